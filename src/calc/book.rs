@@ -1,0 +1,273 @@
+//! A set of tables, and the one way in which a computed value gets into it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::evaluate::Evaluator;
+use super::{Address, Basis, Bound, Column, Expr, Marks, Row, Selection, Table, Value};
+use crate::error::{Problem, Result, suggest};
+
+/// Selections by the address that each replaces.
+pub(crate) type Selections = BTreeMap<Address, Selection>;
+
+/// The position of a value in a [`Book`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Cell {
+    pub table: usize,
+    pub row: usize,
+    pub column: usize,
+}
+
+/// What a prefix selects in one table.
+#[derive(Debug, Clone)]
+pub(crate) struct Part {
+    pub table: usize,
+    pub rows: Range<usize>,
+    /// The one column selected, if the prefix is a whole address.
+    pub column: Option<usize>,
+}
+
+impl Part {
+    pub fn whole(position: usize, table: &Table) -> Self {
+        Self { table: position, rows: 0..table.len(), column: None }
+    }
+
+    /// The columns of `table` that it selects, keys apart.
+    pub fn columns<'t>(&self, table: &'t Table) -> impl Iterator<Item = (usize, &'t Column)> {
+        table.used_columns().filter(|(at, _)| self.column.is_none_or(|own| own == *at))
+    }
+
+    pub fn holds(&self, cell: Cell) -> bool {
+        cell.table == self.table
+            && self.rows.contains(&cell.row)
+            && self.column.is_none_or(|own| own == cell.column)
+    }
+}
+
+/// Tables in the order in which people should meet them.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Book {
+    pub tables: Vec<Table>,
+}
+
+impl Book {
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.tables.iter().position(|table| table.name == name)
+    }
+
+    pub fn table(&self, name: &str) -> Option<&Table> {
+        self.position(name).map(|at| &self.tables[at])
+    }
+
+    /// The position of the table `name`, which `make` supplies if it is missing.
+    pub fn ensure(&mut self, name: &str, make: impl FnOnce() -> Table) -> usize {
+        self.position(name).unwrap_or_else(|| {
+            self.tables.push(make());
+            self.tables.len() - 1
+        })
+    }
+
+    /// The rows of the table `name`; none if there is no such table.
+    pub fn rows(&self, name: &str) -> impl DoubleEndedIterator<Item = Row<'_>> + Clone + use<'_> {
+        self.table(name).into_iter().flat_map(Table::rows)
+    }
+
+    pub fn used_tables(&self) -> impl Iterator<Item = (usize, &Table)> {
+        self.tables.iter().enumerate().filter(|(_, table)| table.is_used())
+    }
+
+    pub fn column(&self, cell: Cell) -> &Column {
+        &self.tables[cell.table].columns[cell.column]
+    }
+
+    pub fn row(&self, cell: Cell) -> Row<'_> {
+        self.tables[cell.table].row(cell.row)
+    }
+
+    pub fn value(&self, cell: Cell) -> &Value {
+        self.column(cell).value(cell.row)
+    }
+
+    pub fn marks(&self, cell: Cell) -> Marks {
+        self.column(cell).marks(cell.row)
+    }
+
+    pub fn basis(&self, cell: Cell) -> &Basis {
+        self.column(cell).basis(cell.row)
+    }
+
+    pub fn is_key(&self, cell: Cell) -> bool {
+        cell.column < self.tables[cell.table].keys
+    }
+
+    pub fn address(&self, cell: Cell) -> Address {
+        self.row(cell).address(&self.column(cell).name)
+    }
+
+    /// Every input and computed value: by table, then row, then column.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.tables.iter().enumerate().flat_map(|(table, contents)| {
+            let columns = contents.keys..contents.columns.len();
+            (0..contents.len())
+                .flat_map(move |row| columns.clone().map(move |column| Cell { table, row, column }))
+                .filter(|cell| contents.columns[cell.column].is_filled(cell.row))
+        })
+    }
+
+    /// Every cell in which a selection stands.
+    pub fn selected(&self) -> Vec<Cell> {
+        let is_selected = |basis: &Basis| matches!(basis, Basis::Selected { .. });
+        let mut cells = Vec::new();
+        for (table, contents) in self.tables.iter().enumerate() {
+            for (column, own) in contents
+                .columns
+                .iter()
+                .enumerate()
+                .filter(|(_, own)| own.bases().iter().any(is_selected))
+            {
+                let rows = (0..contents.len()).filter(|&row| is_selected(own.basis(row)));
+                cells.extend(rows.map(|row| Cell { table, row, column }));
+            }
+        }
+        cells
+    }
+
+    /// What `prefix` selects: tables, rows or one value.
+    pub fn select(&self, prefix: &Address) -> Vec<Part> {
+        let parts = prefix.parts();
+        let select = |(at, table): (usize, &Table)| {
+            let (keys, column) = match parts[1..].split_at_checked(table.keys) {
+                Some((keys, [column])) => {
+                    let (column, _) = table.used_columns().find(|(_, c)| c.name == *column)?;
+                    (keys, Some(column))
+                }
+                _ => (&parts[1..], None),
+            };
+            let rows = table.range(&table.parse_keys(keys)?);
+            (!rows.is_empty() && table.is_used()).then_some(Part { table: at, rows, column })
+        };
+        let named = self.tables.iter().enumerate().filter(|(_, table)| table.head() == parts[0]);
+        named.filter_map(select).collect()
+    }
+
+    pub fn locate(&self, address: &Address) -> Option<Cell> {
+        self.select(address).into_iter().find_map(|part| {
+            Some(Cell { table: part.table, row: part.rows.start, column: part.column? })
+        })
+    }
+
+    /// The cell at an address written in the source, if it holds anything.
+    pub fn at(&self, address: &str) -> Option<Cell> {
+        self.locate(&address.parse().ok()?).filter(|&cell| !self.value(cell).is_blank())
+    }
+
+    /// The value at an address written in the source; blank if there is none.
+    pub fn get(&self, address: &str) -> &Value {
+        self.at(address).map_or(&Value::Blank, |cell| self.value(cell))
+    }
+
+    /// What to try in place of an address that names no value: the nearest name for its first
+    /// part that is wrong.
+    pub fn remedy_for(&self, address: &Address) -> String {
+        let parts = address.parts();
+        let known = |length: usize| self.select(&Address::join(&parts[..length]));
+        let good = (1..=parts.len()).take_while(|&length| !known(length).is_empty()).count();
+        if good == 0 {
+            let heads = self.used_tables().map(|(_, table)| table.head());
+            return suggest(parts[0], heads, "`rateledger show` lists the filing's tables");
+        }
+        let mut next = Vec::new();
+        for part in known(good) {
+            let table = &self.tables[part.table];
+            match table.key_columns().get(good - 1) {
+                Some(key) => next.extend(part.rows.map(|row| key.value(row).to_string())),
+                None => next.extend(table.used_columns().map(|(_, column)| column.name.clone())),
+            }
+            next.dedup();
+        }
+        let prefix = parts[..good].join("/");
+        let close = parts.get(good).and_then(|part| crate::error::nearest(part, &next));
+        match close {
+            Some(name) => {
+                let mended = [&[prefix.as_str(), name.as_str()], &parts[good + 1..]].concat();
+                format!("did you mean `{}`?", mended.join("/"))
+            }
+            None => format!("`{prefix}/` goes on with {}", crate::error::some_of(&next)),
+        }
+    }
+
+    /// Evaluates `formula` in `rows` of a column, and records it with its results. Where a
+    /// selection names the cell, the result is kept as the indicated value.
+    pub fn compute(
+        &mut self,
+        (table, column): (usize, usize),
+        rows: &[usize],
+        formula: Expr,
+        selections: &Selections,
+    ) -> Result<()> {
+        let Some(&first) = rows.first() else {
+            return Ok(());
+        };
+        let address = |row| self.address(Cell { table, row, column });
+        let bound = Bound::new(self, table, &formula)
+            .map_err(|fault| fault.problem().about(address(first)))?;
+        let contents = &self.tables[table];
+        let selected: BTreeMap<usize, &Selection> = selections
+            .iter()
+            .filter_map(|(address, selection)| {
+                let parts = address.parts();
+                let [head, keys @ .., name] = parts.as_slice() else { return None };
+                let here = *head == contents.head() && *name == contents.columns[column].name;
+                let keys = (here && keys.len() == contents.keys).then(|| contents.parse_keys(keys));
+                Some((contents.find(&keys??)?.index, selection))
+            })
+            .collect();
+
+        let evaluator = Evaluator::new(self);
+        let mut results = Vec::with_capacity(rows.len());
+        for &row in rows {
+            results.push(match evaluator.evaluate(&bound, row) {
+                Ok(result) => result,
+                // A selection is the remedy for a value that cannot be computed.
+                Err(_) if selected.contains_key(&row) => (Value::Blank, Marks::NONE),
+                Err(fault) => return Err(Problem::about(fault.problem(), address(row)).into()),
+            });
+        }
+
+        let column = &mut self.tables[table].columns[column];
+        let basis = column.intern(Basis::Formula(formula.clone()));
+        column.fill(
+            rows.iter().zip(results).map(|(&row, (value, marks))| (row, value, basis, marks)),
+        );
+        for (row, selection) in selected {
+            if rows.contains(&row) {
+                column.select(
+                    row,
+                    formula.clone(),
+                    (column.value(row).clone(), column.marks(row)),
+                    selection,
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Column {
+    /// Puts `selection` in place of the result of `formula`.
+    pub fn select(
+        &mut self,
+        row: usize,
+        formula: Expr,
+        (indicated, marks): (Value, Marks),
+        selection: &Selection,
+    ) {
+        let basis = self.intern(Basis::Selected {
+            formula,
+            indicated,
+            marks,
+            selection: selection.clone(),
+        });
+        self.fill([(row, selection.value.clone(), basis, selection.provenance.origin.marks())]);
+    }
+}

@@ -1,0 +1,136 @@
+//! Formulas with their names resolved against one book.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use super::evaluate::Fault;
+use super::{Aggregate, Book, Expr, Op, Table, Value};
+
+/// An [`Expr`] with positions in place of names.
+#[derive(Debug)]
+pub(crate) enum Bound {
+    Constant(Value),
+    /// `keys` is `None` for the current row.
+    Cell {
+        table: usize,
+        keys: Option<Vec<Bound>>,
+        column: usize,
+    },
+    Call(Op, Vec<Bound>),
+    Over(Aggregate, Vec<usize>, BoundRows),
+}
+
+/// The rows of an aggregate.
+#[derive(Debug)]
+pub(crate) struct BoundRows {
+    pub table: usize,
+    pub matches: Vec<(usize, Bound)>,
+    pub conditions: Vec<(usize, Op, Bound)>,
+    /// Rows by their matched values, so that a sum for each of n units is not n scans.
+    index: OnceCell<FxHashMap<Vec<Value>, Vec<usize>>>,
+}
+
+impl BoundRows {
+    /// The rows, in key order, whose matched columns hold `wanted`.
+    pub fn matching<'a>(
+        &'a self,
+        table: &Table,
+        wanted: &[Value],
+    ) -> impl DoubleEndedIterator<Item = usize> + use<'a> {
+        let leading_keys = self.matches.len() <= table.keys
+            && self.matches.iter().enumerate().all(|(at, (column, _))| at == *column);
+        let (range, listed) = if leading_keys {
+            (table.range(wanted), None)
+        } else {
+            (0..0, self.index.get_or_init(|| self.build_index(table)).get(wanted))
+        };
+        range.chain(listed.into_iter().flatten().copied())
+    }
+
+    fn build_index(&self, table: &Table) -> FxHashMap<Vec<Value>, Vec<usize>> {
+        let mut index: FxHashMap<Vec<Value>, Vec<usize>> = FxHashMap::default();
+        let mut key = Vec::new();
+        for row in 0..table.len() {
+            key.clear();
+            key.extend(self.matches.iter().map(|(at, _)| table.columns[*at].value(row).clone()));
+            match index.get_mut(&key) {
+                Some(rows) => rows.push(row),
+                None => drop(index.insert(key.clone(), vec![row])),
+            }
+        }
+        index
+    }
+}
+
+impl Bound {
+    /// Resolves `expr` as a formula of the table at `home`.
+    pub fn new(book: &Book, home: usize, expr: &Expr) -> Result<Self, Fault> {
+        let table = |name: &str| book.position(name).ok_or_else(|| Fault::Missing(name.into()));
+        let column = |table: usize, name: &str| {
+            let table = &book.tables[table];
+            table.position(name).ok_or_else(|| Fault::Missing(format!("{}/{name}", table.head())))
+        };
+        let bind = |expr: &Expr| Self::new(book, home, expr);
+        Ok(match expr {
+            Expr::Constant(value) => Self::Constant(value.clone()),
+            Expr::Column(name) => {
+                Self::Cell { table: home, keys: None, column: column(home, name)? }
+            }
+            Expr::Cell { table: name, keys, column: column_name } => {
+                let table = table(name)?;
+                if keys.len() != book.tables[table].keys {
+                    return Err(Fault::Missing(expr.to_string()));
+                }
+                let keys = Some(keys.iter().map(bind).collect::<Result<_, _>>()?);
+                Self::Cell { table, keys, column: column(table, column_name)? }
+            }
+            Expr::Call(op, operands) => {
+                Self::Call(*op, operands.iter().map(bind).collect::<Result<_, _>>()?)
+            }
+            Expr::Over(aggregate, columns, rows) => {
+                let table = table(&rows.table)?;
+                let columns = columns.iter().map(|name| column(table, name));
+                let matches =
+                    rows.matches.iter().map(|(name, e)| Ok((column(table, name)?, bind(e)?)));
+                let conditions = rows.conditions.iter();
+                let conditions =
+                    conditions.map(|(name, op, e)| Ok((column(table, name)?, *op, bind(e)?)));
+                let rows = BoundRows {
+                    table,
+                    matches: matches.collect::<Result<_, Fault>>()?,
+                    conditions: conditions.collect::<Result<_, Fault>>()?,
+                    index: OnceCell::new(),
+                };
+                Self::Over(*aggregate, columns.collect::<Result<_, _>>()?, rows)
+            }
+        })
+    }
+
+    /// Calls `visit` with each table and column that the formula can read.
+    pub fn columns(&self, visit: &mut impl FnMut(usize, usize)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Cell { table, keys, column } => {
+                visit(*table, *column);
+                keys.iter().flatten().for_each(|key| key.columns(visit));
+            }
+            Self::Call(_, operands) => operands.iter().for_each(|operand| operand.columns(visit)),
+            Self::Over(_, columns, rows) => {
+                columns.iter().for_each(|&column| visit(rows.table, column));
+                for (column, value) in rows.tests() {
+                    visit(rows.table, column);
+                    value.columns(visit);
+                }
+            }
+        }
+    }
+}
+
+impl BoundRows {
+    /// Each column that a match or a condition reads, with what it is compared to.
+    pub fn tests(&self) -> impl Iterator<Item = (usize, &Bound)> {
+        let matches = self.matches.iter().map(|(column, value)| (*column, value));
+        matches.chain(self.conditions.iter().map(|(column, _, value)| (*column, value)))
+    }
+}

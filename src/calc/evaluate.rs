@@ -1,0 +1,301 @@
+//! The one evaluator. What it gives for a formula is part of the ledger format.
+
+use std::cell::{Cell as Shared, RefCell};
+
+use jiff::Span;
+use jiff::civil::Date;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Address, Aggregate, Book, Bound, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
+};
+use crate::error::Problem;
+
+/// Why a formula has no result.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// The value named is blank or absent.
+    Missing(String),
+    /// The operation has no answer for its operands.
+    Undefined(String),
+}
+
+impl Fault {
+    pub fn problem(self) -> Problem {
+        match self {
+            Self::Missing(address) => Problem::new(
+                format!("this needs `{address}`, which has no value"),
+                "give that input, or select a value for this one",
+            ),
+            Self::Undefined(working) => Problem::new(
+                format!("this cannot be computed, because it comes to {working}"),
+                "check the inputs behind it for a zero, a wrong sign or a wrong size, or select a value",
+            ),
+        }
+    }
+}
+
+type Outcome<T> = Result<T, Fault>;
+
+/// Evaluates formulas against the values in a book.
+pub(crate) struct Evaluator<'a> {
+    book: &'a Book,
+    /// Values to read in place of the book's own.
+    pub overrides: FxHashMap<Cell, Value>,
+    /// The marks of everything read since the last evaluation began.
+    marks: Shared<Marks>,
+    /// A stack of keys being looked up, which saves an allocation for each look-up.
+    keys: RefCell<Vec<Value>>,
+    /// The values that an evaluation used, while one is being traced.
+    trace: RefCell<Option<Vec<Cell>>>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(book: &'a Book) -> Self {
+        Self {
+            book,
+            overrides: FxHashMap::default(),
+            marks: Shared::default(),
+            keys: RefCell::default(),
+            trace: RefCell::default(),
+        }
+    }
+
+    /// The result of `formula` in `row`, with the marks of every value that it read.
+    pub fn evaluate(&self, formula: &Bound, row: usize) -> Outcome<(Value, Marks)> {
+        self.marks.set(Marks::NONE);
+        Ok((self.value(formula, row)?, self.marks.get()))
+    }
+
+    /// The values that `formula` uses in `row`, in order: not the branches it passed over, nor
+    /// the keys that it found rows by.
+    pub fn trace(&self, formula: &Bound, row: usize) -> Vec<Cell> {
+        self.trace.replace(Some(Vec::new()));
+        // A formula that failed and was selected over still used what it read until then.
+        self.value(formula, row).ok();
+        self.trace.take().unwrap_or_default()
+    }
+
+    fn peek(&self, cell: Cell) -> &Value {
+        let column = self.book.column(cell);
+        self.marks.set(self.marks.get() | column.marks(cell.row));
+        let replaced = if self.overrides.is_empty() { None } else { self.overrides.get(&cell) };
+        replaced.unwrap_or_else(|| column.value(cell.row))
+    }
+
+    fn read(&self, cell: Cell) -> &Value {
+        if let Some(trace) = self.trace.borrow_mut().as_mut() {
+            trace.push(cell);
+        }
+        self.peek(cell)
+    }
+
+    /// Calls `with` on the values of `keys`, which stay out of any trace.
+    fn with_keys<'k, T>(
+        &self,
+        keys: impl Iterator<Item = &'k Bound>,
+        row: usize,
+        with: impl FnOnce(&[Value]) -> T,
+    ) -> Outcome<T> {
+        let (start, trace) = (self.keys.borrow().len(), self.trace.take());
+        let pushed = keys.map(|key| self.value(key, row)).try_for_each(|key| {
+            self.keys.borrow_mut().push(key?);
+            Ok(())
+        });
+        self.trace.replace(trace);
+        let result = pushed.map(|()| with(&self.keys.borrow()[start..]));
+        self.keys.borrow_mut().truncate(start);
+        result
+    }
+
+    /// The cell that `reference` names from `row`; `None` if it is no reference or finds no row.
+    pub fn cell(&self, reference: &Bound, row: usize) -> Outcome<Option<Cell>> {
+        let &Bound::Cell { table, ref keys, column } = reference else {
+            return Ok(None);
+        };
+        let row = match keys {
+            None => Some(row),
+            Some(keys) if keys.is_empty() => Some(0),
+            Some(keys) => {
+                let find = |keys: &[Value]| self.book.tables[table].find(keys).map(|row| row.index);
+                self.with_keys(keys.iter(), row, find)?
+            }
+        };
+        Ok(row.map(|row| Cell { table, row, column }))
+    }
+
+    /// The rows that belong to an aggregate, before its conditions.
+    pub fn members<'r>(
+        &self,
+        rows: &'r BoundRows,
+        row: usize,
+    ) -> Outcome<impl DoubleEndedIterator<Item = usize> + use<'r>> {
+        let table = &self.book.tables[rows.table];
+        let wanted = rows.matches.iter().map(|(_, value)| value);
+        self.with_keys(wanted, row, |wanted| rows.matching(table, wanted))
+    }
+
+    pub fn value(&self, formula: &Bound, row: usize) -> Outcome<Value> {
+        match formula {
+            Bound::Constant(value) => Ok(value.clone()),
+            Bound::Cell { .. } => {
+                Ok(self.cell(formula, row)?.map_or(Value::Blank, |cell| self.read(cell).clone()))
+            }
+            Bound::Call(op, operands) => self.call(*op, operands, row),
+            Bound::Over(aggregate, columns, rows) => self.aggregate(*aggregate, columns, rows, row),
+        }
+    }
+
+    /// An operand that may not be blank.
+    fn operand(&self, formula: &Bound, row: usize) -> Outcome<Value> {
+        let value = self.value(formula, row)?;
+        if !value.is_blank() {
+            return Ok(value);
+        }
+        let Bound::Cell { table, keys, column } = formula else {
+            return Err(Fault::Undefined("arithmetic on a value that does not exist".into()));
+        };
+        let table = &self.book.tables[*table];
+        let key = match keys {
+            None => table.row(row).key(),
+            Some(keys) => self.with_keys(keys.iter(), row, |keys| {
+                keys.iter().map(Value::to_string).collect::<Vec<_>>().join("/")
+            })?,
+        };
+        let address = Address::join(&[table.head(), &key, &table.columns[*column].name]);
+        Err(Fault::Missing(address.to_string()))
+    }
+
+    fn call(&self, op: Op, operands: &[Bound], row: usize) -> Outcome<Value> {
+        let value = |at: usize| self.value(&operands[at], row);
+        let operand = |at: usize| self.operand(&operands[at], row);
+        let holds = |at: usize| Ok(operand(at)? == Value::Flag(true));
+        Ok(match op {
+            Op::If => value(if holds(0)? { 1 } else { 2 })?,
+            Op::And => Value::Flag(holds(0)? && holds(1)?),
+            Op::Or => Value::Flag(holds(0)? || holds(1)?),
+            Op::Not => Value::Flag(!holds(0)?),
+            Op::Given => Value::Flag(!value(0)?.is_blank()),
+            Op::Found => value(1).and_then(|_| value(0))?,
+            Op::Equal | Op::Unequal => Value::Flag(op.holds(&value(0)?, &value(1)?)),
+            _ => match operands.len() {
+                1 => strictly(op, &[operand(0)?])?,
+                2 => strictly(op, &[operand(0)?, operand(1)?])?,
+                _ => strictly(op, &[operand(0)?, operand(1)?, operand(2)?])?,
+            },
+        })
+    }
+
+    fn aggregate(
+        &self,
+        aggregate: Aggregate,
+        columns: &[usize],
+        rows: &BoundRows,
+        row: usize,
+    ) -> Outcome<Value> {
+        let cell = |row, column| Cell { table: rows.table, row, column };
+        let limits =
+            rows.conditions.iter().map(|(at, op, limit)| Ok((*at, *op, self.value(limit, row)?)));
+        let limits: Vec<_> = limits.collect::<Outcome<_>>()?;
+        let mut chosen = self.members(rows, row)?.filter(|&member| {
+            for (column, _) in &rows.matches {
+                self.peek(cell(member, *column));
+            }
+            limits.iter().all(|(at, op, limit)| op.holds(self.peek(cell(member, *at)), limit))
+        });
+        // What qualified a row is its operand where nothing else shows why it was taken.
+        let read_conditions =
+            |member| limits.iter().for_each(|(at, ..)| _ = self.read(cell(member, *at)));
+        if aggregate == Aggregate::Lookup {
+            return Ok(chosen.next_back().map_or(Value::Blank, |member| {
+                read_conditions(member);
+                self.read(cell(member, columns[0])).clone()
+            }));
+        }
+        let overflow =
+            || Fault::Undefined(format!("a {} of more than 20 digits", aggregate.name()));
+        let mut result: Option<Number> = None;
+        for member in chosen {
+            let mut term: Option<Number> = None;
+            for &column in columns {
+                let at = cell(member, column);
+                let missing = || Fault::Missing(self.book.address(at).to_string());
+                let factor = self.read(at).number().ok_or_else(missing)?;
+                term = Some(
+                    term.map_or(Some(factor), |term| term.times(factor)).ok_or_else(overflow)?,
+                );
+            }
+            let term = term.unwrap_or_else(|| {
+                read_conditions(member);
+                Number::ONE
+            });
+            result = Some(match (result, aggregate) {
+                (None, _) => term,
+                (Some(so_far), Aggregate::Product) => so_far.times(term).ok_or_else(overflow)?,
+                (Some(so_far), Aggregate::Lowest) => so_far.min(term),
+                (Some(so_far), Aggregate::Highest) => so_far.max(term),
+                (Some(so_far), _) => so_far.plus(term).ok_or_else(overflow)?,
+            });
+        }
+        if let Some(result) = result {
+            return Ok(result.into());
+        }
+        // Finding no rows in made-up data is a made-up finding too.
+        for column in rows.tests().map(|(column, _)| column).chain(columns.iter().copied()) {
+            self.peek(cell(0, column));
+        }
+        Ok(match aggregate {
+            Aggregate::Sum | Aggregate::Count => Number::ZERO.into(),
+            Aggregate::Product => Number::ONE.into(),
+            _ => Value::Blank,
+        })
+    }
+}
+
+/// An operation that needs all of its operands.
+pub(super) fn strictly(op: Op, operands: &[Value]) -> Outcome<Value> {
+    apply(op, operands).ok_or_else(|| {
+        let shown: Vec<_> =
+            operands.iter().map(|value| super::Written::atom(value.to_string())).collect();
+        Fault::Undefined(super::Written::call(op, op.name(), &shown, " ").text)
+    })
+}
+
+fn apply(op: Op, operands: &[Value]) -> Option<Value> {
+    use Value::{Date as D, Number as N};
+    let number = match (op, operands) {
+        (Op::Add, [N(a), N(b)]) => a.plus(*b)?,
+        (Op::Subtract, [N(a), N(b)]) => a.minus(*b)?,
+        (Op::Multiply, [N(a), N(b)]) => a.times(*b)?,
+        (Op::Divide, [N(a), N(b)]) => a.over(*b)?,
+        (Op::Power, [N(a), N(b)]) => a.power(*b)?,
+        (Op::Ln, [N(a)]) => a.ln()?,
+        (Op::Exp, [N(a)]) => a.exp()?,
+        (Op::NormalCdf, [N(a)]) => a.normal_cdf()?,
+        (Op::Round, [N(a), N(places)]) => a.round(places.whole()?),
+        (Op::Ceiling, [N(a)]) => a.ceiling(),
+        (Op::Abs, [N(a)]) => a.abs(),
+        (Op::Min, [N(a), N(b)]) => *a.min(b),
+        (Op::Max, [N(a), N(b)]) => *a.max(b),
+        (Op::Median, [N(a), N(b), N(c)]) => *a.min(b).max(a.max(b).min(c)),
+        (Op::Year, [D(date)]) => i32::from(date.year()).into(),
+        (Op::Month, [D(date)]) => i32::from(date.month()).into(),
+        (Op::Day, [D(date)]) => i32::from(date.day()).into(),
+        (Op::Add, [D(date), N(days)]) => {
+            return date.checked_add(Span::new().try_days(days.whole()?).ok()?).ok().map(D);
+        }
+        // As in Excel, a day past the end of the month runs into the next.
+        (Op::Date, [N(year), N(month), N(day)]) => {
+            let (year, month) = (year.whole()?.try_into().ok()?, month.whole()?.try_into().ok()?);
+            return apply(
+                Op::Add,
+                &[D(Date::new(year, month, 1).ok()?), N(day.minus(Number::ONE)?)],
+            );
+        }
+        (_, [a, b]) if op.precedence() == Precedence::Comparison => {
+            return Some(Value::Flag(op.holds(a, b)));
+        }
+        _ => return None,
+    };
+    Some(N(number))
+}

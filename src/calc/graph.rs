@@ -1,0 +1,212 @@
+//! A finished book seen as a graph from each value to its operands.
+
+use rustc_hash::FxHashSet;
+
+use super::evaluate::Evaluator;
+use super::{Basis, Book, Bound, BoundRows, Cell, Marks, Value};
+use crate::error::{Error, Result};
+
+/// A book with all its formulas bound.
+pub(crate) struct Graph<'a> {
+    pub book: &'a Book,
+    /// By table, column and basis.
+    formulas: Vec<Vec<Vec<Option<Bound>>>>,
+    evaluator: Evaluator<'a>,
+}
+
+/// A stored result that its formula does not give.
+#[derive(Debug, Clone)]
+pub(crate) struct Mismatch {
+    pub cell: Cell,
+    pub stored: String,
+    pub replayed: String,
+}
+
+impl Mismatch {
+    pub fn describe(&self, book: &Book) -> String {
+        format!(
+            "{} is stored as {}, but its formula gives {}",
+            book.address(self.cell),
+            self.stored,
+            self.replayed
+        )
+    }
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(book: &'a Book) -> Result<Self> {
+        let mut formulas = Vec::new();
+        for (at, table) in book.tables.iter().enumerate() {
+            let bind = |basis: &Basis| {
+                let bound = basis.formula().map(|formula| Bound::new(book, at, formula));
+                bound.transpose().map_err(|_| {
+                    Error::damaged(format!("a formula of `{}` names a missing column", table.name))
+                })
+            };
+            let columns =
+                table.columns.iter().map(|column| column.bases().iter().map(bind).collect());
+            formulas.push(columns.collect::<Result<_>>()?);
+        }
+        Ok(Self { book, formulas, evaluator: Evaluator::new(book) })
+    }
+
+    /// The formula of `cell`, whether or not a selection replaced its result.
+    pub fn formula(&self, cell: Cell) -> Option<&Bound> {
+        self.formulas[cell.table][cell.column][self.book.column(cell).basis_index(cell.row)]
+            .as_ref()
+    }
+
+    /// The cell that `reference` names from `row`.
+    pub fn cell(&self, reference: &Bound, row: usize) -> Option<Cell> {
+        self.evaluator.cell(reference, row).ok()?
+    }
+
+    /// The value of part of a formula in `row`, if it has one.
+    pub fn value(&self, part: &Bound, row: usize) -> Option<Value> {
+        self.evaluator.value(part, row).ok()
+    }
+
+    /// The rows that belong to an aggregate, before its conditions.
+    pub fn members(&self, rows: &BoundRows, row: usize) -> Vec<usize> {
+        self.evaluator.members(rows, row).map(Iterator::collect).unwrap_or_default()
+    }
+
+    /// The values that gave `cell` its result, each once, in the formula's order.
+    pub fn operands(&self, cell: Cell) -> Vec<Cell> {
+        let mut used =
+            self.formula(cell).map_or_else(Vec::new, |f| self.evaluator.trace(f, cell.row));
+        let mut seen = FxHashSet::default();
+        used.retain(|&operand| !self.book.is_key(operand) && seen.insert(operand));
+        used
+    }
+
+    /// Every cell that `formula` could read in `row`, whichever way its choices go.
+    fn reach(&self, formula: &Bound, row: usize, visit: &mut impl FnMut(Cell)) {
+        match formula {
+            Bound::Constant(_) => {}
+            Bound::Cell { keys, .. } => {
+                keys.iter().flatten().for_each(|key| self.reach(key, row, visit));
+                self.cell(formula, row).into_iter().for_each(visit);
+            }
+            Bound::Call(_, operands) => {
+                operands.iter().for_each(|part| self.reach(part, row, visit))
+            }
+            Bound::Over(_, columns, rows) => {
+                rows.tests().for_each(|(_, value)| self.reach(value, row, visit));
+                for member in self.members(rows, row) {
+                    let read =
+                        rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
+                    read.for_each(|column| visit(Cell { table: rows.table, row: member, column }));
+                }
+            }
+        }
+    }
+
+    /// The computed cells behind `roots`, and those among them, each after its operands.
+    pub fn order(&self, roots: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum State {
+            New,
+            Open,
+            Done,
+        }
+        let tables = &self.book.tables;
+        let mut states: Vec<_> = tables
+            .iter()
+            .map(|table| vec![State::New; table.len() * table.columns.len()])
+            .collect();
+        let slot = |cell: Cell| cell.row * tables[cell.table].columns.len() + cell.column;
+        let (mut order, mut stack) = (Vec::new(), Vec::new());
+        for root in roots {
+            stack.push((root, false));
+            while let Some((cell, operands_done)) = stack.pop() {
+                let Some(formula) = self.formula(cell) else { continue };
+                match (states[cell.table][slot(cell)], operands_done) {
+                    (State::Done, _) => {}
+                    (_, true) => {
+                        states[cell.table][slot(cell)] = State::Done;
+                        order.push(cell);
+                    }
+                    (State::Open, false) => {
+                        let address = self.book.address(cell);
+                        return Err(Error::damaged(format!("{address} depends on itself")));
+                    }
+                    (State::New, false) => {
+                        states[cell.table][slot(cell)] = State::Open;
+                        stack.push((cell, true));
+                        self.reach(formula, cell.row, &mut |operand| {
+                            if states[operand.table][slot(operand)] != State::Done {
+                                stack.push((operand, false));
+                            }
+                        });
+                    }
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    /// Evaluates every formula again from the inputs up. Gives how many there were, and those
+    /// that disagree with the book, causes first.
+    pub fn replay(&self) -> Result<(usize, Vec<Mismatch>)> {
+        let order = self.order(self.book.cells())?;
+        let mut evaluator = Evaluator::new(self.book);
+        let mut mismatches = Vec::new();
+        for &cell in &order {
+            let Some(formula) = self.formula(cell) else { continue };
+            let result = evaluator.evaluate(formula, cell.row);
+            let mut differ = |stored: String, replayed: String| {
+                mismatches.push(Mismatch { cell, stored, replayed });
+            };
+            if let Basis::Selected { indicated, .. } = self.book.basis(cell) {
+                let replayed = result.map_or(Value::Blank, |(value, _)| value);
+                if replayed != *indicated {
+                    differ(indicated.to_string(), replayed.to_string());
+                }
+                continue;
+            }
+            let (stored, marks) = (self.book.value(cell), self.book.marks(cell));
+            match result {
+                Err(fault) => {
+                    differ(stored.to_string(), format!("nothing ({})", fault.problem().message))
+                }
+                Ok((value, _)) if value != *stored => {
+                    differ(stored.to_string(), value.to_string());
+                    evaluator.overrides.insert(cell, value);
+                }
+                Ok((_, replayed)) if replayed != marks => {
+                    let describe = |marks: Marks| format!("{stored} marked `{marks}`");
+                    differ(describe(marks), describe(replayed));
+                }
+                Ok(_) => {}
+            }
+        }
+        Ok((order.len(), mismatches))
+    }
+
+    /// The tables that any formula names.
+    pub fn tables_read(&self) -> FxHashSet<usize> {
+        let mut read = FxHashSet::default();
+        for formula in self.formulas.iter().flatten().flatten().flatten() {
+            formula.columns(&mut |table, _| _ = read.insert(table));
+        }
+        read
+    }
+
+    /// The tables and columns that any value of `columns` could rest on, with those themselves.
+    pub fn columns_behind(
+        &self,
+        columns: impl IntoIterator<Item = (usize, usize)>,
+    ) -> FxHashSet<(usize, usize)> {
+        let mut pending: Vec<_> = columns.into_iter().collect();
+        let mut seen = FxHashSet::default();
+        while let Some((table, column)) = pending.pop() {
+            if seen.insert((table, column)) {
+                for formula in self.formulas[table][column].iter().flatten() {
+                    formula.columns(&mut |table, column| pending.push((table, column)));
+                }
+            }
+        }
+        seen
+    }
+}

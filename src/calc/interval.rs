@@ -1,0 +1,211 @@
+//! Formulas evaluated over the intervals that the rounding of printed inputs allows.
+
+use rustc_hash::FxHashMap;
+
+use super::evaluate::strictly;
+use super::number::{FUNCTION_DIGITS, Toward};
+use super::{Aggregate, Basis, Bound, BoundRows, Cell, Graph, Number, Op, Places, Precedence};
+use super::{Style, Value};
+use crate::error::Result;
+
+/// The lowest and highest that a value could be. A flag that could go either way runs from no
+/// to yes.
+type Span = (Value, Value);
+
+/// The spans of some cells of a book. A cell with none could be anything.
+pub(crate) struct Intervals<'a> {
+    graph: &'a Graph<'a>,
+    spans: FxHashMap<Cell, Option<Span>>,
+}
+
+impl<'a> Intervals<'a> {
+    /// Works out the spans of `cells` and of everything behind them.
+    pub fn of(graph: &'a Graph<'a>, cells: impl IntoIterator<Item = Cell>) -> Result<Self> {
+        let mut intervals = Self { graph, spans: FxHashMap::default() };
+        for cell in graph.order(cells)? {
+            if let (Basis::Formula(_), Some(formula)) =
+                (graph.book.basis(cell), graph.formula(cell))
+            {
+                intervals.spans.insert(cell, intervals.span(formula, cell.row));
+            }
+        }
+        Ok(intervals)
+    }
+
+    /// The bounds of a number, if it has any.
+    pub fn bounds(&self, cell: Cell) -> Option<(Number, Number)> {
+        numbers(&self.cell(cell)?)
+    }
+
+    fn cell(&self, cell: Cell) -> Option<Span> {
+        if let Some(span) = self.spans.get(&cell) {
+            return span.clone();
+        }
+        let book = self.graph.book;
+        let value = book.value(cell);
+        let places = book.basis(cell).provenance().map(|provenance| provenance.places);
+        let (Some(number), Some(Places::Rounded(places))) = (value.number(), places) else {
+            return Some((value.clone(), value.clone()));
+        };
+        let half = Number::from(5).shifted(-places - 1)?;
+        // An amount or a count printed as 0 was not negative.
+        let floored = number.is_zero() && book.column(cell).unit.style == Style::Amount;
+        let low = if floored { number } else { number.minus(half)? };
+        Some((low.into(), number.plus(half)?.into()))
+    }
+
+    fn span(&self, formula: &Bound, row: usize) -> Option<Span> {
+        match formula {
+            Bound::Constant(value) => Some((value.clone(), value.clone())),
+            Bound::Cell { .. } => match self.graph.cell(formula, row) {
+                Some(cell) => self.cell(cell),
+                None => Some((Value::Blank, Value::Blank)),
+            },
+            Bound::Call(op, operands) => self.call(*op, operands, row),
+            Bound::Over(aggregate, columns, rows) => self.aggregate(*aggregate, columns, rows, row),
+        }
+    }
+
+    fn call(&self, op: Op, operands: &[Bound], row: usize) -> Option<Span> {
+        let span = |at: usize| self.span(&operands[at], row);
+        let choose =
+            |then: &dyn Fn() -> Option<Span>, otherwise: &dyn Fn() -> Option<Span>| match flags(
+                &span(0)?,
+            ) {
+                (true, _) => then(),
+                (_, false) => otherwise(),
+                _ => hull(then()?, otherwise()?),
+            };
+        let certainly = |flag| Some(flag_span((flag, flag)));
+        match op {
+            Op::If => choose(&|| span(1), &|| span(2)),
+            Op::And => choose(&|| span(1), &|| certainly(false)),
+            Op::Or => choose(&|| certainly(true), &|| span(1)),
+            Op::Not => choose(&|| certainly(false), &|| certainly(true)),
+            Op::Given => certainly(!span(0)?.0.is_blank()),
+            Op::Found => span(0),
+            _ if op.precedence() == Precedence::Comparison => {
+                Some(flag_span(compare(op, &span(0)?, &span(1)?)))
+            }
+            _ => arithmetic(op, &(0..operands.len()).map(span).collect::<Option<Vec<_>>>()?),
+        }
+    }
+
+    fn aggregate(
+        &self,
+        aggregate: Aggregate,
+        columns: &[usize],
+        rows: &BoundRows,
+        row: usize,
+    ) -> Option<Span> {
+        let point = |n: i32| (Value::from(n), Value::from(n));
+        let mut result = match aggregate {
+            Aggregate::Sum | Aggregate::Count => Some(point(0)),
+            Aggregate::Product => Some(point(1)),
+            _ => None,
+        };
+        for member in self.graph.members(rows, row) {
+            let cell = |column| self.cell(Cell { table: rows.table, row: member, column });
+            let (mut certain, mut possible) = (true, true);
+            for (column, op, limit) in &rows.conditions {
+                let (must, may) = compare(*op, &cell(*column)?, &self.span(limit, row)?);
+                (certain, possible) = (certain && must, possible && may);
+            }
+            if !possible {
+                continue;
+            }
+            let mut term = point(1);
+            for (at, &column) in columns.iter().enumerate() {
+                term = if at == 0 {
+                    cell(column)?
+                } else {
+                    arithmetic(Op::Multiply, &[term, cell(column)?])?
+                };
+            }
+            let Some(without) = result else {
+                result = Some(certain.then_some(term)?);
+                continue;
+            };
+            let combine = |op| arithmetic(op, &[without.clone(), term.clone()]);
+            let with = match aggregate {
+                Aggregate::Sum | Aggregate::Count => combine(Op::Add)?,
+                Aggregate::Product => combine(Op::Multiply)?,
+                Aggregate::Lowest => combine(Op::Min)?,
+                Aggregate::Highest => combine(Op::Max)?,
+                Aggregate::Lookup => term,
+            };
+            result = Some(if certain { with } else { hull(with, without)? });
+        }
+        Some(result.unwrap_or_default())
+    }
+}
+
+fn numbers((low, high): &Span) -> Option<(Number, Number)> {
+    low.number().zip(high.number())
+}
+
+/// Whether a flag must be yes, and whether it may be.
+fn flags((low, high): &Span) -> (bool, bool) {
+    (*low == Value::Flag(true), *high == Value::Flag(true))
+}
+
+fn flag_span((must, may): (bool, bool)) -> Span {
+    (Value::Flag(must), Value::Flag(may))
+}
+
+fn hull(a: Span, b: Span) -> Option<Span> {
+    (a.0.is_blank() == b.0.is_blank()).then(|| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+/// Whether a comparison must hold, and whether it may.
+fn compare(op: Op, a: &Span, b: &Span) -> (bool, bool) {
+    let equal = (a.0 == b.1 && a.1 == b.0, a.0 <= b.1 && b.0 <= a.1);
+    match op {
+        Op::Equal => equal,
+        Op::Unequal => (!equal.1, !equal.0),
+        Op::Less | Op::AtMost => (op.holds(&a.1, &b.0), op.holds(&a.0, &b.1)),
+        _ => (op.holds(&a.0, &b.1), op.holds(&a.1, &b.0)),
+    }
+}
+
+fn arithmetic(op: Op, operands: &[Span]) -> Option<Span> {
+    let (lows, highs): (Vec<_>, Vec<_>) = operands.iter().cloned().unzip();
+    if lows == highs {
+        let exact = strictly(op, &lows).ok()?;
+        return Some((exact.clone(), exact));
+    }
+    let a = numbers(&operands[0])?;
+    let b = || numbers(operands.get(1)?);
+    // These operations take their extremes at the corners.
+    let corners = |b: (Number, Number),
+                   apply: &dyn Fn(Number, Number, Toward) -> Option<Number>| {
+        let all = |toward| -> Option<Vec<Number>> {
+            let pairs = [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)];
+            pairs.into_iter().map(|(x, y)| apply(x, y, toward)).collect()
+        };
+        all(Toward::Down)?.into_iter().min().zip(all(Toward::Up)?.into_iter().max())
+    };
+    let spans_zero = |(low, high): (Number, Number)| low <= Number::ZERO && high >= Number::ZERO;
+    let (low, high) = match op {
+        Op::Add => corners(b()?, &Number::add_toward)?,
+        Op::Subtract => corners(b()?, &|x, y, toward| x.add_toward(-y, toward))?,
+        Op::Multiply => corners(b()?, &Number::multiply_toward)?,
+        Op::Divide if spans_zero(b()?) => return None,
+        Op::Divide => corners(b()?, &Number::divide_toward)?,
+        Op::Power => corners(b()?, &|x, y, toward| outward(x.power(y)?, toward))?,
+        Op::Ln => corners(a, &|x, _, toward| outward(x.ln()?, toward))?,
+        Op::Exp => corners(a, &|x, _, toward| outward(x.exp()?, toward))?,
+        Op::NormalCdf => corners(a, &|x, _, toward| outward(x.normal_cdf()?, toward))?,
+        Op::Abs if spans_zero(a) => (Number::ZERO, a.0.abs().max(a.1)),
+        Op::Abs => corners(a, &|x, _, _| Some(x.abs()))?,
+        // The rest never fall as an operand rises.
+        _ => return strictly(op, &lows).ok().zip(strictly(op, &highs).ok()),
+    };
+    Some((low.into(), high.into()))
+}
+
+/// Moves a function's result past any error in its last digit.
+fn outward(result: Number, toward: Toward) -> Option<Number> {
+    let error = result.abs().max(Number::ONE).shifted(1 - FUNCTION_DIGITS as i32)?;
+    result.add_toward(if matches!(toward, Toward::Down) { -error } else { error }, toward)
+}

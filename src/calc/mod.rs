@@ -1,0 +1,36 @@
+//! Numbers, addresses, tables, expressions and their evaluation.
+//!
+//! Nothing here knows insurance, files or SQL. A [`Book`] is a set of tables in which every
+//! value is an input or the result of an [`Expr`] over other values of the same book.
+
+mod address;
+mod book;
+mod bound;
+mod evaluate;
+pub(crate) mod expr;
+mod graph;
+mod interval;
+mod number;
+mod origin;
+pub(crate) mod spec;
+mod syntax;
+mod table;
+#[cfg(test)]
+mod tests;
+mod unit;
+mod value;
+
+pub use address::Address;
+pub(crate) use book::{Book, Cell, Part, Selections};
+pub(crate) use bound::{Bound, BoundRows};
+pub(crate) use expr::{Aggregate, Expr, Op};
+pub(crate) use graph::Graph;
+pub(crate) use interval::Intervals;
+pub use number::Number;
+pub use origin::{Marks, Origin};
+pub(crate) use origin::{Places, Provenance, Selection};
+pub(crate) use spec::{Field, Spec};
+pub(crate) use syntax::{Precedence, Written};
+pub(crate) use table::{Basis, Column, Row, Table};
+pub(crate) use unit::{Kind, Style, Unit};
+pub use value::Value;

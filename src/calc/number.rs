@@ -1,0 +1,371 @@
+//! Exact decimal numbers, and the arithmetic that is part of the ledger format.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use rust_decimal::{Decimal, MathematicalOps, RoundingStrategy};
+
+/// Significant digits, and also the most decimal places, that arithmetic keeps. The decimal
+/// crate works to 28, so its last digits never reach a result.
+pub(crate) const DIGITS: u32 = 20;
+/// Significant digits kept by powers, logarithms, exponentials and the normal distribution.
+pub(crate) const FUNCTION_DIGITS: u32 = 16;
+
+/// An exact decimal. `1.06` and `1.0600` are the same number, and there is no `-0`.
+///
+/// ```
+/// use rateledger::Number;
+///
+/// let rate = Number::parse("2.4250").unwrap();
+/// assert_eq!(rate.to_string(), "2.425");
+/// assert_eq!(rate.round(2).to_string(), "2.43");
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Number(Decimal);
+
+/// Which way to drop the digits that do not fit.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Toward {
+    Nearest,
+    Down,
+    Up,
+}
+
+impl Toward {
+    fn strategy(self) -> RoundingStrategy {
+        match self {
+            Self::Nearest => RoundingStrategy::MidpointAwayFromZero,
+            Self::Down => RoundingStrategy::ToNegativeInfinity,
+            Self::Up => RoundingStrategy::ToPositiveInfinity,
+        }
+    }
+}
+
+impl Number {
+    pub(crate) const ZERO: Self = Self(Decimal::ZERO);
+    pub(crate) const ONE: Self = Self(Decimal::ONE);
+
+    /// Reads plain decimal text, such as `-0.0571`, of at most 20 digits and 20 places.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (negative, digits) = text.strip_prefix('-').map_or((false, text), |d| (true, d));
+        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+        if whole.is_empty() && fraction.is_empty() {
+            return None;
+        }
+        let fraction = fraction.trim_end_matches('0');
+        let mut mantissa = 0_i128;
+        for byte in whole.bytes().chain(fraction.bytes()) {
+            if !byte.is_ascii_digit() {
+                return None;
+            }
+            mantissa = mantissa * 10 + i128::from(byte - b'0');
+            if mantissa >= LIMIT {
+                return None;
+            }
+        }
+        let scale = u32::try_from(fraction.len()).ok().filter(|&s| s <= DIGITS)?;
+        let mantissa = if negative { -mantissa } else { mantissa };
+        Decimal::try_from_i128_with_scale(mantissa, scale).ok().map(Self)
+    }
+
+    /// Rounds half away from zero. Negative `places` round to tens, hundreds and so on.
+    #[must_use]
+    pub fn round(self, places: i32) -> Self {
+        match u32::try_from(places) {
+            Ok(places) if places >= self.places() => self,
+            Ok(places) => Self::drop_places(self.0, places, Toward::Nearest),
+            Err(_) => self
+                .shifted(places)
+                .and_then(|small| small.round(0).shifted(-places))
+                .unwrap_or(self),
+        }
+    }
+
+    /// `mantissa` × 10^-`scale`, for constants.
+    pub(crate) fn scaled(mantissa: i64, scale: u32) -> Self {
+        Self(Decimal::new(mantissa, scale).normalize())
+    }
+
+    /// The decimal places in use.
+    pub(crate) fn places(self) -> u32 {
+        self.0.scale()
+    }
+
+    /// This number × 10^`power`.
+    pub(crate) fn shifted(self, power: i32) -> Option<Self> {
+        let size = power.unsigned_abs();
+        let factor = if power < 0 {
+            Decimal::try_new(1, size)
+        } else {
+            Decimal::try_from_i128_with_scale(10_i128.checked_pow(size)?, 0)
+        };
+        self.times(Self(factor.ok()?))
+    }
+
+    fn drop_places(raw: Decimal, places: u32, toward: Toward) -> Self {
+        Self(raw.round_dp_with_strategy(places, toward.strategy()).normalize())
+    }
+
+    /// Cuts a raw result to `digits`. `None` if it is 10^20 or more.
+    fn settle(raw: Decimal, digits: u32, toward: Toward) -> Option<Self> {
+        let used = raw.mantissa().unsigned_abs().checked_ilog10().map_or(0, |n| n + 1);
+        if used <= digits && raw.scale() <= DIGITS {
+            return Some(Self(raw.normalize()));
+        }
+        let places = raw.scale().saturating_sub(used.saturating_sub(digits));
+        let settled = Self::drop_places(raw, places.min(DIGITS), toward);
+        (settled.0.mantissa().abs() < LIMIT).then_some(settled)
+    }
+
+    pub(crate) fn add_toward(self, other: Self, toward: Toward) -> Option<Self> {
+        Self::settle(self.0.checked_add(other.0)?, DIGITS, toward)
+    }
+
+    pub(crate) fn multiply_toward(self, other: Self, toward: Toward) -> Option<Self> {
+        Self::settle(self.0.checked_mul(other.0)?, DIGITS, toward)
+    }
+
+    pub(crate) fn divide_toward(self, other: Self, toward: Toward) -> Option<Self> {
+        Self::settle(self.0.checked_div(other.0)?, DIGITS, toward)
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Option<Self> {
+        self.add_toward(other, Toward::Nearest)
+    }
+
+    pub(crate) fn minus(self, other: Self) -> Option<Self> {
+        self.plus(-other)
+    }
+
+    pub(crate) fn times(self, other: Self) -> Option<Self> {
+        self.multiply_toward(other, Toward::Nearest)
+    }
+
+    pub(crate) fn over(self, other: Self) -> Option<Self> {
+        self.divide_toward(other, Toward::Nearest)
+    }
+
+    pub(crate) fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    pub(crate) fn ceiling(self) -> Self {
+        Self::drop_places(self.0, 0, Toward::Up)
+    }
+
+    pub(crate) fn is_zero(self) -> bool {
+        self.0.is_zero()
+    }
+
+    pub(crate) fn is_negative(self) -> bool {
+        self.0.is_sign_negative() && !self.is_zero()
+    }
+
+    /// The number as an integer, if it is whole and fits.
+    pub(crate) fn whole(self) -> Option<i32> {
+        (self.places() == 0).then(|| i32::try_from(self.0.mantissa()).ok())?
+    }
+
+    fn function_result(raw: Decimal) -> Option<Self> {
+        Self::settle(raw, FUNCTION_DIGITS, Toward::Nearest)
+    }
+
+    fn raw_exp(power: Decimal) -> Option<Decimal> {
+        // Below this the result is zero at 20 places, and the crate gives no answer.
+        if power < Decimal::from(-50) {
+            return Some(Decimal::ZERO);
+        }
+        (power < Decimal::from(50)).then(|| power.checked_exp())?
+    }
+
+    pub(crate) fn exp(self) -> Option<Self> {
+        Self::function_result(Self::raw_exp(self.0)?)
+    }
+
+    pub(crate) fn ln(self) -> Option<Self> {
+        Self::function_result(self.0.checked_ln()?)
+    }
+
+    /// Defined for a base of zero or more.
+    pub(crate) fn power(self, exponent: Self) -> Option<Self> {
+        if self.is_zero() {
+            return (exponent > Self::ZERO).then_some(Self::ZERO);
+        }
+        Self::function_result(Self::raw_exp(self.0.checked_ln()?.checked_mul(exponent.0)?)?)
+    }
+
+    /// The standard normal distribution function, to 16 places. The crate's own is good to 7.
+    pub(crate) fn normal_cdf(self) -> Option<Self> {
+        let x = self.0;
+        if x.abs() > Decimal::from(9) {
+            return Some(if self.is_negative() { Self::ZERO } else { Self::ONE });
+        }
+        // Φ(x) = ½ + φ(x) × (x + x³/3 + x⁵/(3·5) + …), whose terms all have one sign.
+        let square = x.checked_mul(x)?;
+        let (mut term, mut sum) = (x, x);
+        for odd in (3..600).step_by(2) {
+            term = term.checked_mul(square)?.checked_div(odd.into())?;
+            let next = sum.checked_add(term)?;
+            if next == sum {
+                break;
+            }
+            sum = next;
+        }
+        let root_two_pi = Decimal::from_i128_with_scale(2_506_628_274_631_000_502_415_765_285, 27);
+        let density_inverse = Self::raw_exp(square / Decimal::TWO)?.checked_mul(root_two_pi)?;
+        let raw = sum.checked_div(density_inverse)?.checked_add(Decimal::new(5, 1))?;
+        Some(Self::drop_places(raw, FUNCTION_DIGITS, Toward::Nearest))
+    }
+
+    /// Appends the canonical text, padded with zeros to at least `places`.
+    pub(crate) fn write(self, places: u32, out: &mut String) {
+        let mut digits = [b'0'; 48];
+        let mut start = digits.len();
+        let mantissa = self.0.mantissa().unsigned_abs();
+        // Two halves, because dividing a u128 digit by digit is slow.
+        let (high, low) = match u64::try_from(mantissa) {
+            Ok(low) => (0, low),
+            Err(_) => ((mantissa / SPLIT) as u64, (mantissa % SPLIT) as u64),
+        };
+        for (mut part, end) in [(low, digits.len()), (high, digits.len() - 18)] {
+            let mut at = end;
+            while part > 0 {
+                at -= 1;
+                digits[at] = b'0' + (part % 10) as u8;
+                part /= 10;
+                start = at;
+            }
+        }
+        let point = digits.len() - self.places() as usize;
+        if self.is_negative() {
+            out.push('-');
+        }
+        out.extend(digits[start.min(point - 1)..point].iter().map(|&d| char::from(d)));
+        if places.max(self.places()) > 0 {
+            out.push('.');
+            out.extend(digits[point..].iter().map(|&d| char::from(d)));
+            out.extend((self.places()..places).map(|_| '0'));
+        }
+    }
+
+    /// The canonical text, padded with zeros to at least `places`. No digit is lost.
+    pub(crate) fn padded(self, places: u32) -> String {
+        let mut text = String::new();
+        self.write(places, &mut text);
+        text
+    }
+}
+
+const LIMIT: i128 = 10_i128.pow(DIGITS);
+const SPLIT: u128 = 10_u128.pow(18);
+
+impl std::ops::Neg for Number {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        if self.is_zero() { self } else { Self(-self.0) }
+    }
+}
+
+impl From<i32> for Number {
+    fn from(whole: i32) -> Self {
+        Self(whole.into())
+    }
+}
+
+impl From<usize> for Number {
+    fn from(count: usize) -> Self {
+        Self(count.into())
+    }
+}
+
+impl Hash for Number {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.0.mantissa(), self.0.scale()).hash(state);
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.padded(0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn n(text: &str) -> Number {
+        Number::parse(text).unwrap()
+    }
+
+    #[test]
+    fn rounds_half_away_from_zero() {
+        for (value, places, rounded) in [
+            ("2.425", 2, "2.43"),
+            ("-2.425", 2, "-2.43"),
+            ("0.5", 0, "1"),
+            ("-0.004", 2, "0"),
+            ("1250", -2, "1300"),
+        ] {
+            assert_eq!(n(value).round(places).to_string(), rounded);
+        }
+    }
+
+    /// The expected digits are from Python's `decimal` and `mpmath`.
+    #[test]
+    fn the_arithmetic_of_the_format_is_pinned() {
+        let cases = [
+            (n("2").over(n("3")), "0.66666666666666666667"),
+            (n("2000").over(n("3")), "666.66666666666666667"),
+            (n("1").over(n("3000")), "0.00033333333333333333"),
+            (n("1.2345678901234567891").times(n("9.1")), "11.234567800123456781"),
+            (n("2").ln(), "0.6931471805599453"),
+            (n("1.00001").ln(), "0.00000999995000033333"),
+            (n("1").exp(), "2.718281828459045"),
+            (n("20").exp(), "485165195.4097903"),
+            (n("-20").exp(), "0.00000000206115362244"),
+            (n("-70").exp(), "0"),
+            (n("1.0627").power(n("21.9")), "3.787859874849494"),
+            (n("1.1").power(n("2")), "1.21"),
+            (n("1.96").normal_cdf(), "0.9750021048517796"),
+            (n("-5").normal_cdf(), "0.0000002866515719"),
+            (n("8.9").normal_cdf(), "1"),
+        ];
+        for (result, expected) in cases {
+            assert_eq!(result.unwrap().to_string(), expected);
+        }
+    }
+
+    #[test]
+    fn what_has_no_answer_gives_none() {
+        assert_eq!(n("1").over(n("0")), None);
+        assert_eq!(n("0").ln(), None);
+        assert_eq!(n("-1").power(n("0.5")), None);
+        assert_eq!(n("10000000000").times(n("10000000000")), None);
+        assert_eq!(n("99").exp(), None);
+        for text in ["1_000", "", ".", "-", "1e3", "+1", "1.2.3", "100000000000000000000"] {
+            assert_eq!(Number::parse(text), None, "{text}");
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn text_round_trips(mantissa in -(LIMIT - 1)..LIMIT, scale in 0..=DIGITS) {
+            let decimal = Decimal::from_i128_with_scale(mantissa, scale);
+            let number = n(&decimal.to_string());
+            prop_assert_eq!(number.to_string(), decimal.normalize().to_string());
+        }
+
+        #[test]
+        fn no_operation_panics(a in any::<i64>(), b in any::<i64>(), s in 0..=DIGITS, t in 0..=DIGITS) {
+            let (a, b) = (Number::scaled(a, s), Number::scaled(b, t));
+            let results = [a.plus(b), a.times(b), a.over(b), a.power(b), a.ln(), a.exp(), a.normal_cdf()];
+            for result in results.into_iter().flatten() {
+                prop_assert_eq!(Number::parse(&result.to_string()), Some(result));
+            }
+        }
+    }
+}

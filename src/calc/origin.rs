@@ -1,0 +1,135 @@
+//! Where inputs came from, and the marks that they pass to results.
+
+use std::fmt;
+use std::ops::{BitOr, BitOrAssign};
+
+use super::{Address, Value};
+
+/// Where an input came from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The user's own data.
+    #[default]
+    Reported,
+    /// Typed from print, and so rounded.
+    Published,
+    /// Worked back from a published result.
+    Implied,
+    /// Made up.
+    Illustrative,
+}
+
+impl Origin {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Reported, Self::Published, Self::Implied, Self::Illustrative];
+
+    /// The word for this origin in `filing.toml` and in every output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reported => "reported",
+            Self::Published => "published",
+            Self::Implied => "implied",
+            Self::Illustrative => "illustrative",
+        }
+    }
+
+    pub(crate) fn parse(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|origin| origin.name() == name)
+    }
+
+    pub(crate) fn marks(self) -> Marks {
+        match self {
+            Self::Implied => Marks::IMPLIED,
+            Self::Illustrative => Marks::ILLUSTRATIVE,
+            Self::Reported | Self::Published => Marks::NONE,
+        }
+    }
+}
+
+/// Whether a value rests on an implied or an illustrative input.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Marks(u8);
+
+impl Marks {
+    pub(crate) const NONE: Self = Self(0);
+    const IMPLIED: Self = Self(1);
+    const ILLUSTRATIVE: Self = Self(2);
+    const NAMES: [&'static str; 4] = ["", "implied", "illustrative", "illustrative implied"];
+
+    /// Whether the value rests on made-up data.
+    pub fn is_illustrative(self) -> bool {
+        self.0 & Self::ILLUSTRATIVE.0 != 0
+    }
+
+    /// Whether the value rests on an input worked back from a published result.
+    pub fn is_implied(self) -> bool {
+        self.0 & Self::IMPLIED.0 != 0
+    }
+
+    /// Whether the value carries no mark.
+    pub fn is_empty(self) -> bool {
+        self == Self::NONE
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[usize::from(self.0)]
+    }
+
+    pub(crate) fn parse(name: &str) -> Option<Self> {
+        (0..4).map(Self).find(|marks| marks.name() == name)
+    }
+}
+
+impl fmt::Display for Marks {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl BitOr for Marks {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Marks {
+    fn bitor_assign(&mut self, other: Self) {
+        *self = *self | other;
+    }
+}
+
+impl FromIterator<Marks> for Marks {
+    fn from_iter<I: IntoIterator<Item = Marks>>(marks: I) -> Self {
+        marks.into_iter().fold(Self::NONE, BitOr::bitor)
+    }
+}
+
+/// How an input was rounded before it reached us.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Places {
+    #[default]
+    Exact,
+    /// Negative for tens, hundreds and so on.
+    Rounded(i32),
+}
+
+/// An input's origin, source and declared places.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Provenance {
+    pub origin: Origin,
+    pub places: Places,
+    pub source: String,
+    /// The published figure that an implied input was worked back from.
+    pub implied_from: Option<Address>,
+}
+
+/// An actuary's judgment, which replaces a computed value.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Selection {
+    pub value: Value,
+    pub reason: String,
+    pub provenance: Provenance,
+}

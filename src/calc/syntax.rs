@@ -1,0 +1,220 @@
+//! Formulas as the ledger stores them: text that people can read and any release can parse.
+
+use std::fmt;
+
+use super::expr::Rows;
+use super::{Aggregate, Expr, Number, Op, Value};
+
+/// How tightly a piece of a formula binds, loosest first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Precedence {
+    Comparison,
+    Sum,
+    Product,
+    Atom,
+}
+
+impl Op {
+    /// [`Precedence::Atom`] for an operation written as a function.
+    pub fn precedence(self) -> Precedence {
+        use Op::*;
+        match self {
+            Less | AtMost | Greater | AtLeast | Equal | Unequal => Precedence::Comparison,
+            Add | Subtract => Precedence::Sum,
+            Multiply | Divide => Precedence::Product,
+            _ => Precedence::Atom,
+        }
+    }
+}
+
+/// Part of a formula as text. The ledger, `explain` and Excel all bracket by this one rule.
+#[derive(Debug, Clone)]
+pub(crate) struct Written {
+    pub text: String,
+    precedence: Precedence,
+}
+
+impl Written {
+    pub fn atom(text: impl Into<String>) -> Self {
+        Self { text: text.into(), precedence: Precedence::Atom }
+    }
+
+    /// `op` applied to `operands`, spelt `name`, with `space` around infix names.
+    pub fn call(op: Op, name: &str, operands: &[Written], space: &str) -> Self {
+        let precedence = op.precedence();
+        let text = match operands {
+            [left, right] if precedence != Precedence::Atom => {
+                let bracket = |side: &Written, needed: bool| match needed {
+                    true => format!("({})", side.text),
+                    false => side.text.clone(),
+                };
+                let left = bracket(left, left.precedence < precedence.max(Precedence::Sum));
+                let right = bracket(right, right.precedence <= precedence);
+                format!("{left}{space}{name}{space}{right}")
+            }
+            _ => {
+                let texts: Vec<_> = operands.iter().map(|operand| &*operand.text).collect();
+                format!("{name}({})", texts.join(&format!(",{space}")))
+            }
+        };
+        Self { text, precedence }
+    }
+}
+
+fn written(expr: &Expr) -> Written {
+    Written::atom(match expr {
+        Expr::Constant(Value::Blank) => "blank".into(),
+        Expr::Constant(Value::Text(text)) => format!("'{text}'"),
+        Expr::Constant(Value::Date(d)) => format!("date({}, {}, {})", d.year(), d.month(), d.day()),
+        Expr::Constant(value) => value.to_string(),
+        Expr::Column(name) => name.clone(),
+        Expr::Cell { table, keys, column } if keys.is_empty() => format!("{table}.{column}"),
+        Expr::Cell { table, keys, column } => {
+            let keys: Vec<_> = keys.iter().map(Expr::to_string).collect();
+            format!("{table}[{}].{column}", keys.join(", "))
+        }
+        Expr::Call(op, operands) => {
+            let operands: Vec<_> = operands.iter().map(written).collect();
+            return Written::call(*op, op.name(), &operands, " ");
+        }
+        Expr::Over(aggregate, columns, rows) => {
+            let columns = if columns.is_empty() { "rows".into() } else { columns.join(" * ") };
+            let mut text = format!("{}({columns} of {}", aggregate.name(), rows.table);
+            for (column, value) in &rows.matches {
+                text += &format!(" for {column} = {value}");
+            }
+            for (column, op, value) in &rows.conditions {
+                text += &format!(" where {column} {} {value}", op.name());
+            }
+            text + ")"
+        }
+    })
+}
+
+impl fmt::Display for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&written(self).text)
+    }
+}
+
+impl Expr {
+    /// Reads what `Display` wrote.
+    pub fn parse(text: &str) -> Option<Self> {
+        let mut parser = Parser { rest: text, budget: MOST_TERMS };
+        let expr = parser.expression(Precedence::Comparison)?;
+        parser.rest.trim().is_empty().then_some(expr)
+    }
+}
+
+/// Far more than any formula has. It bounds the recursion of everything that walks one.
+const MOST_TERMS: usize = 400;
+
+struct Parser<'a> {
+    rest: &'a str,
+    budget: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn take(&mut self, token: &str) -> Option<()> {
+        self.rest = self.rest.trim_start().strip_prefix(token)?;
+        Some(())
+    }
+
+    fn run(&mut self, accept: impl Fn(usize, char) -> bool) -> Option<&'a str> {
+        let rest = self.rest.trim_start();
+        let end = rest.char_indices().find(|&(i, c)| !accept(i, c)).map_or(rest.len(), |(i, _)| i);
+        self.rest = &rest[end..];
+        (end > 0).then(|| &rest[..end])
+    }
+
+    fn word(&mut self) -> Option<&'a str> {
+        self.run(|i, c| c.is_ascii_lowercase() || c == '_' || (i > 0 && c.is_ascii_digit()))
+    }
+
+    /// Takes the next infix operator, if it binds at least as tightly as `loosest`.
+    fn infix(&mut self, loosest: Precedence) -> Option<Op> {
+        let token = self.rest.split_whitespace().next()?;
+        let &(op, ..) = Op::ALL.iter().find(|(_, name, _)| *name == token)?;
+        (loosest..Precedence::Atom).contains(&op.precedence()).then(|| self.take(token))??;
+        Some(op)
+    }
+
+    fn expression(&mut self, loosest: Precedence) -> Option<Expr> {
+        let mut left = self.atom()?;
+        while let Some(op) = self.infix(loosest) {
+            let right = self.expression(match op.precedence() {
+                Precedence::Comparison => Precedence::Sum,
+                Precedence::Sum => Precedence::Product,
+                _ => Precedence::Atom,
+            })?;
+            left = Expr::Call(op, vec![left, right]);
+        }
+        Some(left)
+    }
+
+    fn list(&mut self, close: &str) -> Option<Vec<Expr>> {
+        let mut items = vec![self.expression(Precedence::Comparison)?];
+        while self.take(",").is_some() {
+            items.push(self.expression(Precedence::Comparison)?);
+        }
+        self.take(close).map(|()| items)
+    }
+
+    fn atom(&mut self) -> Option<Expr> {
+        self.budget = self.budget.checked_sub(1)?;
+        if self.take("(").is_some() {
+            let inner = self.expression(Precedence::Comparison)?;
+            return self.take(")").map(|()| inner);
+        }
+        if self.take("'").is_some() {
+            let (text, rest) = self.rest.split_once('\'')?;
+            self.rest = rest;
+            return Some(Expr::Constant(text.into()));
+        }
+        let Some(name) = self.word() else {
+            let digits = self.run(|i, c| c.is_ascii_digit() || c == '.' || (i == 0 && c == '-'))?;
+            return Number::parse(digits).map(Expr::from);
+        };
+        if self.take("(").is_some() {
+            return self.call(name);
+        }
+        let keys = if self.take("[").is_some() { self.list("]")? } else { Vec::new() };
+        if self.take(".").is_some() {
+            let column = self.word()?.into();
+            return Some(Expr::Cell { table: name.into(), keys, column });
+        }
+        keys.is_empty().then(|| match name {
+            "blank" => Expr::Constant(Value::Blank),
+            "yes" | "no" => (name == "yes").into(),
+            _ => Expr::Column(name.into()),
+        })
+    }
+
+    fn call(&mut self, name: &str) -> Option<Expr> {
+        if let Some(&(op, _, arity)) = Op::ALL.iter().find(|op| op.1 == name) {
+            let operands = self.list(")")?;
+            return (operands.len() == arity).then_some(Expr::Call(op, operands));
+        }
+        let &(aggregate, _) = Aggregate::ALL.iter().find(|aggregate| aggregate.1 == name)?;
+        let mut columns = vec![self.word()?.to_owned()];
+        while self.take("*").is_some() {
+            columns.push(self.word()?.into());
+        }
+        if aggregate == Aggregate::Count {
+            columns.clear();
+        }
+        self.take("of ")?;
+        let mut rows = Rows::of(self.word()?);
+        while self.take("for ").is_some() {
+            let column = self.word()?;
+            self.take("=")?;
+            rows = rows.matching(column, self.expression(Precedence::Comparison)?);
+        }
+        while self.take("where ").is_some() {
+            let column = self.word()?;
+            let op = self.infix(Precedence::Comparison)?;
+            rows = rows.when(column, op, self.expression(Precedence::Comparison)?);
+        }
+        self.take(")").map(|()| Expr::Over(aggregate, columns, rows))
+    }
+}

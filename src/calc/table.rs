@@ -1,0 +1,419 @@
+//! Tables, stored by column, with rows in key order.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Address, Expr, Field, Marks, Number, Provenance, Selection, Spec, Unit, Value};
+
+/// Why a cell holds what it does.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Basis {
+    /// A key, or a cell that nothing filled.
+    None,
+    Input(Provenance),
+    Formula(Expr),
+    /// A formula, its result with that result's marks, and the selection that replaced it.
+    Selected {
+        formula: Expr,
+        indicated: Value,
+        marks: Marks,
+        selection: Selection,
+    },
+}
+
+impl Basis {
+    pub fn formula(&self) -> Option<&Expr> {
+        match self {
+            Self::Formula(formula) | Self::Selected { formula, .. } => Some(formula),
+            Self::None | Self::Input(_) => None,
+        }
+    }
+
+    /// The provenance of a value that someone gave: an input or a selection.
+    pub fn provenance(&self) -> Option<&Provenance> {
+        match self {
+            Self::Input(provenance) => Some(provenance),
+            Self::Selected { selection, .. } => Some(&selection.provenance),
+            Self::None | Self::Formula(_) => None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+struct Slot {
+    value: Value,
+    /// An index into the column's bases.
+    basis: u32,
+    marks: Marks,
+}
+
+/// One key or column of a table. Its cells share a few bases, each stored once.
+#[derive(Debug, Clone)]
+pub(crate) struct Column {
+    pub name: String,
+    pub label: String,
+    pub unit: Unit,
+    bases: Vec<Basis>,
+    /// Shared between copies of a table, and short until a late row is filled.
+    slots: Arc<Vec<Slot>>,
+}
+
+impl Column {
+    pub fn new(name: &str, label: &str, unit: Unit) -> Self {
+        let (name, label) = (name.into(), label.into());
+        Self { name, label, unit, bases: vec![Basis::None], slots: Arc::default() }
+    }
+
+    pub fn value(&self, row: usize) -> &Value {
+        self.slots.get(row).map_or(&Value::Blank, |slot| &slot.value)
+    }
+
+    pub fn marks(&self, row: usize) -> Marks {
+        self.slots.get(row).map_or(Marks::NONE, |slot| slot.marks)
+    }
+
+    pub fn basis_index(&self, row: usize) -> usize {
+        self.slots.get(row).map_or(0, |slot| slot.basis as usize)
+    }
+
+    pub fn basis(&self, row: usize) -> &Basis {
+        &self.bases[self.basis_index(row)]
+    }
+
+    pub fn bases(&self) -> &[Basis] {
+        &self.bases
+    }
+
+    /// The bases that some cell still has.
+    pub fn bases_in_use(&self) -> impl Iterator<Item = &Basis> {
+        let in_use = |at: usize| self.slots.iter().any(|slot| slot.basis as usize == at);
+        self.bases.iter().enumerate().filter(move |(at, _)| in_use(*at)).map(|(_, basis)| basis)
+    }
+
+    /// Whether the cell is an input or has a formula, even one that gives a blank.
+    pub fn is_filled(&self, row: usize) -> bool {
+        self.basis_index(row) != 0
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.slots.iter().any(|slot| slot.basis != 0)
+    }
+
+    /// The index of `basis`, which is added if it is new.
+    pub fn intern(&mut self, basis: Basis) -> usize {
+        self.bases.iter().position(|known| *known == basis).unwrap_or_else(|| {
+            self.bases.push(basis);
+            self.bases.len() - 1
+        })
+    }
+
+    /// Fills cells, each given as its row, value, basis index and marks.
+    pub fn fill(&mut self, cells: impl IntoIterator<Item = (usize, Value, usize, Marks)>) {
+        let slots = Arc::make_mut(&mut self.slots);
+        let cells = cells.into_iter();
+        slots.reserve(cells.size_hint().1.unwrap_or(0).saturating_sub(slots.len()));
+        for (row, value, basis, marks) in cells {
+            if row >= slots.len() {
+                slots.resize(row + 1, Slot::default());
+            }
+            slots[row] = Slot { value, basis: basis as u32, marks };
+        }
+    }
+
+    /// Makes one cell an input, or empties it if `value` is blank.
+    pub fn give(&mut self, row: usize, value: Value, provenance: &Provenance) {
+        if value.is_blank() {
+            return self.fill([(row, value, 0, Marks::NONE)]);
+        }
+        let basis = self.intern(Basis::Input(provenance.clone()));
+        self.fill([(row, value, basis, provenance.origin.marks())]);
+    }
+
+    /// Empties every cell that is not an input.
+    pub fn keep_inputs(&mut self) {
+        let is_input = |basis: &Basis| matches!(basis, Basis::Input(_));
+        if !self.bases.iter().any(is_input) {
+            *self = Self::new(&self.name, &self.label, self.unit);
+        } else if !self.bases[1..].iter().all(is_input) {
+            let computed = (0..self.slots.len()).filter(|&row| !is_input(self.basis(row)));
+            let emptied: Vec<_> = computed.map(|row| (row, Value::Blank, 0, Marks::NONE)).collect();
+            self.fill(emptied);
+        }
+    }
+
+    /// Makes every computed cell an input, with the marks that it has.
+    pub fn freeze(&mut self) {
+        for basis in self.bases.iter_mut().filter(|basis| basis.formula().is_some()) {
+            *basis = Basis::Input(Provenance::default());
+        }
+    }
+
+    /// Rebuilds the column from the old rows named, with an empty cell for `None`.
+    fn rearrange(&mut self, rows: &[Option<usize>]) {
+        if !self.slots.is_empty() {
+            let slot = |row: &Option<usize>| self.slots.get((*row)?).cloned();
+            self.slots = Arc::new(rows.iter().map(|row| slot(row).unwrap_or_default()).collect());
+        }
+    }
+
+    /// The cell for people: all of what was given, and a result at the column's places.
+    pub fn shown(&self, row: usize) -> String {
+        match self.basis(row).provenance() {
+            Some(_) => self.unit.show_all(self.value(row)),
+            None => self.unit.show(self.value(row), 0),
+        }
+    }
+
+    /// The cell for programs.
+    pub fn plain(&self, row: usize) -> String {
+        self.unit.plain(self.value(row))
+    }
+}
+
+/// A table of values. Its first `keys` columns name its rows.
+#[derive(Debug, Clone)]
+pub(crate) struct Table {
+    pub name: String,
+    pub title: String,
+    pub keys: usize,
+    pub columns: Vec<Column>,
+    len: usize,
+}
+
+impl Table {
+    /// A table with no rows, or with its one row if it has no keys.
+    pub fn new(name: &str, title: &str, keys: usize, columns: Vec<Column>) -> Self {
+        Self { name: name.into(), title: title.into(), keys, columns, len: usize::from(keys == 0) }
+    }
+
+    pub fn of(spec: &Spec) -> Self {
+        let column = |field: &Field| Column::new(field.name, field.label, field.unit);
+        Self::new(spec.name, spec.title, spec.keys.len(), spec.fields().map(column).collect())
+    }
+
+    /// A table with the same columns and nothing in them.
+    pub fn emptied(&self) -> Self {
+        let columns =
+            self.columns.iter().map(|column| Column::new(&column.name, &column.label, column.unit));
+        Self::new(&self.name, &self.title, self.keys, columns.collect())
+    }
+
+    /// Lays the table out as `spec` declares it. Columns that `spec` lacks stay, at the end.
+    pub fn conform(&mut self, spec: &Spec) {
+        let mut columns = Self::of(spec).columns;
+        for own in std::mem::take(&mut self.columns) {
+            match columns.iter_mut().find(|column| column.name == own.name) {
+                Some(column) => (column.bases, column.slots) = (own.bases, own.slots),
+                None => columns.push(own),
+            }
+        }
+        (self.columns, self.title) = (columns, spec.title.into());
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn head(&self) -> &str {
+        Address::head_of(&self.name)
+    }
+
+    pub fn position(&self, column: &str) -> Option<usize> {
+        self.columns.iter().position(|known| known.name == column)
+    }
+
+    pub fn column(&self, name: &str) -> Option<&Column> {
+        self.position(name).map(|at| &self.columns[at])
+    }
+
+    pub fn key_columns(&self) -> &[Column] {
+        &self.columns[..self.keys]
+    }
+
+    /// The columns, other than keys, that hold anything, each with its position.
+    pub fn used_columns(&self) -> impl Iterator<Item = (usize, &Column)> {
+        self.columns.iter().enumerate().skip(self.keys).filter(|(_, column)| column.is_used())
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.used_columns().next().is_some()
+    }
+
+    /// Whether any cell has a formula.
+    pub fn is_computed(&self) -> bool {
+        self.columns.iter().flat_map(Column::bases).any(|basis| basis.formula().is_some())
+    }
+
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> + Clone {
+        (0..self.len).map(|index| self.row(index))
+    }
+
+    pub fn row(&self, index: usize) -> Row<'_> {
+        Row { table: self, index }
+    }
+
+    fn compare(&self, row: usize, keys: &[Value]) -> Ordering {
+        let own = self.columns.iter().map(|column| column.value(row));
+        own.take(keys.len()).cmp(keys)
+    }
+
+    /// The first row, from `low` on, for which `before` is false.
+    fn partition(&self, mut low: usize, before: impl Fn(usize) -> bool) -> usize {
+        let mut high = self.len;
+        while low < high {
+            let middle = low.midpoint(high);
+            if before(middle) { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+
+    /// The rows whose keys begin with `prefix`.
+    pub fn range(&self, prefix: &[Value]) -> Range<usize> {
+        let start = self.partition(0, |row| self.compare(row, prefix).is_lt());
+        start..self.partition(start, |row| self.compare(row, prefix).is_le())
+    }
+
+    pub fn find(&self, keys: &[Value]) -> Option<Row<'_>> {
+        let row = self.partition(0, |row| self.compare(row, keys).is_lt());
+        (row < self.len && self.compare(row, keys).is_eq()).then(|| self.row(row))
+    }
+
+    /// The keys that typed parts of an address stand for, so that `5` finds `0005`.
+    pub fn parse_keys(&self, parts: &[&str]) -> Option<Vec<Value>> {
+        let columns = self.key_columns().get(..parts.len())?;
+        columns.iter().zip(parts).map(|(column, part)| column.unit.key(part)).collect()
+    }
+
+    /// Gives a table that has no rows these, which are distinct and in key order, by column.
+    pub fn start_rows(&mut self, keys: Vec<Vec<Value>>) {
+        for (column, values) in self.columns.iter_mut().zip(keys) {
+            self.len = values.len();
+            column
+                .fill(values.into_iter().enumerate().map(|(row, key)| (row, key, 0, Marks::NONE)));
+        }
+    }
+
+    /// Adds the rows that are not there yet.
+    pub fn add_rows(&mut self, rows: impl IntoIterator<Item = Vec<Value>>) {
+        let mut new: Vec<_> = rows.into_iter().filter(|keys| self.find(keys).is_none()).collect();
+        new.sort();
+        new.dedup();
+        let appended =
+            |keys: &Vec<Value>| self.len == 0 || self.compare(self.len - 1, keys).is_lt();
+        let mut places: Vec<_> = (self.len..self.len + new.len()).collect();
+        if !new.first().is_none_or(appended) {
+            let (mut order, mut old) = (Vec::new(), 0);
+            for (keys, place) in new.iter().zip(&mut places) {
+                let next = self.range(keys).start;
+                order.extend((old..next).map(Some));
+                *place = order.len();
+                order.push(None);
+                old = next;
+            }
+            order.extend((old..self.len).map(Some));
+            self.columns.iter_mut().for_each(|column| column.rearrange(&order));
+        }
+        self.len += new.len();
+        for (at, column) in self.columns[..self.keys].iter_mut().enumerate() {
+            let keys = new.iter().zip(&places);
+            column.fill(keys.map(|(keys, &row)| (row, keys[at].clone(), 0, Marks::NONE)));
+        }
+    }
+
+    /// Keeps only the rows that `keep` accepts. A table with no keys keeps its row.
+    pub fn retain(&mut self, keep: impl Fn(Row<'_>) -> bool) {
+        let kept: Vec<_> =
+            self.rows().filter(|row| keep(*row)).map(|row| Some(row.index)).collect();
+        if kept.len() < self.len {
+            self.columns.iter_mut().for_each(|column| column.rearrange(&kept));
+            self.len = kept.len().max(usize::from(self.keys == 0));
+        }
+    }
+}
+
+/// One row of a table. A column that the table lacks reads as blank.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub table: &'a Table,
+    pub index: usize,
+}
+
+impl<'a> Row<'a> {
+    pub fn get(self, column: &str) -> &'a Value {
+        self.table.column(column).map_or(&Value::Blank, |column| column.value(self.index))
+    }
+
+    /// Whether any cell of the row is an input or has a formula.
+    pub fn is_filled(self) -> bool {
+        self.table.columns.iter().any(|column| column.is_filled(self.index))
+    }
+
+    pub fn has(self, column: &str) -> bool {
+        !self.get(column).is_blank()
+    }
+
+    pub fn text(self, column: &str) -> &'a str {
+        self.get(column).text().unwrap_or_default()
+    }
+
+    pub fn number(self, column: &str) -> Option<Number> {
+        self.get(column).number()
+    }
+
+    pub fn whole(self, column: &str) -> Option<i32> {
+        self.number(column)?.whole()
+    }
+
+    pub fn flag(self, column: &str) -> bool {
+        *self.get(column) == Value::Flag(true)
+    }
+
+    pub fn shown(self, column: &str) -> String {
+        self.table.column(column).map(|column| column.shown(self.index)).unwrap_or_default()
+    }
+
+    pub fn marks_of(self, column: &str) -> Marks {
+        self.table.column(column).map(|column| column.marks(self.index)).unwrap_or_default()
+    }
+
+    /// The marks of any cell of the row.
+    pub fn marks(self) -> Marks {
+        self.table.columns.iter().map(|column| column.marks(self.index)).collect()
+    }
+
+    pub fn values(self, columns: &[&str]) -> Vec<Value> {
+        columns.iter().map(|column| self.get(column).clone()).collect()
+    }
+
+    pub fn keys(self) -> Vec<Value> {
+        self.table.key_columns().iter().map(|column| column.value(self.index).clone()).collect()
+    }
+
+    /// Appends the keys, joined by `/`.
+    pub fn write_key(self, out: &mut String) {
+        for (at, column) in self.table.key_columns().iter().enumerate() {
+            if at > 0 {
+                out.push('/');
+            }
+            column.value(self.index).write(out);
+        }
+    }
+
+    pub fn key(self) -> String {
+        let mut key = String::new();
+        self.write_key(&mut key);
+        key
+    }
+
+    /// The address of `column` in this row, or of the row if `column` is empty.
+    pub fn address(self, column: &str) -> Address {
+        Address::join(&[self.table.head(), &self.key(), column])
+    }
+
+    /// How this row's keys sort against those of a row of a like table.
+    pub fn order(self, other: Row<'_>) -> Ordering {
+        let own = self.table.key_columns().iter().map(|column| column.value(self.index));
+        own.cmp(other.table.key_columns().iter().map(|column| column.value(other.index)))
+    }
+}

@@ -1,0 +1,135 @@
+//! The evaluator, the stored syntax and intervals, on a small book.
+
+use proptest::prelude::*;
+
+use super::spec::*;
+use super::*;
+
+const ITEMS: Spec = Spec {
+    name: "items",
+    title: "Items",
+    keys: &[required("item", "Item", WHOLE)],
+    columns: &[
+        optional("kind", "Kind", NAME),
+        optional("price", "Price", FACTOR),
+        optional("weight", "Weight", FACTOR),
+    ],
+};
+
+const RESULT: Spec =
+    Spec { name: "result", title: "Result", keys: &[], columns: &[computed("x", "X", FACTOR)] };
+
+const X: Cell = Cell { table: 1, row: 0, column: 0 };
+
+/// Three items whose prices were printed to one place. Item 3 is made up and has no weight.
+fn book_with(formula: &str) -> crate::Result<Book> {
+    let mut items = Table::of(&ITEMS);
+    items.add_rows([3, 1, 2].map(|item| vec![item.into()]));
+    let rows = [("a", "1.5", Some(2)), ("a", "2.5", Some(4)), ("b", "4", None)];
+    for (row, (kind, price, weight)) in rows.into_iter().enumerate() {
+        let origin = if row == 2 { Origin::Illustrative } else { Origin::Published };
+        let exact = Provenance { origin, ..Provenance::default() };
+        let printed = Provenance { places: Places::Rounded(1), ..exact.clone() };
+        items.columns[1].give(row, kind.into(), &exact);
+        items.columns[2].give(row, Number::parse(price).unwrap().into(), &printed);
+        items.columns[3].give(row, weight.map_or(Value::Blank, Value::from), &exact);
+    }
+    let mut book = Book { tables: vec![items, Table::of(&RESULT)] };
+    let expr = Expr::parse(formula).unwrap();
+    assert_eq!(expr.to_string(), formula);
+    book.compute((1, 0), &[0], expr, &Selections::new())?;
+    Ok(book)
+}
+
+#[test]
+fn formulas_give_their_values_and_marks() {
+    for (formula, value, marks) in [
+        ("1 + 2 * 3 - (4 - 1)", "4", ""),
+        ("items[1].price * -2", "-3", ""),
+        ("items[3].price / 8", "0.5", "illustrative"),
+        ("sum(price * weight of items for kind = 'a')", "13", ""),
+        ("sum(weight of items where weight <> blank)", "6", ""),
+        ("count(rows of items where price > 2)", "2", "illustrative"),
+        ("product(price of items for kind = 'a')", "3.75", ""),
+        ("highest(price of items for kind = 'z')", "", ""),
+        ("lookup(item of items where price <= 2.5)", "2", "illustrative"),
+        ("if(given(items[9].price), 1 / 0, median(3, 1, 2))", "2", ""),
+        ("and(no, items[3].weight > 1)", "no", ""),
+        ("date(2025, 10, 20) + 60", "2025-12-19", ""),
+        ("found(7, items[3].price)", "7", "illustrative"),
+    ] {
+        let book = book_with(formula).unwrap();
+        assert_eq!(
+            (book.value(X).to_string(), book.marks(X).name()),
+            (value.into(), marks),
+            "{formula}"
+        );
+        assert!(Graph::new(&book).unwrap().replay().unwrap().1.is_empty());
+    }
+}
+
+#[test]
+fn a_blank_is_never_a_zero() {
+    for (formula, message) in [
+        ("sum(weight of items)", "needs `items/3/weight`"),
+        ("items[9].price + 1", "needs `items/9/price`"),
+        ("items[1].price / (2 - items[1].weight)", "comes to 1.5 / 0"),
+    ] {
+        let error = book_with(formula).unwrap_err().to_string();
+        assert!(error.starts_with("result/x: ") && error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn intervals_follow_the_declared_places() {
+    for (formula, bounds) in [
+        ("sum(price * weight of items for kind = 'a')", Some(("12.7", "13.3"))),
+        ("items[2].price - items[1].price", Some(("0.9", "1.1"))),
+        ("round(items[1].price, 0)", Some(("1", "2"))),
+        ("1 / (items[1].price + 1.5)", Some(("0.32786885245901639344", "0.33898305084745762712"))),
+        ("if(items[1].price > 1.5, 10, 20)", Some(("10", "20"))),
+        ("count(rows of items where price >= 2.5)", Some(("1", "2"))),
+        ("lookup(item of items where price <= 2.5)", Some(("1", "2"))),
+        ("1 / (items[1].price - 1.49)", None),
+    ] {
+        let book = book_with(formula).unwrap();
+        let graph = Graph::new(&book).unwrap();
+        let found = Intervals::of(&graph, [X]).unwrap().bounds(X);
+        let number = |text| Number::parse(text).unwrap();
+        assert_eq!(found, bounds.map(|(low, high)| (number(low), number(high))), "{formula}");
+    }
+}
+
+#[test]
+fn replay_names_a_changed_result_and_refuses_a_cycle() {
+    let mut book = book_with("items[1].price * 2").unwrap();
+    book.tables[1].columns[0].fill([(0, 4.into(), 1, Marks::NONE)]);
+    let (_, mismatches) = Graph::new(&book).unwrap().replay().unwrap();
+    assert_eq!((&*mismatches[0].stored, &*mismatches[0].replayed), ("4", "3"));
+
+    let circular = book_with("if(yes, 1, x)").unwrap();
+    assert!(Graph::new(&circular).unwrap().replay().unwrap_err().to_string().contains("itself"));
+}
+
+#[test]
+fn operations_are_listed_in_their_own_order() {
+    assert!(Op::ALL.iter().enumerate().all(|(at, (op, ..))| *op as usize == at));
+    assert!(Aggregate::ALL.iter().enumerate().all(|(at, (op, _))| *op as usize == at));
+}
+
+fn any_formula() -> impl Strategy<Value = Expr> {
+    let leaf = prop_oneof![(-99..99).prop_map(Expr::from), "c[a-z]{1,3}".prop_map(Expr::Column)];
+    leaf.prop_recursive(4, 24, 3, |inner| {
+        let call = (0..Op::ALL.len(), prop::collection::vec(inner, 3));
+        call.prop_map(|(at, operands)| {
+            Expr::Call(Op::ALL[at].0, operands[..Op::ALL[at].2].to_vec())
+        })
+    })
+}
+
+proptest! {
+    #[test]
+    fn a_formula_survives_being_stored(formula in any_formula()) {
+        prop_assert_eq!(Expr::parse(&formula.to_string()), Some(formula));
+    }
+}

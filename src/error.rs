@@ -1,0 +1,173 @@
+//! What went wrong, where, and what to do about it.
+
+use std::fmt;
+use std::path::Path;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Whether the request was at fault or the ledger.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A folder, name or option cannot be used. The command line exits with 2.
+    BadInput,
+    /// The ledger's contents do not match their hashes. The command line exits with 1.
+    Damaged,
+}
+
+/// One or more problems, found together.
+#[derive(Debug, Clone)]
+pub struct Error {
+    kind: ErrorKind,
+    problems: Vec<Problem>,
+}
+
+impl Error {
+    /// Whether the request was at fault or the ledger.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// Every problem found. There is at least one.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+
+    pub(crate) fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Problem::new(message, remedy).into()
+    }
+
+    pub(crate) fn damaged(message: impl Into<String>) -> Self {
+        let remedy = "run `rateledger verify` for the details, and restore the ledger from a copy";
+        Self { kind: ErrorKind::Damaged, problems: vec![Problem::new(message, remedy)] }
+    }
+
+    pub(crate) fn io(doing: &str, path: &Path, cause: &std::io::Error) -> Self {
+        Self::new(
+            format!("cannot {doing} {}: {cause}", path.display()),
+            "check the path, its permissions and the space on its disk",
+        )
+    }
+
+    /// Fails with `problems`, if there are any.
+    pub(crate) fn unless_empty(problems: Vec<Problem>) -> Result<()> {
+        if problems.is_empty() { Ok(()) } else { Err(Self::all(problems)) }
+    }
+
+    pub(crate) fn all(problems: Vec<Problem>) -> Self {
+        Self { kind: ErrorKind::BadInput, problems }
+    }
+
+    pub(crate) fn map_problems(mut self, change: impl FnMut(Problem) -> Problem) -> Self {
+        self.problems = self.problems.into_iter().map(change).collect();
+        self
+    }
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self::all(vec![problem])
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<_> = self.problems.iter().map(Problem::to_string).collect();
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// One thing that is wrong, or that deserves a warning.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The file, line and column, such as `classes.csv:7:4 (cell D7)`.
+    pub place: Option<String>,
+    /// The value concerned, such as `classes/0951/present_rate`.
+    pub address: Option<String>,
+    /// The cause, with the text that was found.
+    pub message: String,
+    /// What to do about it. It may be empty in a notice.
+    pub remedy: String,
+}
+
+impl Problem {
+    pub(crate) fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { place: None, address: None, message: message.into(), remedy: remedy.into() }
+    }
+
+    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
+        self.place = Some(place.to_string());
+        self
+    }
+
+    pub(crate) fn about(mut self, address: impl fmt::Display) -> Self {
+        self.address = Some(address.to_string());
+        self
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for part in [&self.place, &self.address].into_iter().flatten() {
+            write!(f, "{part}: ")?;
+        }
+        f.write_str(&self.message)?;
+        if !self.remedy.is_empty() {
+            write!(f, "\n  remedy: {}", self.remedy)?;
+        }
+        Ok(())
+    }
+}
+
+/// The candidate most like `typed`, if any is close enough to be a slip.
+pub(crate) fn nearest<S: AsRef<str>>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = S>,
+) -> Option<String> {
+    let typed: String = typed.to_lowercase().chars().take(200).collect();
+    let likeness = |name: &str| {
+        let contained = typed.len() >= 4 && name.contains(&typed);
+        strsim::normalized_damerau_levenshtein(&typed, name).max(if contained { 0.6 } else { 0.0 })
+    };
+    candidates
+        .into_iter()
+        .map(|name| (likeness(&name.as_ref().to_lowercase()), name))
+        .filter(|(score, _)| *score >= 0.6)
+        .reduce(|best, next| if next.0 > best.0 { next } else { best })
+        .map(|(_, name)| name.as_ref().to_owned())
+}
+
+/// A remedy that offers the nearest candidate, or else `otherwise`.
+pub(crate) fn suggest<S: AsRef<str>>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = S>,
+    otherwise: impl Into<String>,
+) -> String {
+    match nearest(typed, candidates) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => otherwise.into(),
+    }
+}
+
+/// Users' text as a message quotes it: in backquotes, and cut if long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}
+
+/// The first few of `items`, and how many more there are.
+pub(crate) fn some_of(items: &[String]) -> String {
+    const SHOWN: usize = 8;
+    match items.split_at_checked(SHOWN) {
+        Some((first, rest)) if !rest.is_empty() => {
+            format!("{} and {} more", first.join(", "), rest.len())
+        }
+        _ => items.join(", "),
+    }
+}
