@@ -1,0 +1,93 @@
+//! Writes changes to a filing as an amendment folder.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use super::inputs::resolve;
+use super::{Catalog, Folder, MANIFEST, cell};
+use crate::calc::spec::Role;
+use crate::calc::{Address, Basis, Book, Expr, Marks};
+use crate::error::{Problem, Result};
+
+/// `text` as a TOML string.
+pub(crate) fn toml_string(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
+/// Changes to a computed filing. An input is given anew, and anything else is selected.
+pub(crate) struct Amendment<'a> {
+    pub id: &'a str,
+    pub amends: &'a str,
+    pub reason: &'a str,
+    pub changes: &'a [(Address, String)],
+}
+
+impl Amendment<'_> {
+    pub fn folder(&self, book: &Book, catalog: Catalog<'_>) -> Result<Folder> {
+        let (mut sections, mut selections) = (BTreeMap::<String, String>::new(), String::new());
+        let mut seen = Vec::new();
+        for (address, text) in self.changes {
+            let cell = book.locate(address);
+            let unknown =
+                || Problem::new(format!("`{address}` names no value"), book.remedy_for(address));
+            let (spec, keys, field) = resolve(catalog, address).map_err(|_| unknown())?;
+            let address = spec.address(&keys, field.name);
+            let row_exists =
+                keys.is_empty() || book.table(spec.name).is_some_and(|t| t.find(&keys).is_some());
+            let is_input = match cell.map(|cell| book.basis(cell)) {
+                Some(Basis::Input(_)) => true,
+                Some(Basis::Selected { .. }) => false,
+                // A constant is a default, which stands in for an input.
+                Some(Basis::Formula(formula)) => {
+                    field.role != Role::Computed && matches!(formula, Expr::Constant(_))
+                }
+                Some(Basis::None) | None if row_exists && field.role != Role::Computed => true,
+                Some(Basis::None) | None => return Err(unknown().into()),
+            };
+            if text.trim().is_empty() || seen.contains(&address) {
+                return Err(Problem::new(
+                    "it needs exactly one new value",
+                    "write ADDRESS=VALUE once",
+                )
+                .about(address)
+                .into());
+            }
+            if !(is_input && field.divisor.is_some()) {
+                cell::read_typed(field, text).map_err(|problem| problem.about(&address))?;
+            }
+            // A trial value in place of a made-up one is no less made up.
+            let made_up = cell.map_or(Marks::NONE, |cell| book.marks(cell)).is_illustrative();
+            let origin =
+                if made_up { "origin = \"illustrative\"" } else { "origin = \"reported\"" };
+            let (value, reason) = (toml_string(text), toml_string(self.reason));
+            if is_input {
+                let keys: Vec<_> =
+                    keys.iter().map(|key| format!(".{}", toml_string(&key.to_string()))).collect();
+                let lines =
+                    sections.entry(format!("{}{}", spec.head(), keys.concat())).or_default();
+                _ = writeln!(
+                    lines,
+                    "{} = {{ value = {value}, {origin}, source = {reason} }}",
+                    field.name
+                );
+            } else {
+                _ = write!(
+                    selections,
+                    "\n[[selection]]\naddress = \"{address}\"\nvalue = {value}\nreason = {reason}\n{origin}\n"
+                );
+            }
+            seen.push(address);
+        }
+        let mut text = format!(
+            "id = {}\ntitle = {}\namends = {}\n",
+            toml_string(self.id),
+            toml_string(&format!("A what-if on {}", self.amends)),
+            toml_string(self.amends),
+        );
+        for (section, lines) in sections {
+            _ = write!(text, "\n[{section}]\n{lines}");
+        }
+        text += &selections;
+        Ok(Folder { path: String::new(), files: [(MANIFEST.into(), text.into_bytes())].into() })
+    }
+}

@@ -1,0 +1,143 @@
+//! One typed cell to one checked value.
+
+use super::dates::read_date;
+use super::folded;
+use super::grid::Typed;
+use super::numbers::{self, Flaw, Mark};
+use crate::calc::spec::{Instead, Range};
+use crate::calc::{Field, Kind, Number, Style, Value};
+use crate::error::{Problem, quoted, suggest};
+
+/// Reads a value typed in `filing.toml` or on the command line.
+pub(crate) fn read_typed(field: &Field, text: &str) -> Result<Value, Problem> {
+    read(field, Typed { text: super::text::trim(text), stored_number: false }, Mark::Point)
+}
+
+/// Splits a fraction such as `1/3`, in a column that takes one.
+pub(super) fn fraction<'a>(field: &Field, cell: Typed<'a>) -> (Typed<'a>, Typed<'a>) {
+    let part = |text: &'a str| Typed { text: text.trim(), ..cell };
+    match field.divisor.and(cell.text.split_once('/')) {
+        Some((above, below)) if !below.trim().is_empty() => (part(above), part(below)),
+        _ => (cell, Typed::default()),
+    }
+}
+
+pub(super) fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem> {
+    let text = cell.text;
+    let refuse =
+        |cause: &str, remedy: &str| Problem::new(format!("{} {cause}", quoted(text)), remedy);
+    if text.is_empty() {
+        return Ok(Value::Blank);
+    }
+    if is_spreadsheet_error(text) {
+        return Err(refuse(
+            "is a spreadsheet error, not a value",
+            "mend the formula, recalculate, and save again",
+        ));
+    }
+    if !field.choices.is_empty() {
+        let word = folded(text);
+        let choice = field.choices.iter().find(|&&choice| choice == text || folded(choice) == word);
+        let all = format!("is not one of {}", field.choices.join(", "));
+        return choice
+            .map(|&choice| choice.into())
+            .ok_or_else(|| refuse(&all, &suggest(text, field.choices, "use one of those words")));
+    }
+    match field.unit.kind() {
+        Kind::Text if field.unit.style == Style::Text => Ok(text.into()),
+        Kind::Text => {
+            // A program that holds codes as numbers writes class 5 as `5.0`.
+            let whole =
+                text.strip_suffix(".0").filter(|code| code.bytes().all(|b| b.is_ascii_digit()));
+            field
+                .unit
+                .key(whole.unwrap_or(text))
+                .ok_or_else(|| refuse("cannot be a key", "use letters, digits, `_`, `-` and `.`"))
+        }
+        Kind::Flag => match folded(text).as_str() {
+            "yes" | "y" | "true" | "1" | "x" => Ok(Value::Flag(true)),
+            "no" | "n" | "false" | "0" => Ok(Value::Flag(false)),
+            _ => Err(refuse("is not yes or no", "write yes or no")),
+        },
+        Kind::Date => match read_date(text) {
+            Some(date)
+                if mark == Mark::Comma
+                    && text.contains('/')
+                    && date.day() <= 12
+                    && date.day() != date.month() =>
+            {
+                Err(refuse("could have its day or its month first", "write it as year-month-day"))
+            }
+            Some(date) => Ok(Value::Date(date)),
+            None => Err(refuse("is not a date", "write it as 2025-12-01 or 12/1/2025")),
+        },
+        Kind::Number => match (number(field, cell, mark), field.instead) {
+            (Err(_), Instead::Word(word)) if folded(text) == folded(word) => Ok(Value::Blank),
+            (Err(problem), Instead::Date) => read_date(text).map(Value::Date).ok_or(problem),
+            (number, _) => number.map(Value::Number),
+        },
+    }
+}
+
+fn is_spreadsheet_error(text: &str) -> bool {
+    const ERRORS: [&str; 10] = [
+        "#REF!",
+        "#N/A",
+        "#DIV/0!",
+        "#VALUE!",
+        "#NAME?",
+        "#NUM!",
+        "#NULL!",
+        "#SPILL!",
+        "#CALC!",
+        "#UNCALCULATED",
+    ];
+    text.starts_with('#') && (ERRORS.contains(&text) || text.starts_with("###"))
+}
+
+fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem> {
+    let text = cell.text;
+    let refuse =
+        |cause: &str, remedy: &str| Problem::new(format!("{} {cause}", quoted(text)), remedy);
+    // In a column of amounts a dash is Excel's zero. Elsewhere it could as well mean "none".
+    let dash = text == "-" && matches!(field.unit.style, Style::Amount | Style::PurePremium);
+    let mark = if cell.stored_number { Mark::Point } else { mark };
+    let number = numbers::read(if dash { "0" } else { text }, mark).map_err(|flaw| match flaw {
+        Flaw::AmbiguousMark => refuse(
+            "could have a decimal mark or a thousands separator, and nothing else in the table tells which",
+            "remove the separators, or put decimal_mark = \".\" or \",\" at the top of filing.toml",
+        ),
+        Flaw::TooManyDigits => refuse(
+            "has too many digits",
+            "keep to 15 digits before the decimal mark, 20 after it, and 20 in all",
+        ),
+        Flaw::NotANumber if numbers::read(&text.replace(['O', 'o'], "0"), mark).is_ok() => {
+            refuse("is not a number: it has a letter O", "type the digit 0 in its place")
+        }
+        Flaw::NotANumber if field.divisor.is_some() && read_date(text).is_some() => refuse(
+            "is a date, which is what Excel makes of a typed fraction",
+            "format the cell as text, and type the fraction again",
+        ),
+        Flaw::NotANumber => refuse("is not a number", match mark {
+            Mark::Comma => "type a number such as 1234,5: this table has decimal commas",
+            _ => "type a number such as 1234.5 or -5.71%",
+        }),
+    })?;
+    if field.unit.style == Style::Whole && number.whole().is_none() {
+        return Err(refuse("is not a whole number of a usable size", "type a whole number"));
+    }
+    if field.range.admits(number) {
+        return Ok(number);
+    }
+    let cause = match field.range {
+        Range::NotNegative | Range::Positive if number.is_negative() => "is negative, and",
+        _ => "is out of range:",
+    };
+    let as_percentage =
+        number.shifted(-2).filter(|&n| field.unit.is_percentage() && field.range.admits(n));
+    let remedy = match as_percentage {
+        Some(fraction) => format!("for a percentage, type {number}% or {fraction}"),
+        None => "correct the value".into(),
+    };
+    Err(refuse(&format!("{cause} `{}` must be {}", field.name, field.range.describe()), &remedy))
+}

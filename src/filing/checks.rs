@@ -1,0 +1,65 @@
+//! Checks that span rows and tables, made once an amendment has been laid over its parent.
+
+use super::{Catalog, limits};
+use crate::calc::spec::Role;
+use crate::calc::{Book, Column, Field, Table};
+use crate::error::{Problem, nearest, quoted};
+
+/// Every required cell that is empty, and every name that its table lacks.
+pub(super) fn check(book: &Book, catalog: Catalog<'_>, unread: &[&str]) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    for spec in catalog {
+        let Some(table) = book.table(spec.name).filter(|table| table.keys > 0 && table.len() > 0)
+        else {
+            continue;
+        };
+        for (at, (field, column)) in spec.fields().zip(&table.columns).enumerate() {
+            if field.role == Role::Required && at >= table.keys {
+                problems.extend(empty_cells(table, field, column));
+            }
+            if let Some(target) = field.refers_to.filter(|target| !unread.contains(target)) {
+                problems.extend(unknown_names(table, column, target, book.table(target)));
+            }
+        }
+    }
+    problems
+}
+
+fn empty_cells(table: &Table, field: &Field, column: &Column) -> Vec<Problem> {
+    let empty = table.rows().filter(|row| !column.is_filled(row.index));
+    if table.len() > 1 && empty.clone().count() == table.len() {
+        let message = format!("the column `{}` is missing or empty", field.name);
+        return vec![Problem::new(message, format!("add it: {}", field.label)).about(table.head())];
+    }
+    let empty = empty.take(limits::PROBLEMS);
+    let problem = |address| {
+        Problem::new(format!("`{}` is not given", field.name), "fill it in").about(address)
+    };
+    empty.map(|row| problem(row.address(field.name))).collect()
+}
+
+fn unknown_names(
+    table: &Table,
+    column: &Column,
+    name: &str,
+    target: Option<&Table>,
+) -> Vec<Problem> {
+    let mut naming = table.rows().filter(|row| !column.value(row.index).is_blank()).peekable();
+    let Some(target) = target.filter(|target| target.len() > 0) else {
+        let message = format!("`{}` names rows of `{name}`, and there are none", column.name);
+        let problem = Problem::new(message, format!("add {name}.csv")).about(table.head());
+        return naming.peek().map(|_| problem).into_iter().collect();
+    };
+    let known = || target.rows().map(|row| target.columns[0].value(row.index).to_string());
+    let unknown =
+        naming.filter(|row| target.find(std::slice::from_ref(column.value(row.index))).is_none());
+    let problem = |row: crate::calc::Row<'_>| {
+        let typed = column.value(row.index).to_string();
+        let hint = nearest(&typed, known()).map(|near| format!(" (the nearest is `{near}`)"));
+        let remedy = format!("add it to `{name}`, or correct it here{}", hint.unwrap_or_default());
+        let message =
+            format!("unknown {} {}: it is not in `{name}`", target.columns[0].name, quoted(&typed));
+        Problem::new(message, remedy).about(row.address(&column.name))
+    };
+    unknown.take(limits::PROBLEMS).map(problem).collect()
+}

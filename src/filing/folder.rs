@@ -1,0 +1,97 @@
+//! The files of a filing, wherever they came from.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use super::limits;
+use crate::error::{Error, Problem, Result};
+
+pub(crate) const MANIFEST: &str = "filing.toml";
+pub(crate) const LOCK: &str = "filing.lock";
+/// A folder within an amendment's own that holds the filing it amends.
+pub(crate) const PARENT: &str = "amends";
+
+/// A filing's files, byte for byte.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Folder {
+    /// The path as it was typed; empty if the files are not on disk.
+    pub path: String,
+    pub files: BTreeMap<String, Vec<u8>>,
+}
+
+/// Files that programs leave beside people's own: Excel's locks, backups, a ledger.
+fn is_litter(name: &str) -> bool {
+    let name = name.to_lowercase();
+    name.starts_with(['.', '~'])
+        || name.ends_with('~')
+        || name.contains(".sqlite")
+        || ["thumbs.db", "desktop.ini"].contains(&name.as_str())
+}
+
+impl Folder {
+    /// Whether `path` is a folder with a `filing.toml`, in any case.
+    pub fn holds_filing(path: &Path) -> bool {
+        let mut entries = fs::read_dir(path).into_iter().flatten().flatten();
+        entries.any(|entry| entry.file_name().eq_ignore_ascii_case(MANIFEST))
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let unreadable = |cause| Error::io("read the folder", path, &cause);
+        let mut folder = Self { path: path.display().to_string(), files: BTreeMap::new() };
+        let entries = fs::read_dir(path).map_err(unreadable)?.collect::<Result<Vec<_>, _>>();
+        let mut names: Vec<_> =
+            entries.map_err(unreadable)?.iter().map(fs::DirEntry::file_name).collect();
+        if !Self::holds_filing(path) {
+            let remedy = "name the folder that holds it, or start one with `rateledger new`";
+            return Err(Problem::new(format!("this folder has no {MANIFEST}"), remedy)
+                .at(folder.path)
+                .into());
+        }
+        names.retain(|name| !is_litter(&name.to_string_lossy()) && !path.join(name).is_dir());
+        for name in names {
+            folder.files.insert(name.to_string_lossy().into(), Self::read_file(&path.join(&name))?);
+        }
+        Ok(folder)
+    }
+
+    pub fn read_file(path: &Path) -> Result<Vec<u8>> {
+        let unreadable = |cause| Error::io("read", path, &cause);
+        let about = fs::metadata(path).map_err(unreadable)?;
+        if !about.is_file() || about.len() > limits::FILE_BYTES {
+            let message = format!(
+                "this is not a plain file within the limit of {} MB",
+                limits::FILE_BYTES >> 20
+            );
+            return Err(Problem::new(message, "move it away, or sum its data first")
+                .at(path.display())
+                .into());
+        }
+        fs::read(path).map_err(unreadable)
+    }
+
+    /// The file called `name` in any case, with its real name.
+    pub fn file(&self, name: &str) -> Option<(&str, &[u8])> {
+        let found = self.files.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+        found.map(|(name, bytes)| (name.as_str(), bytes.as_slice()))
+    }
+
+    /// How a message names one of the files.
+    pub fn place(&self, name: &str) -> String {
+        Path::new(&self.path).join(name).display().to_string()
+    }
+
+    /// Writes the files into `path`, which is made if need be.
+    pub fn write(&self, path: &Path) -> Result<()> {
+        fs::create_dir_all(path).map_err(|cause| Error::io("create", path, &cause))?;
+        for (name, bytes) in &self.files {
+            // A ledger may come from anyone, and its file names must not lead out of the folder.
+            if Path::new(name).file_name().is_none_or(|own| own != name.as_str()) {
+                return Err(Error::damaged(format!("`{name}` is not a plain file name")));
+            }
+            let file = path.join(name);
+            fs::write(&file, bytes).map_err(|cause| Error::io("write", &file, &cause))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,139 @@
+//! Finds a table's header row, and which column holds what.
+
+use super::folded;
+use super::grid::Grid;
+use crate::calc::{Field, Spec};
+use crate::error::{Problem, quoted, suggest};
+
+/// How far down a header is looked for, under titles and notes.
+pub(super) const SEARCHED_ROWS: usize = 50;
+
+/// Where a table's fields are in a grid.
+#[derive(Debug)]
+pub(super) struct Header {
+    pub row: usize,
+    /// The grid column of each of the spec's fields, keys first.
+    pub columns: Vec<Option<usize>>,
+    /// For a triangle laid out wide, each report and its grid column.
+    pub across: Vec<(i32, usize)>,
+}
+
+fn is_named(field: &Field, header: &str) -> bool {
+    header == folded(field.name) || header == folded(field.label) || field.aliases.contains(&header)
+}
+
+fn resembles(field: &Field, header: &str) -> bool {
+    field
+        .aliases
+        .iter()
+        .filter_map(|alias| alias.strip_prefix('*'))
+        .any(|part| header.contains(part))
+}
+
+fn readable(spec: &Spec) -> impl Iterator<Item = &'static Field> + use<> {
+    spec.keys.iter().chain(spec.inputs())
+}
+
+/// Whether `text` heads a column of `spec`.
+pub(super) fn is_header(spec: &Spec, text: &str) -> bool {
+    let header = if text.len() < 200 { folded(text) } else { return false };
+    readable(spec).any(|field| is_named(field, &header) || resembles(field, &header))
+}
+
+/// The row with the most headers of `spec`, and how many it has.
+pub(super) fn best_row(spec: &Spec, grid: &Grid) -> Option<(usize, usize)> {
+    let known = |row| grid.filled(row).filter(|(_, text)| is_header(spec, text)).count();
+    let rows = (0..grid.len().min(SEARCHED_ROWS)).rev().map(|row| (row, known(row)));
+    rows.max_by_key(|&(_, known)| known).filter(|&(_, known)| known > 0)
+}
+
+/// The report that a header such as `3`, `3rd` or `Report 3` names.
+fn report(header: &str) -> Option<i32> {
+    let digits = header.trim_start_matches("report").trim_end_matches("report");
+    let suffix = ["st", "nd", "rd", "th"].iter().find_map(|suffix| digits.strip_suffix(suffix));
+    suffix.unwrap_or(digits).parse().ok().filter(|report| (1..1000).contains(report))
+}
+
+impl Header {
+    /// `named_key` says that the file's name supplies the first key.
+    pub fn find(
+        spec: &Spec,
+        grid: &Grid,
+        named_key: bool,
+        notices: &mut Vec<Problem>,
+    ) -> Result<Self, Vec<Problem>> {
+        let names: Vec<_> = readable(spec).map(|field| field.name).collect();
+        let remedy = format!("the headers of `{}` are {}", spec.name, names.join(", "));
+        let Some((row, _)) = best_row(spec, grid) else {
+            return Err(vec![
+                Problem::new("no header row was found", remedy).at(format!("{}:1:1", grid.name)),
+            ]);
+        };
+        let mut left: Vec<_> =
+            grid.filled(row).map(|(at, text)| (at, text, folded(text))).collect();
+        let mut header =
+            Self { row, columns: vec![None; spec.fields().count()], across: Vec::new() };
+        let mut problems = Vec::new();
+        for test in [is_named, resembles] {
+            for (field, slot) in spec.fields().zip(&mut header.columns) {
+                if slot.is_some() || !names.contains(&field.name) {
+                    continue;
+                }
+                for (at, text, _) in left.extract_if(.., |(.., name)| test(field, name)) {
+                    if slot.replace(at).is_some() {
+                        let message =
+                            format!("{} is a second header for `{}`", quoted(text), field.name);
+                        problems.push(
+                            Problem::new(message, "remove or rename one of them")
+                                .at(grid.place(row, at)),
+                        );
+                    }
+                }
+            }
+        }
+
+        let last_key = spec.keys.len().saturating_sub(1);
+        let may_be_wide =
+            spec.keys.last().is_some_and(|key| key.name == "report") && spec.inputs().count() == 1;
+        if may_be_wide && header.columns[last_key].is_none() {
+            let reports = left.extract_if(.., |(.., name)| report(name).is_some());
+            header.across =
+                reports.filter_map(|(at, _, name)| Some((report(&name)?, at))).collect();
+            if let Some(&(_, at)) =
+                header.across.first().filter(|_| header.across.iter().all(|(r, _)| r % 12 == 0))
+            {
+                let problem =
+                    Problem::new("these headers look like months", "number the reports 1, 2, 3");
+                problems.push(problem.at(grid.place(row, at)));
+            }
+        }
+
+        let absent: Vec<_> =
+            spec.fields().zip(&header.columns).filter(|(_, at)| at.is_none()).collect();
+        let absent: Vec<_> =
+            absent.iter().map(|(field, _)| field.name).filter(|n| names.contains(n)).collect();
+        let mut misspelt = Vec::new();
+        for (at, text, name) in left {
+            let close = |field: &&&str| {
+                strsim::normalized_damerau_levenshtein(&name, &folded(field)) >= 0.75
+            };
+            let place = grid.place(row, at);
+            if let Some(field) = absent.iter().find(close) {
+                let message = format!("{} is not a column of `{}`", quoted(text), spec.name);
+                problems.push(Problem::new(message, suggest(field, [field], "")).at(place));
+                misspelt.push(*field);
+            } else {
+                let message = format!("the extra column {} is not read", quoted(text));
+                notices.push(Problem::new(message, "").at(place));
+            }
+        }
+        for (at, key) in spec.keys.iter().enumerate() {
+            let supplied = (at == 0 && named_key) || (at == last_key && !header.across.is_empty());
+            if header.columns[at].is_none() && !supplied && !misspelt.contains(&key.name) {
+                let message = format!("the header has no `{}` column", key.name);
+                problems.push(Problem::new(message, &remedy).at(grid.place(row, 0)));
+            }
+        }
+        if problems.is_empty() { Ok(header) } else { Err(problems) }
+    }
+}

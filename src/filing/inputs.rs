@@ -1,0 +1,314 @@
+//! A filing's inputs: what it inherits, less what it removes, with its own statements laid over.
+
+use super::manifest::{Heading, Manifest};
+use super::provenance::{Declarations, Pattern};
+use super::published::{self, Published};
+use super::statement::{Places, Statement};
+use super::tables::Tables;
+use super::{Catalog, Folder, LABEL, cell, checks};
+use crate::calc::spec::{Instead, Role};
+use crate::calc::{Address, Basis, Book, Field, Marks, Selections, Spec, Table, Value};
+use crate::error::{Problem, Result, quoted, suggest};
+
+/// Everything that the method starts from.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Inputs {
+    /// Tables whose every filled cell is an input.
+    pub book: Book,
+    pub selections: Selections,
+}
+
+impl Inputs {
+    /// The inputs of a computed book, laid out as `catalog` declares its tables today.
+    pub fn of(book: &Book, catalog: Catalog<'_>) -> Self {
+        let mut inputs = Self::default();
+        for cell in book.selected() {
+            if let Basis::Selected { selection, .. } = book.basis(cell) {
+                inputs.selections.insert(book.address(cell), selection.clone());
+            }
+        }
+        for table in &book.tables {
+            let mut given = table.clone();
+            given.columns.iter_mut().skip(table.keys).for_each(crate::calc::Column::keep_inputs);
+            given.retain(|row| row.is_filled());
+            if let Some(spec) = catalog.iter().find(|spec| spec.name == table.name) {
+                given.conform(spec);
+            }
+            if given.is_used() {
+                inputs.book.tables.push(given);
+            }
+        }
+        inputs
+    }
+}
+
+/// The table, row and column that `address` would name, whether or not a filing has it.
+pub(super) fn resolve(
+    catalog: Catalog<'_>,
+    address: &Address,
+) -> Result<(&'static Spec, Vec<Value>, &'static Field), Problem> {
+    let parts = address.parts();
+    let unknown = |remedy: String| Problem::new(format!("`{address}` names no value"), remedy);
+    let mut named = catalog.iter().filter(|spec| spec.head() == parts[0]).peekable();
+    let Some(&&first) = named.peek() else {
+        let heads = catalog.iter().map(|spec| spec.head());
+        return Err(unknown(suggest(parts[0], heads, "begin it with the name of a table")));
+    };
+    let Some(spec) = named.find(|spec| spec.keys.len() + 2 == parts.len()) else {
+        let keys: Vec<_> = first.keys.iter().map(|key| format!("<{}>/", key.name)).collect();
+        return Err(unknown(format!("write it as {}/{}<column>", first.head(), keys.concat())));
+    };
+    let (last, names) = (parts[parts.len() - 1], spec.columns.iter().map(|field| field.name));
+    let field = spec
+        .column(last)
+        .ok_or_else(|| unknown(suggest(last, names, "end it with a column of the table")))?;
+    let keys = spec.keys.iter().zip(&parts[1..]).map(|(key, part)| cell::read_typed(key, part));
+    Ok((spec, keys.collect::<Result<_, _>>()?, field))
+}
+
+/// A folder, read as far as it could be.
+#[derive(Debug, Default)]
+pub(crate) struct Reading {
+    pub heading: Heading,
+    pub inputs: Inputs,
+    /// Each printed figure, with its place.
+    pub published: Vec<(Published, String)>,
+    pub problems: Vec<Problem>,
+    /// Tables that are there but could not be read.
+    pub unread: Vec<&'static str>,
+    manifest_place: String,
+    statements: Vec<Statement>,
+    selection_places: Vec<(Address, String)>,
+}
+
+/// Reads `folder` over the inputs of the filing that it amends.
+pub(crate) fn read(
+    folder: &Folder,
+    catalog: Catalog<'_>,
+    inherited: Inputs,
+    notices: &mut Vec<Problem>,
+) -> Result<Reading> {
+    let mut problems = Vec::new();
+    let mut manifest = Manifest::read(folder, catalog, &mut problems)?;
+    let lines = std::mem::take(&mut manifest.statements);
+    let Tables { statements, unread, .. } =
+        Tables::read(folder, catalog, &manifest, &mut problems, notices);
+    let mut reading = Reading {
+        heading: manifest.heading.clone(),
+        inputs: inherited,
+        problems,
+        unread,
+        manifest_place: folder.place(super::MANIFEST),
+        ..Reading::default()
+    };
+    // An approval belongs to the filing that got it, and passes to no amendment.
+    reading.inputs.book.tables.retain(|table| table.name != "approval");
+    manifest.remove.iter().for_each(|pattern| reading.remove(pattern));
+    for statement in statements.into_iter().chain(lines) {
+        if statement.spec.name == published::SPEC.name {
+            reading.published = published::figures(&statement, &mut reading.problems);
+        } else {
+            reading.state(statement, &manifest.declarations);
+        }
+    }
+    for (address, selection, place) in manifest.selections {
+        reading.selection_places.push((address.clone(), place));
+        reading.inputs.selections.insert(address, selection);
+    }
+    for (pattern, _) in &manifest.declarations.blocks {
+        reading.check_covers(pattern);
+    }
+    let found = checks::check(&reading.inputs.book, catalog, &reading.unread);
+    reading.report(found);
+    reading.inputs.book.tables.iter_mut().for_each(settle_bare_rows);
+    Ok(reading)
+}
+
+/// A row is recorded through its values. One with none becomes its own label, or is dropped.
+fn settle_bare_rows(table: &mut Table) {
+    if let Some(label) = table.position(LABEL) {
+        let bare: Vec<_> =
+            table.rows().filter(|row| !row.is_filled()).map(|row| (row.index, row.key())).collect();
+        for (row, key) in bare {
+            table.columns[label].give(row, key.as_str().into(), &Default::default());
+        }
+    }
+    table.retain(|row| row.is_filled());
+}
+
+impl Reading {
+    /// Adds problems, each at its place in the files, unless its cell already has one.
+    pub fn report(&mut self, problems: Vec<Problem>) {
+        let known = self.problems.len();
+        for problem in problems {
+            let same =
+                |other: &Problem| other.address.is_some() && other.address == problem.address;
+            if !self.problems[..known].iter().any(same) {
+                self.problems.push(self.placed(problem));
+            }
+        }
+    }
+
+    /// `problem` with the file, line and column of its address.
+    pub fn placed(&self, problem: Problem) -> Problem {
+        let (None, Some(address)) = (&problem.place, &problem.address) else {
+            return problem;
+        };
+        let selected = self.selection_places.iter().find(|(own, _)| own.as_str() == address);
+        let parts: Vec<_> = address.split('/').collect();
+        let in_table = self.statements.iter().filter(|statement| statement.spec.head() == parts[0]);
+        let places = in_table.filter_map(|statement| {
+            let keys = statement.rows.keys.min(parts.len() - 1);
+            let field = parts.get(keys + 1).and_then(|column| statement.rows.position(column));
+            let rows = statement.rows.range(&statement.rows.parse_keys(&parts[1..=keys])?);
+            let row = (parts.len() > 1).then_some(rows.start);
+            let exact = field.is_some_and(|field| statement.states(field));
+            let elsewhere =
+                matches!(statement.places, Places::Line { .. }) && field.is_some() && !exact;
+            (!rows.is_empty() && !elsewhere).then(|| (exact, statement.place(row, field)))
+        });
+        let place = places.reduce(|best, next| if next.0 && !best.0 { next } else { best });
+        let section = || (parts.len() == 2).then(|| self.manifest_place.clone());
+        let place = selected
+            .map(|(_, place)| place.clone())
+            .or(place.map(|(_, place)| place))
+            .or_else(section);
+        Problem { place, ..problem }
+    }
+
+    fn remove(&mut self, pattern: &Pattern) {
+        let selections = self.inputs.selections.len();
+        self.inputs.selections.retain(|address, _| address.as_str() != pattern.text);
+        let mut removed = self.inputs.selections.len() < selections;
+        for table in self.inputs.book.tables.iter_mut().filter(|table| pattern.covers_table(table))
+        {
+            let rows: Vec<_> =
+                table.rows().filter(|row| pattern.covers_row(*row)).map(|row| row.index).collect();
+            match pattern
+                .column(table)
+                .map(|name| table.position(name).filter(|&at| at >= table.keys))
+            {
+                Some(Some(at)) => {
+                    removed |= rows.iter().any(|&row| table.columns[at].is_filled(row));
+                    table.columns[at]
+                        .fill(rows.iter().map(|&row| (row, Value::Blank, 0, Marks::NONE)));
+                }
+                Some(None) => {}
+                None => {
+                    removed |= !rows.is_empty();
+                    table.retain(|row| !pattern.covers_row(row));
+                }
+            }
+        }
+        if !removed {
+            let message = format!("{} removes nothing", quoted(&pattern.text));
+            let remedy = "name a table, row, value or selection of the filing that this one amends";
+            self.problems.push(Problem::new(message, remedy).at(&pattern.place));
+        }
+    }
+
+    /// A mistyped pattern would leave made-up data unmarked.
+    fn check_covers(&mut self, pattern: &Pattern) {
+        let covers = |statement: &Statement| {
+            let table = &statement.rows;
+            pattern.covers_table(table)
+                && pattern.column(table).is_none_or(|name| table.position(name).is_some())
+                && (table.len() == 0 || table.rows().any(|row| pattern.covers_row(row)))
+        };
+        let unread = self.unread.iter().any(|table| pattern.text.starts_with(table));
+        if !unread && !self.statements.iter().any(covers) {
+            let heads = self.statements.iter().map(|statement| statement.spec.head());
+            let remedy = suggest(
+                &pattern.text,
+                heads,
+                "name a table or value that this folder gives, or drop it from the list",
+            );
+            let message = format!("{} covers nothing in this folder", quoted(&pattern.text));
+            self.problems.push(Problem::new(message, remedy).at(&pattern.place));
+        }
+    }
+
+    fn refuse_if_stated(&mut self, statement: &Statement) {
+        let Places::Line { place, column } = &statement.places else { return };
+        let keys = statement.rows.row(0).keys();
+        let mut earlier =
+            self.statements.iter().filter(|other| other.spec.name == statement.spec.name);
+        let other = earlier.find_map(|other| {
+            let row = other.rows.find(&keys).filter(|_| other.states(*column))?;
+            Some(other.place(Some(row.index), Some(*column)))
+        });
+        if let Some(other) = other {
+            self.problems.push(
+                Problem::new(format!("this value is also given at {other}"), "keep one of the two")
+                    .at(place),
+            );
+        }
+    }
+
+    fn state(&mut self, mut statement: Statement, declarations: &Declarations) {
+        self.refuse_if_stated(&statement);
+        let book = &mut self.inputs.book;
+        let at = book.ensure(statement.spec.name, || statement.rows.clone());
+        let table: &mut Table = &mut book.tables[at];
+        let same_rows = table.len() == statement.rows.len()
+            && table
+                .rows()
+                .zip(statement.rows.rows())
+                .all(|(own, stated)| own.order(stated).is_eq());
+        let mut targets: Vec<_> = (0..statement.rows.len()).collect();
+        if !same_rows {
+            table.add_rows(statement.rows.rows().map(|row| row.keys()));
+            targets = statement.rows.rows().map(|row| table.range(&row.keys()).start).collect();
+        }
+
+        let vary = declarations.vary_by_row(table);
+        let mut unplaced = None;
+        for (field, values) in std::mem::take(&mut statement.values) {
+            let column = &mut table.columns[field];
+            // Where a cell must be filled, a blank is the word for "no number", which is an input.
+            let spoken = statement.spec.column(&column.name).is_some_and(|field| {
+                field.role == Role::Required && matches!(field.instead, Instead::Word(_))
+            });
+            let (mut cells, mut current) = (Vec::with_capacity(values.len()), None);
+            for (row, value) in values.into_iter().enumerate() {
+                if value.is_blank() && !spoken {
+                    let clears = column.is_filled(targets[row]) && column.name != LABEL;
+                    cells.extend(clears.then_some((targets[row], value, 0, Marks::NONE)));
+                    continue;
+                }
+                if vary || current.is_none() {
+                    let declared = declarations
+                        .of(statement.rows.row(row), &column.name)
+                        .then(&statement.declared);
+                    if declared.lacks_places() && value.number().is_some() {
+                        unplaced.get_or_insert((row, field));
+                    }
+                    let provenance = declared.settle();
+                    let marks = provenance.origin.marks();
+                    current = Some((
+                        declared.origin.is_some(),
+                        column.intern(Basis::Input(provenance)),
+                        marks,
+                    ));
+                }
+                // A value that an amendment repeats keeps its origin unless it is given another.
+                match current {
+                    Some((false, ..))
+                        if column.is_filled(targets[row])
+                            && *column.value(targets[row]) == value => {}
+                    Some((_, basis, marks)) => cells.push((targets[row], value, basis, marks)),
+                    None => {}
+                }
+            }
+            column.fill(cells);
+        }
+        if let Some((row, field)) = unplaced {
+            let problem = Problem::new(
+                "a published figure needs the places that it was printed to",
+                "declare places = 4 or the like beside its origin, or places = \"exact\" if it was not rounded",
+            );
+            self.problems.push(problem.at(statement.place(Some(row), Some(field))));
+        }
+        self.statements.push(statement);
+    }
+}

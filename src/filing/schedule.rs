@@ -1,0 +1,61 @@
+//! Wraps a published rate schedule as a filing folder, so that it is read like any other.
+
+use std::path::Path;
+
+use jiff::civil::Date;
+
+use super::dates::{date_within, read_date};
+use super::grid::Grid;
+use super::header::Header;
+use super::{Folder, MANIFEST, refuse_bad_id, tables, toml_string};
+use crate::calc::Spec;
+use crate::error::{Error, Problem, Result};
+
+/// A folder of the file at `path`, untouched, and a `filing.toml` that gives it as `rates`.
+pub(crate) fn schedule_folder(
+    path: &Path,
+    id: &str,
+    effective: Option<Date>,
+    rates: &Spec,
+) -> Result<Folder> {
+    refuse_bad_id(id)?;
+    let bytes = Folder::read_file(path)?;
+    let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let effective = match effective {
+        Some(date) => date,
+        None => stated_date(rates, &tables::only_grid(rates, &name, &bytes)?)?,
+    };
+    let manifest = format!(
+        "id = \"{id}\"\ntitle = \"Rate schedule effective {effective}\"\neffective = {effective}\n\
+         origin = \"published\"\nsource = \"Published rate schedule\"\nplaces = \"exact\"\n\n\
+         [files]\n{} = {}\n",
+        rates.name,
+        toml_string(&name),
+    );
+    let files = [(name, bytes), (MANIFEST.into(), manifest.into_bytes())].into();
+    Ok(Folder { path: String::new(), files })
+}
+
+/// The date in the title, or else the one that most rows carry.
+fn stated_date(rates: &Spec, grid: &Grid) -> Result<Date> {
+    let header = Header::find(rates, grid, false, &mut Vec::new()).map_err(Error::all)?;
+    let titles = (0..header.row)
+        .map(|row| grid.filled(row).map(|(_, text)| text).collect::<Vec<_>>().join(" "));
+    let titled = titles
+        .filter(|line| line.to_lowercase().contains("effective"))
+        .find_map(|line| date_within(&line));
+    let column = rates
+        .fields()
+        .position(|field| field.name == "effective")
+        .and_then(|at| header.columns[at]);
+    let mut dates: Vec<_> = (header.row + 1..grid.len())
+        .filter_map(|row| read_date(grid.cell(row, column?).text))
+        .collect();
+    dates.sort();
+    let commonest = dates.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map(|same| same[0]);
+    titled.or(commonest).ok_or_else(|| {
+        Problem::new("the file states no effective date", "give it with --effective")
+            .at(&grid.name)
+            .into()
+    })
+}
