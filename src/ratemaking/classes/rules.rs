@@ -1,0 +1,167 @@
+//! Rules for classes that are not simply rated on their own experience.
+
+use rustc_hash::FxHashMap;
+
+use super::inputs::{CLASS, CLASSES};
+use crate::ratemaking::prelude::*;
+
+const NAMES: [&str; 7] =
+    ["pool", "index", "group_change", "share", "temporary", "fixed", "a_rated"];
+
+pub const RULES: Spec = Spec {
+    name: "rules",
+    title: "Class rules",
+    keys: &[CLASS],
+    columns: &[
+        required("rule", "Rule", NAME).one_of(&NAMES),
+        optional("of", "Lead or direct class", CODE).of("classes"),
+        optional("value", "Index, share or rate", FACTOR).not_negative().divided_by("divisor"),
+        optional("divisor", "Divisor of the value", WHOLE).positive(),
+    ],
+};
+
+/// How a class gets its rate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    Pool,
+    Index,
+    GroupChange,
+    Share,
+    Temporary,
+    Fixed,
+    ARated,
+    /// No rule: the class stands on its own experience.
+    Own,
+}
+
+impl Rule {
+    pub fn of(book: &Book, class: &Value) -> Self {
+        rule_row(book, class).map_or(Self::Own, Self::in_row)
+    }
+
+    fn in_row(row: Row<'_>) -> Self {
+        use Rule::*;
+        let at = NAMES.iter().position(|&name| name == row.text("rule"));
+        at.map_or(Own, |at| [Pool, Index, GroupChange, Share, Temporary, Fixed, ARated][at])
+    }
+
+    pub fn is_in_unit(self) -> bool {
+        self.is_combined() || matches!(self, Self::Own | Self::GroupChange)
+    }
+
+    /// Whether it shares a unit with other classes.
+    pub fn is_combined(self) -> bool {
+        matches!(self, Self::Pool | Self::Index)
+    }
+
+    /// Whether its rate is a multiple of another class's.
+    pub fn is_share(self) -> bool {
+        matches!(self, Self::Share | Self::Temporary)
+    }
+}
+
+fn rule_row<'a>(book: &'a Book, class: &Value) -> Option<Row<'a>> {
+    book.table(RULES.name)?.find(std::slice::from_ref(class))
+}
+
+/// The rule's value × `amount`. A typed fraction divides last, so that it stays exact.
+pub(super) fn valued(amount: Option<Expr>) -> Expr {
+    let product = amount.into_iter().fold(RULES.get("value"), |value, amount| value * amount);
+    choose(given(RULES.get("divisor")), product.clone() / RULES.get("divisor"), product)
+}
+
+/// Where a share stands in its chain.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Chain {
+    /// How many temporary staffing rules lie along it, its own included.
+    pub temporary: usize,
+    /// How many shares lie along it, its own included.
+    pub depth: usize,
+}
+
+/// The chain of each share. One that leads into a cycle is left out.
+pub(super) fn chains(book: &Book) -> FxHashMap<Value, Chain> {
+    let mut chains = FxHashMap::default();
+    let mut open: Vec<_> =
+        book.rows(RULES.name).filter(|row| Rule::in_row(*row).is_share()).collect();
+    loop {
+        let before = open.len();
+        open.retain(|row| {
+            let of = row.get("of");
+            let base = if Rule::of(book, of).is_share() {
+                chains.get(of).copied()
+            } else {
+                Some(Chain::default())
+            };
+            let Some(Chain { temporary, depth }) = base else { return true };
+            let temporary = temporary + usize::from(Rule::in_row(*row) == Rule::Temporary);
+            chains.insert(row.get("class").clone(), Chain { temporary, depth: depth + 1 });
+            false
+        });
+        if open.len() == before {
+            return chains;
+        }
+    }
+}
+
+pub(super) fn check(inputs: &Book) -> Vec<Problem> {
+    let chains = chains(inputs);
+    let fault = |row: Row<'_>| {
+        let (column, message, remedy) = fault(inputs, row, &chains)?;
+        Some(Problem::new(message, remedy).about(row.address(column)))
+    };
+    inputs.rows(RULES.name).filter(|row| row.has("rule")).filter_map(fault).take(100).collect()
+}
+
+fn fault(
+    inputs: &Book,
+    row: Row<'_>,
+    chains: &FxHashMap<Value, Chain>,
+) -> Option<(&'static str, String, String)> {
+    let (rule, name, class, of) =
+        (Rule::in_row(row), row.text("rule"), row.get("class"), row.get("of"));
+    let takes_value = rule.is_share() || matches!(rule, Rule::Index | Rule::Fixed);
+    for (column, wanted) in [("of", rule.is_share() || rule.is_combined()), ("value", takes_value)]
+    {
+        if wanted != row.has(column) {
+            let (verb, remedy) =
+                if wanted { ("needs", "fill it in") } else { ("takes no", "empty the cell") };
+            return Some((column, format!("the rule `{name}` {verb} `{column}`"), remedy.into()));
+        }
+    }
+    let basis = |class: &Value| {
+        Some(inputs.table(CLASSES.name)?.find(std::slice::from_ref(class))?.get("basis"))
+    };
+    let lead = rule_row(inputs, of).filter(|lead| lead.get("of") == of);
+    let (message, remedy) = if rule.is_combined()
+        && lead.is_none_or(|lead| Rule::in_row(lead) != rule)
+    {
+        (
+            format!("the lead class {of} does not name itself under the rule `{name}`"),
+            format!("give {of} the row {of},{name},{of}"),
+        )
+    } else if rule.is_combined()
+        && basis(class).zip(basis(of)).is_some_and(|(own, lead)| own != lead)
+    {
+        (
+            format!("{class} and its lead {of} have different exposure bases"),
+            "combine only classes of one basis".into(),
+        )
+    } else if rule.is_share() && Rule::of(inputs, of) == Rule::ARated {
+        (
+            format!("{of} is `a_rated`, and has no rate to take a share of"),
+            format!("make {class} `a_rated` or `fixed`"),
+        )
+    } else if rule.is_share() && !chains.contains_key(class) {
+        (
+            format!("the shares from {class} through {of} run in a cycle"),
+            "rate one class of the cycle another way".into(),
+        )
+    } else if chains.get(class).is_some_and(|chain| rule == Rule::Temporary && chain.temporary > 1)
+    {
+        (format!("{of} itself rests on a temporary staffing class"), "name the direct class".into())
+    } else {
+        return None;
+    };
+    Some(("of", message, remedy))
+}

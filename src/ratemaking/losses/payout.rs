@@ -1,0 +1,43 @@
+//! Exhibit 7: payout ratios (paid ÷ incurred) and closure ratios (closed ÷ reported claims).
+
+use super::development::{LINKS, SETTINGS, settings};
+use super::{MEASURE, REPORT};
+use crate::ratemaking::classes::inputs::YEAR;
+use crate::ratemaking::prelude::*;
+
+const RATIO: Field = computed("ratio", "Payout or closure ratio", FACTOR);
+
+pub const PAYOUT: Spec = Spec {
+    name: "payout",
+    title: "Payout and closure ratios",
+    keys: &[MEASURE, YEAR, REPORT],
+    columns: &[
+        computed("part", "Paid or closed", AMOUNT),
+        computed("whole", "Incurred or reported", AMOUNT),
+        RATIO,
+    ],
+};
+
+pub const AVERAGES: Spec = Spec {
+    name: "payout_averages",
+    title: "Payout and closure ratios, all years",
+    keys: &[MEASURE, REPORT],
+    columns: &[RATIO],
+};
+
+pub(super) fn compare(work: &mut Work) -> Result<()> {
+    let paired = work.rows(&LINKS).filter(|row| {
+        let whole = settings(work, row.get("measure")).get("ratio_to").clone();
+        row.table.find(&[whole, row.get("year").clone(), row.get("report").clone()]).is_some()
+    });
+    let rows: Vec<_> = paired.map(Row::keys).collect();
+    let ratio = |part: Expr, whole: Expr| whole.clone().unless_zero(part / whole, blank());
+    work.add(&PAYOUT, rows)
+        .set("part", LINKS.get("amount"))?
+        .set("whole", LINKS.with("measure", SETTINGS.get("ratio_to"), "amount"))?
+        .set("ratio", ratio(col("part"), col("whole")))?;
+    let by = ["measure", "report"];
+    work.add_from(&AVERAGES, &PAYOUT, &by)
+        .set("ratio", ratio(PAYOUT.by(&by).sum("part"), PAYOUT.by(&by).sum("whole")))?;
+    Ok(())
+}
