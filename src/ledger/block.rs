@@ -1,0 +1,232 @@
+//! Blocks, the one thing that the ledger stores and hashes. The encoding is released: never
+//! change it.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::calc::{Kind, Value};
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().fold(String::new(), |mut text, byte| {
+        _ = write!(text, "{byte:02x}");
+        text
+    })
+}
+
+/// The hash of an original file.
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    hex(&Sha256::digest(bytes))
+}
+
+/// SHA-256 over fields, each written as its length in bytes, `:`, its bytes and `,`.
+#[derive(Default)]
+pub(super) struct Hasher {
+    state: Sha256,
+    pending: String,
+}
+
+impl Hasher {
+    pub fn field(&mut self, text: &str) -> &mut Self {
+        crate::calc::Number::from(text.len()).write(0, &mut self.pending);
+        self.pending.extend([":", text, ","]);
+        if self.pending.len() > 1 << 14 {
+            self.state.update(&self.pending);
+            self.pending.clear();
+        }
+        self
+    }
+
+    pub fn of_block(header: &str) -> Self {
+        let mut hasher = Self::default();
+        hasher.field("block").field(header);
+        hasher
+    }
+
+    pub fn finish(mut self) -> String {
+        self.state.update(&self.pending);
+        hex(&self.state.finalize())
+    }
+}
+
+/// The names and kinds of a block's keys and columns.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Header {
+    pub keys: Vec<(String, Kind)>,
+    pub columns: Vec<(String, Kind)>,
+}
+
+impl Header {
+    /// A header whose one key and whose columns are all text.
+    pub fn of_text(key: &str, columns: &[&str]) -> Self {
+        let text = |name: &&str| ((*name).to_owned(), Kind::Text);
+        Self { keys: vec![text(&key)], columns: columns.iter().map(text).collect() }
+    }
+}
+
+/// Names, each with one value.
+pub(crate) type Listing = BTreeMap<String, String>;
+
+/// A header, and rows in the byte order of their keys. A row's cells are a JSON array.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Block {
+    pub header: String,
+    text: String,
+    /// Where each row's key starts, where its cells start, and where they end.
+    rows: Vec<[usize; 3]>,
+}
+
+impl Block {
+    pub fn new(header: &Header) -> Self {
+        Self::with_header(serde_json::to_string(header).unwrap_or_default())
+    }
+
+    pub(super) fn with_header(header: String) -> Self {
+        Self { header, ..Self::default() }
+    }
+
+    pub fn of_listing<K: AsRef<str>, V: AsRef<str>>(
+        listing: impl IntoIterator<Item = (K, V)>,
+    ) -> Self {
+        let mut block = Self::new(&Header::of_text("name", &["value"]));
+        listing.into_iter().for_each(|(name, value)| block.push(name.as_ref(), &[value.as_ref()]));
+        block.sorted()
+    }
+
+    /// Adds a row of text cells.
+    pub fn push(&mut self, key: &str, cells: &[&str]) {
+        self.push_raw(key, &serde_json::to_string(cells).unwrap_or_default());
+    }
+
+    pub(super) fn push_raw(&mut self, key: &str, cells: &str) {
+        let start = self.text.len();
+        self.text.extend([key, cells]);
+        self.rows.push([start, start + key.len(), self.text.len()]);
+    }
+
+    /// Adds a row of values, with `None` where the block does not hold the cell.
+    pub(super) fn push_values<'v>(
+        &mut self,
+        key: &str,
+        cells: impl Iterator<Item = Option<&'v Value>>,
+    ) {
+        let start = self.text.len();
+        self.text.extend([key, "["]);
+        for (at, cell) in cells.enumerate() {
+            if at > 0 {
+                self.text.push(',');
+            }
+            match cell {
+                None => self.text.push_str("null"),
+                Some(Value::Text(text))
+                    if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') =>
+                {
+                    self.text.push_str(&serde_json::to_string(&**text).unwrap_or_default());
+                }
+                Some(value) => {
+                    self.text.push('"');
+                    value.write(&mut self.text);
+                    self.text.push('"');
+                }
+            }
+        }
+        self.text.push(']');
+        self.rows.push([start, start + key.len(), self.text.len()]);
+    }
+
+    /// Puts the rows in their stored order.
+    pub fn sorted(mut self) -> Self {
+        let text = self.text.as_bytes();
+        self.rows.sort_by(|a, b| text[a[0]..a[1]].cmp(&text[b[0]..b[1]]));
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// Each row's key and cells.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
+        self.rows
+            .iter()
+            .map(|&[start, cells, end]| (&self.text[start..cells], &self.text[cells..end]))
+    }
+
+    pub fn parsed_header(&self) -> Option<Header> {
+        serde_json::from_str(&self.header).ok()
+    }
+
+    /// Each row's key and cells, with a null read as empty text.
+    pub fn text_rows(&self) -> impl Iterator<Item = (&str, Vec<String>)> {
+        self.rows().map(|(key, cells)| {
+            let mut texts = Vec::new();
+            each_cell(cells, |_, text| {
+                texts.push(text.unwrap_or_default().to_owned());
+                Some(())
+            });
+            (key, texts)
+        })
+    }
+
+    /// Each row's key and first cell.
+    pub fn listing(&self) -> Listing {
+        self.text_rows()
+            .map(|(key, cells)| (key.to_owned(), cells.into_iter().next().unwrap_or_default()))
+            .collect()
+    }
+
+    pub fn hash(&self) -> String {
+        let mut hasher = Hasher::of_block(&self.header);
+        for (key, cells) in self.rows() {
+            hasher.field(key).field(cells);
+        }
+        hasher.finish()
+    }
+}
+
+/// Calls `visit` with the position and text of each of a row's cells. `None` if they are malformed.
+pub(super) fn each_cell(
+    cells: &str,
+    mut visit: impl FnMut(usize, Option<&str>) -> Option<()>,
+) -> Option<()> {
+    if cells.contains('\\') {
+        let cells: Vec<Option<String>> = serde_json::from_str(cells).ok()?;
+        return cells.iter().enumerate().try_for_each(|(at, cell)| visit(at, cell.as_deref()));
+    }
+    // With no escapes, a cell runs from one quote to the next.
+    let mut rest = cells.strip_prefix('[')?;
+    for at in 0.. {
+        if let Some(quoted) = rest.strip_prefix('"') {
+            let end = quoted.bytes().position(|byte| byte == b'"')?;
+            visit(at, Some(&quoted[..end]))?;
+            rest = &quoted[end + 1..];
+        } else if let Some(after) = rest.strip_prefix("null") {
+            visit(at, None)?;
+            rest = after;
+        }
+        match rest.strip_prefix(',') {
+            Some(after) => rest = after,
+            None => break,
+        }
+    }
+    (rest == "]").then_some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected hash is `sha256sum` of the bytes that the format page shows for this block.
+    #[test]
+    fn the_hash_encoding_is_pinned() {
+        let block = Block::of_listing([("b", "é\"\n"), ("a", "1")]);
+        assert_eq!(block.header, r#"{"keys":[["name","text"]],"columns":[["value","text"]]}"#);
+        assert_eq!(
+            block.hash(),
+            "1b621aa97236ae7d96ae3be06d18ec2494052a15297b7383f9c161b32313ded5"
+        );
+        assert_eq!(block.listing()["b"], "é\"\n");
+    }
+}

@@ -1,0 +1,285 @@
+//! Blocks back to a book. It needs nothing but the blocks, so a record outlives its method.
+
+use rustc_hash::FxHashMap;
+
+use super::block::{Block, Listing, each_cell};
+use super::encode::{Hashes, MARKS, SELECTIONS};
+use super::store::Store;
+use crate::calc::{
+    Basis, Book, Column, Expr, Kind, Marks, Origin, Places, Provenance, Selection, Table, Unit,
+    Value,
+};
+use crate::error::{Error, Result};
+
+/// A book's blocks, read and rehashed but not yet decoded.
+pub(crate) struct Fetched {
+    tables: Vec<TableBlocks>,
+    selections: [Block; 3],
+}
+
+struct TableBlocks {
+    name: String,
+    /// Its hash, position, title and number of keys.
+    layout: Vec<String>,
+    columns: Block,
+    inputs: Block,
+    provenance: Block,
+    results: Block,
+    formulas: Block,
+    marks: Block,
+}
+
+impl Store {
+    pub fn hashes(&self, root: &str) -> Result<Hashes> {
+        Ok(Hashes::of(root, &self.block(root)?.listing()))
+    }
+
+    /// Reads the tables that `wanted` accepts by name.
+    pub fn fetch(
+        &self,
+        hashes: &Hashes,
+        layout: &str,
+        wanted: impl Fn(&str) -> bool,
+    ) -> Result<Fetched> {
+        Fetched::read(hashes, layout, wanted, |hash| self.block(hash))
+    }
+
+    /// Reads a damaged filing as it now stands, to find what was changed.
+    pub fn fetch_unchecked(&self, hashes: &Hashes, layout: &str) -> Result<Fetched> {
+        Fetched::read(
+            hashes,
+            layout,
+            |_| true,
+            |hash| Ok(self.unchecked_block(hash)?.unwrap_or_default()),
+        )
+    }
+}
+
+impl Fetched {
+    fn read(
+        hashes: &Hashes,
+        layout: &str,
+        wanted: impl Fn(&str) -> bool,
+        read: impl Fn(&str) -> Result<Block>,
+    ) -> Result<Self> {
+        let listing = |hash: &str| read(hash).map(|block| block.listing());
+        let (inputs, results) = (listing(&hashes.inputs)?, listing(&hashes.results)?);
+        let (formulas, provenance) = (listing(&hashes.formulas)?, listing(&hashes.provenance)?);
+        let block = |part: &Listing, name: &str| {
+            part.get(name).map_or(Ok(Block::default()), |hash| read(hash))
+        };
+        let mut tables = Vec::new();
+        for (name, layout) in read(layout)?.text_rows().filter(|(name, _)| wanted(name)) {
+            tables.push(TableBlocks {
+                name: name.into(),
+                columns: read(layout.first().map_or("", String::as_str))?,
+                layout,
+                inputs: block(&inputs, name)?,
+                provenance: block(&provenance, name)?,
+                results: block(&results, name)?,
+                formulas: block(&formulas, name)?,
+                marks: block(&provenance, &format!("{name}{MARKS}"))?,
+            });
+        }
+        tables.sort_by_key(|table| {
+            table.layout.get(1).and_then(|position| position.parse::<usize>().ok())
+        });
+        let selections = [
+            block(&inputs, SELECTIONS)?,
+            block(&results, SELECTIONS)?,
+            block(&provenance, SELECTIONS)?,
+        ];
+        Ok(Self { tables, selections })
+    }
+
+    pub fn decode(self) -> Result<Book> {
+        let malformed =
+            |name: &str| Error::damaged(format!("the stored table `{name}` is malformed"));
+        let tables = self
+            .tables
+            .into_iter()
+            .map(|blocks| blocks.decode().ok_or_else(|| malformed(&blocks.name)));
+        let mut book = Book { tables: tables.collect::<Result<_>>()? };
+        let [selected, indicated, provenance] = &self.selections;
+        for (((address, selected), (_, indicated)), (_, notes)) in
+            selected.text_rows().zip(indicated.text_rows()).zip(provenance.text_rows())
+        {
+            // The table may be one that was not asked for.
+            let Some(cell) = address.parse().ok().and_then(|address| book.locate(&address)) else {
+                continue;
+            };
+            let column = &mut book.tables[cell.table].columns[cell.column];
+            select(column, cell.row, [selected, indicated].concat(), &notes)
+                .ok_or_else(|| malformed(SELECTIONS))?;
+        }
+        Ok(book)
+    }
+}
+
+fn select(column: &mut Column, row: usize, values: Vec<String>, notes: &[String]) -> Option<()> {
+    let value = |at: usize| parse(column.unit.kind(), values.get(at)?);
+    let selection = Selection {
+        value: value(0)?,
+        reason: notes.get(4)?.clone(),
+        provenance: parse_provenance(notes)?,
+    };
+    let indicated = (value(1)?, Marks::parse(notes.get(5)?)?);
+    column.select(row, column.basis(row).formula()?.clone(), indicated, &selection);
+    Some(())
+}
+
+fn parse(kind: Kind, text: &str) -> Option<Value> {
+    if text.is_empty() { Some(Value::Blank) } else { kind.parse(text) }
+}
+
+fn parse_provenance(cells: &[String]) -> Option<Provenance> {
+    let [origin, places, source, implied_from, ..] = cells else { return None };
+    Some(Provenance {
+        origin: Origin::parse(origin)?,
+        places: if places.is_empty() {
+            Places::Exact
+        } else {
+            Places::Rounded(places.parse().ok().filter(|p| (-20..=20).contains(p))?)
+        },
+        source: source.clone(),
+        implied_from: implied_from.parse().ok(),
+    })
+}
+
+/// What holds for a column's cells, and the exceptions by row key.
+#[derive(Default, Clone)]
+struct Usual<T> {
+    usual: T,
+    exceptions: FxHashMap<String, T>,
+}
+
+impl<T: Copy> Usual<T> {
+    fn set(&mut self, key: Option<&str>, value: T) {
+        match key {
+            Some(key) => _ = self.exceptions.insert(key.into(), value),
+            None => self.usual = value,
+        }
+    }
+
+    fn of(&self, key: &str) -> T {
+        if self.exceptions.is_empty() {
+            self.usual
+        } else {
+            *self.exceptions.get(key).unwrap_or(&self.usual)
+        }
+    }
+}
+
+/// The row key, if there is one, and the column of a note.
+fn noted(cell: &str) -> (Option<&str>, &str) {
+    cell.rsplit_once('/').map_or((None, cell), |(key, column)| (Some(key), column))
+}
+
+impl TableBlocks {
+    fn decode(&self) -> Option<Table> {
+        let column = |(_, cells): (_, Vec<String>)| {
+            let [name, label, style, places] = cells.as_slice() else { return None };
+            let style = serde_json::from_value(style.as_str().into()).ok()?;
+            Some(Column::new(
+                name,
+                label,
+                Unit::new(style, places.parse().ok().filter(|&places| places <= 20)?),
+            ))
+        };
+        let columns: Vec<_> = self.columns.text_rows().map(column).collect::<Option<_>>()?;
+        let keys = self.layout.get(3)?.parse().ok().filter(|&keys| keys <= columns.len())?;
+        let mut table = Table::new(&self.name, self.layout.get(2)?, keys, columns);
+        let row_of = self.place_rows(&mut table)?;
+
+        let blank = vec![Usual::<usize>::default(); table.columns.len()];
+        let (mut inputs, mut formulas) = (blank.clone(), blank);
+        let mut marks = vec![Usual::<Marks>::default(); table.columns.len()];
+        for (cell, cells) in self.provenance.text_rows() {
+            let (key, at) = (noted(cell).0, table.position(noted(cell).1)?);
+            inputs[at].set(key, table.columns[at].intern(Basis::Input(parse_provenance(&cells)?)));
+        }
+        for (cell, cells) in self.marks.text_rows() {
+            marks[table.position(noted(cell).1)?].set(noted(cell).0, Marks::parse(cells.first()?)?);
+        }
+        for (name, cells) in self.formulas.text_rows() {
+            let at = table.position(noted(name).0?)?;
+            let basis = table.columns[at].intern(Basis::Formula(Expr::parse(cells.first()?)?));
+            match cells.get(1)?.as_str() {
+                "" => formulas[at].set(None, basis),
+                keys => keys.split(' ').for_each(|key| formulas[at].set(Some(key), basis)),
+            }
+        }
+
+        for ((block, bases), rows) in
+            [(&self.inputs, &inputs), (&self.results, &formulas)].into_iter().zip(row_of)
+        {
+            if block.is_empty() {
+                continue;
+            }
+            let header = block.parsed_header()?;
+            let positions: Vec<_> = header
+                .columns
+                .iter()
+                .map(|(name, _)| table.position(name))
+                .collect::<Option<_>>()?;
+            let mut filled: Vec<_> =
+                positions.iter().map(|_| Vec::with_capacity(rows.len())).collect();
+            for ((key, cells), row) in block.rows().zip(rows) {
+                each_cell(cells, |at, text| {
+                    let Some(text) = text else { return Some(()) };
+                    let column = *positions.get(at)?;
+                    let basis = bases[column].of(key);
+                    let marks = match &table.columns[column].bases()[basis] {
+                        Basis::Input(provenance) => provenance.origin.marks(),
+                        _ => marks[column].of(key),
+                    };
+                    filled[at].push((row, parse(header.columns[at].1, text)?, basis, marks));
+                    Some(())
+                })?;
+            }
+            positions.into_iter().zip(filled).for_each(|(at, cells)| table.columns[at].fill(cells));
+        }
+        Some(table)
+    }
+
+    /// Gives `table` the rows of both blocks in key order, which is not their stored order.
+    /// Returns, for the inputs and the results, the table's row for each of the block's.
+    fn place_rows(&self, table: &mut Table) -> Option<[Vec<usize>; 2]> {
+        let mut keys: Vec<_> =
+            self.inputs.rows().chain(self.results.rows()).map(|(key, _)| key).enumerate().collect();
+        keys.sort_by_key(|&(_, key)| key);
+        let mut distinct_of = vec![0; keys.len()];
+        let mut columns: Vec<Vec<Value>> = vec![Vec::new(); table.keys];
+        let mut distinct = 0;
+        let mut last: Vec<&str> = vec![""; table.keys];
+        for same in keys.chunk_by(|a, b| a.1 == b.1) {
+            let mut parts = same[0].1.split('/');
+            for ((values, column), last) in
+                columns.iter_mut().zip(table.key_columns()).zip(&mut last)
+            {
+                let part = parts.next()?;
+                let repeated = values.last().filter(|_| part == *last).cloned();
+                values.push(repeated.or_else(|| column.unit.kind().parse(part))?);
+                *last = part;
+            }
+            same.iter().for_each(|&(at, _)| distinct_of[at] = distinct);
+            distinct += 1;
+        }
+        let mut order: Vec<_> = (0..distinct).collect();
+        order.sort_by(|&a, &b| {
+            columns.iter().map(|column| &column[a]).cmp(columns.iter().map(|column| &column[b]))
+        });
+        let mut row_of = vec![0; distinct];
+        order.iter().enumerate().for_each(|(row, &at)| row_of[at] = row);
+        table.start_rows(
+            columns
+                .into_iter()
+                .map(|mut column| order.iter().map(|&at| std::mem::take(&mut column[at])).collect())
+                .collect(),
+        );
+
+        let mut inputs: Vec<_> = distinct_of.into_iter().map(|at| row_of[at]).collect();
+        let results = inputs.split_off(self.inputs.rows().len());
+        Some([inputs, results])
+    }
+}

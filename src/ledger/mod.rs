@@ -1,0 +1,25 @@
+//! The SQLite file: content-addressed blocks, original files and the hash-chained log.
+//!
+//! Nothing here knows insurance. Nothing is ever updated or deleted, each write is one
+//! transaction, and whatever is read is rehashed first.
+
+mod block;
+mod check;
+mod decode;
+mod encode;
+mod log;
+mod schema;
+mod seal;
+mod store;
+
+pub(crate) use block::{Block, Header, Listing, sha256};
+pub(crate) use check::{Checked, Damage};
+pub(crate) use decode::Fetched;
+pub use encode::Hashes;
+pub(crate) use encode::{Encoded, encode};
+pub use log::Entry;
+pub(crate) use log::{Details, NewEntry};
+pub(crate) use seal::Signers;
+pub use seal::SigningKey;
+pub use seal::{Approval, Seal};
+pub(crate) use store::{Ledger, Store};

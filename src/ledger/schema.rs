@@ -1,0 +1,108 @@
+//! The ledger's format version, and migration to the current one.
+
+use refinery::{Migrate, Migration, Runner};
+use refinery_core::traits::sync::{Query, Transaction};
+use rusqlite::Connection;
+
+use super::block::Hasher;
+use crate::error::{Error, Result};
+
+mod embedded {
+    refinery::embed_migrations!("migrations");
+}
+
+/// "RLDG", in the file's header.
+pub(super) const APPLICATION_ID: [u8; 4] = *b"RLDG";
+pub(super) const HISTORY: &str = "refinery_schema_history";
+
+/// Every migration of this release, in order.
+pub(super) fn migrations() -> Vec<Migration> {
+    let mut migrations = embedded::migrations::runner().get_migrations().clone();
+    migrations.sort();
+    migrations
+}
+
+/// Each row of the migration history, as text.
+fn history(connection: &Connection) -> rusqlite::Result<Vec<[String; 4]>> {
+    let columns =
+        ["version", "name", "applied_on", "checksum"].map(|name| format!("CAST({name} AS TEXT)"));
+    let mut query = connection
+        .prepare(&format!("SELECT {} FROM {HISTORY} ORDER BY version", columns.join(", ")))?;
+    query.query_map([], |row| Ok([row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?]))?.collect()
+}
+
+/// The format of a database: how many of `known` it has had. 0 if it is empty.
+pub(super) fn format(connection: &Connection, known: &[Migration]) -> Result<usize> {
+    if connection.query_row("SELECT count(*) = 0 FROM sqlite_master", [], |row| row.get(0))? {
+        return Ok(0);
+    }
+    let altered = || Error::damaged(format!("the table {HISTORY} has been altered"));
+    let history = history(connection).map_err(|_| altered())?;
+    let is_known = |([version, name, _, checksum], own): (&[String; 4], &Migration)| {
+        *version == own.version().to_string()
+            && name == own.name()
+            && *checksum == own.checksum().to_string()
+    };
+    if history.is_empty() || !history.iter().zip(known).all(is_known) {
+        return Err(altered());
+    }
+    if let Some([version, ..]) = history[known.len().min(history.len())..].last() {
+        return Err(Error::new(
+            format!(
+                "it comes from a newer release: {HISTORY} has format {version}, and this release reads up to {}",
+                known.len()
+            ),
+            "install a newer rateledger; the file has not been touched",
+        ));
+    }
+    Ok(history.len())
+}
+
+/// A hash of the first `format` rows of the history, by which log entries vouch for them.
+pub(super) fn history_hash(connection: &Connection, format: usize) -> Result<String> {
+    let mut hasher = Hasher::default();
+    hasher.field("migrations");
+    history(connection)?.iter().take(format).flatten().for_each(|text| _ = hasher.field(text));
+    Ok(hasher.finish())
+}
+
+/// Applies the migrations that the database lacks, within the caller's transaction.
+pub(super) fn migrate(connection: &Connection, known: &[Migration]) -> Result<()> {
+    let applied = &known[..format(connection, known)?];
+    if applied.len() < known.len() {
+        let runner = Runner::new(known).set_grouped(true);
+        runner.run(&mut InTransaction { connection, applied }).map_err(|cause| {
+            Error::new(
+                format!("it cannot be brought to this release's format: {cause}"),
+                "check the space on its disk; nothing was changed",
+            )
+        })?;
+    }
+    Ok(())
+}
+
+/// refinery's own driver commits by itself, so two first writers could race between its check
+/// and its change. It also panics on a damaged history. This one does neither.
+struct InTransaction<'a> {
+    connection: &'a Connection,
+    applied: &'a [Migration],
+}
+
+impl Transaction for InTransaction<'_> {
+    type Error = rusqlite::Error;
+
+    fn execute<'q, T: Iterator<Item = &'q str>>(
+        &mut self,
+        mut queries: T,
+    ) -> rusqlite::Result<usize> {
+        queries.try_fold(0, |count, query| self.connection.execute_batch(query).map(|()| count + 1))
+    }
+}
+
+impl Query<Vec<Migration>> for InTransaction<'_> {
+    fn query(&mut self, _: &str) -> rusqlite::Result<Vec<Migration>> {
+        Ok(self.applied.to_vec())
+    }
+}
+
+impl Migrate for InTransaction<'_> {}

@@ -1,0 +1,260 @@
+//! Approvals, and their SSH signatures.
+
+use std::path::Path;
+
+use jiff::civil::Date;
+use ssh_key::{HashAlg, LineEnding, PrivateKey, PublicKey, SshSig};
+
+use super::log::{Details, Entry};
+use super::store::Store;
+use crate::error::{Error, Problem, Result};
+
+/// What `ssh-keygen -Y verify -n` must be told.
+const NAMESPACE: &str = "rateledger";
+
+/// The facts of an approval. Any left out are taken from the filing.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Approval {
+    /// The date of the approval.
+    pub approved: Option<Date>,
+    /// The date from which the values are in force.
+    pub effective: Option<Date>,
+    /// Who approved them.
+    pub authority: Option<String>,
+    /// The document that says so, such as a circular.
+    pub reference: Option<String>,
+}
+
+/// An approval of one version of a filing, as the log holds it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Seal {
+    /// Its entry in the log, which names the filing, its version and its root hash.
+    pub entry: Entry,
+    /// The date of the approval.
+    pub approved: Date,
+    /// The date from which the values are in force.
+    pub effective: Date,
+    /// Who approved them.
+    pub authority: String,
+    /// The document that says so.
+    pub reference: String,
+    /// The text that a signature covers.
+    pub statement: String,
+    /// The signature, in the form that `ssh-keygen -Y verify` reads.
+    pub signature: Option<String>,
+    /// The entry of a later approval that took this one's place.
+    pub superseded_by: Option<u32>,
+}
+
+fn statement(entry: &Entry, details: &Details) -> String {
+    let facts = ["approved", "effective", "authority", "reference"]
+        .map(|name| format!("{name}: {}\n", details.get(name)));
+    format!(
+        "rateledger approval 1\nfiling: {}\nroot: sha256:{}\n{}",
+        entry.name(),
+        entry.root,
+        facts.concat()
+    )
+}
+
+impl Seal {
+    /// The details of an approval of `record`, from its four facts.
+    pub(crate) fn details(
+        record: &Entry,
+        facts: Details,
+        key: Option<&SigningKey>,
+    ) -> Result<Details> {
+        let statement = statement(record, &facts);
+        let sign = |key: &SigningKey| {
+            key.0.sign(NAMESPACE, HashAlg::Sha512, statement.as_bytes())?.to_pem(LineEnding::LF)
+        };
+        let signature = key.map(sign).transpose().map_err(|cause| {
+            Error::new(
+                format!("the key cannot sign: {cause}"),
+                "use an Ed25519, ECDSA or RSA key that is held in a file",
+            )
+        })?;
+        Ok(facts.with("statement", statement).with("signature", signature.unwrap_or_default()))
+    }
+
+    /// The key that signed, if the seal is signed. An error if the signature does not hold.
+    pub(crate) fn signing_key(&self) -> Result<Option<PublicKey>, String> {
+        let Some(signature) = &self.signature else { return Ok(None) };
+        let signature = SshSig::from_pem(signature).map_err(|_| "its signature cannot be read")?;
+        let key = PublicKey::from(signature.public_key().clone());
+        key.verify(NAMESPACE, self.statement.as_bytes(), &signature)
+            .map_err(|_| "its signature does not match its statement")?;
+        Ok(Some(key))
+    }
+
+    /// The fingerprint of the key that signed, as `ssh-keygen -l` prints it.
+    pub fn fingerprint(&self) -> Option<String> {
+        Some(self.signing_key().ok()??.fingerprint(HashAlg::Sha256).to_string())
+    }
+}
+
+impl Store {
+    /// Every seal, oldest first. A seal is superseded by a later one of the same filing, and by
+    /// one with the same effective date that was approved later.
+    pub fn seals(&self) -> Result<Vec<Seal>> {
+        let mut seals: Vec<_> =
+            self.approvals()?.into_iter().map(|entry| self.seal(entry)).collect::<Result<_>>()?;
+        for at in 0..seals.len() {
+            let later =
+                seals[at + 1..].iter().find(|later| later.entry.filing == seals[at].entry.filing);
+            seals[at].superseded_by = later.map(|later| later.entry.number);
+        }
+        for at in 0..seals.len() {
+            let rivals = seals.iter().filter(|other| {
+                other.superseded_by.is_none() && other.effective == seals[at].effective
+            });
+            let latest = rivals
+                .max_by_key(|other| (other.approved, other.entry.number))
+                .map(|other| other.entry.number);
+            seals[at].superseded_by = seals[at]
+                .superseded_by
+                .or(latest.filter(|&latest| latest != seals[at].entry.number));
+        }
+        Ok(seals)
+    }
+
+    fn seal(&self, entry: Entry) -> Result<Seal> {
+        let details = self.details(&entry)?;
+        let malformed = || {
+            Error::damaged(format!(
+                "the seal in log entry {} does not agree with its statement",
+                entry.number
+            ))
+        };
+        if details.get("statement") != statement(&entry, &details) {
+            return Err(malformed());
+        }
+        Ok(Seal {
+            approved: details.get("approved").parse().map_err(|_| malformed())?,
+            effective: details.get("effective").parse().map_err(|_| malformed())?,
+            authority: details.get("authority").into(),
+            reference: details.get("reference").into(),
+            statement: details.get("statement").into(),
+            signature: details.0.get("signature").cloned(),
+            superseded_by: None,
+            entry,
+        })
+    }
+}
+
+/// A private SSH key to sign approvals with.
+#[derive(Debug)]
+pub struct SigningKey(PrivateKey);
+
+impl SigningKey {
+    /// Reads an OpenSSH private key. `passphrase` is called only if the key has one.
+    pub fn read(path: &Path, passphrase: impl FnOnce() -> std::io::Result<String>) -> Result<Self> {
+        let refuse = |message: String, remedy: &str| {
+            Error::from(Problem::new(message, remedy).at(path.display()))
+        };
+        let bytes = std::fs::read(path).map_err(|cause| Error::io("read", path, &cause))?;
+        let key = PrivateKey::from_openssh(bytes).map_err(|_| {
+            refuse(
+                "this is not an OpenSSH private key".into(),
+                "name the key file itself, not its .pub",
+            )
+        })?;
+        if !key.is_encrypted() {
+            return Ok(Self(key));
+        }
+        let passphrase = passphrase().map_err(|cause| {
+            refuse(
+                format!("this key has a passphrase, which cannot be asked for: {cause}"),
+                "run the command at a terminal",
+            )
+        })?;
+        key.decrypt(passphrase)
+            .map(Self)
+            .map_err(|_| refuse("the passphrase is wrong".into(), "try again"))
+    }
+}
+
+/// An allowed-signers file, as `ssh-keygen` reads it.
+#[derive(Debug)]
+pub(crate) struct Signers(Vec<Signer>);
+
+#[derive(Debug)]
+struct Signer {
+    principals: String,
+    key: PublicKey,
+    options: Vec<(String, String)>,
+}
+
+/// Splits at `separator` outside double quotes.
+fn split_unquoted(text: &str, separator: impl Fn(char) -> bool) -> Vec<&str> {
+    let mut quoted = false;
+    let parts = text.split(|c| {
+        quoted ^= c == '"';
+        !quoted && separator(c)
+    });
+    parts.filter(|part| !part.is_empty()).collect()
+}
+
+impl Signers {
+    pub fn parse(text: &str, file: &str) -> Result<Self> {
+        let lines = text
+            .lines()
+            .map(str::trim)
+            .enumerate()
+            .filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
+        let signer = |(at, line): (usize, &str)| {
+            let problem = Problem::new(
+                "this is not an allowed signer",
+                "write a name, a key type and a key, as for `ssh-keygen -Y verify`",
+            );
+            Signer::parse(line).ok_or_else(|| problem.at(format!("{file}:{}", at + 1)).into())
+        };
+        lines.map(signer).collect::<Result<_>>().map(Self)
+    }
+
+    /// Who holds `key`, if the file allows it to have signed a seal at `time`.
+    pub fn principals(&self, key: &PublicKey, time: &str) -> Option<&str> {
+        let time: String = time.chars().filter(char::is_ascii_digit).collect();
+        let signer = self
+            .0
+            .iter()
+            .find(|signer| signer.key.key_data() == key.key_data() && signer.allows(&time))?;
+        Some(&signer.principals)
+    }
+}
+
+impl Signer {
+    fn parse(line: &str) -> Option<Self> {
+        let words = split_unquoted(line, char::is_whitespace);
+        let key_at = |at: usize| PublicKey::from_openssh(&words.get(at..at + 2)?.join(" ")).ok();
+        let (key, options) =
+            key_at(1).map(|key| (key, "")).or_else(|| Some((key_at(2)?, words[1])))?;
+        let option = |option: &str| {
+            let (name, value) = option.split_once('=').unwrap_or((option, ""));
+            (name.to_lowercase(), value.trim_matches('"').to_owned())
+        };
+        let options = split_unquoted(options, |c| c == ',').into_iter().map(option).collect();
+        Some(Self { principals: words[0].trim_matches('"').into(), key, options })
+    }
+
+    /// An option that is not understood, such as `cert-authority`, allows nothing.
+    fn allows(&self, time: &str) -> bool {
+        let moment = |value: &str| format!("{:0<14}", value.trim_end_matches(['Z', 'z']));
+        let matches = |pattern: &str| {
+            pattern
+                .strip_suffix('*')
+                .map_or(pattern == NAMESPACE, |start| NAMESPACE.starts_with(start))
+        };
+        self.options.iter().all(|(name, value)| match name.as_str() {
+            "namespaces" => {
+                value.split(',').any(matches)
+                    && !value.split(',').filter_map(|p| p.strip_prefix('!')).any(matches)
+            }
+            "valid-after" => *time >= *moment(value),
+            "valid-before" => *time <= *moment(value),
+            _ => false,
+        })
+    }
+}

@@ -1,0 +1,292 @@
+//! Opening the file, transactions, and reading and writing blocks and original files.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use refinery::Migration;
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
+
+use super::block::{Block, Hasher, sha256};
+use super::schema;
+use crate::error::{Error, Problem, Result};
+
+/// How long to wait for another writer.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+impl From<rusqlite::Error> for Error {
+    fn from(cause: rusqlite::Error) -> Self {
+        let remedy = match cause.sqlite_error_code() {
+            Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => {
+                "check the space on its disk; the ledger is as it was"
+            }
+            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
+                "check its path and permissions, or name another with --ledger"
+            }
+            Some(ErrorCode::NotADatabase) => return not_a_ledger(),
+            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
+                "close the other program that has it open"
+            }
+            _ => return Self::damaged(format!("the ledger is damaged: {cause}")),
+        };
+        Self::new(format!("the ledger cannot be used: {cause}"), remedy)
+    }
+}
+
+/// A connection to a ledger of the current format.
+#[derive(Debug)]
+pub(crate) struct Store {
+    pub(super) connection: Connection,
+    pub(super) migrations: Vec<Migration>,
+}
+
+/// A ledger file, which need not exist until it is first written.
+#[derive(Debug)]
+pub(crate) struct Ledger {
+    pub path: PathBuf,
+    /// The file, or a stand-in in memory where the file is missing, older or cannot be written.
+    pub store: Store,
+    pub exists: bool,
+}
+
+/// Refuses another program's file before SQLite can touch it. Gives whether there is a file.
+fn look_at(path: &Path) -> Result<bool> {
+    let mut header = Vec::new();
+    match File::open(path).and_then(|file| file.take(100).read_to_end(&mut header)) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(false),
+        Err(cause) => return Err(Error::io("read the ledger", path, &cause)),
+        Ok(_) => {}
+    }
+    // The first page is written last, so a first record that is under way or was killed has zeros here.
+    let unfinished = || header.iter().all(|&byte| byte == 0);
+    if header.get(68..72) == Some(&schema::APPLICATION_ID) || unfinished() {
+        return Ok(true);
+    }
+    Err(not_a_ledger())
+}
+
+fn not_a_ledger() -> Error {
+    Error::new(
+        "this file is not a ledger",
+        "name another with --ledger; the file has not been touched",
+    )
+}
+
+fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
+    // A name such as `:memory:` or `file:x` must stay a file's name.
+    let connection = Connection::open_with_flags(
+        Path::new(".").join(path),
+        flags | OpenFlags::SQLITE_OPEN_NO_MUTEX,
+    )?;
+    connection.busy_timeout(PATIENCE)?;
+    Ok(connection)
+}
+
+impl Ledger {
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::open_as(path, schema::migrations())
+    }
+
+    fn open_as(path: &Path, migrations: Vec<Migration>) -> Result<Self> {
+        let open = || {
+            // Opened for writing where it can be, so that SQLite can roll back a killed record.
+            let connection = match look_at(path)? {
+                true => connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?,
+                false => Connection::open_in_memory()?,
+            };
+            let format = schema::format(&connection, &migrations)?;
+            let current = format == migrations.len();
+            let mut ledger = Self {
+                path: path.into(),
+                store: Store { connection, migrations },
+                exists: format > 0,
+            };
+            if !current {
+                ledger.detach()?;
+            }
+            Ok(ledger)
+        };
+        open().map_err(|error| at_file(error, path))
+    }
+
+    /// Goes on with a copy in memory, in the current format.
+    fn detach(&mut self) -> Result<()> {
+        let mut copy = Connection::open_in_memory()?;
+        if self.exists {
+            rusqlite::backup::Backup::new(&self.store.connection, &mut copy)?.run_to_completion(
+                i32::MAX,
+                Duration::from_millis(50),
+                None,
+            )?;
+        }
+        schema::migrate(&copy, &self.store.migrations)?;
+        self.store.connection = copy;
+        Ok(())
+    }
+
+    /// Runs `change` on the file in one transaction, along with any migration that it needs.
+    pub fn write<T>(&mut self, change: impl FnOnce(&Store) -> Result<T>) -> Result<T> {
+        let write = || {
+            look_at(&self.path)?;
+            let connection = connect(
+                &self.path,
+                OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
+            )?;
+            let store = Store { connection, migrations: self.store.migrations.clone() };
+            store.connection.execute_batch("PRAGMA cache_size = -32768; BEGIN IMMEDIATE")?;
+            // On any failure the connection closes, and SQLite rolls back.
+            schema::migrate(&store.connection, &store.migrations)?;
+            let result = change(&store)?;
+            store.connection.execute_batch("COMMIT")?;
+            Ok((store, result))
+        };
+        let (store, result) = write().map_err(|error| at_file(error, &self.path))?;
+        (self.store, self.exists) = (store, true);
+        Ok(result)
+    }
+
+    /// Runs `change` on a copy in memory, which then stands in for the file.
+    pub fn write_in_memory<T>(&mut self, change: impl FnOnce(&Store) -> Result<T>) -> Result<T> {
+        if self.store.connection.path().is_some_and(|path| !path.is_empty()) {
+            self.detach()?;
+        }
+        change(&self.store)
+    }
+}
+
+fn at_file(error: Error, path: &Path) -> Error {
+    error.map_problems(
+        |problem: Problem| {
+            if problem.place.is_none() { problem.at(path.display()) } else { problem }
+        },
+    )
+}
+
+impl Store {
+    fn find_block(&self, hash: &str) -> Result<Option<(i64, String)>> {
+        let mut query =
+            self.connection.prepare_cached("SELECT id, header FROM blocks WHERE hash = ?")?;
+        Ok(query.query_row([hash], |row| Ok((row.get(0)?, row.get(1)?))).optional()?)
+    }
+
+    fn each_row(&self, id: i64, mut visit: impl FnMut(&str, &str)) -> Result<()> {
+        let mut query = self
+            .connection
+            .prepare_cached("SELECT key, cells FROM block_rows WHERE block = ? ORDER BY key")?;
+        let mut rows = query.query([id])?;
+        while let Some(row) = rows.next()? {
+            let text = |at| {
+                row.get_ref(at)?.as_str().map_err(|_| {
+                    Error::damaged("the table block_rows holds something that is not text")
+                })
+            };
+            visit(text(0)?, text(1)?);
+        }
+        Ok(())
+    }
+
+    /// The block as it is stored, whether or not it still has its hash.
+    pub fn unchecked_block(&self, hash: &str) -> Result<Option<Block>> {
+        let Some((id, header)) = self.find_block(hash)? else { return Ok(None) };
+        let mut block = Block::with_header(header);
+        self.each_row(id, |key, cells| block.push_raw(key, cells))?;
+        Ok(Some(block))
+    }
+
+    pub fn block(&self, hash: &str) -> Result<Block> {
+        self.unchecked_block(hash)?
+            .filter(|block| block.hash() == hash)
+            .ok_or_else(|| altered(hash))
+    }
+
+    /// Whether the block is there and still has its hash.
+    pub(super) fn is_intact(&self, hash: &str) -> Result<bool> {
+        let Some((id, header)) = self.find_block(hash)? else { return Ok(false) };
+        let mut hasher = Hasher::of_block(&header);
+        self.each_row(id, |key, cells| _ = hasher.field(key).field(cells))?;
+        Ok(hasher.finish() == hash)
+    }
+
+    /// Stores a block unless the ledger has it, then reads it back and rehashes it.
+    pub fn put_block(&self, hash: &str, block: &Block) -> Result<()> {
+        if self.find_block(hash)?.is_none() {
+            let id = self
+                .connection
+                .prepare_cached("INSERT INTO blocks (hash, header) VALUES (?, ?)")?
+                .insert([hash, &block.header])?;
+            let mut insert =
+                self.connection.prepare_cached("INSERT INTO block_rows VALUES (?, ?, ?)")?;
+            for (key, cells) in block.rows() {
+                insert.execute((id, key, cells))?;
+            }
+        }
+        if self.is_intact(hash)? { Ok(()) } else { Err(altered(hash)) }
+    }
+
+    pub fn file(&self, hash: &str) -> Result<Vec<u8>> {
+        let mut query =
+            self.connection.prepare_cached("SELECT content FROM files WHERE hash = ?")?;
+        let content: Option<Vec<u8>> = query.query_row([hash], |row| row.get(0)).optional()?;
+        content.filter(|content| sha256(content) == hash).ok_or_else(|| altered(hash))
+    }
+
+    /// Stores a file unless the ledger has it, then reads it back and rehashes it.
+    pub fn put_file(&self, hash: &str, content: &[u8]) -> Result<()> {
+        self.connection.execute("INSERT OR IGNORE INTO files VALUES (?, ?)", (hash, content))?;
+        self.file(hash).map(drop)
+    }
+}
+
+fn altered(hash: &str) -> Error {
+    let start: String = hash.chars().take(12).collect();
+    Error::damaged(format!(
+        "the ledger has been altered: the content with hash {start} is missing or changed"
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with_second(sql: &str) -> Vec<Migration> {
+        let mut migrations = schema::migrations();
+        let name = format!("V{}__trial", migrations.len() + 1);
+        migrations.push(Migration::unapplied(&name, sql).unwrap());
+        migrations
+    }
+
+    fn ledger_with_a_block(path: &Path) -> String {
+        let block = Block::of_listing([("a", "1")]);
+        Ledger::open(path).unwrap().write(|store| store.put_block(&block.hash(), &block)).unwrap();
+        block.hash()
+    }
+
+    #[test]
+    fn an_older_ledger_is_read_untouched_and_migrates_when_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("ledger.sqlite");
+        let hash = ledger_with_a_block(&path);
+        let before = std::fs::read(&path).unwrap();
+
+        let mut ledger = Ledger::open_as(&path, with_second("CREATE TABLE later (x)")).unwrap();
+        assert_eq!(ledger.store.block(&hash).unwrap().listing()["a"], "1");
+        assert_eq!(std::fs::read(&path).unwrap(), before);
+
+        ledger.write(|_| Ok(())).unwrap();
+        assert_eq!(ledger.store.block(&hash).unwrap().listing()["a"], "1");
+        assert!(Ledger::open(&path).unwrap_err().to_string().contains("newer release"));
+    }
+
+    #[test]
+    fn a_failed_write_undoes_its_migration_too() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("ledger.sqlite");
+        ledger_with_a_block(&path);
+        let before = std::fs::read(&path).unwrap();
+
+        let mut ledger = Ledger::open_as(&path, with_second("CREATE TABLE later (x)")).unwrap();
+        assert!(ledger.write::<()>(|_| Err(Error::new("stop", ""))).is_err());
+        assert_eq!(std::fs::read(&path).unwrap(), before);
+    }
+}
