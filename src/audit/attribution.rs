@@ -1,0 +1,254 @@
+//! Why a value moved: its change split among the inputs and selections that changed.
+
+use rustc_hash::FxHashSet;
+
+use super::parts::{Part, Sides};
+use super::{Diff, Filing};
+use crate::calc::{Address, Cell, Graph, Marks, Number, Unit};
+use crate::error::{Error, Result};
+use crate::filing::Inputs;
+use crate::ratemaking::{self, HEADLINES, METHOD, catalog};
+
+/// Up to this many parts, every combination is rerun.
+const EVERY_ORDER_UP_TO: usize = 6;
+/// The most classes for which a summary reruns the class procedure unasked.
+const QUICK_CLASSES: usize = 150;
+/// Places kept beyond the value's own.
+const EXTRA_PLACES: u32 = 4;
+
+/// One part of a change.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Share {
+    /// The inputs or the selection that it is due to.
+    pub label: String,
+    /// How much of the change it is.
+    pub amount: Number,
+}
+
+/// The change in one value, in parts that add up to it exactly.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Attribution {
+    /// The value that moved.
+    pub address: Address,
+    /// Its value in the first filing.
+    pub before: Number,
+    /// Its value in the second.
+    pub after: Number,
+    /// The parts. Those with no effect are left out.
+    pub shares: Vec<Share>,
+    /// How the interactions between the parts were shared, in words.
+    pub sharing: &'static str,
+    /// The marks of either value.
+    pub marks: Marks,
+    pub(crate) unit: Unit,
+}
+
+struct Reruns<'a> {
+    sides: Sides,
+    target: &'a Address,
+}
+
+impl Reruns<'_> {
+    /// The value with `parts` swapped in; `None` if the method refuses that mixture.
+    fn with<'p>(&self, parts: impl IntoIterator<Item = &'p Part>) -> Option<Number> {
+        let inputs = self.sides.mixed(parts);
+        let book = ratemaking::compute_until(&inputs.book, &inputs.selections, self.target).ok()?;
+        book.value(book.locate(self.target)?).number()
+    }
+
+    /// Shapley values: each part's effect, averaged over every order of making the changes.
+    fn in_every_order(&self, parts: &[Part], ends: (Number, Number)) -> Option<Vec<Share>> {
+        let all = (1_usize << parts.len()) - 1;
+        let value = |set: usize| match set {
+            0 => Some(ends.0),
+            _ if set == all => Some(ends.1),
+            _ => self.with(
+                parts.iter().enumerate().filter(|(at, _)| set >> at & 1 == 1).map(|(_, part)| part),
+            ),
+        };
+        let values: Vec<_> = (0..=all).map(value).collect::<Option<_>>()?;
+        let orders = |n: usize| (1..=n).product::<usize>();
+        let share = |(at, part): (usize, &Part)| {
+            let mut sum = Number::ZERO;
+            for set in (0..=all).filter(|set| set >> at & 1 == 0) {
+                let size = set.count_ones() as usize;
+                let weight = orders(size) * orders(parts.len() - size - 1);
+                sum = sum.plus(values[set | 1 << at].minus(values[set])?.times(weight.into())?)?;
+            }
+            Some(Share { label: part.label.clone(), amount: sum.over(orders(parts.len()).into())? })
+        };
+        parts.iter().enumerate().map(share).collect()
+    }
+
+    /// Each part's effect in turn. One that cannot be made alone joins the next.
+    fn in_turn(&self, parts: &[Part], ends: (Number, Number)) -> Option<Vec<Share>> {
+        let (mut shares, mut start, mut value) = (Vec::new(), 0, ends.0);
+        for end in 1..=parts.len() {
+            let Some(next) =
+                (if end == parts.len() { Some(ends.1) } else { self.with(&parts[..end]) })
+            else {
+                continue;
+            };
+            let labels: Vec<_> = parts[start..end].iter().map(|part| part.label.as_str()).collect();
+            shares.push(Share { label: labels.join(" + "), amount: next.minus(value)? });
+            (start, value) = (end, next);
+        }
+        Some(shares)
+    }
+
+    fn split(
+        &self,
+        mut parts: Vec<Part>,
+        ends: (Number, Number),
+    ) -> Option<(Vec<Share>, &'static str)> {
+        if let Some(shares) =
+            (parts.len() <= EVERY_ORDER_UP_TO).then(|| self.in_every_order(&parts, ends)).flatten()
+        {
+            return Some((
+                shares,
+                "Interactions are shared equally: each part is its average effect over every order of the changes.",
+            ));
+        }
+        let mut forward = self.in_turn(&parts, ends)?;
+        parts.reverse();
+        let backward = self.in_turn(&parts, ends)?;
+        if forward.len() < parts.len() || backward.len() < parts.len() {
+            return Some((
+                forward,
+                "The changes are made in the order shown, so an interaction goes to the later part. Parts joined by + cannot be made apart.",
+            ));
+        }
+        for (share, other) in forward.iter_mut().zip(backward.iter().rev()) {
+            share.amount = share.amount.plus(other.amount)?.over(2.into())?;
+        }
+        Some((
+            forward,
+            "Interactions are shared: each part is the mean of its effects in the order shown and in the reverse order.",
+        ))
+    }
+}
+
+/// The tables and columns whose values can reach `cell` through formulas.
+fn behind(filing: &Filing, cell: Cell) -> Result<impl Iterator<Item = (&str, &str)>> {
+    let columns = Graph::new(&filing.book)?.columns_behind([(cell.table, cell.column)]);
+    let tables = &filing.book.tables;
+    Ok(columns
+        .into_iter()
+        .map(|(table, column)| (&*tables[table].name, &*tables[table].columns[column].name)))
+}
+
+impl Diff<'_> {
+    /// Splits the change at `address` among the inputs and selections that changed, by rerunning
+    /// the method with them swapped in.
+    pub fn why(&self, address: &Address) -> Result<Attribution> {
+        self.why_within(address, usize::MAX)
+    }
+
+    /// Why the first headline figure that moved did so, if one did.
+    pub(crate) fn why_headline(&self) -> Result<Option<Attribution>> {
+        let moved = |address: &&str| {
+            self.pair_at(address)
+                .and_then(|pair| self.step(pair))
+                .is_some_and(|step| !step.is_zero())
+        };
+        let Some(headline) = HEADLINES.into_iter().find(moved) else { return Ok(None) };
+        // A statewide figure is quick to rerun. One from the class rates is not, in a large book.
+        let is_slow = !headline.starts_with("summary")
+            && self.after.book.rows("classes").count() > QUICK_CLASSES;
+        self.why_within(&headline.parse()?, if is_slow { 1 } else { usize::MAX }).map(Some)
+    }
+
+    /// As [`Diff::why`], but declines if more than `most` parts changed.
+    fn why_within(&self, address: &Address, most: usize) -> Result<Attribution> {
+        let (old, new) = (self.before.locate(address)?, self.after.locate(address)?);
+        let address = self.after.book.address(new);
+        let unsplittable = |cause: &str| {
+            Error::new(
+                format!("the change in `{address}` cannot be split: {cause}"),
+                "choose another value",
+            )
+        };
+        let stored = self.before.book.value(old).number().zip(self.after.book.value(new).number());
+        let stored = stored.ok_or_else(|| unsplittable("it is not a number in both filings"))?;
+
+        let sides = Sides {
+            before: Inputs::of(&self.before.book, catalog()),
+            after: Inputs::of(&self.after.book, catalog()),
+        };
+        let all = sides.parts();
+        if all.len() > most {
+            let message = format!("splitting the change in `{address}` takes many reruns");
+            return Err(Error::new(message, format!("ask for it with `diff --why {address}`")));
+        }
+        let reruns = Reruns { sides, target: &address };
+        let today = |filing: &Filing, stored, parts: &[Part]| {
+            if filing.method == METHOD { Some(stored) } else { reruns.with(parts) }
+        };
+        let ends = today(self.before, stored.0, &[]).zip(today(self.after, stored.1, &all));
+        let ends = ends.ok_or_else(|| unsplittable("today's method does not give it"))?;
+
+        // Formulas tell which changes can reach the value. A setting can also act by choosing
+        // the formula, so two reruns make sure that the rest do nothing.
+        let reach: FxHashSet<_> =
+            behind(self.before, old)?.chain(behind(self.after, new)?).collect();
+        let reaches = |part: &Part| {
+            let inputs = part
+                .cells
+                .iter()
+                .map(|pair| pair.either(&reruns.sides.before.book, &reruns.sides.after.book));
+            let selected = part
+                .selection
+                .iter()
+                .flat_map(|address| {
+                    [self.before, self.after].map(|f| Some((&f.book, f.book.locate(address)?)))
+                })
+                .flatten();
+            inputs.chain(selected).any(|(book, cell)| {
+                reach.contains(&(&*book.tables[cell.table].name, &*book.column(cell).name))
+            })
+        };
+        let (near, far): (Vec<_>, Vec<_>) = all.iter().cloned().partition(reaches);
+        let idle = far.is_empty()
+            || (reruns.with(&far) == Some(ends.0) && reruns.with(&near) == Some(ends.1));
+        let split = reruns.split(if idle { near } else { all }, ends);
+
+        let unit = self.after.book.column(new).unit;
+        let settled = split
+            .and_then(|(shares, sharing)| Some((settle(shares, ends, stored, unit)?, sharing)));
+        let (shares, sharing) = settled.ok_or_else(|| unsplittable("its parts are too large"))?;
+        let marks = self.before.book.marks(old) | self.after.book.marks(new);
+        Ok(Attribution {
+            address: address.clone(),
+            before: stored.0,
+            after: stored.1,
+            shares,
+            sharing,
+            marks,
+            unit,
+        })
+    }
+}
+
+/// Rounds the shares, gives the largest any remainder, and adds what the method itself changed.
+fn settle(
+    mut shares: Vec<Share>,
+    ends: (Number, Number),
+    stored: (Number, Number),
+    unit: Unit,
+) -> Option<Vec<Share>> {
+    shares
+        .iter_mut()
+        .for_each(|share| share.amount = share.amount.round((unit.places + EXTRA_PLACES) as i32));
+    let by_inputs = ends.1.minus(ends.0)?;
+    let mut remainder =
+        shares.iter().try_fold(by_inputs, |left, share| left.minus(share.amount))?;
+    if let Some(largest) = shares.iter_mut().max_by_key(|share| share.amount.abs()) {
+        largest.amount = largest.amount.plus(std::mem::take(&mut remainder))?;
+    }
+    let by_method = stored.1.minus(stored.0)?.minus(by_inputs)?.plus(remainder)?;
+    shares.push(Share { label: "The change of method".into(), amount: by_method });
+    shares.retain(|share| !share.amount.is_zero());
+    Some(shares)
+}

@@ -1,0 +1,257 @@
+//! Where a value came from, as an actuary would set out the working.
+
+use rustc_hash::FxHashMap;
+
+use super::{Figure, Filing};
+use crate::calc::{Address, Aggregate, Bound, BoundRows, Cell, Graph, Op, Value, Written};
+use crate::error::Result;
+
+/// Deeper than any method goes, and shallow enough for any stack.
+const DEEPEST: usize = 400;
+/// Places shown beyond a column's own, so that unrounded working can be followed by hand.
+const EXTRA_PLACES: u32 = 4;
+
+/// A value, its working, and the values that it was worked from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The value explained.
+    pub figure: Figure,
+    /// Its formula as the ledger stores it. An input has none.
+    pub formula: Option<String>,
+    /// Its operands, explained in turn. Empty below the depth asked for.
+    pub operands: Vec<Explanation>,
+    /// Whether its operands are left out because it is explained earlier in the tree.
+    pub repeated: bool,
+    pub(crate) working: Option<Working>,
+    /// Whether it has operands that the depth cut off.
+    pub(crate) cut_off: bool,
+}
+
+/// The branch of a formula that was taken, in names and in numbers.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Working {
+    pub names: String,
+    pub numbers: String,
+    /// Each choice that led to this branch.
+    pub since: Vec<String>,
+}
+
+impl Filing {
+    /// Explains the value at `address`, `depth` levels down. `None` goes down to the inputs.
+    pub fn explain(&self, address: &Address, depth: Option<usize>) -> Result<Explanation> {
+        let (cell, graph) = (self.locate(address)?, Graph::new(&self.book)?);
+        let mut explainer =
+            Explainer { graph: &graph, shown: FxHashMap::default(), bounded: depth.is_some() };
+        Ok(explainer.explain(cell, depth.unwrap_or(DEEPEST).min(DEEPEST)))
+    }
+}
+
+struct Explainer<'a> {
+    graph: &'a Graph<'a>,
+    /// How deep each cell has been explained so far.
+    shown: FxHashMap<Cell, usize>,
+    bounded: bool,
+}
+
+impl Explainer<'_> {
+    fn explain(&mut self, cell: Cell, depth: usize) -> Explanation {
+        let alone = Explanation::alone(self.graph, cell);
+        let repeated = alone.formula.is_some()
+            && self.shown.get(&cell).is_some_and(|&before| before >= depth || !self.bounded);
+        // A bare copy of another value is no step of the working, and takes no level.
+        let is_copy = matches!(self.graph.formula(cell), Some(Bound::Cell { .. })) && self.bounded;
+        let below = if is_copy && depth > 0 { depth } else { depth.saturating_sub(1) };
+        let operands = if repeated { Vec::new() } else { self.graph.operands(cell) };
+        if !repeated {
+            self.shown.insert(cell, depth);
+        }
+        Explanation {
+            working: alone.working.filter(|_| !repeated),
+            cut_off: depth == 0 && !operands.is_empty(),
+            operands: operands
+                .into_iter()
+                .filter(|_| depth > 0)
+                .map(|operand| self.explain(operand, below))
+                .collect(),
+            repeated,
+            ..alone
+        }
+    }
+}
+
+impl Explanation {
+    /// One value with its working, and none of its operands.
+    pub(crate) fn alone(graph: &Graph<'_>, cell: Cell) -> Self {
+        Self {
+            figure: Figure::of(graph.book, cell),
+            formula: graph.book.basis(cell).formula().map(ToString::to_string),
+            operands: Vec::new(),
+            repeated: false,
+            working: Working::of(graph, cell),
+            cut_off: false,
+        }
+    }
+}
+
+impl Figure {
+    /// The value for people, with enough places to follow the working.
+    pub(crate) fn worked(&self) -> String {
+        self.unit.show(&self.value, if self.origin.is_some() { 20 } else { EXTRA_PLACES })
+    }
+}
+
+impl Working {
+    pub fn of(graph: &Graph<'_>, cell: Cell) -> Option<Self> {
+        let mut writer = Writer { graph, home: cell, since: Vec::new() };
+        let (names, numbers) = writer.write(graph.formula(cell)?);
+        Some(Self { names: names.text, numbers: numbers.text, since: writer.since })
+    }
+}
+
+struct Writer<'a> {
+    graph: &'a Graph<'a>,
+    home: Cell,
+    since: Vec<String>,
+}
+
+fn symbol(op: Op) -> &'static str {
+    match op {
+        Op::Multiply => "×",
+        Op::Divide => "÷",
+        Op::AtMost => "≤",
+        Op::AtLeast => "≥",
+        Op::Unequal => "≠",
+        _ => op.name(),
+    }
+}
+
+impl Writer<'_> {
+    fn holds(&self, condition: &Bound) -> bool {
+        self.graph.value(condition, self.home.row) == Some(Value::Flag(true))
+    }
+
+    fn number(&self, part: &Bound) -> Written {
+        let book = self.graph.book;
+        let value = self.graph.value(part, self.home.row).unwrap_or_default();
+        let text = match (self.graph.cell(part, self.home.row), value.number()) {
+            _ if value.is_blank() => "none".into(),
+            (Some(cell), _) if book.basis(cell).provenance().is_some() => {
+                book.column(cell).plain(cell.row)
+            }
+            (Some(cell), Some(number)) => {
+                let places = book.column(cell).unit.places;
+                number.round((places + EXTRA_PLACES) as i32).padded(places)
+            }
+            (_, Some(number)) => number.round(8).to_string(),
+            _ => value.to_string(),
+        };
+        Written::atom(if text.starts_with('-') { format!("({text})") } else { text })
+    }
+
+    /// Part of a formula, in names and in numbers.
+    fn write(&mut self, part: &Bound) -> (Written, Written) {
+        let tables = &self.graph.book.tables;
+        match part {
+            Bound::Constant(_) => (self.number(part), self.number(part)),
+            Bound::Cell { table, keys, column } => {
+                let (table, own_row) = (&tables[*table], keys.is_none());
+                let constants = keys.iter().flatten().filter_map(|key| match key {
+                    Bound::Constant(key) => Some(format!("{key}.")),
+                    _ => None,
+                });
+                let place = if own_row {
+                    String::new()
+                } else {
+                    format!("{}.{}", table.head(), constants.collect::<String>())
+                };
+                (
+                    Written::atom(format!("{place}{}", table.columns[*column].name)),
+                    self.number(part),
+                )
+            }
+            Bound::Call(Op::If, operands) => {
+                let holds = self.note_choice(&operands[0]);
+                self.write(&operands[if holds { 1 } else { 2 }])
+            }
+            Bound::Call(Op::Found, _) => {
+                (Written::atom("a value tried by the search"), self.number(part))
+            }
+            Bound::Call(op @ (Op::And | Op::Or), operands)
+                if self.holds(&operands[0]) == (*op == Op::Or) =>
+            {
+                self.write(&operands[0])
+            }
+            Bound::Call(op, operands) => {
+                let (names, numbers): (Vec<_>, Vec<_>) =
+                    operands.iter().map(|operand| self.write(operand)).unzip();
+                (
+                    Written::call(*op, symbol(*op), &names, " "),
+                    Written::call(*op, symbol(*op), &numbers, " "),
+                )
+            }
+            Bound::Over(aggregate, columns, rows) => {
+                (Written::atom(self.aggregate(*aggregate, columns, rows)), self.number(part))
+            }
+        }
+    }
+
+    /// Notes which way a choice went, and gives whether its condition held.
+    fn note_choice(&mut self, condition: &Bound) -> bool {
+        let holds = self.holds(condition);
+        let note = match condition {
+            Bound::Call(Op::Given, operands) => format!(
+                "{} is {}",
+                self.write(&operands[0]).0.text,
+                if holds { "given" } else { "not given" }
+            ),
+            Bound::Call(Op::Equal, operands) if matches!(operands[1], Bound::Constant(_)) => {
+                let (name, constant) =
+                    (self.write(&operands[0]).0.text, self.number(&operands[1]).text);
+                format!("{name} is {}{constant}", if holds { "" } else { "not " })
+            }
+            Bound::Cell { .. } => {
+                format!("{} is {}", self.write(condition).0.text, Value::Flag(holds))
+            }
+            _ => {
+                let (names, numbers) = self.write(condition);
+                format!(
+                    "{} {} ({})",
+                    names.text,
+                    if holds { "holds" } else { "fails" },
+                    numbers.text
+                )
+            }
+        };
+        if !self.since.contains(&note) {
+            self.since.push(note);
+        }
+        holds
+    }
+
+    fn aggregate(&mut self, aggregate: Aggregate, columns: &[usize], rows: &BoundRows) -> String {
+        let table = &self.graph.book.tables[rows.table];
+        let name = |column: &usize| table.columns[*column].name.as_str();
+        let matches = rows.matches.iter().map(|(column, value)| (column, Op::Equal, value));
+        let tests =
+            matches.chain(rows.conditions.iter().map(|(column, op, value)| (column, *op, value)));
+        let tests: Vec<_> = tests
+            .map(|(column, op, value)| match (op, value) {
+                (Op::Equal, Bound::Constant(Value::Flag(true))) => name(column).to_owned(),
+                (Op::Unequal, Bound::Constant(Value::Blank)) => {
+                    format!("{} is given", name(column))
+                }
+                _ => format!("{} {} {}", name(column), symbol(op), self.number(value).text),
+            })
+            .collect();
+        let what = if columns.is_empty() {
+            "rows".into()
+        } else {
+            columns.iter().map(name).collect::<Vec<_>>().join(" × ")
+        };
+        let of = if aggregate == Aggregate::Lookup { "in the last row of" } else { "of" };
+        let tests =
+            if tests.is_empty() { String::new() } else { format!(" where {}", tests.join(", ")) };
+        format!("{}({what} {of} {}{tests})", aggregate.name(), table.head())
+    }
+}

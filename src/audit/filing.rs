@@ -1,0 +1,130 @@
+//! One version of a filing, and its values.
+
+use crate::calc::{Address, Basis, Book, Cell, Marks, Origin, Unit, Value};
+use crate::error::{Error, Result};
+use crate::ledger::{Entry, Hashes};
+
+/// One version of a filing: every input, formula and result.
+#[derive(Debug, Clone)]
+pub struct Filing {
+    pub(crate) name: String,
+    pub(crate) title: String,
+    /// The version that it amends.
+    pub(crate) amends: Option<String>,
+    pub(crate) method: u32,
+    pub(crate) stages: Vec<String>,
+    pub(crate) hashes: Hashes,
+    /// `None` for a what-if.
+    pub(crate) entry: Option<Entry>,
+    pub(crate) book: Book,
+}
+
+/// One value of a filing.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Figure {
+    /// Its name.
+    pub address: Address,
+    /// What its column is called on an exhibit.
+    pub label: String,
+    /// The value in force.
+    pub value: Value,
+    /// Whether it rests on implied or illustrative inputs.
+    pub marks: Marks,
+    /// Where it came from, if it is an input or a selection.
+    pub origin: Option<Origin>,
+    /// Its source note; empty if it has none.
+    pub source: String,
+    /// The computed value that a selection replaced.
+    pub indicated: Option<Value>,
+    /// The reason for that selection.
+    pub reason: Option<String>,
+    pub(crate) indicated_marks: Marks,
+    pub(crate) unit: Unit,
+}
+
+impl Figure {
+    pub(crate) fn of(book: &Book, cell: Cell) -> Self {
+        let (column, basis) = (book.column(cell), book.basis(cell));
+        let (indicated, indicated_marks, reason) = match basis {
+            Basis::Selected { indicated, marks, selection, .. } => {
+                (Some(indicated.clone()), *marks, Some(selection.reason.clone()))
+            }
+            _ => Default::default(),
+        };
+        Self {
+            address: book.address(cell),
+            label: column.label.clone(),
+            value: book.value(cell).clone(),
+            marks: book.marks(cell),
+            origin: basis.provenance().map(|provenance| provenance.origin),
+            source: basis
+                .provenance()
+                .map(|provenance| provenance.source.clone())
+                .unwrap_or_default(),
+            indicated,
+            reason,
+            indicated_marks,
+            unit: column.unit,
+        }
+    }
+
+    /// `input`, `selected` or `computed`.
+    pub(crate) fn kind(&self) -> &'static str {
+        match (&self.reason, self.origin) {
+            (Some(_), _) => "selected",
+            (None, Some(_)) => "input",
+            (None, None) => "computed",
+        }
+    }
+
+    pub(crate) fn plain(&self) -> String {
+        self.unit.plain(&self.value)
+    }
+}
+
+impl Filing {
+    /// `id@version`, or just an id for a what-if.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its title; empty if it has none.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// Its hashes.
+    pub fn hashes(&self) -> &Hashes {
+        &self.hashes
+    }
+
+    /// The marks that any of its values carry.
+    pub fn marks(&self) -> Marks {
+        let bases = self
+            .book
+            .tables
+            .iter()
+            .flat_map(|table| &table.columns)
+            .flat_map(|column| column.bases_in_use());
+        bases.filter_map(Basis::provenance).map(|provenance| provenance.origin.marks()).collect()
+    }
+
+    /// The value at `address`.
+    pub fn get(&self, address: &Address) -> Result<Figure> {
+        Ok(Figure::of(&self.book, self.locate(address)?))
+    }
+
+    /// Every input and computed value, by table, row and column.
+    pub fn figures(&self) -> impl Iterator<Item = Figure> {
+        self.book.cells().map(|cell| Figure::of(&self.book, cell))
+    }
+
+    pub(crate) fn locate(&self, address: &Address) -> Result<Cell> {
+        self.book.locate(address).ok_or_else(|| self.unknown(address))
+    }
+
+    pub(crate) fn unknown(&self, address: &Address) -> Error {
+        Error::new(format!("{} has no value `{address}`", self.name), self.book.remedy_for(address))
+    }
+}

@@ -1,0 +1,157 @@
+//! The approved values of a class, on a date and through the years.
+
+use jiff::civil::Date;
+
+use super::{Figure, Filing};
+use crate::calc::{Cell, Value};
+use crate::error::Result;
+use crate::ledger::Seal;
+
+/// What an approved schedule says of a class.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standing {
+    /// It has approved values.
+    Approved,
+    /// The schedule dropped it.
+    Discontinued,
+    /// The filing was approved, but the ledger's class values for it are illustrative or absent.
+    Unavailable,
+}
+
+impl Standing {
+    /// The word for it in every output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Approved => "approved",
+            Self::Discontinued => "discontinued",
+            Self::Unavailable => "unavailable",
+        }
+    }
+}
+
+/// A class's standing from one date on, and the seal behind it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InForce {
+    /// The class code.
+    pub class: String,
+    /// The row's own effective date, or else its schedule's.
+    pub from: Date,
+    /// Whether it has values.
+    pub standing: Standing,
+    /// Its rating values. Empty unless they are approved, and never illustrative.
+    pub values: Vec<Figure>,
+    /// The approval of the schedule.
+    pub seal: Seal,
+}
+
+impl InForce {
+    /// The value in `column` of the `rates` table, such as `manual_rate`.
+    pub fn value(&self, column: &str) -> Option<&Figure> {
+        self.values.iter().find(|figure| figure.address.parts().last() == Some(&column))
+    }
+}
+
+/// The seals that stand, by effective date, and a way to load their rates when needed.
+pub(crate) struct Schedules<F> {
+    class: Value,
+    seals: Vec<Seal>,
+    load: F,
+}
+
+impl<F: Fn(&Seal) -> Result<Filing>> Schedules<F> {
+    pub fn new(class: Value, mut seals: Vec<Seal>, load: F) -> Self {
+        seals.retain(|seal| seal.superseded_by.is_none());
+        seals.sort_by_key(|seal| seal.effective);
+        Self { class, seals, load }
+    }
+
+    /// What one schedule says of the class, oldest first. It says at least one thing.
+    fn periods(&self, seal: &Seal) -> Result<Vec<InForce>> {
+        let book = (self.load)(seal)?.book;
+        let period = |from, standing, values| InForce {
+            class: self.class.to_string(),
+            from,
+            standing,
+            values,
+            seal: seal.clone(),
+        };
+        let mut periods = Vec::new();
+        for table in ["interim_rates", "rates"].into_iter().filter_map(|name| book.position(name)) {
+            let contents = &book.tables[table];
+            let Some(row) = contents.find(std::slice::from_ref(&self.class)) else { continue };
+            if row.marks_of("manual_rate").is_illustrative() {
+                return Ok(vec![period(seal.effective, Standing::Unavailable, Vec::new())]);
+            }
+            let cells =
+                contents.used_columns().map(|(column, _)| Cell { table, row: row.index, column });
+            let values = cells
+                .filter(|&cell| !book.marks(cell).is_illustrative())
+                .map(|cell| Figure::of(&book, cell));
+            periods.push(period(
+                row.get("effective").date().unwrap_or(seal.effective),
+                Standing::Approved,
+                values.collect(),
+            ));
+        }
+        if periods.is_empty() {
+            // A made-up class list cannot discontinue anything.
+            let is_real = book.rows("rates").next().is_some()
+                && !book.rows("rates").any(|row| row.marks_of("manual_rate").is_illustrative());
+            periods.push(period(
+                seal.effective,
+                if is_real { Standing::Discontinued } else { Standing::Unavailable },
+                Vec::new(),
+            ));
+        }
+        Ok(periods)
+    }
+
+    pub fn on(&self, date: Date) -> Result<Option<InForce>> {
+        let (begun, to_come) =
+            self.seals.split_at(self.seals.partition_point(|seal| seal.effective <= date));
+        let started = |seal| {
+            Ok::<_, crate::Error>(
+                self.periods(seal)?.into_iter().rfind(|period| period.from <= date),
+            )
+        };
+        let (mut found, mut dropped) = (None, None);
+        for seal in begun.iter().rev() {
+            match started(seal)? {
+                // It is discontinued from the first schedule that lacked it, if any earlier one had it.
+                Some(period) if period.standing == Standing::Discontinued => dropped = Some(period),
+                Some(period) if period.standing == Standing::Unavailable && dropped.is_some() => {}
+                Some(period) => {
+                    found = dropped.or(Some(period));
+                    break;
+                }
+                None => {}
+            }
+        }
+        // A later schedule may carry a row that was already in force, as federal classes are.
+        for seal in to_come {
+            let Some(period) = started(seal)? else { break };
+            if found.as_ref().is_none_or(|found: &InForce| found.from < period.from) {
+                found = Some(period);
+            }
+        }
+        Ok(found)
+    }
+
+    pub fn history(&self) -> Result<Vec<InForce>> {
+        let mut history: Vec<InForce> = Vec::new();
+        for seal in &self.seals {
+            for period in self.periods(seal)? {
+                let last_known =
+                    history.iter().rfind(|earlier| earlier.standing != Standing::Unavailable);
+                if period.standing != Standing::Discontinued
+                    || last_known.is_some_and(|last| last.standing == Standing::Approved)
+                {
+                    history.push(period);
+                }
+            }
+        }
+        Ok(history)
+    }
+}

@@ -1,0 +1,25 @@
+//! An auditor's questions. Each answer is data: nothing here prints.
+
+mod attribution;
+mod diff;
+mod explain;
+mod filing;
+mod lookup;
+mod parts;
+mod reproduce;
+mod solve;
+mod tie_out;
+mod verify;
+
+pub use attribution::{Attribution, Share};
+pub(crate) use diff::Pair;
+pub use diff::{Change, ChangeKind, Diff};
+pub use explain::Explanation;
+pub use filing::{Figure, Filing};
+pub(crate) use lookup::Schedules;
+pub use lookup::{InForce, Standing};
+pub use reproduce::{Check, Outcome, Reproduction};
+pub use solve::Solution;
+pub use tie_out::{Finding, TieOut, Verdict};
+pub use verify::Verification;
+pub(crate) use verify::{altered_cells, unreplayed_cells};

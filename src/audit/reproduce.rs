@@ -1,0 +1,169 @@
+//! Whether a filing's stored results follow from its stored inputs.
+
+use super::{Filing, Pair};
+use crate::calc::{Book, Graph};
+use crate::error::Result;
+use crate::filing::{Inputs, Lock};
+use crate::ledger::{Hashes, encode};
+use crate::ratemaking::{self, METHOD, catalog};
+
+/// How one check came out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It holds.
+    Passed,
+    /// There is something to know, but it is no fault of the record.
+    Noted,
+    /// It does not hold.
+    Failed,
+}
+
+impl Outcome {
+    /// The word for it in every output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Passed => "ok",
+            Self::Noted => "note",
+            Self::Failed => "failed",
+        }
+    }
+}
+
+/// One check of a filing or a ledger.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Check {
+    /// What was checked, such as `replay`.
+    pub name: &'static str,
+    /// How it came out.
+    pub outcome: Outcome,
+    /// What was found, with the first value that differs.
+    pub detail: String,
+}
+
+/// The checks of one filing.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reproduction {
+    /// `id@version`.
+    pub filing: String,
+    /// Its root hash, as recorded.
+    pub root: String,
+    /// `hashes`, `replay`, `rerun` and `lock`. Only the first runs if the record is damaged.
+    pub checks: Vec<Check>,
+}
+
+impl Reproduction {
+    /// Whether no check failed.
+    pub fn is_reproduced(&self) -> bool {
+        self.checks.iter().all(|check| check.outcome != Outcome::Failed)
+    }
+
+    pub(crate) fn of(filing: &Filing, locks: &[Lock]) -> Result<Self> {
+        let check = |name, (outcome, detail)| Check { name, outcome, detail };
+        let mut checks = vec![
+            check(
+                "hashes",
+                (Outcome::Passed, "every stored table and original file matches its hash".into()),
+            ),
+            check("replay", replay(&filing.book)?),
+            check("rerun", rerun(filing)),
+        ];
+        checks.extend(locks.iter().map(|lock| check("lock", compare_lock(filing, lock))));
+        if locks.is_empty() {
+            checks.push(check("lock", (Outcome::Noted, "the folder had no filing.lock".into())));
+        }
+        if filing.marks().is_illustrative() {
+            let detail =
+                "some inputs are illustrative: what rests on them reproduces, but is made up";
+            checks.push(check("origins", (Outcome::Noted, detail.into())));
+        }
+        Ok(Self { filing: filing.name.clone(), root: filing.hashes.root.clone(), checks })
+    }
+}
+
+fn replay(book: &Book) -> Result<(Outcome, String)> {
+    let (count, mismatches) = Graph::new(book)?.replay()?;
+    Ok(match mismatches.first() {
+        None => (Outcome::Passed, format!("the stored formulas give all {count} stored results")),
+        Some(first) => (
+            Outcome::Failed,
+            format!(
+                "{} of {count} results differ; the first: {}",
+                mismatches.len(),
+                first.describe(book)
+            ),
+        ),
+    })
+}
+
+fn differing(ours: &Hashes, theirs: [&str; 5]) -> Vec<&'static str> {
+    ours.named()
+        .into_iter()
+        .zip(theirs)
+        .filter(|((_, ours), theirs)| ours != theirs)
+        .map(|((name, _), _)| name)
+        .collect()
+}
+
+fn rerun(filing: &Filing) -> (Outcome, String) {
+    let (on_difference, method) = match filing.method == METHOD {
+        true => (Outcome::Failed, format!("method {METHOD}")),
+        false => {
+            (Outcome::Noted, format!("method {METHOD} (the record is by method {})", filing.method))
+        }
+    };
+    let inputs = Inputs::of(&filing.book, catalog());
+    let checked = crate::error::Error::unless_empty(ratemaking::check(&inputs.book, &[]));
+    let book = match checked
+        .and_then(|()| ratemaking::compute(&inputs.book, &inputs.selections, &mut Vec::new()))
+    {
+        Ok(computed) => computed.book,
+        Err(error) => return (on_difference, format!("{method} refuses these inputs: {error}")),
+    };
+    let hashes = differing(&filing.hashes, encode(&book).hashes.named().map(|(_, hash)| hash));
+    if hashes.is_empty() {
+        return (
+            Outcome::Passed,
+            format!("{method} gives the same inputs, formulas, results and provenance hashes"),
+        );
+    }
+    let pairs = Pair::differing(&filing.book, &book);
+    let values = pairs.first().map_or("every value is the same".into(), |pair| {
+        let (either, cell) = pair.either(&filing.book, &book);
+        let value = |book: &Book, cell: Option<_>| {
+            cell.map_or("nothing".into(), |cell| book.value(cell).to_string())
+        };
+        let (stored, now) = (value(&filing.book, pair.before), value(&book, pair.after));
+        format!(
+            "{} values differ; the first: {} is stored as {stored}, and is now {now}",
+            pairs.len(),
+            either.address(cell)
+        )
+    });
+    (on_difference, format!("{method} gives other hashes ({}); {values}", hashes.join(", ")))
+}
+
+fn compare_lock(filing: &Filing, lock: &Lock) -> (Outcome, String) {
+    let hashes = differing(
+        &filing.hashes,
+        [&lock.root, &lock.inputs, &lock.formulas, &lock.results, &lock.provenance],
+    );
+    if hashes.is_empty() {
+        return (Outcome::Passed, "filing.lock pins the same hashes".into());
+    }
+    let differences = format!("filing.lock pins other hashes ({})", hashes.join(", "));
+    if lock.method != filing.method && !hashes.contains(&"inputs") {
+        return (
+            Outcome::Noted,
+            format!("{differences}, from method {}; the inputs are the same", lock.method),
+        );
+    }
+    (
+        Outcome::Failed,
+        format!(
+            "{differences}; if the change is meant, run `rateledger record --lock` on the folder"
+        ),
+    )
+}

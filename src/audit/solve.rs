@@ -1,0 +1,158 @@
+//! The input that gives a wanted result.
+
+use super::Filing;
+use crate::calc::{Address, Book, Marks, Number, Style, Unit};
+use crate::error::{Error, Result};
+
+/// Doublings of the step on each side of the present value.
+const WIDENINGS: usize = 24;
+/// Places tried beyond the input's own.
+const EXTRA_PLACES: u32 = 6;
+
+/// What a search for an input came to.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The value that was to be reached.
+    pub target: Address,
+    /// What it was to be.
+    pub goal: Number,
+    /// The input that was varied.
+    pub by: Address,
+    /// The input's value in the filing.
+    pub present: Number,
+    /// The input that gives the goal, or else the one that came nearest.
+    pub input: Number,
+    /// What that input gives.
+    pub result: Number,
+    /// Whether that is the goal, at the places of the goal or of its column if those are more.
+    pub is_solved: bool,
+    /// The marks of the result and of the input.
+    pub marks: Marks,
+    pub(crate) units: (Unit, Unit),
+}
+
+struct Search<F> {
+    rerun: F,
+    goal: Number,
+    /// Places at which a result must equal the goal, and places that an input may have.
+    places: (i32, i32),
+    /// The input with the result nearest the goal so far, and that result.
+    nearest: (Number, Number),
+}
+
+impl<F: Fn(Number) -> Option<Number>> Search<F> {
+    fn miss(&self, result: Number) -> Number {
+        result.round(self.places.0).minus(self.goal).unwrap_or(result)
+    }
+
+    /// Tries an input, and gives how far it misses. `None` if the method refuses it.
+    fn attempt(&mut self, input: Number) -> Option<Number> {
+        let result = (self.rerun)(input)?;
+        if self.miss(result).abs() < self.miss(self.nearest.1).abs() {
+            self.nearest = (input, result);
+        }
+        Some(self.miss(result))
+    }
+
+    fn is_solved(&self) -> bool {
+        self.miss(self.nearest.1).is_zero()
+    }
+
+    /// Closes in from `near`, which misses on the `short` side, on `far`, which misses on the
+    /// other or is refused.
+    fn bisect(&mut self, mut near: Number, mut far: Number, short: bool) -> Option<()> {
+        while !self.is_solved() {
+            let middle = near.plus(far)?.over(2.into())?.round(self.places.1);
+            if middle == near || middle == far {
+                break;
+            }
+            let same_side = self.attempt(middle).is_some_and(|miss| miss.is_negative() == short);
+            *(if same_side { &mut near } else { &mut far }) = middle;
+        }
+        Some(())
+    }
+
+    /// Steps out from the present value on both sides until the goal is passed.
+    fn run(&mut self, unit: Unit) -> Option<()> {
+        let (present, result) = self.nearest;
+        let short = self.miss(result).is_negative();
+        let least = Number::ONE.shifted(-(unit.places as i32))?;
+        let mut step = present.abs().shifted(-2)?.round(unit.places as i32).max(least);
+        let mut reached = [Some(present); 2];
+        for _ in 0..WIDENINGS {
+            for (side, signed) in [step, -step].into_iter().enumerate() {
+                let (Some(near), false) = (reached[side], self.is_solved()) else { continue };
+                let far = present.plus(signed)?;
+                reached[side] =
+                    self.attempt(far).filter(|miss| miss.is_negative() == short).map(|_| far);
+                if reached[side].is_none() {
+                    self.bisect(near, far, short);
+                }
+            }
+            step = step.plus(step)?;
+        }
+        Some(())
+    }
+
+    /// Rounding makes many inputs give one result. This takes the shortest near the one found.
+    fn shorten(&mut self) {
+        let (input, result) = self.nearest;
+        for places in 0..input.places() as i32 {
+            let unit = Number::ONE.shifted(-places).unwrap_or_default();
+            let rounded = input.round(places);
+            let other_way = if rounded > input { rounded.minus(unit) } else { rounded.plus(unit) };
+            for shorter in [Some(rounded), other_way].into_iter().flatten() {
+                if let Some(same) =
+                    (self.rerun)(shorter).filter(|&other| self.miss(other) == self.miss(result))
+                {
+                    self.nearest = (shorter, same);
+                    return;
+                }
+            }
+        }
+    }
+}
+
+impl Solution {
+    pub(crate) fn search(
+        filing: &Filing,
+        target: &Address,
+        goal: Number,
+        by: &Address,
+        rerun: impl Fn(Number) -> Result<Book>,
+    ) -> Result<Self> {
+        let (result, input) = (filing.get(target)?, filing.get(by)?);
+        let not_a_number = |address| {
+            Error::new(format!("`{address}` is not a number"), "solve for a number, by a number")
+        };
+        let present = input.value.number().ok_or_else(|| not_a_number(by))?;
+        let read = |book: Book| book.value(book.locate(target)?).number();
+        let start = read(rerun(present)?).ok_or_else(|| not_a_number(target))?;
+        let extra = if input.unit.style == Style::Whole { 0 } else { EXTRA_PLACES };
+        let mut search = Search {
+            rerun: |input| read(rerun(input).ok()?),
+            goal,
+            places: (
+                result.unit.places.max(goal.places()) as i32,
+                (input.unit.places + extra) as i32,
+            ),
+            nearest: (present, start),
+        };
+        search.run(input.unit);
+        if search.nearest.0 != present {
+            search.shorten();
+        }
+        Ok(Self {
+            target: result.address,
+            goal,
+            by: input.address,
+            present,
+            input: search.nearest.0,
+            result: search.nearest.1,
+            is_solved: search.is_solved(),
+            marks: result.marks | input.marks,
+            units: (result.unit, input.unit),
+        })
+    }
+}

@@ -1,0 +1,97 @@
+//! `rateledger diff`
+
+use std::path::PathBuf;
+
+use super::files::Destination;
+use super::{Answer, Printing};
+use crate::calc::spec::{FACTOR, optional};
+use crate::output::Format;
+use crate::output::excel::diff_workbook;
+use crate::output::views::DiffView;
+use crate::{Address, Diff, Result, Workspace};
+
+/// Compare two filings: what changed, what moved, and why
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rateledger diff 2501 2501-amended
+  rateledger diff 2501 2501-amended rates --format csv
+  rateledger diff 2501 2501-amended --why rates/0951/manual_rate
+  rateledger diff 2501 2501-amended --to changes.xlsx")]
+pub(super) struct Args {
+    /// The earlier filing
+    a: String,
+    /// The later filing
+    b: String,
+    /// List every change under this address, such as `rates` or `rates/0951`
+    prefix: Option<Address>,
+    /// Split the change in one value among the inputs and selections that changed
+    #[arg(long, value_name = "ADDRESS", conflicts_with = "prefix")]
+    why: Option<Address>,
+    /// Hide numbers that moved by this much or less, such as 0.01
+    #[arg(long, value_name = "AMOUNT", num_args = 0..=1, default_missing_value = "0.01")]
+    tolerance: Option<String>,
+    /// Exit with 1 if any value differs
+    #[arg(long)]
+    exit_code: bool,
+    /// Write the diff as an Excel workbook
+    #[arg(long, value_name = "FILE.xlsx", conflicts_with = "format")]
+    to: Option<PathBuf>,
+    /// Overwrite that file if it exists
+    #[arg(long, requires = "to")]
+    force: bool,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+/// The summary of `diff`, ending with why its headline moved.
+pub(super) fn summary<'a>(diff: &'a Diff<'a>) -> DiffView<'a> {
+    let mut view = DiffView::summary(diff);
+    match diff.why_headline() {
+        Ok(attribution) => view.attribution = attribution,
+        Err(error) => view.hints.extend(
+            error
+                .problems()
+                .iter()
+                .map(|problem| format!("Note: {}; {}.", problem.message, problem.remedy)),
+        ),
+    }
+    view
+}
+
+impl Args {
+    pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        let (before, after) = workspace.pair(&self.a, &self.b)?;
+        let mut diff = Diff::between(&before, &after);
+        if let Some(prefix) = &self.prefix {
+            diff = diff.within(prefix)?;
+        }
+        if let Some(text) = &self.tolerance {
+            let tolerance = crate::filing::read_typed(
+                &optional("--tolerance", "", FACTOR).not_negative(),
+                text,
+            )?;
+            diff = diff.beyond(tolerance.number().unwrap_or_default());
+        }
+
+        let plain = DiffView { in_full: self.prefix.is_some(), ..DiffView::summary(&diff) };
+        let mut view = match &self.why {
+            Some(address) => DiffView { attribution: Some(diff.why(address)?), ..plain },
+            None if plain.in_full || self.printing.format == Format::Csv => plain,
+            None => summary(&diff),
+        };
+        if !view.in_full && !diff.is_empty() {
+            let hint = format!(
+                "For the rest: `rateledger diff {} {} TABLE`, or --format csv for every value.",
+                self.a, self.b
+            );
+            view.hints.insert(0, hint);
+        }
+        let answer = match (&self.to, &view.attribution) {
+            (Some(path), _) => Destination { path, force: self.force }
+                .write_file(workspace, &diff_workbook(&view)?)?,
+            (None, Some(why)) if self.why.is_some() => Answer::of(why, self.printing),
+            _ => Answer::of(&view, self.printing),
+        };
+        Ok(answer.failing_if(self.exit_code && !diff.is_empty()))
+    }
+}

@@ -1,0 +1,42 @@
+//! `rateledger lookup`
+
+use jiff::civil::Date;
+
+use super::{Answer, Printing, date};
+use crate::output::views::Lookup;
+use crate::{Result, Standing, Workspace};
+
+/// Give a class's approved values. Exits with 1 if it has none
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  rateledger lookup 0005 --on 2022-03-15\n  rateledger lookup 0005 --history"
+)]
+pub(super) struct Args {
+    /// The class code
+    class: String,
+    /// The date on which the values are to be in force [default: today]
+    #[arg(long, value_name = "DATE", value_parser = date)]
+    on: Option<Date>,
+    /// The class through the years
+    #[arg(long, conflicts_with = "on")]
+    history: bool,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+impl Args {
+    pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        let on = self.on.unwrap_or_else(|| jiff::ZonedDateTime::now().date());
+        let periods = if self.history {
+            workspace.history(&self.class)?
+        } else {
+            workspace.lookup(&self.class, on)?.into_iter().collect()
+        };
+        let has_values = periods.iter().any(|period| period.standing == Standing::Approved);
+        let when = if self.history { String::new() } else { format!(" on {on}") };
+        let nothing = periods.is_empty().then(|| format!("no approved schedule in this ledger has class {}{when}; only `approve` puts a filing in force", self.class));
+        let answer = Answer::of(&Lookup { periods, is_history: self.history }, self.printing)
+            .failing_if(!has_values);
+        Ok(nothing.into_iter().fold(answer, Answer::noting))
+    }
+}

@@ -1,0 +1,38 @@
+//! `rateledger new`
+
+use std::path::{Path, PathBuf};
+
+use super::Answer;
+use super::files::Destination;
+use crate::{Result, Workspace};
+
+/// Start a filing folder, from the example or from last year's filing
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  rateledger new 2601\n  rateledger new 2601 --from 2501-amended"
+)]
+pub(super) struct Args {
+    /// The id of the new filing
+    id: String,
+    /// Start with this filing's rates, pure premiums and provisions as the present ones
+    #[arg(long, value_name = "FILING")]
+    from: Option<String>,
+    /// The folder to write [default: filings/ID]
+    #[arg(long, value_name = "DIR")]
+    to: Option<PathBuf>,
+    /// Write into it even if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Args {
+    pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        let path = &self.to.unwrap_or_else(|| Path::new("filings").join(&self.id));
+        let folder = workspace.starting_point(&self.id, self.from.as_deref())?;
+        let answer = Destination { path, force: self.force }.write_folders(workspace, &[folder])?;
+        Ok(answer.noting(format!(
+            "put your own data in place of what is illustrative, then run `rateledger record {}`",
+            path.display()
+        )))
+    }
+}

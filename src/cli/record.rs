@@ -1,0 +1,33 @@
+//! `rateledger record`
+
+use std::path::PathBuf;
+
+use super::{Answer, Printing};
+use crate::{Result, Workspace};
+
+/// Compute filing folders and store them in the ledger
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  rateledger record filings/2601\n  rateledger record --lock filings/2601 filings/2601-amended"
+)]
+pub(super) struct Args {
+    /// Folders that each hold a filing.toml
+    #[arg(required = true, value_name = "FOLDER")]
+    folders: Vec<PathBuf>,
+    /// Also write each folder's filing.lock, which pins its hashes
+    #[arg(long)]
+    lock: bool,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+impl Args {
+    pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        let recorded = if self.lock {
+            workspace.record_and_lock(&self.folders)
+        } else {
+            workspace.record(&self.folders)
+        }?;
+        Ok(Answer::of(&recorded, self.printing))
+    }
+}

@@ -1,0 +1,40 @@
+//! `rateledger show`
+
+use super::{Answer, Printing};
+use crate::output::views::{Exhibit, ExhibitView, Overview, Tables, Worksheet};
+use crate::{Address, Result, Workspace};
+
+/// Show a filing's overview, its tables, a class's worksheet or an exhibit
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rateledger show 2501
+  rateledger show 2501 rates --format csv
+  rateledger show 2501 --class 0951
+  rateledger show 2501 --exhibit 31b")]
+pub(super) struct Args {
+    /// The filing
+    id: String,
+    /// A table, or rows of one, such as `rates` or `groups/contracting`
+    #[arg(group = "what")]
+    prefix: Option<Address>,
+    /// One class's worksheet
+    #[arg(long, group = "what", value_name = "CODE")]
+    class: Option<String>,
+    /// An exhibit of the rate changes
+    #[arg(long, group = "what", value_enum)]
+    exhibit: Option<Exhibit>,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+impl Args {
+    pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        let filing = &workspace.filing(&self.id)?;
+        Ok(match (self.prefix, self.class, self.exhibit) {
+            (Some(prefix), ..) => Answer::of(&Tables::under(filing, &prefix)?, self.printing),
+            (_, Some(class), _) => Answer::of(&Worksheet::of(filing, &class)?, self.printing),
+            (.., Some(exhibit)) => Answer::of(&ExhibitView::of(filing, exhibit)?, self.printing),
+            _ => Answer::of(&Overview { filing, seal: workspace.seal_of(filing)? }, self.printing),
+        })
+    }
+}

@@ -1,0 +1,40 @@
+//! Reproducible workers' compensation rate filings.
+//!
+//! A filing is computed from a folder of inputs by the Delaware Compensation Rating Bureau's
+//! method, and every input, formula and result is kept in one SQLite file, the ledger.
+//! Start from a [`Workspace`].
+//!
+//! ```
+//! use rateledger::{Diff, Workspace};
+//!
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("ledger.sqlite");
+//! let mut workspace = Workspace::open(path)?;
+//! let (filed, approved) = (workspace.filing("2501")?, workspace.filing("2501-amended")?);
+//!
+//! let change = "summary/residual_change".parse()?;
+//! assert_eq!(filed.get(&change)?.value.to_string(), "-0.0571");
+//! assert!(Diff::between(&filed, &approved).changes().any(|moved| moved.address == change));
+//! assert!(workspace.reproduce("2501")?.is_reproduced());
+//! # Ok::<(), rateledger::Error>(())
+//! ```
+
+mod audit;
+mod calc;
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod filing;
+mod ledger;
+mod output;
+mod ratemaking;
+mod workspace;
+
+pub use audit::{
+    Attribution, Change, ChangeKind, Check, Diff, Explanation, Figure, Filing, Finding, InForce,
+    Outcome, Reproduction, Share, Solution, Standing, TieOut, Verdict, Verification,
+};
+pub use calc::{Address, Marks, Number, Origin, Value};
+pub use error::{Error, ErrorKind, Problem, Result};
+pub use ledger::{Approval, Entry, Hashes, Seal, SigningKey};
+pub use workspace::{Recorded, Workspace};

@@ -1,0 +1,5 @@
+//! The `rateledger` command.
+
+fn main() -> std::process::ExitCode {
+    rateledger::cli::main()
+}

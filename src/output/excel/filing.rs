@@ -1,0 +1,295 @@
+//! A filing as a workbook: contents, a sheet for each table, selections and sources.
+
+use rust_xlsxwriter::{Color, Format, Formula, Url, Workbook, Worksheet};
+
+use super::formula::{HEADER_ROWS, Places, Writer};
+use super::{
+    TEXT_RESULT, finish, heading_format, list_sheet, number_format, serial, write_lines,
+    write_value,
+};
+use crate::audit::{Figure, Filing};
+use crate::calc::{Basis, Cell, Graph, Kind, Marks, Table, Value};
+use crate::error::{Error, Result};
+use crate::output::views::Overview;
+
+/// Excel's limits.
+const MOST_ROWS: usize = 1_048_576;
+const LONGEST_FORMULA: usize = 8_192;
+
+const INPUT: (u32, u32) = (0x00_00C0, 0xFF_F8DC);
+const SELECTED: (u32, u32) = (0x00_00C0, 0xE2_EFDA);
+
+fn coloured(format: Format, (font, fill): (u32, u32)) -> Format {
+    format.set_font_color(Color::RGB(font)).set_background_color(Color::RGB(fill))
+}
+
+struct Sheets<'a> {
+    graph: Graph<'a>,
+    places: Places,
+}
+
+pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
+    let book = &overview.filing.book;
+    if let Some(table) = book.tables.iter().find(|table| table.len() + HEADER_ROWS > MOST_ROWS) {
+        let message = format!(
+            "`{}` has {} rows, which is more than an Excel sheet holds",
+            table.name,
+            table.len()
+        );
+        return Err(Error::new(message, "export it as CSV, or record its losses summed by class"));
+    }
+    let sheets = Sheets { graph: Graph::new(book)?, places: Places::of(&book.tables) };
+    let mut workbook = Workbook::new();
+    workbook.push_worksheet(contents(overview.filing)?);
+    for (at, table) in book.used_tables() {
+        workbook.push_worksheet(if table.keys == 0 {
+            sheets.section(at, table)
+        } else {
+            sheets.table(at, table)
+        }?);
+    }
+    if !book.selected().is_empty() {
+        workbook.push_worksheet(sheets.selections()?);
+    }
+    let mut sources = list_sheet("sources", &[("origin", 14), ("source", 90), ("tables", 60)])?;
+    write_lines(
+        &mut sources,
+        1,
+        overview.sources().into_iter().map(|row| row.into_iter().map(|cell| cell.text).collect()),
+        &Format::new(),
+    )?;
+    workbook.push_worksheet(sources);
+    finish(workbook)
+}
+
+fn contents(filing: &Filing) -> Result<Worksheet> {
+    let mut sheet = Worksheet::new();
+    sheet
+        .set_name("contents")?
+        .set_column_width(0, 26)?
+        .set_column_width(1, 70)?
+        .set_column_width(3, 20)?;
+    let plain = Format::new();
+    let mut row = write_lines(
+        &mut sheet,
+        0,
+        [vec![&filing.name, &filing.title]],
+        &Format::new().set_bold().set_font_size(14),
+    )?;
+    let hashes =
+        filing.hashes.named().map(|(name, hash)| vec![format!("{name} sha256"), hash.into()]);
+    row = write_lines(&mut sheet, row + 1, hashes, &plain)?;
+    row = write_lines(
+        &mut sheet,
+        row + 1,
+        [vec!["Input", "Change one, and the change flows through to the rates."]],
+        &coloured(Format::new(), INPUT),
+    )?;
+    row = write_lines(
+        &mut sheet,
+        row,
+        [vec!["Selection", "It replaces a computed value. The selections sheet has the formula."]],
+        &coloured(Format::new(), SELECTED),
+    )?;
+    row = write_lines(
+        &mut sheet,
+        row,
+        [vec![
+            "Marked",
+            "It rests on illustrative (made-up) or implied inputs, as the mark column says.",
+        ]]
+        .into_iter()
+        .filter(|_| !filing.marks().is_empty()),
+        &Format::new().set_italic(),
+    )?;
+    let limits = [
+        vec![
+            "Fixed here",
+            "Rows, keys, groups, rules and methods, and the number of balancing passes.",
+        ],
+        vec!["", "After a change, check groups/balanced. `rateledger whatif` balances anew."],
+    ];
+    row = write_lines(&mut sheet, row, limits, &plain)?;
+    row = write_lines(
+        &mut sheet,
+        row + 1,
+        [vec!["sheet", "title", "rows", "mark"]],
+        &heading_format(),
+    )?;
+    for (_, table) in filing.book.used_tables() {
+        let marks: Marks = table.rows().map(|row| row.marks()).collect();
+        sheet.write_url(
+            row,
+            0,
+            Url::new(format!("internal:'{}'!A1", table.name)).set_text(&table.name),
+        )?;
+        sheet.write_number(row, 2, table.len() as u32)?;
+        row = write_lines(&mut sheet, row, [vec!["", &table.title, "", marks.name()]], &plain)?;
+    }
+    Ok(sheet)
+}
+
+impl Sheets<'_> {
+    fn format(&self, cell: Cell) -> Format {
+        let book = self.graph.book;
+        let unit = book.column(cell).unit;
+        // A cell that is typed as text keeps its leading zeros when someone edits it.
+        let typed_as_text = unit.kind() == Kind::Text && book.basis(cell).formula().is_none();
+        let format = Format::new().set_num_format(if typed_as_text {
+            "@".into()
+        } else {
+            number_format(unit)
+        });
+        let format = if book.marks(cell).is_empty() { format } else { format.set_italic() };
+        match book.basis(cell) {
+            Basis::Input(_) => coloured(format, INPUT),
+            Basis::Selected { .. } => coloured(format, SELECTED),
+            Basis::None | Basis::Formula(_) => format,
+        }
+    }
+
+    /// Writes the formula of `cell` at `place`, with `result` stored beside it.
+    fn write_formula(
+        &self,
+        sheet: &mut Worksheet,
+        place: (u32, u16),
+        cell: Cell,
+        result: &Value,
+        format: &Format,
+    ) -> Result<()> {
+        let Some(bound) = self.graph.formula(cell) else { return Ok(()) };
+        let own_sheet =
+            (sheet.name() == self.graph.book.tables[cell.table].name).then_some(cell.table);
+        let mut writer = Writer {
+            graph: &self.graph,
+            places: &self.places,
+            home: cell,
+            sheet: own_sheet,
+            needs_array: false,
+        };
+        let text = writer.write(bound).text;
+        if text.len() >= LONGEST_FORMULA {
+            let message = format!(
+                "the formula of {} is longer than Excel allows",
+                self.graph.book.address(cell)
+            );
+            return Err(Error::new(message, "export it as CSV or JSON instead"));
+        }
+        let formula = Formula::new(text).set_result(match (result, serial(result)) {
+            (_, Some(number)) => number.to_string(),
+            (Value::Flag(flag), _) => flag.to_string().to_uppercase(),
+            (Value::Blank, _) => String::new(),
+            _ => format!("{TEXT_RESULT}{result}"),
+        });
+        match writer.needs_array {
+            true => sheet.write_array_formula_with_format(
+                place.0, place.1, place.0, place.1, formula, format,
+            ),
+            false => sheet.write_formula_with_format(place.0, place.1, formula, format),
+        }?;
+        Ok(())
+    }
+
+    fn write_cell(&self, sheet: &mut Worksheet, cell: Cell) -> Result<()> {
+        let book = self.graph.book;
+        let Some(place) = self.places.cell(&book.tables[cell.table], cell) else { return Ok(()) };
+        match book.basis(cell) {
+            Basis::Formula(_) => {
+                self.write_formula(sheet, place, cell, book.value(cell), &self.format(cell))
+            }
+            _ if book.value(cell).is_blank() => Ok(()),
+            _ => write_value(sheet, place, book.value(cell), &self.format(cell)),
+        }
+    }
+
+    fn section(&self, at: usize, table: &Table) -> Result<Worksheet> {
+        let mut sheet = list_sheet(
+            &table.name,
+            &[("name", 28), ("value", 16), ("label", 48), ("mark", 18), ("source", 70)],
+        )?;
+        for (row, (column, _)) in (1..).zip(table.used_columns()) {
+            let cell = Cell { table: at, row: 0, column };
+            let figure = Figure::of(self.graph.book, cell);
+            write_lines(
+                &mut sheet,
+                row,
+                [vec![
+                    &table.columns[column].name,
+                    "",
+                    &figure.label,
+                    figure.marks.name(),
+                    &figure.source,
+                ]],
+                &Format::new(),
+            )?;
+            self.write_cell(&mut sheet, cell)?;
+        }
+        Ok(sheet)
+    }
+
+    fn table(&self, at: usize, table: &Table) -> Result<Worksheet> {
+        let mut sheet = Worksheet::new();
+        sheet
+            .set_name(&table.name)?
+            .set_formula_result_default("")
+            .set_freeze_panes(HEADER_ROWS as u32, table.keys as u16)?;
+        let columns: Vec<_> =
+            table.key_columns().iter().enumerate().chain(table.used_columns()).collect();
+        let labels =
+            columns.iter().map(|(_, column)| column.label.as_str()).chain(["Rests on"]).collect();
+        let names =
+            columns.iter().map(|(_, column)| column.name.as_str()).chain(["mark"]).collect();
+        write_lines(&mut sheet, 0, [labels, names], &heading_format())?;
+        sheet.set_row_height(0, 48)?.set_column_width(columns.len() as u16, 18)?;
+        for (place, (position, column)) in (0..).zip(&columns) {
+            let widest =
+                (0..table.len().min(500)).map(|row| column.shown(row).len()).max().unwrap_or(0);
+            sheet.set_column_width(
+                place,
+                (widest.max(column.name.len()).clamp(11, 50) + 3) as u16,
+            )?;
+            (0..table.len()).try_for_each(|row| {
+                self.write_cell(&mut sheet, Cell { table: at, row, column: *position })
+            })?;
+        }
+        for row in table.rows().filter(|row| !row.marks().is_empty()) {
+            sheet.write_string(
+                (row.index + HEADER_ROWS) as u32,
+                columns.len() as u16,
+                row.marks().name(),
+            )?;
+        }
+        Ok(sheet)
+    }
+
+    fn selections(&self) -> Result<Worksheet> {
+        let book = self.graph.book;
+        let mut sheet = list_sheet(
+            "selections",
+            &[("address", 44), ("indicated", 14), ("selected", 14), ("mark", 18), ("reason", 90)],
+        )?;
+        for (row, cell) in (1..).zip(book.selected()) {
+            let figure = Figure::of(book, cell);
+            let format = Format::new().set_num_format(number_format(figure.unit));
+            let marks = figure.marks | figure.indicated_marks;
+            write_lines(
+                &mut sheet,
+                row,
+                [vec![
+                    figure.address.as_str(),
+                    "",
+                    "",
+                    marks.name(),
+                    &figure.reason.unwrap_or_default(),
+                ]],
+                &Format::new(),
+            )?;
+            // Where the formula failed, the selection is its remedy, and there is nothing to show.
+            if let Some(indicated) = figure.indicated.filter(|value| !value.is_blank()) {
+                self.write_formula(&mut sheet, (row, 1), cell, &indicated, &format)?;
+            }
+            write_value(&mut sheet, (row, 2), &figure.value, &format)?;
+        }
+        Ok(sheet)
+    }
+}

@@ -1,0 +1,261 @@
+//! A stored formula as a live Excel formula.
+//!
+//! Which row a reference finds is settled when the workbook is written. Every value, choice and
+//! condition stays live.
+
+use rust_xlsxwriter::utility::column_number_to_name;
+
+use super::serial;
+use crate::calc::{
+    Aggregate, Bound, BoundRows, Cell, Graph, Kind, Op, Precedence, Style, Table, Value, Written,
+};
+
+/// Rows above a table's first: labels, then names.
+pub(super) const HEADER_ROWS: usize = 2;
+/// Binary arithmetic leaves 0.1 + 0.2 a hair off 0.3. Comparisons allow this much for it.
+const HAIR: &str = "1E-12";
+/// Rounding first at this many more places keeps a decimal tie a tie.
+const GUARD_PLACES: i32 = 8;
+
+/// Where each table's cells are on its sheet.
+pub(super) struct Places(Vec<Vec<Option<usize>>>);
+
+impl Places {
+    /// Keys and used columns take a sheet's columns in order, or a section's rows.
+    pub fn of(tables: &[Table]) -> Self {
+        let places = |table: &Table| {
+            let mut next = 0..;
+            table
+                .columns
+                .iter()
+                .enumerate()
+                .map(|(at, column)| (at < table.keys || column.is_used()).then(|| next.next())?)
+                .collect()
+        };
+        Self(tables.iter().map(places).collect())
+    }
+
+    /// The sheet row and column of `cell`, from 0.
+    pub fn cell(&self, table: &Table, cell: Cell) -> Option<(u32, u16)> {
+        let place = self.0[cell.table][cell.column]?;
+        Some(if table.keys == 0 {
+            (place as u32 + 1, 1)
+        } else {
+            ((cell.row + HEADER_ROWS) as u32, place as u16)
+        })
+    }
+}
+
+/// Writes the formula of one cell.
+pub(super) struct Writer<'a> {
+    pub graph: &'a Graph<'a>,
+    pub places: &'a Places,
+    pub home: Cell,
+    /// The table whose sheet the formula will stand on, if any.
+    pub sheet: Option<usize>,
+    /// Set when the formula must be entered as an array formula.
+    pub needs_array: bool,
+}
+
+fn constant(value: &Value) -> String {
+    match (value, serial(value)) {
+        (_, Some(number)) if number.is_negative() => format!("({number})"),
+        (_, Some(number)) => number.to_string(),
+        (Value::Flag(flag), _) => flag.to_string().to_uppercase(),
+        _ => format!("\"{}\"", value.to_string().replace('"', "\"\"")),
+    }
+}
+
+/// A comparison of numbers that binary noise cannot tip.
+fn compare(op: Op, left: &Written, right: &Written, exact: bool) -> Written {
+    let nudge = match op {
+        Op::AtLeast | Op::Less if !exact => Some(Op::Subtract),
+        Op::AtMost | Op::Greater if !exact => Some(Op::Add),
+        _ => None,
+    };
+    let right = nudge.map_or(right.clone(), |nudge| {
+        Written::call(nudge, nudge.name(), &[right.clone(), Written::atom(HAIR)], "")
+    });
+    Written::call(op, op.name(), &[left.clone(), right], "")
+}
+
+impl Writer<'_> {
+    /// Rows `first` to `last` of a column; `None` if the column is on no sheet.
+    fn range(&self, table: usize, column: usize, (first, last): (usize, usize)) -> Option<String> {
+        let contents = &self.graph.book.tables[table];
+        let corner = |row| {
+            let (row, column) = self
+                .places
+                .cell(contents, Cell { table, row, column })
+                .filter(|_| contents.is_used())?;
+            Some(format!("{}{}", column_number_to_name(column), row + 1))
+        };
+        let sheet =
+            if self.sheet == Some(table) { String::new() } else { format!("'{}'!", contents.name) };
+        let end = if first == last { String::new() } else { format!(":{}", corner(last)?) };
+        Some(format!("{sheet}{}{end}", corner(first)?))
+    }
+
+    fn reference(&self, part: &Bound) -> Option<(Cell, String)> {
+        let cell = self.graph.cell(part, self.home.row)?;
+        Some((cell, self.range(cell.table, cell.column, (cell.row, cell.row))?))
+    }
+
+    /// Whether a part is a whole number, a date or no number at all, and so has no noise.
+    fn is_exact(&self, part: &Bound) -> bool {
+        let value = self.graph.value(part, self.home.row).unwrap_or_default();
+        let unit =
+            self.graph.cell(part, self.home.row).map(|cell| self.graph.book.column(cell).unit);
+        value.number().is_none() || unit.is_some_and(|unit| unit.style == Style::Whole)
+    }
+
+    pub fn write(&mut self, part: &Bound) -> Written {
+        Written::atom(match part {
+            Bound::Constant(value) => constant(value),
+            Bound::Cell { .. } => match self.reference(part) {
+                // Excel reads an empty cell as 0.
+                Some((cell, at))
+                    if self.graph.book.value(cell).is_blank()
+                        && self.graph.formula(cell).is_none() =>
+                {
+                    format!("IF({at}=\"\",\"\",{at})")
+                }
+                Some((_, at)) => at,
+                None => constant(&Value::Blank),
+            },
+            Bound::Call(op, operands) => return self.call(*op, operands),
+            Bound::Over(aggregate, columns, rows) => self.aggregate(*aggregate, columns, rows),
+        })
+    }
+
+    fn call(&mut self, op: Op, operands: &[Bound]) -> Written {
+        if let (Op::Given, Some((_, at))) = (op, self.reference(&operands[0])) {
+            return Written::call(
+                Op::Unequal,
+                "<>",
+                &[Written::atom(at), Written::atom("\"\"")],
+                "",
+            );
+        }
+        let parts: Vec<_> = operands.iter().map(|operand| self.write(operand)).collect();
+        let text = |at: usize| &parts[at].text;
+        let infix = |op: Op, left: &Written, right: &str| {
+            Written::call(op, op.name(), &[left.clone(), Written::atom(right)], "")
+        };
+        Written::atom(match op {
+            Op::Found => return parts[0].clone(),
+            Op::Given => return infix(Op::Unequal, &parts[0], "\"\""),
+            Op::Equal | Op::Unequal
+                if !operands.iter().any(|operand| self.is_exact(operand))
+                    && !matches!(operands[1], Bound::Constant(_)) =>
+            {
+                let gap = Written::call(Op::Subtract, "-", &parts, "").text;
+                return infix(op, &Written::atom(format!("ROUND({gap},12)")), "0");
+            }
+            _ if op.precedence() == Precedence::Comparison => {
+                return compare(
+                    op,
+                    &parts[0],
+                    &parts[1],
+                    operands.iter().any(|operand| self.is_exact(operand)),
+                );
+            }
+            // Excel's AND and OR evaluate both sides, even where the second would be an error.
+            Op::And => format!("IF({},{},FALSE)", text(0), text(1)),
+            Op::Or => format!("IF({},TRUE,{})", text(0), text(1)),
+            Op::Round => {
+                let finer = match &operands[1] {
+                    Bound::Constant(Value::Number(places)) => {
+                        (places.whole().unwrap_or(0) + GUARD_PLACES).to_string()
+                    }
+                    _ => format!("{}+{GUARD_PLACES}", text(1)),
+                };
+                format!("ROUND(ROUND({},{finer}),{})", text(0), text(1))
+            }
+            Op::Ceiling => format!("(-INT(-ROUND({},{GUARD_PLACES})))", text(0)),
+            Op::NormalCdf => format!("NORMSDIST({})", text(0)),
+            _ => return Written::call(op, &op.name().to_uppercase(), &parts, ""),
+        })
+    }
+
+    fn aggregate(&mut self, aggregate: Aggregate, columns: &[usize], rows: &BoundRows) -> String {
+        let members = self.graph.members(rows, self.home.row);
+        let none = match aggregate {
+            Aggregate::Sum | Aggregate::Count => "0",
+            Aggregate::Product => "1",
+            _ => "\"\"",
+        };
+        let span = members.first().copied().zip(members.last().copied());
+        span.and_then(|span| self.over_span(aggregate, columns, rows, span, members.len()))
+            .unwrap_or_else(|| none.into())
+    }
+
+    /// The aggregate over the sheet rows from its first member to its last.
+    fn over_span(
+        &mut self,
+        aggregate: Aggregate,
+        columns: &[usize],
+        rows: &BoundRows,
+        span: (usize, usize),
+        members: usize,
+    ) -> Option<String> {
+        let table = &self.graph.book.tables[rows.table];
+        let mut tests = Vec::new();
+        for (column, value) in rows.matches.iter().filter(|_| members <= span.1 - span.0) {
+            tests.push(format!(
+                "({}={})",
+                self.range(rows.table, *column, span)?,
+                constant(&self.graph.value(value, self.home.row)?)
+            ));
+        }
+        let mut threshold = None;
+        for (column, op, limit) in &rows.conditions {
+            let (range, limit, own) = (
+                Written::atom(self.range(rows.table, *column, span)?),
+                self.write(limit),
+                &table.columns[*column],
+            );
+            let exact = own.unit.style == Style::Whole || own.unit.kind() != Kind::Number;
+            // Excel holds that any text, even "", is greater than any number.
+            if !matches!(op, Op::Equal | Op::Unequal) && *column >= table.keys {
+                tests.push(format!("ISNUMBER({})", range.text));
+            }
+            tests.push(format!("({})", compare(*op, &range, &limit, exact).text));
+            threshold = Some((*column, range, limit));
+        }
+        let ranges: Vec<_> = columns
+            .iter()
+            .map(|&column| self.range(rows.table, column, span))
+            .collect::<Option<_>>()?;
+        let (test, values) = (tests.join("*"), ranges.join(","));
+        self.needs_array |= !tests.is_empty()
+            && matches!(aggregate, Aggregate::Product | Aggregate::Lowest | Aggregate::Highest);
+        Some(match (aggregate, tests.is_empty()) {
+            (Aggregate::Count, true) => format!("ROWS({})", self.range(rows.table, 0, span)?),
+            (Aggregate::Count, false) => format!("SUMPRODUCT({test}*1)"),
+            (Aggregate::Sum, true) if ranges.len() == 1 => format!("SUM({values})"),
+            (Aggregate::Sum, true) => format!("SUMPRODUCT({values})"),
+            (Aggregate::Sum, false) => format!("SUMPRODUCT({test}*1,{values})"),
+            (Aggregate::Product, true) => format!("PRODUCT({values})"),
+            (Aggregate::Product, false) => format!("PRODUCT(IF({test},{values},1))"),
+            (Aggregate::Lookup, _) => {
+                let (column, thresholds, volume) = threshold?;
+                let (first, volume) = (
+                    self.range(rows.table, column, (span.0, span.0))?,
+                    format!("{}+{HAIR}", volume.text),
+                );
+                format!(
+                    "IF({volume}<{first},\"\",INDEX({values},MATCH({volume},{},1)))",
+                    thresholds.text
+                )
+            }
+            (extreme, unconditional) => {
+                let function = if extreme == Aggregate::Lowest { "MIN" } else { "MAX" };
+                match unconditional {
+                    true => format!("{function}({values})"),
+                    false => format!("IF(SUM({test}*1)=0,\"\",{function}(IF({test},{values})))"),
+                }
+            }
+        })
+    }
+}

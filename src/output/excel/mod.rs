@@ -1,0 +1,128 @@
+//! Workbooks: a filing with live formulas, and a diff.
+
+mod diff;
+mod filing;
+mod formula;
+
+use std::io::{Cursor, Read, Write};
+
+pub(crate) use diff::diff_workbook;
+pub(crate) use filing::filing_workbook;
+use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
+
+use crate::calc::{Number, Style, Unit, Value};
+use crate::error::{Error, Result};
+
+impl From<XlsxError> for Error {
+    fn from(cause: XlsxError) -> Self {
+        Self::new(
+            format!("this does not fit in a workbook: {cause}"),
+            "export it as CSV or JSON instead",
+        )
+    }
+}
+
+/// Stands before a stored result that is text, which the writer would otherwise store as a
+/// number if it looked like one: class 0005 as 5. It is taken out once the file is built.
+const TEXT_RESULT: char = '\u{e000}';
+
+fn heading_format() -> Format {
+    Format::new().set_bold().set_text_wrap().set_background_color(Color::RGB(0xE4_E9F0))
+}
+
+fn number_format(unit: Unit) -> String {
+    let digits = |places: u32| {
+        if places == 0 { "0".into() } else { format!("0.{}", "0".repeat(places as usize)) }
+    };
+    let percent = digits(unit.places.saturating_sub(2));
+    match unit.style {
+        Style::Percent => format!("{percent}%"),
+        Style::Change => format!("+{percent}%;-{percent}%;{percent}%"),
+        Style::Amount => format!("#,##{}", digits(unit.places)),
+        Style::Date => "yyyy-mm-dd".into(),
+        Style::Code | Style::Id | Style::Name | Style::Text | Style::Flag => "General".into(),
+        _ => digits(unit.places),
+    }
+}
+
+/// A number or date as Excel counts it.
+fn serial(value: &Value) -> Option<Number> {
+    let days =
+        |date: jiff::civil::Date| Number::from((date - jiff::civil::date(1899, 12, 30)).get_days());
+    value.number().or_else(|| value.date().map(days))
+}
+
+/// Writes a constant. Text is always a string, whatever it begins with.
+fn write_value(
+    sheet: &mut Worksheet,
+    (row, column): (u32, u16),
+    value: &Value,
+    format: &Format,
+) -> Result<()> {
+    match (value, serial(value)) {
+        (_, Some(number)) => sheet.write_number_with_format(
+            row,
+            column,
+            number.to_string().parse::<f64>().unwrap_or_default(),
+            format,
+        ),
+        (Value::Flag(flag), _) => sheet.write_boolean_with_format(row, column, *flag, format),
+        _ => sheet.write_string_with_format(row, column, value.to_string(), format),
+    }?;
+    Ok(())
+}
+
+/// Writes lines of text from `row` down, and gives the next free row.
+fn write_lines<S: AsRef<str>>(
+    sheet: &mut Worksheet,
+    mut row: u32,
+    lines: impl IntoIterator<Item = Vec<S>>,
+    format: &Format,
+) -> Result<u32> {
+    for line in lines {
+        for (column, text) in (0..).zip(line).filter(|(_, text)| !text.as_ref().is_empty()) {
+            sheet.write_string_with_format(row, column, text.as_ref(), format)?;
+        }
+        row += 1;
+    }
+    Ok(row)
+}
+
+/// A sheet with a frozen header and these column widths.
+fn list_sheet(name: &str, columns: &[(&str, u16)]) -> Result<Worksheet> {
+    let mut sheet = Worksheet::new();
+    sheet.set_name(name)?.set_freeze_panes(1, 0)?.set_formula_result_default("");
+    for (at, (_, width)) in (0..).zip(columns) {
+        sheet.set_column_width(at, *width)?;
+    }
+    write_lines(
+        &mut sheet,
+        0,
+        [columns.iter().map(|(name, _)| *name).collect()],
+        &heading_format(),
+    )?;
+    Ok(sheet)
+}
+
+fn finish(mut workbook: Workbook) -> Result<Vec<u8>> {
+    let unmark = |bytes: Vec<u8>| -> zip::result::ZipResult<Vec<u8>> {
+        let (mut from, mut to) = (
+            zip::ZipArchive::new(Cursor::new(bytes))?,
+            zip::ZipWriter::new(Cursor::new(Vec::new())),
+        );
+        let marked = format!("<v>{TEXT_RESULT}");
+        for at in 0..from.len() {
+            let mut xml = String::new();
+            from.by_index(at)?.read_to_string(&mut xml)?;
+            let part = from.by_index_raw(at)?;
+            if xml.contains(&marked) {
+                to.start_file(part.name()?, zip::write::SimpleFileOptions::default())?;
+                to.write_all(xml.replace(&marked, "<v>").as_bytes())?;
+            } else {
+                to.raw_copy_file(part)?;
+            }
+        }
+        Ok(to.finish()?.into_inner())
+    };
+    Ok(unmark(workbook.save_to_buffer()?).map_err(XlsxError::ZipError)?)
+}

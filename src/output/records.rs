@@ -1,0 +1,129 @@
+//! Rows for programs, as CSV or JSON.
+
+use std::fmt::Write;
+
+use serde_json::Value as Json;
+
+use super::terminal::{inert, is_unsafe};
+use crate::calc::{Column, Marks, Part, Table, Unit, Value};
+
+/// One field of a record.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Datum {
+    /// Anyone's words, which a spreadsheet must not take for a formula.
+    Text(String),
+    /// A number, date or flag that we wrote.
+    Plain(String),
+    Blank,
+}
+
+impl Datum {
+    pub fn of(value: &Value, unit: Unit) -> Self {
+        match value {
+            Value::Blank => Self::Blank,
+            Value::Text(text) => Self::Text(text.to_string()),
+            other => Self::Plain(unit.plain(other)),
+        }
+    }
+
+    pub fn plain(value: impl ToString) -> Self {
+        Self::Plain(value.to_string())
+    }
+
+    pub fn json(&self) -> Json {
+        match self {
+            Self::Text(text) | Self::Plain(text) => text.as_str().into(),
+            Self::Blank => Json::Null,
+        }
+    }
+
+    fn csv(&self) -> String {
+        match self {
+            Self::Text(text) => {
+                let guard =
+                    if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+                format!("{guard}{}", text.split('\n').map(inert).collect::<Vec<_>>().join("\n"))
+            }
+            Self::Plain(text) => text.clone(),
+            Self::Blank => String::new(),
+        }
+    }
+}
+
+impl<T: AsRef<str>> From<T> for Datum {
+    fn from(text: T) -> Self {
+        if text.as_ref().is_empty() { Self::Blank } else { Self::Text(text.as_ref().into()) }
+    }
+}
+
+/// A header and rows.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Records {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Datum>>,
+}
+
+impl Records {
+    pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<Datum>>) -> Self {
+        Self {
+            columns: columns.iter().map(|&name| name.into()).collect(),
+            rows: rows.into_iter().collect(),
+        }
+    }
+
+    fn of_columns(table: &Table, columns: &[&Column], rows: impl Iterator<Item = usize>) -> Self {
+        let all = || table.key_columns().iter().chain(columns.iter().copied());
+        let row = |row| all().map(|column| Datum::of(column.value(row), column.unit)).collect();
+        Self {
+            columns: all().map(|column| column.name.clone()).collect(),
+            rows: rows.map(row).collect(),
+        }
+    }
+
+    /// A table as an input file would hold it.
+    pub fn of_inputs(table: &Table) -> Self {
+        let columns: Vec<_> = table.used_columns().map(|(_, column)| column).collect();
+        Self::of_columns(table, &columns, 0..table.len())
+    }
+
+    /// Part of a table, with a last column for the marks of each row.
+    pub fn of_part(table: &Table, part: &Part) -> Self {
+        let columns: Vec<_> = part.columns(table).map(|(_, column)| column).collect();
+        let mut records = Self::of_columns(table, &columns, part.rows.clone());
+        records.columns.push("mark".into());
+        for (record, row) in records.rows.iter_mut().zip(part.rows.clone()) {
+            record.push(
+                columns.iter().map(|column| column.marks(row)).collect::<Marks>().name().into(),
+            );
+        }
+        records
+    }
+
+    pub fn csv(&self) -> String {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        // Writing rows of one length into memory cannot fail.
+        _ = writer.write_record(self.columns.iter().map(|name| Datum::from(name).csv()));
+        self.rows.iter().for_each(|row| _ = writer.write_record(row.iter().map(Datum::csv)));
+        String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
+    }
+
+    /// An array with an object for each row.
+    pub fn json(&self) -> Json {
+        let object = |row: &Vec<Datum>| {
+            self.columns.iter().cloned().zip(row.iter().map(Datum::json)).collect::<Json>()
+        };
+        self.rows.iter().map(object).collect()
+    }
+}
+
+/// JSON that is safe to print: the control characters that JSON allows bare are escaped too.
+pub(super) fn json_text(json: &Json) -> String {
+    let mut text = String::new();
+    for character in format!("{json:#}\n").chars() {
+        match character {
+            c if c != '\n' && is_unsafe(c) => _ = write!(text, "\\u{:04x}", c as u32),
+            c => text.push(c),
+        }
+    }
+    text
+}

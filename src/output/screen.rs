@@ -1,0 +1,187 @@
+//! What people are shown, before it is laid out for a terminal or a page.
+
+use crate::calc::{Book, Cell, Kind, Marks, Row};
+
+/// One cell of a grid.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Shown {
+    pub text: String,
+    pub is_number: bool,
+    pub marks: Marks,
+    /// The recorded value that it shows, and the identity of the book that holds it.
+    pub source: Option<(usize, Cell)>,
+}
+
+impl Shown {
+    pub fn of(book: &Book, cell: Cell) -> Self {
+        let column = book.column(cell);
+        let filled = column.is_filled(cell.row) || book.is_key(cell);
+        Self {
+            text: if filled { column.shown(cell.row) } else { String::new() },
+            is_number: column.unit.kind() == Kind::Number,
+            marks: if book.value(cell).is_blank() { Marks::NONE } else { book.marks(cell) },
+            source: column.is_filled(cell.row).then_some((identity(book), cell)),
+        }
+    }
+
+    /// The value at `address`, or an empty cell.
+    pub fn at(book: &Book, address: &str) -> Self {
+        address
+            .parse()
+            .ok()
+            .and_then(|address| book.locate(&address))
+            .map(|cell| Self::of(book, cell))
+            .unwrap_or_default()
+    }
+
+    pub fn in_row(book: &Book, row: Row<'_>, column: &str) -> Self {
+        let cell = book.position(&row.table.name).zip(row.table.position(column));
+        cell.map(|(table, column)| Self::of(book, Cell { table, row: row.index, column }))
+            .unwrap_or_default()
+    }
+
+    pub fn number(text: impl ToString, marks: Marks) -> Self {
+        Self { text: text.to_string(), is_number: true, marks, source: None }
+    }
+
+    pub fn count(count: usize) -> Self {
+        Self::number(count, Marks::NONE)
+    }
+
+    /// The signs that stand for its marks.
+    pub fn signs(&self) -> String {
+        signs(self.marks)
+    }
+}
+
+/// Tells one book from another while both are in use.
+pub(super) fn identity(book: &Book) -> usize {
+    std::ptr::from_ref(book).addr()
+}
+
+pub(super) fn signs(marks: Marks) -> String {
+    [(marks.is_illustrative(), "*"), (marks.is_implied(), "†")]
+        .iter()
+        .filter(|(on, _)| *on)
+        .map(|(_, sign)| *sign)
+        .collect()
+}
+
+/// What the signs of `marks` mean.
+pub(super) fn legend(marks: Marks) -> impl Iterator<Item = &'static str> {
+    let lines = [
+        (marks.is_illustrative(), "* illustrative: rests on made-up data"),
+        (marks.is_implied(), "† implied: rests on an input worked back from a published result"),
+    ];
+    lines.into_iter().filter(|(on, _)| *on).map(|(_, line)| line)
+}
+
+impl<T: AsRef<str>> From<T> for Shown {
+    fn from(text: T) -> Self {
+        Self { text: text.as_ref().into(), ..Self::default() }
+    }
+}
+
+/// Rows under a header. An empty header makes a list of names and values.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Grid {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Shown>>,
+    /// The leading columns that name a row, repeated where a wide grid is cut into panels.
+    /// With none, the grid is wrapped instead of cut.
+    pub keys: usize,
+}
+
+impl Grid {
+    pub fn marks(&self) -> Marks {
+        self.rows.iter().flatten().map(|cell| cell.marks).collect()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Element {
+    Heading(String),
+    Text(String),
+    /// Advice on the command line, which a page leaves out.
+    Hint(String),
+    /// A line that begins with the first string, and goes on under the second if it wraps.
+    Indented(String, String, String),
+    Grid(Grid),
+}
+
+/// Headings, text and grids, in order.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Screen(pub Vec<Element>);
+
+impl Screen {
+    pub fn heading(&mut self, text: impl Into<String>) -> &mut Self {
+        self.0.push(Element::Heading(text.into()));
+        self
+    }
+
+    pub fn text(&mut self, text: impl Into<String>) -> &mut Self {
+        self.0.push(Element::Text(text.into()));
+        self
+    }
+
+    pub fn hint(&mut self, text: impl Into<String>) -> &mut Self {
+        self.0.push(Element::Hint(text.into()));
+        self
+    }
+
+    pub fn grid(
+        &mut self,
+        header: &[&str],
+        rows: impl IntoIterator<Item = Vec<Shown>>,
+    ) -> &mut Self {
+        self.keyed_grid(0, header, rows)
+    }
+
+    /// A grid with no rows is left out.
+    pub fn keyed_grid(
+        &mut self,
+        keys: usize,
+        header: &[&str],
+        rows: impl IntoIterator<Item = Vec<Shown>>,
+    ) -> &mut Self {
+        let grid = Grid {
+            header: header.iter().map(|&name| name.into()).collect(),
+            rows: rows.into_iter().collect(),
+            keys,
+        };
+        self.0.extend((!grid.rows.is_empty()).then_some(Element::Grid(grid)));
+        self
+    }
+
+    /// A heading and its grid, unless there are no rows.
+    pub fn section(
+        &mut self,
+        heading: &str,
+        header: &[&str],
+        rows: impl IntoIterator<Item = Vec<Shown>>,
+    ) -> &mut Self {
+        let rows: Vec<_> = rows.into_iter().collect();
+        if rows.is_empty() { self } else { self.heading(heading).grid(header, rows) }
+    }
+
+    /// Names and values. Those with no value are left out.
+    pub fn facts<'a>(&mut self, facts: impl IntoIterator<Item = (&'a str, Shown)>) -> &mut Self {
+        let known = facts.into_iter().filter(|(_, value)| !value.text.is_empty());
+        self.grid(
+            &[],
+            known.map(|(name, value)| vec![name.into(), Shown { is_number: false, ..value }]),
+        )
+    }
+
+    pub fn append(&mut self, other: Self) -> &mut Self {
+        self.0.extend(other.0);
+        self
+    }
+
+    pub fn marks(&self) -> Marks {
+        let marks = |element: &Element| {
+            if let Element::Grid(grid) = element { grid.marks() } else { Marks::NONE }
+        };
+        self.0.iter().map(marks).collect()
+    }
+}

@@ -1,0 +1,264 @@
+//! The ledger as an archive: what was recorded, its log, seals, and approved values.
+
+use serde_json::{Value as Json, json};
+
+use super::short;
+use crate::audit::{InForce, Standing};
+use crate::ledger::{Entry, Seal};
+use crate::output::records::Datum;
+use crate::output::screen::Shown;
+use crate::output::{Records, Screen, View};
+use crate::workspace::Recorded;
+
+impl View for Vec<Recorded> {
+    fn screen(&self) -> Screen {
+        let mut screen = Screen::default();
+        for Recorded { entry, is_new } in self {
+            let outcome = if *is_new { "recorded" } else { "is unchanged, so nothing was added" };
+            screen
+                .text(format!("{} {outcome}", entry.name()))
+                .text(format!("  sha256:{}", entry.root));
+        }
+        screen
+    }
+
+    fn records(&self) -> Records {
+        let row = |Recorded { entry, is_new }: &Recorded| {
+            vec![
+                Datum::from(&entry.filing),
+                Datum::plain(entry.version),
+                Datum::from(&entry.root),
+                if *is_new { "recorded" } else { "unchanged" }.into(),
+            ]
+        };
+        Records::new(&["filing", "version", "root", "outcome"], self.iter().map(row))
+    }
+
+    fn json(&self) -> Json {
+        json!({ "filings": self.records().json() })
+    }
+}
+
+pub(crate) struct Log {
+    pub entries: Vec<Entry>,
+    pub seals: Vec<Seal>,
+    /// The hash of the ledger's last entry, even if `entries` are only some.
+    pub head: Option<String>,
+}
+
+impl Log {
+    fn remark(&self, entry: &Entry) -> String {
+        let seal = self.seals.iter().find(|seal| seal.entry == *entry);
+        let superseded = seal
+            .and_then(|seal| seal.superseded_by)
+            .map(|later| format!("; superseded by entry {later}"));
+        seal.map(|seal| {
+            format!(
+                "{}, effective {}{}",
+                seal.reference,
+                seal.effective,
+                superseded.unwrap_or_default()
+            )
+        })
+        .unwrap_or_default()
+    }
+}
+
+impl View for Log {
+    fn screen(&self) -> Screen {
+        let mut screen = Screen::default();
+        let line = |entry: &Entry| {
+            let cells =
+                [&entry.time, &entry.user, &entry.action, &entry.name(), short(&entry.root)];
+            [Shown::number(entry.number, Default::default())]
+                .into_iter()
+                .chain(cells.map(Shown::from))
+                .collect()
+        };
+        screen.grid(
+            &["#", "time", "user", "action", "filing", "root"],
+            self.entries.iter().map(line),
+        );
+        for entry in self.entries.iter().filter(|entry| entry.is_approval()) {
+            screen.text(format!("Entry {}: {}", entry.number, self.remark(entry)));
+        }
+        screen.text(
+            self.head.as_ref().map_or("The ledger is empty.".into(), |head| format!("Head {head}")),
+        );
+        screen
+    }
+
+    fn records(&self) -> Records {
+        let row = |entry: &Entry| {
+            let texts = [&entry.time, &entry.user, &entry.action, &entry.filing].map(Datum::from);
+            let hashes = [&entry.root, &entry.hash, &self.remark(entry)].map(Datum::from);
+            [&[Datum::plain(entry.number)][..], &texts, &[Datum::plain(entry.version)], &hashes]
+                .concat()
+        };
+        Records::new(
+            &["entry", "time", "user", "action", "filing", "version", "root", "hash", "remark"],
+            self.entries.iter().map(row),
+        )
+    }
+
+    fn json(&self) -> Json {
+        json!({ "head": self.head, "entries": self.records().json() })
+    }
+}
+
+const SEAL_COLUMNS: [&str; 8] =
+    ["filing", "root", "approved", "effective", "authority", "reference", "signed_by", "entry"];
+
+fn seal_fields(seal: &Seal) -> [String; 8] {
+    let (entry, key) = (&seal.entry, seal.fingerprint().unwrap_or_default());
+    [
+        entry.name(),
+        entry.root.clone(),
+        seal.approved.to_string(),
+        seal.effective.to_string(),
+        seal.authority.clone(),
+        seal.reference.clone(),
+        key,
+        entry.number.to_string(),
+    ]
+}
+
+pub(super) fn seal_json(seal: &Seal) -> Json {
+    let mut json = seal.records().json()[0].clone();
+    json["superseded_by"] = json!(seal.superseded_by);
+    json["statement"] = json!(seal.statement);
+    json["signature"] = json!(seal.signature);
+    json
+}
+
+impl View for Seal {
+    fn screen(&self) -> Screen {
+        let mut screen = Screen::default();
+        screen
+            .heading(format!("Seal of {}, in log entry {}", self.entry.name(), self.entry.number))
+            .facts([
+                ("Approved", format!("{} by {}", self.approved, self.authority).into()),
+                ("Reference", self.reference.as_str().into()),
+                ("Effective", self.effective.to_string().into()),
+                ("Signed by", self.fingerprint().unwrap_or_else(|| "no key".into()).into()),
+                (
+                    "Superseded by",
+                    self.superseded_by
+                        .map(|entry| format!("entry {entry}"))
+                        .unwrap_or_default()
+                        .into(),
+                ),
+            ]);
+        screen.text(format!("Root sha256:{}", self.entry.root));
+        screen
+    }
+
+    fn records(&self) -> Records {
+        Records::new(&SEAL_COLUMNS, [seal_fields(self).map(Datum::from).into()])
+    }
+
+    fn json(&self) -> Json {
+        seal_json(self)
+    }
+}
+
+/// One period of a class, or its whole history.
+pub(crate) struct Lookup {
+    pub periods: Vec<InForce>,
+    pub is_history: bool,
+}
+
+const VALUES: [&str; 8] = [
+    "manual_rate",
+    "loss_cost",
+    "minimum_premium",
+    "a1",
+    "a2",
+    "a3",
+    "hazard_group",
+    "description",
+];
+
+fn value(period: &InForce, column: &str) -> Shown {
+    period
+        .value(column)
+        .map(|figure| Shown::number(figure.worked(), figure.marks))
+        .unwrap_or_default()
+}
+
+fn finding(period: &InForce) -> String {
+    let (class, from, filing) = (&period.class, period.from, period.seal.entry.name());
+    match period.standing {
+        Standing::Approved => format!("Class {class}, in force from {from}"),
+        Standing::Discontinued => {
+            format!("Class {class} is discontinued from {from}: {filing} dropped it.")
+        }
+        Standing::Unavailable => format!(
+            "There are no approved values for class {class} from {from}. {filing} is the approved filing, but its class rates in this ledger are illustrative or absent."
+        ),
+    }
+}
+
+impl View for Lookup {
+    fn screen(&self) -> Screen {
+        let mut screen = Screen::default();
+        if self.is_history {
+            let line = |period: &InForce| {
+                let names =
+                    [period.from.to_string(), period.standing.name().into()].map(Shown::from);
+                let seal =
+                    [period.seal.entry.name(), period.seal.reference.clone()].map(Shown::from);
+                [
+                    &names[..],
+                    &VALUES[..3].iter().map(|column| value(period, column)).collect::<Vec<_>>(),
+                    &seal,
+                ]
+                .concat()
+            };
+            let heading =
+                format!("Class {}", self.periods.first().map_or("", |period| &period.class));
+            screen.section(
+                &heading,
+                &["from", "standing", "manual rate", "loss cost", "minimum", "filing", "reference"],
+                self.periods.iter().map(line),
+            );
+            return screen;
+        }
+        for period in &self.periods {
+            let known = VALUES.iter().filter_map(|column| {
+                Some((period.value(column)?.label.as_str(), value(period, column)))
+            });
+            screen.heading(finding(period)).facts(known).append(period.seal.screen());
+        }
+        screen
+    }
+
+    fn records(&self) -> Records {
+        let row = |period: &InForce| {
+            let first =
+                [period.class.clone(), period.from.to_string(), period.standing.name().into()]
+                    .map(Datum::from);
+            let values = VALUES.map(|column| {
+                period
+                    .value(column)
+                    .map_or(Datum::Blank, |figure| Datum::of(&figure.value, figure.unit))
+            });
+            let marks: crate::Marks = period.values.iter().map(|figure| figure.marks).collect();
+            [
+                &first[..],
+                &values,
+                &[marks.name().into()],
+                &seal_fields(&period.seal).map(Datum::from),
+            ]
+            .concat()
+        };
+        Records::new(
+            &[&["class", "from", "standing"][..], &VALUES, &["mark"], &SEAL_COLUMNS].concat(),
+            self.periods.iter().map(row),
+        )
+    }
+
+    fn json(&self) -> Json {
+        json!({ "periods": self.records().json() })
+    }
+}

@@ -1,0 +1,102 @@
+//! Why a value moved, and what input would give another.
+
+use serde_json::{Value as Json, json};
+
+use super::{bracketed, step_text};
+use crate::audit::{Attribution, Solution};
+use crate::calc::Number;
+use crate::output::records::Datum;
+use crate::output::screen::Shown;
+use crate::output::{Records, Screen, View};
+
+impl View for Attribution {
+    fn screen(&self) -> Screen {
+        let end = |name: &str, value: Number| {
+            vec![name.into(), Shown::number(self.unit.show_all(&value.into()), self.marks)]
+        };
+        // Every place is shown, so that the parts can be seen to add up.
+        let part = |share: &crate::Share| {
+            vec![
+                Shown::from(&share.label),
+                Shown::number(step_text(share.amount, self.unit, 20), self.marks),
+            ]
+        };
+        let mut screen = Screen::default();
+        screen.heading(format!("Why {} moved", self.address));
+        screen.grid(
+            &[],
+            [end("Before", self.before)]
+                .into_iter()
+                .chain(self.shares.iter().map(part))
+                .chain([end("After", self.after)]),
+        );
+        if self.shares.len() > 1 {
+            screen.text(self.sharing);
+        }
+        screen
+    }
+
+    fn records(&self) -> Records {
+        let row = |share: &crate::Share| {
+            vec![
+                self.address.as_str().into(),
+                Datum::from(&share.label),
+                Datum::of(&share.amount.into(), self.unit),
+                self.marks.name().into(),
+            ]
+        };
+        Records::new(&["address", "part", "amount", "mark"], self.shares.iter().map(row))
+    }
+
+    fn json(&self) -> Json {
+        let [before, after] = [self.before, self.after].map(|end| self.unit.plain(&end.into()));
+        json!({ "address": self.address.as_str(), "before": before, "after": after, "sharing": self.sharing, "parts": self.records().json() })
+    }
+}
+
+impl View for Solution {
+    fn screen(&self) -> Screen {
+        let [goal, result] =
+            [self.goal, self.result].map(|value| self.units.0.show(&value.into(), 6));
+        let [present, input] =
+            [self.present, self.input].map(|value| self.units.1.show_all(&value.into()));
+        let (by, target, marks) = (&self.by, &self.target, bracketed(self.marks));
+        let mut screen = Screen::default();
+        if self.is_solved {
+            screen.text(format!("{by} = {input} gives {target} = {result}{marks}."));
+            screen.text(format!("The filing has {present}. Because results are rounded, values close by may give the same."));
+        } else {
+            screen.text(format!("No value of {by} was found that gives {target} = {goal}."));
+            screen.text(format!(
+                "The nearest is {input}, which gives {result}{marks}. The filing has {present}."
+            ));
+        }
+        screen
+    }
+
+    fn records(&self) -> Records {
+        let (target, by) = (
+            |value: Number| Datum::of(&value.into(), self.units.0),
+            |value: Number| Datum::of(&value.into(), self.units.1),
+        );
+        let solved = if self.is_solved { "yes" } else { "no" };
+        let row = vec![
+            self.by.as_str().into(),
+            by(self.input),
+            by(self.present),
+            self.target.as_str().into(),
+            target(self.goal),
+            target(self.result),
+            solved.into(),
+            self.marks.name().into(),
+        ];
+        Records::new(
+            &["address", "value", "present", "target", "goal", "result", "solved", "mark"],
+            [row],
+        )
+    }
+
+    fn json(&self) -> Json {
+        self.records().json()[0].clone()
+    }
+}

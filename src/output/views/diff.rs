@@ -1,0 +1,355 @@
+//! Two filings side by side.
+
+use serde_json::{Value as Json, json};
+
+use super::{counted, step_text};
+use crate::audit::{Attribution, ChangeKind, Diff, Figure, Pair};
+use crate::calc::spec::CHANGE;
+use crate::calc::{Basis, Cell, Marks, Number, Style};
+use crate::error::some_of;
+use crate::output::records::Datum;
+use crate::output::screen::Shown;
+use crate::output::{Records, Screen, View};
+use crate::ratemaking::HEADLINES;
+
+/// Changed inputs, and class moves, listed in the summary.
+const LISTED: usize = 10;
+
+pub(crate) struct DiffView<'a> {
+    pub diff: &'a Diff<'a>,
+    /// List every change, in place of the summary.
+    pub in_full: bool,
+    pub attribution: Option<Attribution>,
+    /// Advice for the end of the summary.
+    pub hints: Vec<String>,
+}
+
+/// The classes that two filings have in common and apart.
+pub(crate) struct ClassMoves {
+    pub added: Vec<String>,
+    pub removed: Vec<String>,
+    /// Each class in both that has a rate to compare, from the largest fall to the largest rise.
+    pub moves: Vec<(Number, Pair)>,
+    pub marks: Marks,
+}
+
+impl<'a> DiffView<'a> {
+    pub fn summary(diff: &'a Diff<'a>) -> Self {
+        Self { diff, in_full: false, attribution: None, hints: Vec::new() }
+    }
+
+    pub fn sides(&self, pair: Pair) -> [Shown; 2] {
+        let (before, after) = (&self.diff.before.book, &self.diff.after.book);
+        [(before, pair.before), (after, pair.after)]
+            .map(|(book, cell)| cell.map(|cell| Shown::of(book, cell)).unwrap_or_default())
+    }
+
+    /// The move in its own unit, and for a price as a percentage.
+    pub fn step(&self, pair: Pair) -> Shown {
+        let (book, cell) = self.diff.either(pair);
+        let unit = book.column(cell).unit;
+        let text = match (self.diff.step(pair), self.diff.relative_step(pair)) {
+            (Some(step), _) if step.is_zero() => String::new(),
+            (_, Some(share)) if matches!(unit.style, Style::Rate | Style::FiledRate) => {
+                CHANGE.show(&share.into(), 0)
+            }
+            (Some(step), _) => {
+                step_text(step, unit, if step.round(unit.places as i32).is_zero() { 8 } else { 0 })
+            }
+            (None, _) if pair.kind() == ChangeKind::Changed => String::new(),
+            (None, _) => pair.kind().name().into(),
+        };
+        Shown::number(&text, if text.is_empty() { Marks::NONE } else { self.diff.marks(pair) })
+    }
+
+    fn line(&self, name: impl Into<Shown>, pair: Pair) -> Vec<Shown> {
+        [&[name.into()][..], &self.sides(pair), &[self.step(pair)]].concat()
+    }
+
+    fn addressed(&self, pair: Pair) -> Vec<Shown> {
+        let (book, cell) = self.diff.either(pair);
+        self.line(book.address(cell).as_str(), pair)
+    }
+
+    pub fn headlines(&self, screen: &mut Screen) {
+        let pairs = HEADLINES.iter().filter_map(|address| self.diff.pair_at(address));
+        let line = |pair| {
+            self.line(&self.diff.either(pair).0.column(self.diff.either(pair).1).label, pair)
+        };
+        screen.section(
+            "Headline figures",
+            &["", &self.diff.before.name, &self.diff.after.name, "change"],
+            pairs.map(line),
+        );
+    }
+
+    pub fn causes(&self, screen: &mut Screen, most: usize) {
+        let diff = self.diff;
+        let selections = diff.selections();
+        if !selections.is_empty() {
+            screen.heading("Selections that changed");
+        }
+        for pair in selections {
+            let mut selected = pair
+                .sides(&diff.before.book, &diff.after.book)
+                .map(|(book, cell)| Figure::of(book, cell));
+            let Some(figure) = selected.find(|figure| figure.reason.is_some()) else { continue };
+            let stands = pair
+                .after
+                .is_some_and(|cell| matches!(diff.after.book.basis(cell), Basis::Selected { .. }));
+            let indicated = Shown::number(
+                figure.unit.show(&figure.indicated.unwrap_or_default(), 0),
+                figure.indicated_marks,
+            );
+            screen.grid(
+                &["address", "before", "after", "change", "indicated"],
+                [[self.addressed(pair), vec![indicated]].concat()],
+            );
+            let lead = if stands { "Reason" } else { "Withdrawn. Its reason was" };
+            screen
+                .grid(&[], [vec![format!("{lead}: {}", figure.reason.unwrap_or_default()).into()]]);
+        }
+
+        let inputs: Vec<_> =
+            diff.pairs.iter().copied().filter(|&pair| diff.is_input(pair)).collect();
+        // A few from each table, so that one large table does not crowd out the rest.
+        let by_table = inputs.chunk_by(|&a, &b| self.table_of(a) == self.table_of(b));
+        let each = (most / by_table.clone().count().max(1)).max(2);
+        let listed: Vec<_> = match inputs.len() <= most {
+            true => inputs.clone(),
+            false => {
+                by_table.flat_map(|pairs| pairs.iter().take(each)).copied().take(most * 2).collect()
+            }
+        };
+        screen.section(
+            "Inputs that changed",
+            &["address", "before", "after", "change"],
+            listed.iter().map(|&pair| self.addressed(pair)),
+        );
+        let mut sources: Vec<_> = listed
+            .iter()
+            .filter_map(|pair| {
+                Some(diff.after.book.basis(pair.after?).provenance()?.source.clone())
+            })
+            .collect();
+        sources.retain(|source| !source.is_empty());
+        sources.sort();
+        sources.dedup();
+        if listed.len() < inputs.len() {
+            screen.text(format!("and {} more.", inputs.len() - listed.len()));
+        }
+        if !sources.is_empty() {
+            screen.text(format!("Sources: {}", sources.join(" · ")));
+        }
+    }
+
+    fn table_of(&self, pair: Pair) -> &str {
+        let (book, cell) = self.diff.either(pair);
+        &book.tables[cell.table].name
+    }
+
+    pub fn tables(&self, screen: &mut Screen) {
+        let diff = self.diff;
+        let line = |pairs: &[Pair]| {
+            let marks: Marks = pairs.iter().map(|&pair| diff.marks(pair)).collect();
+            let count =
+                |kind| Shown::count(pairs.iter().filter(|pair| pair.kind() == kind).count());
+            let name = Shown { marks, ..self.table_of(pairs[0]).into() };
+            let (book, cell) = diff.either(pairs[0]);
+            vec![
+                name,
+                count(ChangeKind::Changed),
+                count(ChangeKind::Added),
+                count(ChangeKind::Removed),
+                Shown::from(&book.tables[cell.table].title),
+            ]
+        };
+        let tables = diff.pairs.chunk_by(|&a, &b| self.table_of(a) == self.table_of(b));
+        screen.section(
+            "Values that moved, by table",
+            &["table", "changed", "added", "removed", "title"],
+            tables.map(line),
+        );
+        for (columns, what) in
+            diff.restated().iter().zip(["another formula", "another origin, source or places"])
+        {
+            if !columns.is_empty() {
+                screen.text(format!("The same value with {what}: {}.", some_of(columns)));
+            }
+        }
+    }
+
+    /// Each class of either filing, as the pair of its `column` in `rates`.
+    pub fn classes(&self, column: &str) -> Vec<(String, Pair)> {
+        let books = [&self.diff.before.book, &self.diff.after.book];
+        let keys: std::collections::BTreeSet<_> =
+            books.iter().flat_map(|book| book.rows("rates")).map(|row| row.keys()).collect();
+        let pair = |keys: Vec<crate::Value>| {
+            let [before, after] = books.map(|book| {
+                let table = book.position("rates")?;
+                Some(Cell {
+                    table,
+                    row: book.tables[table].find(&keys)?.index,
+                    column: book.tables[table].position(column)?,
+                })
+            });
+            (before.is_some() || after.is_some())
+                .then(|| (keys[0].to_string(), Pair { before, after }))
+        };
+        keys.into_iter().filter_map(pair).collect()
+    }
+
+    pub fn class_moves(&self) -> ClassMoves {
+        let classes = self.classes("manual_rate");
+        let of_kind = |kind| {
+            classes
+                .iter()
+                .filter(|(_, pair)| pair.kind() == kind)
+                .map(|(class, _)| class.clone())
+                .collect()
+        };
+        let mut moves: Vec<_> = classes
+            .iter()
+            .filter_map(|&(_, pair)| Some((self.diff.relative_step(pair)?, pair)))
+            .collect();
+        moves.sort_by_key(|&(share, _)| share);
+        let marks = classes.iter().map(|&(_, pair)| self.diff.marks(pair)).collect();
+        ClassMoves {
+            added: of_kind(ChangeKind::Added),
+            removed: of_kind(ChangeKind::Removed),
+            moves,
+            marks,
+        }
+    }
+
+    pub fn class_summary(&self, screen: &mut Screen) {
+        let diff = self.diff;
+        let ClassMoves { added, removed, moves, marks } = self.class_moves();
+        let is_moved = |pair: Pair| diff.step(pair).is_some_and(|step| step.abs() > diff.tolerance);
+        let mut moved: Vec<_> = moves.iter().filter(|(_, pair)| is_moved(*pair)).collect();
+        if added.is_empty() && removed.is_empty() && moved.is_empty() {
+            return;
+        }
+        screen.heading(format!("Manual rates{}", super::bracketed(marks)));
+        for (classes, kind) in [(added, "added"), (removed, "removed")]
+            .into_iter()
+            .filter(|(classes, _)| !classes.is_empty())
+        {
+            screen.text(format!(
+                "{} {kind}: {}.",
+                counted(classes.len(), "class", "classes"),
+                some_of(&classes)
+            ));
+        }
+        if moved.is_empty() {
+            return;
+        }
+        let down = moved.iter().filter(|(share, _)| share.is_negative()).count();
+        screen.text(format!(
+            "Of {} rated in both, {down} went down and {} up. The spread of their changes:",
+            moves.len(),
+            moved.len() - down
+        ));
+        let quartile = |at: usize| {
+            Shown::number(CHANGE.show(&moves[(moves.len() - 1) * at / 4].0.into(), 0), marks)
+        };
+        screen.grid(
+            &["lowest", "lower quartile", "median", "upper quartile", "highest"],
+            [(0..=4).map(quartile).collect()],
+        );
+        moved.sort_by_key(|(share, _)| std::cmp::Reverse(share.abs()));
+        let line = |&&(_, pair): &&(Number, Pair)| {
+            let (book, cell) = diff.either(pair);
+            [self.line(book.row(cell).key(), pair), vec![book.row(cell).text("description").into()]]
+                .concat()
+        };
+        screen.grid(
+            &["largest moves", "before", "after", "change", ""],
+            moved.iter().take(LISTED).map(line),
+        );
+    }
+
+    fn pair_records(&self, pairs: impl IntoIterator<Item = Pair>) -> Records {
+        let diff = self.diff;
+        let row = |pair| {
+            let (book, cell) = diff.either(pair);
+            let side = |book: &crate::calc::Book, cell: Option<Cell>| {
+                cell.map_or(Datum::Blank, |cell| {
+                    Datum::of(book.value(cell), book.column(cell).unit)
+                })
+            };
+            let (before, after) =
+                (side(&diff.before.book, pair.before), side(&diff.after.book, pair.after));
+            vec![
+                book.address(cell).as_str().into(),
+                pair.kind().name().into(),
+                before,
+                after,
+                diff.marks(pair).name().into(),
+            ]
+        };
+        Records::new(&["address", "kind", "before", "after", "mark"], pairs.into_iter().map(row))
+    }
+}
+
+impl View for DiffView<'_> {
+    fn screen(&self) -> Screen {
+        let diff = self.diff;
+        let mut screen = Screen::default();
+        screen.facts(
+            [("Before", diff.before), ("After", diff.after)]
+                .map(|(side, filing)| (side, format!("{}  {}", filing.name, filing.title).into())),
+        );
+        if diff.before.hashes.root == diff.after.hashes.root {
+            screen.heading("No differences: the two have the same root hash.");
+            return screen;
+        }
+        if self.in_full {
+            screen.section(
+                "Values that differ",
+                &["address", "before", "after", "change"],
+                diff.pairs.iter().map(|&pair| self.addressed(pair)),
+            );
+        } else {
+            self.headlines(&mut screen);
+            self.causes(&mut screen, LISTED);
+            self.tables(&mut screen);
+            self.class_summary(&mut screen);
+        }
+        if diff.is_empty() {
+            screen.heading(if diff.hidden > 0 {
+                "No value differs by more than the tolerance."
+            } else {
+                "No value differs."
+            });
+        }
+        if diff.hidden > 0 {
+            screen.text(format!(
+                "Not shown: {} of {} or less.",
+                counted(diff.hidden, "move", "moves"),
+                diff.tolerance
+            ));
+        }
+        self.hints.iter().for_each(|hint| _ = screen.hint(hint));
+        screen.append(self.attribution.as_ref().map(View::screen).unwrap_or_default());
+        screen
+    }
+
+    fn records(&self) -> Records {
+        self.pair_records(self.diff.pairs.iter().copied())
+    }
+
+    fn json(&self) -> Json {
+        let diff = self.diff;
+        let classes = self.class_moves();
+        let selected = diff.selections().into_iter().map(|pair| diff.either(pair));
+        json!({
+            "before": { "filing": diff.before.name, "root": diff.before.hashes.root },
+            "after": { "filing": diff.after.name, "root": diff.after.hashes.root },
+            "selections": super::figure_records(selected.map(|(book, cell)| Figure::of(book, cell))).json(),
+            "classes": { "added": classes.added, "removed": classes.removed },
+            "attribution": self.attribution.as_ref().map(View::json),
+            "changes": self.records().json(),
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! One view for each kind of answer.
+
+mod archive;
+mod attribution;
+mod carrier;
+mod checks;
+mod diff;
+mod exhibits;
+mod explain;
+mod overview;
+mod reference;
+mod tables;
+mod tie_out;
+mod worksheet;
+
+pub(crate) use archive::{Log, Lookup};
+pub(crate) use carrier::Carrier;
+pub(crate) use diff::{ClassMoves, DiffView};
+pub(crate) use exhibits::{Exhibit, ExhibitView};
+pub(crate) use explain::{Bare, ExplainView};
+pub(crate) use overview::Overview;
+pub(crate) use reference::input_reference;
+pub(crate) use tables::{Tables, table_screen};
+pub(crate) use tie_out::TieOutView;
+pub(crate) use worksheet::Worksheet;
+
+use super::records::{Datum, Records};
+use crate::audit::Figure;
+use crate::calc::{Marks, Number, Unit};
+
+/// Values one to a row, for programs.
+fn figure_records(figures: impl IntoIterator<Item = Figure>) -> Records {
+    let row = |figure: Figure| {
+        vec![
+            figure.address.as_str().into(),
+            Datum::of(&figure.value, figure.unit),
+            figure.marks.name().into(),
+            figure.kind().into(),
+            figure.origin.map_or("", |origin| origin.name()).into(),
+            figure.label.into(),
+            figure.source.into(),
+            Datum::of(&figure.indicated.unwrap_or_default(), figure.unit),
+            figure.reason.unwrap_or_default().into(),
+        ]
+    };
+    let columns =
+        ["address", "value", "mark", "kind", "origin", "label", "source", "indicated", "reason"];
+    Records::new(&columns, figures.into_iter().map(row))
+}
+
+/// A difference between two values of `unit`. Percentages differ by points.
+pub(super) fn step_text(step: Number, unit: Unit, extra_places: u32) -> String {
+    let sign = if step > Number::ZERO { "+" } else { "" };
+    let size = unit.show(&step.into(), extra_places);
+    let size = size.trim_start_matches('+');
+    size.strip_suffix('%')
+        .map_or_else(|| format!("{sign}{size}"), |points| format!("{sign}{points} pts"))
+}
+
+/// ` [illustrative]`, or nothing.
+pub(super) fn bracketed(marks: Marks) -> String {
+    if marks.is_empty() { String::new() } else { format!(" [{marks}]") }
+}
+
+/// The start of a hash, which is enough to name a filing.
+fn short(hash: &str) -> &str {
+    hash.get(..12).unwrap_or(hash)
+}
+
+/// `1 class`, `2 classes`.
+fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}

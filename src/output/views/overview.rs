@@ -1,0 +1,181 @@
+//! A filing at a glance.
+
+use serde_json::{Value as Json, json};
+
+use super::figure_records;
+use crate::audit::{Figure, Filing};
+use crate::calc::{Basis, Marks, Table};
+use crate::ledger::Seal;
+use crate::output::screen::Shown;
+use crate::output::{Records, Screen, View};
+use crate::ratemaking::HEADLINES;
+
+const DATES: [&str; 6] = [
+    "filing/effective",
+    "filing/filed",
+    "approval/date",
+    "approval/authority",
+    "approval/reference",
+    "approval/carrier_deadline",
+];
+
+pub(crate) struct Overview<'a> {
+    pub filing: &'a Filing,
+    pub seal: Option<Seal>,
+}
+
+pub(super) fn selection_records(filing: &Filing) -> Records {
+    figure_records(filing.book.selected().into_iter().map(|cell| Figure::of(&filing.book, cell)))
+}
+
+fn marks_of(table: &Table) -> Marks {
+    table.rows().map(|row| row.marks()).collect()
+}
+
+impl Overview<'_> {
+    /// What the filing is, and how far it can be trusted.
+    pub fn particulars(&self) -> Screen {
+        let (filing, book) = (self.filing, &self.filing.book);
+        let seal = self.seal.as_ref().map_or("none in this ledger".into(), |seal| {
+            let signed =
+                seal.fingerprint().map_or("not signed".into(), |key| format!("signed by {key}"));
+            let superseded = seal
+                .superseded_by
+                .map(|entry| format!("; superseded by entry {entry}"))
+                .unwrap_or_default();
+            format!(
+                "approved {} by {} ({}), effective {}; {signed}{superseded}",
+                seal.approved, seal.authority, seal.reference, seal.effective
+            )
+        });
+        let recorded = filing
+            .entry
+            .as_ref()
+            .map(|entry| format!("{} by {}, method {}", entry.time, entry.user, filing.method));
+        let dates = DATES
+            .iter()
+            .filter_map(|address| book.at(address))
+            .map(|cell| (book.column(cell).label.as_str(), Shown::of(book, cell)));
+        let mut screen = Screen::default();
+        screen.facts(
+            [("Amends", filing.amends.clone().unwrap_or_default().into())]
+                .into_iter()
+                .chain(dates)
+                .chain([("Seal", seal.into()), ("Recorded", recorded.unwrap_or_default().into())]),
+        );
+        screen.text(format!("Root sha256:{}", filing.hashes.root));
+        screen
+    }
+
+    pub fn headlines(&self) -> Screen {
+        let book = &self.filing.book;
+        let row = |cell| vec![Shown::from(&book.column(cell).label), Shown::of(book, cell)];
+        let selection = |cell| {
+            let figure = Figure::of(book, cell);
+            let indicated = Shown::number(
+                figure.unit.show(&figure.indicated.unwrap_or_default(), 0),
+                figure.indicated_marks,
+            );
+            vec![
+                figure.address.as_str().into(),
+                indicated,
+                Shown::of(book, cell),
+                figure.reason.unwrap_or_default().into(),
+            ]
+        };
+        let mut screen = Screen::default();
+        screen.section(
+            "Headline figures",
+            &[],
+            HEADLINES.iter().filter_map(|address| book.at(address)).map(row),
+        );
+        screen.section(
+            "Selections",
+            &["address", "indicated", "selected", "reason"],
+            book.selected().into_iter().map(selection),
+        );
+        screen
+    }
+
+    /// Each origin and source, with the tables that have it.
+    pub fn sources(&self) -> Vec<Vec<Shown>> {
+        let mut sources: Vec<(_, Vec<&str>)> = Vec::new();
+        for (_, table) in self.filing.book.used_tables() {
+            let columns = table.used_columns().flat_map(|(_, column)| column.bases_in_use());
+            for provenance in columns.filter_map(Basis::provenance) {
+                let key = (provenance.origin.name(), &provenance.source);
+                match sources.iter_mut().find(|(known, _)| *known == key) {
+                    Some((_, tables)) if tables.last() == Some(&table.head()) => {}
+                    Some((_, tables)) => tables.push(table.head()),
+                    None => sources.push((key, vec![table.head()])),
+                }
+            }
+        }
+        sources
+            .into_iter()
+            .map(|((origin, source), tables)| {
+                vec![origin.into(), source.into(), tables.join(", ").into()]
+            })
+            .collect()
+    }
+
+    fn figures(&self) -> Records {
+        let book = &self.filing.book;
+        figure_records(
+            DATES
+                .iter()
+                .chain(&HEADLINES)
+                .filter_map(|address| book.at(address))
+                .map(|cell| Figure::of(book, cell)),
+        )
+    }
+}
+
+impl View for Overview<'_> {
+    fn screen(&self) -> Screen {
+        let (filing, book) = (self.filing, &self.filing.book);
+        let mut screen = Screen::default();
+        screen
+            .heading(format!("{}  {}", filing.name, filing.title))
+            .append(self.particulars())
+            .append(self.headlines());
+        let outside = book.rows("rate_changes").filter(|class| class.has("outside_band")).count();
+        if outside > 0 {
+            screen.heading(format!("Classes that end outside their group's band: {outside}. `--exhibit 30` lists them with the cause."));
+        }
+        if !filing.stages.is_empty() {
+            screen.heading("Stages that ran").text(format!("{}.", filing.stages.join("; ")));
+        }
+        let table = |(_, table): (_, &Table)| {
+            vec![
+                table.head().into(),
+                Shown::number(table.len(), marks_of(table)),
+                Shown::from(&table.title),
+            ]
+        };
+        screen.section("Tables", &["table", "rows", "title"], book.used_tables().map(table));
+        screen.hint(format!("`rateledger show {} TABLE` prints one.", filing.name));
+        screen
+    }
+
+    fn records(&self) -> Records {
+        self.figures()
+    }
+
+    fn json(&self) -> Json {
+        let filing = self.filing;
+        let table = |(_, t): (_, &Table)| json!({ "table": t.name, "title": t.title, "rows": t.len(), "mark": marks_of(t).name() });
+        json!({
+            "filing": filing.name,
+            "title": filing.title,
+            "amends": filing.amends,
+            "method": filing.method,
+            "hashes": filing.hashes.named().into_iter().collect::<Json>(),
+            "seal": self.seal.as_ref().map(super::archive::seal_json),
+            "figures": self.figures().json(),
+            "selections": selection_records(filing).json(),
+            "stages": filing.stages,
+            "tables": filing.book.used_tables().map(table).collect::<Json>(),
+        })
+    }
+}

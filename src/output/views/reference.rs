@@ -1,0 +1,82 @@
+//! The input reference, written from the tables' own declarations.
+
+use std::fmt::Write;
+
+use crate::calc::spec::Role;
+use crate::calc::{Field, Kind, Style};
+use crate::ratemaking::{catalog, stages};
+
+fn accepts(field: &Field) -> String {
+    let kind = match (field.unit.style, field.unit.kind()) {
+        _ if !field.choices.is_empty() => {
+            return field
+                .choices
+                .iter()
+                .map(|word| format!("`{word}`"))
+                .collect::<Vec<_>>()
+                .join(", ");
+        }
+        (Style::Whole, _) => "whole number",
+        (Style::Percent | Style::Change, _) => "fraction or percentage",
+        (Style::Code, _) => "class code",
+        (Style::Id | Style::Name, _) => "name",
+        (_, Kind::Number) => "number",
+        (_, Kind::Text) => "text",
+        (_, Kind::Flag) => "yes or no",
+        (_, Kind::Date) => "date",
+    };
+    let limits = [
+        field.range.describe(),
+        field.refers_to.map(|table| format!("in `{table}`")).unwrap_or_default(),
+    ];
+    [kind.to_owned()]
+        .into_iter()
+        .chain(limits)
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// Every stage and every input, as Markdown.
+pub(crate) fn input_reference() -> String {
+    let mut page = String::from(
+        "# Input reference\n\n`rateledger inputs` prints this page from the tables' declarations. \
+         [Filing folders](filing-folder.md) says how to write them.\n\n## Stages\n\n\
+         A stage starts when the filing gives any input in its second column, or an earlier stage supplies it.\n\n\
+         | Stage | Starts with | Then needs |\n|---|---|---|\n",
+    );
+    let listed = |names: &[&str]| {
+        names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+    };
+    stages().for_each(|(title, starts, needs)| {
+        _ = writeln!(page, "| {title} | {} | {} |", listed(starts), listed(needs))
+    });
+    page += "\n## Tables\n\nA section goes in `filing.toml`. A table goes in a file of its name, or under `[table.key]`. \
+             [The method](method.md) gives the defaults.\n";
+    for spec in catalog().iter().filter(|spec| spec.inputs().next().is_some()) {
+        let name = match (spec.name, spec.keys.is_empty()) {
+            ("filing", _) => "Top of `filing.toml`".into(),
+            (_, true) => format!("`[{}]`", spec.name),
+            _ if spec.head() != spec.name => format!("`[{}.<{}>]`", spec.head(), spec.keys[0].name),
+            _ => format!("`{}`", spec.name),
+        };
+        _ = write!(
+            page,
+            "\n### {name}: {}\n\n| Column | | Meaning | Accepts |\n|---|---|---|---|\n",
+            spec.title
+        );
+        let inputs = spec
+            .inputs()
+            .map(|field| (field, if field.role == Role::Required { "required" } else { "" }));
+        for (field, role) in spec.keys.iter().map(|key| (key, "key")).chain(inputs) {
+            _ = writeln!(
+                page,
+                "| `{}` | {role} | {} | {} |",
+                field.name,
+                field.label,
+                accepts(field)
+            );
+        }
+    }
+    page
+}

@@ -1,0 +1,129 @@
+//! Printed figures against computed ones.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value as Json, json};
+
+use crate::audit::{Finding, TieOut, Verdict};
+use crate::calc::Marks;
+use crate::output::records::Datum;
+use crate::output::screen::Shown;
+use crate::output::{Records, Screen, View};
+
+pub(crate) struct TieOutView<'a> {
+    pub tie_out: &'a TieOut,
+    /// List every figure, and not only those that need attention.
+    pub in_full: bool,
+}
+
+fn line(finding: &Finding) -> Vec<Shown> {
+    let number = |value, marks| Shown::number(finding.unit.show(value, 0), marks);
+    vec![
+        finding.address.as_str().into(),
+        number(&finding.published, Marks::NONE),
+        number(&finding.computed, finding.marks),
+        finding.verdict.name().into(),
+    ]
+}
+
+impl View for TieOutView<'_> {
+    fn screen(&self) -> Screen {
+        let TieOut { filing, findings, .. } = self.tie_out;
+        let mut screen = Screen::default();
+        if findings.is_empty() {
+            screen.text(format!(
+                "{filing} has no printed figures to tie out. They go in published.csv."
+            ));
+            return screen;
+        }
+        let verdicts: Vec<_> = Verdict::ALL
+            .into_iter()
+            .filter(|&v| v != Verdict::Illustrative || self.tie_out.count(v) > 0)
+            .collect();
+        let mut exhibits = BTreeMap::<_, Vec<_>>::new();
+        findings
+            .iter()
+            .for_each(|finding| exhibits.entry(finding.exhibit()).or_default().push(finding));
+        let counts = |(name, own): (&str, Vec<&Finding>)| {
+            let count = |&verdict: &Verdict| {
+                Shown::count(own.iter().filter(|finding| finding.verdict == verdict).count())
+            };
+            [Shown::from(name)].into_iter().chain(verdicts.iter().map(count)).collect()
+        };
+        let header: Vec<_> =
+            ["exhibit"].into_iter().chain(verdicts.iter().map(|verdict| verdict.name())).collect();
+        screen.heading(format!("{filing}: {} printed figures", findings.len()));
+        screen.grid(
+            &header,
+            exhibits.into_iter().chain([("All", findings.iter().collect())]).map(counts),
+        );
+
+        let header = ["address", "printed", "computed", "verdict"];
+        if self.in_full {
+            screen.section("Every figure", &header, findings.iter().map(line));
+        }
+        // Figures that share a note are one finding.
+        let mut noted: Vec<(&str, Vec<&Finding>)> = Vec::new();
+        for finding in findings.iter().filter(|finding| finding.needs_attention()) {
+            match noted
+                .iter_mut()
+                .find(|(note, own)| *note == finding.note && own[0].exhibit() == finding.exhibit())
+            {
+                Some((_, own)) => own.push(finding),
+                None => noted.push((&finding.note, vec![finding])),
+            }
+        }
+        noted.sort_by_key(|(note, _)| !note.is_empty());
+        for (note, own) in noted {
+            screen.section(own[0].exhibit(), &header, own.iter().copied().map(line));
+            screen.text(if note.is_empty() {
+                "These differ, and the filing has no note on why."
+            } else {
+                note
+            });
+        }
+        screen
+    }
+
+    fn records(&self) -> Records {
+        let row = |finding: &Finding| {
+            let number = |value: &crate::Value| Datum::of(value, finding.unit);
+            let (low, high) = finding.bounds.map_or((Datum::Blank, Datum::Blank), |(low, high)| {
+                (number(&low.into()), number(&high.into()))
+            });
+            let (address, verdict) =
+                (finding.address.as_str().into(), finding.verdict.name().into());
+            vec![
+                address,
+                number(&finding.published),
+                number(&finding.computed),
+                verdict,
+                low,
+                high,
+                finding.marks.name().into(),
+                Datum::from(&finding.source),
+                Datum::from(&finding.note),
+            ]
+        };
+        let columns = [
+            "address",
+            "published",
+            "computed",
+            "verdict",
+            "low",
+            "high",
+            "mark",
+            "source",
+            "note",
+        ];
+        Records::new(&columns, self.tie_out.findings.iter().map(row))
+    }
+
+    fn json(&self) -> Json {
+        let counts: Json = Verdict::ALL
+            .into_iter()
+            .map(|verdict| (verdict.name(), self.tie_out.count(verdict)))
+            .collect();
+        json!({ "filing": self.tie_out.filing, "counts": counts, "figures": self.records().json() })
+    }
+}

@@ -1,0 +1,129 @@
+//! Verifying a ledger, reproducing a filing, and tying it out.
+
+use std::path::Path;
+
+use super::Workspace;
+use crate::audit::{self, Check, Outcome, Reproduction, TieOut, Verification};
+use crate::error::{Error, Result, quoted};
+use crate::filing::{Folder, Lock, decode};
+use crate::ledger::{Checked, Damage, Entry, Signers};
+
+impl Workspace {
+    /// Rehashes everything in the ledger.
+    ///
+    /// With `head`, a hash that `log` gave earlier, it also checks that the ledger still holds
+    /// that history. With `signers`, an allowed-signers file, every seal that stands must be
+    /// signed by a key in it.
+    pub fn verify(&self, head: Option<&str>, signers: Option<&Path>) -> Result<Verification> {
+        let head = head.map(|head| head.trim().trim_start_matches("sha256:").to_lowercase());
+        if let Some(head) = head
+            .as_ref()
+            .filter(|head| head.len() < 8 || !head.bytes().all(|byte| byte.is_ascii_hexdigit()))
+        {
+            let remedy =
+                "give the head that `rateledger log` printed; only the whole of it is a proof";
+            return Err(Error::new(
+                format!("{} is not a hash, or is under 8 digits", quoted(head)),
+                remedy,
+            ));
+        }
+        let signers = signers.map(|path| {
+            let text =
+                decode(&Folder::read_file(path)?).map_err(|problem| problem.at(path.display()))?;
+            Signers::parse(&text, &path.display().to_string())
+        });
+        let signers = signers.transpose()?;
+        if !self.ledger.exists && (head.is_none() || !self.ledger.path.exists()) {
+            let message =
+                format!("there is no ledger at {}, or it is empty", self.ledger.path.display());
+            return Err(Error::new(message, "name it with --ledger, or record a filing first"));
+        }
+        let checked = self.ledger.store.check_all()?;
+        let faults = self.describe(&checked.damage);
+        Ok(Verification::of(
+            &checked,
+            faults,
+            self.ledger.store.seals(),
+            head.as_deref(),
+            signers.as_ref(),
+        ))
+    }
+
+    /// Replays a filing's stored formulas and reruns today's method, both from the ledger alone.
+    pub fn reproduce(&mut self, name: &str) -> Result<Reproduction> {
+        let entry = self.resolve(name)?;
+        let mut checked = Checked::default();
+        self.ledger.store.check_entry(&entry, &mut checked)?;
+        if !checked.damage.is_empty() {
+            let check = Check {
+                name: "hashes",
+                outcome: Outcome::Failed,
+                detail: self.describe(&checked.damage).join("\n"),
+            };
+            return Ok(Reproduction {
+                filing: entry.name(),
+                root: entry.root,
+                checks: vec![check],
+            });
+        }
+        let filing = self.load(&entry, |_| true)?;
+        let mut locks = Vec::from_iter(Lock::of(&self.original_folder(&entry)?)?);
+        // The folder's lock speaks for the latest version only.
+        if self.find(&entry.filing)?.as_ref() == Some(&entry)
+            && let Ok(Some(folder)) = self.present_folder(&entry)
+        {
+            locks.extend(Lock::of(&folder)?.filter(|lock| !locks.contains(lock)));
+        }
+        Reproduction::of(&filing, &locks)
+    }
+
+    /// Compares a filing's printed figures with its computed values.
+    pub fn tie_out(&mut self, name: &str) -> Result<TieOut> {
+        let filing = self.filing(name)?;
+        self.tie_out_filing(&filing)
+    }
+
+    pub(crate) fn tie_out_filing(&self, filing: &crate::Filing) -> Result<TieOut> {
+        let published = filing.entry.as_ref().map(|entry| self.published(entry)).transpose()?;
+        TieOut::of(filing, &published.unwrap_or_default())
+    }
+
+    /// Each piece of damage in words, down to the value where that can be told.
+    fn describe(&self, damage: &[Damage]) -> Vec<String> {
+        let mut faults = Vec::new();
+        for found in damage {
+            let values = found.table.as_ref().and_then(|(entry, part, table, hash)| {
+                self.altered_values(entry, part, table, hash)
+            });
+            faults.extend(values.into_iter().flatten());
+            faults.push(found.message.clone());
+        }
+        faults
+    }
+
+    /// The original files give the table as it should be. Under a later method they may not,
+    /// and then the stored formulas do.
+    fn altered_values(
+        &self,
+        entry: &Entry,
+        part: &str,
+        table: &str,
+        hash: &str,
+    ) -> Option<Vec<String>> {
+        let store = &self.ledger.store;
+        let rebuilt = self.rebuild(entry).ok().flatten();
+        let lines = match rebuilt.as_ref().and_then(|draft| draft.encoded.blocks.get(hash)) {
+            Some(sound) => {
+                audit::altered_cells(part, table, sound, &store.unchecked_block(hash).ok()??)
+            }
+            None => {
+                let fetched = store.fetch_unchecked(
+                    &store.hashes(&entry.root).ok()?,
+                    store.details(entry).ok()?.get("layout"),
+                );
+                audit::unreplayed_cells(&fetched.ok()?.decode().ok()?, table)?
+            }
+        };
+        Some(lines.into_iter().map(|line| format!("{}: {line}", entry.name())).collect())
+    }
+}

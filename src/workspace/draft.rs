@@ -1,0 +1,247 @@
+//! A folder read and computed, but not yet in the ledger.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use super::{Workspace, folders, split_version};
+use crate::audit::Filing;
+use crate::calc::{Book, Kind};
+use crate::error::{Error, Problem, Result, quoted};
+use crate::filing::{self, Folder, Heading, Inputs, Lock, PARENT, Published, limits};
+use crate::ledger::{Block, Encoded, Entry, Header, encode};
+use crate::ratemaking::{self, METHOD, catalog};
+
+pub(super) struct Draft {
+    pub heading: Heading,
+    pub folder: Folder,
+    pub parent: Option<Parent>,
+    pub book: Book,
+    pub stages: Vec<String>,
+    pub encoded: Encoded,
+    /// The hash of the block of printed figures; empty if there are none.
+    pub published: String,
+}
+
+/// The filing that a draft amends.
+#[derive(Clone)]
+pub(super) enum Parent {
+    Recorded(Entry),
+    Draft(Rc<Draft>),
+}
+
+/// Reads `folder` over `inherited`, and fails with everything that is wrong with it.
+pub(super) fn read_checked(
+    folder: &Folder,
+    inherited: Inputs,
+    notices: &mut Vec<Problem>,
+) -> Result<filing::Reading> {
+    let mut reading = filing::read(folder, catalog(), inherited, notices)?;
+    reading.report(ratemaking::check(&reading.inputs.book, &reading.unread));
+    if let Err(error) = Lock::of(folder) {
+        reading.problems.extend_from_slice(error.problems());
+    }
+    Error::unless_empty(std::mem::take(&mut reading.problems))?;
+    Ok(reading)
+}
+
+impl Draft {
+    pub fn compute(folder: Folder, inherited: Inputs, notices: &mut Vec<Problem>) -> Result<Self> {
+        let reading = read_checked(&folder, inherited, notices)?;
+        let mut remarks = Vec::new();
+        let computed =
+            ratemaking::compute(&reading.inputs.book, &reading.inputs.selections, &mut remarks);
+        notices.extend(remarks.into_iter().map(|remark| reading.placed(remark)));
+        let ratemaking::Computed { book, stages } =
+            computed.map_err(|error| error.map_problems(|p| reading.placed(p)))?;
+
+        let (mut figures, mut unknown) = (Vec::new(), Vec::new());
+        for (figure, place) in &reading.published {
+            match book.locate(&figure.address) {
+                Some(cell) => {
+                    figures.push(Published { address: book.address(cell), ..figure.clone() })
+                }
+                None => {
+                    let message = format!("`{}` names no value of this filing", figure.address);
+                    unknown.push(Problem::new(message, book.remedy_for(&figure.address)).at(place));
+                }
+            }
+        }
+        unknown.truncate(limits::PROBLEMS);
+        Error::unless_empty(unknown)?;
+        let heading = reading.heading.clone();
+        drop(reading);
+
+        let mut encoded = encode(&book);
+        let published =
+            if figures.is_empty() { String::new() } else { encoded.add(published_block(&figures)) };
+        Ok(Self { heading, folder, parent: None, book, stages, encoded, published })
+    }
+
+    pub fn inputs(&self) -> Inputs {
+        Inputs::of(&self.book, catalog())
+    }
+
+    pub fn lock(&self) -> Lock {
+        let hashes = self.encoded.hashes.clone();
+        let crate::Hashes { root, inputs, formulas, results, provenance } = hashes;
+        Lock { method: METHOD, root, inputs, formulas, results, provenance }
+    }
+
+    /// The draft as a filing that is in no ledger.
+    pub fn into_filing(self) -> Filing {
+        Filing {
+            name: self.heading.id,
+            title: self.heading.title,
+            amends: self.heading.amends.map(|(name, _)| name),
+            method: METHOD,
+            stages: self.stages,
+            hashes: self.encoded.hashes,
+            entry: None,
+            book: self.book,
+        }
+    }
+}
+
+fn published_block(figures: &[Published]) -> Block {
+    let mut block =
+        Block::new(&Header::of_text("figure", &["address", "value", "places", "source", "note"]));
+    for (number, figure) in figures.iter().enumerate() {
+        let (value, places) = (figure.value.to_string(), figure.places.to_string());
+        block.push(
+            &format!("{number:07}"),
+            &[figure.address.as_str(), &value, &places, &figure.source, &figure.note],
+        );
+    }
+    block
+}
+
+impl Workspace {
+    pub(super) fn published(&self, entry: &Entry) -> Result<Vec<Published>> {
+        let store = &self.ledger.store;
+        let Some(hash) = store.details(entry)?.0.remove("published") else { return Ok(Vec::new()) };
+        let figure = |(_, cells): (&str, Vec<String>)| {
+            let [address, value, places, source, note] = <[String; 5]>::try_from(cells).ok()?;
+            let value = Kind::Number.parse(&value).or_else(|| Kind::Date.parse(&value))?;
+            let places = places.parse().ok().filter(|places| (-20..=19).contains(places))?;
+            Some(Published { address: address.parse().ok()?, value, places, source, note })
+        };
+        let figures: Option<_> = store.block(&hash)?.text_rows().map(figure).collect();
+        figures.ok_or_else(|| {
+            Error::damaged(format!("the printed figures of {} are malformed", entry.name()))
+        })
+    }
+
+    fn inputs_of(&self, entry: &Entry) -> Result<Inputs> {
+        Ok(Inputs::of(&self.load(entry, |_| true)?.book, catalog()))
+    }
+
+    /// Computes `folder` over the very version that `entry` amends.
+    pub(super) fn redraft(&self, entry: &Entry, folder: Folder) -> Result<Draft> {
+        let inherited =
+            self.lineage(entry.clone())?.get(1).map(|parent| self.inputs_of(parent)).transpose()?;
+        Draft::compute(folder, inherited.unwrap_or_default(), &mut Vec::new())
+    }
+
+    /// Computes `entry` again from original files alone, trusting none of the stored tables.
+    pub(super) fn rebuild(&self, entry: &Entry) -> Result<Option<Draft>> {
+        self.lineage(entry.clone())?.iter().rev().try_fold(None, |parent: Option<Draft>, entry| {
+            let inherited = parent.map(|parent| parent.inputs()).unwrap_or_default();
+            Draft::compute(self.original_folder(entry)?, inherited, &mut Vec::new()).map(Some)
+        })
+    }
+}
+
+/// Drafts folders together with whatever they amend.
+pub(super) struct Drafter<'a> {
+    pub workspace: &'a Workspace,
+    pub notices: &'a mut Vec<Problem>,
+    /// Folders named in the same command, which come before the ledger as parents.
+    pub batch: Vec<(String, Folder)>,
+    pub done: Vec<Rc<Draft>>,
+}
+
+impl Drafter<'_> {
+    /// `chain` holds the ids of the amendments that are waiting on this one.
+    pub fn draft(&mut self, folder: Folder, chain: &[String]) -> Result<Rc<Draft>> {
+        if let Some(done) = self.done.iter().find(|done| done.folder == folder) {
+            return Ok(done.clone());
+        }
+        let heading = Heading::of(&folder)?;
+        let chain = [chain, std::slice::from_ref(&heading.id)].concat();
+        let parent = heading.amends.map(|(name, place)| {
+            let at_amends = |problem: Problem| {
+                if problem.place.is_none() { problem.at(&place) } else { problem }
+            };
+            self.parent(&folder, &name, &chain).map_err(|error| error.map_problems(at_amends))
+        });
+        let parent = parent.transpose()?;
+        let inherited = match &parent {
+            Some(Parent::Draft(draft)) => draft.inputs(),
+            Some(Parent::Recorded(entry)) => self.workspace.inputs_of(entry)?,
+            None => Inputs::default(),
+        };
+        let draft = Rc::new(Draft { parent, ..Draft::compute(folder, inherited, self.notices)? });
+        self.done.push(draft.clone());
+        Ok(draft)
+    }
+
+    fn parent(&mut self, child: &Folder, name: &str, chain: &[String]) -> Result<Parent> {
+        let (id, version) = split_version(name);
+        refuse_depth(chain.len())?;
+        let enclosed = Path::new(&child.path).join(PARENT);
+        if !child.path.is_empty() && Folder::holds_filing(&enclosed) {
+            let folder = Folder::read(&enclosed)?;
+            if Heading::of(&folder)?.id != id && !id.starts_with("sha256:") {
+                let message = format!("{} holds another filing than {}", folder.path, quoted(id));
+                return Err(Error::new(message, "correct `amends`, or remove that folder"));
+            }
+            return self.parent_from(folder, chain);
+        }
+        let cycle = || {
+            let remedy = "remove one `amends`, or name a version, as in amends = \"2501@1\"";
+            Error::new(
+                format!("these amendments run in a cycle: {} amends {id}", chain.join(" amends ")),
+                remedy,
+            )
+        };
+        let is_waiting = chain.iter().any(|waiting| waiting == id);
+        if is_waiting && version.is_none() {
+            return Err(cycle());
+        }
+        if let Some((_, folder)) = self.batch.iter().find(|(own, _)| own == name) {
+            return self.parent_from(folder.clone(), chain);
+        }
+        if let Some(entry) = self.workspace.find(name)? {
+            refuse_depth(chain.len() + self.workspace.lineage(entry.clone())?.len() - 1)?;
+            return Ok(Parent::Recorded(entry));
+        }
+        if is_waiting {
+            return Err(cycle());
+        }
+        let beside = match child.path.as_str() {
+            "" => folders::built_in(id),
+            path => folders::on_disk(&Path::new(path).join(".."), id)?,
+        };
+        let found = beside.map_or_else(|| folders::for_id(id), |folder| Ok(Some(folder)))?;
+        let folder = found.filter(|_| version.is_none_or(|version| version == "1"));
+        self.parent_from(folder.ok_or_else(|| self.workspace.unknown(name))?, chain)
+    }
+
+    /// A folder that is already some version in the ledger stays that version.
+    fn parent_from(&mut self, folder: Folder, chain: &[String]) -> Result<Parent> {
+        let named = self.batch.iter().any(|(_, own)| *own == folder);
+        let draft = self.draft(folder, chain)?;
+        let versions = self.workspace.ledger.store.versions(&draft.heading.id)?;
+        let same =
+            versions.into_iter().rfind(|entry| !named && entry.root == draft.encoded.hashes.root);
+        Ok(same.map_or(Parent::Draft(draft), Parent::Recorded))
+    }
+}
+
+fn refuse_depth(amendments: usize) -> Result<()> {
+    if amendments <= limits::AMENDMENTS {
+        return Ok(());
+    }
+    let message = format!("this chain of amendments passes the limit of {}", limits::AMENDMENTS);
+    Err(Error::new(message, "amend an earlier filing of the chain, or start a whole folder"))
+}

@@ -1,0 +1,146 @@
+//! Where filing folders are found: on disk, in the binary, and in the ledger.
+
+use std::path::{Component, Path, PathBuf};
+
+use include_dir::{Dir, include_dir};
+
+use super::Workspace;
+use crate::error::Result;
+use crate::filing::{Folder, Heading, MANIFEST, is_id};
+use crate::ledger::{Block, Entry, Listing, sha256};
+
+static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/filings");
+pub(super) const FILINGS: &str = "filings";
+
+pub(super) fn built_in(id: &str) -> Option<Folder> {
+    let files = BUILT_IN.get_dir(id).filter(|_| is_id(id))?.files();
+    let named = |file: &include_dir::File<'_>| {
+        Some((file.path().file_name()?.to_str()?.into(), file.contents().into()))
+    };
+    Some(Folder { path: String::new(), files: files.filter_map(named).collect() })
+}
+
+/// The folder `id` within `parent`, unless it holds another filing.
+pub(super) fn on_disk(parent: &Path, id: &str) -> Result<Option<Folder>> {
+    let path = parent.join(id);
+    if !is_id(id) || !Folder::holds_filing(&path) {
+        return Ok(None);
+    }
+    let folder = Folder::read(&path)?;
+    Ok((Heading::of(&folder)?.id == id).then_some(folder))
+}
+
+/// The folder for an id that the ledger lacks.
+pub(super) fn for_id(id: &str) -> Result<Option<Folder>> {
+    Ok(on_disk(Path::new(FILINGS), id)?.or_else(|| built_in(id)))
+}
+
+pub(super) fn known_ids() -> impl Iterator<Item = String> {
+    let on_disk =
+        std::fs::read_dir(FILINGS).into_iter().flatten().flatten().map(|entry| entry.path());
+    let on_disk = on_disk.filter(|path| path.join(MANIFEST).is_file());
+    let paths = on_disk.chain(BUILT_IN.dirs().map(|dir| dir.path().to_owned()));
+    paths.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned()))
+}
+
+/// Each file's name and hash.
+pub(super) fn listing(folder: &Folder) -> Listing {
+    folder.files.iter().map(|(name, bytes)| (name.clone(), sha256(bytes))).collect()
+}
+
+impl Workspace {
+    fn ledger_folder(&self) -> &Path {
+        self.ledger.path.parent().unwrap_or(Path::new(""))
+    }
+
+    /// The way from the ledger to `folder`. It still holds when both move, and tells a reader
+    /// of a mailed ledger little about the sender's disk.
+    pub(super) fn route_to(&self, folder: &Folder) -> String {
+        let from = Path::new(".").join(self.ledger_folder()).canonicalize();
+        let (Ok(from), Ok(to)) = (from, Path::new(&folder.path).canonicalize()) else {
+            return String::new();
+        };
+        let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+        let up = from.components().skip(shared).map(|_| Component::ParentDir);
+        let route: PathBuf = up.chain(to.components().skip(shared)).collect();
+        if route.as_os_str().is_empty() { ".".into() } else { route.display().to_string() }
+    }
+
+    /// The folder that `entry` was recorded from, as it is now, if it is still there.
+    pub(super) fn present_folder(&self, entry: &Entry) -> Result<Option<Folder>> {
+        let details = self.ledger.store.details(entry)?;
+        let path = self.ledger_folder().join(details.get("folder"));
+        if !details.get("folder").is_empty() && Folder::holds_filing(&path) {
+            let folder = Folder::read(&path)?;
+            if Heading::of(&folder)?.id == entry.filing {
+                return Ok(Some(folder));
+            }
+        }
+        on_disk(Path::new(FILINGS), &entry.filing)
+    }
+
+    /// The files that `entry` was recorded from, byte for byte.
+    pub(super) fn original_folder(&self, entry: &Entry) -> Result<Folder> {
+        let store = &self.ledger.store;
+        let listing = store.block(store.details(entry)?.get("files"))?.listing();
+        let files = listing.into_iter().map(|(name, hash)| Ok((name, store.file(&hash)?)));
+        Ok(Folder { path: String::new(), files: files.collect::<Result<_>>()? })
+    }
+
+    /// The original files of a filing, then of the one it amends, and so on.
+    pub(crate) fn original_folders(&mut self, name: &str) -> Result<Vec<Folder>> {
+        let entry = self.resolve(name)?;
+        self.lineage(entry)?.iter().map(|entry| self.original_folder(entry)).collect()
+    }
+
+    /// `entry`, then the version that it amends, and so on.
+    pub(super) fn lineage(&self, entry: Entry) -> Result<Vec<Entry>> {
+        let mut lineage = vec![entry];
+        while let Some(last) = lineage.last() {
+            let amends = self.ledger.store.details(last)?.0.remove("amends");
+            match amends.map(|name| self.find(&name)).transpose()?.flatten() {
+                Some(parent) if parent.number < last.number => lineage.push(parent),
+                _ => break,
+            }
+        }
+        Ok(lineage)
+    }
+
+    /// Says so if the folder behind `entry` would now give another filing.
+    pub(super) fn warn_if_stale(&mut self, entry: &Entry) {
+        let (name, id) = (entry.name(), &entry.filing);
+        match self.is_stale(entry) {
+            Ok(None) => {}
+            Ok(Some(path)) => self.notice(
+                format!("the folder {path} no longer matches its record; this is {name} as recorded"),
+                format!("run `rateledger record {path}` to make a new version of {id}"),
+            ),
+            Err(error) if error.kind() == crate::ErrorKind::Damaged => {}
+            Err(_) => self.notice(
+                format!("the folder of {id} no longer matches its record, and has errors; this is {name} as recorded"),
+                "run `rateledger record` on it to see them",
+            ),
+        }
+    }
+
+    fn is_stale(&self, entry: &Entry) -> Result<Option<String>> {
+        let Some(folder) = self.present_folder(entry)? else { return Ok(None) };
+        let store = &self.ledger.store;
+        let details = store.details(entry)?;
+        if Block::of_listing(listing(&folder)).hash() == details.get("files") {
+            return Ok(None);
+        }
+        // Files can be saved again without any value changing.
+        let now = self.redraft(entry, folder)?;
+        let same = match details.get("method") == crate::ratemaking::METHOD.to_string() {
+            true => now.encoded.hashes.root == entry.root,
+            false => now.encoded.hashes.inputs == store.hashes(&entry.root)?.inputs,
+        };
+        let amends = now.heading.amends.as_ref().map(|(name, _)| super::split_version(name).0);
+        let same_parent = amends.is_none_or(|id| {
+            id.starts_with("sha256:") || id == super::split_version(details.get("amends")).0
+        });
+        Ok((!same || !same_parent || now.published != details.get("published"))
+            .then(|| now.folder.path.clone()))
+    }
+}

@@ -1,0 +1,173 @@
+//! A ledger together with the folders around it. This is where the other modules meet, and the
+//! only one that turns a name into a filing.
+
+mod approve;
+mod checking;
+mod draft;
+mod folders;
+mod next_year;
+mod record;
+mod trials;
+
+use std::path::Path;
+
+pub use record::Recorded;
+pub(crate) use trials::carrier;
+
+use crate::audit::{Figure, Filing};
+use crate::calc::Address;
+use crate::error::{Error, Problem, Result, quoted, suggest};
+use crate::ledger::{Entry, Fetched, Ledger};
+
+/// An open ledger.
+///
+/// A filing is named by its id, by `id@version`, or by `sha256:` and the start of its root
+/// hash. An id that the ledger lacks is looked for in `./filings/` and then among the filings
+/// built into this crate, and is recorded with a notice.
+#[derive(Debug)]
+pub struct Workspace {
+    ledger: Ledger,
+    notices: Vec<Problem>,
+}
+
+impl Workspace {
+    /// Opens the ledger at `path`. The file is made when something is first written to it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self { ledger: Ledger::open(path.as_ref())?, notices: Vec::new() })
+    }
+
+    /// The warnings and remarks gathered since this was last called.
+    pub fn take_notices(&mut self) -> Vec<Problem> {
+        std::mem::take(&mut self.notices)
+    }
+
+    /// Every entry of the log, oldest first. The last one's hash is the ledger's head.
+    pub fn log(&self) -> Result<Vec<Entry>> {
+        self.ledger.store.log()
+    }
+
+    /// Loads a filing, and checks it against its hashes.
+    pub fn filing(&mut self, name: &str) -> Result<Filing> {
+        let entry = self.resolve(name)?;
+        self.load(&entry, |_| true)
+    }
+
+    /// One value. It reads only the table that holds it.
+    pub fn get(&mut self, name: &str, address: &Address) -> Result<Figure> {
+        let entry = self.resolve(name)?;
+        let head = address.parts()[0];
+        match self.load(&entry, |table| Address::head_of(table) == head)?.get(address) {
+            // The whole filing gives a better suggestion.
+            Err(_) => self.load(&entry, |_| true)?.get(address),
+            found => found,
+        }
+    }
+
+    /// Loads two filings, decoding them side by side.
+    pub(crate) fn pair(&mut self, first: &str, second: &str) -> Result<(Filing, Filing)> {
+        let (first, second) = (self.resolve(first)?, self.resolve(second)?);
+        let decode =
+            |(filing, fetched): (Filing, Fetched)| Ok(Filing { book: fetched.decode()?, ..filing });
+        let fetched = self.fetch(&first, |_| true)?;
+        std::thread::scope(|scope| {
+            let first = scope.spawn(|| decode(fetched));
+            let second = self.fetch(&second, |_| true).and_then(decode);
+            let first: Result<Filing> =
+                first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            Ok((first?, second?))
+        })
+    }
+
+    pub(crate) fn ledger_path(&self) -> &Path {
+        &self.ledger.path
+    }
+
+    fn notice(&mut self, message: String, remedy: impl Into<String>) {
+        self.notices.push(Problem::new(message, remedy));
+    }
+
+    /// A filing's particulars, and the blocks of the tables wanted.
+    fn fetch(&self, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<(Filing, Fetched)> {
+        let store = &self.ledger.store;
+        let (details, hashes) = (store.details(entry)?, store.hashes(&entry.root)?);
+        let fetched = store.fetch(&hashes, details.get("layout"), wanted)?;
+        let filing = Filing {
+            name: entry.name(),
+            title: details.get("title").into(),
+            amends: details.0.get("amends").cloned(),
+            method: details.get("method").parse().unwrap_or_default(),
+            stages: details.get("stages").lines().map(String::from).collect(),
+            hashes,
+            entry: Some(entry.clone()),
+            book: Default::default(),
+        };
+        Ok((filing, fetched))
+    }
+
+    fn load(&self, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
+        let (filing, fetched) = self.fetch(entry, wanted)?;
+        Ok(Filing { book: fetched.decode()?, ..filing })
+    }
+
+    /// The entry that recorded `name`, if the ledger has one.
+    fn find(&self, name: &str) -> Result<Option<Entry>> {
+        let store = &self.ledger.store;
+        if let Some(prefix) = name.strip_prefix("sha256:") {
+            let mut entries = store.log()?;
+            entries.retain(|entry| {
+                !entry.is_approval()
+                    && !prefix.is_empty()
+                    && entry.root.starts_with(&prefix.to_lowercase())
+            });
+            if entries.iter().any(|entry| entry.root != entries[0].root) {
+                return Err(Error::new(
+                    format!("{} fits more than one filing", quoted(name)),
+                    "give more of the hash",
+                ));
+            }
+            return Ok(entries.pop());
+        }
+        let (id, version) = split_version(name);
+        let mut versions = store.versions(id)?;
+        let (Some(version), Some(latest)) = (version, versions.last().map(Entry::name)) else {
+            return Ok(versions.pop());
+        };
+        let found = versions.into_iter().find(|entry| entry.version.to_string() == version);
+        found.map(Some).ok_or_else(|| {
+            Error::new(
+                format!("there is no version {}", quoted(name)),
+                format!("the latest is {latest}"),
+            )
+        })
+    }
+
+    fn resolve(&mut self, name: &str) -> Result<Entry> {
+        if let Some(entry) = self.find(name)? {
+            if entry.filing == name {
+                self.warn_if_stale(&entry);
+            }
+            return Ok(entry);
+        }
+        self.record_unasked(name)
+    }
+
+    fn unknown(&self, name: &str) -> Error {
+        let recorded = self.log().unwrap_or_default().into_iter().map(|entry| entry.filing);
+        let remedy = match Path::new(name).join(crate::filing::MANIFEST).is_file() {
+            true => format!("that is a folder: run `rateledger record {name}`, then use its id"),
+            false => suggest(
+                name,
+                recorded.chain(folders::known_ids()),
+                "`rateledger log` lists the ledger's filings",
+            ),
+        };
+        Error::new(
+            format!("there is no filing {} in the ledger, in ./filings or built in", quoted(name)),
+            remedy,
+        )
+    }
+}
+
+fn split_version(name: &str) -> (&str, Option<&str>) {
+    name.split_once('@').map_or((name, None), |(id, version)| (id, Some(version)))
+}

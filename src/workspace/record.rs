@@ -1,0 +1,302 @@
+//! Recording folders and importing schedules.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::rc::Rc;
+
+use jiff::civil::Date;
+
+use super::draft::{Draft, Drafter, Parent};
+use super::{Workspace, folders, split_version};
+use crate::error::{Error, ErrorKind, Problem, Result};
+use crate::filing::{Folder, Heading, LOCK, Lock, schedule_folder};
+use crate::ledger::{Block, Details, Entry, NewEntry, Store};
+use crate::ratemaking::{METHOD, RATES};
+
+/// What recording one filing came to.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Recorded {
+    /// The entry that holds this version.
+    pub entry: Entry,
+    /// False if the ledger already had it, so that nothing was added.
+    pub is_new: bool,
+}
+
+/// When and by whom an entry is made. Scripts and tests can fix both.
+pub(super) fn stamp() -> Result<(String, String)> {
+    let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
+    let time = variable("RATELEDGER_TIME").map_or(Ok(jiff::Timestamp::now()), |time| time.parse());
+    let time = time.map_err(|_| {
+        Error::new("RATELEDGER_TIME is not a time", "write it as 2025-08-04T12:00:00Z")
+    })?;
+    let user = ["RATELEDGER_USER", "USER", "USERNAME", "LOGNAME"].into_iter().find_map(variable);
+    Ok((time.strftime("%Y-%m-%dT%H:%M:%SZ").to_string(), user.unwrap_or_else(|| "unknown".into())))
+}
+
+impl Workspace {
+    /// Computes each folder and stores them in one transaction. If any is refused, none is stored.
+    pub fn record<P: AsRef<Path>>(&mut self, folders: &[P]) -> Result<Vec<Recorded>> {
+        self.record_folders(folders, false)
+    }
+
+    /// As [`Workspace::record`], and writes each folder's `filing.lock`.
+    pub fn record_and_lock<P: AsRef<Path>>(&mut self, folders: &[P]) -> Result<Vec<Recorded>> {
+        self.record_folders(folders, true)
+    }
+
+    /// Archives a published rate schedule as the filing `id`. Its effective date is taken from
+    /// the file unless one is given.
+    pub fn import(
+        &mut self,
+        file: impl AsRef<Path>,
+        id: &str,
+        effective: Option<Date>,
+    ) -> Result<Recorded> {
+        let drafts =
+            self.draft_all(vec![schedule_folder(file.as_ref(), id, effective, &RATES)?])?;
+        if drafts.iter().any(|draft| draft.book.rows(RATES.name).next().is_none()) {
+            let problem =
+                Problem::new("this schedule has no classes", "check that it is the right file");
+            return Err(problem.at(file.as_ref().display()).into());
+        }
+        Ok(self.commit(&drafts, "import", false)?.remove(0))
+    }
+
+    fn record_folders<P: AsRef<Path>>(&mut self, paths: &[P], lock: bool) -> Result<Vec<Recorded>> {
+        let mut folders = all_or_errors(paths.iter().map(|path| Folder::read(path.as_ref())))?;
+        for folder in folders.iter_mut().filter(|_| lock) {
+            folder.files.retain(|name, _| !name.eq_ignore_ascii_case(LOCK));
+        }
+        let drafts = self.draft_all(folders)?;
+        let recorded = self.commit(&drafts, "record", lock)?;
+        for draft in &drafts {
+            let path = Path::new(&draft.folder.path).join(LOCK);
+            if lock {
+                std::fs::write(&path, draft.lock().text())
+                    .map_err(|cause| Error::io("write", &path, &cause))?;
+            } else if Lock::of(&draft.folder)?
+                .is_some_and(|own| own.method == METHOD && own != draft.lock())
+            {
+                let message = format!(
+                    "{} pins other hashes than the folder gives, so `reproduce` will fail",
+                    path.display()
+                );
+                self.notice(
+                    message,
+                    "if the change is meant, run `rateledger record --lock` on the folder",
+                );
+            }
+        }
+        Ok(recorded)
+    }
+
+    /// Records the folder for an id that was named but is not in the ledger.
+    pub(super) fn record_unasked(&mut self, name: &str) -> Result<Entry> {
+        let (id, version) = split_version(name);
+        let folder = folders::for_id(id)?.filter(|_| version.is_none_or(|version| version == "1"));
+        let folder = folder.ok_or_else(|| self.unknown(name))?;
+        let source = if folder.path.is_empty() {
+            "the built-in filings".into()
+        } else {
+            folder.path.clone()
+        };
+        // Remarks on a filing's own data belong to `record` and `show`, not to whatever named it.
+        let known = self.notices.len();
+        let drafts = self.draft_all(vec![folder])?;
+        let remarks = self.notices.split_off(known);
+        self.notices.extend(remarks.into_iter().filter(|remark| remark.place.is_some()));
+
+        let read_only =
+            std::fs::metadata(&self.ledger.path).is_ok_and(|file| file.permissions().readonly());
+        let entry = match (!read_only).then(|| self.commit(&drafts, "record", false)) {
+            Some(Ok(mut recorded)) => {
+                let message = format!(
+                    "recorded {} from {source} in {}",
+                    recorded[0].entry.name(),
+                    self.ledger.path.display()
+                );
+                self.notice(message, "");
+                recorded.remove(0).entry
+            }
+            Some(Err(error)) if error.kind() == ErrorKind::Damaged => return Err(error),
+            _ => {
+                let mut writer = self.writer(&drafts, "record", false)?;
+                let recorded =
+                    self.ledger.write_in_memory(|store| writer.write(store, &drafts[0]))?;
+                self.notice(
+                    format!(
+                        "the ledger cannot be written, so {id} from {source} is held in memory"
+                    ),
+                    "",
+                );
+                recorded.entry
+            }
+        };
+        Ok(entry)
+    }
+
+    fn draft_all(&mut self, folders: Vec<Folder>) -> Result<Vec<Rc<Draft>>> {
+        // One folder cannot be its own parent, so it need not be copied into the batch.
+        let named = folders.iter().filter(|_| folders.len() > 1);
+        let batch = named
+            .filter_map(|folder| Some((Heading::of(folder).ok()?.id, folder.clone())))
+            .collect();
+        let mut notices = Vec::new();
+        let mut drafter =
+            Drafter { workspace: self, notices: &mut notices, batch, done: Vec::new() };
+        let drafts = all_or_errors(folders.into_iter().map(|folder| drafter.draft(folder, &[])));
+        self.notices.append(&mut notices);
+        drafts
+    }
+
+    fn writer(&self, drafts: &[Rc<Draft>], action: &'static str, lock: bool) -> Result<Writer> {
+        let lineage = drafts.iter().flat_map(|draft| {
+            std::iter::successors(Some(draft), |draft| match &draft.parent {
+                Some(Parent::Draft(parent)) => Some(parent),
+                _ => None,
+            })
+        });
+        let routes = lineage
+            .map(|draft| (draft.folder.path.clone(), self.route_to(&draft.folder)))
+            .collect();
+        let locked =
+            drafts.iter().filter(|_| lock).map(|draft| draft.folder.path.clone()).collect();
+        Ok(Writer { stamp: stamp()?, action, routes, locked, written: Vec::new() })
+    }
+
+    fn commit(
+        &mut self,
+        drafts: &[Rc<Draft>],
+        action: &'static str,
+        lock: bool,
+    ) -> Result<Vec<Recorded>> {
+        let mut writer = self.writer(drafts, action, lock)?;
+        let recorded = self
+            .ledger
+            .write(|store| drafts.iter().map(|draft| writer.write(store, draft)).collect())?;
+        for (draft, parent) in writer.written.iter().filter(|(_, own)| own.is_new) {
+            if !drafts.iter().any(|named| Rc::ptr_eq(named, draft)) {
+                self.notice(format!("recorded {}, which is amended", parent.entry.name()), "");
+            }
+        }
+        Ok(recorded)
+    }
+}
+
+/// Every result, or every distinct problem among them.
+fn all_or_errors<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let (mut values, mut problems) = (Vec::new(), Vec::new());
+    for result in results {
+        match result {
+            Ok(value) => values.push(value),
+            Err(error) if error.kind() == ErrorKind::Damaged => return Err(error),
+            Err(error) => {
+                let new: Vec<_> = error
+                    .problems()
+                    .iter()
+                    .filter(|problem| !problems.contains(*problem))
+                    .cloned()
+                    .collect();
+                problems.extend(new);
+            }
+        }
+    }
+    Error::unless_empty(problems).map(|()| values)
+}
+
+/// Puts drafts into the ledger, within one transaction.
+struct Writer {
+    stamp: (String, String),
+    action: &'static str,
+    /// From each folder's path to its route from the ledger.
+    routes: HashMap<String, String>,
+    /// The folders that are about to get a new lock.
+    locked: Vec<String>,
+    written: Vec<(Rc<Draft>, Recorded)>,
+}
+
+impl Writer {
+    fn write(&mut self, store: &Store, draft: &Rc<Draft>) -> Result<Recorded> {
+        if let Some((_, recorded)) = self.written.iter().find(|(done, _)| Rc::ptr_eq(done, draft)) {
+            return Ok(recorded.clone());
+        }
+        let amends = match &draft.parent {
+            Some(Parent::Draft(parent)) => self.write(store, parent)?.entry.name(),
+            Some(Parent::Recorded(entry)) => entry.name(),
+            None => String::new(),
+        };
+        let lock = self.locked.contains(&draft.folder.path).then(|| draft.lock());
+        let lock_text = lock.as_ref().map(Lock::text);
+        let pinned = lock.or(Lock::of(&draft.folder)?).filter(|lock| lock.method == METHOD);
+        let root = &draft.encoded.hashes.root;
+        // A lock that disagrees is part of the record, so that mending it makes a new version.
+        let details = Details::default()
+            .with("title", &draft.heading.title)
+            .with("amends", amends)
+            .with("published", &draft.published)
+            .with(
+                "disagreeing_lock",
+                if pinned.is_some_and(|lock| lock != draft.lock()) { "yes" } else { "" },
+            );
+
+        let latest = store.versions(&draft.heading.id)?.pop();
+        let recorded = match &latest {
+            Some(entry)
+                if entry.root == *root && says_the_same(&store.details(entry)?, &details) =>
+            {
+                Recorded { entry: entry.clone(), is_new: false }
+            }
+            _ => {
+                let files = put_files(store, &draft.folder, lock_text)?;
+                draft
+                    .encoded
+                    .blocks
+                    .iter()
+                    .try_for_each(|(hash, block)| store.put_block(hash, block))?;
+                let details = details
+                    .with("method", METHOD)
+                    .with("stages", draft.stages.join("\n"))
+                    .with("layout", &draft.encoded.layout)
+                    .with("files", files)
+                    .with("folder", self.routes.get(&draft.folder.path).map_or("", String::as_str));
+                let version = latest.map_or(1, |entry| entry.version.saturating_add(1));
+                let (time, user) = (&self.stamp.0, &self.stamp.1);
+                let new = NewEntry {
+                    time,
+                    user,
+                    action: self.action,
+                    filing: &draft.heading.id,
+                    version,
+                    root,
+                    details,
+                };
+                Recorded { entry: store.append(new)?, is_new: true }
+            }
+        };
+        self.written.push((draft.clone(), recorded.clone()));
+        Ok(recorded)
+    }
+}
+
+fn says_the_same(old: &Details, new: &Details) -> bool {
+    let mended = !old.get("disagreeing_lock").is_empty() && new.get("disagreeing_lock").is_empty();
+    !mended && ["title", "amends", "published"].iter().all(|name| old.get(name) == new.get(name))
+}
+
+/// Stores a folder's files and any new lock, and gives the hash of their list.
+fn put_files(store: &Store, folder: &Folder, lock: Option<String>) -> Result<String> {
+    let lock = Folder {
+        path: String::new(),
+        files: lock.map(|text| (LOCK.into(), text.into_bytes())).into_iter().collect(),
+    };
+    let mut listing = crate::ledger::Listing::new();
+    for folder in [folder, &lock] {
+        for (name, hash) in folders::listing(folder) {
+            store.put_file(&hash, &folder.files[&name])?;
+            listing.insert(name, hash);
+        }
+    }
+    let block = Block::of_listing(listing);
+    store.put_block(&block.hash(), &block).map(|()| block.hash())
+}

@@ -1,0 +1,92 @@
+//! Changes that are tried and not recorded: what-ifs, solving, and a carrier's multiplier.
+
+use super::Workspace;
+use super::draft::{Draft, read_checked};
+use crate::audit::{Filing, Solution};
+use crate::calc::{Address, Book, Column, Number};
+use crate::error::{Error, Result};
+use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
+use crate::ratemaking::{self, METHOD, RATES, catalog};
+
+impl Filing {
+    pub(crate) fn amendment(
+        &self,
+        id: &str,
+        reason: &str,
+        changes: &[(Address, String)],
+    ) -> Result<Folder> {
+        Amendment { id, amends: &self.name, reason, changes }.folder(&self.book, catalog())
+    }
+
+    /// Finds a value of the input `by` that gives `goal` at `target`, by rerunning the method.
+    pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
+        let inputs = Inputs::of(&self.book, catalog());
+        let target = self.get(target)?.address;
+        Solution::search(self, &target, goal, by, |value| {
+            let folder = self.amendment("trial", "A trial", &[(by.clone(), value.to_string())])?;
+            let Inputs { book, selections } =
+                read_checked(&folder, inputs.clone(), &mut Vec::new())?.inputs;
+            ratemaking::compute_until(&book, &selections, &target)
+        })
+    }
+}
+
+/// Problems in a folder that exists only in memory have no place worth naming.
+fn unplaced(error: Error) -> Error {
+    error.map_problems(|mut problem| {
+        problem.place = None;
+        problem
+    })
+}
+
+impl Workspace {
+    /// The filing that `changes` would make of `filing`. Each is an address and a value as one
+    /// would type it. An input takes the value, and a computed value is selected. Nothing is recorded.
+    pub fn what_if(&mut self, filing: &Filing, changes: &[(Address, String)]) -> Result<Filing> {
+        self.try_folder(filing, filing.amendment("what-if", "A what-if", changes)?)
+    }
+
+    pub(crate) fn try_folder(&mut self, filing: &Filing, folder: Folder) -> Result<Filing> {
+        if filing.method != METHOD {
+            let message = format!(
+                "{} was made by method {}, and this trial by {METHOD}; some changes may be the method's",
+                filing.name, filing.method
+            );
+            self.notice(message, "`rateledger reproduce` shows which");
+        }
+        let draft = Draft::compute(folder, Inputs::of(&filing.book, catalog()), &mut self.notices);
+        self.notices
+            .iter_mut()
+            .filter(|notice| notice.place.as_ref().is_some_and(|place| place.starts_with(MANIFEST)))
+            .for_each(|notice| notice.place = None);
+        Ok(draft.map_err(unplaced)?.into_filing())
+    }
+}
+
+/// Runs Bulletin 14 on the `[carrier]` values given, over the loss costs of `filing` as recorded.
+pub(crate) fn carrier(filing: Option<&Filing>, values: &[(&str, String)]) -> Result<Filing> {
+    let mut book = Book::default();
+    if let Some(filing) = filing {
+        if !filing.book.rows(RATES.name).any(|class| class.has("loss_cost")) {
+            return Err(Error::new(
+                format!("{} has no loss costs by class", filing.name),
+                "name a filing that has, or none",
+            ));
+        }
+        book.tables.extend(
+            [RATES.name, "filing", "class_rates"]
+                .iter()
+                .filter_map(|name| filing.book.table(name))
+                .cloned(),
+        );
+        book.tables.iter_mut().flat_map(|table| &mut table.columns).for_each(Column::freeze);
+    }
+    let lines: Vec<_> =
+        values.iter().map(|(name, value)| format!("{name} = {}\n", toml_string(value))).collect();
+    let manifest = format!("id = \"carrier\"\n[carrier]\n{}", lines.concat());
+    let folder =
+        Folder { path: String::new(), files: [(MANIFEST.into(), manifest.into_bytes())].into() };
+    Ok(Draft::compute(folder, Inputs::of(&book, catalog()), &mut Vec::new())
+        .map_err(unplaced)?
+        .into_filing())
+}
