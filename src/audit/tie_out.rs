@@ -108,9 +108,13 @@ impl TieOut {
                 .value(cell)
                 .number()
                 .map_or_else(|| book.value(cell).clone(), |n| n.round(figure.places).into());
-            let bounds = intervals
-                .bounds(cell)
-                .map(|(low, high)| (low.round(figure.places), high.round(figure.places)));
+            let bounds = if computed == figure.value {
+                intervals.bounds(cell)
+            } else {
+                intervals.close_bounds(cell)
+            };
+            let bounds =
+                bounds.map(|(low, high)| (low.round(figure.places), high.round(figure.places)));
             let within = figure
                 .value
                 .number()

@@ -1,5 +1,7 @@
 //! Formulas evaluated over the intervals that the rounding of printed inputs allows.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::evaluate::strictly;
@@ -7,6 +9,10 @@ use super::number::{FUNCTION_DIGITS, Toward};
 use super::{Aggregate, Basis, Bound, BoundRows, Cell, Graph, Number, Op, Places, Precedence};
 use super::{Style, Value};
 use crate::error::Result;
+
+/// The most rounded inputs for which bounds are drawn closer, and the slices cut from each.
+const FEW_INPUTS: usize = 8;
+const SLICES: usize = 100;
 
 /// The lowest and highest that a value could be. A flag that could go either way runs from no
 /// to yes.
@@ -21,15 +27,47 @@ pub(crate) struct Intervals<'a> {
 impl<'a> Intervals<'a> {
     /// Works out the spans of `cells` and of everything behind them.
     pub fn of(graph: &'a Graph<'a>, cells: impl IntoIterator<Item = Cell>) -> Result<Self> {
-        let mut intervals = Self { graph, spans: FxHashMap::default() };
-        for cell in graph.order(cells)? {
+        Ok(Self::along(graph, &graph.order(cells)?, None))
+    }
+
+    /// Works through `order`, with one input held to a slice of its span if `slice` is given.
+    fn along(graph: &'a Graph<'a>, order: &[Cell], slice: Option<(Cell, Span)>) -> Self {
+        let spans = slice.into_iter().map(|(cell, span)| (cell, Some(span))).collect();
+        let mut intervals = Self { graph, spans };
+        for &cell in order {
             if let (Basis::Formula(_), Some(formula)) =
                 (graph.book.basis(cell), graph.formula(cell))
             {
                 intervals.spans.insert(cell, intervals.span(formula, cell.row));
             }
         }
-        Ok(intervals)
+        intervals
+    }
+
+    /// Closer bounds than [`Intervals::bounds`], for a value that rests on few rounded inputs.
+    ///
+    /// Plain intervals let an input that is used twice be high in one place and low in the other.
+    /// Cutting its span into slices takes most of that slack away, and loses no true value.
+    pub fn close_bounds(&self, cell: Cell) -> Option<(Number, Number)> {
+        let (graph, mut bounds) = (self.graph, self.bounds(cell)?);
+        let order = graph.order([cell]).ok()?;
+        let operands = order.iter().flat_map(|&cell| graph.operands(cell));
+        let given = operands.filter(|&cell| graph.book.basis(cell).provenance().is_some());
+        let rounded = given
+            .filter_map(|cell| Some((cell, self.bounds(cell).filter(|(low, high)| low < high)?)));
+        let rounded: BTreeMap<_, _> = rounded.collect();
+        for (&input, &(low, high)) in rounded.iter().filter(|_| rounded.len() <= FEW_INPUTS) {
+            let edge =
+                |at: usize| high.minus(low)?.times(at.into())?.over(SLICES.into())?.plus(low);
+            let slice = |at| {
+                let span = (edge(at)?.into(), edge(at + 1)?.into());
+                Self::along(graph, &order, Some((input, span))).bounds(cell)
+            };
+            let slices: Vec<_> = (0..SLICES).map(slice).collect::<Option<_>>()?;
+            let (low, high) = slices.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+            bounds = (bounds.0.max(low), bounds.1.min(high));
+        }
+        Some(bounds)
     }
 
     /// The bounds of a number, if it has any.

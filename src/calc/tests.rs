@@ -101,6 +101,15 @@ fn intervals_follow_the_declared_places() {
 }
 
 #[test]
+fn an_input_used_twice_cannot_be_high_and_low_at_once() {
+    let book = book_with("items[1].price - items[1].price").unwrap();
+    let graph = Graph::new(&book).unwrap();
+    let intervals = Intervals::of(&graph, [X]).unwrap();
+    assert_eq!(intervals.bounds(X).unwrap().1.to_string(), "0.1");
+    assert_eq!(intervals.close_bounds(X).unwrap().1.to_string(), "0.001");
+}
+
+#[test]
 fn replay_names_a_changed_result_and_refuses_a_cycle() {
     let mut book = book_with("items[1].price * 2").unwrap();
     book.tables[1].columns[0].fill([(0, 4.into(), 1, Marks::NONE)]);

@@ -80,7 +80,10 @@ impl Args {
                     Kind::Csv => view.render(Format::Csv).into(),
                     Kind::Json => view.render(Format::Json).into(),
                     Kind::Folder | Kind::Seal => {
-                        return Err(Error::new("a diff has no folder or seal", "export one filing"));
+                        return Err(Error::new(
+                            "a diff has no folder or seal",
+                            "export one filing",
+                        ));
                     }
                 },
             );

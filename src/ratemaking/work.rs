@@ -145,8 +145,9 @@ impl<'a> Work<'a> {
 
         let read = Graph::new(book)?.tables_read();
         for (at, table) in book.used_tables() {
-            let kept_for_itself =
-                ["filing", "approval", "rates", "summary"].contains(&table.name.as_str());
+            // These are results in themselves, or only list the rows of other tables.
+            let kept_for_itself = ["filing", "approval", "rates", "summary", "excess_limits"]
+                .contains(&table.name.as_str());
             if !read.contains(&at) && !kept_for_itself && !table.is_computed() {
                 let remedy = "see the input reference for the input that starts its stage";
                 self.notices

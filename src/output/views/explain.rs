@@ -117,11 +117,14 @@ impl ExplainView<'_> {
         );
 
         // The places of a rounding stand in the working, and would only be repeated here.
-        let is_telling = |operand: &&Explanation| self.whole || !operand.figure.address.as_str().ends_with("_places");
+        let is_telling = |operand: &&Explanation| {
+            self.whole || !operand.figure.address.as_str().ends_with("_places")
+        };
         let operands: Vec<_> = node.operands.iter().filter(is_telling).collect();
         let listed = if self.whole { operands.len() } else { operands.len().min(MOST_OPERANDS) };
         for (at, operand) in operands[..listed].iter().enumerate() {
-            let (fork, below) = if at + 1 == operands.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
+            let (fork, below) =
+                if at + 1 == operands.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
             self.branch(operand, &format!("{indent}{fork}"), &format!("{indent}{below}"), screen);
         }
         if listed < operands.len() {

@@ -73,14 +73,17 @@ impl View for TieOutView<'_> {
                 None => noted.push((&finding.note, vec![finding])),
             }
         }
-        noted.sort_by_key(|(note, _)| !note.is_empty());
+        noted.sort_by_key(|(note, own)| (!note.is_empty(), own[0].exhibit()));
         for (note, own) in noted {
-            screen.section(own[0].exhibit(), &header, own.iter().copied().map(line));
-            screen.text(if note.is_empty() {
+            let note = if note.is_empty() {
                 "These differ, and the filing has no note on why."
             } else {
                 note
-            });
+            };
+            screen
+                .heading(own[0].exhibit())
+                .text(note)
+                .grid(&header, own.iter().copied().map(line));
         }
         screen
     }
