@@ -27,6 +27,9 @@ pub struct Solution {
     pub result: Number,
     /// Whether that is the goal, at the places of the goal or of its column if those are more.
     pub is_solved: bool,
+    /// Whether it misses by at most one in the last place. Rounded steps on the way can make a
+    /// result skip over its goal.
+    pub is_within_rounding: bool,
     /// The marks of the result and of the input.
     pub marks: Marks,
     pub(crate) units: (Unit, Unit),
@@ -151,6 +154,8 @@ impl Solution {
             input: search.nearest.0,
             result: search.nearest.1,
             is_solved: search.is_solved(),
+            is_within_rounding: Some(search.miss(search.nearest.1).abs())
+                <= Number::ONE.shifted(-search.places.0),
             marks: result.marks | input.marks,
             units: (result.unit, input.unit),
         })

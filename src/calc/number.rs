@@ -194,10 +194,10 @@ impl Number {
         Self::function_result(Self::raw_exp(self.0.checked_ln()?.checked_mul(exponent.0)?)?)
     }
 
-    /// The standard normal distribution function, to 16 places. The crate's own is good to 7.
+    /// The standard normal distribution function. The crate's own is good to only 7 places.
     pub(crate) fn normal_cdf(self) -> Option<Self> {
         let x = self.0;
-        if x.abs() > Decimal::from(9) {
+        if x.abs() > Decimal::new(95, 1) {
             return Some(if self.is_negative() { Self::ZERO } else { Self::ONE });
         }
         // Φ(x) = ½ + φ(x) × (x + x³/3 + x⁵/(3·5) + …), whose terms all have one sign.
@@ -214,7 +214,7 @@ impl Number {
         let root_two_pi = Decimal::from_i128_with_scale(2_506_628_274_631_000_502_415_765_285, 27);
         let density_inverse = Self::raw_exp(square / Decimal::TWO)?.checked_mul(root_two_pi)?;
         let raw = sum.checked_div(density_inverse)?.checked_add(Decimal::new(5, 1))?;
-        Some(Self::drop_places(raw, FUNCTION_DIGITS, Toward::Nearest))
+        Self::function_result(raw)
     }
 
     /// Appends the canonical text, padded with zeros to at least `places`.
@@ -331,7 +331,7 @@ mod tests {
             (n("1.0627").power(n("21.9")), "3.787859874849494"),
             (n("1.1").power(n("2")), "1.21"),
             (n("1.96").normal_cdf(), "0.9750021048517796"),
-            (n("-5").normal_cdf(), "0.0000002866515719"),
+            (n("-5").normal_cdf(), "0.00000028665157187919"),
             (n("8.9").normal_cdf(), "1"),
         ];
         for (result, expected) in cases {

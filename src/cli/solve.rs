@@ -4,7 +4,7 @@ use super::{Answer, Printing, assignment};
 use crate::calc::spec::{FACTOR, optional};
 use crate::{Address, Error, Result, Workspace};
 
-/// Find the input that gives a result. Exits with 1 if none does
+/// Find the input that gives a result. Exits with 1 if none comes within rounding
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   rateledger solve 2501 --for summary/residual_change=-9.08% \\
@@ -28,6 +28,6 @@ impl Args {
         let goal = crate::filing::read_typed(&optional("--for", "", FACTOR), &goal)?.number();
         let goal = goal.ok_or_else(|| Error::new("--for has no value", "write ADDRESS=VALUE"))?;
         let solution = workspace.filing(&self.id)?.solve(&target, goal, &self.by)?;
-        Ok(Answer::of(&solution, self.printing).failing_if(!solution.is_solved))
+        Ok(Answer::of(&solution, self.printing).failing_if(!solution.is_within_rounding))
     }
 }

@@ -147,7 +147,9 @@ impl TableReader<'_> {
             let (column, first) = cells[0];
             let prose = |text: &str| text.contains(' ') || text.starts_with(['*', '#', '(', '†']);
             let is_number = |text: &str| numbers::read(text, Mark::Point).is_ok();
-            let set_apart = grid.line(end - 1) > grid.line(end - 2) + 1 || first.contains(':');
+            let set_apart = grid.line(end - 1) > grid.line(end - 2) + 1
+                || first.contains(':')
+                || !first.starts_with(char::is_alphanumeric);
             if ["total", "totals", "grandtotal", "sum"].contains(&folded(first).as_str())
                 && total.is_none()
             {

@@ -65,6 +65,11 @@ impl View for Solution {
         if self.is_solved {
             screen.text(format!("{by} = {input} gives {target} = {result}{marks}."));
             screen.text(format!("The filing has {present}. Because results are rounded, values close by may give the same."));
+        } else if self.is_within_rounding {
+            screen.text(format!(
+                "{by} = {input} comes nearest, and gives {target} = {result}{marks}."
+            ));
+            screen.text(format!("None was found that gives exactly {goal}: rounded steps on the way can skip a result. The filing has {present}."));
         } else {
             screen.text(format!("No value of {by} was found that gives {target} = {goal}."));
             screen.text(format!(
@@ -79,7 +84,11 @@ impl View for Solution {
             |value: Number| Datum::of(&value.into(), self.units.0),
             |value: Number| Datum::of(&value.into(), self.units.1),
         );
-        let solved = if self.is_solved { "yes" } else { "no" };
+        let solved = match (self.is_solved, self.is_within_rounding) {
+            (true, _) => "yes",
+            (_, true) => "within rounding",
+            _ => "no",
+        };
         let row = vec![
             self.by.as_str().into(),
             by(self.input),

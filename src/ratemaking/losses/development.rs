@@ -219,16 +219,13 @@ fn average(work: &mut Work) -> Result<()> {
         next.keys()[..2] == row.keys()[..2]
             && next.whole("report") == row.whole("report").map(|report| report + 1)
     };
-    let is_linked = |row: Row<'_>, work: &Work| {
-        has_next(row) && row.get("report") < settings(work, row.get("measure")).get("last_report")
-    };
     let from_zero = text("left out: a link from zero has no ratio");
     let negative = choose(
         min(col("amount"), col("next")).below(0),
         text("a cumulative amount is negative"),
         blank(),
     );
-    work.among(&LINKS, is_linked)
+    work.only(&LINKS, has_next)
         .set("next", LINKS.with("report", col("report") + 1, "amount"))?
         .set("ratio", col("amount").unless_zero(col("next") / col("amount"), blank()))?
         .set("note", col("amount").unless_zero(negative, from_zero))?;
@@ -242,11 +239,9 @@ fn average(work: &mut Work) -> Result<()> {
     let mut reports = Vec::new();
     for measure in work.rows(&SETTINGS) {
         let own = work.rows(&LINKS).filter(|row| row.get("measure") == measure.get("measure"));
-        let first = own.filter_map(|row| row.whole("report")).min().unwrap_or(1);
-        reports.extend(crossed(
-            &[measure.keys()],
-            &each(first..measure.whole("last_report").unwrap_or(first)),
-        ));
+        let own = own.filter_map(|row| row.whole("report"));
+        let end = own.clone().chain(measure.whole("last_report")).max().unwrap_or(1);
+        reports.extend(crossed(&[measure.keys()], &each(own.min().unwrap_or(1)..end)));
     }
     work.add(&DEVELOPMENT, reports);
     let series = Series { points: &LINKS, summary: &DEVELOPMENT };
@@ -264,7 +259,8 @@ fn average(work: &mut Work) -> Result<()> {
 
 /// An average that is missing, zero or negative would wipe out or reverse every later year.
 fn unusable_average(work: &Work, row: Row<'_>) -> Option<Problem> {
-    if row.number("average") > Some(Number::ZERO) || work.is_selected(row, "factor") {
+    let is_used = row.get("report") < settings(work, row.get("measure")).get("last_report");
+    if !is_used || row.number("average") > Some(Number::ZERO) || work.is_selected(row, "factor") {
         return None;
     }
     let links = work.rows(&LINKS).filter(|link| link.values(&["measure", "report"]) == row.keys());
@@ -292,9 +288,10 @@ fn unusable_average(work: &Work, row: Row<'_>) -> Option<Problem> {
 }
 
 fn develop(work: &mut Work, measure: &Value) -> Result<()> {
-    let this = std::slice::from_ref(measure);
     let own = settings(work, measure);
     let (from, last) = (own.get("smooth_from").clone(), own.get("last_report").clone());
+    // Averages from the last report on serve only the fits.
+    let is_used = |row: Row<'_>| row.get("measure") == measure && *row.get("report") < last;
     let shape = match own.text("smooth") {
         "inverse_power" => Some(Shape::InversePower),
         "exponential" => Some(Shape::Exponential),
@@ -306,15 +303,18 @@ fn develop(work: &mut Work, measure: &Value) -> Result<()> {
         let mut reports = linked_reports(work, measure);
         reports.retain(|report| report[0] >= from);
         curve.fit(work, &reports, observed())?;
-        work.only(&DEVELOPMENT, |row| row.get("measure") == measure && *row.get("report") >= from)
+        work.only(&DEVELOPMENT, |row| is_used(row) && *row.get("report") >= from)
             .set("factor", factor(curve.fitted()))?;
     }
-    work.under(&DEVELOPMENT, this).default("factor", col("average"))?;
+    work.only(&DEVELOPMENT, is_used).default("factor", col("average"))?;
 
     tails::choose_tail(work, measure)?;
-    work.add(&DEVELOPMENT, [vec![measure.clone(), last]]);
-    work.under(&DEVELOPMENT, this).default("factor", tails::TAILS.get("tail"))?;
-    let later = DEVELOPMENT.by(&["measure"]).when("report", Op::AtLeast, col("report"));
-    work.under(&DEVELOPMENT, this).set("to_ultimate", later.product("factor"))?;
+    let at_tail = vec![measure.clone(), last];
+    work.add(&DEVELOPMENT, [at_tail.clone()]);
+    work.under(&DEVELOPMENT, &at_tail).set("factor", tails::TAILS.get("tail"))?;
+    let later =
+        DEVELOPMENT.by(&["measure"]).when("report", Op::AtLeast, col("report")).having("factor");
+    work.only(&DEVELOPMENT, |row| row.get("measure") == measure && row.has("factor"))
+        .set("to_ultimate", later.product("factor"))?;
     Ok(())
 }

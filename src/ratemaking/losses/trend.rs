@@ -15,7 +15,7 @@ const SERIES: Field =
 const BASIS: Field = required("basis", "Limited or unlimited", NAME);
 const BENEFIT: Field = required("benefit", "Benefit", NAME);
 
-const PROJECTION: Spec = Spec {
+pub const PROJECTION: Spec = Spec {
     name: "projection",
     title: "Projection to the rating period",
     keys: &[],

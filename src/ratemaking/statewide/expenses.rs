@@ -1,5 +1,6 @@
 //! Exhibit 11: expense provisions and the permissible loss ratio.
 
+use crate::ratemaking::losses::trend::PROJECTION;
 use crate::ratemaking::prelude::*;
 
 pub const PROVISIONS: Spec = Spec {
@@ -114,5 +115,25 @@ fn run(work: &mut Work) -> Result<()> {
         work.on(&EXPENSES)
             .set("present_loss_cost_ratio", PROVISIONS.at([text("present")], "loss_cost_ratio"))?;
     }
+    compare_loss_adjustment(work);
     Ok(())
+}
+
+/// LAE enters the loss ratios as a ratio to loss, and the provisions as a share of premium.
+fn compare_loss_adjustment(work: &mut Work) {
+    let projected = work.section(&PROJECTION).number("loss_adjustment");
+    let Some((projected, provided)) =
+        projected.zip(work.book.get("provisions/proposed/lae_to_loss").number())
+    else {
+        return;
+    };
+    if projected.minus(provided).map(Number::abs) > Some(Number::scaled(5, 3)) {
+        let message = format!(
+            "the loss ratios take LAE at {projected} of loss, but the proposed provisions have it at {provided}"
+        );
+        work.notice(
+            Problem::new(message, "make the two agree")
+                .about(PROJECTION.address(&[], "loss_adjustment")),
+        );
+    }
 }

@@ -1,0 +1,246 @@
+//! Measures the program against its speed targets, side by side in one run. Fails if one is missed.
+//!
+//! It needs LibreOffice and GNU time. docs/speed.md has the method and the figures.
+
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../tests/made_up/mod.rs"]
+mod made_up;
+
+#[path = "../tests/tools/libreoffice.rs"]
+mod libreoffice;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, Stdio};
+use std::time::Instant;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_rateledger");
+const CLASSES: usize = 604;
+
+struct Bench {
+    folder: tempfile::TempDir,
+    missed: bool,
+}
+
+/// The least of several timings of each job, in seconds. The jobs take turns, so that a busy
+/// moment on the machine falls on all of them.
+fn fastest<const N: usize>(runs: usize, jobs: [&dyn Fn() -> f64; N]) -> [f64; N] {
+    (0..runs).fold([f64::MAX; N], |best, _| std::array::from_fn(|at| best[at].min(jobs[at]())))
+}
+
+fn timed(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+impl Bench {
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn time(&self, mut command: Command, ledger: &str, arguments: &str) -> f64 {
+        command
+            .current_dir(self.folder.path())
+            .args(["--ledger", ledger])
+            .args(arguments.split(' '));
+        timed(|| {
+            let output = command.stdout(Stdio::null()).output().unwrap();
+            assert!(
+                output.status.success(),
+                "{arguments}: {}",
+                String::from_utf8_lossy(&output.stderr)
+            );
+        })
+    }
+
+    fn run(&self, ledger: &str, arguments: &str) -> f64 {
+        self.time(Command::new(PROGRAM), ledger, arguments)
+    }
+
+    /// Records into a new ledger.
+    fn record(&self, folder: &str) -> f64 {
+        _ = fs::remove_file(self.path("new.sqlite"));
+        self.run("new.sqlite", &format!("record {folder}"))
+    }
+
+    /// The seconds and peak megabytes of recording into a new ledger.
+    fn record_measured(&self, folder: &str) -> (f64, f64) {
+        _ = fs::remove_file(self.path("new.sqlite"));
+        let mut command = Command::new("time");
+        command.args(["-f", "%M", "-o", "peak", PROGRAM]);
+        let seconds = self.time(command, "new.sqlite", &format!("record {folder}"));
+        (
+            seconds,
+            fs::read_to_string(self.path("peak")).unwrap().trim().parse::<f64>().unwrap() * 1024.0
+                / 1e6,
+        )
+    }
+
+    fn book(&self, id: &str, classes: usize, seed: u64) {
+        made_up::write(&made_up::classes::book(id, classes, seed), &self.path(id));
+    }
+
+    fn count(&self, ledger: &str, sql: &str) -> i64 {
+        rusqlite::Connection::open(self.path(ledger))
+            .unwrap()
+            .query_row(sql, [], |row| row.get(0))
+            .unwrap()
+    }
+
+    fn bare_insert(&self, values: i64) -> f64 {
+        _ = fs::remove_file(self.path("bare.sqlite"));
+        timed(|| {
+            let database = rusqlite::Connection::open(self.path("bare.sqlite")).unwrap();
+            database.execute_batch("BEGIN; CREATE TABLE cells (address TEXT, value TEXT)").unwrap();
+            let mut insert = database.prepare("INSERT INTO cells VALUES (?, ?)").unwrap();
+            (0..values).for_each(|at| {
+                _ = insert.execute((format!("units/{at:05}/rate"), "1.2345")).unwrap()
+            });
+            database.execute_batch("COMMIT").unwrap();
+        })
+    }
+
+    fn report(&mut self, work: &str, detail: String, measured: f64, most: f64) {
+        let verdict = if measured <= most { "met" } else { "MISSED" };
+        println!("| {work} | {detail} | {measured:.2} | {most} | {verdict} |");
+        self.missed |= measured > most;
+    }
+
+    fn report_ratio(&mut self, work: &str, [own, other]: [f64; 2], most: f64) {
+        self.report(
+            work,
+            format!("{:.1} ms ÷ {:.1} ms", own * 1e3, other * 1e3),
+            own / other,
+            most,
+        );
+    }
+
+    fn one_filing(&mut self) {
+        self.book("a", CLASSES, 1);
+        self.book("b", CLASSES, 2);
+        self.book("tenfold", CLASSES * 10, 1);
+        self.run("two.sqlite", "record a b");
+        let values = self.count("two.sqlite", "SELECT count(*) FROM cells WHERE filing = 'a'");
+        let [record, bare, diff, tenfold] = fastest(
+            15,
+            [
+                &|| self.record("a"),
+                &|| self.bare_insert(values),
+                &|| self.run("two.sqlite", "diff a b"),
+                &|| self.record("tenfold"),
+            ],
+        );
+
+        self.run("two.sqlite", "export a --to a.xlsx");
+        libreoffice::strip_results(&self.path("a.xlsx"));
+        let [spreadsheet] =
+            fastest(3, [&|| timed(|| _ = libreoffice::recalculate(&self.path("a.xlsx")))]);
+        let (memory, tenfold_memory) =
+            (self.record_measured("a").1, self.record_measured("tenfold").1);
+
+        self.report_ratio("`record`, 604 classes ÷ LibreOffice", [record, spreadsheet], 0.1);
+        self.report_ratio(
+            &format!("`record` ÷ a bare insert of its {values} values"),
+            [record, bare],
+            3.0,
+        );
+        self.report("`record`, peak MB", String::new(), memory, 100.0);
+        self.report_ratio("6,040 classes ÷ 604, time", [tenfold, record], 12.0);
+        self.report(
+            "6,040 classes ÷ 604, memory",
+            format!("{tenfold_memory:.0} MB ÷ {memory:.0} MB"),
+            tenfold_memory / memory,
+            12.0,
+        );
+        self.report_ratio("`diff` ÷ `record`", [diff, record], 0.5);
+    }
+
+    fn an_amendment(&mut self) {
+        made_up::write(
+            &[(
+                "filing.toml",
+                "id = \"c\"\namends = \"a\"\n[classes.00001]\nloading = 1.1\n".into(),
+            )]
+            .into(),
+            &self.path("c"),
+        );
+        let size = || fs::metadata(self.path("new.sqlite")).unwrap().len() / 1000;
+        self.record("a");
+        let before = size();
+        self.run("new.sqlite", "record c");
+        let copies = "SELECT count(*) FROM filing_tables c JOIN filing_tables a USING (part, name)
+                      WHERE c.filing = 'c' AND a.filing = 'a' AND c.hash <> a.hash
+                      AND name NOT LIKE 'classes%' AND name NOT IN ('rates', 'rate_changes', 'change_distribution')";
+        let detail = format!("{} kB added to {before} kB", size() - before);
+        self.report(
+            "An amendment of one loading: other tables stored again",
+            detail,
+            self.count("new.sqlite", copies) as f64,
+            0.0,
+        );
+    }
+
+    fn many_filings(&mut self) {
+        for number in 0..100 {
+            let id = format!("f{number}");
+            self.book(&id, CLASSES, number + 1);
+            // `lookup` gives nothing for made-up rates.
+            let manifest = self.path(&id).join("filing.toml");
+            fs::write(
+                &manifest,
+                fs::read_to_string(&manifest).unwrap().replace("illustrative", "reported"),
+            )
+            .unwrap();
+            for ledger in ["many.sqlite", "one.sqlite"]
+                .into_iter()
+                .filter(|ledger| *ledger == "many.sqlite" || number == 50)
+            {
+                self.run(ledger, &format!("record {id}"));
+                self.run(ledger, &format!("approve {id} --date 2000-01-01 --effective {}-12-01 --authority A --reference R", 1950 + number));
+            }
+        }
+        for arguments in [
+            "get f50 rates/00300/manual_rate",
+            "explain f50 rates/00301/manual_rate",
+            "lookup 00300 --on 2001-01-01",
+        ] {
+            let times = fastest(
+                40,
+                [&|| self.run("many.sqlite", arguments), &|| self.run("one.sqlite", arguments)],
+            );
+            self.report_ratio(
+                &format!("`{}`, 100 filings ÷ 1", arguments.split(' ').next().unwrap()),
+                times,
+                1.5,
+            );
+        }
+    }
+
+    fn a_million_claims(&mut self) {
+        let folder = self.path("state");
+        made_up::write(&made_up::example::large_state(1_000_000), &folder);
+        for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("filings/example"))
+            .unwrap()
+            .map(Result::unwrap)
+        {
+            if !folder.join(file.file_name()).exists() && file.file_name() != "filing.lock" {
+                fs::copy(file.path(), folder.join(file.file_name())).unwrap();
+            }
+        }
+        let claims = fs::read_to_string(folder.join("claims.csv")).unwrap().lines().count() - 1;
+        let (seconds, memory) = self.record_measured("state");
+        self.report("Claims through to rates, seconds", format!("{claims} claims"), seconds, 15.0);
+        self.report("Claims through to rates, peak GB", String::new(), memory / 1e3, 1.5);
+    }
+}
+
+fn main() -> ExitCode {
+    let mut bench = Bench { folder: tempfile::tempdir().unwrap(), missed: false };
+    println!("| Work | From | Measured | At most | |\n|---|---|---|---|---|");
+    bench.one_filing();
+    bench.an_amendment();
+    bench.many_filings();
+    bench.a_million_claims();
+    ExitCode::from(u8::from(bench.missed))
+}

@@ -1,0 +1,156 @@
+//! Damaged files, killed and crowded writers, full disks and read-only ones.
+
+use std::process::Stdio;
+use std::time::Instant;
+
+use crate::made_up::{self, Random};
+use crate::sandbox::{PROGRAM, Ran, Sandbox, assert_has};
+
+fn small_filing(sandbox: &Sandbox, id: &str) {
+    sandbox.write(
+        &format!("{id}/filing.toml"),
+        format!("id = \"{id}\"\n[expenses]\nloss_cost_ratio = 0.75\n"),
+    );
+}
+
+#[test]
+fn flipped_bytes_and_truncation_give_an_error_or_change_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("get dec-2022 collectible/ratio");
+    sandbox.ok("export dec-2022 --to sound.csv");
+    let (sound, mut random) = (sandbox.ledger_bytes(), Random(4));
+    for trial in 0..80 {
+        let (mut bytes, at) = (sound.clone(), (random.unit() * sound.len() as f64) as usize);
+        match trial % 8 {
+            0 => bytes.truncate(at.max(1)),
+            _ => bytes[at] ^= 1 << (trial % 7),
+        }
+        sandbox.write("ledger.sqlite", bytes);
+        let (verified, exported) =
+            (sandbox.run("verify"), sandbox.run("export dec-2022 --to now.csv --force"));
+        for ran in [&verified, &exported] {
+            assert!(matches!(ran.status, Some(0..=2)), "byte {at}: {ran:?}");
+        }
+        assert!(verified.status != Some(0) || exported.status == Some(0), "byte {at}");
+        assert!(
+            exported.status != Some(0) || sandbox.read("now.csv") == sandbox.read("sound.csv"),
+            "byte {at}"
+        );
+    }
+}
+
+#[test]
+fn a_killed_record_leaves_all_of_it_or_none() {
+    let sandbox = Sandbox::new();
+    made_up::write(&made_up::classes::book("large", 60, 1), &sandbox.path("large"));
+    small_filing(&sandbox, "first");
+    sandbox.ok("record first");
+    let before = sandbox.ledger_bytes();
+    let started = Instant::now();
+    sandbox.ok("record large");
+    let whole = started.elapsed();
+
+    let mut caught_writing = 0;
+    for trial in 0..16_u32 {
+        sandbox.write("ledger.sqlite", &before);
+        let mut child = sandbox
+            .command(PROGRAM)
+            .args(["record", "large"])
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        // Half the kills are spread over the run, and half over its transaction.
+        let journal = sandbox.path("ledger.sqlite-journal");
+        while trial % 2 == 1 && !journal.exists() && child.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        std::thread::sleep(whole * trial / if trial % 2 == 1 { 80 } else { 14 });
+        child.kill().unwrap();
+        child.wait().unwrap();
+        caught_writing += usize::from(journal.exists());
+
+        let mut workspace = sandbox.workspace();
+        assert!(workspace.verify(None, None).unwrap().is_sound());
+        match workspace.log().unwrap().len() {
+            1 => assert!(sandbox.ledger_bytes() == before),
+            _ => assert!(workspace.filing("large").is_ok()),
+        }
+        _ = std::fs::remove_file(journal);
+    }
+    assert!(caught_writing > 0);
+}
+
+/// A limit on file size fails a write just as a full disk does, and needs no privileges.
+#[test]
+#[cfg(unix)]
+fn a_full_disk_leaves_the_ledger_as_it_was() {
+    let sandbox = Sandbox::with_book();
+    small_filing(&sandbox, "first");
+    sandbox.ok("record first");
+    let before = sandbox.ledger_bytes();
+    for room in [1, 16, 64] {
+        let script = format!(
+            "trap '' XFSZ; ulimit -f {}; exec \"$0\" record book",
+            before.len() / 1024 + room
+        );
+        let ran =
+            Ran::from(sandbox.command("bash").args(["-c", &script, PROGRAM]).output().unwrap());
+        assert_eq!(ran.status, Some(2), "{ran:?}");
+        assert_has(&ran.err, &["space on its disk"]);
+        sandbox.ok("verify");
+        assert!(sandbox.ledger_bytes() == before);
+    }
+}
+
+#[test]
+fn eight_writers_at_once_all_land_in_one_chain() {
+    let sandbox = Sandbox::new();
+    let ids = ["a", "b", "c", "d", "e", "f", "g", "h"];
+    ids.iter().for_each(|id| small_filing(&sandbox, id));
+    let writers = ids.map(|id| {
+        sandbox.command(PROGRAM).args(["record", id]).stdout(Stdio::null()).spawn().unwrap()
+    });
+    assert!(writers.into_iter().all(|mut writer| writer.wait().unwrap().success()));
+    assert_eq!(sandbox.workspace().log().unwrap().len(), 8);
+    sandbox.ok("verify");
+}
+
+#[test]
+#[cfg(unix)]
+fn readers_work_on_a_read_only_file_in_a_read_only_folder() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+
+    let sandbox = Sandbox::with_book();
+    sandbox.ok("record book");
+    let before = sandbox.ledger_bytes();
+    std::fs::copy(PROGRAM, sandbox.path("program")).unwrap();
+    let set_mode = |name, mode| {
+        std::fs::set_permissions(sandbox.path(name), std::fs::Permissions::from_mode(mode)).unwrap()
+    };
+    set_mode("ledger.sqlite", 0o444);
+    set_mode("", 0o555);
+    let run = |arguments: &str| {
+        // Through a shell, because a file that was just written cannot always be run directly.
+        let mut command = sandbox.command("sh");
+        command.args(["-c", &format!("./program {arguments}")]);
+        // Permissions do not bind root.
+        if sandbox.path("").metadata().unwrap().uid() == 0 {
+            command.uid(65534).gid(65534);
+        }
+        Ran::from(command.output().unwrap())
+    };
+    for arguments in ["verify", "log", "reproduce small-book", "diff small-book small-book"] {
+        assert_eq!(run(arguments).status, Some(0), "{arguments}");
+    }
+    let unrecorded = run("get dec-2022 collectible/ratio");
+    assert_eq!(unrecorded.out, "0.9340\n");
+    assert_has(&unrecorded.err, &["held in memory"]);
+    assert_eq!(
+        run("approve small-book --date 2025-10-20 --authority A --reference R").status,
+        Some(2)
+    );
+    set_mode("", 0o755);
+    assert!(sandbox.ledger_bytes() == before);
+}

@@ -1,0 +1,27 @@
+//! The integration tests, built as one program so that they link once.
+//!
+//! Those marked `ignore` need outside tools or the reference data, and `.ci/run` runs them.
+
+mod amendments;
+mod archive;
+mod bad_folders;
+mod built_in;
+mod claims;
+mod class_rates;
+mod commands;
+mod development;
+mod excel;
+mod faults;
+mod ledger;
+#[path = "../tools/libreoffice.rs"]
+mod libreoffice;
+#[path = "../made_up/mod.rs"]
+mod made_up;
+mod manual;
+mod properties;
+mod rating_values;
+mod report;
+mod review;
+mod sandbox;
+mod saved_files;
+mod tie_out;
