@@ -173,10 +173,13 @@ impl Diff<'_> {
         let stored = self.before.book.value(old).number().zip(self.after.book.value(new).number());
         let stored = stored.ok_or_else(|| unsplittable("it is not a number in both filings"))?;
 
-        let sides = Sides {
-            before: Inputs::of(&self.before.book, catalog()),
-            after: Inputs::of(&self.after.book, catalog()),
+        let is_statewide = ratemaking::is_statewide(&self.after.book.tables[new.table].name);
+        let inputs = |filing: &Filing| {
+            let mut book = filing.book.clone();
+            book.tables.retain(|table| !is_statewide || ratemaking::is_statewide(&table.name));
+            Inputs::of(&book, catalog())
         };
+        let sides = Sides { before: inputs(self.before), after: inputs(self.after) };
         let all = sides.parts();
         if all.len() > most {
             let message = format!("splitting the change in `{address}` takes many reruns");

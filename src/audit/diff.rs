@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Filing;
-use crate::calc::{Address, Basis, Book, Cell, Marks, Number, Table, Value};
+use crate::calc::{Address, Basis, Book, Cell, Column, Marks, Number, Table, Value};
 use crate::error::Result;
 
 /// How a value differs.
@@ -71,13 +71,29 @@ impl Pair {
             .filter_map(|(book, cell)| Some((book, cell?)))
     }
 
-    /// The later side that has the value.
-    pub fn either<'b>(self, before: &'b Book, after: &'b Book) -> (&'b Book, Cell) {
-        self.sides(before, after).next().expect("a pair has at least one side")
+    /// Whether `other` is of the same table.
+    pub fn shares_table(self, other: Self, before: &Book, after: &Book) -> bool {
+        let table = |pair: Self| {
+            let (book, cell) = pair.either(before, after);
+            &book.tables[cell.table]
+        };
+        std::ptr::eq(table(self), table(other)) || table(self).name == table(other).name
     }
 
-    /// Calls `visit` with every value of either book: by table, then row, then column.
-    pub fn each(before: &Book, after: &Book, mut visit: impl FnMut(Self)) {
+    /// The later side that has the value.
+    pub fn either<'b>(self, before: &'b Book, after: &'b Book) -> (&'b Book, Cell) {
+        let later = self.after.map(|cell| (after, cell));
+        later.or(self.before.map(|cell| (before, cell))).expect("a pair has at least one side")
+    }
+
+    /// Calls `visit` with the values of either book, and whether they are the same: by table,
+    /// then row, then column. `wanted` picks the columns, given each side's.
+    fn each(
+        before: &Book,
+        after: &Book,
+        wanted: impl Fn([Option<&Column>; 2]) -> bool,
+        mut visit: impl FnMut(Self, bool),
+    ) {
         let only_before =
             before.tables.iter().filter(|table| after.position(&table.name).is_none());
         for table in after.tables.iter().chain(only_before) {
@@ -91,23 +107,37 @@ impl Pair {
                     names.push(&column.name);
                 }
             }
-            let columns: Vec<_> =
-                names.iter().map(|name| sides.map(|side| side?.1.position(name))).collect();
-            for rows in aligned_rows(sides.map(|side| side.map(|(_, table)| table))) {
+            let place = |name: &str, side: Option<(usize, &'_ Table)>| {
+                Some((side?.0, side?.1.position(name)?))
+            };
+            let places = names.iter().map(|name| sides.map(|side| place(name, side)));
+            let in_book = |side: usize, (table, column): (usize, usize)| {
+                (table, column, &[before, after][side].tables[table].columns[column])
+            };
+            let mut columns: Vec<_> = places
+                .map(|places| [0, 1].map(|side| Some(in_book(side, places[side]?))))
+                .collect();
+            columns.retain(|sides| wanted(sides.map(|side| Some(side?.2))));
+            for rows in aligned_rows(
+                sides.map(|side| side.filter(|_| !columns.is_empty()).map(|(_, table)| table)),
+            ) {
                 for column in &columns {
-                    let [before, after] = [0, 1].map(|side| {
-                        let ((table, contents), row, column) =
-                            (sides[side]?, rows[side]?, column[side]?);
-                        let own = &contents.columns[column];
+                    let side = |side: usize| {
+                        let ((table, column, own), row) = (column[side]?, rows[side]?);
+                        own.is_filled(row).then(|| (Cell { table, row, column }, own.value(row)))
+                    };
+                    match (side(0), side(1)) {
+                        (None, None) => {}
                         // A blank is worth reporting only when its whole row came or went.
-                        let counts = own.is_filled(row)
-                            && (!own.value(row).is_blank()
-                                || rows[1 - side].is_none()
-                                || column_filled(sides[1 - side], rows[1 - side], &own.name));
-                        counts.then_some(Cell { table, row, column })
-                    });
-                    if before.is_some() || after.is_some() {
-                        visit(Self { before, after });
+                        (Some((_, Value::Blank)), None) | (None, Some((_, Value::Blank)))
+                            if !rows.contains(&None) => {}
+                        (old, new) => {
+                            let pair = Self {
+                                before: old.map(|(cell, _)| cell),
+                                after: new.map(|(cell, _)| cell),
+                            };
+                            visit(pair, old.map(|(_, value)| value) == new.map(|(_, value)| value));
+                        }
                     }
                 }
             }
@@ -117,21 +147,9 @@ impl Pair {
     /// The values that differ between two books.
     pub fn differing(before: &Book, after: &Book) -> Vec<Self> {
         let mut pairs = Vec::new();
-        Self::each(before, after, |pair| {
-            if pair.before.map(|cell| before.value(cell))
-                != pair.after.map(|cell| after.value(cell))
-            {
-                pairs.push(pair);
-            }
-        });
+        Self::each(before, after, |_| true, |pair, same| pairs.extend((!same).then_some(pair)));
         pairs
     }
-}
-
-fn column_filled(table: Option<(usize, &Table)>, row: Option<usize>, column: &str) -> bool {
-    table.zip(row).is_some_and(|((_, table), row)| {
-        table.column(column).is_some_and(|column| column.is_filled(row))
-    })
 }
 
 /// The rows of two versions of a table, matched by key.
@@ -221,6 +239,14 @@ impl<'a> Diff<'a> {
         })
     }
 
+    /// Runs of `pairs` that are of one table.
+    pub(crate) fn by_table<'p>(
+        &self,
+        pairs: &'p [Pair],
+    ) -> impl Iterator<Item = &'p [Pair]> + Clone {
+        pairs.chunk_by(|a, &b| a.shares_table(b, &self.before.book, &self.after.book))
+    }
+
     pub(crate) fn pair_at(&self, address: &str) -> Option<Pair> {
         let pair =
             Pair { before: self.before.book.at(address), after: self.after.book.at(address) };
@@ -239,14 +265,17 @@ impl<'a> Diff<'a> {
     }
 
     pub(crate) fn marks(&self, pair: Pair) -> Marks {
-        pair.sides(&self.before.book, &self.after.book)
-            .map(|(book, cell)| book.marks(cell))
-            .collect()
+        let marks = |filing: &Filing, cell: Option<Cell>| {
+            cell.map_or(Marks::NONE, |cell| filing.book.marks(cell))
+        };
+        marks(self.before, pair.before) | marks(self.after, pair.after)
     }
 
     pub(crate) fn is_input(&self, pair: Pair) -> bool {
-        pair.sides(&self.before.book, &self.after.book)
-            .any(|(book, cell)| matches!(book.basis(cell), Basis::Input(_)))
+        let is_input = |filing: &Filing, cell: Option<Cell>| {
+            cell.is_some_and(|cell| matches!(filing.book.basis(cell), Basis::Input(_)))
+        };
+        is_input(self.after, pair.after) || is_input(self.before, pair.before)
     }
 
     /// After less before.
@@ -288,10 +317,16 @@ impl<'a> Diff<'a> {
             return found;
         }
         let mut compared = rustc_hash::FxHashSet::default();
-        Pair::each(before, after, |pair| {
-            let (Some(a), Some(b)) = (pair.before, pair.after) else { return };
+        // Where both sides have the one same formula or source throughout, there is nothing to find.
+        let may_differ = |sides: [Option<&Column>; 2]| {
+            sides[0]
+                .zip(sides[1])
+                .is_some_and(|(a, b)| a.bases().len() > 2 || a.bases() != b.bases())
+        };
+        Pair::each(before, after, may_differ, |pair, same| {
+            let (Some(a), Some(b), true) = (pair.before, pair.after, same) else { return };
             let bases = (before.column(a).basis_index(a.row), after.column(b).basis_index(b.row));
-            if before.value(a) != after.value(b) || !compared.insert((b.table, b.column, bases)) {
+            if !compared.insert((b.table, b.column, bases)) {
                 return;
             }
             let (old, new) = (before.basis(a), after.basis(b));

@@ -156,10 +156,11 @@ impl Writer<'_> {
             Bound::Constant(_) => (self.number(part), self.number(part)),
             Bound::Cell { table, keys, column } => {
                 let (table, own_row) = (&tables[*table], keys.is_none());
-                let constants = keys.iter().flatten().filter_map(|key| match key {
-                    Bound::Constant(key) => Some(format!("{key}.")),
-                    _ => None,
-                });
+                let constants =
+                    keys.iter().flat_map(|keys| &keys.parts).filter_map(|key| match key {
+                        Bound::Constant(key) => Some(format!("{key}.")),
+                        _ => None,
+                    });
                 let place = if own_row {
                     String::new()
                 } else {

@@ -130,8 +130,8 @@ impl<F: Fn(&Seal) -> Result<Filing>> Schedules<F> {
             }
         }
         // A later schedule may carry a row that was already in force, as federal classes are.
-        for seal in to_come {
-            let Some(period) = started(seal)? else { break };
+        for seal in to_come.iter().filter(|seal| seal.earliest <= date) {
+            let Some(period) = started(seal)? else { continue };
             if found.as_ref().is_none_or(|found: &InForce| found.from < period.from) {
                 found = Some(period);
             }

@@ -110,12 +110,11 @@ impl Sides {
                     self.after.selections.get(address).map(|new| (address.clone(), new.clone())),
                 );
             }
-            let table_of = |pair: &Pair| {
-                let (book, cell) = pair.either(&self.before.book, &self.after.book);
-                &book.tables[cell.table]
-            };
-            for pairs in part.cells.chunk_by(|a, b| table_of(a).name == table_of(b).name) {
-                let source = table_of(&pairs[0]);
+            for pairs in
+                part.cells.chunk_by(|a, &b| a.shares_table(b, &self.before.book, &self.after.book))
+            {
+                let (book, cell) = pairs[0].either(&self.before.book, &self.after.book);
+                let source = &book.tables[cell.table];
                 let at = mixed.book.ensure(&source.name, || source.emptied());
                 let table = &mut mixed.book.tables[at];
                 table.add_rows(

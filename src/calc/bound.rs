@@ -1,10 +1,12 @@
 //! Formulas with their names resolved against one book.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::evaluate::Fault;
+use super::table::partition;
 use super::{Aggregate, Book, Expr, Op, Table, Value};
 
 /// An [`Expr`] with positions in place of names.
@@ -14,11 +16,48 @@ pub(crate) enum Bound {
     /// `keys` is `None` for the current row.
     Cell {
         table: usize,
-        keys: Option<Vec<Bound>>,
+        keys: Option<Keys>,
         column: usize,
     },
     Call(Op, Vec<Bound>),
     Over(Aggregate, Vec<usize>, BoundRows),
+}
+
+/// The keys of a reference to another row.
+#[derive(Debug)]
+pub(crate) struct Keys {
+    pub parts: Vec<Bound>,
+    /// The row last found. Going down a column, the next is nearly always that one or its neighbour.
+    last: std::cell::Cell<usize>,
+}
+
+impl Keys {
+    /// The row of `table` whose keys are `values`.
+    pub fn find(&self, table: &Table, values: &[Value]) -> Option<usize> {
+        let is_it = |&row: &usize| {
+            row < table.len()
+                && table.columns.iter().zip(values).all(|(column, key)| column.value(row) == key)
+        };
+        let near = [self.last.get(), self.last.get() + 1].into_iter().find(is_it);
+        near.or_else(|| Some(table.find(values)?.index)).inspect(|&row| self.last.set(row))
+    }
+}
+
+/// Rows in key order: a run of them, or a list.
+#[derive(Debug, Clone)]
+pub(crate) struct Members<'a>(Range<usize>, &'a [usize]);
+
+impl<'a> Members<'a> {
+    pub fn iter(&self) -> impl Iterator<Item = usize> + use<'a> {
+        self.0.clone().chain(self.1.iter().copied())
+    }
+
+    /// The last row for which `holds` does, where it holds for all before that one too.
+    pub fn last_where(&self, holds: impl Fn(usize) -> bool) -> Option<usize> {
+        let at = |position: usize| self.1.get(position).copied().unwrap_or(self.0.start + position);
+        let count = partition(0..self.0.len() + self.1.len(), |position| holds(at(position)));
+        count.checked_sub(1).map(at)
+    }
 }
 
 /// The rows of an aggregate.
@@ -33,19 +72,19 @@ pub(crate) struct BoundRows {
 
 impl BoundRows {
     /// The rows, in key order, whose matched columns hold `wanted`.
-    pub fn matching<'a>(
-        &'a self,
-        table: &Table,
-        wanted: &[Value],
-    ) -> impl DoubleEndedIterator<Item = usize> + use<'a> {
+    pub fn matching(&self, table: &Table, wanted: &[Value]) -> Members<'_> {
         let leading_keys = self.matches.len() <= table.keys
             && self.matches.iter().enumerate().all(|(at, (column, _))| at == *column);
-        let (range, listed) = if leading_keys {
-            (table.range(wanted), None)
-        } else {
-            (0..0, self.index.get_or_init(|| self.build_index(table)).get(wanted))
-        };
-        range.chain(listed.into_iter().flatten().copied())
+        if leading_keys {
+            return Members(table.range(wanted), &[]);
+        }
+        Members(
+            0..0,
+            self.index
+                .get_or_init(|| self.build_index(table))
+                .get(wanted)
+                .map_or(&[], Vec::as_slice),
+        )
     }
 
     fn build_index(&self, table: &Table) -> FxHashMap<Vec<Value>, Vec<usize>> {
@@ -82,7 +121,10 @@ impl Bound {
                 if keys.len() != book.tables[table].keys {
                     return Err(Fault::Missing(expr.to_string()));
                 }
-                let keys = Some(keys.iter().map(bind).collect::<Result<_, _>>()?);
+                let keys = Some(Keys {
+                    parts: keys.iter().map(bind).collect::<Result<_, _>>()?,
+                    last: 0.into(),
+                });
                 Self::Cell { table, keys, column: column(table, column_name)? }
             }
             Expr::Call(op, operands) => {
@@ -113,7 +155,7 @@ impl Bound {
             Self::Constant(_) => {}
             Self::Cell { table, keys, column } => {
                 visit(*table, *column);
-                keys.iter().flatten().for_each(|key| key.columns(visit));
+                keys.iter().flat_map(|keys| &keys.parts).for_each(|key| key.columns(visit));
             }
             Self::Call(_, operands) => operands.iter().for_each(|operand| operand.columns(visit)),
             Self::Over(_, columns, rows) => {

@@ -6,6 +6,7 @@ use jiff::Span;
 use jiff::civil::Date;
 use rustc_hash::FxHashMap;
 
+use super::bound::Members;
 use super::{
     Address, Aggregate, Book, Bound, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
 };
@@ -115,21 +116,16 @@ impl<'a> Evaluator<'a> {
         };
         let row = match keys {
             None => Some(row),
-            Some(keys) if keys.is_empty() => Some(0),
-            Some(keys) => {
-                let find = |keys: &[Value]| self.book.tables[table].find(keys).map(|row| row.index);
-                self.with_keys(keys.iter(), row, find)?
-            }
+            Some(keys) if keys.parts.is_empty() => Some(0),
+            Some(keys) => self.with_keys(keys.parts.iter(), row, |values| {
+                keys.find(&self.book.tables[table], values)
+            })?,
         };
         Ok(row.map(|row| Cell { table, row, column }))
     }
 
     /// The rows that belong to an aggregate, before its conditions.
-    pub fn members<'r>(
-        &self,
-        rows: &'r BoundRows,
-        row: usize,
-    ) -> Outcome<impl DoubleEndedIterator<Item = usize> + use<'r>> {
+    pub fn members<'r>(&self, rows: &'r BoundRows, row: usize) -> Outcome<Members<'r>> {
         let table = &self.book.tables[rows.table];
         let wanted = rows.matches.iter().map(|(_, value)| value);
         self.with_keys(wanted, row, |wanted| rows.matching(table, wanted))
@@ -158,7 +154,7 @@ impl<'a> Evaluator<'a> {
         let table = &self.book.tables[*table];
         let key = match keys {
             None => table.row(row).key(),
-            Some(keys) => self.with_keys(keys.iter(), row, |keys| {
+            Some(keys) => self.with_keys(keys.parts.iter(), row, |keys| {
                 keys.iter().map(Value::to_string).collect::<Vec<_>>().join("/")
             })?,
         };
@@ -197,17 +193,18 @@ impl<'a> Evaluator<'a> {
         let limits =
             rows.conditions.iter().map(|(at, op, limit)| Ok((*at, *op, self.value(limit, row)?)));
         let limits: Vec<_> = limits.collect::<Outcome<_>>()?;
-        let mut chosen = self.members(rows, row)?.filter(|&member| {
+        let members = self.members(rows, row)?;
+        let is_chosen = |member| {
             for (column, _) in &rows.matches {
                 self.peek(cell(member, *column));
             }
             limits.iter().all(|(at, op, limit)| op.holds(self.peek(cell(member, *at)), limit))
-        });
+        };
         // What qualified a row is its operand where nothing else shows why it was taken.
         let read_conditions =
             |member| limits.iter().for_each(|(at, ..)| _ = self.read(cell(member, *at)));
         if aggregate == Aggregate::Lookup {
-            return Ok(chosen.next_back().map_or(Value::Blank, |member| {
+            return Ok(members.last_where(is_chosen).map_or(Value::Blank, |member| {
                 read_conditions(member);
                 self.read(cell(member, columns[0])).clone()
             }));
@@ -215,7 +212,7 @@ impl<'a> Evaluator<'a> {
         let overflow =
             || Fault::Undefined(format!("a {} of more than 20 digits", aggregate.name()));
         let mut result: Option<Number> = None;
-        for member in chosen {
+        for member in members.iter().filter(|&member| is_chosen(member)) {
             let mut term: Option<Number> = None;
             for &column in columns {
                 let at = cell(member, column);

@@ -120,7 +120,7 @@ pub(crate) enum Aggregate {
     /// Blank over no rows, like the two below.
     Lowest,
     Highest,
-    /// The last row, in key order, that meets the conditions: a threshold look-up.
+    /// The last row, in key order, that meets the condition: a look-up in rising thresholds.
     Lookup,
 }
 

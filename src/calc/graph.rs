@@ -68,7 +68,10 @@ impl<'a> Graph<'a> {
 
     /// The rows that belong to an aggregate, before its conditions.
     pub fn members(&self, rows: &BoundRows, row: usize) -> Vec<usize> {
-        self.evaluator.members(rows, row).map(Iterator::collect).unwrap_or_default()
+        self.evaluator
+            .members(rows, row)
+            .map(|members| members.iter().collect())
+            .unwrap_or_default()
     }
 
     /// The values that gave `cell` its result, each once, in the formula's order.
@@ -85,7 +88,9 @@ impl<'a> Graph<'a> {
         match formula {
             Bound::Constant(_) => {}
             Bound::Cell { keys, .. } => {
-                keys.iter().flatten().for_each(|key| self.reach(key, row, visit));
+                keys.iter()
+                    .flat_map(|keys| &keys.parts)
+                    .for_each(|key| self.reach(key, row, visit));
                 self.cell(formula, row).into_iter().for_each(visit);
             }
             Bound::Call(_, operands) => {

@@ -20,7 +20,7 @@ pub(crate) const FUNCTION_DIGITS: u32 = 16;
 /// assert_eq!(rate.to_string(), "2.425");
 /// assert_eq!(rate.round(2).to_string(), "2.43");
 /// ```
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, Default, Eq, PartialOrd, Ord)]
 pub struct Number(Decimal);
 
 /// Which way to drop the digits that do not fit.
@@ -48,19 +48,24 @@ impl Number {
     /// Reads plain decimal text, such as `-0.0571`, of at most 20 digits and 20 places.
     pub fn parse(text: &str) -> Option<Self> {
         let (negative, digits) = text.strip_prefix('-').map_or((false, text), |d| (true, d));
-        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+        let point = digits.bytes().position(|byte| byte == b'.');
+        let (whole, mut fraction) = match point {
+            Some(at) => (&digits.as_bytes()[..at], &digits.as_bytes()[at + 1..]),
+            None => (digits.as_bytes(), &[][..]),
+        };
         if whole.is_empty() && fraction.is_empty() {
             return None;
         }
-        let fraction = fraction.trim_end_matches('0');
+        while let [rest @ .., b'0'] = fraction {
+            fraction = rest;
+        }
         let mut mantissa = 0_i128;
-        for byte in whole.bytes().chain(fraction.bytes()) {
-            if !byte.is_ascii_digit() {
-                return None;
-            }
-            mantissa = mantissa * 10 + i128::from(byte - b'0');
-            if mantissa >= LIMIT {
-                return None;
+        for part in [whole, fraction] {
+            for byte in part {
+                mantissa = mantissa * 10 + i128::from(byte.wrapping_sub(b'0'));
+                if !byte.is_ascii_digit() || mantissa >= LIMIT {
+                    return None;
+                }
             }
         }
         let scale = u32::try_from(fraction.len()).ok().filter(|&s| s <= DIGITS)?;
@@ -276,6 +281,13 @@ impl From<i32> for Number {
 impl From<usize> for Number {
     fn from(count: usize) -> Self {
         Self(count.into())
+    }
+}
+
+/// No number keeps trailing zeros, so equal ones have equal parts.
+impl PartialEq for Number {
+    fn eq(&self, other: &Self) -> bool {
+        (self.0.mantissa(), self.0.scale()) == (other.0.mantissa(), other.0.scale())
     }
 }
 

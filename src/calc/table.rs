@@ -108,16 +108,26 @@ impl Column {
         })
     }
 
+    /// A way to fill cells one by one, in a column of `rows` rows.
+    pub fn filler(&mut self, rows: usize) -> impl FnMut(usize, Value, usize, Marks) {
+        let slots = Arc::make_mut(&mut self.slots);
+        slots.resize(rows.max(slots.len()), Slot::default());
+        |row, value, basis, marks| slots[row] = Slot { value, basis: basis as u32, marks }
+    }
+
     /// Fills cells, each given as its row, value, basis index and marks.
     pub fn fill(&mut self, cells: impl IntoIterator<Item = (usize, Value, usize, Marks)>) {
         let slots = Arc::make_mut(&mut self.slots);
         let cells = cells.into_iter();
         slots.reserve(cells.size_hint().1.unwrap_or(0).saturating_sub(slots.len()));
         for (row, value, basis, marks) in cells {
-            if row >= slots.len() {
-                slots.resize(row + 1, Slot::default());
+            let slot = Slot { value, basis: basis as u32, marks };
+            if row < slots.len() {
+                slots[row] = slot;
+                continue;
             }
-            slots[row] = Slot { value, basis: basis as u32, marks };
+            slots.extend((slots.len()..row).map(|_| Slot::default()));
+            slots.push(slot);
         }
     }
 
@@ -169,6 +179,16 @@ impl Column {
     pub fn plain(&self, row: usize) -> String {
         self.unit.plain(self.value(row))
     }
+}
+
+/// The first of `range` for which `before` is false, where it is true for all before that one.
+pub(super) fn partition(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+    let (mut low, mut high) = (range.start, range.end);
+    while low < high {
+        let middle = low.midpoint(high);
+        if before(middle) { low = middle + 1 } else { high = middle }
+    }
+    low
 }
 
 /// A table of values. Its first `keys` columns name its rows.
@@ -254,28 +274,19 @@ impl Table {
     }
 
     fn compare(&self, row: usize, keys: &[Value]) -> Ordering {
-        let own = self.columns.iter().map(|column| column.value(row));
-        own.take(keys.len()).cmp(keys)
-    }
-
-    /// The first row, from `low` on, for which `before` is false.
-    fn partition(&self, mut low: usize, before: impl Fn(usize) -> bool) -> usize {
-        let mut high = self.len;
-        while low < high {
-            let middle = low.midpoint(high);
-            if before(middle) { low = middle + 1 } else { high = middle }
-        }
-        low
+        let mut orders =
+            self.columns.iter().zip(keys).map(|(column, key)| column.value(row).cmp(key));
+        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
 
     /// The rows whose keys begin with `prefix`.
     pub fn range(&self, prefix: &[Value]) -> Range<usize> {
-        let start = self.partition(0, |row| self.compare(row, prefix).is_lt());
-        start..self.partition(start, |row| self.compare(row, prefix).is_le())
+        let start = partition(0..self.len, |row| self.compare(row, prefix).is_lt());
+        start..partition(start..self.len, |row| self.compare(row, prefix).is_le())
     }
 
     pub fn find(&self, keys: &[Value]) -> Option<Row<'_>> {
-        let row = self.partition(0, |row| self.compare(row, keys).is_lt());
+        let row = partition(0..self.len, |row| self.compare(row, keys).is_lt());
         (row < self.len && self.compare(row, keys).is_eq()).then(|| self.row(row))
     }
 

@@ -92,6 +92,9 @@ impl Args {
             (None, Some(why)) if self.why.is_some() => Answer::of(why, self.printing),
             _ => Answer::of(&view, self.printing),
         };
-        Ok(answer.failing_if(self.exit_code && !diff.is_empty()))
+        let differs = !diff.is_empty();
+        // The program is about to end, and freeing two books takes a tenth of its time.
+        std::mem::forget((before, after));
+        Ok(answer.failing_if(self.exit_code && differs))
     }
 }

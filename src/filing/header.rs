@@ -1,7 +1,7 @@
 //! Finds a table's header row, and which column holds what.
 
-use super::folded;
 use super::grid::Grid;
+use super::{folded, folded_chars};
 use crate::calc::{Field, Spec};
 use crate::error::{Problem, quoted, suggest};
 
@@ -19,7 +19,8 @@ pub(super) struct Header {
 }
 
 fn is_named(field: &Field, header: &str) -> bool {
-    header == folded(field.name) || header == folded(field.label) || field.aliases.contains(&header)
+    [field.name, field.label].iter().any(|own| folded_chars(own).eq(header.chars()))
+        || field.aliases.contains(&header)
 }
 
 fn resembles(field: &Field, header: &str) -> bool {
@@ -36,7 +37,11 @@ fn readable(spec: &Spec) -> impl Iterator<Item = &'static Field> + use<> {
 
 /// Whether `text` heads a column of `spec`.
 pub(super) fn is_header(spec: &Spec, text: &str) -> bool {
-    let header = if text.len() < 200 { folded(text) } else { return false };
+    let header = if text.len() < 200 && text.contains(char::is_alphabetic) {
+        folded(text)
+    } else {
+        return false;
+    };
     readable(spec).any(|field| is_named(field, &header) || resembles(field, &header))
 }
 

@@ -46,5 +46,9 @@ pub(crate) type Catalog<'a> = &'a [&'static Spec];
 
 /// A header, file name or word with its case, spacing and punctuation taken out.
 fn folded(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    folded_chars(text).collect()
+}
+
+fn folded_chars(text: &str) -> impl Iterator<Item = char> {
+    text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase())
 }

@@ -175,6 +175,43 @@ fn noted(cell: &str) -> (Option<&str>, &str) {
     cell.rsplit_once('/').map_or((None, cell), |(key, column)| (Some(key), column))
 }
 
+/// Puts the cells of `block` into `rows` of `table`, with the basis and marks of each column.
+fn fill(
+    table: &mut Table,
+    block: &Block,
+    rows: &[usize],
+    bases: &[Usual<usize>],
+    marks: &[Usual<Marks>],
+) -> Option<()> {
+    if block.is_empty() {
+        return Some(());
+    }
+    let (header, length) = (block.parsed_header()?, table.len());
+    let mut columns: Vec<_> = table.columns.iter_mut().map(Some).collect();
+    let target = |(name, kind): &(String, Kind)| {
+        let at = columns
+            .iter()
+            .position(|column| column.as_ref().is_some_and(|column| column.name == *name))?;
+        Some((columns[at].take()?.filler(length), *kind, &bases[at], &marks[at], Value::Blank))
+    };
+    let mut targets: Vec<_> = header.columns.iter().map(target).collect::<Option<_>>()?;
+    for ((key, cells), &row) in block.rows().zip(rows) {
+        each_cell(cells, |at, text| {
+            let ((put, kind, bases, marks, word), Some(text)) = (targets.get_mut(at)?, text) else {
+                return Some(());
+            };
+            // Words repeat down a column, and can share one copy.
+            if *kind == Kind::Text && word.text() != Some(text) {
+                *word = parse(*kind, text)?;
+            }
+            let value = if *kind == Kind::Text { word.clone() } else { parse(*kind, text)? };
+            put(row, value, bases.of(key), marks.of(key));
+            Some(())
+        })?;
+    }
+    Some(())
+}
+
 impl TableBlocks {
     fn decode(&self) -> Option<Table> {
         let column = |(_, cells): (_, Vec<String>)| {
@@ -194,9 +231,12 @@ impl TableBlocks {
         let blank = vec![Usual::<usize>::default(); table.columns.len()];
         let (mut inputs, mut formulas) = (blank.clone(), blank);
         let mut marks = vec![Usual::<Marks>::default(); table.columns.len()];
+        let mut origins = marks.clone();
         for (cell, cells) in self.provenance.text_rows() {
             let (key, at) = (noted(cell).0, table.position(noted(cell).1)?);
-            inputs[at].set(key, table.columns[at].intern(Basis::Input(parse_provenance(&cells)?)));
+            let provenance = parse_provenance(&cells)?;
+            origins[at].set(key, provenance.origin.marks());
+            inputs[at].set(key, table.columns[at].intern(Basis::Input(provenance)));
         }
         for (cell, cells) in self.marks.text_rows() {
             marks[table.position(noted(cell).1)?].set(noted(cell).0, Marks::parse(cells.first()?)?);
@@ -209,36 +249,8 @@ impl TableBlocks {
                 keys => keys.split(' ').for_each(|key| formulas[at].set(Some(key), basis)),
             }
         }
-
-        for ((block, bases), rows) in
-            [(&self.inputs, &inputs), (&self.results, &formulas)].into_iter().zip(row_of)
-        {
-            if block.is_empty() {
-                continue;
-            }
-            let header = block.parsed_header()?;
-            let positions: Vec<_> = header
-                .columns
-                .iter()
-                .map(|(name, _)| table.position(name))
-                .collect::<Option<_>>()?;
-            let mut filled: Vec<_> =
-                positions.iter().map(|_| Vec::with_capacity(rows.len())).collect();
-            for ((key, cells), row) in block.rows().zip(rows) {
-                each_cell(cells, |at, text| {
-                    let Some(text) = text else { return Some(()) };
-                    let column = *positions.get(at)?;
-                    let basis = bases[column].of(key);
-                    let marks = match &table.columns[column].bases()[basis] {
-                        Basis::Input(provenance) => provenance.origin.marks(),
-                        _ => marks[column].of(key),
-                    };
-                    filled[at].push((row, parse(header.columns[at].1, text)?, basis, marks));
-                    Some(())
-                })?;
-            }
-            positions.into_iter().zip(filled).for_each(|(at, cells)| table.columns[at].fill(cells));
-        }
+        fill(&mut table, &self.inputs, &row_of[0], &inputs, &origins)?;
+        fill(&mut table, &self.results, &row_of[1], &formulas, &marks)?;
         Some(table)
     }
 

@@ -46,6 +46,8 @@ pub struct Seal {
     pub signature: Option<String>,
     /// The entry of a later approval that took this one's place.
     pub superseded_by: Option<u32>,
+    /// The earliest date on which any of its rows is in force.
+    pub(crate) earliest: Date,
 }
 
 fn statement(entry: &Entry, details: &Details) -> String {
@@ -139,6 +141,7 @@ impl Store {
             statement: details.get("statement").into(),
             signature: details.0.get("signature").cloned(),
             superseded_by: None,
+            earliest: details.get("earliest").parse().map_err(|_| malformed())?,
             entry,
         })
     }

@@ -75,6 +75,12 @@ pub(crate) fn catalog() -> &'static [&'static Spec] {
     &CATALOG
 }
 
+/// Whether `table` belongs to the statewide stages, which nothing after them can affect.
+pub(crate) fn is_statewide(table: &str) -> bool {
+    let first_by_class = experience::claim_limits::STAGE.tables[0].name;
+    catalog().iter().take_while(|spec| spec.name != first_by_class).any(|spec| spec.name == table)
+}
+
 /// The figures that a filing is known by, most important first.
 pub(crate) const HEADLINES: [&str; 8] = [
     "summary/residual_change",

@@ -36,6 +36,13 @@ impl Workspace {
             facts = facts.with(fact, value);
         }
         Error::unless_empty(problems)?;
+        // This lets `lookup` pass over a later schedule without reading it.
+        let rows = ["rates", "interim_rates"].into_iter().flat_map(|table| filing.book.rows(table));
+        let earliest = rows
+            .filter_map(|row| row.get("effective").date())
+            .chain(facts.get("effective").parse().ok())
+            .min();
+        let facts = facts.with("earliest", earliest.unwrap_or_default());
 
         let (details, (time, user)) = (Seal::details(&entry, facts, key)?, stamp()?);
         let (filing_id, version, root) = (&entry.filing, entry.version, &entry.root);

@@ -113,7 +113,7 @@ impl<'a> DiffView<'a> {
         let inputs: Vec<_> =
             diff.pairs.iter().copied().filter(|&pair| diff.is_input(pair)).collect();
         // A few from each table, so that one large table does not crowd out the rest.
-        let by_table = inputs.chunk_by(|&a, &b| self.table_of(a) == self.table_of(b));
+        let by_table = diff.by_table(&inputs);
         let each = (most / by_table.clone().count().max(1)).max(2);
         let listed: Vec<_> = match inputs.len() <= most {
             true => inputs.clone(),
@@ -143,19 +143,14 @@ impl<'a> DiffView<'a> {
         }
     }
 
-    fn table_of(&self, pair: Pair) -> &str {
-        let (book, cell) = self.diff.either(pair);
-        &book.tables[cell.table].name
-    }
-
     pub fn tables(&self, screen: &mut Screen) {
         let diff = self.diff;
         let line = |pairs: &[Pair]| {
             let marks: Marks = pairs.iter().map(|&pair| diff.marks(pair)).collect();
             let count =
                 |kind| Shown::count(pairs.iter().filter(|pair| pair.kind() == kind).count());
-            let name = Shown { marks, ..self.table_of(pairs[0]).into() };
             let (book, cell) = diff.either(pairs[0]);
+            let name = Shown { marks, ..Shown::from(&book.tables[cell.table].name) };
             vec![
                 name,
                 count(ChangeKind::Changed),
@@ -164,7 +159,7 @@ impl<'a> DiffView<'a> {
                 Shown::from(&book.tables[cell.table].title),
             ]
         };
-        let tables = diff.pairs.chunk_by(|&a, &b| self.table_of(a) == self.table_of(b));
+        let tables = diff.by_table(&diff.pairs);
         screen.section(
             "Values that moved, by table",
             &["table", "changed", "added", "removed", "title"],

@@ -147,6 +147,20 @@ fn run(work: &mut Work) -> Result<()> {
         "these ultimates are 0 or less, because the latest amount is",
         |row| row.number("latest") <= Some(Number::ZERO) && row.text("measure") != super::EXCESS,
     );
+    let links = work.table(&LINKS).clone();
+    notify(
+        work,
+        &ULTIMATES,
+        "ultimate",
+        "these ultimates are below what a report after `last_report` already shows",
+        |row| {
+            let latest = links.range(&row.keys()).last().map(|at| links.row(at));
+            latest.is_some_and(|latest| {
+                latest.get("report") > row.get("report")
+                    && latest.get("amount") > row.get("ultimate")
+            })
+        },
+    );
     Ok(())
 }
 
