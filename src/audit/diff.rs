@@ -317,11 +317,8 @@ impl<'a> Diff<'a> {
             return found;
         }
         let mut compared = rustc_hash::FxHashSet::default();
-        // Where both sides have the one same formula or source throughout, there is nothing to find.
         let may_differ = |sides: [Option<&Column>; 2]| {
-            sides[0]
-                .zip(sides[1])
-                .is_some_and(|(a, b)| a.bases().len() > 2 || a.bases() != b.bases())
+            sides[0].zip(sides[1]).is_some_and(|(a, b)| !a.has_bases_of(b))
         };
         Pair::each(before, after, may_differ, |pair, same| {
             let (Some(a), Some(b), true) = (pair.before, pair.after, same) else { return };

@@ -85,6 +85,16 @@ impl Column {
         &self.bases
     }
 
+    /// Whether each row has the same formula or source here as in `other`.
+    pub fn has_bases_of(&self, other: &Self) -> bool {
+        self.bases == other.bases
+            && self
+                .slots
+                .iter()
+                .map(|slot| slot.basis)
+                .eq(other.slots.iter().map(|slot| slot.basis))
+    }
+
     /// The bases that some cell still has.
     pub fn bases_in_use(&self) -> impl Iterator<Item = &Basis> {
         let in_use = |at: usize| self.slots.iter().any(|slot| slot.basis as usize == at);

@@ -93,7 +93,7 @@ impl Args {
             _ => Answer::of(&view, self.printing),
         };
         let differs = !diff.is_empty();
-        // The program is about to end, and freeing two books takes a tenth of its time.
+        // The program is about to end, and freeing two books would take a twentieth of its time.
         std::mem::forget((before, after));
         Ok(answer.failing_if(self.exit_code && differs))
     }

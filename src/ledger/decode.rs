@@ -11,12 +11,7 @@ use crate::calc::{
 };
 use crate::error::{Error, Result};
 
-/// A book's blocks, read and rehashed but not yet decoded.
-pub(crate) struct Fetched {
-    tables: Vec<TableBlocks>,
-    selections: [Block; 3],
-}
-
+/// The blocks of one table.
 struct TableBlocks {
     name: String,
     /// Its hash, position, title and number of keys.
@@ -34,19 +29,19 @@ impl Store {
         Ok(Hashes::of(root, &self.block(root)?.listing()))
     }
 
-    /// Reads the tables that `wanted` accepts by name.
-    pub fn fetch(
+    /// Reads and rehashes the tables that `wanted` accepts by name.
+    pub fn book(
         &self,
         hashes: &Hashes,
         layout: &str,
         wanted: impl Fn(&str) -> bool,
-    ) -> Result<Fetched> {
-        Fetched::read(hashes, layout, wanted, |hash| self.block(hash))
+    ) -> Result<Book> {
+        read_book(hashes, layout, wanted, |hash| self.block(hash))
     }
 
     /// Reads a damaged filing as it now stands, to find what was changed.
-    pub fn fetch_unchecked(&self, hashes: &Hashes, layout: &str) -> Result<Fetched> {
-        Fetched::read(
+    pub fn unchecked_book(&self, hashes: &Hashes, layout: &str) -> Result<Book> {
+        read_book(
             hashes,
             layout,
             |_| true,
@@ -55,65 +50,52 @@ impl Store {
     }
 }
 
-impl Fetched {
-    fn read(
-        hashes: &Hashes,
-        layout: &str,
-        wanted: impl Fn(&str) -> bool,
-        read: impl Fn(&str) -> Result<Block>,
-    ) -> Result<Self> {
-        let listing = |hash: &str| read(hash).map(|block| block.listing());
-        let (inputs, results) = (listing(&hashes.inputs)?, listing(&hashes.results)?);
-        let (formulas, provenance) = (listing(&hashes.formulas)?, listing(&hashes.provenance)?);
-        let block = |part: &Listing, name: &str| {
-            part.get(name).map_or(Ok(Block::default()), |hash| read(hash))
+fn read_book(
+    hashes: &Hashes,
+    layout: &str,
+    wanted: impl Fn(&str) -> bool,
+    read: impl Fn(&str) -> Result<Block>,
+) -> Result<Book> {
+    let malformed = |name: &str| Error::damaged(format!("the stored table `{name}` is malformed"));
+    let listing = |hash: &str| read(hash).map(|block| block.listing());
+    let (inputs, results) = (listing(&hashes.inputs)?, listing(&hashes.results)?);
+    let (formulas, provenance) = (listing(&hashes.formulas)?, listing(&hashes.provenance)?);
+    let block =
+        |part: &Listing, name: &str| part.get(name).map_or(Ok(Block::default()), |hash| read(hash));
+
+    let layout = read(layout)?;
+    let mut layouts: Vec<_> = layout.text_rows().filter(|(name, _)| wanted(name)).collect();
+    layouts
+        .sort_by_key(|(_, cells)| cells.get(1).and_then(|position| position.parse::<usize>().ok()));
+    let mut book = Book::default();
+    for (name, layout) in layouts {
+        let blocks = TableBlocks {
+            name: name.into(),
+            columns: read(layout.first().map_or("", String::as_str))?,
+            layout,
+            inputs: block(&inputs, name)?,
+            provenance: block(&provenance, name)?,
+            results: block(&results, name)?,
+            formulas: block(&formulas, name)?,
+            marks: block(&provenance, &format!("{name}{MARKS}"))?,
         };
-        let mut tables = Vec::new();
-        for (name, layout) in read(layout)?.text_rows().filter(|(name, _)| wanted(name)) {
-            tables.push(TableBlocks {
-                name: name.into(),
-                columns: read(layout.first().map_or("", String::as_str))?,
-                layout,
-                inputs: block(&inputs, name)?,
-                provenance: block(&provenance, name)?,
-                results: block(&results, name)?,
-                formulas: block(&formulas, name)?,
-                marks: block(&provenance, &format!("{name}{MARKS}"))?,
-            });
-        }
-        tables.sort_by_key(|table| {
-            table.layout.get(1).and_then(|position| position.parse::<usize>().ok())
-        });
-        let selections = [
-            block(&inputs, SELECTIONS)?,
-            block(&results, SELECTIONS)?,
-            block(&provenance, SELECTIONS)?,
-        ];
-        Ok(Self { tables, selections })
+        book.tables.push(blocks.decode().ok_or_else(|| malformed(name))?);
     }
 
-    pub fn decode(self) -> Result<Book> {
-        let malformed =
-            |name: &str| Error::damaged(format!("the stored table `{name}` is malformed"));
-        let tables = self
-            .tables
-            .into_iter()
-            .map(|blocks| blocks.decode().ok_or_else(|| malformed(&blocks.name)));
-        let mut book = Book { tables: tables.collect::<Result<_>>()? };
-        let [selected, indicated, provenance] = &self.selections;
-        for (((address, selected), (_, indicated)), (_, notes)) in
-            selected.text_rows().zip(indicated.text_rows()).zip(provenance.text_rows())
-        {
-            // The table may be one that was not asked for.
-            let Some(cell) = address.parse().ok().and_then(|address| book.locate(&address)) else {
-                continue;
-            };
-            let column = &mut book.tables[cell.table].columns[cell.column];
-            select(column, cell.row, [selected, indicated].concat(), &notes)
-                .ok_or_else(|| malformed(SELECTIONS))?;
-        }
-        Ok(book)
+    let (selected, indicated) = (block(&inputs, SELECTIONS)?, block(&results, SELECTIONS)?);
+    let notes = block(&provenance, SELECTIONS)?;
+    for (((address, selected), (_, indicated)), (_, notes)) in
+        selected.text_rows().zip(indicated.text_rows()).zip(notes.text_rows())
+    {
+        // The table may be one that was not asked for.
+        let Some(cell) = address.parse().ok().and_then(|address| book.locate(&address)) else {
+            continue;
+        };
+        let column = &mut book.tables[cell.table].columns[cell.column];
+        select(column, cell.row, [selected, indicated].concat(), &notes)
+            .ok_or_else(|| malformed(SELECTIONS))?;
     }
+    Ok(book)
 }
 
 fn select(column: &mut Column, row: usize, values: Vec<String>, notes: &[String]) -> Option<()> {
@@ -148,15 +130,15 @@ fn parse_provenance(cells: &[String]) -> Option<Provenance> {
 
 /// What holds for a column's cells, and the exceptions by row key.
 #[derive(Default, Clone)]
-struct Usual<T> {
+struct Usual<'a, T> {
     usual: T,
-    exceptions: FxHashMap<String, T>,
+    exceptions: FxHashMap<&'a str, T>,
 }
 
-impl<T: Copy> Usual<T> {
-    fn set(&mut self, key: Option<&str>, value: T) {
+impl<'a, T: Copy> Usual<'a, T> {
+    fn set(&mut self, key: Option<&'a str>, value: T) {
         match key {
-            Some(key) => _ = self.exceptions.insert(key.into(), value),
+            Some(key) => _ = self.exceptions.insert(key, value),
             None => self.usual = value,
         }
     }
@@ -180,8 +162,8 @@ fn fill(
     table: &mut Table,
     block: &Block,
     rows: &[usize],
-    bases: &[Usual<usize>],
-    marks: &[Usual<Marks>],
+    bases: &[Usual<'_, usize>],
+    marks: &[Usual<'_, Marks>],
 ) -> Option<()> {
     if block.is_empty() {
         return Some(());
@@ -228,6 +210,7 @@ impl TableBlocks {
         let mut table = Table::new(&self.name, self.layout.get(2)?, keys, columns);
         let row_of = self.place_rows(&mut table)?;
 
+        let stored_formulas: Vec<_> = self.formulas.text_rows().collect();
         let blank = vec![Usual::<usize>::default(); table.columns.len()];
         let (mut inputs, mut formulas) = (blank.clone(), blank);
         let mut marks = vec![Usual::<Marks>::default(); table.columns.len()];
@@ -241,7 +224,7 @@ impl TableBlocks {
         for (cell, cells) in self.marks.text_rows() {
             marks[table.position(noted(cell).1)?].set(noted(cell).0, Marks::parse(cells.first()?)?);
         }
-        for (name, cells) in self.formulas.text_rows() {
+        for (name, cells) in &stored_formulas {
             let at = table.position(noted(name).0?)?;
             let basis = table.columns[at].intern(Basis::Formula(Expr::parse(cells.first()?)?));
             match cells.get(1)?.as_str() {

@@ -14,7 +14,6 @@ mod store;
 
 pub(crate) use block::{Block, Header, Listing, sha256};
 pub(crate) use check::{Checked, Damage};
-pub(crate) use decode::Fetched;
 pub use encode::Hashes;
 pub(crate) use encode::{Encoded, encode};
 pub use log::Entry;

@@ -80,6 +80,8 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
         flags | OpenFlags::SQLITE_OPEN_NO_MUTEX,
     )?;
     connection.busy_timeout(PATIENCE)?;
+    // Blocks are read once, in order, and a larger cache only costs the time to map it.
+    connection.pragma_update(None, "cache_size", 64)?;
     Ok(connection)
 }
 
@@ -108,6 +110,19 @@ impl Ledger {
             Ok(ledger)
         };
         open().map_err(|error| at_file(error, path))
+    }
+
+    fn is_on_disk(&self) -> bool {
+        self.store.connection.path().is_some_and(|path| !path.is_empty())
+    }
+
+    /// A second reader of the file, for another thread. A stand-in in memory has none.
+    pub fn second_reader(&self) -> Option<Store> {
+        let connection = self
+            .is_on_disk()
+            .then(|| connect(&self.path, OpenFlags::SQLITE_OPEN_READ_ONLY))?
+            .ok()?;
+        Some(Store { connection, migrations: self.store.migrations.clone() })
     }
 
     /// Goes on with a copy in memory, in the current format.
@@ -148,7 +163,7 @@ impl Ledger {
 
     /// Runs `change` on a copy in memory, which then stands in for the file.
     pub fn write_in_memory<T>(&mut self, change: impl FnOnce(&Store) -> Result<T>) -> Result<T> {
-        if self.store.connection.path().is_some_and(|path| !path.is_empty()) {
+        if self.is_on_disk() {
             self.detach()?;
         }
         change(&self.store)

@@ -117,11 +117,11 @@ impl Workspace {
                 audit::altered_cells(part, table, sound, &store.unchecked_block(hash).ok()??)
             }
             None => {
-                let fetched = store.fetch_unchecked(
+                let book = store.unchecked_book(
                     &store.hashes(&entry.root).ok()?,
                     store.details(entry).ok()?.get("layout"),
                 );
-                audit::unreplayed_cells(&fetched.ok()?.decode().ok()?, table)?
+                audit::unreplayed_cells(&book.ok()?, table)?
             }
         };
         Some(lines.into_iter().map(|line| format!("{}: {line}", entry.name())).collect())

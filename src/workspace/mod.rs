@@ -17,7 +17,7 @@ pub(crate) use trials::carrier;
 use crate::audit::{Figure, Filing};
 use crate::calc::Address;
 use crate::error::{Error, Problem, Result, quoted, suggest};
-use crate::ledger::{Entry, Fetched, Ledger};
+use crate::ledger::{Entry, Ledger, Store};
 
 /// An open ledger.
 ///
@@ -63,18 +63,16 @@ impl Workspace {
         }
     }
 
-    /// Loads two filings, decoding them side by side.
+    /// Loads two filings, side by side where it can.
     pub(crate) fn pair(&mut self, first: &str, second: &str) -> Result<(Filing, Filing)> {
         let (first, second) = (self.resolve(first)?, self.resolve(second)?);
-        let decode =
-            |(filing, fetched): (Filing, Fetched)| Ok(Filing { book: fetched.decode()?, ..filing });
-        let fetched = self.fetch(&first, |_| true)?;
+        let Some(reader) = self.ledger.second_reader() else {
+            return Ok((self.load(&first, |_| true)?, self.load(&second, |_| true)?));
+        };
         std::thread::scope(|scope| {
-            let first = scope.spawn(|| decode(fetched));
-            let second = self.fetch(&second, |_| true).and_then(decode);
-            let first: Result<Filing> =
-                first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            Ok((first?, second?))
+            let first = scope.spawn(move || load(&reader, &first, |_| true));
+            let second = self.load(&second, |_| true);
+            Ok((first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?, second?))
         })
     }
 
@@ -86,27 +84,8 @@ impl Workspace {
         self.notices.push(Problem::new(message, remedy));
     }
 
-    /// A filing's particulars, and the blocks of the tables wanted.
-    fn fetch(&self, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<(Filing, Fetched)> {
-        let store = &self.ledger.store;
-        let (details, hashes) = (store.details(entry)?, store.hashes(&entry.root)?);
-        let fetched = store.fetch(&hashes, details.get("layout"), wanted)?;
-        let filing = Filing {
-            name: entry.name(),
-            title: details.get("title").into(),
-            amends: details.0.get("amends").cloned(),
-            method: details.get("method").parse().unwrap_or_default(),
-            stages: details.get("stages").lines().map(String::from).collect(),
-            hashes,
-            entry: Some(entry.clone()),
-            book: Default::default(),
-        };
-        Ok((filing, fetched))
-    }
-
     fn load(&self, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
-        let (filing, fetched) = self.fetch(entry, wanted)?;
-        Ok(Filing { book: fetched.decode()?, ..filing })
+        load(&self.ledger.store, entry, wanted)
     }
 
     /// The entry that recorded `name`, if the ledger has one.
@@ -166,6 +145,21 @@ impl Workspace {
             remedy,
         )
     }
+}
+
+/// The filing that `entry` recorded, with the tables that `wanted` accepts by name.
+fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
+    let (details, hashes) = (store.details(entry)?, store.hashes(&entry.root)?);
+    Ok(Filing {
+        name: entry.name(),
+        title: details.get("title").into(),
+        amends: details.0.get("amends").cloned(),
+        method: details.get("method").parse().unwrap_or_default(),
+        stages: details.get("stages").lines().map(String::from).collect(),
+        book: store.book(&hashes, details.get("layout"), wanted)?,
+        hashes,
+        entry: Some(entry.clone()),
+    })
 }
 
 fn split_version(name: &str) -> (&str, Option<&str>) {

@@ -145,8 +145,14 @@ impl<'a> DiffView<'a> {
 
     pub fn tables(&self, screen: &mut Screen) {
         let diff = self.diff;
+        let possible = diff.before.marks() | diff.after.marks();
         let line = |pairs: &[Pair]| {
-            let marks: Marks = pairs.iter().map(|&pair| diff.marks(pair)).collect();
+            // Once every mark in either filing has turned up, the rest need not be read.
+            let mut marks = Marks::NONE;
+            pairs.iter().find(|&&pair| {
+                marks |= diff.marks(pair);
+                marks == possible
+            });
             let count =
                 |kind| Shown::count(pairs.iter().filter(|pair| pair.kind() == kind).count());
             let (book, cell) = diff.either(pairs[0]);
