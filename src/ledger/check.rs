@@ -41,7 +41,7 @@ fn schema_of(connection: &Connection) -> Result<BTreeMap<String, String>> {
 impl Store {
     /// Checks the whole file as it stands at one moment.
     pub fn check_all(&self) -> Result<Checked> {
-        let _snapshot = self.connection.unchecked_transaction()?;
+        let _snapshot = self.snapshot()?;
         let mut checked = Checked::default();
         self.check_schema(&mut checked)?;
         let contents =

@@ -36,6 +36,7 @@ impl Store {
         layout: &str,
         wanted: impl Fn(&str) -> bool,
     ) -> Result<Book> {
+        let _snapshot = self.snapshot()?;
         read_book(hashes, layout, wanted, |hash| self.block(hash))
     }
 

@@ -101,6 +101,7 @@ impl Store {
     /// Every seal, oldest first. A seal is superseded by a later one of the same filing, and by
     /// one with the same effective date that was approved later.
     pub fn seals(&self) -> Result<Vec<Seal>> {
+        let _snapshot = self.snapshot()?;
         let mut seals: Vec<_> =
             self.approvals()?.into_iter().map(|entry| self.seal(entry)).collect::<Result<_>>()?;
         for at in 0..seals.len() {

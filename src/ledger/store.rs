@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use refinery::Migration;
-use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Transaction};
 
 use super::block::{Block, Hasher, sha256};
 use super::schema;
@@ -179,6 +179,15 @@ fn at_file(error: Error, path: &Path) -> Error {
 }
 
 impl Store {
+    /// Holds the file still until dropped, which also saves locking it for each query.
+    pub(super) fn snapshot(&self) -> Result<Option<Transaction<'_>>> {
+        Ok(self
+            .connection
+            .is_autocommit()
+            .then(|| self.connection.unchecked_transaction())
+            .transpose()?)
+    }
+
     fn find_block(&self, hash: &str) -> Result<Option<(i64, String)>> {
         let mut query =
             self.connection.prepare_cached("SELECT id, header FROM blocks WHERE hash = ?")?;
