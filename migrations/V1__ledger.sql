@@ -21,16 +21,17 @@ CREATE TABLE files (
 ) STRICT;
 
 CREATE TABLE log (
-    entry    INTEGER PRIMARY KEY,
-    time     TEXT NOT NULL,
-    user     TEXT NOT NULL,
-    action   TEXT NOT NULL,
-    filing   TEXT NOT NULL,
-    version  INTEGER NOT NULL,
-    root     TEXT NOT NULL,
-    details  TEXT NOT NULL,
-    previous TEXT NOT NULL,
-    hash     TEXT NOT NULL
+    entry     INTEGER PRIMARY KEY,
+    time      TEXT NOT NULL,
+    user      TEXT NOT NULL,
+    action    TEXT NOT NULL,
+    filing    TEXT NOT NULL,
+    version   INTEGER NOT NULL,
+    root      TEXT NOT NULL,
+    details   TEXT NOT NULL,
+    effective TEXT NOT NULL,
+    previous  TEXT NOT NULL,
+    hash      TEXT NOT NULL
 ) STRICT;
 
 CREATE INDEX log_by_filing ON log (filing, version);
@@ -129,9 +130,8 @@ CROSS JOIN listings n ON n.hash = d.value
 CROSS JOIN files f ON f.hash = n.value;
 
 CREATE VIEW seals AS
-SELECT l.entry, l.filing, l.version, l.root,
+SELECT l.entry, l.filing, l.version, l.root, l.effective,
        (SELECT value FROM listings WHERE hash = l.details AND key = 'approved') AS approved,
-       (SELECT value FROM listings WHERE hash = l.details AND key = 'effective') AS effective,
        (SELECT value FROM listings WHERE hash = l.details AND key = 'authority') AS authority,
        (SELECT value FROM listings WHERE hash = l.details AND key = 'reference') AS reference,
        (SELECT value FROM listings WHERE hash = l.details AND key = 'statement') AS statement,

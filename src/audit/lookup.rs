@@ -5,7 +5,7 @@ use jiff::civil::Date;
 use super::{Figure, Filing};
 use crate::calc::{Cell, Value};
 use crate::error::Result;
-use crate::ledger::Seal;
+use crate::ledger::{Entry, Seal};
 
 /// What an approved schedule says of a class.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,23 +53,20 @@ impl InForce {
     }
 }
 
-/// The seals that stand, by effective date, and a way to load their rates when needed.
-pub(crate) struct Schedules<F> {
-    class: Value,
-    seals: Vec<Seal>,
-    load: F,
+/// Loads an approval's seal and rates.
+type Loader<'a> = dyn Fn(&Entry) -> Result<(Seal, Filing)> + 'a;
+
+/// What the approvals that stand, in order of effective date, say of one class.
+pub(crate) struct Schedules<'a> {
+    pub class: Value,
+    pub approvals: Vec<Entry>,
+    pub load: Box<Loader<'a>>,
 }
 
-impl<F: Fn(&Seal) -> Result<Filing>> Schedules<F> {
-    pub fn new(class: Value, mut seals: Vec<Seal>, load: F) -> Self {
-        seals.retain(|seal| seal.superseded_by.is_none());
-        seals.sort_by_key(|seal| seal.effective);
-        Self { class, seals, load }
-    }
-
+impl Schedules<'_> {
     /// What one schedule says of the class, oldest first. It says at least one thing.
-    fn periods(&self, seal: &Seal) -> Result<Vec<InForce>> {
-        let book = (self.load)(seal)?.book;
+    fn periods(&self, approval: &Entry) -> Result<Vec<InForce>> {
+        let (seal, Filing { book, .. }) = (self.load)(approval)?;
         let period = |from, standing, values| InForce {
             class: self.class.to_string(),
             from,
@@ -109,16 +106,17 @@ impl<F: Fn(&Seal) -> Result<Filing>> Schedules<F> {
     }
 
     pub fn on(&self, date: Date) -> Result<Option<InForce>> {
-        let (begun, to_come) =
-            self.seals.split_at(self.seals.partition_point(|seal| seal.effective <= date));
-        let started = |seal| {
+        let (begun, to_come) = self.approvals.split_at(
+            self.approvals.partition_point(|approval| approval.effective <= date.to_string()),
+        );
+        let started = |approval| {
             Ok::<_, crate::Error>(
-                self.periods(seal)?.into_iter().rfind(|period| period.from <= date),
+                self.periods(approval)?.into_iter().rfind(|period| period.from <= date),
             )
         };
         let (mut found, mut dropped) = (None, None);
-        for seal in begun.iter().rev() {
-            match started(seal)? {
+        for approval in begun.iter().rev() {
+            match started(approval)? {
                 // It is discontinued from the first schedule that lacked it, if any earlier one had it.
                 Some(period) if period.standing == Standing::Discontinued => dropped = Some(period),
                 Some(period) if period.standing == Standing::Unavailable && dropped.is_some() => {}
@@ -130,8 +128,8 @@ impl<F: Fn(&Seal) -> Result<Filing>> Schedules<F> {
             }
         }
         // A later schedule may carry a row that was already in force, as federal classes are.
-        for seal in to_come.iter().filter(|seal| seal.earliest <= date) {
-            let Some(period) = started(seal)? else { continue };
+        for approval in to_come {
+            let Some(period) = started(approval)? else { break };
             if found.as_ref().is_none_or(|found: &InForce| found.from < period.from) {
                 found = Some(period);
             }
@@ -141,8 +139,8 @@ impl<F: Fn(&Seal) -> Result<Filing>> Schedules<F> {
 
     pub fn history(&self) -> Result<Vec<InForce>> {
         let mut history: Vec<InForce> = Vec::new();
-        for seal in &self.seals {
-            for period in self.periods(seal)? {
+        for approval in &self.approvals {
+            for period in self.periods(approval)? {
                 let last_known =
                     history.iter().rfind(|earlier| earlier.standing != Standing::Unavailable);
                 if period.standing != Standing::Discontinued

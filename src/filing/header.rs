@@ -54,9 +54,10 @@ pub(super) fn best_row(spec: &Spec, grid: &Grid) -> Option<(usize, usize)> {
 
 /// The report that a header such as `3`, `3rd` or `Report 3` names.
 fn report(header: &str) -> Option<i32> {
-    let digits = header.trim_start_matches("report").trim_end_matches("report");
-    let suffix = ["st", "nd", "rd", "th"].iter().find_map(|suffix| digits.strip_suffix(suffix));
-    suffix.unwrap_or(digits).parse().ok().filter(|report| (1..1000).contains(report))
+    let header = header.to_lowercase().replace("report", "");
+    let digits = header.trim();
+    let bare = ["st", "nd", "rd", "th", ".0"].iter().find_map(|suffix| digits.strip_suffix(suffix));
+    bare.unwrap_or(digits).parse().ok().filter(|report| (1..=200).contains(report))
 }
 
 impl Header {
@@ -101,17 +102,11 @@ impl Header {
         let may_be_wide =
             spec.keys.last().is_some_and(|key| key.name == "report") && spec.inputs().count() == 1;
         if may_be_wide && header.columns[last_key].is_none() {
-            let reports = left.extract_if(.., |(.., name)| report(name).is_some());
-            header.across =
-                reports.filter_map(|(at, _, name)| Some((report(&name)?, at))).collect();
-            if let Some(&(_, at)) =
-                header.across.first().filter(|_| header.across.iter().all(|(r, _)| r % 12 == 0))
-            {
-                let problem =
-                    Problem::new("these headers look like months", "number the reports 1, 2, 3");
-                problems.push(problem.at(grid.place(row, at)));
-            }
+            let reports = left.extract_if(.., |(_, text, _)| report(text).is_some());
+            header.across = reports.filter_map(|(at, text, _)| Some((report(text)?, at))).collect();
+            problems.extend(header.misnumbered(grid));
         }
+        notices.extend(header.unlabelled(grid));
 
         let absent: Vec<_> =
             spec.fields().zip(&header.columns).filter(|(_, at)| at.is_none()).collect();
@@ -140,5 +135,47 @@ impl Header {
             }
         }
         if problems.is_empty() { Ok(header) } else { Err(problems) }
+    }
+
+    /// Whether the first rows of data have anything in `column`.
+    fn has_data(&self, grid: &Grid, column: usize) -> bool {
+        let mut rows = (self.row + 1..grid.len())
+            .take(SEARCHED_ROWS)
+            .filter(|&row| grid.filled(row).count() > 2);
+        rows.any(|row| !grid.cell(row, column).text.is_empty())
+    }
+
+    /// In a wide triangle, a report whose header cannot be read would drop out unseen.
+    fn misnumbered(&self, grid: &Grid) -> Option<Problem> {
+        let (first, last) = (self.across.first()?.1, self.across.last()?.1);
+        if self.across.iter().all(|(report, _)| report % 12 == 0) {
+            let problem =
+                Problem::new("these headers look like months", "number the reports 1, 2, 3");
+            return Some(problem.at(grid.place(self.row, first)));
+        }
+        let is_read = |at: usize| {
+            self.columns.contains(&Some(at)) || self.across.iter().any(|&(_, own)| own == at)
+        };
+        let start = if self.across[0].0 == 1 { first } else { first.saturating_sub(1) };
+        let stray = (start..last).find(|&at| !is_read(at) && self.has_data(grid, at))?;
+        let message = format!(
+            "{} stands among the reports, and is not the number of one",
+            quoted(grid.cell(self.row, stray).text)
+        );
+        Some(
+            Problem::new(message, "number it, or move the column to the right")
+                .at(grid.place(self.row, stray)),
+        )
+    }
+
+    fn unlabelled(&self, grid: &Grid) -> Option<Problem> {
+        let bare = (0..grid.width(self.row))
+            .filter(|&at| grid.cell(self.row, at).text.is_empty() && self.has_data(grid, at));
+        let bare: Vec<_> = bare.collect();
+        let message = format!(
+            "columns with data and no header are not read: {} of them, from this one on",
+            bare.len()
+        );
+        Some(Problem::new(message, "").at(grid.place(self.row, *bare.first()?)))
     }
 }

@@ -120,17 +120,23 @@ pub(crate) fn read(
     }
     let found = checks::check(&reading.inputs.book, catalog, &reading.unread);
     reading.report(found);
-    reading.inputs.book.tables.iter_mut().for_each(settle_bare_rows);
+    reading
+        .inputs
+        .book
+        .tables
+        .iter_mut()
+        .for_each(|table| settle_bare_rows(table, &manifest.declarations));
     Ok(reading)
 }
 
 /// A row is recorded through its values. One with none becomes its own label, or is dropped.
-fn settle_bare_rows(table: &mut Table) {
+fn settle_bare_rows(table: &mut Table, declarations: &Declarations) {
     if let Some(label) = table.position(LABEL) {
         let bare: Vec<_> =
             table.rows().filter(|row| !row.is_filled()).map(|row| (row.index, row.key())).collect();
         for (row, key) in bare {
-            table.columns[label].give(row, key.as_str().into(), &Default::default());
+            let provenance = declarations.of(table.row(row), LABEL).settle();
+            table.columns[label].give(row, key.as_str().into(), &provenance);
         }
     }
     table.retain(|row| row.is_filled());

@@ -81,6 +81,13 @@ impl<'a> Tables<'a> {
             }
         }
         for (name, bytes) in &folder.files {
+            if [".csv", ".tsv", ".toml"].iter().any(|ending| name.to_lowercase().ends_with(ending))
+                && !workbook::is_workbook(bytes)
+            {
+                tables.notices.extend(
+                    super::text::guess_notice(bytes).map(|notice| notice.at(folder.place(name))),
+                );
+            }
             let mut spoken_for =
                 manifest.files.iter().map(|(_, file, _)| file.as_str()).chain([MANIFEST, LOCK]);
             if !spoken_for.any(|file| file.eq_ignore_ascii_case(name)) {

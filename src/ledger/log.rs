@@ -28,6 +28,8 @@ pub struct Entry {
     /// The hash of this entry, which covers every entry before it.
     pub hash: String,
     pub(crate) details: String,
+    /// An approval's effective date, so that the one in force can be found from the log alone.
+    pub(crate) effective: String,
     pub(crate) previous: String,
 }
 
@@ -54,6 +56,7 @@ impl Entry {
             .field(&self.version.to_string())
             .field(&self.root)
             .field(&self.details)
+            .field(&self.effective)
             .field(&self.previous);
         hasher.finish()
     }
@@ -101,7 +104,7 @@ impl Store {
         values: impl Params,
     ) -> Result<Vec<Entry>> {
         let sql = format!(
-            "SELECT entry, time, user, action, filing, version, root, details, previous, hash FROM log {clause}"
+            "SELECT entry, time, user, action, filing, version, root, details, effective, previous, hash FROM log {clause}"
         );
         let mut query = self.connection.prepare_cached(&sql)?;
         let entries = query.query_map(values, |row| {
@@ -114,8 +117,9 @@ impl Store {
                 version: row.get(5)?,
                 root: row.get(6)?,
                 details: row.get(7)?,
-                previous: row.get(8)?,
-                hash: row.get(9)?,
+                effective: row.get(8)?,
+                previous: row.get(9)?,
+                hash: row.get(10)?,
             })
         })?;
         entries
@@ -142,7 +146,7 @@ impl Store {
         self.entries("WHERE filing = ? AND action <> 'approve' ORDER BY version", [filing])
     }
 
-    pub fn approvals(&self) -> Result<Vec<Entry>> {
+    pub(super) fn approval_entries(&self) -> Result<Vec<Entry>> {
         self.entries("WHERE action = 'approve' ORDER BY entry", [])
     }
 
@@ -154,7 +158,7 @@ impl Store {
         let head = self.entries("ORDER BY entry DESC LIMIT 1", [])?.pop();
         let number = head.as_ref().map_or(1, |head| head.number.saturating_add(1));
         // The number makes the details unique, so a deleted last entry leaves them behind to be found.
-        let format = self.migrations.len();
+        let (format, effective) = (self.migrations.len(), new.details.get("effective").to_owned());
         let details = new.details.with("entry", number).with("format", format);
         let details = Block::of_listing(
             details.with("migrations", schema::history_hash(&self.connection, format)?).0,
@@ -168,6 +172,7 @@ impl Store {
             version: new.version,
             root: new.root.into(),
             details: details.hash(),
+            effective,
             previous: head.map(|head| head.hash).unwrap_or_default(),
             hash: String::new(),
         };
@@ -175,7 +180,7 @@ impl Store {
         self.put_block(&entry.details, &details)?;
         let e = &entry;
         self.connection.execute(
-            "INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO log VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
                 e.number,
                 &e.time,
@@ -185,6 +190,7 @@ impl Store {
                 e.version,
                 &e.root,
                 &e.details,
+                &e.effective,
                 &e.previous,
                 &e.hash,
             ),

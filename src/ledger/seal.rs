@@ -46,8 +46,6 @@ pub struct Seal {
     pub signature: Option<String>,
     /// The entry of a later approval that took this one's place.
     pub superseded_by: Option<u32>,
-    /// The earliest date on which any of its rows is in force.
-    pub(crate) earliest: Date,
 }
 
 fn statement(entry: &Entry, details: &Details) -> String {
@@ -98,32 +96,53 @@ impl Seal {
 }
 
 impl Store {
-    /// Every seal, oldest first. A seal is superseded by a later one of the same filing, and by
-    /// one with the same effective date that was approved later.
-    pub fn seals(&self) -> Result<Vec<Seal>> {
-        let _snapshot = self.snapshot()?;
-        let mut seals: Vec<_> =
-            self.approvals()?.into_iter().map(|entry| self.seal(entry)).collect::<Result<_>>()?;
-        for at in 0..seals.len() {
-            let later =
-                seals[at + 1..].iter().find(|later| later.entry.filing == seals[at].entry.filing);
-            seals[at].superseded_by = later.map(|later| later.entry.number);
-        }
-        for at in 0..seals.len() {
-            let rivals = seals.iter().filter(|other| {
-                other.superseded_by.is_none() && other.effective == seals[at].effective
+    /// Each approval's entry, oldest first, with the entry that superseded it: a later approval
+    /// of the same filing, or one with the same effective date that was approved later.
+    fn approvals(&self) -> Result<Vec<(Entry, Option<u32>)>> {
+        let entries = self.approval_entries()?;
+        let later =
+            |at: usize| entries[at + 1..].iter().find(|later| later.filing == entries[at].filing);
+        let mut superseded: Vec<_> =
+            (0..entries.len()).map(|at| later(at).map(|later| later.number)).collect();
+        let mut standing: Vec<_> =
+            (0..entries.len()).filter(|&at| superseded[at].is_none()).collect();
+        standing.sort_by_key(|&at| &entries[at].effective);
+        for rivals in standing
+            .chunk_by(|&a, &b| entries[a].effective == entries[b].effective)
+            .filter(|rivals| rivals.len() > 1)
+        {
+            let ranks = rivals
+                .iter()
+                .map(|&at| Ok((self.seal(entries[at].clone())?.approved, entries[at].number)));
+            let latest =
+                ranks.collect::<Result<Vec<_>>>()?.into_iter().max().map(|(_, number)| number);
+            rivals.iter().for_each(|&at| {
+                superseded[at] = latest.filter(|&latest| latest != entries[at].number)
             });
-            let latest = rivals
-                .max_by_key(|other| (other.approved, other.entry.number))
-                .map(|other| other.entry.number);
-            seals[at].superseded_by = seals[at]
-                .superseded_by
-                .or(latest.filter(|&latest| latest != seals[at].entry.number));
         }
-        Ok(seals)
+        Ok(entries.into_iter().zip(superseded).collect())
     }
 
-    fn seal(&self, entry: Entry) -> Result<Seal> {
+    /// The entries of the approvals that stand, by effective date.
+    pub fn standing_approvals(&self) -> Result<Vec<Entry>> {
+        let standing =
+            self.approvals()?.into_iter().filter(|(_, superseded_by)| superseded_by.is_none());
+        let mut entries: Vec<_> = standing.map(|(entry, _)| entry).collect();
+        entries.sort_by(|a, b| a.effective.cmp(&b.effective));
+        Ok(entries)
+    }
+
+    /// Every seal, oldest first.
+    pub fn seals(&self) -> Result<Vec<Seal>> {
+        let _snapshot = self.snapshot()?;
+        self.approvals()?
+            .into_iter()
+            .map(|(entry, superseded_by)| Ok(Seal { superseded_by, ..self.seal(entry)? }))
+            .collect()
+    }
+
+    /// The seal in `entry`, as if it stood.
+    pub fn seal(&self, entry: Entry) -> Result<Seal> {
         let details = self.details(&entry)?;
         let malformed = || {
             Error::damaged(format!(
@@ -131,7 +150,9 @@ impl Store {
                 entry.number
             ))
         };
-        if details.get("statement") != statement(&entry, &details) {
+        if details.get("statement") != statement(&entry, &details)
+            || details.get("effective") != entry.effective
+        {
             return Err(malformed());
         }
         Ok(Seal {
@@ -142,7 +163,7 @@ impl Store {
             statement: details.get("statement").into(),
             signature: details.0.get("signature").cloned(),
             superseded_by: None,
-            earliest: details.get("earliest").parse().map_err(|_| malformed())?,
+
             entry,
         })
     }

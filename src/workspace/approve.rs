@@ -6,7 +6,7 @@ use super::Workspace;
 use super::record::stamp;
 use crate::audit::{Filing, InForce, Schedules};
 use crate::error::{Error, Problem, Result, quoted};
-use crate::ledger::{Approval, Details, NewEntry, Seal, SigningKey};
+use crate::ledger::{Approval, Details, Entry, NewEntry, Seal, SigningKey};
 
 impl Workspace {
     /// Seals one version of a filing as approved, and signs the seal if given a key.
@@ -36,13 +36,6 @@ impl Workspace {
             facts = facts.with(fact, value);
         }
         Error::unless_empty(problems)?;
-        // This lets `lookup` pass over a later schedule without reading it.
-        let rows = ["rates", "interim_rates"].into_iter().flat_map(|table| filing.book.rows(table));
-        let earliest = rows
-            .filter_map(|row| row.get("effective").date())
-            .chain(facts.get("effective").parse().ok())
-            .min();
-        let facts = facts.with("earliest", earliest.unwrap_or_default());
 
         let (details, (time, user)) = (Seal::details(&entry, facts, key)?, stamp()?);
         let (filing_id, version, root) = (&entry.filing, entry.version, &entry.root);
@@ -99,22 +92,27 @@ impl Workspace {
         Ok(self.seals()?.into_iter().rfind(|seal| seal.entry.name() == entry.name()))
     }
 
-    fn schedules(&self, class: &str) -> Result<Schedules<impl Fn(&Seal) -> Result<Filing>>> {
+    fn schedules(&self, class: &str) -> Result<Schedules<'_>> {
         let code = crate::calc::spec::CODE.key(class.trim());
-        let code = code.ok_or_else(|| {
+        let class = code.ok_or_else(|| {
             Error::new(format!("{} is not a class code", quoted(class)), "give one such as 0951")
         })?;
-        Ok(Schedules::new(code, self.seals()?, |seal: &Seal| {
-            let entry =
-                self.find(&seal.entry.name())?.filter(|entry| entry.root == seal.entry.root);
-            let entry = entry.ok_or_else(|| {
+        let load = |approval: &Entry| {
+            let record = self.find(&approval.name())?.filter(|record| record.root == approval.root);
+            let record = record.ok_or_else(|| {
                 Error::damaged(format!(
                     "the record behind the seal of {} is missing",
-                    seal.entry.name()
+                    approval.name()
                 ))
             })?;
-            self.load(&entry, |table| ["rates", "interim_rates"].contains(&table))
-        }))
+            let rates = self.load(&record, |table| ["rates", "interim_rates"].contains(&table))?;
+            Ok((self.ledger.store.seal(approval.clone())?, rates))
+        };
+        Ok(Schedules {
+            class,
+            approvals: self.ledger.store.standing_approvals()?,
+            load: Box::new(load),
+        })
     }
 
     /// The approved values of `class` in force on a date. `None` if no approved schedule had

@@ -25,7 +25,7 @@ pub(super) struct Draft {
 /// The filing that a draft amends.
 #[derive(Clone)]
 pub(super) enum Parent {
-    Recorded(Entry),
+    Recorded(Box<Entry>),
     Draft(Rc<Draft>),
 }
 
@@ -213,7 +213,7 @@ impl Drafter<'_> {
         }
         if let Some(entry) = self.workspace.find(name)? {
             refuse_depth(chain.len() + self.workspace.lineage(entry.clone())?.len() - 1)?;
-            return Ok(Parent::Recorded(entry));
+            return Ok(Parent::Recorded(entry.into()));
         }
         if is_waiting {
             return Err(cycle());
@@ -234,7 +234,7 @@ impl Drafter<'_> {
         let versions = self.workspace.ledger.store.versions(&draft.heading.id)?;
         let same =
             versions.into_iter().rfind(|entry| !named && entry.root == draft.encoded.hashes.root);
-        Ok(same.map_or(Parent::Draft(draft), Parent::Recorded))
+        Ok(same.map_or(Parent::Draft(draft), |entry| Parent::Recorded(entry.into())))
     }
 }
 

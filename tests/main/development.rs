@@ -47,6 +47,19 @@ fn wide_and_long_triangles_are_the_same_filing() {
 }
 
 #[test]
+fn a_report_header_that_cannot_be_read_is_refused() {
+    for (header, cause) in [
+        ("Year,#REF!,2,3", "not the number of one"),
+        ("Year,1,,3", "not the number of one"),
+        ("Year,12,24,36", "look like months"),
+    ] {
+        let sandbox = triangle("", "");
+        sandbox.write("f/triangles paid.csv", format!("{header}\n2001,10,20,30\n"));
+        assert_has(&sandbox.refusal("f"), &["paid.csv:1:", cause]);
+    }
+}
+
+#[test]
 fn a_report_with_no_usable_average_is_refused_until_it_is_selected() {
     for (wide, cause) in [("2001,0,5 2002,7", "goes from 0 to 5"), ("2001,5,0 2002,7", "is 0.0000")]
     {

@@ -15,6 +15,7 @@ mod faults;
 mod ledger;
 #[path = "../tools/libreoffice.rs"]
 mod libreoffice;
+#[allow(dead_code, reason = "the benchmark uses the rest")]
 #[path = "../made_up/mod.rs"]
 mod made_up;
 mod manual;

@@ -140,7 +140,7 @@ fn waterfall(
     }
     bars.extend(total(ends[1], level));
     let x =
-        Axis::over(bars.iter().flat_map(|bar| [float(bar.1), float(bar.2)]), (236.0, WIDTH - 76.0));
+        Axis::over(bars.iter().flat_map(|bar| [float(bar.1), float(bar.2)]), (256.0, WIDTH - 76.0));
     chart.height = bars.len() as f64 * 32.0 + 8.0;
     for (top, (name, from, to, class, text)) in (0..).map(|at| f64::from(at) * 32.0 + 8.0).zip(bars)
     {
@@ -150,7 +150,7 @@ fn waterfall(
         } else {
             name
         };
-        chart.label((228.0, top + 16.0), name, "end");
+        chart.label((248.0, top + 16.0), name, "end");
         chart.bar((x.at(float(from)), x.at(float(to))), (top, top + 22.0), class);
         chart.label((WIDTH - 2.0, top + 16.0), text, "end");
     }

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use self::charts::Chart;
 use self::figures::Figures;
-use super::screen::{Element, Grid, Shown, legend};
+use super::screen::{Element, Grid, Shown};
 use super::views::{DiffView, Overview, TieOutView, Worksheet, table_screen};
 use super::{Screen, View, inert};
 use crate::audit::{Filing, TieOut};
@@ -151,7 +151,7 @@ impl<'a> Page<'a> {
             title => inert(title),
             subtitle => inert(subtitle),
             illustrative => self.marks.is_illustrative(),
-            legend => legend(self.marks).collect::<Vec<_>>(),
+            implied => self.marks.is_implied(),
             sections => minijinja::Value::from(Serde(&self.sections)),
             // Within a script element, only `<` could end the data early.
             figures => self.figures.json().to_string().replace('<', "\\u003c"),
