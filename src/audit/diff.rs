@@ -1,9 +1,7 @@
 //! What differs between two filings.
 
-use std::cmp::Ordering;
-
-use super::Filing;
-use crate::calc::{Address, Basis, Book, Cell, Column, Marks, Number, Table, Value};
+use super::{Filing, Pair};
+use crate::calc::{Address, Basis, Book, Cell, Column, Marks, Number, Value};
 use crate::error::Result;
 
 /// How a value differs.
@@ -42,132 +40,6 @@ pub struct Change {
     pub after: Value,
     /// The marks of either side.
     pub marks: Marks,
-}
-
-/// The same value in two books. At least one has it.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Pair {
-    pub before: Option<Cell>,
-    pub after: Option<Cell>,
-}
-
-impl Pair {
-    pub fn kind(self) -> ChangeKind {
-        match (self.before, self.after) {
-            (Some(_), Some(_)) => ChangeKind::Changed,
-            (None, _) => ChangeKind::Added,
-            (_, None) => ChangeKind::Removed,
-        }
-    }
-
-    /// The cell on each side that has one, the later first.
-    pub fn sides<'b>(
-        self,
-        before: &'b Book,
-        after: &'b Book,
-    ) -> impl Iterator<Item = (&'b Book, Cell)> {
-        [(after, self.after), (before, self.before)]
-            .into_iter()
-            .filter_map(|(book, cell)| Some((book, cell?)))
-    }
-
-    /// Whether `other` is of the same table.
-    pub fn shares_table(self, other: Self, before: &Book, after: &Book) -> bool {
-        let table = |pair: Self| {
-            let (book, cell) = pair.either(before, after);
-            &book.tables[cell.table]
-        };
-        std::ptr::eq(table(self), table(other)) || table(self).name == table(other).name
-    }
-
-    /// The later side that has the value.
-    pub fn either<'b>(self, before: &'b Book, after: &'b Book) -> (&'b Book, Cell) {
-        let later = self.after.map(|cell| (after, cell));
-        later.or(self.before.map(|cell| (before, cell))).expect("a pair has at least one side")
-    }
-
-    /// Calls `visit` with the values of either book, and whether they are the same: by table,
-    /// then row, then column. `wanted` picks the columns, given each side's.
-    fn each(
-        before: &Book,
-        after: &Book,
-        wanted: impl Fn([Option<&Column>; 2]) -> bool,
-        mut visit: impl FnMut(Self, bool),
-    ) {
-        let only_before =
-            before.tables.iter().filter(|table| after.position(&table.name).is_none());
-        for table in after.tables.iter().chain(only_before) {
-            let sides = [before, after]
-                .map(|book| book.position(&table.name).map(|at| (at, &book.tables[at])));
-            let mut names = Vec::new();
-            for (_, column) in
-                sides.iter().rev().flatten().flat_map(|(_, table)| table.used_columns())
-            {
-                if !names.contains(&&column.name) {
-                    names.push(&column.name);
-                }
-            }
-            let place = |name: &str, side: Option<(usize, &'_ Table)>| {
-                Some((side?.0, side?.1.position(name)?))
-            };
-            let places = names.iter().map(|name| sides.map(|side| place(name, side)));
-            let in_book = |side: usize, (table, column): (usize, usize)| {
-                (table, column, &[before, after][side].tables[table].columns[column])
-            };
-            let mut columns: Vec<_> = places
-                .map(|places| [0, 1].map(|side| Some(in_book(side, places[side]?))))
-                .collect();
-            columns.retain(|sides| wanted(sides.map(|side| Some(side?.2))));
-            for rows in aligned_rows(
-                sides.map(|side| side.filter(|_| !columns.is_empty()).map(|(_, table)| table)),
-            ) {
-                for column in &columns {
-                    let side = |side: usize| {
-                        let ((table, column, own), row) = (column[side]?, rows[side]?);
-                        own.is_filled(row).then(|| (Cell { table, row, column }, own.value(row)))
-                    };
-                    match (side(0), side(1)) {
-                        (None, None) => {}
-                        // A blank is worth reporting only when its whole row came or went.
-                        (Some((_, Value::Blank)), None) | (None, Some((_, Value::Blank)))
-                            if !rows.contains(&None) => {}
-                        (old, new) => {
-                            let pair = Self {
-                                before: old.map(|(cell, _)| cell),
-                                after: new.map(|(cell, _)| cell),
-                            };
-                            visit(pair, old.map(|(_, value)| value) == new.map(|(_, value)| value));
-                        }
-                    }
-                }
-            }
-        }
-    }
-
-    /// The values that differ between two books.
-    pub fn differing(before: &Book, after: &Book) -> Vec<Self> {
-        let mut pairs = Vec::new();
-        Self::each(before, after, |_| true, |pair, same| pairs.extend((!same).then_some(pair)));
-        pairs
-    }
-}
-
-/// The rows of two versions of a table, matched by key.
-fn aligned_rows(tables: [Option<&Table>; 2]) -> impl Iterator<Item = [Option<usize>; 2]> {
-    let mut next = [0, 0];
-    std::iter::from_fn(move || {
-        let rows = [0, 1].map(|side| {
-            tables[side].filter(|table| next[side] < table.len()).map(|table| table.row(next[side]))
-        });
-        let taken = match rows {
-            [None, None] => return None,
-            [Some(a), Some(b)] => [a.order(b) != Ordering::Greater, a.order(b) != Ordering::Less],
-            [a, b] => [a.is_some(), b.is_some()],
-        };
-        let aligned = [0, 1].map(|side| taken[side].then_some(next[side]));
-        next = [0, 1].map(|side| next[side] + usize::from(taken[side]));
-        Some(aligned)
-    })
 }
 
 /// The values that differ between two filings.

@@ -20,6 +20,7 @@ mod provenance;
 mod published;
 mod schedule;
 mod statement;
+mod table_reader;
 mod tables;
 mod text;
 mod workbook;

@@ -2,7 +2,8 @@
 
 use super::grid::Grid;
 use super::manifest::Manifest;
-use super::statement::{Statement, TableReader};
+use super::statement::Statement;
+use super::table_reader::TableReader;
 use super::{Catalog, Folder, LOCK, MANIFEST, delimited, folded, header, published, workbook};
 use crate::calc::Spec;
 use crate::error::{Problem, nearest, quoted, suggest};

@@ -8,6 +8,7 @@ mod folders;
 mod next_year;
 mod record;
 mod trials;
+mod writer;
 
 use std::path::Path;
 

@@ -4,6 +4,7 @@ mod archive;
 mod attribution;
 mod carrier;
 mod checks;
+mod class_moves;
 mod diff;
 mod exhibits;
 mod explain;
@@ -15,7 +16,8 @@ mod worksheet;
 
 pub(crate) use archive::{Log, Lookup};
 pub(crate) use carrier::Carrier;
-pub(crate) use diff::{ClassMoves, DiffView};
+pub(crate) use class_moves::ClassMoves;
+pub(crate) use diff::DiffView;
 pub(crate) use exhibits::{Exhibit, ExhibitView};
 pub(crate) use explain::{Bare, ExplainView};
 pub(crate) use overview::Overview;

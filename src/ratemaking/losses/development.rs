@@ -1,40 +1,12 @@
 //! Exhibit 2: link ratios, their averages, and ultimates.
 
 use super::curves::{CURVE_POINTS, CURVES, Curve, Shape};
+use super::settings::{SETTINGS, settings, settle};
 use super::statistics::{HIGH_YEAR, LOW_YEAR, RECENCY, RECENT, Series, USED};
-use super::{LIMITED, MEASURE, REPORT, payout, tails};
-use crate::error::{some_of, suggest};
+use super::{MEASURE, REPORT, payout, tails};
+use crate::error::some_of;
 use crate::ratemaking::classes::inputs::YEAR;
 use crate::ratemaking::prelude::*;
-
-pub const SETTINGS: Spec = Spec {
-    name: "development_settings",
-    title: "Settings of loss development",
-    keys: &[MEASURE],
-    columns: &[
-        optional("years", "Latest link ratios to average", WHOLE).positive(),
-        optional("average", "Average", NAME).one_of(&["simple", "volume"]),
-        optional("drop_high_low", "Drop the highest and lowest", FLAG),
-        optional("smooth", "Smoothing curve", NAME).one_of(&[
-            "none",
-            "inverse_power",
-            "exponential",
-            "weibull",
-        ]),
-        optional("smooth_from", "First report smoothed", WHOLE).positive(),
-        optional("last_report", "Report at which the tail applies", WHOLE).within(REPORT.range),
-        optional("tail", "Tail method", NAME).one_of(&[
-            "none",
-            "weibull",
-            "historical",
-            "mean",
-            "bridge",
-        ]),
-        optional("tail_years", "Years in the historical tail", WHOLE).positive(),
-        optional("tail_drop_high_low", "Drop its highest and lowest", FLAG),
-        optional("ratio_to", "Measure that it is a part of", NAME),
-    ],
-};
 
 pub const LINKS: Spec = Spec {
     name: "links",
@@ -98,12 +70,6 @@ pub const STAGE: Stage = Stage {
     run,
     ..Stage::NONE
 };
-
-/// The settings of `measure`.
-pub(super) fn settings<'w>(work: &'w Work, measure: &Value) -> Row<'w> {
-    let table = work.table(&SETTINGS);
-    table.row(table.range(std::slice::from_ref(measure)).start)
-}
 
 /// The reports of `measure` that have a link ratio to the next.
 pub(super) fn linked_reports(work: &Work, measure: &Value) -> Vec<Vec<Value>> {
@@ -179,52 +145,6 @@ fn notify(
     if !cells.is_empty() {
         work.notice(Problem::new(format!("{message}: {}", some_of(&cells)), ""));
     }
-}
-
-fn settle(work: &mut Work) -> Result<()> {
-    let measures = work.distinct(&LINKS, &["measure"]);
-    let names: Vec<_> = measures.concat().iter().map(Value::to_string).collect();
-    work.refuse(&SETTINGS, |row| {
-        let column = ["measure", "ratio_to"]
-            .into_iter()
-            .find(|column| row.has(column) && !names.iter().any(|name| name == row.text(column)))?;
-        let remedy =
-            suggest(row.text(column), &names, format!("the triangles are {}", some_of(&names)));
-        Some(
-            Problem::new(format!("there is no triangle `{}`", row.text(column)), remedy)
-                .about(row.address("")),
-        )
-    })?;
-    work.add(&SETTINGS, measures);
-
-    // A limited triangle is developed like its unlimited one, unless it has settings of its own.
-    let unlimited = |name: &str| {
-        name.strip_prefix(LIMITED)
-            .filter(|base| names.iter().any(|name| name == base))
-            .map(Value::from)
-    };
-    work.only(&SETTINGS, |row| unlimited(row.text("measure")).is_none())
-        .default("average", text("volume"))?
-        .default("drop_high_low", false)?
-        .default("smooth", text("none"))?
-        .default("tail", text("none"))?;
-    for name in &names {
-        let this = [Value::from(name.as_str())];
-        if let Some(base) = unlimited(name) {
-            for column in SETTINGS.columns.iter().filter(|column| column.name != "ratio_to") {
-                if settings(work, &base).has(column.name) {
-                    work.under(&SETTINGS, &this)
-                        .default(column.name, SETTINGS.at([base.clone().into()], column.name))?;
-                }
-            }
-        }
-        let whole = name.replace("paid", "incurred").replace("closed_", "");
-        if whole != *name && names.contains(&whole) {
-            work.under(&SETTINGS, &this).default("ratio_to", text(&whole))?;
-        }
-    }
-    work.on(&SETTINGS).default("last_report", LINKS.by(&["measure"]).highest("report"))?;
-    Ok(())
 }
 
 fn average(work: &mut Work) -> Result<()> {

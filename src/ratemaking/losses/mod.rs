@@ -7,6 +7,7 @@ pub(super) mod excess_load;
 pub(super) mod levels;
 pub(super) mod limits;
 mod payout;
+mod settings;
 mod statistics;
 mod tails;
 pub(super) mod trend;

@@ -1,6 +1,7 @@
 //! Exhibit 7: payout ratios (paid ÷ incurred) and closure ratios (closed ÷ reported claims).
 
-use super::development::{LINKS, SETTINGS, settings};
+use super::development::LINKS;
+use super::settings::{SETTINGS, settings};
 use super::{MEASURE, REPORT};
 use crate::ratemaking::classes::inputs::YEAR;
 use crate::ratemaking::prelude::*;

@@ -1,8 +1,9 @@
 //! Exhibit 3: incurred tails by the historical and Weibull methods, and paid tails by the bridge.
 
 use super::curves::{Curve, Shape};
-use super::development::{DEVELOPMENT, SETTINGS, linked_reports, observed, settings};
+use super::development::{DEVELOPMENT, linked_reports, observed};
 use super::payout::AVERAGES;
+use super::settings::{SETTINGS, settings};
 use super::statistics::{HIGH_YEAR, LOW_YEAR, RECENCY, RECENT, Series, USED};
 use super::{LIMITED, MEASURE, REPORT};
 use crate::ratemaking::classes::inputs::YEAR;

@@ -1,0 +1,195 @@
+//! Columns: each cell's value, its marks, and why it holds what it does.
+
+use std::sync::Arc;
+
+use super::{Expr, Marks, Provenance, Selection, Unit, Value};
+
+/// Why a cell holds what it does.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Basis {
+    /// A key, or a cell that nothing filled.
+    None,
+    Input(Provenance),
+    Formula(Expr),
+    /// A formula, its result with that result's marks, and the selection that replaced it.
+    Selected {
+        formula: Expr,
+        indicated: Value,
+        marks: Marks,
+        selection: Selection,
+    },
+}
+
+impl Basis {
+    pub fn formula(&self) -> Option<&Expr> {
+        match self {
+            Self::Formula(formula) | Self::Selected { formula, .. } => Some(formula),
+            Self::None | Self::Input(_) => None,
+        }
+    }
+
+    /// The provenance of a value that someone gave: an input or a selection.
+    pub fn provenance(&self) -> Option<&Provenance> {
+        match self {
+            Self::Input(provenance) => Some(provenance),
+            Self::Selected { selection, .. } => Some(&selection.provenance),
+            Self::None | Self::Formula(_) => None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+struct Slot {
+    value: Value,
+    /// An index into the column's bases.
+    basis: u32,
+    marks: Marks,
+}
+
+/// One key or column of a table. Its cells share a few bases, each stored once.
+#[derive(Debug, Clone)]
+pub(crate) struct Column {
+    pub name: String,
+    pub label: String,
+    pub unit: Unit,
+    bases: Vec<Basis>,
+    /// Shared between copies of a table, and short until a late row is filled.
+    slots: Arc<Vec<Slot>>,
+}
+
+impl Column {
+    pub fn new(name: &str, label: &str, unit: Unit) -> Self {
+        let (name, label) = (name.into(), label.into());
+        Self { name, label, unit, bases: vec![Basis::None], slots: Arc::default() }
+    }
+
+    pub fn value(&self, row: usize) -> &Value {
+        self.slots.get(row).map_or(&Value::Blank, |slot| &slot.value)
+    }
+
+    pub fn marks(&self, row: usize) -> Marks {
+        self.slots.get(row).map_or(Marks::NONE, |slot| slot.marks)
+    }
+
+    pub fn basis_index(&self, row: usize) -> usize {
+        self.slots.get(row).map_or(0, |slot| slot.basis as usize)
+    }
+
+    pub fn basis(&self, row: usize) -> &Basis {
+        &self.bases[self.basis_index(row)]
+    }
+
+    pub fn bases(&self) -> &[Basis] {
+        &self.bases
+    }
+
+    /// Whether each row has the same formula or source here as in `other`.
+    pub fn has_bases_of(&self, other: &Self) -> bool {
+        self.bases == other.bases
+            && self
+                .slots
+                .iter()
+                .map(|slot| slot.basis)
+                .eq(other.slots.iter().map(|slot| slot.basis))
+    }
+
+    /// The bases that some cell still has.
+    pub fn bases_in_use(&self) -> impl Iterator<Item = &Basis> {
+        let in_use = |at: usize| self.slots.iter().any(|slot| slot.basis as usize == at);
+        self.bases.iter().enumerate().filter(move |(at, _)| in_use(*at)).map(|(_, basis)| basis)
+    }
+
+    /// Whether the cell is an input or has a formula, even one that gives a blank.
+    pub fn is_filled(&self, row: usize) -> bool {
+        self.basis_index(row) != 0
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.slots.iter().any(|slot| slot.basis != 0)
+    }
+
+    /// The index of `basis`, which is added if it is new.
+    pub fn intern(&mut self, basis: Basis) -> usize {
+        self.bases.iter().position(|known| *known == basis).unwrap_or_else(|| {
+            self.bases.push(basis);
+            self.bases.len() - 1
+        })
+    }
+
+    /// A way to fill cells one by one, in a column of `rows` rows.
+    pub fn filler(&mut self, rows: usize) -> impl FnMut(usize, Value, usize, Marks) {
+        let slots = Arc::make_mut(&mut self.slots);
+        slots.resize(rows.max(slots.len()), Slot::default());
+        |row, value, basis, marks| slots[row] = Slot { value, basis: basis as u32, marks }
+    }
+
+    /// Fills cells, each given as its row, value, basis index and marks.
+    pub fn fill(&mut self, cells: impl IntoIterator<Item = (usize, Value, usize, Marks)>) {
+        let slots = Arc::make_mut(&mut self.slots);
+        let cells = cells.into_iter();
+        slots.reserve(cells.size_hint().1.unwrap_or(0).saturating_sub(slots.len()));
+        for (row, value, basis, marks) in cells {
+            let slot = Slot { value, basis: basis as u32, marks };
+            if row < slots.len() {
+                slots[row] = slot;
+                continue;
+            }
+            slots.extend((slots.len()..row).map(|_| Slot::default()));
+            slots.push(slot);
+        }
+    }
+
+    /// Makes one cell an input, or empties it if `value` is blank.
+    pub fn give(&mut self, row: usize, value: Value, provenance: &Provenance) {
+        if value.is_blank() {
+            return self.fill([(row, value, 0, Marks::NONE)]);
+        }
+        let basis = self.intern(Basis::Input(provenance.clone()));
+        self.fill([(row, value, basis, provenance.origin.marks())]);
+    }
+
+    /// Empties every cell that is not an input.
+    pub fn keep_inputs(&mut self) {
+        let is_input = |basis: &Basis| matches!(basis, Basis::Input(_));
+        if !self.bases.iter().any(is_input) {
+            *self = Self::new(&self.name, &self.label, self.unit);
+        } else if !self.bases[1..].iter().all(is_input) {
+            let computed = (0..self.slots.len()).filter(|&row| !is_input(self.basis(row)));
+            let emptied: Vec<_> = computed.map(|row| (row, Value::Blank, 0, Marks::NONE)).collect();
+            self.fill(emptied);
+        }
+    }
+
+    /// Makes every computed cell an input, with the marks that it has.
+    pub fn freeze(&mut self) {
+        for basis in self.bases.iter_mut().filter(|basis| basis.formula().is_some()) {
+            *basis = Basis::Input(Provenance::default());
+        }
+    }
+
+    /// Takes the cells of `other`, and keeps its own name, label and unit.
+    pub(super) fn take_cells(&mut self, other: Self) {
+        (self.bases, self.slots) = (other.bases, other.slots);
+    }
+
+    /// Rebuilds the column from the old rows named, with an empty cell for `None`.
+    pub(super) fn rearrange(&mut self, rows: &[Option<usize>]) {
+        if !self.slots.is_empty() {
+            let slot = |row: &Option<usize>| self.slots.get((*row)?).cloned();
+            self.slots = Arc::new(rows.iter().map(|row| slot(row).unwrap_or_default()).collect());
+        }
+    }
+
+    /// The cell for people: all of what was given, and a result at the column's places.
+    pub fn shown(&self, row: usize) -> String {
+        match self.basis(row).provenance() {
+            Some(_) => self.unit.show_all(self.value(row)),
+            None => self.unit.show(self.value(row), 0),
+        }
+    }
+
+    /// The cell for programs.
+    pub fn plain(&self, row: usize) -> String {
+        self.unit.plain(self.value(row))
+    }
+}

@@ -1,0 +1,124 @@
+//! The inputs and selections in `filing.toml`.
+
+use toml::Spanned;
+use toml::de::DeTable;
+
+use super::items::scalar;
+use super::{Item, Reader};
+use crate::calc::spec::Role;
+use crate::calc::{Selection, Spec, Table, Value};
+use crate::error::{quoted, suggest};
+use crate::filing::cell;
+use crate::filing::grid::Typed;
+use crate::filing::provenance::Declared;
+use crate::filing::statement::{self, Statement};
+
+impl Reader<'_> {
+    /// Reads `[table]` or `[table.key]`, one level for each key.
+    pub(super) fn section(&mut self, spec: &'static Spec, keys: Vec<Value>, item: &Item<'_>) {
+        let Some(entries) = item.get_ref().as_table() else {
+            let path: Vec<_> = spec.keys.iter().map(|key| format!(".<{}>", key.name)).collect();
+            return self.refuse_found(
+                item,
+                &format!("its values under [{}{}]", spec.head(), path.concat()),
+            );
+        };
+        for (name, item) in entries {
+            let Some(key) = spec.keys.get(keys.len()) else {
+                self.value(spec, &keys, name, item);
+                continue;
+            };
+            match cell::read_typed(key, name.get_ref()) {
+                Ok(Value::Blank) => {
+                    self.refuse(name, "a key cannot be empty".into(), "name the row")
+                }
+                Ok(value) => self.section(spec, [keys.clone(), vec![value]].concat(), item),
+                Err(problem) => self.refuse(name, problem.message, problem.remedy),
+            }
+        }
+    }
+
+    pub(super) fn value(
+        &mut self,
+        spec: &'static Spec,
+        keys: &[Value],
+        name: &Spanned<impl AsRef<str>>,
+        item: &Item<'_>,
+    ) {
+        let column = name.get_ref().as_ref();
+        let address = spec.address(keys, column);
+        let Some(field) = spec.column(column) else {
+            let inputs: Vec<_> = spec.inputs().map(|field| field.name).collect();
+            let remedy = suggest(column, &inputs, format!("its keys are {}", inputs.join(", ")));
+            return self.refuse(
+                name,
+                format!("{} is not a key of [{}]", quoted(column), spec.head()),
+                remedy,
+            );
+        };
+        if field.role == Role::Computed {
+            return self.refuse(
+                name,
+                format!("`{address}` is computed"),
+                "replace it with a [[selection]] and a reason",
+            );
+        }
+        let (typed, declared) = match item.get_ref().as_table() {
+            Some(table) => {
+                self.refuse_other_keys(table, &["value"]);
+                (table.get("value").unwrap_or(item), self.declared(table))
+            }
+            None => (item, Declared::default()),
+        };
+        let Some(text) = self.word(typed) else { return };
+        let (above, below) = cell::fraction(field, Typed { text: &text, stored_number: false });
+        let position =
+            |name| spec.fields().position(|field| field.name == name).unwrap_or_default();
+        let parts =
+            [(Some(field), above), (field.divisor.and_then(|name| spec.column(name)), below)];
+        let mut values = Vec::new();
+        for (field, part) in parts.into_iter().filter_map(|(field, part)| Some((field?, part))) {
+            let value = self.checked(cell::read_typed(field, part.text), typed, Some(&address));
+            values.push((position(field.name), vec![value.unwrap_or_default()]));
+        }
+        let mut rows = Table::of(spec);
+        rows.add_rows([keys.to_vec()]);
+        let places = statement::Places::Line {
+            place: self.place(typed.span().start),
+            column: position(column),
+        };
+        self.manifest.statements.push(Statement { spec, rows, values, declared, places });
+    }
+
+    pub(super) fn selection(&mut self, at: &Item<'_>, block: &DeTable<'_>) -> Option<()> {
+        const KEYS: [&str; 3] = ["address", "value", "reason"];
+        self.refuse_other_keys(block, &KEYS);
+        let [address, value, reason] = KEYS.map(|key| {
+            let item = block
+                .get(key)
+                .filter(|item| scalar(item).is_none_or(|text| !text.trim().is_empty()));
+            if item.is_none() {
+                self.refuse(
+                    at,
+                    format!("this selection has no `{key}`"),
+                    "give every selection an address, a value and a reason",
+                );
+            }
+            item
+        });
+        let typed = self.address(address?)?;
+        let (spec, keys, field) =
+            self.checked(crate::filing::inputs::resolve(self.catalog, &typed), address?, None)?;
+        let (address, place) = (spec.address(&keys, field.name), self.place(address?.span().start));
+        let value = self.field(field, value?, Some(&address))?;
+        // A selection is exactly what was chosen, whatever the filing's other figures were rounded to.
+        let default = Declared { places: None, ..self.manifest.declarations.default.clone() };
+        let provenance = default.then(&self.declared(block)).settle();
+        let selection = Selection { value, reason: self.word(reason?)?, provenance };
+        if self.manifest.selections.iter().any(|(other, ..)| *other == address) {
+            self.refuse(at, format!("`{address}` is selected twice"), "keep one of the two");
+        }
+        self.manifest.selections.push((address, selection, place));
+        Some(())
+    }
+}

@@ -1,0 +1,279 @@
+//! Reads the rows of one table from one grid.
+
+use rustc_hash::FxHashMap;
+
+use super::grid::{self, Dialect, Grid, Typed};
+use super::header::Header;
+use super::numbers::{self, Mark};
+use super::provenance::Declared;
+use super::statement::{Places, Statement};
+use super::{LABEL, cell, folded, limits};
+use crate::calc::spec::Role;
+use crate::calc::{Kind, Number, Spec, Style, Table, Value};
+use crate::error::{Problem, quoted};
+
+/// Reads one table from one grid.
+pub(super) struct TableReader<'a> {
+    pub spec: &'static Spec,
+    pub grid: &'a Grid,
+    /// The first key, where the file's name gives it.
+    pub named_key: Option<&'a str>,
+    pub mark: Option<Mark>,
+    pub problems: &'a mut Vec<Problem>,
+    pub notices: &'a mut Vec<Problem>,
+}
+
+/// Values by field, in the file's order, and the line of each row.
+struct Body {
+    values: Vec<Option<Vec<Value>>>,
+    lines: Vec<(u32, Option<u16>)>,
+    /// Words already read in each column, since a million claims repeat a few hundred.
+    known: Vec<FxHashMap<Box<str>, Value>>,
+}
+
+impl TableReader<'_> {
+    /// The table, or `None` if too little of it could be read to check anything against.
+    pub fn read(mut self) -> Option<Statement> {
+        let (spec, grid) = (self.spec, self.grid);
+        let header = Header::find(spec, grid, self.named_key.is_some(), self.notices);
+        let header = header.map_err(|problems| self.problems.extend(problems)).ok()?;
+        let (end, total) = self.end_of_rows(&header);
+        let mark = self.mark.unwrap_or_else(|| {
+            let numeric =
+                spec.fields().zip(&header.columns).filter(|(f, _)| f.unit.kind() == Kind::Number);
+            let across = header.across.iter().map(|&(_, column)| column);
+            let columns: Vec<_> = numeric.filter_map(|(_, column)| *column).chain(across).collect();
+            let rows = (header.row + 1..end).take(20_000);
+            let cells =
+                rows.flat_map(|row| columns.iter().map(move |&column| grid.cell(row, column)));
+            Mark::of(cells.filter(|cell| !cell.stored_number).map(|cell| cell.text), grid.dialect)
+        });
+
+        let known_problems = self.problems.len();
+        let mut body = Body {
+            values: header.columns.iter().map(|_| None).collect(),
+            lines: Vec::new(),
+            known: header.columns.iter().map(|_| FxHashMap::default()).collect(),
+        };
+        for row in header.row + 1..end {
+            if self.problems.len() > known_problems + limits::PROBLEMS {
+                let problem =
+                    Problem::new("reading stopped here", "mend the problems above, and run again");
+                self.problems.push(problem.at(grid.place(row, 0)));
+                return None;
+            }
+            if grid.dialect != Dialect::Workbook && grid.width(row) > grid.width(header.row) {
+                let problem = Problem::new(
+                    format!(
+                        "{} lies beyond the last header",
+                        quoted(grid.cell(row, grid.width(row) - 1).text)
+                    ),
+                    "put quotes around any value that has a comma in it, or give the column a header",
+                );
+                self.problems.push(problem.at(grid.place(row, grid.width(row) - 1)));
+            }
+            if header.across.is_empty() {
+                self.read_row(&header, row, None, mark, &mut body);
+            }
+            for &(report, column) in &header.across {
+                if !grid.cell(row, column).text.is_empty() {
+                    self.read_row(&header, row, Some((report, column)), mark, &mut body);
+                }
+            }
+        }
+        if let Some(total) = total.filter(|_| self.problems.len() == known_problems) {
+            self.check_total(&header, total, mark);
+        }
+        Some(self.in_key_order(header, body))
+    }
+
+    /// Where the rows end, above any footnotes and total, and the total's row.
+    fn end_of_rows(&mut self, header: &Header) -> (usize, Option<usize>) {
+        let grid = self.grid;
+        let (mut end, mut total) = (grid.len(), None);
+        while end > header.row + 1 {
+            let cells: Vec<_> = grid.filled(end - 1).collect();
+            let (column, first) = cells[0];
+            let prose = |text: &str| text.contains(' ') || text.starts_with(['*', '#', '(', '†']);
+            let is_number = |text: &str| numbers::read(text, Mark::Point).is_ok();
+            let set_apart = grid.line(end - 1) > grid.line(end - 2) + 1
+                || first.contains(':')
+                || !first.starts_with(char::is_alphanumeric);
+            if ["total", "totals", "grandtotal", "sum"].contains(&folded(first).as_str())
+                && total.is_none()
+            {
+                total = Some(end - 1);
+            } else if prose(first)
+                && (cells.len() == 1 || set_apart && !cells.iter().any(|c| is_number(c.1)))
+            {
+                let message = format!("{} is taken for a footnote, and is not read", quoted(first));
+                self.notices.push(Problem::new(message, "").at(grid.place(end - 1, column)));
+            } else {
+                break;
+            }
+            end -= 1;
+        }
+        (end, total)
+    }
+
+    fn read_row(
+        &mut self,
+        header: &Header,
+        row: usize,
+        across: Option<(i32, usize)>,
+        mark: Mark,
+        body: &mut Body,
+    ) {
+        let (spec, grid, keys) = (self.spec, self.grid, self.spec.keys.len());
+        let mut values: Vec<Option<Value>> = vec![None; header.columns.len()];
+        let mut flaws = Vec::new();
+        for (at, field) in spec.fields().enumerate() {
+            let column =
+                header.columns[at].or(across.filter(|_| at == keys).map(|(_, column)| column));
+            let typed = match (column, across, self.named_key) {
+                (Some(column), ..) => grid.cell(row, column),
+                (None, Some((report, _)), _) if at + 1 == keys => {
+                    values[at] = Some(report.into());
+                    continue;
+                }
+                (None, _, Some(text)) if at == 0 => Typed { text, stored_number: false },
+                _ => continue,
+            };
+            let (typed, below) = cell::fraction(field, typed);
+            let repeats = matches!(field.unit.style, Style::Code | Style::Name | Style::Flag);
+            let mut read = match body.known[at].get(typed.text).filter(|_| repeats) {
+                Some(value) => Ok(value.clone()),
+                None => cell::read(field, typed, mark).inspect(|value| {
+                    if repeats {
+                        body.known[at].insert(typed.text.into(), value.clone());
+                    }
+                }),
+            };
+            if typed.text.is_empty() && field.role == Role::Required {
+                let remedy = "fill it in; an empty cell is never taken for 0";
+                read = Err(Problem::new(format!("`{}` is empty", field.name), remedy));
+            }
+            let mut keep = |at: usize, read: Result<Value, Problem>| {
+                let value = read
+                    .map_err(|problem| flaws.push((field.name, column, problem)))
+                    .unwrap_or_default();
+                if values[at].as_ref().is_none_or(Value::is_blank) {
+                    values[at] = Some(value);
+                }
+            };
+            keep(at, read);
+            if let Some((at, divisor)) =
+                spec.fields().enumerate().find(|(_, f)| Some(f.name) == field.divisor)
+            {
+                keep(at, cell::read(divisor, below, mark));
+            }
+        }
+        // A name keeps its spelling as its label.
+        if let Some(at) = spec.fields().position(|field| field.name == LABEL) {
+            let typed = header.columns[0].map_or("", |column| grid.cell(row, column).text);
+            let respelt = spec.keys[0].unit.style == Style::Name
+                && values[0].as_ref().and_then(Value::text) != Some(typed);
+            if values[at].as_ref().is_none_or(Value::is_blank) {
+                values[at] = Some(if respelt { typed.into() } else { Value::Blank });
+            }
+        }
+
+        let named =
+            values[..keys].iter().all(|key| key.as_ref().is_some_and(|key| !key.is_blank()));
+        for (name, column, problem) in flaws {
+            let problem = problem.at(grid.place(row, column.unwrap_or(0)));
+            let row_keys: Vec<_> = values[..keys].iter().flatten().cloned().collect();
+            let addressable = named && spec.keys.iter().all(|key| key.unit.style != Style::Text);
+            self.problems.push(if addressable {
+                problem.about(spec.address(&row_keys, name))
+            } else {
+                problem
+            });
+        }
+        if named {
+            body.lines.push((grid.line(row), across.map(|(_, column)| column as u16)));
+            for (column, value) in body.values.iter_mut().zip(values) {
+                if let Some(value) = value {
+                    column.get_or_insert_default().push(value);
+                }
+            }
+        }
+    }
+
+    /// A total that disagrees with the rows means that a row was lost or changed.
+    fn check_total(&mut self, header: &Header, total: usize, mark: Mark) {
+        let grid = self.grid;
+        let fields = self.spec.fields().zip(&header.columns).skip(self.spec.keys.len());
+        let numeric =
+            fields.filter(|(field, _)| field.unit.kind() == Kind::Number).filter_map(|(_, at)| *at);
+        for column in numeric.chain(header.across.iter().map(|&(_, column)| column)) {
+            let number = |row| {
+                let cell = grid.cell(row, column);
+                numbers::read(cell.text, if cell.stored_number { Mark::Point } else { mark }).ok()
+            };
+            let Some(stated) = number(total) else { continue };
+            let sum =
+                (header.row + 1..total).filter_map(number).try_fold(Number::ZERO, Number::plus);
+            if let Some(sum) = sum.filter(|sum| sum.round(stated.places() as i32) != stated) {
+                let problem = Problem::new(
+                    format!(
+                        "the total is {}, but the rows above add up to {sum}",
+                        quoted(grid.cell(total, column).text)
+                    ),
+                    "look for a missing or changed row, or correct the total",
+                );
+                self.problems.push(problem.at(grid.place(total, column)));
+            }
+        }
+    }
+
+    fn in_key_order(self, header: Header, mut body: Body) -> Statement {
+        let key_columns: Vec<_> = body
+            .values
+            .iter_mut()
+            .take(self.spec.keys.len())
+            .map(|c| c.take().unwrap_or_default())
+            .collect();
+        let keys = |row: usize| key_columns.iter().map(move |column| &column[row]);
+        let mut order: Vec<_> = (0..body.lines.len()).collect();
+        order.sort_by(|&a, &b| keys(a).cmp(keys(b)));
+        let mut repeats = 0;
+        order.dedup_by(|&mut second, &mut first| {
+            let repeated = keys(first).eq(keys(second));
+            repeats += usize::from(repeated);
+            if repeated && repeats <= limits::PROBLEMS {
+                let key: Vec<_> = keys(first).map(Value::to_string).collect();
+                let message = format!(
+                    "{} is repeated: line {} has it too",
+                    quoted(&key.join("/")),
+                    body.lines[first].0
+                );
+                let column = header.columns.iter().flatten().next().copied().unwrap_or(0);
+                let place = grid::place(&self.grid.name, body.lines[second].0, column);
+                self.problems.push(
+                    Problem::new(message, "remove one of the rows, or combine them").at(place),
+                );
+            }
+            repeated
+        });
+
+        let sorted = |mut column: Vec<Value>| {
+            order.iter().map(|&row| std::mem::take(&mut column[row])).collect()
+        };
+        let mut rows = Table::of(self.spec);
+        rows.start_rows(key_columns.into_iter().map(sorted).collect());
+        let stated = body.values.into_iter().enumerate();
+        Statement {
+            spec: self.spec,
+            rows,
+            values: stated.filter_map(|(at, column)| Some((at, sorted(column?)))).collect(),
+            declared: Declared::default(),
+            places: Places::Grid {
+                name: self.grid.name.clone(),
+                header: self.grid.line(header.row),
+                lines: order.iter().map(|&row| body.lines[row]).collect(),
+                columns: header.columns,
+            },
+        }
+    }
+}
