@@ -6,6 +6,9 @@ use std::path::Path;
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// Problems of one kind that are worth listing. More would only bury the first.
+pub(crate) const MOST_PROBLEMS: usize = 100;
+
 /// Whether the request was at fault or the ledger.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -57,6 +60,13 @@ impl Error {
 
     pub(crate) fn all(problems: Vec<Problem>) -> Self {
         Self { kind: ErrorKind::BadInput, problems }
+    }
+
+    /// Gives `place` to each problem that has none.
+    pub(crate) fn or_at(self, place: impl fmt::Display) -> Self {
+        self.map_problems(
+            |problem| if problem.place.is_none() { problem.at(&place) } else { problem },
+        )
     }
 
     pub(crate) fn map_problems(mut self, change: impl FnMut(Problem) -> Problem) -> Self {

@@ -84,6 +84,11 @@ impl Table {
         self.used_columns().next().is_some()
     }
 
+    /// The marks of any cell.
+    pub fn marks(&self) -> Marks {
+        self.rows().map(Row::marks).collect()
+    }
+
     /// Whether any cell has a formula.
     pub fn is_computed(&self) -> bool {
         self.columns.iter().flat_map(Column::bases).any(|basis| basis.formula().is_some())

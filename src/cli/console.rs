@@ -7,11 +7,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 use crate::output::inert;
-
-/// Problems printed before the rest are only counted.
-const MOST_PROBLEMS: usize = 100;
 
 /// Shows a spinner on a terminal once a command has taken a second.
 pub(super) struct Console(Option<(Sender<()>, JoinHandle<()>)>);

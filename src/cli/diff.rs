@@ -43,21 +43,6 @@ pub(super) struct Args {
     printing: Printing,
 }
 
-/// The summary of `diff`, ending with why its headline moved.
-pub(super) fn summary<'a>(diff: &'a Diff<'a>) -> DiffView<'a> {
-    let mut view = DiffView::summary(diff);
-    match diff.why_headline() {
-        Ok(attribution) => view.attribution = attribution,
-        Err(error) => view.hints.extend(
-            error
-                .problems()
-                .iter()
-                .map(|problem| format!("Note: {}; {}.", problem.message, problem.remedy)),
-        ),
-    }
-    view
-}
-
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let (before, after) = workspace.pair(&self.a, &self.b)?;
@@ -77,7 +62,7 @@ impl Args {
         let mut view = match &self.why {
             Some(address) => DiffView { attribution: Some(diff.why(address)?), ..plain },
             None if plain.in_full || self.printing.format == Format::Csv => plain,
-            None => summary(&diff),
+            None => DiffView::explained(&diff),
         };
         if !view.in_full && !diff.is_empty() {
             let hint = format!(

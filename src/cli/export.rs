@@ -6,7 +6,7 @@ use super::Answer;
 use super::files::Destination;
 use crate::filing::Folder;
 use crate::output::excel::{diff_workbook, filing_workbook};
-use crate::output::views::{Overview, Tables};
+use crate::output::views::{DiffView, Overview, Tables};
 use crate::output::{Format, View};
 use crate::{Diff, Error, Result, Workspace};
 
@@ -47,13 +47,6 @@ enum Kind {
     Seal,
 }
 
-fn folder_of(files: impl IntoIterator<Item = (String, String)>) -> [Folder; 1] {
-    [Folder {
-        path: String::new(),
-        files: files.into_iter().map(|(name, text)| (name, text.into_bytes())).collect(),
-    }]
-}
-
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let by_ending = self
@@ -72,7 +65,7 @@ impl Args {
         if let Some(later) = &self.later {
             let (before, after) = workspace.pair(&self.id, later)?;
             let diff = Diff::between(&before, &after);
-            let view = super::diff::summary(&diff);
+            let view = DiffView::explained(&diff);
             return to.write_file(
                 workspace,
                 &match kind {
@@ -101,7 +94,9 @@ impl Args {
             }
             Kind::Csv => to.write_folders(
                 workspace,
-                &folder_of(tables.each().map(|(name, rows)| (format!("{name}.csv"), rows.csv()))),
+                &[Folder::of(
+                    tables.each().map(|(name, rows)| (format!("{name}.csv"), rows.csv())),
+                )],
             ),
             Kind::Seal => {
                 let seal = seal.ok_or_else(|| {
@@ -110,10 +105,10 @@ impl Args {
                         "run `rateledger approve` first",
                     )
                 })?;
-                let signature = seal.signature.map(|signature| ("seal.txt.sig".into(), signature));
+                let signature = seal.signature.map(|signature| ("seal.txt.sig", signature));
                 to.write_folders(
                     workspace,
-                    &folder_of([("seal.txt".into(), seal.statement)].into_iter().chain(signature)),
+                    &[Folder::of([("seal.txt", seal.statement)].into_iter().chain(signature))],
                 )
             }
             Kind::Xlsx | Kind::Folder => {

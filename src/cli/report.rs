@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Answer;
 use super::files::Destination;
 use crate::output::report::{diff_report, filing_report};
-use crate::output::views::Overview;
+use crate::output::views::{DiffView, Overview};
 use crate::{Diff, Result, Workspace};
 
 /// Write one self-contained page on a filing, or on the diff of two
@@ -37,7 +37,7 @@ impl Args {
             Some(later) => {
                 let second = Overview { filing: &later, seal: workspace.seal_of(&later)? };
                 diff_report(
-                    &super::diff::summary(&Diff::between(filing, &later)),
+                    &DiffView::explained(&Diff::between(filing, &later)),
                     [&first, &second],
                 )?
             }

@@ -56,7 +56,7 @@ impl Args {
                 &DiffView { in_full: true, ..DiffView::summary(&diff.within(prefix)?) },
                 self.printing,
             ),
-            None => Answer::of(&super::diff::summary(&diff), self.printing),
+            None => Answer::of(&DiffView::explained(&diff), self.printing),
         };
         if let Some(path) = &self.save {
             answer.notices = Destination { path, force: self.force }

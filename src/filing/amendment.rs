@@ -88,6 +88,6 @@ impl Amendment<'_> {
             _ = write!(text, "\n[{section}]\n{lines}");
         }
         text += &selections;
-        Ok(Folder { path: String::new(), files: [(MANIFEST.into(), text.into_bytes())].into() })
+        Ok(Folder::of([(MANIFEST, text)]))
     }
 }

@@ -30,6 +30,12 @@ fn is_litter(name: &str) -> bool {
 }
 
 impl Folder {
+    /// Files that are not on disk, each as its name and contents.
+    pub fn of(files: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>) -> Self {
+        let files = files.into_iter().map(|(name, contents)| (name.into(), contents.into()));
+        Self { path: String::new(), files: files.collect() }
+    }
+
     /// Whether `path` is a folder with a `filing.toml`, in any case.
     pub fn holds_filing(path: &Path) -> bool {
         let mut entries = fs::read_dir(path).into_iter().flatten().flatten();

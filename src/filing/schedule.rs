@@ -32,8 +32,7 @@ pub(crate) fn schedule_folder(
         rates.name,
         toml_string(&name),
     );
-    let files = [(name, bytes), (MANIFEST.into(), manifest.into_bytes())].into();
-    Ok(Folder { path: String::new(), files })
+    Ok(Folder::of([(name, bytes), (MANIFEST.into(), manifest.into_bytes())]))
 }
 
 /// The date in the title, or else the one that most rows carry.

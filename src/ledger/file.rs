@@ -10,7 +10,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::schema;
 use super::store::Store;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Result};
 
 /// How long to wait for another writer.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -102,7 +102,7 @@ impl Ledger {
             }
             Ok(ledger)
         };
-        open().map_err(|error| at_file(error, path))
+        open().map_err(|error: Error| error.or_at(path.display()))
     }
 
     fn is_on_disk(&self) -> bool {
@@ -149,7 +149,7 @@ impl Ledger {
             store.connection.execute_batch("COMMIT")?;
             Ok((store, result))
         };
-        let (store, result) = write().map_err(|error| at_file(error, &self.path))?;
+        let (store, result) = write().map_err(|error: Error| error.or_at(self.path.display()))?;
         (self.store, self.exists) = (store, true);
         Ok(result)
     }
@@ -161,14 +161,6 @@ impl Ledger {
         }
         change(&self.store)
     }
-}
-
-fn at_file(error: Error, path: &Path) -> Error {
-    error.map_problems(
-        |problem: Problem| {
-            if problem.place.is_none() { problem.at(path.display()) } else { problem }
-        },
-    )
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! What people are shown, before it is laid out for a terminal or a page.
 
-use crate::calc::{Book, Cell, Kind, Marks, Row};
+use crate::audit::Figure;
+use crate::calc::{Book, Cell, Kind, Marks, Row, Value};
 
 /// One cell of a grid.
 #[derive(Debug, Clone, Default)]
@@ -42,6 +43,12 @@ impl Shown {
 
     pub fn number(text: impl ToString, marks: Marks) -> Self {
         Self { text: text.to_string(), is_number: true, marks, source: None }
+    }
+
+    /// The computed value that a selection replaced.
+    pub fn indicated(figure: &Figure) -> Self {
+        let value = figure.indicated.as_ref().unwrap_or(&Value::Blank);
+        Self::number(figure.unit.show(value, 0), figure.indicated_marks)
     }
 
     pub fn count(count: usize) -> Self {

@@ -16,6 +16,7 @@ use std::sync::LazyLock;
 
 use crate::calc::{Address, Book, Selections, Spec};
 use crate::error::{Problem, Result};
+pub(crate) use classes::inputs::CATEGORIES;
 pub(crate) use classes::rates::RATES;
 use stage::Stage;
 pub(crate) use stage::check;
@@ -150,7 +151,7 @@ mod prelude {
     pub(super) use crate::calc::expr::*;
     pub(super) use crate::calc::spec::*;
     pub(super) use crate::calc::{Book, Number, Row, Value};
-    pub(super) use crate::error::{Problem, Result};
+    pub(super) use crate::error::{MOST_PROBLEMS, Problem, Result};
 
     /// Rounds to the four places that factors take.
     pub(super) fn factor(value: impl Into<Expr>) -> Expr {

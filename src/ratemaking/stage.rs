@@ -3,7 +3,7 @@
 use super::STAGES;
 use super::work::Work;
 use crate::calc::{Book, Spec};
-use crate::error::{Problem, Result};
+use crate::error::{MOST_PROBLEMS, Problem, Result};
 
 /// One exhibit or group of steps. Inputs are named as `table` or `table/column`.
 pub(super) struct Stage {
@@ -97,7 +97,7 @@ fn missing(inputs: &Book, stage: &Stage, name: &str) -> Vec<Problem> {
     };
     let problem = match column {
         Some(column) if is_given(inputs, name) => {
-            let empty = inputs.rows(table).filter(|row| !row.has(column)).take(100);
+            let empty = inputs.rows(table).filter(|row| !row.has(column)).take(MOST_PROBLEMS);
             return empty
                 .map(|row| lacks("this", "fill it in".into()).about(row.address(column)))
                 .collect();

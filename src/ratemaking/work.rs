@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::calc::{Basis, Book, Expr, Graph, Row, Selections, Spec, Style, Table, Value};
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 
 /// A filing's tables, as far as they have been computed.
 pub(super) struct Work<'a> {
@@ -100,7 +100,7 @@ impl<'a> Work<'a> {
 
     /// Refuses the filing for every row of which `fault` finds something to say.
     pub fn refuse(&self, spec: &Spec, fault: impl FnMut(Row<'_>) -> Option<Problem>) -> Result<()> {
-        Error::unless_empty(self.rows(spec).filter_map(fault).take(100).collect())
+        Error::unless_empty(self.rows(spec).filter_map(fault).take(MOST_PROBLEMS).collect())
     }
 
     /// Refuses shares that do not add up to 1.

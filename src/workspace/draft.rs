@@ -169,10 +169,7 @@ impl Drafter<'_> {
         let heading = Heading::of(&folder)?;
         let chain = [chain, std::slice::from_ref(&heading.id)].concat();
         let parent = heading.amends.map(|(name, place)| {
-            let at_amends = |problem: Problem| {
-                if problem.place.is_none() { problem.at(&place) } else { problem }
-            };
-            self.parent(&folder, &name, &chain).map_err(|error| error.map_problems(at_amends))
+            self.parent(&folder, &name, &chain).map_err(|error| error.or_at(place))
         });
         let parent = parent.transpose()?;
         let inherited = match &parent {

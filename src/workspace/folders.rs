@@ -14,10 +14,9 @@ pub(super) const FILINGS: &str = "filings";
 
 pub(super) fn built_in(id: &str) -> Option<Folder> {
     let files = BUILT_IN.get_dir(id).filter(|_| is_id(id))?.files();
-    let named = |file: &include_dir::File<'_>| {
-        Some((file.path().file_name()?.to_str()?.into(), file.contents().into()))
-    };
-    Some(Folder { path: String::new(), files: files.filter_map(named).collect() })
+    Some(Folder::of(
+        files.filter_map(|file| Some((file.path().file_name()?.to_str()?, file.contents()))),
+    ))
 }
 
 /// The folder `id` within `parent`, unless it holds another filing.
@@ -84,7 +83,7 @@ impl Workspace {
         let store = &self.ledger.store;
         let listing = store.block(store.details(entry)?.get("files"))?.listing();
         let files = listing.into_iter().map(|(name, hash)| Ok((name, store.file(&hash)?)));
-        Ok(Folder { path: String::new(), files: files.collect::<Result<_>>()? })
+        files.collect::<Result<Vec<_>>>().map(Folder::of)
     }
 
     /// The original files of a filing, then of the one it amends, and so on.

@@ -10,7 +10,7 @@ use crate::calc::{Book, Marks, Origin, Provenance, Table, Value};
 use crate::error::Result;
 use crate::filing::{Folder, Inputs, LOCK, MANIFEST, refuse_bad_id, toml_string};
 use crate::output::Records;
-use crate::ratemaking::{RATES, catalog};
+use crate::ratemaking::{CATEGORIES, RATES, catalog};
 
 impl Workspace {
     /// The files of a new filing called `id`.
@@ -67,7 +67,7 @@ impl<'a> NextYear<'a> {
                 next.carry("classes", &class.keys(), column, &format!("rates/{key}/{column}"));
             }
             let unit = last.book.get(&format!("classes/{key}/unit"));
-            for category in ["serious", "non_serious", "medical_only"] {
+            for category in CATEGORIES {
                 next.carry(
                     "classes",
                     &class.keys(),

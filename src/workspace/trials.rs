@@ -84,8 +84,7 @@ pub(crate) fn carrier(filing: Option<&Filing>, values: &[(&str, String)]) -> Res
     let lines: Vec<_> =
         values.iter().map(|(name, value)| format!("{name} = {}\n", toml_string(value))).collect();
     let manifest = format!("id = \"carrier\"\n[carrier]\n{}", lines.concat());
-    let folder =
-        Folder { path: String::new(), files: [(MANIFEST.into(), manifest.into_bytes())].into() };
+    let folder = Folder::of([(MANIFEST, manifest)]);
     Ok(Draft::compute(folder, Inputs::of(&book, catalog()), &mut Vec::new())
         .map_err(unplaced)?
         .into_filing())

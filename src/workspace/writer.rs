@@ -91,10 +91,7 @@ fn says_the_same(old: &Details, new: &Details) -> bool {
 
 /// Stores a folder's files and any new lock, and gives the hash of their list.
 fn put_files(store: &Store, folder: &Folder, lock: Option<String>) -> Result<String> {
-    let lock = Folder {
-        path: String::new(),
-        files: lock.map(|text| (LOCK.into(), text.into_bytes())).into_iter().collect(),
-    };
+    let lock = Folder::of(lock.map(|text| (LOCK, text)));
     let mut listing = crate::ledger::Listing::new();
     for folder in [folder, &lock] {
         for (name, hash) in folders::listing(folder) {

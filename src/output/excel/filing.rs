@@ -8,7 +8,7 @@ use super::{
     write_value,
 };
 use crate::audit::{Figure, Filing};
-use crate::calc::{Basis, Cell, Graph, Kind, Marks, Table, Value};
+use crate::calc::{Basis, Cell, Graph, Kind, Table, Value};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
 
@@ -117,7 +117,7 @@ fn contents(filing: &Filing) -> Result<Worksheet> {
         &heading_format(),
     )?;
     for (_, table) in filing.book.used_tables() {
-        let marks: Marks = table.rows().map(|row| row.marks()).collect();
+        let marks = table.marks();
         sheet.write_url(
             row,
             0,

@@ -6,7 +6,7 @@ use super::{counted, step_text};
 use crate::audit::{Attribution, ChangeKind, Diff, Figure, Pair};
 use crate::calc::spec::CHANGE;
 use crate::calc::{Basis, Cell, Marks, Style};
-use crate::error::some_of;
+use crate::error::{Problem, some_of};
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
@@ -27,6 +27,17 @@ pub(crate) struct DiffView<'a> {
 impl<'a> DiffView<'a> {
     pub fn summary(diff: &'a Diff<'a>) -> Self {
         Self { diff, in_full: false, attribution: None, hints: Vec::new() }
+    }
+
+    /// The summary, ending with why its headline moved.
+    pub fn explained(diff: &'a Diff<'a>) -> Self {
+        let note = |problem: &Problem| format!("Note: {}; {}.", problem.message, problem.remedy);
+        match diff.why_headline() {
+            Ok(attribution) => Self { attribution, ..Self::summary(diff) },
+            Err(error) => {
+                Self { hints: error.problems().iter().map(note).collect(), ..Self::summary(diff) }
+            }
+        }
     }
 
     pub fn sides(&self, pair: Pair) -> [Shown; 2] {
@@ -88,10 +99,7 @@ impl<'a> DiffView<'a> {
             let stands = pair
                 .after
                 .is_some_and(|cell| matches!(diff.after.book.basis(cell), Basis::Selected { .. }));
-            let indicated = Shown::number(
-                figure.unit.show(&figure.indicated.unwrap_or_default(), 0),
-                figure.indicated_marks,
-            );
+            let indicated = Shown::indicated(&figure);
             screen.grid(
                 &["address", "before", "after", "change", "indicated"],
                 [[self.addressed(pair), vec![indicated]].concat()],

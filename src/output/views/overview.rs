@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::figure_records;
 use crate::audit::{Figure, Filing};
-use crate::calc::{Basis, Marks, Table};
+use crate::calc::{Basis, Table};
 use crate::ledger::Seal;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
@@ -26,10 +26,6 @@ pub(crate) struct Overview<'a> {
 
 pub(super) fn selection_records(filing: &Filing) -> Records {
     figure_records(filing.book.selected().into_iter().map(|cell| Figure::of(&filing.book, cell)))
-}
-
-fn marks_of(table: &Table) -> Marks {
-    table.rows().map(|row| row.marks()).collect()
 }
 
 impl Overview<'_> {
@@ -72,10 +68,7 @@ impl Overview<'_> {
         let row = |cell| vec![Shown::from(&book.column(cell).label), Shown::of(book, cell)];
         let selection = |cell| {
             let figure = Figure::of(book, cell);
-            let indicated = Shown::number(
-                figure.unit.show(&figure.indicated.unwrap_or_default(), 0),
-                figure.indicated_marks,
-            );
+            let indicated = Shown::indicated(&figure);
             vec![
                 figure.address.as_str().into(),
                 indicated,
@@ -149,7 +142,7 @@ impl View for Overview<'_> {
         let table = |(_, table): (_, &Table)| {
             vec![
                 table.head().into(),
-                Shown::number(table.len(), marks_of(table)),
+                Shown::number(table.len(), table.marks()),
                 Shown::from(&table.title),
             ]
         };
@@ -164,7 +157,7 @@ impl View for Overview<'_> {
 
     fn json(&self) -> Json {
         let filing = self.filing;
-        let table = |(_, t): (_, &Table)| json!({ "table": t.name, "title": t.title, "rows": t.len(), "mark": marks_of(t).name() });
+        let table = |(_, t): (_, &Table)| json!({ "table": t.name, "title": t.title, "rows": t.len(), "mark": t.marks().name() });
         json!({
             "filing": filing.name,
             "title": filing.title,

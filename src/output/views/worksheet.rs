@@ -8,8 +8,7 @@ use crate::calc::{Book, Row};
 use crate::error::{Error, Result, quoted};
 use crate::output::screen::{Element, Shown};
 use crate::output::{Records, Screen, View};
-
-const CATEGORIES: [&str; 3] = ["serious", "non_serious", "medical_only"];
+use crate::ratemaking::CATEGORIES;
 
 pub(crate) struct Worksheet<'a> {
     filing: &'a Filing,

@@ -124,7 +124,10 @@ pub(super) fn check(inputs: &Book) -> Vec<Problem> {
         let remedy = "fill it in, or give the class a `share`, `fixed` or `a_rated` rule";
         let problem = Problem::new(format!("`{column}` is empty"), remedy);
         problems.extend(
-            lacking.iter().take(100).map(|class| problem.clone().about(class.address(column))),
+            lacking
+                .iter()
+                .take(MOST_PROBLEMS)
+                .map(|class| problem.clone().about(class.address(column))),
         );
     }
     problems

@@ -110,7 +110,12 @@ pub(super) fn check(inputs: &Book) -> Vec<Problem> {
         let (column, message, remedy) = fault(inputs, row, &chains)?;
         Some(Problem::new(message, remedy).about(row.address(column)))
     };
-    inputs.rows(RULES.name).filter(|row| row.has("rule")).filter_map(fault).take(100).collect()
+    inputs
+        .rows(RULES.name)
+        .filter(|row| row.has("rule"))
+        .filter_map(fault)
+        .take(MOST_PROBLEMS)
+        .collect()
 }
 
 fn fault(

@@ -88,7 +88,11 @@ fn check(inputs: &Book) -> Vec<Problem> {
         Problem::new("a medical only claim has indemnity", "correct the amount or the injury type")
             .about(claim.address("indemnity"))
     });
-    unknown.chain(with_indemnity).take(100).chain(lacking_exposure(inputs, &CLAIMS)).collect()
+    unknown
+        .chain(with_indemnity)
+        .take(MOST_PROBLEMS)
+        .chain(lacking_exposure(inputs, &CLAIMS))
+        .collect()
 }
 
 fn limit_of(class: Expr, column: &str) -> Expr {

@@ -103,7 +103,7 @@ pub(super) fn lacking_exposure(inputs: &Book, losses: &Spec) -> Vec<Problem> {
         Problem::new(message, "add its exposure for that year, even if it is 0")
             .about(row.address("class"))
     };
-    lacking.map(problem).take(100).collect()
+    lacking.map(problem).take(MOST_PROBLEMS).collect()
 }
 
 fn check(inputs: &Book) -> Vec<Problem> {

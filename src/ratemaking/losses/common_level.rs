@@ -90,7 +90,7 @@ fn check(inputs: &Book) -> Vec<Problem> {
             );
         }
     }
-    problems.truncate(100);
+    problems.truncate(MOST_PROBLEMS);
     problems
 }
 
