@@ -86,8 +86,14 @@ impl Schedules<'_> {
             let values = cells
                 .filter(|&cell| !book.marks(cell).is_illustrative())
                 .map(|cell| Figure::of(&book, cell));
+            // A date that most rows carry is the file's, and cannot bring the seal's forward.
+            let is_own = |&date: &Date| {
+                let sharing =
+                    contents.rows().filter(|other| other.get("effective") == row.get("effective"));
+                date >= seal.effective || sharing.count() * 2 <= contents.len()
+            };
             periods.push(period(
-                row.get("effective").date().unwrap_or(seal.effective),
+                row.get("effective").date().filter(is_own).unwrap_or(seal.effective),
                 Standing::Approved,
                 values.collect(),
             ));

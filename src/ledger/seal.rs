@@ -97,11 +97,16 @@ impl Seal {
 
 impl Store {
     /// Each approval's entry, oldest first, with the entry that superseded it: a later approval
-    /// of the same filing, or one with the same effective date that was approved later.
+    /// of the same filing, unless it is of another version from a later date, or one with the same
+    /// effective date that was approved later.
     fn approvals(&self) -> Result<Vec<(Entry, Option<u32>)>> {
         let entries = self.approval_entries()?;
+        let replaces = |later: &Entry, own: &Entry| {
+            later.filing == own.filing
+                && (later.version == own.version || later.effective <= own.effective)
+        };
         let later =
-            |at: usize| entries[at + 1..].iter().find(|later| later.filing == entries[at].filing);
+            |at: usize| entries[at + 1..].iter().find(|later| replaces(later, &entries[at]));
         let mut superseded: Vec<_> =
             (0..entries.len()).map(|at| later(at).map(|later| later.number)).collect();
         let mut standing: Vec<_> =

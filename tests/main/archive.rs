@@ -69,6 +69,33 @@ fn a_later_approval_supersedes_and_both_stay_in_the_log() {
 }
 
 #[test]
+fn a_version_from_a_later_date_leaves_the_earlier_in_force_until_then() {
+    let sandbox = Sandbox::new();
+    approve(&sandbox, "rates", "2021-12-01", "1,1.00,");
+    approve(&sandbox, "rates", "2022-06-01", "1,1.05,");
+    assert_eq!(in_force(&sandbox, "1", "2022-05-31"), "approved 1.00 2021-12-01 rates@1");
+    assert_eq!(in_force(&sandbox, "1", "2022-06-01"), "approved 1.05 2022-06-01 rates@2");
+    sandbox.ok(
+        "approve rates@1 --effective 2022-01-01 --approved 2021-10-01 --authority A --reference B",
+    );
+    assert_eq!(in_force(&sandbox, "1", "2021-12-31"), "nothing");
+}
+
+#[test]
+fn the_date_that_most_rows_carry_does_not_bring_a_seal_forward() {
+    let sandbox = Sandbox::new();
+    approve(
+        &sandbox,
+        "late",
+        "2022-03-01",
+        "1,1.00,2021-12-01 2,2.00,2021-12-01 3,3.00,2021-04-01",
+    );
+    assert_eq!(in_force(&sandbox, "1", "2022-02-28"), "nothing");
+    assert_eq!(in_force(&sandbox, "1", "2022-03-01"), "approved 1.00 2022-03-01 late@1");
+    assert_eq!(in_force(&sandbox, "3", "2022-02-28"), "approved 3.00 2021-04-01 late@1");
+}
+
+#[test]
 fn an_illustrative_value_is_never_given_as_approved() {
     let sandbox = Sandbox::new();
     approve(&sandbox, "y21", "2021-12-01", "951,1.00,");
