@@ -38,6 +38,15 @@ impl Origin {
         Self::ALL.into_iter().find(|origin| origin.name() == name)
     }
 
+    /// The origin to give a copy of a value that has `marks`.
+    pub(crate) fn behind(marks: Marks) -> Self {
+        match (marks.is_illustrative(), marks.is_implied()) {
+            (true, _) => Self::Illustrative,
+            (_, true) => Self::Implied,
+            _ => Self::Reported,
+        }
+    }
+
     pub(crate) fn marks(self) -> Marks {
         match self {
             Self::Implied => Marks::IMPLIED,

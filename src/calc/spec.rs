@@ -47,6 +47,8 @@ pub(crate) enum Range {
     PositiveShare,
     /// Above -100% and below +100%, so that `-5.71` typed for `-5.71%` is caught.
     Change,
+    /// A quarter or more, so that `4.5%` typed for 1.045 is caught.
+    Multiplier,
     Between(i32, i32),
 }
 
@@ -59,6 +61,7 @@ impl Range {
             Self::Share => n >= Number::ZERO && n <= Number::ONE,
             Self::PositiveShare => n > Number::ZERO && n <= Number::ONE,
             Self::Change => n.abs() < Number::ONE,
+            Self::Multiplier => n >= Number::scaled(25, 2),
             Self::Between(low, high) => n >= low.into() && n <= high.into(),
         }
     }
@@ -71,6 +74,7 @@ impl Range {
             Self::Share => "from 0 to 1 (100%)".into(),
             Self::PositiveShare => "above 0 and at most 1 (100%)".into(),
             Self::Change => "between -1 and 1 (-100% and 100%)".into(),
+            Self::Multiplier => "0.25 or more, with 1 for no effect".into(),
             Self::Between(low, high) => format!("from {low} to {high}"),
         }
     }

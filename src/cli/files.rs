@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::Answer;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, some_of};
 use crate::filing::{Folder, PARENT};
 use crate::workspace::Workspace;
 
@@ -79,6 +79,16 @@ impl Destination<'_> {
             ),
         };
         moved.map_err(|cause| Error::io("write", self.path, &cause))?;
-        Ok(self.done())
+
+        let present = fs::read_dir(self.path).into_iter().flatten().flatten();
+        let mut others: Vec<_> =
+            present.map(|entry| entry.file_name().display().to_string()).collect();
+        let is_ours = |name: &str| {
+            folders[0].files.contains_key(name) || (name == PARENT && folders.len() > 1)
+        };
+        others.retain(|name| !is_ours(name));
+        others.sort();
+        let left = format!("the folder still holds other files: {}", some_of(&others));
+        Ok(if others.is_empty() { self.done() } else { self.done().noting(left) })
     }
 }

@@ -133,8 +133,9 @@ fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem>
         Range::NotNegative | Range::Positive if number.is_negative() => "is negative, and",
         _ => "is out of range:",
     };
-    let as_percentage =
-        number.shifted(-2).filter(|&n| field.unit.is_percentage() && field.range.admits(n));
+    let as_percentage = number
+        .shifted(-2)
+        .filter(|&n| field.unit.is_percentage() && !text.contains('%') && field.range.admits(n));
     let remedy = match as_percentage {
         Some(fraction) => format!("for a percentage, type {number}% or {fraction}"),
         None => "correct the value".into(),

@@ -42,6 +42,7 @@ pub(super) fn read(
         for (column, cell) in record.iter().enumerate() {
             grid.push(line, column, Typed { text: unguarded(cell), stored_number: false })?;
         }
+        grid.end_line(record.len());
         last = (start, line);
     }
     // An open quote takes in every row after it, and would lose them without a word.

@@ -1,6 +1,6 @@
 //! The files of a filing, wherever they came from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
@@ -18,6 +18,8 @@ pub(crate) struct Folder {
     /// The path as it was typed; empty if the files are not on disk.
     pub path: String,
     pub files: BTreeMap<String, Vec<u8>>,
+    /// The folders in it, other than that of the filing it amends.
+    pub subfolders: BTreeSet<String>,
 }
 
 /// Files that programs leave beside people's own: Excel's locks, backups, a ledger.
@@ -33,7 +35,7 @@ impl Folder {
     /// Files that are not on disk, each as its name and contents.
     pub fn of(files: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>) -> Self {
         let files = files.into_iter().map(|(name, contents)| (name.into(), contents.into()));
-        Self { path: String::new(), files: files.collect() }
+        Self { files: files.collect(), ..Self::default() }
     }
 
     /// Whether `path` is a folder with a `filing.toml`, in any case.
@@ -44,7 +46,7 @@ impl Folder {
 
     pub fn read(path: &Path) -> Result<Self> {
         let unreadable = |cause| Error::io("read the folder", path, &cause);
-        let mut folder = Self { path: path.display().to_string(), files: BTreeMap::new() };
+        let mut folder = Self { path: path.display().to_string(), ..Self::default() };
         let entries = fs::read_dir(path).map_err(unreadable)?.collect::<Result<Vec<_>, _>>();
         let mut names: Vec<_> =
             entries.map_err(unreadable)?.iter().map(fs::DirEntry::file_name).collect();
@@ -54,9 +56,14 @@ impl Folder {
                 .at(folder.path)
                 .into());
         }
-        names.retain(|name| !is_litter(&name.to_string_lossy()) && !path.join(name).is_dir());
+        names.retain(|name| !is_litter(&name.to_string_lossy()) && name != PARENT);
         for name in names {
-            folder.files.insert(name.to_string_lossy().into(), Self::read_file(&path.join(&name))?);
+            let (path, name) = (path.join(&name), name.to_string_lossy().into());
+            if path.is_dir() {
+                folder.subfolders.insert(name);
+            } else {
+                folder.files.insert(name, Self::read_file(&path)?);
+            }
         }
         Ok(folder)
     }

@@ -32,11 +32,20 @@ pub(super) struct Grid {
     cells: Vec<(u32, bool)>,
     /// Each row's line number and its first cell.
     rows: Vec<(u32, u32)>,
+    /// In a text file, how many cells each row has, with any empty ones at its end.
+    fields: Vec<u16>,
 }
 
 impl Grid {
     pub fn new(name: String, dialect: Dialect) -> Self {
-        Self { name, dialect, text: String::new(), cells: Vec::new(), rows: Vec::new() }
+        Self {
+            name,
+            dialect,
+            text: String::new(),
+            cells: Vec::new(),
+            rows: Vec::new(),
+            fields: Vec::new(),
+        }
     }
 
     /// Adds a cell. Cells come in reading order, and empty ones may be skipped.
@@ -73,6 +82,15 @@ impl Grid {
         self.text.push_str(text);
         self.cells.push((self.text.len() as u32, cell.stored_number));
         Ok(())
+    }
+
+    /// Ends a line of a text file that had this many cells.
+    pub fn end_line(&mut self, fields: usize) {
+        self.fields.resize(self.rows.len(), fields.try_into().unwrap_or(u16::MAX));
+    }
+
+    pub fn fields(&self, row: usize) -> usize {
+        self.fields.get(row).map_or(self.width(row), |&fields| fields.into())
     }
 
     pub fn len(&self) -> usize {

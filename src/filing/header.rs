@@ -16,6 +16,8 @@ pub(super) struct Header {
     pub columns: Vec<Option<usize>>,
     /// For a triangle laid out wide, each report and its grid column.
     pub across: Vec<(i32, usize)>,
+    /// The grid column in which an export gave each row's marks.
+    pub marks: Option<usize>,
 }
 
 fn is_named(field: &Field, header: &str) -> bool {
@@ -49,7 +51,10 @@ pub(super) fn is_header(spec: &Spec, text: &str) -> bool {
 pub(super) fn best_row(spec: &Spec, grid: &Grid) -> Option<(usize, usize)> {
     let known = |row| grid.filled(row).filter(|(_, text)| is_header(spec, text)).count();
     let rows = (0..grid.len().min(SEARCHED_ROWS)).rev().map(|row| (row, known(row)));
-    rows.max_by_key(|&(_, known)| known).filter(|&(_, known)| known > 0)
+    let (row, most) = rows.max_by_key(|&(_, known)| known).filter(|&(_, known)| known > 0)?;
+    // An exported sheet has labels, and then names.
+    let is_repeated = most > 1 && row + 1 < grid.len() && known(row + 1) >= most;
+    Some((row + usize::from(is_repeated), most))
 }
 
 /// The report that a header such as `3`, `3rd` or `Report 3` names.
@@ -77,8 +82,9 @@ impl Header {
         };
         let mut left: Vec<_> =
             grid.filled(row).map(|(at, text)| (at, text, folded(text))).collect();
+        let marks = left.extract_if(.., |(.., name)| name == "mark").next().map(|(at, ..)| at);
         let mut header =
-            Self { row, columns: vec![None; spec.fields().count()], across: Vec::new() };
+            Self { row, columns: vec![None; spec.fields().count()], across: Vec::new(), marks };
         let mut problems = Vec::new();
         for test in [is_named, resembles] {
             for (field, slot) in spec.fields().zip(&mut header.columns) {
@@ -152,6 +158,11 @@ impl Header {
             let problem =
                 Problem::new("these headers look like months", "number the reports 1, 2, 3");
             return Some(problem.at(grid.place(self.row, first)));
+        }
+        if let Some((zero, _)) = grid.filled(self.row).find(|(_, text)| ["0", "0.0"].contains(text))
+        {
+            let problem = Problem::new("the reports start at 0", "number the reports 1, 2, 3");
+            return Some(problem.at(grid.place(self.row, zero)));
         }
         let is_read = |at: usize| {
             self.columns.contains(&Some(at)) || self.across.iter().any(|&(_, own)| own == at)

@@ -184,7 +184,7 @@ impl Reading {
 
     fn remove(&mut self, pattern: &Pattern) {
         let selections = self.inputs.selections.len();
-        self.inputs.selections.retain(|address, _| address.as_str() != pattern.text);
+        self.inputs.selections.retain(|address, _| !pattern.covers_address(address));
         let mut removed = self.inputs.selections.len() < selections;
         for table in self.inputs.book.tables.iter_mut().filter(|table| pattern.covers_table(table))
         {
@@ -285,7 +285,8 @@ impl Reading {
                 if vary || current.is_none() {
                     let declared = declarations
                         .of(statement.rows.row(row), &column.name)
-                        .then(&statement.declared);
+                        .then(&statement.declared)
+                        .marked(statement.marks);
                     if declared.lacks_places() && value.number().is_some() {
                         unplaced.get_or_insert((row, field));
                     }

@@ -12,6 +12,7 @@ mod folder;
 mod grid;
 mod header;
 mod inputs;
+mod layout;
 pub(crate) mod limits;
 mod lock;
 mod manifest;

@@ -1,6 +1,6 @@
 //! Settles each input's origin, source and places from what `filing.toml` declares.
 
-use crate::calc::{Address, Origin, Places, Provenance, Row, Table};
+use crate::calc::{Address, Marks, Origin, Places, Provenance, Row, Table};
 
 /// What one place in `filing.toml` says about provenance.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -23,6 +23,16 @@ impl Declared {
             source: later.source.clone().or_else(|| self.source.clone()),
             places: later.places.or(self.places),
             implied_from: later.implied_from.clone().or_else(|| self.implied_from.clone()),
+        }
+    }
+
+    /// This, with its origin changed if that is needed to carry `marks`.
+    pub fn marked(self, marks: Marks) -> Self {
+        let origin = Origin::behind(marks | self.origin.unwrap_or_default().marks());
+        if marks.is_empty() {
+            self
+        } else {
+            self.then(&Self { origin: Some(origin), ..Self::default() })
         }
     }
 
@@ -72,6 +82,11 @@ impl Pattern {
         keys.all(|(part, key)| {
             part == "*" || key.unit.key(part).as_ref() == Some(key.value(row.index))
         })
+    }
+
+    pub fn covers_address(&self, address: &Address) -> bool {
+        let mut parts = address.parts().into_iter();
+        self.parts().all(|own| parts.next().is_some_and(|part| own == "*" || own == part))
     }
 
     pub fn covers(&self, row: Row<'_>, column: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use super::grid;
 use super::provenance::Declared;
-use crate::calc::{Spec, Table, Value};
+use crate::calc::{Marks, Spec, Table, Value};
 
 /// Rows of one table, in key order, with the place that each came from.
 #[derive(Debug)]
@@ -14,6 +14,8 @@ pub(super) struct Statement {
     pub values: Vec<(usize, Vec<Value>)>,
     /// Provenance written beside the value.
     pub declared: Declared,
+    /// Marks that the file itself carries.
+    pub marks: Marks,
     pub places: Places,
 }
 

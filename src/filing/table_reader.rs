@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::grid::{self, Dialect, Grid, Typed};
+use super::grid::{self, Grid, Typed};
 use super::header::Header;
 use super::numbers::{self, Mark};
 use super::provenance::Declared;
 use super::statement::{Places, Statement};
-use super::{LABEL, cell, folded, limits};
-use crate::calc::spec::Role;
-use crate::calc::{Kind, Number, Spec, Style, Table, Value};
+use super::{LABEL, cell, folded, layout, limits};
+use crate::calc::spec::{Instead, Role};
+use crate::calc::{Kind, Marks, Number, Spec, Style, Table, Value};
 use crate::error::{Problem, quoted};
 
 /// Reads one table from one grid.
@@ -50,6 +50,8 @@ impl TableReader<'_> {
         });
 
         let known_problems = self.problems.len();
+        self.problems.extend(layout::data_above(spec, grid, &header, mark));
+        self.problems.extend(layout::shifted_rows(grid, &header, end));
         let mut body = Body {
             values: header.columns.iter().map(|_| None).collect(),
             lines: Vec::new(),
@@ -62,16 +64,6 @@ impl TableReader<'_> {
                 self.problems.push(problem.at(grid.place(row, 0)));
                 return None;
             }
-            if grid.dialect != Dialect::Workbook && grid.width(row) > grid.width(header.row) {
-                let problem = Problem::new(
-                    format!(
-                        "{} lies beyond the last header",
-                        quoted(grid.cell(row, grid.width(row) - 1).text)
-                    ),
-                    "put quotes around any value that has a comma in it, or give the column a header",
-                );
-                self.problems.push(problem.at(grid.place(row, grid.width(row) - 1)));
-            }
             if header.across.is_empty() {
                 self.read_row(&header, row, None, mark, &mut body);
             }
@@ -83,6 +75,10 @@ impl TableReader<'_> {
         }
         if let Some(total) = total.filter(|_| self.problems.len() == known_problems) {
             self.check_total(&header, total, mark);
+        }
+        if end == header.row + 1 {
+            let notice = Problem::new("this table has a header and no rows", "");
+            self.notices.push(notice.at(grid.place(header.row, 0)));
         }
         Some(self.in_key_order(header, body))
     }
@@ -149,8 +145,14 @@ impl TableReader<'_> {
                     }
                 }),
             };
-            if typed.text.is_empty() && field.role == Role::Required {
-                let remedy = "fill it in; an empty cell is never taken for 0";
+            // Our own exports leave the cell empty where people write the word.
+            let is_exported_blank =
+                header.marks.is_some() && matches!(field.instead, Instead::Word(_));
+            if typed.text.is_empty() && field.role == Role::Required && !is_exported_blank {
+                let remedy = match field.instead {
+                    Instead::Word(word) => format!("fill it in, with {word} if there is none"),
+                    _ => "fill it in; an empty cell is never taken for 0".into(),
+                };
                 read = Err(Problem::new(format!("`{}` is empty", field.name), remedy));
             }
             let mut keep = |at: usize, read: Result<Value, Problem>| {
@@ -227,7 +229,23 @@ impl TableReader<'_> {
         }
     }
 
-    fn in_key_order(self, header: Header, mut body: Body) -> Statement {
+    /// The marks in a table that was exported, so that reading it back cannot wash them off.
+    fn marks(&mut self, header: &Header) -> Marks {
+        let Some(column) = header.marks else { return Marks::NONE };
+        let rows = header.row + 1..self.grid.len();
+        let marks: Marks =
+            rows.filter_map(|row| Marks::parse(self.grid.cell(row, column).text)).collect();
+        if !marks.is_empty() {
+            let message =
+                format!("this column marks rows as {marks}, so the whole table is marked");
+            let notice = Problem::new(message, "empty it once the table holds your own data");
+            self.notices.push(notice.at(self.grid.place(header.row, column)));
+        }
+        marks
+    }
+
+    fn in_key_order(mut self, header: Header, mut body: Body) -> Statement {
+        let marks = self.marks(&header);
         let key_columns: Vec<_> = body
             .values
             .iter_mut()
@@ -268,6 +286,7 @@ impl TableReader<'_> {
             rows,
             values: stated.filter_map(|(at, column)| Some((at, sorted(column?)))).collect(),
             declared: Declared::default(),
+            marks,
             places: Places::Grid {
                 name: self.grid.name.clone(),
                 header: self.grid.line(header.row),

@@ -9,6 +9,7 @@ use crate::calc::Spec;
 use crate::error::{Problem, nearest, quoted, suggest};
 
 const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "xlsx", "xlsm", "xls"];
+const DOCUMENT_ENDINGS: [&str; 4] = ["md", "pdf", "docx", "html"];
 
 /// The statements of a folder's table files.
 pub(super) struct Tables<'a> {
@@ -95,6 +96,13 @@ impl<'a> Tables<'a> {
                 tables.read_file(name, &folder.place(name), bytes);
             }
         }
+        for name in &folder.subfolders {
+            let notice = Problem::new(
+                "a folder within a filing's is not read or kept",
+                "move any table in it up, beside filing.toml",
+            );
+            tables.notices.push(notice.at(folder.place(name)));
+        }
         tables
     }
 
@@ -133,6 +141,11 @@ impl<'a> Tables<'a> {
         let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
         let ending = ending.to_lowercase();
         let is_table = TABLE_ENDINGS.contains(&ending.as_str());
+        // Notepad adds its own ending to the one that was typed.
+        let stem = stem
+            .rsplit_once('.')
+            .filter(|(_, typed)| typed.eq_ignore_ascii_case("csv"))
+            .map_or(stem, |(stem, _)| stem);
         match self.named(stem) {
             named if is_table && workbook::is_workbook(bytes) => {
                 self.read_workbook(stem, named, place, bytes)
@@ -141,7 +154,9 @@ impl<'a> Tables<'a> {
                 self.add(spec, key, only_grid(spec, place, bytes))
             }
             None if is_table => self.refuse_unknown(stem, place),
-            Some((spec, _)) if !["md", "pdf", "docx", "html"].contains(&ending.as_str()) => {
+            // Notes and documents are kept with the filing, unread.
+            _ if DOCUMENT_ENDINGS.contains(&ending.as_str()) => {}
+            Some((spec, _)) => {
                 let message = format!(
                     "this looks like the `{}` table, but is not a kind of file that is read",
                     spec.name
@@ -150,8 +165,9 @@ impl<'a> Tables<'a> {
                     .push(Problem::new(message, "save it as .csv, .tsv, .xlsx or .xls").at(place));
                 self.unread.push(spec.name);
             }
-            // Notes and documents are kept with the filing, unread.
-            _ => {}
+            None => {
+                self.notices.push(Problem::new("this file is kept, and not read", "").at(place))
+            }
         }
     }
 

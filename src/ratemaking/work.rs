@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::RATES;
+use super::filing::SUMMARY;
 use crate::calc::{Basis, Book, Expr, Graph, Row, Selections, Spec, Style, Table, Value};
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 
@@ -112,6 +114,12 @@ impl<'a> Work<'a> {
         })
     }
 
+    /// Gives a notice for every row of which `remark` finds something to say.
+    pub fn warn(&mut self, spec: &Spec, remark: impl Fn(Row<'_>, &Self) -> Option<Problem>) {
+        let notices: Vec<_> = self.rows(spec).filter_map(|row| remark(row, self)).collect();
+        self.notices.extend(notices);
+    }
+
     pub fn notice(&mut self, notice: Problem) {
         self.notices.push(notice);
     }
@@ -143,7 +151,9 @@ impl<'a> Work<'a> {
         });
         Error::unless_empty(unused.collect())?;
 
-        let read = Graph::new(book)?.tables_read();
+        let graph = Graph::new(book)?;
+        self.notices.extend(selections_beside_the_rates(&graph));
+        let read = graph.tables_read();
         for (at, table) in book.used_tables() {
             // These are results in themselves, or only list the rows of other tables.
             let kept_for_itself = ["filing", "approval", "rates", "summary", "excess_limits"]
@@ -160,6 +170,23 @@ impl<'a> Work<'a> {
         });
         Ok(self.book)
     }
+}
+
+/// A selected headline that no class rate rests on would look as if it had been applied.
+fn selections_beside_the_rates(graph: &Graph<'_>) -> Vec<Problem> {
+    let book = graph.book;
+    let mut headlines = book.selected();
+    headlines.retain(|cell| book.tables[cell.table].name == SUMMARY.name);
+    let Some(rates) = book.position(RATES.name).filter(|&at| book.tables[at].is_computed()) else {
+        return Vec::new();
+    };
+    let behind = graph.columns_behind((0..book.tables[rates].columns.len()).map(|at| (rates, at)));
+    headlines.retain(|cell| !behind.contains(&(cell.table, cell.column)));
+    let notice = Problem::new(
+        "this is selected, but no class rate or loss cost rests on it",
+        "to move them, change a group's `manual_change`, or select summary/residual_change and give none",
+    );
+    headlines.into_iter().map(|cell| notice.clone().about(book.address(cell))).collect()
 }
 
 impl Step<'_> {

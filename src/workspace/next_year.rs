@@ -6,7 +6,7 @@ use jiff::ToSpan;
 
 use super::{Workspace, folders};
 use crate::audit::Filing;
-use crate::calc::{Book, Marks, Origin, Provenance, Table, Value};
+use crate::calc::{Basis, Book, Marks, Origin, Provenance, Table, Value};
 use crate::error::Result;
 use crate::filing::{Folder, Inputs, LOCK, MANIFEST, refuse_bad_id, toml_string};
 use crate::output::Records;
@@ -55,12 +55,13 @@ impl<'a> NextYear<'a> {
         };
         for class in last.book.rows(rates.0) {
             let key = class.key();
-            next.carry(
-                "classes",
-                &class.keys(),
-                "present_rate",
-                &format!("{}/{key}/{}", rates.0, rates.1),
-            );
+            let filed = format!("rates/{key}/manual_rate");
+            let is_selected = last
+                .book
+                .at(&filed)
+                .is_some_and(|cell| matches!(last.book.basis(cell), Basis::Selected { .. }));
+            let rate = if is_selected { filed } else { format!("{}/{key}/{}", rates.0, rates.1) };
+            next.carry("classes", &class.keys(), "present_rate", &rate);
             for column in
                 ["description", "hazard_group"].into_iter().filter(|_| rates.0 == RATES.name)
             {
@@ -99,6 +100,8 @@ impl<'a> NextYear<'a> {
         }
         next.carry("surcharge", &[], "present_offset", "surcharge/offset");
         next.carry("indication", &[], "present_off_balance", "collectible/ratio");
+        next.carry("benefits", &[], "present_maximum", "benefits/proposed_maximum");
+        next.carry("benefits", &[], "present_minimum", "benefits/proposed_minimum");
         next.carry("construction", &[], "present_wage", "construction/proposed_wage");
         for (table, present, proposed) in [
             ("wage_table", "present", "proposed"),
@@ -155,18 +158,15 @@ impl<'a> NextYear<'a> {
         }
         _ = write!(
             text,
-            "\n# The present rates (before loadings), pure premiums and provisions are the results of {last}.\n\
+            "\n# The present rates (before loadings, unless selected), pure premiums and provisions are those of {last}.\n\
              # Every other input is a copy of last year's, and is marked illustrative until you replace it\n\
-             # and say so here. Selections and the approval are not carried over.\n\
+             # and say so here. Selections and the approval are not carried over. If there is a rate history,\n\
+             # add last year's change to it.\n\
              origin = \"illustrative\"\nsource = \"A copy from {last}, to be replaced\"\n",
         );
         for origin in [Origin::Reported, Origin::Implied, Origin::Illustrative] {
-            let origin_of = |marks: Marks| match (marks.is_illustrative(), marks.is_implied()) {
-                (true, _) => Origin::Illustrative,
-                (_, true) => Origin::Implied,
-                _ => Origin::Reported,
-            };
-            let patterns = self.present.iter().filter(|(_, marks)| origin_of(*marks) == origin);
+            let patterns =
+                self.present.iter().filter(|(_, marks)| Origin::behind(*marks) == origin);
             let patterns: String =
                 patterns.map(|(pattern, _)| format!("  \"{pattern}\",\n")).collect();
             if !patterns.is_empty() {

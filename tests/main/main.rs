@@ -25,4 +25,5 @@ mod report;
 mod review;
 mod sandbox;
 mod saved_files;
+mod slips;
 mod tie_out;

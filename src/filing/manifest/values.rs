@@ -4,9 +4,9 @@ use toml::Spanned;
 use toml::de::DeTable;
 
 use super::items::scalar;
-use super::{Item, Reader};
+use super::{Item, Reader, TOP_KEYS};
 use crate::calc::spec::Role;
-use crate::calc::{Selection, Spec, Table, Value};
+use crate::calc::{Marks, Selection, Spec, Table, Value};
 use crate::error::{quoted, suggest};
 use crate::filing::cell;
 use crate::filing::grid::Typed;
@@ -49,7 +49,10 @@ impl Reader<'_> {
         let address = spec.address(keys, column);
         let Some(field) = spec.column(column) else {
             let inputs: Vec<_> = spec.inputs().map(|field| field.name).collect();
-            let remedy = suggest(column, &inputs, format!("its keys are {}", inputs.join(", ")));
+            let remedy = match TOP_KEYS.contains(&column) || column == "effective" {
+                true => "move it to the top of the file, above every [section]".into(),
+                false => suggest(column, &inputs, format!("its keys are {}", inputs.join(", "))),
+            };
             return self.refuse(
                 name,
                 format!("{} is not a key of [{}]", quoted(column), spec.head()),
@@ -87,7 +90,14 @@ impl Reader<'_> {
             place: self.place(typed.span().start),
             column: position(column),
         };
-        self.manifest.statements.push(Statement { spec, rows, values, declared, places });
+        self.manifest.statements.push(Statement {
+            spec,
+            rows,
+            values,
+            declared,
+            marks: Marks::NONE,
+            places,
+        });
     }
 
     pub(super) fn selection(&mut self, at: &Item<'_>, block: &DeTable<'_>) -> Option<()> {

@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::figure_records;
 use crate::audit::{Figure, Filing};
 use crate::calc::{Book, Row};
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result, quoted, suggest};
 use crate::output::screen::{Element, Shown};
 use crate::output::{Records, Screen, View};
 use crate::ratemaking::CATEGORIES;
@@ -20,9 +20,12 @@ impl<'a> Worksheet<'a> {
         let rates = filing.book.table("rates");
         let row = rates.and_then(|rates| rates.find(&rates.parse_keys(&[class])?));
         let remedy = || {
-            format!("rates/{class}")
-                .parse()
-                .map_or("give a code such as 0951".into(), |near| filing.book.remedy_for(&near))
+            let known = filing.book.rows("rates").map(Row::key);
+            suggest(
+                class,
+                known,
+                format!("`rateledger show {} rates` lists its classes", filing.name),
+            )
         };
         let row = row.ok_or_else(|| {
             Error::new(format!("{} has no class {}", filing.name, quoted(class)), remedy())

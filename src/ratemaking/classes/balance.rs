@@ -139,19 +139,17 @@ pub(super) fn balance(work: &mut Work) -> Result<()> {
     let achieved = factor(GROUPS.all().sum("premium") / GROUPS.all().sum("present_premium"));
     work.on(&STATEWIDE).set("achieved_change", achieved - 1)?;
 
-    let unbalanced = work.rows(&GROUPS).filter(|group| !group.flag("balanced")).map(|group| {
+    work.warn(&GROUPS, |group, _| {
         let message = format!(
             "selections leave this group at {}, out of balance with its level of {}",
             group.shown("achieved"),
             group.shown("level")
         );
-        Problem::new(
-            message,
-            "select a unit's `proposed` pure premium instead, and the group balances around it",
-        )
-        .about(group.address("achieved"))
+        let remedy =
+            "select a unit's `proposed` pure premium instead, and the group balances around it";
+        (!group.flag("balanced"))
+            .then(|| Problem::new(message, remedy).about(group.address("achieved")))
     });
-    unbalanced.collect::<Vec<_>>().into_iter().for_each(|notice| work.notice(notice));
     Ok(())
 }
 

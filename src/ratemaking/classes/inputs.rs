@@ -35,8 +35,9 @@ pub const GROUPS: Spec = Spec {
     keys: &[required("group", "Industry group", NAME)],
     columns: &[
         optional("label", "Name", TEXT),
-        optional("off_balance", "Off-balance", FACTOR).positive(),
-        optional("present_off_balance", "Off-balance in present rates", FACTOR).positive(),
+        optional("off_balance", "Off-balance", FACTOR).within(Range::Multiplier),
+        optional("present_off_balance", "Off-balance in present rates", FACTOR)
+            .within(Range::Multiplier),
         optional("manual_change", "Manual rate change", CHANGE),
         computed("level", "Level, 1 + change", FACTOR),
         computed("present_premium", "Premium at present rates", AMOUNT),
@@ -72,7 +73,7 @@ pub const CLASSES: Spec = Spec {
         optional("present_medical_only", "Present pure premium, medical only", PURE_PREMIUM)
             .not_negative(),
         optional("reference_loss_cost", "Reference loss cost", RATE).not_negative(),
-        optional("loading", "Loading", FACTOR).positive(),
+        optional("loading", "Loading", FACTOR).within(Range::Multiplier),
         optional("expected_from", "Class whose expected loss rates it takes", CODE).of("classes"),
         computed("unit", "Rating unit", CODE),
         optional("e5", "E5, five years' exposure units", AMOUNT).not_negative(),

@@ -9,6 +9,7 @@ mod pure_premiums;
 pub(super) mod rates;
 mod rules;
 mod units;
+mod warnings;
 
 use super::prelude::*;
 

@@ -98,6 +98,11 @@ pub fn loss_cost() -> Expr {
     as_rate(col("manual_rate") * EXPENSES.get("loss_cost_ratio") * SURCHARGE.get("offset"))
 }
 
+/// The blank of an "A" rated class. It reads the rule, and so carries the rule's marks.
+fn no_rate() -> Expr {
+    choose(RULES.get("rule").equals(text("a_rated")), blank(), blank())
+}
+
 fn with_rule<'w>(work: &'w mut Work, table: &Spec, accept: impl Fn(Rule) -> bool) -> Step<'w> {
     work.among(table, |row, work| accept(Rule::of(&work.book, row.get("class"))))
 }
@@ -117,7 +122,7 @@ fn run(work: &mut Work) -> Result<()> {
         unrated.then(|| problem.about(CLASSES.address(&class.keys(), "")))
     })?;
     with_rule(work, &BASE_RATES, |rule| rule == Rule::Fixed).set("rate", valued(None))?;
-    with_rule(work, &BASE_RATES, |rule| rule == Rule::ARated).set("rate", blank())?;
+    with_rule(work, &BASE_RATES, |rule| rule == Rule::ARated).set("rate", no_rate())?;
     rate_by_index(work)?;
     rate_shares(work)?;
 
@@ -125,13 +130,22 @@ fn run(work: &mut Work) -> Result<()> {
     work.add_from(&RATES, &CLASSES, &["class"]);
     let has_loss_costs = work.has(&EXPENSES, "loss_cost_ratio");
     for a_rated in [false, true] {
-        let unless_a_rated = |formula| if a_rated { blank() } else { formula };
+        let unless_a_rated = |formula| if a_rated { no_rate() } else { formula };
         let rates = with_rule(work, &RATES, |rule| (rule == Rule::ARated) == a_rated)
             .set("manual_rate", unless_a_rated(loaded(CLASSES.get("loading"))))?;
         if has_loss_costs {
             rates.set("loss_cost", unless_a_rated(loss_cost()))?;
         }
     }
+    work.refuse(&RATES, |class| {
+        let is_negative = |column: &&str| class.number(column).is_some_and(Number::is_negative);
+        let column = ["manual_rate", "loss_cost"].into_iter().find(is_negative)?;
+        let problem = Problem::new(
+            format!("this comes to {}", class.shown(column)),
+            "check the sign of each selection behind it",
+        );
+        Some(problem.about(class.address(column)))
+    })?;
     for column in ["hazard_group", "description"] {
         work.among(&RATES, |rate, work| work.table(&CLASSES).row(rate.index).has(column))
             .set(column, CLASSES.get(column))?;

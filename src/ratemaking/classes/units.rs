@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::inputs::{CATEGORIES, CLASSES, EXPERIENCE, GROUPS, YEAR, as_rate};
 use super::rules::{RULES, Rule};
-use crate::error::some_of;
+use super::warnings;
 use crate::ratemaking::prelude::*;
 
 pub const UNIT: Field = required("unit", "Rating unit", CODE);
@@ -150,41 +150,6 @@ fn sum_experience(work: &mut Work) -> Result<()> {
     for category in CATEGORIES {
         work.on(&CLASSES).set(category, since("first_of_five").sum(category))?;
     }
-    warn_of_thousands(work);
+    warnings::warn(work);
     Ok(())
-}
-
-/// Payroll typed in thousands makes losses look a thousand times too large beside it.
-fn warn_of_thousands(work: &mut Work) {
-    let losses = |row: Row<'_>| {
-        CATEGORIES.iter().filter_map(|c| row.number(c)).try_fold(Number::ZERO, Number::plus)
-    };
-    let is_payroll = |row: &Row<'_>| {
-        let class = work.table(&CLASSES).find(&row.values(&["class"]));
-        class.is_some_and(|class| class.text("basis") == "payroll")
-    };
-    let rows: Vec<_> = work.rows(&EXPERIENCE).filter(is_payroll).collect();
-    let is_slight = |row: &&Row<'_>| {
-        row.number("exposure")
-            .is_some_and(|payroll| !payroll.is_zero() && Some(payroll) < losses(**row))
-    };
-    let slight: Vec<_> = rows.iter().filter(is_slight).collect();
-    // One bad claim can pass a small payroll, but not when the class's other years dwarf it.
-    let is_dwarfed = |row: &&&Row<'_>| {
-        let years =
-            row.table.range(&row.values(&["class"])).map(|at| row.table.row(at).number("exposure"));
-        years.max().flatten() > row.number("exposure").and_then(|payroll| payroll.times(200.into()))
-    };
-    let widespread = slight.len() * 5 > rows.len();
-    let suspects: Vec<_> = slight.iter().filter(|row| widespread || is_dwarfed(row)).collect();
-    if let Some(first) = suspects.first() {
-        let keys: Vec<_> = suspects.iter().map(|row| row.key()).collect();
-        let message = format!(
-            "payroll looks as if it were typed in thousands: losses exceed it in {}",
-            some_of(&keys)
-        );
-        let notice =
-            Problem::new(message, "type payroll in dollars").about(first.address("exposure"));
-        work.notice(notice);
-    }
 }

@@ -4,6 +4,7 @@ use super::development::LINKS;
 use super::levels::{MEDICAL_LAWS, on_level};
 use super::limits::LOSS_LIMITS;
 use super::{EXCESS, LIMITED, LOSS_MEASURES, MEASURE, REPORT};
+use crate::error::some_of;
 use crate::ratemaking::classes::inputs::YEAR;
 use crate::ratemaking::prelude::*;
 
@@ -94,7 +95,37 @@ fn check(inputs: &Book) -> Vec<Problem> {
     problems
 }
 
+/// Years whose latest amount is not valued with most others, as when a cell is typed one over.
+fn off_the_diagonal(work: &Work) -> Vec<Problem> {
+    let cells: Vec<_> = work.rows(&TRIANGLES).collect();
+    let valued = |cell: &Row<'_>| cell.whole("year").zip(cell.whole("report")).map(|(y, r)| y + r);
+    let mut notices = Vec::new();
+    for triangle in cells.chunk_by(|a, b| a.get("measure") == b.get("measure")) {
+        let years = triangle.chunk_by(|a, b| a.get("year") == b.get("year"));
+        let mut latest: Vec<_> = years.filter_map(|year| year.last().copied()).collect();
+        latest.sort_by_key(valued);
+        let diagonal = latest.chunk_by(|a, b| valued(a) == valued(b)).max_by_key(|same| same.len());
+        let Some([first, _, ..]) = diagonal else { continue };
+        let (diagonal, last) =
+            (valued(first), triangle.iter().map(|cell| cell.get("report")).max());
+        // An old year may stop at the triangle's last report.
+        let is_off = |cell: &&Row<'_>| {
+            valued(cell) > diagonal || (valued(cell) < diagonal && Some(cell.get("report")) < last)
+        };
+        let off: Vec<_> = latest.iter().filter(is_off).collect();
+        let keys: Vec<_> = off.iter().map(|cell| cell.key()).collect();
+        let message = format!(
+            "these latest amounts are off their triangle's last diagonal: {}",
+            some_of(&keys)
+        );
+        let notice = Problem::new(message, "check their reports");
+        notices.extend(off.first().map(|cell| notice.about(cell.address("amount"))));
+    }
+    notices
+}
+
 fn run(work: &mut Work) -> Result<()> {
+    off_the_diagonal(work).into_iter().for_each(|notice| work.notice(notice));
     let mut column = "amount";
     if work.table(&EXCLUDED).len() > 0 {
         let excluded = EXCLUDED.by(&["measure", "year"]).lookup("amount", "report", col("report"));

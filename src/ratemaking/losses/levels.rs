@@ -4,6 +4,7 @@
 //! a change reaches.
 
 use super::common_level::TRIANGLES;
+use crate::ratemaking::filing::FILING;
 use crate::ratemaking::prelude::*;
 
 const EFFECTIVE: Field = required("effective", "Effective date", DATE);
@@ -88,6 +89,12 @@ pub(super) fn on_level(work: &Work, level: &str, year: Expr, amount: Expr) -> Ex
 
 fn run(work: &mut Work) -> Result<()> {
     for history in [&RATES, &BENEFITS] {
+        work.refuse(history, |change| {
+            let filed = work.section(&FILING).get("effective").date()?;
+            let message = format!("this is not before the filing's date, {filed}, so it is no part of the present level");
+            let problem = Problem::new(message, "correct the date, or leave the change out");
+            (change.get("effective").date()? >= filed).then(|| problem.about(change.address("effective")))
+        })?;
         let level_before =
             history.all().when("effective", Op::Less, col("effective")).product("factor");
         work.on(history)

@@ -224,6 +224,11 @@ fn fit_trends(work: &mut Work) -> Result<()> {
     work.add_from(&TREND, &POINTS_BY_YEAR, &["series"]).default("drop_high_low", false)?;
     let series = Series { points: &POINTS_BY_YEAR, summary: &TREND };
     series.choose(work, "value", TREND.get("years"), TREND.get("drop_high_low"))?;
+    work.warn(&TREND, |row, work| {
+        let years = work.table(&POINTS_BY_YEAR).range(&row.keys()).len();
+        let notice = Problem::new(format!("there are only {years} years to fit"), "");
+        (row.number("years")? > years.into()).then(|| notice.about(row.address("years")))
+    });
     work.on(&POINTS_BY_YEAR)
         .set("x", col("year") - series.rows().lowest("year"))?
         .set("y", choose(col("used"), ln(col("value")), blank()))?;

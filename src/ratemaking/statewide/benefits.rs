@@ -87,9 +87,14 @@ fn run(work: &mut Work) -> Result<()> {
         .set("workers", WAGES.get("workers"))?
         .set("wage", col("wage_ratio") * BENEFITS.get("average_wage"))?;
     for law in ["present", "proposed"] {
+        let [minimum, maximum] = ["minimum", "maximum"].map(|end| format!("{law}_{end}"));
+        work.refuse(&BENEFITS, |row| {
+            let problem = Problem::new(format!("this is above `{maximum}`"), "correct one of them");
+            (row.get(&minimum) > row.get(&maximum)).then(|| problem.about(row.address(&minimum)))
+        })?;
         // A worker who earns less than the minimum gets the whole wage.
-        let least = min(BENEFITS.get(&format!("{law}_minimum")), col("wage"));
-        let most = BENEFITS.get(&format!("{law}_maximum"));
+        let least = min(BENEFITS.get(&minimum), col("wage"));
+        let most = BENEFITS.get(&maximum);
         work.on(&WEEKLY)
             .set(law, (TYPES.get("compensation_rate") * col("wage")).held_within(least, most))?;
         work.on(&TYPES).set(law, WEEKLY.by(&["injury"]).weighted_mean(law, "workers"))?;

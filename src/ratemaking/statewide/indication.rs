@@ -27,7 +27,8 @@ pub const INDICATION: Spec = Spec {
         computed("indicated_factor", "Indicated rate level factor", FACTOR),
         computed("selection_factor", "Filed ÷ indicated rate level", FACTOR),
         computed("loss_cost_factor", "Loss cost level factor", FACTOR),
-        optional("present_off_balance", "Off-balance in present rates", FACTOR).positive(),
+        optional("present_off_balance", "Off-balance in present rates", FACTOR)
+            .within(Range::Multiplier),
         optional("off_balance_change", "Change in the off-balance", CHANGE),
     ],
 };

@@ -72,7 +72,11 @@ fn run(work: &mut Work) -> Result<()> {
                 "nothing is left for losses",
                 "give the expenses as shares of premium that total under 100%",
             ),
-            None if carrier.has("current_multiplier") && !carrier.has("deviation") => return None,
+            None if carrier.has("deviation") => Problem::new(
+                "a deviation needs a loss ratio to apply to",
+                "give the expense lines or the loss ratio",
+            ),
+            None if carrier.has("current_multiplier") => return None,
             None => Problem::new(
                 "there is nothing to make a multiplier from",
                 "give the expense lines or the loss ratio",

@@ -38,7 +38,7 @@ pub const CREDITS: Spec = Spec {
     columns: &[
         required("premium", "Premium before credits", AMOUNT).positive(),
         required("credits", "Credits", AMOUNT).not_negative(),
-        required("present_loading", "Present loading", FACTOR).positive(),
+        required("present_loading", "Present loading", FACTOR).within(Range::Multiplier),
         computed("loading", "New loading", FACTOR),
     ],
 };
@@ -98,6 +98,15 @@ pub fn date_the_loadings(work: &mut Work) -> Result<()> {
     work.add(&INTERIM, classes)
         .set("manual_rate", loaded(loading))?
         .set("effective", FILING.get("effective"))?;
+    work.warn(&INTERIM, |interim, work| {
+        let rate = work.table(&RATES).find(&interim.keys())?;
+        let is_half =
+            |column: &&str| work.is_selected(rate, column) && !work.is_selected(interim, column);
+        let column = ["manual_rate", "loss_cost"].into_iter().find(is_half)?;
+        let message = format!("this selection holds only from {}", rate.get("effective"));
+        let remedy = format!("for the months before, select {} too", interim.address(column));
+        Some(Problem::new(message, remedy).about(rate.address(column)))
+    });
     if work.has(&RATES, "loss_cost") {
         work.on(&INTERIM).set("loss_cost", loss_cost())?;
     }

@@ -79,6 +79,12 @@ fn run(work: &mut Work) -> Result<()> {
         return Ok(());
     }
 
+    work.refuse(&GROUPS, |group| {
+        let years = work.table(&FACTORS).range(&group.keys()).len();
+        let message =
+            format!("the group `{}` has factors for {years} years, and needs three", group.key());
+        (years < TABLE_A.len()).then(|| Problem::new(message, "add its rows").about(FACTORS.name))
+    })?;
     let lender = |row: Row<'_>, work: &Work| {
         work.table(&CLASSES)
             .find(&row.keys())

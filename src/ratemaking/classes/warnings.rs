@@ -1,0 +1,74 @@
+//! Class experience that can be rated, but looks like a slip.
+
+use super::inputs::{CATEGORIES, CLASSES, EXPERIENCE};
+use super::units::YEARS;
+use crate::error::some_of;
+use crate::ratemaking::prelude::*;
+
+pub(super) fn warn(work: &mut Work) {
+    for notice in [stray_year(work), payroll_in_thousands(work)].into_iter().flatten() {
+        work.notice(notice);
+    }
+}
+
+/// One mistyped year takes a place among the latest five, and pushes a real year out.
+fn stray_year(work: &Work) -> Option<Problem> {
+    let rows =
+        |year: i32| work.rows(&EXPERIENCE).filter(move |row| row.whole("year") == Some(year));
+    let years = work.rows(&YEARS).rev().take(5).filter_map(|row| row.whole("year"));
+    let years: Vec<_> = years.map(|year| (year, rows(year).count())).collect();
+    let most = years.iter().map(|&(_, classes)| classes).max()?;
+    let (year, message) = match years.iter().find(|&&(_, classes)| classes * 3 < most) {
+        Some(&(year, classes)) => (
+            year,
+            format!(
+                "{year} counts among the latest five years, but has {classes} of {most} classes"
+            ),
+        ),
+        None => {
+            let [(year, _), (before, _)] =
+                *years.windows(2).find(|pair| pair[0].0 > pair[1].0 + 1)?
+            else {
+                return None;
+            };
+            (year, format!("the latest five years skip from {before} to {year}"))
+        }
+    };
+    Some(Problem::new(message, "check the year").about(rows(year).next()?.address("year")))
+}
+
+/// Payroll typed in thousands makes losses look a thousand times too large beside it.
+fn payroll_in_thousands(work: &Work) -> Option<Problem> {
+    let is_payroll = |row: &Row<'_>| {
+        let class = work.table(&CLASSES).find(&row.values(&["class"]));
+        class.is_some_and(|class| class.text("basis") == "payroll")
+    };
+    let is_slight = |row: &Row<'_>| {
+        let mut losses = CATEGORIES.iter().filter_map(|category| row.number(category));
+        let losses = losses.try_fold(Number::ZERO, Number::plus);
+        row.number("exposure").is_some_and(|payroll| !payroll.is_zero() && Some(payroll) < losses)
+    };
+    // One bad claim can pass a small payroll, but not in most years, or where another dwarfs it.
+    let is_unlikely = |row: &Row<'_>| {
+        let years = row.table.range(&row.values(&["class"])).map(|at| row.table.row(at));
+        let largest = years.clone().map(|year| year.number("exposure")).max().flatten();
+        years.clone().filter(is_slight).count() * 2 > years.len()
+            || largest > row.number("exposure").and_then(|payroll| payroll.times(200.into()))
+    };
+    let mut suspects: Vec<_> =
+        work.rows(&EXPERIENCE).filter(is_slight).filter(is_payroll).collect();
+    if !suspects.is_empty()
+        && suspects.len() * 5 <= work.rows(&EXPERIENCE).filter(is_payroll).count()
+    {
+        suspects.retain(is_unlikely);
+    }
+    let keys: Vec<_> = suspects.iter().map(|row| row.key()).collect();
+    let message = format!(
+        "payroll looks as if it were typed in thousands: losses exceed it in {}",
+        some_of(&keys)
+    );
+    Some(
+        Problem::new(message, "type payroll in dollars")
+            .about(suspects.first()?.address("exposure")),
+    )
+}
