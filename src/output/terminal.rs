@@ -28,7 +28,9 @@ pub(crate) fn inert(text: &str) -> String {
 
 pub(super) fn width() -> usize {
     let set = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
-    set.or_else(|| Table::new().width().map(usize::from)).unwrap_or(PIPED_WIDTH).max(40)
+    // A terminal that does not know its size says 0.
+    let known = set.or_else(|| Table::new().width().map(usize::from)).filter(|&width| width > 0);
+    known.unwrap_or(PIPED_WIDTH).max(40)
 }
 
 fn length(text: &str) -> usize {
