@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::evaluate::Fault;
 use super::table::partition;
-use super::{Aggregate, Book, Expr, Op, Table, Value};
+use super::{Aggregate, Book, Expr, Marks, Op, Table, Value};
 
 /// An [`Expr`] with positions in place of names.
 #[derive(Debug)]
@@ -68,6 +68,7 @@ pub(crate) struct BoundRows {
     pub conditions: Vec<(usize, Op, Bound)>,
     /// Rows by their matched values, so that a sum for each of n units is not n scans.
     index: OnceCell<FxHashMap<Vec<Value>, Vec<usize>>>,
+    marks: OnceCell<Marks>,
 }
 
 impl BoundRows {
@@ -85,6 +86,15 @@ impl BoundRows {
                 .get(wanted)
                 .map_or(&[], Vec::as_slice),
         )
+    }
+
+    /// The marks of the matched columns in every row, since a made-up value can keep a row out
+    /// as well as bring it in.
+    pub fn marks(&self, table: &Table) -> Marks {
+        let columns = self.matches.iter().filter(|(at, _)| *at >= table.keys);
+        let all =
+            columns.flat_map(|(at, _)| (0..table.len()).map(|row| table.columns[*at].marks(row)));
+        *self.marks.get_or_init(|| all.collect())
     }
 
     fn build_index(&self, table: &Table) -> FxHashMap<Vec<Value>, Vec<usize>> {
@@ -143,6 +153,7 @@ impl Bound {
                     matches: matches.collect::<Result<_, Fault>>()?,
                     conditions: conditions.collect::<Result<_, Fault>>()?,
                     index: OnceCell::new(),
+                    marks: OnceCell::new(),
                 };
                 Self::Over(*aggregate, columns.collect::<Result<_, _>>()?, rows)
             }

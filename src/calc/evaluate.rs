@@ -194,10 +194,8 @@ impl<'a> Evaluator<'a> {
             rows.conditions.iter().map(|(at, op, limit)| Ok((*at, *op, self.value(limit, row)?)));
         let limits: Vec<_> = limits.collect::<Outcome<_>>()?;
         let members = self.members(rows, row)?;
+        self.marks.set(self.marks.get() | rows.marks(&self.book.tables[rows.table]));
         let is_chosen = |member| {
-            for (column, _) in &rows.matches {
-                self.peek(cell(member, *column));
-            }
             limits.iter().all(|(at, op, limit)| op.holds(self.peek(cell(member, *at)), limit))
         };
         // What qualified a row is its operand where nothing else shows why it was taken.

@@ -163,6 +163,12 @@ mod prelude {
         round(value / step.clone(), 0) * step
     }
 
+    /// `formula`, which a step chose because `condition` holds. Recording the condition shows the
+    /// choice in the working, and passes on the marks of what it reads.
+    pub(super) fn since(condition: Expr, formula: impl Into<Expr>) -> Expr {
+        choose(condition, formula, blank())
+    }
+
     /// A date as a count of months, with the days as part of a month.
     pub(super) fn in_months(date: Expr) -> Expr {
         year(date.clone()) * 12 + month(date.clone()) - 1 + (day(date) - 1) / 31

@@ -19,6 +19,7 @@ mod libreoffice;
 #[path = "../made_up/mod.rs"]
 mod made_up;
 mod manual;
+mod marks;
 mod properties;
 mod rating_values;
 mod report;

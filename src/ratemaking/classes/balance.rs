@@ -119,15 +119,22 @@ pub(super) fn balance(work: &mut Work) -> Result<()> {
         let members = work.rows(&UNITS).filter(|unit| *unit.get("group") == group);
         let mut balancing =
             Balancing { units: members.map(Row::keys).collect(), group, passes: 0, work };
-        if !balancing.iterate()? && !balancing.search()? {
-            refusals.extend(balancing.refusal());
+        let mut by_rule = PASSES.by(&["group"]);
+        if !balancing.iterate()? {
+            by_rule = by_rule.when("pass", Op::AtMost, balancing.passes);
+            if !balancing.search()? {
+                refusals.extend(balancing.refusal());
+            }
         }
+        // The first pass to balance counts, or else the one on which the search ended.
+        let first = by_rule.marked("balanced").lowest("pass");
+        let group = [balancing.group];
+        work.under(&GROUPS, &group).set("passes", first.or_else(PASSES.by(&["group"]).count()))?;
     }
     Error::unless_empty(refusals)?;
 
     work.on(&GROUPS)
-        .set("passes", PASSES.by(&["group"]).count())?
-        .set("rate_test", PASSES.with("pass", col("passes"), "rate_test"))?
+        .set("rate_test", PASSES.by(&["group"]).lookup("rate_test", "pass", col("passes")))?
         .set("multiplier", multiplier(col))?;
     rate_units(work.on(&UNITS), col, GROUPS.get("multiplier"))?;
     let held_up = choose(col("indicated_rate").below(col("lowest_rate")), text("down"), text("no"));

@@ -98,9 +98,9 @@ pub fn loss_cost() -> Expr {
     as_rate(col("manual_rate") * EXPENSES.get("loss_cost_ratio") * SURCHARGE.get("offset"))
 }
 
-/// The blank of an "A" rated class. It reads the rule, and so carries the rule's marks.
-fn no_rate() -> Expr {
-    choose(RULES.get("rule").equals(text("a_rated")), blank(), blank())
+/// `formula`, for a class with this rule.
+fn by_rule(rule: &str, formula: Expr) -> Expr {
+    since(RULES.get("rule").equals(text(rule)), formula)
 }
 
 fn with_rule<'w>(work: &'w mut Work, table: &Spec, accept: impl Fn(Rule) -> bool) -> Step<'w> {
@@ -121,8 +121,10 @@ fn run(work: &mut Work) -> Result<()> {
         );
         unrated.then(|| problem.about(CLASSES.address(&class.keys(), "")))
     })?;
-    with_rule(work, &BASE_RATES, |rule| rule == Rule::Fixed).set("rate", valued(None))?;
-    with_rule(work, &BASE_RATES, |rule| rule == Rule::ARated).set("rate", no_rate())?;
+    with_rule(work, &BASE_RATES, |rule| rule == Rule::Fixed)
+        .set("rate", by_rule("fixed", valued(None)))?;
+    with_rule(work, &BASE_RATES, |rule| rule == Rule::ARated)
+        .set("rate", by_rule("a_rated", blank()))?;
     rate_by_index(work)?;
     rate_shares(work)?;
 
@@ -130,7 +132,7 @@ fn run(work: &mut Work) -> Result<()> {
     work.add_from(&RATES, &CLASSES, &["class"]);
     let has_loss_costs = work.has(&EXPENSES, "loss_cost_ratio");
     for a_rated in [false, true] {
-        let unless_a_rated = |formula| if a_rated { no_rate() } else { formula };
+        let unless_a_rated = |formula| if a_rated { by_rule("a_rated", blank()) } else { formula };
         let rates = with_rule(work, &RATES, |rule| (rule == Rule::ARated) == a_rated)
             .set("manual_rate", unless_a_rated(loaded(CLASSES.get("loading"))))?;
         if has_loss_costs {
@@ -189,7 +191,7 @@ fn rate_shares(work: &mut Work) -> Result<()> {
                     .get(class.get("class"))
                     .is_some_and(|c| (c.temporary, c.depth) == (temporary, depth))
             };
-            work.only(&BASE_RATES, is_next).default("rate", as_rate(share()))?;
+            work.only(&BASE_RATES, is_next).default("rate", by_rule("share", as_rate(share())))?;
         }
     }
     Ok(())
@@ -203,7 +205,7 @@ fn rate_temporary(work: &mut Work, indicated: Expr) -> Result<()> {
     if classes.is_empty() {
         return Ok(());
     }
-    work.add(&TEMPORARY, classes).set("indicated", indicated)?;
+    work.add(&TEMPORARY, classes).set("indicated", by_rule("temporary", indicated))?;
     work.on(&CLASS_RATES).default("rebalance_temporary", false)?;
     if work.section(&CLASS_RATES).flag("rebalance_temporary") {
         let level = GROUPS.at([CLASSES.get("group")], "level");

@@ -81,13 +81,13 @@ pub fn is_combined(row: Row<'_>, work: &Work) -> bool {
     Rule::of(&work.book, row.get("unit")).is_combined()
 }
 
-/// Names each class's unit.
+/// Names each class's unit, if it has one.
 pub fn assign(work: &mut Work) -> Result<()> {
-    let rule = |class: Row<'_>, work: &Work| Rule::of(&work.book, class.get("class"));
-    work.among(&CLASSES, |class, work| rule(class, work).is_combined())
-        .default("unit", RULES.get("of"))?;
-    work.among(&CLASSES, |class, work| rule(class, work).is_in_unit())
-        .default("unit", col("class"))?;
+    let is = |rule| RULES.get("rule").equals(text(rule));
+    let alone = choose(is("group_change"), col("class"), blank());
+    work.among(&CLASSES, |class, work| Rule::of(&work.book, class.get("class")) != Rule::Own)
+        .default("unit", choose(or(is("pool"), is("index")), RULES.get("of"), alone))?;
+    work.on(&CLASSES).default("unit", col("class"))?;
     Ok(())
 }
 
@@ -138,7 +138,10 @@ pub(super) fn refuse_empty_groups(work: &Work, column: &str, which: &str) -> Res
 fn sum_experience(work: &mut Work) -> Result<()> {
     work.add_from(&YEARS, &EXPERIENCE, &["year"])
         .set("exposure", EXPERIENCE.by(&["year"]).sum("exposure"))?
-        .set("recency", YEARS.all().when("year", Op::AtLeast, col("year")).count())?;
+        .set(
+            "recency",
+            YEARS.all().when("year", Op::AtLeast, col("year")).having("exposure").count(),
+        )?;
     let first_of = |years: i32| YEARS.all().when("recency", Op::AtMost, years).lowest("year");
     work.on(&STATEWIDE).set("first_of_five", first_of(5))?.set("first_of_three", first_of(3))?;
 

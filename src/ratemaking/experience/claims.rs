@@ -136,7 +136,10 @@ fn limit_accidents(work: &mut Work) -> Result<()> {
     let shared = work.rows(&CLAIMS).filter(|claim| is_shared[claim.index]);
     let rows: Vec<_> = shared.map(|claim| claim.values(&["accident", "claim"])).collect();
     work.add(&SHARED, rows)
-        .set("losses", CLAIMS.get("claim_limited"))?
+        .set(
+            "losses",
+            since(CLAIMS.get("accident").equals(col("accident")), CLAIMS.get("claim_limited")),
+        )?
         .set("limit", limit_of(CLAIMS.get("class"), "per_accident"))?;
     work.add_from(&ACCIDENTS, &SHARED, &["accident"])
         .set("losses", SHARED.by(&["accident"]).sum("losses"))?

@@ -226,6 +226,9 @@ fn develop(work: &mut Work, measure: &Value) -> Result<()> {
     let (from, last) = (own.get("smooth_from").clone(), own.get("last_report").clone());
     // Averages from the last report on serve only the fits.
     let is_used = |row: Row<'_>| row.get("measure") == measure && *row.get("report") < last;
+    let chosen = SETTINGS.get("smooth").equals(own.get("smooth").clone());
+    let is_smoothed = || col("report").at_least(SETTINGS.get("smooth_from").or_else(1));
+    let mut used = col("average");
     let shape = match own.text("smooth") {
         "inverse_power" => Some(Shape::InversePower),
         "exponential" => Some(Shape::Exponential),
@@ -236,16 +239,18 @@ fn develop(work: &mut Work, measure: &Value) -> Result<()> {
         let curve = Curve { measure, purpose: "smoothing", shape };
         let mut reports = linked_reports(work, measure);
         reports.retain(|report| report[0] >= from);
-        curve.fit(work, &reports, observed())?;
-        work.only(&DEVELOPMENT, |row| is_used(row) && *row.get("report") >= from)
-            .set("factor", factor(curve.fitted()))?;
+        curve.fit(work, &reports, since(chosen.clone(), since(is_smoothed(), observed())))?;
+        used = choose(is_smoothed(), factor(curve.fitted()), used);
     }
-    work.only(&DEVELOPMENT, is_used).default("factor", col("average"))?;
+    work.only(&DEVELOPMENT, is_used).set("factor", since(chosen, used))?;
 
     tails::choose_tail(work, measure)?;
     let at_tail = vec![measure.clone(), last];
     work.add(&DEVELOPMENT, [at_tail.clone()]);
-    work.under(&DEVELOPMENT, &at_tail).set("factor", tails::TAILS.get("tail"))?;
+    work.under(&DEVELOPMENT, &at_tail).set(
+        "factor",
+        since(col("report").equals(SETTINGS.get("last_report")), tails::TAILS.get("tail")),
+    )?;
     let later =
         DEVELOPMENT.by(&["measure"]).when("report", Op::AtLeast, col("report")).having("factor");
     work.only(&DEVELOPMENT, |row| row.get("measure") == measure && row.has("factor"))

@@ -89,7 +89,8 @@ pub(super) fn choose_tail(work: &mut Work, measure: &Value) -> Result<()> {
     work.add(&TAILS, [this.to_vec()]);
     let project = |work: &mut Work, curve: &Curve<'_>, until: i32| {
         work.add(&PROJECTED, crossed(&[this.to_vec()], &each(last..=until)));
-        work.under(&PROJECTED, this).set("fitted", curve.fitted()).map(drop)
+        let is_past = col("report").at_least(SETTINGS.get("last_report"));
+        work.under(&PROJECTED, this).set("fitted", since(is_past, curve.fitted())).map(drop)
     };
 
     if matches!(method.as_str(), "historical" | "mean") {
@@ -133,15 +134,14 @@ pub(super) fn choose_tail(work: &mut Work, measure: &Value) -> Result<()> {
 
     let incurred_tail =
         DEVELOPMENT.at([SETTINGS.get("ratio_to"), SETTINGS.get("last_report")], "to_ultimate");
-    work.under(&TAILS, this).set(
-        "tail",
-        match method.as_str() {
-            "mean" => as_tail((col("historical") + col("weibull")) / 2),
-            "bridge" => as_tail(col("bridge") * incurred_tail),
-            "none" => 1.into(),
-            one => col(one),
-        },
-    )?;
+    let tail = match method.as_str() {
+        "mean" => as_tail((col("historical") + col("weibull")) / 2),
+        "bridge" => as_tail(col("bridge") * incurred_tail),
+        "none" => 1.into(),
+        one => col(one),
+    };
+    work.under(&TAILS, this)
+        .set("tail", since(SETTINGS.get("tail").equals(text(&method)), tail))?;
     work.refuse(&TAILS, |row| {
         let problem = Problem::new(
             format!("the tail comes to {}", row.shown("tail")),

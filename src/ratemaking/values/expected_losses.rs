@@ -100,7 +100,8 @@ fn run(work: &mut Work) -> Result<()> {
         (!from.has("manual_rate") || !lender(from, work).is_blank())
             .then(|| problem.about(class.address("expected_from")))
     })?;
-    let latest = || FACTORS.all().matching("group", CLASSES.get("group")).highest("year");
+    let latest =
+        || FACTORS.all().matching("group", CLASSES.get("group")).having("combined").highest("year");
     for (years_back, column) in (0..).zip(TABLE_A) {
         let own = as_rate(
             col("manual_rate")

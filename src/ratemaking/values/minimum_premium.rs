@@ -85,6 +85,7 @@ fn run(work: &mut Work) -> Result<()> {
         ("per_capita", min(round(rate() + constant(), 0), MINIMUM.get("maximum"))),
         ("none", 0.into()),
     ] {
+        let formula = since(CASES.get("rule").or_else(text(rule)).equals(text(rule)), formula);
         for rates in [&RATES, &INTERIM] {
             work.among(rates, |row, work| row.has("manual_rate") && rule_of(row, work) == rule)
                 .set("minimum_premium", formula.clone())?;
