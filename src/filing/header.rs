@@ -12,6 +12,8 @@ pub(super) const SEARCHED_ROWS: usize = 50;
 #[derive(Debug)]
 pub(super) struct Header {
     pub row: usize,
+    /// The first row of data.
+    pub first: usize,
     /// The grid column of each of the spec's fields, keys first.
     pub columns: Vec<Option<usize>>,
     /// For a triangle laid out wide, each report and its grid column.
@@ -65,6 +67,13 @@ fn report(header: &str) -> Option<i32> {
     bare.unwrap_or(digits).parse().ok().filter(|report| (1..=200).contains(report))
 }
 
+/// Whether `row` is the (1), (2), (3) of an exhibit, which would otherwise read as negatives.
+fn numbers_the_columns(grid: &Grid, row: usize) -> bool {
+    let is_next =
+        |(number, (_, text)): (usize, (_, &str))| text.starts_with(&format!("({number})"));
+    row < grid.len() && grid.filled(row).count() > 1 && (1..).zip(grid.filled(row)).all(is_next)
+}
+
 impl Header {
     /// `named_key` says that the file's name supplies the first key.
     pub fn find(
@@ -83,8 +92,13 @@ impl Header {
         let mut left: Vec<_> =
             grid.filled(row).map(|(at, text)| (at, text, folded(text))).collect();
         let marks = left.extract_if(.., |(.., name)| name == "mark").next().map(|(at, ..)| at);
-        let mut header =
-            Self { row, columns: vec![None; spec.fields().count()], across: Vec::new(), marks };
+        let mut header = Self {
+            row,
+            first: row + 1 + usize::from(numbers_the_columns(grid, row + 1)),
+            columns: vec![None; spec.fields().count()],
+            across: Vec::new(),
+            marks,
+        };
         let mut problems = Vec::new();
         for test in [is_named, resembles] {
             for (field, slot) in spec.fields().zip(&mut header.columns) {
@@ -145,7 +159,7 @@ impl Header {
 
     /// Whether the first rows of data have anything in `column`.
     fn has_data(&self, grid: &Grid, column: usize) -> bool {
-        let mut rows = (self.row + 1..grid.len())
+        let mut rows = (self.first..grid.len())
             .take(SEARCHED_ROWS)
             .filter(|&row| grid.filled(row).count() > 2);
         rows.any(|row| !grid.cell(row, column).text.is_empty())
@@ -180,7 +194,8 @@ impl Header {
     }
 
     fn unlabelled(&self, grid: &Grid) -> Option<Problem> {
-        let bare = (0..grid.width(self.row))
+        let widest = (self.row..grid.len()).take(SEARCHED_ROWS).map(|row| grid.width(row)).max()?;
+        let bare = (0..widest)
             .filter(|&at| grid.cell(self.row, at).text.is_empty() && self.has_data(grid, at));
         let bare: Vec<_> = bare.collect();
         let message = format!(

@@ -36,7 +36,7 @@ pub(super) fn shifted_rows(grid: &Grid, header: &Header, end: usize) -> Vec<Prob
     if grid.dialect == Dialect::Workbook {
         return Vec::new();
     }
-    let rows = header.row + 1..end;
+    let rows = header.first..end;
     // Some programs end every row but the header with a delimiter.
     let mut counts = FxHashMap::<usize, usize>::default();
     rows.clone().for_each(|row| *counts.entry(grid.fields(row)).or_default() += 1);
@@ -45,7 +45,7 @@ pub(super) fn shifted_rows(grid: &Grid, header: &Header, end: usize) -> Vec<Prob
 
     let problem = |row| {
         let last = grid.width(row) - 1;
-        let message = if last >= grid.width(header.row) {
+        let message = if last >= grid.fields(header.row) {
             format!("{} lies beyond the last header", quoted(grid.cell(row, last).text))
         } else if grid.fields(row) > most {
             format!("this row has {} cells, and the others have {most}", grid.fields(row))

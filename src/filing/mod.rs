@@ -9,6 +9,7 @@ mod checks;
 mod dates;
 mod delimited;
 mod folder;
+mod footer;
 mod grid;
 mod header;
 mod inputs;

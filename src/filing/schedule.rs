@@ -47,7 +47,7 @@ fn stated_date(rates: &Spec, grid: &Grid) -> Result<Date> {
         .fields()
         .position(|field| field.name == "effective")
         .and_then(|at| header.columns[at]);
-    let mut dates: Vec<_> = (header.row + 1..grid.len())
+    let mut dates: Vec<_> = (header.first..grid.len())
         .filter_map(|row| read_date(grid.cell(row, column?).text))
         .collect();
     dates.sort();

@@ -2,14 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
+use super::footer::Footer;
 use super::grid::{self, Grid, Typed};
 use super::header::Header;
-use super::numbers::{self, Mark};
+use super::numbers::Mark;
 use super::provenance::Declared;
 use super::statement::{Places, Statement};
-use super::{LABEL, cell, folded, layout, limits};
+use super::{LABEL, cell, layout, limits};
 use crate::calc::spec::{Instead, Role};
-use crate::calc::{Kind, Marks, Number, Spec, Style, Table, Value};
+use crate::calc::{Kind, Marks, Spec, Style, Table, Value};
 use crate::error::{Problem, quoted};
 
 /// Reads one table from one grid.
@@ -37,13 +38,14 @@ impl TableReader<'_> {
         let (spec, grid) = (self.spec, self.grid);
         let header = Header::find(spec, grid, self.named_key.is_some(), self.notices);
         let header = header.map_err(|problems| self.problems.extend(problems)).ok()?;
-        let (end, total) = self.end_of_rows(&header);
+        let footer = Footer::find(spec, grid, &header, self.notices);
+        let end = footer.end;
         let mark = self.mark.unwrap_or_else(|| {
             let numeric =
                 spec.fields().zip(&header.columns).filter(|(f, _)| f.unit.kind() == Kind::Number);
             let across = header.across.iter().map(|&(_, column)| column);
             let columns: Vec<_> = numeric.filter_map(|(_, column)| *column).chain(across).collect();
-            let rows = (header.row + 1..end).take(20_000);
+            let rows = (header.first..end).take(20_000);
             let cells =
                 rows.flat_map(|row| columns.iter().map(move |&column| grid.cell(row, column)));
             Mark::of(cells.filter(|cell| !cell.stored_number).map(|cell| cell.text), grid.dialect)
@@ -57,7 +59,7 @@ impl TableReader<'_> {
             lines: Vec::new(),
             known: header.columns.iter().map(|_| FxHashMap::default()).collect(),
         };
-        for row in header.row + 1..end {
+        for row in header.first..end {
             if self.problems.len() > known_problems + limits::PROBLEMS {
                 let problem =
                     Problem::new("reading stopped here", "mend the problems above, and run again");
@@ -73,43 +75,14 @@ impl TableReader<'_> {
                 }
             }
         }
-        if let Some(total) = total.filter(|_| self.problems.len() == known_problems) {
-            self.check_total(&header, total, mark);
+        if self.problems.len() == known_problems {
+            self.problems.extend(footer.check_total(mark));
         }
-        if end == header.row + 1 {
+        if end == header.first {
             let notice = Problem::new("this table has a header and no rows", "");
             self.notices.push(notice.at(grid.place(header.row, 0)));
         }
         Some(self.in_key_order(header, body))
-    }
-
-    /// Where the rows end, above any footnotes and total, and the total's row.
-    fn end_of_rows(&mut self, header: &Header) -> (usize, Option<usize>) {
-        let grid = self.grid;
-        let (mut end, mut total) = (grid.len(), None);
-        while end > header.row + 1 {
-            let cells: Vec<_> = grid.filled(end - 1).collect();
-            let (column, first) = cells[0];
-            let prose = |text: &str| text.contains(' ') || text.starts_with(['*', '#', '(', '†']);
-            let is_number = |text: &str| numbers::read(text, Mark::Point).is_ok();
-            let set_apart = grid.line(end - 1) > grid.line(end - 2) + 1
-                || first.contains(':')
-                || !first.starts_with(char::is_alphanumeric);
-            if ["total", "totals", "grandtotal", "sum"].contains(&folded(first).as_str())
-                && total.is_none()
-            {
-                total = Some(end - 1);
-            } else if prose(first)
-                && (cells.len() == 1 || set_apart && !cells.iter().any(|c| is_number(c.1)))
-            {
-                let message = format!("{} is taken for a footnote, and is not read", quoted(first));
-                self.notices.push(Problem::new(message, "").at(grid.place(end - 1, column)));
-            } else {
-                break;
-            }
-            end -= 1;
-        }
-        (end, total)
     }
 
     fn read_row(
@@ -170,11 +143,11 @@ impl TableReader<'_> {
                 keep(at, cell::read(divisor, below, mark));
             }
         }
-        // A name keeps its spelling as its label.
+        // A name keeps its spelling as its label, unless only its capitals differ from its key.
         if let Some(at) = spec.fields().position(|field| field.name == LABEL) {
             let typed = header.columns[0].map_or("", |column| grid.cell(row, column).text);
             let respelt = spec.keys[0].unit.style == Style::Name
-                && values[0].as_ref().and_then(Value::text) != Some(typed);
+                && values[0].as_ref().and_then(Value::text) != Some(&typed.to_lowercase());
             if values[at].as_ref().is_none_or(Value::is_blank) {
                 values[at] = Some(if respelt { typed.into() } else { Value::Blank });
             }
@@ -202,37 +175,10 @@ impl TableReader<'_> {
         }
     }
 
-    /// A total that disagrees with the rows means that a row was lost or changed.
-    fn check_total(&mut self, header: &Header, total: usize, mark: Mark) {
-        let grid = self.grid;
-        let fields = self.spec.fields().zip(&header.columns).skip(self.spec.keys.len());
-        let numeric =
-            fields.filter(|(field, _)| field.unit.kind() == Kind::Number).filter_map(|(_, at)| *at);
-        for column in numeric.chain(header.across.iter().map(|&(_, column)| column)) {
-            let number = |row| {
-                let cell = grid.cell(row, column);
-                numbers::read(cell.text, if cell.stored_number { Mark::Point } else { mark }).ok()
-            };
-            let Some(stated) = number(total) else { continue };
-            let sum =
-                (header.row + 1..total).filter_map(number).try_fold(Number::ZERO, Number::plus);
-            if let Some(sum) = sum.filter(|sum| sum.round(stated.places() as i32) != stated) {
-                let problem = Problem::new(
-                    format!(
-                        "the total is {}, but the rows above add up to {sum}",
-                        quoted(grid.cell(total, column).text)
-                    ),
-                    "look for a missing or changed row, or correct the total",
-                );
-                self.problems.push(problem.at(grid.place(total, column)));
-            }
-        }
-    }
-
     /// The marks in a table that was exported, so that reading it back cannot wash them off.
     fn marks(&mut self, header: &Header) -> Marks {
         let Some(column) = header.marks else { return Marks::NONE };
-        let rows = header.row + 1..self.grid.len();
+        let rows = header.first..self.grid.len();
         let marks: Marks =
             rows.filter_map(|row| Marks::parse(self.grid.cell(row, column).text)).collect();
         if !marks.is_empty() {

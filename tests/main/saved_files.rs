@@ -61,6 +61,58 @@ fn titles_gaps_footnotes_and_totals() {
 }
 
 #[test]
+fn footnotes_of_any_shape() {
+    for footnote in
+        ["Notes\n1. Payroll is audited", "Confidential", "Source:,Unit data", "(1),Audited"]
+    {
+        check(|sandbox| rewrite(sandbox, |text| format!("{text}\n{footnote}\n").into()));
+    }
+    // A last row that begins with a sign is still data.
+    check(|sandbox| {
+        let rows =
+            "-0.053,manufacturing,0.9595\n-0.0586,contracting,0.9857\n\n-0.0213,office,0.9717";
+        sandbox.write("book/groups.csv", format!("manual_change,group,off_balance\n{rows}"));
+    });
+}
+
+#[test]
+fn totals_with_any_label_or_none() {
+    for (label, serious, is_right) in [
+        ("\"Total, all classes\"", 0, true),
+        ("All classes", 0, true),
+        ("", 0, true),
+        ("", 1, false),
+    ] {
+        let sandbox = Sandbox::with_book();
+        let clean = sandbox.record("book").unwrap();
+        let rows = crate::sandbox::rows(&sandbox.read("book/experience.csv"));
+        let sum =
+            rows.iter().map(|row| row["serious"].parse::<i64>().unwrap()).sum::<i64>() + serious;
+        sandbox.append("book/experience.csv", &format!("{label},,,{sum},,\n"));
+        let same = sandbox.record("book").is_ok_and(|filing| filing.hashes() == clean.hashes());
+        assert_eq!(same, is_right, "{label}");
+    }
+    // The label can stand in any column, and factors can have an average.
+    check(|sandbox| {
+        let rows = "0.9595,-0.053,Manufacturing\n0.9857,-0.0586,Contracting\n0.9717,-0.0213,Office";
+        sandbox.write(
+            "book/groups.csv",
+            format!("off_balance,manual_change,group\n{rows}\n0.97,-0.04,Total"),
+        );
+    });
+}
+
+#[test]
+fn column_numbers_and_side_notes() {
+    check(|sandbox| sandbox.replace("book/groups.csv", "\n", "\n(1),(2),(3)\n"));
+    check(|sandbox| {
+        rewrite(sandbox, |text| text.replace('\n', ",\n").into());
+        sandbox.replace("book/groups.csv", "0.9857,", "0.9857,check this");
+        assert_has(&sandbox.run("record book").err, &["groups.csv:1:4", "no header are not read"]);
+    });
+}
+
+#[test]
 fn headers_file_names_and_stray_files() {
     check(|sandbox| {
         sandbox.write("book/GROUPS.CSV", "Off Balance,Notes, MANUAL-CHANGE ,Group\n0.9595,x,-0.053,manufacturing\n0.9857,,-0.0586,contracting\n0.9717,,-0.0213,office\n");
