@@ -162,6 +162,20 @@ fn libreoffice_computes_every_cell_as_the_ledger_has_it() {
 
 #[test]
 #[ignore = "needs LibreOffice"]
+fn a_change_that_needs_fewer_passes_stops_where_the_method_does() {
+    let sandbox = Sandbox::with_book();
+    let (filed, path) = (sandbox.record("book").unwrap(), sandbox.path("book.xlsx"));
+    sandbox.ok("export small-book --to book.xlsx");
+    strip_results(&path);
+    edit_sheets(&path, |xml| xml.replace("<v>0.0106</v>", "<v>0.02</v>"));
+    let change = ("indication/benefit_change".parse().unwrap(), "0.02".into());
+    let tried = sandbox.workspace().what_if(&filed, &[change]).unwrap();
+    assert!(tried.figures().count() < filed.figures().count());
+    assert_agrees(&recalculate(&path), &tried);
+}
+
+#[test]
+#[ignore = "needs LibreOffice"]
 fn a_changed_input_flows_through_to_the_rates() {
     let sandbox = Sandbox::new();
     let (path, address) =

@@ -1,6 +1,7 @@
 //! A filing as a workbook: contents, a sheet for each table, selections and sources.
 
-use rust_xlsxwriter::{Color, Format, Formula, Url, Workbook, Worksheet};
+use rust_xlsxwriter::utility::row_col_to_cell_absolute;
+use rust_xlsxwriter::{Color, ConditionalFormatFormula, Format, Formula, Url, Workbook, Worksheet};
 
 use super::formula::{HEADER_ROWS, Places, Writer};
 use super::{
@@ -8,7 +9,7 @@ use super::{
     write_value,
 };
 use crate::audit::{Figure, Filing};
-use crate::calc::{Basis, Cell, Graph, Kind, Table, Value};
+use crate::calc::{Basis, Cell, Graph, Kind, Style, Table, Value};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
 
@@ -17,6 +18,8 @@ const MOST_ROWS: usize = 1_048_576;
 const LONGEST_FORMULA: usize = 8_192;
 
 const INPUT: (u32, u32) = (0x00_00C0, 0xFF_F8DC);
+const FIXED: (u32, u32) = (0x00_00C0, 0xE7_E6E6);
+const UNBALANCED: (u32, u32) = (0x9C_0006, 0xFF_C7CE);
 const SELECTED: (u32, u32) = (0x00_00C0, 0xE2_EFDA);
 
 fn coloured(format: Format, (font, fill): (u32, u32)) -> Format {
@@ -51,6 +54,7 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
     if !book.selected().is_empty() {
         workbook.push_worksheet(sheets.selections()?);
     }
+    sheets.flag_imbalance(&mut workbook)?;
     let mut sources = list_sheet("sources", &[("origin", 14), ("source", 90), ("tables", 60)])?;
     write_lines(
         &mut sources,
@@ -79,37 +83,36 @@ fn contents(filing: &Filing) -> Result<Worksheet> {
     let hashes =
         filing.hashes.named().map(|(name, hash)| vec![format!("{name} sha256"), hash.into()]);
     row = write_lines(&mut sheet, row + 1, hashes, &plain)?;
-    row = write_lines(
-        &mut sheet,
-        row + 1,
-        [vec!["Input", "Change one, and the change flows through to the rates."]],
-        &coloured(Format::new(), INPUT),
-    )?;
-    row = write_lines(
-        &mut sheet,
-        row,
-        [vec!["Selection", "It replaces a computed value. The selections sheet has the formula."]],
-        &coloured(Format::new(), SELECTED),
-    )?;
-    row = write_lines(
-        &mut sheet,
-        row,
-        [vec![
+    row += 1;
+    for (name, meaning, format) in [
+        (
+            "Input",
+            "Change one, and the change flows through to the rates.",
+            coloured(Format::new(), INPUT),
+        ),
+        (
+            "Fixed input",
+            "It chose rows or formulas, as keys did. Change it with `rateledger whatif`.",
+            coloured(Format::new(), FIXED),
+        ),
+        (
+            "Selection",
+            "It replaces a computed value. The selections sheet has the formula.",
+            coloured(Format::new(), SELECTED),
+        ),
+        (
+            "Out of balance",
+            "Rates turn red if a change needs more passes. Use `rateledger whatif`.",
+            coloured(Format::new(), UNBALANCED),
+        ),
+        (
             "Marked",
             "It rests on illustrative (made-up) or implied inputs, as the mark column says.",
-        ]]
-        .into_iter()
-        .filter(|_| !filing.marks().is_empty()),
-        &Format::new().set_italic(),
-    )?;
-    let limits = [
-        vec![
-            "Fixed here",
-            "Rows, keys, groups, rules and methods, and the number of balancing passes.",
-        ],
-        vec!["", "After a change, check groups/balanced. `rateledger whatif` balances anew."],
-    ];
-    row = write_lines(&mut sheet, row, limits, &plain)?;
+            Format::new().set_italic(),
+        ),
+    ] {
+        row = write_lines(&mut sheet, row, [vec![name, meaning]], &format)?;
+    }
     row = write_lines(
         &mut sheet,
         row + 1,
@@ -142,6 +145,13 @@ impl Sheets<'_> {
         });
         let format = if book.marks(cell).is_empty() { format } else { format.set_italic() };
         match book.basis(cell) {
+            // Words, and whole numbers such as a claim's year, choose rows and formulas.
+            Basis::Input(_)
+                if unit.kind() == Kind::Text
+                    || (unit.style == Style::Whole && book.tables[cell.table].keys > 0) =>
+            {
+                coloured(format, FIXED)
+            }
             Basis::Input(_) => coloured(format, INPUT),
             Basis::Selected { .. } => coloured(format, SELECTED),
             Basis::None | Basis::Formula(_) => format,
@@ -260,6 +270,34 @@ impl Sheets<'_> {
             )?;
         }
         Ok(sheet)
+    }
+
+    /// The workbook cannot add a balancing pass, so its rates must show when they need one.
+    fn flag_imbalance(&self, workbook: &mut Workbook) -> Result<()> {
+        let book = self.graph.book;
+        let flags = book.rows("groups").filter_map(|group| {
+            let cell = book.at(group.address("balanced").as_str())?;
+            let (row, column) = self.places.cell(group.table, cell)?;
+            Some(row_col_to_cell_absolute(row, column))
+        });
+        let (flags, Some(rates)) = (flags.collect::<Vec<_>>(), book.table("rates")) else {
+            return Ok(());
+        };
+        let Some((first, last)) = flags.first().zip(flags.last()) else { return Ok(()) };
+        // Only through a name can every Excel format one sheet by the cells of another.
+        workbook.define_name("balanced", &format!("=groups!{first}:{last}"))?;
+        let rule = ConditionalFormatFormula::new()
+            .set_rule("=NOT(AND(balanced))")
+            .set_format(coloured(Format::new(), UNBALANCED));
+        let (last_row, last_column) = (HEADER_ROWS + rates.len() - 1, rates.used_columns().count());
+        workbook.worksheet_from_name("rates")?.add_conditional_format(
+            HEADER_ROWS as u32,
+            1,
+            last_row as u32,
+            last_column as u16,
+            &rule,
+        )?;
+        Ok(())
     }
 
     fn selections(&self) -> Result<Worksheet> {
