@@ -42,6 +42,8 @@ pub struct Attribution {
     pub sharing: &'static str,
     /// The marks of either value.
     pub marks: Marks,
+    /// The marks of `before`, and those of `after`.
+    pub(crate) end_marks: [Marks; 2],
     pub(crate) unit: Unit,
 }
 
@@ -221,14 +223,15 @@ impl Diff<'_> {
         let settled = split
             .and_then(|(shares, sharing)| Some((settle(shares, ends, stored, unit)?, sharing)));
         let (shares, sharing) = settled.ok_or_else(|| unsplittable("its parts are too large"))?;
-        let marks = self.before.book.marks(old) | self.after.book.marks(new);
+        let end_marks = [self.before.book.marks(old), self.after.book.marks(new)];
         Ok(Attribution {
             address: address.clone(),
             before: stored.0,
             after: stored.1,
             shares,
             sharing,
-            marks,
+            marks: end_marks.into_iter().collect(),
+            end_marks,
             unit,
         })
     }

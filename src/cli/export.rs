@@ -92,12 +92,13 @@ impl Args {
             Kind::Csv if by_ending == Some(Kind::Csv) => {
                 to.write_file(workspace, tables.figures().csv().as_bytes())
             }
-            Kind::Csv => to.write_folders(
-                workspace,
-                &[Folder::of(
-                    tables.each().map(|(name, rows)| (format!("{name}.csv"), rows.csv())),
-                )],
-            ),
+            Kind::Csv => {
+                let all = tables.each().chain(Overview { filing, seal }.provenance());
+                to.write_folders(
+                    workspace,
+                    &[Folder::of(all.map(|(name, rows)| (format!("{name}.csv"), rows.csv())))],
+                )
+            }
             Kind::Seal => {
                 let seal = seal.ok_or_else(|| {
                     Error::new(

@@ -62,6 +62,8 @@ impl Args {
             answer.notices = Destination { path, force: self.force }
                 .write_folders(workspace, &[folder])?
                 .notices;
+            let unnamed = "the folder's name cannot be its id, so it has the id `what-if`";
+            answer.notices.extend(named.is_none().then(|| unnamed.into()));
         }
         Ok(answer)
     }

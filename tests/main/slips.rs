@@ -156,6 +156,14 @@ fn an_export_into_a_used_folder_names_what_else_is_there() {
 }
 
 #[test]
+fn tables_exported_as_csv_keep_their_selections_and_sources() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("export 2501-amended --to tables --format csv");
+    assert_has(&sandbox.read("tables/selections.csv"), &["residual_change,-0.0908", "Negotiated"]);
+    assert_has(&sandbox.read("tables/sources.csv"), &["published,DCRB Circular No. 1062"]);
+}
+
+#[test]
 fn a_made_up_class_with_no_rate_is_marked_too() {
     let sandbox = Sandbox::new();
     let rates = rows(&sandbox.ok("show 2501 rates/9985 --format csv"));

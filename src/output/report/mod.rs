@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 /// Longer tables are left to the Excel export.
 const MOST_ROWS: usize = 300;
 /// Changed inputs listed on the page of a diff.
-const MOST_INPUTS: usize = 200;
+const MOST_INPUTS: usize = 20;
 
 #[derive(Serialize)]
 struct Cell {
@@ -269,6 +269,7 @@ pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) ->
     view.headlines(&mut screen);
     view.causes(&mut screen, MOST_INPUTS);
     screen.append(view.attribution.as_ref().map(View::screen).unwrap_or_default());
+    view.class_summary(&mut screen);
     if view.diff.is_empty() {
         screen.text("No value differs.");
     }
@@ -281,7 +282,6 @@ pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) ->
     page.provenance(&overviews);
 
     let mut screen = Screen::default();
-    view.class_summary(&mut screen);
     view.tables(&mut screen);
     page.add(("moves", "What moved"), &screen, Vec::new(), Vec::new());
 

@@ -11,8 +11,11 @@ use crate::output::{Records, Screen, View};
 
 impl View for Attribution {
     fn screen(&self) -> Screen {
-        let end = |name: &str, value: Number| {
-            vec![name.into(), Shown::number(self.unit.show_all(&value.into()), self.marks)]
+        let end = |name: &str, value: Number, side: usize| {
+            vec![
+                name.into(),
+                Shown::number(self.unit.show_all(&value.into()), self.end_marks[side]),
+            ]
         };
         // Every place is shown, so that the parts can be seen to add up.
         let part = |share: &crate::Share| {
@@ -25,10 +28,10 @@ impl View for Attribution {
         screen.heading(format!("Why {} moved", self.address));
         screen.grid(
             &[],
-            [end("Before", self.before)]
+            [end("Before", self.before, 0)]
                 .into_iter()
                 .chain(self.shares.iter().map(part))
-                .chain([end("After", self.after)]),
+                .chain([end("After", self.after, 1)]),
         );
         if self.shares.len() > 1 {
             screen.text(self.sharing);

@@ -112,6 +112,14 @@ impl Overview<'_> {
             .collect()
     }
 
+    /// The selections and the sources, for programs.
+    pub fn provenance(&self) -> [(&'static str, Records); 2] {
+        let row = |row: Vec<Shown>| row.into_iter().map(|cell| cell.text.into()).collect();
+        let sources =
+            Records::new(&["origin", "source", "tables"], self.sources().into_iter().map(row));
+        [("selections", selection_records(self.filing)), ("sources", sources)]
+    }
+
     fn figures(&self) -> Records {
         let book = &self.filing.book;
         figure_records(

@@ -87,10 +87,13 @@ pub(super) fn choose_tail(work: &mut Work, measure: &Value) -> Result<()> {
         Problem::new(message, remedy).about(SETTINGS.address(this, "tail"))
     };
     work.add(&TAILS, [this.to_vec()]);
+    let chosen = || SETTINGS.get("tail").equals(text(&method));
     let project = |work: &mut Work, curve: &Curve<'_>, until: i32| {
         work.add(&PROJECTED, crossed(&[this.to_vec()], &each(last..=until)));
         let is_past = col("report").at_least(SETTINGS.get("last_report"));
-        work.under(&PROJECTED, this).set("fitted", since(is_past, curve.fitted())).map(drop)
+        work.under(&PROJECTED, this)
+            .set("fitted", since(chosen(), since(is_past, curve.fitted())))
+            .map(drop)
     };
 
     if matches!(method.as_str(), "historical" | "mean") {
@@ -140,8 +143,7 @@ pub(super) fn choose_tail(work: &mut Work, measure: &Value) -> Result<()> {
         "none" => 1.into(),
         one => col(one),
     };
-    work.under(&TAILS, this)
-        .set("tail", since(SETTINGS.get("tail").equals(text(&method)), tail))?;
+    work.under(&TAILS, this).set("tail", since(chosen(), tail))?;
     work.refuse(&TAILS, |row| {
         let problem = Problem::new(
             format!("the tail comes to {}", row.shown("tail")),
