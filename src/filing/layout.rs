@@ -41,11 +41,14 @@ pub(super) fn shifted_rows(grid: &Grid, header: &Header, end: usize) -> Vec<Prob
     let mut counts = FxHashMap::<usize, usize>::default();
     rows.clone().for_each(|row| *counts.entry(grid.fields(row)).or_default() += 1);
     let usual = counts.into_iter().find(|&(_, count)| count * 2 > rows.len());
-    let most = usual.map_or(0, |(fields, _)| fields).max(grid.fields(header.row));
+    let usual = usual.map_or(0, |(fields, _)| fields);
+    let most = usual.max(grid.fields(header.row));
 
     let problem = |row| {
         let last = grid.width(row) - 1;
-        let message = if last >= grid.fields(header.row) {
+        // A note beside the table stands in a column that the header and most rows have, empty.
+        let has_room = last < grid.fields(header.row).min(usual);
+        let message = if last >= grid.width(header.row) && !has_room {
             format!("{} lies beyond the last header", quoted(grid.cell(row, last).text))
         } else if grid.fields(row) > most {
             format!("this row has {} cells, and the others have {most}", grid.fields(row))

@@ -51,6 +51,15 @@ fn a_comma_that_shifts_a_row_into_an_empty_column_is_refused() {
 }
 
 #[test]
+fn a_shifted_row_is_refused_under_a_header_that_ends_with_a_comma() {
+    let sandbox = Sandbox::with_book();
+    sandbox.replace("book/experience.csv", "medical_only\n", "medical_only,\n");
+    sandbox.ok("record book");
+    sandbox.replace("book/experience.csv", "830354110", "830354,110");
+    assert_has(&sandbox.refusal("book"), &["experience.csv:100:7", "beyond the last header"]);
+}
+
+#[test]
 fn a_misplaced_table_is_read_or_named() {
     let sandbox = Sandbox::with_book();
     let (root, rules) =
