@@ -116,16 +116,15 @@ impl Book {
 
     /// Every cell in which a selection stands.
     pub fn selected(&self) -> Vec<Cell> {
-        let is_selected = |basis: &Basis| matches!(basis, Basis::Selected { .. });
         let mut cells = Vec::new();
         for (table, contents) in self.tables.iter().enumerate() {
             for (column, own) in contents
                 .columns
                 .iter()
                 .enumerate()
-                .filter(|(_, own)| own.bases().iter().any(is_selected))
+                .filter(|(_, own)| own.bases().iter().any(Basis::is_selected))
             {
-                let rows = (0..contents.len()).filter(|&row| is_selected(own.basis(row)));
+                let rows = (0..contents.len()).filter(|&row| own.basis(row).is_selected());
                 cells.extend(rows.map(|row| Cell { table, row, column }));
             }
         }

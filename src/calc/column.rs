@@ -28,6 +28,10 @@ impl Basis {
         }
     }
 
+    pub fn is_selected(&self) -> bool {
+        matches!(self, Self::Selected { .. })
+    }
+
     /// The provenance of a value that someone gave: an input or a selection.
     pub fn provenance(&self) -> Option<&Provenance> {
         match self {

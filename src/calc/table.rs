@@ -114,6 +114,14 @@ impl Table {
         start..partition(start..self.len, |row| self.compare(row, prefix).is_le())
     }
 
+    /// The rows of [`Table::range`].
+    pub fn rows_under(
+        &self,
+        prefix: &[Value],
+    ) -> impl DoubleEndedIterator<Item = Row<'_>> + Clone + use<'_> {
+        self.range(prefix).map(|index| self.row(index))
+    }
+
     pub fn find(&self, keys: &[Value]) -> Option<Row<'_>> {
         let row = partition(0..self.len, |row| self.compare(row, keys).is_lt());
         (row < self.len && self.compare(row, keys).is_eq()).then(|| self.row(row))

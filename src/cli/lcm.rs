@@ -96,12 +96,16 @@ impl Args {
         }
         let adopted = self.id.map(|id| workspace.filing(&id)).transpose()?;
         let worked = &crate::workspace::carrier(adopted.as_ref(), &given)?;
-        let later = adopted.iter().filter(|filing| filing.book.table("interim_rates").is_some()).map(|filing| {
-            format!("the construction classes' loss costs are those from {}; `rateledger show {} interim_rates` has those until then", filing.book.get("construction/effective"), filing.name)
-        });
-        Ok(later.fold(
-            Answer::of(&Carrier { worked, adopted: adopted.as_ref() }, self.printing),
-            Answer::noting,
-        ))
+        let answer = Answer::of(&Carrier { worked, adopted: adopted.as_ref() }, self.printing);
+        let Some(filing) = adopted.filter(|filing| filing.book.table("interim_rates").is_some())
+        else {
+            return Ok(answer);
+        };
+        Ok(answer.noting(format!(
+            "the construction classes' loss costs are those from {}; \
+             `rateledger show {} interim_rates` has those until then",
+            filing.book.get("construction/effective"),
+            filing.name
+        )))
     }
 }

@@ -177,7 +177,8 @@ fn selections_beside_the_rates(graph: &Graph<'_>) -> Vec<Problem> {
     let book = graph.book;
     let mut headlines = book.selected();
     headlines.retain(|cell| book.tables[cell.table].name == SUMMARY.name);
-    let Some(rates) = book.position(RATES.name).filter(|&at| book.tables[at].is_computed()) else {
+    let rates = book.position(RATES.name).filter(|&at| book.tables[at].is_computed());
+    let Some(rates) = rates.filter(|_| !headlines.is_empty()) else {
         return Vec::new();
     };
     let behind = graph.columns_behind((0..book.tables[rates].columns.len()).map(|at| (rates, at)));

@@ -6,7 +6,7 @@ use jiff::ToSpan;
 
 use super::{Workspace, folders};
 use crate::audit::Filing;
-use crate::calc::{Basis, Book, Marks, Origin, Provenance, Table, Value};
+use crate::calc::{Book, Marks, Origin, Provenance, Table, Value};
 use crate::error::Result;
 use crate::filing::{Folder, Inputs, LOCK, MANIFEST, refuse_bad_id, toml_string};
 use crate::output::Records;
@@ -56,10 +56,8 @@ impl<'a> NextYear<'a> {
         for class in last.book.rows(rates.0) {
             let key = class.key();
             let filed = format!("rates/{key}/manual_rate");
-            let is_selected = last
-                .book
-                .at(&filed)
-                .is_some_and(|cell| matches!(last.book.basis(cell), Basis::Selected { .. }));
+            let is_selected =
+                last.book.at(&filed).is_some_and(|cell| last.book.basis(cell).is_selected());
             let rate = if is_selected { filed } else { format!("{}/{key}/{}", rates.0, rates.1) };
             next.carry("classes", &class.keys(), "present_rate", &rate);
             for column in

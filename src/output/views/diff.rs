@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::{counted, step_text};
 use crate::audit::{Attribution, ChangeKind, Diff, Figure, Pair};
 use crate::calc::spec::CHANGE;
-use crate::calc::{Basis, Cell, Marks, Style};
+use crate::calc::{Cell, Marks, Style};
 use crate::error::{Problem, some_of};
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
@@ -96,9 +96,7 @@ impl<'a> DiffView<'a> {
                 .sides(&diff.before.book, &diff.after.book)
                 .map(|(book, cell)| Figure::of(book, cell));
             let Some(figure) = selected.find(|figure| figure.reason.is_some()) else { continue };
-            let stands = pair
-                .after
-                .is_some_and(|cell| matches!(diff.after.book.basis(cell), Basis::Selected { .. }));
+            let stands = pair.after.is_some_and(|cell| diff.after.book.basis(cell).is_selected());
             let indicated = Shown::indicated(&figure);
             screen.grid(
                 &["address", "before", "after", "change", "indicated"],

@@ -40,8 +40,7 @@ impl<'a> Worksheet<'a> {
     /// The rows of `table` whose first key is this class.
     fn rows(&self, table: &str) -> impl Iterator<Item = Row<'a>> + use<'a> {
         let table = self.book().table(table);
-        let rows =
-            table.map(|table| table.range(&[self.class.as_str().into()]).map(|row| table.row(row)));
+        let rows = table.map(|table| table.rows_under(&[self.class.as_str().into()]));
         rows.into_iter().flatten()
     }
 

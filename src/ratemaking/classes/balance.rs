@@ -217,8 +217,7 @@ impl Balancing<'_, '_> {
     }
 
     fn passes(&self) -> impl DoubleEndedIterator<Item = Row<'_>> {
-        let passes = self.work.table(&PASSES);
-        passes.range(std::slice::from_ref(&self.group)).map(|row| passes.row(row))
+        self.work.table(&PASSES).rows_under(std::slice::from_ref(&self.group))
     }
 
     fn last(&self, test: impl Fn(Row<'_>) -> bool) -> bool {
@@ -276,8 +275,7 @@ impl Balancing<'_, '_> {
             return None;
         }
         let nearest = self.passes().min_by_key(|pass| pass.number("residual").map(Number::abs))?;
-        let rates = work.table(&PASS_RATES);
-        let mut units: Vec<_> = rates.range(&nearest.keys()).map(|row| rates.row(row)).collect();
+        let mut units: Vec<_> = work.table(&PASS_RATES).rows_under(&nearest.keys()).collect();
         units.sort_by_key(|unit| std::cmp::Reverse(unit.number("premium")));
         let capped =
             units.iter().filter(|unit| unit.get("indicated_rate") != unit.get("capped_rate"));

@@ -145,13 +145,14 @@ fn sum_experience(work: &mut Work) -> Result<()> {
     let first_of = |years: i32| YEARS.all().when("recency", Op::AtMost, years).lowest("year");
     work.on(&STATEWIDE).set("first_of_five", first_of(5))?.set("first_of_three", first_of(3))?;
 
-    let since = |first| EXPERIENCE.by(&["class"]).when("year", Op::AtLeast, STATEWIDE.get(first));
+    let years_from =
+        |first| EXPERIENCE.by(&["class"]).when("year", Op::AtLeast, STATEWIDE.get(first));
     let per_unit = || choose(col("basis").equals(text("payroll")), 100, 1);
     work.on(&CLASSES)
-        .set("e5", since("first_of_five").sum("exposure") / per_unit())?
-        .set("e3", since("first_of_three").sum("exposure") / per_unit())?;
+        .set("e5", years_from("first_of_five").sum("exposure") / per_unit())?
+        .set("e3", years_from("first_of_three").sum("exposure") / per_unit())?;
     for category in CATEGORIES {
-        work.on(&CLASSES).set(category, since("first_of_five").sum(category))?;
+        work.on(&CLASSES).set(category, years_from("first_of_five").sum(category))?;
     }
     warnings::warn(work);
     Ok(())

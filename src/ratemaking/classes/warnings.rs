@@ -26,11 +26,8 @@ fn stray_year(work: &Work) -> Option<Problem> {
             ),
         ),
         None => {
-            let [(year, _), (before, _)] =
-                *years.windows(2).find(|pair| pair[0].0 > pair[1].0 + 1)?
-            else {
-                return None;
-            };
+            let gap = years.windows(2).find(|pair| pair[0].0 > pair[1].0 + 1)?;
+            let (year, before) = (gap[0].0, gap[1].0);
             (year, format!("the latest five years skip from {before} to {year}"))
         }
     };
@@ -50,9 +47,9 @@ fn payroll_in_thousands(work: &Work) -> Option<Problem> {
     };
     // One bad claim can pass a small payroll, but not in most years, or where another dwarfs it.
     let is_unlikely = |row: &Row<'_>| {
-        let years = row.table.range(&row.values(&["class"])).map(|at| row.table.row(at));
+        let years = row.table.rows_under(&row.values(&["class"]));
         let largest = years.clone().map(|year| year.number("exposure")).max().flatten();
-        years.clone().filter(is_slight).count() * 2 > years.len()
+        years.clone().filter(is_slight).count() * 2 > years.count()
             || largest > row.number("exposure").and_then(|payroll| payroll.times(200.into()))
     };
     let mut suspects: Vec<_> =

@@ -120,7 +120,7 @@ fn run(work: &mut Work) -> Result<()> {
         "ultimate",
         "these ultimates are below what a report after `last_report` already shows",
         |row| {
-            let latest = links.range(&row.keys()).last().map(|at| links.row(at));
+            let latest = links.rows_under(&row.keys()).next_back();
             latest.is_some_and(|latest| {
                 latest.get("report") > row.get("report")
                     && latest.get("amount") > row.get("ultimate")
