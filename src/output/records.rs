@@ -7,6 +7,14 @@ use serde_json::Value as Json;
 use super::terminal::{inert, is_unsafe};
 use crate::calc::{Column, Marks, Part, Table, Unit, Value};
 
+/// Columns added to a table since it was released. They follow `mark`, so that a program that
+/// reads by position keeps working.
+const AFTER_MARK: &[(&str, &str)] = &[
+    ("base_rates", "unloaded"),
+    ("classes", "construction_loading"),
+    ("interim_rates", "unloaded"),
+];
+
 /// One field of a record.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Datum {
@@ -86,15 +94,18 @@ impl Records {
         Self::of_columns(table, &columns, 0..table.len())
     }
 
-    /// Part of a table, with a last column for the marks of each row.
+    /// Part of a table, with a column for the marks of each row.
     pub fn of_part(table: &Table, part: &Part) -> Self {
-        let columns: Vec<_> = part.columns(table).map(|(_, column)| column).collect();
+        let is_later = |column: &&Column| AFTER_MARK.contains(&(&table.name, &column.name));
+        let (later, mut columns): (Vec<_>, Vec<_>) =
+            part.columns(table).map(|(_, column)| column).partition(is_later);
+        let place = table.keys + columns.len();
+        columns.extend(later);
         let mut records = Self::of_columns(table, &columns, part.rows.clone());
-        records.columns.push("mark".into());
+        records.columns.insert(place, "mark".into());
         for (record, row) in records.rows.iter_mut().zip(part.rows.clone()) {
-            record.push(
-                columns.iter().map(|column| column.marks(row)).collect::<Marks>().name().into(),
-            );
+            let marks: Marks = columns.iter().map(|column| column.marks(row)).collect();
+            record.insert(place, marks.name().into());
         }
         records
     }

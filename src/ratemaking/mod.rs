@@ -23,7 +23,7 @@ pub(crate) use stage::check;
 use work::Work;
 
 /// Raise this whenever any filing's formulas or results could change.
-pub(crate) const METHOD: u32 = 1;
+pub(crate) const METHOD: u32 = 2;
 
 /// Every stage, in the order in which they run.
 const STAGES: &[&Stage] = &[
@@ -60,6 +60,7 @@ const STAGES: &[&Stage] = &[
     &classes::rates::STAGE,
     &classes::changes::STAGE,
     &classes::group_moves::STAGE,
+    &values::expected_losses::FACTOR_STAGE,
     &values::expected_losses::STAGE,
     &values::minimum_premium::STAGE,
     &values::size_of_loss::STAGE,

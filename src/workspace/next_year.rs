@@ -48,16 +48,17 @@ impl<'a> NextYear<'a> {
         let mut next = Self { last, book, present: Vec::new() };
 
         // The caps and the balance work on rates before loadings, so those are the present ones.
-        let rates = if last.book.table("base_rates").is_some() {
-            ("base_rates", "rate")
-        } else {
-            (RATES.name, "manual_rate")
+        let rates = match last.book.table("base_rates") {
+            Some(base) if base.column("unloaded").is_some() => ("base_rates", "unloaded"),
+            Some(_) => ("base_rates", "rate"),
+            None => (RATES.name, "manual_rate"),
         };
         for class in last.book.rows(rates.0) {
             let key = class.key();
+            // A record of method 1 has no `unloaded`, and its selected rate is the nearest thing.
             let filed = format!("rates/{key}/manual_rate");
-            let is_selected =
-                last.book.at(&filed).is_some_and(|cell| last.book.basis(cell).is_selected());
+            let is_selected = rates.1 == "rate"
+                && last.book.at(&filed).is_some_and(|cell| last.book.basis(cell).is_selected());
             let rate = if is_selected { filed } else { format!("{}/{key}/{}", rates.0, rates.1) };
             next.carry("classes", &class.keys(), "present_rate", &rate);
             for column in
@@ -156,7 +157,8 @@ impl<'a> NextYear<'a> {
         }
         _ = write!(
             text,
-            "\n# The present rates (before loadings, unless selected), pure premiums and provisions are those of {last}.\n\
+            "\n# The present rates, pure premiums and provisions are those of {last}. Present rates should be\n\
+             # before loadings: those of an imported schedule still have them in.\n\
              # Every other input is a copy of last year's, and is marked illustrative until you replace it\n\
              # and say so here. Selections and the approval are not carried over. If there is a rate history,\n\
              # add last year's change to it.\n\

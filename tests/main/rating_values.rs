@@ -1,14 +1,10 @@
 //! Minimum premiums, loadings, the Plan surcharge and Bulletin 14.
 
-use rateledger::Diff;
+use rateledger::Verdict;
 
 use crate::sandbox::{
     Sandbox, assert_has, assert_values, float, project, reference, rows, rows_of,
 };
-
-const SPECIAL_CASES: &str = "class,rule,companion\n0006,farm,\n0016,farm,\n0034,farm,\n0036,farm,\n0083,farm,\n\
-    0908,per_capita,\n0909,per_capita,\n0912,per_capita,\n0913,per_capita,\n4771,,0771\n7405,,7445\n7413,,7453\n\
-    0771,none,\n7445,none,\n7453,none,\n9740,none,\n9741,none,\n";
 
 #[test]
 fn each_case_of_the_minimum_premium() {
@@ -27,44 +23,87 @@ fn each_case_of_the_minimum_premium() {
 
 #[test]
 #[ignore = "needs the reference data"]
-fn the_formula_gives_nearly_all_published_minimum_premiums() {
-    const FEDERAL: [&str; 11] =
-        ["6824", "6826", "6843", "6872", "7309", "7313", "7317", "7327", "7366", "8709", "8726"];
-    let page = std::fs::read_to_string(project("docs/method-values.md")).unwrap();
-    for (file, year, multiplier, constant) in
-        [("D120120.xlsx", 2020, 280, 320), ("d120121.xlsx", 2021, 290, 330)]
-    {
-        let sandbox = Sandbox::new();
-        sandbox
-            .workspace()
-            .import(reference("data/dcrb-rating-values").join(file), "published", None)
-            .unwrap();
-        sandbox.write("f/minimum_premium_rules.csv", SPECIAL_CASES);
-        sandbox.write("f/filing.toml", format!(
-            "id = \"f\"\namends = \"published\"\nremove = [\"rates/*/minimum_premium\"]\n\
-             [minimum_premium]\nmultiplier = {multiplier}\nexpense_constant = {constant}\nmaximum = 2000\n"
-        ));
-        let (ours, published) =
-            (sandbox.record("f").unwrap(), sandbox.workspace().filing("published").unwrap());
-        let state_class = |address: &rateledger::Address| {
-            let class =
-                address.as_str().strip_prefix("rates/")?.strip_suffix("/minimum_premium")?;
-            (!FEDERAL.contains(&class)).then(|| class.to_owned())
-        };
-        let all = published.figures().filter_map(|figure| state_class(&figure.address)).count();
-        let misses: Vec<_> = Diff::between(&published, &ours)
-            .changes()
-            .filter_map(|change| state_class(&change.address))
-            .collect();
-        assert!(misses.len() * 20 <= all, "{misses:?}");
-        assert_has(
-            &page,
-            &[&format!(
-                "| {year} | {multiplier}, {constant} | {} of {all} | {} |",
-                all - misses.len(),
-                misses.join(", ")
-            )],
-        );
+fn fitted_base_rates_give_the_bureaus_published_values_as_the_readme_says() {
+    let readme = std::fs::read_to_string(project("README.md")).unwrap().replace(',', "");
+    for (year, figures, noted) in [(2016, 2038, 1), (2020, 2036, 0), (2021, 3610, 0)] {
+        let (sandbox, id) = (Sandbox::new(), format!("dcrb-{year}"));
+        sandbox.record(reference("examples").join(&id)).unwrap();
+        let tie_out = sandbox.workspace().tie_out(&id).unwrap();
+        let counts = [Verdict::Exact, Verdict::Explained].map(|verdict| tie_out.count(verdict));
+        assert_eq!((tie_out.findings.len(), counts), (figures, [figures - noted, noted]));
+        assert_has(&readme, &[&format!("| December {year} | {figures} | {} |", counts[0])]);
+    }
+}
+
+/// Class 1 is a construction class, and the companion of class 2. Both start from 4.37.
+fn loaded_book() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("f/filing.toml", "id = \"f\"\n[expenses]\nloss_cost_ratio = 0.71\n[minimum_premium]\nmultiplier = 100\nexpense_constant = 300\nmaximum = 2000\nstep = 1\n");
+    sandbox.write("f/groups.csv", "group,program_offset\ng,1.0235\n");
+    sandbox.write(
+        "f/classes.csv",
+        "class,group,basis,construction_loading\n1,g,payroll,1.07\n2,g,payroll,\n",
+    );
+    sandbox.write("f/units.csv", "unit,rate\n1,4.37\n2,4.37\n");
+    sandbox.write(
+        "f/loss_rate_factors.csv",
+        "group,year,combined\ng,2019,0.25\ng,2018,0.3\ng,2017,0.4\n",
+    );
+    sandbox.write("f/minimum_premium_rules.csv", "class,companion\n2,1\n");
+    sandbox
+}
+
+#[test]
+fn each_rating_value_takes_its_own_share_of_the_loadings() {
+    assert_values(
+        &loaded_book().record("f").unwrap(),
+        &[
+            ("classes/1/loading", "1.0951"),
+            ("rates/1/manual_rate", "4.79"),
+            ("rates/1/loss_cost", "3.39"), // 3.10 × 1.0951, where 4.79 × 0.71 is 3.40
+            ("rates/1/a1", "1.09"),        // 4.37 × 0.25
+            ("rates/1/a3", "1.75"),
+            ("rates/1/minimum_premium", "747"), // from 4.37 × 1.0235 = 4.47
+            ("rates/2/manual_rate", "4.47"),
+            ("rates/2/minimum_premium", "1194"),
+        ],
+    );
+}
+
+#[test]
+fn a_selected_manual_rate_carries_the_other_values_with_it() {
+    let sandbox = loaded_book();
+    sandbox.append(
+        "f/filing.toml",
+        "[[selection]]\naddress = \"rates/1/manual_rate\"\nvalue = 6.57\nreason = \"r\"\n",
+    );
+    // 6.57 ÷ 1.0951 is 6.00.
+    assert_values(
+        &sandbox.record("f").unwrap(),
+        &[("rates/1/loss_cost", "4.67"), ("rates/1/a1", "1.5"), ("rates/1/minimum_premium", "914")],
+    );
+}
+
+#[test]
+fn a_result_is_given_or_computed_and_never_both() {
+    for (file, old, new, message) in [
+        (
+            "classes",
+            "loading\n1,g,payroll,1.07",
+            "loading,loading\n1,g,payroll,1.07,1.1",
+            "make it a [[selection]]",
+        ),
+        ("classes", "2,g,", "2,,", "no group to take a `program_offset` from"),
+        (
+            "loss_rate_factors",
+            "combined\ng,2019,0.25",
+            "combined,law\ng,2019,0.25,1",
+            "`development` is not given",
+        ),
+    ] {
+        let sandbox = loaded_book();
+        sandbox.replace(&format!("f/{file}.csv"), old, new);
+        assert_has(&sandbox.refusal("f"), &[message]);
     }
 }
 

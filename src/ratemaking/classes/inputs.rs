@@ -53,7 +53,8 @@ pub const GROUPS: Spec = Spec {
         computed("achieved", "(17) Level achieved", FACTOR),
         computed("residual", "(17) Achieved less level", FACTOR),
         computed("balanced", "(17) In balance", FLAG),
-        computed("program_offset", "Offset for safety and merit rating", FACTOR),
+        optional("program_offset", "Offset for safety and merit rating", FACTOR)
+            .within(Range::Multiplier),
     ],
 };
 
@@ -81,6 +82,7 @@ pub const CLASSES: Spec = Spec {
         computed("serious", "Five years' losses, serious", AMOUNT),
         computed("non_serious", "Five years' losses, non-serious", AMOUNT),
         computed("medical_only", "Five years' losses, medical only", AMOUNT),
+        optional("construction_loading", "Construction loading", FACTOR).within(Range::Multiplier),
     ],
 };
 

@@ -36,11 +36,14 @@ pub const RATES: Spec = Spec {
     ],
 };
 
+/// What a class's loss cost, minimum premium and expected loss rates are made from.
+pub const UNLOADED: Field = computed("unloaded", "Manual rate without its loadings", FILED_RATE);
+
 pub const BASE_RATES: Spec = Spec {
     name: "base_rates",
     title: "Class rates before loadings",
     keys: &[CLASS],
-    columns: &[computed("rate", "Rate before loadings", FILED_RATE)],
+    columns: &[computed("rate", "Rate before loadings", FILED_RATE), UNLOADED],
 };
 
 const INDEXED: Spec = Spec {
@@ -93,9 +96,23 @@ pub fn loaded(loading: Expr) -> Expr {
     as_rate(BASE_RATES.get("rate") * loading)
 }
 
-/// Step 19.
-pub fn loss_cost() -> Expr {
-    as_rate(col("manual_rate") * EXPENSES.get("loss_cost_ratio") * SURCHARGE.get("offset"))
+/// Step 19, in the order that the Bureau's published values show: the loading comes last.
+pub fn loss_cost(unloaded: Expr, loading: Expr) -> Expr {
+    let ratio = EXPENSES.get("loss_cost_ratio") * SURCHARGE.get("offset");
+    as_rate(as_rate(unloaded * ratio) * loading)
+}
+
+/// Fills `unloaded` in `table` for the manual rates of `schedule`. A selected one is worked back
+/// through its loading, so that the class's other values follow the selection.
+pub fn unload(work: &mut Work, table: &Spec, schedule: &Spec, loading: Expr) -> Result<()> {
+    let is_selected = |class: Row<'_>, work: &Work| {
+        let rate = work.table(schedule).find(&class.keys());
+        rate.is_some_and(|rate| work.is_selected(rate, "manual_rate") && rate.has("manual_rate"))
+    };
+    work.among(table, is_selected)
+        .set("unloaded", as_rate(schedule.get("manual_rate") / loading))?;
+    work.on(table).default("unloaded", BASE_RATES.get("rate"))?;
+    Ok(())
 }
 
 /// `formula`, for a class with this rule.
@@ -130,14 +147,11 @@ fn run(work: &mut Work) -> Result<()> {
 
     programs::set_loadings(work)?;
     work.add_from(&RATES, &CLASSES, &["class"]);
-    let has_loss_costs = work.has(&EXPENSES, "loss_cost_ratio");
-    for a_rated in [false, true] {
-        let unless_a_rated = |formula| if a_rated { by_rule("a_rated", blank()) } else { formula };
-        let rates = with_rule(work, &RATES, |rule| (rule == Rule::ARated) == a_rated)
-            .set("manual_rate", unless_a_rated(loaded(CLASSES.get("loading"))))?;
-        if has_loss_costs {
-            rates.set("loss_cost", unless_a_rated(loss_cost()))?;
-        }
+    let loading = || CLASSES.get("loading");
+    set_rated(work, "manual_rate", loaded(loading()))?;
+    unload(work, &BASE_RATES, &RATES, loading())?;
+    if work.has(&EXPENSES, "loss_cost_ratio") {
+        set_rated(work, "loss_cost", loss_cost(BASE_RATES.get("unloaded"), loading()))?;
     }
     work.refuse(&RATES, |class| {
         let is_negative = |column: &&str| class.number(column).is_some_and(Number::is_negative);
@@ -153,6 +167,14 @@ fn run(work: &mut Work) -> Result<()> {
             .set(column, CLASSES.get(column))?;
     }
     construction::date_the_loadings(work)
+}
+
+/// Computes a column of `rates`, which an `a_rated` class leaves blank.
+fn set_rated(work: &mut Work, column: &str, formula: Expr) -> Result<()> {
+    with_rule(work, &RATES, |rule| rule != Rule::ARated).set(column, formula)?;
+    with_rule(work, &RATES, |rule| rule == Rule::ARated)
+        .set(column, by_rule("a_rated", blank()))?;
+    Ok(())
 }
 
 fn rate_by_index(work: &mut Work) -> Result<()> {

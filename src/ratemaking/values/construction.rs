@@ -2,7 +2,7 @@
 
 use super::programs;
 use crate::ratemaking::classes::inputs::CLASS;
-use crate::ratemaking::classes::rates::{RATES, loaded, loss_cost};
+use crate::ratemaking::classes::rates::{BASE_RATES, RATES, UNLOADED, loaded, loss_cost, unload};
 use crate::ratemaking::filing::FILING;
 use crate::ratemaking::prelude::*;
 
@@ -56,6 +56,7 @@ pub const INTERIM: Spec = Spec {
         computed("a2", "Expected loss rate A-2", RATE),
         computed("a3", "Expected loss rate A-3", RATE),
         computed("effective", "Effective date", DATE),
+        UNLOADED,
     ],
 };
 
@@ -83,6 +84,11 @@ pub const STAGE: Stage = Stage {
     ..Stage::NONE
 };
 
+/// The two tables of rating values, each with its way to a class's rate without loadings.
+pub(super) fn schedules() -> [(&'static Spec, Expr); 2] {
+    [(&RATES, BASE_RATES.get("unloaded")), (&INTERIM, col("unloaded"))]
+}
+
 /// Gives loaded classes their later date, and their rates until then.
 pub fn date_the_loadings(work: &mut Work) -> Result<()> {
     if work.section(&CONSTRUCTION).get("effective") <= work.section(&FILING).get("effective") {
@@ -96,8 +102,9 @@ pub fn date_the_loadings(work: &mut Work) -> Result<()> {
         work.rows(&RATES).filter(|rate| is_loaded(*rate, work)).map(Row::keys).collect();
     let loading = programs::loading(work, CREDITS.get("present_loading"));
     work.add(&INTERIM, classes)
-        .set("manual_rate", loaded(loading))?
+        .set("manual_rate", loaded(loading.clone()))?
         .set("effective", FILING.get("effective"))?;
+    unload(work, &INTERIM, &INTERIM, loading.clone())?;
     work.warn(&INTERIM, |interim, work| {
         let rate = work.table(&RATES).find(&interim.keys())?;
         let is_half =
@@ -108,7 +115,7 @@ pub fn date_the_loadings(work: &mut Work) -> Result<()> {
         Some(Problem::new(message, remedy).about(rate.address(column)))
     });
     if work.has(&RATES, "loss_cost") {
-        work.on(&INTERIM).set("loss_cost", loss_cost())?;
+        work.on(&INTERIM).set("loss_cost", loss_cost(col("unloaded"), loading))?;
     }
     Ok(())
 }

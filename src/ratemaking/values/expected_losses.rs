@@ -1,6 +1,6 @@
 //! Exhibit 20, page 2, and Exhibit 33: expected loss rates for experience rating.
 
-use super::construction::INTERIM;
+use super::construction::{INTERIM, schedules};
 use crate::ratemaking::classes::inputs::{CLASS, CLASSES, GROUP, GROUPS, YEAR, as_rate};
 use crate::ratemaking::classes::rates::{BASE_RATES, RATES};
 use crate::ratemaking::prelude::*;
@@ -14,15 +14,15 @@ const FACTORS: Spec = Spec {
     title: "Expected loss rate factors",
     keys: &[GROUP, YEAR],
     columns: &[
-        required("law", "(2) Average law multiplier", FACTOR).positive(),
-        required("adjustment", "(3) Adjustment factor", FACTOR).positive(),
-        required("development", "(4) Loss ratio development factor", FACTOR).positive(),
+        optional("law", "(2) Average law multiplier", FACTOR).positive(),
+        optional("adjustment", "(3) Adjustment factor", FACTOR).positive(),
+        optional("development", "(4) Loss ratio development factor", FACTOR).positive(),
         computed("expense_allowance", "(5) Expense allowance", FACTOR),
-        required("trend", "(6) Trend factor", FACTOR).positive(),
+        optional("trend", "(6) Trend factor", FACTOR).positive(),
         computed("product", "(7) Product", FACTOR),
         computed("factor", "(8) Expected loss rate factor", FACTOR),
         optional("approved_level", "(9) Factor to reflect approved rate levels", FACTOR).positive(),
-        computed("combined", "(10) Combined effect", FACTOR),
+        optional("combined", "(10) Combined effect", FACTOR).positive(),
     ],
 };
 
@@ -51,16 +51,38 @@ const DISCONTINUED: Spec = Spec {
     ],
 };
 
+pub const FACTOR_STAGE: Stage = Stage {
+    title: "Expected loss rate factors",
+    tables: &[&FACTORS],
+    starts: &[
+        "loss_rate_factors/law",
+        "loss_rate_factors/adjustment",
+        "loss_rate_factors/development",
+        "loss_rate_factors/trend",
+        "loss_rate_factors/approved_level",
+    ],
+    needs: &[
+        "loss_rate_factors/law",
+        "loss_rate_factors/adjustment",
+        "loss_rate_factors/development",
+        "loss_rate_factors/trend",
+        "groups/off_balance",
+        "expenses/permissible_loss_ratio",
+    ],
+    gives: &["loss_rate_factors/combined"],
+    run: combine,
+    ..Stage::NONE
+};
+
 pub const STAGE: Stage = Stage {
     title: "Expected loss rates",
-    tables: &[&FACTORS, &SUCCESSORS, &DISCONTINUED],
-    starts: &["loss_rate_factors"],
-    needs: &["groups/off_balance", "expenses/permissible_loss_ratio"],
+    tables: &[&SUCCESSORS, &DISCONTINUED],
+    starts: &["loss_rate_factors/combined"],
     run,
     ..Stage::NONE
 };
 
-fn run(work: &mut Work) -> Result<()> {
+fn combine(work: &mut Work) -> Result<()> {
     let product = col("law")
         * col("adjustment")
         * col("development")
@@ -75,6 +97,10 @@ fn run(work: &mut Work) -> Result<()> {
         .set("factor", factor(1 / col("product")))?
         .default("approved_level", 1)?
         .set("combined", factor(col("factor") * col("approved_level")))?;
+    Ok(())
+}
+
+fn run(work: &mut Work) -> Result<()> {
     if work.table(&BASE_RATES).len() == 0 {
         return Ok(());
     }
@@ -103,13 +129,10 @@ fn run(work: &mut Work) -> Result<()> {
     let latest =
         || FACTORS.all().matching("group", CLASSES.get("group")).having("combined").highest("year");
     for (years_back, column) in (0..).zip(TABLE_A) {
-        let own = as_rate(
-            col("manual_rate")
-                * FACTORS.at([CLASSES.get("group"), latest() - years_back], "combined"),
-        );
-        for rates in [&RATES, &INTERIM] {
+        let combined = FACTORS.at([CLASSES.get("group"), latest() - years_back], "combined");
+        for (rates, unloaded) in schedules() {
             work.among(rates, |row, work| row.has("manual_rate") && lender(row, work).is_blank())
-                .set(column, own.clone())?;
+                .set(column, as_rate(unloaded * combined.clone()))?;
         }
         for rates in [&RATES, &INTERIM] {
             let interim = INTERIM.at([CLASSES.get("expected_from")], column);

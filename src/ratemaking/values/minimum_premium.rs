@@ -1,8 +1,9 @@
 //! Minimum premiums. The formula is a fit to published schedules, not the Bureau's own text.
 
-use super::construction::INTERIM;
-use crate::ratemaking::classes::inputs::{CLASS, CLASSES};
-use crate::ratemaking::classes::rates::RATES;
+use super::construction::schedules;
+use super::programs::program_offset;
+use crate::ratemaking::classes::inputs::{CLASS, CLASSES, as_rate};
+use crate::ratemaking::classes::rates::{BASE_RATES, RATES};
 use crate::ratemaking::prelude::*;
 
 const MINIMUM: Spec = Spec {
@@ -65,31 +66,46 @@ fn run(work: &mut Work) -> Result<()> {
             .to_owned()
     };
 
-    let companion = RATES.at([CASES.get("companion")], "manual_rate");
-    let rate = || {
-        choose(
-            given(CASES.get("companion")),
-            col("manual_rate") + companion.clone(),
-            col("manual_rate"),
-        )
-    };
+    for (schedule, unloaded) in schedules() {
+        let companion = || CASES.get("companion");
+        let own = rate_of(work, col("class"), col("manual_rate"), unloaded);
+        let added = rate_of(
+            work,
+            companion(),
+            RATES.at([companion()], "manual_rate"),
+            BASE_RATES.at([companion()], "unloaded"),
+        );
+        for (rule, formula) in by_rule(&choose(given(companion()), own.clone() + added, own)) {
+            let formula = since(CASES.get("rule").or_else(text(rule)).equals(text(rule)), formula);
+            work.among(schedule, |row, work| row.has("manual_rate") && rule_of(row, work) == rule)
+                .set("minimum_premium", formula)?;
+        }
+    }
+    Ok(())
+}
+
+/// The rate that a minimum is made from: the manual rate, without any construction loading.
+fn rate_of(work: &Work, class: Expr, manual_rate: Expr, unloaded: Expr) -> Expr {
+    if !work.has(&CLASSES, "construction_loading") || !work.has(&BASE_RATES, "rate") {
+        return manual_rate;
+    }
+    let offset = program_offset(work, class.clone());
+    let without = offset.map_or(unloaded.clone(), |offset| as_rate(unloaded * offset));
+    choose(given(CLASSES.at([class], "construction_loading")), without, manual_rate)
+}
+
+fn by_rule(rate: &Expr) -> [(&'static str, Expr); 5] {
+    let rate = || rate.clone();
     let constant = || MINIMUM.get("expense_constant");
     let by_payroll = |multiplier: Expr, maximum| {
         min(to_nearest(rate() * multiplier + constant(), MINIMUM.get("step")), MINIMUM.get(maximum))
     };
     let multiplier = || MINIMUM.get("multiplier");
-    for (rule, formula) in [
+    [
         ("payroll", by_payroll(multiplier(), "maximum")),
         ("farm", by_payroll(multiplier() * MINIMUM.get("farm_share"), "maximum")),
         ("federal", by_payroll(multiplier(), "federal_maximum")),
         ("per_capita", min(round(rate() + constant(), 0), MINIMUM.get("maximum"))),
         ("none", 0.into()),
-    ] {
-        let formula = since(CASES.get("rule").or_else(text(rule)).equals(text(rule)), formula);
-        for rates in [&RATES, &INTERIM] {
-            work.among(rates, |row, work| row.has("manual_rate") && rule_of(row, work) == rule)
-                .set("minimum_premium", formula.clone())?;
-        }
-    }
-    Ok(())
+    ]
 }

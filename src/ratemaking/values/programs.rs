@@ -41,28 +41,36 @@ pub(super) fn offset(work: &mut Work, table: &Spec, column: &str, collected: Exp
     Ok(())
 }
 
-fn program_offset() -> Expr {
-    GROUPS.at([CLASSES.get("group")], "program_offset")
+/// The offset of the group of `class`; `None` in a filing that has no offsets.
+pub(super) fn program_offset(work: &Work, class: Expr) -> Option<Expr> {
+    let offset = GROUPS.at([CLASSES.at([class], "group")], "program_offset");
+    work.has(&GROUPS, "program_offset").then_some(offset)
 }
 
 /// A class's whole loading, from its `construction` loading.
 pub(super) fn loading(work: &Work, construction: Expr) -> Expr {
-    if work.table(&PROGRAMS).len() > 0 {
-        factor(construction * program_offset())
-    } else {
-        construction
+    match program_offset(work, col("class")) {
+        Some(offset) => factor(construction * offset),
+        None => construction,
     }
 }
 
 pub fn set_loadings(work: &mut Work) -> Result<()> {
-    let is_construction =
-        |class: Row<'_>, work: &Work| work.table(&CREDITS).find(&class.keys()).is_some();
-    let whole = loading(work, CREDITS.get("loading"));
-    work.among(&CLASSES, is_construction).set("loading", whole)?;
-    if work.table(&PROGRAMS).len() > 0 {
-        work.among(&CLASSES, |class, work| !is_construction(class, work))
-            .set("loading", program_offset())?;
+    work.among(&CLASSES, |class, work| work.table(&CREDITS).find(&class.keys()).is_some())
+        .set("construction_loading", CREDITS.get("loading"))?;
+    if let Some(offset) = program_offset(work, col("class")) {
+        work.refuse(&CLASSES, |class| {
+            let problem = Problem::new(
+                "the class has no group to take a `program_offset` from",
+                "fill it in",
+            );
+            (!class.has("group")).then(|| problem.about(class.address("group")))
+        })?;
+        work.on(&GROUPS).default("program_offset", 1)?;
+        work.only(&CLASSES, |class| !class.has("construction_loading")).set("loading", offset)?;
     }
+    let whole = loading(work, col("construction_loading"));
+    work.only(&CLASSES, |class| class.has("construction_loading")).set("loading", whole)?;
     work.on(&CLASSES).default("loading", 1)?;
     Ok(())
 }
