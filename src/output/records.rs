@@ -11,8 +11,19 @@ use crate::calc::{Column, Marks, Part, Table, Unit, Value};
 /// reads by position keeps working.
 const AFTER_MARK: &[(&str, &str)] = &[
     ("base_rates", "unloaded"),
+    ("claims", "translated"),
     ("classes", "construction_loading"),
     ("interim_rates", "unloaded"),
+    ("losses", "excess_indemnity"),
+    ("losses", "excess_medical"),
+    ("movements", "indemnity"),
+    ("movements", "medical"),
+    ("translated", "a_excess_indemnity"),
+    ("translated", "a_excess_medical"),
+    ("translated", "b_excess"),
+    ("translated", "c_excess"),
+    ("translation", "claim_indemnity"),
+    ("translation", "claim_medical"),
 ];
 
 /// One field of a record.

@@ -31,41 +31,76 @@ fn book() -> Sandbox {
     sandbox
 }
 
-/// The large claim is cut to 750 + 250. The crash is 1,000 + 1,000 + 500, cut by a fifth to 1,200
-/// of indemnity and 800 of medical. A quarter of that becomes major.
-const EXPERIENCE: [(&str, &str); 6] = [
-    ("translated/1/2022/major/b_indemnity", "2100"), // (750 + 300) × 2
+/// Table V is as reported. A quarter of the minor losses become major, where indemnity doubles.
+const TABLE_V: [(&str, &str); 5] = [
+    ("table_v_totals/all-industries/a/all_losses", "7650"),
+    ("translated/1/2022/major/b_indemnity", "7000"), // (3,000 + 500) × 2
     ("translated/1/2022/major/b_cases", "1.75"),
-    ("experience/1/2022/serious", "1403"), // 2,100 × 0.55 + 450 × 0.55, rounded up
-    ("experience/1/2022/non_serious", "825"), // (900 + 600) × 0.55
+    ("credibility/serious_average_cost", "4786"), // (7,000 + 1,375) ÷ 1.75
+    ("disease_losses/1/minor/losses", "500"),
+];
+
+/// The large claim translates to 7,000, and is cut to 1,000. The crash translates to 2,250, 1,250 and
+/// 500, which the two limits cut to 800, 800 and 400. That is 1,244.44 of indemnity, two fifths of
+/// it major, and 755.56 of medical, a quarter of it major. So 686.67 is major and 1,313.33 minor.
+const EXPERIENCE: [(&str, &str); 5] = [
+    ("translated/1/2022/major/b_excess", "6688"), // 8,375 - 1,686.67
+    ("translated/1/2022/minor/b_excess", "1312"), // 2,625 - 1,313.33
+    ("experience/1/2022/serious", "928"),         // 1,686.67 × 0.55
+    ("experience/1/2022/non_serious", "722"),     // 1,313.33 × 0.55
     ("experience/1/2023/non_serious", "150"),
-    ("disease_losses/1/minor/losses", "400"),
 ];
 
 #[test]
-fn claims_are_excluded_limited_moved_and_translated() {
+fn table_v_is_as_reported_and_experience_has_translated_claims_limited() {
     let sandbox = book();
     let filing = sandbox.record("f").unwrap();
     assert_values(
         &filing,
         &[
-            ("losses/1/2022/major/indemnity", "750"),
-            ("losses/1/2022/minor/indemnity", "1200"),
-            ("losses/1/2022/minor/medical", "800"),
+            ("claims/big/translated", "7000"),
+            ("claims/big/limited", "1000"),
+            ("claims/c/limited", "400"),
+            ("losses/1/2022/major/indemnity", "3000"),
             ("losses/1/2022/temporary/cases", "0"),
-            ("table_v_totals/all-industries/a/all_losses", "3150"),
         ],
     );
+    assert_values(&filing, &TABLE_V);
     assert_values(&filing, &EXPERIENCE);
-    assert_has(&sandbox.ok("show f --class 1"), &["Occupational disease, as reported: minor 400"]);
+    assert_has(&sandbox.ok("show f --class 1"), &["Occupational disease, as reported: minor 500"]);
+}
+
+#[test]
+fn a_claim_that_only_translation_lifts_past_the_limit_is_cut() {
+    let sandbox = book();
+    sandbox.write("f/claims.csv", "claim,class,year,injury,indemnity,medical\na,1,2022,major,700,100\nb,1,2023,minor,700,100\n");
+    assert_values(
+        &sandbox.record("f").unwrap(),
+        &[("experience/1/2022/serious", "550"), ("experience/1/2023/non_serious", "800")],
+    );
 }
 
 #[test]
 fn losses_already_summed_give_the_same_experience() {
     let sandbox = book();
     sandbox.remove("f/claims.csv");
-    sandbox.write("f/losses.csv", "class,year,injury,cases,indemnity,medical,disease\n1,2022,major,1,750,250,\n1,2022,minor,3,1200,800,400\n1,2023,temporary,1,100,50,\n");
-    assert_values(&sandbox.record("f").unwrap(), &EXPERIENCE);
+    sandbox.write("f/losses.csv", "class,year,injury,cases,indemnity,medical,disease,excess_indemnity,excess_medical\n1,2022,major,1,3000,1000,,2571.43,857.14\n1,2022,minor,3,2000,1500,500,1004.44,744.44\n1,2023,temporary,1,100,50,,,\n");
+    let filing = sandbox.record("f").unwrap();
+    assert_values(&filing, &TABLE_V);
+    assert_values(&filing, &EXPERIENCE);
+
+    sandbox.replace("f/losses.csv", "2571.43", "6000");
+    assert_has(&sandbox.refusal("f"), &["losses.csv:2:8", "more than the row's `indemnity`"]);
+}
+
+#[test]
+fn losses_with_no_excess_are_taken_as_limited_with_a_notice() {
+    let sandbox = book();
+    sandbox.remove("f/claims.csv");
+    sandbox.write("f/losses.csv", "class,year,injury,cases,indemnity,medical\n1,2022,major,1,750,250\n1,2022,minor,3,1200,800\n");
+    assert_has(&sandbox.run("record f").err, &["the average costs are too low"]);
+    // (750 + 300) × 2 × 0.55 + 450 × 0.55, rounded up
+    assert_eq!(sandbox.ok("get f experience/1/2022/serious"), "1403\n");
 }
 
 #[test]

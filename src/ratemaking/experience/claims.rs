@@ -1,10 +1,13 @@
 //! Single claims: exclusions, limits, and their sums by class, year and injury type.
+//!
+//! The Class Book derives its limits from translated claims, so a claim is translated before it
+//! is limited. Table V shows losses as reported, and only class experience loses the excess.
 
 use rustc_hash::FxHashMap;
 
 use super::INJURY;
 use super::claim_limits::HAZARD_GROUPS;
-use super::translation::{LOSSES, lacking_exposure};
+use super::translation::{self, LOSSES, TRANSLATION, lacking_exposure};
 use crate::ratemaking::classes::inputs::{CLASS, CLASSES, YEAR};
 use crate::ratemaking::prelude::*;
 
@@ -22,9 +25,10 @@ const CLAIMS: Spec = Spec {
         optional("disease", "Occupational disease", FLAG).also(&["od"]),
         optional("catastrophe", "Catastrophe", NAME).of("catastrophes"),
         computed("included", "Included", FLAG),
-        computed("claim_limited", "Within the per claim limit", AMOUNT),
-        computed("limited", "Within both limits", AMOUNT),
-        computed("limited_indemnity", "Limited indemnity", AMOUNT),
+        computed("translated", "Translated", AMOUNT),
+        computed("claim_limited", "Translated, within the per claim limit", AMOUNT),
+        computed("limited", "Translated, within both limits", AMOUNT),
+        computed("limited_indemnity", "Translated and limited indemnity", AMOUNT),
     ],
 };
 
@@ -100,28 +104,43 @@ fn limit_of(class: Expr, column: &str) -> Expr {
 }
 
 fn run(work: &mut Work) -> Result<()> {
-    let reported = || col("indemnity") + col("medical");
+    translation::settle_factors(work)?;
+    let composite = |benefit| TRANSLATION.get(&format!("claim_{benefit}"));
+    let translated = |benefit| col(benefit) * composite(benefit);
     let excluded =
         and(given(col("catastrophe")), col("year").below(CATASTROPHES.get("excluded_before")));
-    work.on(&CLAIMS).set("included", not(excluded))?.set(
-        "claim_limited",
-        choose(col("included"), min(reported(), limit_of(col("class"), "per_claim")), 0),
-    )?;
+    work.on(&CLAIMS)
+        .set("included", not(excluded))?
+        .set(
+            "translated",
+            choose(col("included"), translated("indemnity") + translated("medical"), 0),
+        )?
+        .set("claim_limited", min(col("translated"), limit_of(col("class"), "per_claim")))?;
     limit_accidents(work)?;
     // A limit cuts indemnity and medical in proportion.
-    let cut = round(col("indemnity") * col("limited") / reported(), 2);
-    work.on(&CLAIMS).default("limited", col("claim_limited"))?.set(
-        "limited_indemnity",
-        choose(col("limited").equals(reported()), col("indemnity"), cut),
-    )?;
+    let cut = translated("indemnity") * (col("limited") / col("translated"));
+    work.on(&CLAIMS)
+        .default("limited", col("claim_limited"))?
+        .set("limited_indemnity", col("translated").unless_zero(cut, 0))?;
 
     let keys = ["class", "year", "injury"];
-    let claims = CLAIMS.by(&keys);
+    let claims = CLAIMS.by(&keys).marked("included");
+    let diseased = claims.clone().marked("disease");
+    // The excess goes back to reported dollars, so that it moves between types as its claim does.
+    let excess = |benefit, limited: Expr| {
+        composite(benefit).unless_zero(col(benefit) - limited / composite(benefit), 0)
+    };
+    let limited_indemnity = || claims.sum("limited_indemnity");
     work.add_from(&LOSSES, &CLAIMS, &keys)
-        .set("cases", claims.clone().marked("included").count())?
-        .set("indemnity", claims.sum("limited_indemnity"))?
-        .set("medical", claims.sum("limited") - col("indemnity"))?
-        .set("disease", claims.marked("disease").sum("limited"))?;
+        .set("cases", claims.count())?
+        .set("indemnity", claims.sum("indemnity"))?
+        .set("medical", claims.sum("medical"))?
+        .set("disease", diseased.sum("indemnity") + diseased.sum("medical"))?
+        .set("excess_indemnity", round(excess("indemnity", limited_indemnity()), 4))?
+        .set(
+            "excess_medical",
+            round(excess("medical", claims.sum("limited") - limited_indemnity()), 4),
+        )?;
     Ok(())
 }
 

@@ -2,22 +2,29 @@
 
 use super::table_v::{self, TABLE_V, TABLE_V_PAYROLL};
 use super::{INJURIES, INJURY, injuries_of};
+use crate::ratemaking::classes::credibility::CREDIBILITY;
 use crate::ratemaking::classes::inputs::{CATEGORIES, CLASS, CLASSES, EXPERIENCE, YEAR};
 use crate::ratemaking::prelude::*;
 
+const BENEFITS: [&str; 2] = ["indemnity", "medical"];
+
 pub const LOSSES: Spec = Spec {
     name: "losses",
-    title: "Limited losses by injury type",
+    title: "Losses by injury type, as reported",
     keys: &[CLASS, YEAR, INJURY],
     columns: &[
         required("cases", "Cases", AMOUNT).not_negative(),
         required("indemnity", "Indemnity", AMOUNT).not_negative(),
         required("medical", "Medical", AMOUNT).not_negative(),
         optional("disease", "Occupational disease losses among them", AMOUNT).not_negative(),
+        optional("excess_indemnity", "Reported indemnity that the limits take out", AMOUNT)
+            .not_negative(),
+        optional("excess_medical", "Reported medical that the limits take out", AMOUNT)
+            .not_negative(),
     ],
 };
 
-const TRANSLATION: Spec = Spec {
+pub const TRANSLATION: Spec = Spec {
     name: "translation",
     title: "Translation factors",
     keys: &[YEAR, INJURY],
@@ -28,6 +35,8 @@ const TRANSLATION: Spec = Spec {
         optional("ibnr", "IBNR factor", FACTOR).positive(),
         optional("frequency", "Frequency trend factor", FACTOR).positive(),
         computed("retained", "Share that keeps its type", PERCENT),
+        computed("claim_indemnity", "Factor on a claim's indemnity, with movement", decimal(6)),
+        computed("claim_medical", "Factor on a claim's medical, with movement", decimal(6)),
     ],
 };
 
@@ -35,7 +44,11 @@ const MOVEMENTS: Spec = Spec {
     name: "movements",
     title: "Movement between injury types",
     keys: &[YEAR, INJURY, Field { name: "becomes", label: "Becomes", aliases: &[], ..INJURY }],
-    columns: &[required("share", "Share that moves", PERCENT).share()],
+    columns: &[
+        required("share", "Share that moves", PERCENT).share(),
+        computed("indemnity", "Factor on indemnity of the new type", FACTOR),
+        computed("medical", "Factor on medical of the new type", FACTOR),
+    ],
 };
 
 const TRANSLATED: Spec = Spec {
@@ -53,6 +66,10 @@ const TRANSLATED: Spec = Spec {
         computed("c_cases", "C. Cases with IBNR and trend", decimal(2)),
         computed("c_indemnity", "C. Indemnity with IBNR and trend", AMOUNT),
         computed("c_medical", "C. Medical with IBNR and trend", AMOUNT),
+        computed("a_excess_indemnity", "A. Indemnity that the limits take out", AMOUNT),
+        computed("a_excess_medical", "A. Medical that the limits take out", AMOUNT),
+        computed("b_excess", "B. Losses above the limits, translated", AMOUNT),
+        computed("c_excess", "C. Losses above the limits, with IBNR and trend", AMOUNT),
     ],
 };
 
@@ -108,6 +125,21 @@ pub(super) fn lacking_exposure(inputs: &Book, losses: &Spec) -> Vec<Problem> {
 
 fn check(inputs: &Book) -> Vec<Problem> {
     let mut problems = lacking_exposure(inputs, &LOSSES);
+    for (row, benefit) in
+        inputs.rows(LOSSES.name).flat_map(|row| BENEFITS.map(|benefit| (row, benefit)))
+    {
+        let excess = format!("excess_{benefit}");
+        if row.has(benefit)
+            && row.number(&excess) > row.number(benefit)
+            && problems.len() < MOST_PROBLEMS
+        {
+            let problem = Problem::new(
+                format!("this is more than the row's `{benefit}`"),
+                "give both as reported, before translation",
+            );
+            problems.push(problem.about(row.address(&excess)));
+        }
+    }
     let Some(factors) = inputs.table(TRANSLATION.name) else { return problems };
     let years: std::collections::BTreeSet<_> =
         inputs.rows(EXPERIENCE.name).map(|row| row.values(&["year"])).collect();
@@ -124,25 +156,52 @@ fn check(inputs: &Book) -> Vec<Problem> {
     problems
 }
 
-fn run(work: &mut Work) -> Result<()> {
+fn default_factors(work: &mut Work) -> Result<()> {
     work.on(&TRANSLATION)
         .default("cases", 1)?
         .default("ibnr", 1)?
         .default("frequency", 1)?
-        .set("retained", 1 - MOVEMENTS.by(&["year", "injury"]).sum("share"))?;
+        .default("retained", 1 - MOVEMENTS.by(&["year", "injury"]).sum("share"))?;
     work.refuse(&TRANSLATION, |row| {
         let problem = Problem::new("more than all of these losses move", "lower the shares");
         row.number("retained")?
             .is_negative()
             .then(|| problem.about(MOVEMENTS.address(&row.keys(), "")))
-    })?;
-    translate(work)?;
+    })
+}
 
+/// The factors on one claim: those of each type that it may become, weighted by their shares.
+pub(super) fn settle_factors(work: &mut Work) -> Result<()> {
+    default_factors(work)?;
+    for benefit in BENEFITS {
+        let moved = MOVEMENTS.by(&["year", "injury"]).sum_product("share", benefit);
+        let factor = TRANSLATION.at([col("year"), col("becomes")], benefit);
+        // A year without factors has no experience, and so no claims.
+        work.on(&MOVEMENTS).set(benefit, factor.or_else(0))?;
+        work.on(&TRANSLATION)
+            .set(&format!("claim_{benefit}"), col("retained") * col(benefit) + moved)?;
+    }
+    Ok(())
+}
+
+fn run(work: &mut Work) -> Result<()> {
+    default_factors(work)?;
+    let has_excess = BENEFITS.iter().any(|benefit| work.has(&LOSSES, &format!("excess_{benefit}")));
+    translate(work, has_excess)?;
     for category in CATEGORIES {
         let amount = |injury, column| TRANSLATED.with("injury", text(injury), column);
-        let amounts = injuries_of(category)
-            .flat_map(|injury| [amount(injury, "c_indemnity"), amount(injury, "c_medical")]);
-        work.on(&EXPERIENCE).set(category, total(amounts))?;
+        let limited = injuries_of(category).map(|injury| {
+            let whole = amount(injury, "c_indemnity") + amount(injury, "c_medical");
+            if has_excess { whole - amount(injury, "c_excess") } else { whole }
+        });
+        work.on(&EXPERIENCE).set(category, total(limited))?;
+    }
+    if !has_excess && !work.has(&CREDIBILITY, "serious_average_cost") {
+        let notice = Problem::new(
+            "these losses have no excess columns, so class experience and Table V take the same amounts; if they are limited, the average costs are too low and credibility is too high",
+            "give losses as reported, with `excess_indemnity` and `excess_medical`, or give the average costs under [credibility]",
+        );
+        work.notice(notice.about(LOSSES.name));
     }
     let diseased = work.rows(&LOSSES).filter(|row| row.number("disease") > Some(Number::ZERO));
     let rows: Vec<_> = diseased.map(|row| row.values(&["class", "injury"])).collect();
@@ -151,30 +210,49 @@ fn run(work: &mut Work) -> Result<()> {
     sum_for_table_v(work)
 }
 
-fn translate(work: &mut Work) -> Result<()> {
+/// Section B of the column `reported`, for the year and injury type in `keys`. Losses move first,
+/// and then take the factor of the type that they became.
+fn translated(work: &Work, keys: &[Value], reported: &str, factor: &str) -> Expr {
+    let arriving =
+        work.rows(&MOVEMENTS).filter(|row| row.values(&["year", "becomes"]) == keys).map(|row| {
+            let from = || Expr::from(row.get("injury").clone());
+            TRANSLATED.with("injury", from(), reported)
+                * MOVEMENTS.at([col("year"), from(), col("injury")], "share")
+        });
+    let moved = total([col(reported) * TRANSLATION.get("retained")].into_iter().chain(arriving));
+    moved * TRANSLATION.get(factor)
+}
+
+fn translate(work: &mut Work, has_excess: bool) -> Result<()> {
     work.add(
         &TRANSLATED,
         crossed(&work.distinct(&EXPERIENCE, &["class", "year"]), &each(INJURIES)),
     )
     .set("group", CLASSES.get("group"))?;
-    for (measure, places) in [("cases", 4), ("indemnity", 0), ("medical", 0)] {
-        let [a, b, c] = ["a", "b", "c"].map(|section| format!("{section}_{measure}"));
-        work.on(&TRANSLATED).set(&a, LOSSES.by(&["class", "year", "injury"]).sum(measure))?;
+    // Each measure, its places, and the columns of `losses` that it adds up, with their factors.
+    let excess = [("excess_indemnity", "indemnity"), ("excess_medical", "medical")];
+    let measures: [(_, _, &[_]); 4] = [
+        ("cases", 4, &[("cases", "cases")]),
+        ("indemnity", 0, &[("indemnity", "indemnity")]),
+        ("medical", 0, &[("medical", "medical")]),
+        ("excess", 0, &excess),
+    ];
+    for &(measure, places, parts) in &measures[..3 + usize::from(has_excess)] {
+        let [b, c] = ["b", "c"].map(|section| format!("{section}_{measure}"));
+        for (part, _) in parts {
+            work.on(&LOSSES).default(part, 0)?;
+            work.on(&TRANSLATED)
+                .set(&format!("a_{part}"), LOSSES.by(&["class", "year", "injury"]).sum(part))?;
+        }
         for keys in work.distinct(&TRANSLATED, &["year", "injury"]) {
-            // Losses move first, and then take the factor of the type that they became.
-            let arriving = work
-                .rows(&MOVEMENTS)
-                .filter(|row| row.values(&["year", "becomes"]) == keys)
-                .map(|row| {
-                    let from = || Expr::from(row.get("injury").clone());
-                    TRANSLATED.with("injury", from(), &a)
-                        * MOVEMENTS.at([col("year"), from(), col("injury")], "share")
-                });
-            let moved = total([col(&a) * TRANSLATION.get("retained")].into_iter().chain(arriving));
+            let parts = parts
+                .iter()
+                .map(|(part, factor)| translated(work, &keys, &format!("a_{part}"), factor));
+            let formula = round(total(parts), places);
             work.only(&TRANSLATED, |row| {
                 [row.get("year"), row.get("injury")] == [&keys[0], &keys[1]]
             })
-            .set(&b, round(moved * TRANSLATION.get(measure), places))?;
+            .set(&b, formula)?;
         }
         work.on(&TRANSLATED).set(
             &c,
