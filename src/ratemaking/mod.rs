@@ -59,6 +59,7 @@ const STAGES: &[&Stage] = &[
     &classes::balance::MULTIPLIER_STAGE,
     &classes::rates::STAGE,
     &classes::changes::STAGE,
+    &classes::all_classes::STAGE,
     &classes::group_moves::STAGE,
     &values::expected_losses::FACTOR_STAGE,
     &values::expected_losses::STAGE,
@@ -84,7 +85,7 @@ pub(crate) fn is_statewide(table: &str) -> bool {
 }
 
 /// The figures that a filing is known by, most important first.
-pub(crate) const HEADLINES: [&str; 8] = [
+pub(crate) const HEADLINES: [&str; 9] = [
     "summary/residual_change",
     "summary/loss_cost_change",
     "summary/residual_manual_change",
@@ -93,6 +94,7 @@ pub(crate) const HEADLINES: [&str; 8] = [
     "summary/multiplier",
     "summary/multiplier_with_surcharge",
     "statewide/achieved_change",
+    "statewide/all_classes_change",
 ];
 
 /// A filing's tables, and the titles of the stages that ran.

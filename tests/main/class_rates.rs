@@ -238,6 +238,48 @@ fn rules_that_cannot_be_followed_are_refused() {
 }
 
 #[test]
+fn a_loading_is_no_part_of_a_classs_change() {
+    let sandbox = tiny("", "0", &[("1", "2.00", 1_000_000, 20_000)]);
+    sandbox.replace(
+        "f/classes.csv",
+        "only\n1,g,payroll,2.00,0,2.00,0",
+        "only,loading\n1,g,payroll,2.00,0,2.00,0,1.5",
+    );
+    assert_values(
+        &sandbox.record("f").unwrap(),
+        &[
+            ("rates/1/manual_rate", "3"),
+            ("rate_changes/1/proposed_rate", "2"),
+            ("rate_changes/1/change", "0"),
+            ("rate_changes/1/outside_band", ""),
+        ],
+    );
+}
+
+/// Class 1 balances at 20,000 of premium. The fixed class goes from 5,000 to 6,000.
+#[test]
+fn the_change_over_all_classes_takes_in_the_ruled_ones() {
+    let sandbox = tiny("", "0", &[("1", "2.00", 1_000_000, 20_000), ("2", "5.00", 100_000, 0)]);
+    sandbox.write("f/rules.csv", "class,rule,value\n2,fixed,6\n");
+    assert_has(
+        &sandbox.run("record f").err,
+        &["the state +4.00% against 0.00%, g +4.00% against 0.00%"],
+    );
+    assert_has(
+        &sandbox.ok("show tiny"),
+        &["balanced classes 0.00% Change over all classes +4.00%"],
+    );
+    assert_has(
+        &sandbox.ok("show tiny --exhibit 30"),
+        &["Change of all classes all_classes +4.00%"],
+    );
+
+    sandbox.write("f/rules.csv", "class,rule,value\n2,fixed,5.12\n");
+    assert_eq!(sandbox.run("record f").err, "");
+    assert_eq!(sandbox.ok("get tiny group_changes/g/all_classes"), "0.0048\n");
+}
+
+#[test]
 fn classes_outside_their_band_are_listed_with_the_cause() {
     let sandbox = Sandbox::with_book();
     sandbox.ok("record book");

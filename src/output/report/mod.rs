@@ -184,6 +184,7 @@ fn is_exhibit(table: &Table) -> bool {
         "base_rates",
         "rates",
         "rate_changes",
+        "class_premiums",
     ];
     table.len() <= MOST_ROWS && !by_class.contains(&table.name.as_str())
 }
@@ -193,8 +194,9 @@ fn class_table(filing: &Filing) -> Screen {
         ("rates", "description", "description"),
         ("classes", "group", "group"),
         ("classes", "present_rate", "present rate"),
-        ("rates", "manual_rate", "manual rate"),
+        ("rate_changes", "proposed_rate", "proposed, before loadings"),
         ("rate_changes", "change", "change"),
+        ("rates", "manual_rate", "manual rate"),
         ("rates", "loss_cost", "loss cost"),
         ("rates", "minimum_premium", "minimum premium"),
         ("rate_changes", "capped", "capped"),

@@ -80,9 +80,14 @@ impl View for ExhibitView<'_> {
         match self.exhibit {
             Exhibit::Distribution => {
                 screen.heading(format!("{name}: Exhibit 30, distribution of rate changes"));
-                self.whole("change_distribution")
-                    .into_iter()
-                    .for_each(|part| _ = screen.append(table_screen(book, &part)));
+                for part in ["group_changes", "change_distribution"]
+                    .iter()
+                    .filter_map(|name| self.whole(name))
+                {
+                    screen
+                        .heading(&book.tables[part.table].title)
+                        .append(table_screen(book, &part));
+                }
                 screen.heading(format!(
                     "Classes whose unit is capped, or that end outside their group's band: {}",
                     self.classes.len()
@@ -100,6 +105,9 @@ impl View for ExhibitView<'_> {
                 .iter()
                 .map(|&class| COLUMNS.map(|column| Shown::in_row(book, class, column)).into()),
         );
+        if book.table("base_rates").is_some_and(|base| base.column("unloaded").is_some()) {
+            screen.text("All rates here are before loadings.");
+        }
         screen
     }
 
@@ -112,6 +120,6 @@ impl View for ExhibitView<'_> {
     }
 
     fn json(&self) -> Json {
-        json!({ "filing": self.filing.name, "distribution": self.table("change_distribution").json(), "classes": self.records().json() })
+        json!({ "filing": self.filing.name, "distribution": self.table("change_distribution").json(), "classes": self.records().json(), "groups": self.table("group_changes").json() })
     }
 }

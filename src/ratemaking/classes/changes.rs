@@ -1,4 +1,6 @@
 //! Exhibits 30 and 31: each class's change, the classes outside their band, and the spread.
+//!
+//! A present rate is before loadings, so the proposed rate that it is set against is too.
 
 use super::inputs::{CLASS, CLASSES, GROUPS};
 use super::rates::{BASE_RATES, RATES};
@@ -14,7 +16,7 @@ const CHANGES: Spec = Spec {
     columns: &[
         computed("present_rate", "Present rate", RATE),
         computed("indicated_rate", "Indicated rate of the unit", RATE),
-        computed("proposed_rate", "Proposed rate", RATE),
+        computed("proposed_rate", "Proposed rate, before loadings", RATE),
         computed("change", "Change", CHANGE),
         computed("capped", "Unit capped", NAME),
         computed("outside_band", "Outside the band through", NAME),
@@ -50,7 +52,7 @@ fn run(work: &mut Work) -> Result<()> {
     let of_unit = |column| UNITS.at([CLASSES.get("unit")], column);
     work.add(&CHANGES, rows)
         .set("present_rate", CLASSES.get("present_rate"))?
-        .set("proposed_rate", RATES.get("manual_rate"))?
+        .set("proposed_rate", BASE_RATES.get("unloaded"))?
         .set("change", factor(col("proposed_rate") / col("present_rate")) - 1)?;
     work.among(&CHANGES, |row, work| Rule::of(&work.book, row.get("class")).is_in_unit())
         .set("indicated_rate", of_unit("indicated_rate"))?
@@ -78,11 +80,11 @@ fn run(work: &mut Work) -> Result<()> {
 
 /// Caps hold units, so a class can still end outside its group's band. This records why.
 fn find_outside_band(work: &mut Work) -> Result<()> {
-    let is_within = |rate: Expr| {
-        let bound = |change| col("present_rate") * (1 + GROUPS.at([CLASSES.get("group")], change));
-        and(rate.clone().at_least(bound("lower_change")), rate.at_most(bound("upper_change")))
-    };
-    let unless_within = |cause| choose(is_within(col("proposed_rate")), blank(), cause);
+    let bound = |change| col("present_rate") * (1 + GROUPS.at([CLASSES.get("group")], change));
+    let rate = || col("proposed_rate");
+    let is_within =
+        and(rate().at_least(bound("lower_change")), rate().at_most(bound("upper_change")));
+    let unless_within = |cause| choose(is_within.clone(), blank(), cause);
     let is_selected = |row: Row<'_>, work: &Work| {
         let cells = [(&RATES, "manual_rate"), (&BASE_RATES, "rate"), (&UNITS, "rate")];
         cells.iter().any(|(table, column)| {
@@ -94,7 +96,6 @@ fn find_outside_band(work: &mut Work) -> Result<()> {
         matches!(Rule::of(&work.book, row.get("class")), Rule::Own | Rule::GroupChange)
     };
     for (is_alone, cause) in [(true, text("rounding")), (false, RULES.get("rule"))] {
-        let cause = choose(is_within(BASE_RATES.get("rate")), text("loading"), cause);
         work.among(&CHANGES, |row, work| alone(row, work) == is_alone)
             .default("outside_band", unless_within(cause))?;
     }

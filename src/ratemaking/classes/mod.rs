@@ -1,5 +1,6 @@
 //! Exhibit 15: the 19 steps from class experience to class rates.
 
+pub(super) mod all_classes;
 pub(super) mod balance;
 pub(super) mod changes;
 pub(super) mod credibility;

@@ -29,7 +29,8 @@ pub const STATEWIDE: Spec = Spec {
         computed("level", "(18) S, the mean level", FACTOR),
         computed("reference_loss_cost", "(18a) Mean reference loss cost", FACTOR),
         computed("pure_premium", "(18) D, the mean underlying pure premium", FACTOR),
-        computed("achieved_change", "Change achieved by the class rates", CHANGE),
+        computed("achieved_change", "Change achieved by the balanced classes", CHANGE),
+        computed("all_classes_change", "Change over all classes", CHANGE),
         computed("temporary_balance", "Rebalancing of temporary staffing factors", FACTOR),
     ],
 };
