@@ -206,3 +206,23 @@ fn lcm_gives_a_carriers_rates_and_how_it_may_file() {
     assert_has(&filing("--loss-ratio 0.66 --last-adopted 2025-03-01"), &["does not apply"]);
     assert_has(&filing("--last-adopted 2024-03-01"), &["does not apply"]);
 }
+
+#[test]
+fn collectible_premium_ratios_take_the_latest_three_years() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f/filing.toml", "id = \"f\"\n");
+    sandbox.write("f/groups.csv", "group,label\ng,G\n");
+    sandbox.write("f/collected_premium.csv", "group,year,manual_premium,collected_premium\ng,2018,900,100\ng,2019,100,100\ng,2020,110,100\ng,2021,120,100\n");
+    assert_has(&sandbox.run("record f").err, &["those before 2019 are shown and not used"]);
+    assert_values(
+        &sandbox.record("f").unwrap(),
+        &[
+            ("groups/g/off_balance", "1.1"),
+            ("collectible/ratio", "1.1"),
+            ("collectible_years/2018/ratio", "9"),
+        ],
+    );
+    sandbox.append("f/groups.csv", "old,Old\n");
+    sandbox.append("f/collected_premium.csv", "old,2018,1,1\n");
+    assert_has(&sandbox.refusal("f"), &["no premium from 2019 on"]);
+}
