@@ -178,7 +178,7 @@ impl Diff<'_> {
         let is_statewide = ratemaking::is_statewide(&self.after.book.tables[new.table].name);
         let inputs = |filing: &Filing| {
             let mut book = filing.book.clone();
-            book.tables.retain(|table| !is_statewide || ratemaking::is_statewide(&table.name));
+            book.tables.retain(|table| !is_statewide || ratemaking::feeds_statewide(&table.name));
             Inputs::of(&book, catalog())
         };
         let sides = Sides { before: inputs(self.before), after: inputs(self.after) };

@@ -34,6 +34,7 @@ const STAGES: &[&Stage] = &[
     &losses::development::STAGE,
     &losses::trend::STAGE,
     &losses::trend::LOSS_RATIO_TRENDS,
+    &values::size_of_loss::STAGE,
     &losses::excess_load::STAGE,
     &statewide::benefits::STAGE,
     &statewide::rate_of_return::STAGE,
@@ -64,7 +65,6 @@ const STAGES: &[&Stage] = &[
     &values::expected_losses::FACTOR_STAGE,
     &values::expected_losses::STAGE,
     &values::minimum_premium::STAGE,
-    &values::size_of_loss::STAGE,
     &values::excess_factors::STAGE,
     &values::deductibles::STAGE,
     &values::tax_multiplier::STAGE,
@@ -82,6 +82,11 @@ pub(crate) fn catalog() -> &'static [&'static Spec] {
 pub(crate) fn is_statewide(table: &str) -> bool {
     let first_by_class = experience::claim_limits::STAGE.tables[0].name;
     catalog().iter().take_while(|spec| spec.name != first_by_class).any(|spec| spec.name == table)
+}
+
+/// Whether the statewide stages read `table`. The excess load reads the size of loss tables.
+pub(crate) fn feeds_statewide(table: &str) -> bool {
+    is_statewide(table) || values::size_of_loss::INPUTS.iter().any(|spec| spec.name == table)
 }
 
 /// The figures that a filing is known by, most important first.

@@ -12,6 +12,8 @@ pub(super) struct Stage {
     pub tables: &'static [&'static Spec],
     /// Any one of these starts it, whether given or supplied by an earlier stage.
     pub starts: &'static [&'static str],
+    /// Whether the inputs start it in a way that `starts` cannot say.
+    pub also_starts: fn(&Book) -> bool,
     /// Once it has started, each of these must be there, in every row.
     pub needs: &'static [&'static str],
     /// What it supplies that a later stage starts from or needs.
@@ -26,6 +28,7 @@ impl Stage {
         title: "",
         tables: &[],
         starts: &[],
+        also_starts: |_| false,
         needs: &[],
         gives: &[],
         check: |_| Vec::new(),
@@ -37,7 +40,7 @@ fn split(name: &str) -> (&str, Option<&str>) {
     name.split_once('/').map_or((name, None), |(table, column)| (table, Some(column)))
 }
 
-fn is_given(inputs: &Book, name: &str) -> bool {
+pub(super) fn is_given(inputs: &Book, name: &str) -> bool {
     let (table, column) = split(name);
     inputs.table(table).is_some_and(|table| match column {
         Some(column) => table.column(column).is_some_and(|column| column.is_used()),
@@ -50,7 +53,9 @@ pub(super) fn started(inputs: &Book) -> Vec<&'static Stage> {
     let mut started: Vec<&Stage> = Vec::new();
     for stage in STAGES {
         let supplied = |name: &&str| started.iter().any(|earlier| earlier.gives.contains(name));
-        if stage.starts.iter().any(|name| is_given(inputs, name) || supplied(name)) {
+        if stage.starts.iter().any(|name| is_given(inputs, name) || supplied(name))
+            || (stage.also_starts)(inputs)
+        {
             started.push(stage);
         }
     }

@@ -226,3 +226,22 @@ fn collectible_premium_ratios_take_the_latest_three_years() {
     sandbox.append("f/collected_premium.csv", "old,2018,1,1\n");
     assert_has(&sandbox.refusal("f"), &["no premium from 2019 on"]);
 }
+
+#[test]
+fn the_excess_load_takes_its_factor_from_the_claim_sizes_unless_one_is_given() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(&project("filings/example"), "f");
+    sandbox.remove("f/filing.lock");
+    assert_values(&sandbox.record("f").unwrap(), &[("excess_load/excess_loss_factor", "0.0499")]);
+
+    sandbox.append("f/filing.toml", "[excess_load]\nexcess_loss_factor = 0.075\n");
+    assert_has(
+        &sandbox.run("record f").err,
+        &["given as 0.075, but the filing's own claim sizes give 0.0499"],
+    );
+    assert_has(&sandbox.ok("diff example@1 example@2"), &["Excess loss load +"]);
+
+    sandbox.replace("f/filing.toml", "[excess_load]\nexcess_loss_factor = 0.075\n", "");
+    sandbox.replace("f/filing.toml", "[indication]\n", "[indication]\nexcess_factor = 0.06\n");
+    assert!(sandbox.record("f").unwrap().get(&"excess_load/load".parse().unwrap()).is_err());
+}

@@ -53,4 +53,5 @@ pub(super) const STAGE: Stage = Stage {
         pure_premiums::propose(work)?;
         balance::balance(work)
     },
+    ..Stage::NONE
 };

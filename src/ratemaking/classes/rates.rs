@@ -89,6 +89,7 @@ pub const STAGE: Stage = Stage {
     gives: &["rates"],
     check: rules::check,
     run,
+    ..Stage::NONE
 };
 
 /// The manual rate of a class with this loading.

@@ -72,6 +72,7 @@ pub const STAGE: Stage = Stage {
     gives: &["losses"],
     check,
     run,
+    ..Stage::NONE
 };
 
 fn check(inputs: &Book) -> Vec<Problem> {

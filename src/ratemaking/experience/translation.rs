@@ -101,6 +101,7 @@ pub const STAGE: Stage = Stage {
     ],
     check,
     run,
+    ..Stage::NONE
 };
 
 /// Losses in a class and year that `experience` lacks would drop out of the rates unseen.

@@ -5,7 +5,9 @@ use super::development::ULTIMATES;
 use super::trend::{LOSS_RATIOS, POLICY_YEARS, PROJECTED};
 use crate::ratemaking::classes::inputs::YEAR;
 use crate::ratemaking::prelude::*;
+use crate::ratemaking::stage::is_given;
 use crate::ratemaking::statewide::indication::INDICATION;
+use crate::ratemaking::values::size_of_loss::BALANCE;
 
 const EXCESS_LOAD: Spec = Spec {
     name: "excess_load",
@@ -40,13 +42,48 @@ pub const STAGE: Stage = Stage {
     title: "Excess load",
     tables: &[&DIRECT, &EXCESS_LOAD],
     starts: &["excess_load/excess_loss_factor"],
+    also_starts: |inputs| {
+        ["claim_sizes", "large_claims", "policy_years"].iter().all(|name| is_given(inputs, name))
+            && !is_given(inputs, "indication/excess_factor")
+    },
     needs: &["large_claims", "policy_years"],
     gives: &["indication/excess_factor"],
     run,
     ..Stage::NONE
 };
 
+/// The memorandum takes the factor from Exhibit 17's distribution, before that is balanced to the load.
+fn settle_factor(work: &mut Work) -> Result<()> {
+    let address = EXCESS_LOAD.address(&[], "excess_loss_factor");
+    match (
+        work.section(&EXCESS_LOAD).number("excess_loss_factor"),
+        work.section(&BALANCE).number("ratio"),
+    ) {
+        (None, _) => {
+            _ = work.on(&EXCESS_LOAD).set("excess_loss_factor", factor(BALANCE.get("ratio")))?
+        }
+        (Some(given), Some(own))
+            if given.minus(own).map(Number::abs) > Some(Number::scaled(5, 4)) =>
+        {
+            let message = format!(
+                "this is given as {given}, but the filing's own claim sizes give {} at the limit",
+                own.round(4)
+            );
+            work.notice(
+                Problem::new(
+                    message,
+                    "remove it to use theirs, or make it a [[selection]] with a reason",
+                )
+                .about(address),
+            );
+        }
+        (Some(_), _) => {}
+    }
+    Ok(())
+}
+
 fn run(work: &mut Work) -> Result<()> {
+    settle_factor(work)?;
     // Excess losses take the levels, LAE and trend of their year's limited losses.
     let limited = |column| {
         LOSS_RATIOS

@@ -119,6 +119,7 @@ pub const STAGE: Stage = Stage {
     gives: &["indication/indemnity_loss_ratio", "indication/medical_loss_ratio"],
     check,
     run,
+    ..Stage::NONE
 };
 
 /// For a filing that gives its trends and not the data behind them.

@@ -1,38 +1,15 @@
 //! Exhibits 17b to 17e: excess loss factors by limit and hazard group.
 
-use super::size_of_loss::{
-    HAZARD_GROUP, LIMIT, RATIO_COLUMNS, WEIGHTS, by_hazard_group, excess_ratios,
-};
-use crate::ratemaking::experience::INJURY;
-use crate::ratemaking::losses::limits::LOSS_LIMIT;
+use super::size_of_loss::{self, BALANCE, HAZARD_GROUP, LIMIT, by_hazard_group};
 use crate::ratemaking::prelude::*;
 use crate::ratemaking::statewide::expenses::proposed;
 use crate::ratemaking::statewide::indication::INDICATION;
-
-const BALANCE: Spec = Spec {
-    name: "excess_balance",
-    title: "Balance of the excess loss factors",
-    keys: &[],
-    columns: &[
-        optional("alae", "Allocated LAE as a ratio to loss", FACTOR).share(),
-        optional("limit", "Limit behind the indication's excess load", AMOUNT).positive(),
-        computed("ratio", "Excess ratio there, all groups", FACTOR),
-        computed("balance", "Selected ÷ that ratio", FACTOR),
-    ],
-};
 
 const LIMITS: Spec = Spec {
     name: "excess_limits",
     title: "Limits to tabulate",
     keys: &[LIMIT],
     columns: &[optional("label", "Label", TEXT)],
-};
-
-const AT_LIMIT: Spec = Spec {
-    name: "balance_excess",
-    title: "Excess ratios at the indication's limit",
-    keys: &[HAZARD_GROUP, INJURY],
-    columns: RATIO_COLUMNS,
 };
 
 const FACTORS: Spec = Spec {
@@ -51,7 +28,17 @@ const FACTORS: Spec = Spec {
 
 pub const STAGE: Stage = Stage {
     title: "Excess loss factors",
-    tables: &[&BALANCE, &LIMITS, &AT_LIMIT, &FACTORS],
+    tables: &[
+        &size_of_loss::SIZE_OF_LOSS,
+        &size_of_loss::SIZES,
+        &size_of_loss::FITS,
+        &size_of_loss::WEIGHTS,
+        &size_of_loss::BY_INJURY,
+        &BALANCE,
+        &LIMITS,
+        &size_of_loss::AT_LIMIT,
+        &FACTORS,
+    ],
     starts: &["excess_limits"],
     needs: &["provisions", "indication/excess_factor", "excess_balance/alae"],
     run,
@@ -59,16 +46,14 @@ pub const STAGE: Stage = Stage {
 };
 
 fn run(work: &mut Work) -> Result<()> {
-    if work.has(&LOSS_LIMIT, "prospective") {
-        work.on(&BALANCE).default("limit", LOSS_LIMIT.get("prospective"))?;
-    }
-    excess_ratios(
-        work.add_from(&AT_LIMIT, &WEIGHTS, &["hazard_group", "injury"]),
-        BALANCE.get("limit"),
-    )?;
-    work.on(&BALANCE)
-        .set("ratio", AT_LIMIT.all().weighted_mean("ratio", "losses"))?
-        .set("balance", factor(INDICATION.get("excess_factor") / col("ratio")))?;
+    work.refuse(&BALANCE, |balance| {
+        let problem = Problem::new(
+            "the factors are balanced at a limit, and there is none",
+            "put `limit = ...` under [excess_balance] in filing.toml",
+        );
+        (!balance.has("limit")).then(|| problem.about(balance.address("limit")))
+    })?;
+    work.on(&BALANCE).set("balance", factor(INDICATION.get("excess_factor") / col("ratio")))?;
 
     let ratio = by_hazard_group(work, &FACTORS, &LIMITS)?;
     let of_premium = || col("balanced") * proposed("loss");

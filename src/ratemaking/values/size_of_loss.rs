@@ -2,26 +2,27 @@
 
 use crate::ratemaking::experience::INJURY;
 use crate::ratemaking::experience::claim_limits::HAZARD_GROUPS;
+use crate::ratemaking::losses::limits::LOSS_LIMIT;
 use crate::ratemaking::prelude::*;
 
 pub const HAZARD_GROUP: Field = required("hazard_group", "Hazard group", ID).of("hazard_groups");
 pub const LIMIT: Field = required("limit", "Limit", AMOUNT).positive();
 
-const SIZE_OF_LOSS: Spec = Spec {
+pub const SIZE_OF_LOSS: Spec = Spec {
     name: "size_of_loss",
     title: "Size of loss distributions",
     keys: &[],
     columns: &[optional("threshold", "Claims are fitted from this size up", AMOUNT).positive()],
 };
 
-const SIZES: Spec = Spec {
+pub const SIZES: Spec = Spec {
     name: "claim_sizes",
     title: "Claims by size, at the filing's level",
     keys: &[INJURY, required("claim", "Claim", ID)],
     columns: &[required("amount", "Amount", AMOUNT).positive()],
 };
 
-const FITS: Spec = Spec {
+pub const FITS: Spec = Spec {
     name: "size_fits",
     title: "Lognormal fits",
     keys: &[INJURY],
@@ -46,7 +47,7 @@ pub const WEIGHTS: Spec = Spec {
     ],
 };
 
-pub const RATIO_COLUMNS: &[Field] = &[
+const RATIO_COLUMNS: &[Field] = &[
     computed("entry", "Limit ÷ relativity", AMOUNT),
     computed("actual", "Actual excess losses", AMOUNT),
     computed("fitted", "Fitted excess losses", AMOUNT),
@@ -54,16 +55,38 @@ pub const RATIO_COLUMNS: &[Field] = &[
     computed("losses", "Weight", AMOUNT),
 ];
 
-const BY_INJURY: Spec = Spec {
+pub const BY_INJURY: Spec = Spec {
     name: "injury_excess",
     title: "Excess ratios by injury type",
     keys: &[LIMIT, HAZARD_GROUP, INJURY],
     columns: RATIO_COLUMNS,
 };
 
+pub const BALANCE: Spec = Spec {
+    name: "excess_balance",
+    title: "Balance of the excess loss factors",
+    keys: &[],
+    columns: &[
+        optional("alae", "Allocated LAE as a ratio to loss", FACTOR).share(),
+        optional("limit", "Limit behind the indication's excess load", AMOUNT).positive(),
+        computed("ratio", "Excess ratio there, all groups", FACTOR),
+        computed("balance", "Selected ÷ that ratio", FACTOR),
+    ],
+};
+
+pub const AT_LIMIT: Spec = Spec {
+    name: "balance_excess",
+    title: "Excess ratios at the indication's limit",
+    keys: &[HAZARD_GROUP, INJURY],
+    columns: RATIO_COLUMNS,
+};
+
+/// The tables that this stage takes its inputs from.
+pub const INPUTS: [&Spec; 5] = [&SIZE_OF_LOSS, &SIZES, &WEIGHTS, &HAZARD_GROUPS, &BALANCE];
+
+/// It runs before the excess load, which reads it. Its tables are shown with the excess factors.
 pub const STAGE: Stage = Stage {
     title: "Size of loss",
-    tables: &[&SIZE_OF_LOSS, &SIZES, &FITS, &WEIGHTS, &BY_INJURY],
     starts: &["claim_sizes", "excess_limits", "deductibles"],
     needs: &["claim_sizes", "injury_weights"],
     run: fit,
@@ -111,11 +134,22 @@ fn fit(work: &mut Work) -> Result<()> {
         .set("mu", ln(col("mean")) - col("variance") / 2)?
         .set("actual", below_threshold().sum("amount"))?
         .set("fitted", dollars_above(col, threshold()))?;
+
+    if work.has(&LOSS_LIMIT, "prospective") {
+        work.on(&BALANCE).default("limit", LOSS_LIMIT.get("prospective"))?;
+    }
+    if work.has(&BALANCE, "limit") {
+        excess_ratios(
+            work.add_from(&AT_LIMIT, &WEIGHTS, &["hazard_group", "injury"]),
+            BALANCE.get("limit"),
+        )?;
+        work.on(&BALANCE).set("ratio", AT_LIMIT.all().weighted_mean("ratio", "losses"))?;
+    }
     Ok(())
 }
 
 /// The share of losses above `limit`, for rows of a hazard group and an injury type.
-pub(super) fn excess_ratios(rows: Step<'_>, limit: Expr) -> Result<()> {
+fn excess_ratios(rows: Step<'_>, limit: Expr) -> Result<()> {
     let over = below_threshold().when("amount", Op::Greater, col("entry"));
     let from = || max(col("entry"), threshold());
     let claims_above =
