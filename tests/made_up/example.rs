@@ -42,10 +42,11 @@ pub fn files() -> Files {
         .collect();
     let mut files = class_data(&classes, 560_000.0, &mut random);
     triangles(&mut files, &mut random);
-    for (injury, _, cost, _) in INJURIES {
+    for (injury, _, cost, indemnity) in INJURIES {
         for claim in 1..=24 {
-            let row = format!("{injury},S{claim:02},{:.0}", cost * random.skewed(3));
-            line(&mut files, "claim_sizes.csv", "injury,claim,amount", row);
+            let amount = cost * random.skewed(3);
+            let row = format!("{injury},S{claim:02},{amount:.0},{:.0}", amount * (1.0 - indemnity));
+            line(&mut files, "claim_sizes.csv", "injury,claim,amount,medical", row);
         }
     }
     for (at, hazard) in ["A", "B", "C", "D", "E", "F", "G"].into_iter().enumerate() {

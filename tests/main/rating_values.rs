@@ -245,3 +245,58 @@ fn the_excess_load_takes_its_factor_from_the_claim_sizes_unless_one_is_given() {
     sandbox.replace("f/filing.toml", "[indication]\n", "[indication]\nexcess_factor = 0.06\n");
     assert!(sandbox.record("f").unwrap().get(&"excess_load/load".parse().unwrap()).is_err());
 }
+
+#[test]
+fn table_b_is_read_as_printed_and_a_modification_is_held_to_its_limits() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f/filing.toml", "id = \"f\"\n[surcharge]\nplan_share = \"20%\"\n[experience_rating]\ng = 12\nhighest_rise = \"40%\"\n");
+    sandbox.write("f/table_b.csv", "Expected losses from,C,L x C\n1000,0.7,0.35\n");
+    sandbox.write("f/plan_risks.csv", "risk,premium,expected,actual_primary,prior_modification\nsmall,1,6000,9000,\nlarge,1,60000,90000,\nrisen,1,60000,90000,0.9\n");
+    assert_values(
+        &sandbox.record("f").unwrap(),
+        &[
+            ("plan_risks/small/indicated", "1.7"), // 1.5 × 0.7 + 0.35 + 0.3
+            ("plan_risks/small/modification", "1.3"), // 1.10 + 0.0004 × 500
+            ("plan_risks/large/modification", "1.7"),
+            ("plan_risks/risen/modification", "1.26"),
+        ],
+    );
+    sandbox.write("f/table_b.csv", "expected_from,C,L,L x C\n1000,0.7,0.35,0.35\n");
+    assert_has(&sandbox.refusal("f"), &["table_b.csv:2:4", "not the row's L × C"]);
+}
+
+/// Each injury type has 10,000 of claims. A deductible of 1,000 takes 2,000 of the death claims,
+/// and of the others 200, and 1,000 from the two that share an accident.
+#[test]
+fn a_deductible_reaches_medical_and_death_benefits_by_occurrence() {
+    let sandbox = Sandbox::new();
+    let lines = [
+        "loss_adjustment",
+        "commission",
+        "other_acquisition",
+        "general",
+        "premium_discount",
+        "premium_tax",
+        "other_tax",
+        "uncollectible",
+        "assessment",
+        "fund",
+        "profit",
+    ];
+    let provisions = lines.map(|line| format!("{line} = 0\n")).concat();
+    sandbox.write("f/filing.toml", format!("id = \"f\"\n[provisions.proposed]\n{provisions}"));
+    sandbox.write("f/hazard_groups.csv", "hazard_group,relativity\nA,1\n");
+    sandbox.write("f/injury_weights.csv", "hazard_group,injury,losses\nA,death,1\nA,minor,3\n");
+    sandbox.write("f/deductibles.csv", "limit,safety_factor\n1000,50%\n");
+    sandbox.write("f/claim_sizes.csv", "injury,claim,amount,medical,accident\ndeath,a,4000,0,\ndeath,b,6000,,\nminor,c,5000,200,\nminor,d,2000,900,x\nminor,e,3000,600,x\n");
+    assert_values(
+        &sandbox.record("f").unwrap(),
+        &[
+            ("deductible_credits/1000/A/elimination", "0.14"),
+            ("deductible_credits/1000/A/credit", "0.07"),
+        ],
+    );
+    sandbox.write("f/claim_sizes.csv", "injury,claim,amount\ndeath,a,4000\ndeath,b,6000\nminor,c,5000\nminor,d,2000\nminor,e,3000\n");
+    assert_has(&sandbox.run("record f").err, &["the credits may be too high"]);
+    assert_eq!(sandbox.ok("get f deductible_credits/1000/A/elimination"), "0.2750\n");
+}

@@ -19,7 +19,14 @@ pub const SIZES: Spec = Spec {
     name: "claim_sizes",
     title: "Claims by size, at the filing's level",
     keys: &[INJURY, required("claim", "Claim", ID)],
-    columns: &[required("amount", "Amount", AMOUNT).positive()],
+    columns: &[
+        required("amount", "Amount", AMOUNT).positive(),
+        optional("medical", "Medical part of the amount", AMOUNT).not_negative(),
+        optional("accident", "Accident, if shared with other claims", ID),
+        computed("reached", "Benefits that a deductible reaches", AMOUNT),
+        computed("occurrence", "The same, for its whole accident", AMOUNT),
+        computed("occurrence_share", "Its share of that", PERCENT),
+    ],
 };
 
 pub const FITS: Spec = Spec {
