@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::evaluate::strictly;
-use super::number::{FUNCTION_DIGITS, Toward};
+use super::span::{Span, arithmetic, compare, flag_span, flags, hull, numbers};
 use super::{Aggregate, Basis, Bound, BoundRows, Cell, Graph, Number, Op, Places, Precedence};
 use super::{Style, Value};
 use crate::error::Result;
@@ -13,10 +12,6 @@ use crate::error::Result;
 /// The most rounded inputs for which bounds are drawn closer, and the slices cut from each.
 const FEW_INPUTS: usize = 8;
 const SLICES: usize = 100;
-
-/// The lowest and highest that a value could be. A flag that could go either way runs from no
-/// to yes.
-type Span = (Value, Value);
 
 /// The spans of some cells of a book. A cell with none could be anything.
 pub(crate) struct Intervals<'a> {
@@ -176,74 +171,4 @@ impl<'a> Intervals<'a> {
         }
         Some(result.unwrap_or_default())
     }
-}
-
-fn numbers((low, high): &Span) -> Option<(Number, Number)> {
-    low.number().zip(high.number())
-}
-
-/// Whether a flag must be yes, and whether it may be.
-fn flags((low, high): &Span) -> (bool, bool) {
-    (*low == Value::Flag(true), *high == Value::Flag(true))
-}
-
-fn flag_span((must, may): (bool, bool)) -> Span {
-    (Value::Flag(must), Value::Flag(may))
-}
-
-fn hull(a: Span, b: Span) -> Option<Span> {
-    (a.0.is_blank() == b.0.is_blank()).then(|| (a.0.min(b.0), a.1.max(b.1)))
-}
-
-/// Whether a comparison must hold, and whether it may.
-fn compare(op: Op, a: &Span, b: &Span) -> (bool, bool) {
-    let equal = (a.0 == b.1 && a.1 == b.0, a.0 <= b.1 && b.0 <= a.1);
-    match op {
-        Op::Equal => equal,
-        Op::Unequal => (!equal.1, !equal.0),
-        Op::Less | Op::AtMost => (op.holds(&a.1, &b.0), op.holds(&a.0, &b.1)),
-        _ => (op.holds(&a.0, &b.1), op.holds(&a.1, &b.0)),
-    }
-}
-
-fn arithmetic(op: Op, operands: &[Span]) -> Option<Span> {
-    let (lows, highs): (Vec<_>, Vec<_>) = operands.iter().cloned().unzip();
-    if lows == highs {
-        let exact = strictly(op, &lows).ok()?;
-        return Some((exact.clone(), exact));
-    }
-    let a = numbers(&operands[0])?;
-    let b = || numbers(operands.get(1)?);
-    // These operations take their extremes at the corners.
-    let corners = |b: (Number, Number),
-                   apply: &dyn Fn(Number, Number, Toward) -> Option<Number>| {
-        let all = |toward| -> Option<Vec<Number>> {
-            let pairs = [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)];
-            pairs.into_iter().map(|(x, y)| apply(x, y, toward)).collect()
-        };
-        all(Toward::Down)?.into_iter().min().zip(all(Toward::Up)?.into_iter().max())
-    };
-    let spans_zero = |(low, high): (Number, Number)| low <= Number::ZERO && high >= Number::ZERO;
-    let (low, high) = match op {
-        Op::Add => corners(b()?, &Number::add_toward)?,
-        Op::Subtract => corners(b()?, &|x, y, toward| x.add_toward(-y, toward))?,
-        Op::Multiply => corners(b()?, &Number::multiply_toward)?,
-        Op::Divide if spans_zero(b()?) => return None,
-        Op::Divide => corners(b()?, &Number::divide_toward)?,
-        Op::Power => corners(b()?, &|x, y, toward| outward(x.power(y)?, toward))?,
-        Op::Ln => corners(a, &|x, _, toward| outward(x.ln()?, toward))?,
-        Op::Exp => corners(a, &|x, _, toward| outward(x.exp()?, toward))?,
-        Op::NormalCdf => corners(a, &|x, _, toward| outward(x.normal_cdf()?, toward))?,
-        Op::Abs if spans_zero(a) => (Number::ZERO, a.0.abs().max(a.1)),
-        Op::Abs => corners(a, &|x, _, _| Some(x.abs()))?,
-        // The rest never fall as an operand rises.
-        _ => return strictly(op, &lows).ok().zip(strictly(op, &highs).ok()),
-    };
-    Some((low.into(), high.into()))
-}
-
-/// Moves a function's result past any error in its last digit.
-fn outward(result: Number, toward: Toward) -> Option<Number> {
-    let error = result.abs().max(Number::ONE).shifted(1 - FUNCTION_DIGITS as i32)?;
-    result.add_toward(if matches!(toward, Toward::Down) { -error } else { error }, toward)
 }

@@ -13,6 +13,7 @@ mod graph;
 mod interval;
 mod number;
 mod origin;
+mod span;
 pub(crate) mod spec;
 mod syntax;
 mod table;
