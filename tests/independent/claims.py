@@ -1,4 +1,4 @@
-"""From claims to limited and translated losses, Table V and average costs."""
+"""From claims to Table V and average costs, which have no limits, and to limited experience."""
 
 from collections import Counter, defaultdict
 
@@ -11,6 +11,7 @@ CATEGORIES = {
 }
 INJURIES = [injury for injuries in CATEGORIES.values() for injury in injuries]
 PLACES = {"cases": 4, "indemnity": 0, "medical": 0}
+PARTS = ("indemnity", "medical")
 
 
 def claim_limits(f):
@@ -22,36 +23,68 @@ def claim_limits(f):
         )
 
 
-def limited_losses(f, classes):
-    """Limits each claim and accident, and sums by class, year and injury type."""
-    claim_limits(f)
+class Translation:
+    """Section B's movements between injury types, and its factors."""
+
+    def __init__(self, f):
+        self.factors = {(row["year"], row["injury"]): row for row in f.table("translation")}
+        self.movements = f.table("movements")
+
+    def section_b(self, year, column, reported):
+        """Takes amounts by injury type to unrounded amounts by injury type."""
+        moved = Counter(reported)
+        for move in (move for move in self.movements if move["year"] == year):
+            amount = move["share"] * reported.get(move["injury"], 0)
+            moved[move["injury"]] -= amount
+            moved[move["becomes"]] += amount
+        return {i: moved[i] * self.factors[year, i].get(column, 1) for i in INJURIES}
+
+    def of_claim(self, claim):
+        """Summing a lone claim's section B over the types gives it the composite factors."""
+        return sum(
+            sum(self.section_b(claim["year"], part, {claim["injury"]: claim[part]}).values())
+            for part in PARTS
+        )
+
+
+def accidents(f):
+    """The claims of each accident, without those of excluded catastrophes."""
     catastrophes = f.keyed("catastrophes", "catastrophe")
-    accidents = defaultdict(list)
+    claims = defaultdict(list)
     for claim in f.table("claims"):
         catastrophe = catastrophes.get(claim.get("catastrophe"))
         if not catastrophe or claim["year"] >= catastrophe["excluded_before"]:
-            accidents[claim.get("accident") or ("alone", claim["claim"])].append(claim)
+            claims[claim.get("accident") or ("alone", claim["claim"])].append(claim)
+    return claims.values()
+
+
+def reported_losses(f, classes, translation):
+    """Sums by class, year and injury type, with the parts that the limits take out."""
+    claim_limits(f)
 
     def limit(claim, kind):
         return f[f"hazard_groups/{classes[claim['class']]['hazard_group']}/{kind}"]
 
     losses = defaultdict(Counter)
-    for claims in accidents.values():
-        totals = [claim["indemnity"] + claim["medical"] for claim in claims]
+    for claims in accidents(f):
+        totals = [translation.of_claim(claim) for claim in claims]
         amounts = [min(total, limit(claim, "per_claim")) for claim, total in zip(claims, totals)]
         most = max(limit(claim, "per_accident") for claim in claims)
         if sum(amounts) > most:
             amounts = [rounded(amount * most / sum(amounts), 2) for amount in amounts]
         for claim, total, amount in zip(claims, totals, amounts):
-            indemnity = claim["indemnity"]
-            if amount < total:
-                f.put(f"claims/{claim['claim']}/limited", amount, 2)
-                address = f"claims/{claim['claim']}/limited_indemnity"
-                indemnity = f.put(address, indemnity * amount / total, 2)
-            at = claim["class"], claim["year"], claim["injury"]
-            losses[at].update(cases=1, indemnity=indemnity, medical=amount - indemnity)
+            row = losses[claim["class"], claim["year"], claim["injury"]]
+            row.update(cases=1, indemnity=claim["indemnity"], medical=claim["medical"])
             if claim.get("disease") == "yes":
-                losses[at]["disease"] += amount
+                row["disease"] += claim["indemnity"] + claim["medical"]
+            if amount < total:
+                f.put(f"claims/{claim['claim']}/translated", total)
+                f.put(f"claims/{claim['claim']}/limited", amount)
+                row.update({f"excess_{p}": claim[p] * (1 - amount / total) for p in PARTS})
+    for (code, year, injury), row in sorted(losses.items()):
+        for column in (f"excess_{part}" for part in PARTS):
+            if row[column]:
+                row[column] = f.put(f"losses/{code}/{year}/{injury}/{column}", row[column], 4)
     return dict(losses)
 
 
@@ -63,25 +96,32 @@ def disease_losses(f, losses):
         f.put(f"disease_losses/{code}/{injury}/losses", total)
 
 
-def translate(f, losses):
+def translate(f, losses, translation):
     """Returns a row of Table V for each section, class, year and injury type."""
-    factors = {(row["year"], row["injury"]): row for row in f.table("translation")}
-    movements = f.table("movements")
+
+    def reported(code, year, column):
+        return {i: losses.get((code, year, i), {}).get(column, 0) for i in INJURIES}
+
+    def put_sections(code, year, injury, column, amount, places):
+        factor, row = translation.factors[year, injury], f"translated/{code}/{year}/{injury}"
+        b = f.put(f"{row}/b_{column}", amount, places)
+        c = b * factor.get("ibnr", 1) * factor.get("frequency", 1)
+        return b, f.put(f"{row}/c_{column}", c, places)
+
     rows = []
     for code, year in sorted({at[:2] for at in losses}):
         for column, places in PLACES.items():
-            reported = {i: losses.get((code, year, i), {}).get(column, 0) for i in INJURIES}
-            moved = dict(reported)
-            for move in (move for move in movements if move["year"] == year):
-                moved[move["injury"]] -= move["share"] * reported[move["injury"]]
-                moved[move["becomes"]] += move["share"] * reported[move["injury"]]
-            for injury in INJURIES:
-                factor, row = factors[year, injury], f"translated/{code}/{year}/{injury}"
-                b = f.put(f"{row}/b_{column}", moved[injury] * factor.get(column, 1), places)
-                c = b * factor.get("ibnr", 1) * factor.get("frequency", 1)
-                c = f.put(f"{row}/c_{column}", c, places)
-                for section, amount in zip("abc", (reported[injury], b, c)):
+            a = reported(code, year, column)
+            for injury, amount in translation.section_b(year, column, a).items():
+                b, c = put_sections(code, year, injury, column, amount, places)
+                for section, amount in zip("abc", (a[injury], b, c)):
                     rows.append((section, code, year, injury, column, amount))
+        excess = [
+            translation.section_b(year, part, reported(code, year, f"excess_{part}"))
+            for part in PARTS
+        ]
+        for injury in INJURIES:
+            put_sections(code, year, injury, "excess", sum(part[injury] for part in excess), 0)
     return rows
 
 
@@ -114,21 +154,22 @@ def table_v(f, rows, classes, experience):
 
 def class_experience(f, classes):
     """Returns the experience table, with its losses worked out if they are not given."""
-    experience = f.table("experience")
+    experience, translation = f.table("experience"), Translation(f)
     if f.table("claims"):
-        losses = limited_losses(f, classes)
+        losses = reported_losses(f, classes, translation)
     else:
         losses = {(row["class"], row["year"], row["injury"]): row for row in f.table("losses")}
     if not losses:
         return experience
     disease_losses(f, losses)
-    rows = translate(f, losses)
+    rows = translate(f, losses, translation)
     table_v(f, rows, classes, experience)
     for row in experience:
         at = f"{row['class']}/{row['year']}"
         for category, injuries in CATEGORIES.items():
-            parts = (
-                f"translated/{at}/{i}/c_{p}" for i in injuries for p in ("indemnity", "medical")
+            indemnity, medical, excess = (
+                sum(f.get(f"translated/{at}/{injury}/c_{column}", 0) for injury in injuries)
+                for column in (*PARTS, "excess")
             )
-            row[category] = f.put(f"experience/{at}/{category}", sum(f.get(p, 0) for p in parts), 0)
+            row[category] = f.put(f"experience/{at}/{category}", indemnity + medical - excess, 0)
     return experience

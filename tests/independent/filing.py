@@ -24,6 +24,10 @@ def rounded(value, places=0):
     return Fraction(-whole if value < 0 else whole, 10**places)
 
 
+def nearest(value, step):
+    return rounded(value / step) * step
+
+
 def written(value, places):
     """Writes a number with exactly this many places."""
     digits = str(abs(rounded(value, places)) * 10**places).zfill(places + 1)

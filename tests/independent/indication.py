@@ -95,6 +95,22 @@ def expenses(f):
     f.put("expenses/present_loss_cost_ratio", f["provisions/present/loss_cost_ratio"])
 
 
+def modification_of(f, risk, row):
+    """A rated risk's modification, held to each limit whose input the filing gives."""
+    at, plan = f"plan_risks/{risk['risk']}", f.section("experience_rating")
+    expected, credibility = risk["expected"], row["credibility"]
+    charge = row.get("weighted_charge", row.get("limit_charge", 0) * credibility)
+    indicated = credibility * risk.get("actual_primary", 0) / expected + charge + 1 - credibility
+    candidates = [f.put(f"{at}/indicated", indicated, 3)]
+    if "g" in plan:
+        rise = plan.get("highest_slope", Fraction("0.0004")) * expected / plan["g"]
+        highest = plan.get("highest_base", Fraction("1.1")) + rise
+        candidates.append(f.put(f"{at}/highest", highest, 3))
+    if "highest_rise" in plan and "prior_modification" in risk:
+        candidates.append(risk["prior_modification"] * (1 + plan["highest_rise"]))
+    return min(candidates)
+
+
 def surcharges(f):
     table_b = sorted(f.table("table_b"), key=lambda row: row["expected_from"])
     standard = subject = surcharged = 0
@@ -103,8 +119,8 @@ def surcharges(f):
         reached = [row for row in table_b if expected and row["expected_from"] <= expected]
         modification, credibility = 1, 0
         if reached:
-            credibility, charge = reached[-1]["credibility"], reached[-1]["limit_charge"]
-            modification += credibility * (risk.get("actual_primary", 0) / expected + charge - 1)
+            modification = modification_of(f, risk, reached[-1])
+            credibility = reached[-1]["credibility"]
         modification = f.put(f"plan_risks/{name}/modification", modification, 3)
         surcharge = min(Fraction(1 - credibility, 2), max(modification - 1, 0))
         premium = risk["premium"] * modification
@@ -119,6 +135,8 @@ def surcharges(f):
 
 def off_balances(f):
     rows = f.table("collected_premium")
+    latest = sorted({row["year"] for row in rows})[-3:]
+    rows = [row for row in rows if row["year"] in latest]
 
     def ratio(rows):
         return sum(r["manual_premium"] for r in rows) / sum(r["collected_premium"] for r in rows)

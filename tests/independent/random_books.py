@@ -48,6 +48,16 @@ rate_places = {rate_places}
 pure_premium_places = {pure_premium_places}
 swing = {swing}
 balance_tolerance = {tolerance}
+[minimum_premium]
+multiplier = 265
+expense_constant = 295
+maximum = 2000
+"""
+SELECTION = """\
+[[selection]]
+address = "rates/{code}/manual_rate"
+value = {rate:.2f}
+reason = "A random selection."
 """
 
 
@@ -69,6 +79,10 @@ def random_settings(rng):
     )
 
 
+def random_loading(rng, chance):
+    return f"{rng.uniform(0.95, 1.1):.4f}" if rng.random() < chance else ""
+
+
 def random_groups(rng):
     derived = rng.random() < 0.4
     return [
@@ -77,6 +91,7 @@ def random_groups(rng):
             "manual_change": "" if derived else f"{rng.uniform(-0.2, 0.2):.{rng.choice((3, 4))}f}",
             "off_balance": f"{rng.uniform(0.88, 1.12):.4f}",
             "present_off_balance": f"{rng.uniform(0.88, 1.12):.4f}",
+            "program_offset": random_loading(rng, 0.5),
         }
         for name in ("north", "south", "west")[: rng.randint(1, 3)]
     ]
@@ -90,13 +105,16 @@ def random_classes(rng, groups):
     for n in range(rng.randint(5, 8) * len(groups)):
         per_capita = rng.random() < 0.12
         rate = 10 ** rng.uniform(-0.8, 1.3) * (40 if per_capita else 1)
+        group, construction = groups[n % len(groups)], random_loading(rng, 0.25)
         entry = {
             "class": f"{n + 1:04}",
-            "group": groups[n % len(groups)]["group"],
+            "group": group["group"],
             "basis": "per_capita" if per_capita else "payroll",
             "present_rate": f"{rate:.2f}",
             "reference_loss_cost": "",
-            "loading": f"{rng.uniform(0.95, 1.1):.4f}" if rng.random() < 0.2 else "",
+            "construction_loading": construction,
+            # A class that has either part cannot also be given a whole loading.
+            "loading": "" if construction or group["program_offset"] else random_loading(rng, 0.3),
         }
         if rng.random() < with_reference:
             entry["reference_loss_cost"] = f"{rate * rng.uniform(0.4, 1.4):.2f}"
@@ -158,6 +176,24 @@ def random_rules(rng, classes):
     return rules
 
 
+def random_loss_rate_factors(rng, groups):
+    return [
+        {"group": group["group"], "year": year, "combined": f"{rng.uniform(0.3, 0.6):.4f}"}
+        for group in groups
+        for year in (2021, 2022, 2023)
+    ]
+
+
+def random_selections(rng, tables):
+    """Selects the manual rates of a few classes that have one."""
+    a_rated = {rule["class"] for rule in tables["rules"] if rule["rule"] == "a_rated"}
+    return "".join(
+        SELECTION.format(code=c["class"], rate=float(c["present_rate"]) * rng.uniform(0.8, 1.2))
+        for c in tables["classes"]
+        if c["class"] not in a_rated and rng.random() < 0.05
+    )
+
+
 def add_giant(rng, tables):
     """A big class that ignores the multiplier slows the balance, and so forces the search."""
     classes, experience = tables["classes"], tables["experience"]
@@ -176,7 +212,7 @@ def add_giant(rng, tables):
 
 def write_book(folder, seed):
     rng = random.Random(seed)
-    (folder / "filing.toml").write_text(random_settings(rng), encoding="utf-8")
+    settings = random_settings(rng)
     groups = random_groups(rng)
     classes = random_classes(rng, groups)
     tables = {
@@ -184,9 +220,11 @@ def write_book(folder, seed):
         "classes": classes,
         "experience": random_experience(rng, classes),
         "rules": random_rules(rng, classes),
+        "loss_rate_factors": random_loss_rate_factors(rng, groups),
     }
     if rng.random() < 0.35:
         add_giant(rng, tables)
+    (folder / "filing.toml").write_text(settings + random_selections(rng, tables), encoding="utf-8")
     for name, rows in tables.items():
         if rows:
             with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:

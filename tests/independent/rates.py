@@ -1,10 +1,10 @@
 """From the rates of units to each class's published values."""
 
-import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from fractions import Fraction
 
-from filing import Refused, label, mean, rounded
+from filing import Refused, mean, nearest, rounded
+from loadings import loadings, wage_table
 from units import rate_places
 
 EXPECTED = ("a1", "a2", "a3")
@@ -57,45 +57,13 @@ def base_rates(f, classes, rules):
     return {code: rate_of(code) for code in classes if rules.get(code, {}).get("rule") != "a_rated"}
 
 
-def nearest(value, step):
-    return rounded(value / step) * step
-
-
-def wage_table(f):
-    for row in f.table("wage_table"):
-        wage = row["present"] * f["construction/proposed_wage"] / f["construction/present_wage"]
-        step = f.get("construction/wage_step", Fraction(5, 100))
-        f.put(f"wage_table/{label(row['credit'])}/proposed", nearest(wage, step), 2)
-
-
-def loadings(f, classes):
-    """Returns each class's loading, and those that differ until the construction date."""
-    programs = defaultdict(list)
-    for row in f.table("programs"):
-        offset = row["premium"] / (row["premium"] - row["credits"] + row.get("debits", 0))
-        programs[row["group"]].append(
-            f.put(f"programs/{row['group']}/{row['program']}/offset", offset, 4)
-        )
-    offsets = {g: f.put(f"groups/{g}/program_offset", math.prod(programs[g]), 4) for g in programs}
-    credits = f.keyed("construction_credits", "class")
-    proposed, interim = {}, {}
-    for code, entry in classes.items():
-        loading = offsets.get(entry["group"], 1)
-        if row := credits.get(code):
-            interim[code] = rounded(loading * row["present_loading"], 4)
-            construction = row["premium"] / (row["premium"] - row["credits"])
-            loading *= f.put(f"construction_credits/{code}/loading", construction, 4)
-        if row or entry["group"] in offsets:
-            proposed[code] = f.put(f"classes/{code}/loading", loading, 4)
-        else:
-            proposed[code] = entry.get("loading", 1)
-    return proposed, interim
-
-
 def loss_rate_factors(f):
     """Returns each group's combined factors, the latest year first."""
     combined = defaultdict(list)
     for row in sorted(f.table("loss_rate_factors"), key=lambda row: -row["year"]):
+        if "combined" in row:
+            combined[row["group"]].append(row["combined"])
+            continue
         at = f"loss_rate_factors/{row['group']}/{row['year']}"
         allowance = f[f"groups/{row['group']}/off_balance"] / f["expenses/permissible_loss_ratio"]
         product = f.put(f"{at}/expense_allowance", allowance, 4)
@@ -107,11 +75,11 @@ def loss_rate_factors(f):
     return combined
 
 
-def minimum_premium(f, entry, special, manual):
-    """The minimum premium of one class, given its special case and every manual rate."""
+def minimum_premium(f, entry, special, rates):
+    """One class's minimum premium, from its special case and rates with no construction loading."""
     settings = f.section("minimum_premium")
     case = special.get("rule", entry["basis"])
-    rate = manual[entry["class"]] + manual.get(special.get("companion"), 0)
+    rate = rates[entry["class"]] + rates.get(special.get("companion"), 0)
     if case == "none":
         return 0
     if case == "per_capita":
@@ -122,20 +90,51 @@ def minimum_premium(f, entry, special, manual):
     return min(nearest(premium, settings.get("step", 5)), most)
 
 
-def schedule(f, table, codes, manual, classes):
-    """Records the values that follow from manual rates, for the classes named."""
+def unloaded_rates(f, base, loading):
+    """The base rates, with a selected manual rate worked back so that the rest follow it."""
+    unloaded = {}
+    for code, rate in base.items():
+        if (selected := f.selections.get(f"rates/{code}/manual_rate")) is not None:
+            rate = f.put(
+                f"base_rates/{code}/unloaded", selected / loading[code].whole, rate_places(f)
+            )
+        unloaded[code] = rate
+    return unloaded
+
+
+def schedule(f, table, codes, base, loading, classes):
+    """Records the published values of the classes named."""
     places, combined = rate_places(f), loss_rate_factors(f)
     to_loss_cost = f["expenses/loss_cost_ratio"] * f.get("surcharge/offset", 1)
     specials = f.keyed("minimum_premium_rules", "class")
+    for_minimum = {code: rounded(base[code] * loading[code].program, places) for code in base}
     for code in codes:
         row, source = f"{table}/{code}", classes[code].get("expected_from", code)
-        f.put(f"{row}/manual_rate", manual[code], places)
-        f.put(f"{row}/loss_cost", manual[code] * to_loss_cost, places)
+        rate, whole = base[code], loading[code].whole
+        f.put(f"{row}/manual_rate", rate * whole, places)
+        f.put(f"{row}/loss_cost", rounded(rate * to_loss_cost, places) * whole, places)
         for column, factor in zip(EXPECTED, combined[classes[source]["group"]]):
-            f.put(f"{row}/{column}", manual[source] * factor, places)
+            f.put(f"{row}/{column}", base[source] * factor, places)
         if "minimum_premium/multiplier" in f:
-            premium = minimum_premium(f, classes[code], specials.get(code, {}), manual)
+            premium = minimum_premium(f, classes[code], specials.get(code, {}), for_minimum)
             f.put(f"{row}/minimum_premium", premium, 0)
+
+
+def rate_changes(f, base, classes):
+    """Changes before loadings, with ruled classes in and each class in its own group."""
+    present, proposed = Counter(), Counter()
+    for code, rate in base.items():
+        entry = classes[code]
+        if "present_rate" not in entry:
+            continue
+        if entry["present_rate"]:
+            f.put(f"rate_changes/{code}/change", rounded(rate / entry["present_rate"], 4) - 1, 4)
+        in_group = f"group_changes/{entry['group']}/all_classes"
+        for total in (in_group, "statewide/all_classes_change"):
+            present[total] += entry["present_rate"] * entry["e3"]
+            proposed[total] += rate * entry["e3"]
+    for total in sorted(+present):
+        f.put(total, rounded(proposed[total] / present[total], 4) - 1, 4)
 
 
 def discontinued(f):
@@ -161,16 +160,11 @@ def carrier(f, codes):
 
 
 def rate_classes(f, classes, rules):
-    base = base_rates(f, classes, rules)
     proposed, interim = loadings(f, classes)
-    for table, codes, loading in (
-        ("rates", base, proposed),
-        ("interim_rates", interim, proposed | interim),
-    ):
-        manual = {
-            code: rounded(rate * loading[code], rate_places(f)) for code, rate in base.items()
-        }
-        schedule(f, table, codes, manual, classes)
+    base = unloaded_rates(f, base_rates(f, classes, rules), proposed)
+    schedule(f, "rates", base, base, proposed, classes)
+    schedule(f, "interim_rates", interim, base, proposed | interim, classes)
+    rate_changes(f, base, classes)
     discontinued(f)
     wage_table(f)
     if "carrier" in f.toml:

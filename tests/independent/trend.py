@@ -76,6 +76,8 @@ def project(f, years):
 
 def excess_load(f, years):
     limited, unlimited = (sum(f[f"projected/{b}/{p}/loss_ratio"] for p in PARTS) for b in BASES)
+    if "excess_load/excess_loss_factor" not in f:
+        f.put("excess_load/excess_loss_factor", f["excess_balance/ratio"], 4)
     factor = f["excess_load/excess_loss_factor"]
     direct = 0
     for year, row in years.items():

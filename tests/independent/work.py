@@ -14,7 +14,7 @@ sys.dont_write_bytecode = True
 
 from claims import class_experience
 from development import develop_all
-from excess import excess_values, tax_multiplier
+from excess import excess_values, size_of_loss, tax_multiplier
 from filing import Filing, Refused
 from indication import statewide
 from levels import common_level
@@ -34,7 +34,7 @@ SAMPLES = {
     "ultimates": r"/(2012|2020|2023)/",
     "loss_ratios": r"/limited/.*/(loss_ratio|severity)|/202[03]/trended",
     "policy_years": r"/(premium|frequency_index)",
-    "plan_risks": r"/R0",
+    "plan_risks": r"/R0|/modification",
     "disease_losses": r"/010",
     "translated": r"/0302/2022/(major|minor|temporary)/",
     "experience": r"/(0101|0302|0304)/(2018|2022)/",
@@ -55,6 +55,8 @@ def work(folder):
     f = Filing(folder)
     if f.table("triangles"):
         develop_all(f, common_level(f))
+    # The excess load takes its factor from the size of loss, which is then balanced to that load.
+    excess_ratio = size_of_loss(f) if f.table("claim_sizes") else None
     if f.table("policy_years"):
         projection(f)
         statewide(f)
@@ -63,8 +65,8 @@ def work(folder):
         sum_experience(f, classes, class_experience(f, classes))
         rate_units(f, form_units(f, classes, rules))
         rate_classes(f, classes, rules)
-    if f.table("claim_sizes"):
-        excess_values(f)
+    if excess_ratio:
+        excess_values(f, excess_ratio)
     if "tax_multiplier" in f.toml:
         tax_multiplier(f)
     return f
