@@ -161,9 +161,11 @@ def carrier(f, codes):
 
 def rate_classes(f, classes, rules):
     proposed, interim = loadings(f, classes)
-    base = unloaded_rates(f, base_rates(f, classes, rules), proposed)
+    unselected = base_rates(f, classes, rules)
+    base = unloaded_rates(f, unselected, proposed)
     schedule(f, "rates", base, base, proposed, classes)
-    schedule(f, "interim_rates", interim, base, proposed | interim, classes)
+    # A selection in `rates` holds only from the date of the new loadings.
+    schedule(f, "interim_rates", interim, base | {c: unselected[c] for c in interim}, proposed | interim, classes)
     rate_changes(f, base, classes)
     discontinued(f)
     wage_table(f)

@@ -66,8 +66,16 @@ pub fn set_loadings(work: &mut Work) -> Result<()> {
             );
             (!class.has("group")).then(|| problem.about(class.address("group")))
         })?;
+        let is_plain = |class: Row<'_>| !class.has("construction_loading");
+        let has_offset = |class: Row<'_>, work: &Work| {
+            work.table(&GROUPS)
+                .find(&class.values(&["group"]))
+                .is_some_and(|group| group.has("program_offset"))
+        };
+        work.among(&CLASSES, |class, work| is_plain(class) && has_offset(class, work))
+            .set("loading", offset.clone())?;
         work.on(&GROUPS).default("program_offset", 1)?;
-        work.only(&CLASSES, |class| !class.has("construction_loading")).set("loading", offset)?;
+        work.only(&CLASSES, is_plain).default("loading", offset)?;
     }
     let whole = loading(work, col("construction_loading"));
     work.only(&CLASSES, |class| class.has("construction_loading")).set("loading", whole)?;
