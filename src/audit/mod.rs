@@ -7,6 +7,7 @@ mod filing;
 mod lookup;
 mod pair;
 mod parts;
+mod passing;
 mod reproduce;
 mod solve;
 mod tie_out;

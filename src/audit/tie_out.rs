@@ -1,9 +1,11 @@
 //! Whether printed figures follow from printed inputs.
 
 use super::Filing;
-use crate::calc::{Address, Basis, Bound, Cell, Graph, Intervals, Marks, Number, Unit, Value};
+use super::passing::is_given;
+use crate::calc::{Address, Cell, Graph, Intervals, Marks, Number, Unit, Value};
 use crate::error::Result;
 use crate::filing::Published;
+use crate::ratemaking;
 
 /// How a printed figure stands against its computed value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,7 +13,7 @@ use crate::filing::Published;
 pub enum Verdict {
     /// Equal at the printed places.
     Exact,
-    /// Within what the rounding of published inputs allows.
+    /// Within what the rounding of published inputs allows, or no bounds on that can be found.
     Rounding,
     /// It differs, and the filing has a note on why.
     Explained,
@@ -71,7 +73,14 @@ impl Finding {
     }
 
     pub(crate) fn needs_attention(&self) -> bool {
-        self.verdict == Verdict::Differs || !self.note.is_empty()
+        self.verdict == Verdict::Differs || !self.note.is_empty() || self.is_undecided()
+    }
+
+    /// Whether it is unequal, with no bounds to tell if rounding is the cause.
+    pub(crate) fn is_undecided(&self) -> bool {
+        self.bounds.is_none()
+            && self.published != self.computed
+            && !matches!(self.verdict, Verdict::Differs | Verdict::Explained)
     }
 }
 
@@ -91,17 +100,20 @@ impl TieOut {
         self.findings.iter().filter(|finding| finding.verdict == verdict).count()
     }
 
-    pub(crate) fn of(filing: &Filing, published: &[Published]) -> Result<Self> {
+    /// `is_source` says whether an input that names a figure's address was worked back from that
+    /// very figure, and not from an amended filing's.
+    pub(crate) fn of(
+        filing: &Filing,
+        published: &[Published],
+        is_source: impl Fn(&Published) -> Result<bool>,
+    ) -> Result<Self> {
         let book = &filing.book;
         let graph = Graph::new(book)?;
         let cells: Vec<_> =
             published.iter().map(|figure| filing.locate(&figure.address)).collect::<Result<_>>()?;
-        let intervals = Intervals::of(&graph, cells.iter().copied())?;
-        let bases =
-            book.tables.iter().flat_map(|table| &table.columns).flat_map(|column| column.bases());
-        let implying: Vec<_> = bases
-            .filter_map(|basis| book.locate(basis.provenance()?.implied_from.as_ref()?))
-            .collect();
+        let mut intervals =
+            Intervals::of(&graph, cells.iter().copied(), ratemaking::certainties(book))?;
+        let implying = filing.implying();
 
         let finding = |(figure, cell): (&Published, Cell)| {
             let computed = book
@@ -115,26 +127,23 @@ impl TieOut {
             };
             let bounds =
                 bounds.map(|(low, high)| (low.round(figure.places), high.round(figure.places)));
-            let within = figure
-                .value
-                .number()
-                .zip(bounds)
-                .is_some_and(|(printed, (low, high))| (low..=high).contains(&printed));
-            let given = implying.contains(&cell) || is_given(&graph, cell);
-            let verdict = match computed == figure.value {
-                false if !within || given => {
-                    if figure.note.is_empty() {
-                        Verdict::Differs
-                    } else {
-                        Verdict::Explained
-                    }
+            let is_possible = match bounds {
+                _ if computed == figure.value => true,
+                Some((low, high)) => {
+                    figure.value.number().is_some_and(|printed| (low..=high).contains(&printed))
                 }
+                None => intervals.is_unbounded(cell),
+            };
+            let given = is_given(&graph, cell) || (implying.contains(&cell) && is_source(figure)?);
+            let verdict = match computed == figure.value {
+                _ if !is_possible && figure.note.is_empty() => Verdict::Differs,
+                _ if !is_possible => Verdict::Explained,
                 _ if given => Verdict::Input,
                 _ if book.marks(cell).is_illustrative() => Verdict::Illustrative,
                 true => Verdict::Exact,
                 false => Verdict::Rounding,
             };
-            Finding {
+            Ok(Finding {
                 address: figure.address.clone(),
                 published: figure.value.clone(),
                 computed,
@@ -148,21 +157,22 @@ impl TieOut {
                     ..book.column(cell).unit
                 },
                 cell,
-            }
+            })
         };
-        let mut findings: Vec<_> = published.iter().zip(cells).map(finding).collect();
+        let mut findings: Vec<_> =
+            published.iter().zip(cells).map(finding).collect::<Result<_>>()?;
         findings.sort_by_key(|finding| finding.cell);
         Ok(Self { filing: filing.name.clone(), findings })
     }
 }
 
-/// Whether the value is an input or a selection, or a bare copy of one.
-fn is_given(graph: &Graph<'_>, mut cell: Cell) -> bool {
-    while let (Basis::Formula(_), Some(formula)) = (graph.book.basis(cell), graph.formula(cell)) {
-        match graph.cell(formula, cell.row).filter(|_| matches!(formula, Bound::Cell { .. })) {
-            Some(copied) => cell = copied,
-            None => return false,
-        }
+impl Filing {
+    /// The values whose printed figures some input was worked back from.
+    pub(crate) fn implying(&self) -> Vec<Cell> {
+        let columns = self.book.tables.iter().flat_map(|table| &table.columns);
+        let named = columns
+            .flat_map(|column| column.bases())
+            .filter_map(|basis| basis.provenance()?.implied_from.as_ref());
+        named.filter_map(|address| self.book.locate(address)).collect()
     }
-    graph.book.basis(cell).provenance().is_some()
 }

@@ -107,6 +107,15 @@ impl<'a> Graph<'a> {
         }
     }
 
+    /// Every cell that the formula of `cell` could read.
+    pub fn reads(&self, cell: Cell) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        if let Some(formula) = self.formula(cell) {
+            self.reach(formula, cell.row, &mut |read| cells.push(read));
+        }
+        cells
+    }
+
     /// The computed cells behind `roots`, and those among them, each after its operands.
     pub fn order(&self, roots: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
         #[derive(Clone, Copy, PartialEq)]

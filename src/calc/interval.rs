@@ -1,68 +1,61 @@
 //! Formulas evaluated over the intervals that the rounding of printed inputs allows.
 
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::span::{Span, arithmetic, compare, flag_span, flags, hull, numbers};
 use super::{Aggregate, Basis, Bound, BoundRows, Cell, Graph, Number, Op, Places, Precedence};
-use super::{Style, Value};
+use super::{Search, Style, Value};
 use crate::error::Result;
 
-/// The most rounded inputs for which bounds are drawn closer, and the slices cut from each.
-const FEW_INPUTS: usize = 8;
-const SLICES: usize = 100;
+/// Of a condition: it need not hold, but may.
+const EITHER: (bool, bool) = (false, true);
+
+/// What a method knows of a book, beyond what its formulas show.
+#[derive(Debug, Default)]
+pub(crate) struct Certainties {
+    /// The tables and columns of settings, which are exact whatever places they were given.
+    pub settings: FxHashSet<(usize, usize)>,
+    pub searches: Vec<Search>,
+}
 
 /// The spans of some cells of a book. A cell with none could be anything.
 pub(crate) struct Intervals<'a> {
-    graph: &'a Graph<'a>,
-    spans: FxHashMap<Cell, Option<Span>>,
+    pub(super) graph: &'a Graph<'a>,
+    pub(super) spans: FxHashMap<Cell, Option<Span>>,
+    settings: FxHashSet<(usize, usize)>,
 }
 
 impl<'a> Intervals<'a> {
     /// Works out the spans of `cells` and of everything behind them.
-    pub fn of(graph: &'a Graph<'a>, cells: impl IntoIterator<Item = Cell>) -> Result<Self> {
-        Ok(Self::along(graph, &graph.order(cells)?, None))
+    pub fn of(
+        graph: &'a Graph<'a>,
+        cells: impl IntoIterator<Item = Cell>,
+        Certainties { settings, searches }: Certainties,
+    ) -> Result<Self> {
+        let (order, mut intervals) =
+            (graph.order(cells)?, Self { graph, spans: FxHashMap::default(), settings });
+        for &search in searches.iter().filter(|search| order.contains(&search.root)) {
+            intervals.bound_search(search)?;
+        }
+        intervals.work(&order);
+        Ok(intervals)
     }
 
-    /// Works through `order`, with one input held to a slice of its span if `slice` is given.
-    fn along(graph: &'a Graph<'a>, order: &[Cell], slice: Option<(Cell, Span)>) -> Self {
-        let spans = slice.into_iter().map(|(cell, span)| (cell, Some(span))).collect();
-        let mut intervals = Self { graph, spans };
+    /// Finds the spans that are not yet known of `order`, in which operands come first.
+    pub(super) fn work(&mut self, order: &[Cell]) {
         for &cell in order {
             if let (Basis::Formula(_), Some(formula)) =
-                (graph.book.basis(cell), graph.formula(cell))
+                (self.graph.book.basis(cell), self.graph.formula(cell))
+                && !self.spans.contains_key(&cell)
             {
-                intervals.spans.insert(cell, intervals.span(formula, cell.row));
+                self.spans.insert(cell, self.span(formula, cell.row));
             }
         }
-        intervals
     }
 
-    /// Closer bounds than [`Intervals::bounds`], for a value that rests on few rounded inputs.
-    ///
-    /// Plain intervals let an input that is used twice be high in one place and low in the other.
-    /// Cutting its span into slices takes most of that slack away, and loses no true value.
-    pub fn close_bounds(&self, cell: Cell) -> Option<(Number, Number)> {
-        let (graph, mut bounds) = (self.graph, self.bounds(cell)?);
-        let order = graph.order([cell]).ok()?;
-        let operands = order.iter().flat_map(|&cell| graph.operands(cell));
-        let given = operands.filter(|&cell| graph.book.basis(cell).provenance().is_some());
-        let rounded = given
-            .filter_map(|cell| Some((cell, self.bounds(cell).filter(|(low, high)| low < high)?)));
-        let rounded: BTreeMap<_, _> = rounded.collect();
-        for (&input, &(low, high)) in rounded.iter().filter(|_| rounded.len() <= FEW_INPUTS) {
-            let edge =
-                |at: usize| high.minus(low)?.times(at.into())?.over(SLICES.into())?.plus(low);
-            let slice = |at| {
-                let span = (edge(at)?.into(), edge(at + 1)?.into());
-                Self::along(graph, &order, Some((input, span))).bounds(cell)
-            };
-            let slices: Vec<_> = (0..SLICES).map(slice).collect::<Option<_>>()?;
-            let (low, high) = slices.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
-            bounds = (bounds.0.max(low), bounds.1.min(high));
-        }
-        Some(bounds)
+    /// Whether `cell` could be anything, for all that its intervals show.
+    pub fn is_unbounded(&self, cell: Cell) -> bool {
+        self.cell(cell).is_none_or(|(low, high)| low.number().is_none() && low != high)
     }
 
     /// The bounds of a number, if it has any.
@@ -70,19 +63,23 @@ impl<'a> Intervals<'a> {
         numbers(&self.cell(cell)?)
     }
 
-    fn cell(&self, cell: Cell) -> Option<Span> {
+    pub(super) fn cell(&self, cell: Cell) -> Option<Span> {
         if let Some(span) = self.spans.get(&cell) {
             return span.clone();
         }
         let book = self.graph.book;
-        let value = book.value(cell);
-        let places = book.basis(cell).provenance().map(|provenance| provenance.places);
+        let (value, style) = (book.value(cell), book.column(cell).unit.style);
+        // A count or a setting is exact, whatever its filing's figures were rounded to.
+        let is_exact =
+            || style == Style::Whole || self.settings.contains(&(cell.table, cell.column));
+        let provenance = book.basis(cell).provenance().filter(|_| !is_exact());
+        let places = provenance.map(|provenance| provenance.places);
         let (Some(number), Some(Places::Rounded(places))) = (value.number(), places) else {
             return Some((value.clone(), value.clone()));
         };
         let half = Number::from(5).shifted(-places - 1)?;
         // An amount or a count printed as 0 was not negative.
-        let floored = number.is_zero() && book.column(cell).unit.style == Style::Amount;
+        let floored = number.is_zero() && style == Style::Amount;
         let low = if floored { number } else { number.minus(half)? };
         Some((low.into(), number.plus(half)?.into()))
     }
@@ -90,6 +87,12 @@ impl<'a> Intervals<'a> {
     fn span(&self, formula: &Bound, row: usize) -> Option<Span> {
         match formula {
             Bound::Constant(value) => Some((value.clone(), value.clone())),
+            // Keys that could be others could find any row.
+            Bound::Cell { keys: Some(keys), .. }
+                if !keys.parts.iter().all(|key| self.is_certain(key, row)) =>
+            {
+                None
+            }
             Bound::Cell { .. } => match self.graph.cell(formula, row) {
                 Some(cell) => self.cell(cell),
                 None => Some((Value::Blank, Value::Blank)),
@@ -99,12 +102,16 @@ impl<'a> Intervals<'a> {
         }
     }
 
+    fn is_certain(&self, formula: &Bound, row: usize) -> bool {
+        self.span(formula, row).is_some_and(|(low, high)| low == high)
+    }
+
     fn call(&self, op: Op, operands: &[Bound], row: usize) -> Option<Span> {
         let span = |at: usize| self.span(&operands[at], row);
         let choose =
-            |then: &dyn Fn() -> Option<Span>, otherwise: &dyn Fn() -> Option<Span>| match flags(
-                &span(0)?,
-            ) {
+            |then: &dyn Fn() -> Option<Span>, otherwise: &dyn Fn() -> Option<Span>| match span(0)
+                .map_or(EITHER, |condition| flags(&condition))
+            {
                 (true, _) => then(),
                 (_, false) => otherwise(),
                 _ => hull(then()?, otherwise()?),
@@ -116,12 +123,63 @@ impl<'a> Intervals<'a> {
             Op::Or => choose(&|| certainly(true), &|| span(1)),
             Op::Not => choose(&|| certainly(false), &|| certainly(true)),
             Op::Given => certainly(!span(0)?.0.is_blank()),
-            Op::Found => span(0),
+            // From other inputs, the search would have tried other values.
+            Op::Found => span(0).filter(|_| self.is_certain(&operands[1], row)),
             _ if op.precedence() == Precedence::Comparison => {
-                Some(flag_span(compare(op, &span(0)?, &span(1)?)))
+                Some(flag_span(span(0).zip(span(1)).map_or(EITHER, |(a, b)| compare(op, &a, &b))))
             }
             _ => arithmetic(op, &(0..operands.len()).map(span).collect::<Option<Vec<_>>>()?),
         }
+    }
+
+    /// The rows of an aggregate that may meet its conditions, each with whether it must.
+    fn chosen(&self, rows: &BoundRows, row: usize) -> Option<Vec<(usize, bool)>> {
+        if !rows.matches.iter().all(|(_, value)| self.is_certain(value, row)) {
+            return None;
+        }
+        let limits = rows.conditions.iter().map(|(column, op, limit)| {
+            let extreme =
+                (*op == Op::Equal).then(|| self.only_extreme(limit, (rows.table, *column), row));
+            (*column, *op, self.span(limit, row), extreme.flatten())
+        });
+        let limits: Vec<_> = limits.collect();
+        let test = |member| {
+            let (mut certain, mut possible) = (true, true);
+            for (column, op, limit, extreme) in &limits {
+                let (must, may) = match (
+                    self.cell(Cell { table: rows.table, row: member, column: *column }),
+                    limit,
+                ) {
+                    _ if *extreme == Some(member) => (true, true),
+                    (Some(value), Some(limit)) => compare(*op, &value, limit),
+                    _ => EITHER,
+                };
+                (certain, possible) = (certain && must, possible && may);
+            }
+            possible.then_some((member, certain))
+        };
+        Some(self.graph.members(rows, row).into_iter().filter_map(test).collect())
+    }
+
+    /// If `limit` is the highest or lowest of this very column, the one row that can be it. That row
+    /// equals the limit however wide its span.
+    fn only_extreme(
+        &self,
+        limit: &Bound,
+        (table, column): (usize, usize),
+        row: usize,
+    ) -> Option<usize> {
+        let Bound::Over(Aggregate::Highest | Aggregate::Lowest, columns, rows) = limit else {
+            return None;
+        };
+        let extreme =
+            self.span(limit, row).filter(|_| rows.table == table && columns[..] == [column])?;
+        let mut rivals = self.chosen(rows, row)?;
+        rivals.retain(|&(row, _)| {
+            self.cell(Cell { table, row, column })
+                .is_none_or(|own| compare(Op::Equal, &own, &extreme).1)
+        });
+        if let [(only, true)] = rivals[..] { Some(only) } else { None }
     }
 
     fn aggregate(
@@ -137,16 +195,16 @@ impl<'a> Intervals<'a> {
             Aggregate::Product => Some(point(1)),
             _ => None,
         };
-        for member in self.graph.members(rows, row) {
+        let mut chosen = self.chosen(rows, row)?;
+        // Only from a row that is sure to count can the result be sure not to be blank.
+        let last_certain = chosen.iter().rposition(|&(_, certain)| certain);
+        match (aggregate, last_certain) {
+            (Aggregate::Lookup, Some(last)) => _ = chosen.drain(..last),
+            (Aggregate::Lowest | Aggregate::Highest, Some(last)) => chosen.swap(0, last),
+            _ => {}
+        }
+        for (member, certain) in chosen {
             let cell = |column| self.cell(Cell { table: rows.table, row: member, column });
-            let (mut certain, mut possible) = (true, true);
-            for (column, op, limit) in &rows.conditions {
-                let (must, may) = compare(*op, &cell(*column)?, &self.span(limit, row)?);
-                (certain, possible) = (certain && must, possible && may);
-            }
-            if !possible {
-                continue;
-            }
             let mut term = point(1);
             for (at, &column) in columns.iter().enumerate() {
                 term = if at == 0 {

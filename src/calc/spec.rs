@@ -107,6 +107,8 @@ pub(crate) struct Field {
     pub divisor: Option<&'static str>,
     /// What may stand in place of a number.
     pub instead: Instead,
+    /// Whether it is chosen and not measured, so that it is exact among rounded figures.
+    pub is_setting: bool,
 }
 
 const fn field(name: &'static str, label: &'static str, unit: Unit, role: Role) -> Field {
@@ -121,6 +123,7 @@ const fn field(name: &'static str, label: &'static str, unit: Unit, role: Role) 
         aliases: &[],
         divisor: None,
         instead: Instead::Nothing,
+        is_setting: false,
     }
 }
 
@@ -132,6 +135,11 @@ pub(crate) const fn required(name: &'static str, label: &'static str, unit: Unit
 /// A column that may be given.
 pub(crate) const fn optional(name: &'static str, label: &'static str, unit: Unit) -> Field {
     field(name, label, unit, Role::Optional)
+}
+
+/// A column that may be given, and is chosen and not measured.
+pub(crate) const fn setting(name: &'static str, label: &'static str, unit: Unit) -> Field {
+    Field { is_setting: true, ..optional(name, label, unit) }
 }
 
 /// A column that only the method fills.

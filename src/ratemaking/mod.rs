@@ -3,6 +3,7 @@
 //! Nothing here does I/O or reads a clock. A step never works out a number: it gives
 //! [`work::Work`] an expression, and may read results only to choose rows and formulas.
 
+mod certain;
 mod classes;
 mod experience;
 mod filing;
@@ -16,6 +17,7 @@ use std::sync::LazyLock;
 
 use crate::calc::{Address, Book, Selections, Spec};
 use crate::error::{Problem, Result};
+pub(crate) use certain::{certainties, is_forced, scaled_to};
 pub(crate) use classes::inputs::CATEGORIES;
 pub(crate) use classes::rates::RATES;
 use stage::Stage;

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Workspace;
 use crate::audit::{self, Check, Outcome, Reproduction, TieOut, Verification};
 use crate::error::{Error, Result, quoted};
-use crate::filing::{Folder, Lock, decode};
+use crate::filing::{Folder, Lock, Published, decode};
 use crate::ledger::{Checked, Damage, Entry, Signers};
 
 impl Workspace {
@@ -84,8 +84,26 @@ impl Workspace {
     }
 
     pub(crate) fn tie_out_filing(&self, filing: &crate::Filing) -> Result<TieOut> {
-        let published = filing.entry.as_ref().map(|entry| self.published(entry)).transpose()?;
-        TieOut::of(filing, &published.unwrap_or_default())
+        let Some(entry) = &filing.entry else { return TieOut::of(filing, &[], |_| Ok(true)) };
+        // An inherited input was worked back from the amended filing's figure, if that printed one.
+        let is_source = |figure: &Published| {
+            for earlier in &self.lineage(entry.clone())?[1..] {
+                let is_other =
+                    |own: &Published| own.address == figure.address && own.value != figure.value;
+                if self.published(earlier)?.iter().any(is_other) {
+                    let earlier = self.load(earlier, |_| true)?;
+                    if earlier
+                        .implying()
+                        .iter()
+                        .any(|&cell| earlier.book.address(cell) == figure.address)
+                    {
+                        return Ok(false);
+                    }
+                }
+            }
+            Ok(true)
+        };
+        TieOut::of(filing, &self.published(entry)?, is_source)
     }
 
     /// Each piece of damage in words, down to the value where that can be told.

@@ -5,6 +5,7 @@
 mod amendments;
 mod archive;
 mod bad_folders;
+mod bounds;
 mod built_in;
 mod claims;
 mod class_rates;

@@ -16,6 +16,8 @@ pub(crate) struct TieOutView<'a> {
     pub in_full: bool,
 }
 
+const UNDECIDED: &str = "These are not equal. No bounds could be found for them, so rounding in the inputs is neither shown to be the cause nor ruled out.";
+
 fn line(finding: &Finding) -> Vec<Shown> {
     let number = |value, marks| Shown::number(finding.unit.show(value, 0), marks);
     vec![
@@ -65,21 +67,21 @@ impl View for TieOutView<'_> {
         // Figures that share a note are one finding.
         let mut noted: Vec<(&str, Vec<&Finding>)> = Vec::new();
         for finding in findings.iter().filter(|finding| finding.needs_attention()) {
+            let note = match finding.note.as_str() {
+                "" if finding.is_undecided() => UNDECIDED,
+                "" => "These differ, and the filing has no note on why.",
+                note => note,
+            };
             match noted
                 .iter_mut()
-                .find(|(note, own)| *note == finding.note && own[0].exhibit() == finding.exhibit())
+                .find(|(known, own)| *known == note && own[0].exhibit() == finding.exhibit())
             {
                 Some((_, own)) => own.push(finding),
-                None => noted.push((&finding.note, vec![finding])),
+                None => noted.push((note, vec![finding])),
             }
         }
-        noted.sort_by_key(|(note, own)| (!note.is_empty(), own[0].exhibit()));
+        noted.sort_by_key(|(_, own)| (!own[0].note.is_empty(), own[0].exhibit()));
         for (note, own) in noted {
-            let note = if note.is_empty() {
-                "These differ, and the filing has no note on why."
-            } else {
-                note
-            };
             screen
                 .heading(own[0].exhibit())
                 .text(note)

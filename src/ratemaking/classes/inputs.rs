@@ -19,8 +19,8 @@ pub const CLASS_RATES: Spec = Spec {
     title: "Settings of the class procedure",
     keys: &[],
     columns: &[
-        optional("swing", "Swing around the group's change", PERCENT).within(Range::Between(0, 10)),
-        optional("balance_tolerance", "Balance tolerance", FACTOR).share(),
+        setting("swing", "Swing around the group's change", PERCENT).within(Range::Between(0, 10)),
+        setting("balance_tolerance", "Balance tolerance", FACTOR).share(),
         optional("test_scope", "Scope of steps 5 to 7", NAME).one_of(&["group", "statewide"]),
         optional("pure_premium_places", "Places of a pure premium", WHOLE)
             .within(Range::Between(0, 8)),

@@ -8,9 +8,9 @@ const CLAIM_LIMITS: Spec = Spec {
     keys: &[],
     columns: &[
         optional("average_claim", "Average serious claim", AMOUNT).positive(),
-        optional("multiple", "Multiple of it taken as unity", decimal(2)).positive(),
+        setting("multiple", "Multiple of it taken as unity", decimal(2)).positive(),
         computed("unity", "Limit at a relativity of 1", AMOUNT),
-        optional("accident_multiple", "Per accident limit ÷ per claim limit", decimal(2))
+        setting("accident_multiple", "Per accident limit ÷ per claim limit", decimal(2))
             .within(Range::Between(1, 100)),
     ],
 };

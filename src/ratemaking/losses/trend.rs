@@ -32,7 +32,7 @@ pub const POLICY_YEARS: Spec = Spec {
     keys: &[YEAR],
     columns: &[
         required("expected_losses", "Expected losses at a constant rate level", AMOUNT).positive(),
-        optional("weight", "Weight in the projection", PERCENT).share(),
+        setting("weight", "Weight in the projection", PERCENT).share(),
         computed("premium", "Ultimate premium, on level", AMOUNT),
         computed("frequency", "Claims per million of expected losses", FACTOR),
         computed("frequency_index", "Frequency ÷ the latest year's", FACTOR),
@@ -83,7 +83,7 @@ const TREND: Spec = Spec {
         optional("years", "Latest years to fit, before any are dropped", WHOLE)
             .within(Range::Between(2, 200)),
         optional("drop_high_low", "Drop the highest and lowest", FLAG),
-        optional("cpi_weight", "Weight on the CPI-U trend", PERCENT).share(),
+        setting("cpi_weight", "Weight on the CPI-U trend", PERCENT).share(),
         HIGH_YEAR,
         LOW_YEAR,
         POINTS,

@@ -17,7 +17,7 @@ const CONSTRUCTION: Spec = Spec {
         optional("present_wage", "Average weekly wage behind the present table", DOLLARS)
             .positive(),
         optional("proposed_wage", "Latest average weekly wage", DOLLARS).positive(),
-        optional("wage_step", "Step of an hourly wage", DOLLARS).positive(),
+        setting("wage_step", "Step of an hourly wage", DOLLARS).positive(),
     ],
 };
 

@@ -23,11 +23,11 @@ const PLAN: Spec = Spec {
     title: "Limits on a modification",
     keys: &[],
     columns: &[
-        optional("g", "G, in the highest modification", decimal(2)).positive(),
-        optional("highest_base", "Highest modification of the smallest risk", decimal(2))
+        setting("g", "G, in the highest modification", decimal(2)).positive(),
+        setting("highest_base", "Highest modification of the smallest risk", decimal(2))
             .within(Range::Between(1, 10)),
-        optional("highest_slope", "Its rise for each unit of E ÷ G", FACTOR).share(),
-        optional("highest_rise", "Most that it may exceed the prior one by", PERCENT)
+        setting("highest_slope", "Its rise for each unit of E ÷ G", FACTOR).share(),
+        setting("highest_rise", "Most that it may exceed the prior one by", PERCENT)
             .within(Range::Between(0, 10)),
     ],
 };

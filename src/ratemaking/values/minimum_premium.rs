@@ -11,12 +11,12 @@ const MINIMUM: Spec = Spec {
     title: "Minimum premium formula",
     keys: &[],
     columns: &[
-        optional("multiplier", "Multiplier of the rate", AMOUNT).not_negative(),
-        optional("expense_constant", "Expense constant", AMOUNT).not_negative(),
-        optional("maximum", "Maximum", AMOUNT).positive(),
-        optional("step", "Rounded to the nearest", AMOUNT).positive(),
-        optional("farm_share", "Share of the multiplier for farms", PERCENT).share(),
-        optional("federal_maximum", "Maximum for federal classes", AMOUNT).positive(),
+        setting("multiplier", "Multiplier of the rate", AMOUNT).not_negative(),
+        setting("expense_constant", "Expense constant", AMOUNT).not_negative(),
+        setting("maximum", "Maximum", AMOUNT).positive(),
+        setting("step", "Rounded to the nearest", AMOUNT).positive(),
+        setting("farm_share", "Share of the multiplier for farms", PERCENT).share(),
+        setting("federal_maximum", "Maximum for federal classes", AMOUNT).positive(),
     ],
 };
 

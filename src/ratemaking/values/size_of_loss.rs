@@ -12,7 +12,7 @@ pub const SIZE_OF_LOSS: Spec = Spec {
     name: "size_of_loss",
     title: "Size of loss distributions",
     keys: &[],
-    columns: &[optional("threshold", "Claims are fitted from this size up", AMOUNT).positive()],
+    columns: &[setting("threshold", "Claims are fitted from this size up", AMOUNT).positive()],
 };
 
 pub const SIZES: Spec = Spec {

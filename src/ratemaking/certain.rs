@@ -1,0 +1,44 @@
+//! What the method makes certain, which a tie-out cannot see in the formulas.
+
+use crate::calc::{Book, Cell, Certainties, Row, Search};
+
+/// The settings of `book`, and each balancing with the flag that proves it.
+pub(crate) fn certainties(book: &Book) -> Certainties {
+    let search = |group: Row<'_>| {
+        let at = |column| book.at(group.address(column).as_str());
+        Some(Search { root: at("rate_test")?, proof: at("balanced")? })
+    };
+    let settings = super::catalog().iter().flat_map(|spec| {
+        spec.fields().filter(|field| field.is_setting).filter_map(|field| {
+            let table = book.position(spec.name)?;
+            Some((table, book.tables[table].position(field.name)?))
+        })
+    });
+    Certainties {
+        settings: settings.collect(),
+        searches: book.rows("groups").filter_map(search).collect(),
+    }
+}
+
+fn column_of(book: &Book, cell: Cell) -> (&str, &str) {
+    (&book.tables[cell.table].name, &book.column(cell).name)
+}
+
+/// The value that the method makes `cell` come out at, if it scales it to one.
+pub(crate) fn scaled_to(book: &Book, cell: Cell) -> Option<Cell> {
+    let is_index = column_of(book, cell) == ("indexes", "adjusted");
+    is_index.then(|| book.at(&format!("units/{}/rate", book.row(cell).key())))?
+}
+
+/// Whether the method makes `cell` what it is, whatever the inputs.
+pub(crate) fn is_forced(book: &Book, cell: Cell) -> bool {
+    match column_of(book, cell) {
+        ("rate_of_return", "residual") => true,
+        // The provision for loss is what the others leave, unless it is given.
+        ("provisions", "total") => {
+            let loss = book.at(book.row(cell).address("loss").as_str());
+            loss.is_some_and(|loss| book.basis(loss).provenance().is_none())
+        }
+        _ => false,
+    }
+}
