@@ -32,12 +32,14 @@ pub(super) const SUMMARY: Spec = Spec {
     keys: &[],
     columns: &[
         optional("residual_change", "Residual market rates, collectible", CHANGE),
-        computed("loss_cost_change", "Voluntary loss costs, collectible", CHANGE),
-        computed("residual_manual_change", "Residual market rates, manual", CHANGE),
-        computed("loss_cost_manual_change", "Voluntary loss costs, manual", CHANGE),
-        computed("present_multiplier", "Loss cost multiplier, present", FACTOR),
-        computed("multiplier", "Loss cost multiplier, proposed", FACTOR),
-        computed("multiplier_with_surcharge", "Loss cost multiplier, with surcharge", FACTOR),
+        optional("loss_cost_change", "Voluntary loss costs, collectible", CHANGE),
+        optional("residual_manual_change", "Residual market rates, manual", CHANGE),
+        optional("loss_cost_manual_change", "Voluntary loss costs, manual", CHANGE),
+        optional("present_multiplier", "Loss cost multiplier, present", FACTOR)
+            .within(Range::Multiplier),
+        optional("multiplier", "Loss cost multiplier, proposed", FACTOR).within(Range::Multiplier),
+        optional("multiplier_with_surcharge", "Loss cost multiplier, with surcharge", FACTOR)
+            .within(Range::Multiplier),
     ],
 };
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::RATES;
 use super::filing::SUMMARY;
-use crate::calc::{Basis, Book, Expr, Graph, Row, Selections, Spec, Style, Table, Value};
+use crate::calc::{Address, Basis, Book, Expr, Graph, Row, Selections, Spec, Style, Table, Value};
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 
 /// A filing's tables, as far as they have been computed.
@@ -142,6 +142,10 @@ impl<'a> Work<'a> {
                     "this is an input, and a selection replaces only a computed value",
                     "give the input its new value instead",
                 ),
+                Some(Basis::None) | None if can_be_given(address) => Problem::new(
+                    "this is selected, but the filing has no data to compute it from",
+                    "give it as an input instead",
+                ),
                 _ => Problem::new(
                     "this is selected, but the filing computes no such value",
                     book.remedy_for(address),
@@ -170,6 +174,14 @@ impl<'a> Work<'a> {
         });
         Ok(self.book)
     }
+}
+
+/// Whether `address` is an input of a section.
+fn can_be_given(address: &Address) -> bool {
+    let sections = super::catalog().iter().filter(|spec| spec.keys.is_empty());
+    sections
+        .flat_map(|spec| spec.inputs().map(|field| spec.address(&[], field.name)))
+        .any(|own| own == *address)
 }
 
 /// A selected headline that no class rate rests on would look as if it had been applied.

@@ -28,7 +28,7 @@ fn the_made_up_tables_are_what_their_generator_gives() {
 #[test]
 fn each_reproduces_against_its_lock() {
     let sandbox = Sandbox::new();
-    for id in ["2501", "2501-amended", "2403", "dec-2022", "example"] {
+    for id in ["2501", "2501-amended", "2403", "2304", "2304-amended", "dec-2022", "example"] {
         let reproduction = sandbox.workspace().reproduce(id).unwrap();
         assert!(reproduction.is_reproduced(), "{reproduction:#?}");
         assert!(
@@ -66,6 +66,20 @@ fn the_headline_changes_are_the_printed_ones() {
     let shares: Vec<_> =
         why.shares.iter().map(|share| format!("{} {}", share.label, share.amount)).collect();
     assert_eq!(shares, ["Selection of summary/residual_change -0.0337"]);
+}
+
+#[test]
+fn a_filing_known_only_by_its_headlines_is_archived_and_diffed() {
+    let sandbox = Sandbox::new();
+    assert_has(
+        &sandbox.ok("diff 2304 2304-amended"),
+        &["-11.18% -13.85% -2.67 pts", "-7.24% -10.03% -2.79 pts"],
+    );
+
+    sandbox.write("f/filing.toml", "id = \"f\"\n[[selection]]\naddress = \"summary/loss_cost_change\"\nvalue = 0\nreason = \"r\"\n");
+    assert_has(&sandbox.refusal("f"), &["give it as an input"]);
+    sandbox.write("f/filing.toml", "id = \"f\"\namends = \"2501\"\nsummary.loss_cost_change = 0\n");
+    assert_has(&sandbox.refusal("f"), &["also has the data to compute it"]);
 }
 
 #[test]

@@ -100,7 +100,7 @@ fn carry_to_markets(work: &mut Work) -> Result<()> {
     }
     let manual = |collectible| (1 + col(collectible)) * (1 + INDICATION.get("off_balance_change"));
     work.on(&SUMMARY).set("residual_manual_change", factor(manual("residual_change")) - 1)?;
-    if loss_costs {
+    if work.has(&SUMMARY, "loss_cost_change") {
         surcharge::default_offset(work)?;
         work.on(&SURCHARGE).default("present_offset", col("offset"))?;
         let level =
