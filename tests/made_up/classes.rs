@@ -40,6 +40,33 @@ const CLASS_BOOK: [(&str, &str, &str); 22] = [
     ("7453", "miscellaneous", "index,7424,0.1225"),
     ("9985", "miscellaneous", "a_rated,,"),
 ];
+/// The rates that the Class Book prints for December 2024, which are the present ones of 2501. The
+/// last four are not printed, and are made up so that their shares come to the printed rates.
+const PRESENT_RATES: [(&str, f64); 21] = [
+    ("0175", 0.60),
+    ("0176", 0.25),
+    ("0309", 2.14),
+    ("0464", 2.16),
+    ("0625", 3.35),
+    ("0643", 7.82),
+    ("0670", 4.44),
+    ("0681", 4.44),
+    ("0809", 2.62),
+    ("0811", 5.20),
+    ("0992", 2.62),
+    ("4777", 5.20),
+    ("7413", 0.45),
+    ("7421", 0.54),
+    ("7424", 1.28),
+    ("7445", 0.34),
+    ("7453", 0.10),
+    ("0512", 3.00),
+    ("0513", 2.50),
+    ("0647", 5.21),
+    ("7405", 1.02),
+];
+/// The Class Book says that these are too small to review, even together.
+const NON_REVIEWED: [&str; 2] = ["0670", "0681"];
 const PER_CAPITA: [&str; 4] = ["0908", "0909", "0912", "0913"];
 
 struct Class {
@@ -67,7 +94,14 @@ pub fn filing_2501(group_moves: &str) -> Files {
         let direct = class.code.parse::<u32>().unwrap() - 2000;
         class.rule = format!("share,{direct:04},{:.2}", random.between(1.1, 1.7));
     }
-    tables(&classes, &mut random)
+    let mut files = tables(&classes, &mut random);
+    let with_lender = |row: &str| match &row[..4] {
+        "clas" => format!("{row},expected_from\n"),
+        "0643" => format!("{row},0647\n"),
+        _ => format!("{row},\n"),
+    };
+    files.insert("classes.csv", files["classes.csv"].lines().map(with_lender).collect());
+    files
 }
 
 /// A whole filing of `count` classes in five groups, one in twenty of them a share.
@@ -99,13 +133,16 @@ pub fn book(id: &str, count: usize, seed: u64) -> Files {
 
 /// A class's present rate. One that follows another's is in step with it, as it would be.
 fn present_rate(class: &Class, own: &[(&str, f64)]) -> f64 {
-    let rate_of = |code: &str| own[own.binary_search_by_key(&code, |(code, _)| code).unwrap()].1;
+    let printed =
+        |code: &str| PRESENT_RATES.iter().find(|(own, _)| *own == code).map(|(_, rate)| *rate);
+    let rate_of = |code: &str| {
+        printed(code)
+            .unwrap_or_else(|| own[own.binary_search_by_key(&code, |(code, _)| code).unwrap()].1)
+    };
     match class.rule.split(',').collect::<Vec<_>>()[..] {
-        ["pool", lead, _] => rate_of(lead),
-        ["share", of, value] => {
-            rate_of(if of == "4777" { "0811" } else { of }) * value.parse().unwrap_or(1.0 / 3.0)
+        ["share", of, value] if printed(&class.code).is_none() => {
+            rate_of(of) * value.parse::<f64>().unwrap()
         }
-        ["index", _, value] => value.parse::<f64>().unwrap(),
         _ => rate_of(&class.code),
     }
 }
@@ -150,6 +187,8 @@ fn tables(classes: &[Class], random: &mut Random) -> Files {
 
         let mut units = if per_capita(class) {
             random.between(150.0, 900.0)
+        } else if NON_REVIEWED.contains(&code.as_str()) {
+            2e4 * random.skewed(2)
         } else {
             usual(class).2 * 1e4 * random.skewed(7)
         };

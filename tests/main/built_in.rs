@@ -57,15 +57,44 @@ fn the_headline_changes_are_the_printed_ones() {
             ("approval/carrier_deadline", "2025-12-19"),
         ],
     );
-    assert_eq!(filed.figures().filter(|figure| figure.reason.is_some()).count(), 0);
-    let selections: Vec<_> = approved.figures().filter_map(|figure| figure.indicated).collect();
-    assert_eq!(selections.iter().map(ToString::to_string).collect::<Vec<_>>(), ["-0.0571"]);
+    let indicated = |filing: &rateledger::Filing| -> Vec<_> {
+        filing.figures().filter_map(|figure| Some(figure.indicated?.to_string())).collect()
+    };
+    assert_eq!(indicated(&filed), ["2362670"]);
+    assert_eq!(indicated(&approved), ["-0.0571", "2362670"]);
 
     let why =
         Diff::between(&filed, &approved).why(&"summary/residual_change".parse().unwrap()).unwrap();
     let shares: Vec<_> =
         why.shares.iter().map(|share| format!("{} {}", share.label, share.amount)).collect();
     assert_eq!(shares, ["Selection of summary/residual_change -0.0337"]);
+}
+
+#[test]
+fn the_filings_hold_what_the_documents_say_of_single_classes() {
+    let sandbox = Sandbox::new();
+    let [filed, last_year] = ["2501", "2403"].map(|id| sandbox.workspace().filing(id).unwrap());
+    assert_values(
+        &filed,
+        &[
+            ("loss_limit/prospective", "1979451"),
+            ("units/0670/reviewed", "no"),
+            ("classes/0681/unit", "0670"),
+        ],
+    );
+    for filing in [&filed, &last_year] {
+        assert_values(filing, &[("classes/0643/expected_from", "0647")]);
+    }
+    let printed = rows_of(project("filings/2403/published.csv"));
+    let selections = printed.iter().filter(|row| row["address"].starts_with("base_rates/"));
+    assert_eq!(selections.clone().count(), 17);
+    for row in selections {
+        let address =
+            row["address"].replace("base_rates", "classes").replace("/rate", "/present_rate");
+        let present = filed.get(&address.parse().unwrap()).unwrap();
+        assert_eq!(present.value.number(), rateledger::Number::parse(&row["value"]), "{address}");
+        assert!(present.marks.is_empty());
+    }
 }
 
 #[test]

@@ -72,7 +72,7 @@ fn the_documents_own_disagreements_are_reported() {
                 ("component_total/compounded", Rounding),
                 ("component_subtotals/other/sum", Rounding),
                 ("indication/excess_load", Explained),
-                ("loss_limit/prospective", Explained),
+                ("loss_limit/prospective", Input),
             ],
         ),
     ];
