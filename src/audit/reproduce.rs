@@ -1,6 +1,6 @@
 //! Whether a filing's stored results follow from its stored inputs.
 
-use super::{Filing, Pair};
+use super::{ChangeKind, Filing, Pair};
 use crate::calc::{Book, Graph};
 use crate::error::Result;
 use crate::filing::{Inputs, Lock};
@@ -130,7 +130,9 @@ fn rerun(filing: &Filing) -> (Outcome, String) {
         );
     }
     let pairs = Pair::differing(&filing.book, &book);
-    let values = pairs.first().map_or("every value is the same".into(), |pair| {
+    // A value that moved says more than one that a later method added.
+    let moved = pairs.iter().find(|pair| pair.kind() == ChangeKind::Changed);
+    let values = moved.or(pairs.first()).map_or("every value is the same".into(), |pair| {
         let (either, cell) = pair.either(&filing.book, &book);
         let value = |book: &Book, cell: Option<_>| {
             cell.map_or("nothing".into(), |cell| book.value(cell).to_string())
@@ -154,6 +156,10 @@ fn compare_lock(filing: &Filing, lock: &Lock) -> (Outcome, String) {
         return (Outcome::Passed, "filing.lock pins the same hashes".into());
     }
     let differences = format!("filing.lock pins other hashes ({})", hashes.join(", "));
+    if lock.method > filing.method {
+        let later = format!("from method {}, which is later than this record's", lock.method);
+        return (Outcome::Noted, format!("{differences}, {later}"));
+    }
     if lock.method != filing.method && !hashes.contains(&"inputs") {
         return (
             Outcome::Noted,

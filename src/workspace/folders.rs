@@ -6,7 +6,7 @@ use include_dir::{Dir, include_dir};
 
 use super::Workspace;
 use crate::error::Result;
-use crate::filing::{Folder, Heading, MANIFEST, is_id};
+use crate::filing::{Folder, Heading, LOCK, MANIFEST, is_id};
 use crate::ledger::{Block, Entry, Listing, sha256};
 
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/filings");
@@ -38,8 +38,11 @@ pub(super) fn known_ids() -> impl Iterator<Item = String> {
     let on_disk =
         std::fs::read_dir(FILINGS).into_iter().flatten().flatten().map(|entry| entry.path());
     let on_disk = on_disk.filter(|path| path.join(MANIFEST).is_file());
-    let paths = on_disk.chain(BUILT_IN.dirs().map(|dir| dir.path().to_owned()));
-    paths.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned()))
+    on_disk.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned())).chain(built_in_ids())
+}
+
+pub(super) fn built_in_ids() -> impl Iterator<Item = String> {
+    BUILT_IN.dirs().map(|dir| dir.path().display().to_string())
 }
 
 /// Each file's name and hash.
@@ -109,7 +112,11 @@ impl Workspace {
     pub(super) fn warn_if_stale(&mut self, entry: &Entry) {
         let (name, id) = (entry.name(), &entry.filing);
         match self.is_stale(entry) {
-            Ok(None) => {}
+Ok(None) if self.is_old_built_in(entry) => self.notice(
+    format!("{name} is the built-in filing of an earlier release, and this release has a corrected one"),
+    format!("run `rateledger record --built-in {id}` to add it as a new version; {name} stays as it is"),
+),
+Ok(None) => {}
             Ok(Some(path)) => self.notice(
                 format!("the folder {path} no longer matches its record; this is {name} as recorded"),
                 format!("run `rateledger record {path}` to make a new version of {id}"),
@@ -120,6 +127,20 @@ impl Workspace {
                 "run `rateledger record` on it to see them",
             ),
         }
+    }
+
+    /// Whether `entry` came from the built-in filings, and today's gives another root hash.
+    pub(super) fn is_old_built_in(&self, entry: &Entry) -> bool {
+        let lock = BUILT_IN
+            .get_file(Path::new(&entry.filing).join(LOCK))
+            .and_then(|file| file.contents_utf8());
+        lock.is_some_and(|lock| !lock.contains(&entry.root))
+            && entry.action == "record"
+            && self
+                .ledger
+                .store
+                .details(entry)
+                .is_ok_and(|details| details.get("folder").is_empty())
     }
 
     fn is_stale(&self, entry: &Entry) -> Result<Option<String>> {

@@ -8,7 +8,7 @@ use jiff::civil::Date;
 use super::draft::{Draft, Drafter, Parent};
 use super::writer::Writer;
 use super::{Workspace, folders, split_version};
-use crate::error::{Error, ErrorKind, Problem, Result};
+use crate::error::{Error, ErrorKind, Problem, Result, quoted};
 use crate::filing::{Folder, Heading, LOCK, Lock, schedule_folder};
 use crate::ledger::Entry;
 use crate::ratemaking::{METHOD, RATES};
@@ -43,6 +43,29 @@ impl Workspace {
     /// As [`Workspace::record`], and writes each folder's `filing.lock`.
     pub fn record_and_lock<P: AsRef<Path>>(&mut self, folders: &[P]) -> Result<Vec<Recorded>> {
         self.record_folders(folders, true)
+    }
+
+    /// Records filings that are built into this release, each with any that it amends.
+    pub(crate) fn record_built_in(&mut self, ids: &[String]) -> Result<Vec<Recorded>> {
+        let mut wanted: Vec<Folder> = Vec::new();
+        for id in ids {
+            let (mut next, place) = (Some(id.clone()), wanted.len());
+            while let Some(id) = next {
+                let folder = folders::built_in(&id).ok_or_else(|| {
+                    let ids: Vec<_> = folders::built_in_ids().collect();
+                    Error::new(
+                        format!("there is no built-in filing {}", quoted(&id)),
+                        format!("they are {}", ids.join(", ")),
+                    )
+                })?;
+                next = Heading::of(&folder)?.amends.map(|(name, _)| name);
+                if !wanted.contains(&folder) {
+                    wanted.insert(place, folder);
+                }
+            }
+        }
+        let drafts = self.draft_all(wanted)?;
+        self.commit(&drafts, "record", false)
     }
 
     /// Archives a published rate schedule as the filing `id`. Its effective date is taken from
@@ -95,7 +118,13 @@ impl Workspace {
     pub(super) fn record_unasked(&mut self, name: &str) -> Result<Entry> {
         let (id, version) = split_version(name);
         let folder = folders::for_id(id)?.filter(|_| version.is_none_or(|version| version == "1"));
-        let folder = folder.ok_or_else(|| self.unknown(name))?;
+        let mut folder = folder.ok_or_else(|| self.unknown(name))?;
+        // A built-in amendment's lock is for today's built-in parent, and cannot pin one of an earlier release.
+        if let Some((parent, _)) = Heading::of(&folder)?.amends.filter(|_| folder.path.is_empty())
+            && self.find(&parent)?.is_some_and(|parent| self.is_old_built_in(&parent))
+        {
+            folder.files.remove(LOCK);
+        }
         let source = if folder.path.is_empty() {
             "the built-in filings".into()
         } else {

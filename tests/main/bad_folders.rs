@@ -70,7 +70,7 @@ fn what_is_ambiguous_or_wrong_is_refused_at_its_cell() {
         (
             "filing.toml",
             "[surcharge]",
-            "[summary]\nmultiplier = 1.3\n[surcharge]",
+            "[groups.office]\nmultiplier = 1.3\n[surcharge]",
             &["is computed", "[[selection]]"],
         ),
         (

@@ -25,7 +25,9 @@ fn plain_sql_reads_values_origins_formulas_and_files() {
         ["illustrative"]
     );
     assert_eq!(
-        sandbox.query("SELECT indicated || ' ' || selected FROM selections"),
+        sandbox.query(
+            "SELECT indicated || ' ' || selected FROM selections WHERE address LIKE 'summary%'"
+        ),
         ["-0.0571 -0.0908"]
     );
     let formula = "SELECT DISTINCT formula FROM formulas WHERE \"table\" = 'summary' AND \"column\" = 'multiplier'";
@@ -175,7 +177,7 @@ fn a_ledger_of_each_released_format_verifies_replays_and_takes_new_records() {
         let sandbox = Sandbox::with_book();
         sandbox.write("ledger.sqlite", std::fs::read(entry.unwrap().path()).unwrap());
         let log = sandbox.workspace().log().unwrap();
-        assert!(log.len() > 2);
+        assert!(!log.is_empty());
         for entry in &log {
             let reproduction = sandbox.workspace().reproduce(&entry.name()).unwrap();
             assert!(

@@ -23,6 +23,7 @@ mod manual;
 mod marks;
 mod properties;
 mod rating_values;
+mod releases;
 mod report;
 mod review;
 mod sandbox;

@@ -24,7 +24,8 @@ fn notices(sandbox: &Sandbox, arguments: &str) -> String {
 fn sound_filings_get_no_warning_of_a_slip() {
     let sandbox = with_example();
     let notices = notices(&sandbox, "record e");
-    assert!(notices.lines().all(|line| line.contains("outside their group's band")), "{notices}");
+    let mut notes = notices.lines().filter(|line| line.starts_with("note"));
+    assert!(notes.all(|line| line.contains("the change over all classes")), "{notices}");
 }
 
 #[test]
@@ -153,7 +154,8 @@ fn next_year_starts_from_a_selected_rate_and_the_new_benefits() {
     sandbox.append("e/filing.toml", &selection("rates/0103/manual_rate", "2"));
     sandbox.ok("record e");
     sandbox.ok("new next --from e --to next");
-    let expected = [("classes/0103/present_rate", "2"), ("benefits/present_maximum", "867")];
+    // The selection, less the group's program offset of 1.0218.
+    let expected = [("classes/0103/present_rate", "1.96"), ("benefits/present_maximum", "867")];
     assert_values(&sandbox.record("next").unwrap(), &expected);
 }
 

@@ -87,6 +87,16 @@ impl<'a> DiffView<'a> {
 
     pub fn causes(&self, screen: &mut Screen, most: usize) {
         let diff = self.diff;
+        if diff.before.method != diff.after.method {
+            let share = match diff.before.hashes.inputs == diff.after.hashes.inputs {
+                true => "The inputs are the same, so every move is the method's.",
+                false => "`diff --why` gives the method's part of a move.",
+            };
+            screen.heading("The method changed").text(format!(
+                "{} was made by method {}, and {} by method {}. {share}",
+                diff.before.name, diff.before.method, diff.after.name, diff.after.method
+            ));
+        }
         let selections = diff.selections();
         if !selections.is_empty() {
             screen.heading("Selections that changed");

@@ -40,14 +40,15 @@ pub const STAGE: Stage = Stage {
 };
 
 fn run(work: &mut Work) -> Result<()> {
-    let rates = work.table(&BASE_RATES);
-    let priced =
-        |class: &Row<'_>| class.has("present_rate") && rates.row(class.index).has("unloaded");
-    let rows: Vec<_> = work.rows(&CLASSES).filter(priced).map(Row::keys).collect();
+    let rows: Vec<_> =
+        work.rows(&CLASSES).filter(|class| class.has("present_rate")).map(Row::keys).collect();
+    // A class with no proposed rate is left out of both sides.
+    let premium =
+        |rate: Expr| choose(given(BASE_RATES.get("unloaded")), rate * CLASSES.get("e3"), 0);
     work.add(&BY_CLASS, rows)
         .set("group", CLASSES.get("group"))?
-        .set("present_premium", CLASSES.get("present_rate") * CLASSES.get("e3"))?
-        .set("premium", BASE_RATES.get("unloaded") * CLASSES.get("e3"))?;
+        .set("present_premium", premium(CLASSES.get("present_rate")))?
+        .set("premium", premium(BASE_RATES.get("unloaded")))?;
 
     let change = |proposed: Expr, present: Expr| {
         present.clone().unless_zero(factor(proposed / present) - 1, blank())
