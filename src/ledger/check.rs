@@ -87,21 +87,9 @@ impl Store {
     }
 
     fn check_chain(&self, checked: &mut Checked) -> Result<()> {
-        let mut before: Option<Entry> = None;
-        for entry in self.unchecked_entries("ORDER BY entry", [])? {
-            let (number, previous) =
-                before.map_or((0, String::new()), |before| (before.number, before.hash));
-            if entry.computed_hash() != entry.hash {
-                checked.found(format!(
-                    "log entry {} ({}) has been altered: it does not match its hash",
-                    entry.number,
-                    entry.name()
-                ));
-            } else if entry.number != number.saturating_add(1) || entry.previous != previous {
-                checked.found(format!("log entry {} does not follow from the one before: an entry was removed or replaced", entry.number));
-            }
+        for entry in self.unchecked_entries()? {
+            entry.flaw(checked.entries.last()).into_iter().for_each(|flaw| checked.found(flaw));
             self.check_entry(&entry, checked)?;
-            before = Some(entry.clone());
             checked.entries.push(entry);
         }
         Ok(())

@@ -94,7 +94,7 @@ impl Ledger {
             let current = format == migrations.len();
             let mut ledger = Self {
                 path: path.into(),
-                store: Store { connection, migrations },
+                store: Store::new(connection, migrations),
                 exists: format > 0,
             };
             if !current {
@@ -115,7 +115,7 @@ impl Ledger {
             .is_on_disk()
             .then(|| connect(&self.path, OpenFlags::SQLITE_OPEN_READ_ONLY))?
             .ok()?;
-        Some(Store { connection, migrations: self.store.migrations.clone() })
+        Some(Store::new(connection, self.store.migrations.clone()))
     }
 
     /// Goes on with a copy in memory, in the current format.
@@ -129,7 +129,7 @@ impl Ledger {
             )?;
         }
         schema::migrate(&copy, &self.store.migrations)?;
-        self.store.connection = copy;
+        self.store = Store::new(copy, self.store.migrations.clone());
         Ok(())
     }
 
@@ -141,7 +141,7 @@ impl Ledger {
                 &self.path,
                 OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
             )?;
-            let store = Store { connection, migrations: self.store.migrations.clone() };
+            let store = Store::new(connection, self.store.migrations.clone());
             store.connection.execute_batch("PRAGMA cache_size = -32768; BEGIN IMMEDIATE")?;
             // On any failure the connection closes, and SQLite rolls back.
             schema::migrate(&store.connection, &store.migrations)?;

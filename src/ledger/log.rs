@@ -1,6 +1,6 @@
 //! The hash-chained log.
 
-use rusqlite::Params;
+use std::sync::Arc;
 
 use super::block::{Block, Hasher, Listing};
 use super::schema;
@@ -43,7 +43,22 @@ impl Entry {
         self.action == "approve"
     }
 
-    pub(super) fn computed_hash(&self) -> String {
+    /// What is wrong with this entry as the one after `before`, if anything is.
+    pub(super) fn flaw(&self, before: Option<&Self>) -> Option<String> {
+        let (number, previous) = before.map_or((0, ""), |before| (before.number, &before.hash));
+        if self.computed_hash() != self.hash {
+            let name = self.name();
+            return Some(format!(
+                "log entry {} ({name}) has been altered: it does not match its hash",
+                self.number
+            ));
+        }
+        (self.number != number.saturating_add(1) || self.previous != previous).then(|| {
+        format!("log entry {} does not follow from the one before: an entry was removed or replaced", self.number)
+    })
+    }
+
+    fn computed_hash(&self) -> String {
         let mut hasher = Hasher::default();
         hasher
             .field("entry")
@@ -97,17 +112,12 @@ pub(crate) struct NewEntry<'a> {
 }
 
 impl Store {
-    /// The entries that `clause` picks, whether or not they still have their hashes.
-    pub(super) fn unchecked_entries(
-        &self,
-        clause: &str,
-        values: impl Params,
-    ) -> Result<Vec<Entry>> {
-        let sql = format!(
-            "SELECT entry, time, user, action, filing, version, root, details, effective, previous, hash FROM log {clause}"
-        );
-        let mut query = self.connection.prepare_cached(&sql)?;
-        let entries = query.query_map(values, |row| {
+    /// Every entry, whether or not it still has its hash.
+    pub(super) fn unchecked_entries(&self) -> Result<Vec<Entry>> {
+        let mut query = self.connection.prepare_cached(
+    "SELECT entry, time, user, action, filing, version, root, details, effective, previous, hash FROM log ORDER BY entry",
+)?;
+        let entries = query.query_map([], |row| {
             Ok(Entry {
                 number: row.get(0)?,
                 time: row.get(1)?,
@@ -127,27 +137,52 @@ impl Store {
             .map_err(|cause| Error::damaged(format!("the table log cannot be read: {cause}")))
     }
 
-    fn entries(&self, clause: &str, values: impl Params) -> Result<Vec<Entry>> {
-        let entries = self.unchecked_entries(clause, values)?;
-        match entries.iter().find(|entry| entry.computed_hash() != entry.hash) {
-            Some(entry) => {
-                Err(Error::damaged(format!("log entry {} has been altered", entry.number)))
-            }
-            None => Ok(entries),
-        }
+    /// Whether the details of an entry after `head` are still there. A log that lost its last entry
+    /// has a sound chain, and only they show the loss.
+    fn has_lost_entries(&self, head: Option<&Entry>) -> Result<bool> {
+        let mut query = self.connection.prepare_cached(
+            "SELECT count(*) FROM block_rows WHERE key = 'entry' AND cells = ?1
+         AND block > coalesce((SELECT id FROM blocks WHERE hash = ?2), 0)",
+        )?;
+        let (number, details) = head.map_or((0, ""), |head| (head.number, &head.details));
+        Ok(query
+            .query_row((format!("[\"{}\"]", u64::from(number) + 1), details), |row| row.get(0))?)
     }
 
-    pub fn log(&self) -> Result<Vec<Entry>> {
-        self.entries("ORDER BY entry", [])
+    /// The whole log, oldest first, with its chain checked. Every question about entries starts
+    /// here: a filter in SQL would pass over the very entry that was altered.
+    pub fn log(&self) -> Result<Arc<Vec<Entry>>> {
+        let _snapshot = self.snapshot()?;
+        let changes = self.connection.pragma_query_value(None, "data_version", |row| row.get(0))?;
+        if let Some((_, log)) =
+            self.checked_log.borrow().as_ref().filter(|(own, _)| *own == changes)
+        {
+            return Ok(log.clone());
+        }
+        let log = Arc::new(self.unchecked_entries()?);
+        let befores = [None].into_iter().chain(log.iter().map(Some));
+        if let Some(flaw) = log.iter().zip(befores).find_map(|(entry, before)| entry.flaw(before)) {
+            return Err(Error::damaged(flaw));
+        }
+        if self.has_lost_entries(log.last())? {
+            return Err(Error::damaged(format!("log entry {} has been removed", log.len() + 1)));
+        }
+        self.checked_log.replace(Some((changes, log.clone())));
+        Ok(log)
     }
 
     /// The entries that recorded each version of `filing`, oldest first.
     pub fn versions(&self, filing: &str) -> Result<Vec<Entry>> {
-        self.entries("WHERE filing = ? AND action <> 'approve' ORDER BY version", [filing])
+        let log = self.log()?;
+        Ok(log
+            .iter()
+            .filter(|entry| entry.filing == filing && !entry.is_approval())
+            .cloned()
+            .collect())
     }
 
     pub(super) fn approval_entries(&self) -> Result<Vec<Entry>> {
-        self.entries("WHERE action = 'approve' ORDER BY entry", [])
+        Ok(self.log()?.iter().filter(|entry| entry.is_approval()).cloned().collect())
     }
 
     pub fn details(&self, entry: &Entry) -> Result<Details> {
@@ -155,7 +190,8 @@ impl Store {
     }
 
     pub fn append(&self, new: NewEntry<'_>) -> Result<Entry> {
-        let head = self.entries("ORDER BY entry DESC LIMIT 1", [])?.pop();
+        let mut log = self.log()?;
+        let head = log.last().cloned();
         let number = head.as_ref().map_or(1, |head| head.number.saturating_add(1));
         // The number makes the details unique, so a deleted last entry leaves them behind to be found.
         let (format, effective) = (self.migrations.len(), new.details.get("effective").to_owned());
@@ -195,6 +231,10 @@ impl Store {
                 &e.hash,
             ),
         )?;
+        if let Some((changes, _)) = self.checked_log.take() {
+            Arc::make_mut(&mut log).push(entry.clone());
+            self.checked_log.replace(Some((changes, log)));
+        }
         Ok(entry)
     }
 }

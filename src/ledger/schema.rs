@@ -43,7 +43,11 @@ pub(super) fn format(connection: &Connection, known: &[Migration]) -> Result<usi
             && name == own.name()
             && *checksum == own.checksum().to_string()
     };
-    if history.is_empty() || !history.iter().zip(known).all(is_known) {
+    let is_garbled = |[.., checksum]: &[String; 4]| checksum.parse::<u64>().is_err();
+    if history.is_empty()
+        || !history.iter().zip(known).all(is_known)
+        || history.iter().any(is_garbled)
+    {
         return Err(altered());
     }
     if let Some([version, ..]) = history[known.len().min(history.len())..].last() {

@@ -1,19 +1,28 @@
 //! Reading and writing blocks and original files.
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 use refinery::Migration;
 use rusqlite::{Connection, OptionalExtension, Transaction};
 
 use super::block::{Block, Hasher, sha256};
+use super::log::Entry;
 use crate::error::{Error, Result};
 
-/// A connection to a ledger of the current format.
+/// A connection to a ledger.
 #[derive(Debug)]
 pub(crate) struct Store {
     pub(super) connection: Connection,
     pub(super) migrations: Vec<Migration>,
+    /// The log as last checked, with SQLite's count of other connections' changes at that time.
+    pub(super) checked_log: RefCell<Option<(i64, Arc<Vec<Entry>>)>>,
 }
 
 impl Store {
+    pub(super) fn new(connection: Connection, migrations: Vec<Migration>) -> Self {
+        Self { connection, migrations, checked_log: RefCell::default() }
+    }
     /// Holds the file still until dropped, which also saves locking it for each query.
     pub(super) fn snapshot(&self) -> Result<Option<Transaction<'_>>> {
         Ok(self

@@ -44,7 +44,7 @@ impl Workspace {
 
     /// Every entry of the log, oldest first. The last one's hash is the ledger's head.
     pub fn log(&self) -> Result<Vec<Entry>> {
-        self.ledger.store.log()
+        Ok(self.ledger.store.log()?.to_vec())
     }
 
     /// Loads a filing, and checks it against its hashes.
@@ -93,7 +93,7 @@ impl Workspace {
     fn find(&self, name: &str) -> Result<Option<Entry>> {
         let store = &self.ledger.store;
         if let Some(prefix) = name.strip_prefix("sha256:") {
-            let mut entries = store.log()?;
+            let mut entries = self.log()?;
             entries.retain(|entry| {
                 !entry.is_approval()
                     && !prefix.is_empty()

@@ -73,6 +73,32 @@ fn without_its_original_files_an_edited_result_is_named_by_its_formula() {
     );
 }
 
+fn primary_key(sandbox: &Sandbox, table: &str) -> String {
+    sandbox
+        .query(&format!("SELECT group_concat(name) FROM pragma_table_info('{table}') WHERE pk > 0"))
+        .remove(0)
+}
+
+/// A change to each column of the row that `one` picks, its deletion, and a changed copy of it.
+fn single_edits(sandbox: &Sandbox, table: &str, one: &str) -> Vec<String> {
+    let columns = sandbox.query(&format!("SELECT name FROM pragma_table_info('{table}')"));
+    let changed = |column: &String| {
+        format!(
+            "CASE typeof({column}) WHEN 'integer' THEN {column} + 1000 WHEN 'blob' THEN CAST({column} || 'x' AS BLOB) ELSE {column} || 'x' END"
+        )
+    };
+    let copy: Vec<_> = columns.iter().map(changed).collect();
+    let updates = columns
+        .iter()
+        .map(|column| format!("UPDATE {table} SET {column} = {} WHERE {one}", changed(column)));
+    updates
+        .chain([
+            format!("DELETE FROM {table} WHERE {one}"),
+            format!("INSERT INTO {table} SELECT {} FROM {table} WHERE {one}", copy.join(", ")),
+        ])
+        .collect()
+}
+
 /// Driven from the schema, so that a new table or column is covered without a new test.
 #[test]
 fn any_edit_to_any_table_is_refused_or_found() {
@@ -96,30 +122,10 @@ fn any_edit_to_any_table_is_refused_or_found() {
             assert_has(&database.execute(&sql, []).unwrap_err().to_string(), &["append-only"]);
         }
 
-        let key = sandbox
-            .query(&format!(
-                "SELECT group_concat(name) FROM pragma_table_info('{table}') WHERE pk > 0"
-            ))
-            .remove(0);
-        let changed = |column: &String| {
-            format!(
-                "CASE typeof({column}) WHEN 'integer' THEN {column} + 1000 WHEN 'blob' THEN CAST({column} || 'x' AS BLOB) ELSE {column} || 'x' END"
-            )
-        };
+        let key = primary_key(&sandbox, &table);
         for order in ["ASC", "DESC"] {
             let one = format!("({key}) IN (SELECT {key} FROM {table} ORDER BY 1 {order} LIMIT 1)");
-            columns.iter().for_each(|column| {
-                check(
-                    &format!("UPDATE {table} SET {column} = {} WHERE {one}", changed(column)),
-                    &table,
-                )
-            });
-            check(&format!("DELETE FROM {table} WHERE {one}"), &table);
-            let copy: Vec<_> = columns.iter().map(changed).collect();
-            check(
-                &format!("INSERT INTO {table} SELECT {} FROM {table} WHERE {one}", copy.join(", ")),
-                &table,
-            );
+            single_edits(&sandbox, &table, &one).iter().for_each(|sql| check(sql, &table));
         }
         check(&format!("ALTER TABLE {table} ADD COLUMN extra TEXT"), &table);
     }
@@ -130,6 +136,74 @@ fn any_edit_to_any_table_is_refused_or_found() {
     }
     check("DROP VIEW rates; CREATE VIEW rates AS SELECT 1", "view rates has been changed");
     check("CREATE TABLE extra (x)", "table extra has been added");
+}
+
+/// Two years of one schedule, the later in two versions.
+fn two_years() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for (id, rate) in [("y2024", "1.00"), ("y2025", "2.00"), ("y2025", "3.00")] {
+        sandbox.write("r.csv", format!("class,rate\n1,{rate}\n"));
+        sandbox.ok(&format!("import r.csv --id {id} --effective {}-12-01", &id[1..]));
+        if rate != "2.00" {
+            sandbox
+                .ok(&format!("approve {id} --date {}-10-20 --authority A --reference R", &id[1..]));
+        }
+    }
+    sandbox
+}
+
+#[test]
+fn after_any_single_edit_a_reader_gives_its_answer_or_exits_1() {
+    let sandbox = two_years();
+    let readers = [
+        "lookup 1 --on 2026-01-01",
+        "lookup 1 --history",
+        "get y2025 rates/1/manual_rate",
+        "show y2025",
+        "diff y2024 y2025",
+        "log",
+    ];
+    let (sound, answers) = (sandbox.ledger_bytes(), readers.map(|reader| sandbox.ok(reader)));
+    let mut edits = vec![
+        "DELETE FROM log".to_owned(),
+        "UPDATE log SET action = 'apprOve' WHERE entry = 5".into(),
+    ];
+    // Every entry of the log, and of the other tables the rows that were written last.
+    for (table, rows) in
+        [("log", 5), ("blocks", 3), ("block_rows", 3), ("files", 1), ("refinery_schema_history", 1)]
+    {
+        let key = primary_key(&sandbox, table);
+        for row in 0..rows {
+            let one = format!(
+                "({key}) IN (SELECT {key} FROM {table} ORDER BY 1 DESC LIMIT 1 OFFSET {row})"
+            );
+            edits.extend(single_edits(&sandbox, table, &one));
+        }
+    }
+    for sql in edits {
+        sandbox.tamper(&sql);
+        for (reader, answer) in readers.iter().zip(&answers) {
+            let ran = sandbox.run(reader);
+            let is_refused =
+                ran.status == Some(1) && ran.out.is_empty() && ran.err.starts_with("error");
+            assert!(
+                is_refused || (ran.status, &ran.out) == (Some(0), answer),
+                "{sql}\n{reader}\n{ran:?}"
+            );
+        }
+        sandbox.write("ledger.sqlite", &sound);
+    }
+}
+
+#[test]
+fn a_workspace_that_stays_open_sees_what_others_write_and_alter() {
+    let sandbox = two_years();
+    let workspace = sandbox.workspace();
+    assert_eq!(workspace.log().unwrap().len(), 5);
+    sandbox.ok("get dec-2022 collectible/ratio");
+    assert_eq!(workspace.log().unwrap().len(), 6);
+    sandbox.tamper("DELETE FROM log WHERE entry = 6");
+    assert_has(&workspace.log().unwrap_err().to_string(), &["log entry 6 has been removed"]);
 }
 
 #[test]
