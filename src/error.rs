@@ -9,6 +9,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// Problems of one kind that are worth listing. More would only bury the first.
 pub(crate) const MOST_PROBLEMS: usize = 100;
 
+const RESTORE: &str = "restore the ledger from a copy";
+
 /// Whether the request was at fault or the ledger.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,8 +44,18 @@ impl Error {
     }
 
     pub(crate) fn damaged(message: impl Into<String>) -> Self {
-        let remedy = "run `rateledger verify` for the details, and restore the ledger from a copy";
+        let remedy = format!("run `rateledger verify` for the details, and {RESTORE}");
         Self { kind: ErrorKind::Damaged, problems: vec![Problem::new(message, remedy)] }
+    }
+
+    /// This error as `verify` itself gives it, with no advice to run `verify`.
+    pub(crate) fn when_verifying(self) -> Self {
+        match self.kind {
+            ErrorKind::Damaged => {
+                self.map_problems(|problem| Problem { remedy: RESTORE.into(), ..problem })
+            }
+            ErrorKind::BadInput => self,
+        }
     }
 
     pub(crate) fn io(doing: &str, path: &Path, cause: &std::io::Error) -> Self {

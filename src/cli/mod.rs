@@ -175,7 +175,7 @@ pub fn main() -> ExitCode {
     let Cli { ledger, command } = Cli::parse();
     // A passphrase prompt must not be drawn over.
     let console = Console::start(!matches!(command, Command::Approve(_)));
-    let mut notices = Vec::new();
+    let (mut notices, is_verifying) = (Vec::new(), matches!(command, Command::Verify(_)));
     let answer = Workspace::open(&ledger).and_then(|mut workspace| {
         let answer = run(command, &mut workspace);
         notices = workspace.take_notices();
@@ -188,6 +188,7 @@ pub fn main() -> ExitCode {
     {
         Ok(failed) => ExitCode::from(u8::from(failed)),
         Err(error) => {
+            let error = if is_verifying { error.when_verifying() } else { error };
             console::report("error", error.problems());
             ExitCode::from(if error.kind() == ErrorKind::Damaged { 1 } else { 2 })
         }

@@ -27,14 +27,18 @@ pub(crate) struct Checked {
 }
 
 impl Checked {
-    fn found(&mut self, message: String) {
-        self.damage.push(Damage { message, table: None });
+    pub fn found(&mut self, message: String) {
+        if self.damage.iter().rev().take(100).all(|known| known.message != message) {
+            self.damage.push(Damage { message, table: None });
+        }
     }
 }
 
 fn schema_of(connection: &Connection) -> Result<BTreeMap<String, String>> {
-    let mut query =
-        connection.prepare("SELECT type || ' ' || name, coalesce(sql, '') FROM sqlite_master")?;
+    // ANALYZE keeps its statistics in tables of its own, which decide no answer.
+    let mut query = connection.prepare(
+    "SELECT type || ' ' || name, coalesce(sql, '') FROM sqlite_master WHERE name NOT GLOB 'sqlite_stat[1-4]'",
+)?;
     Ok(query.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.collect::<Result<_, _>>()?)
 }
 
@@ -43,9 +47,11 @@ impl Store {
     pub fn check_all(&self) -> Result<Checked> {
         let _snapshot = self.snapshot()?;
         let mut checked = Checked::default();
-        self.check_schema(&mut checked)?;
-        let contents =
-            self.check_chain(&mut checked).and_then(|()| self.check_strays(&mut checked));
+        let contents = self
+            .check_schema(&mut checked)
+            .and_then(|()| schema::check_tables(&self.connection, &self.migrations))
+            .and_then(|()| self.check_chain(&mut checked))
+            .and_then(|()| self.check_strays(&mut checked));
         if let Err(error) = contents {
             error.problems().iter().for_each(|problem| checked.found(problem.message.clone()));
         }
@@ -67,7 +73,10 @@ impl Store {
             checked.found(format!("SQLite finds the file damaged: {line}"));
         }
         let fresh = Connection::open_in_memory()?;
-        schema::migrate(&fresh, &self.migrations)?;
+        schema::migrate(
+            &fresh,
+            &self.migrations[..schema::format(&self.connection, &self.migrations)?],
+        )?;
         let (expected, mut actual) = (schema_of(&fresh)?, schema_of(&self.connection)?);
         for (name, sql) in expected {
             match actual.remove(&name) {

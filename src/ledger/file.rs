@@ -1,13 +1,14 @@
 //! Opening the file, and writing to it in one transaction.
 
-use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use refinery::Migration;
+use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+use super::recognise::{Heading, companion};
 use super::schema;
 use super::store::Store;
 use crate::error::{Error, Result};
@@ -38,25 +39,46 @@ impl From<rusqlite::Error> for Error {
 #[derive(Debug)]
 pub(crate) struct Ledger {
     pub path: PathBuf,
-    /// The file, or a stand-in in memory where the file is missing, older or cannot be written.
+    /// The file, or a stand-in in memory where the file is missing or cannot be written.
     pub store: Store,
     pub exists: bool,
 }
 
 /// Refuses another program's file before SQLite can touch it. Gives whether there is a file.
 fn look_at(path: &Path) -> Result<bool> {
-    let mut header = Vec::new();
-    match File::open(path).and_then(|file| file.take(100).read_to_end(&mut header)) {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(false),
-        Err(cause) => return Err(Error::io("read the ledger", path, &cause)),
-        Ok(_) => {}
+    match Heading::of(path) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(false),
+        Err(cause) => Err(Error::io("read the ledger", path, &cause)),
+        Ok(heading) if heading.is_unfinished() || heading.is_ledger(path) => Ok(true),
+        Ok(_) => Err(not_a_ledger()),
     }
-    // The first page is written last, so a first record that is under way or was killed has zeros here.
-    let unfinished = || header.iter().all(|&byte| byte == 0);
-    if header.get(68..72) == Some(&schema::APPLICATION_ID) || unfinished() {
-        return Ok(true);
+}
+
+/// SQLite says only that it cannot write, where a reader has to write in order to read.
+fn explained(cause: rusqlite::Error, path: &Path) -> Error {
+    use ErrorCode::{CannotOpen, PermissionDenied, ReadOnly, SystemIoFailure};
+    let journal = companion(path, "-journal");
+    if !matches!(
+        cause.sqlite_error_code(),
+        Some(ReadOnly | CannotOpen | PermissionDenied | SystemIoFailure)
+    ) {
+        cause.into()
+    } else if journal.exists() {
+        Error::new(
+            format!(
+                "a write was cut off, and undoing it from {} needs write access",
+                journal.display()
+            ),
+            "have someone who can write there run `rateledger verify`, or copy both files to a folder of your own; never delete the journal",
+        )
+    } else if Heading::of(path).is_ok_and(|heading| heading.is_write_ahead()) {
+        Error::new(
+            "another program switched this ledger to WAL mode, which cannot be read without write access to its folder",
+            "copy it, with any -wal file, to a folder of your own; or have someone who can write there run `PRAGMA journal_mode = DELETE` on it",
+        )
+    } else {
+        cause.into()
     }
-    Err(not_a_ledger())
 }
 
 fn not_a_ledger() -> Error {
@@ -73,8 +95,16 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
         flags | OpenFlags::SQLITE_OPEN_NO_MUTEX,
     )?;
     connection.busy_timeout(PATIENCE)?;
+    // A ledger may come from anyone, so none of the SQL that it holds is run. Our own writes only add rows.
+    for switch in [
+        DbConfig::SQLITE_DBCONFIG_ENABLE_TRIGGER,
+        DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW,
+        DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA,
+    ] {
+        connection.set_db_config(switch, false)?;
+    }
     // Blocks are read once, in order, and a larger cache only costs the time to map it.
-    connection.pragma_update(None, "cache_size", 64)?;
+    connection.pragma_update(None, "cache_size", 64).map_err(|cause| explained(cause, path))?;
     Ok(connection)
 }
 
@@ -91,13 +121,14 @@ impl Ledger {
                 false => Connection::open_in_memory()?,
             };
             let format = schema::format(&connection, &migrations)?;
-            let current = format == migrations.len();
+
             let mut ledger = Self {
                 path: path.into(),
                 store: Store::new(connection, migrations),
                 exists: format > 0,
             };
-            if !current {
+            // Every format so far has the same tables, so an older one is read as it is.
+            if format == 0 {
                 ledger.detach()?;
             }
             Ok(ledger)
@@ -137,16 +168,35 @@ impl Ledger {
     pub fn write<T>(&mut self, change: impl FnOnce(&Store) -> Result<T>) -> Result<T> {
         let write = || {
             look_at(&self.path)?;
+            // A ledger is one file, so a switch to WAL is undone, unless another program has it open.
+            if Heading::of(&self.path).is_ok_and(|heading| heading.is_write_ahead()) {
+                _ = self.store.connection.pragma_update(None, "journal_mode", "DELETE");
+            }
             let connection = connect(
                 &self.path,
                 OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
             )?;
             let store = Store::new(connection, self.store.migrations.clone());
-            store.connection.execute_batch("PRAGMA cache_size = -32768; BEGIN IMMEDIATE")?;
+            let connection = &store.connection;
+            // Removing the journal is what commits, and only EXTRA waits for that to reach the disk.
+            connection.execute_batch(
+    "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA cache_size = -32768; BEGIN IMMEDIATE",
+)?;
             // On any failure the connection closes, and SQLite rolls back.
-            schema::migrate(&store.connection, &store.migrations)?;
+            let is_new = schema::migrate(connection, &store.migrations)? == 0;
+            let before = connection.total_changes();
             let result = change(&store)?;
-            store.connection.execute_batch("COMMIT")?;
+            if is_new || connection.total_changes() > before {
+                connection.pragma_update(
+                    None,
+                    "application_id",
+                    i32::from_be_bytes(schema::APPLICATION_ID),
+                )?;
+                connection.execute_batch("COMMIT")?;
+            } else {
+                // With nothing to add, an older ledger stays one that its own release can read.
+                connection.execute_batch("ROLLBACK")?;
+            }
             Ok((store, result))
         };
         let (store, result) = write().map_err(|error: Error| error.or_at(self.path.display()))?;
@@ -193,8 +243,23 @@ mod tests {
         assert_eq!(std::fs::read(&path).unwrap(), before);
 
         ledger.write(|_| Ok(())).unwrap();
+        assert_eq!(std::fs::read(&path).unwrap(), before);
+
+        ledger.write(|store| store.put_file(&crate::ledger::sha256(b"x"), b"x")).unwrap();
         assert_eq!(ledger.store.block(&hash).unwrap().listing()["a"], "1");
         assert!(Ledger::open(&path).unwrap_err().to_string().contains("newer release"));
+    }
+
+    #[test]
+    fn a_write_waits_for_the_journals_removal_to_reach_the_disk() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut ledger = Ledger::open(&folder.path().join("ledger.sqlite")).unwrap();
+        let level = |store: &Store| {
+            Ok(store
+                .connection
+                .pragma_query_value(None, "synchronous", |row| row.get::<_, i32>(0))?)
+        };
+        assert_eq!(ledger.write(level).unwrap(), 3);
     }
 
     #[test]

@@ -159,6 +159,7 @@ impl Store {
         {
             return Ok(log.clone());
         }
+        schema::check_tables(&self.connection, &self.migrations)?;
         let log = Arc::new(self.unchecked_entries()?);
         let befores = [None].into_iter().chain(log.iter().map(Some));
         if let Some(flaw) = log.iter().zip(befores).find_map(|(entry, before)| entry.flaw(before)) {

@@ -62,6 +62,20 @@ pub(super) fn format(connection: &Connection, known: &[Migration]) -> Result<usi
     Ok(history.len())
 }
 
+/// Refuses a ledger whose tables are not the ones that were made, since a read of them could do anything.
+pub(super) fn check_tables(connection: &Connection, known: &[Migration]) -> Result<()> {
+    let mut query = connection.prepare("SELECT name, sql FROM sqlite_master WHERE name IN ('blocks', 'block_rows', 'files', 'log')")?;
+    for table in
+        query.query_map([], |row| Ok((row.get::<_, String>(0)?, row.get::<_, String>(1)?)))?
+    {
+        let (name, sql) = table?;
+        if !known.iter().filter_map(Migration::sql).any(|own| own.contains(&format!("{sql};"))) {
+            return Err(Error::damaged(format!("the table {name} has been changed")));
+        }
+    }
+    Ok(())
+}
+
 /// A hash of the first `format` rows of the history, by which log entries vouch for them.
 pub(super) fn history_hash(connection: &Connection, format: usize) -> Result<String> {
     let mut hasher = Hasher::default();
@@ -70,8 +84,9 @@ pub(super) fn history_hash(connection: &Connection, format: usize) -> Result<Str
     Ok(hasher.finish())
 }
 
-/// Applies the migrations that the database lacks, within the caller's transaction.
-pub(super) fn migrate(connection: &Connection, known: &[Migration]) -> Result<()> {
+/// Applies the migrations that the database lacks, within the caller's transaction. Gives the
+/// format that it had.
+pub(super) fn migrate(connection: &Connection, known: &[Migration]) -> Result<usize> {
     let applied = &known[..format(connection, known)?];
     if applied.len() < known.len() {
         let runner = Runner::new(known).set_grouped(true);
@@ -82,7 +97,7 @@ pub(super) fn migrate(connection: &Connection, known: &[Migration]) -> Result<()
             )
         })?;
     }
-    Ok(())
+    Ok(applied.len())
 }
 
 /// refinery's own driver commits by itself, so two first writers could race between its check

@@ -116,22 +116,22 @@ fn eight_writers_at_once_all_land_in_one_chain() {
     sandbox.ok("verify");
 }
 
-#[test]
 #[cfg(unix)]
-fn readers_work_on_a_read_only_file_in_a_read_only_folder() {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+fn set_mode(sandbox: &Sandbox, name: &str, mode: u32) {
+    use std::os::unix::fs::PermissionsExt;
+    std::fs::set_permissions(sandbox.path(name), std::fs::Permissions::from_mode(mode)).unwrap()
+}
+
+/// Takes away write access to the ledger and its folder, and gives a way to run the program there.
+#[cfg(unix)]
+fn read_only(sandbox: &Sandbox) -> impl Fn(&str) -> Ran {
+    use std::os::unix::fs::MetadataExt;
     use std::os::unix::process::CommandExt;
 
-    let sandbox = Sandbox::with_book();
-    sandbox.ok("record book");
-    let before = sandbox.ledger_bytes();
     std::fs::copy(PROGRAM, sandbox.path("program")).unwrap();
-    let set_mode = |name, mode| {
-        std::fs::set_permissions(sandbox.path(name), std::fs::Permissions::from_mode(mode)).unwrap()
-    };
-    set_mode("ledger.sqlite", 0o444);
-    set_mode("", 0o555);
-    let run = |arguments: &str| {
+    set_mode(sandbox, "ledger.sqlite", 0o444);
+    set_mode(sandbox, "", 0o555);
+    |arguments: &str| {
         // Through a shell, because a file that was just written cannot always be run directly.
         let mut command = sandbox.command("sh");
         command.args(["-c", &format!("./program {arguments}")]);
@@ -140,7 +140,15 @@ fn readers_work_on_a_read_only_file_in_a_read_only_folder() {
             command.uid(65534).gid(65534);
         }
         Ran::from(command.output().unwrap())
-    };
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn readers_work_on_a_read_only_file_in_a_read_only_folder() {
+    let sandbox = Sandbox::with_book();
+    sandbox.ok("record book");
+    let (before, run) = (sandbox.ledger_bytes(), read_only(&sandbox));
     for arguments in ["verify", "log", "reproduce small-book", "diff small-book small-book"] {
         assert_eq!(run(arguments).status, Some(0), "{arguments}");
     }
@@ -151,6 +159,86 @@ fn readers_work_on_a_read_only_file_in_a_read_only_folder() {
         run("approve small-book --date 2025-10-20 --authority A --reference R").status,
         Some(2)
     );
-    set_mode("", 0o755);
+    set_mode(&sandbox, "", 0o755);
     assert!(sandbox.ledger_bytes() == before);
+}
+
+fn with_two_filings() -> Sandbox {
+    let sandbox = Sandbox::new();
+    ["first", "second"].iter().for_each(|id| small_filing(&sandbox, id));
+    sandbox.ok("record first");
+    sandbox
+}
+
+#[test]
+fn ordinary_care_leaves_a_ledger_sound() {
+    for care in
+        ["ANALYZE", "VACUUM", "REINDEX", "PRAGMA journal_mode = WAL", "PRAGMA application_id = 0"]
+    {
+        let sandbox = with_two_filings();
+        sandbox.tamper(care);
+        sandbox.ok("verify");
+        sandbox.ok("record second");
+        sandbox.ok("verify");
+        // It is one file again, and says what it is.
+        assert_eq!(
+            (sandbox.ledger_bytes()[18], &sandbox.ledger_bytes()[68..72]),
+            (1, &b"RLDG"[..]),
+            "{care}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs sqlite3"]
+fn a_copy_by_dump_or_backup_verifies_with_the_same_head() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("approve 2501-amended");
+    let script = "sqlite3 ledger.sqlite .dump | sqlite3 dumped.db && sqlite3 ledger.sqlite '.backup copy.db'";
+    assert!(sandbox.command("sh").args(["-c", script]).status().unwrap().success());
+    for copy in ["dumped.db", "copy.db"] {
+        assert_eq!(sandbox.ok(&format!("verify --ledger {copy}")), sandbox.ok("verify"));
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_reader_who_would_have_to_write_is_told_why() {
+    let switched = with_two_filings();
+    switched.tamper("PRAGMA journal_mode = WAL");
+
+    // A copy of both files in the middle of a write is what a crash leaves.
+    let (writing, crashed) = (with_two_filings(), Sandbox::new());
+    let database = rusqlite::Connection::open(writing.path("ledger.sqlite")).unwrap();
+    database
+        .execute_batch(
+            "PRAGMA cache_size = 1; BEGIN; INSERT INTO files VALUES ('x', zeroblob(999999))",
+        )
+        .unwrap();
+    for name in ["ledger.sqlite", "ledger.sqlite-journal"] {
+        crashed.write(name, std::fs::read(writing.path(name)).unwrap());
+    }
+
+    for (sandbox, cause) in [(switched, "WAL mode"), (crashed, "never delete the journal")] {
+        let ran = read_only(&sandbox)("log");
+        assert_eq!(ran.status, Some(2), "{ran:?}");
+        assert_has(&ran.err, &[cause, "a folder of your own"]);
+        set_mode(&sandbox, "", 0o755);
+        set_mode(&sandbox, "ledger.sqlite", 0o644);
+        sandbox.ok("verify");
+    }
+}
+
+#[test]
+fn verify_does_not_advise_running_verify() {
+    let sandbox = with_two_filings();
+    let sound = sandbox.ledger_bytes();
+    for length in [200, 5000, sound.len() / 2] {
+        sandbox.write("ledger.sqlite", &sound[..length]);
+        let said = sandbox.exits(1, "verify");
+        assert!(
+            said.contains("restore the ledger") && !said.contains("rateledger verify"),
+            "{said}"
+        );
+    }
 }

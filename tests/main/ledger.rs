@@ -116,9 +116,11 @@ fn any_edit_to_any_table_is_refused_or_found() {
     for table in sandbox.query("SELECT name FROM sqlite_master WHERE type = 'table'") {
         let database = rusqlite::Connection::open(sandbox.path("ledger.sqlite")).unwrap();
         let columns = sandbox.query(&format!("SELECT name FROM pragma_table_info('{table}')"));
-        for sql in
-            [format!("DELETE FROM {table}"), format!("UPDATE {table} SET {0} = {0}", columns[0])]
-        {
+        for sql in [
+            format!("DELETE FROM {table}"),
+            format!("UPDATE {table} SET {0} = {0}", columns[0]),
+            format!("REPLACE INTO {table} SELECT * FROM {table} LIMIT 1"),
+        ] {
             assert_has(&database.execute(&sql, []).unwrap_err().to_string(), &["append-only"]);
         }
 

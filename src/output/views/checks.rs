@@ -56,6 +56,12 @@ impl View for Verification {
             .append(screen(&self.checks));
         if self.is_sound() {
             whole.text(format!("Head {}", self.head));
+        } else if self
+            .checks
+            .iter()
+            .any(|check| check.name == "contents" && check.outcome == crate::Outcome::Failed)
+        {
+            whole.text("Keep this file as it is, and restore the ledger from a copy.");
         }
         whole
     }
