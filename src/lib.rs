@@ -32,7 +32,7 @@ mod workspace;
 
 pub use audit::{
     Attribution, Change, ChangeKind, Check, Diff, Explanation, Figure, Filing, Finding, InForce,
-    Outcome, Reproduction, Share, Solution, Standing, TieOut, Verdict, Verification,
+    Lookup, Outcome, Reproduction, Share, Solution, Standing, TieOut, Verdict, Verification,
 };
 pub use calc::{Address, Marks, Number, Origin, Value};
 pub use error::{Error, ErrorKind, Problem, Result};

@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use super::{Figure, Filing};
 use crate::calc::{Cell, Value};
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::ledger::{Entry, Seal};
 
 /// What an approved schedule says of a class.
@@ -44,6 +44,20 @@ pub struct InForce {
     pub values: Vec<Figure>,
     /// The approval of the schedule.
     pub seal: Seal,
+    /// Who signed that seal, if the look-up was given allowed signers.
+    pub signer: Option<String>,
+}
+
+/// What a look-up found, and how far its seals can be trusted.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Lookup {
+    /// The period in force on a date, or every period, oldest first.
+    pub periods: Vec<InForce>,
+    /// Each unsigned or untrusted seal that takes a signed one's place, or was left out.
+    pub warnings: Vec<Problem>,
+    /// False if allowed signers were given, and a seal that none of them signed claims to answer too.
+    pub is_trusted: bool,
 }
 
 impl InForce {
@@ -73,6 +87,7 @@ impl Schedules<'_> {
             standing,
             values,
             seal: seal.clone(),
+            signer: None,
         };
         let mut periods = Vec::new();
         for table in ["interim_rates", "rates"].into_iter().filter_map(|name| book.position(name)) {

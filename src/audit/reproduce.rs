@@ -50,7 +50,7 @@ pub struct Reproduction {
     pub filing: String,
     /// Its root hash, as recorded.
     pub root: String,
-    /// `hashes`, `replay`, `rerun` and `lock`. Only the first runs if the record is damaged.
+    /// `hashes`, `replay`, `rerun`, `lock` and `layout`. Only the first runs if the record is damaged.
     pub checks: Vec<Check>,
 }
 
@@ -62,18 +62,22 @@ impl Reproduction {
 
     pub(crate) fn of(filing: &Filing, locks: &[Lock]) -> Result<Self> {
         let check = |name, (outcome, detail)| Check { name, outcome, detail };
+        let today = recompute(filing);
         let mut checks = vec![
             check(
                 "hashes",
                 (Outcome::Passed, "every stored table and original file matches its hash".into()),
             ),
             check("replay", replay(&filing.book)?),
-            check("rerun", rerun(filing)),
+            check("rerun", rerun(filing, &today)),
         ];
         checks.extend(locks.iter().map(|lock| check("lock", compare_lock(filing, lock))));
         if locks.is_empty() {
             checks.push(check("lock", (Outcome::Noted, "the folder had no filing.lock".into())));
         }
+        checks.extend(
+            today.iter().map(|today| check("layout", super::layout::compare(filing, today))),
+        );
         if filing.marks().is_illustrative() {
             let detail =
                 "some inputs are illustrative: what rests on them reproduces, but is made up";
@@ -107,37 +111,39 @@ fn differing(ours: &Hashes, theirs: [&str; 5]) -> Vec<&'static str> {
         .collect()
 }
 
-fn rerun(filing: &Filing) -> (Outcome, String) {
+fn recompute(filing: &Filing) -> Result<Book> {
+    let inputs = Inputs::of(&filing.book, catalog());
+    crate::error::Error::unless_empty(ratemaking::check(&inputs.book, &[]))?;
+    Ok(ratemaking::compute(&inputs.book, &inputs.selections, &mut Vec::new())?.book)
+}
+
+fn rerun(filing: &Filing, today: &Result<Book>) -> (Outcome, String) {
     let (on_difference, method) = match filing.method == METHOD {
         true => (Outcome::Failed, format!("method {METHOD}")),
         false => {
             (Outcome::Noted, format!("method {METHOD} (the record is by method {})", filing.method))
         }
     };
-    let inputs = Inputs::of(&filing.book, catalog());
-    let checked = crate::error::Error::unless_empty(ratemaking::check(&inputs.book, &[]));
-    let book = match checked
-        .and_then(|()| ratemaking::compute(&inputs.book, &inputs.selections, &mut Vec::new()))
-    {
-        Ok(computed) => computed.book,
+    let book = match today {
+        Ok(book) => book,
         Err(error) => return (on_difference, format!("{method} refuses these inputs: {error}")),
     };
-    let hashes = differing(&filing.hashes, encode(&book).hashes.named().map(|(_, hash)| hash));
+    let hashes = differing(&filing.hashes, encode(book).hashes.named().map(|(_, hash)| hash));
     if hashes.is_empty() {
         return (
             Outcome::Passed,
             format!("{method} gives the same inputs, formulas, results and provenance hashes"),
         );
     }
-    let pairs = Pair::differing(&filing.book, &book);
+    let pairs = Pair::differing(&filing.book, book);
     // A value that moved says more than one that a later method added.
     let moved = pairs.iter().find(|pair| pair.kind() == ChangeKind::Changed);
     let values = moved.or(pairs.first()).map_or("every value is the same".into(), |pair| {
-        let (either, cell) = pair.either(&filing.book, &book);
+        let (either, cell) = pair.either(&filing.book, book);
         let value = |book: &Book, cell: Option<_>| {
             cell.map_or("nothing".into(), |cell| book.value(cell).to_string())
         };
-        let (stored, now) = (value(&filing.book, pair.before), value(&book, pair.after));
+        let (stored, now) = (value(&filing.book, pair.before), value(book, pair.after));
         format!(
             "{} values differ; the first: {} is stored as {stored}, and is now {now}",
             pairs.len(),

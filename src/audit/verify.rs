@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Check, Outcome};
 use crate::calc::{Address, Book, Graph};
-use crate::error::Result;
-use crate::ledger::{Block, Checked, Seal, Signers};
+use crate::ledger::{Approvals, Block, Checked, Seal, Signers, overridden};
 
 /// Altered values named for one table, before the rest are only counted.
 const NAMED: usize = 10;
@@ -29,9 +28,8 @@ impl Verification {
     pub(crate) fn of(
         checked: &Checked,
         faults: Vec<String>,
-        seals: Result<Vec<Seal>>,
+        seals: Vec<Check>,
         head: Option<&str>,
-        signers: Option<&Signers>,
     ) -> Self {
         let check = |name, outcome, detail| Check { name, outcome, detail };
         let mut checks: Vec<_> =
@@ -44,12 +42,7 @@ impl Verification {
             );
             checks.push(check("contents", Outcome::Passed, detail));
         }
-        match seals {
-            Ok(seals) => checks.extend(seals.iter().map(|seal| check_seal(seal, signers))),
-            Err(error) => {
-                checks.push(check("seal", Outcome::Failed, error.problems()[0].message.clone()))
-            }
-        }
+        checks.extend(seals);
         checks.extend(head.map(|head| match checked.entries.iter().find(|entry| entry.hash.starts_with(head)) {
             Some(entry) => check("head", Outcome::Passed, format!("that hash is the head as of entry {} of {}", entry.number, checked.entries.len())),
             None => check("head", Outcome::Failed, format!("no entry has the hash {head}: this ledger was cut short or rewritten, or is another")),
@@ -61,33 +54,44 @@ impl Verification {
     }
 }
 
-fn check_seal(seal: &Seal, signers: Option<&Signers>) -> Check {
-    // A seal that was replaced no longer stands behind any value.
-    let untrusted = if seal.superseded_by.is_some() { Outcome::Noted } else { Outcome::Failed };
-    let fingerprint = seal.fingerprint().unwrap_or_default();
-    let (outcome, finding) = match (seal.signing_key(), signers) {
-        (Err(fault), _) => (Outcome::Failed, fault),
-        (Ok(None), None) => (Outcome::Noted, "not signed".into()),
-        (Ok(None), Some(_)) => (untrusted, "not signed".into()),
-        (Ok(Some(_)), None) => (
-            Outcome::Noted,
-            format!("signed by {fingerprint}; give --signers to check whose key that is"),
-        ),
-        (Ok(Some(key)), Some(signers)) => match signers.principals(&key, &seal.entry.time) {
-            Some(name) => (Outcome::Passed, format!("signed by {name}")),
-            None => (untrusted, format!("signed by {fingerprint}, which is not an allowed signer")),
-        },
+/// A check for each seal. `trusted` is how they stand when only the allowed signers' count.
+pub(crate) fn check_seals(seals: &[Seal], trusted: Option<(&Signers, Approvals)>) -> Vec<Check> {
+    let overridden =
+        trusted.as_ref().map(|(_, trusted)| overridden(seals, trusted)).unwrap_or_default();
+    let check = |seal: &Seal| {
+        let name = trusted.as_ref().and_then(|(signers, _)| signers.principals(seal));
+        let mut is_superseded = seal.superseded_by.is_some();
+        let (mut outcome, mut finding) = match (seal.fingerprint(), name, &trusted) {
+            (_, Some(name), Some((_, trusted))) => {
+                is_superseded = !trusted.stands(&seal.entry);
+                (Outcome::Passed, format!("signed by {name}"))
+            }
+            (None, ..) => (Outcome::Noted, "not signed".into()),
+            (Some(key), _, None) => (
+                Outcome::Noted,
+                format!("signed by {key}; give --signers to check whose key that is"),
+            ),
+            (Some(key), ..) => {
+                (Outcome::Noted, format!("signed by {key}, which is not an allowed signer"))
+            }
+        };
+        // An untrusted seal is harmless only if it neither stands nor takes a trusted one's place.
+        if trusted.is_some() && name.is_none() && !is_superseded {
+            outcome = Outcome::Failed;
+        }
+        for (earlier, _) in overridden.iter().filter(|(_, later)| later.entry == seal.entry) {
+            outcome = Outcome::Failed;
+            finding += &format!(
+                "; it supersedes the trusted seal in entry {}, which needs signing again",
+                earlier.entry.number
+            );
+        }
+        let superseded = if is_superseded { ", superseded" } else { "" };
+        let detail =
+            format!("{} (entry {}{superseded}): {finding}", seal.entry.name(), seal.entry.number);
+        Check { name: "seal", outcome, detail }
     };
-    let superseded = if seal.superseded_by.is_some() { ", superseded" } else { "" };
-    Check {
-        name: "seal",
-        outcome,
-        detail: format!(
-            "{} (entry {}{superseded}): {finding}",
-            seal.entry.name(),
-            seal.entry.number
-        ),
-    }
+    seals.iter().map(check).collect()
 }
 
 fn first_few(mut lines: Vec<String>) -> Vec<String> {

@@ -69,8 +69,8 @@ pub(super) fn report(level: &str, problems: &[Problem]) {
 }
 
 /// Prints an answer. A reader that has gone, such as `head`, is no error.
-pub(super) fn print(text: &str, notices: &[String]) -> Result<()> {
-    report("note", &notices.iter().map(|notice| Problem::new(notice, "")).collect::<Vec<_>>());
+pub(super) fn print(text: &str, notices: &[Problem]) -> Result<()> {
+    report("note", notices);
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {

@@ -29,7 +29,7 @@ use jiff::civil::Date;
 
 use self::console::Console;
 use crate::calc::Address;
-use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::error::{Error, ErrorKind, Problem, Result, quoted};
 use crate::output::{Format, View};
 use crate::workspace::Workspace;
 
@@ -105,7 +105,7 @@ struct Answer {
     text: String,
     failed: bool,
     /// Remarks for standard error.
-    notices: Vec<String>,
+    notices: Vec<Problem>,
 }
 
 impl Answer {
@@ -118,7 +118,7 @@ impl Answer {
     }
 
     fn noting(mut self, notice: impl Into<String>) -> Self {
-        self.notices.push(notice.into());
+        self.notices.push(Problem::new(notice, ""));
         self
     }
 }

@@ -63,7 +63,7 @@ impl Args {
                 .write_folders(workspace, &[folder])?
                 .notices;
             let unnamed = "the folder's name cannot be its id, so it has the id `what-if`";
-            answer.notices.extend(named.is_none().then(|| unnamed.into()));
+            answer = named.is_none().then_some(unnamed).into_iter().fold(answer, Answer::noting);
         }
         Ok(answer)
     }

@@ -13,6 +13,7 @@ mod recognise;
 mod schema;
 mod seal;
 mod signers;
+mod standing;
 mod store;
 
 pub(crate) use block::{Block, Header, Listing, sha256};
@@ -25,4 +26,5 @@ pub(crate) use log::{Details, NewEntry};
 pub(crate) use recognise::{belongs_to_a_ledger, owner};
 pub use seal::{Approval, Seal, SigningKey};
 pub(crate) use signers::Signers;
+pub(crate) use standing::{Approvals, overridden};
 pub(crate) use store::Store;

@@ -5,7 +5,7 @@ use std::path::Path;
 use jiff::civil::Date;
 use ssh_key::{HashAlg, LineEnding, PrivateKey, PublicKey, SshSig};
 
-use super::log::{Details, Entry};
+use super::log::{Details, Entry, NewEntry};
 use super::store::Store;
 use crate::error::{Error, Problem, Result};
 
@@ -46,27 +46,36 @@ pub struct Seal {
     pub signature: Option<String>,
     /// The entry of a later approval that took this one's place.
     pub superseded_by: Option<u32>,
+    /// The key whose signature holds.
+    pub(crate) key: Option<PublicKey>,
 }
 
-fn statement(entry: &Entry, details: &Details) -> String {
-    let facts = ["approved", "effective", "authority", "reference"]
-        .map(|name| format!("{name}: {}\n", details.get(name)));
+const FACTS: [&str; 4] = ["approved", "effective", "authority", "reference"];
+const FIRST_STATEMENT: &str = "rateledger approval 1\n";
+
+/// The text to sign for the approval `entry`. With no `record`, it is the first statement, which
+/// covers the values and not how they are shown.
+fn statement(entry: &Entry, details: &Details, record: Option<&Details>) -> String {
+    let facts = FACTS.map(|name| format!("{name}: {}\n", details.get(name))).concat();
+    let named = format!("filing: {}\nroot: sha256:{}\n", entry.name(), entry.root);
+    let Some(record) = record else { return format!("{FIRST_STATEMENT}{named}{facts}") };
+    // The head covers the record's title, files and printed figures, and keeps a seal in its place.
+    let (layout, Entry { time, user, previous, .. }) = (record.get("layout"), entry);
     format!(
-        "rateledger approval 1\nfiling: {}\nroot: sha256:{}\n{}",
-        entry.name(),
-        entry.root,
-        facts.concat()
+        "rateledger approval 2\n{named}layout: sha256:{layout}\n{facts}sealed: {time} by {}\nafter: sha256:{previous}\n",
+        user.escape_debug()
     )
 }
 
 impl Seal {
-    /// The details of an approval of `record`, from its four facts.
-    pub(crate) fn details(
-        record: &Entry,
+    /// The details of the approval `entry`, from its four facts.
+    fn details(
+        entry: &Entry,
         facts: Details,
+        record: &Details,
         key: Option<&SigningKey>,
     ) -> Result<Details> {
-        let statement = statement(record, &facts);
+        let statement = statement(entry, &facts, Some(record));
         let sign = |key: &SigningKey| {
             key.0.sign(NAMESPACE, HashAlg::Sha512, statement.as_bytes())?.to_pem(LineEnding::LF)
         };
@@ -79,96 +88,110 @@ impl Seal {
         Ok(facts.with("statement", statement).with("signature", signature.unwrap_or_default()))
     }
 
-    /// The key that signed, if the seal is signed. An error if the signature does not hold.
-    pub(crate) fn signing_key(&self) -> Result<Option<PublicKey>, String> {
-        let Some(signature) = &self.signature else { return Ok(None) };
-        let signature = SshSig::from_pem(signature).map_err(|_| "its signature cannot be read")?;
-        let key = PublicKey::from(signature.public_key().clone());
-        key.verify(NAMESPACE, self.statement.as_bytes(), &signature)
-            .map_err(|_| "its signature does not match its statement")?;
-        Ok(Some(key))
-    }
-
     /// The fingerprint of the key that signed, as `ssh-keygen -l` prints it.
     pub fn fingerprint(&self) -> Option<String> {
-        Some(self.signing_key().ok()??.fingerprint(HashAlg::Sha256).to_string())
+        Some(self.key.as_ref()?.fingerprint(HashAlg::Sha256).to_string())
     }
 }
 
+/// The key that made `signature`. An error if it does not hold.
+fn signing_key(statement: &str, signature: &str) -> Result<PublicKey, &'static str> {
+    let signature = SshSig::from_pem(signature).map_err(|_| "its signature cannot be read")?;
+    let key = PublicKey::from(signature.public_key().clone());
+    key.verify(NAMESPACE, statement.as_bytes(), &signature)
+        .map_err(|_| "its signature does not match its statement")?;
+    Ok(key)
+}
+
 impl Store {
-    /// Each approval's entry, oldest first, with the entry that superseded it: a later approval
-    /// of the same filing, unless it is of another version from a later date, or one with the same
-    /// effective date that was approved later.
-    fn approvals(&self) -> Result<Vec<(Entry, Option<u32>)>> {
-        let entries = self.approval_entries()?;
-        let replaces = |later: &Entry, own: &Entry| {
-            later.filing == own.filing
-                && (later.version == own.version || later.effective <= own.effective)
+    /// The entry that recorded what `approval` seals.
+    pub fn record_of(&self, approval: &Entry) -> Result<Entry> {
+        let mut versions = self.versions(&approval.filing)?.into_iter();
+        let record = versions.find(|own| own.version == approval.version);
+        record.filter(|own| own.root == approval.root && own.number < approval.number).ok_or_else(
+            || {
+                Error::damaged(format!(
+                    "the record behind the seal of {} is missing",
+                    approval.name()
+                ))
+            },
+        )
+    }
+
+    /// Seals `record` with its four `facts`, and gives the new entry.
+    pub fn approve(
+        &self,
+        record: &Entry,
+        (time, user): (&str, &str),
+        facts: Details,
+        key: Option<&SigningKey>,
+    ) -> Result<Entry> {
+        let log = self.log()?;
+        let Some(head) = log.last().filter(|_| log.contains(record)) else {
+            return Err(Error::new(
+                format!("{} is not in the ledger's file", record.name()),
+                "record it first",
+            ));
         };
-        let later =
-            |at: usize| entries[at + 1..].iter().find(|later| replaces(later, &entries[at]));
-        let mut superseded: Vec<_> =
-            (0..entries.len()).map(|at| later(at).map(|later| later.number)).collect();
-        let mut standing: Vec<_> =
-            (0..entries.len()).filter(|&at| superseded[at].is_none()).collect();
-        standing.sort_by_key(|&at| &entries[at].effective);
-        for rivals in standing
-            .chunk_by(|&a, &b| entries[a].effective == entries[b].effective)
-            .filter(|rivals| rivals.len() > 1)
-        {
-            let ranks = rivals
-                .iter()
-                .map(|&at| Ok((self.seal(entries[at].clone())?.approved, entries[at].number)));
-            let latest =
-                ranks.collect::<Result<Vec<_>>>()?.into_iter().max().map(|(_, number)| number);
-            rivals.iter().for_each(|&at| {
-                superseded[at] = latest.filter(|&latest| latest != entries[at].number)
-            });
-        }
-        Ok(entries.into_iter().zip(superseded).collect())
+        let entry = Entry {
+            time: time.into(),
+            user: user.into(),
+            previous: head.hash.clone(),
+            ..record.clone()
+        };
+        let details = Seal::details(&entry, facts, &self.details(record)?, key)?;
+        let (filing, version, root) = (&record.filing, record.version, &record.root);
+        self.append(NewEntry { time, user, action: "approve", filing, version, root, details })
     }
 
-    /// The entries of the approvals that stand, by effective date.
-    pub fn standing_approvals(&self) -> Result<Vec<Entry>> {
-        let standing =
-            self.approvals()?.into_iter().filter(|(_, superseded_by)| superseded_by.is_none());
-        let mut entries: Vec<_> = standing.map(|(entry, _)| entry).collect();
-        entries.sort_by(|a, b| a.effective.cmp(&b.effective));
-        Ok(entries)
+    /// Whether a release that wrote the first statement could have made `entry`. None of those
+    /// writes to a ledger of a later format.
+    fn is_of_first_format(&self, entry: &Entry) -> Result<bool> {
+        let log = self.log()?;
+        let last_two = log.iter().take(entry.number as usize).rev().take(2);
+        let formats = last_two.map(|entry| Ok(self.details(entry)?.get("format") == "1"));
+        Ok(formats.collect::<Result<Vec<_>>>()?.into_iter().all(|is_first| is_first))
     }
 
-    /// Every seal, oldest first.
-    pub fn seals(&self) -> Result<Vec<Seal>> {
-        let _snapshot = self.snapshot()?;
-        self.approvals()?
-            .into_iter()
-            .map(|(entry, superseded_by)| Ok(Seal { superseded_by, ..self.seal(entry)? }))
-            .collect()
-    }
-
-    /// The seal in `entry`, as if it stood.
+    /// The seal in `entry`, as if it stood. One whose statement or signature fails is damage.
     pub fn seal(&self, entry: Entry) -> Result<Seal> {
-        let details = self.details(&entry)?;
-        let malformed = || {
+        let (details, record) = (self.details(&entry)?, self.details(&self.record_of(&entry)?)?);
+        let damaged = |cause: &str| {
             Error::damaged(format!(
-                "the seal in log entry {} does not agree with its statement",
+                "the seal of {} in log entry {} is damaged: {cause}",
+                entry.name(),
                 entry.number
             ))
         };
-        if details.get("statement") != statement(&entry, &details)
+        let malformed = || damaged("it does not agree with its statement");
+        let text = details.get("statement");
+        let is_first = text.starts_with(FIRST_STATEMENT) && self.is_of_first_format(&entry)?;
+        if text != statement(&entry, &details, (!is_first).then_some(&record))
             || details.get("effective") != entry.effective
         {
             return Err(malformed());
         }
+        let date = |name| {
+            details
+                .get(name)
+                .parse()
+                .ok()
+                .filter(|date: &Date| date.to_string() == details.get(name))
+        };
+        let signature = details.0.get("signature").cloned();
         Ok(Seal {
-            approved: details.get("approved").parse().map_err(|_| malformed())?,
-            effective: details.get("effective").parse().map_err(|_| malformed())?,
+            approved: date("approved").ok_or_else(malformed)?,
+            effective: date("effective").ok_or_else(malformed)?,
             authority: details.get("authority").into(),
             reference: details.get("reference").into(),
-            statement: details.get("statement").into(),
-            signature: details.0.get("signature").cloned(),
+            key: signature
+                .as_ref()
+                .map(|signature| signing_key(text, signature))
+                .transpose()
+                .map_err(damaged)?,
+            statement: text.into(),
+            signature,
             superseded_by: None,
-
             entry,
         })
     }

@@ -1,12 +1,10 @@
-//! Sealing approvals, and looking up the approved values of a class.
-
-use jiff::civil::Date;
+//! Sealing approvals.
 
 use super::Workspace;
 use super::record::stamp;
-use crate::audit::{Filing, InForce, Schedules};
-use crate::error::{Error, Problem, Result, quoted};
-use crate::ledger::{Approval, Details, Entry, NewEntry, Seal, SigningKey};
+use crate::audit::Filing;
+use crate::error::{Error, Problem, Result};
+use crate::ledger::{Approval, Details, Seal, SigningKey};
 
 impl Workspace {
     /// Seals one version of a filing as approved, and signs the seal if given a key.
@@ -37,48 +35,17 @@ impl Workspace {
         }
         Error::unless_empty(problems)?;
 
-        let (details, (time, user)) = (Seal::details(&entry, facts, key)?, stamp()?);
-        let (filing_id, version, root) = (&entry.filing, entry.version, &entry.root);
-        let new = NewEntry {
-            time: &time,
-            user: &user,
-            action: "approve",
-            filing: filing_id,
-            version,
-            root,
-            details,
-        };
-        let added = self.ledger.write(|store| {
-            let recorded = store
-                .versions(filing_id)?
-                .iter()
-                .any(|own| own.version == version && own.root == *root);
-            if !recorded {
-                return Err(Error::new(
-                    format!("{} is not in the ledger's file", entry.name()),
-                    "record it first",
-                ));
-            }
-            store.append(new)
+        let (time, user) = stamp()?;
+        let (before, added, seals) = self.ledger.write(|store| {
+            Ok((store.seals()?, store.approve(&entry, (&time, &user), facts, key)?, store.seals()?))
         })?;
         if filing.marks().is_illustrative() {
             self.notice(format!("{} rests in part on illustrative data; `lookup` never gives those values as approved", entry.name()), "");
         }
-        let (mut seals, mut replaced) = (self.seals()?, Vec::new());
-        replaced.extend(
-            seals
-                .iter()
-                .filter(|seal| seal.superseded_by == Some(added.number))
-                .map(|seal| seal.entry.clone()),
-        );
-        for old in replaced {
-            self.notice(
-                format!("this supersedes the approval of {} in entry {}", old.name(), old.number),
-                "",
-            );
-        }
-        seals.retain(|seal| seal.entry == added);
-        seals.pop().ok_or_else(|| Error::damaged("the seal cannot be read back"))
+        let seal = seals.last().filter(|seal| seal.entry == added);
+        let seal = seal.ok_or_else(|| Error::damaged("the seal cannot be read back"))?;
+        self.notices.extend(effects(seal, &before, &seals));
+        Ok(seal.clone())
     }
 
     /// Every seal, oldest first.
@@ -91,38 +58,43 @@ impl Workspace {
         let Some(entry) = &filing.entry else { return Ok(None) };
         Ok(self.seals()?.into_iter().rfind(|seal| seal.entry.name() == entry.name()))
     }
+}
 
-    fn schedules(&self, class: &str) -> Result<Schedules<'_>> {
-        let code = crate::calc::spec::CODE.key(class.trim());
-        let class = code.ok_or_else(|| {
-            Error::new(format!("{} is not a class code", quoted(class)), "give one such as 0951")
-        })?;
-        let load = |approval: &Entry| {
-            let record = self.find(&approval.name())?.filter(|record| record.root == approval.root);
-            let record = record.ok_or_else(|| {
-                Error::damaged(format!(
-                    "the record behind the seal of {} is missing",
-                    approval.name()
-                ))
-            })?;
-            let rates = self.load(&record, |table| ["rates", "interim_rates"].contains(&table))?;
-            Ok((self.ledger.store.seal(approval.clone())?, rates))
-        };
-        Ok(Schedules {
-            class,
-            approvals: self.ledger.store.standing_approvals()?,
-            load: Box::new(load),
+/// `y2025@1 in entry 4, effective 2025-12-01`.
+pub(super) fn described(seal: &Seal) -> String {
+    format!("{} in entry {}, effective {}", seal.entry.name(), seal.entry.number, seal.effective)
+}
+
+/// What the `new` seal does to the standing of each seal, its own included.
+fn effects(new: &Seal, before: &[Seal], after: &[Seal]) -> Vec<Problem> {
+    let again = "if that was a slip, approve it again with its own dates and its key";
+    let effect = |(before, now): (&Seal, &Seal)| {
+        let old = described(now);
+        Some(match (before.superseded_by, now.superseded_by, &now.key, &new.key) {
+            (None, Some(_), Some(_), None) => Problem::new(
+                format!("this seal is not signed, and supersedes the signed approval of {old}"),
+                again,
+            ),
+            (None, Some(_), Some(own), Some(other)) if own != other => Problem::new(
+                format!("this supersedes the approval of {old}, which another key signed"),
+                "",
+            ),
+            (None, Some(_), ..) => {
+                Problem::new(format!("this supersedes the approval of {old}"), "")
+            }
+            (Some(_), None, ..) => Problem::new(format!("the approval of {old}, stands again"), ""),
+            _ => return None,
         })
-    }
-
-    /// The approved values of `class` in force on a date. `None` if no approved schedule had
-    /// the class by then.
-    pub fn lookup(&self, class: &str, on: Date) -> Result<Option<InForce>> {
-        self.schedules(class)?.on(on)
-    }
-
-    /// The approved values of `class` through the years, oldest first.
-    pub fn history(&self, class: &str) -> Result<Vec<InForce>> {
-        self.schedules(class)?.history()
-    }
+    };
+    let beaten =
+        after.iter().find(|seal| Some(seal.entry.number) == new.superseded_by).map(|rival| {
+            Problem::new(
+                format!(
+                    "this seal does not stand: the approval of {}, was given later",
+                    described(rival)
+                ),
+                "check its two dates",
+            )
+        });
+    before.iter().zip(after).filter_map(effect).chain(beaten).collect()
 }

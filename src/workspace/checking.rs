@@ -8,6 +8,11 @@ use crate::error::{Error, Result, quoted};
 use crate::filing::{Folder, Lock, Published, decode};
 use crate::ledger::{Checked, Damage, Entry, Signers};
 
+pub(super) fn read_signers(path: &Path) -> Result<Signers> {
+    let text = decode(&Folder::read_file(path)?).map_err(|problem| problem.at(path.display()))?;
+    Signers::parse(&text, &path.display().to_string())
+}
+
 impl Workspace {
     /// Rehashes everything in the ledger.
     ///
@@ -27,26 +32,35 @@ impl Workspace {
                 remedy,
             ));
         }
-        let signers = signers.map(|path| {
-            let text =
-                decode(&Folder::read_file(path)?).map_err(|problem| problem.at(path.display()))?;
-            Signers::parse(&text, &path.display().to_string())
-        });
-        let signers = signers.transpose()?;
+        let signers = signers.map(read_signers).transpose()?;
         if !self.ledger.exists && (head.is_none() || !self.ledger.path.exists()) {
             let message =
                 format!("there is no ledger at {}, or it is empty", self.ledger.path.display());
             return Err(Error::new(message, "name it with --ledger, or record a filing first"));
         }
-        let checked = self.ledger.store.check_all()?;
+        let checked = self.ledger.store.check_all().map_err(Error::when_verifying)?;
         let faults = self.describe(&checked.damage);
-        Ok(Verification::of(
-            &checked,
-            faults,
-            self.ledger.store.seals(),
-            head.as_deref(),
-            signers.as_ref(),
-        ))
+        let seals = self.check_seals(signers.as_ref()).unwrap_or_else(|error| {
+            let detail = error.problems()[0].message.clone();
+            Vec::from_iter((!faults.contains(&detail)).then_some(Check {
+                name: "seal",
+                outcome: Outcome::Failed,
+                detail,
+            }))
+        });
+        Ok(Verification::of(&checked, faults, seals, head.as_deref()))
+    }
+
+    fn check_seals(&self, signers: Option<&Signers>) -> Result<Vec<Check>> {
+        let seals = self.seals()?;
+        let trusted = signers.map(|signers| {
+            let approvals = self
+                .ledger
+                .store
+                .approvals_among(&seals, |seal| signers.principals(seal).is_some());
+            approvals.map(|approvals| (signers, approvals))
+        });
+        Ok(audit::check_seals(&seals, trusted.transpose()?))
     }
 
     /// Replays a filing's stored formulas and reruns today's method, both from the ledger alone.

@@ -5,6 +5,7 @@ mod approve;
 mod checking;
 mod draft;
 mod folders;
+mod lookup;
 mod next_year;
 mod record;
 mod trials;

@@ -13,6 +13,7 @@ mod commands;
 mod development;
 mod excel;
 mod faults;
+mod forge;
 mod ledger;
 #[path = "../tools/libreoffice.rs"]
 mod libreoffice;
@@ -30,3 +31,4 @@ mod sandbox;
 mod saved_files;
 mod slips;
 mod tie_out;
+mod trust;

@@ -168,16 +168,21 @@ pub(crate) struct Lookup {
     pub is_history: bool,
 }
 
-const VALUES: [&str; 8] = [
-    "manual_rate",
-    "loss_cost",
-    "minimum_premium",
-    "a1",
-    "a2",
-    "a3",
-    "hazard_group",
-    "description",
+/// Each with its label. A first seal does not sign a record's own labels, so they are not used.
+const LABELLED: [(&str, &str); 8] = [
+    ("manual_rate", "Manual rate"),
+    ("loss_cost", "Loss cost"),
+    ("minimum_premium", "Minimum premium"),
+    ("a1", "Expected loss rate A-1"),
+    ("a2", "Expected loss rate A-2"),
+    ("a3", "Expected loss rate A-3"),
+    ("hazard_group", "Hazard group"),
+    ("description", "Description"),
 ];
+
+fn signed_by(period: &InForce) -> String {
+    period.signer.clone().or_else(|| period.seal.fingerprint()).unwrap_or_else(|| "no key".into())
+}
 
 fn value(period: &InForce, column: &str) -> Shown {
     period
@@ -207,10 +212,14 @@ impl View for Lookup {
                 let names =
                     [period.from.to_string(), period.standing.name().into()].map(Shown::from);
                 let seal =
-                    [period.seal.entry.name(), period.seal.reference.clone()].map(Shown::from);
+                    [period.seal.entry.name(), period.seal.reference.clone(), signed_by(period)]
+                        .map(Shown::from);
                 [
                     &names[..],
-                    &VALUES[..3].iter().map(|column| value(period, column)).collect::<Vec<_>>(),
+                    &LABELLED[..3]
+                        .iter()
+                        .map(|(column, _)| value(period, column))
+                        .collect::<Vec<_>>(),
                     &seal,
                 ]
                 .concat()
@@ -219,16 +228,26 @@ impl View for Lookup {
                 format!("Class {}", self.periods.first().map_or("", |period| &period.class));
             screen.section(
                 &heading,
-                &["from", "standing", "manual rate", "loss cost", "minimum", "filing", "reference"],
+                &[
+                    "from",
+                    "standing",
+                    "manual rate",
+                    "loss cost",
+                    "minimum",
+                    "filing",
+                    "reference",
+                    "signed by",
+                ],
                 self.periods.iter().map(line),
             );
             return screen;
         }
         for period in &self.periods {
-            let known = VALUES.iter().filter_map(|column| {
-                Some((period.value(column)?.label.as_str(), value(period, column)))
-            });
+            let known = LABELLED.map(|(column, label)| (label, value(period, column)));
             screen.heading(finding(period)).facts(known).append(period.seal.screen());
+            period.signer.iter().for_each(|name| {
+                _ = screen.text(format!("That key is the allowed signer {name}."))
+            });
         }
         screen
     }
@@ -238,7 +257,7 @@ impl View for Lookup {
             let first =
                 [period.class.clone(), period.from.to_string(), period.standing.name().into()]
                     .map(Datum::from);
-            let values = VALUES.map(|column| {
+            let values = LABELLED.map(|(column, _)| {
                 period
                     .value(column)
                     .map_or(Datum::Blank, |figure| Datum::of(&figure.value, figure.unit))
@@ -249,11 +268,19 @@ impl View for Lookup {
                 &values,
                 &[marks.name().into()],
                 &seal_fields(&period.seal).map(Datum::from),
+                &[period.signer.clone().unwrap_or_default().into()],
             ]
             .concat()
         };
         Records::new(
-            &[&["class", "from", "standing"][..], &VALUES, &["mark"], &SEAL_COLUMNS].concat(),
+            &[
+                &["class", "from", "standing"][..],
+                &LABELLED.map(|(column, _)| column),
+                &["mark"],
+                &SEAL_COLUMNS,
+                &["signer"],
+            ]
+            .concat(),
             self.periods.iter().map(row),
         )
     }

@@ -1,0 +1,62 @@
+//! Whether a record is laid out as the method lays it out. The root hash covers values, and not
+//! the labels and units under which a reader meets them.
+
+use super::{Filing, Outcome};
+use crate::calc::{Book, Table};
+use crate::error::{quoted, some_of};
+use crate::ratemaking::METHOD;
+
+/// Each way in which `stored` is laid out unlike `today`, and whether it would mislead under any method.
+fn differences(stored: &Table, today: &Table) -> Vec<(String, bool)> {
+    // The labels of the published values have never changed.
+    let is_schedule = ["rates", "interim_rates"].contains(&stored.name.as_str());
+    let mut found = Vec::new();
+    if stored.title != today.title {
+        found.push((
+            format!("`{}` has the title {}", stored.name, quoted(&stored.title)),
+            is_schedule,
+        ));
+    }
+    for (column, own) in
+        stored.columns.iter().filter_map(|column| Some((column, today.column(&column.name)?)))
+    {
+        let name = format!("{}/{}", stored.head(), column.name);
+        if column.label != own.label {
+            let is_anothers = today.columns.iter().any(|other| other.label == column.label);
+            found.push((
+                format!("{name} is labelled {}, not {}", quoted(&column.label), quoted(&own.label)),
+                is_schedule || is_anothers,
+            ));
+        }
+        if column.unit != own.unit {
+            found.push((format!("{name} is shown in another unit, or to other places"), true));
+        }
+    }
+    found
+}
+
+/// Compares the layout of `filing` with that of `today`, which is its rerun.
+pub(super) fn compare(filing: &Filing, today: &Book) -> (Outcome, String) {
+    let tables =
+        filing.book.tables.iter().filter_map(|table| Some((table, today.table(&table.name)?)));
+    let found = tables.flat_map(|(stored, today)| differences(stored, today));
+    let (wrong, reworded): (Vec<_>, Vec<_>) =
+        found.partition(|(_, misleads)| *misleads || filing.method == METHOD);
+    let listed = |found: Vec<(String, bool)>| {
+        some_of(&found.into_iter().map(|(text, _)| text).collect::<Vec<_>>())
+    };
+    match (wrong.is_empty(), reworded.is_empty()) {
+        (false, _) => (
+            Outcome::Failed,
+            format!("the record is not laid out as the method lays it out: {}", listed(wrong)),
+        ),
+        (true, false) => (
+            Outcome::Noted,
+            format!(
+                "method {METHOD} words some tables otherwise; in the record, {}",
+                listed(reworded)
+            ),
+        ),
+        (true, true) => (Outcome::Passed, "every title, label and unit is the method's".into()),
+    }
+}
