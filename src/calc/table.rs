@@ -55,6 +55,18 @@ impl Table {
         (self.columns, self.title) = (columns, spec.title.into());
     }
 
+    /// Whether it has the keys of `spec`, and the columns that both have hold the same kind of value.
+    pub fn fits(&self, spec: &Spec) -> bool {
+        let is_alike = |field: &Field| {
+            self.column(field.name).is_none_or(|own| own.unit.kind() == field.unit.kind())
+        };
+        self.key_columns()
+            .iter()
+            .map(|key| key.name.as_str())
+            .eq(spec.keys.iter().map(|key| key.name))
+            && spec.fields().all(is_alike)
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }

@@ -1,6 +1,6 @@
 //! The files of a filing, wherever they came from.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
@@ -18,16 +18,23 @@ pub(crate) struct Folder {
     /// The path as it was typed; empty if the files are not on disk.
     pub path: String,
     pub files: BTreeMap<String, Vec<u8>>,
-    /// The folders in it, other than that of the filing it amends.
-    pub subfolders: BTreeSet<String>,
+    /// What else is in it, other than litter and the filing that it amends.
+    pub left_out: BTreeMap<String, LeftOut>,
 }
 
-/// Files that programs leave beside people's own: Excel's locks, backups, a ledger.
+/// Something in a folder that is no part of its filing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LeftOut {
+    Folder,
+    Ledger,
+    Key,
+}
+
+/// Files that programs leave beside people's own: Excel's locks, and backups.
 fn is_litter(name: &str) -> bool {
     let name = name.to_lowercase();
     name.starts_with(['.', '~'])
         || name.ends_with('~')
-        || name.contains(".sqlite")
         || ["thumbs.db", "desktop.ini"].contains(&name.as_str())
 }
 
@@ -44,7 +51,8 @@ impl Folder {
         entries.any(|entry| entry.file_name().eq_ignore_ascii_case(MANIFEST))
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
+    /// Reads the folder at `path`, without the files that `leave_out` knows.
+    pub fn read(path: &Path, leave_out: impl Fn(&Path) -> Option<LeftOut>) -> Result<Self> {
         let unreadable = |cause| Error::io("read the folder", path, &cause);
         let mut folder = Self { path: path.display().to_string(), ..Self::default() };
         let entries = fs::read_dir(path).map_err(unreadable)?.collect::<Result<Vec<_>, _>>();
@@ -59,8 +67,10 @@ impl Folder {
         names.retain(|name| !is_litter(&name.to_string_lossy()) && name != PARENT);
         for name in names {
             let (path, name) = (path.join(&name), name.to_string_lossy().into());
-            if path.is_dir() {
-                folder.subfolders.insert(name);
+            if let Some(what) =
+                path.is_dir().then_some(LeftOut::Folder).or_else(|| leave_out(&path))
+            {
+                folder.left_out.insert(name, what);
             } else {
                 folder.files.insert(name, Self::read_file(&path)?);
             }

@@ -30,7 +30,7 @@ mod workbook;
 pub(crate) use amendment::{Amendment, toml_string};
 pub(crate) use cell::read_typed;
 pub(crate) use dates::read_date;
-pub(crate) use folder::{Folder, LOCK, MANIFEST, PARENT};
+pub(crate) use folder::{Folder, LOCK, LeftOut, MANIFEST, PARENT};
 pub(crate) use inputs::{Inputs, Reading, read};
 pub(crate) use lock::Lock;
 pub(crate) use manifest::{Heading, is_id, refuse_bad_id};

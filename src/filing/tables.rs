@@ -4,7 +4,9 @@ use super::grid::Grid;
 use super::manifest::Manifest;
 use super::statement::Statement;
 use super::table_reader::TableReader;
-use super::{Catalog, Folder, LOCK, MANIFEST, delimited, folded, header, published, workbook};
+use super::{
+    Catalog, Folder, LOCK, LeftOut, MANIFEST, delimited, folded, header, published, workbook,
+};
 use crate::calc::Spec;
 use crate::error::{Problem, nearest, quoted, suggest};
 
@@ -96,11 +98,18 @@ impl<'a> Tables<'a> {
                 tables.read_file(name, &folder.place(name), bytes);
             }
         }
-        for name in &folder.subfolders {
-            let notice = Problem::new(
-                "a folder within a filing's is not read or kept",
-                "move any table in it up, beside filing.toml",
-            );
+        for (name, what) in &folder.left_out {
+            let notice = match what {
+                LeftOut::Folder => Problem::new(
+                    "a folder within a filing's is not read or kept",
+                    "move any table in it up, beside filing.toml",
+                ),
+                LeftOut::Key => Problem::new(
+                    "this is a private key, so it is not kept in the ledger",
+                    "move it out of the folder",
+                ),
+                LeftOut::Ledger => continue,
+            };
             tables.notices.push(notice.at(folder.place(name)));
         }
         tables

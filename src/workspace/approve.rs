@@ -15,7 +15,7 @@ impl Workspace {
         key: Option<&SigningKey>,
     ) -> Result<Seal> {
         let entry = self.resolve(name)?;
-        let filing = self.load(&entry, |_| true)?;
+        let filing = self.load_whole(&entry)?;
         let (mut facts, mut problems) = (Details::default(), Vec::new());
         for (fact, given, address) in [
             ("approved", approval.approved.map(|date| date.to_string()), "approval/date"),

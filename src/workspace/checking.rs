@@ -80,7 +80,7 @@ impl Workspace {
                 checks: vec![check],
             });
         }
-        let filing = self.load(&entry, |_| true)?;
+        let filing = self.load_whole(&entry)?;
         let mut locks = Vec::from_iter(Lock::of(&self.original_folder(&entry)?)?);
         // The folder's lock speaks for the latest version only.
         if self.find(&entry.filing)?.as_ref() == Some(&entry)
@@ -105,7 +105,7 @@ impl Workspace {
                 let is_other =
                     |own: &Published| own.address == figure.address && own.value != figure.value;
                 if self.published(earlier)?.iter().any(is_other) {
-                    let earlier = self.load(earlier, |_| true)?;
+                    let earlier = self.load_whole(earlier)?;
                     if earlier
                         .implying()
                         .iter()

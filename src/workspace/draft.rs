@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
+use super::precious::read_folder;
 use super::{Workspace, folders, split_version};
 use crate::audit::Filing;
 use crate::calc::{Book, Kind};
@@ -132,7 +133,7 @@ impl Workspace {
     }
 
     fn inputs_of(&self, entry: &Entry) -> Result<Inputs> {
-        Ok(Inputs::of(&self.load(entry, |_| true)?.book, catalog()))
+        Ok(Inputs::of(&self.load_whole(entry)?.book, catalog()))
     }
 
     /// Computes `folder` over the very version that `entry` amends.
@@ -187,7 +188,7 @@ impl Drafter<'_> {
         refuse_depth(chain.len())?;
         let enclosed = Path::new(&child.path).join(PARENT);
         if !child.path.is_empty() && Folder::holds_filing(&enclosed) {
-            let folder = Folder::read(&enclosed)?;
+            let folder = read_folder(&enclosed)?;
             if Heading::of(&folder)?.id != id && !id.starts_with("sha256:") {
                 let message = format!("{} holds another filing than {}", folder.path, quoted(id));
                 return Err(Error::new(message, "correct `amends`, or remove that folder"));

@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use include_dir::{Dir, include_dir};
 
 use super::Workspace;
+use super::precious::read_folder;
 use crate::error::Result;
 use crate::filing::{Folder, Heading, LOCK, MANIFEST, is_id};
 use crate::ledger::{Block, Entry, Listing, sha256};
@@ -25,7 +26,7 @@ pub(super) fn on_disk(parent: &Path, id: &str) -> Result<Option<Folder>> {
     if !is_id(id) || !Folder::holds_filing(&path) {
         return Ok(None);
     }
-    let folder = Folder::read(&path)?;
+    let folder = read_folder(&path)?;
     Ok((Heading::of(&folder)?.id == id).then_some(folder))
 }
 
@@ -73,7 +74,7 @@ impl Workspace {
         let details = self.ledger.store.details(entry)?;
         let path = self.ledger_folder().join(details.get("folder"));
         if !details.get("folder").is_empty() && Folder::holds_filing(&path) {
-            let folder = Folder::read(&path)?;
+            let folder = read_folder(&path)?;
             if Heading::of(&folder)?.id == entry.filing {
                 return Ok(Some(folder));
             }

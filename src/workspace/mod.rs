@@ -7,12 +7,14 @@ mod draft;
 mod folders;
 mod lookup;
 mod next_year;
+mod precious;
 mod record;
 mod trials;
 mod writer;
 
 use std::path::Path;
 
+pub(crate) use precious::replace_file;
 pub use record::Recorded;
 pub(crate) use trials::carrier;
 
@@ -51,7 +53,7 @@ impl Workspace {
     /// Loads a filing, and checks it against its hashes.
     pub fn filing(&mut self, name: &str) -> Result<Filing> {
         let entry = self.resolve(name)?;
-        self.load(&entry, |_| true)
+        self.load_whole(&entry)
     }
 
     /// One value. It reads only the table that holds it.
@@ -60,7 +62,7 @@ impl Workspace {
         let head = address.parts()[0];
         match self.load(&entry, |table| Address::head_of(table) == head)?.get(address) {
             // The whole filing gives a better suggestion.
-            Err(_) => self.load(&entry, |_| true)?.get(address),
+            Err(_) => self.load_whole(&entry)?.get(address),
             found => found,
         }
     }
@@ -69,17 +71,13 @@ impl Workspace {
     pub(crate) fn pair(&mut self, first: &str, second: &str) -> Result<(Filing, Filing)> {
         let (first, second) = (self.resolve(first)?, self.resolve(second)?);
         let Some(reader) = self.ledger.second_reader() else {
-            return Ok((self.load(&first, |_| true)?, self.load(&second, |_| true)?));
+            return Ok((self.load_whole(&first)?, self.load_whole(&second)?));
         };
         std::thread::scope(|scope| {
-            let first = scope.spawn(move || load(&reader, &first, |_| true));
-            let second = self.load(&second, |_| true);
+            let first = scope.spawn(move || load_whole(&reader, &first));
+            let second = self.load_whole(&second);
             Ok((first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?, second?))
         })
-    }
-
-    pub(crate) fn ledger_path(&self) -> &Path {
-        &self.ledger.path
     }
 
     fn notice(&mut self, message: String, remedy: impl Into<String>) {
@@ -88,6 +86,10 @@ impl Workspace {
 
     fn load(&self, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
         load(&self.ledger.store, entry, wanted)
+    }
+
+    fn load_whole(&self, entry: &Entry) -> Result<Filing> {
+        load_whole(&self.ledger.store, entry)
     }
 
     /// The entry that recorded `name`, if the ledger has one.
@@ -162,6 +164,22 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
         hashes,
         entry: Some(entry.clone()),
     })
+}
+
+/// Every table. Those that the method knows must be keyed as it keys them, since views rely on that.
+fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
+    let filing = load(store, entry, |_| true)?;
+    let specs = crate::ratemaking::catalog().iter();
+    match specs
+        .filter_map(|spec| Some((filing.book.table(spec.name)?, spec)))
+        .find(|(table, spec)| !table.fits(spec))
+    {
+        Some((table, _)) => Err(Error::damaged(format!(
+            "the stored table `{}` of {} is malformed",
+            table.name, filing.name
+        ))),
+        None => Ok(filing),
+    }
 }
 
 fn split_version(name: &str) -> (&str, Option<&str>) {

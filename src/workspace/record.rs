@@ -6,6 +6,7 @@ use std::rc::Rc;
 use jiff::civil::Date;
 
 use super::draft::{Draft, Drafter, Parent};
+use super::precious::{read_folder, replace_file};
 use super::writer::Writer;
 use super::{Workspace, folders, split_version};
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
@@ -87,8 +88,9 @@ impl Workspace {
     }
 
     fn record_folders<P: AsRef<Path>>(&mut self, paths: &[P], lock: bool) -> Result<Vec<Recorded>> {
-        let mut folders = all_or_errors(paths.iter().map(|path| Folder::read(path.as_ref())))?;
+        let mut folders = all_or_errors(paths.iter().map(|path| read_folder(path.as_ref())))?;
         for folder in folders.iter_mut().filter(|_| lock) {
+            self.refuse_to_overwrite(&Path::new(&folder.path).join(LOCK))?;
             folder.files.retain(|name, _| !name.eq_ignore_ascii_case(LOCK));
         }
         let drafts = self.draft_all(folders)?;
@@ -96,8 +98,7 @@ impl Workspace {
         for draft in &drafts {
             let path = Path::new(&draft.folder.path).join(LOCK);
             if lock {
-                std::fs::write(&path, draft.lock().text())
-                    .map_err(|cause| Error::io("write", &path, &cause))?;
+                replace_file(&path, draft.lock().text().as_bytes())?;
             } else if Lock::of(&draft.folder)?
                 .is_some_and(|own| own.method == METHOD && own != draft.lock())
             {

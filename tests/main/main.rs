@@ -22,6 +22,7 @@ mod libreoffice;
 mod made_up;
 mod manual;
 mod marks;
+mod overwriting;
 mod properties;
 mod rating_values;
 mod releases;
