@@ -177,11 +177,15 @@ impl Diff<'_> {
 
         let is_statewide = ratemaking::is_statewide(&self.after.book.tables[new.table].name);
         let inputs = |filing: &Filing| {
-            let mut book = filing.book.clone();
-            book.tables.retain(|table| !is_statewide || ratemaking::feeds_statewide(&table.name));
-            Inputs::of(&book, catalog())
+            let mut inputs = Inputs::checked(&filing.book, catalog())?;
+            inputs
+                .book
+                .tables
+                .retain(|table| !is_statewide || ratemaking::feeds_statewide(&table.name));
+
+            Ok::<_, Error>(inputs)
         };
-        let sides = Sides { before: inputs(self.before), after: inputs(self.after) };
+        let sides = Sides { before: inputs(self.before)?, after: inputs(self.after)? };
         let all = sides.parts();
         if all.len() > most {
             let message = format!("splitting the change in `{address}` takes many reruns");

@@ -40,10 +40,10 @@ pub(crate) struct Working {
 impl Filing {
     /// Explains the value at `address`, `depth` levels down. `None` goes down to the inputs.
     pub fn explain(&self, address: &Address, depth: Option<usize>) -> Result<Explanation> {
-        let (cell, graph) = (self.locate(address)?, Graph::new(&self.book)?);
+        let (cell, graph) = (self.locate(address)?, Graph::bounded(&self.book)?);
         let mut explainer =
             Explainer { graph: &graph, shown: FxHashMap::default(), bounded: depth.is_some() };
-        Ok(explainer.explain(cell, depth.unwrap_or(DEEPEST).min(DEEPEST)))
+        Ok(explainer.explain(cell, depth.unwrap_or(DEEPEST).min(DEEPEST), 0))
     }
 }
 
@@ -55,7 +55,8 @@ struct Explainer<'a> {
 }
 
 impl Explainer<'_> {
-    fn explain(&mut self, cell: Cell, depth: usize) -> Explanation {
+    fn explain(&mut self, cell: Cell, depth: usize, level: usize) -> Explanation {
+        let depth = depth.min(DEEPEST - level);
         let alone = Explanation::alone(self.graph, cell);
         let repeated = alone.formula.is_some()
             && self.shown.get(&cell).is_some_and(|&before| before >= depth || !self.bounded);
@@ -72,7 +73,7 @@ impl Explainer<'_> {
             operands: operands
                 .into_iter()
                 .filter(|_| depth > 0)
-                .map(|operand| self.explain(operand, below))
+                .map(|operand| self.explain(operand, below, level + 1))
                 .collect(),
             repeated,
             ..alone

@@ -5,7 +5,10 @@ use crate::ratemaking::{is_forced, scaled_to};
 
 /// Whether the value is an input or a selection, or is bound to come out as one.
 pub(super) fn is_given(graph: &Graph<'_>, mut cell: Cell) -> bool {
-    while let (Basis::Formula(_), Some(formula)) = (graph.book.basis(cell), graph.formula(cell)) {
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let (Basis::Formula(_), Some(formula), true) =
+        (graph.book.basis(cell), graph.formula(cell), seen.insert(cell))
+    {
         match scaled_to(graph.book, cell).or_else(|| passed_on(graph, formula, cell.row)) {
             Some(source) => cell = source,
             None => return is_forced(graph.book, cell),

@@ -88,7 +88,7 @@ impl Reproduction {
 }
 
 fn replay(book: &Book) -> Result<(Outcome, String)> {
-    let (count, mismatches) = Graph::new(book)?.replay()?;
+    let (count, mismatches) = Graph::bounded(book)?.replay()?;
     Ok(match mismatches.first() {
         None => (Outcome::Passed, format!("the stored formulas give all {count} stored results")),
         Some(first) => (
@@ -112,7 +112,7 @@ fn differing(ours: &Hashes, theirs: [&str; 5]) -> Vec<&'static str> {
 }
 
 fn recompute(filing: &Filing) -> Result<Book> {
-    let inputs = Inputs::of(&filing.book, catalog());
+    let inputs = Inputs::checked(&filing.book, catalog())?;
     crate::error::Error::unless_empty(ratemaking::check(&inputs.book, &[]))?;
     Ok(ratemaking::compute(&inputs.book, &inputs.selections, &mut Vec::new())?.book)
 }

@@ -108,7 +108,7 @@ impl TieOut {
         is_source: impl Fn(&Published) -> Result<bool>,
     ) -> Result<Self> {
         let book = &filing.book;
-        let graph = Graph::new(book)?;
+        let graph = Graph::bounded(book)?;
         let cells: Vec<_> =
             published.iter().map(|figure| filing.locate(&figure.address)).collect::<Result<_>>()?;
         let mut intervals =

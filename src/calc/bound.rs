@@ -52,10 +52,14 @@ impl<'a> Members<'a> {
         self.0.clone().chain(self.1.iter().copied())
     }
 
+    pub fn len(&self) -> usize {
+        self.0.len() + self.1.len()
+    }
+
     /// The last row for which `holds` does, where it holds for all before that one too.
     pub fn last_where(&self, holds: impl Fn(usize) -> bool) -> Option<usize> {
         let at = |position: usize| self.1.get(position).copied().unwrap_or(self.0.start + position);
-        let count = partition(0..self.0.len() + self.1.len(), |position| holds(at(position)));
+        let count = partition(0..self.len(), |position| holds(at(position)));
         count.checked_sub(1).map(at)
     }
 }
@@ -158,6 +162,29 @@ impl Bound {
                 Self::Over(*aggregate, columns.collect::<Result<_, _>>()?, rows)
             }
         })
+    }
+
+    pub fn has_aggregate(&self) -> bool {
+        let mut found = false;
+        self.aggregates(&mut |_, _| found = true);
+        found
+    }
+
+    /// Calls `visit` with each aggregate in the formula, inner ones first, and how many cells it reads in a row.
+    pub fn aggregates<'b>(&'b self, visit: &mut impl FnMut(&'b BoundRows, usize)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Cell { keys, .. } => {
+                keys.iter().flat_map(|keys| &keys.parts).for_each(|key| key.aggregates(visit))
+            }
+            Self::Call(_, operands) => {
+                operands.iter().for_each(|operand| operand.aggregates(visit))
+            }
+            Self::Over(_, columns, rows) => {
+                rows.tests().for_each(|(_, value)| value.aggregates(visit));
+                visit(rows, (columns.len() + rows.conditions.len()).max(1));
+            }
+        }
     }
 
     /// Calls `visit` with each table and column that the formula can read.

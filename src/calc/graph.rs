@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::effort::Effort;
 use super::evaluate::Evaluator;
 use super::{Basis, Book, Bound, BoundRows, Cell, Marks, Value};
 use crate::error::{Error, Result};
@@ -48,6 +49,29 @@ impl<'a> Graph<'a> {
             formulas.push(columns.collect::<Result<_>>()?);
         }
         Ok(Self { book, formulas, evaluator: Evaluator::new(book) })
+    }
+
+    /// As [`Graph::new`], for a book whose formulas are to be worked. Anyone may have written them.
+    pub fn bounded(book: &'a Book) -> Result<Self> {
+        let (graph, mut effort) = (Self::new(book)?, Effort::allowed(book));
+        for (table, columns) in book.tables.iter().zip(&graph.formulas) {
+            for (column, formulas) in table.columns.iter().zip(columns) {
+                let mut rows = vec![Vec::new(); formulas.len()];
+                if formulas.iter().flatten().any(Bound::has_aggregate) {
+                    (0..table.len()).for_each(|row| rows[column.basis_index(row)].push(row));
+                }
+                for (formula, rows) in formulas
+                    .iter()
+                    .zip(rows)
+                    .filter_map(|(formula, rows)| Some((formula.as_ref()?, rows)))
+                {
+                    effort.spend(book, formula, rows.iter().copied()).map_err(|problem| {
+                        problem.about(format!("{}/{}", table.head(), column.name))
+                    })?;
+                }
+            }
+        }
+        Ok(graph)
     }
 
     /// The formula of `cell`, whether or not a selection replaced its result.

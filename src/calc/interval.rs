@@ -138,9 +138,11 @@ impl<'a> Intervals<'a> {
             return None;
         }
         let limits = rows.conditions.iter().map(|(column, op, limit)| {
-            let extreme =
-                (*op == Op::Equal).then(|| self.only_extreme(limit, (rows.table, *column), row));
-            (*column, *op, self.span(limit, row), extreme.flatten())
+            let span = self.span(limit, row);
+            let extreme = span.as_ref().filter(|_| *op == Op::Equal);
+            let extreme = extreme
+                .and_then(|span| self.only_extreme((limit, span), (rows.table, *column), row));
+            (*column, *op, span, extreme)
         });
         let limits: Vec<_> = limits.collect();
         let test = |member| {
@@ -165,19 +167,23 @@ impl<'a> Intervals<'a> {
     /// equals the limit however wide its span.
     fn only_extreme(
         &self,
-        limit: &Bound,
+        (limit, extreme): (&Bound, &Span),
         (table, column): (usize, usize),
         row: usize,
     ) -> Option<usize> {
         let Bound::Over(Aggregate::Highest | Aggregate::Lowest, columns, rows) = limit else {
             return None;
         };
-        let extreme =
-            self.span(limit, row).filter(|_| rows.table == table && columns[..] == [column])?;
+        // Its tests are worked a second time here, which nested ones would double at each level.
+        let is_plain = |(_, test): (_, &Bound)| {
+            matches!(test, Bound::Constant(_) | Bound::Cell { keys: None, .. })
+        };
+        (rows.table == table && columns[..] == [column] && rows.tests().all(is_plain))
+            .then_some(())?;
         let mut rivals = self.chosen(rows, row)?;
         rivals.retain(|&(row, _)| {
             self.cell(Cell { table, row, column })
-                .is_none_or(|own| compare(Op::Equal, &own, &extreme).1)
+                .is_none_or(|own| compare(Op::Equal, &own, extreme).1)
         });
         if let [(only, true)] = rivals[..] { Some(only) } else { None }
     }

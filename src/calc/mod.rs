@@ -7,6 +7,7 @@ mod address;
 mod book;
 mod bound;
 mod column;
+mod effort;
 mod evaluate;
 pub(crate) mod expr;
 mod graph;

@@ -148,6 +148,18 @@ pub(crate) const fn computed(name: &'static str, label: &'static str, unit: Unit
 }
 
 impl Field {
+    /// Whether `value` is blank, or is within the column's range and choices.
+    pub fn admits(&self, value: &Value) -> bool {
+        match value {
+            Value::Number(number) => {
+                self.range.admits(*number)
+                    && (self.unit.style != Style::Whole || number.whole().is_some())
+            }
+            Value::Text(text) => self.choices.is_empty() || self.choices.contains(&&**text),
+            _ => true,
+        }
+    }
+
     pub const fn within(mut self, range: Range) -> Self {
         self.range = range;
         self

@@ -198,6 +198,7 @@ impl<'a> Parser<'a> {
         let &(aggregate, _) = Aggregate::ALL.iter().find(|aggregate| aggregate.1 == name)?;
         let mut columns = vec![self.word()?.to_owned()];
         while self.take("*").is_some() {
+            self.budget = self.budget.checked_sub(1)?;
             columns.push(self.word()?.into());
         }
         if aggregate == Aggregate::Count {
@@ -212,7 +213,9 @@ impl<'a> Parser<'a> {
         }
         while self.take("where ").is_some() {
             let column = self.word()?;
-            let op = self.infix(Precedence::Comparison)?;
+            let op = self
+                .infix(Precedence::Comparison)
+                .filter(|op| op.precedence() == Precedence::Comparison)?;
             rows = rows.when(column, op, self.expression(Precedence::Comparison)?);
         }
         self.take(")").map(|()| Expr::Over(aggregate, columns, rows))

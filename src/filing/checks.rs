@@ -1,6 +1,7 @@
 //! Checks that span rows and tables, made once an amendment has been laid over its parent.
 
-use super::{Catalog, limits};
+use super::inputs::resolve;
+use super::{Catalog, Inputs, limits};
 use crate::calc::spec::Role;
 use crate::calc::{Book, Column, Field, Table};
 use crate::error::{Problem, nearest, quoted};
@@ -20,6 +21,34 @@ pub(super) fn check(book: &Book, catalog: Catalog<'_>, unread: &[&str]) -> Vec<P
             if let Some(target) = field.refers_to.filter(|target| !unread.contains(target)) {
                 problems.extend(unknown_names(table, column, target, book.table(target)));
             }
+        }
+    }
+    problems
+}
+
+/// Every input and selection that its column would not accept. Those from a ledger were never
+/// typed here, and the method relies on their ranges.
+pub(super) fn out_of_range(inputs: &Inputs, catalog: Catalog<'_>) -> Vec<Problem> {
+    let problem = |field: &Field| {
+        Problem::new(
+            format!("this is not a value that `{}` takes", field.name),
+            "give it another in an amendment",
+        )
+    };
+    let mut problems = Vec::new();
+    for (spec, table) in
+        catalog.iter().filter_map(|spec| Some((spec, inputs.book.table(spec.name)?)))
+    {
+        for (field, column) in spec.fields().zip(&table.columns) {
+            let refused = table.rows().find(|row| !field.admits(column.value(row.index)));
+            problems.extend(refused.map(|row| problem(field).about(row.address(field.name))));
+        }
+    }
+    for (address, selection) in &inputs.selections {
+        if let Some((.., field)) =
+            resolve(catalog, address).ok().filter(|(.., field)| !field.admits(&selection.value))
+        {
+            problems.push(problem(field).about(address));
         }
     }
     problems

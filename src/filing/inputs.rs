@@ -8,7 +8,7 @@ use super::tables::Tables;
 use super::{Catalog, Folder, LABEL, cell, checks};
 use crate::calc::spec::{Instead, Role};
 use crate::calc::{Address, Basis, Book, Field, Marks, Selections, Spec, Table, Value};
-use crate::error::{Problem, Result, quoted, suggest};
+use crate::error::{Error, Problem, Result, quoted, suggest};
 
 /// Everything that the method starts from.
 #[derive(Debug, Clone, Default)]
@@ -39,6 +39,14 @@ impl Inputs {
             }
         }
         inputs
+    }
+
+    /// As [`Inputs::of`], for a stored book that is to be computed again.
+    pub fn checked(book: &Book, catalog: Catalog<'_>) -> Result<Self> {
+        let inputs = Self::of(book, catalog);
+        Error::unless_empty(checks::out_of_range(&inputs, catalog))?;
+        Error::unless_empty(checks::check(&inputs.book, catalog, &[]))?;
+        Ok(inputs)
     }
 }
 

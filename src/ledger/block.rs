@@ -144,6 +144,15 @@ impl Block {
         self.rows.is_empty()
     }
 
+    /// The bytes of its keys and cells.
+    pub(super) fn size(&self) -> usize {
+        self.text.len()
+    }
+
+    pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.rows().map(|(key, _)| key)
+    }
+
     /// Each row's key and cells.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
         self.rows

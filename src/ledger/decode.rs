@@ -1,6 +1,8 @@
 //! Blocks back to a book. It needs nothing but the blocks, so a record outlives its method.
 
-use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::{Block, Listing, each_cell};
 use super::encode::{Hashes, MARKS, SELECTIONS};
@@ -10,6 +12,9 @@ use crate::calc::{
     Value,
 };
 use crate::error::{Error, Result};
+
+/// Far more tables, and columns in one, than any filing has.
+const MOST_NAMES: usize = 1_000;
 
 /// The blocks of one table.
 struct TableBlocks {
@@ -58,6 +63,14 @@ fn read_book(
     read: impl Fn(&str) -> Result<Block>,
 ) -> Result<Book> {
     let malformed = |name: &str| Error::damaged(format!("the stored table `{name}` is malformed"));
+    // Tables can share a block, but a small file that unfolds to a huge book was made to.
+    let sizes = RefCell::new((FxHashSet::default(), 1_usize << 24));
+    let read = |hash: &str| -> Result<Block> {
+        let (block, (seen, room)) = (read(hash)?, &mut *sizes.borrow_mut());
+        *room += if seen.insert(hash.to_owned()) { block.size() * 8 } else { 0 };
+        *room = room.checked_sub(block.size()).ok_or_else(|| malformed("layout"))?;
+        Ok(block)
+    };
     let listing = |hash: &str| read(hash).map(|block| block.listing());
     let (inputs, results) = (listing(&hashes.inputs)?, listing(&hashes.results)?);
     let (formulas, provenance) = (listing(&hashes.formulas)?, listing(&hashes.provenance)?);
@@ -65,6 +78,15 @@ fn read_book(
         |part: &Listing, name: &str| part.get(name).map_or(Ok(Block::default()), |hash| read(hash));
 
     let layout = read(layout)?;
+    // A table that the layout left out would be hidden from every reader.
+    let laid_out: FxHashSet<_> = layout.rows().map(|(name, _)| name).chain([SELECTIONS]).collect();
+    let mut held = [&inputs, &results].into_iter().flat_map(Listing::keys);
+    if laid_out.len() > MOST_NAMES
+        || !laid_out.iter().all(|name| is_name(name))
+        || !held.all(|name| laid_out.contains(name.as_str()))
+    {
+        return Err(malformed("layout"));
+    }
     let mut layouts: Vec<_> = layout.text_rows().filter(|(name, _)| wanted(name)).collect();
     layouts
         .sort_by_key(|(_, cells)| cells.get(1).and_then(|position| position.parse::<usize>().ok()));
@@ -85,6 +107,9 @@ fn read_book(
 
     let (selected, indicated) = (block(&inputs, SELECTIONS)?, block(&results, SELECTIONS)?);
     let notes = block(&provenance, SELECTIONS)?;
+    if [&indicated, &notes].iter().any(|block| !block.keys().eq(selected.keys())) {
+        return Err(malformed(SELECTIONS));
+    }
     for (((address, selected), (_, indicated)), (_, notes)) in
         selected.text_rows().zip(indicated.text_rows()).zip(notes.text_rows())
     {
@@ -99,6 +124,14 @@ fn read_book(
     Ok(book)
 }
 
+/// Whether `text` can name a table or a column.
+fn is_name(text: &str) -> bool {
+    (1..=100).contains(&text.len())
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_')
+}
+
 fn select(column: &mut Column, row: usize, values: Vec<String>, notes: &[String]) -> Option<()> {
     let value = |at: usize| parse(column.unit.kind(), values.get(at)?);
     let selection = Selection {
@@ -107,12 +140,19 @@ fn select(column: &mut Column, row: usize, values: Vec<String>, notes: &[String]
         provenance: parse_provenance(notes)?,
     };
     let indicated = (value(1)?, Marks::parse(notes.get(5)?)?);
+    (selection.value == *column.value(row)).then_some(())?;
     column.select(row, column.basis(row).formula()?.clone(), indicated, &selection);
     Some(())
 }
 
 fn parse(kind: Kind, text: &str) -> Option<Value> {
     if text.is_empty() { Some(Value::Blank) } else { kind.parse(text) }
+}
+
+/// One key of a row. Only one spelling is a key, so that no two rows can have the same.
+fn parse_key(kind: Kind, text: &str) -> Option<Value> {
+    kind.parse(text)
+        .filter(|key| !text.is_empty() && (kind == Kind::Text || key.to_string() == text))
 }
 
 fn parse_provenance(cells: &[String]) -> Option<Provenance> {
@@ -169,12 +209,21 @@ fn fill(
     if block.is_empty() {
         return Some(());
     }
-    let (header, length) = (block.parsed_header()?, table.len());
-    let mut columns: Vec<_> = table.columns.iter_mut().map(Some).collect();
+    let (header, length, keys) = (block.parsed_header()?, table.len(), table.keys);
+    let own_keys = table.key_columns().iter().map(|key| (&key.name, key.unit.kind()));
+    own_keys.eq(header.keys.iter().map(|(name, kind)| (name, *kind))).then_some(())?;
+    let mut columns: Vec<_> = table
+        .columns
+        .iter_mut()
+        .enumerate()
+        .map(|(at, column)| (at >= keys).then_some(column))
+        .collect();
     let target = |(name, kind): &(String, Kind)| {
-        let at = columns
-            .iter()
-            .position(|column| column.as_ref().is_some_and(|column| column.name == *name))?;
+        let at = columns.iter().position(|column| {
+            column
+                .as_ref()
+                .is_some_and(|column| column.name == *name && column.unit.kind() == *kind)
+        })?;
         Some((columns[at].take()?.filler(length), *kind, &bases[at], &marks[at], Value::Blank))
     };
     let mut targets: Vec<_> = header.columns.iter().map(target).collect::<Option<_>>()?;
@@ -188,7 +237,8 @@ fn fill(
                 *word = parse(*kind, text)?;
             }
             let value = if *kind == Kind::Text { word.clone() } else { parse(*kind, text)? };
-            put(row, value, bases.of(key), marks.of(key));
+            // Every value has a source or a formula.
+            put(row, value, Some(bases.of(key)).filter(|&basis| basis != 0)?, marks.of(key));
             Some(())
         })?;
     }
@@ -208,6 +258,12 @@ impl TableBlocks {
         };
         let columns: Vec<_> = self.columns.text_rows().map(column).collect::<Option<_>>()?;
         let keys = self.layout.get(3)?.parse().ok().filter(|&keys| keys <= columns.len())?;
+        let names: FxHashSet<_> =
+            columns.iter().map(|column| &column.name).filter(|name| is_name(name)).collect();
+        let rows = self.inputs.rows().len() + self.results.rows().len();
+        let is_in_step =
+            rows * columns.len() <= (1 << 16) + 16 * (self.inputs.size() + self.results.size());
+        (names.len() == columns.len() && names.len() <= MOST_NAMES && is_in_step).then_some(())?;
         let mut table = Table::new(&self.name, self.layout.get(2)?, keys, columns);
         let row_of = self.place_rows(&mut table)?;
 
@@ -249,15 +305,16 @@ impl TableBlocks {
         let mut distinct = 0;
         let mut last: Vec<&str> = vec![""; table.keys];
         for same in keys.chunk_by(|a, b| a.1 == b.1) {
-            let mut parts = same[0].1.split('/');
+            let mut parts = same[0].1.split('/').filter(|_| !same[0].1.is_empty());
             for ((values, column), last) in
                 columns.iter_mut().zip(table.key_columns()).zip(&mut last)
             {
                 let part = parts.next()?;
                 let repeated = values.last().filter(|_| part == *last).cloned();
-                values.push(repeated.or_else(|| column.unit.kind().parse(part))?);
+                values.push(repeated.or_else(|| parse_key(column.unit.kind(), part))?);
                 *last = part;
             }
+            parts.next().is_none().then_some(())?;
             same.iter().for_each(|&(at, _)| distinct_of[at] = distinct);
             distinct += 1;
         }

@@ -24,7 +24,7 @@ use stage::Stage;
 pub(crate) use stage::check;
 use work::Work;
 
-/// Raise this whenever any filing's formulas or results could change.
+/// Raise this whenever any filing's formulas, results or labels could change.
 pub(crate) const METHOD: u32 = 2;
 
 /// Every stage, in the order in which they run.

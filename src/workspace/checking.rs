@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::Workspace;
-use crate::audit::{self, Check, Outcome, Reproduction, TieOut, Verification};
+use crate::audit::{self, Check, Filing, Outcome, Reproduction, TieOut, Verification};
+use crate::calc::Graph;
 use crate::error::{Error, Result, quoted};
 use crate::filing::{Folder, Lock, Published, decode};
 use crate::ledger::{Checked, Damage, Entry, Signers};
@@ -39,7 +40,10 @@ impl Workspace {
             return Err(Error::new(message, "name it with --ledger, or record a filing first"));
         }
         let checked = self.ledger.store.check_all().map_err(Error::when_verifying)?;
-        let faults = self.describe(&checked.damage);
+        let mut faults = self.describe(&checked.damage);
+        if faults.is_empty() {
+            faults = self.unreadable(&checked.entries);
+        }
         let seals = self.check_seals(signers.as_ref()).unwrap_or_else(|error| {
             let detail = error.problems()[0].message.clone();
             Vec::from_iter((!faults.contains(&detail)).then_some(Check {
@@ -49,6 +53,22 @@ impl Workspace {
             }))
         });
         Ok(Verification::of(&checked, faults, seals, head.as_deref()))
+    }
+
+    /// The records that match their hashes, and still cannot be opened.
+    fn unreadable(&self, entries: &[Entry]) -> Vec<String> {
+        let fault = |entry: &Entry| {
+            let graph = |filing: Filing| Graph::new(&filing.book).map(drop);
+            let opened =
+                self.load_whole(entry).and_then(graph).and_then(|()| self.published(entry));
+            Some(format!(
+                "log entry {} ({}): {}",
+                entry.number,
+                entry.name(),
+                opened.err()?.problems()[0].message
+            ))
+        };
+        entries.iter().filter(|entry| !entry.is_approval()).filter_map(fault).collect()
     }
 
     fn check_seals(&self, signers: Option<&Signers>) -> Result<Vec<Check>> {
@@ -97,7 +117,7 @@ impl Workspace {
         self.tie_out_filing(&filing)
     }
 
-    pub(crate) fn tie_out_filing(&self, filing: &crate::Filing) -> Result<TieOut> {
+    pub(crate) fn tie_out_filing(&self, filing: &Filing) -> Result<TieOut> {
         let Some(entry) = &filing.entry else { return TieOut::of(filing, &[], |_| Ok(true)) };
         // An inherited input was worked back from the amended filing's figure, if that printed one.
         let is_source = |figure: &Published| {

@@ -133,7 +133,7 @@ impl Workspace {
     }
 
     fn inputs_of(&self, entry: &Entry) -> Result<Inputs> {
-        Ok(Inputs::of(&self.load_whole(entry)?.book, catalog()))
+        Inputs::checked(&self.load_whole(entry)?.book, catalog())
     }
 
     /// Computes `folder` over the very version that `entry` amends.

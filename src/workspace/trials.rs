@@ -20,7 +20,7 @@ impl Filing {
 
     /// Finds a value of the input `by` that gives `goal` at `target`, by rerunning the method.
     pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
-        let inputs = Inputs::of(&self.book, catalog());
+        let inputs = Inputs::checked(&self.book, catalog())?;
         let target = self.get(target)?.address;
         Solution::search(self, &target, goal, by, |value| {
             let folder = self.amendment("trial", "A trial", &[(by.clone(), value.to_string())])?;
@@ -54,7 +54,8 @@ impl Workspace {
             );
             self.notice(message, "`rateledger reproduce` shows which");
         }
-        let draft = Draft::compute(folder, Inputs::of(&filing.book, catalog()), &mut self.notices);
+        let draft =
+            Draft::compute(folder, Inputs::checked(&filing.book, catalog())?, &mut self.notices);
         self.notices
             .iter_mut()
             .filter(|notice| notice.place.as_ref().is_some_and(|place| place.starts_with(MANIFEST)))
@@ -85,7 +86,7 @@ pub(crate) fn carrier(filing: Option<&Filing>, values: &[(&str, String)]) -> Res
         values.iter().map(|(name, value)| format!("{name} = {}\n", toml_string(value))).collect();
     let manifest = format!("id = \"carrier\"\n[carrier]\n{}", lines.concat());
     let folder = Folder::of([(MANIFEST, manifest)]);
-    Ok(Draft::compute(folder, Inputs::of(&book, catalog()), &mut Vec::new())
+    Ok(Draft::compute(folder, Inputs::checked(&book, catalog())?, &mut Vec::new())
         .map_err(unplaced)?
         .into_filing())
 }

@@ -25,6 +25,7 @@ mod marks;
 mod overwriting;
 mod properties;
 mod rating_values;
+mod received;
 mod releases;
 mod report;
 mod review;

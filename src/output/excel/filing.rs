@@ -15,7 +15,7 @@ use crate::output::views::Overview;
 
 /// Excel's limits.
 const MOST_ROWS: usize = 1_048_576;
-const LONGEST_FORMULA: usize = 8_192;
+const DEEPEST_FUNCTION: usize = 64;
 
 const INPUT: (u32, u32) = (0x00_00C0, 0xFF_F8DC);
 const FIXED: (u32, u32) = (0x00_00C0, 0xE7_E6E6);
@@ -24,6 +24,22 @@ const SELECTED: (u32, u32) = (0x00_00C0, 0xE2_EFDA);
 
 fn coloured(format: Format, (font, fill): (u32, u32)) -> Format {
     format.set_font_color(Color::RGB(font)).set_background_color(Color::RGB(fill))
+}
+
+/// How deep the functions of an Excel formula are nested.
+fn nesting(formula: &str) -> usize {
+    let (mut open, mut deepest) = (Vec::new(), 0);
+    for pair in formula.as_bytes().windows(2) {
+        match pair {
+            [before, b'('] => {
+                open.push(open.last().unwrap_or(&0) + usize::from(before.is_ascii_uppercase()))
+            }
+            [_, b')'] => _ = open.pop(),
+            _ => {}
+        }
+        deepest = deepest.max(*open.last().unwrap_or(&0));
+    }
+    deepest
 }
 
 struct Sheets<'a> {
@@ -41,7 +57,7 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
         );
         return Err(Error::new(message, "export it as CSV, or record its losses summed by class"));
     }
-    let sheets = Sheets { graph: Graph::new(book)?, places: Places::of(&book.tables) };
+    let sheets = Sheets { graph: Graph::bounded(book)?, places: Places::of(&book.tables) };
     let mut workbook = Workbook::new();
     workbook.push_worksheet(contents(overview.filing)?);
     for (at, table) in book.used_tables() {
@@ -176,11 +192,12 @@ impl Sheets<'_> {
             home: cell,
             sheet: own_sheet,
             needs_array: false,
+            is_too_long: false,
         };
         let text = writer.write(bound).text;
-        if text.len() >= LONGEST_FORMULA {
+        if writer.is_too_long || nesting(&text) > DEEPEST_FUNCTION {
             let message = format!(
-                "the formula of {} is longer than Excel allows",
+                "the formula of {} is longer or deeper than Excel allows",
                 self.graph.book.address(cell)
             );
             return Err(Error::new(message, "export it as CSV or JSON instead"));

@@ -12,6 +12,8 @@ use crate::calc::{
 
 /// Rows above a table's first: labels, then names.
 pub(super) const HEADER_ROWS: usize = 2;
+/// Excel's limit.
+const LONGEST_FORMULA: usize = 8_192;
 /// Binary arithmetic leaves 0.1 + 0.2 a hair off 0.3. Comparisons allow this much for it.
 const HAIR: &str = "1E-12";
 /// Rounding first at this many more places keeps a decimal tie a tie.
@@ -55,6 +57,8 @@ pub(super) struct Writer<'a> {
     pub sheet: Option<usize>,
     /// Set when the formula must be entered as an array formula.
     pub needs_array: bool,
+    /// Set when some part is longer than a whole formula may be.
+    pub is_too_long: bool,
 }
 
 fn constant(value: &Value) -> String {
@@ -64,6 +68,16 @@ fn constant(value: &Value) -> String {
         (Value::Flag(flag), _) => flag.to_string().to_uppercase(),
         _ => format!("\"{}\"", value.to_string().replace('"', "\"\"")),
     }
+}
+
+fn keeps_case(style: Style) -> bool {
+    matches!(style, Style::Code | Style::Id | Style::Text)
+}
+
+/// `=` or `<>` between texts, with capitals told from small letters.
+fn compare_exactly(op: Op, left: &str, right: &str) -> String {
+    let same = format!("EXACT({left},{right})");
+    if op == Op::Equal { same } else { format!("NOT({same})") }
 }
 
 /// A comparison of numbers that binary noise cannot tip.
@@ -110,6 +124,27 @@ impl Writer<'_> {
     }
 
     pub fn write(&mut self, part: &Bound) -> Written {
+        // Some operands are written twice, so a part is measured before the next level doubles it.
+        let written = self.write_whole(part);
+        self.is_too_long |= written.text.len() >= LONGEST_FORMULA;
+        if self.is_too_long { Written::atom("0") } else { written }
+    }
+
+    /// Whether a part is text that keeps its case. Excel's `=` takes `1a` for `1A`.
+    fn is_cased(&self, part: &Bound) -> bool {
+        match self.graph.cell(part, self.home.row) {
+            Some(cell) => keeps_case(self.graph.book.column(cell).unit.style),
+            None => {
+                !matches!(part, Bound::Constant(_))
+                    && self
+                        .graph
+                        .value(part, self.home.row)
+                        .is_some_and(|value| value.text().is_some())
+            }
+        }
+    }
+
+    fn write_whole(&mut self, part: &Bound) -> Written {
         Written::atom(match part {
             Bound::Constant(value) => constant(value),
             Bound::Cell { .. } => match self.reference(part) {
@@ -145,6 +180,9 @@ impl Writer<'_> {
         Written::atom(match op {
             Op::Found => return parts[0].clone(),
             Op::Given => return infix(Op::Unequal, &parts[0], "\"\""),
+            Op::Equal | Op::Unequal if operands.iter().any(|operand| self.is_cased(operand)) => {
+                compare_exactly(op, text(0), text(1))
+            }
             Op::Equal | Op::Unequal
                 if !operands.iter().any(|operand| self.is_exact(operand))
                     && !matches!(operands[1], Bound::Constant(_)) =>
@@ -166,7 +204,7 @@ impl Writer<'_> {
             Op::Round => {
                 let finer = match &operands[1] {
                     Bound::Constant(Value::Number(places)) => {
-                        (places.whole().unwrap_or(0) + GUARD_PLACES).to_string()
+                        places.whole().unwrap_or(0).saturating_add(GUARD_PLACES).to_string()
                     }
                     _ => format!("{}+{GUARD_PLACES}", text(1)),
                 };
@@ -202,11 +240,12 @@ impl Writer<'_> {
         let table = &self.graph.book.tables[rows.table];
         let mut tests = Vec::new();
         for (column, value) in rows.matches.iter().filter(|_| members <= span.1 - span.0) {
-            tests.push(format!(
-                "({}={})",
-                self.range(rows.table, *column, span)?,
-                constant(&self.graph.value(value, self.home.row)?)
-            ));
+            let range = self.range(rows.table, *column, span)?;
+            let wanted = constant(&self.graph.value(value, self.home.row)?);
+            tests.push(match keeps_case(table.columns[*column].unit.style) {
+                true => compare_exactly(Op::Equal, &range, &wanted),
+                false => format!("({range}={wanted})"),
+            });
         }
         let mut threshold = None;
         for (column, op, limit) in &rows.conditions {
@@ -220,7 +259,10 @@ impl Writer<'_> {
             if !matches!(op, Op::Equal | Op::Unequal) && *column >= table.keys {
                 tests.push(format!("ISNUMBER({})", range.text));
             }
-            tests.push(format!("({})", compare(*op, &range, &limit, exact).text));
+            tests.push(match matches!(op, Op::Equal | Op::Unequal) && keeps_case(own.unit.style) {
+                true => compare_exactly(*op, &range.text, &limit.text),
+                false => format!("({})", compare(*op, &range, &limit, exact).text),
+            });
             threshold = Some((*column, range, limit));
         }
         let ranges: Vec<_> = columns

@@ -40,7 +40,7 @@ impl<'a> Figures<'a> {
     pub fn new(filings: &[&'a Filing]) -> Result<Self> {
         let filings = filings
             .iter()
-            .map(|&filing| Ok((filing, Graph::new(&filing.book)?)))
+            .map(|&filing| Ok((filing, Graph::bounded(&filing.book)?)))
             .collect::<Result<_>>()?;
         Ok(Self { filings, cells: Vec::new(), indexes: FxHashMap::default() })
     }
