@@ -160,6 +160,27 @@ fn libreoffice_computes_every_cell_as_the_ledger_has_it() {
     }
 }
 
+/// `1a` stands between the two classes of the unit `1A`, and Excel's `=` ignores case.
+#[test]
+#[ignore = "needs LibreOffice"]
+fn keys_that_differ_only_in_case_stay_apart() {
+    let sandbox = Sandbox::with_book();
+    for file in ["classes", "experience", "rules"].map(|table| format!("book/{table}.csv")) {
+        sandbox.write(
+            &file,
+            sandbox
+                .read(&file)
+                .replace("0005,", "1A,")
+                .replace("0014,", "1b,")
+                .replace("0011,", "1a,"),
+        );
+    }
+    let (filing, path) = (sandbox.record("book").unwrap(), sandbox.path("book.xlsx"));
+    sandbox.ok("export small-book --to book.xlsx");
+    strip_results(&path);
+    assert_agrees(&recalculate(&path), &filing);
+}
+
 #[test]
 #[ignore = "needs LibreOffice"]
 fn a_change_that_needs_fewer_passes_stops_where_the_method_does() {
