@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::inputs::resolve;
-use super::{Catalog, Folder, MANIFEST, cell};
+use super::values::cell;
+use super::{Catalog, Folder, MANIFEST};
 use crate::calc::spec::Role;
 use crate::calc::{Address, Basis, Book, Expr, Marks};
 use crate::error::{Problem, Result};

@@ -1,43 +1,30 @@
 //! Reads a filing folder into checked inputs. Nothing here computes.
 //!
-//! Files become [`grid::Grid`]s of text, a grid becomes a [`statement::Statement`] about one
-//! declared table, and statements are laid over what an amendment inherits.
+//! A file goes from bytes to [`grids`] of text, from a grid to one of the declared [`tables`], with
+//! each cell read as one of its [`values`], and into the filing's [`inputs`] as the [`manifest`] says.
 
 mod amendment;
-mod cell;
-mod checks;
-mod dates;
-mod delimited;
 mod folder;
-mod footer;
-mod grid;
-mod header;
+mod grids;
 mod inputs;
-mod layout;
 pub(crate) mod limits;
 mod lock;
 mod manifest;
-mod numbers;
-mod provenance;
-mod published;
 mod schedule;
-mod statement;
-mod table_reader;
 mod tables;
-mod text;
-mod workbook;
+mod values;
 
 pub(crate) use amendment::{Amendment, toml_string};
-pub(crate) use cell::read_typed;
-pub(crate) use dates::read_date;
 pub(crate) use folder::{Folder, LOCK, LeftOut, MANIFEST, PARENT};
+pub(crate) use grids::text::decode;
+pub(crate) use grids::workbook::THREAD as WORKBOOK_THREAD;
+pub(crate) use inputs::published::Published;
 pub(crate) use inputs::{Inputs, Reading, read};
 pub(crate) use lock::Lock;
 pub(crate) use manifest::{Heading, is_id, refuse_bad_id};
-pub(crate) use published::Published;
 pub(crate) use schedule::schedule_folder;
-pub(crate) use text::decode;
-pub(crate) use workbook::THREAD as WORKBOOK_THREAD;
+pub(crate) use values::cell::read_typed;
+pub(crate) use values::dates::read_date;
 
 use crate::calc::Spec;
 

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use jiff::civil::Date;
 
-use super::dates::{date_within, read_date};
-use super::grid::Grid;
-use super::header::Header;
+use super::grids::grid::Grid;
+use super::tables::header::Header;
+use super::values::dates::{date_within, read_date};
 use super::{Folder, MANIFEST, refuse_bad_id, tables, toml_string};
 use crate::calc::Spec;
 use crate::error::{Error, Problem, Result};

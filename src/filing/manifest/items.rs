@@ -3,12 +3,12 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::provenance::{Declared, Pattern};
 use super::{Item, Reader};
 use crate::calc::spec::optional;
 use crate::calc::{Address, Field, Origin, Places, Value};
 use crate::error::{Error, Problem, Result, quoted, suggest};
-use crate::filing::cell;
-use crate::filing::provenance::{Declared, Pattern};
+use crate::filing::values::cell;
 
 const PROVENANCE_KEYS: [&str; 4] = ["origin", "source", "places", "implied_from"];
 

@@ -1,18 +1,19 @@
 //! Reads `filing.toml`.
 
 mod items;
+pub(super) mod provenance;
 mod values;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use self::items::scalar;
-use super::numbers::Mark;
-use super::provenance::{Declarations, Pattern};
-use super::statement::Statement;
-use super::{Catalog, Folder, MANIFEST, decode, limits};
+use self::provenance::{Declarations, Pattern};
 use crate::calc::{Address, Selection, Spec};
 use crate::error::{Error, Problem, Result, quoted, suggest};
+use crate::filing::inputs::statement::Statement;
+use crate::filing::values::numbers::Mark;
+use crate::filing::{Catalog, Folder, MANIFEST, decode, limits};
 
 type Item<'i> = Spanned<DeValue<'i>>;
 

@@ -4,14 +4,14 @@ use toml::Spanned;
 use toml::de::DeTable;
 
 use super::items::scalar;
+use super::provenance::Declared;
 use super::{Item, Reader, TOP_KEYS};
 use crate::calc::spec::Role;
 use crate::calc::{Marks, Selection, Spec, Table, Value};
 use crate::error::{quoted, suggest};
-use crate::filing::cell;
-use crate::filing::grid::Typed;
-use crate::filing::provenance::Declared;
-use crate::filing::statement::{self, Statement};
+use crate::filing::grids::grid::Typed;
+use crate::filing::inputs::statement::{self, Statement};
+use crate::filing::values::cell;
 
 impl Reader<'_> {
     /// Reads `[table]` or `[table.key]`, one level for each key.

@@ -49,7 +49,7 @@ pub(crate) fn read_date(text: &str) -> Option<Date> {
 }
 
 /// The first date in a line such as "Effective Date: December 1, 2020 on New Business".
-pub(super) fn date_within(line: &str) -> Option<Date> {
+pub fn date_within(line: &str) -> Option<Date> {
     let words: Vec<_> =
         line.split_whitespace().map(|word| word.trim_end_matches([':', ';'])).collect();
     (0..words.len()).find_map(|at| {

@@ -3,18 +3,20 @@
 use rustc_hash::FxHashMap;
 
 use super::footer::Footer;
-use super::grid::{self, Grid, Typed};
 use super::header::Header;
-use super::numbers::Mark;
-use super::provenance::Declared;
-use super::statement::{Places, Statement};
-use super::{LABEL, cell, layout, limits};
+use super::layout;
 use crate::calc::spec::{Instead, Role};
 use crate::calc::{Kind, Marks, Spec, Style, Table, Value};
 use crate::error::{Problem, quoted};
+use crate::filing::grids::grid::{self, Grid, Typed};
+use crate::filing::inputs::statement::{Places, Statement};
+use crate::filing::manifest::provenance::Declared;
+use crate::filing::values::cell;
+use crate::filing::values::numbers::Mark;
+use crate::filing::{LABEL, limits};
 
 /// Reads one table from one grid.
-pub(super) struct TableReader<'a> {
+pub struct TableReader<'a> {
     pub spec: &'static Spec,
     pub grid: &'a Grid,
     /// The first key, where the file's name gives it.

@@ -1,14 +1,19 @@
 //! A filing's inputs: what it inherits, less what it removes, with its own statements laid over.
 
-use super::manifest::{Heading, Manifest};
-use super::provenance::{Declarations, Pattern};
-use super::published::{self, Published};
-use super::statement::{Places, Statement};
-use super::tables::Tables;
-use super::{Catalog, Folder, LABEL, cell, checks};
+mod checks;
+pub(super) mod published;
+pub(super) mod statement;
+
+use self::published::Published;
+use self::statement::{Places, Statement};
 use crate::calc::spec::{Instead, Role};
 use crate::calc::{Address, Basis, Book, Field, Marks, Selections, Spec, Table, Value};
 use crate::error::{Error, Problem, Result, quoted, suggest};
+use crate::filing::manifest::provenance::{Declarations, Pattern};
+use crate::filing::manifest::{Heading, Manifest};
+use crate::filing::tables::Tables;
+use crate::filing::values::cell;
+use crate::filing::{Catalog, Folder, LABEL};
 
 /// Everything that the method starts from.
 #[derive(Debug, Clone, Default)]
@@ -106,7 +111,7 @@ pub(crate) fn read(
         inputs: inherited,
         problems,
         unread,
-        manifest_place: folder.place(super::MANIFEST),
+        manifest_place: folder.place(crate::filing::MANIFEST),
         ..Reading::default()
     };
     // An approval belongs to the filing that got it, and passes to no amendment.

@@ -13,15 +13,12 @@ const DELIMITERS: [(u8, Dialect); 4] = [
 
 /// Reads a text table. Its delimiter is the one that splits a line into the most cells that
 /// `is_header` knows, since counting commas goes wrong on titles and decimal commas.
-pub(super) fn read(
-    name: &str,
-    bytes: &[u8],
-    is_header: impl Fn(&str) -> bool,
-) -> Result<Grid, Problem> {
+pub fn read(name: &str, bytes: &[u8], is_header: impl Fn(&str) -> bool) -> Result<Grid, Problem> {
     let text = decode(bytes).map_err(|problem| problem.at(name))?;
     let score = |delimiter: u8| {
         let mut reader = reader(&text, delimiter);
-        let lines = reader.records().take(super::header::SEARCHED_ROWS * 2).flatten();
+        let lines =
+            reader.records().take(crate::filing::tables::header::SEARCHED_ROWS * 2).flatten();
         lines.map(|line| line.iter().take(200).filter(|cell| is_header(cell)).count()).max()
     };
     let best =

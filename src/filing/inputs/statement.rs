@@ -1,12 +1,12 @@
 //! What one file, sheet or line of `filing.toml` says about one table.
 
-use super::grid;
-use super::provenance::Declared;
 use crate::calc::{Marks, Spec, Table, Value};
+use crate::filing::grids::grid;
+use crate::filing::manifest::provenance::Declared;
 
 /// Rows of one table, in key order, with the place that each came from.
 #[derive(Debug)]
-pub(super) struct Statement {
+pub struct Statement {
     pub spec: &'static Spec,
     /// A table of the keys alone.
     pub rows: Table,
@@ -20,7 +20,7 @@ pub(super) struct Statement {
 }
 
 #[derive(Debug)]
-pub(super) enum Places {
+pub enum Places {
     /// One place for the whole statement.
     Line { place: String, column: usize },
     Grid {

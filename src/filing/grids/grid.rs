@@ -1,12 +1,12 @@
 //! A sheet or text file as rows of cells, before anything is made of them.
 
-use super::limits;
 use super::text::trim;
 use crate::error::Problem;
+use crate::filing::limits;
 
 /// What kind of file a grid came from, which decides how `1,234` may be read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Dialect {
+pub enum Dialect {
     Comma,
     Semicolon,
     Tab,
@@ -15,7 +15,7 @@ pub(super) enum Dialect {
 
 /// One cell as it was found.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Typed<'a> {
+pub struct Typed<'a> {
     pub text: &'a str,
     /// A workbook's own number, so its decimal mark is a point whatever the locale.
     pub stored_number: bool,
@@ -23,7 +23,7 @@ pub(super) struct Typed<'a> {
 
 /// Rows that are not empty. All text is kept in one string, since a table can be large.
 #[derive(Debug)]
-pub(super) struct Grid {
+pub struct Grid {
     /// The file, and the sheet if there is one.
     pub name: String,
     pub dialect: Dialect,
@@ -129,7 +129,7 @@ impl Grid {
 }
 
 /// A place as an editor and as Excel would name it: `classes.csv:7:4 (cell D7)`.
-pub(super) fn place(file: &str, line: u32, column: usize) -> String {
+pub fn place(file: &str, line: u32, column: usize) -> String {
     let letters = rust_xlsxwriter::utility::column_number_to_name(column.min(16_383) as u16);
     format!("{file}:{line}:{} (cell {letters}{line})", column + 1)
 }

@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cell;
-use super::grid::{Dialect, Grid};
 use super::header::Header;
-use super::numbers::Mark;
 use crate::calc::spec::Role;
 use crate::calc::{Kind, Spec};
 use crate::error::{MOST_PROBLEMS, Problem, quoted};
+use crate::filing::grids::grid::{Dialect, Grid};
+use crate::filing::values::cell;
+use crate::filing::values::numbers::Mark;
 
 /// The first row above the header that reads as data, as when a sort took the header along.
-pub(super) fn data_above(spec: &Spec, grid: &Grid, header: &Header, mark: Mark) -> Option<Problem> {
+pub fn data_above(spec: &Spec, grid: &Grid, header: &Header, mark: Mark) -> Option<Problem> {
     let is_data = |&row: &usize| {
         let columns = spec.fields().zip(&header.columns);
         let mut cells = columns.filter_map(|(field, &at)| Some((field, grid.cell(row, at?))));
@@ -32,7 +32,7 @@ pub(super) fn data_above(spec: &Spec, grid: &Grid, header: &Header, mark: Mark) 
 }
 
 /// Rows of a text file with too many cells. An unquoted comma moves the rest of its row along.
-pub(super) fn shifted_rows(grid: &Grid, header: &Header, end: usize) -> Vec<Problem> {
+pub fn shifted_rows(grid: &Grid, header: &Header, end: usize) -> Vec<Problem> {
     if grid.dialect == Dialect::Workbook {
         return Vec::new();
     }

@@ -1,16 +1,16 @@
 //! Finds a table's header row, and which column holds what.
 
-use super::grid::Grid;
-use super::{folded, folded_chars};
 use crate::calc::{Field, Spec};
 use crate::error::{Problem, quoted, suggest};
+use crate::filing::grids::grid::Grid;
+use crate::filing::{folded, folded_chars};
 
 /// How far down a header is looked for, under titles and notes.
-pub(super) const SEARCHED_ROWS: usize = 50;
+pub const SEARCHED_ROWS: usize = 50;
 
 /// Where a table's fields are in a grid.
 #[derive(Debug)]
-pub(super) struct Header {
+pub struct Header {
     pub row: usize,
     /// The first row of data.
     pub first: usize,
@@ -40,7 +40,7 @@ fn readable(spec: &Spec) -> impl Iterator<Item = &'static Field> + use<> {
 }
 
 /// Whether `text` heads a column of `spec`.
-pub(super) fn is_header(spec: &Spec, text: &str) -> bool {
+pub fn is_header(spec: &Spec, text: &str) -> bool {
     let header = if text.len() < 200 && text.contains(char::is_alphabetic) {
         folded(text)
     } else {
@@ -50,7 +50,7 @@ pub(super) fn is_header(spec: &Spec, text: &str) -> bool {
 }
 
 /// The row with the most headers of `spec`, and how many it has.
-pub(super) fn best_row(spec: &Spec, grid: &Grid) -> Option<(usize, usize)> {
+pub fn best_row(spec: &Spec, grid: &Grid) -> Option<(usize, usize)> {
     let known = |row| grid.filled(row).filter(|(_, text)| is_header(spec, text)).count();
     let rows = (0..grid.len().min(SEARCHED_ROWS)).rev().map(|row| (row, known(row)));
     let (row, most) = rows.max_by_key(|&(_, known)| known).filter(|&(_, known)| known > 0)?;

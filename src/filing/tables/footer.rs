@@ -1,16 +1,16 @@
 //! What stands under a table's rows: a total, and footnotes.
 
-use super::folded;
-use super::grid::Grid;
 use super::header::Header;
-use super::numbers::{self, Mark};
 use crate::calc::{Kind, Number, Spec, Style};
 use crate::error::{Problem, quoted};
+use crate::filing::folded;
+use crate::filing::grids::grid::Grid;
+use crate::filing::values::numbers::{self, Mark};
 
 const TOTAL_LABELS: [&str; 4] = ["total", "totals", "grandtotal", "sum"];
 
 /// The foot of one table.
-pub(super) struct Footer<'a> {
+pub struct Footer<'a> {
     spec: &'a Spec,
     grid: &'a Grid,
     header: &'a Header,

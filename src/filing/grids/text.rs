@@ -33,13 +33,13 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// A remark for text that had to be taken as Windows-1252, which other code pages also pass for.
-pub(super) fn guess_notice(bytes: &[u8]) -> Option<Problem> {
+pub fn guess_notice(bytes: &[u8]) -> Option<Problem> {
     let message = "this is not UTF-8, so it is read as Windows-1252";
     let guessed = Encoding::for_bom(bytes).is_none() && unmarked(bytes) == WINDOWS_1252;
     guessed.then(|| Problem::new(message, "if its names or accents look wrong, save it as UTF-8"))
 }
 
 /// `text` without the spaces, visible or not, that spreadsheets leave around it.
-pub(super) fn trim(text: &str) -> &str {
+pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'))
 }

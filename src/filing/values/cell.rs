@@ -1,20 +1,24 @@
 //! One typed cell to one checked value.
 
 use super::dates::read_date;
-use super::folded;
-use super::grid::Typed;
 use super::numbers::{self, Flaw, Mark};
 use crate::calc::spec::{Instead, Range};
 use crate::calc::{Field, Kind, Number, Style, Value};
 use crate::error::{Problem, quoted, suggest};
+use crate::filing::folded;
+use crate::filing::grids::grid::Typed;
 
 /// Reads a value typed in `filing.toml` or on the command line.
 pub(crate) fn read_typed(field: &Field, text: &str) -> Result<Value, Problem> {
-    read(field, Typed { text: super::text::trim(text), stored_number: false }, Mark::Point)
+    read(
+        field,
+        Typed { text: crate::filing::grids::text::trim(text), stored_number: false },
+        Mark::Point,
+    )
 }
 
 /// Splits a fraction such as `1/3`, in a column that takes one.
-pub(super) fn fraction<'a>(field: &Field, cell: Typed<'a>) -> (Typed<'a>, Typed<'a>) {
+pub fn fraction<'a>(field: &Field, cell: Typed<'a>) -> (Typed<'a>, Typed<'a>) {
     let part = |text: &'a str| Typed { text: text.trim(), ..cell };
     match field.divisor.and(cell.text.split_once('/')) {
         Some((above, below)) if !below.trim().is_empty() => (part(above), part(below)),
@@ -22,7 +26,7 @@ pub(super) fn fraction<'a>(field: &Field, cell: Typed<'a>) -> (Typed<'a>, Typed<
     }
 }
 
-pub(super) fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem> {
+pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem> {
     let text = cell.text;
     let refuse =
         |cause: &str, remedy: &str| Problem::new(format!("{} {cause}", quoted(text)), remedy);

@@ -5,8 +5,8 @@ use std::io::{self, Cursor, Read};
 use calamine::{Data, Reader, Xls, Xlsx};
 
 use super::grid::{Dialect, Grid, Typed};
-use super::limits;
 use crate::error::Problem;
+use crate::filing::limits;
 
 /// The thread that parses workbooks. The parser can panic on a damaged file, and a thread of
 /// its own turns that into an error.
@@ -16,12 +16,12 @@ const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 /// Whether `bytes` are a workbook, whatever the file is called.
-pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 
 /// Each sheet that is not empty, with its name.
-pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Vec<(String, Grid)>, Problem> {
+pub fn read(name: &str, bytes: &[u8]) -> Result<Vec<(String, Grid)>, Problem> {
     let parse =
         || if bytes.starts_with(ZIP) { read_xlsx(name, bytes) } else { read_xls(name, bytes) };
     let mut sheets = std::thread::scope(|scope| {

@@ -1,14 +1,19 @@
 //! Works out which file or sheet holds which table, and reads each.
 
-use super::grid::Grid;
-use super::manifest::Manifest;
-use super::statement::Statement;
-use super::table_reader::TableReader;
-use super::{
-    Catalog, Folder, LOCK, LeftOut, MANIFEST, delimited, folded, header, published, workbook,
-};
+mod footer;
+pub(super) mod header;
+mod layout;
+mod reader;
+
+use self::reader::TableReader;
 use crate::calc::Spec;
 use crate::error::{Problem, nearest, quoted, suggest};
+use crate::filing::grids::grid::Grid;
+use crate::filing::grids::{delimited, workbook};
+use crate::filing::inputs::published;
+use crate::filing::inputs::statement::Statement;
+use crate::filing::manifest::Manifest;
+use crate::filing::{Catalog, Folder, LOCK, LeftOut, MANIFEST, folded};
 
 const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "xlsx", "xlsm", "xls"];
 const DOCUMENT_ENDINGS: [&str; 4] = ["md", "pdf", "docx", "html"];
@@ -89,7 +94,8 @@ impl<'a> Tables<'a> {
                 && !workbook::is_workbook(bytes)
             {
                 tables.notices.extend(
-                    super::text::guess_notice(bytes).map(|notice| notice.at(folder.place(name))),
+                    crate::filing::grids::text::guess_notice(bytes)
+                        .map(|notice| notice.at(folder.place(name))),
                 );
             }
             let mut spoken_for =

@@ -4,7 +4,7 @@ use crate::calc::{Address, Marks, Origin, Places, Provenance, Row, Table};
 
 /// What one place in `filing.toml` says about provenance.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(super) struct Declared {
+pub struct Declared {
     pub origin: Option<Origin>,
     pub source: Option<String>,
     pub places: Option<Places>,
@@ -53,7 +53,7 @@ impl Declared {
 
 /// An address prefix in which `*` stands for any one part.
 #[derive(Debug, Clone)]
-pub(super) struct Pattern {
+pub struct Pattern {
     pub text: String,
     pub place: String,
 }
@@ -98,7 +98,7 @@ impl Pattern {
 
 /// The top of `filing.toml`, then each `[[provenance]]` block in order.
 #[derive(Debug, Default)]
-pub(super) struct Declarations {
+pub struct Declarations {
     pub default: Declared,
     pub blocks: Vec<(Pattern, Declared)>,
 }

@@ -1,12 +1,12 @@
 //! Numbers as people type them and as spreadsheets save them.
 
-use super::grid::Dialect;
-use super::limits::WHOLE_DIGITS;
 use crate::calc::Number;
+use crate::filing::grids::grid::Dialect;
+use crate::filing::limits::WHOLE_DIGITS;
 
 /// The decimal mark of a table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mark {
+pub enum Mark {
     Point,
     Comma,
     /// Nothing tells. `1.234` is read plainly, and `1,234` is refused.
@@ -52,14 +52,14 @@ fn shown_by(text: &str) -> Option<Mark> {
 
 /// Why text is not a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Flaw {
+pub enum Flaw {
     NotANumber,
     AmbiguousMark,
     TooManyDigits,
 }
 
 /// Reads `$1,234`, `(5.71%)`, `1.2E+08` and the like. An accountant's `$-` is zero.
-pub(super) fn read(text: &str, mark: Mark) -> Result<Number, Flaw> {
+pub fn read(text: &str, mark: Mark) -> Result<Number, Flaw> {
     let (decimal, group) = match mark {
         Mark::Point => ('.', ','),
         Mark::Comma => (',', '.'),

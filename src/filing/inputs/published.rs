@@ -6,7 +6,7 @@ use crate::calc::{Address, Spec, Value};
 use crate::error::{Error, Problem};
 
 /// A figure may be printed in two documents, so its source is part of its key.
-pub(super) const SPEC: Spec = Spec {
+pub const SPEC: Spec = Spec {
     name: "published",
     title: "Printed figures",
     keys: &[required("address", "Address", TEXT), required("source", "Source", TEXT)],
@@ -29,10 +29,7 @@ pub(crate) struct Published {
 }
 
 /// The figures of `statement`, each with its place in the file.
-pub(super) fn figures(
-    statement: &Statement,
-    problems: &mut Vec<Problem>,
-) -> Vec<(Published, String)> {
+pub fn figures(statement: &Statement, problems: &mut Vec<Problem>) -> Vec<(Published, String)> {
     let column =
         |at: usize| statement.values.iter().find(|(own, _)| *own == at).map(|(_, values)| values);
     let (Some(values), Some(places)) = (column(2), column(3)) else {

@@ -1,13 +1,13 @@
 //! Checks that span rows and tables, made once an amendment has been laid over its parent.
 
-use super::inputs::resolve;
-use super::{Catalog, Inputs, limits};
+use super::resolve;
 use crate::calc::spec::Role;
 use crate::calc::{Book, Column, Field, Table};
 use crate::error::{Problem, nearest, quoted};
+use crate::filing::{Catalog, Inputs, limits};
 
 /// Every required cell that is empty, and every name that its table lacks.
-pub(super) fn check(book: &Book, catalog: Catalog<'_>, unread: &[&str]) -> Vec<Problem> {
+pub fn check(book: &Book, catalog: Catalog<'_>, unread: &[&str]) -> Vec<Problem> {
     let mut problems = Vec::new();
     for spec in catalog {
         let Some(table) = book.table(spec.name).filter(|table| table.keys > 0 && table.len() > 0)
@@ -28,7 +28,7 @@ pub(super) fn check(book: &Book, catalog: Catalog<'_>, unread: &[&str]) -> Vec<P
 
 /// Every input and selection that its column would not accept. Those from a ledger were never
 /// typed here, and the method relies on their ranges.
-pub(super) fn out_of_range(inputs: &Inputs, catalog: Catalog<'_>) -> Vec<Problem> {
+pub fn out_of_range(inputs: &Inputs, catalog: Catalog<'_>) -> Vec<Problem> {
     let problem = |field: &Field| {
         Problem::new(
             format!("this is not a value that `{}` takes", field.name),

@@ -1,0 +1,6 @@
+//! From the bytes of a file to grids of text, before anything is made of them.
+
+pub(super) mod delimited;
+pub(super) mod grid;
+pub(super) mod text;
+pub(super) mod workbook;

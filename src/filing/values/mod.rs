@@ -1,0 +1,5 @@
+//! From one piece of typed text to one checked value.
+
+pub(super) mod cell;
+pub(super) mod dates;
+pub(super) mod numbers;
