@@ -177,7 +177,16 @@ pub(crate) fn suggest<S: AsRef<str>>(
 
 /// Users' text as a message quotes it: in backquotes, and cut if long.
 pub(crate) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
+    quoted_within(text, 60)
+}
+
+/// As [`quoted`], for a title or a note, every word of which may matter.
+pub(crate) fn quoted_whole(text: &str) -> String {
+    quoted_within(text, 400)
+}
+
+fn quoted_within(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
         Some((end, _)) => format!("`{}…`", &text[..end]),
         None => format!("`{text}`"),
     }

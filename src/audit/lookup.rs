@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 
 use super::{Figure, Filing};
-use crate::calc::{Cell, Value};
+use crate::calc::{Cell, Row, Table, Value};
 use crate::error::{Problem, Result};
 use crate::ledger::{Entry, Seal};
 
@@ -67,6 +67,20 @@ impl InForce {
     }
 }
 
+/// A class's rate decides, or its loss cost in a schedule of loss costs alone.
+fn is_made_up(class: Row<'_>) -> bool {
+    class.marks_of(headline(class.table)).is_illustrative()
+}
+
+/// The column by which the classes in a table of rates are compared.
+pub(crate) fn headline(rates: &Table) -> &'static str {
+    if rates.column("manual_rate").is_some_and(|column| column.is_used()) {
+        "manual_rate"
+    } else {
+        "loss_cost"
+    }
+}
+
 /// Loads an approval's seal and rates.
 type Loader<'a> = dyn Fn(&Entry) -> Result<(Seal, Filing)> + 'a;
 
@@ -93,7 +107,7 @@ impl Schedules<'_> {
         for table in ["interim_rates", "rates"].into_iter().filter_map(|name| book.position(name)) {
             let contents = &book.tables[table];
             let Some(row) = contents.find(std::slice::from_ref(&self.class)) else { continue };
-            if row.marks_of("manual_rate").is_illustrative() {
+            if is_made_up(row) {
                 return Ok(vec![period(seal.effective, Standing::Unavailable, Vec::new())]);
             }
             let cells =
@@ -115,8 +129,8 @@ impl Schedules<'_> {
         }
         if periods.is_empty() {
             // A made-up class list cannot discontinue anything.
-            let is_real = book.rows("rates").next().is_some()
-                && !book.rows("rates").any(|row| row.marks_of("manual_rate").is_illustrative());
+            let is_real =
+                book.rows("rates").next().is_some() && !book.rows("rates").any(is_made_up);
             periods.push(period(
                 seal.effective,
                 if is_real { Standing::Discontinued } else { Standing::Unavailable },

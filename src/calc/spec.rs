@@ -109,6 +109,10 @@ pub(crate) struct Field {
     pub instead: Instead,
     /// Whether it is chosen and not measured, so that it is exact among rounded figures.
     pub is_setting: bool,
+    /// Whether it is a judgment, which is given only with its reason.
+    pub needs_reason: bool,
+    /// For a required column, another that a table may have in its place.
+    pub unless: Option<&'static str>,
 }
 
 const fn field(name: &'static str, label: &'static str, unit: Unit, role: Role) -> Field {
@@ -124,6 +128,8 @@ const fn field(name: &'static str, label: &'static str, unit: Unit, role: Role) 
         divisor: None,
         instead: Instead::Nothing,
         is_setting: false,
+        needs_reason: false,
+        unless: None,
     }
 }
 
@@ -194,6 +200,16 @@ impl Field {
 
     pub const fn or(mut self, instead: Instead) -> Self {
         self.instead = instead;
+        self
+    }
+
+    pub const fn with_reason(mut self) -> Self {
+        self.needs_reason = true;
+        self
+    }
+
+    pub const fn unless(mut self, column: &'static str) -> Self {
+        self.unless = Some(column);
         self
     }
 

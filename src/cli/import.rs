@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use jiff::civil::Date;
 
 use super::{Answer, Printing, date};
+use crate::output::views::{TablesRead, counted};
 use crate::{Result, Workspace};
 
 /// Archive a published rate schedule as a filing
@@ -21,19 +22,30 @@ pub(super) struct Args {
     /// Its effective date, if not the one that the file states
     #[arg(long, value_name = "DATE", value_parser = date)]
     effective: Option<Date>,
+    /// Store nothing, and show what is read from the file
+    #[arg(long)]
+    dry_run: bool,
     #[command(flatten)]
     printing: Printing,
 }
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
-        let recorded = workspace.import(&self.file, &self.id, self.effective)?;
-        let book = workspace.filing(&recorded.entry.name())?.book;
+        let (book, answer) = if self.dry_run {
+            let (book, tables) = workspace.try_import(&self.file, &self.id, self.effective)?;
+            (book, Answer::of(&TablesRead(vec![(self.id, tables)]), self.printing))
+        } else {
+            let recorded = workspace.import(&self.file, &self.id, self.effective)?;
+            (
+                workspace.filing(&recorded.entry.name())?.book,
+                Answer::of(&vec![recorded], self.printing),
+            )
+        };
         let found = format!(
-            "{} classes, effective {}",
-            book.rows("rates").count(),
+            "{}, effective {}",
+            counted(book.rows("rates").count(), "class", "classes"),
             book.get("filing/effective")
         );
-        Ok(Answer::of(&vec![recorded], self.printing).noting(found))
+        Ok(answer.noting(found))
     }
 }

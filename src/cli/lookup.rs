@@ -39,7 +39,16 @@ impl Args {
         )?;
         let has_values = periods.iter().any(|period| period.standing == Standing::Approved);
         let when = if self.history { String::new() } else { format!(" on {on}") };
-        let nothing = (periods.is_empty() && is_trusted).then(|| format!("no approved schedule in this ledger has class {}{when}; only `approve` puts a filing in force", self.class));
+        let like = if has_values { Vec::new() } else { workspace.classes_like(&self.class)? };
+        let hint = (!like.is_empty()).then(|| format!("did you mean {}?", like.join(" or ")));
+        let nothing = match periods.is_empty() && is_trusted {
+            true => Some(format!(
+                "no approved schedule in this ledger has class {}{when}; {}",
+                self.class,
+                hint.as_deref().unwrap_or("only `approve` puts a filing in force")
+            )),
+            false => hint,
+        };
         let answer = Answer::of(&Lookup { periods, is_history: self.history }, self.printing);
         let answer = Answer { notices: warnings, ..answer.failing_if(!has_values || !is_trusted) };
         Ok(nothing.into_iter().fold(answer, Answer::noting))

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Answer, Printing};
+use crate::output::views::TablesRead;
 use crate::{Result, Workspace};
 
 /// Compute filing folders and store them in the ledger
@@ -20,12 +21,21 @@ pub(super) struct Args {
     /// Take each name as the id of a filing that is built into this release
     #[arg(long, conflicts_with = "lock")]
     built_in: bool,
+    /// Store nothing, and show what is read from each file
+    #[arg(long, conflicts_with_all = ["lock", "built_in"])]
+    dry_run: bool,
     #[command(flatten)]
     printing: Printing,
 }
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        if self.dry_run {
+            return Ok(Answer::of(
+                &TablesRead(workspace.try_record(&self.folders)?),
+                self.printing,
+            ));
+        }
         let recorded = if self.built_in {
             let ids: Vec<_> = self.folders.iter().map(|id| id.display().to_string()).collect();
             workspace.record_built_in(&ids)

@@ -65,6 +65,7 @@ impl Folder {
                 .into());
         }
         names.retain(|name| !is_litter(&name.to_string_lossy()) && name != PARENT);
+        let mut room = limits::FOLDER_BYTES;
         for name in names {
             let (path, name) = (path.join(&name), name.to_string_lossy().into());
             if let Some(what) =
@@ -72,6 +73,19 @@ impl Folder {
             {
                 folder.left_out.insert(name, what);
             } else {
+                let size =
+                    fs::metadata(&path).map_or(0, |about| about.len().min(limits::FILE_BYTES + 1));
+                room = room.checked_sub(size as usize).ok_or_else(|| {
+                    let message = format!(
+                        "its files pass the limit of {} MB in all",
+                        limits::FOLDER_BYTES >> 20
+                    );
+                    Problem::new(
+                        message,
+                        "move away those that are not tables, or sum the data first",
+                    )
+                    .at(&folder.path)
+                })?;
                 folder.files.insert(name, Self::read_file(&path)?);
             }
         }

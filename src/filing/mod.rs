@@ -23,6 +23,7 @@ pub(crate) use inputs::{Inputs, Reading, read};
 pub(crate) use lock::Lock;
 pub(crate) use manifest::{Heading, is_id, refuse_bad_id};
 pub(crate) use schedule::schedule_folder;
+pub(crate) use tables::TableRead;
 pub(crate) use values::cell::read_typed;
 pub(crate) use values::dates::read_date;
 

@@ -6,8 +6,9 @@ use jiff::civil::Date;
 
 use super::grids::grid::Grid;
 use super::tables::header::Header;
-use super::values::dates::{date_within, read_date};
-use super::{Folder, MANIFEST, refuse_bad_id, tables, toml_string};
+use super::tables::sheets::only_grid;
+use super::values::dates::{effective_in, read_date};
+use super::{Folder, MANIFEST, refuse_bad_id, toml_string};
 use crate::calc::Spec;
 use crate::error::{Error, Problem, Result};
 
@@ -23,7 +24,7 @@ pub(crate) fn schedule_folder(
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let effective = match effective {
         Some(date) => date,
-        None => stated_date(rates, &tables::only_grid(rates, &name, &bytes)?)?,
+        None => stated_date(rates, &only_grid(rates, &name, &bytes)?)?,
     };
     let manifest = format!(
         "id = \"{id}\"\ntitle = \"Rate schedule effective {effective}\"\neffective = {effective}\n\
@@ -37,12 +38,18 @@ pub(crate) fn schedule_folder(
 
 /// The date in the title, or else the one that most rows carry.
 fn stated_date(rates: &Spec, grid: &Grid) -> Result<Date> {
-    let header = Header::find(rates, grid, false, &mut Vec::new()).map_err(Error::all)?;
+    let header = Header::find(rates, grid, false).map_err(Error::all)?;
     let titles = (0..header.row)
         .map(|row| grid.filled(row).map(|(_, text)| text).collect::<Vec<_>>().join(" "));
-    let titled = titles
-        .filter(|line| line.to_lowercase().contains("effective"))
-        .find_map(|line| date_within(&line));
+    let titled: std::collections::BTreeSet<_> =
+        titles.flat_map(|line| effective_in(&line)).collect();
+    if let [first, second, ..] = Vec::from_iter(&titled)[..] {
+        let problem = Problem::new(
+            format!("the title gives both {first} and {second} as effective"),
+            "give the right one with --effective",
+        );
+        return Err(problem.at(&grid.name).into());
+    }
     let column = rates
         .fields()
         .position(|field| field.name == "effective")
@@ -52,7 +59,7 @@ fn stated_date(rates: &Spec, grid: &Grid) -> Result<Date> {
         .collect();
     dates.sort();
     let commonest = dates.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map(|same| same[0]);
-    titled.or(commonest).ok_or_else(|| {
+    titled.first().copied().or(commonest).ok_or_else(|| {
         Problem::new("the file states no effective date", "give it with --effective")
             .at(&grid.name)
             .into()

@@ -20,6 +20,10 @@ const AFTER_MARK: &[(&str, &str)] = &[
     ("classes", "construction_loading"),
     ("collectible", "first_year"),
     ("collectible_years", "recency"),
+    ("development_settings", "first_age"),
+    ("development_settings", "incremental"),
+    ("development_settings", "without_ratios"),
+    ("development_settings", "years_are"),
     ("interim_rates", "unloaded"),
     ("losses", "excess_indemnity"),
     ("losses", "excess_medical"),
@@ -37,6 +41,7 @@ const AFTER_MARK: &[(&str, &str)] = &[
     ("translated", "c_excess"),
     ("translation", "claim_indemnity"),
     ("translation", "claim_medical"),
+    ("triangles", "cumulative"),
 ];
 
 /// One field of a record.
@@ -123,6 +128,10 @@ impl Records {
         let is_later = |column: &&Column| AFTER_MARK.contains(&(&table.name, &column.name));
         let (later, mut columns): (Vec<_>, Vec<_>) =
             part.columns(table).map(|(_, column)| column).partition(is_later);
+        // A schedule of loss costs alone must not show them in the place of rates.
+        let rates =
+            table.column("manual_rate").filter(|rates| table.name == "rates" && !rates.is_used());
+        columns.splice(..0, rates.filter(|_| part.column.is_none()));
         let place = table.keys + columns.len();
         columns.extend(later);
         let mut records = Self::of_columns(table, &columns, part.rows.clone());

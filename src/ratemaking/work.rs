@@ -124,6 +124,13 @@ impl<'a> Work<'a> {
         self.notices.push(notice);
     }
 
+    /// Gives a column another label, where a setting changes what it holds.
+    pub fn relabel(&mut self, spec: &Spec, column: &str, label: &str) {
+        let at = self.position(spec);
+        let columns = self.book.tables[at].columns.iter_mut();
+        columns.filter(|own| own.name == column).for_each(|own| own.label = label.into());
+    }
+
     /// Shows every column of `style` to `places`.
     pub fn show_places(&mut self, style: Style, places: Option<i32>) {
         let columns = self.book.tables.iter_mut().flat_map(|table| &mut table.columns);

@@ -8,7 +8,7 @@ use super::{Workspace, folders, split_version};
 use crate::audit::Filing;
 use crate::calc::{Book, Kind};
 use crate::error::{Error, Problem, Result, quoted};
-use crate::filing::{self, Folder, Heading, Inputs, Lock, PARENT, Published, limits};
+use crate::filing::{self, Folder, Heading, Inputs, Lock, PARENT, Published, TableRead, limits};
 use crate::ledger::{Block, Encoded, Entry, Header, encode};
 use crate::ratemaking::{self, METHOD, catalog};
 
@@ -21,6 +21,7 @@ pub(super) struct Draft {
     pub encoded: Encoded,
     /// The hash of the block of printed figures; empty if there are none.
     pub published: String,
+    pub tables_read: Vec<TableRead>,
 }
 
 /// The filing that a draft amends.
@@ -69,13 +70,13 @@ impl Draft {
         }
         unknown.truncate(limits::PROBLEMS);
         Error::unless_empty(unknown)?;
-        let heading = reading.heading.clone();
+        let (heading, tables_read) = (reading.heading.clone(), reading.summaries.clone());
         drop(reading);
 
         let mut encoded = encode(&book);
         let published =
             if figures.is_empty() { String::new() } else { encoded.add(published_block(&figures)) };
-        Ok(Self { heading, folder, parent: None, book, stages, encoded, published })
+        Ok(Self { heading, folder, parent: None, book, stages, encoded, published, tables_read })
     }
 
     pub fn inputs(&self) -> Inputs {

@@ -65,6 +65,21 @@ impl Workspace {
         Ok(Lookup { periods, warnings: rivals.into_iter().map(warning).collect(), is_trusted })
     }
 
+    /// The approved classes that have the digits of `class` with other letters, as 4771N has of 4771.
+    pub(crate) fn classes_like(&self, class: &str) -> Result<Vec<String>> {
+        let digits = |code: &str| {
+            code.trim_matches(|c: char| !c.is_ascii_digit()).trim_start_matches('0').to_owned()
+        };
+        let (store, own) = (&self.ledger.store, crate::calc::spec::CODE.key(class.trim()));
+        let mut like = std::collections::BTreeSet::new();
+        for approval in store.approvals()?.standing() {
+            let book = self.load(&store.record_of(&approval)?, |table| table == "rates")?.book;
+            let others = book.rows("rates").filter(|row| Some(row.get("class")) != own.as_ref());
+            like.extend(others.map(|row| row.key()).filter(|code| digits(code) == digits(class)));
+        }
+        Ok(like.into_iter().collect())
+    }
+
     fn unsigned_over_signed(&self, all: &Approvals) -> Result<Vec<Problem>> {
         let store = &self.ledger.store;
         // Most ledgers have no signed seal that was superseded, and are spared reading every seal.

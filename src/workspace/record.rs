@@ -1,6 +1,6 @@
 //! Recording folders and importing schedules.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use jiff::civil::Date;
@@ -9,8 +9,9 @@ use super::draft::{Draft, Drafter, Parent};
 use super::precious::{read_folder, replace_file};
 use super::writer::Writer;
 use super::{Workspace, folders, split_version};
+use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
-use crate::filing::{Folder, Heading, LOCK, Lock, schedule_folder};
+use crate::filing::{Folder, Heading, LOCK, Lock, TableRead, schedule_folder};
 use crate::ledger::Entry;
 use crate::ratemaking::{METHOD, RATES};
 
@@ -77,14 +78,46 @@ impl Workspace {
         id: &str,
         effective: Option<Date>,
     ) -> Result<Recorded> {
-        let drafts =
-            self.draft_all(vec![schedule_folder(file.as_ref(), id, effective, &RATES)?])?;
+        let drafts = self.draft_schedule(file.as_ref(), id, effective)?;
+        Ok(self.commit(&drafts, "import", false)?.remove(0))
+    }
+
+    /// Reads and computes as [`Workspace::import`] does, and stores nothing.
+    pub(crate) fn try_import(
+        &mut self,
+        file: &Path,
+        id: &str,
+        effective: Option<Date>,
+    ) -> Result<(Book, Vec<TableRead>)> {
+        let draft = self.draft_schedule(file, id, effective)?.remove(0);
+        Ok((draft.book.clone(), draft.tables_read.clone()))
+    }
+
+    /// Reads and computes as [`Workspace::record`] does, and stores nothing. Gives each id with its tables.
+    pub(crate) fn try_record(
+        &mut self,
+        paths: &[PathBuf],
+    ) -> Result<Vec<(String, Vec<TableRead>)>> {
+        let drafts = self.draft_all(all_or_errors(paths.iter().map(|path| read_folder(path)))?)?;
+        Ok(drafts
+            .iter()
+            .map(|draft| (draft.heading.id.clone(), draft.tables_read.clone()))
+            .collect())
+    }
+
+    fn draft_schedule(
+        &mut self,
+        file: &Path,
+        id: &str,
+        effective: Option<Date>,
+    ) -> Result<Vec<Rc<Draft>>> {
+        let drafts = self.draft_all(vec![schedule_folder(file, id, effective, &RATES)?])?;
         if drafts.iter().any(|draft| draft.book.rows(RATES.name).next().is_none()) {
             let problem =
                 Problem::new("this schedule has no classes", "check that it is the right file");
-            return Err(problem.at(file.as_ref().display()).into());
+            return Err(problem.at(file.display()).into());
         }
-        Ok(self.commit(&drafts, "import", false)?.remove(0))
+        Ok(drafts)
     }
 
     fn record_folders<P: AsRef<Path>>(&mut self, paths: &[P], lock: bool) -> Result<Vec<Recorded>> {

@@ -51,7 +51,7 @@ fn a_report_header_that_cannot_be_read_is_refused() {
     for (header, cause) in [
         ("Year,#REF!,2,3", "not the number of one"),
         ("Year,1,,3", "not the number of one"),
-        ("Year,12,24,36", "look like months"),
+        ("Year,6m,12m,18m", "not a year apart"),
     ] {
         let sandbox = triangle("", "");
         sandbox.write("f/triangles paid.csv", format!("{header}\n2001,10,20,30\n"));
@@ -133,9 +133,11 @@ fn each_of_132_insurers_records_or_is_refused_with_the_cell_and_cause() {
             .or_insert_with(|| "measure,year,report,amount\n".into()) += &lines.concat();
     }
     assert_eq!(insurers.len(), 132);
-    for settings in
-        ["", "years = 4\naverage = \"simple\"\ndrop_high_low = true\ntail = \"weibull\""]
-    {
+    for settings in [
+        "",
+        "without_ratios = { value = 1, reason = \"None seen\" }",
+        "years = 4\naverage = \"simple\"\ndrop_high_low = true\ntail = \"weibull\"",
+    ] {
         let (sandbox, mut recorded) = (Sandbox::new(), 0);
         for (company, triangles) in &insurers {
             sandbox.write("f/filing.toml", format!("id = \"c{company}\"\n[development.paid]\n{settings}\n[development.incurred]\n{settings}\n"));
@@ -159,6 +161,6 @@ fn each_of_132_insurers_records_or_is_refused_with_the_cell_and_cause() {
             assert_eq!(zero, ran.err.contains("these ultimates are 0 or less"), "{company}");
         }
         println!("{recorded} of 132 record with `{settings}`");
-        assert!(recorded > 50);
+        assert!(recorded > if settings.contains("without_ratios") { 131 } else { 50 });
     }
 }

@@ -171,6 +171,33 @@ impl Sandbox {
         self.exits(0, arguments)
     }
 
+    /// A sandbox with one of the made-up cases of `tests/fixtures/cases` in the folder `f`.
+    pub fn with_case(case: &str) -> Self {
+        let sandbox = Self::new();
+        sandbox.copy(&project("tests/fixtures/cases").join(case), "f");
+        sandbox
+    }
+
+    /// Standard error of a run that must succeed.
+    #[track_caller]
+    pub fn notices(&self, arguments: &str) -> String {
+        let ran = self.run(arguments);
+        assert_eq!(ran.status, Some(0), "{arguments}\n{}", ran.err);
+        ran.err
+    }
+
+    /// Imports a schedule, and gives its rates as CSV with the notices, or else the refusal.
+    #[track_caller]
+    pub fn import(&self, file: &str) -> Result<(String, String), String> {
+        let ran = self.run(&format!("import {file} --id r --effective 2025-12-01"));
+        if ran.status != Some(0) {
+            assert_eq!(ran.status, Some(2), "{}", ran.err);
+            return Err(ran.err);
+        }
+        let notices = ran.err.rsplit_once("note: ").unwrap().0;
+        Ok((self.ok("show r rates --format csv").replace(",\n", "\n"), notices.into()))
+    }
+
     /// Runs SQL behind the program's back, with the triggers switched off.
     pub fn tamper(&self, sql: &str) {
         let database = rusqlite::Connection::open(self.path("ledger.sqlite")).unwrap();

@@ -14,16 +14,10 @@ fn selection(address: &str, value: &str) -> String {
 }
 
 #[track_caller]
-fn notices(sandbox: &Sandbox, arguments: &str) -> String {
-    let ran = sandbox.run(arguments);
-    assert_eq!(ran.status, Some(0), "{}", ran.err);
-    ran.err
-}
-
 #[test]
 fn sound_filings_get_no_warning_of_a_slip() {
     let sandbox = with_example();
-    let notices = notices(&sandbox, "record e");
+    let notices = sandbox.notices("record e");
     let mut notes = notices.lines().filter(|line| line.starts_with("note"));
     assert!(notes.all(|line| line.contains("the change over all classes")), "{notices}");
 }
@@ -72,7 +66,7 @@ fn a_misplaced_table_is_read_or_named() {
     sandbox.write("book/data/rules.csv", &rules);
     sandbox.write("book/class rules.xlsb", "");
     assert_has(
-        &notices(&sandbox, "record book"),
+        &sandbox.notices("record book"),
         &["book/data: a folder", "rules.xlsb: this file is kept, and not read"],
     );
 }
@@ -100,7 +94,7 @@ fn a_stray_year_or_a_class_in_thousands_gets_a_warning() {
         (",2022,", ",2032,", "skip from 2021 to 2032"),
     ] {
         sandbox.write("book/experience.csv", experience.replace(old, new));
-        assert_has(&notices(&sandbox, "record book"), &[expected]);
+        assert_has(&sandbox.notices("record book"), &[expected]);
     }
 
     let in_thousands = |line: &str| {
@@ -111,7 +105,7 @@ fn a_stray_year_or_a_class_in_thousands_gets_a_warning() {
         cells.join(",") + "\n"
     };
     sandbox.write("book/experience.csv", experience.lines().map(in_thousands).collect::<String>());
-    assert_has(&notices(&sandbox, "record book"), &["in thousands", "0005/2018, 0005/2019"]);
+    assert_has(&sandbox.notices("record book"), &["in thousands", "0005/2018, 0005/2019"]);
 }
 
 #[test]
@@ -119,8 +113,8 @@ fn a_triangle_cell_in_the_wrong_report_is_named() {
     let sandbox = Sandbox::new();
     sandbox.write("f/filing.toml", "id = \"f\"\n");
     let triangle = "2020,10,20,30,31\n2021,10,20,30,\n2022,10,20,,\n";
-    sandbox.write("f/triangles paid.csv", format!("year,1,2,3,4\n{triangle}2023,,10,,\n"));
-    assert_has(&notices(&sandbox, "record f"), &["(cell C5)", "last diagonal: paid/2023/2"]);
+    sandbox.write("f/triangles paid.csv", format!("year,1,2,3,4\n{triangle}2023,10,10,,\n"));
+    assert_has(&sandbox.notices("record f"), &["(cell C5)", "last diagonal: paid/2023/2"]);
     sandbox.write("f/triangles paid.csv", format!("year,0,1,2,3\n{triangle}2023,10,,,\n"));
     assert_has(&sandbox.refusal("f"), &["(cell B1)", "start at 0"]);
 }
@@ -141,8 +135,8 @@ fn impossible_values_are_refused_and_idle_ones_are_named() {
         assert_eq!(ran.status, Some(status), "{change}");
         assert_has(&ran.err, &[expected]);
     }
-    assert!(!notices(&sandbox, "whatif e --set summary/residual_change=-5%").contains("rests on"));
-    assert_has(&notices(&sandbox, "lcm e --loss-ratio 0.65"), &["interim_rates"]);
+    assert!(!sandbox.notices("whatif e --set summary/residual_change=-5%").contains("rests on"));
+    assert_has(&sandbox.notices("lcm e --loss-ratio 0.65"), &["interim_rates"]);
 
     sandbox.append("e/rate_history.csv", "2027-12-01,10%\n");
     assert_has(&sandbox.refusal("e"), &["rate_history.csv:", "no part of the present level"]);
@@ -162,7 +156,7 @@ fn next_year_starts_from_a_selected_rate_and_the_new_benefits() {
 #[test]
 fn an_export_into_a_used_folder_names_what_else_is_there() {
     let sandbox = Sandbox::with_book();
-    let notices = notices(&sandbox, "export dec-2022 --to book --format folder --force");
+    let notices = sandbox.notices("export dec-2022 --to book --format folder --force");
     assert_has(&notices, &["still holds other files", "rules.csv"]);
 }
 

@@ -15,7 +15,9 @@ pub fn check(book: &Book, catalog: Catalog<'_>, unread: &[&str]) -> Vec<Problem>
             continue;
         };
         for (at, (field, column)) in spec.fields().zip(&table.columns).enumerate() {
-            if field.role == Role::Required && at >= table.keys {
+            let has_stand_in = !column.is_used()
+                && field.unless.and_then(|other| table.column(other)).is_some_and(Column::is_used);
+            if field.role == Role::Required && at >= table.keys && !has_stand_in {
                 problems.extend(empty_cells(table, field, column));
             }
             if let Some(target) = field.refers_to.filter(|target| !unread.contains(target)) {

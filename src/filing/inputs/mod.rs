@@ -11,7 +11,7 @@ use crate::calc::{Address, Basis, Book, Field, Marks, Selections, Spec, Table, V
 use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::filing::manifest::provenance::{Declarations, Pattern};
 use crate::filing::manifest::{Heading, Manifest};
-use crate::filing::tables::Tables;
+use crate::filing::tables::{TableRead, Tables};
 use crate::filing::values::cell;
 use crate::filing::{Catalog, Folder, LABEL};
 
@@ -86,6 +86,7 @@ pub(crate) struct Reading {
     pub inputs: Inputs,
     /// Each printed figure, with its place.
     pub published: Vec<(Published, String)>,
+    pub summaries: Vec<TableRead>,
     pub problems: Vec<Problem>,
     /// Tables that are there but could not be read.
     pub unread: Vec<&'static str>,
@@ -104,11 +105,12 @@ pub(crate) fn read(
     let mut problems = Vec::new();
     let mut manifest = Manifest::read(folder, catalog, &mut problems)?;
     let lines = std::mem::take(&mut manifest.statements);
-    let Tables { statements, unread, .. } =
+    let Tables { statements, summaries, unread, .. } =
         Tables::read(folder, catalog, &manifest, &mut problems, notices);
     let mut reading = Reading {
         heading: manifest.heading.clone(),
         inputs: inherited,
+        summaries,
         problems,
         unread,
         manifest_place: folder.place(crate::filing::MANIFEST),
@@ -124,6 +126,7 @@ pub(crate) fn read(
             reading.state(statement, &manifest.declarations);
         }
     }
+    reading.state_settings(catalog, &manifest.declarations);
     for (address, selection, place) in manifest.selections {
         reading.selection_places.push((address.clone(), place));
         reading.inputs.selections.insert(address, selection);
@@ -264,6 +267,48 @@ impl Reading {
         }
     }
 
+    /// Records what a triangle's headers say of its measures. The filing's own settings must agree.
+    fn state_settings(&mut self, catalog: Catalog<'_>, declarations: &Declarations) {
+        let Some(spec) = catalog.iter().find(|spec| spec.name == "development_settings") else {
+            return;
+        };
+        for statement in &self.statements {
+            let measures = statement
+                .rows
+                .rows()
+                .filter(|_| !statement.found.settings.is_empty())
+                .map(|row| (row.values(&["measure"]), row));
+            for (measure, row) in measures.collect::<std::collections::BTreeMap<_, _>>() {
+                let at = self.inputs.book.ensure(spec.name, || Table::of(spec));
+                let table = &mut self.inputs.book.tables[at];
+                table.add_rows([measure.clone()]);
+                let (own, provenance) = (
+                    table.range(&measure).start,
+                    declarations.of(row, "amount").marked(statement.marks).settle(),
+                );
+                for (name, value) in &statement.found.settings {
+                    let Some(column) = table.columns.iter_mut().find(|column| column.name == *name)
+                    else {
+                        continue;
+                    };
+                    if !column.is_filled(own) {
+                        column.give(own, value.clone(), &provenance);
+                    } else if column.value(own) != value {
+                        let message = format!(
+                            "this triangle has `{name}` as {value}, and the filing has it as {}",
+                            column.value(own)
+                        );
+                        let problem = Problem::new(
+                            message,
+                            "correct one of them, or head the triangle with `year` and reports 1, 2, 3",
+                        );
+                        self.problems.push(problem.at(statement.place(None, None)));
+                    }
+                }
+            }
+        }
+    }
+
     fn state(&mut self, mut statement: Statement, declarations: &Declarations) {
         self.refuse_if_stated(&statement);
         let book = &mut self.inputs.book;
@@ -280,21 +325,25 @@ impl Reading {
             targets = statement.rows.rows().map(|row| table.range(&row.keys()).start).collect();
         }
 
-        let vary = declarations.vary_by_row(table);
-        let mut unplaced = None;
+        let vary = declarations.vary_by_row(table)
+            || statement.found.conversions.iter().any(|(_, measure, _)| !measure.is_blank());
+        let (mut unplaced, mut is_idle) =
+            (None, matches!(statement.places, Places::Grid { .. }) && statement.rows.len() > 0);
         for (field, values) in std::mem::take(&mut statement.values) {
             let column = &mut table.columns[field];
             // Where a cell must be filled, a blank is the word for "no number", which is an input.
             let spoken = statement.spec.column(&column.name).is_some_and(|field| {
                 field.role == Role::Required && matches!(field.instead, Instead::Word(_))
-            });
+            }) || statement.found.stand_in == Some(field);
             let (mut cells, mut current) = (Vec::with_capacity(values.len()), None);
             for (row, value) in values.into_iter().enumerate() {
                 if value.is_blank() && !spoken {
                     let clears = column.is_filled(targets[row]) && column.name != LABEL;
                     cells.extend(clears.then_some((targets[row], value, 0, Marks::NONE)));
+                    is_idle &= !clears;
                     continue;
                 }
+                is_idle = false;
                 if vary || current.is_none() {
                     let declared = declarations
                         .of(statement.rows.row(row), &column.name)
@@ -303,7 +352,13 @@ impl Reading {
                     if declared.lacks_places() && value.number().is_some() {
                         unplaced.get_or_insert((row, field));
                     }
-                    let provenance = declared.settle();
+                    let mut provenance = declared.settle();
+                    if let Some(conversion) = statement.conversion(row, field) {
+                        provenance.source = [&provenance.source, conversion]
+                            .join("; ")
+                            .trim_start_matches("; ")
+                            .into();
+                    }
                     let marks = provenance.origin.marks();
                     current = Some((
                         declared.origin.is_some(),
@@ -321,6 +376,13 @@ impl Reading {
                 }
             }
             column.fill(cells);
+        }
+        if is_idle && self.problems.is_empty() && table.position(LABEL).is_none() {
+            let problem = Problem::new(
+                "this table has rows, and no value in any of them",
+                "fill them in, or remove the file",
+            );
+            self.problems.push(problem.at(statement.place(None, None)));
         }
         if let Some((row, field)) = unplaced {
             let problem = Problem::new(

@@ -17,6 +17,18 @@ pub struct Statement {
     /// Marks that the file itself carries.
     pub marks: Marks,
     pub places: Places,
+    pub found: Found,
+}
+
+/// What reading a table's file found, beyond its values.
+#[derive(Debug, Default)]
+pub struct Found {
+    /// Each conversion from another scale: the field, the measure or a blank for any, and its words.
+    pub conversions: Vec<(usize, Value, String)>,
+    /// A column that stands in for a required one, so that its word for "no number" is an input.
+    pub stand_in: Option<usize>,
+    /// What a triangle's headers say of its measures, as their settings.
+    pub settings: Vec<(&'static str, Value)>,
 }
 
 #[derive(Debug)]
@@ -47,6 +59,16 @@ impl Statement {
                 )
             }
         }
+    }
+
+    /// How the numbers of `field` were converted in `row`, if they were.
+    pub fn conversion(&self, row: usize, field: usize) -> Option<&str> {
+        let first_key = self.rows.columns[0].value(row);
+        let mut conversions = self.found.conversions.iter();
+        let found = conversions.find(|(own, measure, _)| {
+            *own == field && (measure.is_blank() || measure == first_key)
+        });
+        found.map(|(.., words)| words.as_str())
     }
 
     /// Whether the statement has the column at `field`.

@@ -2,6 +2,7 @@
 
 mod items;
 pub(super) mod provenance;
+pub(super) mod scales;
 mod values;
 
 use toml::Spanned;
@@ -17,13 +18,14 @@ use crate::filing::{Catalog, Folder, MANIFEST, decode, limits};
 
 type Item<'i> = Spanned<DeValue<'i>>;
 
-const TOP_KEYS: [&str; 11] = [
+const TOP_KEYS: [&str; 12] = [
     "id",
     "title",
     "amends",
     "remove",
     "decimal_mark",
     "files",
+    "scale",
     "selection",
     "provenance",
     "origin",
@@ -68,6 +70,7 @@ impl Heading {
 pub(super) struct Manifest {
     pub heading: Heading,
     pub mark: Option<Mark>,
+    pub scales: scales::Scales,
     pub remove: Vec<Pattern>,
     /// Tables kept in files with other names: the table, the file, and where that is written.
     pub files: Vec<(String, String, String)>,
@@ -142,6 +145,7 @@ impl Reader<'_> {
                     _ => self.refuse_found(item, "\".\" or \",\""),
                 },
                 "files" => self.files(item),
+                "scale" => self.scales(item),
                 "selection" => self
                     .blocks("selection", item)
                     .into_iter()

@@ -68,13 +68,29 @@ impl Reader<'_> {
         }
         let (typed, declared) = match item.get_ref().as_table() {
             Some(table) => {
-                self.refuse_other_keys(table, &["value"]);
-                (table.get("value").unwrap_or(item), self.declared(table))
+                self.refuse_other_keys(
+                    table,
+                    &["value", "reason"][..1 + usize::from(field.needs_reason)],
+                );
+                let mut declared = self.declared(table);
+                declared.source =
+                    table.get("reason").and_then(|reason| self.word(reason)).or(declared.source);
+                (table.get("value").unwrap_or(item), declared)
             }
             None => (item, Declared::default()),
         };
+        if field.needs_reason
+            && declared.source.as_ref().is_none_or(|reason| reason.trim().is_empty())
+        {
+            let remedy = format!("write {column} = {{ value = ..., reason = \"...\" }}");
+            return self.refuse(
+                name,
+                format!("`{address}` is a judgment, and needs its reason"),
+                remedy,
+            );
+        }
         let Some(text) = self.word(typed) else { return };
-        let (above, below) = cell::fraction(field, Typed { text: &text, stored_number: false });
+        let (above, below) = cell::fraction(field, Typed::of(&text));
         let position =
             |name| spec.fields().position(|field| field.name == name).unwrap_or_default();
         let parts =
@@ -97,6 +113,7 @@ impl Reader<'_> {
             declared,
             marks: Marks::NONE,
             places,
+            found: Default::default(),
         });
     }
 

@@ -5,7 +5,7 @@ use crate::calc::{Kind, Number, Spec, Style};
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
 use crate::filing::grids::grid::Grid;
-use crate::filing::values::numbers::{self, Mark};
+use crate::filing::values::numbers::{self, Mark, is_number};
 
 const TOTAL_LABELS: [&str; 4] = ["total", "totals", "grandtotal", "sum"];
 
@@ -16,29 +16,17 @@ pub struct Footer<'a> {
     header: &'a Header,
     /// The first row past the data.
     pub end: usize,
-    total: Option<usize>,
-}
-
-fn is_number(text: &str) -> bool {
-    [Mark::Point, Mark::Comma].into_iter().any(|mark| numbers::read(text, mark).is_ok())
+    pub total: Option<usize>,
 }
 
 impl<'a> Footer<'a> {
-    /// Works up from the last row. Whatever it passes over as a footnote gets a notice.
-    pub fn find(
-        spec: &'a Spec,
-        grid: &'a Grid,
-        header: &'a Header,
-        notices: &mut Vec<Problem>,
-    ) -> Self {
+    /// Works up from the last row.
+    pub fn find(spec: &'a Spec, grid: &'a Grid, header: &'a Header) -> Self {
         let mut footer = Self { spec, grid, header, end: grid.len(), total: None };
         for row in (header.first..grid.len()).rev() {
             if footer.total.is_none() && footer.is_total(row) {
                 footer.total = Some(row);
-            } else if let Some((column, text)) = footer.footnote(row) {
-                let message = format!("{} is taken for a footnote, and is not read", quoted(text));
-                notices.push(Problem::new(message, "").at(grid.place(row, column)));
-            } else {
+            } else if !footer.is_footnote(row) {
                 break;
             }
             footer.end = row;
@@ -71,23 +59,23 @@ impl<'a> Footer<'a> {
         let is_unlabelled = || {
             keys.clone().all(|(_, text)| text.is_empty())
                 && self.numeric_columns().any(|(at, is_amount)| is_amount && is_number(text(at)))
-                && self.disagreements(row, Mark::Point).is_empty()
+                && [Mark::Point, Mark::Comma].iter().any(|&mark| self.adds_up(row, mark))
         };
         self.grid.filled(row).next().is_some_and(|(_, first)| is_label(first))
             || keys.clone().any(stands_for_all)
             || is_unlabelled()
     }
 
-    /// The first cell of `row`, if the row is prose and not data.
-    fn footnote(&self, row: usize) -> Option<(usize, &'a str)> {
+    /// Whether `row` is prose and not data.
+    fn is_footnote(&self, row: usize) -> bool {
         let cells: Vec<_> = self.grid.filled(row).collect();
-        let (column, first) = cells[0];
+        let first = cells[0].1;
         let after_a_gap = self.grid.line(row) > self.grid.line(row - 1) + 1;
         let is_reference = first.len() <= 4 && first.ends_with(['.', ')']) && !first.contains('%');
         let is_flagged = is_reference
             || (!is_number(first)
                 && (first.contains(':') || !first.starts_with(char::is_alphanumeric)));
-        let is_footnote = if cells.len() == 1 {
+        if cells.len() == 1 {
             // One word could be a row with only its key, but a class code has a digit.
             let is_word = !first.contains(|c: char| c.is_ascii_digit())
                 && (after_a_gap || self.spec.keys[0].unit.style != Style::Name);
@@ -97,13 +85,40 @@ impl<'a> Footer<'a> {
                 && cells[1..]
                     .iter()
                     .all(|(_, text)| text.contains(char::is_alphabetic) && !is_number(text))
-        };
-        is_footnote.then_some((column, first))
+        }
     }
 
     /// A total that disagrees with the rows means that a row was lost or changed.
     pub fn check_total(&self, mark: Mark) -> Vec<Problem> {
         self.total.map(|total| self.disagreements(total, mark)).unwrap_or_default()
+    }
+
+    fn adds_up(&self, total: usize, mark: Mark) -> bool {
+        let cells = self.numeric_columns().map(|(column, _)| self.grid.cell(total, column));
+        cells
+            .filter(|cell| !cell.stored_number && !cell.text.is_empty())
+            .all(|cell| !is_number(cell.text) || numbers::read(cell.text, mark).is_ok())
+            && self.disagreements(total, mark).is_empty()
+    }
+
+    /// A subtotal among the rows would be archived as a class.
+    pub fn subtotal(&self) -> Option<Problem> {
+        let column =
+            self.header.columns[0].filter(|_| self.spec.keys[0].unit.style == Style::Code)?;
+        let is_total = |text: &str| {
+            text.len() > 2
+                && !text.starts_with(|c: char| c.is_ascii_digit())
+                && (TOTAL_LABELS.contains(&folded(text).as_str()) || folded(text) == "subtotal")
+        };
+        let row = (self.header.first..self.end)
+            .find(|&row| is_total(self.grid.cell(row, column).text))?;
+        Some(
+            Problem::new(
+                "this is a total among the rows",
+                "remove it, or keep only the one under the last row",
+            )
+            .at(self.grid.place(row, column)),
+        )
     }
 
     fn disagreements(&self, total: usize, mark: Mark) -> Vec<Problem> {

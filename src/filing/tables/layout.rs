@@ -4,11 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::header::Header;
 use crate::calc::spec::Role;
-use crate::calc::{Kind, Spec};
-use crate::error::{MOST_PROBLEMS, Problem, quoted};
+use crate::calc::{Field, Kind, Spec};
+use crate::error::{MOST_PROBLEMS, Problem, quoted, some_of};
 use crate::filing::grids::grid::{Dialect, Grid};
 use crate::filing::values::cell;
-use crate::filing::values::numbers::Mark;
+use crate::filing::values::dates::{could_be_day_first, read_date};
+use crate::filing::values::numbers::{self, Mark};
 
 /// The first row above the header that reads as data, as when a sort took the header along.
 pub fn data_above(spec: &Spec, grid: &Grid, header: &Header, mark: Mark) -> Option<Problem> {
@@ -60,4 +61,100 @@ pub fn shifted_rows(grid: &Grid, header: &Header, end: usize) -> Vec<Problem> {
         Some(Problem::new(message, remedy).at(grid.place(row, last)))
     };
     rows.filter_map(problem).take(MOST_PROBLEMS).collect()
+}
+
+/// Rows of a text file that stop short, as when a cell was lost or the file was cut off.
+pub fn short_rows(grid: &Grid, header: &Header, end: usize) -> Option<Problem> {
+    let rows = header.first..end;
+    let (last, width) = (
+        rows.clone().last().filter(|_| grid.dialect != Dialect::Workbook)?,
+        grid.width(header.row),
+    );
+    // Many programs leave out the empty cells at the end of every row, and a triangle is ragged.
+    let short: Vec<_> =
+        rows.clone().filter(|&row| header.across.is_empty() && grid.fields(row) < width).collect();
+    let is_rare = short.len() == 1 || short.len() * 10 < rows.len();
+    let places = |row| {
+        grid.cell(row, grid.fields(last) - 1)
+            .text
+            .rsplit_once('.')
+            .map_or(0, |(_, places)| places.len())
+    };
+    let lacks_places = rows.len() > 2
+        && numbers::is_number(grid.cell(last, grid.fields(last) - 1).text)
+        && rows.clone().all(|row| {
+            row == last || (places(row) == places(rows.start) && places(row) > places(last))
+        });
+    if grid.ends_in_mid_line
+        && end == grid.len()
+        && (lacks_places || (is_rare && short.last() == Some(&last)))
+    {
+        let message = "the file may be cut short: its last row is shorter than the others, and has no line end";
+        return Some(
+            Problem::new(message, "check that row, and that none should follow it")
+                .at(grid.place(last, grid.fields(last) - 1)),
+        );
+    }
+    let lines: Vec<_> = short.iter().map(|&row| grid.line(row).to_string()).collect();
+    let message =
+        format!("the header has {width} cells, and these lines have fewer: {}", some_of(&lines));
+    let notice = Problem::new(
+        message,
+        "check that no cell is missing before the last, and that the file is not cut short",
+    );
+    short.first().filter(|_| is_rare).map(|&row| notice.at(grid.place(row, grid.fields(row))))
+}
+
+/// A column in which every formula stores 0. Programs that write formulas and cannot calculate them
+/// leave that, and ask for a calculation when the workbook is opened. It is then an error.
+pub fn uncalculated(
+    spec: &Spec,
+    grid: &Grid,
+    header: &Header,
+    end: usize,
+) -> Result<Option<Problem>, Problem> {
+    // Our own exports store true results, and ask for a calculation too.
+    let columns = header
+        .read(spec)
+        .into_iter()
+        .filter(|_| grid.dialect == Dialect::Workbook && header.marks.is_none());
+    let placeholder =
+        |(column, ..): (usize, _, _)| {
+            let cells = (header.first..end).map(|row| (row, grid.cell(row, column)));
+            let is_calculated = cells.clone().any(|(_, cell)| cell.is_formula && !cell.is_zero());
+            Some(grid.place(
+                cells.clone().find(|(_, cell)| cell.is_formula && !is_calculated)?.0,
+                column,
+            ))
+        };
+    let Some(place) = columns.filter_map(placeholder).next() else { return Ok(None) };
+    let remedy = "open the workbook in Excel, recalculate it, and save it again";
+    match grid.awaits_calculation {
+        true => Err(Problem::new("the formulas of this column were never calculated, and store 0", remedy).at(place)),
+        false => Ok(Some(Problem::new("every formula of this column stores 0, as it would if it had never been calculated", format!("if that is not right, {remedy}")).at(place))),
+    }
+}
+
+/// Dates that are read with the month first, where something suggests that the day is.
+pub fn day_first(spec: &Spec, grid: &Grid, header: &Header, end: usize) -> Option<Problem> {
+    let doubt = |(column, _, field): (usize, _, &Field)| {
+        let cells = (header.first..end)
+            .filter(|_| field.unit.kind() == Kind::Date)
+            .map(|row| (row, grid.cell(row, column).text));
+        let dates = cells.filter_map(|(row, text)| Some((row, text, read_date(text)?)));
+        // Changes take effect on the first of a month, and seldom on the 7th of January.
+        let is_suggested =
+            grid.dialect == Dialect::Semicolon || dates.clone().all(|(.., date)| date.month() == 1);
+        let is_settled = dates.clone().any(|(_, text, date)| date.day() > 12 && text.contains('/'));
+        let (row, text, date) = dates
+            .clone()
+            .find(|(_, text, _)| is_suggested && !is_settled && could_be_day_first(text))?;
+        let message = format!(
+            "{} is read as {}, but the day may come first in this file",
+            quoted(text),
+            date.strftime("%B %-d, %Y")
+        );
+        Some(Problem::new(message, "write the dates as year-month-day").at(grid.place(row, column)))
+    };
+    header.read(spec).into_iter().find_map(doubt)
 }

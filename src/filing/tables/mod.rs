@@ -1,21 +1,31 @@
 //! Works out which file or sheet holds which table, and reads each.
 
+mod account;
 mod footer;
 pub(super) mod header;
 mod layout;
 mod reader;
+pub(super) mod sheets;
+mod summary;
+mod triangle;
+mod units;
+mod words;
 
 use self::reader::TableReader;
+use self::sheets::only_grid;
+pub(crate) use self::summary::TableRead;
 use crate::calc::Spec;
 use crate::error::{Problem, nearest, quoted, suggest};
 use crate::filing::grids::grid::Grid;
-use crate::filing::grids::{delimited, workbook};
+use crate::filing::grids::workbook;
 use crate::filing::inputs::published;
 use crate::filing::inputs::statement::Statement;
 use crate::filing::manifest::Manifest;
 use crate::filing::{Catalog, Folder, LOCK, LeftOut, MANIFEST, folded};
 
 const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "xlsx", "xlsm", "xls"];
+/// Workbooks that are read if they hold a table, and are otherwise only kept.
+const OTHER_WORKBOOKS: [&str; 2] = ["ods", "xlsb"];
 const DOCUMENT_ENDINGS: [&str; 4] = ["md", "pdf", "docx", "html"];
 
 /// The statements of a folder's table files.
@@ -23,42 +33,13 @@ pub(super) struct Tables<'a> {
     specs: Vec<&'static Spec>,
     manifest: &'a Manifest,
     pub statements: Vec<Statement>,
+    pub summaries: Vec<TableRead>,
     /// Tables that are there but could not be read, so that nothing is checked against them.
     pub unread: Vec<&'static str>,
     /// Each table found, with the key that its file's name gave, and where.
     found: Vec<(&'static str, Option<String>, String)>,
     problems: &'a mut Vec<Problem>,
     notices: &'a mut Vec<Problem>,
-}
-
-/// The grid that holds `spec` in a file given over to that one table.
-pub(super) fn only_grid(spec: &Spec, name: &str, bytes: &[u8]) -> Result<Grid, Problem> {
-    if !workbook::is_workbook(bytes) {
-        return delimited::read(name, bytes, |text| header::is_header(spec, text));
-    }
-    let mut sheets = workbook::read(name, bytes)?;
-    let known = |grid: &Grid| header::best_row(spec, grid).map_or(0, |(_, known)| known);
-    let most = sheets.iter().map(|(_, grid)| known(grid)).max();
-    sheets.retain(|(_, grid)| Some(known(grid)) == most);
-    if sheets.len() > 1 && sheets.iter().any(|(sheet, _)| folded(sheet) == folded(spec.name)) {
-        sheets.retain(|(sheet, _)| folded(sheet) == folded(spec.name));
-    }
-    match (sheets.pop(), sheets.first()) {
-        (Some((last, _)), Some((first, _))) if most > Some(0) => Err(Problem::new(
-            format!(
-                "the sheets {} and {} both look like `{}`",
-                quoted(first),
-                quoted(&last),
-                spec.name
-            ),
-            format!("name the one to read `{}`, or remove the other", spec.name),
-        )
-        .at(name)),
-        (Some((_, grid)), _) => Ok(grid),
-        (None, _) => {
-            Err(Problem::new("this workbook is empty", "fill it in, or remove it").at(name))
-        }
-    }
 }
 
 impl<'a> Tables<'a> {
@@ -72,8 +53,9 @@ impl<'a> Tables<'a> {
         let readable =
             catalog.iter().filter(|spec| !spec.keys.is_empty() && spec.inputs().next().is_some());
         let specs = readable.copied().chain([&published::SPEC]).collect();
-        let (statements, unread, found) = Default::default();
-        let mut tables = Self { specs, manifest, statements, unread, found, problems, notices };
+        let (statements, summaries, unread, found) = Default::default();
+        let mut tables =
+            Self { specs, manifest, statements, summaries, unread, found, problems, notices };
         for (table, file, place) in &manifest.files {
             match (tables.named(table), folder.file(file)) {
                 (Some((spec, _)), Some((name, bytes))) => {
@@ -118,6 +100,7 @@ impl<'a> Tables<'a> {
             };
             tables.notices.push(notice.at(folder.place(name)));
         }
+        tables.problems.extend(manifest.scales.unused(&tables.unread));
         tables
     }
 
@@ -161,9 +144,21 @@ impl<'a> Tables<'a> {
             .rsplit_once('.')
             .filter(|(_, typed)| typed.eq_ignore_ascii_case("csv"))
             .map_or(stem, |(stem, _)| stem);
+        let kept = Problem::new("this file is kept, and not read", "");
         match self.named(stem) {
-            named if is_table && workbook::is_workbook(bytes) => {
-                self.read_workbook(stem, named, place, bytes)
+            named
+                if (is_table || OTHER_WORKBOOKS.contains(&ending.as_str()))
+                    && workbook::is_workbook(bytes) =>
+            {
+                match self.read_workbook(named, place, bytes) {
+                    Ok(true) => {}
+                    Ok(false) if is_table => self.refuse_unknown(stem, place),
+                    Err(problem) if is_table || self.named(stem).is_some() => {
+                        self.unread.extend(self.named(stem).map(|(spec, _)| spec.name));
+                        self.problems.push(problem);
+                    }
+                    _ => self.notices.push(kept.at(place)),
+                }
             }
             Some((spec, key)) if is_table || ending == "txt" => {
                 self.add(spec, key, only_grid(spec, place, bytes))
@@ -180,46 +175,60 @@ impl<'a> Tables<'a> {
                     .push(Problem::new(message, "save it as .csv, .tsv, .xlsx or .xls").at(place));
                 self.unread.push(spec.name);
             }
-            None => {
-                self.notices.push(Problem::new("this file is kept, and not read", "").at(place))
-            }
+            None => self.notices.push(kept.at(place)),
         }
     }
 
+    /// Reads the sheets that are named after tables, and the table that the file is named after.
+    /// Gives whether there was any.
     fn read_workbook(
         &mut self,
-        stem: &str,
         named: Option<(&'static Spec, Option<String>)>,
         place: &str,
         bytes: &[u8],
-    ) {
-        let sheets = match workbook::read(place, bytes) {
-            Ok(sheets) => sheets,
-            Err(problem) => {
-                self.unread.extend(named.map(|(spec, _)| spec.name));
-                return self.problems.push(problem);
-            }
+    ) -> Result<bool, Problem> {
+        let is_the_files = |grid: &Grid| {
+            self.named(&grid.sheet).is_some_and(|(spec, key)| {
+                key.is_none() && named.as_ref().is_some_and(|(own, _)| own.name == spec.name)
+            })
         };
-        if !sheets.iter().any(|(sheet, _)| self.named(sheet).is_some()) {
-            return match (named, <[_; 1]>::try_from(sheets)) {
-                (Some((spec, key)), Ok([(_, grid)])) => self.add(spec, key, Ok(grid)),
-                (Some((spec, key)), Err(_)) => self.add(spec, key, only_grid(spec, place, bytes)),
-                (None, _) => self.refuse_unknown(stem, place),
-            };
+        let is_named = |grid: &Grid| self.named(&grid.sheet).is_some() && !is_the_files(grid);
+        let (by_name, mut rest): (Vec<_>, Vec<_>) =
+            workbook::read(place, bytes)?.into_iter().partition(is_named);
+        let mut read: Vec<_> =
+            by_name.into_iter().filter_map(|grid| Some((self.named(&grid.sheet)?, grid))).collect();
+        let holds_own = |spec: &Spec| {
+            rest.iter().any(|grid| header::best_row(spec, grid).is_some_and(|(_, known)| known > 1))
+        };
+        if let Some(named) = named.filter(|(spec, _)| {
+            read.iter().all(|((own, _), _)| own.name != spec.name)
+                && (read.is_empty() || holds_own(spec))
+        }) {
+            let grid = sheets::take(named.0, place, &mut rest)?;
+            read.push((named, grid));
         }
-        for (sheet, grid) in sheets {
-            let slip = |name: &str| {
-                strsim::normalized_damerau_levenshtein(&folded(&sheet), &folded(name)) >= 0.75
-            };
-            match self.named(&sheet) {
-                Some((spec, key)) => self.add(spec, key, Ok(grid)),
-                None if self.names().any(slip) => self.refuse_unknown(&sheet, &grid.name),
-                None => {
-                    let message = "this sheet is not named after a table, and is not read";
-                    self.notices.push(Problem::new(message, "").at(grid.name));
+        if read.is_empty() {
+            return Ok(false);
+        }
+        let is_slip = |grid: &Grid, name: &str| {
+            read.len() > 1
+                && !grid.is_hidden
+                && strsim::normalized_damerau_levenshtein(&folded(&grid.sheet), &folded(name))
+                    >= 0.75
+        };
+        for grid in &rest {
+            match read.iter().try_for_each(|((spec, _), own)| sheets::refuse_more(spec, own, grid))
+            {
+                Err(problem) => self.problems.push(problem),
+                Ok(()) if self.names().any(|name| is_slip(grid, name)) => {
+                    self.refuse_unknown(&grid.sheet, &grid.name)
                 }
+                Ok(()) => {}
             }
         }
+        self.notices.extend(sheets::unread_notice(&rest));
+        read.into_iter().for_each(|((spec, key), grid)| self.add(spec, key, Ok(grid)));
+        Ok(true)
     }
 
     fn add(&mut self, spec: &'static Spec, key: Option<String>, grid: Result<Grid, Problem>) {
@@ -235,19 +244,22 @@ impl<'a> Tables<'a> {
                 return None;
             }
             self.found.push((spec.name, folded_key, grid.name.clone()));
-            let (named_key, mark) = (key.as_deref(), self.manifest.mark);
+            let (named_key, manifest) = (key.as_deref(), self.manifest);
             TableReader {
                 spec,
                 grid: &grid,
                 named_key,
-                mark,
+                manifest,
                 problems: self.problems,
                 notices: self.notices,
             }
             .read()
         });
         match statement {
-            Some(statement) => self.statements.push(statement),
+            Some((statement, summary)) => {
+                self.statements.push(statement);
+                self.summaries.push(summary);
+            }
             None => self.unread.push(spec.name),
         }
     }

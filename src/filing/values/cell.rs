@@ -10,11 +10,7 @@ use crate::filing::grids::grid::Typed;
 
 /// Reads a value typed in `filing.toml` or on the command line.
 pub(crate) fn read_typed(field: &Field, text: &str) -> Result<Value, Problem> {
-    read(
-        field,
-        Typed { text: crate::filing::grids::text::trim(text), stored_number: false },
-        Mark::Point,
-    )
+    read(field, Typed::of(crate::filing::grids::text::trim(text)), Mark::Point)
 }
 
 /// Splits a fraction such as `1/3`, in a column that takes one.
@@ -39,6 +35,12 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
             "mend the formula, recalculate, and save again",
         ));
     }
+    if field.unit.style != Style::Text && text.contains(is_raised) {
+        return Err(refuse(
+            "has a raised character in it, such as the number of a footnote",
+            "take it out of the cell",
+        ));
+    }
     if !field.choices.is_empty() {
         let word = folded(text);
         let choice = field.choices.iter().find(|&&choice| choice == text || folded(choice) == word);
@@ -50,6 +52,7 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
     match field.unit.kind() {
         Kind::Text if field.unit.style == Style::Text => Ok(text.into()),
         Kind::Text => {
+            let text = if field.unit.style == Style::Code { &bare_code(text) } else { text };
             // A program that holds codes as numbers writes class 5 as `5.0`.
             let whole =
                 text.strip_suffix(".0").filter(|code| code.bytes().all(|b| b.is_ascii_digit()));
@@ -83,20 +86,42 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
     }
 }
 
+/// Whether a character is raised, or is the sign that a workbook's next ones were.
+pub fn is_raised(character: char) -> bool {
+    matches!(character, '^' | '¹' | '²' | '³' | '⁰' | '⁴'..='⁹')
+}
+
+/// The signs that send a reader to a footnote.
+pub const FOOTNOTE_SIGNS: [char; 5] = ['*', '†', '‡', '#', '§'];
+
+/// A class code as a manual prints it, without its footnote sign or the space before its letter.
+fn bare_code(text: &str) -> String {
+    let text = text.trim_end_matches(FOOTNOTE_SIGNS).trim_end();
+    let is_suffixed = |(digits, suffix): &(&str, &str)| {
+        digits.bytes().all(|byte| byte.is_ascii_digit())
+            && suffix.len() <= 2
+            && suffix.bytes().all(|byte| byte.is_ascii_alphabetic())
+    };
+    text.split_once([' ', '\u{a0}'])
+        .filter(is_suffixed)
+        .map_or(text.into(), |(digits, suffix)| format!("{digits}{suffix}"))
+}
+
+/// `#REF!`, `#BUSY!` and their like, a column too narrow to show its number, or LibreOffice's `Err:502`.
 fn is_spreadsheet_error(text: &str) -> bool {
-    const ERRORS: [&str; 10] = [
-        "#REF!",
-        "#N/A",
-        "#DIV/0!",
-        "#VALUE!",
-        "#NAME?",
-        "#NUM!",
-        "#NULL!",
-        "#SPILL!",
-        "#CALC!",
-        "#UNCALCULATED",
-    ];
-    text.starts_with('#') && (ERRORS.contains(&text) || text.starts_with("###"))
+    let is_shouted = |name: &str| {
+        name.ends_with(['!', '?'])
+            && name.len() > 2
+            && !name.contains(|c: char| c.is_lowercase() || c == ' ')
+    };
+    match text.strip_prefix('#') {
+        Some(name) => {
+            is_shouted(name)
+                || name.starts_with("##")
+                || ["N/A", "GETTING_DATA", "UNCALCULATED"].contains(&name)
+        }
+        None => text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok()),
+    }
 }
 
 fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem> {
@@ -126,6 +151,16 @@ fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem>
             Mark::Comma => "type a number such as 1234,5: this table has decimal commas",
             _ => "type a number such as 1234.5 or -5.71%",
         }),
+    })?;
+    // A cell with its own percent sign has been scaled already.
+    let shift = if text.contains('%') { 0 } else { cell.shift };
+    let scaled = if shift == 0 {
+        Some(number)
+    } else {
+        number.shifted(shift).filter(|scaled| scaled.shifted(-shift) == Some(number))
+    };
+    let number = scaled.ok_or_else(|| {
+        refuse("has too many digits once it is scaled", "check the table's [scale]")
     })?;
     if field.unit.style == Style::Whole && number.whole().is_none() {
         return Err(refuse("is not a whole number of a usable size", "type a whole number"));

@@ -48,13 +48,49 @@ pub(crate) fn read_date(text: &str) -> Option<Date> {
     Date::new(year, month, day.parse().ok()?).ok()
 }
 
-/// The first date in a line such as "Effective Date: December 1, 2020 on New Business".
-pub fn date_within(line: &str) -> Option<Date> {
-    let words: Vec<_> =
-        line.split_whitespace().map(|word| word.trim_end_matches([':', ';'])).collect();
-    (0..words.len()).find_map(|at| {
-        read_date(words[at]).or_else(|| read_date(&words.get(at..at + 3)?.join(" ")))
-    })
+/// The dates that a title gives as effective, as in "Filed August 4, 2025, effective December 1, 2025".
+pub fn effective_in(line: &str) -> Vec<Date> {
+    const BETWEEN: [&str; 9] = ["date", "dates", "on", "or", "and", "after", "as", "of", "from"];
+    const OTHERS: [&str; 9] =
+        ["supersed", "replac", "prior", "previous", "expir", "last", "former", "current", "old"];
+    let line = line.to_lowercase();
+    let words: Vec<_> = line
+        .split([' ', '\n', ':', ';', '(', ')'])
+        .filter(|word| word.contains(char::is_alphanumeric))
+        .collect();
+    let date_at = |at: usize| {
+        read_date(words.get(at)?.trim_end_matches('.'))
+            .or_else(|| read_date(&words.get(at..at + 3)?.join(" ")))
+    };
+    let (mut dates, mut is_anothers) = (Vec::new(), false);
+    for (at, word) in words.iter().enumerate() {
+        is_anothers |= OTHERS.iter().any(|other| word.starts_with(other));
+        if word.starts_with("effective") && !std::mem::take(&mut is_anothers) {
+            let after =
+                at + 1 + words[at + 1..].iter().take_while(|word| BETWEEN.contains(word)).count();
+            // "December 1, 2025 effective date" has it before, and a longer sentence has it later.
+            let is_before = words.get(at + 1).is_some_and(|word| word.starts_with("date"));
+            let before = || {
+                [1, 3].iter().filter(|_| is_before).find_map(|back| date_at(at.checked_sub(*back)?))
+            };
+            let is_other_event = |at: &usize| {
+                ["filed", "printed", "issued", "approv", "revised", "dated"]
+                    .iter()
+                    .any(|event| words[*at].starts_with(event))
+            };
+            let later =
+                || (after..words.len()).take_while(|at| !is_other_event(at)).find_map(date_at);
+            dates.extend(date_at(after).or_else(before).or_else(later));
+        }
+    }
+    dates
+}
+
+/// Whether a date such as `01/07/2022` would be another with its day first.
+pub fn could_be_day_first(text: &str) -> bool {
+    let is_numeric = text.split(['/', '-']).next().is_some_and(|first| first.len() <= 2)
+        && !text.contains(char::is_alphabetic);
+    is_numeric && read_date(text).is_some_and(|date| date.day() <= 12 && date.day() != date.month())
 }
 
 #[cfg(test)]
@@ -70,6 +106,21 @@ mod tests {
         }
     }
 
+    #[test]
+    fn of_two_dates_in_a_title_only_the_effective_one_is_taken() {
+        for title in [
+            "Filed August 4, 2025, effective December 1, 2025",
+            "Printed 8/4/2025 - Effective Date: 12/1/2025",
+            "Effective 12/1/2025 to 11/30/2026",
+            "Supersedes the rates effective 12/1/2024. Effective on and after 12/1/2025.",
+            "December 1, 2025 effective date; printed August 4, 2025",
+            "Effective for new and renewal policies on December 1, 2025",
+        ] {
+            assert_eq!(effective_in(title), [jiff::civil::date(2025, 12, 1)], "{title}");
+        }
+        assert_eq!(effective_in("Effective upon approval, filed August 4, 2025"), []);
+    }
+
     proptest! {
         #[test]
         fn every_style_of_a_date_reads_the_same(year in 1950..2050_i16, month in 1..=12_i8, day in 1..=28_i8) {
@@ -78,7 +129,7 @@ mod tests {
                 prop_assert_eq!(read_date(&date.strftime(style).to_string()), Some(date));
             }
             let title = date.strftime("Effective Date: %B %-d, %Y on New Business").to_string();
-            prop_assert_eq!(date_within(&title), Some(date));
+            prop_assert_eq!(effective_in(&title), [date]);
         }
 
         #[test]

@@ -3,3 +3,4 @@
 pub(super) mod cell;
 pub(super) mod dates;
 pub(super) mod numbers;
+pub(super) mod scale;

@@ -107,6 +107,11 @@ pub fn read(text: &str, mark: Mark) -> Result<Number, Flaw> {
     Ok(if negative { -number } else { number })
 }
 
+/// Whether `text` is a number with either decimal mark.
+pub fn is_number(text: &str) -> bool {
+    [Mark::Point, Mark::Comma].into_iter().any(|mark| read(text, mark).is_ok())
+}
+
 /// The digits of a whole number whose separators, if any, stand every three digits.
 fn ungrouped(whole: &str, group: char) -> Option<String> {
     let groups: Vec<_> =

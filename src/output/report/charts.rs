@@ -246,7 +246,12 @@ pub(super) fn class_changes(book: &Book) -> Option<Chart> {
 pub(super) fn class_moves(moves: &ClassMoves) -> Option<Chart> {
     let changes: Vec<_> = moves.moves.iter().map(|&(share, _)| float(share)).collect();
     histogram(
-        Chart::new("Classes by the move in their manual rate", moves.marks, "", HEIGHT),
+        Chart::new(
+            &format!("Classes by the move in their {}", moves.column.replace('_', " ")),
+            moves.marks,
+            "",
+            HEIGHT,
+        ),
         &changes,
         &[],
     )

@@ -2,7 +2,7 @@
 
 use super::diff::LISTED;
 use super::{DiffView, counted};
-use crate::audit::{ChangeKind, Pair};
+use crate::audit::{ChangeKind, Pair, headline};
 use crate::calc::spec::CHANGE;
 use crate::calc::{Cell, Marks, Number};
 use crate::error::some_of;
@@ -11,6 +11,8 @@ use crate::output::screen::Shown;
 
 /// The classes that two filings have in common and apart.
 pub(crate) struct ClassMoves {
+    /// The column of `rates` that is compared.
+    pub column: &'static str,
     pub added: Vec<String>,
     pub removed: Vec<String>,
     /// Each class in both that has a rate to compare, from the largest fall to the largest rise.
@@ -39,8 +41,21 @@ impl DiffView<'_> {
         keys.into_iter().filter_map(pair).collect()
     }
 
+    /// Manual rates, unless either filing has loss costs alone.
+    fn headline(&self) -> (&'static str, &'static str) {
+        let books = [&self.diff.before.book, &self.diff.after.book];
+        match books
+            .iter()
+            .filter_map(|book| book.table("rates"))
+            .any(|rates| headline(rates) == "loss_cost")
+        {
+            true => ("loss_cost", "Loss costs"),
+            false => ("manual_rate", "Manual rates"),
+        }
+    }
+
     pub fn class_moves(&self) -> ClassMoves {
-        let classes = self.classes("manual_rate");
+        let classes = self.classes(self.headline().0);
         let of_kind = |kind| {
             classes
                 .iter()
@@ -55,6 +70,7 @@ impl DiffView<'_> {
         moves.sort_by_key(|&(share, _)| share);
         let marks = classes.iter().map(|&(_, pair)| self.diff.marks(pair)).collect();
         ClassMoves {
+            column: self.headline().0,
             added: of_kind(ChangeKind::Added),
             removed: of_kind(ChangeKind::Removed),
             moves,
@@ -64,13 +80,13 @@ impl DiffView<'_> {
 
     pub fn class_summary(&self, screen: &mut Screen) {
         let diff = self.diff;
-        let ClassMoves { added, removed, moves, marks } = self.class_moves();
+        let ClassMoves { added, removed, moves, marks, .. } = self.class_moves();
         let is_moved = |pair: Pair| diff.step(pair).is_some_and(|step| step.abs() > diff.tolerance);
         let mut moved: Vec<_> = moves.iter().filter(|(_, pair)| is_moved(*pair)).collect();
         if added.is_empty() && removed.is_empty() && moved.is_empty() {
             return;
         }
-        screen.heading(format!("Manual rates{}", super::bracketed(marks)));
+        screen.heading(format!("{}{}", self.headline().1, super::bracketed(marks)));
         for (classes, kind) in [(added, "added"), (removed, "removed")]
             .into_iter()
             .filter(|(classes, _)| !classes.is_empty())

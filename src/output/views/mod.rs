@@ -11,6 +11,7 @@ mod explain;
 mod overview;
 mod reference;
 mod tables;
+mod tables_read;
 mod tie_out;
 mod worksheet;
 
@@ -23,6 +24,7 @@ pub(crate) use explain::{Bare, ExplainView};
 pub(crate) use overview::Overview;
 pub(crate) use reference::input_reference;
 pub(crate) use tables::{Tables, table_screen};
+pub(crate) use tables_read::TablesRead;
 pub(crate) use tie_out::TieOutView;
 pub(crate) use worksheet::Worksheet;
 
@@ -70,6 +72,6 @@ fn short(hash: &str) -> &str {
 }
 
 /// `1 class`, `2 classes`.
-fn counted(count: usize, one: &str, many: &str) -> String {
+pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }

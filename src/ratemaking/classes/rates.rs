@@ -16,23 +16,38 @@ pub const RATES: Spec = Spec {
     title: "Rates and loss costs",
     keys: &[Field { refers_to: None, ..CLASS }],
     columns: &[
-        required("manual_rate", "Manual rate", FILED_RATE).not_negative().or(A).also(&[
-            "*manualrate",
-            "*riskrate",
-            "rate",
+        required("manual_rate", "Manual rate", FILED_RATE)
+            .unless("loss_cost")
+            .not_negative()
+            .or(A)
+            .also(&["assignedriskmanualrate", "*manualrate", "*riskrate", "rate"]),
+        optional("loss_cost", "Loss cost", FILED_RATE).not_negative().or(A).also(&[
+            "losscosts",
+            "bureauadvisorylosscosts",
+            "*losscost",
         ]),
-        optional("loss_cost", "Loss cost", FILED_RATE).not_negative().or(A).also(&["*losscost"]),
         optional("minimum_premium", "Minimum premium", AMOUNT).not_negative().or(A).also(&[
+            "assignedriskminimumpremium",
+            "assignedriskminiumpremium",
             "*minimumprem",
             "*miniumprem",
             "*minprem",
         ]),
-        optional("a1", "Expected loss rate A-1", RATE).not_negative().or(A).also(&["*a1"]),
-        optional("a2", "Expected loss rate A-2", RATE).not_negative().or(A).also(&["*a2"]),
-        optional("a3", "Expected loss rate A-3", RATE).not_negative().or(A).also(&["*a3"]),
+        optional("a1", "Expected loss rate A-1", RATE)
+            .not_negative()
+            .or(A)
+            .also(&["expectedlossfactorsa1", "*a1"]),
+        optional("a2", "Expected loss rate A-2", RATE)
+            .not_negative()
+            .or(A)
+            .also(&["expectedlossfactorsa2", "*a2"]),
+        optional("a3", "Expected loss rate A-3", RATE)
+            .not_negative()
+            .or(A)
+            .also(&["expectedlossfactorsa3", "*a3"]),
         optional("hazard_group", "Hazard group", ID).also(&["*hazard"]),
         optional("effective", "Effective date", DATE).also(&["*effective"]),
-        optional("description", "Description", TEXT).also(&["*description"]),
+        optional("description", "Description", TEXT).also(&["classdescription", "*description"]),
     ],
 };
 

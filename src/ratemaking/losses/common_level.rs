@@ -3,17 +3,22 @@
 use super::development::LINKS;
 use super::levels::{MEDICAL_LAWS, on_level};
 use super::limits::LOSS_LIMITS;
-use super::{EXCESS, LIMITED, LOSS_MEASURES, MEASURE, REPORT};
-use crate::error::some_of;
+use super::settings::{POLICY_AGE, SETTINGS, first_age, given_setting};
+use super::{EXCESS, LIMITED, LOSS_MEASURES, MEASURE, REPORT, plausibility};
 use crate::ratemaking::classes::inputs::YEAR;
 use crate::ratemaking::prelude::*;
 
 pub const TRIANGLES: Spec = Spec {
     name: "triangles",
     title: "Triangles",
-    keys: &[MEASURE, YEAR, REPORT],
+    keys: &[
+        MEASURE,
+        YEAR.also(&["policyyear", "py", "accidentyear", "ay", "origin", "originyear"]),
+        REPORT.also(&["age", "months", "ageinmonths", "agemonths", "lag", "developmentlag"]),
+    ],
     columns: &[
         optional("amount", "Cumulative amount", AMOUNT),
+        computed("cumulative", "Cumulative amount", AMOUNT),
         computed("net", "Less excluded claims", AMOUNT),
         computed("adjusted", "At today's medical level", AMOUNT),
     ],
@@ -91,45 +96,89 @@ fn check(inputs: &Book) -> Vec<Problem> {
             );
         }
     }
+    problems.extend(contradicted_ages(inputs, triangles));
     problems.truncate(MOST_PROBLEMS);
     problems
 }
 
-/// Years whose latest amount is not valued with most others, as when a cell is typed one over.
-fn off_the_diagonal(work: &Work) -> Vec<Problem> {
-    let cells: Vec<_> = work.rows(&TRIANGLES).collect();
-    let valued = |cell: &Row<'_>| cell.whole("year").zip(cell.whole("report")).map(|(y, r)| y + r);
-    let mut notices = Vec::new();
-    for triangle in cells.chunk_by(|a, b| a.get("measure") == b.get("measure")) {
-        let years = triangle.chunk_by(|a, b| a.get("year") == b.get("year"));
-        let mut latest: Vec<_> = years.filter_map(|year| year.last().copied()).collect();
-        latest.sort_by_key(valued);
-        let diagonal = latest.chunk_by(|a, b| valued(a) == valued(b)).max_by_key(|same| same.len());
-        let Some([first, _, ..]) = diagonal else { continue };
-        let (diagonal, last) =
-            (valued(first), triangle.iter().map(|cell| cell.get("report")).max());
-        // An old year may stop at the triangle's last report.
-        let is_off = |cell: &&Row<'_>| {
-            valued(cell) > diagonal || (valued(cell) < diagonal && Some(cell.get("report")) < last)
-        };
-        let off: Vec<_> = latest.iter().filter(is_off).collect();
-        let keys: Vec<_> = off.iter().map(|cell| cell.key()).collect();
+/// Refuses ages in months where an adjustment counts on other ones.
+fn contradicted_ages(inputs: &Book, triangles: &crate::calc::Table) -> Option<Problem> {
+    let is_in_months = |measure: &Value| !given_setting(inputs, measure, "first_age").is_blank();
+    let measures = LOSS_MEASURES.map(Value::from);
+    let refusal = |measure: &Value, needs: String| {
         let message = format!(
-            "these latest amounts are off their triangle's last diagonal: {}",
-            some_of(&keys)
+            "report 1 of this triangle is at {} months, and {needs}",
+            first_age(inputs, measure)
         );
-        let notice = Problem::new(message, "check their reports");
-        notices.extend(off.first().map(|cell| notice.about(cell.address("amount"))));
+        Problem::new(message, "give the triangle at those ages, or leave that table out")
+            .about(format!("{}/{measure}", TRIANGLES.name))
+    };
+    let is_off =
+        |measure: &&Value| is_in_months(measure) && first_age(inputs, measure) != POLICY_AGE;
+    let mut medical = measures.iter().filter(|measure| measure.to_string().ends_with("medical"));
+    if let (Some(_), Some(measure)) = (inputs.rows(MEDICAL_LAWS.name).next(), medical.find(is_off))
+    {
+        return Some(refusal(measure, format!("`medical_laws` takes it to be at {POLICY_AGE}")));
     }
-    notices
+    let age = first_age(inputs, &measures[0]);
+    let other = measures.iter().find(|measure| first_age(inputs, measure) != age);
+    if let (Some(_), Some(measure)) = (inputs.rows(LARGE_CLAIMS.name).next(), other) {
+        return Some(refusal(
+            measure,
+            format!("`large_claims` needs it at {age}, like {}", measures[0]),
+        ));
+    }
+    // A claim whose report is given in months would come after every amount.
+    let mut claims = inputs.rows(EXCLUDED.name).chain(inputs.rows(LARGE_CLAIMS.name));
+    let claim = claims.find(|claim| {
+        let measure =
+            claim.table.position("measure").map_or(&measures[0], |_| claim.get("measure"));
+        let latest =
+            triangles.rows_under(&[measure.clone(), claim.get("year").clone()]).next_back();
+        is_in_months(measure) && latest.is_some_and(|cell| cell.get("report") < claim.get("report"))
+    })?;
+    let problem = Problem::new(
+        "its year has not reached this report",
+        "number the reports here 1, 2, 3, although the triangle gives months",
+    );
+    Some(problem.about(claim.address("report")))
+}
+
+/// Adds up the measures that are given report by report, and says which column is then cumulative.
+fn accumulate(work: &mut Work) -> Result<&'static str> {
+    let is_incremental = |row: Row<'_>, work: &Work| {
+        *given_setting(&work.book, row.get("measure"), "incremental") == Value::Flag(true)
+    };
+    if !work.rows(&SETTINGS).any(|row| is_incremental(row, work)) {
+        return Ok("amount");
+    }
+    work.refuse(&TRIANGLES, |row| {
+        let before = [
+            row.get("measure").clone(),
+            row.get("year").clone(),
+            (row.whole("report")? - 1).into(),
+        ];
+        let is_whole = before[2] == 0.into() || row.table.find(&before).is_some();
+        let message = format!(
+            "report {} is missing, so this year's increments cannot be added up",
+            before[2]
+        );
+        let problem = Problem::new(message, "give every report, with 0 where nothing was added");
+        (is_incremental(row, work) && !is_whole).then(|| problem.about(row.address("amount")))
+    })?;
+    work.relabel(&TRIANGLES, "amount", "Amount as given");
+    let so_far = TRIANGLES.by(&["measure", "year"]).when("report", Op::AtMost, col("report"));
+    work.among(&TRIANGLES, is_incremental)
+        .set("cumulative", since(SETTINGS.get("incremental"), so_far.sum("amount")))?;
+    work.on(&TRIANGLES).default("cumulative", col("amount"))?;
+    Ok("cumulative")
 }
 
 fn run(work: &mut Work) -> Result<()> {
-    off_the_diagonal(work).into_iter().for_each(|notice| work.notice(notice));
-    let mut column = "amount";
+    let mut column = accumulate(work)?;
     if work.table(&EXCLUDED).len() > 0 {
         let excluded = EXCLUDED.by(&["measure", "year"]).lookup("amount", "report", col("report"));
-        work.on(&TRIANGLES).set("net", col("amount") - excluded.or_else(0))?;
+        work.on(&TRIANGLES).set("net", col(column) - excluded.or_else(0))?;
         column = "net";
     }
     if work.table(&MEDICAL_LAWS).len() > 0 {
@@ -139,6 +188,7 @@ fn run(work: &mut Work) -> Result<()> {
     }
     work.add_from(&LINKS, &TRIANGLES, &["measure", "year", "report"])
         .set("amount", TRIANGLES.get(column))?;
+    plausibility::doubts(work).into_iter().for_each(|doubt| work.notice(doubt));
     if work.table(&LARGE_CLAIMS).len() > 0 {
         limit(work)?;
     }

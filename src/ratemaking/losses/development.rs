@@ -188,13 +188,27 @@ fn average(work: &mut Work) -> Result<()> {
         .set("ratios", used.count())?
         .set("unrounded", col("ratios").unless_zero(mean, blank()))?
         .set("average", choose(given(col("unrounded")), factor(col("unrounded")), blank()))?;
-    work.refuse(&DEVELOPMENT, |row| unusable_average(work, row))
+    work.refuse(&DEVELOPMENT, |row| unusable_average(work, row))?;
+    let lacking: Vec<_> =
+        work.rows(&DEVELOPMENT).filter(|row| lacks_average(work, *row)).map(Row::key).collect();
+    if !lacking.is_empty() {
+        let message = format!(
+            "these reports have no usable link ratio, and take `without_ratios`: {}",
+            some_of(&lacking)
+        );
+        work.notice(Problem::new(message, ""));
+    }
+    Ok(())
 }
 
 /// An average that is missing, zero or negative would wipe out or reverse every later year.
-fn unusable_average(work: &Work, row: Row<'_>) -> Option<Problem> {
+fn lacks_average(work: &Work, row: Row<'_>) -> bool {
     let is_used = row.get("report") < settings(work, row.get("measure")).get("last_report");
-    if !is_used || row.number("average") > Some(Number::ZERO) || work.is_selected(row, "factor") {
+    is_used && row.number("average") <= Some(Number::ZERO) && !work.is_selected(row, "factor")
+}
+
+fn unusable_average(work: &Work, row: Row<'_>) -> Option<Problem> {
+    if !lacks_average(work, row) || settings(work, row.get("measure")).has("without_ratios") {
         return None;
     }
     let links = work.rows(&LINKS).filter(|link| link.values(&["measure", "report"]) == row.keys());
@@ -214,7 +228,11 @@ fn unusable_average(work: &Work, row: Row<'_>) -> Option<Problem> {
         true => format!("the average link ratio is {}: {cause}", row.shown("average")),
         false => format!("there is no link ratio to average: {cause}"),
     };
-    let remedy = format!("correct the triangle, or select {}", row.address("average"));
+    let remedy = format!(
+        "correct the triangle, select {}, or put `without_ratios = {{ value = 1, reason = \"...\" }}` under [development.{}]",
+        row.address("average"),
+        row.get("measure")
+    );
     let address = culprit.map_or(row.address("average").to_string(), |link| {
         format!("triangles/{}/amount", link.key())
     });
@@ -229,6 +247,7 @@ fn develop(work: &mut Work, measure: &Value) -> Result<()> {
     let chosen = SETTINGS.get("smooth").equals(own.get("smooth").clone());
     let is_smoothed = || col("report").at_least(SETTINGS.get("smooth_from").or_else(1));
     let mut used = col("average");
+    let has_fallback = own.has("without_ratios");
     let shape = match own.text("smooth") {
         "inverse_power" => Some(Shape::InversePower),
         "exponential" => Some(Shape::Exponential),
@@ -241,6 +260,9 @@ fn develop(work: &mut Work, measure: &Value) -> Result<()> {
         reports.retain(|report| report[0] >= from);
         curve.fit(work, &reports, since(chosen.clone(), since(is_smoothed(), observed())))?;
         used = choose(is_smoothed(), factor(curve.fitted()), used);
+    }
+    if has_fallback {
+        used = choose(col("average").or_else(0).above(0), used, SETTINGS.get("without_ratios"));
     }
     work.only(&DEVELOPMENT, is_used).set("factor", since(chosen, used))?;
 

@@ -14,10 +14,10 @@ const HISTORY: [Field; 3] = [
     computed("step", "Change in the level", decimal(6)),
 ];
 
-const RATES: Spec =
+pub const RATES: Spec =
     Spec { name: "rate_history", title: "Rate changes", keys: &[EFFECTIVE], columns: &HISTORY };
 
-const BENEFITS: Spec = Spec {
+pub const BENEFITS: Spec = Spec {
     name: "benefit_history",
     title: "Indemnity benefit changes",
     keys: &[EFFECTIVE],

@@ -7,6 +7,7 @@ pub(super) mod excess_load;
 pub(super) mod levels;
 pub(super) mod limits;
 mod payout;
+mod plausibility;
 mod settings;
 mod statistics;
 mod tails;

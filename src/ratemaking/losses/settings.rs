@@ -31,6 +31,13 @@ pub const SETTINGS: Spec = Spec {
         optional("tail_years", "Years in the historical tail", WHOLE).positive(),
         optional("tail_drop_high_low", "Drop its highest and lowest", FLAG),
         optional("ratio_to", "Measure that it is a part of", NAME),
+        optional("incremental", "Amounts are each report's own, and not cumulative", FLAG),
+        optional("years_are", "Kind of year", NAME).one_of(&["policy", "accident"]),
+        optional("first_age", "Months from the start of a year to its first report", WHOLE)
+            .within(Range::Between(1, 1200)),
+        setting("without_ratios", "Factor for a report with no usable link ratio", FACTOR)
+            .positive()
+            .with_reason(),
     ],
 };
 
@@ -38,6 +45,22 @@ pub const SETTINGS: Spec = Spec {
 pub(super) fn settings<'w>(work: &'w Work, measure: &Value) -> Row<'w> {
     let table = work.table(&SETTINGS);
     table.row(table.range(std::slice::from_ref(measure)).start)
+}
+
+/// A setting as the filing gives it, before any default.
+pub(super) fn given_setting<'b>(book: &'b Book, measure: &Value, name: &str) -> &'b Value {
+    let row = book.table(SETTINGS.name).and_then(|table| table.find(std::slice::from_ref(measure)));
+    row.map_or(&Value::Blank, |row| row.get(name))
+}
+
+/// The age in months at which the method values a policy year's first report.
+pub(super) const POLICY_AGE: i32 = 24;
+
+/// The age in months of the first report of `measure`.
+pub(super) fn first_age(book: &Book, measure: &Value) -> i32 {
+    let is_accident = *given_setting(book, measure, "years_are") == "accident".into();
+    let given = given_setting(book, measure, "first_age").number().and_then(Number::whole);
+    given.unwrap_or(if is_accident { 12 } else { POLICY_AGE })
 }
 
 pub(super) fn settle(work: &mut Work) -> Result<()> {
@@ -70,7 +93,11 @@ pub(super) fn settle(work: &mut Work) -> Result<()> {
     for name in &names {
         let this = [Value::from(name.as_str())];
         if let Some(base) = unlimited(name) {
-            for column in SETTINGS.columns.iter().filter(|column| column.name != "ratio_to") {
+            for column in SETTINGS
+                .columns
+                .iter()
+                .filter(|column| !["ratio_to", "incremental"].contains(&column.name))
+            {
                 if settings(work, &base).has(column.name) {
                     work.under(&SETTINGS, &this)
                         .default(column.name, SETTINGS.at([base.clone().into()], column.name))?;

@@ -1,0 +1,188 @@
+//! Reads an OpenDocument spreadsheet. The workbook crate would first make a full rectangle of every
+//! sheet, and gives none of its looks.
+
+use calamine::Data;
+use rustc_hash::FxHashMap;
+
+use super::looks::{Font, Look, Shown};
+use super::package::{Node, Package, Tag};
+use super::{Sheets, Source};
+use crate::error::Problem;
+use crate::filing::grids::grid::passes_limit;
+use crate::filing::limits;
+
+/// A style of a sheet, a cell or a run of text.
+#[derive(Debug, Clone, Default)]
+struct Style {
+    font: Font,
+    shown: Shown,
+    is_hidden: bool,
+}
+
+/// Every style, by name. Number formats are among them.
+fn styles(package: &mut Package<'_>) -> Result<FxHashMap<String, Style>, Problem> {
+    let (mut styles, mut current, mut literal) =
+        (FxHashMap::<String, Style>::default(), String::new(), None::<String>);
+    for part in ["styles.xml", "content.xml"] {
+        package.walk(part, |node| {
+            match node {
+                Node::Open(
+                    "style" | "number-style" | "default-style" | "percentage-style",
+                    tag,
+                ) => {
+                    let named =
+                        |attribute| tag.get(attribute).and_then(|name| styles.get(&name).cloned());
+                    let mut style = named("parent-style-name").unwrap_or_default();
+                    style.shown =
+                        named("data-style-name").map_or(style.shown, |format| format.shown);
+                    current = tag.get("name").unwrap_or_default();
+                    literal = matches!(node, Node::Open("number-style", _)).then(String::new);
+                    styles.insert(current.clone(), style);
+                }
+                Node::Open("number", tag) if tag.get("display-factor").is_some() => literal = None,
+                Node::Text(text) => literal.iter_mut().for_each(|literal| *literal += text),
+                Node::Close("number-style") => {
+                    let shown = Shown::with(&literal.take().unwrap_or_default());
+                    styles.entry(current.clone()).or_default().shown = shown;
+                }
+                Node::Open("table-properties", tag) => {
+                    styles.entry(current.clone()).or_default().is_hidden =
+                        tag.is("display", &["false"])
+                }
+                Node::Open("text-properties", tag) => {
+                    let font = &mut styles.entry(current.clone()).or_default().font;
+                    font.is_struck = tag
+                        .get("text-line-through-style")
+                        .map_or(font.is_struck, |line| line != "none");
+                    font.is_raised = tag.get("text-position").map_or(font.is_raised, |position| {
+                        !position.starts_with(['0', '-']) && !position.starts_with("sub")
+                    });
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+    }
+    Ok(styles)
+}
+
+/// A cell of the row being read, which may stand for several alike.
+struct Cell {
+    columns: std::ops::Range<u32>,
+    /// `None` for a cell of text.
+    value: Option<Data>,
+    text: String,
+    paragraphs: usize,
+    look: Look,
+    is_formula: bool,
+}
+
+impl Cell {
+    fn new(tag: Tag<'_>, first: u32, style: Style) -> Self {
+        let number = tag.get("value").and_then(|number| number.parse().ok()).map(Data::Float);
+        let date =
+            || tag.get("date-value").map(|date| Data::String(date.chars().take(10).collect()));
+        let is_percentage = tag.is("value-type", &["percentage"]);
+        Self {
+            columns: span(tag, "number-columns-repeated", first),
+            value: number.or_else(date).filter(|_| !tag.is("value-type", &["string"])),
+            text: String::new(),
+            paragraphs: 0,
+            look: Look::of(if is_percentage { Shown::Percentage } else { style.shown }, style.font),
+            is_formula: tag.get("formula").is_some(),
+        }
+    }
+}
+
+fn span(tag: Tag<'_>, repeated: &str, first: u32) -> std::ops::Range<u32> {
+    first..first.saturating_add(tag.number(repeated).unwrap_or(1))
+}
+
+pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Problem> {
+    let styles = styles(package)?;
+    let style =
+        |name: Option<String>| name.and_then(|name| styles.get(&name)).cloned().unwrap_or_default();
+    let is_hidden = |tag: Tag<'_>| tag.is("visibility", &["collapse", "filter"]);
+    // Each run of columns ends before its number, and has a style for the cells that name none.
+    let (mut columns, mut cells) = (Vec::<(u32, Option<String>)>::new(), Vec::<Cell>::new());
+    let (mut rows, mut open, mut is_in_text, mut is_in_note) = (0..0, None::<Cell>, false, false);
+    let mut next_column = 0;
+    package.walk("content.xml", |node| {
+        match (node, &mut open) {
+            (Node::Open("annotation" | "frame", _), _) => is_in_note = true,
+            (Node::Close("annotation" | "frame"), _) => is_in_note = false,
+            _ if is_in_note => {}
+            (Node::Open("table", tag), None) => {
+                sheets.start(
+                    &tag.get("name").unwrap_or_default(),
+                    style(tag.get("style-name")).is_hidden,
+                )?;
+                (rows, columns) = (0..0, Vec::new());
+            }
+            (Node::Open("table-column", tag), None) if columns.len() < limits::FIELDS => {
+                let span =
+                    span(tag, "number-columns-repeated", columns.last().map_or(0, |(end, _)| *end));
+                columns.push((span.end, tag.get("default-cell-style-name")));
+                sheets.hide([], is_hidden(tag).then_some(span));
+            }
+            (Node::Open("table-row", tag), None) => {
+                (rows, next_column) = (span(tag, "number-rows-repeated", rows.end), 0);
+                sheets.hide(is_hidden(tag).then_some(rows.clone()), []);
+            }
+            (Node::Open("table-cell" | "covered-table-cell", tag), None) => {
+                let usual = || {
+                    columns.get(columns.partition_point(|(end, _)| *end <= next_column))?.1.clone()
+                };
+                open =
+                    Some(Cell::new(tag, next_column, style(tag.get("style-name").or_else(usual))));
+            }
+            (Node::Open("p", _), Some(cell)) => {
+                cell.text.extend((cell.paragraphs > 0).then_some('\n'));
+                (is_in_text, cell.paragraphs) = (true, cell.paragraphs + 1);
+            }
+            (Node::Close("p"), _) => is_in_text = false,
+            (Node::Open("s" | "tab" | "line-break", _), Some(cell)) => cell.text.push(' '),
+            (Node::Open("span", tag), Some(cell)) if cell.text.len() <= limits::CELL_BYTES => {
+                cell.look.add_run(cell.text.chars().count(), style(tag.get("style-name")).font)
+            }
+            (Node::Text(text), Some(cell)) if is_in_text => cell.text += text,
+            (Node::Close("table-cell" | "covered-table-cell"), Some(cell)) => {
+                next_column = cell.columns.end;
+                cells.extend(open.take().filter(|cell| {
+                    cell.value.is_some()
+                        || !cell.text.trim().is_empty()
+                        || (cell.is_formula && cell.paragraphs == 0)
+                }));
+                if cells.last().is_some_and(|cell| {
+                    cell.columns.is_empty() || cell.columns.end as usize > limits::COLUMNS
+                }) {
+                    return Err(passes_limit(limits::COLUMNS, "columns"));
+                }
+            }
+            (Node::Close("table-row"), None) if !cells.is_empty() => {
+                for (row, cell) in
+                    rows.clone().flat_map(|row| cells.iter().map(move |cell| (row, cell)))
+                {
+                    let text = || {
+                        if cell.text.is_empty() {
+                            Data::Empty
+                        } else {
+                            Data::String(cell.text.clone())
+                        }
+                    };
+                    let source = Source {
+                        data: &cell.value.clone().unwrap_or_else(text),
+                        look: Some(&cell.look),
+                        is_formula: cell.is_formula,
+                    };
+                    cell.columns
+                        .clone()
+                        .try_for_each(|column| sheets.push((row, column), source))?;
+                }
+                cells.clear();
+            }
+            _ => {}
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,155 @@
+//! The looks of an `.xls` workbook, from its BIFF8 records as [MS-XLS] describes them.
+
+use std::io::{Cursor, Read};
+
+use rustc_hash::FxHashMap;
+
+use super::looks::{Font, Look, SheetLooks, Shown};
+
+const FORMULA: u16 = 0x06;
+const FONT: u16 = 0x31;
+const CONTINUE: u16 = 0x3C;
+const COLUMNS: u16 = 0x7D;
+const SHEET: u16 = 0x85;
+const NUMBERS: u16 = 0xBD;
+const STYLE: u16 = 0xE0;
+const TEXTS: u16 = 0xFC;
+const SHARED_TEXT: u16 = 0xFD;
+const NUMBER: u16 = 0x203;
+const TEXT: u16 = 0x204;
+const ROW: u16 = 0x208;
+const SHORT_NUMBER: u16 = 0x27E;
+const FORMAT: u16 = 0x41E;
+
+fn word(data: &[u8], at: usize) -> Option<u16> {
+    Some(u16::from_le_bytes(data.get(at..at + 2)?.try_into().ok()?))
+}
+
+fn long(data: &[u8], at: usize) -> Option<u32> {
+    Some(u32::from_le_bytes(data.get(at..at + 4)?.try_into().ok()?))
+}
+
+/// Each record's place in the stream, its kind and its data.
+fn records(stream: &[u8]) -> impl Iterator<Item = (usize, u16, &[u8])> + Clone {
+    let record = |at: usize| {
+        Some((at, word(stream, at)?, stream.get(at + 4..)?.get(..word(stream, at + 2)?.into())?))
+    };
+    std::iter::successors(record(0), move |(at, _, data)| record(at + 4 + data.len()))
+}
+
+/// The table of shared texts, which runs on through several records.
+struct Continued<'a, I> {
+    data: &'a [u8],
+    later: I,
+}
+
+impl<'a, I: Iterator<Item = &'a [u8]>> Continued<'a, I> {
+    fn number(&mut self, bytes: usize) -> Option<usize> {
+        (0..bytes).try_fold(0, |number, at| {
+            while self.data.is_empty() {
+                self.data = self.later.next()?;
+            }
+            Some(number | usize::from(*self.data.split_off_first()?) << (8 * at))
+        })
+    }
+
+    /// The look of the next text. Each record says anew whether its characters take two bytes.
+    fn look(&mut self, font: impl Fn(usize) -> Font) -> Option<Look> {
+        let (mut characters, mut flags) = (self.number(2)?, self.number(1)?);
+        let runs = if flags & 8 != 0 { self.number(2)? } else { 0 };
+        let extra = if flags & 4 != 0 { self.number(4)? } else { 0 };
+        loop {
+            let here = characters.min(self.data.len() >> (flags & 1));
+            (characters, self.data) = (characters - here, &self.data[here << (flags & 1)..]);
+            if characters == 0 {
+                break;
+            }
+            self.data = self.later.next()?;
+            flags = self.number(1)?;
+        }
+        let mut look = Look::default();
+        for _ in 0..runs {
+            look.add_run(self.number(2)?, font(self.number(2)?));
+        }
+        (0..extra).try_for_each(|_| self.number(1).map(drop))?;
+        Some(look)
+    }
+}
+
+/// The looks of each sheet, in the workbook's order. `None` if they cannot be read.
+pub fn looks(bytes: &[u8]) -> Option<Vec<SheetLooks>> {
+    let mut stream = Vec::new();
+    cfb::CompoundFile::open(Cursor::new(bytes))
+        .ok()?
+        .open_stream("Workbook")
+        .ok()?
+        .take(bytes.len() as u64)
+        .read_to_end(&mut stream)
+        .ok()?;
+    let (mut fonts, mut formats, mut styles) =
+        (Vec::new(), FxHashMap::default(), Vec::<Look>::new());
+    let (mut texts, mut starts, mut sheets, mut current) =
+        (FxHashMap::default(), FxHashMap::default(), Vec::new(), None);
+    let mut all = records(&stream);
+    while let Some((at, kind, data)) = all.next() {
+        // There is no font 4.
+        let font = |number: usize| {
+            fonts.get(number - usize::from(number > 4)).copied().unwrap_or_default()
+        };
+        let style =
+            |at: usize| Some(styles.get(usize::from(word(data, at)?)).cloned().unwrap_or_default());
+        let cell = || Some((u32::from(word(data, 0)?), u32::from(word(data, 2)?)));
+        current = starts.get(&at).copied().or(current);
+        match (kind, current.and_then(|at| sheets.get_mut(at))) {
+            (FONT, None) => fonts
+                .push(Font { is_struck: word(data, 2)? & 8 != 0, is_raised: word(data, 8)? == 1 }),
+            (FORMAT, None) => {
+                let width = 1 + usize::from(data.get(4)? & 1);
+                let code: String =
+                    data[5..]
+                        .chunks(width)
+                        .map(|unit| {
+                            if unit[1..].contains(&0) || width == 1 { unit[0].into() } else { ' ' }
+                        })
+                        .collect();
+                formats.insert(word(data, 0)?, code);
+            }
+            (STYLE, None) => {
+                let format = word(data, 2)?;
+                styles.push(Look::of(
+                    Shown::of(format.into(), formats.get(&format).map(String::as_str)),
+                    font(word(data, 0)?.into()),
+                ));
+            }
+            (SHEET, None) => {
+                starts.insert(long(data, 0)? as usize, sheets.len());
+                sheets.push(SheetLooks::default());
+            }
+            (TEXTS, None) => {
+                let later =
+                    all.clone().take_while(|record| record.1 == CONTINUE).map(|record| record.2);
+                let mut table = Continued { data: data.get(8..)?, later };
+                let looks =
+                    (0..long(data, 4)?).map_while(|number| Some((number, table.look(font)?)));
+                texts.extend(looks.filter(|(_, look)| *look != Look::default()));
+            }
+            (ROW, Some(sheet)) if word(data, 12)? & 0x20 != 0 => {
+                sheet.hidden_rows.push(cell()?.0..cell()?.0 + 1)
+            }
+            (COLUMNS, Some(sheet)) if word(data, 8)? & 1 != 0 => {
+                sheet.hidden_columns.push(cell()?.0..cell()?.1 + 1)
+            }
+            (NUMBER | SHORT_NUMBER | FORMULA | TEXT, Some(sheet)) => sheet.set(cell()?, style(4)?),
+            (SHARED_TEXT, Some(sheet)) => {
+                sheet.set(cell()?, style(4)?.and(texts.get(&long(data, 6)?)))
+            }
+            (NUMBERS, Some(sheet)) => {
+                for step in 0..data.len().saturating_sub(6) / 6 {
+                    sheet.set((cell()?.0, cell()?.1 + step as u32), style(4 + step * 6)?);
+                }
+            }
+            _ => {}
+        }
+    }
+    Some(sheets)
+}

@@ -1,0 +1,208 @@
+//! The looks of an `.xlsx` workbook.
+
+use rustc_hash::FxHashMap;
+
+use super::looks::{Font, Look, SheetLooks, Shown};
+use super::package::{Node, Package, Tag};
+use crate::error::Problem;
+use crate::filing::grids::grid::passes_limit;
+use crate::filing::limits;
+
+const YES: &[&str] = &["1", "true"];
+
+/// What the sheets of a workbook share.
+#[derive(Default)]
+pub struct Shared {
+    pub awaits_calculation: bool,
+    /// The part that holds each sheet, by the sheet's name.
+    parts: FxHashMap<String, String>,
+    styles: Vec<Look>,
+    /// The shared texts that are not plain, by number.
+    texts: FxHashMap<u32, Look>,
+}
+
+fn note_font(font: &mut Font, name: &str, tag: Tag<'_>) {
+    font.is_struck |= name == "strike" && !tag.is("val", &["0", "false"]);
+    font.is_raised |= name == "vertAlign" && tag.is("val", &["superscript"]);
+}
+
+/// Follows the runs of one rich text.
+#[derive(Default)]
+struct Runs {
+    look: Look,
+    font: Font,
+    length: usize,
+    is_in_text: bool,
+}
+
+impl Runs {
+    fn follow(&mut self, node: &Node<'_>) {
+        match *node {
+            Node::Open("r", _) => self.font = Font::default(),
+            Node::Open("t", _) => self.is_in_text = true,
+            Node::Open(name, tag) => note_font(&mut self.font, name, tag),
+            Node::Close(_) => self.is_in_text = false,
+            Node::Text(text) if self.is_in_text => {
+                if !text.trim().is_empty() {
+                    self.look.add_run(self.length, std::mem::take(&mut self.font));
+                }
+                self.length += text.chars().count();
+            }
+            Node::Text(_) => {}
+        }
+    }
+}
+
+/// The row and column of a reference such as `D7`, from 0.
+fn position(reference: &str) -> Option<(u32, u32)> {
+    let (letters, digits) = reference.split_at(
+        reference.find(|c: char| !c.is_ascii_alphabetic()).filter(|at| (1..=3).contains(at))?,
+    );
+    let column = letters.bytes().fold(0, |column, letter| column * 26 + u32::from(letter & 31));
+    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column - 1))
+}
+
+fn count(items: &mut u32) -> Result<(), Problem> {
+    *items += 1;
+    if *items as usize > limits::WORKBOOK_ITEMS {
+        Err(passes_limit(limits::WORKBOOK_ITEMS, "texts and styles"))
+    } else {
+        Ok(())
+    }
+}
+
+impl Shared {
+    pub fn of(package: &mut Package<'_>) -> Result<Self, Problem> {
+        let (mut shared, mut targets) = (Self::default(), FxHashMap::default());
+        package.walk("xl/_rels/workbook.xml.rels", |node| {
+            if let Node::Open("Relationship", tag) = node {
+                targets.extend(tag.get("Id").zip(tag.get("Target")));
+            }
+            Ok(())
+        })?;
+        package.walk("xl/workbook.xml", |node| {
+            match node {
+                Node::Open("calcPr", tag) => {
+                    shared.awaits_calculation = tag.is("fullCalcOnLoad", YES)
+                }
+                Node::Open("sheet", tag) => {
+                    let part = |target: &String| {
+                        target.strip_prefix('/').map_or(
+                            format!("xl/{}", target.trim_start_matches("xl/")),
+                            String::from,
+                        )
+                    };
+                    shared.parts.extend(
+                        tag.get("name")
+                            .zip(tag.get("id").and_then(|id| targets.get(&id).map(part))),
+                    );
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        shared.read_styles(package)?;
+        let (mut runs, mut texts) = (Runs::default(), 0);
+        package.walk("xl/sharedStrings.xml", |node| {
+            runs.follow(&node);
+            if let Node::Close("si") = node {
+                let look = std::mem::take(&mut runs).look;
+                shared.texts.extend((look != Look::default()).then_some((texts, look)));
+                count(&mut texts)?;
+            }
+            Ok(())
+        })?;
+        Ok(shared)
+    }
+
+    fn read_styles(&mut self, package: &mut Package<'_>) -> Result<(), Problem> {
+        let (mut formats, mut fonts, mut list, mut items) =
+            (FxHashMap::default(), Vec::new(), String::new(), 0);
+        package.walk("xl/styles.xml", |node| {
+            let Node::Open(name, tag) = node else { return Ok(()) };
+            match (list.as_str(), name) {
+                (_, "numFmts" | "fonts" | "fills" | "cellXfs" | "cellStyleXfs" | "dxfs") => {
+                    list = name.into()
+                }
+                ("numFmts", "numFmt") => formats.extend(
+                    tag.number("numFmtId")
+                        .map(|id| (id, Shown::of(id, tag.get("formatCode").as_deref()))),
+                ),
+                ("fonts", "font") => fonts.push(Font::default()),
+                ("fonts", _) => {
+                    fonts.last_mut().into_iter().for_each(|font| note_font(font, name, tag))
+                }
+                ("cellXfs", "xf") => {
+                    let (format, font) =
+                        (tag.number("numFmtId").unwrap_or(0), tag.number("fontId").unwrap_or(0));
+                    let shown =
+                        formats.get(&format).cloned().unwrap_or_else(|| Shown::of(format, None));
+                    self.styles.push(Look::of(
+                        shown,
+                        fonts.get(font as usize).copied().unwrap_or_default(),
+                    ));
+                }
+                _ => {}
+            }
+            count(&mut items)
+        })
+    }
+
+    /// The looks of one sheet; `None` if its part cannot be found.
+    pub fn sheet(
+        &self,
+        package: &mut Package<'_>,
+        name: &str,
+    ) -> Result<Option<SheetLooks>, Problem> {
+        let Some(part) = self.parts.get(name).filter(|part| package.has(part)) else {
+            return Ok(None);
+        };
+        let (mut looks, mut runs, mut value) =
+            (SheetLooks::default(), Runs::default(), String::new());
+        let (mut next_row, mut cell, mut next_column, mut style, mut is_shared) =
+            (0, (0, 0), 0, 0, false);
+        package.walk(part, |node| {
+            runs.follow(&node);
+            match node {
+                Node::Open("col", tag) if tag.is("hidden", YES) || tag.is("width", &["0"]) => {
+                    looks.hidden_columns.extend(
+                        tag.number("min")
+                            .zip(tag.number("max"))
+                            .map(|(first, last)| first.saturating_sub(1)..last),
+                    );
+                }
+                Node::Open("row", tag) => {
+                    let row = tag.number("r").map_or(next_row, |line| line.saturating_sub(1));
+                    (cell.0, next_row, next_column) = (row, row.saturating_add(1), 0);
+                    looks.hidden_rows.extend(
+                        (tag.is("hidden", YES) || tag.is("ht", &["0"])).then_some(row..next_row),
+                    );
+                }
+                Node::Open("c", tag) => {
+                    cell = tag
+                        .get("r")
+                        .and_then(|reference| position(&reference))
+                        .unwrap_or((cell.0, next_column));
+                    (next_column, style, is_shared) =
+                        (cell.1 + 1, tag.number("s").unwrap_or(0), tag.is("t", &["s"]));
+                    (runs, value) = Default::default();
+                }
+                Node::Text(text) if value.len() < 20 => value += text,
+                Node::Close("c") if !value.is_empty() => {
+                    let text = if is_shared {
+                        value.trim().parse().ok().and_then(|at| self.texts.get(&at))
+                    } else {
+                        (runs.length > 0).then_some(&runs.look)
+                    };
+                    looks.set(
+                        cell,
+                        self.styles.get(style as usize).cloned().unwrap_or_default().and(text),
+                    );
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        Ok(Some(looks))
+    }
+}

@@ -1,0 +1,250 @@
+//! Accounts for everything in a grid. Each cell is read into the table, or is known to be harmless,
+//! or is named in a notice. This is the one place that decides which.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::footer::Footer;
+use super::header::{self, Header};
+use super::{triangle, words};
+use crate::calc::{Spec, Style};
+use crate::error::{Problem, quoted, quoted_whole, some_of};
+use crate::filing::grids::grid::{Grid, letters};
+use crate::filing::values::cell::FOOTNOTE_SIGNS;
+use crate::filing::values::numbers;
+
+/// One table in its grid.
+#[derive(Clone, Copy)]
+pub struct Account<'a> {
+    pub spec: &'a Spec,
+    pub grid: &'a Grid,
+    pub header: &'a Header,
+    pub footer: &'a Footer<'a>,
+}
+
+/// Words around a table, and where they stand.
+pub struct Aside {
+    pub text: String,
+    pub place: String,
+}
+
+/// `one` or `many` as `items` need, and then the items.
+fn listed(one: &str, many: &str, items: &[String]) -> String {
+    format!("{} {}", if items.len() == 1 { one } else { many }, items.join(", "))
+}
+
+fn is_within(ranges: &[Range<u32>], at: u32) -> bool {
+    ranges
+        .get(ranges.partition_point(|range| range.end <= at))
+        .is_some_and(|range| range.contains(&at))
+}
+
+impl Account<'_> {
+    fn body(&self) -> Range<usize> {
+        self.header.first..self.footer.end
+    }
+
+    /// The cells of `row` that `keep` accepts, as one line of words.
+    fn aside(&self, row: usize, keep: impl Fn(usize) -> bool) -> Option<Aside> {
+        let cells: Vec<_> = self.grid.filled(row).filter(|(column, _)| keep(*column)).collect();
+        let text = cells.iter().map(|(_, text)| *text).collect::<Vec<_>>().join(" ");
+        Some(Aside { text, place: self.grid.place(row, cells.first()?.0) })
+    }
+
+    /// What stands above the header, apart from words that head a column.
+    pub fn titles(&self) -> Vec<Aside> {
+        let stacked = header::stacked_rows(self.grid, self.header.row);
+        let is_heading = |column| {
+            let heading = self.header.heading(column);
+            // In an export, the row above holds each column's label.
+            self.header.marks.is_some()
+                || heading.is_some_and(|heading| {
+                    heading.is_stacked || (heading.has_own_words() && !self.header.is_read(column))
+                })
+        };
+        (0..self.header.row)
+            .filter_map(|row| {
+                self.aside(row, |column| !stacked.contains(&row) || !is_heading(column))
+            })
+            .collect()
+    }
+
+    pub fn footnotes(&self) -> Vec<Aside> {
+        (self.footer.end..self.grid.len())
+            .filter(|&row| self.footer.total != Some(row))
+            .filter_map(|row| self.aside(row, |_| true))
+            .collect()
+    }
+
+    pub fn sheet_name(&self) -> Aside {
+        Aside { text: self.grid.sheet.clone(), place: self.grid.name.clone() }
+    }
+
+    /// One notice for each kind of thing that was not read, or was read with a doubt.
+    pub fn notices(&self) -> Vec<Problem> {
+        let notices = [
+            self.unread_titles(),
+            self.loose_matches(),
+            self.unread_columns(),
+            self.unseen(),
+            self.footnote_signs(),
+            self.unread_footnotes(),
+        ];
+        self.grid.remarks.iter().cloned().chain(notices.into_iter().flatten()).collect()
+    }
+
+    fn unread_titles(&self) -> Option<Problem> {
+        let is_figures =
+            |text: &str| text.split(' ').all(numbers::is_number) && !triangle::is_year(text);
+        let mut titles = self.titles();
+        titles
+            .retain(|title| !words::is_harmless(self.spec, &title.text) || is_figures(&title.text));
+        titles.extend(
+            Some(self.sheet_name())
+                .filter(|name| words::qualifier(self.spec, &name.text).is_some()),
+        );
+        let qualifier = titles.iter().find_map(|title| words::qualifier(self.spec, &title.text));
+        let remedy = match qualifier.as_deref() {
+            Some("incremental") => "if the amounts are not cumulative, put `incremental = true` under [development.<measure>]".into(),
+            Some(word) => format!("`{word}` can change what a table means: check that this one holds `{}`", self.spec.name),
+            None => String::new(),
+        };
+        let texts: Vec<_> = titles.iter().map(|title| quoted_whole(&title.text)).collect();
+        let message = format!(
+            "the table is read without regard to {}",
+            listed("the title", "the titles", &texts)
+        );
+        Some(Problem::new(message, remedy).at(&titles.first()?.place))
+    }
+
+    fn loose_matches(&self) -> Option<Problem> {
+        let read = self.header.read(self.spec).into_iter();
+        let loose = read.filter_map(|(column, _, field)| {
+            Some((self.header.heading(column).filter(|heading| heading.is_loose)?, field))
+        });
+        let loose: Vec<_> = loose.collect();
+        let matches: Vec<_> = loose
+            .iter()
+            .map(|(heading, field)| {
+                format!("{} is read as `{}`", quoted(heading.text()), field.name)
+            })
+            .collect();
+        let notice =
+            Problem::new(matches.join(", and "), "if a column is something else, rename it");
+        Some(notice.at(self.grid.place(self.header.row, loose.first()?.0.column)))
+    }
+
+    fn unread_columns(&self) -> Option<Problem> {
+        let (grid, header) = (self.grid, self.header);
+        let mut is_filled = [false; crate::filing::limits::COLUMNS];
+        self.body()
+            .chain(self.footer.total)
+            .flat_map(|row| grid.filled(row))
+            .for_each(|(column, _)| is_filled[column] = true);
+        let named =
+            header.unread().filter(|heading| heading.has_own_words() || is_filled[heading.column]);
+        let named: Vec<_> =
+            named.map(|heading| (heading.column, quoted(&heading.whole.text))).collect();
+        let is_bare = |&column: &usize| {
+            is_filled[column] && !header.is_read(column) && header.heading(column).is_none()
+        };
+        let bare: Vec<_> = (0..is_filled.len()).filter(is_bare).collect();
+
+        let texts: Vec<_> = named.iter().map(|(_, text)| text.clone()).collect();
+        let verb = if texts.len() == 1 { "is" } else { "are" };
+        let extra = (!texts.is_empty()).then(|| {
+            format!("{} {verb} not read", listed("the extra column", "the extra columns", &texts))
+        });
+        let first_cell = |&column: &usize| {
+            let row = self
+                .body()
+                .find(|&row| !grid.cell(row, column).text.is_empty())
+                .unwrap_or(self.footer.end);
+            format!("{} from line {}", letters(column), grid.line(row.min(grid.len() - 1)))
+        };
+        let cells: Vec<_> = bare.iter().map(first_cell).collect();
+        let unlabelled = (!cells.is_empty())
+            .then(|| format!("columns with data and no header are not read: {}", cells.join(", ")));
+        let first = named.iter().map(|(column, _)| column).chain(&bare).min()?;
+        let message = [extra, unlabelled].into_iter().flatten().collect::<Vec<_>>().join("; ");
+        Some(Problem::new(message, "").at(grid.place(header.row, *first)))
+    }
+
+    /// What a person who opens the sheet would not see, or would take for deleted.
+    fn unseen(&self) -> Option<Problem> {
+        let (grid, read) = (self.grid, self.header.read(self.spec));
+        let (mut lines, mut columns) = (grid.hidden_lines.clone(), grid.hidden_columns.clone());
+        lines.sort_by_key(|range| range.end);
+        columns.sort_by_key(|range| range.end);
+        let named = |row: usize| {
+            let key = read.first().map_or("", |(column, ..)| grid.cell(row, *column).text);
+            format!(
+                "{} ({} {key})",
+                grid.line(row),
+                read.first().map_or("", |(.., field)| field.name)
+            )
+        };
+        let is_struck = |&row: &usize| {
+            grid.cells(row).any(|(column, cell)| cell.is_struck && self.header.is_read(column))
+        };
+        let hidden_rows =
+            self.body().filter(|&row| is_within(&lines, grid.line(row))).map(named).collect();
+        let struck_rows = self.body().filter(is_struck).map(named).collect();
+        let hidden_columns = read.iter().filter(|(column, ..)| is_within(&columns, *column as u32));
+        let kinds: [(_, _, Vec<_>); 3] = [
+            ("the hidden row", "the hidden rows", hidden_rows),
+            ("the struck-out row", "the struck-out rows", struck_rows),
+            (
+                "the hidden column",
+                "the hidden columns",
+                hidden_columns
+                    .map(|(column, _, field)| format!("{} ({})", letters(*column), field.name))
+                    .collect(),
+            ),
+        ];
+        let kinds = kinds.iter().filter(|(.., items)| !items.is_empty());
+        let parts = kinds.map(|(one, many, items)| {
+            format!("{} {}", if items.len() == 1 { one } else { many }, some_of(items))
+        });
+        let parts: Vec<_> =
+            grid.is_hidden.then(|| "this hidden sheet".into()).into_iter().chain(parts).collect();
+        let notice = Problem::new(
+            format!("these are read like any other: {}", parts.join("; ")),
+            "delete whatever is not meant to count",
+        );
+        (!parts.is_empty()).then(|| notice.at(&grid.name))
+    }
+
+    fn footnote_signs(&self) -> Option<Problem> {
+        let mut codes = self.header.read(self.spec);
+        codes.retain(|(.., field)| field.unit.style == Style::Code);
+        let cells =
+            self.body().flat_map(|row| codes.iter().map(move |(column, ..)| (row, *column)));
+        let signed: Vec<_> = cells
+            .filter(|&(row, column)| self.grid.cell(row, column).text.ends_with(FOOTNOTE_SIGNS))
+            .collect();
+        let texts: BTreeSet<_> =
+            signed.iter().map(|&(row, column)| quoted(self.grid.cell(row, column).text)).collect();
+        let message = format!(
+            "a footnote sign is no part of a class code, and is dropped from {}",
+            some_of(&Vec::from_iter(texts))
+        );
+        signed
+            .first()
+            .map(|&(row, column)| Problem::new(message, "").at(self.grid.place(row, column)))
+    }
+
+    fn unread_footnotes(&self) -> Option<Problem> {
+        let footnotes = self.footnotes();
+        let texts: Vec<_> = footnotes.iter().map(|footnote| quoted_whole(&footnote.text)).collect();
+        let verbs = if texts.len() == 1 {
+            "is taken for a footnote, and is"
+        } else {
+            "are taken for footnotes, and are"
+        };
+        Some(
+            Problem::new(format!("{} {verbs} not read", some_of(&texts)), "")
+                .at(&footnotes.first()?.place),
+        )
+    }
+}

@@ -1,0 +1,84 @@
+//! What a dry run read from where.
+
+use serde_json::{Value as Json, json};
+
+use super::counted;
+use crate::filing::TableRead;
+use crate::output::records::Datum;
+use crate::output::screen::Shown;
+use crate::output::{Records, Screen, View};
+
+/// The tables of each filing, under its id.
+pub(crate) struct TablesRead(pub Vec<(String, Vec<TableRead>)>);
+
+impl TablesRead {
+    fn tables(&self) -> impl Iterator<Item = (&str, &TableRead)> {
+        self.0.iter().flat_map(|(id, tables)| tables.iter().map(move |table| (id.as_str(), table)))
+    }
+}
+
+impl View for TablesRead {
+    fn screen(&self) -> Screen {
+        let mut screen = Screen::default();
+        for (id, read) in self.tables() {
+            let sheet = if read.sheet.is_empty() {
+                String::new()
+            } else {
+                format!(", sheet `{}`", read.sheet)
+            };
+            screen.heading(format!("{id}: {}", read.table)).text(format!(
+                "{}{sheet}: header on line {}, {}",
+                read.file,
+                read.header_line,
+                counted(read.rows, "row", "rows")
+            ));
+            let [first, last] = [("first", 0), ("last", 1)].map(|(end, at)| {
+                read.lines.map(|lines| format!("{end} row, line {}", lines[at])).unwrap_or_default()
+            });
+            let rows = read.columns.iter().map(|column| {
+                let name = if column.column.is_empty() { "(not read)" } else { &column.column };
+                [&column.header, name, &column.ends[0], &column.ends[1], &column.conversion]
+                    .map(Shown::from)
+                    .into()
+            });
+            screen.grid(&["header", "read as", &first, &last, ""], rows);
+        }
+        screen.text("This is a dry run, so nothing was stored.");
+        screen
+    }
+
+    fn records(&self) -> Records {
+        let rows = self.tables().flat_map(|(id, read)| {
+            read.columns.iter().map(move |column| {
+                let words = [id, read.table, &read.file, &read.sheet].map(Datum::from);
+                let counts = [Datum::plain(read.header_line), Datum::plain(read.rows)];
+                let own = [
+                    &column.header,
+                    &column.column,
+                    &column.conversion,
+                    &column.ends[0],
+                    &column.ends[1],
+                ];
+                [&words[..], &counts, &own.map(Datum::from)].concat()
+            })
+        });
+        let columns = [
+            "filing",
+            "table",
+            "file",
+            "sheet",
+            "header_line",
+            "rows",
+            "header",
+            "column",
+            "conversion",
+            "first",
+            "last",
+        ];
+        Records::new(&columns, rows)
+    }
+
+    fn json(&self) -> Json {
+        json!({ "columns": self.records().json() })
+    }
+}
