@@ -3,7 +3,7 @@
 use crate::calc::{Aggregate, Basis, Bound, Cell, Graph, Number, Op};
 use crate::ratemaking::{is_forced, scaled_to};
 
-/// Whether the value is an input or a selection, or is bound to come out as one.
+/// Whether the value is an input, a default or a selection, or is bound to come out as one.
 pub(super) fn is_given(graph: &Graph<'_>, mut cell: Cell) -> bool {
     let mut seen = rustc_hash::FxHashSet::default();
     while let (Basis::Formula(_), Some(formula), true) =
@@ -11,7 +11,7 @@ pub(super) fn is_given(graph: &Graph<'_>, mut cell: Cell) -> bool {
     {
         match scaled_to(graph.book, cell).or_else(|| passed_on(graph, formula, cell.row)) {
             Some(source) => cell = source,
-            None => return is_forced(graph.book, cell),
+            None => return matches!(formula, Bound::Constant(_)) || is_forced(graph.book, cell),
         }
     }
     graph.book.basis(cell).provenance().is_some()

@@ -53,6 +53,9 @@ impl Entry {
                 self.number
             ));
         }
+        if !["record", "import", "approve"].contains(&self.action.as_str()) {
+            return Some(format!("log entry {} has an action that no release writes", self.number));
+        }
         (self.number != number.saturating_add(1) || self.previous != previous).then(|| {
         format!("log entry {} does not follow from the one before: an entry was removed or replaced", self.number)
     })

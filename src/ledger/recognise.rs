@@ -33,19 +33,20 @@ impl Heading {
     /// A copy restored from `.dump` has lost its application id, and is known by its tables.
     pub fn is_ledger(&self, path: &Path) -> bool {
         let has_tables = || {
+            // Opened as immutable, since even to read a write-ahead database would leave files beside it.
+            let name = Path::new(".").join(path).into_os_string().into_encoded_bytes();
+            let name: String = name.iter().map(|byte| format!("%{byte:02x}")).collect();
             let connection = Connection::open_with_flags(
-                Path::new(".").join(path),
-                OpenFlags::SQLITE_OPEN_READ_ONLY,
+                format!("file:{name}?immutable={}", u8::from(self.is_write_ahead())),
+                OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
             )?;
             let sql =
                 "SELECT count(*) = 3 FROM sqlite_master WHERE name IN ('block_rows', 'log', ?)";
             connection.query_row(sql, [HISTORY], |row| row.get(0))
         };
-        // Even to read a write-ahead database would leave files beside another program's.
+
         self.0.get(68..72) == Some(&APPLICATION_ID)
-            || (self.0.starts_with(b"SQLite format 3\0")
-                && !self.is_write_ahead()
-                && has_tables() == Ok(true))
+            || (self.0.starts_with(b"SQLite format 3\0") && has_tables() == Ok(true))
     }
 }
 

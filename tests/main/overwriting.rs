@@ -97,3 +97,17 @@ fn no_output_follows_a_link_out_of_its_folder() {
     sandbox.ok("record --lock book");
     assert_eq!(sandbox.read("elsewhere/filing.toml"), "Mine");
 }
+
+#[test]
+fn a_restored_ledger_in_write_ahead_mode_is_still_known() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("get dec-2022 collectible/ratio");
+    sandbox.tamper("PRAGMA application_id = 0; PRAGMA journal_mode = WAL");
+    std::fs::copy(sandbox.path("ledger.sqlite"), sandbox.path("copy #1?.db")).unwrap();
+    assert_has(
+        &sandbox.exits(2, "report dec-2022 --force --to copy~#1?.db"),
+        &["no output may replace"],
+    );
+    assert!(!sandbox.path("copy #1?.db-wal").exists());
+    sandbox.ok("verify");
+}

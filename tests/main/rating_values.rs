@@ -225,6 +225,8 @@ fn collectible_premium_ratios_take_the_latest_three_years() {
     sandbox.append("f/groups.csv", "old,Old\n");
     sandbox.append("f/collected_premium.csv", "old,2018,1,1\n");
     assert_has(&sandbox.refusal("f"), &["no premium from 2019 on"]);
+    sandbox.append("f/collected_premium.csv", "old,2021,1,1\n");
+    assert_has(&sandbox.notices("record f"), &["rest on fewer: old"]);
 }
 
 #[test]
@@ -263,6 +265,8 @@ fn table_b_is_read_as_printed_and_a_modification_is_held_to_its_limits() {
     );
     sandbox.write("f/table_b.csv", "expected_from,C,L,L x C\n1000,0.7,0.35,0.35\n");
     assert_has(&sandbox.refusal("f"), &["table_b.csv:2:4", "not the row's L × C"]);
+    sandbox.write("f/table_b.csv", "expected_from,C,L x C\n1000,0.1,0.72\n");
+    assert_has(&sandbox.refusal("f"), &["table_b.csv:2:3", "above the row's credibility"]);
 }
 
 /// Each injury type has 10,000 of claims. A deductible of 1,000 takes 2,000 of the death claims,

@@ -15,6 +15,7 @@ fn each_verdict_follows_from_the_declared_places() {
         ("reported\"", "summary/multiplier,1.2988,4,S,", "differs"),
         ("reported\"", "summary/multiplier,1.2988,4,S,A misprint", "explained"),
         ("reported\"", "expenses/loss_cost_ratio,77%,2,S,", "input"),
+        ("reported\"\n[approval]\ndate = 2025-10-01", "approval/carrier_days,60,0,S,", "input"),
         ("illustrative\"", "summary/multiplier,1.2987,4,S,", "illustrative"),
     ] {
         let sandbox = Sandbox::new();

@@ -216,3 +216,15 @@ fn ssh_keygen_reads_each_line_alike() {
         assert_eq!(ran.status == Some(0), allows, "{line}\n{ran:?}");
     }
 }
+
+#[test]
+fn an_entry_of_no_known_action_is_damage() {
+    let sandbox = signed_years();
+    let mut forgery = Forgery::of(&sandbox);
+    forgery.entries[3][3] = "approvd".into();
+    forgery.write(&sandbox);
+    assert_has(
+        &sandbox.exits(1, "lookup 1 --on 2026-06-01 --signers signers"),
+        &["entry 4 has an action"],
+    );
+}

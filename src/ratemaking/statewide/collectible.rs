@@ -1,6 +1,7 @@
 //! Exhibit 20, page 1: collectible premium ratios, which are the off-balances.
 
 use super::expenses::EXPENSES;
+use crate::error::some_of;
 use crate::ratemaking::classes::inputs::{GROUP, GROUPS, YEAR};
 use crate::ratemaking::prelude::*;
 
@@ -92,6 +93,18 @@ fn run(work: &mut Work) -> Result<()> {
             "the ratios take the latest three years, so those before {first} are shown and not used"
         );
         work.notice(Problem::new(message, "").about(PREMIUM.name));
+    }
+    let taken: Vec<_> = work.rows(&PREMIUM).filter(|row| *row.get("year") >= first).collect();
+    let years = work.table(&BY_YEAR).len().min(YEARS as usize);
+    let groups = taken.chunk_by(|a, b| a.get("group") == b.get("group"));
+    let short: Vec<_> =
+        groups.filter(|own| own.len() < years).map(|own| own[0].get("group").to_string()).collect();
+    if !short.is_empty() {
+        let message = format!(
+            "these groups lack some of the years from {first} on, so their ratios rest on fewer: {}",
+            some_of(&short)
+        );
+        work.notice(Problem::new(message, "give every group the same years").about(PREMIUM.name));
     }
     let latest = |by| PREMIUM.by(by).when("year", Op::AtLeast, COLLECTIBLE.get("first_year"));
     add_up(work.add_from(&BY_GROUP, &PREMIUM, &["group"]), latest(&["group"]))?;

@@ -76,6 +76,10 @@ fn settle_charges(work: &mut Work) -> Result<()> {
             {
                 Problem::new("this is not the row's L × C", "correct one of the three")
             }
+            (None, Some(product)) if product > row.number("credibility")? => Problem::new(
+                "this L × C is above the row's credibility, so L would be above 1",
+                "if the column holds L, head it `limit_charge`",
+            ),
             _ => return None,
         };
         Some(problem.about(row.address("weighted_charge")))
