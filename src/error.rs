@@ -114,11 +114,41 @@ pub struct Problem {
     pub message: String,
     /// What to do about it. It may be empty in a notice.
     pub remedy: String,
+    /// A line of a formula, and the marks that underline part of it.
+    pub(crate) excerpt: Option<Box<[String; 2]>>,
 }
 
 impl Problem {
     pub(crate) fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { place: None, address: None, message: message.into(), remedy: remedy.into() }
+        Self {
+            place: None,
+            address: None,
+            message: message.into(),
+            remedy: remedy.into(),
+            excerpt: None,
+        }
+    }
+
+    /// Each of `names` reads the next, and the last reads the first.
+    pub(crate) fn cycle(names: &[String]) -> Self {
+        const SHOWN: usize = 30;
+        let skipped = names
+            .len()
+            .checked_sub(SHOWN + 1)
+            .map(|more| format!("{} more in turn, the last of", more + 1));
+        let steps: Vec<_> = names
+            .iter()
+            .take(SHOWN)
+            .cloned()
+            .chain(skipped)
+            .chain(names.first().cloned())
+            .collect();
+        let (first, rest) =
+            steps.split_first().map_or(("", &[][..]), |(first, rest)| (first, rest));
+        Self::new(
+            format!("these formulas run in a cycle: {first} reads {}", rest.join(", which reads ")),
+            "change one of them, or give one of the values",
+        )
     }
 
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
@@ -138,6 +168,9 @@ impl fmt::Display for Problem {
             write!(f, "{part}: ")?;
         }
         f.write_str(&self.message)?;
+        for line in self.excerpt.iter().flat_map(|lines| lines.iter()) {
+            write!(f, "\n    {line}")?;
+        }
         if !self.remedy.is_empty() {
             write!(f, "\n  remedy: {}", self.remedy)?;
         }

@@ -23,7 +23,9 @@ mod audit;
 mod calc;
 #[doc(hidden)]
 pub mod cli;
+mod document;
 mod error;
+mod exhibit;
 mod filing;
 mod ledger;
 mod output;

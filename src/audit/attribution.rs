@@ -7,7 +7,7 @@ use super::{Diff, Filing};
 use crate::calc::{Address, Cell, Graph, Marks, Number, Unit};
 use crate::error::{Error, Result};
 use crate::filing::Inputs;
-use crate::ratemaking::{self, HEADLINES, METHOD, catalog};
+use crate::ratemaking::{HEADLINES, METHOD, method};
 
 /// Up to this many parts, every combination is rerun.
 const EVERY_ORDER_UP_TO: usize = 6;
@@ -55,8 +55,9 @@ struct Reruns<'a> {
 impl Reruns<'_> {
     /// The value with `parts` swapped in; `None` if the method refuses that mixture.
     fn with<'p>(&self, parts: impl IntoIterator<Item = &'p Part>) -> Option<Number> {
-        let inputs = self.sides.mixed(parts);
-        let book = ratemaking::compute_until(&inputs.book, &inputs.selections, self.target).ok()?;
+        let inputs = self.sides.mixed(parts)?;
+        let book =
+            inputs.method.compute_until(&inputs.book, &inputs.selections, self.target).ok()?;
         book.value(book.locate(self.target)?).number()
     }
 
@@ -175,17 +176,14 @@ impl Diff<'_> {
         let stored = self.before.book.value(old).number().zip(self.after.book.value(new).number());
         let stored = stored.ok_or_else(|| unsplittable("it is not a number in both filings"))?;
 
-        let is_statewide = ratemaking::is_statewide(&self.after.book.tables[new.table].name);
-        let inputs = |filing: &Filing| {
-            let mut inputs = Inputs::checked(&filing.book, catalog())?;
-            inputs
-                .book
-                .tables
-                .retain(|table| !is_statewide || ratemaking::feeds_statewide(&table.name));
-
-            Ok::<_, Error>(inputs)
-        };
-        let sides = Sides { before: inputs(self.before)?, after: inputs(self.after)? };
+        let sides = [self.before, self.after].map(|filing| Inputs::checked(&filing.book, method()));
+        let [before, after] = sides;
+        let sides = Sides::reaching(
+            before?,
+            after?,
+            &self.after.book.tables[new.table].name,
+            &self.after.book.column(new).name,
+        )?;
         let all = sides.parts();
         if all.len() > most {
             let message = format!("splitting the change in `{address}` takes many reruns");
@@ -214,9 +212,11 @@ impl Diff<'_> {
                     [self.before, self.after].map(|f| Some((&f.book, f.book.locate(address)?)))
                 })
                 .flatten();
-            inputs.chain(selected).any(|(book, cell)| {
-                reach.contains(&(&*book.tables[cell.table].name, &*book.column(cell).name))
-            })
+            part.formula.is_some()
+                || part.exhibit.is_some()
+                || inputs.chain(selected).any(|(book, cell)| {
+                    reach.contains(&(&*book.tables[cell.table].name, &*book.column(cell).name))
+                })
         };
         let (near, far): (Vec<_>, Vec<_>) = all.iter().cloned().partition(reaches);
         let idle = far.is_empty()

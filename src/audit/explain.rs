@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Figure, Filing};
-use crate::calc::{Address, Aggregate, Bound, BoundRows, Cell, Graph, Op, Value, Written};
+use crate::calc::typed::symbol;
+use crate::calc::{Address, Bound, Cell, Departure, Graph, Op, Value, Written};
 use crate::error::Result;
 
 /// Deeper than any method goes, and shallow enough for any stack.
@@ -26,9 +27,15 @@ pub struct Explanation {
     pub(crate) working: Option<Working>,
     /// Whether it has operands that the depth cut off.
     pub(crate) cut_off: bool,
+    /// The document that gives its formula, or whose reading that is.
+    pub(crate) authority: String,
+    /// How its own formula departs from the method.
+    pub(crate) departure: Option<Departure>,
+    /// At the top of a tree, every departure that the value can rest on.
+    pub(crate) departures: Vec<Departure>,
 }
 
-/// The branch of a formula that was taken, in names and in numbers.
+/// The branch of a formula that was taken, in names and in numbers. The names can be typed as a formula.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Working {
     pub names: String,
@@ -43,7 +50,8 @@ impl Filing {
         let (cell, graph) = (self.locate(address)?, Graph::bounded(&self.book)?);
         let mut explainer =
             Explainer { graph: &graph, shown: FxHashMap::default(), bounded: depth.is_some() };
-        Ok(explainer.explain(cell, depth.unwrap_or(DEEPEST).min(DEEPEST), 0))
+        let explanation = explainer.explain(cell, depth.unwrap_or(DEEPEST).min(DEEPEST), 0);
+        Ok(Explanation { departures: graph.departures_behind(cell), ..explanation })
     }
 }
 
@@ -84,7 +92,12 @@ impl Explainer<'_> {
 impl Explanation {
     /// One value with its working, and none of its operands.
     pub(crate) fn alone(graph: &Graph<'_>, cell: Cell) -> Self {
+        let (book, departure) = (graph.book, graph.book.departure_at(cell));
+        let is_methods = book.basis(cell).formula().is_some() && departure.is_none();
         Self {
+            authority: if is_methods { book.column(cell).authority.clone() } else { String::new() },
+            departure: departure.cloned(),
+            departures: Vec::new(),
             figure: Figure::of(graph.book, cell),
             formula: graph.book.basis(cell).formula().map(ToString::to_string),
             operands: Vec::new(),
@@ -116,17 +129,6 @@ struct Writer<'a> {
     since: Vec<String>,
 }
 
-fn symbol(op: Op) -> &'static str {
-    match op {
-        Op::Multiply => "×",
-        Op::Divide => "÷",
-        Op::AtMost => "≤",
-        Op::AtLeast => "≥",
-        Op::Unequal => "≠",
-        _ => op.name(),
-    }
-}
-
 impl Writer<'_> {
     fn holds(&self, condition: &Bound) -> bool {
         self.graph.value(condition, self.home.row) == Some(Value::Flag(true))
@@ -152,33 +154,17 @@ impl Writer<'_> {
 
     /// Part of a formula, in names and in numbers.
     fn write(&mut self, part: &Bound) -> (Written, Written) {
-        let tables = &self.graph.book.tables;
+        let book = self.graph.book;
         match part {
-            Bound::Constant(_) => (self.number(part), self.number(part)),
-            Bound::Cell { table, keys, column } => {
-                let (table, own_row) = (&tables[*table], keys.is_none());
-                let constants =
-                    keys.iter().flat_map(|keys| &keys.parts).filter_map(|key| match key {
-                        Bound::Constant(key) => Some(format!("{key}.")),
-                        _ => None,
-                    });
-                let place = if own_row {
-                    String::new()
-                } else {
-                    format!("{}.{}", table.head(), constants.collect::<String>())
-                };
-                (
-                    Written::atom(format!("{place}{}", table.columns[*column].name)),
-                    self.number(part),
-                )
-            }
+            Bound::Constant(_)
+            | Bound::Cell { .. }
+            | Bound::Over(..)
+            | Bound::Call(Op::Found, _) => (part.named(book).typed(book), self.number(part)),
             Bound::Call(Op::If, operands) => {
                 let holds = self.note_choice(&operands[0]);
                 self.write(&operands[if holds { 1 } else { 2 }])
             }
-            Bound::Call(Op::Found, _) => {
-                (Written::atom("a value tried by the search"), self.number(part))
-            }
+
             Bound::Call(op @ (Op::And | Op::Or), operands)
                 if self.holds(&operands[0]) == (*op == Op::Or) =>
             {
@@ -191,9 +177,6 @@ impl Writer<'_> {
                     Written::call(*op, symbol(*op), &names, " "),
                     Written::call(*op, symbol(*op), &numbers, " "),
                 )
-            }
-            Bound::Over(aggregate, columns, rows) => {
-                (Written::atom(self.aggregate(*aggregate, columns, rows)), self.number(part))
             }
         }
     }
@@ -229,31 +212,5 @@ impl Writer<'_> {
             self.since.push(note);
         }
         holds
-    }
-
-    fn aggregate(&mut self, aggregate: Aggregate, columns: &[usize], rows: &BoundRows) -> String {
-        let table = &self.graph.book.tables[rows.table];
-        let name = |column: &usize| table.columns[*column].name.as_str();
-        let matches = rows.matches.iter().map(|(column, value)| (column, Op::Equal, value));
-        let tests =
-            matches.chain(rows.conditions.iter().map(|(column, op, value)| (column, *op, value)));
-        let tests: Vec<_> = tests
-            .map(|(column, op, value)| match (op, value) {
-                (Op::Equal, Bound::Constant(Value::Flag(true))) => name(column).to_owned(),
-                (Op::Unequal, Bound::Constant(Value::Blank)) => {
-                    format!("{} is given", name(column))
-                }
-                _ => format!("{} {} {}", name(column), symbol(op), self.number(value).text),
-            })
-            .collect();
-        let what = if columns.is_empty() {
-            "rows".into()
-        } else {
-            columns.iter().map(name).collect::<Vec<_>>().join(" × ")
-        };
-        let of = if aggregate == Aggregate::Lookup { "in the last row of" } else { "of" };
-        let tests =
-            if tests.is_empty() { String::new() } else { format!(" where {}", tests.join(", ")) };
-        format!("{}({what} {of} {}{tests})", aggregate.name(), table.head())
     }
 }

@@ -120,6 +120,11 @@ impl Filing {
         self.book.cells().map(|cell| Figure::of(&self.book, cell))
     }
 
+    /// Today's method, with the filing's own exhibits.
+    pub(crate) fn method_used(&self) -> Result<std::sync::Arc<crate::exhibit::Method>> {
+        crate::filing::method_of(&self.book.own, crate::ratemaking::method())
+    }
+
     pub(crate) fn locate(&self, address: &Address) -> Result<Cell> {
         self.book.locate(address).ok_or_else(|| self.unknown(address))
     }

@@ -7,7 +7,7 @@ use crate::error::{quoted, some_of};
 use crate::ratemaking::METHOD;
 
 /// Each way in which `stored` is laid out unlike `today`, and whether it would mislead under any method.
-fn differences(stored: &Table, today: &Table) -> Vec<(String, bool)> {
+fn differences(stored: &Table, today: &Table, is_todays: bool) -> Vec<(String, bool)> {
     // The labels of the published values have never changed.
     let is_schedule = ["rates", "interim_rates"].contains(&stored.name.as_str());
     let mut found = Vec::new();
@@ -28,6 +28,9 @@ fn differences(stored: &Table, today: &Table) -> Vec<(String, bool)> {
                 is_schedule || is_anothers,
             ));
         }
+        if column.authority != own.authority && (is_todays || !column.authority.is_empty()) {
+            found.push((format!("{name} is credited to {}", quoted(&column.authority)), false));
+        }
         if column.unit != own.unit {
             found.push((format!("{name} is shown in another unit, or to other places"), true));
         }
@@ -39,7 +42,8 @@ fn differences(stored: &Table, today: &Table) -> Vec<(String, bool)> {
 pub(super) fn compare(filing: &Filing, today: &Book) -> (Outcome, String) {
     let tables =
         filing.book.tables.iter().filter_map(|table| Some((table, today.table(&table.name)?)));
-    let found = tables.flat_map(|(stored, today)| differences(stored, today));
+    let found =
+        tables.flat_map(|(stored, today)| differences(stored, today, filing.method == METHOD));
     let (wrong, reworded): (Vec<_>, Vec<_>) =
         found.partition(|(_, misleads)| *misleads || filing.method == METHOD);
     let listed = |found: Vec<(String, bool)>| {

@@ -5,7 +5,7 @@ use crate::calc::{Book, Graph};
 use crate::error::Result;
 use crate::filing::{Inputs, Lock};
 use crate::ledger::{Hashes, encode};
-use crate::ratemaking::{self, METHOD, catalog};
+use crate::ratemaking::{self, METHOD, method};
 
 /// How one check came out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -112,9 +112,9 @@ fn differing(ours: &Hashes, theirs: [&str; 5]) -> Vec<&'static str> {
 }
 
 fn recompute(filing: &Filing) -> Result<Book> {
-    let inputs = Inputs::checked(&filing.book, catalog())?;
-    crate::error::Error::unless_empty(ratemaking::check(&inputs.book, &[]))?;
-    Ok(ratemaking::compute(&inputs.book, &inputs.selections, &mut Vec::new())?.book)
+    let inputs = Inputs::checked(&filing.book, method())?;
+    crate::error::Error::unless_empty(inputs.method.check(&inputs.book, &[]))?;
+    Ok(ratemaking::compute(&inputs.method, &inputs.book, &inputs.selections, &mut Vec::new())?.book)
 }
 
 fn rerun(filing: &Filing, today: &Result<Book>) -> (Outcome, String) {

@@ -111,8 +111,11 @@ impl TieOut {
         let graph = Graph::bounded(book)?;
         let cells: Vec<_> =
             published.iter().map(|figure| filing.locate(&figure.address)).collect::<Result<_>>()?;
-        let mut intervals =
-            Intervals::of(&graph, cells.iter().copied(), ratemaking::certainties(book))?;
+        let mut intervals = Intervals::of(
+            &graph,
+            cells.iter().copied(),
+            ratemaking::certainties(book, filing.method_used()?.catalog()),
+        )?;
         let implying = filing.implying();
 
         let finding = |(figure, cell): (&Published, Cell)| {

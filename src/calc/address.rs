@@ -34,6 +34,13 @@ impl Address {
         self.0.split('/').collect()
     }
 
+    /// Whether it is `pattern`, in which `*` stands for any one part.
+    pub(crate) fn matches(&self, pattern: &str) -> bool {
+        let (own, parts) = (self.0.split('/'), pattern.split('/'));
+        own.clone().count() == parts.clone().count()
+            && own.zip(parts).all(|(own, part)| part == "*" || own == part)
+    }
+
     /// The first part of the addresses of `table`. A table named `x_settings` answers to `x`,
     /// so that `[development.paid]` and `development/paid/1/average` can stand side by side.
     pub(crate) fn head_of(table: &str) -> &str {

@@ -1,11 +1,10 @@
-//! A set of tables, and the one way in which a computed value gets into it.
+//! A set of tables, and how its values are found.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::evaluate::Evaluator;
-use super::{Address, Basis, Bound, Column, Expr, Marks, Row, Selection, Table, Value};
-use crate::error::{Problem, Result, suggest};
+use super::{Address, Basis, Column, Expr, Marks, OwnMethod, Row, Selection, Table, Value};
+use crate::error::suggest;
 
 /// Selections by the address that each replaces.
 pub(crate) type Selections = BTreeMap<Address, Selection>;
@@ -48,6 +47,7 @@ impl Part {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Book {
     pub tables: Vec<Table>,
+    pub own: OwnMethod,
 }
 
 impl Book {
@@ -70,6 +70,32 @@ impl Book {
     /// The rows of the table `name`; none if there is no such table.
     pub fn rows(&self, name: &str) -> impl DoubleEndedIterator<Item = Row<'_>> + Clone + use<'_> {
         self.table(name).into_iter().flat_map(Table::rows)
+    }
+
+    /// The row of the table `name` that has `keys`. A section's one row has none.
+    pub fn find(&self, name: &str, keys: &[Value]) -> Option<Row<'_>> {
+        self.table(name)?.find(keys)
+    }
+
+    /// The rows of the table `name` whose keys begin with `prefix`.
+    pub fn rows_under(
+        &self,
+        name: &str,
+        prefix: &[Value],
+    ) -> impl DoubleEndedIterator<Item = Row<'_>> + Clone + use<'_> {
+        self.table(name).map(|table| table.rows_under(prefix)).into_iter().flatten()
+    }
+
+    /// The value of `column` in that row; blank if there is no such row.
+    pub fn cell(&self, name: &str, keys: &[Value], column: &str) -> &Value {
+        self.find(name, keys).map_or(&Value::Blank, |row| row.get(column))
+    }
+
+    /// Whether any row of the table `name` has a value in `column`.
+    pub fn has(&self, name: &str, column: &str) -> bool {
+        let table =
+            self.table(name).filter(|table| table.column(column).is_some_and(Column::is_used));
+        table.is_some_and(|table| table.rows().any(|row| row.has(column)))
     }
 
     pub fn used_tables(&self) -> impl Iterator<Item = (usize, &Table)> {
@@ -193,62 +219,6 @@ impl Book {
             }
             None => format!("`{prefix}/` goes on with {}", crate::error::some_of(&next)),
         }
-    }
-
-    /// Evaluates `formula` in `rows` of a column, and records it with its results. Where a
-    /// selection names the cell, the result is kept as the indicated value.
-    pub fn compute(
-        &mut self,
-        (table, column): (usize, usize),
-        rows: &[usize],
-        formula: Expr,
-        selections: &Selections,
-    ) -> Result<()> {
-        let Some(&first) = rows.first() else {
-            return Ok(());
-        };
-        let address = |row| self.address(Cell { table, row, column });
-        let bound = Bound::new(self, table, &formula)
-            .map_err(|fault| fault.problem().about(address(first)))?;
-        let contents = &self.tables[table];
-        let selected: BTreeMap<usize, &Selection> = selections
-            .iter()
-            .filter_map(|(address, selection)| {
-                let parts = address.parts();
-                let [head, keys @ .., name] = parts.as_slice() else { return None };
-                let here = *head == contents.head() && *name == contents.columns[column].name;
-                let keys = (here && keys.len() == contents.keys).then(|| contents.parse_keys(keys));
-                Some((contents.find(&keys??)?.index, selection))
-            })
-            .collect();
-
-        let evaluator = Evaluator::new(self);
-        let mut results = Vec::with_capacity(rows.len());
-        for &row in rows {
-            results.push(match evaluator.evaluate(&bound, row) {
-                Ok(result) => result,
-                // A selection is the remedy for a value that cannot be computed.
-                Err(_) if selected.contains_key(&row) => (Value::Blank, Marks::NONE),
-                Err(fault) => return Err(Problem::about(fault.problem(), address(row)).into()),
-            });
-        }
-
-        let column = &mut self.tables[table].columns[column];
-        let basis = column.intern(Basis::Formula(formula.clone()));
-        column.fill(
-            rows.iter().zip(results).map(|(&row, (value, marks))| (row, value, basis, marks)),
-        );
-        for (row, selection) in selected {
-            if rows.contains(&row) {
-                column.select(
-                    row,
-                    formula.clone(),
-                    (column.value(row).clone(), column.marks(row)),
-                    selection,
-                );
-            }
-        }
-        Ok(())
     }
 }
 

@@ -166,42 +166,69 @@ impl Bound {
 
     pub fn has_aggregate(&self) -> bool {
         let mut found = false;
-        self.aggregates(&mut |_, _| found = true);
+        self.aggregates(&mut |_, _, _| found = true);
         found
     }
 
+    /// Its operands, keys, or the values that choose its rows.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        let (parts, rows) = match self {
+            Self::Constant(_) | Self::Cell { keys: None, .. } => (&[][..], None),
+            Self::Cell { keys: Some(Keys { parts, .. }), .. } | Self::Call(_, parts) => {
+                (&parts[..], None)
+            }
+            Self::Over(_, _, rows) => (&[][..], Some(rows)),
+        };
+        parts.iter().chain(rows.into_iter().flat_map(|rows| rows.tests().map(|(_, value)| value)))
+    }
+
     /// Calls `visit` with each aggregate in the formula, inner ones first, and how many cells it reads in a row.
-    pub fn aggregates<'b>(&'b self, visit: &mut impl FnMut(&'b BoundRows, usize)) {
-        match self {
-            Self::Constant(_) => {}
-            Self::Cell { keys, .. } => {
-                keys.iter().flat_map(|keys| &keys.parts).for_each(|key| key.aggregates(visit))
-            }
-            Self::Call(_, operands) => {
-                operands.iter().for_each(|operand| operand.aggregates(visit))
-            }
-            Self::Over(_, columns, rows) => {
-                rows.tests().for_each(|(_, value)| value.aggregates(visit));
-                visit(rows, (columns.len() + rows.conditions.len()).max(1));
-            }
+    pub fn aggregates<'b>(&'b self, visit: &mut impl FnMut(Aggregate, &'b BoundRows, usize)) {
+        self.parts().for_each(|part| part.aggregates(visit));
+        if let Self::Over(aggregate, columns, rows) = self {
+            visit(*aggregate, rows, (columns.len() + rows.conditions.len()).max(1));
         }
     }
 
     /// Calls `visit` with each table and column that the formula can read.
     pub fn columns(&self, visit: &mut impl FnMut(usize, usize)) {
         match self {
-            Self::Constant(_) => {}
-            Self::Cell { table, keys, column } => {
-                visit(*table, *column);
-                keys.iter().flat_map(|keys| &keys.parts).for_each(|key| key.columns(visit));
-            }
-            Self::Call(_, operands) => operands.iter().for_each(|operand| operand.columns(visit)),
+            Self::Constant(_) | Self::Call(..) => {}
+            Self::Cell { table, column, .. } => visit(*table, *column),
             Self::Over(_, columns, rows) => {
-                columns.iter().for_each(|&column| visit(rows.table, column));
-                for (column, value) in rows.tests() {
-                    visit(rows.table, column);
-                    value.columns(visit);
-                }
+                let tested = rows.tests().map(|(column, _)| column);
+                columns.iter().copied().chain(tested).for_each(|column| visit(rows.table, column));
+            }
+        }
+        self.parts().for_each(|part| part.columns(visit));
+    }
+
+    /// The formula with names again.
+    pub fn named(&self, book: &Book) -> Expr {
+        let name = |table: usize, column: usize| book.tables[table].columns[column].name.clone();
+        let parts = || self.parts().map(|part| part.named(book)).collect();
+        match self {
+            Self::Constant(value) => value.clone().into(),
+            &Self::Cell { table, keys: None, column } => Expr::Column(name(table, column)),
+            &Self::Cell { table, column, .. } => Expr::Cell {
+                table: book.tables[table].name.clone(),
+                keys: parts(),
+                column: name(table, column),
+            },
+            Self::Call(op, _) => Expr::Call(*op, parts()),
+            Self::Over(aggregate, columns, BoundRows { table, matches, conditions, .. }) => {
+                let rows = super::expr::Rows {
+                    table: book.tables[*table].name.clone(),
+                    matches: matches
+                        .iter()
+                        .map(|(at, value)| (name(*table, *at), value.named(book)))
+                        .collect(),
+                    conditions: conditions
+                        .iter()
+                        .map(|(at, op, value)| (name(*table, *at), *op, value.named(book)))
+                        .collect(),
+                };
+                Expr::Over(*aggregate, columns.iter().map(|&at| name(*table, at)).collect(), rows)
             }
         }
     }

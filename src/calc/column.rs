@@ -56,6 +56,8 @@ pub(crate) struct Column {
     pub name: String,
     pub label: String,
     pub unit: Unit,
+    /// Whose its formula is: the document that gives it, or whose reading it is. It may be empty.
+    pub authority: String,
     bases: Vec<Basis>,
     /// Shared between copies of a table, and short until a late row is filled.
     slots: Arc<Vec<Slot>>,
@@ -64,7 +66,14 @@ pub(crate) struct Column {
 impl Column {
     pub fn new(name: &str, label: &str, unit: Unit) -> Self {
         let (name, label) = (name.into(), label.into());
-        Self { name, label, unit, bases: vec![Basis::None], slots: Arc::default() }
+        Self {
+            name,
+            label,
+            unit,
+            authority: String::new(),
+            bases: vec![Basis::None],
+            slots: Arc::default(),
+        }
     }
 
     pub fn value(&self, row: usize) -> &Value {

@@ -1,13 +1,18 @@
 //! A limit on the work in a book's formulas. Sums over rows are the one thing in a formula that
-//! can take longer than its length, so they are counted before they are worked.
+//! can take longer than its length, so they are counted before they are worked. So are the rows and
+//! terms of a filing's own formulas, which can be far more than its inputs.
 
 use super::evaluate::Evaluator;
-use super::{Book, Bound};
+use super::{Book, Bound, Expr, Op};
 use crate::error::Problem;
 
 /// The cells that sums may read in any book, and how many more for each of its rows.
 const READS: usize = 30_000_000;
 const READS_PER_ROW: usize = 5_000;
+
+/// What a new cell counts as, and a power or a logarithm.
+const CELL: usize = 20;
+const SLOW: usize = 200;
 
 /// How many more cells the sums of a book may read.
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +23,41 @@ impl Effort {
         Self(READS + READS_PER_ROW * book.tables.iter().map(|table| table.len()).sum::<usize>())
     }
 
+    /// Takes off `cells` new cells of `terms` each, and refuses them if that is more than is left.
+    pub fn spend_cells(&mut self, cells: usize, terms: usize) -> Result<(), Problem> {
+        let left = cells.checked_mul(CELL + terms).and_then(|cost| self.0.checked_sub(cost));
+        self.0 = left.ok_or_else(|| {
+            let message = format!("the filing's own formulas pass the limit on work, which is {READS} steps and {READS_PER_ROW} more for each row of input");
+            Problem::new(message, "use fewer rows or columns")
+        })?;
+        Ok(())
+    }
+
+    /// Takes off all the work of `formula` in `rows` of `table`.
+    pub fn spend_all(
+        &mut self,
+        book: &Book,
+        table: usize,
+        formula: &Expr,
+        rows: &[usize],
+    ) -> Result<(), Problem> {
+        let mut terms = 0;
+        formula.walk(&mut |part| {
+            terms += if matches!(part, Expr::Call(Op::Power | Op::Ln | Op::Exp | Op::NormalCdf, _))
+            {
+                SLOW
+            } else {
+                1
+            };
+        });
+        self.spend_cells(rows.len(), terms)?;
+        let Ok(bound) = Bound::new(book, table, formula) else { return Ok(()) };
+        let mut indexed = 0;
+        bound.aggregates(&mut |_, over, _| indexed += book.tables[over.table].len() / CELL);
+        self.spend_cells(indexed, 0)?;
+        self.spend(book, &bound, rows.iter().copied())
+    }
+
     /// Takes off what `formula` reads in `rows`, and refuses it if that is more than is left.
     pub fn spend(
         &mut self,
@@ -26,7 +66,7 @@ impl Effort {
         rows: impl Iterator<Item = usize> + Clone,
     ) -> Result<(), Problem> {
         let (evaluator, mut aggregates) = (Evaluator::new(book), Vec::new());
-        formula.aggregates(&mut |over, width| aggregates.push((over, width)));
+        formula.aggregates(&mut |_, over, width| aggregates.push((over, width)));
         for (over, width) in aggregates {
             for row in rows.clone() {
                 let members = evaluator.members(over, row).map_or(0, |members| members.len());

@@ -148,8 +148,13 @@ impl<'a> Evaluator<'a> {
         if !value.is_blank() {
             return Ok(value);
         }
+        Err(Fault::Missing(self.name(formula, row)?))
+    }
+
+    /// The address of an operand, or its formula if it is not one cell.
+    fn name(&self, formula: &Bound, row: usize) -> Outcome<String> {
         let Bound::Cell { table, keys, column } = formula else {
-            return Err(Fault::Undefined("arithmetic on a value that does not exist".into()));
+            return Ok(formula.named(self.book).typed(self.book).text);
         };
         let table = &self.book.tables[*table];
         let key = match keys {
@@ -158,8 +163,7 @@ impl<'a> Evaluator<'a> {
                 keys.iter().map(Value::to_string).collect::<Vec<_>>().join("/")
             })?,
         };
-        let address = Address::join(&[table.head(), &key, &table.columns[*column].name]);
-        Err(Fault::Missing(address.to_string()))
+        Ok(Address::join(&[table.head(), &key, &table.columns[*column].name]).to_string())
     }
 
     fn call(&self, op: Op, operands: &[Bound], row: usize) -> Outcome<Value> {
@@ -174,6 +178,15 @@ impl<'a> Evaluator<'a> {
             Op::Given => Value::Flag(!value(0)?.is_blank()),
             Op::Found => value(1).and_then(|_| value(0))?,
             Op::Equal | Op::Unequal => Value::Flag(op.holds(&value(0)?, &value(1)?)),
+            Op::Divide => match [operand(0)?, operand(1)?] {
+                [above, below] if below == 0.into() => {
+                    let divisor = self.name(&operands[1], row)?;
+                    return Err(Fault::Undefined(format!(
+                        "{above} / 0, where the divisor is `{divisor}`"
+                    )));
+                }
+                values => strictly(op, &values)?,
+            },
             _ => match operands.len() {
                 1 => strictly(op, &[operand(0)?])?,
                 2 => strictly(op, &[operand(0)?, operand(1)?])?,

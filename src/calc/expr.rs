@@ -1,6 +1,4 @@
-//! Formulas, and the functions and operators that build them.
-
-use std::ops;
+//! Formulas, and their operations.
 
 use super::{Number, Value};
 
@@ -164,175 +162,53 @@ impl Rows {
         self
     }
 
-    /// The rows whose `flag` is yes.
-    pub fn marked(self, flag: &str) -> Self {
-        self.when(flag, Op::Equal, true)
+    /// Each column that chooses rows, with what it is compared to: matches, then conditions.
+    pub fn tests(&self) -> impl Iterator<Item = (&str, Op, &Expr)> {
+        let matches = self.matches.iter().map(|(column, value)| (&**column, Op::Equal, value));
+        matches.chain(self.conditions.iter().map(|(column, op, value)| (&**column, *op, value)))
     }
-
-    /// The rows in which `column` is not blank.
-    pub fn having(self, column: &str) -> Self {
-        self.when(column, Op::Unequal, blank())
-    }
-
-    fn over(&self, aggregate: Aggregate, columns: &[&str]) -> Expr {
-        let columns = columns.iter().map(|&name| name.into()).collect();
-        Expr::Over(aggregate, columns, self.clone())
-    }
-
-    pub fn sum(&self, column: &str) -> Expr {
-        self.over(Aggregate::Sum, &[column])
-    }
-
-    pub fn sum_product(&self, first: &str, second: &str) -> Expr {
-        self.over(Aggregate::Sum, &[first, second])
-    }
-
-    pub fn count(&self) -> Expr {
-        self.over(Aggregate::Count, &[])
-    }
-
-    pub fn mean(&self, column: &str) -> Expr {
-        self.sum(column) / self.count()
-    }
-
-    pub fn weighted_mean(&self, column: &str, weight: &str) -> Expr {
-        self.sum_product(column, weight) / self.sum(weight)
-    }
-
-    pub fn product(&self, column: &str) -> Expr {
-        self.over(Aggregate::Product, &[column])
-    }
-
-    pub fn lowest(&self, column: &str) -> Expr {
-        self.over(Aggregate::Lowest, &[column])
-    }
-
-    pub fn highest(&self, column: &str) -> Expr {
-        self.over(Aggregate::Highest, &[column])
-    }
-
-    /// `column` in the last row whose `threshold` does not exceed `volume`.
-    pub fn lookup(self, column: &str, threshold: &str, volume: Expr) -> Expr {
-        self.when(threshold, Op::AtMost, volume).over(Aggregate::Lookup, &[column])
-    }
-}
-
-/// A key or column of the current row.
-pub(crate) fn col(name: &str) -> Expr {
-    Expr::Column(name.into())
-}
-
-/// A text constant.
-pub(crate) fn text(text: &str) -> Expr {
-    Expr::Constant(text.into())
-}
-
-/// The constant `mantissa` × 10^-`places`: `fixed(5, 3)` is 0.005.
-pub(crate) fn fixed(mantissa: i64, places: u32) -> Expr {
-    Number::scaled(mantissa, places).into()
-}
-
-pub(crate) fn blank() -> Expr {
-    Expr::Constant(Value::Blank)
-}
-
-/// `terms` added from left to right; 0 if there are none.
-pub(crate) fn total(terms: impl IntoIterator<Item = Expr>) -> Expr {
-    terms.into_iter().reduce(|sum, term| sum + term).unwrap_or_else(|| 0.into())
-}
-
-macro_rules! functions {
-    ($($name:ident($($operand:ident),+) => $op:ident;)+) => {$(
-        pub(crate) fn $name($($operand: impl Into<Expr>),+) -> Expr {
-            Expr::Call(Op::$op, vec![$($operand.into()),+])
-        }
-    )+};
-}
-
-functions! {
-    power(base, exponent) => Power;
-    ln(x) => Ln;
-    exp(x) => Exp;
-    normal_cdf(x) => NormalCdf;
-    round(x, places) => Round;
-    ceiling(x) => Ceiling;
-    abs(x) => Abs;
-    min(a, b) => Min;
-    max(a, b) => Max;
-    median(a, b, c) => Median;
-    choose(condition, then, otherwise) => If;
-    and(a, b) => And;
-    or(a, b) => Or;
-    not(a) => Not;
-    given(x) => Given;
-    found(value, basis) => Found;
-    year(of) => Year;
-    month(of) => Month;
-    day(of) => Day;
-    date(year, month, day) => Date;
-}
-
-macro_rules! comparisons {
-    ($($name:ident => $op:ident;)+) => {
-        impl Expr {$(
-            pub fn $name(self, other: impl Into<Expr>) -> Expr {
-                Expr::Call(Op::$op, vec![self, other.into()])
-            }
-        )+}
-    };
-}
-
-comparisons! {
-    below => Less;
-    at_most => AtMost;
-    above => Greater;
-    at_least => AtLeast;
-    equals => Equal;
-    differs_from => Unequal;
 }
 
 impl Expr {
-    /// This value, or `otherwise` where it is blank.
-    pub fn or_else(self, otherwise: impl Into<Expr>) -> Expr {
-        choose(given(self.clone()), self, otherwise)
+    pub const BLANK: Self = Self::Constant(Value::Blank);
+
+    /// Calls `visit` with this formula and every part of it, each before its own parts.
+    pub fn walk<'e>(&'e self, visit: &mut impl FnMut(&'e Self)) {
+        visit(self);
+        self.parts().for_each(|part| part.walk(visit));
     }
 
-    /// This value held between `low` and `high`.
-    pub fn held_within(self, low: impl Into<Expr>, high: impl Into<Expr>) -> Expr {
-        min(max(self, low), high)
+    /// Its operands, keys, or the values that choose its rows.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        let (parts, rows) = match self {
+            Self::Constant(_) | Self::Column(_) => (&[][..], None),
+            Self::Cell { keys: parts, .. } | Self::Call(_, parts) => (&parts[..], None),
+            Self::Over(_, _, rows) => (&[][..], Some(rows)),
+        };
+        parts
+            .iter()
+            .chain(rows.into_iter().flat_map(|rows| rows.tests().map(|(_, _, value)| value)))
     }
 
-    /// `result` where this value is not zero, and `otherwise` where it is.
-    pub fn unless_zero(self, result: impl Into<Expr>, otherwise: impl Into<Expr>) -> Expr {
-        choose(self.equals(0), otherwise, result)
-    }
-}
-
-macro_rules! operators {
-    ($($operator:ident $method:ident => $op:ident;)+) => {$(
-        impl<T: Into<Expr>> ops::$operator<T> for Expr {
-            type Output = Expr;
-
-            fn $method(self, other: T) -> Expr {
-                Expr::Call(Op::$op, vec![self, other.into()])
+    /// This formula with each part for which `replace` gives another replaced by that.
+    pub fn rewritten(&self, replace: &impl Fn(&Self) -> Option<Self>) -> Self {
+        let all = |parts: &[Self]| parts.iter().map(|part| part.rewritten(replace)).collect();
+        replace(self).unwrap_or_else(|| match self {
+            Self::Constant(_) | Self::Column(_) => self.clone(),
+            Self::Cell { table, keys, column } => {
+                Self::Cell { table: table.clone(), keys: all(keys), column: column.clone() }
             }
-        }
-
-        impl ops::$operator<Expr> for i32 {
-            type Output = Expr;
-
-            fn $method(self, other: Expr) -> Expr {
-                Expr::Call(Op::$op, vec![self.into(), other])
+            Self::Call(op, operands) => Self::Call(*op, all(operands)),
+            Self::Over(aggregate, columns, rows) => {
+                let mut rows = rows.clone();
+                let matches = rows.matches.iter_mut().map(|(_, value)| value);
+                for value in matches.chain(rows.conditions.iter_mut().map(|(.., value)| value)) {
+                    *value = value.rewritten(replace);
+                }
+                Self::Over(*aggregate, columns.clone(), rows)
             }
-        }
-    )+};
-}
-
-operators! {
-    Add add => Add;
-    Sub sub => Subtract;
-    Mul mul => Multiply;
-    Div div => Divide;
+        })
+    }
 }
 
 impl From<Value> for Expr {

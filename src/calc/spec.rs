@@ -1,37 +1,26 @@
 //! The declaration of a table. Reading, checking, showing, exporting and the input reference
 //! all follow from it.
 
-use super::expr::{self, Expr, Rows};
+use std::sync::Arc;
+
 use super::{Address, Number, Style, Unit, Value};
 
 pub(crate) const FACTOR: Unit = Unit::new(Style::Factor, 4);
-pub(crate) const RATE: Unit = Unit::new(Style::Rate, 2);
-pub(crate) const FILED_RATE: Unit = Unit::new(Style::FiledRate, 2);
-pub(crate) const PURE_PREMIUM: Unit = Unit::new(Style::PurePremium, 3);
 pub(crate) const AMOUNT: Unit = Unit::new(Style::Amount, 0);
-pub(crate) const PERCENT: Unit = Unit::new(Style::Percent, 4);
 pub(crate) const CHANGE: Unit = Unit::new(Style::Change, 4);
 pub(crate) const WHOLE: Unit = Unit::new(Style::Whole, 0);
 pub(crate) const CODE: Unit = Unit::new(Style::Code, 0);
-pub(crate) const ID: Unit = Unit::new(Style::Id, 0);
 pub(crate) const NAME: Unit = Unit::new(Style::Name, 0);
 pub(crate) const TEXT: Unit = Unit::new(Style::Text, 0);
-pub(crate) const FLAG: Unit = Unit::new(Style::Flag, 0);
-pub(crate) const DATE: Unit = Unit::new(Style::Date, 0);
-
-/// A plain decimal shown to `places`.
-pub(crate) const fn decimal(places: u32) -> Unit {
-    Unit::new(Style::Factor, places)
-}
 
 /// Who supplies a column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
     /// Every row given must have it.
     Required,
-    /// It may be given. A stage may need it, default it or compute it.
+    /// It may be given. An exhibit may need it, default it or compute it.
     Optional,
-    /// Only the method supplies it, though a selection can replace it.
+    /// A result. It can be given only where the filing lacks what it is computed from.
     Computed,
 }
 
@@ -49,7 +38,7 @@ pub(crate) enum Range {
     Change,
     /// A quarter or more, so that `4.5%` typed for 1.045 is caught.
     Multiplier,
-    Between(i32, i32),
+    Between(Number, Number),
 }
 
 impl Range {
@@ -62,7 +51,7 @@ impl Range {
             Self::PositiveShare => n > Number::ZERO && n <= Number::ONE,
             Self::Change => n.abs() < Number::ONE,
             Self::Multiplier => n >= Number::scaled(25, 2),
-            Self::Between(low, high) => n >= low.into() && n <= high.into(),
+            Self::Between(low, high) => n >= low && n <= high,
         }
     }
 
@@ -81,30 +70,30 @@ impl Range {
 }
 
 /// What a column of numbers also accepts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Instead {
     Nothing,
     /// A word that says there is no number.
-    Word(&'static str),
+    Word(String),
     Date,
 }
 
 /// One key or column of a table.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Field {
-    pub name: &'static str,
-    pub label: &'static str,
+    pub name: String,
+    pub label: String,
     pub unit: Unit,
     pub role: Role,
     pub range: Range,
     /// The words allowed, if only some are.
-    pub choices: &'static [&'static str],
+    pub choices: Vec<String>,
     /// The table whose first key this column names.
-    pub refers_to: Option<&'static str>,
+    pub refers_to: Option<String>,
     /// Other headers that mean this column. `*cost` stands for any header with `cost` in it.
-    pub aliases: &'static [&'static str],
+    pub aliases: Vec<String>,
     /// The column that takes the `3` of a typed `1/3`, so that the fraction stays exact.
-    pub divisor: Option<&'static str>,
+    pub divisor: Option<String>,
     /// What may stand in place of a number.
     pub instead: Instead,
     /// Whether it is chosen and not measured, so that it is exact among rounded figures.
@@ -112,48 +101,28 @@ pub(crate) struct Field {
     /// Whether it is a judgment, which is given only with its reason.
     pub needs_reason: bool,
     /// For a required column, another that a table may have in its place.
-    pub unless: Option<&'static str>,
-}
-
-const fn field(name: &'static str, label: &'static str, unit: Unit, role: Role) -> Field {
-    Field {
-        name,
-        label,
-        unit,
-        role,
-        range: if matches!(unit.style, Style::Change) { Range::Change } else { Range::Any },
-        choices: &[],
-        refers_to: None,
-        aliases: &[],
-        divisor: None,
-        instead: Instead::Nothing,
-        is_setting: false,
-        needs_reason: false,
-        unless: None,
-    }
-}
-
-/// A key, or a column that every given row must fill.
-pub(crate) const fn required(name: &'static str, label: &'static str, unit: Unit) -> Field {
-    field(name, label, unit, Role::Required)
-}
-
-/// A column that may be given.
-pub(crate) const fn optional(name: &'static str, label: &'static str, unit: Unit) -> Field {
-    field(name, label, unit, Role::Optional)
-}
-
-/// A column that may be given, and is chosen and not measured.
-pub(crate) const fn setting(name: &'static str, label: &'static str, unit: Unit) -> Field {
-    Field { is_setting: true, ..optional(name, label, unit) }
-}
-
-/// A column that only the method fills.
-pub(crate) const fn computed(name: &'static str, label: &'static str, unit: Unit) -> Field {
-    field(name, label, unit, Role::Computed)
+    pub unless: Option<String>,
 }
 
 impl Field {
+    pub fn new(name: &str, label: &str, unit: Unit, role: Role) -> Self {
+        Self {
+            name: name.into(),
+            label: label.into(),
+            unit,
+            role,
+            range: if unit.style == Style::Change { Range::Change } else { Range::Any },
+            choices: Vec::new(),
+            refers_to: None,
+            aliases: Vec::new(),
+            divisor: None,
+            instead: Instead::Nothing,
+            is_setting: false,
+            needs_reason: false,
+            unless: None,
+        }
+    }
+
     /// Whether `value` is blank, or is within the column's range and choices.
     pub fn admits(&self, value: &Value) -> bool {
         match value {
@@ -161,124 +130,52 @@ impl Field {
                 self.range.admits(*number)
                     && (self.unit.style != Style::Whole || number.whole().is_some())
             }
-            Value::Text(text) => self.choices.is_empty() || self.choices.contains(&&**text),
+            Value::Text(text) => {
+                self.choices.is_empty() || self.choices.iter().any(|choice| **choice == **text)
+            }
             _ => true,
         }
     }
-
-    pub const fn within(mut self, range: Range) -> Self {
-        self.range = range;
-        self
-    }
-
-    pub const fn not_negative(self) -> Self {
-        self.within(Range::NotNegative)
-    }
-
-    pub const fn positive(self) -> Self {
-        self.within(Range::Positive)
-    }
-
-    pub const fn share(self) -> Self {
-        self.within(Range::Share)
-    }
-
-    pub const fn one_of(mut self, choices: &'static [&'static str]) -> Self {
-        self.choices = choices;
-        self
-    }
-
-    pub const fn of(mut self, table: &'static str) -> Self {
-        self.refers_to = Some(table);
-        self
-    }
-
-    pub const fn also(mut self, aliases: &'static [&'static str]) -> Self {
-        self.aliases = aliases;
-        self
-    }
-
-    pub const fn or(mut self, instead: Instead) -> Self {
-        self.instead = instead;
-        self
-    }
-
-    pub const fn with_reason(mut self) -> Self {
-        self.needs_reason = true;
-        self
-    }
-
-    pub const fn unless(mut self, column: &'static str) -> Self {
-        self.unless = Some(column);
-        self
-    }
-
-    pub const fn divided_by(mut self, column: &'static str) -> Self {
-        self.divisor = Some(column);
-        self
-    }
 }
 
+/// Every table that a filing can hold, in the order in which people meet them.
+pub(crate) type Catalog<'a> = &'a [Arc<Spec>];
+
 /// A table. One with no keys has a single row, and is a section of `filing.toml`.
-#[derive(Debug)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Spec {
-    pub name: &'static str,
-    pub title: &'static str,
-    pub keys: &'static [Field],
-    pub columns: &'static [Field],
+    pub name: String,
+    pub title: String,
+    pub keys: Vec<Field>,
+    pub columns: Vec<Field>,
 }
 
 impl Spec {
-    pub fn head(&self) -> &'static str {
-        Address::head_of(self.name)
+    pub fn head(&self) -> &str {
+        Address::head_of(&self.name)
     }
 
     /// Keys, then columns.
-    pub fn fields(&self) -> impl Iterator<Item = &'static Field> + use<> {
-        self.keys.iter().chain(self.columns)
+    pub fn fields(&self) -> impl Iterator<Item = &Field> + Clone {
+        self.keys.iter().chain(&self.columns)
     }
 
-    pub fn column(&self, name: &str) -> Option<&'static Field> {
+    /// A key or a column.
+    pub fn field(&self, name: &str) -> Option<&Field> {
+        self.fields().find(|field| field.name == name)
+    }
+
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.fields().position(|field| field.name == name)
+    }
+
+    pub fn column(&self, name: &str) -> Option<&Field> {
         self.columns.iter().find(|field| field.name == name)
     }
 
     /// The columns that a filing may give.
-    pub fn inputs(&self) -> impl Iterator<Item = &'static Field> + use<> {
+    pub fn inputs(&self) -> impl Iterator<Item = &Field> + Clone {
         self.columns.iter().filter(|field| field.role != Role::Computed)
-    }
-
-    /// `column` in the row whose keys equal the current row's columns of the same names.
-    pub fn get(&self, column: &str) -> Expr {
-        self.at(self.keys.iter().map(|key| expr::col(key.name)), column)
-    }
-
-    /// `column` in the row with these keys.
-    pub fn at(&self, keys: impl IntoIterator<Item = Expr>, column: &str) -> Expr {
-        Expr::Cell {
-            table: self.name.into(),
-            keys: keys.into_iter().collect(),
-            column: column.into(),
-        }
-    }
-
-    /// As [`Spec::get`], but with one key set to `value`.
-    pub fn with(&self, key: &str, value: impl Into<Expr>, column: &str) -> Expr {
-        let value = value.into();
-        let pick = |field: &Field| match field.name == key {
-            true => value.clone(),
-            false => expr::col(field.name),
-        };
-        self.at(self.keys.iter().map(pick), column)
-    }
-
-    /// All rows, to sum or count.
-    pub fn all(&self) -> Rows {
-        Rows::of(self.name)
-    }
-
-    /// The rows that agree with the current row in `columns`.
-    pub fn by(&self, columns: &[&str]) -> Rows {
-        columns.iter().fold(self.all(), |rows, name| rows.matching(name, expr::col(name)))
     }
 
     /// The address of `column` in the row with `keys`. An empty `column` names the row.

@@ -107,7 +107,7 @@ impl Expr {
 }
 
 /// Far more than any formula has. It bounds the recursion of everything that walks one.
-const MOST_TERMS: usize = 400;
+pub(super) const MOST_TERMS: usize = 400;
 
 struct Parser<'a> {
     rest: &'a str,

@@ -32,8 +32,8 @@ impl Table {
     }
 
     pub fn of(spec: &Spec) -> Self {
-        let column = |field: &Field| Column::new(field.name, field.label, field.unit);
-        Self::new(spec.name, spec.title, spec.keys.len(), spec.fields().map(column).collect())
+        let column = |field: &Field| Column::new(&field.name, &field.label, field.unit);
+        Self::new(&spec.name, &spec.title, spec.keys.len(), spec.fields().map(column).collect())
     }
 
     /// A table with the same columns and nothing in them.
@@ -52,18 +52,18 @@ impl Table {
                 None => columns.push(own),
             }
         }
-        (self.columns, self.title) = (columns, spec.title.into());
+        (self.columns, self.title) = (columns, spec.title.clone());
     }
 
     /// Whether it has the keys of `spec`, and the columns that both have hold the same kind of value.
     pub fn fits(&self, spec: &Spec) -> bool {
         let is_alike = |field: &Field| {
-            self.column(field.name).is_none_or(|own| own.unit.kind() == field.unit.kind())
+            self.column(&field.name).is_none_or(|own| own.unit.kind() == field.unit.kind())
         };
         self.key_columns()
             .iter()
             .map(|key| key.name.as_str())
-            .eq(spec.keys.iter().map(|key| key.name))
+            .eq(spec.keys.iter().map(|key| key.name.as_str()))
             && spec.fields().all(is_alike)
     }
 

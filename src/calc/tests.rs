@@ -5,25 +5,30 @@ use proptest::prelude::*;
 use super::spec::*;
 use super::*;
 
-const ITEMS: Spec = Spec {
-    name: "items",
-    title: "Items",
-    keys: &[required("item", "Item", WHOLE)],
-    columns: &[
-        optional("kind", "Kind", NAME),
-        optional("price", "Price", FACTOR),
-        optional("weight", "Weight", FACTOR),
-    ],
-};
-
-const RESULT: Spec =
-    Spec { name: "result", title: "Result", keys: &[], columns: &[computed("x", "X", FACTOR)] };
+/// `items`, keyed by number, and the section `result`.
+pub(super) fn catalog() -> [std::sync::Arc<Spec>; 2] {
+    let field = |name: &str, unit| Field::new(name, name, unit, Role::Optional);
+    let columns = vec![field("kind", NAME), field("price", FACTOR), field("weight", FACTOR)];
+    let items = Spec {
+        name: "items".into(),
+        title: "Items".into(),
+        keys: vec![field("item", WHOLE)],
+        columns,
+    };
+    let result = Spec {
+        name: "result".into(),
+        title: "Result".into(),
+        keys: Vec::new(),
+        columns: vec![field("x", FACTOR)],
+    };
+    [items.into(), result.into()]
+}
 
 const X: Cell = Cell { table: 1, row: 0, column: 0 };
 
 /// Three items whose prices were printed to one place. Item 3 is made up and has no weight.
 fn book_with(formula: &str) -> crate::Result<Book> {
-    let mut items = Table::of(&ITEMS);
+    let mut items = Table::of(&catalog()[0]);
     items.add_rows([3, 1, 2].map(|item| vec![item.into()]));
     let rows = [("a", "1.5", Some(2)), ("a", "2.5", Some(4)), ("b", "4", None)];
     for (row, (kind, price, weight)) in rows.into_iter().enumerate() {
@@ -34,10 +39,11 @@ fn book_with(formula: &str) -> crate::Result<Book> {
         items.columns[2].give(row, Number::parse(price).unwrap().into(), &printed);
         items.columns[3].give(row, weight.map_or(Value::Blank, Value::from), &exact);
     }
-    let mut book = Book { tables: vec![items, Table::of(&RESULT)] };
+    let mut book = Book { tables: vec![items, Table::of(&catalog()[1])], ..Book::default() };
     let expr = Expr::parse(formula).unwrap();
     assert_eq!(expr.to_string(), formula);
-    book.compute((1, 0), &[0], expr, &Selections::new())?;
+    let job = Job { table: 1, column: 0, formula: expr, rows: vec![0] };
+    book.compute(&[job], &Selections::new()).map_err(|stop| stop.problem)?;
     Ok(book)
 }
 
@@ -75,7 +81,10 @@ fn a_blank_is_never_a_zero() {
     for (formula, message) in [
         ("sum(weight of items)", "needs `items/3/weight`"),
         ("items[9].price + 1", "needs `items/9/price`"),
-        ("items[1].price / (2 - items[1].weight)", "comes to 1.5 / 0"),
+        (
+            "items[1].price / (2 - items[1].weight)",
+            "1.5 / 0, where the divisor is `2 - items[1].weight`",
+        ),
     ] {
         let error = book_with(formula).unwrap_err().to_string();
         assert!(error.starts_with("result/x: ") && error.contains(message), "{error}");
@@ -118,7 +127,13 @@ fn replay_names_a_changed_result_and_refuses_a_cycle() {
     let (_, mismatches) = Graph::new(&book).unwrap().replay().unwrap();
     assert_eq!((&*mismatches[0].stored, &*mismatches[0].replayed), ("4", "3"));
 
-    let circular = book_with("if(yes, 1, x)").unwrap();
+    assert!(
+        book_with("if(yes, 1, x)").unwrap_err().to_string().contains("result/x reads result/x")
+    );
+    let mut circular = book_with("1").unwrap();
+    let basis =
+        circular.tables[1].columns[0].intern(Basis::Formula(Expr::parse("if(yes, 1, x)").unwrap()));
+    circular.tables[1].columns[0].fill([(0, 1.into(), basis, Marks::NONE)]);
     assert!(Graph::new(&circular).unwrap().replay().unwrap_err().to_string().contains("itself"));
 }
 

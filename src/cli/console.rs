@@ -56,8 +56,11 @@ impl Console {
 pub(super) fn report(level: &str, problems: &[Problem]) {
     let mut text = String::new();
     for problem in problems.iter().take(MOST_PROBLEMS) {
-        let said = Problem { remedy: String::new(), ..problem.clone() };
+        let said = Problem { remedy: String::new(), excerpt: None, ..problem.clone() };
         text += &format!("{level}: {}\n", inert(&said.to_string()));
+        for line in problem.excerpt.iter().flat_map(|lines| lines.iter()) {
+            text += &format!("    {}\n", inert(line));
+        }
         if !problem.remedy.is_empty() {
             text += &format!("  remedy: {}\n", inert(&problem.remedy));
         }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::files::Destination;
 use super::{Answer, Printing};
-use crate::calc::spec::{FACTOR, optional};
+use crate::calc::spec::{FACTOR, Field, Range, Role};
 use crate::output::Format;
 use crate::output::excel::diff_workbook;
 use crate::output::views::DiffView;
@@ -52,7 +52,10 @@ impl Args {
         }
         if let Some(text) = &self.tolerance {
             let tolerance = crate::filing::read_typed(
-                &optional("--tolerance", "", FACTOR).not_negative(),
+                &Field {
+                    range: Range::NotNegative,
+                    ..Field::new("--tolerance", "", FACTOR, Role::Optional)
+                },
                 text,
             )?;
             diff = diff.beyond(tolerance.number().unwrap_or_default());

@@ -34,7 +34,11 @@ fn depth(text: &str) -> Result<Depth, &'static str> {
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
-        let explanation = &workspace.filing(&self.id)?.explain(&self.address, self.depth.0)?;
-        Ok(Answer::of(&ExplainView { explanation, whole: self.depth.0.is_none() }, self.printing))
+        let filing = workspace.filing(&self.id)?;
+        let (book, explanation) = (&filing.book, &filing.explain(&self.address, self.depth.0)?);
+        Ok(Answer::of(
+            &ExplainView { book, explanation, whole: self.depth.0.is_none() },
+            self.printing,
+        ))
     }
 }

@@ -11,6 +11,7 @@ mod import;
 mod lcm;
 mod log;
 mod lookup;
+mod method;
 mod new;
 mod record;
 mod report;
@@ -81,6 +82,7 @@ enum Command {
     Verify(verify::Args),
     New(new::Args),
     Lcm(Box<lcm::Args>),
+    Method(method::Args),
     /// List every stage and input that a filing folder can hold
     #[command(after_help = "Example:\n  rateledger inputs > inputs.md")]
     Inputs,
@@ -129,6 +131,11 @@ fn date(text: &str) -> Result<Date, &'static str> {
 
 /// Splits `ADDRESS=VALUE`.
 fn assignment(text: &str) -> Result<(Address, String)> {
+    let (address, value) = halves(text)?;
+    Ok((address.parse()?, value))
+}
+
+fn halves(text: &str) -> Result<(String, String)> {
     let refusal = || {
         Error::new(
             format!("{} has no `=`", quoted(text)),
@@ -136,7 +143,7 @@ fn assignment(text: &str) -> Result<(Address, String)> {
         )
     };
     let (address, value) = text.split_once('=').ok_or_else(refusal)?;
-    Ok((address.parse()?, value.trim().into()))
+    Ok((address.trim().into(), value.trim().into()))
 }
 
 fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
@@ -159,6 +166,7 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
         Command::Verify(args) => args.run(workspace),
         Command::New(args) => args.run(workspace),
         Command::Lcm(args) => args.run(workspace),
+        Command::Method(args) => args.run(),
         Command::Inputs => {
             Ok(Answer { text: crate::output::views::input_reference(), ..Answer::default() })
         }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Answer;
 use super::files::Destination;
+use crate::output::Records;
 use crate::{Result, Workspace};
 
 /// Start a filing folder, from the example or from last year's filing
@@ -28,7 +29,9 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let path = &self.to.unwrap_or_else(|| Path::new("filings").join(&self.id));
-        let folder = workspace.starting_point(&self.id, self.from.as_deref())?;
+        let folder = workspace.starting_point(&self.id, self.from.as_deref(), |table| {
+            Records::of_inputs(table).csv()
+        })?;
         let answer = Destination { path, force: self.force }.write_folders(workspace, &[folder])?;
         Ok(answer.noting(format!(
             "put your own data in place of what is illustrative, then run `rateledger record {}`",

@@ -1,7 +1,7 @@
 //! `rateledger solve`
 
 use super::{Answer, Printing, assignment};
-use crate::calc::spec::{FACTOR, optional};
+use crate::calc::spec::{FACTOR, Field, Role};
 use crate::{Address, Error, Result, Workspace};
 
 /// Find the input that gives a result. Exits with 1 if none comes within rounding
@@ -25,7 +25,9 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let (target, goal) = assignment(&self.goal)?;
-        let goal = crate::filing::read_typed(&optional("--for", "", FACTOR), &goal)?.number();
+        let goal =
+            crate::filing::read_typed(&Field::new("--for", "", FACTOR, Role::Optional), &goal)?
+                .number();
         let goal = goal.ok_or_else(|| Error::new("--for has no value", "write ADDRESS=VALUE"))?;
         let solution = workspace.filing(&self.id)?.solve(&target, goal, &self.by)?;
         Ok(Answer::of(&solution, self.printing).failing_if(!solution.is_within_rounding))

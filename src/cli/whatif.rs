@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::files::Destination;
-use super::{Answer, Printing, assignment};
+use super::{Answer, Printing, assignment, halves};
 use crate::filing::is_id;
 use crate::output::views::DiffView;
 use crate::{Address, Diff, Result, Workspace};
@@ -12,6 +12,7 @@ use crate::{Address, Diff, Result, Workspace};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rateledger whatif 2501 --set indication/medical_loss_ratio=0.27
+  rateledger whatif 2501 --formula 'rates/*/loss_cost=round(manual_rate * 0.7717, 2)'
   rateledger whatif 2501 --set summary/residual_change=-8% \\
       --reason \"A compromise\" --save filings/2501-compromise")]
 pub(super) struct Args {
@@ -21,8 +22,11 @@ pub(super) struct Args {
     #[arg(long, value_name = "PREFIX")]
     only: Option<Address>,
     /// A new value for an input, or a selection of a computed value
-    #[arg(long, required = true, num_args = 1.., value_name = "ADDRESS=VALUE")]
+    #[arg(long, required_unless_present = "formula", num_args = 1.., value_name = "ADDRESS=VALUE")]
     set: Vec<String>,
+    /// A formula in place of the method's. In its address, `*` is any one key
+    #[arg(long, num_args = 1.., value_name = "ADDRESS=FORMULA")]
+    formula: Vec<String>,
     /// The reason to give for the changes
     #[arg(long, default_value = "A what-if")]
     reason: String,
@@ -40,6 +44,8 @@ impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let changes: Vec<_> =
             self.set.iter().map(|text| assignment(text)).collect::<Result<_>>()?;
+        let formulas: Vec<_> =
+            self.formula.iter().map(|text| halves(text)).collect::<Result<_>>()?;
         let filing = workspace.filing(&self.id)?;
         let own_id = filing.entry.as_ref().map_or("", |entry| &entry.filing);
         let named = self
@@ -47,7 +53,8 @@ impl Args {
             .as_ref()
             .and_then(|path| path.file_name()?.to_str())
             .filter(|name| is_id(name) && *name != own_id);
-        let folder = filing.amendment(named.unwrap_or("what-if"), &self.reason, &changes)?;
+        let folder =
+            filing.amendment(named.unwrap_or("what-if"), &self.reason, &changes, &formulas)?;
         let tried = workspace.try_folder(&filing, folder.clone())?;
 
         let diff = Diff::between(&filing, &tried);

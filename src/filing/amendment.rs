@@ -21,6 +21,8 @@ pub(crate) struct Amendment<'a> {
     pub amends: &'a str,
     pub reason: &'a str,
     pub changes: &'a [(Address, String)],
+    /// Each `of`, with its formula.
+    pub formulas: &'a [(String, String)],
 }
 
 impl Amendment<'_> {
@@ -32,15 +34,19 @@ impl Amendment<'_> {
             let unknown =
                 || Problem::new(format!("`{address}` names no value"), book.remedy_for(address));
             let (spec, keys, field) = resolve(catalog, address).map_err(|_| unknown())?;
-            let address = spec.address(&keys, field.name);
+            let address = spec.address(&keys, &field.name);
             let row_exists =
-                keys.is_empty() || book.table(spec.name).is_some_and(|t| t.find(&keys).is_some());
+                keys.is_empty() || book.table(&spec.name).is_some_and(|t| t.find(&keys).is_some());
             let is_input = match cell.map(|cell| book.basis(cell)) {
                 Some(Basis::Input(_)) => true,
                 Some(Basis::Selected { .. }) => false,
                 // A constant is a default, which stands in for an input.
                 Some(Basis::Formula(formula)) => {
-                    field.role != Role::Computed && matches!(formula, Expr::Constant(_))
+                    field.role != Role::Computed
+                        && matches!(formula, Expr::Constant(_))
+                        && cell.is_none_or(|cell| {
+                            !book.own.formulas.keys().any(|of| book.address(cell).matches(of))
+                        })
                 }
                 Some(Basis::None) | None if row_exists && field.role != Role::Computed => true,
                 Some(Basis::None) | None => return Err(unknown().into()),
@@ -89,6 +95,10 @@ impl Amendment<'_> {
             _ = write!(text, "\n[{section}]\n{lines}");
         }
         text += &selections;
+        for (of, formula) in self.formulas {
+            let [of, formula, reason] = [of, formula, self.reason].map(toml_string);
+            _ = write!(text, "\n[[formula]]\nof = {of}\nis = {formula}\nreason = {reason}\n");
+        }
         Ok(Folder::of([(MANIFEST, text)]))
     }
 }

@@ -4,6 +4,7 @@
 //! each cell read as one of its [`values`], and into the filing's [`inputs`] as the [`manifest`] says.
 
 mod amendment;
+mod exhibits;
 mod folder;
 mod grids;
 mod inputs;
@@ -15,6 +16,7 @@ mod tables;
 mod values;
 
 pub(crate) use amendment::{Amendment, toml_string};
+pub(crate) use exhibits::method_of;
 pub(crate) use folder::{Folder, LOCK, LeftOut, MANIFEST, PARENT};
 pub(crate) use grids::text::decode;
 pub(crate) use grids::workbook::THREAD as WORKBOOK_THREAD;
@@ -27,13 +29,10 @@ pub(crate) use tables::TableRead;
 pub(crate) use values::cell::read_typed;
 pub(crate) use values::dates::read_date;
 
-use crate::calc::Spec;
+use crate::calc::Catalog;
 
 /// The column that keeps a name as it was typed.
 const LABEL: &str = "label";
-
-/// Every table that a filing can hold.
-pub(crate) type Catalog<'a> = &'a [&'static Spec];
 
 /// A header, file name or word with its case, spacing and punctuation taken out.
 fn folded(text: &str) -> String {

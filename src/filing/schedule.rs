@@ -11,14 +11,18 @@ use super::values::dates::{effective_in, read_date};
 use super::{Folder, MANIFEST, refuse_bad_id, toml_string};
 use crate::calc::Spec;
 use crate::error::{Error, Problem, Result};
+use crate::exhibit::Method;
 
 /// A folder of the file at `path`, untouched, and a `filing.toml` that gives it as `rates`.
 pub(crate) fn schedule_folder(
     path: &Path,
     id: &str,
     effective: Option<Date>,
-    rates: &Spec,
+    method: &Method,
+    rates: &str,
 ) -> Result<Folder> {
+    let rates =
+        method.spec(rates).ok_or_else(|| Error::new("the method has no table of rates", ""))?;
     refuse_bad_id(id)?;
     let bytes = Folder::read_file(path)?;
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();

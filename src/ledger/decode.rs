@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::{Block, Listing, each_cell};
 use super::encode::{Hashes, MARKS, SELECTIONS};
+use super::own;
 use super::store::Store;
 use crate::calc::{
     Basis, Book, Column, Expr, Kind, Marks, Origin, Places, Provenance, Selection, Table, Unit,
@@ -80,7 +81,10 @@ fn read_book(
     let layout = read(layout)?;
     // A table that the layout left out would be hidden from every reader.
     let laid_out: FxHashSet<_> = layout.rows().map(|(name, _)| name).chain([SELECTIONS]).collect();
-    let mut held = [&inputs, &results].into_iter().flat_map(Listing::keys);
+    let mut held = [&inputs, &results]
+        .into_iter()
+        .flat_map(Listing::keys)
+        .filter(|name| !own::BLOCKS.contains(&("inputs", name)));
     if laid_out.len() > MOST_NAMES
         || !laid_out.iter().all(|name| is_name(name))
         || !held.all(|name| laid_out.contains(name.as_str()))
@@ -90,7 +94,20 @@ fn read_book(
     let mut layouts: Vec<_> = layout.text_rows().filter(|(name, _)| wanted(name)).collect();
     layouts
         .sort_by_key(|(_, cells)| cells.get(1).and_then(|position| position.parse::<usize>().ok()));
-    let mut book = Book::default();
+    let part = |name| {
+        [("inputs", &inputs), ("formulas", &formulas)]
+            .into_iter()
+            .find(|(own, _)| *own == name)
+            .map_or(&provenance, |(_, part)| part)
+    };
+    let own = own::BLOCKS
+        .iter()
+        .map(|&(owner, name)| block(part(owner), name))
+        .collect::<Result<Vec<_>>>()?;
+    let mut book = Book {
+        tables: Vec::new(),
+        own: own::decode(&own).ok_or_else(|| malformed("own.formulas"))?,
+    };
     for (name, layout) in layouts {
         let blocks = TableBlocks {
             name: name.into(),
@@ -155,7 +172,7 @@ fn parse_key(kind: Kind, text: &str) -> Option<Value> {
         .filter(|key| !text.is_empty() && (kind == Kind::Text || key.to_string() == text))
 }
 
-fn parse_provenance(cells: &[String]) -> Option<Provenance> {
+pub(super) fn parse_provenance(cells: &[String]) -> Option<Provenance> {
     let [origin, places, source, implied_from, ..] = cells else { return None };
     Some(Provenance {
         origin: Origin::parse(origin)?,
@@ -248,13 +265,18 @@ fn fill(
 impl TableBlocks {
     fn decode(&self) -> Option<Table> {
         let column = |(_, cells): (_, Vec<String>)| {
-            let [name, label, style, places] = cells.as_slice() else { return None };
+            // Format 1 has no authority.
+            let [name, label, style, places, authority @ ..] = cells.as_slice() else {
+                return None;
+            };
             let style = serde_json::from_value(style.as_str().into()).ok()?;
-            Some(Column::new(
+            let mut column = Column::new(
                 name,
                 label,
                 Unit::new(style, places.parse().ok().filter(|&places| places <= 20)?),
-            ))
+            );
+            column.authority = authority.concat();
+            Some(column)
         };
         let columns: Vec<_> = self.columns.text_rows().map(column).collect::<Option<_>>()?;
         let keys = self.layout.get(3)?.parse().ok().filter(|&keys| keys <= columns.len())?;

@@ -9,7 +9,7 @@ use crate::calc::{Basis, Book, Column, Marks, Places, Provenance, Row, Table};
 pub(super) const SELECTIONS: &str = "selections";
 /// What follows a table's name where the provenance part lists the marks of its results.
 pub(super) const MARKS: &str = ".marks";
-const PROVENANCE: [&str; 4] = ["origin", "places", "source", "implied_from"];
+pub(super) const PROVENANCE: [&str; 4] = ["origin", "places", "source", "implied_from"];
 
 /// A filing's SHA-256 hashes, in hexadecimal. The root covers the other four and nothing else.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -73,6 +73,8 @@ pub(crate) fn encode(book: &Book) -> Encoded {
     let mut layout = Block::new(&Header::of_text("table", &["hash", "position", "title", "keys"]));
     let mut blocks =
         selections(book).map(|(part, block)| (part, SELECTIONS.to_owned(), block)).to_vec();
+    let own = super::own::BLOCKS.into_iter().zip(super::own::encode(&book.own));
+    blocks.extend(own.map(|((part, name), block)| (part, name.to_owned(), block)));
     for (position, table) in book.tables.iter().enumerate() {
         let (inputs, results) = (Side::of(table, false), Side::of(table, true));
         let name = || table.name.clone();
@@ -102,19 +104,28 @@ pub(crate) fn encode(book: &Book) -> Encoded {
 }
 
 fn columns(table: &Table) -> Block {
-    let mut block = Block::new(&Header::of_text("position", &["name", "label", "style", "places"]));
+    let mut block = Block::new(&Header::of_text(
+        "position",
+        &["name", "label", "style", "places", "authority"],
+    ));
     for (at, column) in table.columns.iter().enumerate() {
         let style = serde_json::to_value(column.unit.style).unwrap_or_default();
         let places = column.unit.places.to_string();
         block.push(
             &format!("{at:03}"),
-            &[&column.name, &column.label, style.as_str().unwrap_or_default(), &places],
+            &[
+                &column.name,
+                &column.label,
+                style.as_str().unwrap_or_default(),
+                &places,
+                &column.authority,
+            ],
         );
     }
     block
 }
 
-fn provenance_cells(provenance: &Provenance) -> [String; 4] {
+pub(super) fn provenance_cells(provenance: &Provenance) -> [String; 4] {
     let places = match provenance.places {
         Places::Exact => String::new(),
         Places::Rounded(places) => places.to_string(),

@@ -9,6 +9,7 @@ mod decode;
 mod encode;
 mod file;
 mod log;
+mod own;
 mod recognise;
 mod schema;
 mod seal;

@@ -1,17 +1,17 @@
 //! What the method makes certain, which a tie-out cannot see in the formulas.
 
-use crate::calc::{Book, Cell, Certainties, Row, Search};
+use crate::calc::{Book, Catalog, Cell, Certainties, Row, Search};
 
 /// The settings of `book`, and each balancing with the flag that proves it.
-pub(crate) fn certainties(book: &Book) -> Certainties {
+pub(crate) fn certainties(book: &Book, catalog: Catalog<'_>) -> Certainties {
     let search = |group: Row<'_>| {
         let at = |column| book.at(group.address(column).as_str());
         Some(Search { root: at("rate_test")?, proof: at("balanced")? })
     };
-    let settings = super::catalog().iter().flat_map(|spec| {
+    let settings = catalog.iter().flat_map(|spec| {
         spec.fields().filter(|field| field.is_setting).filter_map(|field| {
-            let table = book.position(spec.name)?;
-            Some((table, book.tables[table].position(field.name)?))
+            let table = book.position(&spec.name)?;
+            Some((table, book.tables[table].position(&field.name)?))
         })
     });
     Certainties {

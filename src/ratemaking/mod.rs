@@ -1,95 +1,29 @@
-//! The method: from checked inputs to every rate, as recorded expressions.
+//! The method: from checked inputs to every rate.
 //!
-//! Nothing here does I/O or reads a clock. A step never works out a number: it gives
-//! [`work::Work`] an expression, and may read results only to choose rows and formulas.
+//! Its tables and formulas are the exhibit files in the folders here. The Rust beside them does only
+//! what a formula cannot say: it chooses rows and formulas, searches, refuses and warns. It never
+//! works out a number that is recorded, does I/O or reads a clock.
 
 mod certain;
 mod classes;
 mod experience;
-mod filing;
 mod losses;
-mod stage;
-mod statewide;
 mod values;
-mod work;
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use crate::calc::{Address, Book, Selections, Spec};
+use include_dir::{Dir, include_dir};
+
+use crate::calc::{Book, Graph, Selections, Style};
 use crate::error::{Problem, Result};
+use crate::exhibit::{Computed, ENDING, Method, Program, Source};
 pub(crate) use certain::{certainties, is_forced, scaled_to};
-pub(crate) use classes::inputs::CATEGORIES;
-pub(crate) use classes::rates::RATES;
-use stage::Stage;
-pub(crate) use stage::check;
-use work::Work;
 
 /// Raise this whenever any filing's formulas, results or labels could change.
 pub(crate) const METHOD: u32 = 2;
 
-/// Every stage, in the order in which they run.
-const STAGES: &[&Stage] = &[
-    &filing::STAGE,
-    &losses::limits::STAGE,
-    &losses::levels::STAGE,
-    &losses::common_level::STAGE,
-    &losses::development::STAGE,
-    &losses::trend::STAGE,
-    &losses::trend::LOSS_RATIO_TRENDS,
-    &values::size_of_loss::STAGE,
-    &losses::excess_load::STAGE,
-    &statewide::benefits::STAGE,
-    &statewide::rate_of_return::STAGE,
-    &statewide::expenses::STAGE,
-    &values::experience_rating::STAGE,
-    &statewide::surcharge::STAGE,
-    &statewide::collectible::STAGE,
-    &statewide::indication::STAGE,
-    &statewide::indication::MARKETS,
-    &statewide::multipliers::STAGE,
-    &statewide::components::STAGE,
-    &experience::claim_limits::STAGE,
-    &experience::claims::STAGE,
-    &experience::translation::STAGE,
-    &experience::table_v::STAGE,
-    &experience::average_costs::STAGE,
-    &classes::credibility::STAGE,
-    &classes::credibility::PAYROLL_STAGE,
-    &values::construction::WAGE_STAGE,
-    &values::construction::STAGE,
-    &values::programs::STAGE,
-    &classes::STAGE,
-    &classes::balance::MULTIPLIER_STAGE,
-    &classes::rates::STAGE,
-    &classes::changes::STAGE,
-    &classes::all_classes::STAGE,
-    &classes::group_moves::STAGE,
-    &values::expected_losses::FACTOR_STAGE,
-    &values::expected_losses::STAGE,
-    &values::minimum_premium::STAGE,
-    &values::excess_factors::STAGE,
-    &values::deductibles::STAGE,
-    &values::tax_multiplier::STAGE,
-    &values::carrier::STAGE,
-];
-
-/// Every table, in the order in which people meet them.
-pub(crate) fn catalog() -> &'static [&'static Spec] {
-    static CATALOG: LazyLock<Vec<&Spec>> =
-        LazyLock::new(|| STAGES.iter().flat_map(|stage| stage.tables).copied().collect());
-    &CATALOG
-}
-
-/// Whether `table` belongs to the statewide stages, which nothing after them can affect.
-pub(crate) fn is_statewide(table: &str) -> bool {
-    let first_by_class = experience::claim_limits::STAGE.tables[0].name;
-    catalog().iter().take_while(|spec| spec.name != first_by_class).any(|spec| spec.name == table)
-}
-
-/// Whether the statewide stages read `table`. The excess load reads the size of loss tables.
-pub(crate) fn feeds_statewide(table: &str) -> bool {
-    is_statewide(table) || values::size_of_loss::INPUTS.iter().any(|spec| spec.name == table)
-}
+pub(crate) const RATES: &str = "rates";
+pub(crate) const CATEGORIES: [&str; 3] = ["serious", "non_serious", "medical_only"];
 
 /// The figures that a filing is known by, most important first.
 pub(crate) const HEADLINES: [&str; 9] = [
@@ -104,96 +38,124 @@ pub(crate) const HEADLINES: [&str; 9] = [
     "statewide/all_classes_change",
 ];
 
-/// A filing's tables, and the titles of the stages that ran.
-#[derive(Debug, Clone)]
-pub(crate) struct Computed {
-    pub book: Book,
-    pub stages: Vec<String>,
+/// The parts of a filing, in the order in which they are shown.
+static PARTS: [Dir<'_>; 6] = [
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/filing"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/losses"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/statewide"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/experience"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/classes"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/values"),
+];
+
+static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
+    [losses::PROGRAMS, experience::PROGRAMS, classes::PROGRAMS, values::PROGRAMS].concat()
+});
+
+fn sources() -> Vec<Source> {
+    let files = PARTS
+        .iter()
+        .enumerate()
+        .flat_map(|(part, folder)| folder.files().map(move |file| (part, file)));
+    let source = |(part, file): (usize, &include_dir::File<'_>)| {
+        let name = file.path().to_str()?;
+        Some(Source {
+            name: name.strip_suffix(ENDING)?.into(),
+            file: name.into(),
+            text: file.contents_utf8()?.into(),
+            part,
+            is_own: false,
+        })
+    };
+    files.filter_map(source).collect()
 }
 
-/// Runs every stage that `inputs` start. They must have passed [`check`].
+/// The built-in exhibits, read when they are first needed. A test shows that they have no faults.
+pub(crate) fn method() -> &'static Arc<Method> {
+    static BUILT_IN: LazyLock<Arc<Method>> =
+        LazyLock::new(|| Method::read(&sources(), &PROGRAMS, &mut Vec::new()).into());
+    &BUILT_IN
+}
+
+/// Computes all that `inputs` allow by `method`. They must have passed its check.
 pub(crate) fn compute(
+    method: &Method,
     inputs: &Book,
     selections: &Selections,
     notices: &mut Vec<Problem>,
 ) -> Result<Computed> {
-    let mut work = Work::new(inputs, selections, notices);
-    let mut stages = Vec::new();
-    for stage in stage::started(inputs) {
-        (stage.run)(&mut work)?;
-        stages.push(stage.title.to_owned());
+    let mut computed = method.compute(inputs, selections, notices)?;
+    let (settings, graph) = (computed.book.position("class_rates"), Graph::new(&computed.book)?);
+    let is_rounded = settings.is_some_and(|settings| graph.tables_read().contains(&settings));
+    notices.extend(selections_beside_the_rates(&graph));
+    if is_rounded {
+        show_places(&mut computed.book);
     }
-    stages.retain(|title| !title.is_empty());
-    Ok(Computed { book: work.finish()?, stages })
+    losses::relabel(&mut computed.book);
+    Ok(computed)
 }
 
-/// Runs only as far as it takes to give `target`, which makes a trial quick.
-pub(crate) fn compute_until(
-    inputs: &Book,
-    selections: &Selections,
-    target: &Address,
-) -> Result<Book> {
-    crate::error::Error::unless_empty(check(inputs, &[]))?;
-    let mut notices = Vec::new();
-    let mut work = Work::new(inputs, selections, &mut notices);
-    for stage in stage::started(inputs) {
-        if work.book.locate(target).is_some_and(|cell| work.book.column(cell).is_filled(cell.row)) {
-            break;
-        }
-        (stage.run)(&mut work)?;
-    }
-    Ok(work.book)
-}
-
-/// Each stage's title with the inputs that start it and those it needs, for the reference.
-pub(crate) fn stages()
--> impl Iterator<Item = (&'static str, &'static [&'static str], &'static [&'static str])> {
-    STAGES
-        .iter()
-        .filter(|stage| !stage.title.is_empty())
-        .map(|stage| (stage.title, stage.starts, stage.needs))
-}
-
-/// What every step imports.
-mod prelude {
-    pub(super) use super::stage::Stage;
-    pub(super) use super::work::{Step, Work};
-    pub(super) use crate::calc::expr::*;
-    pub(super) use crate::calc::spec::*;
-    pub(super) use crate::calc::{Book, Number, Row, Value};
-    pub(super) use crate::error::{MOST_PROBLEMS, Problem, Result};
-
-    /// Rounds to the four places that factors take.
-    pub(super) fn factor(value: impl Into<Expr>) -> Expr {
-        round(value, 4)
-    }
-
-    /// Rounds to a multiple of `step`.
-    pub(super) fn to_nearest(value: Expr, step: Expr) -> Expr {
-        round(value / step.clone(), 0) * step
-    }
-
-    /// `formula`, which a step chose because `condition` holds. Recording the condition shows the
-    /// choice in the working, and passes on the marks of what it reads.
-    pub(super) fn since(condition: Expr, formula: impl Into<Expr>) -> Expr {
-        choose(condition, formula, blank())
-    }
-
-    /// A date as a count of months, with the days as part of a month.
-    pub(super) fn in_months(date: Expr) -> Expr {
-        year(date.clone()) * 12 + month(date.clone()) - 1 + (day(date) - 1) / 31
-    }
-
-    /// Every row that joins one of `firsts` to one of `seconds`.
-    pub(super) fn crossed(firsts: &[Vec<Value>], seconds: &[Vec<Value>]) -> Vec<Vec<Value>> {
-        let joined = |first: &Vec<Value>| {
-            seconds.iter().map(|second| [&first[..], second].concat()).collect::<Vec<_>>()
+/// Rates and pure premiums are shown to the places that they are rounded to.
+fn show_places(book: &mut Book) {
+    let [rate, pure_premium] = ["rate_places", "pure_premium_places"]
+        .map(|name| book.find("class_rates", &[]).and_then(|row| row.whole(name)));
+    for column in book.tables.iter_mut().flat_map(|table| &mut table.columns) {
+        let places = match column.unit.style {
+            Style::Rate | Style::FiledRate => rate,
+            Style::PurePremium => pure_premium,
+            _ => None,
         };
-        firsts.iter().flat_map(joined).collect()
+        column.unit.places =
+            places.map_or(column.unit.places, |places| places.unsigned_abs().min(20));
     }
+}
 
-    /// One-key rows.
-    pub(super) fn each<T: Into<Value>>(keys: impl IntoIterator<Item = T>) -> Vec<Vec<Value>> {
-        keys.into_iter().map(|key| vec![key.into()]).collect()
+/// A selected headline that no class rate rests on would look as if it had been applied.
+fn selections_beside_the_rates(graph: &Graph<'_>) -> Vec<Problem> {
+    let book = graph.book;
+    let mut headlines = book.selected();
+    headlines.retain(|cell| book.tables[cell.table].name == "summary");
+    let rates = book.position(RATES).filter(|&at| book.tables[at].is_computed());
+    let Some(rates) = rates.filter(|_| !headlines.is_empty()) else {
+        return Vec::new();
+    };
+    let behind = graph.columns_behind((0..book.tables[rates].columns.len()).map(|at| (rates, at)));
+    headlines.retain(|cell| !behind.contains(&(cell.table, cell.column)));
+    let notice = Problem::new(
+        "this is selected, but no class rate or loss cost rests on it",
+        "to move them, change a group's `manual_change`, or select summary/residual_change and give none",
+    );
+    headlines.into_iter().map(|cell| notice.clone().about(book.address(cell))).collect()
+}
+
+/// What every program imports.
+mod prelude {
+    pub(super) use crate::calc::{Book, Number, Row, Table, Value};
+    pub(super) use crate::error::{MOST_PROBLEMS, Problem, Result};
+    pub(super) use crate::exhibit::{Cases, Program, Task, Work, by_row};
+
+    /// The values in one column, each once and in order.
+    pub(super) fn distinct(book: &Book, table: &str, column: &str) -> Vec<Value> {
+        let values: std::collections::BTreeSet<_> =
+            book.rows(table).map(|row| row.get(column)).collect();
+        values.into_iter().cloned().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_built_in_exhibits_have_no_faults() {
+        // Read as a filing's own, so that each formula is also proved to fit the ledger.
+        for is_own in [false, true] {
+            let (sources, mut problems): (Vec<_>, _) = (
+                sources().into_iter().map(|source| Source { is_own, ..source }).collect(),
+                Vec::new(),
+            );
+            Method::read(&sources, &PROGRAMS, &mut problems);
+            assert!(problems.is_empty(), "{}", crate::Error::all(problems));
+        }
     }
 }

@@ -2,21 +2,24 @@
 
 use std::path::Path;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::precious::read_folder;
 use super::{Workspace, folders, split_version};
 use crate::audit::Filing;
 use crate::calc::{Book, Kind};
 use crate::error::{Error, Problem, Result, quoted};
+use crate::exhibit::{Computed, Method};
 use crate::filing::{self, Folder, Heading, Inputs, Lock, PARENT, Published, TableRead, limits};
 use crate::ledger::{Block, Encoded, Entry, Header, encode};
-use crate::ratemaking::{self, METHOD, catalog};
+use crate::ratemaking::{self, METHOD, method};
 
 pub(super) struct Draft {
     pub heading: Heading,
     pub folder: Folder,
     pub parent: Option<Parent>,
     pub book: Book,
+    method: Arc<Method>,
     pub stages: Vec<String>,
     pub encoded: Encoded,
     /// The hash of the block of printed figures; empty if there are none.
@@ -31,14 +34,18 @@ pub(super) enum Parent {
     Draft(Rc<Draft>),
 }
 
+fn no_inputs() -> Inputs {
+    Inputs::of(&Book::default(), method().clone())
+}
+
 /// Reads `folder` over `inherited`, and fails with everything that is wrong with it.
 pub(super) fn read_checked(
     folder: &Folder,
     inherited: Inputs,
     notices: &mut Vec<Problem>,
 ) -> Result<filing::Reading> {
-    let mut reading = filing::read(folder, catalog(), inherited, notices)?;
-    reading.report(ratemaking::check(&reading.inputs.book, &reading.unread));
+    let mut reading = filing::read(folder, method(), inherited, notices)?;
+    reading.report(reading.inputs.method.check(&reading.inputs.book, &reading.unread));
     if let Err(error) = Lock::of(folder) {
         reading.problems.extend_from_slice(error.problems());
     }
@@ -50,10 +57,14 @@ impl Draft {
     pub fn compute(folder: Folder, inherited: Inputs, notices: &mut Vec<Problem>) -> Result<Self> {
         let reading = read_checked(&folder, inherited, notices)?;
         let mut remarks = Vec::new();
-        let computed =
-            ratemaking::compute(&reading.inputs.book, &reading.inputs.selections, &mut remarks);
+        let computed = ratemaking::compute(
+            &reading.inputs.method,
+            &reading.inputs.book,
+            &reading.inputs.selections,
+            &mut remarks,
+        );
         notices.extend(remarks.into_iter().map(|remark| reading.placed(remark)));
-        let ratemaking::Computed { book, stages } =
+        let Computed { book, stages } =
             computed.map_err(|error| error.map_problems(|p| reading.placed(p)))?;
 
         let (mut figures, mut unknown) = (Vec::new(), Vec::new());
@@ -71,16 +82,28 @@ impl Draft {
         unknown.truncate(limits::PROBLEMS);
         Error::unless_empty(unknown)?;
         let (heading, tables_read) = (reading.heading.clone(), reading.summaries.clone());
+        let method = reading.inputs.method.clone();
+        notices.extend(reading.displaced_notice(&book));
         drop(reading);
 
         let mut encoded = encode(&book);
         let published =
             if figures.is_empty() { String::new() } else { encoded.add(published_block(&figures)) };
-        Ok(Self { heading, folder, parent: None, book, stages, encoded, published, tables_read })
+        Ok(Self {
+            heading,
+            folder,
+            parent: None,
+            book,
+            method,
+            stages,
+            encoded,
+            published,
+            tables_read,
+        })
     }
 
     pub fn inputs(&self) -> Inputs {
-        Inputs::of(&self.book, catalog())
+        Inputs::of(&self.book, self.method.clone())
     }
 
     pub fn lock(&self) -> Lock {
@@ -134,20 +157,20 @@ impl Workspace {
     }
 
     fn inputs_of(&self, entry: &Entry) -> Result<Inputs> {
-        Inputs::checked(&self.load_whole(entry)?.book, catalog())
+        Inputs::checked(&self.load_whole(entry)?.book, method())
     }
 
     /// Computes `folder` over the very version that `entry` amends.
     pub(super) fn redraft(&self, entry: &Entry, folder: Folder) -> Result<Draft> {
         let inherited =
             self.lineage(entry.clone())?.get(1).map(|parent| self.inputs_of(parent)).transpose()?;
-        Draft::compute(folder, inherited.unwrap_or_default(), &mut Vec::new())
+        Draft::compute(folder, inherited.unwrap_or_else(no_inputs), &mut Vec::new())
     }
 
     /// Computes `entry` again from original files alone, trusting none of the stored tables.
     pub(super) fn rebuild(&self, entry: &Entry) -> Result<Option<Draft>> {
         self.lineage(entry.clone())?.iter().rev().try_fold(None, |parent: Option<Draft>, entry| {
-            let inherited = parent.map(|parent| parent.inputs()).unwrap_or_default();
+            let inherited = parent.map(|parent| parent.inputs()).unwrap_or_else(no_inputs);
             Draft::compute(self.original_folder(entry)?, inherited, &mut Vec::new()).map(Some)
         })
     }
@@ -177,7 +200,7 @@ impl Drafter<'_> {
         let inherited = match &parent {
             Some(Parent::Draft(draft)) => draft.inputs(),
             Some(Parent::Recorded(entry)) => self.workspace.inputs_of(entry)?,
-            None => Inputs::default(),
+            None => no_inputs(),
         };
         let draft = Rc::new(Draft { parent, ..Draft::compute(folder, inherited, self.notices)? });
         self.done.push(draft.clone());

@@ -169,9 +169,9 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
 /// Every table. Those that the method knows must be keyed as it keys them, since views rely on that.
 fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
     let filing = load(store, entry, |_| true)?;
-    let specs = crate::ratemaking::catalog().iter();
+    let specs = crate::ratemaking::method().catalog().iter();
     match specs
-        .filter_map(|spec| Some((filing.book.table(spec.name)?, spec)))
+        .filter_map(|spec| Some((filing.book.table(&spec.name)?, spec)))
         .find(|(table, spec)| !table.fits(spec))
     {
         Some((table, _)) => Err(Error::damaged(format!(

@@ -8,16 +8,27 @@ use super::{Workspace, folders};
 use crate::audit::Filing;
 use crate::calc::{Book, Marks, Origin, Provenance, Table, Value};
 use crate::error::Result;
+use crate::exhibit::ENDING;
 use crate::filing::{Folder, Inputs, LOCK, MANIFEST, refuse_bad_id, toml_string};
-use crate::output::Records;
-use crate::ratemaking::{CATEGORIES, RATES, catalog};
+use crate::ratemaking::{CATEGORIES, RATES, method};
 
 impl Workspace {
-    /// The files of a new filing called `id`.
-    pub(crate) fn starting_point(&mut self, id: &str, from: Option<&str>) -> Result<Folder> {
+    /// The files of a new filing called `id`. `csv` writes a table.
+    pub(crate) fn starting_point(
+        &mut self,
+        id: &str,
+        from: Option<&str>,
+        csv: impl Fn(&Table) -> String,
+    ) -> Result<Folder> {
         refuse_bad_id(id)?;
         if let Some(name) = from {
-            return Ok(NextYear::after(&self.filing(name)?).folder(id));
+            let (last, originals) = (self.filing(name)?, self.original_folders(name)?);
+            let mut folder = NextYear::after(&last).folder(id, csv);
+            for file in last.book.own.exhibits.keys().map(|name| format!("{name}{ENDING}")) {
+                let original = originals.iter().find_map(|folder| folder.file(&file));
+                folder.files.extend(original.map(|(_, bytes)| (file.clone(), bytes.to_vec())));
+            }
+            return Ok(folder);
         }
         let mut folder = folders::built_in("example").ok_or_else(|| self.unknown("example"))?;
         folder.files.remove(LOCK);
@@ -40,10 +51,9 @@ struct NextYear<'a> {
 
 impl<'a> NextYear<'a> {
     fn after(last: &'a Filing) -> Self {
-        let mut book = Inputs::of(&last.book, catalog()).book;
+        let mut book = Inputs::of(&last.book, method().clone()).book;
         book.tables.retain(|table| {
-            !["filing", "approval", "components", "summary", RATES.name]
-                .contains(&table.name.as_str())
+            !["filing", "approval", "components", "summary", RATES].contains(&table.name.as_str())
         });
         let mut next = Self { last, book, present: Vec::new() };
 
@@ -51,7 +61,7 @@ impl<'a> NextYear<'a> {
         let rates = match last.book.table("base_rates") {
             Some(base) if base.column("unloaded").is_some() => ("base_rates", "unloaded"),
             Some(_) => ("base_rates", "rate"),
-            None => (RATES.name, "manual_rate"),
+            None => (RATES, "manual_rate"),
         };
         for class in last.book.rows(rates.0) {
             let key = class.key();
@@ -61,9 +71,7 @@ impl<'a> NextYear<'a> {
                 && last.book.at(&filed).is_some_and(|cell| last.book.basis(cell).is_selected());
             let rate = if is_selected { filed } else { format!("{}/{key}/{}", rates.0, rates.1) };
             next.carry("classes", &class.keys(), "present_rate", &rate);
-            for column in
-                ["description", "hazard_group"].into_iter().filter(|_| rates.0 == RATES.name)
-            {
+            for column in ["description", "hazard_group"].into_iter().filter(|_| rates.0 == RATES) {
                 next.carry("classes", &class.keys(), column, &format!("rates/{key}/{column}"));
             }
             let unit = last.book.get(&format!("classes/{key}/unit"));
@@ -84,13 +92,11 @@ impl<'a> NextYear<'a> {
                 &format!("groups/{}/off_balance", group.key()),
             );
         }
-        for line in
-            catalog().iter().filter(|spec| spec.name == "provisions").flat_map(|spec| spec.inputs())
-        {
+        for line in method().spec("provisions").into_iter().flat_map(|spec| spec.inputs()) {
             next.carry(
                 "provisions",
                 &["present".into()],
-                line.name,
+                &line.name,
                 &format!("provisions/proposed/{}", line.name),
             );
         }
@@ -115,9 +121,7 @@ impl<'a> NextYear<'a> {
 
     /// Copies last year's value at `from`, if there is one.
     fn carry(&mut self, table: &str, keys: &[Value], column: &str, from: &str) {
-        let (Some(cell), Some(spec)) =
-            (self.last.book.at(from), catalog().iter().find(|spec| spec.name == table))
-        else {
+        let (Some(cell), Some(spec)) = (self.last.book.at(from), method().spec(table)) else {
             return;
         };
         let at = self.book.ensure(table, || Table::of(spec));
@@ -140,7 +144,7 @@ impl<'a> NextYear<'a> {
         }
     }
 
-    fn folder(&self, id: &str) -> Folder {
+    fn folder(&self, id: &str, csv: impl Fn(&Table) -> String) -> Folder {
         let last = &self.last.name;
         let mut text = format!(
             "id = \"{id}\"\ntitle = {}\n",
@@ -183,10 +187,7 @@ impl<'a> NextYear<'a> {
             if table.keys > 0
                 && !["provisions", "development_settings", "trend"].contains(&table.name.as_str())
             {
-                folder.files.insert(
-                    format!("{}.csv", table.name),
-                    Records::of_inputs(table).csv().into_bytes(),
-                );
+                folder.files.insert(format!("{}.csv", table.name), csv(table).into_bytes());
                 continue;
             }
             for row in table.rows() {
@@ -206,6 +207,11 @@ impl<'a> NextYear<'a> {
                     _ = writeln!(text, "{} = {value} # {}", column.name, column.label);
                 }
             }
+        }
+        for (of, own) in &self.book.own.formulas {
+            let [of, formula, reason] =
+                [of, &own.formula, &own.reason].map(|text| toml_string(text));
+            _ = write!(text, "\n[[formula]]\nof = {of}\nis = {formula}\nreason = {reason}\n");
         }
         folder.files.insert(MANIFEST.into(), text.into_bytes());
         folder

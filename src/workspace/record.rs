@@ -13,7 +13,7 @@ use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
 use crate::filing::{Folder, Heading, LOCK, Lock, TableRead, schedule_folder};
 use crate::ledger::Entry;
-use crate::ratemaking::{METHOD, RATES};
+use crate::ratemaking::{METHOD, RATES, method};
 
 /// What recording one filing came to.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -111,8 +111,9 @@ impl Workspace {
         id: &str,
         effective: Option<Date>,
     ) -> Result<Vec<Rc<Draft>>> {
-        let drafts = self.draft_all(vec![schedule_folder(file, id, effective, &RATES)?])?;
-        if drafts.iter().any(|draft| draft.book.rows(RATES.name).next().is_none()) {
+        let drafts =
+            self.draft_all(vec![schedule_folder(file, id, effective, method(), RATES)?])?;
+        if drafts.iter().any(|draft| draft.book.rows(RATES).next().is_none()) {
             let problem =
                 Problem::new("this schedule has no classes", "check that it is the right file");
             return Err(problem.at(file.display()).into());

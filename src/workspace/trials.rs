@@ -6,7 +6,7 @@ use crate::audit::{Filing, Solution};
 use crate::calc::{Address, Book, Column, Number};
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
-use crate::ratemaking::{self, METHOD, RATES, catalog};
+use crate::ratemaking::{METHOD, RATES, method};
 
 impl Filing {
     pub(crate) fn amendment(
@@ -14,19 +14,22 @@ impl Filing {
         id: &str,
         reason: &str,
         changes: &[(Address, String)],
+        formulas: &[(String, String)],
     ) -> Result<Folder> {
-        Amendment { id, amends: &self.name, reason, changes }.folder(&self.book, catalog())
+        Amendment { id, amends: &self.name, reason, changes, formulas }
+            .folder(&self.book, self.method_used()?.catalog())
     }
 
     /// Finds a value of the input `by` that gives `goal` at `target`, by rerunning the method.
     pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
-        let inputs = Inputs::checked(&self.book, catalog())?;
+        let inputs = Inputs::checked(&self.book, method())?;
         let target = self.get(target)?.address;
         Solution::search(self, &target, goal, by, |value| {
-            let folder = self.amendment("trial", "A trial", &[(by.clone(), value.to_string())])?;
-            let Inputs { book, selections } =
+            let folder =
+                self.amendment("trial", "A trial", &[(by.clone(), value.to_string())], &[])?;
+            let Inputs { book, selections, method } =
                 read_checked(&folder, inputs.clone(), &mut Vec::new())?.inputs;
-            ratemaking::compute_until(&book, &selections, &target)
+            method.compute_until(&book, &selections, &target)
         })
     }
 }
@@ -43,7 +46,7 @@ impl Workspace {
     /// The filing that `changes` would make of `filing`. Each is an address and a value as one
     /// would type it. An input takes the value, and a computed value is selected. Nothing is recorded.
     pub fn what_if(&mut self, filing: &Filing, changes: &[(Address, String)]) -> Result<Filing> {
-        self.try_folder(filing, filing.amendment("what-if", "A what-if", changes)?)
+        self.try_folder(filing, filing.amendment("what-if", "A what-if", changes, &[])?)
     }
 
     pub(crate) fn try_folder(&mut self, filing: &Filing, folder: Folder) -> Result<Filing> {
@@ -55,7 +58,7 @@ impl Workspace {
             self.notice(message, "`rateledger reproduce` shows which");
         }
         let draft =
-            Draft::compute(folder, Inputs::checked(&filing.book, catalog())?, &mut self.notices);
+            Draft::compute(folder, Inputs::checked(&filing.book, method())?, &mut self.notices);
         self.notices
             .iter_mut()
             .filter(|notice| notice.place.as_ref().is_some_and(|place| place.starts_with(MANIFEST)))
@@ -68,14 +71,14 @@ impl Workspace {
 pub(crate) fn carrier(filing: Option<&Filing>, values: &[(&str, String)]) -> Result<Filing> {
     let mut book = Book::default();
     if let Some(filing) = filing {
-        if !filing.book.rows(RATES.name).any(|class| class.has("loss_cost")) {
+        if !filing.book.rows(RATES).any(|class| class.has("loss_cost")) {
             return Err(Error::new(
                 format!("{} has no loss costs by class", filing.name),
                 "name a filing that has, or none",
             ));
         }
         book.tables.extend(
-            [RATES.name, "filing", "class_rates"]
+            [RATES, "filing", "class_rates"]
                 .iter()
                 .filter_map(|name| filing.book.table(name))
                 .cloned(),
@@ -86,7 +89,7 @@ pub(crate) fn carrier(filing: Option<&Filing>, values: &[(&str, String)]) -> Res
         values.iter().map(|(name, value)| format!("{name} = {}\n", toml_string(value))).collect();
     let manifest = format!("id = \"carrier\"\n[carrier]\n{}", lines.concat());
     let folder = Folder::of([(MANIFEST, manifest)]);
-    Ok(Draft::compute(folder, Inputs::checked(&book, catalog())?, &mut Vec::new())
+    Ok(Draft::compute(folder, Inputs::checked(&book, method())?, &mut Vec::new())
         .map_err(unplaced)?
         .into_filing())
 }

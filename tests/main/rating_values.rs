@@ -226,7 +226,7 @@ fn collectible_premium_ratios_take_the_latest_three_years() {
     sandbox.append("f/collected_premium.csv", "old,2018,1,1\n");
     assert_has(&sandbox.refusal("f"), &["no premium from 2019 on"]);
     sandbox.append("f/collected_premium.csv", "old,2021,1,1\n");
-    assert_has(&sandbox.notices("record f"), &["rest on fewer: old"]);
+    assert_has(&sandbox.notices("record f"), &["collected_premium/old: this group lacks some"]);
 }
 
 #[test]
@@ -239,7 +239,7 @@ fn the_excess_load_takes_its_factor_from_the_claim_sizes_unless_one_is_given() {
     sandbox.append("f/filing.toml", "[excess_load]\nexcess_loss_factor = 0.075\n");
     assert_has(
         &sandbox.run("record f").err,
-        &["given as 0.075, but the filing's own claim sizes give 0.0499"],
+        &["given as 0.0750, but the filing's own claim sizes give 0.0499"],
     );
     assert_has(&sandbox.ok("diff example@1 example@2"), &["Excess loss load +"]);
 

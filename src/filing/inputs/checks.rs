@@ -7,20 +7,25 @@ use crate::error::{Problem, nearest, quoted};
 use crate::filing::{Catalog, Inputs, limits};
 
 /// Every required cell that is empty, and every name that its table lacks.
-pub fn check(book: &Book, catalog: Catalog<'_>, unread: &[&str]) -> Vec<Problem> {
+pub fn check(book: &Book, catalog: Catalog<'_>, unread: &[String]) -> Vec<Problem> {
     let mut problems = Vec::new();
     for spec in catalog {
-        let Some(table) = book.table(spec.name).filter(|table| table.keys > 0 && table.len() > 0)
+        let Some(table) = book.table(&spec.name).filter(|table| table.keys > 0 && table.len() > 0)
         else {
             continue;
         };
         for (at, (field, column)) in spec.fields().zip(&table.columns).enumerate() {
             let has_stand_in = !column.is_used()
-                && field.unless.and_then(|other| table.column(other)).is_some_and(Column::is_used);
+                && field
+                    .unless
+                    .as_ref()
+                    .and_then(|other| table.column(other))
+                    .is_some_and(Column::is_used);
             if field.role == Role::Required && at >= table.keys && !has_stand_in {
-                problems.extend(empty_cells(table, field, column));
+                problems.extend(empty_cells(book, table, field, column));
             }
-            if let Some(target) = field.refers_to.filter(|target| !unread.contains(target)) {
+            if let Some(target) = field.refers_to.as_ref().filter(|target| !unread.contains(target))
+            {
                 problems.extend(unknown_names(table, column, target, book.table(target)));
             }
         }
@@ -39,11 +44,11 @@ pub fn out_of_range(inputs: &Inputs, catalog: Catalog<'_>) -> Vec<Problem> {
     };
     let mut problems = Vec::new();
     for (spec, table) in
-        catalog.iter().filter_map(|spec| Some((spec, inputs.book.table(spec.name)?)))
+        catalog.iter().filter_map(|spec| Some((spec, inputs.book.table(&spec.name)?)))
     {
         for (field, column) in spec.fields().zip(&table.columns) {
             let refused = table.rows().find(|row| !field.admits(column.value(row.index)));
-            problems.extend(refused.map(|row| problem(field).about(row.address(field.name))));
+            problems.extend(refused.map(|row| problem(field).about(row.address(&field.name))));
         }
     }
     for (address, selection) in &inputs.selections {
@@ -56,8 +61,11 @@ pub fn out_of_range(inputs: &Inputs, catalog: Catalog<'_>) -> Vec<Problem> {
     problems
 }
 
-fn empty_cells(table: &Table, field: &Field, column: &Column) -> Vec<Problem> {
-    let empty = table.rows().filter(|row| !column.is_filled(row.index));
+fn empty_cells(book: &Book, table: &Table, field: &Field, column: &Column) -> Vec<Problem> {
+    let empty = table.rows().filter(|row| {
+        !column.is_filled(row.index)
+            && !book.own.formulas.keys().any(|of| row.address(&field.name).matches(of))
+    });
     if table.len() > 1 && empty.clone().count() == table.len() {
         let message = format!("the column `{}` is missing or empty", field.name);
         return vec![Problem::new(message, format!("add it: {}", field.label)).about(table.head())];
@@ -66,7 +74,7 @@ fn empty_cells(table: &Table, field: &Field, column: &Column) -> Vec<Problem> {
     let problem = |address| {
         Problem::new(format!("`{}` is not given", field.name), "fill it in").about(address)
     };
-    empty.map(|row| problem(row.address(field.name))).collect()
+    empty.map(|row| problem(row.address(&field.name))).collect()
 }
 
 fn unknown_names(

@@ -4,39 +4,65 @@ mod checks;
 pub(super) mod published;
 pub(super) mod statement;
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use self::published::Published;
 use self::statement::{Places, Statement};
 use crate::calc::spec::{Instead, Role};
 use crate::calc::{Address, Basis, Book, Field, Marks, Selections, Spec, Table, Value};
 use crate::error::{Error, Problem, Result, quoted, suggest};
+use crate::exhibit::Method;
 use crate::filing::manifest::provenance::{Declarations, Pattern};
 use crate::filing::manifest::{Heading, Manifest};
 use crate::filing::tables::{TableRead, Tables};
 use crate::filing::values::cell;
-use crate::filing::{Catalog, Folder, LABEL};
+use crate::filing::{Catalog, Folder, LABEL, exhibits};
 
 /// Everything that the method starts from.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(crate) struct Inputs {
+    /// With the filing's own exhibits.
+    pub method: Arc<Method>,
     /// Tables whose every filled cell is an input.
     pub book: Book,
     pub selections: Selections,
 }
 
 impl Inputs {
-    /// The inputs of a computed book, laid out as `catalog` declares its tables today.
-    pub fn of(book: &Book, catalog: Catalog<'_>) -> Self {
-        let mut inputs = Self::default();
+    /// The inputs of a computed book, laid out as `method` declares its tables today.
+    pub fn of(book: &Book, method: Arc<Method>) -> Self {
+        let own = crate::calc::OwnMethod {
+            exhibits: book.own.exhibits.clone(),
+            formulas: book.own.formulas.clone(),
+            ..Default::default()
+        };
+        let mut inputs =
+            Self { method, book: Book { tables: Vec::new(), own }, selections: Selections::new() };
+        let displaced: Vec<_> = book
+            .own
+            .displaced
+            .iter()
+            .filter_map(|(address, input)| Some((book.locate(address)?, input)))
+            .collect();
         for cell in book.selected() {
             if let Basis::Selected { selection, .. } = book.basis(cell) {
                 inputs.selections.insert(book.address(cell), selection.clone());
             }
         }
-        for table in &book.tables {
+        for (at, table) in book.tables.iter().enumerate() {
             let mut given = table.clone();
             given.columns.iter_mut().skip(table.keys).for_each(crate::calc::Column::keep_inputs);
+            for (cell, (text, provenance)) in displaced.iter().filter(|(cell, _)| cell.table == at)
+            {
+                let column = &mut given.columns[cell.column];
+                let value =
+                    column.unit.kind().parse(text).filter(|_| !text.is_empty()).unwrap_or_default();
+                let basis = column.intern(Basis::Input(provenance.clone()));
+                column.fill([(cell.row, value, basis, provenance.origin.marks())]);
+            }
             given.retain(|row| row.is_filled());
-            if let Some(spec) = catalog.iter().find(|spec| spec.name == table.name) {
+            if let Some(spec) = inputs.method.spec(&table.name).filter(|spec| given.fits(spec)) {
                 given.conform(spec);
             }
             if given.is_used() {
@@ -47,8 +73,20 @@ impl Inputs {
     }
 
     /// As [`Inputs::of`], for a stored book that is to be computed again.
-    pub fn checked(book: &Book, catalog: Catalog<'_>) -> Result<Self> {
-        let inputs = Self::of(book, catalog);
+    pub fn checked(book: &Book, base: &Arc<Method>) -> Result<Self> {
+        let inputs = Self::of(book, exhibits::method_of(&book.own, base)?);
+        let catalog = inputs.method.catalog();
+        if let Some(table) = inputs
+            .book
+            .tables
+            .iter()
+            .find(|table| inputs.method.spec(&table.name).is_some_and(|spec| !table.fits(spec)))
+        {
+            return Err(Error::damaged(format!(
+                "the stored table `{}` is not as its exhibit declares it",
+                table.name
+            )));
+        }
         Error::unless_empty(checks::out_of_range(&inputs, catalog))?;
         Error::unless_empty(checks::check(&inputs.book, catalog, &[]))?;
         Ok(inputs)
@@ -56,14 +94,14 @@ impl Inputs {
 }
 
 /// The table, row and column that `address` would name, whether or not a filing has it.
-pub(super) fn resolve(
-    catalog: Catalog<'_>,
+pub(super) fn resolve<'c>(
+    catalog: Catalog<'c>,
     address: &Address,
-) -> Result<(&'static Spec, Vec<Value>, &'static Field), Problem> {
+) -> Result<(&'c Spec, Vec<Value>, &'c Field), Problem> {
     let parts = address.parts();
     let unknown = |remedy: String| Problem::new(format!("`{address}` names no value"), remedy);
     let mut named = catalog.iter().filter(|spec| spec.head() == parts[0]).peekable();
-    let Some(&&first) = named.peek() else {
+    let Some(&first) = named.peek() else {
         let heads = catalog.iter().map(|spec| spec.head());
         return Err(unknown(suggest(parts[0], heads, "begin it with the name of a table")));
     };
@@ -71,7 +109,7 @@ pub(super) fn resolve(
         let keys: Vec<_> = first.keys.iter().map(|key| format!("<{}>/", key.name)).collect();
         return Err(unknown(format!("write it as {}/{}<column>", first.head(), keys.concat())));
     };
-    let (last, names) = (parts[parts.len() - 1], spec.columns.iter().map(|field| field.name));
+    let (last, names) = (parts[parts.len() - 1], spec.columns.iter().map(|field| &field.name));
     let field = spec
         .column(last)
         .ok_or_else(|| unknown(suggest(last, names, "end it with a column of the table")))?;
@@ -80,7 +118,7 @@ pub(super) fn resolve(
 }
 
 /// A folder, read as far as it could be.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Reading {
     pub heading: Heading,
     pub inputs: Inputs,
@@ -89,23 +127,60 @@ pub(crate) struct Reading {
     pub summaries: Vec<TableRead>,
     pub problems: Vec<Problem>,
     /// Tables that are there but could not be read.
-    pub unread: Vec<&'static str>,
+    pub unread: Vec<String>,
+    /// The results that it seems to give, and that were not read.
+    results: Vec<(String, String)>,
     manifest_place: String,
     statements: Vec<Statement>,
-    selection_places: Vec<(Address, String)>,
+    /// The place of each selection and formula, by its address.
+    places: BTreeMap<String, String>,
 }
 
-/// Reads `folder` over the inputs of the filing that it amends.
+/// Reads `folder` over the inputs of the filing that it amends. `base` is the method without any filing's exhibits.
 pub(crate) fn read(
+    folder: &Folder,
+    base: &Arc<Method>,
+    mut inherited: Inputs,
+    notices: &mut Vec<Problem>,
+) -> Result<Reading> {
+    let (mut problems, remove, before) =
+        (Vec::new(), Manifest::outline(folder)?.remove, inherited.method.clone());
+    let spent: Vec<_> = remove
+        .iter()
+        .filter(|pattern| pattern.exhibit(&inherited).is_some())
+        .map(|pattern| pattern.text.clone())
+        .collect();
+    exhibits::lay_over(&mut inherited, folder, &remove, base, &mut problems, notices);
+    let (method, known) = (inherited.method.clone(), notices.len());
+    let mut reading = read_tables(folder, method.catalog(), inherited.clone(), &spent, notices)?;
+    // Which results can be given is known only from the other inputs.
+    if let Some(opened) = method.opened(&reading.inputs.book, &reading.results) {
+        notices.truncate(known);
+        reading = read_tables(folder, &opened, inherited, &spent, notices)?;
+    }
+    if !Arc::ptr_eq(&before, &method) && reading.problems.is_empty() {
+        reading.report(checks::out_of_range(&reading.inputs, method.catalog()));
+    }
+    // A file that is not even TOML has lost its tables, and all that names them would be refused too.
+    if problems.iter().any(|problem| problem.message.starts_with(crate::document::NOT_TOML)) {
+        reading.problems.clear();
+    }
+    reading.problems.splice(..0, problems);
+    Ok(reading)
+}
+
+/// `spent` are the patterns of `remove` that took out exhibits.
+fn read_tables(
     folder: &Folder,
     catalog: Catalog<'_>,
     inherited: Inputs,
+    spent: &[String],
     notices: &mut Vec<Problem>,
 ) -> Result<Reading> {
     let mut problems = Vec::new();
-    let mut manifest = Manifest::read(folder, catalog, &mut problems)?;
+    let mut manifest = Manifest::read(folder, Some(&inherited.method), catalog, &mut problems)?;
     let lines = std::mem::take(&mut manifest.statements);
-    let Tables { statements, summaries, unread, .. } =
+    let Tables { statements, summaries, unread, results, .. } =
         Tables::read(folder, catalog, &manifest, &mut problems, notices);
     let mut reading = Reading {
         heading: manifest.heading.clone(),
@@ -114,11 +189,18 @@ pub(crate) fn read(
         problems,
         unread,
         manifest_place: folder.place(crate::filing::MANIFEST),
-        ..Reading::default()
+        results: [results, manifest.results].concat(),
+        published: Vec::new(),
+        statements: Vec::new(),
+        places: BTreeMap::new(),
     };
     // An approval belongs to the filing that got it, and passes to no amendment.
     reading.inputs.book.tables.retain(|table| table.name != "approval");
-    manifest.remove.iter().for_each(|pattern| reading.remove(pattern));
+    manifest
+        .remove
+        .iter()
+        .filter(|pattern| !spent.contains(&pattern.text))
+        .for_each(|pattern| reading.remove(pattern));
     for statement in statements.into_iter().chain(lines) {
         if statement.spec.name == published::SPEC.name {
             reading.published = published::figures(&statement, &mut reading.problems);
@@ -127,8 +209,12 @@ pub(crate) fn read(
         }
     }
     reading.state_settings(catalog, &manifest.declarations);
-    for (address, selection, place) in manifest.selections {
-        reading.selection_places.push((address.clone(), place));
+    for (of, (formula, place)) in manifest.formulas {
+        reading.places.insert(of.clone(), place);
+        reading.inputs.book.own.formulas.insert(of, formula);
+    }
+    for (address, (selection, place)) in manifest.selections {
+        reading.places.insert(address.to_string(), place);
         reading.inputs.selections.insert(address, selection);
     }
     for (pattern, _) in &manifest.declarations.blocks {
@@ -163,8 +249,12 @@ impl Reading {
     pub fn report(&mut self, problems: Vec<Problem>) {
         let known = self.problems.len();
         for problem in problems {
-            let same =
-                |other: &Problem| other.address.is_some() && other.address == problem.address;
+            let same = |other: &Problem| {
+                (other.address.is_some() && other.address == problem.address)
+                    || (other.remedy == problem.remedy
+                        && problem.remedy.starts_with("add ")
+                        && problem.remedy.ends_with(".csv"))
+            };
             if !self.problems[..known].iter().any(same) {
                 self.problems.push(self.placed(problem));
             }
@@ -176,7 +266,11 @@ impl Reading {
         let (None, Some(address)) = (&problem.place, &problem.address) else {
             return problem;
         };
-        let selected = self.selection_places.iter().find(|(own, _)| own.as_str() == address);
+        let covering = || {
+            let address = address.parse::<Address>().ok()?;
+            self.places.get(self.inputs.book.own.formulas.keys().find(|of| address.matches(of))?)
+        };
+        let selected = self.places.get(address).or_else(covering);
         let parts: Vec<_> = address.split('/').collect();
         let in_table = self.statements.iter().filter(|statement| statement.spec.head() == parts[0]);
         let places = in_table.filter_map(|statement| {
@@ -191,17 +285,51 @@ impl Reading {
         });
         let place = places.reduce(|best, next| if next.0 && !best.0 { next } else { best });
         let section = || (parts.len() == 2).then(|| self.manifest_place.clone());
-        let place = selected
-            .map(|(_, place)| place.clone())
-            .or(place.map(|(_, place)| place))
-            .or_else(section);
+        let place = selected.cloned().or(place.map(|(_, place)| place)).or_else(section);
         Problem { place, ..problem }
     }
 
+    /// Names the inputs that this folder gives, and that a formula stands in place of in `computed`.
+    pub fn displaced_notice(&self, computed: &Book) -> Option<Problem> {
+        let is_stated = |address: &&Address| {
+            let (Some(cell), mut statements) = (computed.locate(address), self.statements.iter())
+            else {
+                return false;
+            };
+            let row = computed.row(cell);
+            statements.any(|own| {
+                own.spec.name == row.table.name
+                    && own.states(cell.column)
+                    && own.rows.find(&row.keys()).is_some()
+            })
+        };
+        let stated: Vec<_> =
+            computed.own.displaced.keys().filter(is_stated).map(Address::to_string).collect();
+        let message = format!(
+            "these inputs are given, and a [[formula]] stands in their place: {}",
+            crate::error::some_of(&stated)
+        );
+        (!stated.is_empty()).then(|| {
+            Problem::new(
+                message,
+                "leave them out, or `remove` the formula; a [[selection]] wins over both",
+            )
+        })
+    }
+
     fn remove(&mut self, pattern: &Pattern) {
+        // A formula is removed first, and the input that it stood in place of returns.
+        if let Ok(target) = self.inputs.method.target(&pattern.text)
+            && self.inputs.book.own.formulas.remove(&target.of).is_some()
+        {
+            return;
+        }
+        let formulas = self.inputs.book.own.formulas.len();
+        self.inputs.book.own.formulas.retain(|of, _| !pattern.covers_text(of));
         let selections = self.inputs.selections.len();
-        self.inputs.selections.retain(|address, _| !pattern.covers_address(address));
-        let mut removed = self.inputs.selections.len() < selections;
+        self.inputs.selections.retain(|address, _| !pattern.covers_text(address.as_str()));
+        let mut removed = self.inputs.selections.len() < selections
+            || self.inputs.book.own.formulas.len() < formulas;
         for table in self.inputs.book.tables.iter_mut().filter(|table| pattern.covers_table(table))
         {
             let rows: Vec<_> =
@@ -224,7 +352,7 @@ impl Reading {
         }
         if !removed {
             let message = format!("{} removes nothing", quoted(&pattern.text));
-            let remedy = "name a table, row, value or selection of the filing that this one amends";
+            let remedy = "name a table, row, value, selection, formula or exhibit of the filing that this one amends";
             self.problems.push(Problem::new(message, remedy).at(&pattern.place));
         }
     }
@@ -279,7 +407,7 @@ impl Reading {
                 .filter(|_| !statement.found.settings.is_empty())
                 .map(|row| (row.values(&["measure"]), row));
             for (measure, row) in measures.collect::<std::collections::BTreeMap<_, _>>() {
-                let at = self.inputs.book.ensure(spec.name, || Table::of(spec));
+                let at = self.inputs.book.ensure(&spec.name, || Table::of(spec));
                 let table = &mut self.inputs.book.tables[at];
                 table.add_rows([measure.clone()]);
                 let (own, provenance) = (
@@ -312,7 +440,7 @@ impl Reading {
     fn state(&mut self, mut statement: Statement, declarations: &Declarations) {
         self.refuse_if_stated(&statement);
         let book = &mut self.inputs.book;
-        let at = book.ensure(statement.spec.name, || statement.rows.clone());
+        let at = book.ensure(&statement.spec.name, || statement.rows.clone());
         let table: &mut Table = &mut book.tables[at];
         let same_rows = table.len() == statement.rows.len()
             && table

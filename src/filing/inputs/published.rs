@@ -1,21 +1,29 @@
 //! Printed figures to tie out. They never feed the calculation.
 
+use std::sync::{Arc, LazyLock};
+
 use super::statement::Statement;
-use crate::calc::spec::{FACTOR, Instead, Range, TEXT, WHOLE, optional, required};
-use crate::calc::{Address, Spec, Value};
+use crate::calc::spec::{FACTOR, Instead, Range, Role, TEXT, WHOLE};
+use crate::calc::{Address, Field, Spec, Value};
 use crate::error::{Error, Problem};
 
 /// A figure may be printed in two documents, so its source is part of its key.
-pub const SPEC: Spec = Spec {
-    name: "published",
-    title: "Printed figures",
-    keys: &[required("address", "Address", TEXT), required("source", "Source", TEXT)],
-    columns: &[
-        required("value", "Value", FACTOR).or(Instead::Date),
-        required("places", "Places", WHOLE).within(Range::Between(-12, 18)),
-        optional("note", "Note", TEXT),
-    ],
-};
+pub static SPEC: LazyLock<Arc<Spec>> = LazyLock::new(|| {
+    let required = |name, label, unit| Field::new(name, label, unit, Role::Required);
+    Arc::new(Spec {
+        name: "published".into(),
+        title: "Printed figures".into(),
+        keys: vec![required("address", "Address", TEXT), required("source", "Source", TEXT)],
+        columns: vec![
+            Field { instead: Instead::Date, ..required("value", "Value", FACTOR) },
+            Field {
+                range: Range::Between((-12).into(), 18.into()),
+                ..required("places", "Places", WHOLE)
+            },
+            Field::new("note", "Note", TEXT, Role::Optional),
+        ],
+    })
+});
 
 /// One printed figure.
 #[derive(Debug, Clone, PartialEq, Eq)]

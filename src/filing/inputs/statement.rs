@@ -7,7 +7,7 @@ use crate::filing::manifest::provenance::Declared;
 /// Rows of one table, in key order, with the place that each came from.
 #[derive(Debug)]
 pub struct Statement {
-    pub spec: &'static Spec,
+    pub spec: std::sync::Arc<Spec>,
     /// A table of the keys alone.
     pub rows: Table,
     /// Each column stated, by its position among the spec's fields, with a value for each row.

@@ -1,24 +1,25 @@
 //! Reads `filing.toml`.
 
+mod formulas;
 mod items;
 pub(super) mod provenance;
 pub(super) mod scales;
 mod values;
 
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use std::collections::BTreeMap;
 
-use self::items::scalar;
 use self::provenance::{Declarations, Pattern};
-use crate::calc::{Address, Selection, Spec};
+use crate::calc::{Address, OwnFormula, Selection};
+use crate::document::{Document, Item, in_order, scalar};
 use crate::error::{Error, Problem, Result, quoted, suggest};
+use crate::exhibit::Method;
 use crate::filing::inputs::statement::Statement;
 use crate::filing::values::numbers::Mark;
 use crate::filing::{Catalog, Folder, MANIFEST, decode, limits};
+use toml::de::DeTable;
 
-type Item<'i> = Spanned<DeValue<'i>>;
-
-const TOP_KEYS: [&str; 12] = [
+const TOP_KEYS: [&str; 13] = [
+    "formula",
     "id",
     "title",
     "amends",
@@ -61,7 +62,7 @@ pub(crate) struct Heading {
 impl Heading {
     /// Reads just enough of a folder to find what it amends. Other problems wait for [`super::read`].
     pub fn of(folder: &Folder) -> Result<Self> {
-        Ok(Manifest::read(folder, &[], &mut Vec::new())?.heading)
+        Ok(Manifest::outline(folder)?.heading)
     }
 }
 
@@ -76,21 +77,32 @@ pub(super) struct Manifest {
     pub files: Vec<(String, String, String)>,
     pub declarations: Declarations,
     pub statements: Vec<Statement>,
-    pub selections: Vec<(Address, Selection, String)>,
+    /// Each with its place.
+    pub selections: BTreeMap<Address, (Selection, String)>,
+    pub formulas: BTreeMap<String, (OwnFormula, String)>,
+    /// The results that it seems to give: a table, and a column unless it is any.
+    pub results: Vec<(String, String)>,
 }
 
 struct Reader<'a> {
-    file: String,
-    text: &'a str,
+    document: &'a Document<'a>,
+    /// `None` while only the outline is read.
+    method: Option<&'a Method>,
     catalog: Catalog<'a>,
     manifest: Manifest,
     problems: &'a mut Vec<Problem>,
 }
 
 impl Manifest {
+    /// What can be read without the method: the heading, and what is removed.
+    pub fn outline(folder: &Folder) -> Result<Self> {
+        Self::read(folder, None, &[], &mut Vec::new())
+    }
+
     /// Fails only if the file is not TOML. Other problems are collected.
     pub fn read(
         folder: &Folder,
+        method: Option<&Method>,
         catalog: Catalog<'_>,
         problems: &mut Vec<Problem>,
     ) -> Result<Self> {
@@ -105,13 +117,9 @@ impl Manifest {
             .into());
         }
         let text = decode(bytes).map_err(|problem| problem.at(&file))?;
-        let mut reader = Reader { file, text: &text, catalog, manifest: Self::default(), problems };
-        let (document, errors) = DeTable::parse_recoverable(&text);
-        let mut errors: Vec<_> =
-            errors.iter().take(limits::PROBLEMS).map(|e| reader.syntax_problem(e)).collect();
-        errors.dedup_by(|a, b| a.remedy == b.remedy);
-        Error::unless_empty(errors)?;
-        reader.read(document.get_ref());
+        let document = &Document::new(&file, &text);
+        let mut reader = Reader { document, method, catalog, manifest: Self::default(), problems };
+        reader.read(&document.parse()?);
         Ok(reader.manifest)
     }
 }
@@ -124,10 +132,8 @@ impl Reader<'_> {
                 Problem::new("the filing has no id", "put a line such as id = \"2601\" at the top");
             self.problems.push(problem.at(self.place(0)));
         }
-        let own = self.catalog.iter().copied().find(|spec| spec.name == "filing");
-        let mut entries: Vec<_> = document.iter().collect();
-        entries.sort_by_key(|(key, _)| key.span().start);
-        for (key, item) in entries {
+        let own = self.catalog.iter().find(|spec| spec.name == "filing");
+        for (key, item) in in_order(document) {
             match key.get_ref().as_ref() {
                 "id" => match scalar(item).filter(|id| is_id(id)) {
                     Some(id) => self.manifest.heading.id = id,
@@ -150,23 +156,34 @@ impl Reader<'_> {
                     .blocks("selection", item)
                     .into_iter()
                     .for_each(|(at, block)| _ = self.selection(at, block)),
+                "formula" => self
+                    .blocks("formula", item)
+                    .into_iter()
+                    .for_each(|(at, block)| _ = self.formula(at, block)),
                 "provenance" => self
                     .blocks("provenance", item)
                     .into_iter()
                     .for_each(|(at, block)| self.provenance(at, block)),
                 "origin" | "source" | "places" => {}
+                _ if self.method.is_none() => {}
                 name => {
-                    let givable =
-                        self.catalog.iter().copied().filter(|spec| spec.inputs().next().is_some());
+                    let givable = self.catalog.iter().filter(|spec| spec.inputs().next().is_some());
                     if let Some(spec) = own.filter(|spec| spec.column(name).is_some()) {
                         self.value(spec, &[], key, item);
                     } else if let Some(spec) = givable.clone().find(|spec| spec.head() == name) {
                         self.section(spec, Vec::new(), item);
+                    } else if let Some(spec) = self.catalog.iter().find(|spec| spec.head() == name)
+                    {
+                        self.section(spec, Vec::new(), item);
                     } else {
-                        let columns =
-                            own.into_iter().flat_map(|spec| spec.columns).map(|field| field.name);
-                        let known =
-                            TOP_KEYS.into_iter().chain(columns).chain(givable.map(Spec::head));
+                        let columns = own
+                            .into_iter()
+                            .flat_map(|spec| &spec.columns)
+                            .map(|field| field.name.as_str());
+                        let known = TOP_KEYS
+                            .into_iter()
+                            .chain(columns)
+                            .chain(givable.map(|spec| spec.head()));
                         let remedy = suggest(
                             name,
                             known,

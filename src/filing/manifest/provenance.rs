@@ -84,8 +84,8 @@ impl Pattern {
         })
     }
 
-    pub fn covers_address(&self, address: &Address) -> bool {
-        let mut parts = address.parts().into_iter();
+    pub fn covers_text(&self, address: &str) -> bool {
+        let mut parts = address.split('/');
         self.parts().all(|own| parts.next().is_some_and(|part| own == "*" || own == part))
     }
 

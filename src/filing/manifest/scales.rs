@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::items::scalar;
-use super::{Item, Reader};
+use super::Reader;
 use crate::calc::{Field, Spec};
+use crate::document::{Item, scalar};
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
 use crate::filing::values::scale::Scale;
@@ -32,17 +32,15 @@ impl Scales {
         };
         let whole =
             || rules().find(|rule| rule.part.is_empty() && reaches(rule.scale, field, measure));
-        let rule = named(measure).or_else(|| named(field.name)).or_else(whole)?;
+        let rule = named(measure).or_else(|| named(&field.name)).or_else(whole)?;
         rule.is_used.set(true);
         Some(rule.scale)
     }
 
     /// A scale that reached no number would leave its table a thousand times too small.
-    pub fn unused(&self, unread: &[&str]) -> Vec<Problem> {
-        let idle = self
-            .0
-            .iter()
-            .filter(|rule| !rule.is_used.get() && !unread.contains(&rule.table.as_str()));
+    pub fn unused(&self, unread: &[String]) -> Vec<Problem> {
+        let idle =
+            self.0.iter().filter(|rule| !rule.is_used.get() && !unread.contains(&rule.table));
         let problem = |rule: &Rule| {
             let name = quoted([rule.table.as_str(), &rule.part].join(".").trim_end_matches('.'));
             let remedy = "name a table that has a file in this folder, or one of its columns of numbers or its measures";

@@ -1,13 +1,15 @@
 //! The inputs and selections in `filing.toml`.
 
+use std::sync::Arc;
+
 use toml::Spanned;
 use toml::de::DeTable;
 
-use super::items::scalar;
 use super::provenance::Declared;
-use super::{Item, Reader, TOP_KEYS};
+use super::{Reader, TOP_KEYS};
 use crate::calc::spec::Role;
 use crate::calc::{Marks, Selection, Spec, Table, Value};
+use crate::document::{Item, scalar};
 use crate::error::{quoted, suggest};
 use crate::filing::grids::grid::Typed;
 use crate::filing::inputs::statement::{self, Statement};
@@ -15,7 +17,7 @@ use crate::filing::values::cell;
 
 impl Reader<'_> {
     /// Reads `[table]` or `[table.key]`, one level for each key.
-    pub(super) fn section(&mut self, spec: &'static Spec, keys: Vec<Value>, item: &Item<'_>) {
+    pub(super) fn section(&mut self, spec: &Arc<Spec>, keys: Vec<Value>, item: &Item<'_>) {
         let Some(entries) = item.get_ref().as_table() else {
             let path: Vec<_> = spec.keys.iter().map(|key| format!(".<{}>", key.name)).collect();
             return self.refuse_found(
@@ -40,7 +42,7 @@ impl Reader<'_> {
 
     pub(super) fn value(
         &mut self,
-        spec: &'static Spec,
+        spec: &Arc<Spec>,
         keys: &[Value],
         name: &Spanned<impl AsRef<str>>,
         item: &Item<'_>,
@@ -48,7 +50,7 @@ impl Reader<'_> {
         let column = name.get_ref().as_ref();
         let address = spec.address(keys, column);
         let Some(field) = spec.column(column) else {
-            let inputs: Vec<_> = spec.inputs().map(|field| field.name).collect();
+            let inputs: Vec<_> = spec.inputs().map(|field| field.name.as_str()).collect();
             let remedy = match TOP_KEYS.contains(&column) || column == "effective" {
                 true => "move it to the top of the file, above every [section]".into(),
                 false => suggest(column, &inputs, format!("its keys are {}", inputs.join(", "))),
@@ -60,6 +62,7 @@ impl Reader<'_> {
             );
         };
         if field.role == Role::Computed {
+            self.manifest.results.push((spec.name.clone(), column.into()));
             return self.refuse(
                 name,
                 format!("`{address}` is computed"),
@@ -91,14 +94,15 @@ impl Reader<'_> {
         }
         let Some(text) = self.word(typed) else { return };
         let (above, below) = cell::fraction(field, Typed::of(&text));
-        let position =
-            |name| spec.fields().position(|field| field.name == name).unwrap_or_default();
-        let parts =
-            [(Some(field), above), (field.divisor.and_then(|name| spec.column(name)), below)];
+        let position = |name: &str| spec.position(name).unwrap_or_default();
+        let parts = [
+            (Some(field), above),
+            (field.divisor.as_ref().and_then(|name| spec.column(name)), below),
+        ];
         let mut values = Vec::new();
         for (field, part) in parts.into_iter().filter_map(|(field, part)| Some((field?, part))) {
             let value = self.checked(cell::read_typed(field, part.text), typed, Some(&address));
-            values.push((position(field.name), vec![value.unwrap_or_default()]));
+            values.push((position(&field.name), vec![value.unwrap_or_default()]));
         }
         let mut rows = Table::of(spec);
         rows.add_rows([keys.to_vec()]);
@@ -107,7 +111,7 @@ impl Reader<'_> {
             column: position(column),
         };
         self.manifest.statements.push(Statement {
-            spec,
+            spec: spec.clone(),
             rows,
             values,
             declared,
@@ -136,16 +140,16 @@ impl Reader<'_> {
         let typed = self.address(address?)?;
         let (spec, keys, field) =
             self.checked(crate::filing::inputs::resolve(self.catalog, &typed), address?, None)?;
-        let (address, place) = (spec.address(&keys, field.name), self.place(address?.span().start));
+        let (address, place) =
+            (spec.address(&keys, &field.name), self.place(address?.span().start));
         let value = self.field(field, value?, Some(&address))?;
         // A selection is exactly what was chosen, whatever the filing's other figures were rounded to.
         let default = Declared { places: None, ..self.manifest.declarations.default.clone() };
         let provenance = default.then(&self.declared(block)).settle();
         let selection = Selection { value, reason: self.word(reason?)?, provenance };
-        if self.manifest.selections.iter().any(|(other, ..)| *other == address) {
+        if self.manifest.selections.insert(address.clone(), (selection, place)).is_some() {
             self.refuse(at, format!("`{address}` is selected twice"), "keep one of the two");
         }
-        self.manifest.selections.push((address, selection, place));
         Some(())
     }
 }

@@ -181,7 +181,7 @@ impl Account<'_> {
             format!(
                 "{} ({} {key})",
                 grid.line(row),
-                read.first().map_or("", |(.., field)| field.name)
+                read.first().map_or("", |(.., field)| &field.name)
             )
         };
         let is_struck = |&row: &usize| {

@@ -44,7 +44,7 @@ pub struct Header {
     pub marks: Option<usize>,
 }
 
-fn readable(spec: &Spec) -> impl Iterator<Item = &'static Field> + use<> {
+fn readable(spec: &Spec) -> impl Iterator<Item = &Field> {
     spec.keys.iter().chain(spec.inputs())
 }
 
@@ -151,7 +151,7 @@ fn numbers_the_columns(grid: &Grid, row: usize) -> bool {
 impl Header {
     /// `named_key` says that the file's name supplies the first key.
     pub fn find(spec: &Spec, grid: &Grid, named_key: bool) -> Result<Self, Vec<Problem>> {
-        let names: Vec<_> = readable(spec).map(|field| field.name).collect();
+        let names: Vec<_> = readable(spec).map(|field| field.name.as_str()).collect();
         let remedy = format!("the headers of `{}` are {}", spec.name, names.join(", "));
         let Some((row, _)) = best_row(spec, grid) else {
             let problem = Problem::new(
@@ -181,7 +181,7 @@ impl Header {
         let mut absent: Vec<_> = spec
             .fields()
             .zip(&header.columns)
-            .filter(|(field, at)| at.is_none() && names.contains(&field.name))
+            .filter(|(field, at)| at.is_none() && names.contains(&field.name.as_str()))
             .map(|(field, _)| field)
             .collect();
         for heading in header.unread() {
@@ -190,7 +190,7 @@ impl Header {
                 let message =
                     format!("{} is not a column of `{}`", quoted(heading.text()), spec.name);
                 problems.push(
-                    Problem::new(message, suggest(field.name, [field.name], ""))
+                    Problem::new(message, suggest(&field.name, [&field.name], ""))
                         .at(grid.place(row, heading.column)),
                 );
             }
@@ -329,7 +329,7 @@ impl Header {
     }
 
     /// Each column that is read, with its field and that field's place among the spec's.
-    pub fn read(&self, spec: &Spec) -> Vec<(usize, usize, &'static Field)> {
+    pub fn read<'s>(&self, spec: &'s Spec) -> Vec<(usize, usize, &'s Field)> {
         let fields: Vec<_> = spec.fields().collect();
         let named =
             self.columns.iter().enumerate().filter_map(|(at, column)| Some(((*column)?, at)));

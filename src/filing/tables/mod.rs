@@ -11,6 +11,8 @@ mod triangle;
 mod units;
 mod words;
 
+use std::sync::Arc;
+
 use self::reader::TableReader;
 use self::sheets::only_grid;
 pub(crate) use self::summary::TableRead;
@@ -30,14 +32,17 @@ const DOCUMENT_ENDINGS: [&str; 4] = ["md", "pdf", "docx", "html"];
 
 /// The statements of a folder's table files.
 pub(super) struct Tables<'a> {
-    specs: Vec<&'static Spec>,
+    specs: Vec<&'a Arc<Spec>>,
+    catalog: Catalog<'a>,
     manifest: &'a Manifest,
+    /// The results that files seem to give: a table, and a column unless it is any.
+    pub results: Vec<(String, String)>,
     pub statements: Vec<Statement>,
     pub summaries: Vec<TableRead>,
     /// Tables that are there but could not be read, so that nothing is checked against them.
-    pub unread: Vec<&'static str>,
+    pub unread: Vec<String>,
     /// Each table found, with the key that its file's name gave, and where.
-    found: Vec<(&'static str, Option<String>, String)>,
+    found: Vec<(&'a str, Option<String>, String)>,
     problems: &'a mut Vec<Problem>,
     notices: &'a mut Vec<Problem>,
 }
@@ -45,17 +50,27 @@ pub(super) struct Tables<'a> {
 impl<'a> Tables<'a> {
     pub fn read(
         folder: &Folder,
-        catalog: Catalog<'_>,
+        catalog: Catalog<'a>,
         manifest: &'a Manifest,
         problems: &'a mut Vec<Problem>,
         notices: &'a mut Vec<Problem>,
     ) -> Self {
         let readable =
             catalog.iter().filter(|spec| !spec.keys.is_empty() && spec.inputs().next().is_some());
-        let specs = readable.copied().chain([&published::SPEC]).collect();
-        let (statements, summaries, unread, found) = Default::default();
-        let mut tables =
-            Self { specs, manifest, statements, summaries, unread, found, problems, notices };
+        let specs = readable.chain([&*published::SPEC]).collect();
+        let (results, statements, summaries, unread, found) = Default::default();
+        let mut tables = Self {
+            specs,
+            catalog,
+            manifest,
+            results,
+            statements,
+            summaries,
+            unread,
+            found,
+            problems,
+            notices,
+        };
         for (table, file, place) in &manifest.files {
             match (tables.named(table), folder.file(file)) {
                 (Some((spec, _)), Some((name, bytes))) => {
@@ -82,7 +97,9 @@ impl<'a> Tables<'a> {
             }
             let mut spoken_for =
                 manifest.files.iter().map(|(_, file, _)| file.as_str()).chain([MANIFEST, LOCK]);
-            if !spoken_for.any(|file| file.eq_ignore_ascii_case(name)) {
+            if !spoken_for.any(|file| file.eq_ignore_ascii_case(name))
+                && super::exhibits::name_of(name).is_none()
+            {
                 tables.read_file(name, &folder.place(name), bytes);
             }
         }
@@ -105,21 +122,34 @@ impl<'a> Tables<'a> {
     }
 
     /// The table that a file or sheet name stands for. `triangles paid` also gives a measure.
-    fn named(&self, name: &str) -> Option<(&'static Spec, Option<String>)> {
-        if let Some(spec) = self.specs.iter().find(|spec| folded(spec.name) == folded(name)) {
+    fn named(&self, name: &str) -> Option<(&'a Arc<Spec>, Option<String>)> {
+        if let Some(spec) = self.specs.iter().find(|spec| folded(&spec.name) == folded(name)) {
             return Some((spec, None));
         }
         let (table, key) = name.split_once([' ', '-', '_'])?;
         let by_measure =
-            |spec: &&&Spec| spec.keys[0].name == "measure" && spec.name == folded(table);
+            |spec: &&&Arc<Spec>| spec.keys[0].name == "measure" && spec.name == folded(table);
         Some((self.specs.iter().find(by_measure)?, Some(key.into())))
     }
 
-    fn names(&self) -> impl Iterator<Item = &'static str> + use<'_> {
-        self.specs.iter().map(|spec| spec.name)
+    fn names(&self) -> impl Iterator<Item = &'a str> + use<'_, 'a> {
+        self.specs.iter().map(|spec| spec.name.as_str())
     }
 
     fn refuse_unknown(&mut self, name: &str, place: &str) {
+        if let Some(spec) = self
+            .catalog
+            .iter()
+            .find(|spec| !spec.keys.is_empty() && folded(&spec.name) == folded(name))
+        {
+            let message =
+                format!("the table `{}` is computed from the filing's other inputs", spec.name);
+            self.results.push((spec.name.clone(), String::new()));
+            return self.problems.push(
+                Problem::new(message, "remove this, or replace its values with [[selection]]s")
+                    .at(place),
+            );
+        }
         let otherwise =
             "rename it after a table in the input reference, or move it out of the folder";
         let ending =
@@ -128,8 +158,9 @@ impl<'a> Tables<'a> {
             (Some(table), Some(ending)) => format!("did you mean `{table}.{ending}`?"),
             _ => suggest(name, self.names(), otherwise),
         };
-        self.unread
-            .extend(nearest(name, self.names()).and_then(|near| Some(self.named(&near)?.0.name)));
+        self.unread.extend(
+            nearest(name, self.names()).and_then(|near| Some(self.named(&near)?.0.name.clone())),
+        );
         self.problems.push(
             Problem::new(format!("{} is not the name of a table", quoted(name)), remedy).at(place),
         );
@@ -154,7 +185,7 @@ impl<'a> Tables<'a> {
                     Ok(true) => {}
                     Ok(false) if is_table => self.refuse_unknown(stem, place),
                     Err(problem) if is_table || self.named(stem).is_some() => {
-                        self.unread.extend(self.named(stem).map(|(spec, _)| spec.name));
+                        self.unread.extend(self.named(stem).map(|(spec, _)| spec.name.clone()));
                         self.problems.push(problem);
                     }
                     _ => self.notices.push(kept.at(place)),
@@ -173,7 +204,7 @@ impl<'a> Tables<'a> {
                 );
                 self.problems
                     .push(Problem::new(message, "save it as .csv, .tsv, .xlsx or .xls").at(place));
-                self.unread.push(spec.name);
+                self.unread.push(spec.name.clone());
             }
             None => self.notices.push(kept.at(place)),
         }
@@ -183,7 +214,7 @@ impl<'a> Tables<'a> {
     /// Gives whether there was any.
     fn read_workbook(
         &mut self,
-        named: Option<(&'static Spec, Option<String>)>,
+        named: Option<(&'a Arc<Spec>, Option<String>)>,
         place: &str,
         bytes: &[u8],
     ) -> Result<bool, Problem> {
@@ -231,7 +262,7 @@ impl<'a> Tables<'a> {
         Ok(true)
     }
 
-    fn add(&mut self, spec: &'static Spec, key: Option<String>, grid: Result<Grid, Problem>) {
+    fn add(&mut self, spec: &'a Arc<Spec>, key: Option<String>, grid: Result<Grid, Problem>) {
         let statement = grid.map_err(|problem| self.problems.push(problem)).ok().and_then(|grid| {
             let folded_key = key.as_deref().map(folded);
             let overlaps =
@@ -243,7 +274,7 @@ impl<'a> Tables<'a> {
                 self.problems.push(Problem::new(message, "keep one of the two").at(&grid.name));
                 return None;
             }
-            self.found.push((spec.name, folded_key, grid.name.clone()));
+            self.found.push((&spec.name, folded_key, grid.name.clone()));
             let (named_key, manifest) = (key.as_deref(), self.manifest);
             TableReader {
                 spec,
@@ -257,10 +288,21 @@ impl<'a> Tables<'a> {
         });
         match statement {
             Some((statement, summary)) => {
+                // An export has every column, and is not meant to give results.
+                let unread = summary
+                    .columns
+                    .iter()
+                    .filter(|_| summary.columns.iter().all(|own| own.column != "mark"));
+                let unread =
+                    unread.filter(|own| own.column.is_empty()).map(|own| folded(&own.header));
+                let results = unread.filter_map(|header| {
+                    spec.columns.iter().find(|field| folded(&field.name) == header)
+                });
+                self.results.extend(results.map(|field| (spec.name.clone(), field.name.clone())));
                 self.statements.push(statement);
                 self.summaries.push(summary);
             }
-            None => self.unread.push(spec.name),
+            None => self.unread.push(spec.name.clone()),
         }
     }
 }

@@ -21,7 +21,7 @@ use crate::filing::{LABEL, limits};
 
 /// Reads one table from one grid.
 pub struct TableReader<'a> {
-    pub spec: &'static Spec,
+    pub spec: &'a std::sync::Arc<Spec>,
     pub grid: &'a Grid,
     /// The first key, where the file's name gives it.
     pub named_key: Option<&'a str>,
@@ -51,7 +51,7 @@ impl TableReader<'_> {
         let (end, account) = (footer.end, Account { spec, grid, header: &header, footer: &footer });
         let conversions =
             self.check(&account).map_err(|problem| self.problems.push(problem)).ok()?;
-        let summary = TableRead::of(&account, spec.name, &conversions);
+        let summary = TableRead::of(&account, &conversions);
         let mark = self.manifest.mark.unwrap_or_else(|| {
             let numeric =
                 spec.fields().zip(&header.columns).filter(|(f, _)| f.unit.kind() == Kind::Number);
@@ -107,7 +107,7 @@ impl TableReader<'_> {
         let other = self
             .spec
             .fields()
-            .position(|other| Some(other.name) == field.unless)
+            .position(|other| Some(&other.name) == field.unless.as_ref())
             .filter(|&other| header.columns[other].is_some())?;
         // An export keeps the required column in its place, with nothing in it.
         let is_empty = |column: &usize| {
@@ -156,7 +156,8 @@ impl TableReader<'_> {
         };
         let mut found =
             Found { conversions: conversions.iter().map(conversion).collect(), ..Found::default() };
-        if let (triangle::TRIANGLES, Some(&Some(column))) = (self.spec.name, header.columns.get(1))
+        if let (triangle::TRIANGLES, Some(&Some(column))) =
+            (self.spec.name.as_str(), header.columns.get(1))
         {
             let heading = header.heading(column).map_or("", |heading| &heading.whole.text);
             let is_accident = super::words::words(heading)
@@ -226,7 +227,7 @@ impl TableReader<'_> {
                 header.marks.is_some() && matches!(field.instead, Instead::Word(_));
             let is_required = field.role == Role::Required || body.found.stand_in == Some(at);
             if typed.text.is_empty() && is_required && !is_exported_blank {
-                let remedy = match field.instead {
+                let remedy = match &field.instead {
                     Instead::Word(word) => format!("fill it in, with {word} if there is none"),
                     _ => "fill it in; an empty cell is never taken for 0".into(),
                 };
@@ -234,7 +235,7 @@ impl TableReader<'_> {
             }
             let mut keep = |at: usize, read: Result<Value, Problem>| {
                 let value = read
-                    .map_err(|problem| flaws.push((field.name, column, problem)))
+                    .map_err(|problem| flaws.push((&field.name, column, problem)))
                     .unwrap_or_default();
                 if values[at].as_ref().is_none_or(Value::is_blank) {
                     values[at] = Some(value);
@@ -242,7 +243,7 @@ impl TableReader<'_> {
             };
             keep(at, read);
             if let Some((at, divisor)) =
-                spec.fields().enumerate().find(|(_, f)| Some(f.name) == field.divisor)
+                spec.fields().enumerate().find(|(_, f)| Some(&f.name) == field.divisor.as_ref())
             {
                 keep(at, cell::read(divisor, below, mark));
             }
@@ -347,7 +348,7 @@ impl TableReader<'_> {
         rows.start_rows(key_columns.into_iter().map(sorted).collect());
         let stated = body.values.into_iter().enumerate();
         Statement {
-            spec: self.spec,
+            spec: self.spec.clone(),
             rows,
             values: stated.filter_map(|(at, column)| Some((at, sorted(column?)))).collect(),
             declared: Declared::default(),

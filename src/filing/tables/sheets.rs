@@ -61,7 +61,7 @@ pub fn take(spec: &Spec, file: &str, sheets: &mut Vec<Grid>) -> Result<Grid, Pro
             known > 1 && !grid.is_hidden,
             is_table,
             !grid.is_hidden,
-            folded(&grid.sheet) == folded(spec.name),
+            folded(&grid.sheet) == folded(&spec.name),
             known,
         )
     };

@@ -6,7 +6,7 @@ use super::units::Conversion;
 /// One table as it was read.
 #[derive(Debug, Clone)]
 pub(crate) struct TableRead {
-    pub table: &'static str,
+    pub table: String,
     pub file: String,
     /// Empty for a text file.
     pub sheet: String,
@@ -30,11 +30,7 @@ pub(crate) struct ColumnRead {
 }
 
 impl TableRead {
-    pub(super) fn of(
-        account: &Account<'_>,
-        table: &'static str,
-        conversions: &[Conversion],
-    ) -> Self {
+    pub(super) fn of(account: &Account<'_>, conversions: &[Conversion]) -> Self {
         let Account { spec, grid, header, footer } = *account;
         let ends = (header.first < footer.end).then(|| [header.first, footer.end - 1]);
         let read = header.read(spec);
@@ -55,7 +51,7 @@ impl TableRead {
                 .map(|(report, _)| format!(", report {report}"));
             let name = field
                 .map_or(if header.marks == Some(column) { "mark" } else { "" }, |(.., field)| {
-                    field.name
+                    &field.name
                 });
             let own = conversions
                 .iter()
@@ -73,7 +69,7 @@ impl TableRead {
             }
         };
         Self {
-            table,
+            table: spec.name.clone(),
             file: grid.file.clone(),
             sheet: grid.sheet.clone(),
             header_line: grid.line(header.row),

@@ -73,7 +73,7 @@ pub fn conversions(
         columns.iter().flat_map(|column| measures.iter().map(move |measure| (column, measure)))
     {
         // A column such as Table V's payroll is in thousands by its own definition.
-        let own = Scale::stated_in(field.label)
+        let own = Scale::stated_in(&field.label)
             .filter(|_| field.unit.style == Style::Amount)
             .unwrap_or(Scale::Units);
         let declared = scales.of(spec, field, measure);
@@ -82,7 +82,7 @@ pub fn conversions(
             (Some((scale, aside)), _)
                 if scale != declared.unwrap_or(own) && declared != Some(Scale::Units) =>
             {
-                let line = format!("`{}`", if measure.is_empty() { field.name } else { measure });
+                let line = format!("`{}`", if measure.is_empty() { &field.name } else { measure });
                 open.extend((!open.contains(&line)).then_some(line));
                 cause.get_or_insert((scale, aside));
             }

@@ -51,15 +51,20 @@ fn is_among(list: &str, word: &str) -> bool {
 /// Whether `word`, or its singular, is in one of the names of `field`.
 fn is_own(field: &Field, word: &str) -> bool {
     let singular = word.strip_suffix('s').unwrap_or(word);
-    let in_name = |name: &&str| {
+    let in_name = |name: &&String| {
         words(name).iter().any(|own| own.strip_suffix('s').unwrap_or(own) == singular)
     };
-    [field.name, field.label].iter().any(in_name)
+    [&field.name, &field.label].iter().any(in_name)
         || (word.len() > 4 && field.aliases.iter().any(|alias| alias.contains(singular)))
 }
 
 fn is_the_tables_own(spec: &Spec, word: &str) -> bool {
-    let heading = crate::calc::spec::optional(spec.name, spec.title, crate::calc::spec::TEXT);
+    let heading = Field::new(
+        &spec.name,
+        &spec.title,
+        crate::calc::spec::TEXT,
+        crate::calc::spec::Role::Optional,
+    );
     is_own(&heading, word) || spec.keys.iter().chain(spec.inputs()).any(|field| is_own(field, word))
 }
 
@@ -84,7 +89,7 @@ pub fn is_harmless(spec: &Spec, title: &str) -> bool {
 /// Whether `text` makes a figure something other than `field`: a qualifier, or a unit that it cannot have.
 pub fn qualifies(field: &Field, text: &str) -> bool {
     let is_other_unit = Scale::stated_in(text)
-        .filter(|&scale| Some(scale) != Scale::stated_in(field.label))
+        .filter(|&scale| Some(scale) != Scale::stated_in(&field.label))
         .is_some_and(|scale| {
             field.unit.kind() != Kind::Number
                 || (scale == Scale::Percent
@@ -122,8 +127,8 @@ impl Phrase {
     /// Whether it is a name of `field`, apart from any unit.
     pub fn names(&self, field: &Field) -> bool {
         let is_name = |header: &String| {
-            [field.name, field.label].iter().any(|own| folded_chars(own).eq(header.chars()))
-                || field.aliases.contains(&header.as_str())
+            [&field.name, &field.label].iter().any(|own| folded_chars(own).eq(header.chars()))
+                || field.aliases.contains(header)
         };
         self.folded.iter().any(is_name) && !qualifies(field, &self.text)
     }
@@ -145,7 +150,7 @@ impl Phrase {
 
     /// Whether it looks like a slip for the name of `field`.
     pub fn misspells(&self, field: &Field) -> bool {
-        strsim::normalized_damerau_levenshtein(&self.folded[0], &folded(field.name)) >= 0.75
+        strsim::normalized_damerau_levenshtein(&self.folded[0], &folded(&field.name)) >= 0.75
             && !qualifies(field, &self.text)
     }
 

@@ -16,7 +16,7 @@ pub(crate) fn read_typed(field: &Field, text: &str) -> Result<Value, Problem> {
 /// Splits a fraction such as `1/3`, in a column that takes one.
 pub fn fraction<'a>(field: &Field, cell: Typed<'a>) -> (Typed<'a>, Typed<'a>) {
     let part = |text: &'a str| Typed { text: text.trim(), ..cell };
-    match field.divisor.and(cell.text.split_once('/')) {
+    match field.divisor.as_ref().and(cell.text.split_once('/')) {
         Some((above, below)) if !below.trim().is_empty() => (part(above), part(below)),
         _ => (cell, Typed::default()),
     }
@@ -43,11 +43,11 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
     }
     if !field.choices.is_empty() {
         let word = folded(text);
-        let choice = field.choices.iter().find(|&&choice| choice == text || folded(choice) == word);
+        let choice = field.choices.iter().find(|&choice| choice == text || folded(choice) == word);
         let all = format!("is not one of {}", field.choices.join(", "));
         return choice
-            .map(|&choice| choice.into())
-            .ok_or_else(|| refuse(&all, &suggest(text, field.choices, "use one of those words")));
+            .map(|choice| choice.as_str().into())
+            .ok_or_else(|| refuse(&all, &suggest(text, &field.choices, "use one of those words")));
     }
     match field.unit.kind() {
         Kind::Text if field.unit.style == Style::Text => Ok(text.into()),
@@ -78,7 +78,7 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
             Some(date) => Ok(Value::Date(date)),
             None => Err(refuse("is not a date", "write it as 2025-12-01 or 12/1/2025")),
         },
-        Kind::Number => match (number(field, cell, mark), field.instead) {
+        Kind::Number => match (number(field, cell, mark), &field.instead) {
             (Err(_), Instead::Word(word)) if folded(text) == folded(word) => Ok(Value::Blank),
             (Err(problem), Instead::Date) => read_date(text).map(Value::Date).ok_or(problem),
             (number, _) => number.map(Value::Number),

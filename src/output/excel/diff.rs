@@ -85,5 +85,6 @@ pub(crate) fn diff_workbook(view: &DiffView<'_>) -> Result<Vec<u8>> {
         write_lines(&mut why, row + 1, [vec![attribution.sharing]], &plain)?;
         workbook.push_worksheet(why);
     }
+    super::add_departures(&mut workbook, &[view.diff.before, view.diff.after])?;
     finish(workbook)
 }

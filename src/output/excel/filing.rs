@@ -70,6 +70,7 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
     if !book.selected().is_empty() {
         workbook.push_worksheet(sheets.selections()?);
     }
+    super::add_departures(&mut workbook, &[overview.filing])?;
     sheets.flag_imbalance(&mut workbook)?;
     let mut sources = list_sheet("sources", &[("origin", 14), ("source", 90), ("tables", 60)])?;
     write_lines(

@@ -144,6 +144,11 @@ impl Writer<'_> {
         }
     }
 
+    /// What a part comes to, for one that reads no cell of any sheet.
+    fn fixed(&self, part: &Bound) -> String {
+        constant(&self.graph.value(part, self.home.row).unwrap_or_default())
+    }
+
     fn write_whole(&mut self, part: &Bound) -> Written {
         Written::atom(match part {
             Bound::Constant(value) => constant(value),
@@ -156,10 +161,12 @@ impl Writer<'_> {
                     format!("IF({at}=\"\",\"\",{at})")
                 }
                 Some((_, at)) => at,
-                None => constant(&Value::Blank),
+                None => self.fixed(part),
             },
             Bound::Call(op, operands) => return self.call(*op, operands),
-            Bound::Over(aggregate, columns, rows) => self.aggregate(*aggregate, columns, rows),
+            Bound::Over(aggregate, columns, rows) => {
+                self.aggregate(*aggregate, columns, rows).unwrap_or_else(|| self.fixed(part))
+            }
         })
     }
 
@@ -216,16 +223,15 @@ impl Writer<'_> {
         })
     }
 
-    fn aggregate(&mut self, aggregate: Aggregate, columns: &[usize], rows: &BoundRows) -> String {
+    fn aggregate(
+        &mut self,
+        aggregate: Aggregate,
+        columns: &[usize],
+        rows: &BoundRows,
+    ) -> Option<String> {
         let members = self.graph.members(rows, self.home.row);
-        let none = match aggregate {
-            Aggregate::Sum | Aggregate::Count => "0",
-            Aggregate::Product => "1",
-            _ => "\"\"",
-        };
-        let span = members.first().copied().zip(members.last().copied());
-        span.and_then(|span| self.over_span(aggregate, columns, rows, span, members.len()))
-            .unwrap_or_else(|| none.into())
+        let span = members.first().copied().zip(members.last().copied())?;
+        self.over_span(aggregate, columns, rows, span, members.len())
     }
 
     /// The aggregate over the sheet rows from its first member to its last.
@@ -269,8 +275,9 @@ impl Writer<'_> {
             .iter()
             .map(|&column| self.range(rows.table, column, span))
             .collect::<Option<_>>()?;
-        let (test, values) = (tests.join("*"), ranges.join(","));
-        self.needs_array |= !tests.is_empty()
+        let (test, values) =
+            (tests.join("*"), ranges.join(if aggregate == Aggregate::Sum { "," } else { "*" }));
+        self.needs_array |= (!tests.is_empty() || ranges.len() > 1)
             && matches!(aggregate, Aggregate::Product | Aggregate::Lowest | Aggregate::Highest);
         Some(match (aggregate, tests.is_empty()) {
             (Aggregate::Count, true) => format!("ROWS({})", self.range(rows.table, 0, span)?),
@@ -280,6 +287,13 @@ impl Writer<'_> {
             (Aggregate::Sum, false) => format!("SUMPRODUCT({test}*1,{values})"),
             (Aggregate::Product, true) => format!("PRODUCT({values})"),
             (Aggregate::Product, false) => format!("PRODUCT(IF({test},{values},1))"),
+            // Among rows that do not stand together, the thresholds do not rise.
+            (Aggregate::Lookup, _) if members <= span.1 - span.0 => {
+                self.needs_array = true;
+                format!(
+                    "IF(SUM({test}*1)=0,\"\",INDEX({values},MAX({test}*ROW({values}))-MIN(ROW({values}))+1))"
+                )
+            }
             (Aggregate::Lookup, _) => {
                 let (column, thresholds, volume) = threshold?;
                 let (first, volume) = (

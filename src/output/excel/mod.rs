@@ -104,6 +104,29 @@ fn list_sheet(name: &str, columns: &[(&str, u16)]) -> Result<Worksheet> {
     Ok(sheet)
 }
 
+/// Adds a sheet of where `filings` do not follow the method, if any does not.
+fn add_departures(workbook: &mut Workbook, filings: &[&crate::Filing]) -> Result<()> {
+    let departures = filings
+        .iter()
+        .flat_map(|filing| filing.book.own.departures.iter().map(move |own| (filing, own)));
+    let lines = departures.map(|(filing, own)| {
+        [
+            &[filing.name.clone(), own.of.clone()][..],
+            &own.sides(&filing.book),
+            std::slice::from_ref(&own.reason),
+        ]
+        .concat()
+    });
+    let mut sheet = list_sheet(
+        "departures",
+        &[("filing", 18), ("of", 34), ("is", 60), ("in place of", 60), ("reason", 50)],
+    )?;
+    if write_lines(&mut sheet, 1, lines, &Format::new().set_text_wrap())? > 1 {
+        workbook.push_worksheet(sheet);
+    }
+    Ok(())
+}
+
 fn finish(mut workbook: Workbook) -> Result<Vec<u8>> {
     let unmark = |bytes: Vec<u8>| -> zip::result::ZipResult<Vec<u8>> {
         let (mut from, mut to) = (

@@ -74,7 +74,8 @@ impl<'a> Figures<'a> {
             ]
             .join("|");
             let (heading, key) = (phrases.index(&heading), phrases.index(&row.key()));
-            let lines: Vec<_> = alone.lines().iter().map(|line| phrases.index(line)).collect();
+            let lines: Vec<_> =
+                alone.lines(&filing.book).iter().map(|line| phrases.index(line)).collect();
             let mut listed = Vec::new();
             for &operand in operands.iter().take(MOST_OPERANDS) {
                 if self.cells.len() < MOST_FIGURES || self.indexes.contains_key(&(side, operand)) {

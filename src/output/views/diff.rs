@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{counted, step_text};
+use super::{counted, departures, step_text};
 use crate::audit::{Attribution, ChangeKind, Diff, Figure, Pair};
 use crate::calc::spec::CHANGE;
 use crate::calc::{Cell, Marks, Style};
@@ -85,8 +85,45 @@ impl<'a> DiffView<'a> {
         );
     }
 
+    /// Every departure of either filing, and the exhibits that came, went or changed.
+    fn departures(&self, screen: &mut Screen) {
+        let [before, after] =
+            [self.diff.before, self.diff.after].map(|filing| (&filing.name, &filing.book));
+        for ((name, book), (_, other), is_shared) in
+            [(after, before, false), (before, after, false), (after, before, true)]
+        {
+            let own = book
+                .own
+                .departures
+                .iter()
+                .filter(|own| other.own.departures.contains(own) == is_shared);
+            let heading = format!(
+                "{} in {}",
+                departures::HEADING,
+                if is_shared { "both".into() } else { format!("{name} only") }
+            );
+            departures::list(screen, &heading, book, own);
+        }
+        let [old, new] = [before.1, after.1].map(|book| &book.own.exhibits);
+        let names = new.keys().chain(old.keys().filter(|name| !new.contains_key(*name)));
+        let row = |name: &String| {
+            let kind = if old.contains_key(name) {
+                if new.contains_key(name) { ChangeKind::Changed } else { ChangeKind::Removed }
+            } else {
+                ChangeKind::Added
+            };
+            vec![name.into(), kind.name().into()]
+        };
+        screen.section(
+            "Exhibits of the filings' own",
+            &[],
+            names.filter(|name| old.get(*name) != new.get(*name)).map(row),
+        );
+    }
+
     pub fn causes(&self, screen: &mut Screen, most: usize) {
         let diff = self.diff;
+        self.departures(screen);
         if diff.before.method != diff.after.method {
             let share = match diff.before.hashes.inputs == diff.after.hashes.inputs {
                 true => "The inputs are the same, so every move is the method's.",
@@ -223,6 +260,7 @@ impl View for DiffView<'_> {
             return screen;
         }
         if self.in_full {
+            self.departures(&mut screen);
             screen.section(
                 "Values that differ",
                 &["address", "before", "after", "change"],
@@ -265,6 +303,7 @@ impl View for DiffView<'_> {
             "before": { "filing": diff.before.name, "root": diff.before.hashes.root },
             "after": { "filing": diff.after.name, "root": diff.after.hashes.root },
             "selections": super::figure_records(selected.map(|(book, cell)| Figure::of(book, cell))).json(),
+            "departures": { "before": departures::records(&diff.before.book.own.departures).json(), "after": departures::records(&diff.after.book.own.departures).json() },
             "classes": { "added": classes.added, "removed": classes.removed },
             "attribution": self.attribution.as_ref().map(View::json),
             "changes": self.records().json(),

@@ -2,8 +2,9 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{bracketed, figure_records};
+use super::{bracketed, departures, figure_records};
 use crate::audit::{Explanation, Figure};
+use crate::calc::Book;
 use crate::output::screen::Element;
 use crate::output::{Format, Records, Screen, View};
 
@@ -36,13 +37,19 @@ impl View for Bare {
 }
 
 pub(crate) struct ExplainView<'a> {
+    pub book: &'a Book,
     pub explanation: &'a Explanation,
     pub whole: bool,
 }
 
 impl Explanation {
     /// What is said under the value: its source, or its selection and working.
-    pub(crate) fn lines(&self) -> Vec<String> {
+    pub(crate) fn lines(&self, book: &Book) -> Vec<String> {
+        self.lines_under("", book)
+    }
+
+    /// The same, less a citation that only repeats `cited`.
+    fn lines_under(&self, cited: &str, book: &Book) -> Vec<String> {
         let figure = &self.figure;
         let mut lines = Vec::new();
         if let Some(reason) = &figure.reason {
@@ -67,12 +74,18 @@ impl Explanation {
         }
         if let Some(working) = &self.working {
             let lead = if figure.reason.is_some() { "indicated =" } else { "=" };
-            if working.names == working.numbers
+            if working.names.trim_matches('\'') == working.numbers.trim_matches(['(', ')'])
+                && self.departure.is_none()
                 && working.since.is_empty()
                 && figure.reason.is_none()
                 && !working.names.contains('(')
             {
-                return vec!["set by the method, as a default or a fixed value".into()];
+                let by = if self.authority.starts_with("From the filing") {
+                    &self.authority[5..]
+                } else {
+                    "the method"
+                };
+                return vec![format!("set by {by}, as a default or a fixed value")];
             }
             lines.push(format!("{lead} {}", working.names));
             if working.numbers.contains([' ', ',']) {
@@ -82,6 +95,17 @@ impl Explanation {
                 (!working.since.is_empty()).then(|| format!("since {}", working.since.join("; "))),
             );
         }
+        if let Some(departure) = &self.departure {
+            lines.push(format!(
+                "the filing's own formula, in place of {}",
+                departure.sides(book)[1]
+            ));
+            lines.push(format!("reason: {}", departure.reason));
+        }
+        lines.extend(
+            (self.working.is_some() && !["", cited].contains(&self.authority.as_str()))
+                .then(|| format!("[{}]", self.authority)),
+        );
         lines
     }
 
@@ -96,7 +120,13 @@ impl Explanation {
 }
 
 impl ExplainView<'_> {
-    fn branch(&self, node: &Explanation, lead: &str, indent: &str, screen: &mut Screen) {
+    fn branch(
+        &self,
+        node: &Explanation,
+        cited: &str,
+        [lead, indent]: [&str; 2],
+        screen: &mut Screen,
+    ) {
         let figure = &node.figure;
         let value = Some(figure.worked())
             .filter(|value| !value.is_empty())
@@ -111,7 +141,7 @@ impl ExplainView<'_> {
         );
         screen.0.push(Element::Indented(lead.into(), inner.clone(), title));
         screen.0.extend(
-            node.lines()
+            node.lines_under(cited, self.book)
                 .into_iter()
                 .map(|line| Element::Indented(inner.clone(), format!("{inner}  "), line)),
         );
@@ -125,7 +155,12 @@ impl ExplainView<'_> {
         for (at, operand) in operands[..listed].iter().enumerate() {
             let (fork, below) =
                 if at + 1 == operands.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
-            self.branch(operand, &format!("{indent}{fork}"), &format!("{indent}{below}"), screen);
+            self.branch(
+                operand,
+                &node.authority,
+                [&format!("{indent}{fork}"), &format!("{indent}{below}")],
+                screen,
+            );
         }
         if listed < operands.len() {
             screen.0.push(Element::Indented(
@@ -141,6 +176,8 @@ fn node_json(node: &Explanation) -> Json {
     let mut json = Bare(node.figure.clone()).json();
     json["formula"] = json!(node.formula);
     json["working"] = json!(node.working.as_ref().map(|working| &working.numbers));
+    json["authority"] = json!(Some(&node.authority).filter(|text| !text.is_empty()));
+    json["departure"] = departures::records(&node.departure).json()[0].clone();
     json["repeated"] = node.repeated.into();
     json["operands"] = node.operands.iter().map(node_json).collect();
     json
@@ -149,7 +186,22 @@ fn node_json(node: &Explanation) -> Json {
 impl View for ExplainView<'_> {
     fn screen(&self) -> Screen {
         let mut screen = Screen::default();
-        self.branch(self.explanation, "", "", &mut screen);
+        self.branch(self.explanation, "", ["", ""], &mut screen);
+        let mut nodes = Vec::new();
+        self.explanation.flatten(0, &mut nodes);
+        if nodes.iter().filter(|(_, node)| !node.authority.is_empty()).count() > 1 {
+            screen.heading("A source in brackets holds down its branch, until another is given.");
+        }
+        let is_unseen = |own: &&crate::calc::Departure| {
+            nodes.iter().all(|(_, node)| node.departure.as_ref() != Some(own))
+        };
+        let heading = format!("{} further behind this value", departures::HEADING);
+        departures::list(
+            &mut screen,
+            &heading,
+            self.book,
+            self.explanation.departures.iter().filter(is_unseen),
+        );
         if self.explanation.is_cut() {
             screen.heading(
                 "Explain any address above to go on from it, or use --depth N or --depth all.",
@@ -162,14 +214,21 @@ impl View for ExplainView<'_> {
         let mut nodes = Vec::new();
         self.explanation.flatten(0, &mut nodes);
         let mut records = figure_records(nodes.iter().map(|(_, node)| node.figure.clone()));
-        records.columns.extend(["depth".into(), "formula".into()]);
+        records.columns.extend(
+            ["depth", "formula", "authority", "in_place_of", "formula_reason"].map(String::from),
+        );
         for (row, (depth, node)) in records.rows.iter_mut().zip(nodes) {
             row.extend([depth.to_string().into(), node.formula.clone().unwrap_or_default().into()]);
+            let (method, reason) =
+                node.departure.as_ref().map_or(("", ""), |own| (&own.method, &own.reason));
+            row.extend([&node.authority, method, reason].map(Into::into));
         }
         records
     }
 
     fn json(&self) -> Json {
-        node_json(self.explanation)
+        let mut json = node_json(self.explanation);
+        json["departures"] = departures::records(&self.explanation.departures).json();
+        json
     }
 }

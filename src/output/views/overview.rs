@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::figure_records;
+use super::{departures, figure_records};
 use crate::audit::{Figure, Filing};
 use crate::calc::{Basis, Table};
 use crate::ledger::Seal;
@@ -57,7 +57,11 @@ impl Overview<'_> {
             [("Amends", filing.amends.clone().unwrap_or_default().into())]
                 .into_iter()
                 .chain(dates)
-                .chain([("Seal", seal.into()), ("Recorded", recorded.unwrap_or_default().into())]),
+                .chain([
+                    ("Own exhibits", departures::own_exhibits(book).unwrap_or_default().into()),
+                    ("Seal", seal.into()),
+                    ("Recorded", recorded.unwrap_or_default().into()),
+                ]),
         );
         screen.text(format!("Root sha256:{}", filing.hashes.root));
         screen
@@ -87,6 +91,7 @@ impl Overview<'_> {
             &["address", "indicated", "selected", "reason"],
             book.selected().into_iter().map(selection),
         );
+        departures::list(&mut screen, departures::HEADING, book, &book.own.departures);
         screen
     }
 
@@ -112,12 +117,17 @@ impl Overview<'_> {
             .collect()
     }
 
-    /// The selections and the sources, for programs.
-    pub fn provenance(&self) -> [(&'static str, Records); 2] {
+    /// The selections, the sources and any departures, for programs.
+    pub fn provenance(&self) -> Vec<(&'static str, Records)> {
         let row = |row: Vec<Shown>| row.into_iter().map(|cell| cell.text.into()).collect();
         let sources =
             Records::new(&["origin", "source", "tables"], self.sources().into_iter().map(row));
+        let own = Some(("departures", departures::records(&self.filing.book.own.departures)))
+            .filter(|(_, all)| !all.rows.is_empty());
         [("selections", selection_records(self.filing)), ("sources", sources)]
+            .into_iter()
+            .chain(own)
+            .collect()
     }
 
     fn figures(&self) -> Records {
@@ -175,6 +185,8 @@ impl View for Overview<'_> {
             "seal": self.seal.as_ref().map(super::archive::seal_json),
             "figures": self.figures().json(),
             "selections": selection_records(filing).json(),
+            "departures": departures::records(&filing.book.own.departures).json(),
+            "exhibits": filing.book.own.exhibits.keys().collect::<Vec<_>>(),
             "stages": filing.stages,
             "tables": filing.book.used_tables().map(table).collect::<Json>(),
         })

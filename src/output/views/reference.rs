@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind, Style};
-use crate::ratemaking::{catalog, stages};
+use crate::ratemaking::method;
 
 fn accepts(field: &Field) -> String {
     let kind = match (field.unit.style, field.unit.kind()) {
@@ -27,7 +27,7 @@ fn accepts(field: &Field) -> String {
     };
     let limits = [
         field.range.describe(),
-        field.refers_to.map(|table| format!("in `{table}`")).unwrap_or_default(),
+        field.refers_to.as_ref().map(|table| format!("in `{table}`")).unwrap_or_default(),
     ];
     [kind.to_owned()]
         .into_iter()
@@ -45,16 +45,27 @@ pub(crate) fn input_reference() -> String {
          A stage starts when the filing gives any input in its second column, or an earlier stage supplies it.\n\n\
          | Stage | Starts with | Then needs |\n|---|---|---|\n",
     );
-    let listed = |names: &[&str]| {
-        names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
-    };
-    stages().for_each(|(title, starts, needs)| {
-        _ = writeln!(page, "| {title} | {} | {} |", listed(starts), listed(needs))
-    });
+    for exhibit in method().exhibits() {
+        let (starts, needs) = method().starts_and_needs(&exhibit.source.name);
+        if !starts.is_empty() {
+            _ = writeln!(
+                page,
+                "| {} (`{}`) | {} | {} |",
+                exhibit.title,
+                exhibit.source.name,
+                starts.join(", "),
+                needs.join(", ")
+            );
+        }
+    }
     page += "\n## Tables\n\nA section goes in `filing.toml`. A table goes in a file of its name, or under `[table.key]`. \
-             [The method](method.md) gives the defaults.\n";
-    for spec in catalog().iter().filter(|spec| spec.inputs().next().is_some()) {
-        let name = match (spec.name, spec.keys.is_empty()) {
+             `rateledger method NAME` prints an exhibit's formulas and defaults.\n";
+    for spec in method()
+        .exhibits()
+        .flat_map(|exhibit| method().declared_by(exhibit))
+        .filter(|spec| spec.inputs().next().is_some())
+    {
+        let name = match (spec.name.as_str(), spec.keys.is_empty()) {
             ("filing", _) => "Top of `filing.toml`".into(),
             (_, true) => format!("`[{}]`", spec.name),
             _ if spec.head() != spec.name => format!("`[{}.<{}>]`", spec.head(), spec.keys[0].name),

@@ -50,7 +50,7 @@ impl View for TablesRead {
     fn records(&self) -> Records {
         let rows = self.tables().flat_map(|(id, read)| {
             read.columns.iter().map(move |column| {
-                let words = [id, read.table, &read.file, &read.sheet].map(Datum::from);
+                let words = [id, &read.table, &read.file, &read.sheet].map(Datum::from);
                 let counts = [Datum::plain(read.header_line), Datum::plain(read.rows)];
                 let own = [
                     &column.header,

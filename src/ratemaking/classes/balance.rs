@@ -1,223 +1,163 @@
-//! Steps 13 to 18: multipliers, indicated and capped rates, and balance by industry group.
+//! Step 17: passes of steps 13 to 17, until each industry group balances.
 
-use super::inputs::{CLASS_RATES, GROUP, GROUPS, as_rate};
-use super::pure_premiums::PURE_PREMIUMS;
-use super::rules::RULES;
-use super::units::{STATEWIDE, UNIT, UNITS};
+use crate::calc::spec::CHANGE;
+use crate::calc::{Basis, Expr, Op};
 use crate::error::{Error, some_of};
 use crate::ratemaking::prelude::*;
-use crate::ratemaking::statewide::expenses::EXPENSES;
-use crate::ratemaking::statewide::indication::INDICATION;
 
 /// Passes by the Bureau's rule before the search takes over.
 const PASS_LIMIT: i32 = 50;
 /// The search's range, 0.2 to 5, and its start, 1, in ten-thousandths.
 const SEARCH: (i64, i64, i64) = (2_000, 10_000, 50_000);
 
-const PASS: Field = required("pass", "Pass", WHOLE);
+/// The columns that each pass repeats, each with its twin in the pass.
+const REPEATED: [(&str, &str); 7] = [
+    ("groups.multiplier", "passes.multiplier"),
+    ("units.indicated_rate", "pass_rates.indicated_rate"),
+    ("units.capped_rate", "pass_rates.capped_rate"),
+    ("units.rate", "pass_rates.rate"),
+    ("groups.achieved", "passes.achieved"),
+    ("groups.residual", "passes.residual"),
+    ("groups.balanced", "passes.balanced"),
+];
+/// How many of those come before a pass's premium.
+const RATING: usize = 4;
 
-pub const PASSES: Spec = Spec {
-    name: "passes",
-    title: "Balancing passes",
-    keys: &[GROUP, PASS],
-    columns: &[
-        computed("rate_test", "(17) Rate test correction", FACTOR),
-        computed("multiplier", "(13) Composite multiplier", FACTOR),
-        computed("premium", "Premium at these rates", AMOUNT),
-        computed("achieved", "(17) Level achieved", FACTOR),
-        computed("residual", "(17) Achieved less level", FACTOR),
-        computed("balanced", "(17) In balance", FLAG),
-    ],
-};
-
-pub const PASS_RATES: Spec = Spec {
-    name: "pass_rates",
-    title: "Rates in each balancing pass",
-    keys: &[GROUP, PASS, UNIT],
-    columns: &[
-        computed("indicated_rate", "(14) Indicated rate", FACTOR),
-        computed("capped_rate", "(15) Capped rate", FACTOR),
-        computed("rate", "(16) Rate", RATE),
-        computed("premium", "Rate × E3", AMOUNT),
-    ],
-};
-
-/// Step 13 alone, for a filing that gives its corrections.
-pub const MULTIPLIER_STAGE: Stage = Stage {
-    title: "Composite multipliers",
-    starts: &["groups/rate_test"],
-    needs: &[
-        "groups/rate_test",
-        "groups/test_correction",
-        "groups/off_balance",
-        "expenses/permissible_loss_ratio",
-        "indication/benefit_change",
-    ],
-    run: |work| {
-        load_for_expenses(work)?;
-        work.on(&GROUPS).set("multiplier", multiplier(col))?;
-        Ok(())
-    },
-    ..Stage::NONE
-};
-
-/// How a formula reaches a column of its group or unit: in its own row, or by look-up.
-type Reach = fn(&str) -> Expr;
-
-fn load_for_expenses(work: &mut Work) -> Result<()> {
-    work.on(&EXPENSES).set("expense_provision", factor(1 / col("permissible_loss_ratio")))?;
-    Ok(())
-}
-
-/// Step 13.
-fn multiplier(group: Reach) -> Expr {
-    let loaded =
-        group("test_correction") * group("off_balance") * EXPENSES.get("expense_provision");
-    factor(loaded * (1 + INDICATION.get("benefit_change")) * col("rate_test"))
-}
-
-/// Steps 14 to 16, with step 18 for a unit that is not reviewed.
-fn rate_units(rows: Step<'_>, unit: Reach, multiplier: Expr) -> Result<()> {
-    let by_reference = unit("relativity")
-        * STATEWIDE.get("pure_premium")
-        * STATEWIDE.get("level")
-        * multiplier.clone();
-    let by_group = || unit("present_rate") * GROUPS.get("level");
-    let non_reviewed =
-        choose(given(unit("relativity")), (by_reference + 2 * by_group()) / 3, by_group());
-    rows.set(
-        "indicated_rate",
-        choose(unit("reviewed"), unit("proposed") * multiplier, non_reviewed),
-    )?
-    .set(
-        "capped_rate",
-        col("indicated_rate").held_within(unit("lowest_rate"), unit("highest_rate")),
-    )?
-    .set("rate", as_rate(col("capped_rate")))?;
-    Ok(())
-}
-
-/// Step 17's test.
-fn test_balance(rows: Step<'_>, group: Reach, premium: Expr) -> Result<()> {
-    rows.set("premium", premium)?
-        .set("achieved", factor(col("premium") / group("present_premium")))?
-        .set("residual", col("achieved") - group("level"))?
-        .set("balanced", abs(col("residual")).at_most(CLASS_RATES.get("balance_tolerance")))?;
-    Ok(())
-}
-
-pub(super) fn balance(work: &mut Work) -> Result<()> {
-    load_for_expenses(work)?;
-    prepare_non_reviewed(work)?;
-    let cap = |change| col("present_rate") * (1 + GROUPS.get(change));
-    work.on(&UNITS)
-        .set("lowest_rate", cap("lower_change"))?
-        .set("highest_rate", cap("upper_change"))?;
-
-    let mut refusals = Vec::new();
-    for group in work.distinct(&GROUPS, &["group"]).concat() {
-        let members = work.rows(&UNITS).filter(|unit| *unit.get("group") == group);
-        let mut balancing =
-            Balancing { units: members.map(Row::keys).collect(), group, passes: 0, work };
-        let mut by_rule = PASSES.by(&["group"]);
-        if !balancing.iterate()? {
-            by_rule = by_rule.when("pass", Op::AtMost, balancing.passes);
-            if !balancing.search()? {
-                refusals.extend(balancing.refusal());
-            }
-        }
-        // The first pass to balance counts, or else the one on which the search ended.
-        let first = by_rule.marked("balanced").lowest("pass");
-        let group = [balancing.group];
-        work.under(&GROUPS, &group).set("passes", first.or_else(PASSES.by(&["group"]).count()))?;
+fn cell(table: &str, keys: &[&str], column: &str) -> Expr {
+    Expr::Cell {
+        table: table.into(),
+        keys: keys.iter().map(|&key| Expr::Column(key.into())).collect(),
+        column: column.into(),
     }
-    Error::unless_empty(refusals)?;
-
-    work.on(&GROUPS)
-        .set("rate_test", PASSES.by(&["group"]).lookup("rate_test", "pass", col("passes")))?
-        .set("multiplier", multiplier(col))?;
-    rate_units(work.on(&UNITS), col, GROUPS.get("multiplier"))?;
-    let held_up = choose(col("indicated_rate").below(col("lowest_rate")), text("down"), text("no"));
-    work.on(&UNITS).set(
-        "capped",
-        choose(col("indicated_rate").above(col("highest_rate")), text("up"), held_up),
-    )?;
-    test_balance(work.on(&GROUPS), col, UNITS.by(&["group"]).sum_product("rate", "e3"))?;
-    let achieved = factor(GROUPS.all().sum("premium") / GROUPS.all().sum("present_premium"));
-    work.on(&STATEWIDE).set("achieved_change", achieved - 1)?;
-
-    work.warn(&GROUPS, |group, _| {
-        let message = format!(
-            "selections leave this group at {}, out of balance with its level of {}",
-            group.shown("achieved"),
-            group.shown("level")
-        );
-        let remedy =
-            "select a unit's `proposed` pure premium instead, and the group balances around it";
-        (!group.flag("balanced"))
-            .then(|| Problem::new(message, remedy).about(group.address("achieved")))
-    });
-    Ok(())
 }
 
-/// Step 18, up to the relativities.
-fn prepare_non_reviewed(work: &mut Work) -> Result<()> {
-    let credible =
-        PURE_PREMIUMS.with("category", text("non_serious"), "credibility").at_least(fixed(5, 2));
-    let by_experience = RULES.at([col("unit")], "rule").differs_from(text("group_change"));
-    work.on(&UNITS).set("reviewed", and(credible, by_experience))?;
-
-    let referenced = UNITS.all().matching("basis", text("payroll")).having("reference_loss_cost");
-    let mean = |column| {
-        referenced.sum("e3").unless_zero(factor(referenced.weighted_mean(column, "e3")), blank())
+/// A formula of `home`, which is `groups` or `units`, as it is worked within a pass. What the pass
+/// has is read from the pass, and all else from where it was.
+fn in_pass(book: &Book, home: &str, formula: &Expr) -> Expr {
+    let has = |table: &str, column: &str| {
+        book.table(table).is_some_and(|table| table.column(column).is_some())
     };
-    work.on(&STATEWIDE)
-        .set("reference_loss_cost", mean("reference_loss_cost"))?
-        .set("pure_premium", mean("underlying"))?;
-    if work.section(&STATEWIDE).number("reference_loss_cost") > Some(Number::ZERO) {
-        work.only(&UNITS, |unit| unit.has("reference_loss_cost")).set(
-            "relativity",
-            factor(col("reference_loss_cost") / STATEWIDE.get("reference_loss_cost")),
-        )?;
-    }
-    Ok(())
+    let (twin, key) = if home == "groups" { ("passes", "group") } else { ("pass_rates", "unit") };
+    let is_own = |keys: &[Expr], key: &str| matches!(keys, [Expr::Column(own)] if own == key);
+    formula.rewritten(&|part| match part {
+        Expr::Column(column) if !has(twin, column) => Some(cell(home, &[key], column)),
+        Expr::Cell { table, keys, column }
+            if table == home && is_own(keys, key) && has(twin, column) =>
+        {
+            Some(Expr::Column(column.clone()))
+        }
+        Expr::Cell { table, keys, column }
+            if table == "groups" && is_own(keys, "group") && has("passes", column) =>
+        {
+            Some(cell("passes", &["group", "pass"], column))
+        }
+        _ => None,
+    })
 }
+
+pub(super) fn balance(work: &mut Work<'_>) -> Result<()> {
+    let mut steps = Vec::new();
+    for (column, twin) in REPEATED {
+        let (cases, home) =
+            (work.formulas_of(column)?, column.split('.').next().unwrap_or_default());
+        steps.push((
+            twin,
+            cases
+                .into_iter()
+                .map(|(formula, rows)| (in_pass(&work.book, home, &formula), rows))
+                .collect::<Vec<_>>(),
+        ));
+    }
+    let mut refusals = Vec::new();
+    for (at, group) in distinct(&work.book, "groups", "group").into_iter().enumerate() {
+        let units = work.book.rows("units").filter(|unit| *unit.get("group") == group);
+        let (members, units): (Vec<_>, Vec<_>) =
+            units.map(|unit| (unit.index, unit.get("unit").clone())).unzip();
+        // Each formula, with the places among the group's units that take it.
+        let own = |(twin, cases): &(&'static str, Vec<(Expr, Vec<usize>)>)| {
+            let members = if twin.starts_with("passes") { &[at][..] } else { &members };
+            let places = |rows: &[usize]| {
+                rows.iter().filter_map(|row| members.binary_search(row).ok()).collect()
+            };
+            (*twin, cases.iter().map(|(formula, rows)| (formula.clone(), places(rows))).collect())
+        };
+        let mut balancing =
+            Balancing { steps: steps.iter().map(own).collect(), units, group, passes: 0, work };
+        if !balancing.iterate()? && !balancing.search()? {
+            refusals.extend(balancing.refusal());
+        }
+    }
+    Error::unless_empty(refusals)
+}
+
+/// The first pass to balance counts, or else the one on which the search ended.
+pub(super) fn last_pass(book: &Book, groups: &Table, _: &str) -> Cases {
+    let by_rule = |group: Row<'_>| {
+        let is_found = |pass: Row<'_>| {
+            let basis = pass.table.column("rate_test").map(|column| column.basis(pass.index));
+            matches!(basis.and_then(Basis::formula), Some(Expr::Call(Op::Found, _)))
+        };
+        Some(book.rows_under("passes", &group.keys()).position(is_found))
+    };
+    by_row(groups, by_rule, |by_rule| {
+        let limit = by_rule.map(|passes| format!("pass <= {passes} and ")).unwrap_or_default();
+        format!(
+            "first_given(lowest(pass of passes for group where {limit}balanced), count(rows of passes for group))"
+        )
+    })
+}
+
+/// A column of a pass, and each of its formulas with the places that take it.
+type Step = (&'static str, Vec<(Expr, Vec<usize>)>);
 
 /// The balancing of one group.
 struct Balancing<'w, 'a> {
     work: &'w mut Work<'a>,
+    steps: Vec<Step>,
     group: Value,
-    units: Vec<Vec<Value>>,
+    units: Vec<Value>,
     passes: i32,
 }
 
 impl Balancing<'_, '_> {
     /// Rates the group once more, with this correction.
-    fn pass(&mut self, rate_test: Expr) -> Result<()> {
+    fn pass(&mut self, rate_test: &str) -> Result<()> {
         self.passes += 1;
-        let this = vec![self.group.clone(), self.passes.into()];
-        let work = &mut *self.work;
-        work.add(&PASSES, [this.clone()]);
-        work.add(&PASS_RATES, crossed(std::slice::from_ref(&this), &self.units));
-        let group: Reach = |column| GROUPS.get(column);
-        work.under(&PASSES, &this)
-            .set("rate_test", rate_test)?
-            .set("multiplier", multiplier(group))?;
-        rate_units(
-            work.under(&PASS_RATES, &this),
-            |column| UNITS.get(column),
-            PASSES.get("multiplier"),
+        let (work, this) = (&mut *self.work, vec![self.group.clone(), self.passes.into()]);
+        let pass = work.add("passes", vec![this.clone()])?;
+        let first = work.add(
+            "pass_rates",
+            self.units
+                .iter()
+                .map(|unit| [&this[..], std::slice::from_ref(unit)].concat())
+                .collect(),
         )?;
-        work.under(&PASS_RATES, &this).set("premium", col("rate") * UNITS.get("e3"))?;
-        test_balance(
-            work.under(&PASSES, &this),
-            group,
-            PASS_RATES.by(&["group", "pass"]).sum("premium"),
-        )
+        let repeat = |work: &mut Work<'_>, steps: &[Step]| {
+            let mut cases = steps
+                .iter()
+                .flat_map(|(column, cases)| cases.iter().map(move |case| (column, case)));
+            cases.try_for_each(|(column, (formula, places))| {
+                let start = if column.starts_with("passes") { pass } else { first };
+                work.put(column, formula, places.iter().map(|place| start + place).collect())
+            })
+        };
+        let put = |work: &mut Work<'_>, column: &str, text: &str, rows: Vec<usize>| {
+            work.put(column, &work.formula(column, text)?, rows)
+        };
+        put(work, "passes.rate_test", rate_test, vec![pass])?;
+        repeat(work, &self.steps[..RATING])?;
+        put(
+            work,
+            "pass_rates.premium",
+            "rate * units.e3",
+            (first..first + self.units.len()).collect(),
+        )?;
+        put(work, "passes.premium", "sum(premium of pass_rates for group and pass)", vec![pass])?;
+        repeat(work, &self.steps[RATING..])
     }
 
     fn passes(&self) -> impl DoubleEndedIterator<Item = Row<'_>> {
-        self.work.table(&PASSES).rows_under(std::slice::from_ref(&self.group))
+        self.work.book.rows_under("passes", std::slice::from_ref(&self.group))
     }
 
     fn last(&self, test: impl Fn(Row<'_>) -> bool) -> bool {
@@ -230,14 +170,14 @@ impl Balancing<'_, '_> {
 
     /// The Bureau's rule: scale the correction by the shortfall, and try again.
     fn iterate(&mut self) -> Result<bool> {
-        self.pass(1.into())?;
+        self.pass("1")?;
         // A correction that has run away, or has nothing to scale, will not come back.
         let hopeless = |pass: Row<'_>| {
             pass.number("achieved") <= Some(Number::ZERO)
                 || pass.number("rate_test") > Some(1_000_000.into())
         };
         while !self.is_balanced() && self.passes < PASS_LIMIT && !self.last(hopeless) {
-            self.pass(factor(before("rate_test") * GROUPS.get("level") / before("achieved")))?;
+            self.pass("next_correction")?;
         }
         Ok(self.is_balanced())
     }
@@ -249,7 +189,10 @@ impl Balancing<'_, '_> {
         let rising = self.passes().next().is_some_and(is_short);
         let (mut near, mut far) = (SEARCH.1, if rising { SEARCH.2 } else { SEARCH.0 });
         let reaches = |balancing: &mut Self, correction: i64| -> Result<bool> {
-            balancing.pass(found(Number::scaled(correction, 4), before("achieved")))?;
+            balancing.pass(&format!(
+                "found({}, passes[group, pass - 1].achieved)",
+                Number::scaled(correction, 4)
+            ))?;
             Ok(balancing.is_balanced() || balancing.last(is_short) != rising)
         };
         if !reaches(self, far)? {
@@ -270,12 +213,12 @@ impl Balancing<'_, '_> {
     /// Why the group does not balance, unless a selection settles its correction.
     fn refusal(&self) -> Option<Problem> {
         let work = &*self.work;
-        let group = work.table(&GROUPS).find(std::slice::from_ref(&self.group))?;
-        if work.is_selected(group, "rate_test") || work.is_selected(group, "multiplier") {
+        let group = work.book.find("groups", std::slice::from_ref(&self.group))?;
+        if work.is_chosen(group, "rate_test") || work.is_chosen(group, "multiplier") {
             return None;
         }
         let nearest = self.passes().min_by_key(|pass| pass.number("residual").map(Number::abs))?;
-        let mut units: Vec<_> = work.table(&PASS_RATES).rows_under(&nearest.keys()).collect();
+        let mut units: Vec<_> = work.book.rows_under("pass_rates", &nearest.keys()).collect();
         units.sort_by_key(|unit| std::cmp::Reverse(unit.number("premium")));
         let capped =
             units.iter().filter(|unit| unit.get("indicated_rate") != unit.get("capped_rate"));
@@ -297,9 +240,4 @@ impl Balancing<'_, '_> {
                       or give those classes a `fixed` rule; or select the group's `rate_test`";
         Some(Problem::new(message, remedy).about(group.address("")))
     }
-}
-
-/// `column` in the pass before.
-fn before(column: &str) -> Expr {
-    PASSES.with("pass", col("pass") - 1, column)
 }

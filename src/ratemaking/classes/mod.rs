@@ -1,57 +1,64 @@
-//! Exhibit 15: the 19 steps from class experience to class rates.
+//! Exhibit 15: the 19 steps from class experience to class rates, and the rules around them.
 
-pub(super) mod all_classes;
-pub(super) mod balance;
-pub(super) mod changes;
-pub(super) mod credibility;
-pub(super) mod group_moves;
-pub(super) mod inputs;
-mod pure_premiums;
-pub(super) mod rates;
+mod balance;
+mod inputs;
+mod rate_changes;
 mod rules;
-mod units;
 mod warnings;
 
 use super::prelude::*;
 
-pub(super) const STAGE: Stage = Stage {
-    title: "Class procedure",
-    tables: &[
-        &inputs::CLASS_RATES,
-        &inputs::GROUPS,
-        &inputs::CLASSES,
-        &inputs::EXPERIENCE,
-        &rules::RULES,
-        &units::YEARS,
-        &units::STATEWIDE,
-        &units::UNITS,
-        &pure_premiums::PURE_PREMIUMS,
-        &pure_premiums::TESTS,
-        &pure_premiums::STATEWIDE_TESTS,
-        &balance::PASSES,
-        &balance::PASS_RATES,
-    ],
-    starts: &["experience"],
-    needs: &[
-        "classes/group",
-        "groups/off_balance",
-        "experience/serious",
-        "experience/non_serious",
-        "experience/medical_only",
-        "expenses/permissible_loss_ratio",
-        "expenses/loss_cost_ratio",
-        "indication/benefit_change",
-        "credibility/serious_average_cost",
-        "credibility/non_serious_average_cost",
-    ],
-    gives: &["units/rate", "groups/level"],
-    check: inputs::check,
-    run: |work| {
-        inputs::settle(work)?;
-        inputs::set_levels(work)?;
-        units::form(work)?;
-        pure_premiums::propose(work)?;
-        balance::balance(work)
+pub(super) const PROGRAMS: &[Program] = &[
+    Program { exhibit: "classes", reads: &[], task: Task::Inputs(inputs::check) },
+    Program {
+        exhibit: "classes",
+        reads: &[
+            "experience_years",
+            "experience.serious",
+            "experience.non_serious",
+            "experience.medical_only",
+        ],
+        task: Task::Check(warnings::warn),
     },
-    ..Stage::NONE
-};
+    Program {
+        exhibit: "class_procedure",
+        reads: &["units.group", "groups.manual_change", "groups.present_premium"],
+        task: Task::Search {
+            tables: &["passes", "pass_rates"],
+            fixed: &["groups.premium", "groups.passes"],
+            run: balance::balance,
+        },
+    },
+    Program {
+        exhibit: "class_procedure",
+        reads: &["passes.rate_test"],
+        task: Task::Formulas(&["groups.passes"], balance::last_pass),
+    },
+    Program { exhibit: "class_rules", reads: &[], task: Task::Inputs(rules::check) },
+    Program {
+        exhibit: "rate_changes",
+        reads: &["rate_changes.outside_band"],
+        task: Task::Check(rate_changes::outside_band),
+    },
+    Program {
+        exhibit: "rate_changes",
+        reads: &[
+            "group_changes.balanced",
+            "group_changes.all_classes",
+            "statewide.achieved_change",
+            "statewide.all_classes_change",
+            "class_rates.balance_tolerance",
+        ],
+        task: Task::Check(rate_changes::apart),
+    },
+    Program {
+        exhibit: "group_moves",
+        reads: &["group_moves.old_group", "group_moves.new_group"],
+        task: Task::Rows("group_counts", group_pairs),
+    },
+];
+
+fn group_pairs(book: &Book) -> Result<Vec<Vec<Value>>> {
+    let [old, new] = ["old_group", "new_group"].map(|column| distinct(book, "group_moves", column));
+    Ok(old.iter().flat_map(|old| new.iter().map(|new| vec![old.clone(), new.clone()])).collect())
+}

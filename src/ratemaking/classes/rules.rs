@@ -2,23 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::inputs::{CLASS, CLASSES};
 use crate::ratemaking::prelude::*;
 
 const NAMES: [&str; 7] =
     ["pool", "index", "group_change", "share", "temporary", "fixed", "a_rated"];
-
-pub const RULES: Spec = Spec {
-    name: "rules",
-    title: "Class rules",
-    keys: &[CLASS],
-    columns: &[
-        required("rule", "Rule", NAME).one_of(&NAMES),
-        optional("of", "Lead or direct class", CODE).of("classes"),
-        optional("value", "Index, share or rate", FACTOR).not_negative().divided_by("divisor"),
-        optional("divisor", "Divisor of the value", WHOLE).positive(),
-    ],
-};
 
 /// How a class gets its rate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,47 +48,31 @@ impl Rule {
 }
 
 fn rule_row<'a>(book: &'a Book, class: &Value) -> Option<Row<'a>> {
-    book.table(RULES.name)?.find(std::slice::from_ref(class))
+    book.table("rules")?.find(std::slice::from_ref(class))
 }
 
-/// The rule's value × `amount`. A typed fraction divides last, so that it stays exact.
-pub(super) fn valued(amount: Option<Expr>) -> Expr {
-    let product = amount.into_iter().fold(RULES.get("value"), |value, amount| value * amount);
-    choose(given(RULES.get("divisor")), product.clone() / RULES.get("divisor"), product)
-}
-
-/// Where a share stands in its chain.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Chain {
-    /// How many temporary staffing rules lie along it, its own included.
-    pub temporary: usize,
-    /// How many shares lie along it, its own included.
-    pub depth: usize,
-}
-
-/// The chain of each share. One that leads into a cycle is left out.
-pub(super) fn chains(book: &Book) -> FxHashMap<Value, Chain> {
+/// For each share, how many temporary staffing rules lie along its chain, its own included. One that
+/// leads into a cycle has `None`.
+fn chains(book: &Book) -> FxHashMap<&Value, Option<usize>> {
     let mut chains = FxHashMap::default();
-    let mut open: Vec<_> =
-        book.rows(RULES.name).filter(|row| Rule::in_row(*row).is_share()).collect();
-    loop {
-        let before = open.len();
-        open.retain(|row| {
-            let of = row.get("of");
-            let base = if Rule::of(book, of).is_share() {
-                chains.get(of).copied()
-            } else {
-                Some(Chain::default())
-            };
-            let Some(Chain { temporary, depth }) = base else { return true };
-            let temporary = temporary + usize::from(Rule::in_row(*row) == Rule::Temporary);
-            chains.insert(row.get("class").clone(), Chain { temporary, depth: depth + 1 });
-            false
-        });
-        if open.len() == before {
-            return chains;
+    for row in book.rows("rules") {
+        // Down the chain to a class that is known, or is no share. One that is on the way counts as a cycle.
+        let (mut way, mut next) = (Vec::new(), Some(row));
+        while let Some(row) = next
+            .filter(|row| Rule::in_row(*row).is_share() && !chains.contains_key(row.get("class")))
+        {
+            chains.insert(row.get("class"), None);
+            way.push(row);
+            next = rule_row(book, row.get("of"));
+        }
+        let mut count =
+            next.and_then(|row| chains.get(row.get("class")).copied()).unwrap_or(Some(0));
+        for row in way.into_iter().rev() {
+            count = count.map(|count| count + usize::from(Rule::in_row(row) == Rule::Temporary));
+            chains.insert(row.get("class"), count);
         }
     }
+    chains
 }
 
 pub(super) fn check(inputs: &Book) -> Vec<Problem> {
@@ -111,7 +82,7 @@ pub(super) fn check(inputs: &Book) -> Vec<Problem> {
         Some(Problem::new(message, remedy).about(row.address(column)))
     };
     inputs
-        .rows(RULES.name)
+        .rows("rules")
         .filter(|row| row.has("rule"))
         .filter_map(fault)
         .take(MOST_PROBLEMS)
@@ -121,7 +92,7 @@ pub(super) fn check(inputs: &Book) -> Vec<Problem> {
 fn fault(
     inputs: &Book,
     row: Row<'_>,
-    chains: &FxHashMap<Value, Chain>,
+    chains: &FxHashMap<&Value, Option<usize>>,
 ) -> Option<(&'static str, String, String)> {
     let (rule, name, class, of) =
         (Rule::in_row(row), row.text("rule"), row.get("class"), row.get("of"));
@@ -135,7 +106,7 @@ fn fault(
         }
     }
     let basis = |class: &Value| {
-        Some(inputs.table(CLASSES.name)?.find(std::slice::from_ref(class))?.get("basis"))
+        Some(inputs.table("classes")?.find(std::slice::from_ref(class))?.get("basis"))
     };
     let lead = rule_row(inputs, of).filter(|lead| lead.get("of") == of);
     let (message, remedy) = if rule.is_combined()
@@ -157,13 +128,12 @@ fn fault(
             format!("{of} is `a_rated`, and has no rate to take a share of"),
             format!("make {class} `a_rated` or `fixed`"),
         )
-    } else if rule.is_share() && !chains.contains_key(class) {
+    } else if chains.get(class) == Some(&None) {
         (
             format!("the shares from {class} through {of} run in a cycle"),
             "rate one class of the cycle another way".into(),
         )
-    } else if chains.get(class).is_some_and(|chain| rule == Rule::Temporary && chain.temporary > 1)
-    {
+    } else if rule == Rule::Temporary && chains.get(class) > Some(&Some(1)) {
         (format!("{of} itself rests on a temporary staffing class"), "name the direct class".into())
     } else {
         return None;

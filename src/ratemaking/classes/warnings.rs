@@ -1,21 +1,18 @@
 //! Class experience that can be rated, but looks like a slip.
 
-use super::inputs::{CATEGORIES, CLASSES, EXPERIENCE};
-use super::units::YEARS;
 use crate::error::some_of;
+use crate::ratemaking::CATEGORIES;
 use crate::ratemaking::prelude::*;
 
-pub(super) fn warn(work: &mut Work) {
-    for notice in [stray_year(work), payroll_in_thousands(work)].into_iter().flatten() {
-        work.notice(notice);
-    }
+pub(super) fn warn(work: &Work<'_>) -> Result<Vec<Problem>> {
+    Ok([stray_year(&work.book), payroll_in_thousands(&work.book)].into_iter().flatten().collect())
 }
 
 /// One mistyped year takes a place among the latest five, and pushes a real year out.
-fn stray_year(work: &Work) -> Option<Problem> {
+fn stray_year(book: &Book) -> Option<Problem> {
     let rows =
-        |year: i32| work.rows(&EXPERIENCE).filter(move |row| row.whole("year") == Some(year));
-    let years = work.rows(&YEARS).rev().take(5).filter_map(|row| row.whole("year"));
+        |year: i32| book.rows("experience").filter(move |row| row.whole("year") == Some(year));
+    let years = book.rows("experience_years").rev().take(5).filter_map(|row| row.whole("year"));
     let years: Vec<_> = years.map(|year| (year, rows(year).count())).collect();
     let most = years.iter().map(|&(_, classes)| classes).max()?;
     let (year, message) = match years.iter().find(|&&(_, classes)| classes * 3 < most) {
@@ -35,9 +32,9 @@ fn stray_year(work: &Work) -> Option<Problem> {
 }
 
 /// Payroll typed in thousands makes losses look a thousand times too large beside it.
-fn payroll_in_thousands(work: &Work) -> Option<Problem> {
+fn payroll_in_thousands(book: &Book) -> Option<Problem> {
     let is_payroll = |row: &Row<'_>| {
-        let class = work.table(&CLASSES).find(&row.values(&["class"]));
+        let class = book.find("classes", &row.values(&["class"]));
         class.is_some_and(|class| class.text("basis") == "payroll")
     };
     let is_slight = |row: &Row<'_>| {
@@ -53,9 +50,9 @@ fn payroll_in_thousands(work: &Work) -> Option<Problem> {
             || largest > row.number("exposure").and_then(|payroll| payroll.times(200.into()))
     };
     let mut suspects: Vec<_> =
-        work.rows(&EXPERIENCE).filter(is_slight).filter(is_payroll).collect();
+        book.rows("experience").filter(is_slight).filter(is_payroll).collect();
     if !suspects.is_empty()
-        && suspects.len() * 5 <= work.rows(&EXPERIENCE).filter(is_payroll).count()
+        && suspects.len() * 5 <= book.rows("experience").filter(is_payroll).count()
     {
         suspects.retain(is_unlikely);
     }

@@ -1,30 +1,34 @@
 //! From raw claims to the class experience that rates are made from, and the Class Book's
 //! exhibits along the way.
 
-pub(super) mod average_costs;
-pub(super) mod claim_limits;
-pub(super) mod claims;
-pub(super) mod table_v;
-pub(super) mod translation;
+mod claims;
+mod translation;
 
 use super::prelude::*;
 
-/// Each injury type with the category that it falls in.
-const CATEGORY_OF: [(&str, &str); 6] = [
-    ("death", "serious"),
-    ("permanent_total", "serious"),
-    ("major", "serious"),
-    ("minor", "non_serious"),
-    ("temporary", "non_serious"),
-    ("medical_only", "medical_only"),
+pub(super) const PROGRAMS: &[Program] = &[
+    Program { exhibit: "claims", reads: &[], task: Task::Inputs(claims::check) },
+    Program { exhibit: "translation", reads: &[], task: Task::Inputs(translation::check) },
+    Program {
+        exhibit: "translation",
+        reads: &[
+            "movements.share",
+            "translation.retained",
+            "translation.cases",
+            "translated.a_cases",
+            "translated.a_indemnity",
+            "translated.a_medical",
+            "translated.a_excess_indemnity",
+            "translated.a_excess_medical",
+        ],
+        task: Task::Formulas(
+            &[
+                "translated.b_cases",
+                "translated.b_indemnity",
+                "translated.b_medical",
+                "translated.b_excess",
+            ],
+            translation::section_b,
+        ),
+    },
 ];
-
-const INJURIES: [&str; 6] =
-    ["death", "permanent_total", "major", "minor", "temporary", "medical_only"];
-
-pub(super) const INJURY: Field =
-    required("injury", "Injury type", NAME).one_of(&INJURIES).also(&["injurytype"]);
-
-fn injuries_of(category: &str) -> impl Iterator<Item = &'static str> {
-    CATEGORY_OF.into_iter().filter(move |(_, own)| *own == category).map(|(injury, _)| injury)
-}

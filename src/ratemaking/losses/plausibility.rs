@@ -4,14 +4,8 @@
 use jiff::civil::Date;
 use rustc_hash::FxHashSet;
 
-use super::common_level::TRIANGLES;
-use super::development::LINKS;
-use super::levels::{BENEFITS, RATES};
-use super::limits::LOSS_LIMITS;
-use super::settings::{SETTINGS, first_age, given_setting};
-use super::trend::POLICY_YEARS;
+use super::settings::{first_age, setting};
 use crate::error::some_of;
-use crate::ratemaking::filing::FILING;
 use crate::ratemaking::prelude::*;
 
 /// The cells of one year, in order of report.
@@ -53,25 +47,24 @@ fn off_the_diagonal<'a>(years: &[Year<'a>]) -> Vec<Row<'a>> {
     latest
 }
 
-fn valued_after<'a>(work: &Work, years: &[Year<'a>], date: Date) -> Vec<Row<'a>> {
+fn valued_after<'a>(book: &Book, years: &[Year<'a>], date: Date) -> Vec<Row<'a>> {
     let month = |year: i32, month: i32| year * 12 + month;
     let is_month_end = date == date.last_of_month();
     let last_complete =
         month(date.year().into(), i32::from(date.month()) - i32::from(!is_month_end));
     let is_after = |cell: &Row<'_>| {
-        let age = first_age(&work.book, cell.get("measure")) + 12 * (whole(cell, "report") - 1);
+        let age = first_age(book, cell.get("measure")) + 12 * (whole(cell, "report") - 1);
         month(whole(cell, "year"), age) > last_complete
     };
     years.concat().into_iter().filter(is_after).collect()
 }
 
 /// One notice for each kind of misplaced cell. A year is named under the first kind that it shows.
-fn misplaced(work: &Work) -> Vec<Problem> {
-    let cells: Vec<_> = work.rows(&TRIANGLES).collect();
+fn misplaced(book: &Book) -> Vec<Problem> {
+    let cells: Vec<_> = book.rows("triangles").collect();
     let years: Vec<_> = cells.chunk_by(|a, b| a.keys()[..2] == b.keys()[..2]).collect();
     let triangles = || years.chunk_by(|a, b| a[0].get("measure") == b[0].get("measure"));
-    let filing = work.section(&FILING);
-    let date = filing.get("filed").date().or(filing.get("effective").date());
+    let date = book.get("filing/filed").date().or(book.get("filing/effective").date());
     let kinds = [
         (
             triangles().flat_map(late_starts).collect::<Vec<_>>(),
@@ -79,7 +72,7 @@ fn misplaced(work: &Work) -> Vec<Problem> {
             "check that each row begins under report 1, and that the columns are not calendar years",
         ),
         (
-            date.map(|date| valued_after(work, &years, date)).unwrap_or_default(),
+            date.map(|date| valued_after(book, &years, date)).unwrap_or_default(),
             format!(
                 "these amounts are valued after the filing's date, {}, and count as actual",
                 date.unwrap_or_default()
@@ -104,8 +97,8 @@ fn misplaced(work: &Work) -> Vec<Problem> {
 }
 
 /// Triangles that fall at every report, or by a third at most of them, as payments by year do.
-fn falling(work: &Work) -> Option<Problem> {
-    let cells: Vec<_> = work.rows(&LINKS).collect();
+fn falling(book: &Book) -> Option<Problem> {
+    let cells: Vec<_> = book.rows("links").collect();
     let falls = |triangle: &&[Row<'_>]| {
         let links = triangle.windows(2).filter(|pair| pair[0].get("year") == pair[1].get("year"));
         let ratio = |pair: &[Row<'_>]| {
@@ -133,36 +126,31 @@ fn falling(work: &Work) -> Option<Problem> {
     let remedy = format!(
         "if they are each report's own, put `incremental = true` under [development.{first}]"
     );
-    Some(Problem::new(message, remedy).about(format!("{}/{first}", TRIANGLES.name)))
+    Some(Problem::new(message, remedy).about(format!("triangles/{first}")))
 }
 
-fn accident_years(work: &Work) -> Option<Problem> {
-    let is_accident = |row: &Row<'_>| {
-        *given_setting(&work.book, row.get("measure"), "years_are") == "accident".into()
-    };
-    let first = work.rows(&SETTINGS).find(is_accident)?;
-    let stages = [
-        (
-            "on-levelling",
-            work.table(&RATES).len()
-                + work.table(&BENEFITS).len()
-                + work.table(&super::levels::MEDICAL_LAWS).len(),
-        ),
-        ("loss limits", work.table(&LOSS_LIMITS).len()),
-        ("trend", work.table(&POLICY_YEARS).len()),
-    ];
-    let stages: Vec<_> =
-        stages.iter().filter(|(_, rows)| *rows > 0).map(|(name, _)| *name).collect();
+fn accident_years(book: &Book) -> Option<Problem> {
+    let is_accident =
+        |row: &Row<'_>| *setting(book, row.get("measure"), "years_are") == "accident".into();
+    let first = book.rows("development_settings").find(is_accident)?;
+    let stages =
+        [("on-levelling", "levels"), ("loss limits", "loss_limits"), ("trend", "policy_years")];
+    let stages: Vec<_> = stages
+        .iter()
+        .filter(|(_, table)| book.rows(table).next().is_some())
+        .map(|(name, _)| *name)
+        .collect();
     let message = format!(
         "these are accident years, and the method takes them for policy years in {}",
         stages.join(" and in ")
     );
     let notice =
         Problem::new(message, "give policy years, or select the factors that depend on dates");
-    (!stages.is_empty()).then(|| notice.about(format!("{}/{}", TRIANGLES.name, first.key())))
+    (!stages.is_empty()).then(|| notice.about(format!("triangles/{}", first.key())))
 }
 
 /// Every doubt about the triangles, once their amounts are in `links`.
-pub(super) fn doubts(work: &Work) -> Vec<Problem> {
-    misplaced(work).into_iter().chain(falling(work)).chain(accident_years(work)).collect()
+pub(super) fn doubts(work: &Work<'_>) -> Result<Vec<Problem>> {
+    let book = &work.book;
+    Ok(misplaced(book).into_iter().chain(falling(book)).chain(accident_years(book)).collect())
 }

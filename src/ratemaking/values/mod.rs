@@ -1,12 +1,53 @@
-//! A filing's other rating values, and the carrier's side of it.
+//! The rating values beyond rates and loss costs.
 
-pub(super) mod carrier;
-pub(super) mod construction;
-pub(super) mod deductibles;
-pub(super) mod excess_factors;
-pub(super) mod expected_losses;
-pub(super) mod experience_rating;
-pub(super) mod minimum_premium;
-pub(super) mod programs;
-pub(super) mod size_of_loss;
-pub(super) mod tax_multiplier;
+mod minimum_premium;
+
+use super::prelude::*;
+
+pub(super) const PROGRAMS: &[Program] = &[
+    Program {
+        exhibit: "minimum_premium",
+        reads: &[
+            "rates.manual_rate",
+            "interim_rates.manual_rate",
+            "interim_rates.unloaded",
+            "base_rates.unloaded",
+            "classes.construction_loading",
+            "groups.program_offset",
+            "minimum_premium_rules.rule",
+            "classes.basis",
+        ],
+        task: Task::Formulas(
+            &["rates.minimum_premium", "interim_rates.minimum_premium"],
+            minimum_premium::formulas,
+        ),
+    },
+    Program {
+        exhibit: "construction",
+        reads: &["interim_rates", "rates.effective", "rates.manual_rate", "rates.loss_cost"],
+        task: Task::Check(half_selected),
+    },
+];
+
+/// A construction class has one rate until its new loading takes effect, and another after.
+fn half_selected(work: &Work<'_>) -> Result<Vec<Problem>> {
+    let notice = |interim: Row<'_>| {
+        let rate = work.book.find("rates", &interim.keys())?;
+        let is_half =
+            |column: &&str| work.is_chosen(rate, column) && !work.is_chosen(interim, column);
+        let column = ["manual_rate", "loss_cost"].into_iter().find(is_half)?;
+        let is_selected = rate.table.column(column)?.basis(rate.index).is_selected();
+        let (kind, verb) =
+            if is_selected { ("selection", "select") } else { ("formula", "give one for") };
+        let message = format!("this {kind} holds only from {}", rate.get("effective"));
+        let remedy = format!("for the months before, {verb} {} too", interim.address(column));
+        Some(Problem::new(message, remedy).about(rate.address(column)))
+    };
+    let mut notices: Vec<_> = work.book.rows("interim_rates").filter_map(notice).collect();
+    // A formula for every class is one cause.
+    if notices.len() > 1 && !work.book.own.formulas.is_empty() {
+        let others = notices.split_off(1).len();
+        notices[0].message += &format!(", and so it is for {others} more construction classes");
+    }
+    Ok(notices)
+}

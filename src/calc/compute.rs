@@ -1,0 +1,286 @@
+//! The one way in which a computed value gets into a book.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::evaluate::{Evaluator, Fault};
+use super::{
+    Address, Aggregate, Basis, Book, Bound, Cell, Expr, Marks, Selection, Selections, Value,
+};
+use crate::error::Problem;
+
+/// One formula, and the rows of one column that take it.
+#[derive(Debug, Clone)]
+pub(crate) struct Job {
+    pub table: usize,
+    pub column: usize,
+    pub formula: Expr,
+    pub rows: Vec<usize>,
+}
+
+/// Why computing stopped, and at which job.
+#[derive(Debug)]
+pub(crate) struct Stop {
+    pub job: usize,
+    pub problem: Problem,
+}
+
+impl Job {
+    fn cell(&self, row: usize) -> Cell {
+        Cell { table: self.table, row, column: self.column }
+    }
+}
+
+/// A job that is ready to be worked.
+struct Prepared<'a> {
+    job: &'a Job,
+    bound: Bound,
+    basis: usize,
+    selected: BTreeMap<usize, &'a Selection>,
+}
+
+impl Prepared<'_> {
+    fn evaluate(&self, evaluator: &Evaluator<'_>, row: usize) -> Result<(Value, Marks), Fault> {
+        // A selection is the remedy for a value that cannot be computed.
+        let selected = |fault| self.selected.get(&row).map(|_| Default::default()).ok_or(fault);
+        evaluator.evaluate(&self.bound, row).or_else(selected)
+    }
+
+    /// Where a selection names the cell, the result is kept as the indicated value.
+    fn record(&self, book: &mut Book, rows: &[usize], results: Vec<(Value, Marks)>) {
+        let column = &mut book.tables[self.job.table].columns[self.job.column];
+        column.fill(
+            rows.iter().zip(results).map(|(&row, (value, marks))| (row, value, self.basis, marks)),
+        );
+        for &row in rows.iter().filter(|_| !self.selected.is_empty()) {
+            if let Some(selection) = self.selected.get(&row) {
+                let indicated = (column.value(row).clone(), column.marks(row));
+                column.select(row, self.job.formula.clone(), indicated, selection);
+            }
+        }
+    }
+}
+
+impl Book {
+    /// The selections in one column, by row.
+    pub fn selected_rows<'s>(
+        &self,
+        table: usize,
+        column: usize,
+        selections: &'s Selections,
+    ) -> BTreeMap<usize, &'s Selection> {
+        let table = &self.tables[table];
+        let own = selections.range(Address::join(&[table.head()])..);
+        let row = |(address, selection): (&Address, _)| {
+            let keys =
+                address.as_str().strip_suffix(&table.columns[column].name)?.strip_suffix('/')?;
+            let parts: Vec<_> = keys.split('/').collect();
+            let is_here = parts[0] == table.head() && parts.len() == table.keys + 1;
+            Some((
+                table.find(&table.parse_keys(&parts[1..]).filter(|_| is_here)?)?.index,
+                selection,
+            ))
+        };
+        own.take_while(|(address, _)| address.as_str().starts_with(table.head()))
+            .filter_map(row)
+            .collect()
+    }
+
+    /// What a formula that is not recorded gives in each of `rows`: blank, where it needs a blank.
+    pub fn try_formula(
+        &self,
+        table: usize,
+        formula: &Expr,
+        rows: &[usize],
+    ) -> Result<Vec<Value>, Problem> {
+        let (bound, evaluator) =
+            (Bound::new(self, table, formula).map_err(Fault::problem)?, Evaluator::new(self));
+        let value = |&row: &usize| match evaluator.value(&bound, row) {
+            Err(Fault::Missing(_)) => Ok(Value::Blank),
+            other => other
+                .map_err(|fault| fault.problem().about(self.tables[table].row(row).address(""))),
+        };
+        rows.iter().map(value).collect()
+    }
+
+    /// The cell that `reference` names from each of `rows`, where it names one.
+    pub fn cells_named(&self, table: usize, reference: &Expr, rows: &[usize]) -> Vec<Option<Cell>> {
+        let (bound, evaluator) = (Bound::new(self, table, reference).ok(), Evaluator::new(self));
+        rows.iter().map(|&row| evaluator.cell(bound.as_ref()?, row).ok()?).collect()
+    }
+
+    /// Evaluates `jobs`, and records each formula with its results. All else that they read must
+    /// be there already. If they read each other, each cell is worked after those that it reads.
+    pub fn compute(&mut self, jobs: &[Job], selections: &Selections) -> Result<(), Stop> {
+        let mut prepared = Vec::new();
+        for (at, job) in jobs.iter().enumerate() {
+            let bound = Bound::new(self, job.table, &job.formula);
+            let bound = bound.map_err(|fault| Stop { job: at, problem: fault.problem() })?;
+            let basis = self.tables[job.table].columns[job.column]
+                .intern(Basis::Formula(job.formula.clone()));
+            prepared.push(Prepared {
+                job,
+                bound,
+                basis,
+                selected: self.selected_rows(job.table, job.column, selections),
+            });
+        }
+        let own: FxHashSet<_> = jobs.iter().map(|job| (job.table, job.column)).collect();
+        let mut is_entangled = false;
+        for (job, work) in prepared.iter().enumerate() {
+            work.bound.columns(&mut |table, column| is_entangled |= own.contains(&(table, column)));
+            self.refuse_unsound(&work.bound, &own).map_err(|problem| Stop { job, problem })?;
+        }
+        if is_entangled {
+            return self.compute_by_cell(&prepared, &own);
+        }
+        for (job, work) in prepared.iter().enumerate() {
+            let evaluator = Evaluator::new(self);
+            let result = |&row: &usize| {
+                work.evaluate(&evaluator, row)
+                    .map_err(|fault| self.stop(job, fault, work.job.cell(row)))
+            };
+            let results = work.job.rows.iter().map(result).collect::<Result<_, _>>()?;
+            work.record(self, &work.job.rows, results);
+        }
+        Ok(())
+    }
+
+    fn stop(&self, job: usize, fault: Fault, cell: Cell) -> Stop {
+        Stop { job, problem: fault.problem().about(self.address(cell)) }
+    }
+
+    /// Refuses rows that are chosen by a value still to come, and a look-up in thresholds that do not rise.
+    fn refuse_unsound(
+        &self,
+        formula: &Bound,
+        own: &FxHashSet<(usize, usize)>,
+    ) -> Result<(), Problem> {
+        let mut problem = None;
+        formula.aggregates(&mut |aggregate, rows, _| {
+            let table = &self.tables[rows.table];
+            let threshold = rows
+                .conditions
+                .first()
+                .filter(|_| aggregate == Aggregate::Lookup)
+                .map(|(column, ..)| *column);
+            let mut choosing = rows.matches.iter().map(|(column, _)| *column).chain(threshold);
+            if let Some(column) = choosing.find(|&column| own.contains(&(rows.table, column))) {
+                let message = format!(
+                    "rows are chosen by `{}.{}`, which rests on the result in turn",
+                    table.name, table.columns[column].name
+                );
+                problem = Some(Problem::new(message, "choose them by another column"));
+            }
+            let Some(threshold) = threshold.map(|at| &table.columns[at]) else { return };
+            let mut last = FxHashMap::default();
+            let is_out_of_order = |&row: &usize| {
+                let group: Vec<_> =
+                    rows.matches.iter().map(|(at, _)| table.columns[*at].value(row)).collect();
+                let own = threshold.value(row);
+                last.insert(group, own)
+                    .is_some_and(|before| own < before || own.is_blank() != before.is_blank())
+            };
+            if let Some(row) = (0..table.len()).find(is_out_of_order) {
+                let falling = Problem::new(
+                    "this threshold is lower than the one before it, or one of them is empty",
+                    "a look-up needs thresholds that rise in the order of the keys",
+                );
+                problem.get_or_insert(falling.about(table.row(row).address(&threshold.name)));
+            }
+        });
+        problem.map_or(Ok(()), Err)
+    }
+
+    fn compute_by_cell(
+        &mut self,
+        jobs: &[Prepared<'_>],
+        own: &FxHashSet<(usize, usize)>,
+    ) -> Result<(), Stop> {
+        let cells = jobs
+            .iter()
+            .enumerate()
+            .flat_map(|(at, work)| work.job.rows.iter().map(move |&row| (work.job.cell(row), at)));
+        // Each cell still to be worked, with its job and whether it is waiting on others.
+        let mut open: FxHashMap<Cell, (usize, bool)> =
+            cells.clone().map(|(cell, at)| (cell, (at, false))).collect();
+        for (root, _) in cells {
+            let mut stack = vec![root];
+            while let Some(&cell) = stack.last() {
+                let Some(&(job, _)) = open.get(&cell) else {
+                    stack.pop();
+                    continue;
+                };
+                let (evaluator, mut awaited) = (Evaluator::new(self), Vec::new());
+                let is_open = |cell: Cell| open.contains_key(&cell);
+                await_operands(
+                    &evaluator,
+                    &jobs[job].bound,
+                    cell.row,
+                    (own, &is_open),
+                    &mut awaited,
+                );
+                if awaited.is_empty() {
+                    let result = jobs[job]
+                        .evaluate(&evaluator, cell.row)
+                        .map_err(|fault| self.stop(job, fault, cell))?;
+                    jobs[job].record(self, &[cell.row], vec![result]);
+                    open.remove(&cell);
+                    continue;
+                }
+                open.insert(cell, (job, true));
+                if let Some(&first) = awaited.iter().find(|cell| open[cell].1) {
+                    let mut seen = FxHashSet::from_iter([first]);
+                    let since = stack.iter().rev().take_while(|&&cell| cell != first);
+                    let waiting = since.filter(|cell| {
+                        open.get(cell).is_some_and(|(_, waits)| *waits) && seen.insert(**cell)
+                    });
+                    let mut names: Vec<_> = waiting
+                        .chain([&first])
+                        .map(|&cell| self.address(cell).to_string())
+                        .collect();
+                    names.reverse();
+                    return Err(Stop { job, problem: Problem::cycle(&names) });
+                }
+                stack.extend(awaited);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds the open cells that `formula` could read in `row`, whichever way its choices go. Replay
+/// orders cells by the same rule.
+fn await_operands(
+    evaluator: &Evaluator<'_>,
+    formula: &Bound,
+    row: usize,
+    state @ (own, is_open): (&FxHashSet<(usize, usize)>, &impl Fn(Cell) -> bool),
+    awaited: &mut Vec<Cell>,
+) {
+    let known = awaited.len();
+    formula.parts().for_each(|part| await_operands(evaluator, part, row, state, awaited));
+    // Until its keys are known, so is not the cell that they name.
+    match formula {
+        Bound::Cell { table, column, .. }
+            if awaited.len() == known && own.contains(&(*table, *column)) =>
+        {
+            awaited
+                .extend(evaluator.cell(formula, row).ok().flatten().filter(|&cell| is_open(cell)));
+        }
+        Bound::Over(_, columns, rows) if awaited.len() == known => {
+            let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
+            for column in read.filter(|&column| own.contains(&(rows.table, column))) {
+                let members =
+                    evaluator.members(rows, row).into_iter().flat_map(|members| members.iter());
+                awaited.extend(
+                    members
+                        .map(|row| Cell { table: rows.table, row, column })
+                        .filter(|&cell| is_open(cell)),
+                );
+            }
+        }
+        _ => {}
+    }
+}

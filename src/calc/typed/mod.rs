@@ -1,0 +1,166 @@
+//! Formulas as people type them. The typed syntax is wider than the stored one, and is read into
+//! the same [`Expr`], so spelling never moves a hash.
+
+mod functions;
+mod kinds;
+mod parser;
+mod rows;
+mod show;
+mod tokens;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+pub(crate) use self::show::symbol;
+use self::tokens::{Token, tokens};
+use super::syntax::MOST_TERMS;
+use super::{Catalog, Expr, Field, Kind, Spec};
+use crate::error::Problem;
+
+/// The most characters in one formula.
+const LONGEST: usize = 20_000;
+
+fn too_long(span: &Range<usize>, limit: &str) -> Slip {
+    let remedy = "split it over several columns, and see that no definition uses itself";
+    Slip::new(span, format!("this formula passes the limit of {limit}"), remedy)
+}
+
+/// A fault in a typed formula, and the part of the text that shows it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Slip {
+    pub span: Range<usize>,
+    message: String,
+    remedy: String,
+}
+
+impl Slip {
+    fn new(span: &Range<usize>, message: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { span: span.clone(), message: message.into(), remedy: remedy.into() }
+    }
+
+    /// The problem, with its part of the formula `text` underlined.
+    pub fn problem(self, text: &str) -> Problem {
+        const AROUND: usize = 60;
+        let (before, rest) = text.split_at(text.floor_char_boundary(self.span.start));
+        let (word, after) = rest.split_at(rest.floor_char_boundary(self.span.len()));
+        let line = |text: &str| {
+            text.chars()
+                .take_while(|&c| c != '\n')
+                .take(AROUND)
+                .map(|c| if c.is_control() { ' ' } else { c })
+                .collect::<String>()
+        };
+        let before: String =
+            line(&before.chars().rev().collect::<String>()).chars().rev().collect();
+        let marks =
+            " ".repeat(before.chars().count()) + &"^".repeat(line(word).chars().count().max(1));
+        let excerpt = [before + &line(&[word, after].concat()), marks];
+        Problem { excerpt: Some(excerpt.into()), ..Problem::new(self.message, self.remedy) }
+    }
+}
+
+/// A piece of a formula with a name. It is written out in full wherever it is used.
+#[derive(Debug, Clone)]
+pub(crate) struct Definition {
+    parameters: Vec<String>,
+    body: Vec<Token>,
+}
+
+pub(crate) type Definitions = BTreeMap<String, Definition>;
+
+impl Definition {
+    /// Reads a heading such as `held(x, low, high)`, and gives its name and parameters.
+    pub fn heading(text: &str) -> Option<(String, Vec<String>)> {
+        let (name, list) = text.trim().split_once('(').unwrap_or((text, ")"));
+        let list = list.strip_suffix(')')?.split(',').filter(|_| list != ")");
+        let word = |text: &str| match &tokens(text).ok()?[..] {
+            [token] => token.word().map(String::from),
+            _ => None,
+        };
+        Some((word(name)?, list.map(word).collect::<Option<_>>()?))
+    }
+
+    pub fn new(parameters: Vec<String>, body: &str) -> Result<Self, Slip> {
+        Ok(Self { parameters, body: tokens(body)? })
+    }
+
+    /// Its heading and its body, each in one spelling.
+    pub fn spelt(&self, name: &str) -> (String, String) {
+        let body: Vec<_> = self.body.iter().map(Token::to_string).collect();
+        let body = [
+            (" (", "("),
+            ("( ", "("),
+            (" )", ")"),
+            (" ,", ","),
+            (" . ", "."),
+            (" [ ", "["),
+            (" ]", "]"),
+        ]
+        .iter()
+        .fold(body.join(" "), |text, (spaced, close)| text.replace(spaced, close));
+        let list = self.parameters.join(", ");
+        (if list.is_empty() { name.into() } else { format!("{name}({list})") }, body)
+    }
+}
+
+/// The names that a formula can use.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    pub catalog: Catalog<'a>,
+    /// The table that it is worked in.
+    pub home: &'a Spec,
+    /// Nearest first.
+    pub definitions: [&'a Definitions; 2],
+    /// Whether the text is built in, so that its tests have proved it short enough.
+    pub is_proved: bool,
+}
+
+/// What a formula must give.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Wanted<'a> {
+    Anything,
+    Condition,
+    ValueOf(&'a Field),
+}
+
+impl<'a> Scope<'a> {
+    fn table(&self, name: &str) -> Option<&'a Spec> {
+        self.catalog.iter().map(|spec| &**spec).find(|spec| spec.name == name)
+    }
+
+    fn definition(&self, name: &str) -> Option<&'a Definition> {
+        self.definitions.iter().find_map(|definitions| definitions.get(name))
+    }
+
+    /// Reads a formula, or gives everything that is wrong with it.
+    pub fn read(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<Slip>> {
+        let formula = self.parse(text, wanted)?;
+        // What is stored must read again, and it can be longer and deeper than what was typed.
+        let stored = (!self.is_proved).then(|| formula.to_string());
+        if stored.is_some_and(|stored| {
+            Expr::parse(&stored).is_none() || self.parse(&stored, wanted).is_err()
+        }) {
+            let limit = format!("{MOST_TERMS} terms or {} levels of brackets", parser::DEEPEST);
+            return Err(vec![too_long(&(0..text.len()), &limit)]);
+        }
+        Ok(formula)
+    }
+
+    fn parse(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<Slip>> {
+        if text.len() > LONGEST {
+            return Err(vec![too_long(&(0..text.len()), &format!("{LONGEST} characters"))]);
+        }
+        parser::read(*self, &tokens(text).map_err(|slip| vec![slip])?, text.len(), wanted)
+    }
+}
+
+impl Kind {
+    fn described(self) -> &'static str {
+        match self {
+            Self::Number => "a number",
+            Self::Text => "text",
+            Self::Flag => "a yes or no",
+            Self::Date => "a date",
+        }
+    }
+}

@@ -1,0 +1,439 @@
+//! Reads tokens into a formula, with its names resolved and its kinds checked.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::kinds::Term;
+use super::tokens::{Piece, Token};
+use super::{Scope, Slip, Wanted};
+use crate::calc::{Expr, Field, Kind, Number, Op, Precedence, Spec, Value};
+use crate::error::{quoted, some_of, suggest};
+
+/// How deep brackets, functions and definitions may nest.
+pub const DEEPEST: usize = 100;
+/// How many terms are read before giving up. Definitions can multiply them.
+const MOST_READ: usize = 1_000;
+
+/// A fault after which nothing more can be read.
+pub type Parsed<T> = Result<T, Slip>;
+
+/// A place in a formula, in a definition that it uses, or in an argument of one.
+#[derive(Clone)]
+pub struct Cursor<'a> {
+    tokens: &'a [Token],
+    /// The end of the last token taken, in the typed text.
+    end: usize,
+    call: Option<Rc<Call<'a>>>,
+}
+
+/// One use of a definition.
+struct Call<'a> {
+    arguments: Vec<(&'a str, Cursor<'a>)>,
+    /// Its name in the typed text, which is underlined for any fault within it.
+    span: Range<usize>,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn peek(&self, ahead: usize) -> Option<&'a Token> {
+        self.tokens.get(ahead)
+    }
+
+    pub fn sees(&self, ahead: usize, text: &str) -> bool {
+        self.peek(ahead).is_some_and(|token| token.is(text))
+    }
+
+    pub fn advance(&mut self, count: usize) {
+        self.end = self.tokens[count - 1].span.end;
+        self.tokens = &self.tokens[count..];
+    }
+
+    pub fn take(&mut self, text: &str) -> bool {
+        self.sees(0, text).then(|| self.advance(1)).is_some()
+    }
+
+    /// The span of the next token.
+    pub fn here(&self) -> Range<usize> {
+        let own = self.peek(0).map_or(self.end..self.end, |token| token.span.clone());
+        self.call.as_ref().map_or(own, |call| call.span.clone())
+    }
+
+    /// The span from the start of `first` to the last token taken.
+    pub fn since(&self, first: &Range<usize>) -> Range<usize> {
+        self.call.as_ref().map_or(first.start..self.end, |call| call.span.clone())
+    }
+
+    pub fn unexpected(&self, wanted: &str) -> Slip {
+        let found = self.peek(0).map_or("the formula ends".into(), |token| {
+            format!("{} stands", quoted(&token.to_string()))
+        });
+        Slip::new(
+            &self.here(),
+            format!("{found} where {wanted} should be"),
+            "look for a missing bracket, comma or operator",
+        )
+    }
+
+    pub fn expect(&mut self, text: &str) -> Parsed<()> {
+        if self.take(text) { Ok(()) } else { Err(self.unexpected(&quoted(text))) }
+    }
+
+    /// Takes the arguments of a definition, up to its closing bracket.
+    fn arguments(&mut self) -> Parsed<Vec<Self>> {
+        let mut arguments = Vec::new();
+        loop {
+            let mut depth = 0;
+            let is_end = |token: &Token| {
+                depth += i32::from(token.is("(") || token.is("["))
+                    - i32::from(token.is(")") || token.is("]"));
+                depth < 0 || (depth == 0 && token.is(","))
+            };
+            let length = self.tokens.iter().position(is_end).filter(|&length| length > 0);
+            let length = length.ok_or_else(|| self.unexpected("a value and a closing bracket"))?;
+            arguments.push(Self { tokens: &self.tokens[..length], ..self.clone() });
+            self.advance(length);
+            if !self.take(",") {
+                return self.expect(")").map(|()| arguments);
+            }
+        }
+    }
+}
+
+pub struct Parser<'a> {
+    pub scope: Scope<'a>,
+    pub slips: Vec<Slip>,
+    read: usize,
+    depth: usize,
+}
+
+pub fn read<'a>(
+    scope: Scope<'a>,
+    tokens: &'a [Token],
+    length: usize,
+    wanted: Wanted<'_>,
+) -> Result<Expr, Vec<Slip>> {
+    let mut parser = Parser { scope, slips: Vec::new(), read: 0, depth: 0 };
+    let mut cursor = Cursor { tokens, end: length, call: None };
+    cursor.take("=");
+    let formula = parser.whole(cursor, Parser::expression).map(|term| match wanted {
+        Wanted::Anything => term.expr,
+        Wanted::Condition => parser.of_kind(term, Kind::Flag, "a condition"),
+        Wanted::ValueOf(field) => parser.value_of(term, field),
+    });
+    let mut slips = parser.slips;
+    slips.extend(formula.clone().err());
+    slips.dedup();
+    formula.ok().filter(|_| slips.is_empty()).ok_or(slips)
+}
+
+impl<'a> Parser<'a> {
+    pub fn slip(
+        &mut self,
+        span: &Range<usize>,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Term<'a> {
+        self.slips.push(Slip::new(span, message, remedy));
+        Term::new(Expr::BLANK, None, span)
+    }
+
+    /// Reads all of `cursor` with `read`.
+    pub fn whole<T>(
+        &mut self,
+        mut cursor: Cursor<'a>,
+        read: impl FnOnce(&mut Self, &mut Cursor<'a>) -> Parsed<T>,
+    ) -> Parsed<T> {
+        let result = self.nested(&mut cursor, read)?;
+        if cursor.tokens.is_empty() { Ok(result) } else { Err(cursor.unexpected("an operator")) }
+    }
+
+    pub fn nested<T>(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        read: impl FnOnce(&mut Self, &mut Cursor<'a>) -> Parsed<T>,
+    ) -> Parsed<T> {
+        (self.depth, self.read) = (self.depth + 1, self.read + 1);
+        if self.depth > DEEPEST || self.read > MOST_READ {
+            let limit = if self.depth > DEEPEST {
+                format!("{DEEPEST} levels of brackets")
+            } else {
+                format!("{} terms", super::MOST_TERMS)
+            };
+            return Err(super::too_long(&cursor.here(), &limit));
+        }
+        let result = read(self, cursor);
+        self.depth -= 1;
+        result
+    }
+
+    /// If the next word is a parameter, takes it and gives its argument.
+    pub fn argument(&self, cursor: &mut Cursor<'a>) -> Option<Cursor<'a>> {
+        let (word, call) = (cursor.peek(0)?.word()?, cursor.call.clone()?);
+        let (_, argument) =
+            call.arguments.iter().find(|(name, _)| *name == word && !cursor.sees(1, "("))?;
+        cursor.advance(1);
+        Some(argument.clone())
+    }
+
+    /// If the next word is a definition, takes it with its arguments and gives its body.
+    pub fn definition(&self, cursor: &mut Cursor<'a>) -> Parsed<Option<Cursor<'a>>> {
+        let (span, name) =
+            (cursor.here(), cursor.peek(0).and_then(Token::word).unwrap_or_default());
+        let Some(definition) = self.scope.definition(name) else { return Ok(None) };
+        cursor.advance(1);
+        let arguments = if cursor.take("(") { cursor.arguments()? } else { Vec::new() };
+        if arguments.len() != definition.parameters.len() {
+            let message = format!(
+                "`{name}` takes {} values, and has {}",
+                definition.parameters.len(),
+                arguments.len()
+            );
+            return Err(Slip::new(&span, message, format!("write {}", definition.spelt(name).0)));
+        }
+        let arguments = definition.parameters.iter().map(String::as_str).zip(arguments).collect();
+        Ok(Some(Cursor {
+            tokens: &definition.body,
+            end: 0,
+            call: Some(Rc::new(Call { arguments, span })),
+        }))
+    }
+
+    /// A name of a table or column, which may be passed to a definition.
+    pub fn name(&mut self, cursor: &mut Cursor<'a>) -> Parsed<(&'a str, Range<usize>)> {
+        if let Some(argument) = self.argument(cursor) {
+            return self.whole(argument, Self::name);
+        }
+        let span = cursor.here();
+        let word =
+            cursor.peek(0).and_then(Token::word).ok_or_else(|| cursor.unexpected("a name"))?;
+        cursor.advance(1);
+        Ok((word, span))
+    }
+
+    pub fn expression(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
+        self.chain(cursor, &[Op::Or], |parser, cursor| {
+            parser.chain(cursor, &[Op::And], Self::comparison)
+        })
+    }
+
+    pub fn comparison(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
+        use Op::*;
+        self.chain(cursor, &[Less, AtMost, Greater, AtLeast, Equal, Unequal], |parser, cursor| {
+            parser.chain(cursor, &[Add, Subtract], |parser, cursor| {
+                parser.chain(cursor, &[Multiply, Divide], Self::signed)
+            })
+        })
+    }
+
+    /// Operands joined by any of `ops`, from left to right.
+    fn chain(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        ops: &[Op],
+        operand: impl Fn(&mut Self, &mut Cursor<'a>) -> Parsed<Term<'a>>,
+    ) -> Parsed<Term<'a>> {
+        let (first, mut links) = (cursor.here(), 0);
+        let mut left = operand(self, cursor)?;
+        while let Some(&op) = ops.iter().find(|op| cursor.sees(0, op.name())) {
+            links += 1;
+            if links > 1 && op.precedence() == Precedence::Comparison {
+                return Err(Slip::new(
+                    &cursor.here(),
+                    "comparisons cannot be chained",
+                    "write a < b and b < c",
+                ));
+            }
+            cursor.advance(1);
+            let right = operand(self, cursor)?;
+            left = self.call(op, vec![left, right], &cursor.since(&first));
+        }
+        Ok(left)
+    }
+
+    /// Excel reads -2^2 as 4 and 2^3^2 as 64, where algebra has -4 and 512. So neither is guessed.
+    fn signed(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
+        let first = cursor.here();
+        let is_negative = cursor.sees(0, "-");
+        let base = self.nested(cursor, Self::atom)?;
+        if !cursor.take("^") {
+            return Ok(base);
+        }
+        let exponent = self.nested(cursor, Self::atom)?;
+        if is_negative || cursor.sees(0, "^") {
+            let remedy = if is_negative {
+                "write -(a ^ b), or (-a) ^ b"
+            } else {
+                "write (a ^ b) ^ c, or a ^ (b ^ c)"
+            };
+            return Err(Slip::new(
+                &cursor.since(&first),
+                "Excel and algebra read this power differently",
+                remedy,
+            ));
+        }
+        Ok(self.call(Op::Power, vec![base, exponent], &cursor.since(&first)))
+    }
+
+    fn atom(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
+        let span = cursor.here();
+        let token = cursor.peek(0).ok_or_else(|| cursor.unexpected("a value"))?;
+        let constant = match &token.piece {
+            Piece::Word(_) => return self.named(cursor),
+            Piece::Number(number) => Value::from(*number),
+            Piece::Text(text) => text.as_str().into(),
+            Piece::Sign("(") => {
+                cursor.advance(1);
+                let inner = self.expression(cursor)?;
+                return cursor.expect(")").map(|()| Term { span: cursor.since(&span), ..inner });
+            }
+            &Piece::Sign(sign @ ("-" | "+")) => {
+                cursor.advance(1);
+                let (operand, span) = (self.nested(cursor, Self::atom)?, cursor.since(&span));
+                return Ok(match operand.expr {
+                    _ if sign == "+" => operand,
+                    Expr::Constant(Value::Number(number)) => {
+                        Term::constant((-number).into(), &span)
+                    }
+                    _ => self.call(
+                        Op::Subtract,
+                        vec![Term::constant(Number::ZERO.into(), &span), operand],
+                        &span,
+                    ),
+                });
+            }
+            Piece::Sign(_) => return Err(cursor.unexpected("a value")),
+        };
+        cursor.advance(1);
+        Ok(Term::constant(constant, &span))
+    }
+
+    fn named(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
+        if cursor.sees(1, ".") || cursor.sees(1, "[") {
+            return self.reference(cursor);
+        }
+        let (home, word) =
+            (self.scope.home, cursor.peek(0).and_then(Token::word).unwrap_or_default());
+        let is_column = home.field(word).is_some() && !cursor.sees(1, "(");
+        let body = match self.argument(cursor) {
+            None if !is_column => self.definition(cursor)?,
+            argument => argument,
+        };
+        if let Some(body) = body {
+            return self.whole(body, Self::expression);
+        }
+        let (name, span) = self.name(cursor)?;
+        if cursor.take("(") {
+            return self.function(name, &span, cursor);
+        }
+        Ok(match (name, home.field(name)) {
+            ("blank", _) => Term::constant(Value::Blank, &span),
+            ("yes" | "true" | "no" | "false", _) => {
+                Term::constant(Value::Flag(matches!(name, "yes" | "true")), &span)
+            }
+            (_, Some(field)) => Term::of(Expr::Column(name.into()), field, &span),
+            _ if self.scope.table(name).is_some() => self.slip(
+                &span,
+                format!("`{name}` is a table"),
+                format!("write {name}.column, or {name}[key].column"),
+            ),
+            _ => {
+                self.column(home, name, &span);
+                Term::new(Expr::BLANK, None, &span)
+            }
+        })
+    }
+
+    pub fn table(&mut self, name: &str, span: &Range<usize>) -> Option<&'a Spec> {
+        self.scope.table(name).or_else(|| {
+            let names = self.scope.catalog.iter().map(|spec| &spec.name);
+            self.slip(
+                span,
+                format!("there is no table {}", quoted(name)),
+                suggest(name, names, "`rateledger method` lists the exhibits and their tables"),
+            );
+            None
+        })
+    }
+
+    pub fn column(
+        &mut self,
+        table: &'a Spec,
+        name: &str,
+        span: &Range<usize>,
+    ) -> Option<&'a Field> {
+        table.field(name).or_else(|| {
+            let names: Vec<_> = table.fields().map(|field| field.name.clone()).collect();
+            let elsewhere = self.scope.catalog.iter().filter(|spec| spec.column(name).is_some());
+            let elsewhere: Vec<_> =
+                elsewhere.map(|spec| format!("`{}.{name}`", spec.name)).collect();
+            let remedy = match elsewhere.len() {
+                1..=3 => format!("did you mean {}?", elsewhere.join(" or ")),
+                _ => suggest(name, &names, format!("its columns are {}", some_of(&names))),
+            };
+            self.slip(span, format!("`{}` has no column {}", table.name, quoted(name)), remedy);
+            None
+        })
+    }
+
+    /// `table.column`, or `table[key, key].column`.
+    fn reference(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
+        let (name, first) = self.name(cursor)?;
+        let typed = cursor.take("[").then(|| self.list(cursor, "]")).transpose()?;
+        cursor.expect(".")?;
+        let (column, column_span) = self.name(cursor)?;
+        let (span, home) = (cursor.since(&first), self.scope.home);
+        // A table of settings answers to the name that its addresses begin with.
+        let settings = self
+            .scope
+            .table(&format!("{name}_settings"))
+            .filter(|spec| spec.column(column).is_some());
+        let settings = settings
+            .filter(|_| self.scope.table(name).is_none_or(|own| own.field(column).is_none()));
+        let Some(table) = settings.or_else(|| self.table(name, &first)) else {
+            return Ok(Term::new(Expr::BLANK, None, &span));
+        };
+        let field = self.column(table, column, &column_span);
+        let own = |key: &Field| {
+            Some(Term::of(Expr::Column(key.name.clone()), home.field(&key.name)?, &first))
+        };
+        let keys = typed.or_else(|| table.keys.iter().map(own).collect()).unwrap_or_default();
+        if keys.len() != table.keys.len() {
+            let names: Vec<_> = table.keys.iter().map(|key| key.name.as_str()).collect();
+            let (message, remedy) = match (names.len(), keys.len()) {
+                (0, _) => (format!("`{name}` has no keys"), format!("write {name}.{column}")),
+                (wanted, given) => (
+                    match given {
+                        0 => format!(
+                            "a row of `{}` does not say which row of `{name}` is meant",
+                            home.name
+                        ),
+                        _ => format!(
+                            "`{name}` takes {wanted} {}, and has {given}",
+                            if wanted == 1 { "key" } else { "keys" }
+                        ),
+                    },
+                    format!(
+                        "write {name}[{}].{column} with a value for each key, or sum({column} of {name})",
+                        names.join(", ")
+                    ),
+                ),
+            };
+            return Ok(self.slip(&span, message, remedy));
+        }
+        let keys = keys
+            .into_iter()
+            .zip(&table.keys)
+            .map(|(key, field)| self.value_of(key, field))
+            .collect();
+        let cell = Expr::Cell { table: table.name.clone(), keys, column: column.into() };
+        Ok(field.map_or(Term::new(Expr::BLANK, None, &span), |field| Term::of(cell, field, &span)))
+    }
+
+    /// Formulas with commas between them, and then `close`.
+    pub fn list(&mut self, cursor: &mut Cursor<'a>, close: &str) -> Parsed<Vec<Term<'a>>> {
+        let mut items = vec![self.expression(cursor)?];
+        while cursor.take(",") {
+            items.push(self.expression(cursor)?);
+        }
+        cursor.expect(close).map(|()| items)
+    }
+}

@@ -1,0 +1,423 @@
+//! The tables that exhibit files declare: their keys, and each column's label, unit and limits.
+
+use std::sync::Arc;
+
+use super::reader::{Block, Reader};
+use super::rules::{CASE_KEYS, RULE_KEYS};
+use super::{CONVENTIONS, MOST_COLUMNS, MOST_TABLES, is_name};
+use crate::calc::spec::{Instead, Range, Role};
+use crate::calc::{Address, Field, Kind, Number, Spec, Style, Unit};
+use crate::document::listed;
+use crate::error::{quoted, suggest};
+use crate::exhibit::method::{Method, Traits};
+
+/// Each unit with the places that it is shown to, unless a column gives its own.
+const UNITS: [(&str, Style, u32); 14] = [
+    ("factor", Style::Factor, 4),
+    ("amount", Style::Amount, 0),
+    ("percent", Style::Percent, 4),
+    ("change", Style::Change, 4),
+    ("whole", Style::Whole, 0),
+    ("rate", Style::Rate, 2),
+    ("filed_rate", Style::FiledRate, 2),
+    ("pure_premium", Style::PurePremium, 3),
+    ("code", Style::Code, 0),
+    ("id", Style::Id, 0),
+    ("name", Style::Name, 0),
+    ("text", Style::Text, 0),
+    ("flag", Style::Flag, 0),
+    ("date", Style::Date, 0),
+];
+const RANGES: [(&str, Range); 7] = [
+    ("any", Range::Any),
+    ("not_negative", Range::NotNegative),
+    ("positive", Range::Positive),
+    ("share", Range::Share),
+    ("positive_share", Range::PositiveShare),
+    ("change", Range::Change),
+    ("multiplier", Range::Multiplier),
+];
+/// The keys that declare a column. A block with none of the first three only adds formulas to one.
+const DECLARING: [&str; 14] = [
+    "label",
+    "unit",
+    "like",
+    "places",
+    "range",
+    "choices",
+    "in",
+    "headers",
+    "divisor",
+    "or",
+    "setting",
+    "needs_reason",
+    "unless",
+    "optional",
+];
+const RESERVED: [&str; 8] = ["blank", "yes", "no", "true", "false", "rows", "mark", "column"];
+
+struct Declaring<'a> {
+    /// For each table, what each file says of it: the one that declares it first.
+    tables: Vec<Vec<Block<'a>>>,
+    shared: Vec<Block<'a>>,
+}
+
+/// Fills the catalog of `method`, and gives each table's blocks.
+pub fn declare<'a>(
+    method: &mut Method,
+    readers: &'a [Reader<'a>],
+    blocks: &[Block<'a>],
+) -> Vec<Vec<Block<'a>>> {
+    let conventions = readers.iter().find(|reader| reader.source.name == CONVENTIONS);
+    let shared = conventions.and_then(|reader| {
+        let item = reader.top.get("shared")?;
+        Some(Block { reader, name: "shared", item, table: item.get_ref().as_table()? }.columns())
+    });
+    let mut declaring = Declaring { tables: Vec::new(), shared: shared.unwrap_or_default() };
+    let (first, later): (Vec<&Block<'a>>, Vec<_>) =
+        blocks.iter().partition(|block| block.has_any(&["title", "keys"]));
+    let mut own = 0;
+    for &block in first.into_iter().chain(later) {
+        let is_same = |known: &&mut Vec<Block<'_>>| known[0].name == block.name;
+        let shares_addresses = |known: &Vec<Block<'_>>| {
+            known[0].name != block.name
+                && Address::head_of(known[0].name) == Address::head_of(block.name)
+        };
+        let is_new_kind = block.reader.source.part == usize::MAX
+            && (Address::head_of(block.name) != block.name
+                || declaring.tables.iter().any(shares_addresses));
+        match declaring.tables.iter_mut().find(is_same) {
+            Some(known)
+                if block.has_any(&["title", "keys", "order", "optional", "stands_alone"]) =>
+            {
+                let message = format!(
+                    "the table `{}` is already declared, in the exhibit `{}`",
+                    block.name, known[0].reader.source.name
+                );
+                block.refuse("title", message, "give yours another name, or leave out its title and keys to add columns to that one");
+            }
+            Some(known) => known.push(block),
+            None if is_new_kind => block.refuse(
+                "",
+                "a table's name cannot end with `_settings`",
+                "give it another name",
+            ),
+            None if own == MOST_TABLES => block.refuse(
+                "",
+                format!("the filing's exhibits pass the limit of {MOST_TABLES} tables"),
+                "join some of them",
+            ),
+            None => {
+                own += usize::from(block.reader.source.is_own);
+                declaring.tables.push(vec![block]);
+            }
+        }
+    }
+    let mut first_node = 0;
+    for blocks in &declaring.tables {
+        let (spec, block) = (declaring.spec(blocks), blocks[0]);
+        let (is_optional, stands_alone) = (block.flag("optional"), block.flag("stands_alone"));
+        method.traits.push(Traits {
+            exhibit: block.reader.at,
+            is_optional,
+            stands_alone,
+            first_node,
+        });
+        first_node += 1 + spec.fields().count();
+        method.catalog.push(Arc::new(spec));
+    }
+    method.rules_of = vec![Vec::new(); first_node];
+    for block in blocks.iter().filter(|block| method.spec(block.name).is_some()).collect::<Vec<_>>()
+    {
+        method.exhibits[block.reader.at].tables.push(block.name.into());
+    }
+    for (blocks, spec) in declaring.tables.iter().zip(&method.catalog) {
+        blocks
+            .iter()
+            .flat_map(Block::columns)
+            .for_each(|column| check_names(&column, spec, method));
+    }
+    declaring.tables
+}
+
+/// The other columns and the table that a column names must be there, and be of a kind to serve.
+fn check_names(column: &Block<'_>, spec: &Spec, method: &Method) {
+    let Some(field) = spec.field(column.name) else { return };
+    for key in ["divisor", "unless"] {
+        let is_sound = |name: String| {
+            spec.column(&name)
+                .is_some_and(|other| other.unit.kind() == Kind::Number && other.name != field.name)
+        };
+        if column.word(key).is_some_and(|name| !is_sound(name)) {
+            column.refuse(key, "this is not another column of numbers in the table", "name one");
+        }
+    }
+    if let Some(name) = column.word("in").filter(|name| {
+        !name.is_empty()
+            && method
+                .spec(name)
+                .and_then(|other| other.keys.first())
+                .is_none_or(|key| key.unit.kind() != field.unit.kind())
+    }) {
+        let names = method.catalog.iter().map(|spec| &spec.name).filter(|own| **own != name);
+        column.refuse(
+            "in",
+            format!("there is no table {} with a first key of this kind", quoted(&name)),
+            suggest(&name, names, "name one that lists these values"),
+        );
+    }
+}
+
+impl<'a> Declaring<'a> {
+    fn spec(&self, blocks: &[Block<'a>]) -> Spec {
+        let own = blocks[0];
+        let (mut names, mut spec) = (
+            own.words("keys").unwrap_or_default(),
+            Spec {
+                name: own.name.into(),
+                title: own.word("title").unwrap_or_else(|| own.name.into()),
+                keys: Vec::new(),
+                columns: Vec::new(),
+            },
+        );
+        names.truncate(MOST_COLUMNS);
+        for name in &names {
+            let key = self.key(own.name, name, 0).filter(|key| {
+                key.unit.style != Style::Text && spec.field(name).is_none() && is_name(name)
+            });
+            if key.is_none() {
+                let message = format!(
+                    "the key {} is repeated, is not declared, or has the unit `text`",
+                    quoted(name)
+                );
+                own.refuse("keys", message, format!("declare it once under [{}.column], with a unit such as \"whole\" or \"name\"", own.name));
+            }
+            spec.keys.extend(key.map(|key| Field { role: Role::Required, ..key }));
+        }
+        let columns: Vec<_> = blocks.iter().flat_map(Block::columns).collect();
+        let (new, others): (Vec<&Block<'a>>, Vec<_>) =
+            columns.iter().partition(|column| column.has_any(&DECLARING[..3]));
+        for column in new {
+            column.allow(&[&DECLARING[..], &CASE_KEYS, &RULE_KEYS]);
+            let is_key = names.iter().any(|key| key == column.name);
+            if !is_name(column.name) || RESERVED.contains(&column.name) {
+                column.refuse(
+                    "",
+                    format!("{} cannot name a column", quoted(column.name)),
+                    "take another name, of lower-case letters, digits and `_`",
+                );
+            } else if spec.column(column.name).is_some()
+                || (is_key && column.reader.at != own.reader.at)
+            {
+                column.refuse(
+                    "",
+                    format!("`{}` already has the column `{}`", own.name, column.name),
+                    "rename yours, or leave out its label and unit to replace that one's formula",
+                );
+            } else if spec.fields().count() == MOST_COLUMNS {
+                return (
+                    column.refuse(
+                        "",
+                        format!("the table passes the limit of {MOST_COLUMNS} columns"),
+                        "split it",
+                    ),
+                    spec,
+                )
+                    .1;
+            } else if !is_key {
+                spec.columns.push(self.field(column, !names.is_empty()));
+            }
+        }
+        for column in others {
+            column.allow(&[&CASE_KEYS[..], &RULE_KEYS]);
+            if spec.field(column.name).is_none() {
+                let remedy = suggest(
+                    column.name,
+                    spec.fields().map(|field| &field.name),
+                    "give it a label and a unit",
+                );
+                column.refuse(
+                    "",
+                    format!(
+                        "`{}` has no column {}, and this does not declare one",
+                        own.name,
+                        quoted(column.name)
+                    ),
+                    remedy,
+                );
+            }
+        }
+        let order = own.words("order").unwrap_or_default();
+        for name in order.iter().filter(|name| spec.column(name).is_none()) {
+            own.refuse(
+                "order",
+                format!("`{}` has no column {}", own.name, quoted(name)),
+                "take it out of the order",
+            );
+        }
+        spec.columns.sort_by_key(|field| {
+            order.iter().position(|name| *name == field.name).unwrap_or(usize::MAX)
+        });
+        spec
+    }
+
+    fn declared(&self, table: &str, name: &str) -> Option<Block<'a>> {
+        let blocks = self.tables.iter().find(|blocks| blocks[0].name == table)?;
+        blocks
+            .iter()
+            .flat_map(Block::columns)
+            .find(|column| column.name == name && column.has_any(&DECLARING[..3]))
+    }
+
+    /// A key as its table declares it, or else as a source of its rows does, or else the shared one.
+    fn key(&self, table: &str, name: &str, depth: usize) -> Option<Field> {
+        let own =
+            self.tables.iter().find(|blocks| blocks[0].name == table).filter(|_| depth < 20)?[0];
+        let from_source = || {
+            let rows = own.table.get("rows").into_iter().flat_map(listed);
+            let sources = rows
+                .flat_map(|item| {
+                    item.get_ref().as_table().map_or(Some(item), |table| table.get("of"))
+                })
+                .flat_map(listed);
+            let has_it = |source: &&str| {
+                let keys = self
+                    .tables
+                    .iter()
+                    .find(|blocks| blocks[0].name == *source)
+                    .and_then(|blocks| blocks[0].words("keys"));
+                *source != table
+                    && (keys.is_some_and(|keys| keys.iter().any(|key| key == name))
+                        || self.declared(source, name).is_some())
+            };
+            self.key(
+                sources.filter_map(|item| item.get_ref().as_str()).find(has_it)?,
+                name,
+                depth + 1,
+            )
+        };
+        let shared =
+            || Some(self.field(self.shared.iter().find(|shared| shared.name == name)?, true));
+        self.declared(table, name)
+            .map(|column| self.field(&column, true))
+            .or_else(from_source)
+            .or_else(shared)
+    }
+
+    fn field(&self, column: &Block<'a>, has_keys: bool) -> Field {
+        let like = column.word("like").and_then(|name| {
+            let own = name
+                .split_once('.')
+                .and_then(|(table, name)| self.declared(table, name))
+                .filter(|other| !other.has_any(&["like"]));
+            own.or_else(|| self.shared.iter().find(|shared| shared.name == name).copied()).or_else(
+                || {
+                    let remedy = suggest(
+                        &name,
+                        self.shared.iter().map(|shared| shared.name),
+                        "name a shared key, or a column that is declared in full, as table.column",
+                    );
+                    column.refuse(
+                        "like",
+                        format!("there is no column {} to be like", quoted(&name)),
+                        remedy,
+                    );
+                    None
+                },
+            )
+        });
+        let with = |key: &str| {
+            like.filter(|like| !column.has_any(&[key]) && like.has_any(&[key])).unwrap_or(*column)
+        };
+        let is_computed = [*column]
+            .into_iter()
+            .chain(column.list("cases"))
+            .any(|case| case.has_any(&["is", "program"]));
+        let role = match (column.flag("optional"), is_computed) {
+            (false, true) => Role::Computed,
+            (false, false) if has_keys && !column.has_any(&["default", "cases"]) => Role::Required,
+            _ => Role::Optional,
+        };
+        let label = with("label").word("label").unwrap_or_else(|| column.name.into());
+        let plain = Field::new(column.name, &label, unit(&with("unit"), &with("places")), role);
+        let choices = with("choices").words("choices").unwrap_or_default();
+        let is_choice = |choice: &String| {
+            plain.unit.kind() == Kind::Text
+                && plain.unit.key(choice) == Some(choice.as_str().into())
+        };
+        if let Some(choice) = choices.iter().find(|choice| !is_choice(choice)) {
+            with("choices").refuse(
+                "choices",
+                format!("{} cannot be a choice of this column", quoted(choice)),
+                "give it the unit \"name\", and write each choice in lower case without spaces",
+            );
+        }
+        Field {
+            range: range(&with("range")).unwrap_or(plain.range),
+            choices: choices.iter().filter(|choice| is_choice(choice)).cloned().collect(),
+            refers_to: with("in").word("in").filter(|table| !table.is_empty()),
+            aliases: with("headers").words("headers").unwrap_or_default(),
+            divisor: column.word("divisor"),
+            instead: with("or").word("or").map_or(Instead::Nothing, Instead::Word),
+            is_setting: column.flag("setting"),
+            needs_reason: column.flag("needs_reason"),
+            unless: column.word("unless"),
+            ..plain
+        }
+    }
+}
+
+fn unit(column: &Block<'_>, placed: &Block<'_>) -> Unit {
+    let (name, names) = (column.word("unit").unwrap_or_default(), UNITS.map(|(name, ..)| name));
+    let &(_, style, usual) = UNITS.iter().find(|(own, ..)| *own == name).unwrap_or_else(|| {
+        let message = if name.is_empty() {
+            "this column has no unit".into()
+        } else {
+            format!("{} is not a unit", quoted(&name))
+        };
+        column.refuse(
+            "unit",
+            message,
+            suggest(&name, names, format!("the units are {}", names.join(", "))),
+        );
+        &UNITS[0]
+    });
+    let places = placed.word("places").map(|places| {
+        places.parse().ok().filter(|places| *places <= 12).unwrap_or_else(|| {
+            (
+                placed.refuse("places", "these are not places", "give a whole number from 0 to 12"),
+                usual,
+            )
+                .1
+        })
+    });
+    Unit::new(style, places.unwrap_or(usual))
+}
+
+/// A number in a file's own lists: plain, or a percentage.
+pub fn number(text: &str) -> Option<Number> {
+    text.strip_suffix('%')
+        .map_or(Number::parse(&text.replace('_', "")), |text| Number::parse(text)?.shifted(-2))
+}
+
+fn range(column: &Block<'_>) -> Option<Range> {
+    let range = match &column.words("range")?[..] {
+        [name] => RANGES.iter().find(|(own, _)| own == name).map(|&(_, range)| range),
+        [low, high] => number(low)
+            .zip(number(high))
+            .filter(|(low, high)| low <= high)
+            .map(|(low, high)| Range::Between(low, high)),
+        _ => None,
+    };
+    if range.is_none() {
+        column.refuse(
+            "range",
+            "this is not a range",
+            format!(
+                "write [lowest, highest], or one of {}",
+                RANGES.map(|(name, _)| name).join(", ")
+            ),
+        );
+    }
+    range
+}

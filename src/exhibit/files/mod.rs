@@ -1,0 +1,213 @@
+//! Reads exhibit files into a method: first every table's columns, and then the formulas that name them.
+
+mod columns;
+mod reader;
+mod rows;
+mod rules;
+
+use std::sync::Arc;
+
+use toml::de::DeTable;
+
+use self::reader::{Block, Reader};
+use super::method::{Action, Check, Exhibit, Method, Rule, Test};
+use super::{Program, Task};
+use crate::calc::Departure;
+use crate::document::Document;
+use crate::error::{MOST_PROBLEMS, Problem};
+
+/// What follows an exhibit's name in the name of its file.
+pub(crate) const ENDING: &str = ".exhibit.toml";
+/// The exhibit whose definitions and shared keys every other can use.
+pub(crate) const CONVENTIONS: &str = "conventions";
+
+/// Limits on what a filing brings. Each is far above real use.
+const MOST_EXHIBITS: usize = 100;
+const MOST_BYTES: usize = 1 << 20;
+const MOST_TABLES: usize = 200;
+const MOST_COLUMNS: usize = 100;
+const MOST_RULES: usize = 3_000;
+
+/// One exhibit file.
+#[derive(Debug, Clone)]
+pub(crate) struct Source {
+    pub name: String,
+    /// How a message names the file.
+    pub file: String,
+    pub text: Arc<str>,
+    /// Which part of a filing it belongs to. Parts are shown in this order.
+    pub part: usize,
+    /// Whether a filing brought it.
+    pub is_own: bool,
+}
+
+/// Whether `text` can name an exhibit, a table or a column.
+pub(crate) fn is_name(text: &str) -> bool {
+    text.len() <= 60
+        && text.starts_with(|c: char| c.is_ascii_lowercase())
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_')
+}
+
+/// How exhibit numbers sort: 2, 2a, 10, and then any that is no number.
+pub(crate) fn number_order(number: &str) -> (u32, &str) {
+    let (digits, letters) =
+        number.split_at(number.find(|c: char| !c.is_ascii_digit()).unwrap_or(number.len()));
+    (digits.parse().unwrap_or(u32::MAX), letters)
+}
+
+impl Method {
+    /// Reads `sources` as far as they can be read, and adds what is wrong with them to `problems`.
+    pub fn read(
+        sources: &[Source],
+        programs: &'static [Program],
+        problems: &mut Vec<Problem>,
+    ) -> Self {
+        let known = problems.len();
+        let documents: Vec<_> =
+            sources.iter().map(|source| Document::new(&source.file, &source.text)).collect();
+        let parsed = documents.iter().map(Document::parse);
+        let tops: Vec<DeTable<'_>> = parsed
+            .map(|top| {
+                top.map_err(|error| problems.extend_from_slice(error.problems()))
+                    .unwrap_or_default()
+            })
+            .collect();
+        let files = sources.iter().zip(&documents).zip(&tops).enumerate();
+        let readers: Vec<_> = files
+            .map(|(at, ((source, document), top))| Reader::new(at, source, document, top))
+            .collect();
+
+        let mut method = Self {
+            programs,
+            exhibits: readers.iter().map(Reader::heading).collect(),
+            ..Self::default()
+        };
+        let blocks: Vec<Block<'_>> = readers.iter().flat_map(Reader::blocks).collect();
+        let declared = columns::declare(&mut method, &readers, &blocks);
+        rules::read(&mut method, &readers, &declared);
+        method.link_programs(problems);
+        for (reader, exhibit) in readers.iter().zip(&mut method.exhibits) {
+            problems.extend(reader.take_problems());
+            if reader.source.is_own {
+                let is_driven =
+                    programs.iter().any(|program| program.exhibit == exhibit.source.name);
+                exhibit.canonical = reader.canonical(is_driven.then_some(&exhibit.definitions));
+            }
+        }
+        let is_plain = |rule: &&Rule| {
+            rule.is_own
+                && !rule.is_default
+                && !rule.guard.picks_rows()
+                && method.rules(rule.target).count() == 1
+        };
+        let plain = method.rules.iter().filter(is_plain).filter_map(|rule| match &rule.action {
+            Action::Formula(formula) => Some((rule.target, formula, rule.place.as_str())),
+            _ => None,
+        });
+        problems.extend(method.sure_cycles(&plain.collect::<Vec<_>>()));
+        problems.truncate(known + 2 * MOST_PROBLEMS);
+        method.is_flawed = problems.len() > known;
+        method.shown = method.order();
+        method
+    }
+
+    /// This method with a filing's `own` exhibits. One that has the name of an exhibit here replaces it.
+    pub fn with(self: &Arc<Self>, own: &[Source], problems: &mut Vec<Problem>) -> Arc<Self> {
+        let known = problems.len();
+        if own.len() > MOST_EXHIBITS
+            || own.iter().map(|source| source.text.len()).sum::<usize>() > MOST_BYTES
+        {
+            let message = format!(
+                "the filing's exhibits pass the limit of {MOST_EXHIBITS} files, or of 1 MB in all"
+            );
+            problems.push(Problem::new(message, "move data to CSV files").at(&own[0].file));
+        }
+        if let Some(source) = own.iter().find(|source| source.name == CONVENTIONS) {
+            let problem = Problem::new(
+                format!("`{CONVENTIONS}` cannot be replaced, since every exhibit rests on it"),
+                "put a [define] of the same name in the exhibit that is to differ",
+            );
+            problems.push(problem.at(&source.file));
+        }
+        if own.is_empty() || problems.len() > known {
+            return self.clone();
+        }
+        let replaced = |exhibit: &Exhibit| {
+            let own = own.iter().find(|own| own.name == exhibit.source.name);
+            Source { part: exhibit.source.part, ..own.unwrap_or(&exhibit.source).clone() }
+        };
+        let added = own.iter().filter(|own| self.exhibit(&own.name).is_none());
+        let sources: Vec<_> = self
+            .exhibits
+            .iter()
+            .map(replaced)
+            .chain(added.map(|own| Source { part: usize::MAX, ..own.clone() }))
+            .collect();
+        let mut method = Self::read(&sources, self.programs, problems);
+        if !method.is_flawed {
+            method.depart_from(self, problems);
+        }
+        method.is_flawed = problems.len() > known;
+        Arc::new(method)
+    }
+
+    /// The filing's own exhibits, each by name and in a form that does not depend on its spelling.
+    pub fn own_exhibits(&self) -> std::collections::BTreeMap<String, String> {
+        let own = self.exhibits.iter().filter(|exhibit| exhibit.source.is_own);
+        own.map(|exhibit| (exhibit.source.name.clone(), exhibit.canonical.clone())).collect()
+    }
+
+    /// Where those differ from the method.
+    pub fn departures(&self) -> &[Departure] {
+        &self.departures
+    }
+
+    /// Gives each program that checks its place, and refuses files that lack what a program reads.
+    fn link_programs(&mut self, problems: &mut Vec<Problem>) {
+        for (at, program) in self.programs.iter().enumerate() {
+            let stage = self
+                .stages
+                .iter()
+                .position(|stage| self.exhibits[stage.exhibit].source.name == program.exhibit);
+            let gone = program.reads.iter().find(|name| self.name(name).is_none());
+            match (stage, gone, &program.task) {
+                (Some(stage), None, Task::Check(_)) => {
+                    self.checks.push(Check {
+                        stage,
+                        reads: self.program_reads(at),
+                        test: Test::Program(at),
+                    });
+                }
+                (Some(_), None, _) => {}
+                (_, gone, _) => {
+                    let message = format!(
+                        "the program behind the exhibit `{}` reads `{}`, which no exhibit declares",
+                        program.exhibit,
+                        gone.unwrap_or(&program.exhibit)
+                    );
+                    problems.push(Problem::new(
+                        message,
+                        "keep that column in your copy of its exhibit",
+                    ));
+                }
+            }
+        }
+    }
+
+    /// Within each part, exhibits go by their numbers, and then after those that they rest on.
+    fn order(&self) -> Vec<usize> {
+        let (depths, mut deepest) = (self.depths(), vec![0; self.exhibits.len()]);
+        for rule in &self.rules {
+            let exhibit = self.stages[rule.stage].exhibit;
+            deepest[exhibit] = depths[self.node(rule.target)].max(deepest[exhibit]);
+        }
+        let mut order: Vec<_> = (0..self.exhibits.len()).collect();
+        order.sort_by_key(|&at| {
+            let Exhibit { source, numbers, .. } = &self.exhibits[at];
+            (source.part, number_order(numbers.first().map_or("", String::as_str)), deepest[at])
+        });
+        order
+    }
+}

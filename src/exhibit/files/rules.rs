@@ -1,0 +1,362 @@
+//! The formulas, defaults, refusals and notices of each column, and the stages that they start in.
+
+use super::reader::{Block, Reader};
+use super::{MOST_RULES, rows};
+use crate::calc::spec::Role;
+use crate::calc::typed::{Definitions, Scope, Wanted};
+use crate::calc::{Expr, Op};
+use crate::document::listed;
+use crate::exhibit::Task;
+use crate::exhibit::method::{
+    Action, Check, Guard, Method, Name, Presence, Rule, Stage, Test, Words,
+};
+
+/// The keys of one case. A column with a single case has them itself.
+pub const CASE_KEYS: [&str; 9] =
+    ["is", "default", "program", "where", "since", "when", "selected", "always", "note"];
+pub const RULE_KEYS: [&str; 7] = ["cases", "refuse", "warn", "starts", "source", "ours", "reason"];
+
+/// Reads the rules in the blocks of each table.
+pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>>]) {
+    method.stages = readers.iter().map(|reader| main_stage(method, reader, tables)).collect();
+    let mut own = 0;
+    for (table, blocks) in tables.iter().enumerate() {
+        // A filing's own cases come first, and those of the exhibit that declares the table last.
+        for block in blocks.iter().rev() {
+            let stage = stage(method, block, block.reader.at);
+            let mut rules = rows::read(method, block, table, stage);
+            for column in block.columns() {
+                let Some(position) =
+                    method.catalog[table].position(column.name).filter(|_| own <= MOST_RULES)
+                else {
+                    continue;
+                };
+                let reading = Reading {
+                    stage: self::stage(method, &column, stage),
+                    method,
+                    table,
+                    position,
+                    block,
+                    column: &column,
+                };
+                let (cases, checks) = (reading.cases(), reading.checks());
+                own += if block.reader.source.is_own { cases.len() + checks.len() } else { 0 };
+                if own > MOST_RULES {
+                    column.refuse(
+                        "",
+                        format!("the filing's exhibits pass the limit of {MOST_RULES} formulas"),
+                        "use keys, so that one formula serves many rows",
+                    );
+                }
+                rules.extend(cases);
+                method.checks.extend(checks);
+            }
+            for rule in rules {
+                let node = method.node(rule.target);
+                method.rules_of[node].push(method.rules.len());
+                method.rules.push(rule);
+            }
+        }
+    }
+    for rules in &mut method.rules_of {
+        rules.sort_by_key(|&at| method.rules[at].is_idle());
+    }
+    // A default that no formula reads would otherwise never be seen.
+    let read: rustc_hash::FxHashSet<_> =
+        method.rules.iter().filter(|_| own > 0).flat_map(|rule| method.rule_reads(rule)).collect();
+    method
+        .rules
+        .iter_mut()
+        .filter(|rule| rule.is_own && !read.contains(&rule.target))
+        .for_each(|rule| rule.is_kept = true);
+}
+
+/// Unless it says otherwise, an exhibit starts with any of the inputs that it declares.
+fn main_stage(method: &Method, reader: &Reader<'_>, tables: &[Vec<Block<'_>>]) -> Stage {
+    let own = tables.iter().enumerate().flat_map(|(table, blocks)| {
+        let columns =
+            blocks.iter().filter(|block| block.reader.at == reader.at).flat_map(Block::columns);
+        let declared = columns.filter(|column| {
+            column.has_any(&["label", "unit", "like"])
+                && !column.has_any(&["is", "cases", "program"])
+        });
+        declared.filter_map(move |column| method.name_in(table, column.name))
+    });
+    let inputs = || {
+        Presence(
+            own.filter(|&name| {
+                method.field(name).is_some_and(|field| field.role != Role::Computed)
+            })
+            .map(|name| vec![(true, name)])
+            .collect(),
+        )
+    };
+    let needs = reader.top.get("needs").into_iter().flat_map(listed);
+    Stage {
+        exhibit: reader.at,
+        starts: reader.top.get("starts").map_or_else(inputs, |item| reader.presence(item, method)),
+        needs: needs.filter_map(|item| reader.name(item, &reader.word(item)?, method)).collect(),
+    }
+}
+
+/// The stage of `block`: one of its own if it says what starts it.
+fn stage(method: &mut Method, block: &Block<'_>, otherwise: usize) -> usize {
+    let Some(starts) = block.table.get("starts").map(|item| block.reader.presence(item, method))
+    else {
+        return otherwise;
+    };
+    method.stages.push(Stage { exhibit: block.reader.at, starts, needs: Vec::new() });
+    method.stages.len() - 1
+}
+
+/// The `when`, `where` and `selected` of `block`, in the rows of `table`.
+pub fn guard(method: &Method, block: &Block<'_>, table: usize) -> Guard {
+    let (reader, scope) = (block.reader, method.scope(block.reader.at, table));
+    let reference = |item| {
+        let formula = reader.formula(item, scope, Wanted::Anything)?;
+        matches!(formula, Expr::Cell { .. } | Expr::Column(_))
+            .then_some(formula)
+            .or_else(|| reader.misplaced(item, "one value, as table.column").and(None))
+    };
+    Guard {
+        when: block.table.get("when").map(|item| reader.presence(item, method)),
+        condition: block
+            .table
+            .get("where")
+            .and_then(|item| reader.formula(item, scope, Wanted::Condition)),
+        selected: block
+            .table
+            .get("selected")
+            .into_iter()
+            .flat_map(listed)
+            .filter_map(reference)
+            .collect(),
+    }
+}
+
+/// A rule of `block` with no guard and no needs.
+pub fn rule(block: &Block<'_>, key: &str, target: Name, stage: usize, action: Action) -> Rule {
+    Rule {
+        target,
+        stage,
+        guard: Guard::default(),
+        action,
+        is_default: false,
+        is_kept: false,
+        needs: Vec::new(),
+        place: block.place(key),
+        authority: String::new(),
+        reason: String::new(),
+        is_own: block.reader.source.is_own,
+    }
+}
+
+/// The program that supplies `name`.
+pub fn program(method: &Method, block: &Block<'_>, name: Name) -> Option<usize> {
+    let name = method.spelt(name);
+    method
+        .programs
+        .iter()
+        .position(|program| {
+            program.exhibit == block.reader.source.name && program.task.supplies(&name)
+        })
+        .or_else(|| {
+            block.refuse(
+                "program",
+                format!("no program supplies `{name}`"),
+                "give it a formula; only the method's own exhibits have programs",
+            );
+            None
+        })
+}
+
+/// One column of one file.
+struct Reading<'r, 'a> {
+    method: &'r Method,
+    stage: usize,
+    table: usize,
+    position: usize,
+    block: &'r Block<'a>,
+    column: &'r Block<'a>,
+}
+
+impl Reading<'_, '_> {
+    fn scope(&self) -> Scope<'_> {
+        self.method.scope(self.block.reader.at, self.table)
+    }
+
+    /// The document that gives the formula, or whose reading it is.
+    fn authority(&self) -> String {
+        let (reader, blocks) = (self.block.reader, [self.column, self.block]);
+        let sources = [
+            Some(reader.top_word("source")),
+            self.block.word("source"),
+            self.column.word("source"),
+        ];
+        let source = sources
+            .into_iter()
+            .flatten()
+            .filter(|source| !source.is_empty())
+            .collect::<Vec<_>>()
+            .join(", ");
+        let ours = blocks
+            .iter()
+            .find_map(|block| block.table.get("ours"))
+            .or(reader.top.get("ours"))
+            .and_then(|item| reader.word(item));
+        match (reader.source.is_own, ours.as_deref()) {
+            (true, _) => {
+                format!("From the filing's own exhibit `{}`: {source}", reader.source.name)
+                    .trim_end_matches([':', ' '])
+                    .into()
+            }
+            (_, None | Some("false")) => source,
+            (_, Some("true")) => format!("Our reading of {source}"),
+            (_, Some(what)) => format!("Our reading of {source}: {what}"),
+        }
+    }
+
+    fn cases(&self) -> Vec<Rule> {
+        let (column, listed) = (self.column, self.column.list("cases"));
+        listed.iter().for_each(|case| case.allow(&[&CASE_KEYS]));
+        let has_formula = |case: &Block<'_>| case.has_any(&CASE_KEYS[..3]);
+        if let Some(case) = listed
+            .iter()
+            .chain(
+                Some(column).filter(|column| listed.is_empty() && column.has_any(&CASE_KEYS[3..8])),
+            )
+            .find(|case| !has_formula(case))
+        {
+            case.refuse("", "this has a condition and no formula", "give it `is` or `default`");
+        }
+        if !listed.is_empty() && column.has_any(&["is", "program", "where", "since", "selected"]) {
+            column.refuse(
+                "cases",
+                "a column with cases takes its formulas and conditions from them",
+                "move the others into a case",
+            );
+        }
+        let cases = listed.iter().chain([column]).flat_map(|case| {
+            CASE_KEYS[..3].iter().filter(|key| case.has_any(&[key])).map(move |key| (case, *key))
+        });
+        cases.filter_map(|(case, key)| self.case(case, key)).collect()
+    }
+
+    fn case(&self, case: &Block<'_>, key: &str) -> Option<Rule> {
+        let (method, reader) = (self.method, case.reader);
+        let target = method.name_in(self.table, self.column.name)?;
+        let Some(field) = method.field(target) else {
+            case.refuse(key, "a key takes no formula", "choose the table's rows with `rows`");
+            return None;
+        };
+        let mut guard = guard(method, case, self.table);
+        guard.when =
+            guard.when.or_else(|| Some(reader.presence(self.column.table.get("when")?, method)));
+        let (mut is_default, mut needs) = (key == "default", Vec::new());
+        let action = if key == "program" {
+            let program = program(method, case, target)?;
+            is_default = matches!(method.programs[program].task, Task::Defaults(..));
+            Action::Program(program)
+        } else {
+            let since = case
+                .table
+                .get("since")
+                .and_then(|item| reader.formula(item, self.scope(), Wanted::Condition));
+            let mut formula =
+                reader.formula(case.table.get(key)?, self.scope(), Wanted::ValueOf(field))?;
+            // The condition is recorded too, so that the working shows the choice and its marks pass on.
+            if let Some(since) = since {
+                formula = Expr::Call(Op::If, vec![since.clone(), formula, Expr::BLANK]);
+                guard.condition = guard
+                    .condition
+                    .into_iter()
+                    .chain([since])
+                    .reduce(|first, since| Expr::Call(Op::And, vec![first, since]));
+                if reader.source.is_own && Expr::parse(&formula.to_string()).is_none() {
+                    case.refuse(
+                        key,
+                        "with its `since`, this formula passes the limit on terms",
+                        "split it over several columns",
+                    );
+                }
+            }
+            needs = method.needs(self.table, &formula);
+            Action::Formula(formula)
+        };
+        let reason = self.column.word("reason").unwrap_or_default();
+        Some(Rule {
+            guard,
+            is_default,
+            is_kept: case.flag("always"),
+            needs,
+            authority: self.authority(),
+            reason,
+            ..rule(case, key, target, self.stage, action)
+        })
+    }
+
+    fn checks(&self) -> Vec<Check> {
+        let check = |(check, is_refusal): (Block<'_>, bool)| {
+            check.allow(&[&["where", "when", "says", "remedy", "about"]]);
+            if !check.has_any(&["says"]) || !check.has_any(&["where", "when"]) {
+                check.refuse(
+                    "",
+                    "this needs a condition and a message",
+                    "write { where = \"…\", says = \"…\", remedy = \"…\" }",
+                );
+            }
+            let (guard, words) = (
+                guard(self.method, &check, self.table),
+                ["says", "remedy", "about"].map(|key| self.words(&check, key)),
+            );
+            let shown = words
+                .iter()
+                .flat_map(|words| &words.0)
+                .flat_map(|(_, formula)| formula)
+                .flat_map(|formula| self.method.reads(self.table, formula));
+            let own = self.method.name_in(self.table, self.column.name);
+            let reads = self
+                .method
+                .guard_reads(self.table, &guard)
+                .into_iter()
+                .chain(shown)
+                .chain(own)
+                .collect();
+            let (table, column, is_own) = (self.table, self.position, check.reader.source.is_own);
+            Check {
+                stage: self.stage,
+                reads,
+                test: Test::Written {
+                    table,
+                    column,
+                    is_refusal,
+                    guard,
+                    words: words.into(),
+                    is_own,
+                },
+            }
+        };
+        let [refusals, notices] = [("refuse", true), ("warn", false)].map(|(key, refuses)| {
+            self.column.list(key).into_iter().map(move |check| (check, refuses))
+        });
+        refusals.chain(notices).map(check).collect()
+    }
+
+    /// Reads a message in which `{formula}` stands for its value.
+    fn words(&self, check: &Block<'_>, key: &str) -> Words {
+        let (Some(item), Some(text)) = (check.table.get(key), check.word(key)) else {
+            return Words::default();
+        };
+        // A message is stored as it was typed, and the file's definitions are not.
+        let none = Definitions::new();
+        let scope = Scope { definitions: [&none; 2], ..self.scope() };
+        let piece =
+            |piece: &str| match piece.strip_suffix('}').and_then(|piece| piece.rsplit_once('{')) {
+                Some((before, formula)) => {
+                    (before.into(), check.reader.part(item, formula, scope, Wanted::Anything))
+                }
+                None => (piece.into(), None),
+            };
+        Words(text.split_inclusive('}').take(50).map(piece).collect())
+    }
+}

@@ -1,0 +1,268 @@
+//! A set of exhibit files, as read: every table, and the rules that give its rows and columns.
+
+use std::sync::Arc;
+
+use super::{Program, Source};
+use crate::calc::typed::{Definitions, Scope};
+use crate::calc::{Catalog, Expr, Field, Spec, Value};
+
+/// A column, or with none the rows of a table. A key is named as its table's rows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Name {
+    pub table: usize,
+    pub column: Option<usize>,
+}
+
+impl Name {
+    pub fn rows(self) -> Self {
+        Self { column: None, ..self }
+    }
+}
+
+/// What a filing must have: any one of these lists, in full. `false` marks what it must not give.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Presence(pub Vec<Vec<(bool, Name)>>);
+
+impl Presence {
+    pub fn holds(&self, test: impl Fn(bool, Name) -> bool) -> bool {
+        self.0.iter().any(|all| all.iter().all(|&(wanted, name)| test(wanted, name)))
+    }
+
+    pub fn wanted(&self) -> impl Iterator<Item = Name> {
+        self.0.iter().flatten().filter(|(wanted, _)| *wanted).map(|&(_, name)| name)
+    }
+}
+
+/// Rules that start together. Most exhibits are one stage.
+#[derive(Debug, Clone)]
+pub(super) struct Stage {
+    pub exhibit: usize,
+    pub starts: Presence,
+    /// Inputs that must be there in every row, beyond those that its formulas show.
+    pub needs: Vec<Name>,
+}
+
+/// Which filings and rows a rule is for.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Guard {
+    pub when: Option<Presence>,
+    pub condition: Option<Expr>,
+    /// Cells of which one must be selected, or have a formula of the filing's own.
+    pub selected: Vec<Expr>,
+}
+
+impl Guard {
+    pub fn picks_rows(&self) -> bool {
+        self.condition.is_some() || !self.selected.is_empty()
+    }
+}
+
+/// Where the rows of a table come from: each combination of its sources' keys.
+#[derive(Debug, Clone, Default)]
+pub(super) struct RowSource {
+    /// Tables, each with the keys that it supplies, by position, and their formulas in it.
+    pub tables: Vec<(usize, Vec<(usize, Expr)>)>,
+    /// Keys whose values are listed.
+    pub lists: Vec<(usize, Vec<Value>)>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Action {
+    Formula(Expr),
+    Rows(RowSource),
+    /// One of the method's programs, by position.
+    Program(usize),
+}
+
+/// One case of a column, or one source of a table's rows.
+#[derive(Debug, Clone)]
+pub(super) struct Rule {
+    pub target: Name,
+    pub stage: usize,
+    pub guard: Guard,
+    pub action: Action,
+    /// Whether a given value stands in its place. Otherwise giving one is refused.
+    pub is_default: bool,
+    /// Whether it is recorded even if nothing reads it.
+    pub is_kept: bool,
+    /// What it cannot be worked without, each with whether it is needed in every row.
+    pub needs: Vec<(Name, bool)>,
+    pub place: String,
+    pub authority: String,
+    pub reason: String,
+    /// Whether a filing wrote it, and the method has no such rule.
+    pub is_own: bool,
+}
+
+impl Rule {
+    /// A constant default is recorded only once something reads it.
+    pub fn is_idle(&self) -> bool {
+        self.is_default && matches!(self.action, Action::Formula(Expr::Constant(_)))
+    }
+}
+
+/// Words with the values of formulas in them.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Words(pub Vec<(String, Option<Expr>)>);
+
+/// A refusal or a notice that an exhibit gives.
+#[derive(Debug, Clone)]
+pub(super) struct Check {
+    pub stage: usize,
+    pub reads: Vec<Name>,
+    pub test: Test,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Test {
+    Written {
+        table: usize,
+        column: usize,
+        is_refusal: bool,
+        guard: Guard,
+        words: Box<[Words; 3]>,
+        is_own: bool,
+    },
+    Program(usize),
+}
+
+/// One exhibit file.
+#[derive(Debug, Clone)]
+pub(crate) struct Exhibit {
+    pub source: Source,
+    pub title: String,
+    /// Its numbers in a filing's index.
+    pub numbers: Vec<String>,
+    /// The tables that it declares or computes in, in its own order.
+    pub tables: Vec<String>,
+    pub(super) reason: String,
+    pub(super) definitions: Definitions,
+    /// Its text with every formula in the stored syntax. Empty for one that is built in.
+    pub(super) canonical: String,
+}
+
+/// What an exhibit says of a table beyond its columns.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Traits {
+    pub exhibit: usize,
+    /// Whether it may have no rows, so that a sum over it is 0.
+    pub is_optional: bool,
+    /// Whether it is worth giving even if no formula reads it.
+    pub stands_alone: bool,
+    /// The number of its rows' node. Its columns follow.
+    pub first_node: usize,
+}
+
+/// Exhibit files, read and checked.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Method {
+    pub(super) exhibits: Vec<Exhibit>,
+    pub(super) catalog: Vec<Arc<Spec>>,
+    pub(super) traits: Vec<Traits>,
+    pub(super) stages: Vec<Stage>,
+    pub(super) rules: Vec<Rule>,
+    /// The rules of each node, first case first.
+    pub(super) rules_of: Vec<Vec<usize>>,
+    pub(super) checks: Vec<Check>,
+    pub(super) programs: &'static [Program],
+    /// The exhibits in the order in which people meet them.
+    pub(super) shown: Vec<usize>,
+    /// Where the filing's own exhibits differ from the method's.
+    pub(super) departures: Vec<crate::calc::Departure>,
+    /// Whether its files were read with problems, so that some rules may be missing.
+    pub(super) is_flawed: bool,
+}
+
+impl Method {
+    pub fn catalog(&self) -> Catalog<'_> {
+        &self.catalog
+    }
+
+    pub fn spec(&self, table: &str) -> Option<&Arc<Spec>> {
+        self.catalog.iter().find(|spec| spec.name == table)
+    }
+
+    /// Each exhibit, in the order in which people meet them.
+    pub fn exhibits(&self) -> impl Iterator<Item = &Exhibit> + Clone {
+        self.shown.iter().map(|&at| &self.exhibits[at])
+    }
+
+    /// The tables that `exhibit` declares.
+    pub fn declared_by<'m>(&'m self, exhibit: &'m Exhibit) -> impl Iterator<Item = &'m Arc<Spec>> {
+        let is_own = |(_, traits): &(_, &Traits)| {
+            self.exhibits[traits.exhibit].source.name == exhibit.source.name
+        };
+        self.catalog.iter().zip(&self.traits).filter(is_own).map(|(spec, _)| spec)
+    }
+
+    pub(super) fn node(&self, name: Name) -> usize {
+        self.traits[name.table].first_node + name.column.map_or(0, |column| column + 1)
+    }
+
+    /// The rows of every table, and each of its columns.
+    pub(super) fn names(&self) -> impl Iterator<Item = Name> {
+        self.catalog.iter().enumerate().flat_map(|(table, spec)| {
+            let columns = (spec.keys.len()..spec.keys.len() + spec.columns.len()).map(Some);
+            [None].into_iter().chain(columns).map(move |column| Name { table, column })
+        })
+    }
+
+    pub(super) fn position(&self, table: &str) -> Option<usize> {
+        self.catalog.iter().position(|spec| spec.name == table)
+    }
+
+    pub(super) fn name_in(&self, table: usize, column: &str) -> Option<Name> {
+        let spec = &self.catalog[table];
+        Some(Name {
+            table,
+            column: Some(spec.position(column)?).filter(|&at| at >= spec.keys.len()),
+        })
+    }
+
+    /// Reads `table` or `table.column`.
+    pub(super) fn name(&self, text: &str) -> Option<Name> {
+        match text.split_once(['.', '/']) {
+            Some((table, column)) => self.name_in(self.position(table)?, column),
+            None => Some(Name { table: self.position(text)?, column: None }),
+        }
+    }
+
+    pub(super) fn field(&self, name: Name) -> Option<&Field> {
+        let spec = &self.catalog[name.table];
+        spec.columns.get(name.column? - spec.keys.len())
+    }
+
+    /// `table` or `table.column`.
+    pub(super) fn spelt(&self, name: Name) -> String {
+        let table = &self.catalog[name.table].name;
+        self.field(name).map_or(table.clone(), |field| format!("{table}.{}", field.name))
+    }
+
+    /// The addresses of `name`, with `*` for each key.
+    pub(super) fn pattern(&self, name: Name) -> String {
+        let spec = &self.catalog[name.table];
+        let column = |field: &Field| {
+            format!("{}/{}{}", spec.head(), "*/".repeat(spec.keys.len()), field.name)
+        };
+        self.field(name).map_or(spec.name.clone(), column)
+    }
+
+    pub(super) fn rules(&self, name: Name) -> impl Iterator<Item = (usize, &Rule)> + Clone {
+        self.rules_of[self.node(name)].iter().map(|&at| (at, &self.rules[at]))
+    }
+
+    pub(super) fn exhibit(&self, name: &str) -> Option<usize> {
+        self.exhibits.iter().position(|exhibit| exhibit.source.name == name)
+    }
+
+    /// The names that a formula of `table` in `exhibit` can use.
+    pub(super) fn scope(&self, exhibit: usize, table: usize) -> Scope<'_> {
+        let conventions = self.exhibit(super::CONVENTIONS).unwrap_or(exhibit);
+        Scope {
+            catalog: &self.catalog,
+            home: &self.catalog[table],
+            definitions: [exhibit, conventions].map(|at| &self.exhibits[at].definitions),
+            is_proved: false,
+        }
+    }
+}

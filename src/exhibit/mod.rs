@@ -1,0 +1,19 @@
+//! Exhibit files, and the one rule by which their tables are computed.
+//!
+//! Nothing here knows insurance or does I/O. A [`Method`] is a set of exhibit files, read and
+//! checked. A [`plan`] says which of their formulas a filing's inputs let run, and [`work`]
+//! computes each column once all that it reads is there.
+
+mod departures;
+mod files;
+mod method;
+mod plan;
+mod program;
+mod reads;
+mod replacement;
+mod work;
+
+pub(crate) use files::{CONVENTIONS, ENDING, Source, is_name, number_order};
+pub(crate) use method::{Exhibit, Method};
+pub(crate) use program::{Cases, Program, Task, by_row};
+pub(crate) use work::{Computed, Work};

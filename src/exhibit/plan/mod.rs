@@ -1,0 +1,368 @@
+//! Which rules a filing's inputs let run. Nothing is computed here.
+//!
+//! A stage has *started* once the filing has what starts it, and must then have all that it needs.
+//! Otherwise it computes what it can if one of its results is given, if nothing is said to start
+//! it, or if the filing brought it. The rest take no part.
+
+mod missing;
+
+use std::sync::Arc;
+
+use super::Task;
+use super::method::{Action, Method, Name, Presence, Rule};
+use super::replacement::Replacement;
+use crate::calc::spec::Role;
+use crate::calc::{Book, Spec};
+use crate::error::{Error, Problem, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Level {
+    Idle,
+    Partial,
+    Started,
+}
+
+pub(super) struct Plan<'m> {
+    pub method: &'m Method,
+    /// Those for fewer rows first.
+    pub replacements: Vec<Replacement>,
+    pub levels: Vec<Level>,
+    /// By rule.
+    pub is_live: Vec<bool>,
+    /// By node: whether the filing has a value for it, a value or a formula, and how many live rules it has.
+    is_typed: Vec<bool>,
+    is_given: Vec<bool>,
+    suppliers: Vec<usize>,
+}
+
+impl<'m> Plan<'m> {
+    pub fn new(method: &'m Method, inputs: &Book) -> Result<Self> {
+        let (mut replacements, mut problems) = (Vec::new(), Vec::new());
+        for (of, own) in &inputs.own.formulas {
+            method.replacement(of, own).map_or_else(
+                |problem| problems.push(problem),
+                |replacement| replacements.push(replacement),
+            );
+        }
+        Error::unless_empty(problems)?;
+        replacements
+            .sort_by_key(|replacement| (replacement.target.name, replacement.target.stars()));
+        let mut is_typed = vec![false; method.rules_of.len()];
+        for (table, at) in
+            inputs.tables.iter().filter_map(|table| Some((table, method.position(&table.name)?)))
+        {
+            is_typed[method.node(Name { table: at, column: None })] =
+                if table.keys == 0 { table.is_used() } else { table.len() > 0 };
+            table
+                .used_columns()
+                .filter_map(|(_, column)| method.name_in(at, &column.name))
+                .for_each(|name| is_typed[method.node(name)] = true);
+        }
+        Ok(Self::of(method, is_typed, replacements))
+    }
+
+    fn of(method: &'m Method, is_typed: Vec<bool>, replacements: Vec<Replacement>) -> Self {
+        let mut is_given = is_typed.clone();
+        for name in replacements.iter().map(|replacement| replacement.target.name) {
+            is_given[method.node(name)] = true;
+            is_given[method.node(name.rows())] |= method.catalog[name.table].keys.is_empty();
+        }
+        let is_added = |exhibit: usize| method.exhibits[exhibit].source.part == usize::MAX;
+        let levels = method.stages.iter().map(|stage| {
+            if stage.starts.0.is_empty() || is_added(stage.exhibit) {
+                Level::Partial
+            } else {
+                Level::Idle
+            }
+        });
+        let mut plan = Self {
+            method,
+            replacements,
+            levels: levels.collect(),
+            is_live: Vec::new(),
+            is_typed,
+            is_given,
+            suppliers: Vec::new(),
+        };
+        for rule in method
+            .rules
+            .iter()
+            .filter(|rule| plan.is_given(rule.target) && plan.is_result(rule.target))
+            .collect::<Vec<_>>()
+        {
+            let exhibit = method.stages[rule.stage].exhibit;
+            method
+                .stages
+                .iter()
+                .zip(&mut plan.levels)
+                .filter(|(stage, _)| stage.exhibit == exhibit)
+                .for_each(|(_, level)| *level = Level::Partial);
+        }
+        while plan.advance() {}
+        plan
+    }
+
+    fn is_result(&self, name: Name) -> bool {
+        self.method.field(name).is_some_and(|field| field.role == Role::Computed)
+    }
+
+    /// Finds the live rules, and starts the stages that they allow. Gives whether it started any.
+    fn advance(&mut self) -> bool {
+        let method = self.method;
+        // Every rule is taken to run until it is seen to lack something, since a column may read itself.
+        self.is_live = method
+            .rules
+            .iter()
+            .map(|rule| rule.is_idle() || self.levels[rule.stage] > Level::Idle)
+            .collect();
+        self.suppliers = vec![0; method.rules_of.len()];
+        method
+            .rules
+            .iter()
+            .zip(&self.is_live)
+            .filter(|(rule, live)| **live && !rule.is_idle())
+            .for_each(|(rule, _)| self.suppliers[method.node(rule.target)] += 1);
+        let mut is_settled = false;
+        while !std::mem::replace(&mut is_settled, true) {
+            for (at, rule) in method.rules.iter().enumerate() {
+                if self.is_live[at] && !self.can_run(rule) {
+                    (self.is_live[at], is_settled) = (false, false);
+                    self.suppliers[method.node(rule.target)] -= usize::from(!rule.is_idle());
+                }
+            }
+        }
+        let starting = (0..self.levels.len()).filter(|&at| {
+            self.levels[at] < Level::Started && self.holds(&method.stages[at].starts)
+        });
+        let starting: Vec<_> = starting.collect();
+        starting.iter().for_each(|&at| self.levels[at] = Level::Started);
+        !starting.is_empty()
+    }
+
+    fn can_run(&self, rule: &Rule) -> bool {
+        let is_started = self.levels[rule.stage] == Level::Started;
+        // What a started stage lacks is an error, unless its result is given instead.
+        let insists = is_started
+            && (rule.target.column.is_none() || !self.is_given(rule.target))
+            && !self.is_one_of_several(rule);
+        (rule.target.column.is_none() || self.is_available(rule.target.rows()))
+            && rule.guard.when.as_ref().is_none_or(|when| self.holds(when))
+            && (is_started || !matches!(rule.action, Action::Program(_)))
+            && (insists || rule.needs.iter().all(|&(name, _)| self.is_available(name)))
+    }
+
+    /// Whether it is one of several sources of a table's rows, of which a filing need not have all.
+    fn is_one_of_several(&self, rule: &Rule) -> bool {
+        let is_beside = |(_, other): &(usize, &Rule)| other.stage == rule.stage;
+        rule.target.column.is_none() && self.method.rules(rule.target).filter(is_beside).count() > 1
+    }
+
+    fn holds(&self, presence: &Presence) -> bool {
+        presence
+            .holds(|wanted, name| if wanted { self.is_there(name) } else { !self.is_given(name) })
+    }
+
+    pub fn is_given(&self, name: Name) -> bool {
+        self.is_given[self.method.node(name)]
+    }
+
+    /// Whether a live rule or a formula of the filing's computes it. A constant default does not count.
+    pub fn is_computed(&self, name: Name) -> bool {
+        self.suppliers[self.method.node(name)] > 0 || !self.replacements_of(name).is_empty()
+    }
+
+    pub fn replacements_of(&self, name: Name) -> &[Replacement] {
+        let start = self.replacements.partition_point(|own| own.target.name < name);
+        &self.replacements[start..self.replacements.partition_point(|own| own.target.name <= name)]
+    }
+
+    fn is_there(&self, name: Name) -> bool {
+        self.is_given(name) || self.suppliers[self.method.node(name)] > 0
+    }
+
+    /// Whether a formula that reads it will find something.
+    fn is_available(&self, name: Name) -> bool {
+        let is_section = name.column.is_none() && self.method.catalog[name.table].keys.is_empty();
+        is_section || self.is_there(name) || self.live(name).next().is_some()
+    }
+
+    pub fn live(&self, name: Name) -> impl Iterator<Item = &'m Rule> + Clone {
+        self.method.rules(name).filter(|(at, _)| self.is_live[*at]).map(|(_, rule)| rule)
+    }
+
+    /// Everything that `target` can rest on, by node.
+    pub fn behind(&self, target: Name) -> Vec<bool> {
+        let method = self.method;
+        let (mut is_behind, mut pending) = (vec![false; method.rules_of.len()], vec![target]);
+        while let Some(name) = pending.pop() {
+            if !std::mem::replace(&mut is_behind[method.node(name)], true) {
+                pending.push(name.rows());
+                pending.extend(
+                    self.replacements_of(name)
+                        .iter()
+                        .flat_map(|own| method.reads(name.table, &own.formula)),
+                );
+                for (_, rule) in method.rules(name) {
+                    let stage = &method.stages[rule.stage];
+                    pending.extend(method.rule_reads(rule));
+                    pending.extend(
+                        stage
+                            .starts
+                            .0
+                            .iter()
+                            .flatten()
+                            .map(|&(_, name)| name)
+                            .chain(stage.needs.iter().copied())
+                            .filter(|_| !rule.is_idle()),
+                    );
+                }
+            }
+        }
+        is_behind
+    }
+
+    /// Everything that the inputs lack, or that a program refuses in them, for the nodes that are `wanted`.
+    pub fn problems(
+        &self,
+        inputs: &Book,
+        unread: &[String],
+        wanted: impl Fn(Name) -> bool,
+    ) -> Vec<Problem> {
+        let method = self.method;
+        let mut is_wanted = vec![false; method.stages.len()];
+        method
+            .rules
+            .iter()
+            .filter(|rule| wanted(rule.target) && !rule.is_idle())
+            .for_each(|rule| is_wanted[rule.stage] = true);
+        let mut problems = self.missing(inputs, unread, self.lacking(&is_wanted, &wanted));
+        for program in method.programs.iter().filter(|_| unread.is_empty()) {
+            // An exhibit's first stage has its position.
+            if let (Task::Inputs(check), Some(stage)) =
+                (&program.task, method.exhibit(program.exhibit))
+            {
+                problems.extend(
+                    (self.levels[stage] == Level::Started && is_wanted[stage])
+                        .then(|| check(inputs))
+                        .into_iter()
+                        .flatten(),
+                );
+            }
+        }
+        problems
+    }
+}
+
+impl Method {
+    /// Everything that the started stages lack or refuse. `unread` tables are passed over, since
+    /// their problems are already known.
+    pub fn check(&self, inputs: &Book, unread: &[String]) -> Vec<Problem> {
+        match Plan::new(self, inputs) {
+            _ if self.is_flawed => Vec::new(),
+            Ok(plan) => plan.problems(inputs, unread, |_| true),
+            Err(error) => error.problems().to_vec(),
+        }
+    }
+
+    /// The catalog in which those of `results` may be given that `inputs` do not let the method
+    /// compute, if there are any. Each is a table, and a column unless it is any.
+    pub fn opened(&self, inputs: &Book, results: &[(String, String)]) -> Option<Vec<Arc<Spec>>> {
+        let (plan, mut opened) =
+            (results.first().and_then(|_| Plan::new(self, inputs).ok())?, None);
+        let lacks = |rule: &Rule| rule.needs.iter().any(|&(name, _)| !plan.is_available(name));
+        let is_named = |name: Name| {
+            let (spec, field) = (&self.catalog[name.table], self.field(name));
+            results.iter().any(|(table, column)| {
+                *table == spec.name
+                    && field.is_some_and(|field| column.is_empty() || *column == field.name)
+            })
+        };
+        for name in self.names().filter(|&name| {
+            plan.is_result(name)
+                && is_named(name)
+                && self.refuse_fixed(name).is_ok()
+                && plan.live(name).all(lacks)
+        }) {
+            let spec =
+                Arc::make_mut(&mut opened.get_or_insert_with(|| self.catalog.clone())[name.table]);
+            let at = name.column.unwrap_or_default() - spec.keys.len();
+            spec.columns[at].role = Role::Optional;
+        }
+        opened
+    }
+
+    /// The tables whose inputs can reach the column `column` of `table`.
+    pub fn tables_behind(&self, inputs: &Book, table: &str, column: &str) -> Result<Vec<String>> {
+        let (plan, target) = (
+            Plan::new(self, inputs)?,
+            self.position(table).and_then(|at| self.name_in(at, column)),
+        );
+        let is_behind = target.map(|target| plan.behind(target));
+        let names = self.names().filter(|&name| {
+            name.column.is_none() && is_behind.as_ref().is_none_or(|all| all[self.node(name)])
+        });
+        Ok(names.map(|name| self.spelt(name)).collect())
+    }
+
+    /// What starts the exhibit `name`, as alternatives, and what it must then be given.
+    pub fn starts_and_needs(&self, name: &str) -> (Vec<String>, Vec<String>) {
+        let Some(stage) = self.exhibit(name) else { return Default::default() };
+        let address = |name: Name| self.spelt(name).replace('.', "/");
+        let all = |all: &Vec<(bool, Name)>| {
+            let whole = |name: Name| {
+                if self.catalog[name.table].keys.is_empty()
+                    || self.field(name).is_some_and(|field| field.role != Role::Required)
+                {
+                    name
+                } else {
+                    name.rows()
+                }
+            };
+            all.iter()
+                .map(|&(wanted, name)| {
+                    format!("{}`{}`", if wanted { "" } else { "no " }, address(whole(name)))
+                })
+                .collect::<Vec<_>>()
+                .join(" with ")
+        };
+        let alternatives = &self.stages[stage].starts.0;
+        let mut starts: Vec<_> = alternatives.iter().map(all).collect();
+        let whole_tables = starts.clone();
+        starts.retain(|own| {
+            own.split_once('/')
+                .is_none_or(|(table, _)| !whole_tables.contains(&format!("{table}`")))
+        });
+        starts.dedup();
+
+        // What a filing lacks that gives only the first of those.
+        let mut is_typed = vec![false; self.rules_of.len()];
+        for &(_, first) in alternatives.first().into_iter().flatten().filter(|(wanted, _)| *wanted)
+        {
+            let is_required = |name: &Name| {
+                name.table == first.table
+                    && self.field(*name).is_none_or(|field| field.role == Role::Required)
+            };
+            self.names()
+                .filter(is_required)
+                .chain([first])
+                .for_each(|name| is_typed[self.node(name)] = true);
+        }
+        let plan = Plan::of(self, is_typed, Vec::new());
+        let is_own: Vec<_> = self.stages.iter().map(|own| own.exhibit == stage).collect();
+        let lacking = plan
+            .lacking(&is_own, |_| true)
+            .into_iter()
+            .map(|(name, _)| name)
+            .filter(|&name| !plan.is_given(name));
+        let whole = |name: Name| {
+            if self.field(name).is_some_and(|field| field.role == Role::Required) {
+                name.rows()
+            } else {
+                name
+            }
+        };
+        let needs: std::collections::BTreeSet<_> =
+            lacking.map(|name| format!("`{}`", address(whole(name)))).collect();
+        (starts, needs.into_iter().collect())
+    }
+}

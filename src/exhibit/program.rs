@@ -1,0 +1,77 @@
+//! What a formula cannot say. A built-in exhibit marks each such place with `program`.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::Work;
+use crate::calc::{Book, Row, Table, Value};
+use crate::error::{Problem, Result};
+
+/// Typed formulas, each with the rows that take it.
+pub(crate) type Cases = Vec<(String, Vec<usize>)>;
+
+/// One piece of Rust that an exhibit relies on.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Program {
+    pub exhibit: &'static str,
+    /// The tables and columns that it looks at, each as `table` or `table.column`. They are computed first.
+    pub reads: &'static [&'static str],
+    pub task: Task,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Task {
+    /// Chooses the rows of a table.
+    Rows(&'static str, fn(&Book) -> Result<Vec<Vec<Value>>>),
+    /// Chooses the formula of each row of some columns, from the exhibit's definitions.
+    Formulas(&'static [&'static str], fn(&Book, &Table, &str) -> Cases),
+    /// The same, for formulas that give way to a given value.
+    Defaults(&'static [&'static str], fn(&Book, &Table, &str) -> Cases),
+    /// Fills whole tables, a row at a time. The columns in `fixed` take no other formula.
+    Search {
+        tables: &'static [&'static str],
+        fixed: &'static [&'static str],
+        run: fn(&mut Work<'_>) -> Result<()>,
+    },
+    /// Refuses inputs, along with the folder's other problems.
+    Inputs(fn(&Book) -> Vec<Problem>),
+    /// Refuses results, or gives notices of them.
+    Check(fn(&Work<'_>) -> Result<Vec<Problem>>),
+}
+
+impl Task {
+    /// Whether it supplies `name`, which is `table` for its rows or `table.column`.
+    pub(super) fn supplies(&self, name: &str) -> bool {
+        match self {
+            Self::Rows(table, _) => *table == name,
+            Self::Formulas(columns, _) | Self::Defaults(columns, _) => columns.contains(&name),
+            Self::Search { tables, .. } => {
+                name.split('.').next().is_some_and(|table| tables.contains(&table))
+            }
+            Self::Inputs(_) | Self::Check(_) => false,
+        }
+    }
+
+    /// Whether a search would go wrong if `name` had another formula.
+    pub(super) fn fixes(&self, name: &str) -> bool {
+        matches!(self, Self::Search { fixed, .. } if fixed.contains(&name) || self.supplies(name))
+    }
+}
+
+/// Sorts the rows of `table` by their `kind`, and gives each kind its formula.
+pub(crate) fn by_row<'t, K: Eq + Hash>(
+    table: &'t Table,
+    kind: impl Fn(Row<'t>) -> Option<K>,
+    formula: impl Fn(&K) -> String,
+) -> Cases {
+    let (mut cases, mut known) = (Cases::new(), FxHashMap::default());
+    for (row, kind) in table.rows().filter_map(|row| Some((row.index, kind(row)?))) {
+        let at = *known.entry(kind).or_insert_with_key(|kind| {
+            cases.push((formula(kind), Vec::new()));
+            cases.len() - 1
+        });
+        cases[at].1.push(row);
+    }
+    cases
+}

@@ -1,0 +1,125 @@
+//! A filing's `[[formula]]`, in place of the method's or of an input.
+
+use super::method::{Method, Name};
+use crate::calc::typed::{Slip, Wanted};
+use crate::calc::{Expr, OwnFormula, Row, Value};
+use crate::error::{Problem, quoted, suggest};
+
+/// The values that a formula is for.
+#[derive(Debug, Clone)]
+pub(crate) struct Target {
+    /// Their addresses, in one spelling.
+    pub of: String,
+    pub(super) name: Name,
+    /// `None` stands for any.
+    keys: Vec<Option<Value>>,
+}
+
+impl Target {
+    pub(super) fn covers(&self, row: Row<'_>) -> bool {
+        self.keys
+            .iter()
+            .zip(&row.table.columns)
+            .all(|(key, column)| key.as_ref().is_none_or(|key| key == column.value(row.index)))
+    }
+
+    /// The keys that it begins with.
+    pub(super) fn prefix(&self) -> Vec<Value> {
+        self.keys.iter().map_while(Clone::clone).collect()
+    }
+
+    pub(super) fn stars(&self) -> usize {
+        self.keys.iter().filter(|key| key.is_none()).count()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Replacement {
+    pub target: Target,
+    pub formula: Expr,
+    pub reason: String,
+}
+
+impl Method {
+    /// Reads an address in which `*` is any one key.
+    pub fn target(&self, of: &str) -> Result<Target, Problem> {
+        let parts: Vec<_> = of.trim().trim_end_matches('/').split('/').collect();
+        let unknown =
+            |remedy: String| Problem::new(format!("{} names no value", quoted(of)), remedy);
+        let named = || self.catalog.iter().enumerate().filter(|(_, spec)| spec.head() == parts[0]);
+        let last = parts[parts.len() - 1];
+        let Some((table, spec)) = named().find(|(_, spec)| spec.keys.len() + 2 == parts.len())
+        else {
+            return Err(unknown(match named().next() {
+                Some((_, spec)) => format!(
+                    "write it as {}/{}{}, with a key or `*` for each of those between",
+                    spec.head(),
+                    "*/".repeat(spec.keys.len()),
+                    spec.column(last).map_or("<column>", |field| &field.name)
+                ),
+                None => suggest(
+                    parts[0],
+                    self.catalog.iter().map(|spec| spec.head()),
+                    "begin it with the name of a table",
+                ),
+            }));
+        };
+        let name = self.name_in(table, last).filter(|name| name.column.is_some());
+        let name = name.ok_or_else(|| {
+            unknown(suggest(
+                last,
+                spec.columns.iter().map(|field| &field.name),
+                "end it with a column of the table",
+            ))
+        })?;
+        let key =
+            |(field, part): (&crate::calc::Field, &&str)| match *part {
+                "*" => Ok(None),
+                _ => field.unit.key(part).map(Some).ok_or_else(|| {
+                    unknown(format!("{} cannot be a `{}`", quoted(part), field.name))
+                }),
+            };
+        let keys: Vec<_> = spec.keys.iter().zip(&parts[1..]).map(key).collect::<Result<_, _>>()?;
+        let spelt: String = keys
+            .iter()
+            .map(|key| key.as_ref().map_or("*/".into(), |key| format!("{key}/")))
+            .collect();
+        self.refuse_fixed(name)?;
+        Ok(Target { of: format!("{}/{spelt}{last}", spec.head()), name, keys })
+    }
+
+    pub(super) fn refuse_fixed(&self, name: Name) -> Result<(), Problem> {
+        let Some(program) =
+            self.programs.iter().find(|program| program.task.fixes(&self.spelt(name)))
+        else {
+            return Ok(());
+        };
+        Err(Problem::new(
+            format!(
+                "`{}` is worked in every pass of a search, and cannot take another formula",
+                self.pattern(name)
+            ),
+            format!(
+                "replace one of the steps that the passes repeat, which then holds in each; `rateledger method {}` shows them",
+                program.exhibit
+            ),
+        ))
+    }
+
+    /// Reads a typed formula for `target`.
+    pub fn formula(&self, target: &Target, text: &str) -> Result<Expr, Vec<Slip>> {
+        let (name, rule) = (target.name, self.rules(target.name).next());
+        let exhibit = rule
+            .map_or(self.traits[name.table].exhibit, |(_, rule)| self.stages[rule.stage].exhibit);
+        self.scope(exhibit, name.table)
+            .read(text, self.field(name).map_or(Wanted::Anything, Wanted::ValueOf))
+    }
+
+    pub(super) fn replacement(&self, of: &str, own: &OwnFormula) -> Result<Replacement, Problem> {
+        let target = self.target(of).map_err(|problem| problem.about(of))?;
+        let formula = self
+            .formula(&target, &own.formula)
+            .map_err(|mut slips| slips.remove(0).problem(&own.formula).about(of))?;
+        Ok(Replacement { target, formula, reason: own.reason.clone() })
+    }
+}

@@ -1,0 +1,338 @@
+//! Which formula each row of a column takes.
+
+use super::Work;
+use crate::calc::spec::Role;
+use crate::calc::{Basis, Column, Departure, Expr, Op, Value};
+use crate::error::{Problem, Result};
+use crate::exhibit::Task;
+use crate::exhibit::method::{Action, Guard, Name, Presence, Rule};
+use crate::exhibit::replacement::Replacement;
+
+/// A formula, the rows that take it, and whose it is.
+pub(super) struct Case<'a> {
+    pub formula: Expr,
+    pub rows: Vec<usize>,
+    author: Author<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Author<'a> {
+    Exhibit(&'a Rule),
+    Filing,
+}
+
+fn is_input(column: &Column, row: usize) -> bool {
+    matches!(column.basis(row), Basis::Input(_))
+}
+
+impl Case<'_> {
+    pub fn is_own(&self) -> bool {
+        !matches!(self.author, Author::Exhibit(rule) if !rule.is_own)
+    }
+
+    /// `problem` at the line of the filing's own exhibit that has this formula, if one does.
+    pub fn placed(&self, problem: Problem) -> Problem {
+        match self.author {
+            Author::Exhibit(rule) if rule.is_own => problem.at(&rule.place),
+            _ => problem,
+        }
+    }
+
+    /// Whether it says that its rows have no value, as for a class that is rated by the Bureau alone.
+    fn is_for_no_value(&self) -> bool {
+        matches!(&self.formula, Expr::Call(Op::If, operands) if operands[1..] == [Expr::BLANK, Expr::BLANK])
+    }
+}
+
+impl<'a> Work<'a> {
+    /// Whether the filing has what `presence` names. A constant default does not count.
+    pub(super) fn holds(&mut self, presence: &Presence, asking: Option<Name>) -> Result<bool> {
+        let plan = self.plan;
+        for name in presence.wanted().filter(|&name| plan.is_computed(name) && Some(name) != asking)
+        {
+            self.settle(name)?;
+        }
+        Ok(presence.holds(|wanted, name| {
+            let table = &self.book.tables[name.table];
+            match name.column {
+                _ if !wanted => !plan.is_given(name),
+                _ if !plan.is_computed(name) => plan.is_given(name),
+                _ if Some(name) == asking => true,
+                Some(column) => {
+                    (0..table.len()).any(|row| !table.columns[column].value(row).is_blank())
+                }
+                None => table.len() > 0,
+            }
+        }))
+    }
+
+    /// What a formula that is not recorded gives in `rows`, once all that it reads is there.
+    pub(super) fn values(
+        &mut self,
+        table: usize,
+        formula: &Expr,
+        rows: &[usize],
+        is_own: bool,
+    ) -> Result<Vec<Value>> {
+        self.method.reads(table, formula).into_iter().try_for_each(|name| self.settle(name))?;
+        if is_own {
+            self.effort.spend_all(&self.book, table, formula, rows)?;
+        }
+        Ok(self.book.try_formula(table, formula, rows)?)
+    }
+
+    /// Those of `rows` that `guard` is for.
+    pub(super) fn guarded(
+        &mut self,
+        guard: &Guard,
+        asking: Name,
+        mut rows: Vec<usize>,
+        is_own: bool,
+    ) -> Result<Vec<usize>> {
+        if rows.is_empty()
+            || !guard.when.as_ref().map_or(Ok(true), |when| {
+                self.holds(when, Some(asking).filter(|name| !self.is_done(*name)))
+            })?
+        {
+            return Ok(Vec::new());
+        }
+        if !guard.selected.is_empty() {
+            let mut is_chosen = vec![false; rows.len()];
+            for reference in guard
+                .selected
+                .iter()
+                .filter(|_| !self.selections.is_empty() || !self.plan.replacements.is_empty())
+            {
+                let keys = reference.parts().flat_map(|key| self.method.reads(asking.table, key));
+                let reads = self
+                    .method
+                    .reads(asking.table, reference)
+                    .into_iter()
+                    .map(Name::rows)
+                    .chain(keys);
+                reads.collect::<Vec<_>>().into_iter().try_for_each(|name| self.settle(name))?;
+                for (is_chosen, cell) in
+                    is_chosen.iter_mut().zip(self.book.cells_named(asking.table, reference, &rows))
+                {
+                    *is_chosen |= cell.is_some_and(|cell| {
+                        self.is_chosen(self.book.row(cell), &self.book.column(cell).name)
+                    });
+                }
+            }
+            rows = rows
+                .into_iter()
+                .zip(is_chosen)
+                .filter_map(|(row, is_chosen)| is_chosen.then_some(row))
+                .collect();
+        }
+        let Some(condition) = guard.condition.as_ref().filter(|_| !rows.is_empty()) else {
+            return Ok(rows);
+        };
+        let values = self.values(asking.table, condition, &rows, is_own)?;
+        Ok(rows
+            .into_iter()
+            .zip(values)
+            .filter_map(|(row, holds)| (holds == Value::Flag(true)).then_some(row))
+            .collect())
+    }
+
+    /// Each row takes the first case that is for it, unless the filing has a formula of its own for it.
+    pub(super) fn cases(&mut self, name: Name) -> Result<Vec<Case<'a>>> {
+        let (plan, column) = (self.plan, name.column.unwrap_or_default());
+        let (mut cases, mut is_taken) =
+            (Vec::new(), vec![false; self.book.tables[name.table].len()]);
+        for rule in plan.live(name) {
+            let contents = &self.book.tables[name.table].columns[column];
+            let open = (0..is_taken.len())
+                .filter(|&row| !(is_taken[row] || rule.is_default && is_input(contents, row)));
+            let rows = self
+                .guarded(&rule.guard, name, open.collect(), rule.is_own)
+                .map_err(|error| if rule.is_own { error.or_at(&rule.place) } else { error })?;
+            for (formula, rows) in
+                self.formulas(rule, rows)?.into_iter().filter(|(_, rows)| !rows.is_empty())
+            {
+                rows.iter().for_each(|&row| is_taken[row] = true);
+                cases.push(Case { formula, rows, author: Author::Exhibit(rule) });
+            }
+        }
+        let table = &self.book.tables[name.table];
+        if let Some((case, &row)) = cases.iter().find_map(|case| {
+            Some((case, case.rows.iter().find(|&&row| is_input(&table.columns[column], row))?))
+        }) {
+            let problem = Problem::new(
+                "this is given, but the filing also has the data to compute it",
+                "remove it, or make it a [[selection]] with a reason",
+            );
+            return Err(case
+                .placed(problem.about(table.row(row).address(&table.columns[column].name)))
+                .into());
+        }
+        self.replace(name, plan.replacements_of(name), cases)
+    }
+
+    fn formulas(&mut self, rule: &Rule, rows: Vec<usize>) -> Result<Vec<(Expr, Vec<usize>)>> {
+        let (method, name) = (self.method, rule.target);
+        let (program, choose) = match (&rule.action, rows.is_empty()) {
+            (Action::Formula(formula), _) => return Ok(vec![(formula.clone(), rows)]),
+            (&Action::Program(at), false) => match method.programs[at].task {
+                Task::Formulas(_, choose) | Task::Defaults(_, choose) => (at, choose),
+                _ => return Ok(Vec::new()),
+            },
+            _ => return Ok(Vec::new()),
+        };
+        let reads = method
+            .program_reads(program)
+            .into_iter()
+            .filter(|&read| read != name && self.plan.is_computed(read));
+        reads.collect::<Vec<_>>().into_iter().try_for_each(|read| self.settle(read))?;
+        let chosen = choose(
+            &self.book,
+            &self.book.tables[name.table],
+            method.field(name).map_or("", |field| &field.name),
+        );
+        let case = |(text, mut own): (String, Vec<usize>)| {
+            own.retain(|row| rows.binary_search(row).is_ok());
+            Ok((self.formula(&method.spelt(name), &text)?, own))
+        };
+        chosen.into_iter().map(case).collect()
+    }
+
+    /// Puts the filing's own formulas in place of `cases`, and notes what each departs from.
+    fn replace(
+        &mut self,
+        name: Name,
+        replacements: &[Replacement],
+        mut cases: Vec<Case<'a>>,
+    ) -> Result<Vec<Case<'a>>> {
+        if replacements.is_empty() {
+            return Ok(cases);
+        }
+        let table = &self.book.tables[name.table];
+        let column = &table.columns[name.column.unwrap_or_default()];
+        let (mut case_of, mut taken_by) =
+            (vec![None; table.len()], vec![None::<&Replacement>; table.len()]);
+        cases
+            .iter()
+            .enumerate()
+            .for_each(|(at, case)| case.rows.iter().for_each(|&row| case_of[row] = Some(at)));
+        let (mut own_cases, mut displaced) = (Vec::new(), Vec::new());
+        for own in replacements {
+            let (target, mut rows, mut methods) = (&own.target, Vec::new(), Vec::new());
+            // `*` stands for the rows that the method gives a value, where it gives any.
+            let has_value = |row: usize| {
+                case_of[row].map_or(cases.is_empty() || is_input(column, row), |at: usize| {
+                    !cases[at].is_for_no_value()
+                })
+            };
+            for row in table
+                .rows_under(&target.prefix())
+                .filter(|row| target.covers(*row) && (target.stars() == 0 || has_value(row.index)))
+            {
+                match taken_by[row.index].get_or_insert(own) {
+                    first if first.target.of == target.of => rows.push(row.index),
+                    first if first.target.stars() < target.stars() => continue,
+                    first => {
+                        let problem = Problem::new(
+                            format!(
+                                "this and the formula for {} both cover {}",
+                                first.target.of,
+                                row.address(&column.name)
+                            ),
+                            "narrow one of them",
+                        );
+                        return Err(problem.about(&target.of).into());
+                    }
+                }
+                let method = match (case_of[row.index], column.basis(row.index)) {
+                    (Some(at), _) => cases[at].formula.to_string(),
+                    (None, Basis::Input(provenance)) => {
+                        displaced.push((
+                            row.address(&column.name),
+                            (column.value(row.index).to_string(), provenance.clone()),
+                        ));
+                        if target.stars() == 0 {
+                            format!("the input {}", column.plain(row.index))
+                        } else {
+                            "an input".into()
+                        }
+                    }
+                    (None, _) => "an input, which is not given".into(),
+                };
+                methods.extend((!methods.contains(&method)).then_some(method));
+            }
+            if rows.is_empty() {
+                let remedy = format!(
+                    "correct its keys, give `{}` that row, or `remove` the formula if it is inherited",
+                    table.name
+                );
+                return Err(Problem::new("this formula covers no value of the filing", remedy)
+                    .about(&target.of)
+                    .into());
+            }
+            self.departures.insert(Departure {
+                of: target.of.clone(),
+                formula: own.formula.to_string(),
+                method: methods.join("\n"),
+                reason: own.reason.clone(),
+            });
+            own_cases.push(Case { formula: own.formula.clone(), rows, author: Author::Filing });
+        }
+        cases.iter_mut().for_each(|case| case.rows.retain(|&row| taken_by[row].is_none()));
+        cases.retain(|case| !case.rows.is_empty());
+        self.book.own.displaced.extend(displaced);
+        Ok(cases.into_iter().chain(own_cases).collect())
+    }
+
+    /// Notes whose formula a computed case is, and holds a filing's own to the column's limits.
+    pub(super) fn accept(&mut self, name: Name, case: &Case<'_>) -> Result<()> {
+        let (Some(field), Some(at)) = (self.method.field(name), name.column) else { return Ok(()) };
+        if let Author::Exhibit(rule) = case.author {
+            self.has_run[self.method.stages[rule.stage].exhibit] |= !rule.is_idle();
+            let authority = &mut self.book.tables[name.table].columns[at].authority;
+            if authority.is_empty() {
+                authority.clone_from(&rule.authority);
+            }
+        }
+        if !case.is_own() {
+            return Ok(());
+        }
+        let table = &self.book.tables[name.table];
+        let problem = |row: usize, message: String, remedy: &str| {
+            Err(case
+                .placed(Problem::new(message, remedy).about(table.row(row).address(&field.name)))
+                .into())
+        };
+        let is_limited = field.role != Role::Computed
+            || !field.choices.is_empty()
+            || !matches!(
+                field.range,
+                crate::calc::spec::Range::Any | crate::calc::spec::Range::Change
+            );
+        if let Some(&row) =
+            case.rows.iter().find(|&&row| is_limited && !field.admits(table.columns[at].value(row)))
+        {
+            let limits = [field.range.describe(), field.choices.join(", ")].concat();
+            let limits = if limits.is_empty() { "a whole number" } else { &limits };
+            return problem(
+                row,
+                format!("this comes to {}, and must be {limits}", table.columns[at].value(row)),
+                "correct its formula",
+            );
+        }
+        // A bare reference to a row that is not there would otherwise pass for "no value".
+        if let Expr::Cell { keys, .. } = &case.formula
+            && keys.iter().all(|key| matches!(key, Expr::Constant(_)))
+            && let Some(&row) = case
+                .rows
+                .first()
+                .filter(|&&row| self.book.cells_named(name.table, &case.formula, &[row]) == [None])
+        {
+            return problem(
+                row,
+                format!("there is no row for `{}`", case.formula),
+                "correct its keys",
+            );
+        }
+        Ok(())
+    }
+}

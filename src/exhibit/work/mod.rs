@@ -1,0 +1,401 @@
+//! The one rule for order: a column is computed once all that it reads is there, and before
+//! whatever reads it. Columns that read each other are computed together, cell by cell.
+
+mod cases;
+mod checks;
+mod finish;
+mod rows;
+
+use std::collections::BTreeSet;
+
+use self::cases::Case;
+pub(crate) use self::finish::Computed;
+use super::Task;
+use super::method::{Action, Method, Name};
+use super::plan::{Level, Plan};
+use crate::calc::typed::Wanted;
+use crate::calc::{
+    Address, Book, Departure, Effort, Expr, Job, Row, Selections, Stop, Table, Value,
+};
+use crate::error::{Error, Problem, Result};
+
+/// Room for the longest chain of columns that the limits on exhibits allow.
+const STACK_BYTES: usize = 64 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum State {
+    New,
+    /// Its rows or its cases are being chosen.
+    Choosing,
+    /// It waits for what it reads, at this place among the open columns.
+    Open(usize),
+    Done,
+}
+
+/// A filing's tables, as far as they have been computed.
+pub(crate) struct Work<'a> {
+    pub book: Book,
+    method: &'a Method,
+    plan: &'a Plan<'a>,
+    selections: &'a Selections,
+    notices: Vec<Problem>,
+    /// By node.
+    states: Vec<State>,
+    /// Each node that is waiting on the next, and the last such chain that came back on itself.
+    path: Vec<Name>,
+    last_loop: Vec<Name>,
+    open: Vec<(Name, Vec<Case<'a>>)>,
+    /// The checks that have not run yet.
+    checks: Vec<usize>,
+    effort: Effort,
+    departures: BTreeSet<Departure>,
+    /// By exhibit, whether it has computed anything.
+    has_run: Vec<bool>,
+}
+
+impl Method {
+    /// Computes all that `inputs` allow. They must have passed [`Method::check`].
+    pub fn compute(
+        &self,
+        inputs: &Book,
+        selections: &Selections,
+        notices: &mut Vec<Problem>,
+    ) -> Result<Computed> {
+        let plan = Plan::new(self, inputs)?;
+        with_room(|| {
+            let mut work = Work::new(&plan, inputs, selections);
+            let done = work.run();
+            notices.append(&mut work.notices);
+            done.and_then(|()| work.finish(notices))
+        })
+    }
+
+    /// Computes only what `target` rests on, which makes a trial quick.
+    pub fn compute_until(
+        &self,
+        inputs: &Book,
+        selections: &Selections,
+        target: &Address,
+    ) -> Result<Book> {
+        let (plan, name) = (Plan::new(self, inputs)?, self.target_name(target)?);
+        let is_behind = plan.behind(name);
+        Error::unless_empty(plan.problems(inputs, &[], |name| is_behind[self.node(name)]))?;
+        with_room(|| {
+            let mut work = Work::new(&plan, inputs, selections);
+            work.checks.retain(|&check| {
+                self.checks[check].reads.iter().all(|&name| is_behind[self.node(name)])
+            });
+            work.run_checks()?;
+            work.settle(name).map(|()| work.book)
+        })
+    }
+
+    fn target_name(&self, address: &Address) -> Result<Name> {
+        let parts = address.parts();
+        let table = self
+            .catalog
+            .iter()
+            .position(|spec| spec.head() == parts[0] && spec.keys.len() + 2 == parts.len());
+        table.and_then(|table| self.name_in(table, parts[parts.len() - 1])).ok_or_else(|| {
+            Error::new(format!("the method has no value `{address}`"), "choose another")
+        })
+    }
+}
+
+/// Runs `task` on a stack of its own, since each column waits on the stack for those that it reads.
+fn with_room<T: Send>(task: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, task);
+        let thread = thread.map_err(|cause| {
+            Error::new(format!("cannot start computing: {cause}"), "free some memory")
+        })?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+impl<'a> Work<'a> {
+    fn new(plan: &'a Plan<'a>, inputs: &Book, selections: &'a Selections) -> Self {
+        let method = plan.method;
+        let table = |spec: &std::sync::Arc<crate::calc::Spec>| {
+            let mut table = inputs
+                .table(&spec.name)
+                .filter(|table| table.fits(spec))
+                .cloned()
+                .unwrap_or_else(|| Table::of(spec));
+            table.conform(spec);
+            table
+        };
+        let own = crate::calc::OwnMethod {
+            exhibits: method.own_exhibits(),
+            formulas: inputs.own.formulas.clone(),
+            ..Default::default()
+        };
+        let mut states = vec![State::Done; method.rules_of.len()];
+        for name in method
+            .names()
+            .filter(|&name| plan.is_computed(name) || plan.live(name).next().is_some())
+        {
+            states[method.node(name)] = State::New;
+        }
+        Self {
+            book: Book { tables: method.catalog.iter().map(table).collect(), own },
+            method,
+            plan,
+            selections,
+            notices: Vec::new(),
+            states,
+            path: Vec::new(),
+            last_loop: Vec::new(),
+            open: Vec::new(),
+            checks: (0..method.checks.len())
+                .filter(|&at| {
+                    let (check, level) = (&method.checks[at], plan.levels[method.checks[at].stage]);
+                    level == Level::Started
+                        || (level == Level::Partial
+                            && matches!(check.test, super::method::Test::Written { .. }))
+                })
+                .collect(),
+            effort: Effort::allowed(inputs),
+            departures: method.departures.iter().cloned().collect(),
+            has_run: vec![false; method.exhibits.len()],
+        }
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let (method, plan) = (self.method, self.plan);
+        self.run_checks()?;
+        let is_wanted = |&name: &Name| {
+            plan.is_computed(name)
+                || plan.live(name).any(|rule| rule.is_kept && plan.levels[rule.stage] > Level::Idle)
+        };
+        let mut names: Vec<_> = method.names().filter(is_wanted).collect();
+        names.sort_by_key(|name| {
+            method.shown.iter().position(|&exhibit| exhibit == method.traits[name.table].exhibit)
+        });
+        names.into_iter().try_for_each(|name| self.settle(name))?;
+        let unread: Vec<_> =
+            self.checks.iter().flat_map(|&check| &method.checks[check].reads).copied().collect();
+        unread.into_iter().try_for_each(|name| self.settle(name))?;
+        self.run_checks()
+    }
+
+    fn state(&mut self, name: Name) -> &mut State {
+        &mut self.states[self.method.node(name)]
+    }
+
+    fn is_done(&self, name: Name) -> bool {
+        [name, name.rows()].iter().all(|&name| self.states[self.method.node(name)] == State::Done)
+    }
+
+    fn cycle(&self) -> Error {
+        let names: Vec<_> = self
+            .last_loop
+            .iter()
+            .map(|&name| {
+                if name.column.is_none() {
+                    format!("the rows of {}", self.method.spelt(name))
+                } else {
+                    self.method.spelt(name)
+                }
+            })
+            .collect();
+        let own =
+            self.last_loop.iter().flat_map(|&name| self.plan.live(name)).find(|rule| rule.is_own);
+        let replaced =
+            self.last_loop.iter().flat_map(|&name| self.plan.replacements_of(name)).next();
+        Problem {
+            place: own.map(|rule| rule.place.clone()),
+            address: replaced.map(|own| own.target.of.clone()),
+            ..Problem::cycle(&names)
+        }
+        .into()
+    }
+
+    /// Computes `name` to the end, as a choice of rows or formulas needs it.
+    fn settle(&mut self, name: Name) -> Result<()> {
+        self.pull(name)?.map_or(Ok(()), |_| Err(self.cycle()))
+    }
+
+    /// Computes `name`, unless it reads a column that is waiting for it. Gives the first such column's place.
+    fn pull(&mut self, name: Name) -> Result<Option<usize>> {
+        if name.column.is_some() {
+            self.settle(name.rows())?;
+        }
+        let state = *self.state(name);
+        if let State::Choosing | State::Open(_) = state
+            && let Some(start) = self.path.iter().position(|&own| own == name)
+        {
+            self.last_loop = self.path[start..].to_vec();
+        }
+        match state {
+            State::Done => return Ok(None),
+            State::Choosing => return Err(self.cycle()),
+            State::Open(place) => return Ok(Some(place)),
+            State::New => *self.state(name) = State::Choosing,
+        }
+        self.path.push(name);
+        let waits_for = if name.column.is_some() {
+            self.pull_column(name)?
+        } else {
+            self.pull_rows(name).map(|()| None)?
+        };
+        self.path.pop();
+        if waits_for.is_none() {
+            *self.state(name) = State::Done;
+            self.run_checks()?;
+        }
+        Ok(waits_for)
+    }
+
+    fn pull_column(&mut self, name: Name) -> Result<Option<usize>> {
+        let (cases, place) = (self.cases(name)?, self.open.len());
+        let reads: Vec<_> =
+            cases.iter().flat_map(|case| self.method.reads(name.table, &case.formula)).collect();
+        *self.state(name) = State::Open(place);
+        self.open.push((name, cases));
+        let mut first = place;
+        for read in reads {
+            first = self.pull(read)?.map_or(first, |other| other.min(first));
+        }
+        if first < place {
+            return Ok(Some(first));
+        }
+        let together = self.open.split_off(place);
+        self.work(&together)?;
+        together.iter().for_each(|&(name, _)| *self.state(name) = State::Done);
+        Ok(None)
+    }
+
+    fn pull_rows(&mut self, name: Name) -> Result<()> {
+        let search = self.plan.live(name).find_map(|rule| match rule.action {
+            Action::Program(at) => Some((&self.method.programs[at].task, rule))
+                .filter(|(task, _)| matches!(task, Task::Search { .. })),
+            _ => None,
+        });
+        let Some((Task::Search { tables, run, .. }, rule)) = search else {
+            return self.add_rows(name);
+        };
+        let own: Vec<_> = self
+            .method
+            .names()
+            .filter(|name| tables.contains(&self.method.catalog[name.table].name.as_str()))
+            .collect();
+        own.iter().for_each(|&name| *self.state(name) = State::Choosing);
+        self.method.rule_reads(rule).into_iter().try_for_each(|name| self.settle(name))?;
+        run(self)?;
+        for name in own {
+            *self.state(name) = State::Done;
+            if let (Some(column), Some(rule)) = (name.column, self.plan.live(name).next()) {
+                self.book.tables[name.table].columns[column].authority.clone_from(&rule.authority);
+            }
+        }
+        Ok(())
+    }
+
+    /// Records the cases of columns that wait for nothing but each other.
+    fn work(&mut self, columns: &[(Name, Vec<Case<'a>>)]) -> Result<()> {
+        let cases: Vec<_> = columns
+            .iter()
+            .flat_map(|(name, cases)| cases.iter().map(move |case| (*name, case)))
+            .collect();
+        for &(name, case) in cases.iter().filter(|(_, case)| case.is_own()) {
+            let spent = self.effort.spend_all(&self.book, name.table, &case.formula, &case.rows);
+            spent.map_err(|problem| case.placed(problem.about(self.method.pattern(name))))?;
+        }
+        let job = |&(name, case): &(Name, &Case<'_>)| Job {
+            table: name.table,
+            column: name.column.unwrap_or_default(),
+            formula: case.formula.clone(),
+            rows: case.rows.clone(),
+        };
+        self.book.compute(&cases.iter().map(job).collect::<Vec<_>>(), self.selections).map_err(
+            |Stop { job, problem }| {
+                let own = [&cases[job]].into_iter().chain(&cases).find(|(_, case)| case.is_own());
+                own.map_or(problem.clone(), |(_, case)| case.placed(problem))
+            },
+        )?;
+        cases.iter().try_for_each(|&(name, case)| self.accept(name, case))
+    }
+}
+
+/// What a program may ask of the work.
+impl Work<'_> {
+    fn named(&self, name: &str) -> Result<Name> {
+        self.method.name(name).ok_or_else(|| {
+            Error::new(
+                format!("no exhibit declares `{name}`"),
+                "keep it in your copy of its exhibit",
+            )
+        })
+    }
+
+    /// Whether a selection or a formula of the filing's own stands in the cell.
+    pub fn is_chosen(&self, row: Row<'_>, column: &str) -> bool {
+        let is_replaced =
+            |name: Name| self.plan.replacements_of(name).iter().any(|own| own.target.covers(row));
+        (!self.selections.is_empty() && self.selections.contains_key(&row.address(column)))
+            || (!self.plan.replacements.is_empty()
+                && self
+                    .method
+                    .position(&row.table.name)
+                    .and_then(|table| self.method.name_in(table, column))
+                    .is_some_and(is_replaced))
+    }
+
+    /// Reads a formula of the column `name`, with the definitions of the exhibit that computes it.
+    pub fn formula(&self, name: &str, text: &str) -> Result<Expr> {
+        let name = self.named(name)?;
+        let exhibit = self
+            .method
+            .rules(name)
+            .last()
+            .map_or(0, |(_, rule)| self.method.stages[rule.stage].exhibit);
+        let read = self
+            .method
+            .scope(exhibit, name.table)
+            .read(text, self.method.field(name).map_or(Wanted::Anything, Wanted::ValueOf));
+        let file = &self.method.exhibits[exhibit].source.file;
+        read.map_err(|slips| {
+            Error::all(
+                slips
+                    .into_iter()
+                    .map(|slip| slip.problem(text).at(file).about(self.method.pattern(name)))
+                    .collect(),
+            )
+        })
+    }
+
+    /// The formulas that the column `name` will take, each with its rows.
+    pub fn formulas_of(&mut self, name: &str) -> Result<Vec<(Expr, Vec<usize>)>> {
+        let name = self.named(name)?;
+        self.settle(name.rows())?;
+        Ok(self.cases(name)?.into_iter().map(|case| (case.formula, case.rows)).collect())
+    }
+
+    /// Adds rows to a table of a search, and gives the place of the first.
+    pub fn add(&mut self, table: &str, rows: Vec<Vec<Value>>) -> Result<usize> {
+        let (at, first) = (self.named(table)?.table, rows.first().cloned().unwrap_or_default());
+        self.book.tables[at].add_rows(rows);
+        Ok(self.book.tables[at].range(&first).start)
+    }
+
+    /// Computes `rows` of the column `name` in a table of a search.
+    pub fn put(&mut self, name: &str, formula: &Expr, rows: Vec<usize>) -> Result<()> {
+        let Name { table, column } = self.named(name)?;
+        for read in self.method.reads(table, formula) {
+            if !self.method.programs.iter().any(|program| {
+                matches!(program.task, Task::Search { .. })
+                    && program.task.supplies(&self.method.catalog[read.table].name)
+            }) {
+                self.settle(read)?;
+            }
+        }
+        if !self.book.own.formulas.is_empty() || !self.book.own.exhibits.is_empty() {
+            self.effort
+                .spend_all(&self.book, table, formula, &rows)
+                .map_err(|problem| problem.about(name))?;
+        }
+        let job = Job { table, column: column.unwrap_or_default(), formula: formula.clone(), rows };
+        self.book.compute(&[job], self.selections).map_err(|stop| stop.problem.into())
+    }
+}

@@ -1,0 +1,151 @@
+//! Gives a table its rows.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Work;
+use crate::calc::{Kind, Value};
+use crate::error::{Problem, Result, quoted};
+use crate::exhibit::Task;
+use crate::exhibit::method::{Action, Name, RowSource, Rule};
+
+/// The most rows that a filing's own exhibit can give one table.
+const MOST_ROWS: usize = 1_000_000;
+
+impl Work<'_> {
+    pub(super) fn add_rows(&mut self, name: Name) -> Result<()> {
+        let (method, mut rows, mut is_open) = (self.method, Vec::new(), false);
+        for rule in self.plan.live(name) {
+            match &rule.action {
+                // A table that is a source of its own rows keeps those that the filing gives.
+                Action::Rows(source)
+                    if source.tables.iter().any(|&(table, _)| table == name.table) =>
+                {
+                    is_open = true
+                }
+                Action::Rows(source) => {
+                    rows.extend(self.crossed(rule, source).map_err(|error| {
+                        if rule.is_own { error.or_at(&rule.place) } else { error }
+                    })?)
+                }
+                &Action::Program(at) => {
+                    method.program_reads(at).into_iter().try_for_each(|read| self.settle(read))?;
+                    if let Task::Rows(_, choose) = method.programs[at].task {
+                        rows.extend(choose(&self.book)?);
+                    }
+                }
+                Action::Formula(_) => {}
+            }
+        }
+        let table = &mut self.book.tables[name.table];
+        let known: FxHashSet<_> = rows.iter().filter(|_| table.len() > 0).collect();
+        if let Some(stray) = table.rows().find(|row| !is_open && !known.contains(&row.keys())) {
+            let sources: Vec<_> = self
+                .plan
+                .live(name)
+                .flat_map(|rule| &rule.needs)
+                .map(|&(source, _)| format!("`{}`", method.spelt(source)))
+                .collect();
+            let message = format!(
+                "this row is given, but the table takes its rows from {}, and that gives no such row",
+                sources.join(" and ")
+            );
+            return Err(Problem::new(message, "correct its keys, or remove it")
+                .about(stray.address(""))
+                .into());
+        }
+        table.add_rows(rows);
+        Ok(())
+    }
+
+    /// Each combination of the keys that the sources give. Sources that share a key must agree in it.
+    fn crossed(&mut self, rule: &Rule, source: &RowSource) -> Result<Vec<Vec<Value>>> {
+        let spec = &self.method.catalog[rule.target.table];
+        if !rule.guard.when.as_ref().map_or(Ok(true), |when| self.holds(when, None))? {
+            return Ok(Vec::new());
+        }
+        let mut parts: Vec<(Vec<usize>, Vec<Vec<Value>>)> = Vec::new();
+        for (at, (table, keys)) in source.tables.iter().enumerate() {
+            let name = Name { table: *table, column: None };
+            self.settle(name)?;
+            let all = (0..self.book.tables[*table].len()).collect();
+            let rows =
+                if at == 0 { self.guarded(&rule.guard, name, all, rule.is_own)? } else { all };
+            let columns = keys
+                .iter()
+                .map(|(_, formula)| self.values(*table, formula, &rows, rule.is_own))
+                .collect::<Result<Vec<_>>>()?;
+            let tuples = (0..rows.len())
+                .map(|row| columns.iter().map(|values| values[row].clone()).collect::<Vec<_>>());
+            let distinct: FxHashSet<_> =
+                tuples.filter(|tuple| !tuple.iter().any(Value::is_blank)).collect();
+            for (key, value) in distinct
+                .iter()
+                .flat_map(|tuple| keys.iter().map(|(key, _)| &spec.keys[*key]).zip(tuple))
+            {
+                let is_key = key.unit.kind() != Kind::Text
+                    || value.text().and_then(|text| key.unit.key(text)).as_ref() == Some(value);
+                if !is_key || (rule.is_own && !key.admits(value)) {
+                    let message = format!(
+                        "{} cannot be a `{}` of this table",
+                        quoted(&value.to_string()),
+                        key.name
+                    );
+                    return Err(Problem::new(
+                        message,
+                        "give the key the unit and range of its source",
+                    )
+                    .about(&spec.name)
+                    .into());
+                }
+            }
+            parts
+                .push((keys.iter().map(|(key, _)| *key).collect(), distinct.into_iter().collect()));
+        }
+        parts.extend(source.lists.iter().map(|(key, values)| {
+            (vec![*key], values.iter().map(|value| vec![value.clone()]).collect())
+        }));
+
+        let mut rows = vec![vec![Value::Blank; spec.keys.len()]];
+        for (keys, tuples) in parts {
+            let shared: Vec<_> = (0..keys.len())
+                .filter(|&at| rows.first().is_some_and(|row| !row[keys[at]].is_blank()))
+                .collect();
+            let mut matching = FxHashMap::<Vec<&Value>, Vec<&Vec<Value>>>::default();
+            tuples.iter().for_each(|tuple| {
+                matching
+                    .entry(shared.iter().map(|&at| &tuple[at]).collect())
+                    .or_default()
+                    .push(tuple)
+            });
+            let matches: Vec<_> = rows
+                .iter()
+                .map(|row| {
+                    matching
+                        .get(&shared.iter().map(|&at| &row[keys[at]]).collect::<Vec<_>>())
+                        .map_or(&[][..], |all| all)
+                })
+                .collect();
+            let count: usize = matches.iter().map(|all| all.len()).sum();
+            if rule.is_own && count > MOST_ROWS {
+                return Err(Problem::new(
+                    format!("these are {count} rows, which passes the limit of {MOST_ROWS}"),
+                    "cross fewer, or choose among them with `where`",
+                )
+                .about(&spec.name)
+                .into());
+            }
+            self.effort.spend_cells(if rule.is_own { count } else { 0 }, spec.keys.len())?;
+            let joined = |row: &Vec<Value>, tuple: &Vec<Value>| {
+                let mut row = row.clone();
+                keys.iter().zip(tuple).for_each(|(&key, value)| row[key] = value.clone());
+                row
+            };
+            rows = rows
+                .iter()
+                .zip(matches)
+                .flat_map(|(row, all)| all.iter().map(|tuple| joined(row, tuple)))
+                .collect();
+        }
+        Ok(rows)
+    }
+}

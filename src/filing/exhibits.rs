@@ -1,0 +1,124 @@
+//! The exhibit files of a folder, laid over those that it inherits.
+
+use std::sync::Arc;
+
+use super::manifest::provenance::Pattern;
+use super::{Folder, Inputs, decode};
+use crate::calc::OwnMethod;
+use crate::error::{Error, Problem, Result, quoted, some_of};
+use crate::exhibit::{ENDING, Method, Source, is_name};
+
+/// The name of the exhibit in the file `file`, if it is one. Notepad may have added `.txt`.
+pub(super) fn name_of(file: &str) -> Option<String> {
+    file.to_lowercase().trim_end_matches(".txt").strip_suffix(ENDING).map(String::from)
+}
+
+fn stored(own: &OwnMethod) -> impl Iterator<Item = Source> {
+    let source = |(name, text): (&String, &String)| Source {
+        name: name.clone(),
+        file: format!("the recorded {name}{ENDING}"),
+        text: text.as_str().into(),
+        part: 0,
+        is_own: true,
+    };
+    own.exhibits.iter().map(source)
+}
+
+/// `base` with the exhibits that a record holds.
+pub(crate) fn method_of(own: &OwnMethod, base: &Arc<Method>) -> Result<Arc<Method>> {
+    let mut problems = Vec::new();
+    let method = base.with(&stored(own).collect::<Vec<_>>(), &mut problems);
+    Error::unless_empty(problems).map(|()| method)
+}
+
+impl Pattern {
+    /// The inherited exhibit that this names: by its file, or by its name if no table has that.
+    pub(super) fn exhibit(&self, inherited: &Inputs) -> Option<String> {
+        let name = name_of(&self.text)
+            .or_else(|| inherited.method.spec(&self.text).is_none().then(|| self.text.clone()))?;
+        inherited.book.own.exhibits.contains_key(&name).then_some(name)
+    }
+}
+
+/// Gives `inputs` the method that `folder` asks for, once `remove` has taken exhibits out.
+pub(super) fn lay_over(
+    inputs: &mut Inputs,
+    folder: &Folder,
+    remove: &[Pattern],
+    base: &Arc<Method>,
+    problems: &mut Vec<Problem>,
+    notices: &mut Vec<Problem>,
+) {
+    let removed: Vec<_> = remove.iter().filter_map(|pattern| pattern.exhibit(inputs)).collect();
+    let mut sources = Vec::<Source>::new();
+    for (name, file, bytes) in folder
+        .files
+        .iter()
+        .filter_map(|(file, bytes)| Some((name_of(file)?, folder.place(file), bytes)))
+    {
+        // Its name is a word in messages and commands, and no formula uses it.
+        let is_usable = is_name(&format!("x{}", name.replace('-', "_")))
+            && !name.is_empty()
+            && sources.iter().all(|other| other.name != name);
+        let unusable = || {
+            Problem::new(
+                format!("{} cannot name an exhibit, or names two", quoted(&name)),
+                format!("call the file NAME{ENDING}, with letters, digits, `_` and `-`"),
+            )
+        };
+        match if is_usable { decode(bytes) } else { Err(unusable()) } {
+            Ok(text) => {
+                sources.push(Source { name, file, text: (*text).into(), part: 0, is_own: true })
+            }
+            Err(problem) => problems.push(problem.at(file)),
+        }
+    }
+    if sources.is_empty() && removed.is_empty() {
+        return;
+    }
+    let kept: Vec<_> = stored(&inputs.book.own)
+        .filter(|old| {
+            !removed.contains(&old.name) && sources.iter().all(|new| new.name != old.name)
+        })
+        .collect();
+    sources.extend(kept);
+    sources.sort_by(|a, b| a.name.cmp(&b.name));
+    let (old, method) = (inputs.method.clone(), base.with(&sources, problems));
+
+    // What belonged to a removed exhibit goes with it. Anything else that has lost its column is named.
+    let gone = old
+        .exhibits()
+        .filter(|exhibit| removed.contains(&exhibit.source.name))
+        .flat_map(|exhibit| old.declared_by(exhibit));
+    let gone: Vec<_> = gone
+        .filter(|spec| method.spec(&spec.name).is_none())
+        .map(|spec| spec.name.as_str())
+        .collect();
+    let is_kept = |address: &str| !gone.contains(&address.split('/').next().unwrap_or_default());
+    inputs.selections.retain(|address, _| is_kept(address.as_str()));
+    inputs.book.own.formulas.retain(|of, _| is_kept(of));
+    let mut dropped = Vec::new();
+    inputs.book.tables.retain_mut(|table| {
+        let Some(spec) = method.spec(&table.name).filter(|spec| table.fits(spec)) else {
+            dropped.extend(is_kept(&table.name).then(|| table.name.clone()));
+            return false;
+        };
+        table.conform(spec);
+        let others = table.columns.split_off(spec.fields().count());
+        dropped.extend(
+            others
+                .iter()
+                .filter(|column| column.is_used())
+                .map(|column| format!("{}.{}", table.name, column.name)),
+        );
+        true
+    });
+    if !dropped.is_empty() && problems.is_empty() {
+        let message = format!(
+            "these inherited inputs are left out, since the filing's exhibits no longer declare them as they were: {}",
+            some_of(&dropped)
+        );
+        notices.push(Problem::new(message, "give them again if they are still wanted"));
+    }
+    inputs.method = method;
+}

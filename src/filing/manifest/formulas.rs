@@ -1,0 +1,57 @@
+//! `[[formula]]`: a formula of the filing's own, in place of the method's or of an input.
+
+use toml::de::DeTable;
+
+use super::Reader;
+use crate::calc::OwnFormula;
+use crate::document::{Item, scalar};
+
+/// Far more than any filing has. Each is checked against every other.
+const MOST: usize = 2_000;
+
+impl Reader<'_> {
+    pub(super) fn formula(&mut self, at: &Item<'_>, block: &DeTable<'_>) -> Option<()> {
+        const KEYS: [&str; 3] = ["of", "is", "reason"];
+        let method = self.method?;
+        self.problems.extend(self.document.other_keys(block, &KEYS));
+        let [of, text, reason] = KEYS.map(|key| {
+            let item = block
+                .get(key)
+                .filter(|item| scalar(item).is_none_or(|text| !text.trim().is_empty()));
+            if item.is_none() {
+                self.refuse(
+                    at,
+                    format!("this formula has no `{key}`"),
+                    "give every formula `of`, `is` and `reason`",
+                );
+            }
+            item.and_then(|item| Some((item, self.word(item)?)))
+        });
+        let ((of_item, of), (item, text)) = (of?, text?);
+        let target = self.checked(method.target(&of), of_item, None)?;
+        let slips = |slips: Vec<_>| {
+            self.problems
+                .extend(slips.into_iter().map(|slip| self.document.slip(item, &text, slip)))
+        };
+        let own = OwnFormula {
+            formula: method.formula(&target, &text).map_err(slips).ok()?.to_string(),
+            reason: reason?.1,
+        };
+        if self
+            .manifest
+            .formulas
+            .insert(target.of.clone(), (own, self.place(item.span().start)))
+            .is_some()
+        {
+            self.refuse(at, format!("`{}` has two formulas", target.of), "keep one of the two");
+        }
+        if self.manifest.formulas.len() == MOST + 1 {
+            self.refuse(
+                at,
+                format!("this passes the limit of {MOST} formulas"),
+                "use `*` for a key, or an exhibit of your own",
+            );
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,84 @@
+//! A filing's own exhibits and formulas as blocks. A filing with none has none of these blocks.
+
+use super::block::{Block, Header};
+use super::decode::parse_provenance;
+use super::encode::{PROVENANCE, provenance_cells};
+use crate::calc::{Departure, OwnFormula, OwnMethod};
+
+/// The part of a filing's hashes that each block belongs to, and its name there. No table's name has a dot.
+pub(super) const BLOCKS: [(&str, &str); 7] = [
+    ("formulas", "own.exhibits"),
+    ("formulas", "own.formulas"),
+    ("provenance", "own.formulas"),
+    ("formulas", "own.departures"),
+    ("provenance", "own.departures"),
+    ("inputs", "own.displaced"),
+    ("provenance", "own.displaced"),
+];
+
+/// In the order of [`BLOCKS`].
+pub(super) fn encode(own: &OwnMethod) -> [Block; 7] {
+    let headers: [(_, &[_]); 7] = [
+        ("exhibit", &["text"]),
+        ("of", &["formula"]),
+        ("of", &["reason"]),
+        ("number", &["of", "formula", "method"]),
+        ("number", &["reason"]),
+        ("address", &["value"]),
+        ("address", &PROVENANCE),
+    ];
+    let mut blocks = headers.map(|(key, columns)| Block::new(&Header::of_text(key, columns)));
+    own.exhibits.iter().for_each(|(name, text)| blocks[0].push(name, &[text]));
+    for (of, OwnFormula { formula, reason }) in &own.formulas {
+        blocks[1].push(of, &[formula]);
+        blocks[2].push(of, &[reason]);
+    }
+    for (number, Departure { of, formula, method, reason }) in own.departures.iter().enumerate() {
+        blocks[3].push(&format!("{number:05}"), &[of, formula, method]);
+        blocks[4].push(&format!("{number:05}"), &[reason]);
+    }
+    for (address, (value, provenance)) in &own.displaced {
+        blocks[5].push(address.as_str(), &[value]);
+        blocks[6]
+            .push(address.as_str(), &provenance_cells(provenance).each_ref().map(String::as_str));
+    }
+    blocks
+}
+
+pub(super) fn decode(blocks: &[Block]) -> Option<OwnMethod> {
+    let joined = |at: usize| {
+        let pairs = blocks[at].text_rows().zip(blocks[at + 1].text_rows());
+        blocks[at]
+            .keys()
+            .eq(blocks[at + 1].keys())
+            .then(|| pairs.map(|((key, first), (_, second))| (key, [first, second].concat())))
+    };
+    let exhibit = |(name, mut cells): (&str, Vec<String>)| Some((name.to_owned(), cells.pop()?));
+    let formula = |(of, cells): (&str, Vec<String>)| {
+        cells
+            .try_into()
+            .ok()
+            .map(|[formula, reason]: [_; 2]| (of.to_owned(), OwnFormula { formula, reason }))
+    };
+    let departure = |(_, cells): (_, Vec<String>)| {
+        cells.try_into().ok().map(|[of, formula, method, reason]: [_; 4]| Departure {
+            of,
+            formula,
+            method,
+            reason,
+        })
+    };
+    let displaced = |(address, cells): (&str, Vec<String>)| {
+        Some((address.parse().ok()?, (cells.first()?.clone(), parse_provenance(&cells[1..])?)))
+    };
+    let own = OwnMethod {
+        exhibits: blocks[0].text_rows().map(exhibit).collect::<Option<_>>()?,
+        formulas: joined(1)?.map(formula).collect::<Option<_>>()?,
+        departures: joined(3)?.map(departure).collect::<Option<_>>()?,
+        displaced: joined(5)?.map(displaced).collect::<Option<_>>()?,
+    };
+    // A formula that was not listed as a departure would be a quiet one.
+    let listed: std::collections::BTreeSet<_> =
+        own.departures.iter().map(|departure| (&departure.of, &departure.formula)).collect();
+    own.formulas.iter().all(|(of, own)| listed.contains(&(of, &own.formula))).then_some(own)
+}

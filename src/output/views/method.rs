@@ -1,0 +1,53 @@
+//! The exhibits of the method.
+
+use serde_json::{Value as Json, json};
+
+use crate::exhibit::{Exhibit, Method, number_order};
+use crate::output::screen::Shown;
+use crate::output::{Records, Screen, View};
+
+pub(crate) struct ExhibitList<'a>(pub &'a Method);
+
+impl ExhibitList<'_> {
+    fn rows(&self) -> impl Iterator<Item = [String; 5]> {
+        self.0.exhibits().map(|Exhibit { source, title, numbers, tables, .. }| {
+            let starts = self.0.starts_and_needs(&source.name).0.join(", ").replace('`', "");
+            [source.name.clone(), numbers.join(" "), title.clone(), tables.join(" "), starts]
+        })
+    }
+
+    fn numbers(&self) -> Vec<&str> {
+        let mut numbers: Vec<_> =
+            self.0.exhibits().flat_map(|exhibit| &exhibit.numbers).map(String::as_str).collect();
+        numbers.sort_by_key(|number| number_order(number));
+        numbers.dedup();
+        numbers
+    }
+}
+
+impl View for ExhibitList<'_> {
+    fn screen(&self) -> Screen {
+        let mut screen = Screen::default();
+        screen.grid(
+            &["name", "exhibit", "title"],
+            self.rows().map(|row| row[..3].iter().map(Shown::from).collect()),
+        );
+        screen.heading(format!(
+            "The Bureau's exhibits that are computed: {}.",
+            self.numbers().join(", ")
+        ));
+        screen.hint("`rateledger method NAME` prints one. Saved in a filing folder as NAME.exhibit.toml, it replaces the method's.");
+        screen
+    }
+
+    fn records(&self) -> Records {
+        Records::new(
+            &["name", "numbers", "title", "tables", "starts"],
+            self.rows().map(|row| row.map(Into::into).into()),
+        )
+    }
+
+    fn json(&self) -> Json {
+        json!({ "exhibits": self.records().json() })
+    }
+}
