@@ -60,7 +60,7 @@ fn cells(path: &Path, filing: &Filing) -> HashMap<String, Data> {
 }
 
 #[track_caller]
-fn assert_agrees(path: &Path, filing: &Filing) {
+pub fn assert_agrees(path: &Path, filing: &Filing) {
     let cells = cells(path, filing);
     let differing = filing.figures().filter_map(|figure| {
         let found = cells.get(figure.address.as_str());

@@ -4,16 +4,21 @@ use std::path::Path;
 
 use crate::sandbox::{PROGRAM, Ran, Sandbox, project};
 
-/// Runs every `rateledger` line in a page's `sh` blocks, in order, in an empty folder.
+/// Runs every command in a page's `sh` blocks, in order, in an empty folder.
 fn follow(page: &str) -> usize {
     let (sandbox, text) =
         (Sandbox::new(), std::fs::read_to_string(project(page)).unwrap().replace("\\\n", ""));
     let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
-    let lines: Vec<_> = blocks
-        .flat_map(str::lines)
-        .map(|line| line.replace("cargo run --release --", "rateledger"))
-        .filter(|line| !line.starts_with("cargo "))
-        .collect();
+    let mut lines: Vec<String> = Vec::new();
+    for line in
+        blocks.flat_map(str::lines).map(|line| line.replace("cargo run --release --", "rateledger"))
+    {
+        match lines.last_mut().filter(|last| last.contains("<<'END'") && !last.ends_with("\nEND")) {
+            Some(file) => *file += &format!("\n{line}"),
+            None if line.starts_with("cargo ") => {}
+            None => lines.push(line),
+        }
+    }
     let path = format!(
         "{}:{}",
         Path::new(PROGRAM).parent().unwrap().display(),
@@ -38,6 +43,12 @@ fn the_readmes_commands_run() {
 #[cfg(unix)]
 fn the_guide_leads_from_an_empty_folder_to_an_approved_filing() {
     assert!(follow("docs/first-filing.md") > 8);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_page_on_formulas_leads_from_a_verdict_to_an_exhibit() {
+    assert!(follow("docs/formulas.md") > 15);
 }
 
 #[test]

@@ -38,7 +38,10 @@ const FUNCTIONS: [(&str, &str); 26] = [
 ];
 
 /// Functions of Excel that go by another name here.
-const EXCEL: [(&str, &str); 12] = [
+const EXCEL: [(&str, &str); 15] = [
+    ("roundup", "ceiling(x * 100) / 100, for a positive x to 2 places"),
+    ("rounddown", "-ceiling(-x * 100) / 100, for a positive x to 2 places"),
+    ("int", "-ceiling(-x)"),
     ("sumproduct", "sum(x * y of table)"),
     ("sumif", "sum(x of table where y > 0)"),
     ("sumifs", "sum(x of table where y > 0)"),

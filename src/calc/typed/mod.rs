@@ -6,6 +6,8 @@ mod kinds;
 mod parser;
 mod rows;
 mod show;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 use std::collections::BTreeMap;

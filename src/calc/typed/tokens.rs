@@ -114,6 +114,15 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
             let length = run(rest, |c| c.is_ascii_alphanumeric() || c == '_');
             (Piece::Word(rest[..length].to_ascii_lowercase()), length)
         } else if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
+            if rest.get(..10).is_some_and(|start| {
+                start.parse::<jiff::civil::Date>().is_ok() && start.matches('-').count() == 2
+            }) {
+                return Err(slip(
+                    10,
+                    "this could be a date or a subtraction".into(),
+                    "write date(2025, 12, 1), or put spaces around each minus",
+                ));
+            }
             let (number, length) = number(rest);
             let unusable = || {
                 slip(

@@ -62,11 +62,12 @@ struct Declaring<'a> {
     shared: Vec<Block<'a>>,
 }
 
-/// Fills the catalog of `method`, and gives each table's blocks.
+/// Fills the catalog of `method`, and gives each table's blocks. `lost` takes the refusals of whole tables.
 pub fn declare<'a>(
     method: &mut Method,
     readers: &'a [Reader<'a>],
     blocks: &[Block<'a>],
+    lost: &mut Vec<crate::error::Problem>,
 ) -> Vec<Vec<Block<'a>>> {
     let conventions = readers.iter().find(|reader| reader.source.name == CONVENTIONS);
     let shared = conventions.and_then(|reader| {
@@ -112,6 +113,9 @@ pub fn declare<'a>(
                 declaring.tables.push(vec![block]);
             }
         }
+    }
+    if declaring.tables.iter().flatten().count() < blocks.len() {
+        lost.extend(readers.iter().flat_map(Reader::take_problems));
     }
     let mut first_node = 0;
     for blocks in &declaring.tables {
@@ -353,7 +357,7 @@ impl<'a> Declaring<'a> {
             );
         }
         Field {
-            range: range(&with("range")).unwrap_or(plain.range),
+            range: range(&with("range")).unwrap_or_else(|| usual_range(column, &plain)),
             choices: choices.iter().filter(|choice| is_choice(choice)).cloned().collect(),
             refers_to: with("in").word("in").filter(|table| !table.is_empty()),
             aliases: with("headers").words("headers").unwrap_or_default(),
@@ -398,6 +402,17 @@ fn unit(column: &Block<'_>, placed: &Block<'_>) -> Unit {
 pub fn number(text: &str) -> Option<Number> {
     text.strip_suffix('%')
         .map_or(Number::parse(&text.replace('_', "")), |text| Number::parse(text)?.shifted(-2))
+}
+
+/// A filing's own percentage stays within 200% unless it says otherwise, so that 10 typed for 10% is caught.
+fn usual_range(column: &Block<'_>, plain: &Field) -> Range {
+    let is_own_input = column.reader.source.part == usize::MAX && !column.has_any(&["is", "cases"]);
+    match plain.range {
+        Range::Any if is_own_input && plain.unit.is_percentage() => {
+            Range::Between((-2).into(), 2.into())
+        }
+        range => range,
+    }
 }
 
 fn range(column: &Block<'_>) -> Option<Range> {

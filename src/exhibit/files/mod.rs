@@ -85,7 +85,8 @@ impl Method {
             ..Self::default()
         };
         let blocks: Vec<Block<'_>> = readers.iter().flat_map(Reader::blocks).collect();
-        let declared = columns::declare(&mut method, &readers, &blocks);
+        let declared = columns::declare(&mut method, &readers, &blocks, problems);
+        let causes = problems.len();
         rules::read(&mut method, &readers, &declared);
         method.link_programs(problems);
         for (reader, exhibit) in readers.iter().zip(&mut method.exhibits) {
@@ -107,7 +108,10 @@ impl Method {
             _ => None,
         });
         problems.extend(method.sure_cycles(&plain.collect::<Vec<_>>()));
-        problems.truncate(known + 2 * MOST_PROBLEMS);
+        // Every formula that names a lost table or file would only bury the cause.
+        problems.truncate(
+            if causes > known { causes } else { usize::MAX }.min(known + 2 * MOST_PROBLEMS),
+        );
         method.is_flawed = problems.len() > known;
         method.shown = method.order();
         method

@@ -73,6 +73,9 @@ impl Work<'_> {
             }
         }
         notices.extend(self.plan.uncomputed());
+        if is_own {
+            notices.extend(self.doubts());
+        }
 
         let mut tables: Vec<_> =
             std::mem::take(&mut self.book.tables).into_iter().enumerate().collect();

@@ -3,6 +3,7 @@
 
 mod cases;
 mod checks;
+mod doubts;
 mod finish;
 mod rows;
 

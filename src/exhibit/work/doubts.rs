@@ -1,0 +1,103 @@
+//! Notices on a filing's own formulas and tables, where they compute but may not say what was meant.
+
+use std::collections::BTreeSet;
+
+use super::Work;
+use crate::calc::{Expr, Op, Value};
+use crate::error::{Problem, quoted, suggest};
+use crate::exhibit::method::{Action, Name};
+
+impl Work<'_> {
+    pub(super) fn doubts(&self) -> Vec<Problem> {
+        let (method, mut doubts) = (self.method, Vec::new());
+        let is_added = |exhibit: usize| method.exhibits[exhibit].source.part == usize::MAX;
+        for name in method.names() {
+            for rule in
+                self.plan.live(name).filter(|rule| is_added(method.stages[rule.stage].exhibit))
+            {
+                if let Action::Formula(formula) = &rule.action {
+                    let found = self.unmatched(formula).into_iter();
+                    doubts.extend(
+                        found.map(|doubt| doubt.about(method.pattern(name)).at(&rule.place)),
+                    );
+                }
+            }
+            for own in self.plan.replacements_of(name) {
+                let found =
+                    self.unmatched(&own.formula).into_iter().chain(bare_number(&own.formula));
+                let found = found.chain(self.left_blank(name, &own.formula));
+                doubts.extend(found.map(|doubt| doubt.about(&own.target.of)));
+            }
+        }
+        let tables = self.book.tables.iter().zip(&method.traits);
+        for (table, _) in
+            tables.filter(|(table, traits)| is_added(traits.exhibit) && !table.is_used())
+        {
+            let remedy = "give it rows or values, or take it out of its exhibit";
+            doubts.push(
+                Problem::new("this table is declared, and is empty", remedy).about(table.head()),
+            );
+        }
+        doubts
+    }
+
+    /// A sum over a misspelt key is 0, and would look like an answer.
+    fn unmatched(&self, formula: &Expr) -> Vec<Problem> {
+        let mut doubts = Vec::new();
+        formula.walk(&mut |part| {
+            let Expr::Over(_, _, rows) = part else { return };
+            for test in rows.tests() {
+                let (
+                    column,
+                    Op::Equal,
+                    Expr::Constant(sought @ (Value::Text(_) | Value::Number(_))),
+                ) = test
+                else {
+                    continue;
+                };
+                let values: BTreeSet<_> =
+                    self.book.rows(&rows.table).map(|row| row.get(column)).collect();
+                if !values.contains(sought) {
+                    let (sought, known) = (
+                        sought.to_string(),
+                        Vec::from_iter(values.iter().map(ToString::to_string)),
+                    );
+                    doubts.push(Problem::new(
+                        format!(
+                            "no row of `{}` has {} as its `{column}`, so this formula finds none",
+                            rows.table,
+                            quoted(&sought)
+                        ),
+                        suggest(&sought, &known, "correct it, if some rows were meant"),
+                    ));
+                }
+            }
+        });
+        doubts
+    }
+
+    fn left_blank(&self, name: Name, formula: &Expr) -> Option<Problem> {
+        let table = &self.book.tables[name.table];
+        let column = &table.columns[name.column?];
+        let blanks = (0..table.len()).filter(|&row| {
+            column.value(row).is_blank() && column.basis(row).formula() == Some(formula)
+        });
+        let count = Some(blanks.count()).filter(|&count| count > 0)?;
+        Some(Problem::new(
+            format!("this formula gives no value for {count} of the table's {} rows", table.len()),
+            "if each should have one, give `if` its third part, or look for a row that is missing",
+        ))
+    }
+}
+
+/// Origins belong to inputs and selections, so a formula that reads neither can carry no mark.
+fn bare_number(formula: &Expr) -> Option<Problem> {
+    let mut reads = false;
+    formula.walk(&mut |part| reads |= !matches!(part, Expr::Constant(_) | Expr::Call(..)));
+    (!reads).then(|| {
+        Problem::new(
+            "this formula reads nothing, so its value has no origin and is never marked illustrative",
+            "give the value as an input or a selection instead",
+        )
+    })
+}
