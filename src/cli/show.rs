@@ -1,7 +1,7 @@
 //! `rateledger show`
 
 use super::{Answer, Printing};
-use crate::output::views::{Exhibit, ExhibitView, Overview, Tables, Worksheet};
+use crate::output::views::{ExhibitView, Overview, Tables, Worksheet, exhibit_tables};
 use crate::{Address, Result, Workspace};
 
 /// Show a filing's overview, its tables, a class's worksheet or an exhibit
@@ -20,9 +20,9 @@ pub(super) struct Args {
     /// One class's worksheet
     #[arg(long, group = "what", value_name = "CODE")]
     class: Option<String>,
-    /// An exhibit of the rate changes
-    #[arg(long, group = "what", value_enum)]
-    exhibit: Option<Exhibit>,
+    /// An exhibit, by its number in the Bureau's index or its name in `rateledger method`
+    #[arg(long, group = "what", value_name = "NUMBER")]
+    exhibit: Option<String>,
     #[command(flatten)]
     printing: Printing,
 }
@@ -30,10 +30,16 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let filing = &workspace.filing(&self.id)?;
-        Ok(match (self.prefix, self.class, self.exhibit) {
+        Ok(match (self.prefix, self.class, self.exhibit.map(|number| number.to_lowercase())) {
             (Some(prefix), ..) => Answer::of(&Tables::under(filing, &prefix)?, self.printing),
             (_, Some(class), _) => Answer::of(&Worksheet::of(filing, &class)?, self.printing),
-            (.., Some(exhibit)) => Answer::of(&ExhibitView::of(filing, exhibit)?, self.printing),
+            (.., Some(exhibit)) => match ExhibitView::of(filing, &exhibit) {
+                Some(view) => Answer::of(&view, self.printing),
+                None => Answer::of(
+                    &exhibit_tables(filing, &*filing.method_used()?, &exhibit)?,
+                    self.printing,
+                ),
+            },
             _ => Answer::of(&Overview { filing, seal: workspace.seal_of(filing)? }, self.printing),
         })
     }

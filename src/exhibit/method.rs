@@ -135,6 +135,8 @@ pub(crate) struct Exhibit {
     pub numbers: Vec<String>,
     /// The tables that it declares or computes in, in its own order.
     pub tables: Vec<String>,
+    /// Each number in the index with a table that is shown under it.
+    pub indexed: Vec<(String, String)>,
     pub(super) reason: String,
     pub(super) definitions: Definitions,
     /// Its text with every formula in the stored syntax. Empty for one that is built in.

@@ -24,6 +24,7 @@ const AFTER_MARK: &[(&str, &str)] = &[
     ("development_settings", "incremental"),
     ("development_settings", "without_ratios"),
     ("development_settings", "years_are"),
+    ("hazard_groups", "label"),
     ("interim_rates", "unloaded"),
     ("losses", "excess_indemnity"),
     ("losses", "excess_medical"),

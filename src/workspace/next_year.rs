@@ -53,7 +53,15 @@ impl<'a> NextYear<'a> {
     fn after(last: &'a Filing) -> Self {
         let mut book = Inputs::of(&last.book, method().clone()).book;
         book.tables.retain(|table| {
-            !["filing", "approval", "components", "summary", RATES].contains(&table.name.as_str())
+            let of_one_year = [
+                "filing",
+                "approval",
+                "components",
+                "summary",
+                "excess_effect",
+                "multiplier_examples",
+            ];
+            !of_one_year.contains(&table.name.as_str()) && table.name != RATES
         });
         let mut next = Self { last, book, present: Vec::new() };
 

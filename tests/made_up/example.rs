@@ -66,6 +66,13 @@ pub fn files() -> Files {
             format!("R{risk:02},{premium:.0},{}", if premium > 5_000.0 { &rated } else { "," });
         line(&mut files, "plan_risks.csv", "risk,premium,expected,actual_primary", row);
     }
+    for risk in 1..=120 {
+        let (premium, modification) =
+            (5_000.0 + 40_000.0 * random.skewed(4), random.between(0.7, 1.4));
+        let losses = premium * modification * 0.6 * random.skewed(2);
+        let row = format!("R{risk:03},{premium:.0},{modification:.3},{losses:.0}");
+        line(&mut files, "rated_risks.csv", "risk,premium,modification,losses", row);
+    }
     files
 }
 

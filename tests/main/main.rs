@@ -36,6 +36,7 @@ mod review;
 mod sandbox;
 mod saved_files;
 mod slips;
+mod support;
 mod textbook;
 mod tie_out;
 mod triangles;

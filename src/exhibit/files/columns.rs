@@ -133,7 +133,14 @@ pub fn declare<'a>(
     method.rules_of = vec![Vec::new(); first_node];
     for block in blocks.iter().filter(|block| method.spec(block.name).is_some()).collect::<Vec<_>>()
     {
-        method.exhibits[block.reader.at].tables.push(block.name.into());
+        let exhibit = &mut method.exhibits[block.reader.at];
+        exhibit.tables.push(block.name.into());
+        let numbers = block
+            .words("number")
+            .or_else(|| block.has_any(&["title", "keys"]).then(|| exhibit.numbers.clone()));
+        exhibit.indexed.extend(
+            numbers.into_iter().flatten().map(|number| (number.to_lowercase(), block.name.into())),
+        );
     }
     for (blocks, spec) in declaring.tables.iter().zip(&method.catalog) {
         blocks

@@ -15,8 +15,9 @@ use crate::exhibit::method::{Exhibit, Method, Name, Presence};
 
 const TOP_KEYS: [&str; 9] =
     ["title", "number", "source", "note", "ours", "reason", "starts", "needs", "define"];
-const TABLE_KEYS: [&str; 11] = [
+const TABLE_KEYS: [&str; 12] = [
     "title",
+    "number",
     "keys",
     "rows",
     "column",
@@ -197,6 +198,7 @@ impl<'a> Reader<'a> {
                 .filter(|title| !title.is_empty())
                 .unwrap_or_else(|| self.source.name.clone())
                 .replace('\n', " "),
+            indexed: Vec::new(),
             numbers: self
                 .top
                 .get("number")

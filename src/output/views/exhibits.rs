@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::table_screen;
 use crate::audit::Filing;
 use crate::calc::{Part, Row};
-use crate::error::{Error, Result};
+
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
 
@@ -21,16 +21,13 @@ const COLUMNS: [&str; 7] = [
 const HEADER: [&str; 7] =
     ["class", "present", "indicated", "proposed", "change", "capped", "outside band through"];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Exhibit {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Exhibit {
     /// The distribution of rate changes, and the capped classes
-    #[value(name = "30")]
     Distribution,
     /// Indicated and proposed rates by class code
-    #[value(name = "31a")]
     ByCode,
     /// Indicated and proposed rates by change
-    #[value(name = "31b")]
     ByChange,
 }
 
@@ -41,14 +38,16 @@ pub(crate) struct ExhibitView<'a> {
 }
 
 impl<'a> ExhibitView<'a> {
-    pub fn of(filing: &'a Filing, exhibit: Exhibit) -> Result<Self> {
+    /// The exhibit of this number, if it is one of the three and the filing has rate changes.
+    pub fn of(filing: &'a Filing, number: &str) -> Option<Self> {
+        let exhibit = match number {
+            "30" => Exhibit::Distribution,
+            "31a" => Exhibit::ByCode,
+            "31b" => Exhibit::ByChange,
+            _ => return None,
+        };
         let mut classes: Vec<_> = filing.book.rows("rate_changes").collect();
-        if classes.is_empty() {
-            return Err(Error::new(
-                format!("{} has no rate changes", filing.name),
-                "these exhibits need the class procedure",
-            ));
-        }
+        classes.first()?;
         match exhibit {
             Exhibit::Distribution => classes.retain(|class| {
                 class.has("outside_band") || ["up", "down"].contains(&class.text("capped"))
@@ -58,7 +57,7 @@ impl<'a> ExhibitView<'a> {
                 classes.sort_by_key(|class| std::cmp::Reverse(class.number("change")))
             }
         }
-        Ok(Self { filing, exhibit, classes })
+        Some(Self { filing, exhibit, classes })
     }
 
     fn whole(&self, name: &str) -> Option<Part> {

@@ -24,6 +24,13 @@ impl<'a> Tables<'a> {
         if parts.is_empty() { Err(filing.unknown(prefix)) } else { Ok(Self { filing, parts }) }
     }
 
+    /// Those of `names` that the filing has, if it has any.
+    pub fn named(filing: &'a Filing, names: &[String]) -> Option<Self> {
+        let mut tables = Self::all(filing);
+        tables.parts.retain(|part| names.contains(&filing.book.tables[part.table].name));
+        (!tables.parts.is_empty()).then_some(tables)
+    }
+
     pub fn all(filing: &'a Filing) -> Self {
         Self {
             filing,
