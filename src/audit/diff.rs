@@ -4,6 +4,11 @@ use super::{Filing, Pair};
 use crate::calc::{Address, Basis, Book, Cell, Column, Marks, Number, Value};
 use crate::error::Result;
 
+/// A move as a share of the value before, which a zero base does not have.
+pub(crate) fn relative_step(before: Number, after: Number) -> Option<Number> {
+    Some(after.minus(before)?.over(before.abs())?.round(4))
+}
+
 /// How a value differs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ChangeKind {
@@ -156,9 +161,9 @@ impl<'a> Diff<'a> {
         after.number()?.minus(before.number()?)
     }
 
-    /// The step as a share of the value before, which a zero base does not have.
     pub(crate) fn relative_step(&self, pair: Pair) -> Option<Number> {
-        Some(self.step(pair)?.over(self.values(pair).0.number()?.abs())?.round(4))
+        let (before, after) = self.values(pair);
+        relative_step(before.number()?, after.number()?)
     }
 
     /// The selections that came, went or changed, even where the value stayed.

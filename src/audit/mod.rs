@@ -15,6 +15,7 @@ mod tie_out;
 mod verify;
 
 pub use attribution::{Attribution, Share};
+pub(crate) use diff::relative_step;
 pub use diff::{Change, ChangeKind, Diff};
 pub use explain::Explanation;
 pub use filing::{Figure, Filing};

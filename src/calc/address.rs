@@ -24,6 +24,17 @@ impl Address {
         &self.0
     }
 
+    /// Reads a prefix in which `*` can stand for any key.
+    pub(crate) fn prefix(text: &str) -> Result<Self, Error> {
+        let parts = text.trim().trim_end_matches('/').split('/');
+        let plain: Vec<_> = parts
+            .clone()
+            .enumerate()
+            .map(|(at, part)| if at > 0 && part == "*" { "any" } else { part })
+            .collect();
+        plain.join("/").parse::<Self>().map(|_| Self(parts.collect::<Vec<_>>().join("/")))
+    }
+
     /// Joins parts that are already valid names and keys.
     pub(crate) fn join(parts: &[&str]) -> Self {
         let parts: Vec<_> = parts.iter().copied().filter(|part| !part.is_empty()).collect();

@@ -22,13 +22,19 @@ pub(crate) struct Cell {
 pub(crate) struct Part {
     pub table: usize,
     pub rows: Range<usize>,
+    /// The rows among those that a prefix with `*` leaves out, in order.
+    skipped: Vec<usize>,
     /// The one column selected, if the prefix is a whole address.
     pub column: Option<usize>,
 }
 
 impl Part {
     pub fn whole(position: usize, table: &Table) -> Self {
-        Self { table: position, rows: 0..table.len(), column: None }
+        Self { table: position, rows: 0..table.len(), skipped: Vec::new(), column: None }
+    }
+
+    pub fn each_row(&self) -> impl Iterator<Item = usize> + Clone {
+        self.rows.clone().filter(|row| self.skipped.binary_search(row).is_err())
     }
 
     /// The columns of `table` that it selects, keys apart.
@@ -39,6 +45,7 @@ impl Part {
     pub fn holds(&self, cell: Cell) -> bool {
         cell.table == self.table
             && self.rows.contains(&cell.row)
+            && self.skipped.binary_search(&cell.row).is_err()
             && self.column.is_none_or(|own| own == cell.column)
     }
 }
@@ -162,14 +169,30 @@ impl Book {
         let parts = prefix.parts();
         let select = |(at, table): (usize, &Table)| {
             let (keys, column) = match parts[1..].split_at_checked(table.keys) {
+                Some((keys, ["*"])) => (keys, None),
                 Some((keys, [column])) => {
                     let (column, _) = table.used_columns().find(|(_, c)| c.name == *column)?;
                     (keys, Some(column))
                 }
                 _ => (&parts[1..], None),
             };
-            let rows = table.range(&table.parse_keys(keys)?);
-            (!rows.is_empty() && table.is_used()).then_some(Part { table: at, rows, column })
+            let fixed = keys.iter().take_while(|key| **key != "*").count();
+            let (rows, mut skipped) = (table.range(&table.parse_keys(&keys[..fixed])?), Vec::new());
+            for (position, key) in keys.iter().enumerate().skip(fixed) {
+                let own = table.key_columns().get(position)?;
+                if *key != "*" {
+                    let wanted = own.unit.key(key)?;
+                    skipped.extend(rows.clone().filter(|&row| *own.value(row) != wanted));
+                }
+            }
+            skipped.sort_unstable();
+            skipped.dedup();
+            (rows.len() > skipped.len() && table.is_used()).then_some(Part {
+                table: at,
+                rows,
+                skipped,
+                column,
+            })
         };
         let named = self.tables.iter().enumerate().filter(|(_, table)| table.head() == parts[0]);
         named.filter_map(select).collect()

@@ -7,7 +7,7 @@ use super::{Answer, Printing};
 use crate::calc::spec::{FACTOR, Field, Range, Role};
 use crate::output::Format;
 use crate::output::excel::diff_workbook;
-use crate::output::views::DiffView;
+use crate::output::views::{ClassChanges, DiffView, Impact};
 use crate::{Address, Diff, Result, Workspace};
 
 /// Compare two filings: what changed, what moved, and why
@@ -16,14 +16,22 @@ use crate::{Address, Diff, Result, Workspace};
   rateledger diff 2501 2501-amended
   rateledger diff 2501 2501-amended rates --format csv
   rateledger diff 2501 2501-amended --why rates/0951/manual_rate
+  rateledger diff 2501 2501-amended --payroll book.csv
   rateledger diff 2501 2501-amended --to changes.xlsx")]
 pub(super) struct Args {
     /// The earlier filing
     a: String,
     /// The later filing
     b: String,
-    /// List every change under this address, such as `rates` or `rates/0951`
+    /// List every change under this address, such as `rates`, `rates/0951` or `rates/*/loss_cost`
+    #[arg(value_parser = Address::prefix)]
     prefix: Option<Address>,
+    /// Price a table of `employer`, `class` and `payroll` under both
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["prefix", "why", "tolerance", "to", "exit_code"])]
+    payroll: Option<PathBuf>,
+    /// The classes' changes: their distribution (30), by code (31a) or by change (31b)
+    #[arg(long, value_name = "NUMBER", value_parser = ["30", "31a", "31b"], conflicts_with_all = ["prefix", "why", "tolerance", "to", "exit_code", "payroll"])]
+    exhibit: Option<String>,
     /// Split the change in one value among the inputs and selections that changed
     #[arg(long, value_name = "ADDRESS", conflicts_with = "prefix")]
     why: Option<Address>,
@@ -46,7 +54,20 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let (before, after) = workspace.pair(&self.a, &self.b)?;
+        if let Some(path) = &self.payroll {
+            let priced = &workspace.impact([&before, &after], path)?;
+            return Ok(Answer::of(
+                &Impact { names: [&before.name, &after.name], priced },
+                self.printing,
+            ));
+        }
         let mut diff = Diff::between(&before, &after);
+        if let Some(number) = &self.exhibit {
+            return Ok(Answer::of(
+                &ClassChanges { view: DiffView::summary(&diff), number },
+                self.printing,
+            ));
+        }
         if let Some(prefix) = &self.prefix {
             diff = diff.within(prefix)?;
         }

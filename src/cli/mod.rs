@@ -1,6 +1,7 @@
 //! The command line: one file for each command. Not part of the library's API.
 
 mod approve;
+mod compare;
 mod console;
 mod diff;
 mod explain;
@@ -67,6 +68,7 @@ enum Command {
     Record(record::Args),
     Reproduce(reproduce::Args),
     Diff(diff::Args),
+    Compare(compare::Args),
     Show(show::Args),
     Get(get::Args),
     Explain(explain::Args),
@@ -151,6 +153,7 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
         Command::Record(args) => args.run(workspace),
         Command::Reproduce(args) => args.run(workspace),
         Command::Diff(args) => args.run(workspace),
+        Command::Compare(args) => args.run(workspace),
         Command::Show(args) => args.run(workspace),
         Command::Get(args) => args.run(workspace),
         Command::Explain(args) => args.run(workspace),
@@ -181,6 +184,10 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
 /// Runs the program.
 pub fn main() -> ExitCode {
     let Cli { ledger, command } = Cli::parse();
+    // The method's files are read while the ledger and the folder are. A look-up never needs them.
+    if !matches!(command, Command::Get(_) | Command::Lookup(_) | Command::Log(_)) {
+        _ = std::thread::Builder::new().spawn(|| _ = crate::ratemaking::method());
+    }
     // A passphrase prompt must not be drawn over.
     let console = Console::start(!matches!(command, Command::Approve(_)));
     let (mut notices, is_verifying) = (Vec::new(), matches!(command, Command::Verify(_)));

@@ -14,8 +14,8 @@ use crate::{Address, Result, Workspace};
 pub(super) struct Args {
     /// The filing
     id: String,
-    /// A table, or rows of one, such as `rates` or `groups/contracting`
-    #[arg(group = "what")]
+    /// A table or part of one, such as `rates`, `groups/contracting` or `rates/*/loss_cost`
+    #[arg(group = "what", value_parser = Address::prefix)]
     prefix: Option<Address>,
     /// One class's worksheet
     #[arg(long, group = "what", value_name = "CODE")]

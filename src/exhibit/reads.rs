@@ -177,3 +177,24 @@ impl Method {
         problems
     }
 }
+
+impl Method {
+    /// Follows a column to all that could be computed from it, nearest first, but not past one that `stops`.
+    pub fn follow(&self, table: &str, column: &str, stops: impl Fn(&str, &str) -> bool) {
+        let reads: Vec<_> =
+            self.rules.iter().map(|rule| (rule.target, self.rule_reads(rule))).collect();
+        let mut reached =
+            Vec::from_iter(self.position(table).and_then(|table| self.name_in(table, column)));
+        let (mut seen, mut next) = (std::collections::BTreeSet::from_iter(reached.clone()), 0);
+        while let Some(&name) = reached.get(next) {
+            next += 1;
+            for &(target, _) in reads.iter().filter(|(_, reads)| reads.contains(&name)) {
+                if let Some(field) = self.field(target).filter(|_| seen.insert(target))
+                    && !stops(&self.catalog[target.table].name, &field.name)
+                {
+                    reached.push(target);
+                }
+            }
+        }
+    }
+}

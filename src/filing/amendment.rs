@@ -19,7 +19,10 @@ pub(crate) fn toml_string(text: &str) -> String {
 pub(crate) struct Amendment<'a> {
     pub id: &'a str,
     pub amends: &'a str,
-    pub reason: &'a str,
+    /// The root hash of the filing amended, if the folder may travel.
+    pub root: Option<&'a str>,
+    /// One for each change and then each formula. The last serves the rest.
+    pub reasons: &'a [&'a str],
     pub changes: &'a [(Address, String)],
     /// Each `of`, with its formula.
     pub formulas: &'a [(String, String)],
@@ -29,7 +32,9 @@ impl Amendment<'_> {
     pub fn folder(&self, book: &Book, catalog: Catalog<'_>) -> Result<Folder> {
         let (mut sections, mut selections) = (BTreeMap::<String, String>::new(), String::new());
         let mut seen = Vec::new();
-        for (address, text) in self.changes {
+        let reason =
+            |at: usize| self.reasons.get(at).or(self.reasons.last()).copied().unwrap_or_default();
+        for (at, (address, text)) in self.changes.iter().enumerate() {
             let cell = book.locate(address);
             let unknown =
                 || Problem::new(format!("`{address}` names no value"), book.remedy_for(address));
@@ -66,7 +71,7 @@ impl Amendment<'_> {
             let made_up = cell.map_or(Marks::NONE, |cell| book.marks(cell)).is_illustrative();
             let origin =
                 if made_up { "origin = \"illustrative\"" } else { "origin = \"reported\"" };
-            let (value, reason) = (toml_string(text), toml_string(self.reason));
+            let (value, reason) = (toml_string(text), toml_string(reason(at)));
             if is_input {
                 let keys: Vec<_> =
                     keys.iter().map(|key| format!(".{}", toml_string(&key.to_string()))).collect();
@@ -91,12 +96,13 @@ impl Amendment<'_> {
             toml_string(&format!("A what-if on {}", self.amends)),
             toml_string(self.amends),
         );
+        text.extend(self.root.map(|root| format!("amends_root = \"sha256:{root}\"\n")));
         for (section, lines) in sections {
             _ = write!(text, "\n[{section}]\n{lines}");
         }
         text += &selections;
-        for (of, formula) in self.formulas {
-            let [of, formula, reason] = [of, formula, self.reason].map(toml_string);
+        for (at, (of, formula)) in (self.changes.len()..).zip(self.formulas) {
+            let [of, formula, reason] = [of, formula, reason(at)].map(toml_string);
             _ = write!(text, "\n[[formula]]\nof = {of}\nis = {formula}\nreason = {reason}\n");
         }
         Ok(Folder::of([(MANIFEST, text)]))

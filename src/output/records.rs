@@ -135,9 +135,9 @@ impl Records {
         columns.splice(..0, rates.filter(|_| part.column.is_none()));
         let place = table.keys + columns.len();
         columns.extend(later);
-        let mut records = Self::of_columns(table, &columns, part.rows.clone());
+        let mut records = Self::of_columns(table, &columns, part.each_row());
         records.columns.insert(place, "mark".into());
-        for (record, row) in records.rows.iter_mut().zip(part.rows.clone()) {
+        for (record, row) in records.rows.iter_mut().zip(part.each_row()) {
             let marks: Marks = columns.iter().map(|column| column.marks(row)).collect();
             record.insert(place, marks.name().into());
         }

@@ -34,7 +34,7 @@ pub(super) enum Parent {
     Draft(Rc<Draft>),
 }
 
-fn no_inputs() -> Inputs {
+pub(super) fn no_inputs() -> Inputs {
     Inputs::of(&Book::default(), method().clone())
 }
 
@@ -194,7 +194,8 @@ impl Drafter<'_> {
         let heading = Heading::of(&folder)?;
         let chain = [chain, std::slice::from_ref(&heading.id)].concat();
         let parent = heading.amends.map(|(name, place)| {
-            self.parent(&folder, &name, &chain).map_err(|error| error.or_at(place))
+            let parent = self.pinned_parent(&folder, &name, heading.amends_root.as_deref(), &chain);
+            parent.map_err(|error| error.or_at(place))
         });
         let parent = parent.transpose()?;
         let inherited = match &parent {
@@ -205,6 +206,52 @@ impl Drafter<'_> {
         let draft = Rc::new(Draft { parent, ..Draft::compute(folder, inherited, self.notices)? });
         self.done.push(draft.clone());
         Ok(draft)
+    }
+
+    /// An id means different filings in different ledgers, so a pinned `root` decides.
+    fn pinned_parent(
+        &mut self,
+        child: &Folder,
+        name: &str,
+        root: Option<&str>,
+        chain: &[String],
+    ) -> Result<Parent> {
+        let named = self.parent(child, name, chain);
+        let Some(root) = root else { return named };
+        let found = match &named {
+            Ok(Parent::Recorded(entry)) => Some(&entry.root),
+            Ok(Parent::Draft(draft)) => Some(&draft.encoded.hashes.root),
+            Err(_) => None,
+        };
+        if found.is_some_and(|found| found == root) {
+            return named;
+        }
+        if let Some(entry) = self.workspace.find(&format!("sha256:{root}"))? {
+            let message = format!(
+                "the filing that this folder calls {name} is {} in this ledger",
+                entry.name()
+            );
+            self.notices.push(Problem::new(message, ""));
+            return Ok(Parent::Recorded(entry.into()));
+        }
+        let problem = Problem::new(
+            format!(
+                "this amends the {name} whose root is sha256:{root}, and the {name} here is another filing"
+            ),
+            "ask for that filing's folder and record it first, or remove `amends_root` to amend this one",
+        );
+        // An enclosed parent is the sender's own, which a later method can compute differently.
+        if named.is_ok()
+            && !child.path.is_empty()
+            && Folder::holds_filing(&Path::new(&child.path).join(PARENT))
+        {
+            self.notices.push(Problem::new(
+                format!("the enclosed {name} no longer gives the root that `amends_root` pins"),
+                "`rateledger diff` against the sender's ledger shows why",
+            ));
+            return named;
+        }
+        named.and(Err(problem.into()))
     }
 
     fn parent(&mut self, child: &Folder, name: &str, chain: &[String]) -> Result<Parent> {

@@ -65,6 +65,33 @@ impl Workspace {
         Ok(Lookup { periods, warnings: rivals.into_iter().map(warning).collect(), is_trusted })
     }
 
+    /// `words` themselves if each could be a class code, or else the approved classes whose description has them all.
+    pub(crate) fn classes_named(&self, words: &[String]) -> Result<Vec<String>> {
+        if words.iter().all(|word| word.contains(|c: char| c.is_ascii_digit())) {
+            return Ok(words.to_vec());
+        }
+        let (store, sought) = (&self.ledger.store, words.join(" ").to_lowercase());
+        let mut classes = std::collections::BTreeSet::new();
+        for approval in store.approvals()?.standing() {
+            let book = self.load(&store.record_of(&approval)?, |table| table == "rates")?.book;
+            for class in book.rows("rates") {
+                let text = class.text("description").to_lowercase();
+                let is_named = words.iter().any(|word| word.eq_ignore_ascii_case(&class.key()));
+                classes.extend(
+                    (is_named || sought.split_whitespace().all(|word| text.contains(word)))
+                        .then(|| class.key()),
+                );
+            }
+        }
+        Ok(if classes.is_empty() { words.to_vec() } else { classes.into_iter().collect() })
+    }
+
+    /// The date on which the latest approved schedule took effect.
+    pub(crate) fn newest_schedule(&self) -> Result<Option<Date>> {
+        let approvals = self.ledger.store.approvals()?.standing();
+        Ok(approvals.iter().filter_map(|approval| approval.effective.parse().ok()).max())
+    }
+
     /// The approved classes that have the digits of `class` with other letters, as 4771N has of 4771.
     pub(crate) fn classes_like(&self, class: &str) -> Result<Vec<String>> {
         let digits = |code: &str| {

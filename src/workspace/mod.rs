@@ -5,6 +5,7 @@ mod approve;
 mod checking;
 mod draft;
 mod folders;
+mod impact;
 mod lookup;
 mod next_year;
 mod precious;

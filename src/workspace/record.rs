@@ -240,8 +240,32 @@ impl Workspace {
             .ledger
             .write(|store| drafts.iter().map(|draft| writer.write(store, draft)).collect())?;
         for (draft, parent) in writer.written.iter().filter(|(_, own)| own.is_new) {
-            if !drafts.iter().any(|named| Rc::ptr_eq(named, draft)) {
-                self.notice(format!("recorded {}, which is amended", parent.entry.name()), "");
+            let (entry, store) = (&parent.entry, &self.ledger.store);
+            let is_named = drafts.iter().any(|named| Rc::ptr_eq(named, draft));
+            let earlier = store
+                .versions(&entry.filing)?
+                .into_iter()
+                .rfind(|other| other.version < entry.version);
+            let folder =
+                |entry: &Entry| Ok::<_, Error>(store.details(entry)?.get("folder").to_owned());
+            let displaced = match earlier {
+                Some(earlier) if !is_named || folder(&earlier)? != folder(entry)? => {
+                    Some(earlier.name())
+                }
+                _ => None,
+            };
+            if !is_named {
+                self.notice(format!("recorded {}, which is amended", entry.name()), "");
+            }
+            if let Some(earlier) = displaced {
+                self.notice(
+                    format!(
+                        "`{}` now means {}, which came from another folder than {earlier}",
+                        entry.filing,
+                        entry.name()
+                    ),
+                    format!("name the earlier one as {earlier}, or record its folder again"),
+                );
             }
         }
         Ok(recorded)

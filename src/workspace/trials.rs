@@ -3,21 +3,28 @@
 use super::Workspace;
 use super::draft::{Draft, read_checked};
 use crate::audit::{Filing, Solution};
-use crate::calc::{Address, Book, Column, Number};
+use crate::calc::{Address, Book, Cell, Column, Graph, Number};
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
-use crate::ratemaking::{METHOD, RATES, method};
+use crate::ratemaking::{HEADLINES, METHOD, RATES, method};
 
 impl Filing {
     pub(crate) fn amendment(
         &self,
         id: &str,
-        reason: &str,
+        reasons: &[&str],
         changes: &[(Address, String)],
         formulas: &[(String, String)],
     ) -> Result<Folder> {
-        Amendment { id, amends: &self.name, reason, changes, formulas }
-            .folder(&self.book, self.method_used()?.catalog())
+        Amendment {
+            id,
+            amends: &self.name,
+            root: self.entry.as_ref().map(|entry| entry.root.as_str()),
+            reasons,
+            changes,
+            formulas,
+        }
+        .folder(&self.book, self.method_used()?.catalog())
     }
 
     /// Finds a value of the input `by` that gives `goal` at `target`, by rerunning the method.
@@ -26,11 +33,41 @@ impl Filing {
         let target = self.get(target)?.address;
         Solution::search(self, &target, goal, by, |value| {
             let folder =
-                self.amendment("trial", "A trial", &[(by.clone(), value.to_string())], &[])?;
+                self.amendment("trial", &["A trial"], &[(by.clone(), value.to_string())], &[])?;
             let Inputs { book, selections, method } =
                 read_checked(&folder, inputs.clone(), &mut Vec::new())?.inputs;
             method.compute_until(&book, &selections, &target)
         })
+    }
+}
+
+impl Filing {
+    /// Why a change at `address` moves no headline: the given and selected values that stand in the way.
+    pub(crate) fn in_the_way_of(&self, address: &Address) -> Result<Vec<Address>> {
+        let (book, Some(changed)) = (&self.book, self.book.locate(address)) else {
+            return Ok(Vec::new());
+        };
+        let headlines = HEADLINES.iter().filter_map(|address| book.at(address));
+        let behind =
+            Graph::new(book)?.columns_behind(headlines.map(|cell| (cell.table, cell.column)));
+        let found = std::cell::RefCell::new(Vec::new());
+        let stands = |table: &str, column: &str| {
+            let Some(table) = book.position(table).filter(|&at| book.tables[at].len() > 0) else {
+                return false;
+            };
+            let Some(column) = book.tables[table].position(column) else { return false };
+            let mut cells = (0..book.tables[table].len()).map(|row| Cell { table, row, column });
+            let stands = behind.contains(&(table, column))
+                && cells.all(|cell| book.basis(cell).provenance().is_some());
+            found.borrow_mut().extend(stands.then(|| book.address(Cell { table, row: 0, column })));
+            stands
+        };
+        self.method_used()?.follow(
+            &book.tables[changed.table].name,
+            &book.column(changed).name,
+            stands,
+        );
+        Ok(found.into_inner())
     }
 }
 
@@ -46,7 +83,7 @@ impl Workspace {
     /// The filing that `changes` would make of `filing`. Each is an address and a value as one
     /// would type it. An input takes the value, and a computed value is selected. Nothing is recorded.
     pub fn what_if(&mut self, filing: &Filing, changes: &[(Address, String)]) -> Result<Filing> {
-        self.try_folder(filing, filing.amendment("what-if", "A what-if", changes, &[])?)
+        self.try_folder(filing, filing.amendment("what-if", &["A what-if"], changes, &[])?)
     }
 
     pub(crate) fn try_folder(&mut self, filing: &Filing, folder: Folder) -> Result<Filing> {

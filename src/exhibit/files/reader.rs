@@ -30,7 +30,7 @@ const TABLE_KEYS: [&str; 12] = [
     "ours",
 ];
 /// Words that `filing.toml`, a folder or the ledger already gives a meaning.
-const RESERVED: &str = "id amends remove decimal_mark files scale selection selections formula provenance origin places \
+const RESERVED: &str = "id amends amends_root remove decimal_mark files scale selection selections formula provenance origin places \
     effective filed published sources departures exhibits contents history";
 /// The longest name of a sheet in Excel.
 const LONGEST_NAME: usize = 31;

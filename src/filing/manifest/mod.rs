@@ -18,7 +18,8 @@ use crate::filing::values::numbers::Mark;
 use crate::filing::{Catalog, Folder, MANIFEST, decode, limits};
 use toml::de::DeTable;
 
-const TOP_KEYS: [&str; 13] = [
+const TOP_KEYS: [&str; 14] = [
+    "amends_root",
     "formula",
     "id",
     "title",
@@ -57,6 +58,8 @@ pub(crate) struct Heading {
     pub title: String,
     /// The filing amended, and where that is written.
     pub amends: Option<(String, String)>,
+    /// The root hash that the amended filing must have.
+    pub amends_root: Option<String>,
 }
 
 impl Heading {
@@ -143,6 +146,17 @@ impl Reader<'_> {
                 "amends" => {
                     self.manifest.heading.amends =
                         self.word(item).map(|id| (id, self.place(item.span().start)))
+                }
+                "amends_root" => {
+                    let root =
+                        scalar(item).map(|root| root.trim_start_matches("sha256:").to_lowercase());
+                    let is_hash = |root: &String| {
+                        root.len() == 64 && root.bytes().all(|byte| byte.is_ascii_hexdigit())
+                    };
+                    match root.filter(|root| is_hash(root) && document.contains_key("amends")) {
+                        Some(root) => self.manifest.heading.amends_root = Some(root),
+                        None => self.refuse_found(item, "a whole root hash, beside `amends`"),
+                    }
                 }
                 "remove" => self.manifest.remove = self.patterns(item),
                 "decimal_mark" => match scalar(item).as_deref() {

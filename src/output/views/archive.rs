@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::short;
 use crate::audit::{InForce, Standing};
+use crate::calc::spec::CHANGE;
 use crate::ledger::{Entry, Seal};
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
@@ -204,11 +205,31 @@ fn finding(period: &InForce) -> String {
     }
 }
 
+impl Lookup {
+    /// Each period with the change in its rate, or else its loss cost, from the class's period before.
+    fn with_changes(&self) -> Vec<(&InForce, Option<crate::Number>)> {
+        let change = |at: usize| {
+            let (before, after) = (&self.periods[at.checked_sub(1)?], &self.periods[at]);
+            ["manual_rate", "loss_cost"]
+                .iter()
+                .filter(|_| self.is_history && before.class == after.class)
+                .find_map(|column| {
+                    let [before, after] =
+                        [before, after].map(|period| period.value(column)?.value.number());
+                    crate::audit::relative_step(before?, after?)
+                })
+        };
+        self.periods.iter().enumerate().map(|(at, period)| (period, change(at))).collect()
+    }
+}
+
 impl View for Lookup {
     fn screen(&self) -> Screen {
         let mut screen = Screen::default();
         if self.is_history {
-            let line = |period: &InForce| {
+            let line = |(period, change): (&InForce, Option<crate::Number>)| {
+                let change =
+                    change.map(|change| CHANGE.show(&change.into(), 0)).unwrap_or_default();
                 let names =
                     [period.from.to_string(), period.standing.name().into()].map(Shown::from);
                 let seal =
@@ -220,26 +241,32 @@ impl View for Lookup {
                         .iter()
                         .map(|(column, _)| value(period, column))
                         .collect::<Vec<_>>(),
+                    &[Shown::number(
+                        change,
+                        period.values.iter().map(|figure| figure.marks).collect(),
+                    )],
                     &seal,
                 ]
                 .concat()
             };
-            let heading =
-                format!("Class {}", self.periods.first().map_or("", |period| &period.class));
-            screen.section(
-                &heading,
-                &[
-                    "from",
-                    "standing",
-                    "manual rate",
-                    "loss cost",
-                    "minimum",
-                    "filing",
-                    "reference",
-                    "signed by",
-                ],
-                self.periods.iter().map(line),
-            );
+            let header = [
+                "from",
+                "standing",
+                "manual rate",
+                "loss cost",
+                "minimum",
+                "change",
+                "filing",
+                "reference",
+                "signed by",
+            ];
+            for class in self.with_changes().chunk_by(|a, b| a.0.class == b.0.class) {
+                screen.section(
+                    &format!("Class {}", class[0].0.class),
+                    &header,
+                    class.iter().copied().map(line),
+                );
+            }
             return screen;
         }
         for period in &self.periods {
@@ -253,7 +280,7 @@ impl View for Lookup {
     }
 
     fn records(&self) -> Records {
-        let row = |period: &InForce| {
+        let row = |(period, change): (&InForce, Option<crate::Number>)| {
             let first =
                 [period.class.clone(), period.from.to_string(), period.standing.name().into()]
                     .map(Datum::from);
@@ -268,7 +295,10 @@ impl View for Lookup {
                 &values,
                 &[marks.name().into()],
                 &seal_fields(&period.seal).map(Datum::from),
-                &[period.signer.clone().unwrap_or_default().into()],
+                &[
+                    period.signer.clone().unwrap_or_default().into(),
+                    Datum::of(&change.map(Into::into).unwrap_or_default(), CHANGE),
+                ],
             ]
             .concat()
         };
@@ -278,10 +308,10 @@ impl View for Lookup {
                 &LABELLED.map(|(column, _)| column),
                 &["mark"],
                 &SEAL_COLUMNS,
-                &["signer"],
+                &["signer", "change"],
             ]
             .concat(),
-            self.periods.iter().map(row),
+            self.with_changes().into_iter().map(row),
         )
     }
 

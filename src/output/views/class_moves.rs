@@ -6,8 +6,9 @@ use crate::audit::{ChangeKind, Pair, headline};
 use crate::calc::spec::CHANGE;
 use crate::calc::{Cell, Marks, Number};
 use crate::error::some_of;
-use crate::output::Screen;
+use crate::output::records::Datum;
 use crate::output::screen::Shown;
+use crate::output::{Records, Screen, View};
 
 /// The classes that two filings have in common and apart.
 pub(crate) struct ClassMoves {
@@ -82,7 +83,7 @@ impl DiffView<'_> {
         let diff = self.diff;
         let ClassMoves { added, removed, moves, marks, .. } = self.class_moves();
         let is_moved = |pair: Pair| diff.step(pair).is_some_and(|step| step.abs() > diff.tolerance);
-        let mut moved: Vec<_> = moves.iter().filter(|(_, pair)| is_moved(*pair)).collect();
+        let moved: Vec<_> = moves.iter().filter(|(_, pair)| is_moved(*pair)).collect();
         if added.is_empty() && removed.is_empty() && moved.is_empty() {
             return;
         }
@@ -113,15 +114,106 @@ impl DiffView<'_> {
             &["lowest", "lower quartile", "median", "upper quartile", "highest"],
             [(0..=4).map(quartile).collect()],
         );
-        moved.sort_by_key(|(share, _)| std::cmp::Reverse(share.abs()));
-        let line = |&&(_, pair): &&(Number, Pair)| {
-            let (book, cell) = diff.either(pair);
-            [self.line(book.row(cell).key(), pair), vec![book.row(cell).text("description").into()]]
-                .concat()
-        };
+        let (falls, rises) = moved.split_at(down);
+        let (falls, rises) = (falls.iter().take(LISTED / 2), rises.iter().rev().take(LISTED / 2));
         screen.grid(
-            &["largest moves", "before", "after", "change", ""],
-            moved.iter().take(LISTED).map(line),
+            &["largest falls", "before", "after", "change", ""],
+            falls.map(|own| self.class_line(own.1)),
         );
+        screen.grid(
+            &["largest rises", "before", "after", "change", ""],
+            rises.map(|own| self.class_line(own.1)),
+        );
+    }
+
+    fn class_line(&self, pair: Pair) -> Vec<Shown> {
+        let (book, cell) = self.diff.either(pair);
+        [self.line(book.row(cell).key(), pair), vec![book.row(cell).text("description").into()]]
+            .concat()
+    }
+}
+
+/// Exhibit 30, 31a or 31b between any two sets of rates.
+pub(crate) struct ClassChanges<'a> {
+    pub view: DiffView<'a>,
+    pub number: &'a str,
+}
+
+impl ClassChanges<'_> {
+    fn classes(&self) -> Vec<(Number, Pair)> {
+        let mut moves = self.view.class_moves().moves;
+        match self.number {
+            "31a" => moves.sort_by_key(|(_, pair)| pair.after.map(|cell| cell.row)),
+            _ => moves.sort_by_key(|&(change, _)| std::cmp::Reverse(change)),
+        }
+        moves
+    }
+}
+
+impl View for ClassChanges<'_> {
+    fn screen(&self) -> Screen {
+        let (view, mut screen) = (&self.view, Screen::default());
+        let ClassMoves { moves, marks, added, removed, .. } = view.class_moves();
+        screen.heading(format!(
+            "{}, from {} to {}",
+            view.headline().1,
+            view.diff.before.name,
+            view.diff.after.name
+        ));
+        if self.number == "30" {
+            // The band of five points that a change is in, by its lower end.
+            let band = |change: Number| {
+                (-20..=8).rev().map(|at| Number::scaled(at * 5, 2)).find(|&from| from <= change)
+            };
+            let line = |moves: &[(Number, Pair)]| {
+                vec![
+                    Shown::number(
+                        CHANGE.show(&band(moves[0].0).map(Into::into).unwrap_or_default(), 0),
+                        Marks::NONE,
+                    ),
+                    Shown::number(moves.len(), marks),
+                ]
+            };
+            screen.grid(
+                &["from", "classes"],
+                moves.chunk_by(|a, b| band(a.0) == band(b.0)).map(line),
+            );
+        } else {
+            screen.grid(
+                &["class", "before", "after", "change", ""],
+                self.classes().iter().map(|own| view.class_line(own.1)),
+            );
+        }
+        screen.text(format!(
+            "These are the {} rated in both. {} were added and {} removed.",
+            counted(moves.len(), "class", "classes"),
+            added.len(),
+            removed.len()
+        ));
+        screen
+    }
+
+    fn records(&self) -> Records {
+        let diff = self.view.diff;
+        let row = |(change, pair): (Number, Pair)| {
+            let ((book, cell), (before, after)) = (diff.either(pair), diff.values(pair));
+            let [before, after] =
+                [before, after].map(|rate| Datum::of(rate, book.column(cell).unit));
+            vec![
+                book.row(cell).key().into(),
+                before,
+                after,
+                Datum::of(&change.into(), CHANGE),
+                diff.marks(pair).name().into(),
+            ]
+        };
+        Records::new(
+            &["class", "before", "after", "change", "mark"],
+            self.classes().into_iter().map(row),
+        )
+    }
+
+    fn json(&self) -> serde_json::Value {
+        serde_json::json!({ "classes": self.records().json() })
     }
 }

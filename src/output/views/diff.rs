@@ -241,9 +241,14 @@ impl<'a> DiffView<'a> {
                 before,
                 after,
                 diff.marks(pair).name().into(),
+                diff.step(pair)
+                    .map_or(Datum::Blank, |step| Datum::of(&step.into(), book.column(cell).unit)),
             ]
         };
-        Records::new(&["address", "kind", "before", "after", "mark"], pairs.into_iter().map(row))
+        Records::new(
+            &["address", "kind", "before", "after", "mark", "change"],
+            pairs.into_iter().map(row),
+        )
     }
 }
 

@@ -58,14 +58,16 @@ pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
     let table = &book.tables[part.table];
     let columns: Vec<_> = part.columns(table).collect();
     let shown = |row, column| Shown::of(book, Cell { table: part.table, row, column });
-    let mut screen = Screen::default();
-    if table.keys == 0 || (part.rows.len() <= 6 && columns.len() > part.rows.len() + 2) {
-        let keys: Vec<_> = part.rows.clone().map(|row| table.row(row).key()).collect();
+    let (mut screen, count) = (Screen::default(), part.each_row().count());
+    if let Some(triangles) = super::triangles::screen(book, part) {
+        screen = triangles;
+    } else if table.keys == 0 || ((..=6).contains(&count) && columns.len() > count + 2) {
+        let keys: Vec<_> = part.each_row().map(|row| table.row(row).key()).collect();
         let names = keys.iter().map(|key| if key.is_empty() { "value" } else { key });
         let header: Vec<_> = ["", "column"].into_iter().chain(names).collect();
         let line = |&(at, column): &(usize, &crate::calc::Column)| {
             let names = [Shown::from(&column.label), Shown::from(&column.name)];
-            names.into_iter().chain(part.rows.clone().map(|row| shown(row, at))).collect()
+            names.into_iter().chain(part.each_row().map(|row| shown(row, at))).collect()
         };
         screen.keyed_grid(if table.keys == 0 { 0 } else { 2 }, &header, columns.iter().map(line));
     } else {
@@ -74,7 +76,7 @@ pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
         screen.keyed_grid(
             table.keys,
             &header,
-            part.rows.clone().map(|row| positions.iter().map(|&at| shown(row, at)).collect()),
+            part.each_row().map(|row| positions.iter().map(|&at| shown(row, at)).collect()),
         );
         let telling = columns
             .iter()
