@@ -33,6 +33,7 @@ mod received;
 mod releases;
 mod report;
 mod review;
+mod reviewing;
 mod sandbox;
 mod saved_files;
 mod slips;

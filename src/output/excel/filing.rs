@@ -1,7 +1,9 @@
 //! A filing as a workbook: contents, a sheet for each table, selections and sources.
 
 use rust_xlsxwriter::utility::row_col_to_cell_absolute;
-use rust_xlsxwriter::{Color, ConditionalFormatFormula, Format, Formula, Url, Workbook, Worksheet};
+use rust_xlsxwriter::{
+    Color, ConditionalFormatFormula, Format, FormatAlign, Formula, Url, Workbook, Worksheet,
+};
 
 use super::formula::{HEADER_ROWS, Places, Writer};
 use super::{
@@ -9,9 +11,10 @@ use super::{
     write_value,
 };
 use crate::audit::{Figure, Filing};
-use crate::calc::{Basis, Cell, Graph, Kind, Style, Table, Value};
+use crate::calc::{Basis, Cell, Graph, Kind, Marks, Part, Style, Table, Value};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
+use crate::output::views::triangles::{self, Triangle};
 
 /// Excel's limits.
 const MOST_ROWS: usize = 1_048_576;
@@ -67,6 +70,7 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
             sheets.table(at, table)
         }?);
     }
+    sheets.triangles()?.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
     if !book.selected().is_empty() {
         workbook.push_worksheet(sheets.selections()?);
     }
@@ -260,6 +264,7 @@ impl Sheets<'_> {
         sheet
             .set_name(&table.name)?
             .set_formula_result_default("")
+            .set_repeat_rows(0, HEADER_ROWS as u32 - 1)?
             .set_freeze_panes(HEADER_ROWS as u32, table.keys as u16)?;
         let columns: Vec<_> =
             table.key_columns().iter().enumerate().chain(table.used_columns()).collect();
@@ -288,6 +293,62 @@ impl Sheets<'_> {
             )?;
         }
         Ok(sheet)
+    }
+
+    /// The developed amounts laid out as triangles. Each cell points at its own in a table.
+    fn triangles(&self) -> Result<Option<Worksheet>> {
+        let book = self.graph.book;
+        let Some(at) = book.position("links") else { return Ok(None) };
+        let (mut sheet, mut row) = (Worksheet::new(), 0);
+        sheet.set_name("triangle layout")?.set_column_range_width(0, 200, 13)?;
+        for Triangle { title, reports, lines } in
+            triangles::of(book, &Part::whole(at, &book.tables[at]))
+        {
+            let marks: Marks = lines
+                .iter()
+                .flat_map(|(_, cells)| cells)
+                .flatten()
+                .map(|&cell| book.marks(cell))
+                .collect();
+            row = write_lines(
+                &mut sheet,
+                row,
+                [vec![format!("{title} {}", marks.name())]],
+                &Format::new().set_bold(),
+            )?;
+            let header = ["year / report".into()]
+                .into_iter()
+                .chain(reports.iter().map(Value::to_string))
+                .collect();
+            row = write_lines(
+                &mut sheet,
+                row,
+                [header],
+                &heading_format().set_align(FormatAlign::Right),
+            )?;
+            for (name, cells) in lines {
+                for (column, cell) in
+                    (1..).zip(cells).filter_map(|(column, cell)| Some((column, cell?)))
+                {
+                    let table = &book.tables[cell.table];
+                    let Some(place) = self.places.cell(table, cell) else { continue };
+                    let formula = Formula::new(format!(
+                        "'{}'!{}",
+                        table.name,
+                        row_col_to_cell_absolute(place.0, place.1)
+                    ));
+                    sheet.write_formula_with_format(
+                        row,
+                        column,
+                        formula.set_result(book.value(cell).to_string()),
+                        &self.format(cell),
+                    )?;
+                }
+                row = write_lines(&mut sheet, row, [vec![name]], &Format::new())?;
+            }
+            row += 1;
+        }
+        Ok((row > 0).then_some(sheet))
     }
 
     /// The workbook cannot add a balancing pass, so its rates must show when they need one.

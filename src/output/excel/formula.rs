@@ -149,7 +149,35 @@ impl Writer<'_> {
         constant(&self.graph.value(part, self.home.row).unwrap_or_default())
     }
 
+    /// The answer to a condition that no cell of any sheet can change.
+    fn settled(&self, part: &Bound) -> Option<bool> {
+        fn is_fixed(writer: &Writer<'_>, part: &Bound) -> bool {
+            match part {
+                Bound::Constant(_) => true,
+                Bound::Cell { .. } => writer.reference(part).is_none(),
+                Bound::Call(_, operands) => operands.iter().all(|part| is_fixed(writer, part)),
+                Bound::Over(..) => false,
+            }
+        }
+        match is_fixed(self, part).then(|| self.graph.value(part, self.home.row))?? {
+            Value::Flag(flag) => Some(flag),
+            _ => None,
+        }
+    }
+
     fn write_whole(&mut self, part: &Bound) -> Written {
+        if let Bound::Call(op, operands) = part {
+            match (self.settled(part), op, operands.first().and_then(|first| self.settled(first))) {
+                (Some(flag), ..)
+                | (_, Op::And, Some(flag @ false))
+                | (_, Op::Or, Some(flag @ true)) => {
+                    return Written::atom(constant(&Value::Flag(flag)));
+                }
+                (_, Op::If, Some(flag)) => return self.write(&operands[if flag { 1 } else { 2 }]),
+                (_, Op::And | Op::Or, Some(_)) => return self.write(&operands[1]),
+                _ => {}
+            }
+        }
         Written::atom(match part {
             Bound::Constant(value) => constant(value),
             Bound::Cell { .. } => match self.reference(part) {

@@ -91,7 +91,11 @@ fn write_lines<S: AsRef<str>>(
 /// A sheet with a frozen header and these column widths.
 fn list_sheet(name: &str, columns: &[(&str, u16)]) -> Result<Worksheet> {
     let mut sheet = Worksheet::new();
-    sheet.set_name(name)?.set_freeze_panes(1, 0)?.set_formula_result_default("");
+    sheet
+        .set_name(name)?
+        .set_repeat_rows(0, 0)?
+        .set_freeze_panes(1, 0)?
+        .set_formula_result_default("");
     for (at, (_, width)) in (0..).zip(columns) {
         sheet.set_column_width(at, *width)?;
     }
@@ -128,6 +132,13 @@ fn add_departures(workbook: &mut Workbook, filings: &[&crate::Filing]) -> Result
 }
 
 fn finish(mut workbook: Workbook) -> Result<Vec<u8>> {
+    for sheet in workbook.worksheets_mut() {
+        sheet
+            .set_landscape()
+            .set_print_fit_to_pages(1, 0)
+            .set_header("&L&A")
+            .set_footer("&RPage &P of &N");
+    }
     let unmark = |bytes: Vec<u8>| -> zip::result::ZipResult<Vec<u8>> {
         let (mut from, mut to) = (
             zip::ZipArchive::new(Cursor::new(bytes))?,

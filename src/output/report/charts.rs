@@ -189,7 +189,9 @@ pub(super) fn indication(book: &Book) -> Option<Chart> {
         "Each bar is the step from one factor of the indication to the next.",
         0.0,
     );
-    waterfall(chart, [None, Some("Filed change")], Number::ZERO, &steps, CHANGE)
+    let total =
+        if book.basis(filed).is_selected() { "Selected change" } else { "Indicated change" };
+    waterfall(chart, [None, Some(total)], Number::ZERO, &steps, CHANGE)
 }
 
 fn histogram(mut chart: Chart, changes: &[f64], caps: &[f64]) -> Option<Chart> {

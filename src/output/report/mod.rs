@@ -1,7 +1,9 @@
 //! One self-contained page for a filing, or for two.
 
 mod charts;
+mod exhibits;
 mod figures;
+mod summary;
 
 use minijinja::value::Serde;
 use serde::Serialize;
@@ -9,14 +11,12 @@ use serde::Serialize;
 use self::charts::Chart;
 use self::figures::Figures;
 use super::screen::{Element, Grid, Shown};
-use super::views::{DiffView, Overview, TieOutView, Worksheet, table_screen};
+use super::views::{DiffView, Overview, TieOutView, Worksheet};
 use super::{Screen, View, inert};
 use crate::audit::{Filing, TieOut};
-use crate::calc::{Marks, Part, Table};
+use crate::calc::Marks;
 use crate::error::{Error, Result};
 
-/// Longer tables are left to the Excel export.
-const MOST_ROWS: usize = 300;
 /// Changed inputs listed on the page of a diff.
 const MOST_INPUTS: usize = 20;
 
@@ -41,6 +41,8 @@ enum Block {
 #[derive(Serialize)]
 struct Fold {
     id: String,
+    /// The id and title of the exhibit that it begins, if any.
+    begins: Option<(String, String)>,
     title: String,
     blocks: Vec<Block>,
 }
@@ -117,7 +119,39 @@ impl<'a> Page<'a> {
     }
 
     fn fold(&mut self, id: String, title: &str, screen: &Screen) -> Fold {
-        Fold { id, title: inert(title), blocks: self.blocks(screen) }
+        Fold { id, begins: None, title: inert(title), blocks: self.blocks(screen) }
+    }
+
+    fn exhibits(&mut self, filing: &Filing) -> Result<()> {
+        let (parts, left_out) = exhibits::index(filing, &*filing.method_used()?);
+        for (section, exhibits) in
+            [("exhibits", "Exhibits"), ("appendix", "Appendix: working tables")]
+                .into_iter()
+                .zip(parts)
+        {
+            let (mut folds, mut screen) = (Vec::new(), Screen::default());
+            for exhibit in exhibits {
+                let mut begins =
+                    Some((format!("{}-{}", section.0, exhibit.name), inert(&exhibit.title)));
+                for at in exhibit.tables {
+                    let table = &filing.book.tables[at];
+                    let fold = self.fold(
+                        format!("table-{}", table.name),
+                        &table.title,
+                        &exhibits::screen(&filing.book, at),
+                    );
+                    folds.push(Fold { begins: begins.take(), ..fold });
+                }
+            }
+            if section.0 == "appendix" && !left_out.is_empty() {
+                screen.text(format!(
+                    "The long tables and those by class are whole in the Excel export: {}.",
+                    left_out.join("; ")
+                ));
+            }
+            self.add(section, &screen, Vec::new(), folds);
+        }
+        Ok(())
     }
 
     fn worksheets(&mut self, filing: &Filing) -> Result<()> {
@@ -173,22 +207,6 @@ impl<'a> Page<'a> {
     }
 }
 
-/// Whether a table is an exhibit of its own, or is met class by class in the worksheets.
-fn is_exhibit(table: &Table) -> bool {
-    let by_class = [
-        "classes",
-        "experience",
-        "units",
-        "pure_premiums",
-        "pass_rates",
-        "base_rates",
-        "rates",
-        "rate_changes",
-        "class_premiums",
-    ];
-    table.len() <= MOST_ROWS && !by_class.contains(&table.name.as_str())
-}
-
 fn class_table(filing: &Filing) -> Screen {
     let columns = [
         ("rates", "description", "description"),
@@ -221,12 +239,23 @@ fn class_table(filing: &Filing) -> Screen {
     screen
 }
 
-pub(crate) fn filing_report(overview: &Overview<'_>, tie_out: &TieOut) -> Result<String> {
+/// `memo` is the folder's own opening text, which is shown as it was typed.
+pub(crate) fn filing_report(
+    overview: &Overview<'_>,
+    tie_out: &TieOut,
+    memo: &str,
+) -> Result<String> {
     let filing = overview.filing;
     let book = &filing.book;
     let mut page = Page::new(&[filing])?;
     let charts = charts::indication(book).into_iter().chain(charts::class_changes(book)).collect();
-    page.add(("summary", "Summary"), &overview.headlines(), charts, Vec::new());
+    let mut screen = Screen::default();
+    for paragraph in memo.replace('\r', "").split("\n\n").filter(|text| !text.trim().is_empty()) {
+        screen.text(paragraph.split_whitespace().collect::<Vec<_>>().join(" "));
+    }
+    page.add(("memo", "Memorandum"), &screen, Vec::new(), Vec::new());
+    let mut screen = summary::sentences(filing, tie_out);
+    page.add(("summary", "Summary"), screen.append(overview.headlines()), charts, Vec::new());
     page.provenance(&[overview]);
     if !tie_out.findings.is_empty() {
         page.add(
@@ -238,29 +267,11 @@ pub(crate) fn filing_report(overview: &Overview<'_>, tie_out: &TieOut) -> Result
     }
     page.add(("fits", "Development and trend"), &Screen::default(), charts::fits(book), Vec::new());
 
-    let (mut folds, mut screen) = (Vec::new(), Screen::default());
-    for (at, table) in book.used_tables().filter(|(_, table)| is_exhibit(table)) {
-        let title = format!("{} ({})", table.title, table.name);
-        folds.push(page.fold(
-            format!("table-{}", table.name),
-            &title,
-            &table_screen(book, &Part::whole(at, table)),
-        ));
-    }
-    let others: Vec<_> = book
-        .used_tables()
-        .filter(|(_, table)| !is_exhibit(table))
-        .map(|(_, table)| table.name.as_str())
-        .collect();
-    if !others.is_empty() {
-        screen.text(format!(
-            "The long tables and those by class are whole in the Excel export: {}.",
-            others.join(", ")
-        ));
-    }
-    page.add(("exhibits", "Exhibits"), &screen, Vec::new(), folds);
+    page.exhibits(filing)?;
+    let appendix = page.sections.pop_if(|section| section.id == "appendix");
     page.add(("classes", "Classes"), &class_table(filing), Vec::new(), Vec::new());
     page.worksheets(filing)?;
+    page.sections.extend(appendix);
     page.render(&format!("Filing {}", filing.name), &filing.title)
 }
 
