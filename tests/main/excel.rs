@@ -130,6 +130,23 @@ fn a_workbook_stores_every_value_and_a_formula_for_each_computed_one() {
 }
 
 #[test]
+fn settled_conditions_are_folded_and_triangles_are_laid_out() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("export example --to example.xlsx");
+    let mut workbook: Xlsx<_> = open_workbook(sandbox.path("example.xlsx")).unwrap();
+    for sheet in workbook.sheet_names() {
+        let formulas = workbook.worksheet_formula(&sheet).unwrap();
+        assert!(formulas.used_cells().all(|cell| !cell.2.contains("\"\"<>\"\"")), "{sheet}");
+    }
+    // The first two reports of claims for 2012, as triangles.csv has them
+    let layout = workbook.worksheet_range("triangle layout").unwrap();
+    assert_eq!(
+        layout[2][..3].iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["2012", "68", "70"]
+    );
+}
+
+#[test]
 fn a_diff_exports_with_its_marks_and_its_attribution() {
     let sandbox = Sandbox::new();
     sandbox.ok("export 2501 2501-amended --to diff.xlsx");

@@ -156,7 +156,7 @@ impl Writer<'_> {
                 Bound::Constant(_) => true,
                 Bound::Cell { .. } => writer.reference(part).is_none(),
                 Bound::Call(_, operands) => operands.iter().all(|part| is_fixed(writer, part)),
-                Bound::Over(..) => false,
+                Bound::Over(_, _, rows) => writer.graph.members(rows, writer.home.row).is_empty(),
             }
         }
         match is_fixed(self, part).then(|| self.graph.value(part, self.home.row))?? {
