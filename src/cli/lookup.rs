@@ -42,7 +42,8 @@ impl Args {
                 notices.into_iter().filter(|notice| !answer.notices.contains(notice)).collect();
             answer.notices.extend(new);
         }
-        let newest = workspace.newest_schedule()?.filter(|_| !self.history && !all.is_empty());
+        let newest =
+            if self.history || all.is_empty() { None } else { workspace.newest_schedule()? };
         if let Some(newest) = newest
             .filter(|newest| newest.checked_add(jiff::ToSpan::year(1)).is_ok_and(|due| due <= on))
         {

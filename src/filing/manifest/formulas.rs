@@ -4,7 +4,7 @@ use toml::de::DeTable;
 
 use super::Reader;
 use crate::calc::OwnFormula;
-use crate::document::{Item, scalar};
+use crate::document::Item;
 
 /// Far more than any filing has. Each is checked against every other.
 const MOST: usize = 2_000;
@@ -14,18 +14,10 @@ impl Reader<'_> {
         const KEYS: [&str; 3] = ["of", "is", "reason"];
         let method = self.method?;
         self.problems.extend(self.document.other_keys(block, &KEYS));
+        let remedy = "give every formula `of`, `is` and `reason`";
         let [of, text, reason] = KEYS.map(|key| {
-            let item = block
-                .get(key)
-                .filter(|item| scalar(item).is_none_or(|text| !text.trim().is_empty()));
-            if item.is_none() {
-                self.refuse(
-                    at,
-                    format!("this formula has no `{key}`"),
-                    "give every formula `of`, `is` and `reason`",
-                );
-            }
-            item.and_then(|item| Some((item, self.word(item)?)))
+            let item = self.required(at, block, ("formula", key), remedy)?;
+            Some((item, self.word(item)?))
         });
         let ((of_item, of), (item, text)) = (of?, text?);
         let target = self.checked(method.target(&of), of_item, None)?;

@@ -121,22 +121,28 @@ impl Reader<'_> {
         });
     }
 
+    /// The item under `key` in a block of this `kind`, which is refused if it is missing or empty.
+    pub(super) fn required<'b, 'i>(
+        &mut self,
+        at: &Item<'_>,
+        block: &'b DeTable<'i>,
+        (kind, key): (&str, &str),
+        remedy: &str,
+    ) -> Option<&'b Item<'i>> {
+        let item =
+            block.get(key).filter(|item| scalar(item).is_none_or(|text| !text.trim().is_empty()));
+        if item.is_none() {
+            self.refuse(at, format!("this {kind} has no `{key}`"), remedy);
+        }
+        item
+    }
+
     pub(super) fn selection(&mut self, at: &Item<'_>, block: &DeTable<'_>) -> Option<()> {
         const KEYS: [&str; 3] = ["address", "value", "reason"];
         self.refuse_other_keys(block, &KEYS);
-        let [address, value, reason] = KEYS.map(|key| {
-            let item = block
-                .get(key)
-                .filter(|item| scalar(item).is_none_or(|text| !text.trim().is_empty()));
-            if item.is_none() {
-                self.refuse(
-                    at,
-                    format!("this selection has no `{key}`"),
-                    "give every selection an address, a value and a reason",
-                );
-            }
-            item
-        });
+        let remedy = "give every selection an address, a value and a reason";
+        let [address, value, reason] =
+            KEYS.map(|key| self.required(at, block, ("selection", key), remedy));
         let typed = self.address(address?)?;
         let (spec, keys, field) =
             self.checked(crate::filing::inputs::resolve(self.catalog, &typed), address?, None)?;
