@@ -1,11 +1,12 @@
 //! Formulas with their names resolved against one book.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::ops::Range;
-
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 use super::evaluate::Fault;
+use super::index::{Index, Seeker};
 use super::table::partition;
 use super::{Aggregate, Book, Expr, Marks, Op, Table, Value};
 
@@ -27,19 +28,13 @@ pub(crate) enum Bound {
 #[derive(Debug)]
 pub(crate) struct Keys {
     pub parts: Vec<Bound>,
-    /// The row last found. Going down a column, the next is nearly always that one or its neighbour.
-    last: std::cell::Cell<usize>,
+    seeker: Seeker,
 }
 
 impl Keys {
     /// The row of `table` whose keys are `values`.
-    pub fn find(&self, table: &Table, values: &[Value]) -> Option<usize> {
-        let is_it = |&row: &usize| {
-            row < table.len()
-                && table.columns.iter().zip(values).all(|(column, key)| column.value(row) == key)
-        };
-        let near = [self.last.get(), self.last.get() + 1].into_iter().find(is_it);
-        near.or_else(|| Some(table.find(values)?.index)).inspect(|&row| self.last.set(row))
+    pub fn find(&self, table: &Table, values: &[Cow<'_, Value>]) -> Option<usize> {
+        self.seeker.range(table, values).next()
     }
 }
 
@@ -70,26 +65,24 @@ pub(crate) struct BoundRows {
     pub table: usize,
     pub matches: Vec<(usize, Bound)>,
     pub conditions: Vec<(usize, Op, Bound)>,
-    /// Rows by their matched values, so that a sum for each of n units is not n scans.
-    index: OnceCell<FxHashMap<Vec<Value>, Vec<usize>>>,
+    /// The first finds rows that are matched by their first keys, and the second any others.
+    seeker: Seeker,
+    index: OnceCell<Arc<Index>>,
     marks: OnceCell<Marks>,
 }
 
 impl BoundRows {
     /// The rows, in key order, whose matched columns hold `wanted`.
-    pub fn matching(&self, table: &Table, wanted: &[Value]) -> Members<'_> {
+    pub fn matching(&self, table: &Table, wanted: &[Cow<'_, Value>]) -> Members<'_> {
         let leading_keys = self.matches.len() <= table.keys
             && self.matches.iter().enumerate().all(|(at, (column, _))| at == *column);
         if leading_keys {
-            return Members(table.range(wanted), &[]);
+            return Members(self.seeker.range(table, wanted), &[]);
         }
-        Members(
-            0..0,
-            self.index
-                .get_or_init(|| self.build_index(table))
-                .get(wanted)
-                .map_or(&[], Vec::as_slice),
-        )
+        let index = self.index.get_or_init(|| {
+            table.index(&self.matches.iter().map(|(at, _)| *at).collect::<Vec<_>>())
+        });
+        Members(0..0, index.rows(table, wanted))
     }
 
     /// The marks of the matched columns in every row, since a made-up value can keep a row out
@@ -100,20 +93,6 @@ impl BoundRows {
             columns.flat_map(|(at, _)| (0..table.len()).map(|row| table.columns[*at].marks(row)));
         *self.marks.get_or_init(|| all.collect())
     }
-
-    fn build_index(&self, table: &Table) -> FxHashMap<Vec<Value>, Vec<usize>> {
-        let mut index: FxHashMap<Vec<Value>, Vec<usize>> = FxHashMap::default();
-        let mut key = Vec::new();
-        for row in 0..table.len() {
-            key.clear();
-            key.extend(self.matches.iter().map(|(at, _)| table.columns[*at].value(row).clone()));
-            match index.get_mut(&key) {
-                Some(rows) => rows.push(row),
-                None => drop(index.insert(key.clone(), vec![row])),
-            }
-        }
-        index
-    }
 }
 
 impl Bound {
@@ -122,7 +101,9 @@ impl Bound {
         let table = |name: &str| book.position(name).ok_or_else(|| Fault::Missing(name.into()));
         let column = |table: usize, name: &str| {
             let table = &book.tables[table];
-            table.position(name).ok_or_else(|| Fault::Missing(format!("{}/{name}", table.head())))
+            table
+                .position(name)
+                .ok_or_else(|| Fault::Missing(format!("{}/{name}", table.head()).into()))
         };
         let bind = |expr: &Expr| Self::new(book, home, expr);
         Ok(match expr {
@@ -133,11 +114,11 @@ impl Bound {
             Expr::Cell { table: name, keys, column: column_name } => {
                 let table = table(name)?;
                 if keys.len() != book.tables[table].keys {
-                    return Err(Fault::Missing(expr.to_string()));
+                    return Err(Fault::Missing(expr.to_string().into()));
                 }
                 let keys = Some(Keys {
                     parts: keys.iter().map(bind).collect::<Result<_, _>>()?,
-                    last: 0.into(),
+                    seeker: Seeker::default(),
                 });
                 Self::Cell { table, keys, column: column(table, column_name)? }
             }
@@ -156,6 +137,7 @@ impl Bound {
                     table,
                     matches: matches.collect::<Result<_, Fault>>()?,
                     conditions: conditions.collect::<Result<_, Fault>>()?,
+                    seeker: Seeker::default(),
                     index: OnceCell::new(),
                     marks: OnceCell::new(),
                 };

@@ -1,6 +1,6 @@
 //! Columns: each cell's value, its marks, and why it holds what it does.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use super::{Expr, Marks, Provenance, Selection, Unit, Value};
 
@@ -50,6 +50,10 @@ struct Slot {
     marks: Marks,
 }
 
+/// A column's cells as they were at one time. Changing a cell moves them all, away from this.
+#[derive(Debug)]
+pub(super) struct Version(Weak<Vec<Slot>>);
+
 /// One key or column of a table. Its cells share a few bases, each stored once.
 #[derive(Debug, Clone)]
 pub(crate) struct Column {
@@ -78,6 +82,14 @@ impl Column {
 
     pub fn value(&self, row: usize) -> &Value {
         self.slots.get(row).map_or(&Value::Blank, |slot| &slot.value)
+    }
+
+    pub(super) fn version(&self) -> Version {
+        Version(Arc::downgrade(&self.slots))
+    }
+
+    pub(super) fn is_at(&self, version: &Version) -> bool {
+        std::ptr::eq(version.0.as_ptr(), Arc::as_ptr(&self.slots))
     }
 
     pub fn marks(&self, row: usize) -> Marks {

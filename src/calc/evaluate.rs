@@ -1,10 +1,12 @@
 //! The one evaluator. What it gives for a formula is part of the ledger format.
 
+use std::borrow::Cow;
 use std::cell::{Cell as Shared, RefCell};
 
 use jiff::Span;
 use jiff::civil::Date;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::bound::Members;
 use super::{
@@ -16,9 +18,9 @@ use crate::error::Problem;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Fault {
     /// The value named is blank or absent.
-    Missing(String),
+    Missing(Box<str>),
     /// The operation has no answer for its operands.
-    Undefined(String),
+    Undefined(Box<str>),
 }
 
 impl Fault {
@@ -45,10 +47,9 @@ pub(crate) struct Evaluator<'a> {
     pub overrides: FxHashMap<Cell, Value>,
     /// The marks of everything read since the last evaluation began.
     marks: Shared<Marks>,
-    /// A stack of keys being looked up, which saves an allocation for each look-up.
-    keys: RefCell<Vec<Value>>,
     /// The values that an evaluation used, while one is being traced.
-    trace: RefCell<Option<Vec<Cell>>>,
+    trace: RefCell<Vec<Cell>>,
+    is_tracing: Shared<bool>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -57,8 +58,8 @@ impl<'a> Evaluator<'a> {
             book,
             overrides: FxHashMap::default(),
             marks: Shared::default(),
-            keys: RefCell::default(),
             trace: RefCell::default(),
+            is_tracing: Shared::default(),
         }
     }
 
@@ -71,12 +72,14 @@ impl<'a> Evaluator<'a> {
     /// The values that `formula` uses in `row`, in order: not the branches it passed over, nor
     /// the keys that it found rows by.
     pub fn trace(&self, formula: &Bound, row: usize) -> Vec<Cell> {
-        self.trace.replace(Some(Vec::new()));
+        self.is_tracing.set(true);
         // A formula that failed and was selected over still used what it read until then.
         self.value(formula, row).ok();
-        self.trace.take().unwrap_or_default()
+        self.is_tracing.set(false);
+        self.trace.take()
     }
 
+    #[inline]
     fn peek(&self, cell: Cell) -> &Value {
         let column = self.book.column(cell);
         self.marks.set(self.marks.get() | column.marks(cell.row));
@@ -84,9 +87,10 @@ impl<'a> Evaluator<'a> {
         replaced.unwrap_or_else(|| column.value(cell.row))
     }
 
+    #[inline]
     fn read(&self, cell: Cell) -> &Value {
-        if let Some(trace) = self.trace.borrow_mut().as_mut() {
-            trace.push(cell);
+        if self.is_tracing.get() {
+            self.trace.borrow_mut().push(cell);
         }
         self.peek(cell)
     }
@@ -94,19 +98,14 @@ impl<'a> Evaluator<'a> {
     /// Calls `with` on the values of `keys`, which stay out of any trace.
     fn with_keys<'k, T>(
         &self,
-        keys: impl Iterator<Item = &'k Bound>,
+        mut keys: impl Iterator<Item = &'k Bound>,
         row: usize,
-        with: impl FnOnce(&[Value]) -> T,
+        with: impl FnOnce(&[Cow<'_, Value>]) -> T,
     ) -> Outcome<T> {
-        let (start, trace) = (self.keys.borrow().len(), self.trace.take());
-        let pushed = keys.map(|key| self.value(key, row)).try_for_each(|key| {
-            self.keys.borrow_mut().push(key?);
-            Ok(())
-        });
-        self.trace.replace(trace);
-        let result = pushed.map(|()| with(&self.keys.borrow()[start..]));
-        self.keys.borrow_mut().truncate(start);
-        result
+        let (was_tracing, mut values) = (self.is_tracing.replace(false), SmallVec::<[_; 4]>::new());
+        let pushed = keys.try_for_each(|key| self.view(key, row).map(|key| values.push(key)));
+        self.is_tracing.set(was_tracing);
+        pushed.map(|()| with(&values))
     }
 
     /// The cell that `reference` names from `row`; `None` if it is no reference or finds no row.
@@ -132,26 +131,39 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn value(&self, formula: &Bound, row: usize) -> Outcome<Value> {
-        match formula {
-            Bound::Constant(value) => Ok(value.clone()),
-            Bound::Cell { .. } => {
-                Ok(self.cell(formula, row)?.map_or(Value::Blank, |cell| self.read(cell).clone()))
+        self.view(formula, row).map(Cow::into_owned)
+    }
+
+    /// The value, which is not copied if it stands in the formula or in a cell.
+    #[inline(always)]
+    fn view<'v>(&'v self, formula: &'v Bound, row: usize) -> Outcome<Cow<'v, Value>> {
+        Ok(match formula {
+            Bound::Constant(value) => Cow::Borrowed(value),
+            &Bound::Cell { table, keys: None, column } => {
+                Cow::Borrowed(self.read(Cell { table, row, column }))
             }
-            Bound::Call(op, operands) => self.call(*op, operands, row),
-            Bound::Over(aggregate, columns, rows) => self.aggregate(*aggregate, columns, rows, row),
-        }
+            Bound::Cell { .. } => Cow::Borrowed(
+                self.cell(formula, row)?.map_or(&Value::Blank, |cell| self.read(cell)),
+            ),
+            Bound::Call(op, operands) => Cow::Owned(self.call(*op, operands, row)?),
+            Bound::Over(aggregate, columns, rows) => {
+                Cow::Owned(self.aggregate(*aggregate, columns, rows, row)?)
+            }
+        })
     }
 
     /// An operand that may not be blank.
-    fn operand(&self, formula: &Bound, row: usize) -> Outcome<Value> {
-        let value = self.value(formula, row)?;
+    #[inline(always)]
+    fn operand<'v>(&'v self, formula: &'v Bound, row: usize) -> Outcome<Cow<'v, Value>> {
+        let value = self.view(formula, row)?;
         if !value.is_blank() {
             return Ok(value);
         }
-        Err(Fault::Missing(self.name(formula, row)?))
+        Err(Fault::Missing(self.name(formula, row)?.into()))
     }
 
     /// The address of an operand, or its formula if it is not one cell.
+    #[cold]
     fn name(&self, formula: &Bound, row: usize) -> Outcome<String> {
         let Bound::Cell { table, keys, column } = formula else {
             return Ok(formula.named(self.book).typed(self.book).text);
@@ -160,41 +172,41 @@ impl<'a> Evaluator<'a> {
         let key = match keys {
             None => table.row(row).key(),
             Some(keys) => self.with_keys(keys.parts.iter(), row, |keys| {
-                keys.iter().map(Value::to_string).collect::<Vec<_>>().join("/")
+                keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("/")
             })?,
         };
         Ok(Address::join(&[table.head(), &key, &table.columns[*column].name]).to_string())
     }
 
     fn call(&self, op: Op, operands: &[Bound], row: usize) -> Outcome<Value> {
-        let value = |at: usize| self.value(&operands[at], row);
+        let value = |at: usize| self.view(&operands[at], row);
         let operand = |at: usize| self.operand(&operands[at], row);
-        let holds = |at: usize| Ok(operand(at)? == Value::Flag(true));
+        let holds = |at: usize| Ok(matches!(*operand(at)?, Value::Flag(true)));
         Ok(match op {
-            Op::If => value(if holds(0)? { 1 } else { 2 })?,
+            Op::If => value(if holds(0)? { 1 } else { 2 })?.into_owned(),
             Op::And => Value::Flag(holds(0)? && holds(1)?),
             Op::Or => Value::Flag(holds(0)? || holds(1)?),
             Op::Not => Value::Flag(!holds(0)?),
             Op::Given => Value::Flag(!value(0)?.is_blank()),
-            Op::Found => value(1).and_then(|_| value(0))?,
-            Op::Equal | Op::Unequal => Value::Flag(op.holds(&value(0)?, &value(1)?)),
-            Op::Divide => match [operand(0)?, operand(1)?] {
-                [above, below] if below == 0.into() => {
+            Op::Found => value(1).and_then(|_| value(0))?.into_owned(),
+            Op::Equal | Op::Unequal => Value::Flag(op.holds(&*value(0)?, &*value(1)?)),
+            _ if operands.len() == 2 => {
+                let (left, right) =
+                    (self.operand(&operands[0], row)?, self.operand(&operands[1], row)?);
+                if op == Op::Divide && right.number().is_some_and(Number::is_zero) {
                     let divisor = self.name(&operands[1], row)?;
-                    return Err(Fault::Undefined(format!(
-                        "{above} / 0, where the divisor is `{divisor}`"
-                    )));
+                    return Err(Fault::Undefined(
+                        format!("{left} / 0, where the divisor is `{divisor}`").into(),
+                    ));
                 }
-                values => strictly(op, &values)?,
-            },
-            _ => match operands.len() {
-                1 => strictly(op, &[operand(0)?])?,
-                2 => strictly(op, &[operand(0)?, operand(1)?])?,
-                _ => strictly(op, &[operand(0)?, operand(1)?, operand(2)?])?,
-            },
+                return strictly(op, &[&left, &right]);
+            }
+            _ if operands.len() == 1 => strictly(op, &[&*operand(0)?])?,
+            _ => strictly(op, &[&*operand(0)?, &*operand(1)?, &*operand(2)?])?,
         })
     }
 
+    #[inline(never)]
     fn aggregate(
         &self,
         aggregate: Aggregate,
@@ -204,8 +216,8 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<Value> {
         let cell = |row, column| Cell { table: rows.table, row, column };
         let limits =
-            rows.conditions.iter().map(|(at, op, limit)| Ok((*at, *op, self.value(limit, row)?)));
-        let limits: Vec<_> = limits.collect::<Outcome<_>>()?;
+            rows.conditions.iter().map(|(at, op, limit)| Ok((*at, *op, self.view(limit, row)?)));
+        let limits: SmallVec<[_; 2]> = limits.collect::<Outcome<_>>()?;
         let members = self.members(rows, row)?;
         self.marks.set(self.marks.get() | rows.marks(&self.book.tables[rows.table]));
         let is_chosen = |member| {
@@ -221,13 +233,13 @@ impl<'a> Evaluator<'a> {
             }));
         }
         let overflow =
-            || Fault::Undefined(format!("a {} of more than 20 digits", aggregate.name()));
+            || Fault::Undefined(format!("a {} of more than 20 digits", aggregate.name()).into());
         let mut result: Option<Number> = None;
         for member in members.iter().filter(|&member| is_chosen(member)) {
             let mut term: Option<Number> = None;
             for &column in columns {
                 let at = cell(member, column);
-                let missing = || Fault::Missing(self.book.address(at).to_string());
+                let missing = || Fault::Missing(self.book.address(at).as_str().into());
                 let factor = self.read(at).number().ok_or_else(missing)?;
                 term = Some(
                     term.map_or(Some(factor), |term| term.times(factor)).ok_or_else(overflow)?,
@@ -261,15 +273,16 @@ impl<'a> Evaluator<'a> {
 }
 
 /// An operation that needs all of its operands.
-pub(super) fn strictly(op: Op, operands: &[Value]) -> Outcome<Value> {
+#[inline]
+pub(super) fn strictly(op: Op, operands: &[&Value]) -> Outcome<Value> {
     apply(op, operands).ok_or_else(|| {
         let shown: Vec<_> =
             operands.iter().map(|value| super::Written::atom(value.to_string())).collect();
-        Fault::Undefined(super::Written::call(op, op.name(), &shown, " ").text)
+        Fault::Undefined(super::Written::call(op, op.name(), &shown, " ").text.into())
     })
 }
 
-fn apply(op: Op, operands: &[Value]) -> Option<Value> {
+fn apply(op: Op, operands: &[&Value]) -> Option<Value> {
     use Value::{Date as D, Number as N};
     let number = match (op, operands) {
         (Op::Add, [N(a), N(b)]) => a.plus(*b)?,
@@ -297,7 +310,7 @@ fn apply(op: Op, operands: &[Value]) -> Option<Value> {
             let (year, month) = (year.whole()?.try_into().ok()?, month.whole()?.try_into().ok()?);
             return apply(
                 Op::Add,
-                &[D(Date::new(year, month, 1).ok()?), N(day.minus(Number::ONE)?)],
+                &[&D(Date::new(year, month, 1).ok()?), &N(day.minus(Number::ONE)?)],
             );
         }
         (_, [a, b]) if op.precedence() == Precedence::Comparison => {

@@ -12,6 +12,7 @@ mod effort;
 mod evaluate;
 pub(crate) mod expr;
 mod graph;
+mod index;
 mod interval;
 mod narrowing;
 mod number;

@@ -1,5 +1,6 @@
 //! Exact decimal numbers, and the arithmetic that is part of the ledger format.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
@@ -20,7 +21,7 @@ pub(crate) const FUNCTION_DIGITS: u32 = 16;
 /// assert_eq!(rate.to_string(), "2.425");
 /// assert_eq!(rate.round(2).to_string(), "2.43");
 /// ```
-#[derive(Debug, Clone, Copy, Default, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, Default, Eq)]
 pub struct Number(Decimal);
 
 /// Which way to drop the digits that do not fit.
@@ -288,6 +289,22 @@ impl From<usize> for Number {
 impl PartialEq for Number {
     fn eq(&self, other: &Self) -> bool {
         (self.0.mantissa(), self.0.scale()) == (other.0.mantissa(), other.0.scale())
+    }
+}
+
+impl Ord for Number {
+    fn cmp(&self, other: &Self) -> Ordering {
+        // Keys are whole, and are compared far more often than other numbers.
+        match self.places() == other.places() {
+            true => self.0.mantissa().cmp(&other.0.mantissa()),
+            false => self.0.cmp(&other.0),
+        }
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

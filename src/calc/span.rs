@@ -1,5 +1,7 @@
 //! Arithmetic on spans, rounded outward.
 
+use smallvec::SmallVec;
+
 use super::evaluate::strictly;
 use super::number::{FUNCTION_DIGITS, Toward};
 use super::{Number, Op, Value};
@@ -37,7 +39,8 @@ pub(super) fn compare(op: Op, a: &Span, b: &Span) -> (bool, bool) {
 }
 
 pub(super) fn arithmetic(op: Op, operands: &[Span]) -> Option<Span> {
-    let (lows, highs): (Vec<_>, Vec<_>) = operands.iter().cloned().unzip();
+    let (lows, highs): (SmallVec<[_; 3]>, SmallVec<[_; 3]>) =
+        operands.iter().map(|(low, high)| (low, high)).unzip();
     if lows == highs {
         let exact = strictly(op, &lows).ok()?;
         return Some((exact.clone(), exact));
@@ -47,29 +50,51 @@ pub(super) fn arithmetic(op: Op, operands: &[Span]) -> Option<Span> {
     // These operations take their extremes at the corners.
     let corners = |b: (Number, Number),
                    apply: &dyn Fn(Number, Number, Toward) -> Option<Number>| {
-        let all = |toward| -> Option<Vec<Number>> {
-            let pairs = [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)];
-            pairs.into_iter().map(|(x, y)| apply(x, y, toward)).collect()
+        let all = |toward| -> Option<SmallVec<[Number; 4]>> {
+            let pairs = ends(a).flat_map(|x| ends(b).map(move |y| (x, y)));
+            pairs.map(|(x, y)| apply(x, y, toward)).collect()
         };
         all(Toward::Down)?.into_iter().min().zip(all(Toward::Up)?.into_iter().max())
     };
+    let is_positive = |(low, _): (Number, Number)| !low.is_negative();
+    let one_point = (Number::ZERO, Number::ZERO);
     let spans_zero = |(low, high): (Number, Number)| low <= Number::ZERO && high >= Number::ZERO;
     let (low, high) = match op {
-        Op::Add => corners(b()?, &Number::add_toward)?,
-        Op::Subtract => corners(b()?, &|x, y, toward| x.add_toward(-y, toward))?,
+        Op::Add => rising(a, b()?, Number::add_toward)?,
+        Op::Subtract => rising(a, (-b()?.1, -b()?.0), Number::add_toward)?,
+        Op::Multiply if is_positive(a) && is_positive(b()?) => {
+            rising(a, b()?, Number::multiply_toward)?
+        }
         Op::Multiply => corners(b()?, &Number::multiply_toward)?,
         Op::Divide if spans_zero(b()?) => return None,
+        Op::Divide if is_positive(a) && is_positive(b()?) => {
+            rising(a, (b()?.1, b()?.0), Number::divide_toward)?
+        }
         Op::Divide => corners(b()?, &Number::divide_toward)?,
         Op::Power => corners(b()?, &|x, y, toward| outward(x.power(y)?, toward))?,
-        Op::Ln => corners(a, &|x, _, toward| outward(x.ln()?, toward))?,
-        Op::Exp => corners(a, &|x, _, toward| outward(x.exp()?, toward))?,
-        Op::NormalCdf => corners(a, &|x, _, toward| outward(x.normal_cdf()?, toward))?,
+        Op::Ln => corners(one_point, &|x, _, toward| outward(x.ln()?, toward))?,
+        Op::Exp => corners(one_point, &|x, _, toward| outward(x.exp()?, toward))?,
+        Op::NormalCdf => corners(one_point, &|x, _, toward| outward(x.normal_cdf()?, toward))?,
         Op::Abs if spans_zero(a) => (Number::ZERO, a.0.abs().max(a.1)),
-        Op::Abs => corners(a, &|x, _, _| Some(x.abs()))?,
+        Op::Abs => corners(one_point, &|x, _, _| Some(x.abs()))?,
         // The rest never fall as an operand rises.
         _ => return strictly(op, &lows).ok().zip(strictly(op, &highs).ok()),
     };
     Some((low.into(), high.into()))
+}
+
+/// The ends of a span, or its one point.
+fn ends((low, high): (Number, Number)) -> impl Iterator<Item = Number> {
+    [Some(low), (high != low).then_some(high)].into_iter().flatten()
+}
+
+/// An operation that is least at the first end of both spans, and greatest at the second.
+fn rising(
+    a: (Number, Number),
+    b: (Number, Number),
+    apply: impl Fn(Number, Number, Toward) -> Option<Number>,
+) -> Option<(Number, Number)> {
+    apply(a.0, b.0, Toward::Down).zip(apply(a.1, b.1, Toward::Up))
 }
 
 /// Moves a function's result past any error in its last digit.

@@ -1,8 +1,10 @@
 //! Tables, stored by column, with rows in key order.
 
+use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::index::Indexes;
 use super::{Address, Column, Field, Marks, Number, Spec, Value};
 
 /// The first of `range` for which `before` is false, where it is true for all before that one.
@@ -23,12 +25,20 @@ pub(crate) struct Table {
     pub keys: usize,
     pub columns: Vec<Column>,
     len: usize,
+    pub(super) indexes: Indexes,
 }
 
 impl Table {
     /// A table with no rows, or with its one row if it has no keys.
     pub fn new(name: &str, title: &str, keys: usize, columns: Vec<Column>) -> Self {
-        Self { name: name.into(), title: title.into(), keys, columns, len: usize::from(keys == 0) }
+        Self {
+            name: name.into(),
+            title: title.into(),
+            keys,
+            columns,
+            len: usize::from(keys == 0),
+            indexes: Indexes::default(),
+        }
     }
 
     pub fn of(spec: &Spec) -> Self {
@@ -114,9 +124,11 @@ impl Table {
         Row { table: self, index }
     }
 
-    fn compare(&self, row: usize, keys: &[Value]) -> Ordering {
+    /// How the first keys of `row` sort against `keys`.
+    #[inline]
+    pub(super) fn compare(&self, row: usize, keys: &[impl Borrow<Value>]) -> Ordering {
         let mut orders =
-            self.columns.iter().zip(keys).map(|(column, key)| column.value(row).cmp(key));
+            self.columns.iter().zip(keys).map(|(column, key)| column.value(row).cmp(key.borrow()));
         orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
 
