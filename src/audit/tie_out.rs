@@ -113,7 +113,7 @@ impl TieOut {
             published.iter().map(|figure| filing.locate(&figure.address)).collect::<Result<_>>()?;
         let mut intervals = Intervals::of(
             &graph,
-            cells.iter().copied(),
+            &cells,
             ratemaking::certainties(book, filing.method_used()?.catalog()),
         )?;
         let implying = filing.implying();
@@ -123,18 +123,19 @@ impl TieOut {
                 .value(cell)
                 .number()
                 .map_or_else(|| book.value(cell).clone(), |n| n.round(figure.places).into());
-            let bounds = if computed == figure.value {
-                intervals.bounds(cell)
-            } else {
-                intervals.close_bounds(cell)
+            let printed = |bounds: Option<(Number, Number)>| {
+                bounds.map(|(low, high)| (low.round(figure.places), high.round(figure.places)))
             };
-            let bounds =
-                bounds.map(|(low, high)| (low.round(figure.places), high.round(figure.places)));
+            let allow =
+                |(low, high)| figure.value.number().is_some_and(|own| (low..=high).contains(&own));
+            let mut bounds = printed(intervals.bounds(cell));
+            // Closer bounds are slow, and say nothing new of a figure that is outside the wide ones.
+            if computed != figure.value && (bounds.is_none_or(allow) || !figure.note.is_empty()) {
+                bounds = printed(intervals.close_bounds(cell));
+            }
             let is_possible = match bounds {
                 _ if computed == figure.value => true,
-                Some((low, high)) => {
-                    figure.value.number().is_some_and(|printed| (low..=high).contains(&printed))
-                }
+                Some(bounds) => allow(bounds),
                 None => intervals.is_unbounded(cell),
             };
             let given = is_given(&graph, cell) || (implying.contains(&cell) && is_source(figure)?);

@@ -1,6 +1,7 @@
 //! A finished book seen as a graph from each value to its operands.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::effort::Effort;
 use super::evaluate::Evaluator;
@@ -13,6 +14,15 @@ pub(crate) struct Graph<'a> {
     /// By table, column and basis.
     formulas: Vec<Vec<Vec<Option<Bound>>>>,
     evaluator: Evaluator<'a>,
+}
+
+/// Some of a book's columns.
+pub(crate) struct Columns(Vec<Vec<bool>>);
+
+impl Columns {
+    pub fn has(&self, table: usize, column: usize) -> bool {
+        self.0[table][column]
+    }
 }
 
 /// A stored result that its formula does not give.
@@ -107,41 +117,44 @@ impl<'a> Graph<'a> {
         used
     }
 
-    /// Every cell that `formula` could read in `row`, whichever way its choices go.
-    fn reach(&self, formula: &Bound, row: usize, visit: &mut impl FnMut(Cell)) {
+    /// Every cell `among` some columns that `formula` could read in `row`, whichever way its choices go.
+    fn reach(&self, formula: &Bound, row: usize, among: &Columns, visit: &mut impl FnMut(Cell)) {
+        formula.parts().for_each(|part| self.reach(part, row, among, visit));
         match formula {
-            Bound::Constant(_) => {}
-            Bound::Cell { keys, .. } => {
-                keys.iter()
-                    .flat_map(|keys| &keys.parts)
-                    .for_each(|key| self.reach(key, row, visit));
+            &Bound::Cell { table, column, .. } if among.has(table, column) => {
                 self.cell(formula, row).into_iter().for_each(visit);
             }
-            Bound::Call(_, operands) => {
-                operands.iter().for_each(|part| self.reach(part, row, visit))
-            }
             Bound::Over(_, columns, rows) => {
-                rows.tests().for_each(|(_, value)| self.reach(value, row, visit));
-                for member in self.members(rows, row) {
-                    let read =
-                        rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
-                    read.for_each(|column| visit(Cell { table: rows.table, row: member, column }));
+                let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
+                let read: SmallVec<[_; 8]> =
+                    read.filter(|&column| among.has(rows.table, column)).collect();
+                let members =
+                    (!read.is_empty()).then(|| self.evaluator.members(rows, row).ok()).flatten();
+                for row in members.into_iter().flat_map(|members| members.iter()) {
+                    read.iter().for_each(|&column| visit(Cell { table: rows.table, row, column }));
                 }
             }
+            _ => {}
         }
     }
 
-    /// Every cell that the formula of `cell` could read.
-    pub fn reads(&self, cell: Cell) -> Vec<Cell> {
+    /// Every cell `among` some columns that the formula of `cell` could read.
+    pub fn reads(&self, cell: Cell, among: &Columns) -> Vec<Cell> {
         let mut cells = Vec::new();
         if let Some(formula) = self.formula(cell) {
-            self.reach(formula, cell.row, &mut |read| cells.push(read));
+            self.reach(formula, cell.row, among, &mut |read| cells.push(read));
         }
         cells
     }
 
-    /// The computed cells behind `roots`, and those among them, each after its operands.
-    pub fn order(&self, roots: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
+    /// The computed cells behind `roots` and those themselves, each after its operands. It keeps
+    /// `among` some columns, and passes over a cell that `is_known` and all that is behind it.
+    pub fn order(
+        &self,
+        roots: impl IntoIterator<Item = Cell>,
+        among: &Columns,
+        is_known: impl Fn(Cell) -> bool,
+    ) -> Result<Vec<Cell>> {
         #[derive(Clone, Copy, PartialEq)]
         enum State {
             New,
@@ -155,10 +168,12 @@ impl<'a> Graph<'a> {
             .collect();
         let slot = |cell: Cell| cell.row * tables[cell.table].columns.len() + cell.column;
         let (mut order, mut stack) = (Vec::new(), Vec::new());
-        for root in roots {
+        for root in roots.into_iter().filter(|root| among.has(root.table, root.column)) {
             stack.push((root, false));
             while let Some((cell, operands_done)) = stack.pop() {
-                let Some(formula) = self.formula(cell) else { continue };
+                let Some(formula) = self.formula(cell).filter(|_| !is_known(cell)) else {
+                    continue;
+                };
                 match (states[cell.table][slot(cell)], operands_done) {
                     (State::Done, _) => {}
                     (_, true) => {
@@ -172,7 +187,7 @@ impl<'a> Graph<'a> {
                     (State::New, false) => {
                         states[cell.table][slot(cell)] = State::Open;
                         stack.push((cell, true));
-                        self.reach(formula, cell.row, &mut |operand| {
+                        self.reach(formula, cell.row, among, &mut |operand| {
                             if states[operand.table][slot(operand)] != State::Done {
                                 stack.push((operand, false));
                             }
@@ -187,7 +202,7 @@ impl<'a> Graph<'a> {
     /// Evaluates every formula again from the inputs up. Gives how many there were, and those
     /// that disagree with the book, causes first.
     pub fn replay(&self) -> Result<(usize, Vec<Mismatch>)> {
-        let order = self.order(self.book.cells())?;
+        let order = self.order(self.book.cells(), &self.columns_ahead(|_, _| true), |_| false)?;
         let mut evaluator = Evaluator::new(self.book);
         let mut mismatches = Vec::new();
         for &cell in &order {
@@ -229,6 +244,28 @@ impl<'a> Graph<'a> {
             formula.columns(&mut |table, _| _ = read.insert(table));
         }
         read
+    }
+
+    /// The columns that could rest on any that `is_source` accepts, with those themselves.
+    pub fn columns_ahead(&self, is_source: impl Fn(usize, usize) -> bool) -> Columns {
+        let (mut readers, mut pending) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+        for (table, columns) in self.formulas.iter().enumerate() {
+            for (column, formulas) in columns.iter().enumerate() {
+                pending.extend(is_source(table, column).then_some((table, column)));
+                for formula in formulas.iter().flatten() {
+                    formula.columns(&mut |at, read| {
+                        readers.entry((at, read)).or_default().push((table, column))
+                    });
+                }
+            }
+        }
+        let mut ahead: Vec<_> =
+            self.formulas.iter().map(|columns| vec![false; columns.len()]).collect();
+        while let Some((table, column)) = pending.pop() {
+            ahead[table][column] = true;
+            pending.extend(readers.remove(&(table, column)).into_iter().flatten());
+        }
+        Columns(ahead)
     }
 
     /// The tables and columns that any value of `columns` could rest on, with those themselves.

@@ -1,6 +1,8 @@
 //! Formulas evaluated over the intervals that the rounding of printed inputs allows.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
+
+use super::graph::Columns;
 
 use super::span::{Span, arithmetic, compare, flag_span, flags, hull, numbers};
 use super::{Aggregate, Basis, Bound, BoundRows, Cell, Graph, Number, Op, Places, Precedence};
@@ -18,10 +20,16 @@ pub(crate) struct Certainties {
     pub searches: Vec<Search>,
 }
 
+/// Of a cell: nothing if it has not been worked, and then its span if it has one.
+pub(super) type Worked = Option<Option<Span>>;
+
 /// The spans of some cells of a book. A cell with none could be anything.
 pub(crate) struct Intervals<'a> {
     pub(super) graph: &'a Graph<'a>,
-    pub(super) spans: FxHashMap<Cell, Option<Span>>,
+    /// The columns that could rest on a rounded input. Every other value is exactly as it is stored.
+    pub(super) loose: Columns,
+    /// By table, column and row.
+    spans: Vec<Vec<Vec<Worked>>>,
     settings: FxHashSet<(usize, usize)>,
 }
 
@@ -29,26 +37,53 @@ impl<'a> Intervals<'a> {
     /// Works out the spans of `cells` and of everything behind them.
     pub fn of(
         graph: &'a Graph<'a>,
-        cells: impl IntoIterator<Item = Cell>,
+        cells: &[Cell],
         Certainties { settings, searches }: Certainties,
     ) -> Result<Self> {
-        let (order, mut intervals) =
-            (graph.order(cells)?, Self { graph, spans: FxHashMap::default(), settings });
-        for &search in searches.iter().filter(|search| order.contains(&search.root)) {
+        let tables = &graph.book.tables;
+        let loose = graph.columns_ahead(|table, column| {
+            let mut given =
+                tables[table].columns[column].bases().iter().filter_map(Basis::provenance);
+            given.any(|provenance| provenance.places != Places::Exact)
+        });
+        let behind = graph.columns_behind(cells.iter().map(|cell| (cell.table, cell.column)));
+        let spans = tables.iter().map(|table| vec![Vec::new(); table.columns.len()]).collect();
+        let mut intervals = Self { graph, loose, spans, settings };
+        for search in searches
+            .into_iter()
+            .filter(|Search { root, .. }| behind.contains(&(root.table, root.column)))
+        {
             intervals.bound_search(search)?;
         }
-        intervals.work(&order);
+        intervals.work(&intervals.unworked(cells.iter().copied())?);
         Ok(intervals)
+    }
+
+    fn worked(&self, cell: Cell) -> &Worked {
+        self.spans[cell.table][cell.column].get(cell.row).unwrap_or(&None)
+    }
+
+    /// Sets what is known of `cell`, and gives what was.
+    pub(super) fn replace(&mut self, cell: Cell, worked: Worked) -> Worked {
+        let spans = &mut self.spans[cell.table][cell.column];
+        if spans.is_empty() {
+            spans.resize(self.graph.book.tables[cell.table].len(), None);
+        }
+        std::mem::replace(&mut spans[cell.row], worked)
+    }
+
+    /// What must still be worked for the spans of `cells`, with operands first.
+    pub(super) fn unworked(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
+        self.graph.order(cells, &self.loose, |cell| self.worked(cell).is_some())
     }
 
     /// Finds the spans that are not yet known of `order`, in which operands come first.
     pub(super) fn work(&mut self, order: &[Cell]) {
         for &cell in order {
-            if let (Basis::Formula(_), Some(formula)) =
-                (self.graph.book.basis(cell), self.graph.formula(cell))
-                && !self.spans.contains_key(&cell)
+            if let (Basis::Formula(_), Some(formula), None) =
+                (self.graph.book.basis(cell), self.graph.formula(cell), self.worked(cell))
             {
-                self.spans.insert(cell, self.span(formula, cell.row));
+                self.replace(cell, Some(self.span(formula, cell.row)));
             }
         }
     }
@@ -64,7 +99,7 @@ impl<'a> Intervals<'a> {
     }
 
     pub(super) fn cell(&self, cell: Cell) -> Option<Span> {
-        if let Some(span) = self.spans.get(&cell) {
+        if let Some(span) = self.worked(cell) {
             return span.clone();
         }
         let book = self.graph.book;
@@ -103,7 +138,8 @@ impl<'a> Intervals<'a> {
     }
 
     fn is_certain(&self, formula: &Bound, row: usize) -> bool {
-        self.span(formula, row).is_some_and(|(low, high)| low == high)
+        matches!(*formula, Bound::Cell { table, keys: None, column } if !self.loose.has(table, column))
+            || self.span(formula, row).is_some_and(|(low, high)| low == high)
     }
 
     fn call(&self, op: Op, operands: &[Bound], row: usize) -> Option<Span> {
@@ -128,6 +164,7 @@ impl<'a> Intervals<'a> {
             _ if op.precedence() == Precedence::Comparison => {
                 Some(flag_span(span(0).zip(span(1)).map_or(EITHER, |(a, b)| compare(op, &a, &b))))
             }
+            _ if operands.len() == 2 => arithmetic(op, &[span(0)?, span(1)?]),
             _ => arithmetic(op, &(0..operands.len()).map(span).collect::<Option<Vec<_>>>()?),
         }
     }

@@ -1,6 +1,11 @@
 //! Two ways to closer bounds than plain intervals give. Neither loses a true value.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use rustc_hash::FxHashSet;
+
+use super::graph::Columns;
 
 use super::span::{Span, flags};
 use super::{Cell, Intervals, Number, Value};
@@ -29,36 +34,41 @@ impl Intervals<'_> {
         read: impl FnOnce(&Self) -> T,
     ) -> T {
         let cells = || steps.iter().copied().chain([cell]);
-        let kept: Vec<_> = cells().map(|cell| self.spans.remove(&cell)).collect();
-        self.spans.insert(cell, Some(span));
+        let kept: Vec<_> = cells().map(|cell| self.replace(cell, None)).collect();
+        self.replace(cell, Some(Some(span)));
         self.work(steps);
         let found = read(self);
-        for (cell, span) in cells().zip(kept) {
-            match span {
-                Some(span) => self.spans.insert(cell, span),
-                None => self.spans.remove(&cell),
-            };
-        }
+        cells().zip(kept).for_each(|(cell, worked)| _ = self.replace(cell, worked));
         found
+    }
+
+    /// Those of `order` that rest on `cell`, which can only be `among` some columns.
+    fn moved_by(&self, cell: Cell, order: &[Cell], among: &Columns) -> Vec<Cell> {
+        let mut moved = FxHashSet::from_iter([cell]);
+        let is_moved = |&step: &Cell| {
+            self.graph.reads(step, among).iter().any(|read| moved.contains(read))
+                && moved.insert(step)
+        };
+        order.iter().copied().filter(is_moved).collect()
     }
 
     /// Other inputs could have taken a search through other trials, which the ledger does not
     /// hold. Its root is then bounded by the values at which its proof is sure to fail.
     pub(super) fn bound_search(&mut self, Search { root, proof }: Search) -> Result<()> {
         let graph = self.graph;
-        self.work(&graph.order([root])?);
+        self.work(&self.unworked([root])?);
         if self.cell(root).is_some() || *graph.book.value(proof) != Value::Flag(true) {
             return Ok(());
         }
-        let mut moved = FxHashSet::from_iter([root]);
-        let (steps, others): (Vec<_>, Vec<_>) =
-            graph.order([proof])?.into_iter().partition(|&cell| {
-                graph.reads(cell).iter().any(|read| moved.contains(read)) && moved.insert(cell)
-            });
+        let ahead =
+            graph.columns_ahead(|table, column| (table, column) == (root.table, root.column));
+        let steps = self.moved_by(root, &graph.order([proof], &ahead, |_| false)?, &ahead);
         // The search itself did not see a selection that was made after it.
         if steps.iter().any(|&cell| graph.book.basis(cell).is_selected()) {
             return Ok(());
         }
+        let (mut others, moved) = (self.unworked([proof])?, FxHashSet::from_iter(&steps));
+        others.retain(|cell| !moved.contains(cell));
         self.work(&others);
         let at = |step: i64| Value::from(Number::scaled(step, 4));
         let mut furthest_failing = |end: i64, mut open: i64| {
@@ -76,7 +86,7 @@ impl Intervals<'_> {
             at(failing)
         };
         let span = (furthest_failing(0, FARTHEST_ROOT), furthest_failing(FARTHEST_ROOT, 0));
-        self.spans.insert(root, (span.0 <= span.1).then_some(span));
+        self.replace(root, Some((span.0 <= span.1).then_some(span)));
         Ok(())
     }
 
@@ -95,7 +105,9 @@ impl Intervals<'_> {
                     inputs.push(cell);
                 } else {
                     stack.push((cell, true));
-                    stack.extend(self.graph.reads(cell).into_iter().map(|read| (read, false)));
+                    stack.extend(
+                        self.graph.reads(cell, &self.loose).into_iter().map(|read| (read, false)),
+                    );
                 }
             }
             if inputs.len() > FEW_INPUTS || seen.len() > FEW_STEPS {
@@ -103,6 +115,30 @@ impl Intervals<'_> {
             }
         }
         is_reused.then_some((inputs, steps))
+    }
+
+    /// The least that `read` finds over the slices of `input`. A run of slices can give no more than
+    /// any one of them, so only the run that gives least is ever halved.
+    fn least(
+        &mut self,
+        input: Cell,
+        steps: &[Cell],
+        read: impl Fn(&Self) -> Option<Number>,
+    ) -> Option<Number> {
+        let (low, high) = self.bounds(input)?;
+        let edge = |at: usize| high.minus(low)?.times(at.into())?.over(SLICES.into())?.plus(low);
+        let mut runs = BinaryHeap::from([Reverse((None, SLICES, 0))]);
+        loop {
+            let Reverse((least, length, first)) = runs.pop()?;
+            if length == 1 {
+                return least;
+            }
+            for (first, length) in [(first, length / 2), (first + length / 2, length - length / 2)]
+            {
+                let span = (edge(first)?.into(), edge(first + length)?.into());
+                runs.push(Reverse((self.supposing((input, span), steps, &read), length, first)));
+            }
+        }
     }
 
     /// Closer bounds than [`Intervals::bounds`], for a value that rests on few rounded inputs.
@@ -113,15 +149,10 @@ impl Intervals<'_> {
         let mut bounds = self.bounds(cell);
         let (inputs, steps) = self.loose_behind(cell).unwrap_or_default();
         for input in inputs {
-            let Some((low, high)) = self.bounds(input) else { continue };
-            let edge =
-                |at: usize| high.minus(low)?.times(at.into())?.over(SLICES.into())?.plus(low);
-            let slice = |at| {
-                let span = (edge(at)?.into(), edge(at + 1)?.into());
-                self.supposing((input, span), &steps, |trial| trial.bounds(cell))
-            };
-            let slices: Option<Vec<_>> = (0..SLICES).map(slice).collect();
-            let all = slices.into_iter().flatten().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+            let steps = self.moved_by(input, &steps, &self.loose);
+            let lowest = self.least(input, &steps, |trial| Some(trial.bounds(cell)?.0));
+            let highest = self.least(input, &steps, |trial| Some(-trial.bounds(cell)?.1));
+            let all = lowest.zip(highest.map(|highest| -highest));
             bounds =
                 [bounds, all].into_iter().flatten().reduce(|a, b| (a.0.max(b.0), a.1.min(b.1)));
         }

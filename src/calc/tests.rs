@@ -105,7 +105,7 @@ fn intervals_follow_the_declared_places() {
     ] {
         let book = book_with(formula).unwrap();
         let graph = Graph::new(&book).unwrap();
-        let found = Intervals::of(&graph, [X], Default::default()).unwrap().bounds(X);
+        let found = Intervals::of(&graph, &[X], Default::default()).unwrap().bounds(X);
         let number = |text| Number::parse(text).unwrap();
         assert_eq!(found, bounds.map(|(low, high)| (number(low), number(high))), "{formula}");
     }
@@ -115,7 +115,7 @@ fn intervals_follow_the_declared_places() {
 fn an_input_used_twice_cannot_be_high_and_low_at_once() {
     let book = book_with("items[1].price - items[1].price").unwrap();
     let graph = Graph::new(&book).unwrap();
-    let mut intervals = Intervals::of(&graph, [X], Default::default()).unwrap();
+    let mut intervals = Intervals::of(&graph, &[X], Default::default()).unwrap();
     assert_eq!(intervals.bounds(X).unwrap().1.to_string(), "0.1");
     assert_eq!(intervals.close_bounds(X).unwrap().1.to_string(), "0.001");
 }
