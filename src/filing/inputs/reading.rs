@@ -230,8 +230,7 @@ impl Reading {
             || self.inputs.book.own.formulas.len() < formulas;
         for table in self.inputs.book.tables.iter_mut().filter(|table| pattern.covers_table(table))
         {
-            let rows: Vec<_> =
-                table.rows().filter(|row| pattern.covers_row(*row)).map(|row| row.index).collect();
+            let rows: Vec<_> = pattern.rows(table).map(|row| row.index).collect();
             match pattern
                 .column(table)
                 .map(|name| table.position(name).filter(|&at| at >= table.keys))
@@ -261,7 +260,7 @@ impl Reading {
             let table = &statement.rows;
             pattern.covers_table(table)
                 && pattern.column(table).is_none_or(|name| table.position(name).is_some())
-                && (table.len() == 0 || table.rows().any(|row| pattern.covers_row(row)))
+                && (table.len() == 0 || pattern.rows(table).next().is_some())
         };
         let unread = self.unread.iter().any(|table| pattern.text.starts_with(table));
         if !unread && !self.statements.iter().any(covers) {

@@ -1,6 +1,11 @@
 //! Settles each input's origin, source and places from what `filing.toml` declares.
 
-use crate::calc::{Address, Marks, Origin, Places, Provenance, Row, Table};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::calc::{Address, Marks, Origin, Places, Provenance, Row, Table, Value};
 
 /// What one place in `filing.toml` says about provenance.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -84,6 +89,18 @@ impl Pattern {
         })
     }
 
+    /// The first key of every row of `table` that it covers, unless that can be any.
+    fn first_key(&self, table: &Table) -> Option<Value> {
+        let (part, key) =
+            (self.parts().nth(1).filter(|&part| part != "*")?, table.key_columns().first()?);
+        Some(key.unit.key(part).unwrap_or_default())
+    }
+
+    /// The rows of `table` that it covers.
+    pub fn rows<'t>(&self, table: &'t Table) -> impl Iterator<Item = Row<'t>> {
+        table.rows_under(self.first_key(table).as_slice()).filter(|row| self.covers_row(*row))
+    }
+
     pub fn covers_text(&self, address: &str) -> bool {
         let mut parts = address.split('/');
         self.parts().all(|own| parts.next().is_some_and(|part| own == "*" || own == part))
@@ -101,17 +118,49 @@ impl Pattern {
 pub struct Declarations {
     pub default: Declared,
     pub blocks: Vec<(Pattern, Declared)>,
+    /// By table, once it has been asked about.
+    sorted: RefCell<FxHashMap<String, Rc<Sorted>>>,
+}
+
+/// The blocks that speak of one table, so that a row need not be tried against them all.
+#[derive(Debug, Default)]
+struct Sorted {
+    by_first_key: FxHashMap<Option<Value>, Vec<usize>>,
+    vary_by_row: bool,
 }
 
 impl Declarations {
+    fn sorted(&self, table: &Table) -> Rc<Sorted> {
+        let sort = || {
+            let mut sorted = Sorted::default();
+            for (at, (pattern, _)) in
+                self.blocks.iter().enumerate().filter(|(_, (own, _))| own.covers_table(table))
+            {
+                sorted.by_first_key.entry(pattern.first_key(table)).or_default().push(at);
+                sorted.vary_by_row |= pattern.picks_rows(table);
+            }
+            sorted.into()
+        };
+        self.sorted.borrow_mut().entry(table.name.clone()).or_insert_with(sort).clone()
+    }
+
     pub fn vary_by_row(&self, table: &Table) -> bool {
-        self.blocks
-            .iter()
-            .any(|(pattern, _)| pattern.covers_table(table) && pattern.picks_rows(table))
+        self.sorted(table).vary_by_row
     }
 
     pub fn of(&self, row: Row<'_>, column: &str) -> Declared {
-        let covering = self.blocks.iter().filter(|(pattern, _)| pattern.covers(row, column));
+        let (sorted, first) = (
+            self.sorted(row.table),
+            row.table.key_columns().first().map(|key| key.value(row.index).clone()),
+        );
+        let keys = [None].into_iter().chain(first.map(Some));
+        let mut blocks: Vec<_> =
+            keys.filter_map(|key| sorted.by_first_key.get(&key)).flatten().collect();
+        blocks.sort_unstable();
+        let covering = blocks
+            .into_iter()
+            .map(|&at| &self.blocks[at])
+            .filter(|(pattern, _)| pattern.covers(row, column));
         covering.fold(self.default.clone(), |declared, (_, later)| declared.then(later))
     }
 }
