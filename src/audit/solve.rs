@@ -1,5 +1,7 @@
 //! The input that gives a wanted result.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::Filing;
 use crate::calc::{Address, Book, Marks, Number, Style, Unit};
 use crate::error::{Error, Result};
@@ -42,6 +44,8 @@ struct Search<F> {
     places: (i32, i32),
     /// The input with the result nearest the goal so far, and that result.
     nearest: (Number, Number),
+    /// Every input that was tried, and by how much it missed.
+    tried: BTreeMap<Number, Number>,
 }
 
 impl<F: Fn(Number) -> Option<Number>> Search<F> {
@@ -52,6 +56,7 @@ impl<F: Fn(Number) -> Option<Number>> Search<F> {
     /// Tries an input, and gives how far it misses. `None` if the method refuses it.
     fn attempt(&mut self, input: Number) -> Option<Number> {
         let result = (self.rerun)(input)?;
+        self.tried.insert(input, self.miss(result));
         if self.miss(result).abs() < self.miss(self.nearest.1).abs() {
             self.nearest = (input, result);
         }
@@ -76,24 +81,29 @@ impl<F: Fn(Number) -> Option<Number>> Search<F> {
         Some(())
     }
 
-    /// Steps out from the present value on both sides until the goal is passed.
+    /// Steps out from the present value until the goal is passed, always on the side that has come nearer.
     fn run(&mut self, unit: Unit) -> Option<()> {
         let (present, result) = self.nearest;
         let short = self.miss(result).is_negative();
         let least = Number::ONE.shifted(-(unit.places as i32))?;
-        let mut step = present.abs().shifted(-2)?.round(unit.places as i32).max(least);
-        let mut reached = [Some(present); 2];
-        for _ in 0..WIDENINGS {
-            for (side, signed) in [step, -step].into_iter().enumerate() {
-                let (Some(near), false) = (reached[side], self.is_solved()) else { continue };
-                let far = present.plus(signed)?;
-                reached[side] =
-                    self.attempt(far).filter(|miss| miss.is_negative() == short).map(|_| far);
-                if reached[side].is_none() {
-                    self.bisect(near, far, short);
-                }
+        let step = present.abs().shifted(-2)?.round(unit.places as i32).max(least);
+        // For each side: how far it misses, its steps so far, and the input that it has reached.
+        let mut sides = BTreeSet::from(
+            [false, true].map(|is_down| (self.miss(result).abs(), 0, is_down, present)),
+        );
+        while let Some((_, steps, is_down, near)) = sides.pop_first().filter(|_| !self.is_solved())
+        {
+            let reach = step.times((1_usize << steps).into())?;
+            let far = present.plus(if is_down { -reach } else { reach })?;
+            match self.attempt(far).filter(|miss| miss.is_negative() == short) {
+                Some(miss) => sides.extend((steps + 1 < WIDENINGS).then_some((
+                    miss.abs(),
+                    steps + 1,
+                    is_down,
+                    far,
+                ))),
+                None => _ = self.bisect(near, far, short),
             }
-            step = step.plus(step)?;
         }
         Some(())
     }
@@ -105,7 +115,12 @@ impl<F: Fn(Number) -> Option<Number>> Search<F> {
             let unit = Number::ONE.shifted(-places).unwrap_or_default();
             let rounded = input.round(places);
             let other_way = if rounded > input { rounded.minus(unit) } else { rounded.plus(unit) };
-            for shorter in [Some(rounded), other_way].into_iter().flatten() {
+            // There is no use in looking beyond an input that gave another result.
+            let is_near = |&shorter: &Number| {
+                let mut between = self.tried.range(input.min(shorter)..=input.max(shorter));
+                between.all(|(_, &miss)| miss == self.miss(result))
+            };
+            for shorter in [Some(rounded), other_way].into_iter().flatten().filter(is_near) {
                 if let Some(same) =
                     (self.rerun)(shorter).filter(|&other| self.miss(other) == self.miss(result))
                 {
@@ -141,6 +156,7 @@ impl Solution {
                 (input.unit.places + extra) as i32,
             ),
             nearest: (present, start),
+            tried: BTreeMap::new(),
         };
         search.run(input.unit);
         if search.nearest.0 != present {
