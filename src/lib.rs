@@ -29,6 +29,7 @@ mod exhibit;
 mod filing;
 mod ledger;
 mod output;
+mod parallel;
 mod ratemaking;
 mod workspace;
 

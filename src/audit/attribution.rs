@@ -4,9 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::parts::{Part, Sides};
 use super::{Diff, Filing};
-use crate::calc::{Address, Cell, Graph, Marks, Number, Unit};
+use crate::calc::{Address, Cell, Graph, Marks, Number, Recall, Unit};
 use crate::error::{Error, Result};
 use crate::filing::Inputs;
+use crate::parallel;
 use crate::ratemaking::{HEADLINES, METHOD, method};
 
 /// Up to this many parts, every combination is rerun.
@@ -48,32 +49,37 @@ pub struct Attribution {
 }
 
 struct Reruns<'a> {
-    sides: Sides,
+    sides: &'a Sides,
+    all: &'a [Part],
     target: &'a Address,
+    recall: Recall,
 }
 
 impl Reruns<'_> {
     /// The value with `parts` swapped in; `None` if the method refuses that mixture.
-    fn with<'p>(&self, parts: impl IntoIterator<Item = &'p Part>) -> Option<Number> {
-        let inputs = self.sides.mixed(parts)?;
-        let book =
-            inputs.method.compute_until(&inputs.book, &inputs.selections, self.target).ok()?;
+    fn with(&self, parts: &[&Part]) -> Option<Number> {
+        let inputs = self.sides.mixed(self.all, parts)?;
+        let book = inputs
+            .method
+            .compute_until(&inputs.book, &inputs.selections, self.target, &self.recall)
+            .ok()?;
         book.value(book.locate(self.target)?).number()
     }
 
     /// Shapley values: each part's effect, averaged over every order of making the changes.
-    fn in_every_order(&self, parts: &[Part], ends: (Number, Number)) -> Option<Vec<Share>> {
+    fn in_every_order(&self, parts: &[&Part], ends: (Number, Number)) -> Option<Vec<Share>> {
         let all = (1_usize << parts.len()) - 1;
-        let value = |set: usize| match set {
+        let value = |&set: &usize| match set {
             0 => Some(ends.0),
             _ if set == all => Some(ends.1),
-            _ => self.with(
-                parts.iter().enumerate().filter(|(at, _)| set >> at & 1 == 1).map(|(_, part)| part),
-            ),
+            _ => self.with(&Vec::from_iter(
+                (0..parts.len()).filter(|at| set >> at & 1 == 1).map(|at| parts[at]),
+            )),
         };
-        let values: Vec<_> = (0..=all).map(value).collect::<Option<_>>()?;
+        let values: Vec<_> =
+            parallel::map(&Vec::from_iter(0..=all), value).into_iter().collect::<Option<_>>()?;
         let orders = |n: usize| (1..=n).product::<usize>();
-        let share = |(at, part): (usize, &Part)| {
+        let share = |(at, part): (usize, &&Part)| {
             let mut sum = Number::ZERO;
             for set in (0..=all).filter(|set| set >> at & 1 == 0) {
                 let size = set.count_ones() as usize;
@@ -86,14 +92,12 @@ impl Reruns<'_> {
     }
 
     /// Each part's effect in turn. One that cannot be made alone joins the next.
-    fn in_turn(&self, parts: &[Part], ends: (Number, Number)) -> Option<Vec<Share>> {
+    fn in_turn(&self, parts: &[&Part], ends: (Number, Number)) -> Option<Vec<Share>> {
         let (mut shares, mut start, mut value) = (Vec::new(), 0, ends.0);
-        for end in 1..=parts.len() {
-            let Some(next) =
-                (if end == parts.len() { Some(ends.1) } else { self.with(&parts[..end]) })
-            else {
-                continue;
-            };
+        let between =
+            parallel::map(&Vec::from_iter(1..parts.len()), |&end| self.with(&parts[..end]));
+        for (end, next) in (1..=parts.len()).zip(between.into_iter().chain([Some(ends.1)])) {
+            let Some(next) = next else { continue };
             let labels: Vec<_> = parts[start..end].iter().map(|part| part.label.as_str()).collect();
             shares.push(Share { label: labels.join(" + "), amount: next.minus(value)? });
             (start, value) = (end, next);
@@ -103,7 +107,7 @@ impl Reruns<'_> {
 
     fn split(
         &self,
-        mut parts: Vec<Part>,
+        mut parts: Vec<&Part>,
         ends: (Number, Number),
     ) -> Option<(Vec<Share>, &'static str)> {
         if let Some(shares) =
@@ -176,11 +180,12 @@ impl Diff<'_> {
         let stored = self.before.book.value(old).number().zip(self.after.book.value(new).number());
         let stored = stored.ok_or_else(|| unsplittable("it is not a number in both filings"))?;
 
-        let sides = [self.before, self.after].map(|filing| Inputs::checked(&filing.book, method()));
-        let [before, after] = sides;
+        let mut inputs = parallel::map(&[self.before, self.after], |filing| {
+            Inputs::checked(&filing.book, method())
+        });
         let sides = Sides::reaching(
-            before?,
-            after?,
+            inputs.remove(0)?,
+            inputs.remove(0)?,
             &self.after.book.tables[new.table].name,
             &self.after.book.column(new).name,
         )?;
@@ -189,8 +194,10 @@ impl Diff<'_> {
             let message = format!("splitting the change in `{address}` takes many reruns");
             return Err(Error::new(message, format!("ask for it with `diff --why {address}`")));
         }
-        let reruns = Reruns { sides, target: &address };
-        let today = |filing: &Filing, stored, parts: &[Part]| {
+        let reruns =
+            Reruns { sides: &sides, all: &all, target: &address, recall: Recall::default() };
+        let all = Vec::from_iter(&all);
+        let today = |filing: &Filing, stored, parts: &[&Part]| {
             if filing.method == METHOD { Some(stored) } else { reruns.with(parts) }
         };
         let ends = today(self.before, stored.0, &[]).zip(today(self.after, stored.1, &all));
@@ -200,11 +207,12 @@ impl Diff<'_> {
         // the formula, so two reruns make sure that the rest do nothing.
         let reach: FxHashSet<_> =
             behind(self.before, old)?.chain(behind(self.after, new)?).collect();
-        let reaches = |part: &Part| {
+        let reaches = |part: &&Part| {
             let inputs = part
                 .cells
                 .iter()
-                .map(|pair| pair.either(&reruns.sides.before.book, &reruns.sides.after.book));
+                .flatten()
+                .map(|pair| pair.either(&sides.before.book, &sides.after.book));
             let selected = part
                 .selection
                 .iter()
@@ -218,7 +226,7 @@ impl Diff<'_> {
                     reach.contains(&(&*book.tables[cell.table].name, &*book.column(cell).name))
                 })
         };
-        let (near, far): (Vec<_>, Vec<_>) = all.iter().cloned().partition(reaches);
+        let (near, far): (Vec<_>, Vec<_>) = all.iter().copied().partition(reaches);
         let idle = far.is_empty()
             || (reruns.with(&far) == Some(ends.0) && reruns.with(&near) == Some(ends.1));
         let split = reruns.split(if idle { near } else { all }, ends);

@@ -1,18 +1,20 @@
 //! The changes of input between two filings, grouped as an actuary would, and mixtures of them.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Pair;
-use crate::calc::{Address, Book, Cell, Marks, Row, Value};
+use crate::calc::{Address, Book, Cell, Marks, Row, Table, Value};
 use crate::error::Result;
 use crate::filing::{Inputs, method_of};
 use crate::ratemaking::method;
 
 /// Inputs that change together.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Part {
     pub label: String,
-    pub cells: Vec<Pair>,
+    /// Its cells, in runs that are each of one table.
+    pub cells: Vec<Vec<Pair>>,
     pub selection: Option<Address>,
     /// The addresses of a `[[formula]]`.
     pub formula: Option<String>,
@@ -82,27 +84,35 @@ impl Sides {
         }
         Ok(Self { before, after })
     }
+
     pub fn parts(&self) -> Vec<Part> {
         let (before, after) = (&self.before.book, &self.after.book);
         let mut parts: Vec<Part> = Vec::new();
-        let mut last = None;
-        for pair in Pair::differing(before, after) {
+        let pairs = Pair::differing(before, after);
+        let place = |pair: &Pair| {
             let (book, cell) = pair.either(before, after);
-            let row = book.row(cell);
-            // The cells of one row of a table all belong to one part.
-            let place = (row.table.keys > 0).then_some((std::ptr::from_ref(row.table), row.index));
-            let at = match last {
-                Some((known, at)) if place.is_some() && known == place => at,
-                _ => {
-                    let label = self.label(book, cell);
-                    parts.iter().position(|part| part.label == label).unwrap_or_else(|| {
-                        parts.push(Part { label, ..Part::default() });
-                        parts.len() - 1
-                    })
-                }
-            };
-            parts[at].cells.push(pair);
-            last = Some((place, at));
+            (
+                std::ptr::from_ref(&book.tables[cell.table]),
+                cell.row,
+                book.tables[cell.table].keys > 0,
+            )
+        };
+        // The cells of one row of a table all belong to one part.
+        for row in pairs.chunk_by(|a, b| place(a) == place(b) && place(a).2) {
+            let (book, cell) = row[0].either(before, after);
+            let label = self.label(book, cell);
+            let at = parts.iter().position(|part| part.label == label).unwrap_or_else(|| {
+                parts.push(Part { label: label.into(), ..Part::default() });
+                parts.len() - 1
+            });
+            match parts[at]
+                .cells
+                .last_mut()
+                .filter(|run| run[0].shares_table(row[0], before, after))
+            {
+                Some(run) => run.extend(row),
+                None => parts[at].cells.push(row.into()),
+            }
         }
         for name in differing([&before.own.exhibits, &after.own.exhibits], |text| text) {
             parts.push(Part {
@@ -130,7 +140,7 @@ impl Sides {
         parts
     }
 
-    fn label(&self, book: &Book, cell: Cell) -> String {
+    fn label<'b>(&self, book: &'b Book, cell: Cell) -> Cow<'b, str> {
         let row = book.row(cell);
         let title = &row.table.title;
         if row.has("class") && self.is_in_one_list(row) {
@@ -140,7 +150,7 @@ impl Sides {
             .table
             .key_columns()
             .first()
-            .map(|key| (key.name.as_str(), key.value(row.index).to_string()))
+            .map(|key| (key.name.as_str(), key.value(row.index).text().unwrap_or_default()))
         {
             // Each line of the indication is a component of its own. Other sections go whole.
             None if [
@@ -153,14 +163,14 @@ impl Sides {
             ]
             .contains(&row.table.name.as_str()) =>
             {
-                book.column(cell).label.clone()
+                Cow::from(&book.column(cell).label)
             }
             Some(("measure" | "series", key)) => {
                 let benefit =
                     ["indemnity", "medical"].into_iter().find(|benefit| key.contains(benefit));
-                format!("{title}: {}", benefit.unwrap_or(&key))
+                format!("{title}: {}", benefit.unwrap_or(key)).into()
             }
-            _ => title.clone(),
+            _ => title.into(),
         }
     }
 
@@ -174,65 +184,30 @@ impl Sides {
         lists(&self.before) != lists(&self.after)
     }
 
-    /// The earlier inputs, with `parts` taken from the later. `None` if their exhibits do not go together.
-    pub fn mixed<'p>(&self, parts: impl IntoIterator<Item = &'p Part>) -> Option<Inputs> {
-        let mut mixed = self.before.clone();
-        for part in parts {
+    /// The earlier inputs, with those of `all` that are `chosen` taken from the later. `None` if
+    /// their exhibits do not go together.
+    pub fn mixed(&self, all: &[Part], chosen: &[&Part]) -> Option<Inputs> {
+        let (before, after, mut mixed) = (&self.before.book, &self.after.book, self.before.clone());
+        for part in chosen {
             take(&mut mixed.selections, &self.after.selections, part.selection.as_ref());
-            take(
-                &mut mixed.book.own.formulas,
-                &self.after.book.own.formulas,
-                part.formula.as_ref(),
-            );
-            take(
-                &mut mixed.book.own.exhibits,
-                &self.after.book.own.exhibits,
-                part.exhibit.as_ref(),
-            );
-            for pairs in
-                part.cells.chunk_by(|a, &b| a.shares_table(b, &self.before.book, &self.after.book))
-            {
-                let (book, cell) = pairs[0].either(&self.before.book, &self.after.book);
-                let source = &book.tables[cell.table];
-                let at = mixed.book.ensure(&source.name, || source.emptied());
-                let table = &mut mixed.book.tables[at];
-                let is_alike = |own: &crate::calc::Column| {
-                    table.column(&own.name).is_none_or(|other| other.unit.kind() == own.unit.kind())
-                };
-                (table.keys == source.keys && source.columns.iter().all(is_alike)).then_some(())?;
-                let lacking: Vec<_> = source
-                    .emptied()
-                    .columns
-                    .into_iter()
-                    .filter(|own| table.column(&own.name).is_none())
-                    .collect();
-                table.columns.extend(lacking);
-                table.add_rows(
-                    pairs.iter().filter_map(|pair| Some(self.after.book.row(pair.after?).keys())),
-                );
-                for pair in pairs {
-                    let (book, cell) = pair.either(&self.before.book, &self.after.book);
-                    let (row, Some(column)) = (
-                        table.range(&book.row(cell).keys()).start,
-                        table.position(&book.column(cell).name),
-                    ) else {
-                        continue;
-                    };
-                    let column = &mut table.columns[column];
-                    let filled = match pair.after {
-                        Some(cell) => (
-                            row,
-                            book.value(cell).clone(),
-                            column.intern(book.basis(cell).clone()),
-                            book.marks(cell),
-                        ),
-                        None => (row, Value::Blank, 0, Marks::NONE),
-                    };
-                    column.fill([filled]);
-                }
+            take(&mut mixed.book.own.formulas, &after.own.formulas, part.formula.as_ref());
+            take(&mut mixed.book.own.exhibits, &after.own.exhibits, part.exhibit.as_ref());
+        }
+        // By table, the runs of cells that stay as they were and those that change.
+        let mut runs = BTreeMap::<&str, [Vec<&[Pair]>; 2]>::new();
+        for part in all {
+            let is_chosen = chosen.iter().any(|own| std::ptr::eq(*own, part));
+            for run in &part.cells {
+                let (book, cell) = run[0].either(before, after);
+                runs.entry(&book.tables[cell.table].name).or_default()[usize::from(is_chosen)]
+                    .push(run);
             }
         }
-        mixed.book.tables.iter_mut().for_each(|table| table.retain(|row| row.is_filled()));
+        for (name, runs) in runs.into_iter().filter(|(_, [_, changing])| !changing.is_empty()) {
+            let table = mixed_table([before, after].map(|book| book.table(name)), runs)?;
+            let at = mixed.book.ensure(name, || table.emptied());
+            mixed.book.tables[at] = table;
+        }
         let mut sides = [&self.before, &self.after].into_iter();
         mixed.method = match sides.find(|side| side.book.own.exhibits == mixed.book.own.exhibits) {
             Some(side) => side.method.clone(),
@@ -240,4 +215,48 @@ impl Sides {
         };
         Some(mixed)
     }
+}
+
+/// A table in which the cells of `runs[0]` are as in `sides[0]`, and likewise for the other side.
+/// It starts from the side that needs less changing. `None` if the two do not go together.
+fn mixed_table(sides: [Option<&Table>; 2], runs: [Vec<&[Pair]>; 2]) -> Option<Table> {
+    let count = |side: usize| runs[side].iter().map(|run| run.len()).sum::<usize>();
+    let from = usize::from(count(1) < count(0));
+    let mut table = sides[1 - from].cloned().or_else(|| sides[from].map(Table::emptied))?;
+    let source = sides[from].cloned().unwrap_or_else(|| table.emptied());
+    (table.keys == source.keys).then_some(())?;
+    for own in source.emptied().columns {
+        match table.column(&own.name) {
+            Some(other) => (other.unit.kind() == own.unit.kind()).then_some(())?,
+            None => table.columns.push(own),
+        }
+    }
+    let cells = runs[from].iter().copied().flatten().map(|pair| [pair.before, pair.after]);
+    // Cells that only the starting side has are emptied, while its rows are still where they were.
+    for cell in
+        cells.clone().filter(|cells| cells[from].is_none()).filter_map(|cells| cells[1 - from])
+    {
+        table.columns[cell.column].fill([(cell.row, Value::Blank, 0, Marks::NONE)]);
+    }
+    let cells: Vec<_> = cells.filter_map(|cells| cells[from]).collect();
+    let rows = cells.chunk_by(|a, b| a.row == b.row);
+    table.add_rows(rows.clone().map(|row| source.row(row[0].row).keys()));
+    for cells in rows {
+        let row = table.find(&source.row(cells[0].row).keys())?.index;
+        for cell in cells {
+            let (own, at) =
+                (&source.columns[cell.column], table.position(&source.columns[cell.column].name)?);
+            let basis = table.columns[at].intern(own.basis(cell.row).clone());
+            table.columns[at].fill([(
+                row,
+                own.value(cell.row).clone(),
+                basis,
+                own.marks(cell.row),
+            )]);
+        }
+    }
+    if count(from) > 0 {
+        table.retain(|row| row.is_filled());
+    }
+    Some(table)
 }

@@ -171,7 +171,9 @@ impl Book {
             let (keys, column) = match parts[1..].split_at_checked(table.keys) {
                 Some((keys, ["*"])) => (keys, None),
                 Some((keys, [column])) => {
-                    let (column, _) = table.used_columns().find(|(_, c)| c.name == *column)?;
+                    let column = table
+                        .position(column)
+                        .filter(|&at| at >= table.keys && table.columns[at].is_used())?;
                     (keys, Some(column))
                 }
                 _ => (&parts[1..], None),

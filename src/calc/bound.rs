@@ -67,31 +67,31 @@ pub(crate) struct BoundRows {
     pub conditions: Vec<(usize, Op, Bound)>,
     /// The first finds rows that are matched by their first keys, and the second any others.
     seeker: Seeker,
-    index: OnceCell<Arc<Index>>,
-    marks: OnceCell<Marks>,
+    index: OnceCell<Option<Arc<Index>>>,
 }
 
 impl BoundRows {
-    /// The rows, in key order, whose matched columns hold `wanted`.
-    pub fn matching(&self, table: &Table, wanted: &[Cow<'_, Value>]) -> Members<'_> {
-        let leading_keys = self.matches.len() <= table.keys
-            && self.matches.iter().enumerate().all(|(at, (column, _))| at == *column);
-        if leading_keys {
-            return Members(self.seeker.range(table, wanted), &[]);
-        }
-        let index = self.index.get_or_init(|| {
-            table.index(&self.matches.iter().map(|(at, _)| *at).collect::<Vec<_>>())
-        });
-        Members(0..0, index.rows(table, wanted))
+    fn index(&self, table: &Table) -> Option<&Index> {
+        let index = || {
+            let columns: Vec<_> = self.matches.iter().map(|(at, _)| *at).collect();
+            let are_first_keys =
+                columns.len() <= table.keys && columns.iter().copied().eq(0..columns.len());
+            (!are_first_keys).then(|| table.index(&columns))
+        };
+        self.index.get_or_init(index).as_deref()
     }
 
-    /// The marks of the matched columns in every row, since a made-up value can keep a row out
-    /// as well as bring it in.
+    /// The rows, in key order, whose matched columns hold `wanted`.
+    pub fn matching(&self, table: &Table, wanted: &[Cow<'_, Value>]) -> Members<'_> {
+        match self.index(table) {
+            Some(index) => Members(0..0, index.rows(table, wanted)),
+            None => Members(self.seeker.range(table, wanted), &[]),
+        }
+    }
+
+    /// The marks of the columns by which rows are matched. A key has none.
     pub fn marks(&self, table: &Table) -> Marks {
-        let columns = self.matches.iter().filter(|(at, _)| *at >= table.keys);
-        let all =
-            columns.flat_map(|(at, _)| (0..table.len()).map(|row| table.columns[*at].marks(row)));
-        *self.marks.get_or_init(|| all.collect())
+        self.index(table).map_or(Marks::NONE, |index| index.marks)
     }
 }
 
@@ -139,7 +139,6 @@ impl Bound {
                     conditions: conditions.collect::<Result<_, Fault>>()?,
                     seeker: Seeker::default(),
                     index: OnceCell::new(),
-                    marks: OnceCell::new(),
                 };
                 Self::Over(*aggregate, columns.collect::<Result<_, _>>()?, rows)
             }

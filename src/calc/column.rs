@@ -1,11 +1,14 @@
 //! Columns: each cell's value, its marks, and why it holds what it does.
 
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, LazyLock, Weak};
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use super::{Expr, Marks, Provenance, Selection, Unit, Value};
 
 /// Why a cell holds what it does.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Basis {
     /// A key, or a cell that nothing filled.
     None,
@@ -42,12 +45,25 @@ impl Basis {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 struct Slot {
     value: Value,
     /// An index into the column's bases.
     basis: u32,
     marks: Marks,
+}
+
+/// The bases of a column, each once. The first is [`Basis::None`].
+pub(crate) type Bases = IndexSet<Basis, FxBuildHasher>;
+
+/// All that a column holds, apart from its name and looks. A copy costs nothing.
+#[derive(Debug, Clone)]
+pub(super) struct Contents(Arc<Bases>, Arc<Vec<Slot>>);
+
+impl PartialEq for Contents {
+    fn eq(&self, other: &Self) -> bool {
+        self.1 == other.1 && (Arc::ptr_eq(&self.0, &other.0) || self.0.iter().eq(other.0.iter()))
+    }
 }
 
 /// A column's cells as they were at one time. Changing a cell moves them all, away from this.
@@ -62,20 +78,22 @@ pub(crate) struct Column {
     pub unit: Unit,
     /// Whose its formula is: the document that gives it, or whose reading it is. It may be empty.
     pub authority: String,
-    bases: Vec<Basis>,
+    bases: Arc<Bases>,
     /// Shared between copies of a table, and short until a late row is filled.
     slots: Arc<Vec<Slot>>,
 }
 
 impl Column {
     pub fn new(name: &str, label: &str, unit: Unit) -> Self {
+        static NONE: LazyLock<Arc<Bases>> =
+            LazyLock::new(|| Bases::from_iter([Basis::None]).into());
         let (name, label) = (name.into(), label.into());
         Self {
             name,
             label,
             unit,
             authority: String::new(),
-            bases: vec![Basis::None],
+            bases: NONE.clone(),
             slots: Arc::default(),
         }
     }
@@ -104,13 +122,13 @@ impl Column {
         &self.bases[self.basis_index(row)]
     }
 
-    pub fn bases(&self) -> &[Basis] {
+    pub fn bases(&self) -> &Bases {
         &self.bases
     }
 
     /// Whether each row has the same formula or source here as in `other`.
     pub fn has_bases_of(&self, other: &Self) -> bool {
-        self.bases == other.bases
+        self.bases.iter().eq(other.bases.iter())
             && self
                 .slots
                 .iter()
@@ -120,8 +138,9 @@ impl Column {
 
     /// The bases that some cell still has.
     pub fn bases_in_use(&self) -> impl Iterator<Item = &Basis> {
-        let in_use = |at: usize| self.slots.iter().any(|slot| slot.basis as usize == at);
-        self.bases.iter().enumerate().filter(move |(at, _)| in_use(*at)).map(|(_, basis)| basis)
+        let mut in_use = vec![false; self.bases.len()];
+        self.slots.iter().for_each(|slot| in_use[slot.basis as usize] = true);
+        self.bases.iter().zip(in_use).filter_map(|(basis, in_use)| in_use.then_some(basis))
     }
 
     /// Whether the cell is an input or has a formula, even one that gives a blank.
@@ -130,15 +149,15 @@ impl Column {
     }
 
     pub fn is_used(&self) -> bool {
-        self.slots.iter().any(|slot| slot.basis != 0)
+        // The slots end where the last cell was filled.
+        self.slots.iter().rev().zip(self.slots.iter()).any(|(a, b)| a.basis != 0 || b.basis != 0)
     }
 
     /// The index of `basis`, which is added if it is new.
     pub fn intern(&mut self, basis: Basis) -> usize {
-        self.bases.iter().position(|known| *known == basis).unwrap_or_else(|| {
-            self.bases.push(basis);
-            self.bases.len() - 1
-        })
+        self.bases
+            .get_index_of(&basis)
+            .unwrap_or_else(|| Arc::make_mut(&mut self.bases).insert_full(basis).0)
     }
 
     /// A way to fill cells one by one, in a column of `rows` rows.
@@ -178,7 +197,7 @@ impl Column {
         let is_input = |basis: &Basis| matches!(basis, Basis::Input(_));
         if !self.bases.iter().any(is_input) {
             *self = Self::new(&self.name, &self.label, self.unit);
-        } else if !self.bases[1..].iter().all(is_input) {
+        } else if !self.bases.iter().skip(1).all(is_input) {
             let computed = (0..self.slots.len()).filter(|&row| !is_input(self.basis(row)));
             let emptied: Vec<_> = computed.map(|row| (row, Value::Blank, 0, Marks::NONE)).collect();
             self.fill(emptied);
@@ -187,14 +206,27 @@ impl Column {
 
     /// Makes every computed cell an input, with the marks that it has.
     pub fn freeze(&mut self) {
-        for basis in self.bases.iter_mut().filter(|basis| basis.formula().is_some()) {
-            *basis = Basis::Input(Provenance::default());
-        }
+        let computed = self.clone();
+        self.bases = Bases::from_iter([Basis::None]).into();
+        let frozen = |basis: &Basis| {
+            basis.formula().map_or(basis.clone(), |_| Basis::Input(Provenance::default()))
+        };
+        let bases: Vec<_> = computed.bases.iter().map(|basis| self.intern(frozen(basis))).collect();
+        let slots = computed.slots.iter().enumerate();
+        self.fill(
+            slots.map(|(row, slot)| {
+                (row, slot.value.clone(), bases[slot.basis as usize], slot.marks)
+            }),
+        );
     }
 
-    /// Takes the cells of `other`, and keeps its own name, label and unit.
-    pub(super) fn take_cells(&mut self, other: Self) {
-        (self.bases, self.slots) = (other.bases, other.slots);
+    pub(super) fn contents(&self) -> Contents {
+        Contents(self.bases.clone(), self.slots.clone())
+    }
+
+    /// Takes `contents`, and keeps its own name, label and unit.
+    pub(super) fn take(&mut self, contents: Contents) {
+        Contents(self.bases, self.slots) = contents;
     }
 
     /// Rebuilds the column from the old rows named, with an empty cell for `None`.

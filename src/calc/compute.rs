@@ -9,9 +9,13 @@ use super::{
     Address, Aggregate, Basis, Book, Bound, Cell, Expr, Marks, Selection, Selections, Value,
 };
 use crate::error::Problem;
+use crate::parallel;
+
+/// Fewer rows than this take less time than starting a thread for them.
+const SHARED_ROWS: usize = 2_500;
 
 /// One formula, and the rows of one column that take it.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Job {
     pub table: usize,
     pub column: usize,
@@ -35,16 +39,20 @@ impl Job {
 /// A job that is ready to be worked.
 struct Prepared<'a> {
     job: &'a Job,
-    bound: Bound,
     basis: usize,
     selected: BTreeMap<usize, &'a Selection>,
 }
 
 impl Prepared<'_> {
-    fn evaluate(&self, evaluator: &Evaluator<'_>, row: usize) -> Result<(Value, Marks), Fault> {
+    fn evaluate(
+        &self,
+        evaluator: &Evaluator<'_>,
+        bound: &Bound,
+        row: usize,
+    ) -> Result<(Value, Marks), Fault> {
         // A selection is the remedy for a value that cannot be computed.
         let selected = |fault| self.selected.get(&row).map(|_| Default::default()).ok_or(fault);
-        evaluator.evaluate(&self.bound, row).or_else(selected)
+        evaluator.evaluate(bound, row).or_else(selected)
     }
 
     /// Where a selection names the cell, the result is kept as the indicated value.
@@ -87,6 +95,32 @@ impl Book {
             .collect()
     }
 
+    /// What `work` makes of `formula` in each of `rows`, or the first fault with its row.
+    fn each_row<T: Send>(
+        &self,
+        (table, formula): (usize, &Expr),
+        rows: &[usize],
+        work: impl Fn(&Evaluator<'_>, &Bound, usize) -> Result<T, Fault> + Sync,
+    ) -> Result<Vec<T>, (Fault, Option<usize>)> {
+        let run = |rows: &&[usize]| {
+            let bound = Bound::new(self, table, formula).map_err(|fault| (fault, None))?;
+            let (evaluator, mut results) = (Evaluator::new(self), Vec::with_capacity(rows.len()));
+            for &row in *rows {
+                results.push(work(&evaluator, &bound, row).map_err(|fault| (fault, Some(row)))?);
+            }
+            Ok(results)
+        };
+        if rows.len() < SHARED_ROWS {
+            return run(&rows);
+        }
+        let (runs, mut all) =
+            (Vec::from_iter(rows.chunks(rows.len().div_ceil(8))), Vec::with_capacity(rows.len()));
+        parallel::map(&runs, run)
+            .into_iter()
+            .try_for_each(|results| results.map(|results| all.extend(results)))?;
+        Ok(all)
+    }
+
     /// What a formula that is not recorded gives in each of `rows`: blank, where it needs a blank.
     pub fn try_formula(
         &self,
@@ -94,14 +128,16 @@ impl Book {
         formula: &Expr,
         rows: &[usize],
     ) -> Result<Vec<Value>, Problem> {
-        let (bound, evaluator) =
-            (Bound::new(self, table, formula).map_err(Fault::problem)?, Evaluator::new(self));
-        let value = |&row: &usize| match evaluator.value(&bound, row) {
+        let values = self.each_row((table, formula), rows, |evaluator, bound, row| match evaluator
+            .value(bound, row)
+        {
             Err(Fault::Missing(_)) => Ok(Value::Blank),
-            other => other
-                .map_err(|fault| fault.problem().about(self.tables[table].row(row).address(""))),
-        };
-        rows.iter().map(value).collect()
+            other => other,
+        });
+        values.map_err(|(fault, row)| Problem {
+            address: row.map(|row| self.tables[table].row(row).address("").to_string()),
+            ..fault.problem()
+        })
     }
 
     /// The cell that `reference` names from each of `rows`, where it names one.
@@ -113,36 +149,35 @@ impl Book {
     /// Evaluates `jobs`, and records each formula with its results. All else that they read must
     /// be there already. If they read each other, each cell is worked after those that it reads.
     pub fn compute(&mut self, jobs: &[Job], selections: &Selections) -> Result<(), Stop> {
-        let mut prepared = Vec::new();
+        let (mut prepared, mut bounds) = (Vec::new(), Vec::new());
         for (at, job) in jobs.iter().enumerate() {
             let bound = Bound::new(self, job.table, &job.formula);
-            let bound = bound.map_err(|fault| Stop { job: at, problem: fault.problem() })?;
+            bounds.push(bound.map_err(|fault| Stop { job: at, problem: fault.problem() })?);
             let basis = self.tables[job.table].columns[job.column]
                 .intern(Basis::Formula(job.formula.clone()));
             prepared.push(Prepared {
                 job,
-                bound,
                 basis,
                 selected: self.selected_rows(job.table, job.column, selections),
             });
         }
         let own: FxHashSet<_> = jobs.iter().map(|job| (job.table, job.column)).collect();
         let mut is_entangled = false;
-        for (job, work) in prepared.iter().enumerate() {
-            work.bound.columns(&mut |table, column| is_entangled |= own.contains(&(table, column)));
-            self.refuse_unsound(&work.bound, &own).map_err(|problem| Stop { job, problem })?;
+        for (job, bound) in bounds.iter().enumerate() {
+            bound.columns(&mut |table, column| is_entangled |= own.contains(&(table, column)));
+            self.refuse_unsound(bound, &own).map_err(|problem| Stop { job, problem })?;
         }
         if is_entangled {
-            return self.compute_by_cell(&prepared, &own);
+            return self.compute_by_cell(&prepared, &bounds, &own);
         }
-        for (job, work) in prepared.iter().enumerate() {
-            let evaluator = Evaluator::new(self);
-            let result = |&row: &usize| {
-                work.evaluate(&evaluator, row)
-                    .map_err(|fault| self.stop(job, fault, work.job.cell(row)))
-            };
-            let results = work.job.rows.iter().map(result).collect::<Result<_, _>>()?;
-            work.record(self, &work.job.rows, results);
+        for (at, work @ Prepared { job, .. }) in prepared.iter().enumerate() {
+            let results =
+                self.each_row((job.table, &job.formula), &job.rows, |evaluator, bound, row| {
+                    work.evaluate(evaluator, bound, row)
+                });
+            let results =
+                results.map_err(|(fault, row)| self.stop(at, fault, job.cell(row.unwrap_or(0))))?;
+            work.record(self, &job.rows, results);
         }
         Ok(())
     }
@@ -196,6 +231,7 @@ impl Book {
     fn compute_by_cell(
         &mut self,
         jobs: &[Prepared<'_>],
+        bounds: &[Bound],
         own: &FxHashSet<(usize, usize)>,
     ) -> Result<(), Stop> {
         let cells = jobs
@@ -214,16 +250,10 @@ impl Book {
                 };
                 let (evaluator, mut awaited) = (Evaluator::new(self), Vec::new());
                 let is_open = |cell: Cell| open.contains_key(&cell);
-                await_operands(
-                    &evaluator,
-                    &jobs[job].bound,
-                    cell.row,
-                    (own, &is_open),
-                    &mut awaited,
-                );
+                await_operands(&evaluator, &bounds[job], cell.row, (own, &is_open), &mut awaited);
                 if awaited.is_empty() {
                     let result = jobs[job]
-                        .evaluate(&evaluator, cell.row)
+                        .evaluate(&evaluator, &bounds[job], cell.row)
                         .map_err(|fault| self.stop(job, fault, cell))?;
                     jobs[job].record(self, &[cell.row], vec![result]);
                     open.remove(&cell);

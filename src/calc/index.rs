@@ -9,7 +9,7 @@ use rustc_hash::FxHasher;
 
 use super::column::Version;
 use super::table::partition;
-use super::{Table, Value};
+use super::{Marks, Row, Table, Value};
 
 /// Finds rows by their first keys. Going down a column, the next are nearly always those last
 /// found, or follow them.
@@ -45,8 +45,13 @@ impl Seeker {
 #[derive(Debug)]
 pub(super) struct Index {
     columns: Vec<(usize, Version)>,
-    hashes: Vec<u64>,
     rows: Vec<usize>,
+    /// For each run of rows that agree, the hash of their values and where it starts. Then the end.
+    hashes: Vec<u64>,
+    starts: Vec<usize>,
+    /// The marks of those columns in every row, since a made-up value can keep a row out as well
+    /// as bring it in.
+    pub marks: Marks,
 }
 
 fn hash<'v>(values: impl Iterator<Item = &'v Value>) -> u64 {
@@ -62,10 +67,20 @@ impl Index {
         rows.sort_unstable();
         rows.chunk_by_mut(|a, b| a.0 == b.0)
             .for_each(|alike| alike.sort_by(|a, b| values(a.1).cmp(values(b.1))));
-        let (hashes, rows) = rows.into_iter().unzip();
+        let (mut hashes, mut starts) = (Vec::new(), vec![0]);
+        for run in rows.chunk_by(|a, b| a.0 == b.0 && values(a.1).eq(values(b.1))) {
+            starts.push(starts[hashes.len()] + run.len());
+            hashes.push(run[0].0);
+        }
+        let rows = rows.iter().map(|&(_, row)| row).collect();
+        let marks = columns
+            .iter()
+            .flat_map(|&at| (0..table.len()).map(move |row| table.columns[at].marks(row)));
         Self {
+            marks: marks.collect(),
             columns: columns.iter().map(|&at| (at, table.columns[at].version())).collect(),
             hashes,
+            starts,
             rows,
         }
     }
@@ -74,17 +89,18 @@ impl Index {
     pub fn rows(&self, table: &Table, wanted: &[Cow<'_, Value>]) -> &[usize] {
         let wanted = || wanted.iter().map(Borrow::<Value>::borrow);
         let hash = hash(wanted());
-        let alike = self.hashes.partition_point(|&own| own < hash)
-            ..self.hashes.partition_point(|&own| own <= hash);
-        let (rows, values) = (&self.rows[alike], |&row: &usize| {
-            self.columns.iter().map(move |(at, _)| table.columns[*at].value(row))
-        });
-        // Different values hardly ever share a hash.
-        if [rows.first(), rows.last()].into_iter().flatten().all(|row| values(row).eq(wanted())) {
-            return rows;
+        let values = |run: usize| {
+            self.columns
+                .iter()
+                .map(move |(at, _)| table.columns[*at].value(self.rows[self.starts[run]]))
+        };
+        let order =
+            |run: usize| self.hashes[run].cmp(&hash).then_with(|| values(run).cmp(wanted()));
+        let run = partition(0..self.hashes.len(), |run| order(run).is_lt());
+        match run < self.hashes.len() && order(run).is_eq() {
+            true => &self.rows[self.starts[run]..self.starts[run + 1]],
+            false => &[],
         }
-        &rows[rows.partition_point(|row| values(row).lt(wanted()))
-            ..rows.partition_point(|row| values(row).le(wanted()))]
     }
 }
 
@@ -93,6 +109,15 @@ impl Index {
 pub(super) struct Indexes(Arc<Mutex<Vec<Arc<Index>>>>);
 
 impl Table {
+    /// The rows, in key order, whose values in `columns` fail `test`. Each set of values is tested once.
+    pub fn failing(&self, columns: &[&str], test: impl Fn(Row<'_>) -> bool) -> Vec<Row<'_>> {
+        let columns: Vec<_> = columns.iter().filter_map(|name| self.position(name)).collect();
+        let (index, mut rows) = (self.index(&columns), Vec::new());
+        let runs = index.starts.windows(2).map(|run| &index.rows[run[0]..run[1]]);
+        runs.filter(|run| !test(self.row(run[0]))).for_each(|run| rows.extend(run));
+        rows.sort_unstable();
+        rows.into_iter().map(|row| self.row(row)).collect()
+    }
     /// The index by `columns`, which is made again only if they have changed.
     pub(super) fn index(&self, columns: &[usize]) -> Arc<Index> {
         let mut known = self.indexes.0.lock().unwrap_or_else(PoisonError::into_inner);

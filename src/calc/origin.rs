@@ -136,7 +136,7 @@ pub(crate) struct Provenance {
 }
 
 /// An actuary's judgment, which replaces a computed value.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Selection {
     pub value: Value,
     pub reason: String,

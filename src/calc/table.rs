@@ -58,7 +58,7 @@ impl Table {
         let mut columns = Self::of(spec).columns;
         for own in std::mem::take(&mut self.columns) {
             match columns.iter_mut().find(|column| column.name == own.name) {
-                Some(column) => column.take_cells(own),
+                Some(column) => column.take(own.contents()),
                 None => columns.push(own),
             }
         }

@@ -1,9 +1,14 @@
 //! A computed book as blocks.
 
 use std::collections::BTreeMap;
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::block::{Block, Header, Listing};
 use crate::calc::{Basis, Book, Column, Marks, Places, Provenance, Row, Table};
+use crate::parallel;
 
 /// The name under which each part lists the filing's selections.
 pub(super) const SELECTIONS: &str = "selections";
@@ -59,11 +64,18 @@ pub(crate) struct Encoded {
 impl Encoded {
     /// Keeps `block`, and gives its hash.
     pub fn add(&mut self, block: Block) -> String {
-        let block = block.sorted();
-        let hash = block.hash();
+        self.keep(hashed(block))
+    }
+
+    fn keep(&mut self, (hash, block): (String, Block)) -> String {
         self.blocks.insert(hash.clone(), block);
         hash
     }
+}
+
+fn hashed(block: Block) -> (String, Block) {
+    let block = block.sorted();
+    (block.hash(), block)
 }
 
 pub(crate) fn encode(book: &Book) -> Encoded {
@@ -75,24 +87,24 @@ pub(crate) fn encode(book: &Book) -> Encoded {
         selections(book).map(|(part, block)| (part, SELECTIONS.to_owned(), block)).to_vec();
     let own = super::own::BLOCKS.into_iter().zip(super::own::encode(&book.own));
     blocks.extend(own.map(|((part, name), block)| (part, name.to_owned(), block)));
+    let mut blocks: Vec<_> =
+        blocks.into_iter().map(|(part, name, block)| (part, name, hashed(block))).collect();
+    let sides: Vec<_> =
+        book.tables.iter().flat_map(|table| [(table, false), (table, true)]).collect();
+    blocks.extend(
+        parallel::map(&sides, |&(table, computed)| Side::of(table, computed).blocks())
+            .into_iter()
+            .flatten(),
+    );
     for (position, table) in book.tables.iter().enumerate() {
-        let (inputs, results) = (Side::of(table, false), Side::of(table, true));
-        let name = || table.name.clone();
-        blocks.extend([
-            ("inputs", name(), inputs.values()),
-            ("provenance", name(), inputs.provenance()),
-            ("results", name(), results.values()),
-            ("formulas", name(), results.formulas()),
-            ("provenance", name() + MARKS, results.marks()),
-        ]);
         let columns = encoded.add(columns(table));
         layout.push(
             &table.name,
             &[&columns, &position.to_string(), &table.title, &table.keys.to_string()],
         );
     }
-    for (part, name, block) in blocks.into_iter().filter(|(.., block)| !block.is_empty()) {
-        parts.entry(part).or_default().insert(name, encoded.add(block));
+    for (part, name, block) in blocks.into_iter().filter(|(.., (_, block))| !block.is_empty()) {
+        parts.entry(part).or_default().insert(name, encoded.keep(block));
     }
     let parts: Listing = parts
         .into_iter()
@@ -171,6 +183,22 @@ impl<'a> Side<'a> {
         side
     }
 
+    /// Its blocks, each with its part, its name there and its hash.
+    fn blocks(&self) -> Vec<(&'static str, String, (String, Block))> {
+        let blocks = match self.computed {
+            false => vec![("inputs", "", self.values()), ("provenance", "", self.provenance())],
+            true => vec![
+                ("results", "", self.values()),
+                ("formulas", "", self.formulas()),
+                ("provenance", MARKS, self.marks()),
+            ],
+        };
+        blocks
+            .into_iter()
+            .map(|(part, ending, block)| (part, self.table.name.clone() + ending, hashed(block)))
+            .collect()
+    }
+
     fn takes(&self, basis: &Basis) -> bool {
         if self.computed { basis.formula().is_some() } else { matches!(basis, Basis::Input(_)) }
     }
@@ -206,19 +234,14 @@ impl<'a> Side<'a> {
 
     /// A column's rows sorted by `kind`: the commonest kind with no rows listed, then the others
     /// with theirs, in order of first use.
-    fn by_kind<K: PartialEq>(
+    fn by_kind<K: Eq + Hash>(
         &self,
         column: &'a Column,
         kind: impl Fn(usize) -> K,
     ) -> Vec<(K, Vec<Row<'a>>)> {
-        let mut kinds: Vec<(K, Vec<Row<'a>>)> = Vec::new();
-        for row in self.rows(column) {
-            let own = kind(row.index);
-            match kinds.iter_mut().find(|(known, _)| *known == own) {
-                Some((_, rows)) => rows.push(row),
-                None => kinds.push((own, vec![row])),
-            }
-        }
+        let mut kinds = IndexMap::<K, Vec<Row<'a>>, FxBuildHasher>::default();
+        self.rows(column).for_each(|row| kinds.entry(kind(row.index)).or_default().push(row));
+        let mut kinds = Vec::from_iter(kinds);
         if let Some(commonest) = (0..kinds.len()).rev().max_by_key(|&at| kinds[at].1.len()) {
             kinds[commonest].1.clear();
             kinds[..=commonest].rotate_right(1);
@@ -227,7 +250,7 @@ impl<'a> Side<'a> {
     }
 
     /// A block with a row for each column, and one for each cell that differs from its column.
-    fn notes<K: PartialEq>(
+    fn notes<K: Eq + Hash>(
         &self,
         names: &[&str],
         kind: impl Fn(&'a Column, usize) -> K,
@@ -269,11 +292,12 @@ impl<'a> Side<'a> {
         let mut block = Block::new(&Header::of_text("column", &["formula", "keys"]));
         for column in &self.columns {
             // A selected cell has a basis of its own, but the same formula as its neighbours.
-            let bases = column.bases();
-            let first_with = |basis: &Basis| {
-                bases.iter().position(|other| other.formula() == basis.formula()).unwrap_or(0)
-            };
-            let same: Vec<_> = bases.iter().map(first_with).collect();
+            let (bases, mut first_with) = (column.bases(), FxHashMap::default());
+            let same: Vec<_> = bases
+                .iter()
+                .enumerate()
+                .map(|(at, basis)| *first_with.entry(basis.formula()).or_insert(at))
+                .collect();
             for (number, (basis, rows)) in
                 self.by_kind(column, |row| same[column.basis_index(row)]).iter().enumerate()
             {

@@ -3,7 +3,7 @@
 use super::Workspace;
 use super::draft::{Draft, read_checked};
 use crate::audit::{Filing, Solution};
-use crate::calc::{Address, Book, Cell, Column, Graph, Number};
+use crate::calc::{Address, Book, Cell, Column, Graph, Number, Recall};
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
 use crate::ratemaking::{HEADLINES, METHOD, RATES, method};
@@ -30,13 +30,13 @@ impl Filing {
     /// Finds a value of the input `by` that gives `goal` at `target`, by rerunning the method.
     pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
         let inputs = Inputs::checked(&self.book, method())?;
-        let target = self.get(target)?.address;
+        let (target, recall) = (self.get(target)?.address, Recall::default());
         Solution::search(self, &target, goal, by, |value| {
             let folder =
                 self.amendment("trial", &["A trial"], &[(by.clone(), value.to_string())], &[])?;
             let Inputs { book, selections, method } =
                 read_checked(&folder, inputs.clone(), &mut Vec::new())?.inputs;
-            method.compute_until(&book, &selections, &target)
+            method.compute_until(&book, &selections, &target, &recall)
         })
     }
 }

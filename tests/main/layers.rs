@@ -5,8 +5,9 @@ use std::path::Path;
 use crate::sandbox::project;
 
 /// Each may use only those before it.
-const LAYERS: [&str; 10] = [
+const LAYERS: [&str; 11] = [
     "error",
+    "parallel",
     "calc",
     "document",
     "exhibit",

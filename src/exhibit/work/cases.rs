@@ -1,5 +1,7 @@
 //! Which formula each row of a column takes.
 
+use std::sync::Arc;
+
 use super::Work;
 use crate::calc::spec::Role;
 use crate::calc::{Basis, Column, Departure, Expr, Op, Value};
@@ -73,12 +75,15 @@ impl<'a> Work<'a> {
         formula: &Expr,
         rows: &[usize],
         is_own: bool,
-    ) -> Result<Vec<Value>> {
+    ) -> Result<Arc<[Value]>> {
         self.method.reads(table, formula).into_iter().try_for_each(|name| self.settle(name))?;
         if is_own {
             self.effort.spend_all(&self.book, table, formula, rows)?;
         }
-        Ok(self.book.try_formula(table, formula, rows)?)
+        Ok(match self.recall {
+            Some(recall) => recall.try_formula(&self.book, table, formula, rows)?,
+            None => self.book.try_formula(table, formula, rows)?.into(),
+        })
     }
 
     /// Those of `rows` that `guard` is for.
@@ -131,8 +136,8 @@ impl<'a> Work<'a> {
         let values = self.values(asking.table, condition, &rows, is_own)?;
         Ok(rows
             .into_iter()
-            .zip(values)
-            .filter_map(|(row, holds)| (holds == Value::Flag(true)).then_some(row))
+            .zip(values.iter())
+            .filter_map(|(row, holds)| (*holds == Value::Flag(true)).then_some(row))
             .collect())
     }
 

@@ -16,7 +16,7 @@ use super::method::{Action, Method, Name};
 use super::plan::{Level, Plan};
 use crate::calc::typed::Wanted;
 use crate::calc::{
-    Address, Book, Departure, Effort, Expr, Job, Row, Selections, Stop, Table, Value,
+    Address, Book, Departure, Effort, Expr, Job, Recall, Row, Selections, Stop, Table, Value,
 };
 use crate::error::{Error, Problem, Result};
 
@@ -39,6 +39,8 @@ pub(crate) struct Work<'a> {
     method: &'a Method,
     plan: &'a Plan<'a>,
     selections: &'a Selections,
+    /// What earlier trials worked out, if this is a trial.
+    recall: Option<&'a Recall>,
     notices: Vec<Problem>,
     /// By node.
     states: Vec<State>,
@@ -71,18 +73,19 @@ impl Method {
         })
     }
 
-    /// Computes only what `target` rests on, which makes a trial quick.
+    /// Computes only what `target` rests on and `recall` does not have, which makes a trial quick.
     pub fn compute_until(
         &self,
         inputs: &Book,
         selections: &Selections,
         target: &Address,
+        recall: &Recall,
     ) -> Result<Book> {
         let (plan, name) = (Plan::new(self, inputs)?, self.target_name(target)?);
         let is_behind = plan.behind(name);
         Error::unless_empty(plan.problems(inputs, &[], |name| is_behind[self.node(name)]))?;
         with_room(|| {
-            let mut work = Work::new(&plan, inputs, selections);
+            let mut work = Work { recall: Some(recall), ..Work::new(&plan, inputs, selections) };
             work.checks.retain(|&check| {
                 self.checks[check].reads.iter().all(|&name| is_behind[self.node(name)])
             });
@@ -143,6 +146,7 @@ impl<'a> Work<'a> {
             method,
             plan,
             selections,
+            recall: None,
             notices: Vec::new(),
             states,
             path: Vec::new(),
@@ -309,12 +313,15 @@ impl<'a> Work<'a> {
             formula: case.formula.clone(),
             rows: case.rows.clone(),
         };
-        self.book.compute(&cases.iter().map(job).collect::<Vec<_>>(), self.selections).map_err(
-            |Stop { job, problem }| {
-                let own = [&cases[job]].into_iter().chain(&cases).find(|(_, case)| case.is_own());
-                own.map_or(problem.clone(), |(_, case)| case.placed(problem))
-            },
-        )?;
+        let jobs: Vec<_> = cases.iter().map(job).collect();
+        let computed = match self.recall {
+            Some(recall) => recall.compute(&mut self.book, &jobs, self.selections),
+            None => self.book.compute(&jobs, self.selections),
+        };
+        computed.map_err(|Stop { job, problem }| {
+            let own = [&cases[job]].into_iter().chain(&cases).find(|(_, case)| case.is_own());
+            own.map_or(problem.clone(), |(_, case)| case.placed(problem))
+        })?;
         cases.iter().try_for_each(|&(name, case)| self.accept(name, case))
     }
 }

@@ -1,6 +1,8 @@
 //! Gives a table its rows.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::Work;
 use crate::calc::{Kind, Value};
@@ -74,14 +76,20 @@ impl Work<'_> {
                 .iter()
                 .map(|(_, formula)| self.values(*table, formula, &rows, rule.is_own))
                 .collect::<Result<Vec<_>>>()?;
-            let tuples = (0..rows.len())
-                .map(|row| columns.iter().map(|values| values[row].clone()).collect::<Vec<_>>());
-            let distinct: FxHashSet<_> =
-                tuples.filter(|tuple| !tuple.iter().any(Value::is_blank)).collect();
+            let tuples = (0..rows.len()).map(|row| {
+                SmallVec::<[_; 4]>::from_iter(columns.iter().map(|values| &values[row]))
+            });
+            // In the order of the source, which is nearly always that of the keys.
+            let distinct: IndexSet<_, FxBuildHasher> =
+                tuples.filter(|tuple| !tuple.contains(&&Value::Blank)).collect();
+            let distinct: Vec<Vec<_>> =
+                distinct.iter().map(|tuple| tuple.iter().copied().cloned().collect()).collect();
             for (key, value) in distinct
                 .iter()
-                .flat_map(|tuple| keys.iter().map(|(key, _)| &spec.keys[*key]).zip(tuple))
+                .flat_map(|tuple| keys.iter().map(|(key, _)| *key).zip(tuple))
+                .collect::<IndexSet<_, FxBuildHasher>>()
             {
+                let key = &spec.keys[key];
                 let is_key = key.unit.kind() != Kind::Text
                     || value.text().and_then(|text| key.unit.key(text)).as_ref() == Some(value);
                 if !is_key || (rule.is_own && !key.admits(value)) {
@@ -98,8 +106,7 @@ impl Work<'_> {
                     .into());
                 }
             }
-            parts
-                .push((keys.iter().map(|(key, _)| *key).collect(), distinct.into_iter().collect()));
+            parts.push((keys.iter().map(|(key, _)| *key).collect(), distinct));
         }
         parts.extend(source.lists.iter().map(|(key, values)| {
             (vec![*key], values.iter().map(|value| vec![value.clone()]).collect())

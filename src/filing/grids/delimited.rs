@@ -76,8 +76,10 @@ fn delimiter_of(text: &str, is_header: impl Fn(&str) -> bool) -> (u8, Dialect) {
         }
         lines.into_iter().max()
     };
-    let best =
-        DELIMITERS.into_iter().max_by_key(|&(delimiter, _)| (score(delimiter), delimiter == b','));
+    let best = DELIMITERS
+        .into_iter()
+        .filter(|&(delimiter, _)| delimiter == b',' || sample.as_bytes().contains(&delimiter))
+        .max_by_key(|&(delimiter, _)| (score(delimiter), delimiter == b','));
     best.unwrap_or(DELIMITERS[1])
 }
 

@@ -83,15 +83,19 @@ fn unknown_names(
     name: &str,
     target: Option<&Table>,
 ) -> Vec<Problem> {
-    let mut naming = table.rows().filter(|row| !column.value(row.index).is_blank()).peekable();
+    let is_known = |row: crate::calc::Row<'_>| {
+        let value = column.value(row.index);
+        value.is_blank()
+            || target.is_some_and(|target| target.find(std::slice::from_ref(value)).is_some())
+    };
+    let unknown = table.failing(&[&column.name], is_known).into_iter();
     let Some(target) = target.filter(|target| target.len() > 0) else {
         let message = format!("`{}` names rows of `{name}`, and there are none", column.name);
         let problem = Problem::new(message, format!("add {name}.csv")).about(table.head());
-        return naming.peek().map(|_| problem).into_iter().collect();
+        return unknown.take(1).map(|_| problem.clone()).collect();
     };
     let known = || target.rows().map(|row| target.columns[0].value(row.index).to_string());
-    let unknown =
-        naming.filter(|row| target.find(std::slice::from_ref(column.value(row.index))).is_none());
+
     let problem = |row: crate::calc::Row<'_>| {
         let typed = column.value(row.index).to_string();
         let hint = nearest(&typed, known()).map(|near| format!(" (the nearest is `{near}`)"));

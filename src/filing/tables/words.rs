@@ -113,7 +113,10 @@ impl Phrase {
     pub fn of(text: &str) -> Self {
         let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
         let words = if text.len() < 200 { words(&text) } else { Vec::new() };
-        let stated = Scale::stated_in(&text);
+        let stated = text
+            .contains(|c: char| !c.is_ascii_digit() && c != '.')
+            .then(|| Scale::stated_in(&text))
+            .flatten();
         let is_unit = |word: &str| {
             is_among("in of dollars usd", word)
                 || (stated.is_some()

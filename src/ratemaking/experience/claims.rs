@@ -14,9 +14,11 @@ pub(super) fn check(inputs: &Book) -> Vec<Problem> {
         Problem::new(message, "add it to `hazard_groups`, or correct it here")
             .about(class.address("hazard_group"))
     });
-    let with_indemnity = inputs.rows("claims").filter(|claim| {
-        claim.text("injury") == "medical_only" && claim.number("indemnity") > Some(Number::ZERO)
+    let medical_only = inputs.table("claims").into_iter().flat_map(|claims| {
+        claims.failing(&["injury"], |claim| claim.text("injury") != "medical_only")
     });
+    let with_indemnity =
+        medical_only.filter(|claim| claim.number("indemnity") > Some(Number::ZERO));
     let with_indemnity = with_indemnity.map(|claim| {
         Problem::new("a medical only claim has indemnity", "correct the amount or the injury type")
             .about(claim.address("indemnity"))

@@ -8,11 +8,14 @@ const INJURIES: [&str; 6] =
 /// Losses in a class and year that `experience` lacks would drop out of the rates unseen.
 pub(super) fn lacking_exposure(inputs: &Book, losses: &str) -> Vec<Problem> {
     let Some(experience) = inputs.table("experience") else { return Vec::new() };
-    let lacking = inputs.rows(losses).filter(|row| {
-        row.has("class")
-            && row.has("year")
-            && experience.find(&[row.get("class").clone(), row.get("year").clone()]).is_none()
-    });
+    let is_exposed = |row: Row<'_>| {
+        let keys = row.values(&["class", "year"]);
+        keys.contains(&Value::Blank) || experience.find(&keys).is_some()
+    };
+    let lacking = inputs
+        .table(losses)
+        .into_iter()
+        .flat_map(|table| table.failing(&["class", "year"], is_exposed));
     let problem = |row: Row<'_>| {
         let message = format!(
             "class {} has losses in {}, but no row of `experience`",
