@@ -34,6 +34,10 @@ fn timed(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
+fn edit(file: &Path, change: impl FnOnce(String) -> String) {
+    fs::write(file, change(fs::read_to_string(file).unwrap())).unwrap();
+}
+
 impl Bench {
     fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
@@ -47,7 +51,7 @@ impl Bench {
         timed(|| {
             let output = command.stdout(Stdio::null()).output().unwrap();
             assert!(
-                output.status.success(),
+                output.status.code() == Some(i32::from(arguments.starts_with("tieout"))),
                 "{arguments}: {}",
                 String::from_utf8_lossy(&output.stderr)
             );
@@ -64,17 +68,37 @@ impl Bench {
         self.run("new.sqlite", &format!("record {folder}"))
     }
 
-    /// The seconds and peak megabytes of recording into a new ledger.
-    fn record_measured(&self, folder: &str) -> (f64, f64) {
+    /// The seconds and peak megabytes of one command. A ledger called `new.sqlite` starts empty.
+    fn measured(&self, ledger: &str, arguments: &str) -> (f64, f64) {
         _ = fs::remove_file(self.path("new.sqlite"));
         let mut command = Command::new("time");
-        command.args(["-f", "%M", "-o", "peak", PROGRAM]);
-        let seconds = self.time(command, "new.sqlite", &format!("record {folder}"));
+        command.args(["-q", "-f", "%M", "-o", "peak", PROGRAM]);
+        let seconds = self.time(command, ledger, arguments);
         (
             seconds,
             fs::read_to_string(self.path("peak")).unwrap().trim().parse::<f64>().unwrap() * 1024.0
                 / 1e6,
         )
+    }
+
+    fn record_measured(&self, folder: &str) -> (f64, f64) {
+        self.measured("new.sqlite", &format!("record {folder}"))
+    }
+
+    /// The example, with this many classes and about this many claims in place of its own.
+    fn state(&self, id: &str, classes: usize, claims: usize, seed: u64) -> PathBuf {
+        let folder = self.path(id);
+        made_up::write(&made_up::example::large_state(classes, claims, seed), &folder);
+        let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("filings/example");
+        for file in fs::read_dir(example).unwrap().map(Result::unwrap) {
+            if !folder.join(file.file_name()).exists() && file.file_name() != "filing.lock" {
+                fs::copy(file.path(), folder.join(file.file_name())).unwrap();
+            }
+        }
+        edit(&folder.join("filing.toml"), |text| {
+            text.replace("id = \"example\"", &format!("id = \"{id}\""))
+        });
+        folder
     }
 
     fn book(&self, id: &str, classes: usize, seed: u64) {
@@ -186,12 +210,9 @@ impl Bench {
             let id = format!("f{number}");
             self.book(&id, CLASSES, number + 1);
             // `lookup` gives nothing for made-up rates.
-            let manifest = self.path(&id).join("filing.toml");
-            fs::write(
-                &manifest,
-                fs::read_to_string(&manifest).unwrap().replace("illustrative", "reported"),
-            )
-            .unwrap();
+            edit(&self.path(&id).join("filing.toml"), |text| {
+                text.replace("illustrative", "reported")
+            });
             for ledger in ["many.sqlite", "one.sqlite"]
                 .into_iter()
                 .filter(|ledger| *ledger == "many.sqlite" || number == 50)
@@ -217,17 +238,76 @@ impl Bench {
         }
     }
 
-    fn a_million_claims(&mut self) {
-        let folder = self.path("state");
-        made_up::write(&made_up::example::large_state(1_000_000), &folder);
-        for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("filings/example"))
-            .unwrap()
-            .map(Result::unwrap)
-        {
-            if !folder.join(file.file_name()).exists() && file.file_name() != "filing.lock" {
-                fs::copy(file.path(), folder.join(file.file_name())).unwrap();
+    /// A reviewer's commands, each against recording the same filing.
+    fn a_review(&mut self, scale: usize) {
+        const RATE: &str = "rates/3300/manual_rate";
+        let (classes, ledger) = (CLASSES * scale, &format!("review-{scale}.sqlite"));
+        let [filed, amended] = [("filed", 2), ("amended", 3)]
+            .map(|(id, seed)| self.state(id, classes, 50_000 * scale, seed));
+        edit(&amended.join("filing.toml"), |text| {
+            text.replace("loss_adjustment = 0.24", "loss_adjustment = 0.26")
+        });
+        // As from a Class Book: the class data is rounded, and no printed rate agrees.
+        let rounded = "[[provenance]]\nof = [\"classes\", \"experience\"]\nplaces = 2\n";
+        edit(&filed.join("filing.toml"), |text| text + rounded);
+        let listed = fs::read_to_string(filed.join("classes.csv")).unwrap();
+        let printed = listed
+            .lines()
+            .skip(1)
+            .map(|line| format!("rates/{}/manual_rate,99.99,2,Class Book\n", &line[..4]));
+        fs::write(
+            filed.join("published.csv"),
+            format!("address,value,places,source\n{}", String::from_iter(printed)),
+        )
+        .unwrap();
+        self.run(ledger, "record filed amended");
+        let rate = Command::new(PROGRAM)
+            .arg("--ledger")
+            .arg(self.path(ledger))
+            .args(["get", "filed", RATE])
+            .output();
+        let goal =
+            String::from_utf8(rate.unwrap().stdout).unwrap().trim().parse::<f64>().unwrap() * 1.1;
+
+        let least = |bench: &Self, ledger: &str, arguments: &str| {
+            let runs =
+                (0..if scale == 1 { 3 } else { 1 }).map(|_| bench.measured(ledger, arguments));
+            runs.reduce(|a, b| (a.0.min(b.0), a.1.min(b.1))).unwrap()
+        };
+        let record = least(self, "new.sqlite", "record filed");
+        for (work, arguments, time, memory) in [
+            ("tieout", "tieout filed".into(), Some(2.0), None),
+            ("diff --why", format!("diff filed amended --why {RATE}"), Some(4.0), None),
+            (
+                "solve",
+                format!("solve filed --for {RATE}={goal:.2} --by projection/loss_adjustment"),
+                Some(4.0),
+                None,
+            ),
+            ("export", "export filed --to filed.xlsx --force".into(), Some(4.0), Some(3.0)),
+            ("report", "report filed --to filed.html --force".into(), None, Some(3.0)),
+            ("explain --depth all", format!("explain filed {RATE} --depth all"), None, Some(3.0)),
+        ] {
+            let (own, work) = (
+                least(self, ledger, &arguments),
+                format!("`{work}` ÷ `record`, {classes} classes"),
+            );
+            if let Some(most) = time {
+                self.report_ratio(&format!("{work}, time"), [own.0, record.0], most);
+            }
+            if let Some(most) = memory {
+                self.report(
+                    &format!("{work}, memory"),
+                    format!("{:.0} MB ÷ {:.0} MB", own.1, record.1),
+                    own.1 / record.1,
+                    most,
+                );
             }
         }
+    }
+
+    fn a_million_claims(&mut self) {
+        let folder = self.state("state", CLASSES, 1_000_000, 2);
         let claims = fs::read_to_string(folder.join("claims.csv")).unwrap().lines().count() - 1;
         let (seconds, memory) = self.record_measured("state");
         self.report("Claims through to rates, seconds", format!("{claims} claims"), seconds, 15.0);
@@ -238,9 +318,16 @@ impl Bench {
 fn main() -> ExitCode {
     let mut bench = Bench { folder: tempfile::tempdir().unwrap(), missed: false };
     println!("| Work | From | Measured | At most | |\n|---|---|---|---|---|");
-    bench.one_filing();
-    bench.an_amendment();
-    bench.many_filings();
-    bench.a_million_claims();
+    // A word after `--` runs only the parts whose names hold it.
+    let only = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
+    let parts: [(_, fn(&mut Bench)); 6] = [
+        ("filing", Bench::one_filing),
+        ("filing amendment", Bench::an_amendment),
+        ("archive", Bench::many_filings),
+        ("review small", |bench| bench.a_review(1)),
+        ("review large", |bench| bench.a_review(10)),
+        ("claims", Bench::a_million_claims),
+    ];
+    parts.iter().filter(|(name, _)| name.contains(&only)).for_each(|(_, part)| part(&mut bench));
     ExitCode::from(u8::from(bench.missed))
 }

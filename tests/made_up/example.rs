@@ -76,9 +76,9 @@ pub fn files() -> Files {
     files
 }
 
-/// `classes`, `experience` and `claims` for 604 classes with about `claims` claims in all, to
+/// `classes`, `experience` and `claims` for this many classes with about `claims` claims in all, to
 /// put in place of the example's.
-pub fn large_state(claims: usize) -> Files {
+pub fn large_state(classes: usize, claims: usize, seed: u64) -> Files {
     let class = |at: usize| {
         let (code, name, group, hazard, rate) = CLASSES[at % CLASSES.len()];
         let like = if code == "0305" && at >= CLASSES.len() { 4.0 } else { rate };
@@ -90,8 +90,8 @@ pub fn large_state(claims: usize) -> Files {
             like,
         )
     };
-    let premium = claims as f64 * PREMIUM_PER_CLAIM / 604.0 / 5.0;
-    class_data(&(0..604).map(class).collect::<Vec<_>>(), premium, &mut Random(2))
+    let premium = claims as f64 * PREMIUM_PER_CLAIM / classes as f64 / 5.0;
+    class_data(&(0..classes).map(class).collect::<Vec<_>>(), premium, &mut Random(seed))
 }
 
 /// Classes with about `premium` a year each, their exposure, and their claims.
