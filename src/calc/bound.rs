@@ -1,9 +1,9 @@
 //! Formulas with their names resolved against one book.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::evaluate::Fault;
 use super::index::{Index, Seeker};
@@ -67,7 +67,7 @@ pub(crate) struct BoundRows {
     pub conditions: Vec<(usize, Op, Bound)>,
     /// The first finds rows that are matched by their first keys, and the second any others.
     seeker: Seeker,
-    index: OnceCell<Option<Arc<Index>>>,
+    index: OnceLock<Option<Arc<Index>>>,
 }
 
 impl BoundRows {
@@ -138,7 +138,7 @@ impl Bound {
                     matches: matches.collect::<Result<_, Fault>>()?,
                     conditions: conditions.collect::<Result<_, Fault>>()?,
                     seeker: Seeker::default(),
-                    index: OnceCell::new(),
+                    index: OnceLock::new(),
                 };
                 Self::Over(*aggregate, columns.collect::<Result<_, _>>()?, rows)
             }

@@ -13,7 +13,6 @@ pub(crate) struct Graph<'a> {
     pub book: &'a Book,
     /// By table, column and basis.
     formulas: Vec<Vec<Vec<Option<Bound>>>>,
-    evaluator: Evaluator<'a>,
 }
 
 /// Some of a book's columns.
@@ -58,7 +57,7 @@ impl<'a> Graph<'a> {
                 table.columns.iter().map(|column| column.bases().iter().map(bind).collect());
             formulas.push(columns.collect::<Result<_>>()?);
         }
-        Ok(Self { book, formulas, evaluator: Evaluator::new(book) })
+        Ok(Self { book, formulas })
     }
 
     /// As [`Graph::new`], for a book whose formulas are to be worked. Anyone may have written them.
@@ -90,19 +89,33 @@ impl<'a> Graph<'a> {
             .as_ref()
     }
 
+    /// Each formula, with the number of cells that have it.
+    pub fn formulas_in_use(&self) -> impl Iterator<Item = (&Bound, usize)> {
+        self.book.tables.iter().zip(&self.formulas).flat_map(|(table, formulas)| {
+            table.columns.iter().zip(formulas).flat_map(|(column, formulas)| {
+                let mut counts = vec![0; formulas.len()];
+                (0..table.len()).for_each(|row| counts[column.basis_index(row)] += 1);
+                formulas
+                    .iter()
+                    .zip(counts)
+                    .filter_map(|(formula, count)| Some((formula.as_ref()?, count)))
+            })
+        })
+    }
+
     /// The cell that `reference` names from `row`.
     pub fn cell(&self, reference: &Bound, row: usize) -> Option<Cell> {
-        self.evaluator.cell(reference, row).ok()?
+        Evaluator::new(self.book).cell(reference, row).ok()?
     }
 
     /// The value of part of a formula in `row`, if it has one.
     pub fn value(&self, part: &Bound, row: usize) -> Option<Value> {
-        self.evaluator.value(part, row).ok()
+        Evaluator::new(self.book).value(part, row).ok()
     }
 
     /// The rows that belong to an aggregate, before its conditions.
     pub fn members(&self, rows: &BoundRows, row: usize) -> Vec<usize> {
-        self.evaluator
+        Evaluator::new(self.book)
             .members(rows, row)
             .map(|members| members.iter().collect())
             .unwrap_or_default()
@@ -110,8 +123,9 @@ impl<'a> Graph<'a> {
 
     /// The values that gave `cell` its result, each once, in the formula's order.
     pub fn operands(&self, cell: Cell) -> Vec<Cell> {
-        let mut used =
-            self.formula(cell).map_or_else(Vec::new, |f| self.evaluator.trace(f, cell.row));
+        let mut used = self
+            .formula(cell)
+            .map_or_else(Vec::new, |f| Evaluator::new(self.book).trace(f, cell.row));
         let mut seen = FxHashSet::default();
         used.retain(|&operand| !self.book.is_key(operand) && seen.insert(operand));
         used
@@ -128,8 +142,9 @@ impl<'a> Graph<'a> {
                 let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
                 let read: SmallVec<[_; 8]> =
                     read.filter(|&column| among.has(rows.table, column)).collect();
-                let members =
-                    (!read.is_empty()).then(|| self.evaluator.members(rows, row).ok()).flatten();
+                let members = (!read.is_empty())
+                    .then(|| Evaluator::new(self.book).members(rows, row).ok())
+                    .flatten();
                 for row in members.into_iter().flat_map(|members| members.iter()) {
                     read.iter().for_each(|&column| visit(Cell { table: rows.table, row, column }));
                 }

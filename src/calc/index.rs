@@ -3,6 +3,7 @@
 use std::borrow::{Borrow, Cow};
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHasher;
@@ -12,9 +13,9 @@ use super::table::partition;
 use super::{Marks, Row, Table, Value};
 
 /// Finds rows by their first keys. Going down a column, the next are nearly always those last
-/// found, or follow them.
+/// found, or follow them. It keeps both ends of those in one number, so that threads can share it.
 #[derive(Debug, Default)]
-pub(super) struct Seeker(std::cell::Cell<(usize, usize)>);
+pub(super) struct Seeker(AtomicU64);
 
 impl Seeker {
     /// The rows of `table` whose keys begin with `prefix`.
@@ -23,7 +24,8 @@ impl Seeker {
             row < table.len()
                 && table.columns.iter().zip(prefix).all(|(column, key)| column.value(row) == &**key)
         };
-        let (last, next) = self.0.get();
+        let found = self.0.load(Relaxed);
+        let (last, next) = ((found >> 32) as usize, found as u32 as usize);
         if last < next && has_it(last) {
             return last..next;
         }
@@ -36,7 +38,7 @@ impl Seeker {
             reach *= 2;
         }
         let end = partition(start + reach / 2..start + reach, has_it);
-        self.0.set((start, end));
+        self.0.store((start as u64) << 32 | end as u64, Relaxed);
         start..end
     }
 }

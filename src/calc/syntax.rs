@@ -44,13 +44,11 @@ impl Written {
         let precedence = op.precedence();
         let text = match operands {
             [left, right] if precedence != Precedence::Atom => {
-                let bracket = |side: &Written, needed: bool| match needed {
-                    true => format!("({})", side.text),
-                    false => side.text.clone(),
-                };
-                let left = bracket(left, left.precedence < precedence.max(Precedence::Sum));
-                let right = bracket(right, right.precedence <= precedence);
-                format!("{left}{space}{name}{space}{right}")
+                let brackets = |needed: bool| if needed { ("(", ")") } else { ("", "") };
+                let first = brackets(left.precedence < precedence.max(Precedence::Sum));
+                let second = brackets(right.precedence <= precedence);
+                [first.0, &left.text, first.1, space, name, space, second.0, &right.text, second.1]
+                    .concat()
             }
             _ => {
                 let texts: Vec<_> = operands.iter().map(|operand| &*operand.text).collect();

@@ -1,11 +1,14 @@
 //! A filing as a workbook: contents, a sheet for each table, selections and sources.
 
+use std::sync::{Mutex, PoisonError};
+
 use rust_xlsxwriter::utility::row_col_to_cell_absolute;
 use rust_xlsxwriter::{
     Color, ConditionalFormatFormula, Format, FormatAlign, Formula, Url, Workbook, Worksheet,
 };
 
-use super::formula::{HEADER_ROWS, Places, Writer};
+use super::formula::Writer;
+use super::places::{HEADER_ROWS, Places};
 use super::{
     TEXT_RESULT, finish, heading_format, list_sheet, number_format, serial, write_lines,
     write_value,
@@ -15,10 +18,13 @@ use crate::calc::{Basis, Cell, Graph, Kind, Marks, Part, Style, Table, Value};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
 use crate::output::views::triangles::{self, Triangle};
+use crate::parallel;
 
 /// Excel's limits.
 const MOST_ROWS: usize = 1_048_576;
 const DEEPEST_FUNCTION: usize = 64;
+/// A table with more rows goes through a temporary file, and is never held whole as a sheet.
+const LONG_TABLE: usize = 2_000;
 
 const INPUT: (u32, u32) = (0x00_00C0, 0xFF_F8DC);
 const FIXED: (u32, u32) = (0x00_00C0, 0xE7_E6E6);
@@ -60,16 +66,23 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
         );
         return Err(Error::new(message, "export it as CSV, or record its losses summed by class"));
     }
-    let sheets = Sheets { graph: Graph::bounded(book)?, places: Places::of(&book.tables) };
+    let graph = Graph::bounded(book)?;
+    let sheets = Sheets { places: Places::of(&graph), graph };
     let mut workbook = Workbook::new();
     workbook.push_worksheet(contents(overview.filing)?);
-    for (at, table) in book.used_tables() {
-        workbook.push_worksheet(if table.keys == 0 {
-            sheets.section(at, table)
-        } else {
-            sheets.table(at, table)
-        }?);
-    }
+    let blank = |(at, table): (usize, &Table)| {
+        let streamed =
+            (table.len() > LONG_TABLE).then(|| workbook.new_worksheet_with_constant_memory().ok());
+        (at, Mutex::new(streamed.flatten()))
+    };
+    let filled = parallel::map(&Vec::from_iter(book.used_tables().map(blank)), |(at, blank)| {
+        let blank = blank.lock().unwrap_or_else(PoisonError::into_inner).take();
+        match &book.tables[*at] {
+            table if table.keys == 0 => sheets.section(*at, table),
+            table => sheets.table(*at, table, blank.unwrap_or_default()),
+        }
+    });
+    filled.into_iter().try_for_each(|sheet| sheet.map(|sheet| workbook.push_worksheet(sheet)))?;
     sheets.triangles()?.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
     if !book.selected().is_empty() {
         workbook.push_worksheet(sheets.selections()?);
@@ -179,23 +192,22 @@ impl Sheets<'_> {
         }
     }
 
-    /// Writes the formula of `cell` at `place`, with `result` stored beside it.
+    /// Writes the formula of `cell` at `place`, on the sheet of `table` if any, with `result` stored beside it.
     fn write_formula(
         &self,
-        sheet: &mut Worksheet,
+        (sheet, table): (&mut Worksheet, Option<usize>),
         place: (u32, u16),
         cell: Cell,
         result: &Value,
         format: &Format,
     ) -> Result<()> {
         let Some(bound) = self.graph.formula(cell) else { return Ok(()) };
-        let own_sheet =
-            (sheet.name() == self.graph.book.tables[cell.table].name).then_some(cell.table);
+
         let mut writer = Writer {
             graph: &self.graph,
             places: &self.places,
             home: cell,
-            sheet: own_sheet,
+            sheet: table,
             needs_array: false,
             is_too_long: false,
         };
@@ -222,15 +234,15 @@ impl Sheets<'_> {
         Ok(())
     }
 
-    fn write_cell(&self, sheet: &mut Worksheet, cell: Cell) -> Result<()> {
+    fn write_cell(&self, sheet: &mut Worksheet, cell: Cell, format: &Format) -> Result<()> {
         let book = self.graph.book;
-        let Some(place) = self.places.cell(&book.tables[cell.table], cell) else { return Ok(()) };
+        let Some(place) = self.places.cell(cell) else { return Ok(()) };
         match book.basis(cell) {
             Basis::Formula(_) => {
-                self.write_formula(sheet, place, cell, book.value(cell), &self.format(cell))
+                self.write_formula((sheet, Some(cell.table)), place, cell, book.value(cell), format)
             }
             _ if book.value(cell).is_blank() => Ok(()),
-            _ => write_value(sheet, place, book.value(cell), &self.format(cell)),
+            _ => write_value(sheet, place, book.value(cell), format),
         }
     }
 
@@ -254,13 +266,13 @@ impl Sheets<'_> {
                 ]],
                 &Format::new(),
             )?;
-            self.write_cell(&mut sheet, cell)?;
+            self.write_cell(&mut sheet, cell, &self.format(cell))?;
         }
         Ok(sheet)
     }
 
-    fn table(&self, at: usize, table: &Table) -> Result<Worksheet> {
-        let mut sheet = Worksheet::new();
+    /// Fills `sheet` from the top down, which a streamed one needs.
+    fn table(&self, at: usize, table: &Table, mut sheet: Worksheet) -> Result<Worksheet> {
         sheet
             .set_name(&table.name)?
             .set_formula_result_default("")
@@ -272,25 +284,32 @@ impl Sheets<'_> {
             columns.iter().map(|(_, column)| column.label.as_str()).chain(["Rests on"]).collect();
         let names =
             columns.iter().map(|(_, column)| column.name.as_str()).chain(["mark"]).collect();
-        write_lines(&mut sheet, 0, [labels, names], &heading_format())?;
         sheet.set_row_height(0, 48)?.set_column_width(columns.len() as u16, 18)?;
-        for (place, (position, column)) in (0..).zip(&columns) {
+        write_lines(&mut sheet, 0, [labels, names], &heading_format())?;
+        for (place, (_, column)) in (0..).zip(&columns) {
             let widest =
                 (0..table.len().min(500)).map(|row| column.shown(row).len()).max().unwrap_or(0);
             sheet.set_column_width(
                 place,
                 (widest.max(column.name.len()).clamp(11, 50) + 3) as u16,
             )?;
-            (0..table.len()).try_for_each(|row| {
-                self.write_cell(&mut sheet, Cell { table: at, row, column: *position })
-            })?;
         }
-        for row in table.rows().filter(|row| !row.marks().is_empty()) {
-            sheet.write_string(
-                (row.index + HEADER_ROWS) as u32,
-                columns.len() as u16,
-                row.marks().name(),
-            )?;
+        let mut formats = rustc_hash::FxHashMap::default();
+        for (line, &row) in (HEADER_ROWS as u32..).zip(self.places.rows(at)) {
+            for &(column, own) in &columns {
+                let (cell, looks) = (
+                    Cell { table: at, row, column },
+                    (column, own.basis_index(row), own.marks(row)),
+                );
+                self.write_cell(
+                    &mut sheet,
+                    cell,
+                    formats.entry(looks).or_insert_with(|| self.format(cell)),
+                )?;
+            }
+            if let Some(marks) = Some(table.row(row).marks()).filter(|marks| !marks.is_empty()) {
+                sheet.write_string(line, columns.len() as u16, marks.name())?;
+            }
         }
         Ok(sheet)
     }
@@ -331,7 +350,7 @@ impl Sheets<'_> {
                     (1..).zip(cells).filter_map(|(column, cell)| Some((column, cell?)))
                 {
                     let table = &book.tables[cell.table];
-                    let Some(place) = self.places.cell(table, cell) else { continue };
+                    let Some(place) = self.places.cell(cell) else { continue };
                     let formula = Formula::new(format!(
                         "'{}'!{}",
                         table.name,
@@ -356,13 +375,15 @@ impl Sheets<'_> {
         let book = self.graph.book;
         let flags = book.rows("groups").filter_map(|group| {
             let cell = book.at(group.address("balanced").as_str())?;
-            let (row, column) = self.places.cell(group.table, cell)?;
-            Some(row_col_to_cell_absolute(row, column))
+            let (row, column) = self.places.cell(cell)?;
+            Some((row, row_col_to_cell_absolute(row, column)))
         });
         let (flags, Some(rates)) = (flags.collect::<Vec<_>>(), book.table("rates")) else {
             return Ok(());
         };
-        let Some((first, last)) = flags.first().zip(flags.last()) else { return Ok(()) };
+        let Some(((_, first), (_, last))) = flags.iter().min().zip(flags.iter().max()) else {
+            return Ok(());
+        };
         // Only through a name can every Excel format one sheet by the cells of another.
         workbook.define_name("balanced", &format!("=groups!{first}:{last}"))?;
         let rule = ConditionalFormatFormula::new()
@@ -403,7 +424,7 @@ impl Sheets<'_> {
             )?;
             // Where the formula failed, the selection is its remedy, and there is nothing to show.
             if let Some(indicated) = figure.indicated.filter(|value| !value.is_blank()) {
-                self.write_formula(&mut sheet, (row, 1), cell, &indicated, &format)?;
+                self.write_formula((&mut sheet, None), (row, 1), cell, &indicated, &format)?;
             }
             write_value(&mut sheet, (row, 2), &figure.value, &format)?;
         }

@@ -3,50 +3,18 @@
 //! Which row a reference finds is settled when the workbook is written. Every value, choice and
 //! condition stays live.
 
-use rust_xlsxwriter::utility::column_number_to_name;
-
+use super::places::Places;
 use super::serial;
 use crate::calc::{
-    Aggregate, Bound, BoundRows, Cell, Graph, Kind, Op, Precedence, Style, Table, Value, Written,
+    Aggregate, Bound, BoundRows, Cell, Graph, Kind, Op, Precedence, Style, Value, Written,
 };
 
-/// Rows above a table's first: labels, then names.
-pub(super) const HEADER_ROWS: usize = 2;
 /// Excel's limit.
 const LONGEST_FORMULA: usize = 8_192;
 /// Binary arithmetic leaves 0.1 + 0.2 a hair off 0.3. Comparisons allow this much for it.
 const HAIR: &str = "1E-12";
 /// Rounding first at this many more places keeps a decimal tie a tie.
 const GUARD_PLACES: i32 = 8;
-
-/// Where each table's cells are on its sheet.
-pub(super) struct Places(Vec<Vec<Option<usize>>>);
-
-impl Places {
-    /// Keys and used columns take a sheet's columns in order, or a section's rows.
-    pub fn of(tables: &[Table]) -> Self {
-        let places = |table: &Table| {
-            let mut next = 0..;
-            table
-                .columns
-                .iter()
-                .enumerate()
-                .map(|(at, column)| (at < table.keys || column.is_used()).then(|| next.next())?)
-                .collect()
-        };
-        Self(tables.iter().map(places).collect())
-    }
-
-    /// The sheet row and column of `cell`, from 0.
-    pub fn cell(&self, table: &Table, cell: Cell) -> Option<(u32, u16)> {
-        let place = self.0[cell.table][cell.column]?;
-        Some(if table.keys == 0 {
-            (place as u32 + 1, 1)
-        } else {
-            ((cell.row + HEADER_ROWS) as u32, place as u16)
-        })
-    }
-}
 
 /// Writes the formula of one cell.
 pub(super) struct Writer<'a> {
@@ -94,20 +62,9 @@ fn compare(op: Op, left: &Written, right: &Written, exact: bool) -> Written {
 }
 
 impl Writer<'_> {
-    /// Rows `first` to `last` of a column; `None` if the column is on no sheet.
-    fn range(&self, table: usize, column: usize, (first, last): (usize, usize)) -> Option<String> {
-        let contents = &self.graph.book.tables[table];
-        let corner = |row| {
-            let (row, column) = self
-                .places
-                .cell(contents, Cell { table, row, column })
-                .filter(|_| contents.is_used())?;
-            Some(format!("{}{}", column_number_to_name(column), row + 1))
-        };
-        let sheet =
-            if self.sheet == Some(table) { String::new() } else { format!("'{}'!", contents.name) };
-        let end = if first == last { String::new() } else { format!(":{}", corner(last)?) };
-        Some(format!("{sheet}{}{end}", corner(first)?))
+    /// A column from the first row of `span` to its last; `None` if the column is on no sheet.
+    fn range(&self, table: usize, column: usize, span: (usize, usize)) -> Option<String> {
+        self.places.range(self.sheet, table, column, span)
     }
 
     fn reference(&self, part: &Bound) -> Option<(Cell, String)> {
@@ -154,7 +111,11 @@ impl Writer<'_> {
         fn is_fixed(writer: &Writer<'_>, part: &Bound) -> bool {
             match part {
                 Bound::Constant(_) => true,
-                Bound::Cell { .. } => writer.reference(part).is_none(),
+                Bound::Cell { .. } => writer
+                    .graph
+                    .cell(part, writer.home.row)
+                    .and_then(|cell| writer.places.cell(cell))
+                    .is_none(),
                 Bound::Call(_, operands) => operands.iter().all(|part| is_fixed(writer, part)),
                 Bound::Over(_, _, rows) => writer.graph.members(rows, writer.home.row).is_empty(),
             }
@@ -199,7 +160,7 @@ impl Writer<'_> {
     }
 
     fn call(&mut self, op: Op, operands: &[Bound]) -> Written {
-        if let (Op::Given, Some((_, at))) = (op, self.reference(&operands[0])) {
+        if let Some((_, at)) = (op == Op::Given).then(|| self.reference(&operands[0])).flatten() {
             return Written::call(
                 Op::Unequal,
                 "<>",
@@ -251,29 +212,25 @@ impl Writer<'_> {
         })
     }
 
+    /// The aggregate over the sheet rows from its first member to its last.
     fn aggregate(
         &mut self,
         aggregate: Aggregate,
         columns: &[usize],
         rows: &BoundRows,
     ) -> Option<String> {
-        let members = self.graph.members(rows, self.home.row);
-        let span = members.first().copied().zip(members.last().copied())?;
-        self.over_span(aggregate, columns, rows, span, members.len())
-    }
-
-    /// The aggregate over the sheet rows from its first member to its last.
-    fn over_span(
-        &mut self,
-        aggregate: Aggregate,
-        columns: &[usize],
-        rows: &BoundRows,
-        span: (usize, usize),
-        members: usize,
-    ) -> Option<String> {
+        let (members, line) = (self.graph.members(rows, self.home.row), |row: &usize| {
+            self.places.line(rows.table, *row)
+        });
+        let span = members
+            .iter()
+            .copied()
+            .min_by_key(line)
+            .zip(members.iter().copied().max_by_key(line))?;
+        let is_scattered = members.len() <= line(&span.1) - line(&span.0);
         let table = &self.graph.book.tables[rows.table];
         let mut tests = Vec::new();
-        for (column, value) in rows.matches.iter().filter(|_| members <= span.1 - span.0) {
+        for (column, value) in rows.matches.iter().filter(|_| is_scattered) {
             let range = self.range(rows.table, *column, span)?;
             let wanted = constant(&self.graph.value(value, self.home.row)?);
             tests.push(match keeps_case(table.columns[*column].unit.style) {
@@ -316,7 +273,7 @@ impl Writer<'_> {
             (Aggregate::Product, true) => format!("PRODUCT({values})"),
             (Aggregate::Product, false) => format!("PRODUCT(IF({test},{values},1))"),
             // Among rows that do not stand together, the thresholds do not rise.
-            (Aggregate::Lookup, _) if members <= span.1 - span.0 => {
+            (Aggregate::Lookup, _) if is_scattered => {
                 self.needs_array = true;
                 format!(
                     "IF(SUM({test}*1)=0,\"\",INDEX({values},MAX({test}*ROW({values}))-MIN(ROW({values}))+1))"

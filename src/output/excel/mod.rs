@@ -3,8 +3,9 @@
 mod diff;
 mod filing;
 mod formula;
+mod places;
 
-use std::io::{Cursor, Read, Write};
+use std::io::{BufRead, BufReader, Cursor, Read, Write};
 
 pub(crate) use diff::diff_workbook;
 pub(crate) use filing::filing_workbook;
@@ -25,6 +26,9 @@ impl From<XlsxError> for Error {
 /// Stands before a stored result that is text, which the writer would otherwise store as a
 /// number if it looked like one: class 0005 as 5. It is taken out once the file is built.
 const TEXT_RESULT: char = '\u{e000}';
+
+/// The usual level, 6, takes twice as long for a file that is a little smaller.
+const COMPRESSION: u8 = 2;
 
 fn heading_format() -> Format {
     Format::new().set_bold().set_text_wrap().set_background_color(Color::RGB(0xE4_E9F0))
@@ -146,17 +150,26 @@ fn finish(mut workbook: Workbook) -> Result<Vec<u8>> {
         );
         let marked = format!("<v>{TEXT_RESULT}");
         for at in 0..from.len() {
-            let mut xml = String::new();
-            from.by_index(at)?.read_to_string(&mut xml)?;
-            let part = from.by_index_raw(at)?;
-            if xml.contains(&marked) {
-                to.start_file(part.name()?, zip::write::SimpleFileOptions::default())?;
-                to.write_all(xml.replace(&marked, "<v>").as_bytes())?;
-            } else {
-                to.raw_copy_file(part)?;
+            // Most parts lack even the mark's first byte, and some are too long to hold.
+            let mut part = BufReader::new(from.by_index(at)?);
+            part.skip_until(marked.as_bytes()[3])?;
+            if part.fill_buf()?.is_empty() {
+                drop(part);
+                to.raw_copy_file(from.by_index_raw(at)?)?;
+                continue;
             }
+            drop(part);
+            let (mut part, mut xml) = (from.by_index(at)?, String::new());
+            part.read_to_string(&mut xml)?;
+            to.start_file(
+                part.name()?,
+                zip::write::SimpleFileOptions::default()
+                    .compression_level(Some(COMPRESSION.into())),
+            )?;
+            to.write_all(xml.replace(&marked, "<v>").as_bytes())?;
         }
         Ok(to.finish()?.into_inner())
     };
-    Ok(unmark(workbook.save_to_buffer()?).map_err(XlsxError::ZipError)?)
+    Ok(unmark(workbook.set_zip_compression_level(COMPRESSION).save_to_buffer()?)
+        .map_err(XlsxError::ZipError)?)
 }
