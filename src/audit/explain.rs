@@ -31,8 +31,6 @@ pub struct Explanation {
     pub(crate) authority: String,
     /// How its own formula departs from the method.
     pub(crate) departure: Option<Departure>,
-    /// At the top of a tree, every departure that the value can rest on.
-    pub(crate) departures: Vec<Departure>,
 }
 
 /// The branch of a formula that was taken, in names and in numbers. The names can be typed as a formula.
@@ -47,44 +45,72 @@ pub(crate) struct Working {
 impl Filing {
     /// Explains the value at `address`, `depth` levels down. `None` goes down to the inputs.
     pub fn explain(&self, address: &Address, depth: Option<usize>) -> Result<Explanation> {
-        let (cell, graph) = (self.locate(address)?, Graph::bounded(&self.book)?);
-        let mut explainer =
-            Explainer { graph: &graph, shown: FxHashMap::default(), bounded: depth.is_some() };
-        let explanation = explainer.explain(cell, depth.unwrap_or(DEEPEST).min(DEEPEST), 0);
-        Ok(Explanation { departures: graph.departures_behind(cell), ..explanation })
+        let (mut explainer, top) = Explainer::of(self, address, depth)?;
+        Ok(explainer.tree(top))
     }
 }
 
-struct Explainer<'a> {
-    graph: &'a Graph<'a>,
-    /// How deep each cell has been explained so far.
-    shown: FxHashMap<Cell, usize>,
-    bounded: bool,
+/// Gives the working a value at a time, since all of it can be far larger than the filing.
+pub(crate) struct Explainer<'a> {
+    pub graph: Graph<'a>,
+    /// How deep each computed cell has been explained so far, by table and column and then by row.
+    shown: FxHashMap<(usize, usize), Vec<Option<u16>>>,
+    pub is_whole: bool,
 }
 
-impl Explainer<'_> {
-    fn explain(&mut self, cell: Cell, depth: usize, level: usize) -> Explanation {
-        let depth = depth.min(DEEPEST - level);
-        let alone = Explanation::alone(self.graph, cell);
-        let repeated = alone.formula.is_some()
-            && self.shown.get(&cell).is_some_and(|&before| before >= depth || !self.bounded);
-        // A bare copy of another value is no step of the working, and takes no level.
-        let is_copy = matches!(self.graph.formula(cell), Some(Bound::Cell { .. })) && self.bounded;
-        let below = if is_copy && depth > 0 { depth } else { depth.saturating_sub(1) };
-        let operands = if repeated { Vec::new() } else { self.graph.operands(cell) };
-        if !repeated {
-            self.shown.insert(cell, depth);
+/// A value that is still to be explained.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Branch {
+    pub cell: Cell,
+    /// How far it is below the top, and how much further to go.
+    pub level: usize,
+    depth: usize,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn of(
+        filing: &'a Filing,
+        address: &Address,
+        depth: Option<usize>,
+    ) -> Result<(Self, Branch)> {
+        let top =
+            Branch { cell: filing.locate(address)?, level: 0, depth: depth.unwrap_or(DEEPEST) };
+        let graph = Graph::bounded(&filing.book)?;
+        Ok((Self { graph, shown: FxHashMap::default(), is_whole: depth.is_none() }, top))
+    }
+
+    /// One value's own working, and the operands to go on to.
+    pub fn step(&mut self, Branch { cell, level, depth }: Branch) -> (Explanation, Vec<Branch>) {
+        let (graph, depth) = (&self.graph, depth.min(DEEPEST - level));
+        let rows = graph.book.tables[cell.table].len();
+        let shown =
+            &mut self.shown.entry((cell.table, cell.column)).or_insert_with(|| vec![None; rows])
+                [cell.row];
+        if graph.formula(cell).is_some()
+            && shown.is_some_and(|before| self.is_whole || usize::from(before) >= depth)
+        {
+            return (
+                Explanation { repeated: true, ..Explanation::unworked(graph, cell) },
+                Vec::new(),
+            );
         }
-        Explanation {
-            working: alone.working.filter(|_| !repeated),
+        *shown = Some(depth as u16);
+        // A bare copy of another value is no step of the working, and takes no level.
+        let is_copy = matches!(graph.formula(cell), Some(Bound::Cell { .. })) && !self.is_whole;
+        let operands = graph.operands(cell);
+        let own = Explanation {
             cut_off: depth == 0 && !operands.is_empty(),
-            operands: operands
-                .into_iter()
-                .filter(|_| depth > 0)
-                .map(|operand| self.explain(operand, below, level + 1))
-                .collect(),
-            repeated,
-            ..alone
+            ..Explanation::alone(graph, cell)
+        };
+        let branch = |cell| Branch { cell, level: level + 1, depth: depth - usize::from(!is_copy) };
+        (own, operands.into_iter().filter(|_| depth > 0).map(branch).collect())
+    }
+
+    fn tree(&mut self, branch: Branch) -> Explanation {
+        let (own, operands) = self.step(branch);
+        Explanation {
+            operands: operands.into_iter().map(|operand| self.tree(operand)).collect(),
+            ..own
         }
     }
 }
@@ -92,17 +118,21 @@ impl Explainer<'_> {
 impl Explanation {
     /// One value with its working, and none of its operands.
     pub(crate) fn alone(graph: &Graph<'_>, cell: Cell) -> Self {
+        Self { working: Working::of(graph, cell), ..Self::unworked(graph, cell) }
+    }
+
+    fn unworked(graph: &Graph<'_>, cell: Cell) -> Self {
         let (book, departure) = (graph.book, graph.book.departure_at(cell));
         let is_methods = book.basis(cell).formula().is_some() && departure.is_none();
         Self {
             authority: if is_methods { book.column(cell).authority.clone() } else { String::new() },
             departure: departure.cloned(),
-            departures: Vec::new(),
+
             figure: Figure::of(graph.book, cell),
             formula: graph.book.basis(cell).formula().map(ToString::to_string),
             operands: Vec::new(),
             repeated: false,
-            working: Working::of(graph, cell),
+            working: None,
             cut_off: false,
         }
     }

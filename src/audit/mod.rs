@@ -18,6 +18,7 @@ pub use attribution::{Attribution, Share};
 pub(crate) use diff::relative_step;
 pub use diff::{Change, ChangeKind, Diff};
 pub use explain::Explanation;
+pub(crate) use explain::{Branch, Explainer};
 pub use filing::{Figure, Filing};
 pub use lookup::{InForce, Lookup, Standing};
 pub(crate) use lookup::{Schedules, headline};

@@ -72,10 +72,9 @@ pub(super) fn report(level: &str, problems: &[Problem]) {
 }
 
 /// Prints an answer. A reader that has gone, such as `head`, is no error.
-pub(super) fn print(text: &str, notices: &[Problem]) -> Result<()> {
-    report("note", notices);
-    let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::io("write", "standard output".as_ref(), &cause))
         }

@@ -1,7 +1,8 @@
 //! `rateledger explain`
 
-use super::{Answer, Printing};
-use crate::output::views::ExplainView;
+use super::{Answer, Printing, console};
+use crate::audit::Explainer;
+use crate::output::views::write_working;
 use crate::{Address, Result, Workspace};
 
 /// Show the working behind a value, down to its inputs and their sources
@@ -35,10 +36,10 @@ fn depth(text: &str) -> Result<Depth, &'static str> {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let filing = workspace.filing(&self.id)?;
-        let (book, explanation) = (&filing.book, &filing.explain(&self.address, self.depth.0)?);
-        Ok(Answer::of(
-            &ExplainView { book, explanation, whole: self.depth.0.is_none() },
-            self.printing,
-        ))
+        let print = move || {
+            let (explainer, top) = Explainer::of(&filing, &self.address, self.depth.0)?;
+            console::print(|out| write_working(explainer, top, self.printing.format, out))
+        };
+        Ok(Answer { rest: Some(Box::new(print)), ..Answer::default() })
     }
 }

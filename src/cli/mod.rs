@@ -104,9 +104,11 @@ struct Printing {
 }
 
 /// What a command has to print, and whether its checks held.
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct Answer {
     text: String,
+    /// Prints what is too long to hold.
+    rest: Option<Box<dyn FnOnce() -> Result<()>>>,
     failed: bool,
     /// Remarks for standard error.
     notices: Vec<Problem>,
@@ -115,6 +117,13 @@ struct Answer {
 impl Answer {
     fn of(view: &impl View, printing: Printing) -> Self {
         Self { text: view.render(printing.format), ..Self::default() }
+    }
+
+    /// Gives whether a check failed.
+    fn print(self) -> Result<bool> {
+        console::report("note", &self.notices);
+        console::print(|out| out.write_all(self.text.as_bytes()))?;
+        self.rest.map_or(Ok(()), |print| print()).map(|()| self.failed)
     }
 
     fn failing_if(self, failed: bool) -> Self {
@@ -198,9 +207,7 @@ pub fn main() -> ExitCode {
     });
     console.stop();
     console::report("note", &notices);
-    match answer
-        .and_then(|answer| console::print(&answer.text, &answer.notices).map(|()| answer.failed))
-    {
+    match answer.and_then(Answer::print) {
         Ok(failed) => ExitCode::from(u8::from(failed)),
         Err(error) => {
             let error = if is_verifying { error.when_verifying() } else { error };

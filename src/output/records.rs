@@ -1,6 +1,6 @@
 //! Rows for programs, as CSV or JSON.
 
-use std::fmt::Write;
+use std::io::{self, Write};
 
 use serde_json::Value as Json;
 
@@ -145,11 +145,7 @@ impl Records {
     }
 
     pub fn csv(&self) -> String {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        // Writing rows of one length into memory cannot fail.
-        _ = writer.write_record(self.columns.iter().map(|name| Datum::from(name).csv()));
-        self.rows.iter().for_each(|row| _ = writer.write_record(row.iter().map(Datum::csv)));
-        String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
+        in_memory(|out| write_csv(self.columns.iter().map(String::as_str), &self.rows, out))
     }
 
     /// An array with an object for each row.
@@ -161,14 +157,59 @@ impl Records {
     }
 }
 
-/// JSON that is safe to print: the control characters that JSON allows bare are escaped too.
-pub(super) fn json_text(json: &Json) -> String {
-    let mut text = String::new();
-    for character in format!("{json:#}\n").chars() {
-        match character {
-            c if c != '\n' && is_unsafe(c) => _ = write!(text, "\\u{:04x}", c as u32),
-            c => text.push(c),
+/// The text that `write` writes. Memory takes all of it, so it cannot fail.
+pub(super) fn in_memory(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
+    let mut bytes = Vec::new();
+    _ = write(&mut bytes);
+    String::from_utf8(bytes).unwrap_or_default()
+}
+
+pub(super) fn write_csv<'c>(
+    columns: impl Iterator<Item = &'c str>,
+    rows: impl IntoIterator<Item = impl AsRef<[Datum]>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    // The crate's own conversion hides what kind of failure it was.
+    let plainly = |error: csv::Error| match error.into_kind() {
+        csv::ErrorKind::Io(cause) => cause,
+        _ => io::ErrorKind::InvalidData.into(),
+    };
+    writer.write_record(columns.map(|name| Datum::from(name).csv())).map_err(plainly)?;
+    rows.into_iter()
+        .try_for_each(|row| writer.write_record(row.as_ref().iter().map(Datum::csv)))
+        .map_err(plainly)?;
+    writer.flush()
+}
+
+/// Escapes the control characters that JSON allows bare. Each piece that it is given is whole text.
+struct Escaping<'o>(&'o mut dyn Write);
+
+impl Write for Escaping<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if bytes.iter().all(|&byte| byte < 0x7f) {
+            return self.0.write(bytes);
         }
+        String::from_utf8_lossy(bytes).chars().try_for_each(|character| {
+            match is_unsafe(character) {
+                true => write!(self.0, "\\u{:04x}", character as u32),
+                false => write!(self.0, "{character}"),
+            }
+        })?;
+        Ok(bytes.len())
     }
-    text
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+/// JSON that is safe to print.
+pub(super) fn write_json(json: &impl serde::Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(Escaping(out), json)?;
+    writeln!(out)
+}
+
+pub(super) fn json_text(json: &Json) -> String {
+    in_memory(|out| write_json(json, out))
 }

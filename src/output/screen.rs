@@ -111,8 +111,7 @@ pub(crate) enum Element {
     Text(String),
     /// Advice on the command line, which a page leaves out.
     Hint(String),
-    /// A line that begins with the first string, and goes on under the second if it wraps.
-    Indented(String, String, String),
+
     Grid(Grid),
 }
 

@@ -52,6 +52,16 @@ fn wrap(text: &str, width: usize) -> Vec<String> {
     lines
 }
 
+/// `text` after `first`, going on under `rest` if it wraps.
+pub(super) fn indented([first, rest]: [&str; 2], text: &str, width: usize) -> Vec<String> {
+    let wrapped = wrap(&inert(text), width.saturating_sub(length(rest)).max(40));
+    wrapped
+        .iter()
+        .enumerate()
+        .map(|(at, line)| [if at == 0 { first } else { rest }, line].concat())
+        .collect()
+}
+
 pub(super) fn render(screen: &Screen, width: usize) -> String {
     let mut lines: Vec<String> = Vec::new();
     let mut after_grid = false;
@@ -65,15 +75,6 @@ pub(super) fn render(screen: &Screen, width: usize) -> String {
         match element {
             Element::Heading(text) | Element::Text(text) | Element::Hint(text) => {
                 lines.extend(wrap(&inert(text), width))
-            }
-            Element::Indented(first, rest, text) => {
-                let wrapped = wrap(&inert(text), width.saturating_sub(length(rest)).max(40));
-                lines.extend(
-                    wrapped
-                        .iter()
-                        .enumerate()
-                        .map(|(at, line)| format!("{}{line}", if at == 0 { first } else { rest })),
-                );
             }
             Element::Grid(grid) => lines.extend(Layout::of(grid).lines(width)),
         }

@@ -96,9 +96,7 @@ impl<'a> Page<'a> {
     fn blocks(&mut self, screen: &Screen) -> Vec<Block> {
         let block = |element: &Element| match element {
             Element::Heading(text) => Some(Block::Heading { text: inert(text) }),
-            Element::Text(text) | Element::Indented(_, _, text) => {
-                Some(Block::Text { text: inert(text) })
-            }
+            Element::Text(text) => Some(Block::Text { text: inert(text) }),
             Element::Grid(grid) => Some(self.grid(grid)),
             Element::Hint(_) => None,
         };

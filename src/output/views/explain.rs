@@ -1,12 +1,18 @@
 //! One value: bare, or with its working.
 
-use serde_json::{Value as Json, json};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::io::{self, Write};
 
-use super::{bracketed, departures, figure_records};
-use crate::audit::{Explanation, Figure};
-use crate::calc::Book;
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::Value as Json;
+
+use super::{FIGURE_COLUMNS, bracketed, departures, figure_records, figure_row};
+use crate::audit::{Branch, Explainer, Explanation, Figure};
+use crate::calc::{Book, Departure};
+use crate::output::records::{write_csv, write_json};
 use crate::output::screen::Element;
-use crate::output::{Format, Records, Screen, View};
+use crate::output::{Format, Records, Screen, View, terminal};
 
 /// Operands listed for one value, unless the whole tree was asked for.
 const MOST_OPERANDS: usize = 12;
@@ -34,12 +40,6 @@ impl View for Bare {
             Format::Json => crate::output::records::json_text(&self.json()),
         }
     }
-}
-
-pub(crate) struct ExplainView<'a> {
-    pub book: &'a Book,
-    pub explanation: &'a Explanation,
-    pub whole: bool,
 }
 
 impl Explanation {
@@ -108,127 +108,178 @@ impl Explanation {
         );
         lines
     }
+}
 
-    fn is_cut(&self) -> bool {
-        self.cut_off || self.operands.iter().any(Self::is_cut)
-    }
-
-    fn flatten<'e>(&'e self, depth: usize, into: &mut Vec<(usize, &'e Self)>) {
-        into.push((depth, self));
-        self.operands.iter().for_each(|operand| operand.flatten(depth + 1, into));
+/// Writes the working behind `top` as it is found, so that it is never held whole.
+pub(crate) fn write_working(
+    explainer: Explainer<'_>,
+    top: Branch,
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    match format {
+        Format::Table => Tree {
+            explainer,
+            out,
+            width: terminal::width(),
+            cited: 0,
+            is_cut: false,
+            seen: BTreeSet::new(),
+        }
+        .write(top),
+        Format::Csv => write_rows(explainer, top, out),
+        Format::Json => write_json(&Node(&RefCell::new(explainer), top), out),
     }
 }
 
-impl ExplainView<'_> {
-    fn branch(
-        &self,
-        node: &Explanation,
-        cited: &str,
-        [lead, indent]: [&str; 2],
-        screen: &mut Screen,
-    ) {
-        let figure = &node.figure;
+/// The working for people, and what its last lines must say.
+struct Tree<'a, 'o> {
+    explainer: Explainer<'a>,
+    out: &'o mut dyn Write,
+    width: usize,
+    /// How many values had a source for their formula.
+    cited: usize,
+    is_cut: bool,
+    seen: BTreeSet<Departure>,
+}
+
+impl Tree<'_, '_> {
+    fn write(mut self, top: Branch) -> io::Result<()> {
+        self.branch(top, "", ["", ""])?;
+        let (graph, mut screen) = (&self.explainer.graph, Screen::default());
+        if self.cited > 1 {
+            screen.heading("A source in brackets holds down its branch, until another is given.");
+        }
+        let (heading, behind) = (
+            format!("{} further behind this value", departures::HEADING),
+            graph.departures_behind(top.cell),
+        );
+        departures::list(
+            &mut screen,
+            &heading,
+            graph.book,
+            behind.iter().filter(|own| !self.seen.contains(own)),
+        );
+        if self.is_cut {
+            screen.heading(
+                "Explain any address above to go on from it, or use --depth N or --depth all.",
+            );
+        }
+        let gap = if screen.0.is_empty() { "" } else { "\n" };
+        write!(self.out, "{gap}{}", terminal::render(&screen, self.width))
+    }
+
+    fn line(&mut self, first: &str, rest: &str, text: &str) -> io::Result<()> {
+        terminal::indented([first, rest], text, self.width)
+            .iter()
+            .try_for_each(|line| writeln!(self.out, "{}", line.trim_end()))
+    }
+
+    fn branch(&mut self, branch: Branch, cited: &str, [lead, indent]: [&str; 2]) -> io::Result<()> {
+        let (node, mut operands) = self.explainer.step(branch);
+        let (figure, book, is_whole) =
+            (&node.figure, self.explainer.graph.book, self.explainer.is_whole);
+        self.cited += usize::from(!node.authority.is_empty());
+        self.is_cut |= node.cut_off;
+        self.seen.extend(node.departure.clone());
         let value = Some(figure.worked())
             .filter(|value| !value.is_empty())
             .unwrap_or_else(|| "none".into());
         let above = if node.repeated { " (see above)" } else { "" };
-        let inner = format!("{indent}{}", if node.operands.is_empty() { "  " } else { "│ " });
-        let title = format!(
-            "{} = {value}{}  {}{above}",
-            figure.address,
-            bracketed(figure.marks),
-            figure.label
-        );
-        screen.0.push(Element::Indented(lead.into(), inner.clone(), title));
-        screen.0.extend(
-            node.lines_under(cited, self.book)
-                .into_iter()
-                .map(|line| Element::Indented(inner.clone(), format!("{inner}  "), line)),
-        );
+        let inner = format!("{indent}{}", if operands.is_empty() { "  " } else { "│ " });
+        self.line(
+            lead,
+            &inner,
+            &format!(
+                "{} = {value}{}  {}{above}",
+                figure.address,
+                bracketed(figure.marks),
+                figure.label
+            ),
+        )?;
+        for line in node.lines_under(cited, book) {
+            self.line(&inner, &format!("{inner}  "), &line)?;
+        }
 
         // The places of a rounding stand in the working, and would only be repeated here.
-        let is_telling = |operand: &&Explanation| {
-            self.whole || !operand.figure.address.as_str().ends_with("_places")
-        };
-        let operands: Vec<_> = node.operands.iter().filter(is_telling).collect();
-        let listed = if self.whole { operands.len() } else { operands.len().min(MOST_OPERANDS) };
-        for (at, operand) in operands[..listed].iter().enumerate() {
+        operands.retain(|operand| is_whole || !book.column(operand.cell).name.ends_with("_places"));
+        let listed = if is_whole { operands.len() } else { operands.len().min(MOST_OPERANDS) };
+        for (at, &operand) in operands[..listed].iter().enumerate() {
             let (fork, below) =
                 if at + 1 == operands.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
             self.branch(
                 operand,
                 &node.authority,
                 [&format!("{indent}{fork}"), &format!("{indent}{below}")],
-                screen,
-            );
+            )?;
         }
         if listed < operands.len() {
-            screen.0.push(Element::Indented(
-                format!("{indent}└ "),
-                indent.into(),
-                format!("and {} more", operands.len() - listed),
-            ));
+            self.line(
+                &format!("{indent}└ "),
+                indent,
+                &format!("and {} more", operands.len() - listed),
+            )?;
         }
+        Ok(())
     }
 }
 
-fn node_json(node: &Explanation) -> Json {
-    let mut json = Bare(node.figure.clone()).json();
-    json["formula"] = json!(node.formula);
-    json["working"] = json!(node.working.as_ref().map(|working| &working.numbers));
-    json["authority"] = json!(Some(&node.authority).filter(|text| !text.is_empty()));
-    json["departure"] = departures::records(&node.departure).json()[0].clone();
-    json["repeated"] = node.repeated.into();
-    json["operands"] = node.operands.iter().map(node_json).collect();
-    json
+fn write_rows(mut explainer: Explainer<'_>, top: Branch, out: &mut dyn Write) -> io::Result<()> {
+    let mut pending = vec![top];
+    let rows = std::iter::from_fn(|| {
+        let branch = pending.pop()?;
+        let (node, operands) = explainer.step(branch);
+        pending.extend(operands.into_iter().rev());
+        let (method, reason) =
+            node.departure.as_ref().map_or(("", ""), |own| (&own.method, &own.reason));
+        let working = [
+            &branch.level.to_string(),
+            node.formula.as_deref().unwrap_or_default(),
+            &node.authority,
+            method,
+            reason,
+        ];
+        Some(
+            figure_row(node.figure.clone())
+                .into_iter()
+                .chain(working.map(Into::into))
+                .collect::<Vec<_>>(),
+        )
+    });
+    let columns = FIGURE_COLUMNS.into_iter().chain([
+        "depth",
+        "formula",
+        "authority",
+        "in_place_of",
+        "formula_reason",
+    ]);
+    write_csv(columns, rows, out)
 }
 
-impl View for ExplainView<'_> {
-    fn screen(&self) -> Screen {
-        let mut screen = Screen::default();
-        self.branch(self.explanation, "", ["", ""], &mut screen);
-        let mut nodes = Vec::new();
-        self.explanation.flatten(0, &mut nodes);
-        if nodes.iter().filter(|(_, node)| !node.authority.is_empty()).count() > 1 {
-            screen.heading("A source in brackets holds down its branch, until another is given.");
-        }
-        let is_unseen = |own: &&crate::calc::Departure| {
-            nodes.iter().all(|(_, node)| node.departure.as_ref() != Some(own))
-        };
-        let heading = format!("{} further behind this value", departures::HEADING);
-        departures::list(
-            &mut screen,
-            &heading,
-            self.book,
-            self.explanation.departures.iter().filter(is_unseen),
-        );
-        if self.explanation.is_cut() {
-            screen.heading(
-                "Explain any address above to go on from it, or use --depth N or --depth all.",
-            );
-        }
-        screen
-    }
+/// A value with all that is below it, which is explained only as it is written.
+struct Node<'r, 'a>(&'r RefCell<Explainer<'a>>, Branch);
 
-    fn records(&self) -> Records {
-        let mut nodes = Vec::new();
-        self.explanation.flatten(0, &mut nodes);
-        let mut records = figure_records(nodes.iter().map(|(_, node)| node.figure.clone()));
-        records.columns.extend(
-            ["depth", "formula", "authority", "in_place_of", "formula_reason"].map(String::from),
-        );
-        for (row, (depth, node)) in records.rows.iter_mut().zip(nodes) {
-            row.extend([depth.to_string().into(), node.formula.clone().unwrap_or_default().into()]);
-            let (method, reason) =
-                node.departure.as_ref().map_or(("", ""), |own| (&own.method, &own.reason));
-            row.extend([&node.authority, method, reason].map(Into::into));
+impl Serialize for Node<'_, '_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let &Self(explainer, branch) = self;
+        let (node, operands) = explainer.borrow_mut().step(branch);
+        let mut map = serializer.serialize_map(None)?;
+        for (name, datum) in FIGURE_COLUMNS.into_iter().zip(figure_row(node.figure)) {
+            map.serialize_entry(name, &datum.json())?;
         }
-        records
-    }
-
-    fn json(&self) -> Json {
-        let mut json = node_json(self.explanation);
-        json["departures"] = departures::records(&self.explanation.departures).json();
-        json
+        map.serialize_entry("formula", &node.formula)?;
+        map.serialize_entry("working", &node.working.map(|working| working.numbers))?;
+        map.serialize_entry("authority", &Some(node.authority).filter(|text| !text.is_empty()))?;
+        map.serialize_entry("departure", &departures::records(&node.departure).json()[0])?;
+        map.serialize_entry("repeated", &node.repeated)?;
+        map.serialize_entry(
+            "operands",
+            &Vec::from_iter(operands.into_iter().map(|operand| Self(explainer, operand))),
+        )?;
+        if branch.level == 0 {
+            let behind = explainer.borrow().graph.departures_behind(branch.cell);
+            map.serialize_entry("departures", &departures::records(&behind).json())?;
+        }
+        map.end()
     }
 }

@@ -26,7 +26,7 @@ pub(crate) use carrier::Carrier;
 pub(crate) use class_moves::{ClassChanges, ClassMoves};
 pub(crate) use diff::DiffView;
 pub(crate) use exhibits::ExhibitView;
-pub(crate) use explain::{Bare, ExplainView};
+pub(crate) use explain::{Bare, write_working};
 pub(crate) use impact::Impact;
 pub(crate) use method::ExhibitList;
 pub(crate) use numbered::exhibit_tables;
@@ -42,24 +42,26 @@ use super::records::{Datum, Records};
 use crate::audit::Figure;
 use crate::calc::{Marks, Number, Unit};
 
+const FIGURE_COLUMNS: [&str; 9] =
+    ["address", "value", "mark", "kind", "origin", "label", "source", "indicated", "reason"];
+
+fn figure_row(figure: Figure) -> Vec<Datum> {
+    vec![
+        figure.address.as_str().into(),
+        Datum::of(&figure.value, figure.unit),
+        figure.marks.name().into(),
+        figure.kind().into(),
+        figure.origin.map_or("", |origin| origin.name()).into(),
+        figure.label.into(),
+        figure.source.into(),
+        Datum::of(&figure.indicated.unwrap_or_default(), figure.unit),
+        figure.reason.unwrap_or_default().into(),
+    ]
+}
+
 /// Values one to a row, for programs.
 fn figure_records(figures: impl IntoIterator<Item = Figure>) -> Records {
-    let row = |figure: Figure| {
-        vec![
-            figure.address.as_str().into(),
-            Datum::of(&figure.value, figure.unit),
-            figure.marks.name().into(),
-            figure.kind().into(),
-            figure.origin.map_or("", |origin| origin.name()).into(),
-            figure.label.into(),
-            figure.source.into(),
-            Datum::of(&figure.indicated.unwrap_or_default(), figure.unit),
-            figure.reason.unwrap_or_default().into(),
-        ]
-    };
-    let columns =
-        ["address", "value", "mark", "kind", "origin", "label", "source", "indicated", "reason"];
-    Records::new(&columns, figures.into_iter().map(row))
+    Records::new(&FIGURE_COLUMNS, figures.into_iter().map(figure_row))
 }
 
 /// A difference between two values of `unit`. Percentages differ by points.
