@@ -48,8 +48,8 @@ impl Address {
     /// Whether it is `pattern`, in which `*` stands for any one part.
     pub(crate) fn matches(&self, pattern: &str) -> bool {
         let (own, parts) = (self.0.split('/'), pattern.split('/'));
-        own.clone().count() == parts.clone().count()
-            && own.zip(parts).all(|(own, part)| part == "*" || own == part)
+        own.clone().zip(parts.clone()).all(|(own, part)| part == "*" || own == part)
+            && own.count() == parts.count()
     }
 
     /// The first part of the addresses of `table`. A table named `x_settings` answers to `x`,

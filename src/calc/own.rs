@@ -76,11 +76,13 @@ impl Book {
     /// The departure that gave `cell` its formula.
     pub fn departure_at(&self, cell: Cell) -> Option<&Departure> {
         let formula = self.basis(cell).formula().filter(|_| !self.own.departures.is_empty())?;
-        let (address, formula) = (self.address(cell), formula.to_string());
+        let (address, name, formula) =
+            (self.address(cell), &self.column(cell).name, formula.to_string());
         let has =
             |cases: &str| cases.lines().any(|case| case.split(" -- ").next() == Some(&formula));
         let covering = self.own.departures.iter().filter(|departure| {
-            address.matches(&departure.of)
+            departure.of.ends_with(name)
+                && address.matches(&departure.of)
                 && has(&departure.formula)
                 && (self.own.formulas.contains_key(&departure.of) || !has(&departure.method))
         });

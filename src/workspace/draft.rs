@@ -73,13 +73,14 @@ impl Draft {
                 Some(cell) => {
                     figures.push(Published { address: book.address(cell), ..figure.clone() })
                 }
+                None if unknown.len() == limits::PROBLEMS => break,
                 None => {
                     let message = format!("`{}` names no value of this filing", figure.address);
                     unknown.push(Problem::new(message, book.remedy_for(&figure.address)).at(place));
                 }
             }
         }
-        unknown.truncate(limits::PROBLEMS);
+
         Error::unless_empty(unknown)?;
         let (heading, tables_read) = (reading.heading.clone(), reading.summaries.clone());
         let method = reading.inputs.method.clone();

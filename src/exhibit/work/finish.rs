@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Work;
 use crate::calc::{Address, Basis, Book, Graph};
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 
 /// A filing's tables, and the titles of the exhibits that computed them.
 #[derive(Debug, Clone)]
@@ -37,7 +37,7 @@ impl Work<'_> {
             };
             Some(problem.about(address))
         });
-        Error::unless_empty(idle.collect())
+        Error::unless_empty(idle.take(MOST_PROBLEMS).collect())
     }
 
     /// The book without the tables that nothing filled or reads.

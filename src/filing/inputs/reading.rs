@@ -30,6 +30,8 @@ pub(crate) struct Reading {
     results: Vec<(String, String)>,
     manifest_place: String,
     statements: Vec<Statement>,
+    /// The place of each value that a line of `filing.toml` gives.
+    lines: BTreeMap<Address, String>,
     /// The place of each selection and formula, by its address.
     places: BTreeMap<String, String>,
 }
@@ -90,6 +92,7 @@ fn read_tables(
         results: [results, manifest.results].concat(),
         published: Vec::new(),
         statements: Vec::new(),
+        lines: BTreeMap::new(),
         places: BTreeMap::new(),
     };
     // An approval belongs to the filing that got it, and passes to no amendment.
@@ -99,6 +102,7 @@ fn read_tables(
         .iter()
         .filter(|pattern| !spent.contains(&pattern.text))
         .for_each(|pattern| reading.remove(pattern));
+    reading.add_rows(&lines);
     for statement in statements.into_iter().chain(lines) {
         if statement.spec.name == published::SPEC.name {
             reading.published = published::figures(&statement, &mut reading.problems);
@@ -243,7 +247,7 @@ impl Reading {
                 Some(None) => {}
                 None => {
                     removed |= !rows.is_empty();
-                    table.retain(|row| !pattern.covers_row(row));
+                    table.retain(|row| rows.binary_search(&row.index).is_err());
                 }
             }
         }
@@ -275,16 +279,30 @@ impl Reading {
         }
     }
 
+    /// Adds the rows of all `lines` at once, since each one alone would move the rest of its table.
+    fn add_rows(&mut self, lines: &[Statement]) {
+        for lines in lines.chunk_by(|a, b| a.spec.name == b.spec.name) {
+            let (book, spec) = (&mut self.inputs.book, &lines[0].spec);
+            let at = book.ensure(&spec.name, || Table::of(spec));
+            book.tables[at].add_rows(lines.iter().map(|line| line.rows.row(0).keys()));
+        }
+    }
+
     fn refuse_if_stated(&mut self, statement: &Statement) {
         let Places::Line { place, column } = &statement.places else { return };
-        let keys = statement.rows.row(0).keys();
-        let mut earlier =
-            self.statements.iter().filter(|other| other.spec.name == statement.spec.name);
-        let other = earlier.find_map(|other| {
-            let row = other.rows.find(&keys).filter(|_| other.states(*column))?;
-            Some(other.place(Some(row.index), Some(*column)))
-        });
-        if let Some(other) = other {
+        let row = statement.rows.row(0);
+        let files =
+            self.statements.iter().take_while(|other| matches!(other.places, Places::Grid { .. }));
+        let in_file =
+            files.filter(|other| other.spec.name == statement.spec.name).find_map(|other| {
+                let row = other.rows.find(&row.keys()).filter(|_| other.states(*column))?;
+                Some(other.place(Some(row.index), Some(*column)))
+            });
+        let first = self
+            .lines
+            .entry(row.address(&row.table.columns[*column].name))
+            .or_insert(place.clone());
+        if let Some(other) = in_file.or((first != place).then(|| first.clone())) {
             self.problems.push(
                 Problem::new(format!("this value is also given at {other}"), "keep one of the two")
                     .at(place),

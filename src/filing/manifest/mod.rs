@@ -179,7 +179,7 @@ impl Reader<'_> {
                     .into_iter()
                     .for_each(|(at, block)| self.provenance(at, block)),
                 "origin" | "source" | "places" => {}
-                _ if self.method.is_none() => {}
+                _ if self.method.is_none() || self.problems.len() > limits::PROBLEMS => {}
                 name => {
                     let givable = self.catalog.iter().filter(|spec| spec.inputs().next().is_some());
                     if let Some(spec) = own.filter(|spec| spec.column(name).is_some()) {

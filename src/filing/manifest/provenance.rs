@@ -1,11 +1,12 @@
 //! Settles each input's origin, source and places from what `filing.toml` declares.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::calc::{Address, Marks, Origin, Places, Provenance, Row, Table, Value};
+use crate::calc::{Address, Column, Marks, Origin, Places, Provenance, Row, Table, Value};
 
 /// What one place in `filing.toml` says about provenance.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -72,44 +73,36 @@ impl Pattern {
         self.parts().next() == Some(table.head()) && self.parts().count() <= table.keys + 2
     }
 
-    /// Whether it covers some rows of `table` and not others.
-    pub fn picks_rows(&self, table: &Table) -> bool {
-        self.parts().skip(1).take(table.keys).any(|part| part != "*")
-    }
-
     /// The one column that it covers, if it is a whole address.
     pub fn column(&self, table: &Table) -> Option<&str> {
         self.parts().nth(table.keys + 1).filter(|&part| part != "*")
     }
 
-    pub fn covers_row(&self, row: Row<'_>) -> bool {
-        let mut keys = self.parts().skip(1).zip(row.table.key_columns());
-        keys.all(|(part, key)| {
-            part == "*" || key.unit.key(part).as_ref() == Some(key.value(row.index))
-        })
-    }
-
-    /// The first key of every row of `table` that it covers, unless that can be any.
-    fn first_key(&self, table: &Table) -> Option<Value> {
-        let (part, key) =
-            (self.parts().nth(1).filter(|&part| part != "*")?, table.key_columns().first()?);
-        Some(key.unit.key(part).unwrap_or_default())
+    /// What it asks of each key of `table`, if anything. No row has a blank key.
+    fn keys(&self, table: &Table) -> Vec<Option<Value>> {
+        let mut parts = self.parts().skip(1);
+        let key = |key: &Column| {
+            Some(key.unit.key(parts.next().filter(|&part| part != "*")?).unwrap_or_default())
+        };
+        table.key_columns().iter().map(key).collect()
     }
 
     /// The rows of `table` that it covers.
-    pub fn rows<'t>(&self, table: &'t Table) -> impl Iterator<Item = Row<'t>> {
-        table.rows_under(self.first_key(table).as_slice()).filter(|row| self.covers_row(*row))
+    pub fn rows<'t>(&self, table: &'t Table) -> impl Iterator<Item = Row<'t>> + use<'t> {
+        let keys = self.keys(table);
+        table.rows_under(&Vec::from_iter(keys.iter().cloned().map_while(|key| key))).filter(
+            move |row| {
+                let mut own = keys.iter().zip(row.table.key_columns());
+                own.all(|(key, column)| {
+                    key.as_ref().is_none_or(|key| key == column.value(row.index))
+                })
+            },
+        )
     }
 
     pub fn covers_text(&self, address: &str) -> bool {
         let mut parts = address.split('/');
         self.parts().all(|own| parts.next().is_some_and(|part| own == "*" || own == part))
-    }
-
-    pub fn covers(&self, row: Row<'_>, column: &str) -> bool {
-        self.covers_table(row.table)
-            && self.column(row.table).is_none_or(|own| own == column)
-            && self.covers_row(row)
     }
 }
 
@@ -125,8 +118,10 @@ pub struct Declarations {
 /// The blocks that speak of one table, so that a row need not be tried against them all.
 #[derive(Debug, Default)]
 struct Sorted {
-    by_first_key: FxHashMap<Option<Value>, Vec<usize>>,
-    vary_by_row: bool,
+    /// By the keys and the column that they name.
+    blocks: FxHashMap<(Vec<Option<Value>>, Option<String>), Vec<usize>>,
+    /// Each choice of keys that some block names.
+    shapes: BTreeSet<Vec<bool>>,
 }
 
 impl Declarations {
@@ -136,8 +131,13 @@ impl Declarations {
             for (at, (pattern, _)) in
                 self.blocks.iter().enumerate().filter(|(_, (own, _))| own.covers_table(table))
             {
-                sorted.by_first_key.entry(pattern.first_key(table)).or_default().push(at);
-                sorted.vary_by_row |= pattern.picks_rows(table);
+                let keys = pattern.keys(table);
+                sorted.shapes.insert(keys.iter().map(Option::is_some).collect());
+                sorted
+                    .blocks
+                    .entry((keys, pattern.column(table).map(String::from)))
+                    .or_default()
+                    .push(at);
             }
             sorted.into()
         };
@@ -145,22 +145,21 @@ impl Declarations {
     }
 
     pub fn vary_by_row(&self, table: &Table) -> bool {
-        self.sorted(table).vary_by_row
+        self.sorted(table).shapes.iter().any(|shape| shape.contains(&true))
     }
 
     pub fn of(&self, row: Row<'_>, column: &str) -> Declared {
-        let (sorted, first) = (
-            self.sorted(row.table),
-            row.table.key_columns().first().map(|key| key.value(row.index).clone()),
-        );
-        let keys = [None].into_iter().chain(first.map(Some));
-        let mut blocks: Vec<_> =
-            keys.filter_map(|key| sorted.by_first_key.get(&key)).flatten().collect();
-        blocks.sort_unstable();
-        let covering = blocks
+        let (sorted, mut covering) = (self.sorted(row.table), Vec::<usize>::new());
+        for (shape, column) in
+            sorted.shapes.iter().flat_map(|shape| [(shape, None), (shape, Some(column.into()))])
+        {
+            let keys =
+                row.keys().into_iter().zip(shape).map(|(key, is_named)| is_named.then_some(key));
+            covering.extend(sorted.blocks.get(&(keys.collect(), column)).into_iter().flatten());
+        }
+        covering.sort_unstable();
+        covering
             .into_iter()
-            .map(|&at| &self.blocks[at])
-            .filter(|(pattern, _)| pattern.covers(row, column));
-        covering.fold(self.default.clone(), |declared, (_, later)| declared.then(later))
+            .fold(self.default.clone(), |declared, at| declared.then(&self.blocks[at].1))
     }
 }
