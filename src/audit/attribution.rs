@@ -228,7 +228,8 @@ impl Diff<'_> {
         };
         let (near, far): (Vec<_>, Vec<_>) = all.iter().copied().partition(reaches);
         let idle = far.is_empty()
-            || (reruns.with(&far) == Some(ends.0) && reruns.with(&near) == Some(ends.1));
+            || parallel::map(&[&far, &near], |parts| reruns.with(parts))
+                == [Some(ends.0), Some(ends.1)];
         let split = reruns.split(if idle { near } else { all }, ends);
 
         let unit = self.after.book.column(new).unit;

@@ -197,7 +197,7 @@ impl<'a> Diff<'a> {
         let may_differ = |sides: [Option<&Column>; 2]| {
             sides[0].zip(sides[1]).is_some_and(|(a, b)| !a.has_bases_of(b))
         };
-        Pair::each(before, after, may_differ, |pair, same| {
+        let mut note = |pair: Pair, same: bool| {
             let (Some(a), Some(b), true) = (pair.before, pair.after, same) else { return };
             let bases = (before.column(a).basis_index(a.row), after.column(b).basis_index(b.row));
             if !compared.insert((b.table, b.column, bases)) {
@@ -216,7 +216,9 @@ impl<'a> Diff<'a> {
             {
                 columns.push(name.clone());
             }
-        });
+        };
+        Pair::tables(before, after)
+            .for_each(|table| Pair::each([before, after], table, may_differ, &mut note));
         found
     }
 }

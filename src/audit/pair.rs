@@ -47,69 +47,82 @@ impl Pair {
         later.or(self.before.map(|cell| (before, cell))).expect("a pair has at least one side")
     }
 
-    /// Calls `visit` with the values of either book, and whether they are the same: by table,
-    /// then row, then column. `wanted` picks the columns, given each side's.
+    /// The tables of either book, the later's first.
+    pub(super) fn tables<'b>(before: &'b Book, after: &'b Book) -> impl Iterator<Item = &'b Table> {
+        after
+            .tables
+            .iter()
+            .chain(before.tables.iter().filter(|table| after.position(&table.name).is_none()))
+    }
+
+    /// Calls `visit` with the values that either book has in `table`, and whether they are the same:
+    /// by row, then column. `wanted` picks the columns, given each side's.
     pub(super) fn each(
-        before: &Book,
-        after: &Book,
+        [before, after]: [&Book; 2],
+        table: &Table,
         wanted: impl Fn([Option<&Column>; 2]) -> bool,
         mut visit: impl FnMut(Self, bool),
     ) {
-        let only_before =
-            before.tables.iter().filter(|table| after.position(&table.name).is_none());
-        for table in after.tables.iter().chain(only_before) {
-            let sides = [before, after]
-                .map(|book| book.position(&table.name).map(|at| (at, &book.tables[at])));
-            let mut names = Vec::new();
-            for (_, column) in
-                sides.iter().rev().flatten().flat_map(|(_, table)| table.used_columns())
-            {
-                if !names.contains(&&column.name) {
-                    names.push(&column.name);
-                }
+        let sides =
+            [before, after].map(|book| book.position(&table.name).map(|at| (at, &book.tables[at])));
+        let mut names = Vec::new();
+        for (_, column) in sides.iter().rev().flatten().flat_map(|(_, table)| table.used_columns())
+        {
+            if !names.contains(&&column.name) {
+                names.push(&column.name);
             }
-            let place = |name: &str, side: Option<(usize, &'_ Table)>| {
-                Some((side?.0, side?.1.position(name)?))
-            };
-            let places = names.iter().map(|name| sides.map(|side| place(name, side)));
-            let in_book = |side: usize, (table, column): (usize, usize)| {
-                (table, column, &[before, after][side].tables[table].columns[column])
-            };
-            let mut columns: Vec<_> = places
-                .map(|places| [0, 1].map(|side| Some(in_book(side, places[side]?))))
-                .collect();
-            columns.retain(|sides| wanted(sides.map(|side| Some(side?.2))));
-            for rows in aligned_rows(
-                sides.map(|side| side.filter(|_| !columns.is_empty()).map(|(_, table)| table)),
-            ) {
-                for column in &columns {
-                    let side = |side: usize| {
-                        let ((table, column, own), row) = (column[side]?, rows[side]?);
-                        own.is_filled(row).then(|| (Cell { table, row, column }, own.value(row)))
-                    };
-                    match (side(0), side(1)) {
-                        (None, None) => {}
-                        // A blank is worth reporting only when its whole row came or went.
-                        (Some((_, Value::Blank)), None) | (None, Some((_, Value::Blank)))
-                            if !rows.contains(&None) => {}
-                        (old, new) => {
-                            let pair = Self {
-                                before: old.map(|(cell, _)| cell),
-                                after: new.map(|(cell, _)| cell),
-                            };
-                            visit(pair, old.map(|(_, value)| value) == new.map(|(_, value)| value));
-                        }
+        }
+        let place =
+            |name: &str, side: Option<(usize, &'_ Table)>| Some((side?.0, side?.1.position(name)?));
+        let places = names.iter().map(|name| sides.map(|side| place(name, side)));
+        let in_book = |side: usize, (table, column): (usize, usize)| {
+            (table, column, &[before, after][side].tables[table].columns[column])
+        };
+        let mut columns: Vec<_> =
+            places.map(|places| [0, 1].map(|side| Some(in_book(side, places[side]?)))).collect();
+        columns.retain(|sides| wanted(sides.map(|side| Some(side?.2))));
+        for rows in aligned_rows(
+            sides.map(|side| side.filter(|_| !columns.is_empty()).map(|(_, table)| table)),
+        ) {
+            for column in &columns {
+                let side = |side: usize| {
+                    let ((table, column, own), row) = (column[side]?, rows[side]?);
+                    own.is_filled(row).then(|| (Cell { table, row, column }, own.value(row)))
+                };
+                match (side(0), side(1)) {
+                    (None, None) => {}
+                    // A blank is worth reporting only when its whole row came or went.
+                    (Some((_, Value::Blank)), None) | (None, Some((_, Value::Blank)))
+                        if !rows.contains(&None) => {}
+                    (old, new) => {
+                        let pair = Self {
+                            before: old.map(|(cell, _)| cell),
+                            after: new.map(|(cell, _)| cell),
+                        };
+                        visit(pair, old.map(|(_, value)| value) == new.map(|(_, value)| value));
                     }
                 }
             }
         }
     }
 
-    /// The values that differ between two books.
+    /// The values that differ between two books, by table.
     pub fn differing(before: &Book, after: &Book) -> Vec<Self> {
-        let mut pairs = Vec::new();
-        Self::each(before, after, |_| true, |pair, same| pairs.extend((!same).then_some(pair)));
-        pairs
+        let differing = |table: &&Table| {
+            let mut pairs = Vec::new();
+            Self::each(
+                [before, after],
+                table,
+                |_| true,
+                |pair, same| {
+                    if !same {
+                        pairs.push(pair)
+                    }
+                },
+            );
+            pairs
+        };
+        crate::parallel::map(&Vec::from_iter(Self::tables(before, after)), differing).concat()
     }
 }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use rust_decimal::{Decimal, MathematicalOps, RoundingStrategy};
+use rust_decimal::{Decimal, MathematicalOps};
 
 /// Significant digits, and also the most decimal places, that arithmetic keeps. The decimal
 /// crate works to 28, so its last digits never reach a result.
@@ -32,16 +32,6 @@ pub(crate) enum Toward {
     Up,
 }
 
-impl Toward {
-    fn strategy(self) -> RoundingStrategy {
-        match self {
-            Self::Nearest => RoundingStrategy::MidpointAwayFromZero,
-            Self::Down => RoundingStrategy::ToNegativeInfinity,
-            Self::Up => RoundingStrategy::ToPositiveInfinity,
-        }
-    }
-}
-
 impl Number {
     pub(crate) const ZERO: Self = Self(Decimal::ZERO);
     pub(crate) const ONE: Self = Self(Decimal::ONE);
@@ -60,18 +50,28 @@ impl Number {
         while let [rest @ .., b'0'] = fraction {
             fraction = rest;
         }
-        let mut mantissa = 0_i128;
+        let mut mantissa = 0_u128;
         for part in [whole, fraction] {
             for byte in part {
-                mantissa = mantissa * 10 + i128::from(byte.wrapping_sub(b'0'));
-                if !byte.is_ascii_digit() || mantissa >= LIMIT {
+                mantissa = mantissa * 10 + u128::from(byte.wrapping_sub(b'0'));
+                if !byte.is_ascii_digit() || mantissa >= LIMIT as u128 {
                     return None;
                 }
             }
         }
         let scale = u32::try_from(fraction.len()).ok().filter(|&s| s <= DIGITS)?;
-        let mantissa = if negative { -mantissa } else { mantissa };
-        Decimal::try_from_i128_with_scale(mantissa, scale).ok().map(Self)
+        Some(Self::of_parts(mantissa, negative, scale))
+    }
+
+    /// For a mantissa below 2^96 with no trailing zero after the point.
+    fn of_parts(mantissa: u128, negative: bool, scale: u32) -> Self {
+        Self(Decimal::from_parts(
+            mantissa as u32,
+            (mantissa >> 32) as u32,
+            (mantissa >> 64) as u32,
+            negative,
+            scale,
+        ))
     }
 
     /// Rounds half away from zero. Negative `places` round to tens, hundreds and so on.
@@ -109,16 +109,31 @@ impl Number {
     }
 
     fn drop_places(raw: Decimal, places: u32, toward: Toward) -> Self {
-        Self(raw.round_dp_with_strategy(places, toward.strategy()).normalize())
+        let (mut mantissa, negative) = (raw.mantissa().unsigned_abs(), raw.is_sign_negative());
+        let mut scale = raw.scale().min(places);
+        if scale < raw.scale() {
+            let unit = POWERS[(raw.scale() - scale) as usize];
+            let kept = mantissa / unit;
+            let dropped = mantissa - kept * unit;
+            mantissa = kept
+                + u128::from(match toward {
+                    Toward::Nearest => dropped * 2 >= unit,
+                    Toward::Down => negative && dropped > 0,
+                    Toward::Up => !negative && dropped > 0,
+                });
+        }
+        // The test for evenness spares most numbers a slow division.
+        while scale > 0 && mantissa.is_multiple_of(2) && mantissa.is_multiple_of(5) {
+            (mantissa, scale) = (mantissa / 10, scale - 1);
+        }
+        Self::of_parts(mantissa, negative, scale)
     }
 
     /// Cuts a raw result to `digits`. `None` if it is 10^20 or more.
     fn settle(raw: Decimal, digits: u32, toward: Toward) -> Option<Self> {
-        let used = raw.mantissa().unsigned_abs().checked_ilog10().map_or(0, |n| n + 1);
-        if used <= digits && raw.scale() <= DIGITS {
-            return Some(Self(raw.normalize()));
-        }
-        let places = raw.scale().saturating_sub(used.saturating_sub(digits));
+        let size = raw.mantissa().unsigned_abs();
+        let excess = POWERS[digits as usize..].iter().take_while(|&&power| power <= size).count();
+        let places = raw.scale().saturating_sub(excess as u32);
         let settled = Self::drop_places(raw, places.min(DIGITS), toward);
         (settled.0.mantissa().abs() < LIMIT).then_some(settled)
     }
@@ -246,10 +261,13 @@ impl Number {
         if self.is_negative() {
             out.push('-');
         }
-        out.extend(digits[start.min(point - 1)..point].iter().map(|&d| char::from(d)));
+        let first = start.min(point - 1);
+        let (whole, fraction) =
+            str::from_utf8(&digits[first..]).unwrap_or_default().split_at(point - first);
+        out.push_str(whole);
         if places.max(self.places()) > 0 {
             out.push('.');
-            out.extend(digits[point..].iter().map(|&d| char::from(d)));
+            out.push_str(fraction);
             out.extend((self.places()..places).map(|_| '0'));
         }
     }
@@ -263,6 +281,15 @@ impl Number {
 }
 
 const LIMIT: i128 = 10_i128.pow(DIGITS);
+/// Each power of ten that a mantissa can reach.
+const POWERS: [u128; 29] = {
+    let (mut powers, mut at) = ([1; 29], 1);
+    while at < powers.len() {
+        powers[at] = powers[at - 1] * 10;
+        at += 1;
+    }
+    powers
+};
 const SPLIT: u128 = 10_u128.pow(18);
 
 impl std::ops::Neg for Number {
@@ -381,6 +408,24 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(ProptestConfig::with_cases(5_000))]
+
+        /// Format 1 rounded with the crate's own functions.
+        #[test]
+        fn digits_are_dropped_as_the_crate_drops_them(
+            digits in prop_oneof![-(1_i128 << 96) + 1..1 << 96, -1_000_i128..1_000], zeros in 0..26_u32,
+            scale in 0..=28_u32, places in 0..=DIGITS, kept in prop_oneof![Just(DIGITS), Just(FUNCTION_DIGITS)],
+        ) {
+            use rust_decimal::RoundingStrategy::*;
+            let raw = Decimal::from_i128_with_scale(if digits.abs() < 1_000 { digits * 10_i128.pow(zeros) } else { digits }, scale);
+            let used = raw.mantissa().unsigned_abs().checked_ilog10().map_or(0, |n| n + 1);
+            for (toward, strategy) in [(Toward::Nearest, MidpointAwayFromZero), (Toward::Down, ToNegativeInfinity), (Toward::Up, ToPositiveInfinity)] {
+                let rounded = |places: u32| raw.round_dp_with_strategy(places, strategy).normalize();
+                prop_assert_eq!(Number::drop_places(raw, places, toward).0.serialize(), rounded(places).serialize());
+                let settled = Some(rounded(scale.saturating_sub(used.saturating_sub(kept)).min(DIGITS)));
+                prop_assert_eq!(Number::settle(raw, kept, toward), settled.filter(|own| own.mantissa().abs() < LIMIT).map(Number));
+            }
+        }
         #[test]
         fn text_round_trips(mantissa in -(LIMIT - 1)..LIMIT, scale in 0..=DIGITS) {
             let decimal = Decimal::from_i128_with_scale(mantissa, scale);

@@ -87,6 +87,8 @@ pub(super) struct Rule {
     pub is_kept: bool,
     /// What it cannot be worked without, each with whether it is needed in every row.
     pub needs: Vec<(Name, bool)>,
+    /// Everything that choosing and working it can read.
+    pub reads: Vec<Name>,
     pub place: String,
     pub authority: String,
     pub reason: String,

@@ -111,7 +111,7 @@ impl Method {
             (vec![0; self.rules_of.len()], vec![false; self.rules_of.len()]);
         let reads = |name: Name| {
             self.rules(name)
-                .flat_map(|(_, rule)| self.rule_reads(rule))
+                .flat_map(|(_, rule)| rule.reads.iter().copied())
                 .chain([name.rows()])
                 .collect::<Vec<_>>()
         };
@@ -181,14 +181,13 @@ impl Method {
 impl Method {
     /// Follows a column to all that could be computed from it, nearest first, but not past one that `stops`.
     pub fn follow(&self, table: &str, column: &str, stops: impl Fn(&str, &str) -> bool) {
-        let reads: Vec<_> =
-            self.rules.iter().map(|rule| (rule.target, self.rule_reads(rule))).collect();
         let mut reached =
             Vec::from_iter(self.position(table).and_then(|table| self.name_in(table, column)));
         let (mut seen, mut next) = (std::collections::BTreeSet::from_iter(reached.clone()), 0);
         while let Some(&name) = reached.get(next) {
             next += 1;
-            for &(target, _) in reads.iter().filter(|(_, reads)| reads.contains(&name)) {
+            for &Rule { target, .. } in self.rules.iter().filter(|rule| rule.reads.contains(&name))
+            {
                 if let Some(field) = self.field(target).filter(|_| seen.insert(target))
                     && !stops(&self.catalog[target.table].name, &field.name)
                 {

@@ -4,11 +4,14 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use refinery::Migration;
-use rusqlite::{Connection, OptionalExtension, Transaction};
+use rusqlite::{Connection, OptionalExtension, ToSql, Transaction, params_from_iter};
 
 use super::block::{Block, Hasher, sha256};
 use super::log::Entry;
 use crate::error::{Error, Result};
+
+/// Rows that are inserted together.
+const BATCH: usize = 16;
 
 /// A connection to a ledger.
 #[derive(Debug)]
@@ -83,10 +86,22 @@ impl Store {
                 .connection
                 .prepare_cached("INSERT INTO blocks (hash, header) VALUES (?, ?)")?
                 .insert([hash, &block.header])?;
-            let mut insert =
-                self.connection.prepare_cached("INSERT INTO block_rows VALUES (?, ?, ?)")?;
-            for (key, cells) in block.rows() {
-                insert.execute((id, key, cells))?;
+            // One statement for many rows is quicker than one for each. With `OR FAIL` it keeps no journal
+            // of its own, and a failure rolls the whole transaction back in any case.
+            let rows: Vec<_> = block.rows().collect();
+            let batches = rows.chunks_exact(BATCH);
+            for (size, rows) in
+                [(BATCH, &rows[..rows.len() - batches.remainder().len()]), (1, batches.remainder())]
+            {
+                let values = vec!["(?1, ?, ?)"; size].join(", ");
+                let mut insert = self
+                    .connection
+                    .prepare_cached(&format!("INSERT OR FAIL INTO block_rows VALUES {values}"))?;
+                for batch in rows.chunks(size) {
+                    let cells = batch.iter().flat_map(|(key, cells)| [key as &dyn ToSql, cells]);
+                    insert
+                        .execute(params_from_iter([&id as &dyn ToSql].into_iter().chain(cells)))?;
+                }
             }
         }
         if self.is_intact(hash)? { Ok(()) } else { Err(altered(hash)) }

@@ -382,13 +382,13 @@ impl<'a> Parser<'a> {
         let (column, column_span) = self.name(cursor)?;
         let (span, home) = (cursor.since(&first), self.scope.home);
         // A table of settings answers to the name that its addresses begin with.
-        let settings = self
-            .scope
-            .table(&format!("{name}_settings"))
-            .filter(|spec| spec.column(column).is_some());
-        let settings = settings
-            .filter(|_| self.scope.table(name).is_none_or(|own| own.field(column).is_none()));
-        let Some(table) = settings.or_else(|| self.table(name, &first)) else {
+        let holder =
+            self.scope.table(name).filter(|own| own.field(column).is_some()).or_else(|| {
+                self.scope
+                    .table(&format!("{name}_settings"))
+                    .filter(|spec| spec.column(column).is_some())
+            });
+        let Some(table) = holder.or_else(|| self.table(name, &first)) else {
             return Ok(Term::new(Expr::BLANK, None, &span));
         };
         let field = self.column(table, column, &column_span);

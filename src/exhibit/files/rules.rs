@@ -54,7 +54,7 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
             for rule in rules {
                 let node = method.node(rule.target);
                 method.rules_of[node].push(method.rules.len());
-                method.rules.push(rule);
+                method.rules.push(Rule { reads: method.rule_reads(&rule), ..rule });
             }
         }
     }
@@ -63,7 +63,7 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
     }
     // A default that no formula reads would otherwise never be seen.
     let read: rustc_hash::FxHashSet<_> =
-        method.rules.iter().filter(|_| own > 0).flat_map(|rule| method.rule_reads(rule)).collect();
+        method.rules.iter().filter(|_| own > 0).flat_map(|rule| rule.reads.clone()).collect();
     method
         .rules
         .iter_mut()
@@ -144,6 +144,7 @@ pub fn rule(block: &Block<'_>, key: &str, target: Name, stage: usize, action: Ac
         is_default: false,
         is_kept: false,
         needs: Vec::new(),
+        reads: Vec::new(),
         place: block.place(key),
         authority: String::new(),
         reason: String::new(),

@@ -204,7 +204,7 @@ impl<'m> Plan<'m> {
                 );
                 for (_, rule) in method.rules(name) {
                     let stage = &method.stages[rule.stage];
-                    pending.extend(method.rule_reads(rule));
+                    pending.extend(&rule.reads);
                     pending.extend(
                         stage
                             .starts

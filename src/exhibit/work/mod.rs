@@ -286,7 +286,7 @@ impl<'a> Work<'a> {
             .filter(|name| tables.contains(&self.method.catalog[name.table].name.as_str()))
             .collect();
         own.iter().for_each(|&name| *self.state(name) = State::Choosing);
-        self.method.rule_reads(rule).into_iter().try_for_each(|name| self.settle(name))?;
+        rule.reads.iter().try_for_each(|&name| self.settle(name))?;
         run(self)?;
         for name in own {
             *self.state(name) = State::Done;
