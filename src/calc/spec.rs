@@ -102,6 +102,8 @@ pub(crate) struct Field {
     pub needs_reason: bool,
     /// For a required column, another that a table may have in its place.
     pub unless: Option<String>,
+    /// What a first key is in every row of a file that has no column for it.
+    pub if_absent: Option<String>,
 }
 
 impl Field {
@@ -120,6 +122,7 @@ impl Field {
             is_setting: false,
             needs_reason: false,
             unless: None,
+            if_absent: None,
         }
     }
 

@@ -145,10 +145,22 @@ pub(crate) struct Exhibit {
     pub(super) canonical: String,
 }
 
+/// Where a report puts a table.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Placing {
+    #[default]
+    Exhibit,
+    /// A step that a reader needs only to trace a figure.
+    Appendix,
+    /// It is met class by class, in the worksheets.
+    Worksheet,
+}
+
 /// What an exhibit says of a table beyond its columns.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Traits {
     pub exhibit: usize,
+    pub placing: Placing,
     /// Whether it may have no rows, so that a sum over it is 0.
     pub is_optional: bool,
     /// Whether it is worth giving even if no formula reads it.
@@ -197,6 +209,36 @@ impl Method {
             self.exhibits[traits.exhibit].source.name == exhibit.source.name
         };
         self.catalog.iter().zip(&self.traits).filter(is_own).map(|(spec, _)| spec)
+    }
+
+    /// Every number of the index that has a table, in order.
+    pub fn numbers(&self) -> Vec<&str> {
+        let mut numbers: Vec<_> = self
+            .exhibits
+            .iter()
+            .flat_map(|own| &own.indexed)
+            .map(|(number, _)| number.as_str())
+            .collect();
+        numbers.sort_by_key(|number| super::number_order(number));
+        numbers.dedup();
+        numbers
+    }
+
+    /// The exhibit that declares `table`, and where a report puts it.
+    pub fn home_of(&self, table: &str) -> Option<(&Exhibit, Placing)> {
+        let traits = &self.traits[self.position(table)?];
+        Some((&self.exhibits[traits.exhibit], traits.placing))
+    }
+
+    /// The values that an exhibit lists for the keys of `table`.
+    pub fn listed_keys(&self, table: &str) -> impl Iterator<Item = &Value> {
+        let sources = self.name(table).into_iter().flat_map(|name| self.rules(name)).filter_map(
+            |(_, rule)| match &rule.action {
+                Action::Rows(source) => Some(&source.lists),
+                _ => None,
+            },
+        );
+        sources.flatten().flat_map(|(_, values)| values)
     }
 
     pub(super) fn node(&self, name: Name) -> usize {

@@ -14,6 +14,6 @@ mod replacement;
 mod work;
 
 pub(crate) use files::{CONVENTIONS, ENDING, Source, is_name, number_order};
-pub(crate) use method::{Exhibit, Method};
+pub(crate) use method::{Exhibit, Method, Placing};
 pub(crate) use program::{Cases, Program, Task, by_row};
 pub(crate) use work::{Computed, Work};

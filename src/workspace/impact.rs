@@ -85,28 +85,14 @@ impl Workspace {
             .replace("class_prices", "payroll");
         let manifest =
             format!("id = \"impact\"\n[files]\npayroll = {}\n{provenance}", toml_string(&name));
-        let priced = |exhibit: String| {
-            let texts = [
-                (MANIFEST, manifest.clone()),
-                ("impact.exhibit.toml", exhibit),
-                ("class_prices.csv", prices.clone()),
-            ];
-            let files = texts.map(|(name, text)| (name.to_owned(), text.into_bytes()));
-            let (folder, mut notices) =
-                (Folder::of(files.into_iter().chain([(name.clone(), bytes.clone())])), Vec::new());
-            Draft::compute(folder, no_inputs(), &mut notices)
-                .map(|draft| (draft.into_filing(), notices))
-        };
-        // With no column of employers, the file is one employer's.
-        let (filing, mut notices) = priced(EXHIBIT.into()).or_else(|error| {
-            if !error.to_string().contains("no `employer` column") {
-                return Err(error);
-            }
-            let by_class =
-                EXHIBIT.replace("keys = [\"employer\", \"class\"]", "keys = [\"class\"]");
-            priced(by_class.replace("unit = \"id\" }", "unit = \"id\", is = \"'all'\" }"))
-        })?;
-        self.notices.append(&mut notices);
+        let texts = [
+            (MANIFEST, manifest),
+            ("impact.exhibit.toml", EXHIBIT.into()),
+            ("class_prices.csv", prices),
+        ];
+        let files = texts.map(|(name, text)| (name.to_owned(), text.into_bytes()));
+        let folder = Folder::of(files.into_iter().chain([(name, bytes)]));
+        let filing = Draft::compute(folder, no_inputs(), &mut self.notices)?.into_filing();
 
         let book = &filing.book;
         let classes = |keep: &dyn Fn(crate::calc::Row<'_>) -> bool| {

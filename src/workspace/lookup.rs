@@ -8,6 +8,7 @@ use super::Workspace;
 use super::approve::described;
 use super::checking::read_signers;
 use crate::audit::{InForce, Lookup, Schedules};
+use crate::calc::Row;
 use crate::error::{Error, Problem, Result, quoted};
 use crate::ledger::{Approvals, Entry, Seal, overridden};
 
@@ -70,20 +71,23 @@ impl Workspace {
         if words.iter().all(|word| word.contains(|c: char| c.is_ascii_digit())) {
             return Ok(words.to_vec());
         }
-        let (store, sought) = (&self.ledger.store, words.join(" ").to_lowercase());
-        let mut classes = std::collections::BTreeSet::new();
+        let sought = words.join(" ").to_lowercase();
+        let classes = self.approved_classes(|class| {
+            let text = class.text("description").to_lowercase();
+            words.iter().any(|word| word.eq_ignore_ascii_case(&class.key()))
+                || sought.split_whitespace().all(|word| text.contains(word))
+        })?;
+        Ok(if classes.is_empty() { words.to_vec() } else { classes })
+    }
+
+    /// The codes, in order, of the classes that are `wanted` in any approved schedule.
+    fn approved_classes(&self, wanted: impl Fn(Row<'_>) -> bool) -> Result<Vec<String>> {
+        let (store, mut classes) = (&self.ledger.store, std::collections::BTreeSet::new());
         for approval in store.approvals()?.standing() {
             let book = self.load(&store.record_of(&approval)?, |table| table == "rates")?.book;
-            for class in book.rows("rates") {
-                let text = class.text("description").to_lowercase();
-                let is_named = words.iter().any(|word| word.eq_ignore_ascii_case(&class.key()));
-                classes.extend(
-                    (is_named || sought.split_whitespace().all(|word| text.contains(word)))
-                        .then(|| class.key()),
-                );
-            }
+            classes.extend(book.rows("rates").filter(|class| wanted(*class)).map(Row::key));
         }
-        Ok(if classes.is_empty() { words.to_vec() } else { classes.into_iter().collect() })
+        Ok(classes.into_iter().collect())
     }
 
     /// The date on which the latest approved schedule took effect.
@@ -97,14 +101,10 @@ impl Workspace {
         let digits = |code: &str| {
             code.trim_matches(|c: char| !c.is_ascii_digit()).trim_start_matches('0').to_owned()
         };
-        let (store, own) = (&self.ledger.store, crate::calc::spec::CODE.key(class.trim()));
-        let mut like = std::collections::BTreeSet::new();
-        for approval in store.approvals()?.standing() {
-            let book = self.load(&store.record_of(&approval)?, |table| table == "rates")?.book;
-            let others = book.rows("rates").filter(|row| Some(row.get("class")) != own.as_ref());
-            like.extend(others.map(|row| row.key()).filter(|code| digits(code) == digits(class)));
-        }
-        Ok(like.into_iter().collect())
+        let own = crate::calc::spec::CODE.key(class.trim());
+        self.approved_classes(|other| {
+            Some(other.get("class")) != own.as_ref() && digits(&other.key()) == digits(class)
+        })
     }
 
     fn unsigned_over_signed(&self, all: &Approvals) -> Result<Vec<Problem>> {

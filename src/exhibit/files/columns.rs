@@ -9,7 +9,7 @@ use crate::calc::spec::{Instead, Range, Role};
 use crate::calc::{Address, Field, Kind, Number, Spec, Style, Unit};
 use crate::document::listed;
 use crate::error::{quoted, suggest};
-use crate::exhibit::method::{Method, Traits};
+use crate::exhibit::method::{Method, Placing, Traits};
 
 /// Each unit with the places that it is shown to, unless a column gives its own.
 const UNITS: [(&str, Style, u32); 14] = [
@@ -38,7 +38,7 @@ const RANGES: [(&str, Range); 7] = [
     ("multiplier", Range::Multiplier),
 ];
 /// The keys that declare a column. A block with none of the first three only adds formulas to one.
-const DECLARING: [&str; 14] = [
+const DECLARING: [&str; 15] = [
     "label",
     "unit",
     "like",
@@ -53,6 +53,7 @@ const DECLARING: [&str; 14] = [
     "needs_reason",
     "unless",
     "optional",
+    "if_absent",
 ];
 const RESERVED: [&str; 8] = ["blank", "yes", "no", "true", "false", "rows", "mark", "column"];
 
@@ -89,7 +90,14 @@ pub fn declare<'a>(
                 || declaring.tables.iter().any(shares_addresses));
         match declaring.tables.iter_mut().find(is_same) {
             Some(known)
-                if block.has_any(&["title", "keys", "order", "optional", "stands_alone"]) =>
+                if block.has_any(&[
+                    "title",
+                    "keys",
+                    "order",
+                    "optional",
+                    "stands_alone",
+                    "report",
+                ]) =>
             {
                 let message = format!(
                     "the table `{}` is already declared, in the exhibit `{}`",
@@ -121,7 +129,21 @@ pub fn declare<'a>(
     for blocks in &declaring.tables {
         let (spec, block) = (declaring.spec(blocks), blocks[0]);
         let (is_optional, stands_alone) = (block.flag("optional"), block.flag("stands_alone"));
+        let placing = match block.word("report").as_deref() {
+            None => Placing::Exhibit,
+            Some("appendix") => Placing::Appendix,
+            Some("worksheet") => Placing::Worksheet,
+            Some(_) => {
+                block.refuse(
+                    "report",
+                    "the report has no such part",
+                    "write \"appendix\" or \"worksheet\", or leave it out",
+                );
+                Placing::Exhibit
+            }
+        };
         method.traits.push(Traits {
+            placing,
             exhibit: block.reader.at,
             is_optional,
             stands_alone,
@@ -154,6 +176,13 @@ pub fn declare<'a>(
 /// The other columns and the table that a column names must be there, and be of a kind to serve.
 fn check_names(column: &Block<'_>, spec: &Spec, method: &Method) {
     let Some(field) = spec.field(column.name) else { return };
+    if field.if_absent.is_some() && spec.keys.first().is_none_or(|key| key.name != field.name) {
+        column.refuse(
+            "if_absent",
+            "only a table's first key can take this",
+            "give a column a `default`",
+        );
+    }
     for key in ["divisor", "unless"] {
         let is_sound = |name: String| {
             spec.column(&name)
@@ -373,6 +402,7 @@ impl<'a> Declaring<'a> {
             is_setting: column.flag("setting"),
             needs_reason: column.flag("needs_reason"),
             unless: column.word("unless"),
+            if_absent: column.word("if_absent"),
             ..plain
         }
     }

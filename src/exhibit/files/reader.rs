@@ -15,8 +15,9 @@ use crate::exhibit::method::{Exhibit, Method, Name, Presence};
 
 const TOP_KEYS: [&str; 9] =
     ["title", "number", "source", "note", "ours", "reason", "starts", "needs", "define"];
-const TABLE_KEYS: [&str; 12] = [
+const TABLE_KEYS: [&str; 13] = [
     "title",
+    "report",
     "number",
     "keys",
     "rows",

@@ -275,7 +275,8 @@ impl<'a> Tables<'a> {
                 return None;
             }
             self.found.push((&spec.name, folded_key, grid.name.clone()));
-            let (named_key, manifest) = (key.as_deref(), self.manifest);
+            let (named_key, manifest) =
+                (key.as_deref().or(spec.keys[0].if_absent.as_deref()), self.manifest);
             TableReader {
                 spec,
                 grid: &grid,

@@ -11,7 +11,12 @@ use crate::filing::grids::{delimited, workbook};
 
 /// The keys of each row of `grid`, as typed, if it has the header of `spec`.
 fn row_keys(spec: &Spec, grid: &Grid) -> Option<FxHashSet<String>> {
-    let header = Header::find(spec, grid, spec.keys[0].name == "measure").ok()?;
+    let header = Header::find(
+        spec,
+        grid,
+        spec.keys[0].name == "measure" || spec.keys[0].if_absent.is_some(),
+    )
+    .ok()?;
     let columns = header.columns[..spec.keys.len()].iter().flatten();
     let key = |row| {
         columns

@@ -4,11 +4,12 @@ use super::diff::LISTED;
 use super::{DiffView, counted};
 use crate::audit::{ChangeKind, Pair, headline};
 use crate::calc::spec::CHANGE;
-use crate::calc::{Cell, Marks, Number};
+use crate::calc::{Cell, Marks, Number, Value};
 use crate::error::some_of;
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::ratemaking::method;
 
 /// The classes that two filings have in common and apart.
 pub(crate) struct ClassMoves {
@@ -27,7 +28,7 @@ impl DiffView<'_> {
         let books = [&self.diff.before.book, &self.diff.after.book];
         let keys: std::collections::BTreeSet<_> =
             books.iter().flat_map(|book| book.rows("rates")).map(|row| row.keys()).collect();
-        let pair = |keys: Vec<crate::Value>| {
+        let pair = |keys: Vec<Value>| {
             let [before, after] = books.map(|book| {
                 let table = book.position("rates")?;
                 Some(Cell {
@@ -161,10 +162,10 @@ impl View for ClassChanges<'_> {
             view.diff.after.name
         ));
         if self.number == "30" {
-            // The band of five points that a change is in, by its lower end.
-            let band = |change: Number| {
-                (-20..=8).rev().map(|at| Number::scaled(at * 5, 2)).find(|&from| from <= change)
-            };
+            // The band that a change is in, by its lower end.
+            let ends: Vec<_> =
+                method().listed_keys("change_distribution").filter_map(Value::number).collect();
+            let band = |change: Number| ends.iter().copied().filter(|&from| from <= change).max();
             let line = |moves: &[(Number, Pair)]| {
                 vec![
                     Shown::number(

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::exhibit::{Exhibit, Method, number_order};
+use crate::exhibit::{Exhibit, Method};
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
 
@@ -15,14 +15,6 @@ impl ExhibitList<'_> {
             [source.name.clone(), numbers.join(" "), title.clone(), tables.join(" "), starts]
         })
     }
-
-    fn numbers(&self) -> Vec<&str> {
-        let mut numbers: Vec<_> =
-            self.0.exhibits().flat_map(|exhibit| &exhibit.numbers).map(String::as_str).collect();
-        numbers.sort_by_key(|number| number_order(number));
-        numbers.dedup();
-        numbers
-    }
 }
 
 impl View for ExhibitList<'_> {
@@ -34,7 +26,7 @@ impl View for ExhibitList<'_> {
         );
         screen.heading(format!(
             "The Bureau's exhibits that are computed: {}.",
-            self.numbers().join(", ")
+            self.0.numbers().join(", ")
         ));
         screen.hint("`rateledger method NAME` prints one. Saved in a filing folder as NAME.exhibit.toml, it replaces the method's.");
         screen

@@ -3,7 +3,7 @@
 use super::Tables;
 use crate::audit::Filing;
 use crate::error::{Error, Result, quoted, suggest};
-use crate::exhibit::{Exhibit, Method, number_order};
+use crate::exhibit::{Exhibit, Method};
 
 /// The exhibit's tables that the filing has, or else the inputs that would start it.
 pub(crate) fn exhibit_tables<'a>(
@@ -25,16 +25,11 @@ pub(crate) fn exhibit_tables<'a>(
     let exhibits: Vec<_> =
         method.exhibits().filter(|exhibit| !tables_of(exhibit).is_empty()).collect();
     if exhibits.is_empty() {
-        let mut numbers: Vec<_> = method
-            .exhibits()
-            .flat_map(|exhibit| &exhibit.indexed)
-            .map(|(number, _)| number.as_str())
-            .collect();
-        numbers.sort_by_key(|number| number_order(number));
-        numbers.dedup();
         let names = method.exhibits().map(|exhibit| &exhibit.source.name);
-        let otherwise =
-            format!("give a name from `rateledger method`, or one of {}", numbers.join(", "));
+        let otherwise = format!(
+            "give a name from `rateledger method`, or one of {}",
+            method.numbers().join(", ")
+        );
         return Err(Error::new(
             format!("there is no exhibit {}", quoted(wanted)),
             suggest(wanted, names, &otherwise),
