@@ -12,7 +12,7 @@ pub(crate) fn diff_workbook(view: &DiffView<'_>) -> Result<Vec<u8>> {
     let mut workbook = Workbook::new();
 
     let mut contents = list_sheet(
-        "contents",
+        ("contents", "The two filings"),
         &[("side", 12), ("filing", 22), ("root sha256", 70), ("title", 70)],
     )?;
     let sides = [("before", diff.before), ("after", diff.after)];
@@ -34,7 +34,7 @@ pub(crate) fn diff_workbook(view: &DiffView<'_>) -> Result<Vec<u8>> {
         ("label", 44),
         ("reason or source", 80),
     ];
-    let mut changes = list_sheet("changes", &columns)?;
+    let mut changes = list_sheet(("changes", "Values that differ"), &columns)?;
     for (row, &pair) in (1..).zip(&diff.pairs) {
         let (book, cell) = diff.either(pair);
         let (figure, (before, after)) = (Figure::of(book, cell), diff.values(pair));
@@ -70,8 +70,10 @@ pub(crate) fn diff_workbook(view: &DiffView<'_>) -> Result<Vec<u8>> {
     workbook.push_worksheet(changes);
 
     if let Some(attribution) = &view.attribution {
-        let mut why =
-            list_sheet("why", &[(attribution.address.as_str(), 60), ("amount", 16), ("mark", 18)])?;
+        let mut why = list_sheet(
+            ("why", "Why it moved"),
+            &[(attribution.address.as_str(), 60), ("amount", 16), ("mark", 18)],
+        )?;
         let parts = attribution.shares.iter().map(|share| (share.label.as_str(), share.amount));
         let lines = [("Before", attribution.before)]
             .into_iter()

@@ -10,8 +10,8 @@ use rust_xlsxwriter::{
 use super::formula::Writer;
 use super::places::{HEADER_ROWS, Places};
 use super::{
-    TEXT_RESULT, finish, heading_format, list_sheet, number_format, serial, write_lines,
-    write_value,
+    TEXT_RESULT, finish, heading_format, list_sheet, number_format, printing, serial, words_format,
+    write_lines, write_value,
 };
 use crate::audit::{Figure, Filing};
 use crate::calc::{Basis, Cell, Graph, Kind, Marks, Part, Style, Table, Value};
@@ -25,6 +25,8 @@ const MOST_ROWS: usize = 1_048_576;
 const DEEPEST_FUNCTION: usize = 64;
 /// A table with more rows goes through a temporary file, and is never held whole as a sheet.
 const LONG_TABLE: usize = 2_000;
+
+const MARK_WIDTH: usize = 20;
 
 const INPUT: (u32, u32) = (0x00_00C0, 0xFF_F8DC);
 const FIXED: (u32, u32) = (0x00_00C0, 0xE7_E6E6);
@@ -89,12 +91,13 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
     }
     super::add_departures(&mut workbook, &[overview.filing])?;
     sheets.flag_imbalance(&mut workbook)?;
-    let mut sources = list_sheet("sources", &[("origin", 14), ("source", 90), ("tables", 60)])?;
+    let mut sources =
+        list_sheet(("sources", "Sources"), &[("origin", 14), ("source", 90), ("tables", 60)])?;
     write_lines(
         &mut sources,
         1,
         overview.sources().into_iter().map(|row| row.into_iter().map(|cell| cell.text).collect()),
-        &Format::new(),
+        &words_format(),
     )?;
     workbook.push_worksheet(sources);
     finish(workbook)
@@ -107,6 +110,12 @@ fn contents(filing: &Filing) -> Result<Worksheet> {
         .set_column_width(0, 26)?
         .set_column_width(1, 70)?
         .set_column_width(3, 20)?;
+    printing::set_up(
+        &mut sheet,
+        (&filing.name, filing.marks()),
+        130,
+        filing.book.used_tables().count() + 15,
+    );
     let plain = Format::new();
     let mut row = write_lines(
         &mut sheet,
@@ -161,7 +170,12 @@ fn contents(filing: &Filing) -> Result<Worksheet> {
             Url::new(format!("internal:'{}'!A1", table.name)).set_text(&table.name),
         )?;
         sheet.write_number(row, 2, table.len() as u32)?;
-        row = write_lines(&mut sheet, row, [vec!["", &table.title, "", marks.name()]], &plain)?;
+        row = write_lines(
+            &mut sheet,
+            row,
+            [vec!["", &table.title, "", marks.name()]],
+            &words_format(),
+        )?;
     }
     Ok(sheet)
 }
@@ -177,6 +191,7 @@ impl Sheets<'_> {
         } else {
             number_format(unit)
         });
+        let format = format.set_indent(u8::from(unit.kind() == Kind::Text));
         let format = if book.marks(cell).is_empty() { format } else { format.set_italic() };
         match book.basis(cell) {
             // Words, and whole numbers such as a claim's year, choose rows and formulas.
@@ -248,8 +263,8 @@ impl Sheets<'_> {
 
     fn section(&self, at: usize, table: &Table) -> Result<Worksheet> {
         let mut sheet = list_sheet(
-            &table.name,
-            &[("name", 28), ("value", 16), ("label", 48), ("mark", 18), ("source", 70)],
+            (&table.name, &table.title),
+            &[("name", 28), ("value", 16), ("label", 44), ("mark", 16), ("source", 46)],
         )?;
         for (row, (column, _)) in (1..).zip(table.used_columns()) {
             let cell = Cell { table: at, row: 0, column };
@@ -264,7 +279,7 @@ impl Sheets<'_> {
                     figure.marks.name(),
                     &figure.source,
                 ]],
-                &Format::new(),
+                &words_format(),
             )?;
             self.write_cell(&mut sheet, cell, &self.format(cell))?;
         }
@@ -280,20 +295,41 @@ impl Sheets<'_> {
             .set_freeze_panes(HEADER_ROWS as u32, table.keys as u16)?;
         let columns: Vec<_> =
             table.key_columns().iter().enumerate().chain(table.used_columns()).collect();
-        let labels =
-            columns.iter().map(|(_, column)| column.label.as_str()).chain(["Rests on"]).collect();
-        let names =
-            columns.iter().map(|(_, column)| column.name.as_str()).chain(["mark"]).collect();
-        sheet.set_row_height(0, 48)?.set_column_width(columns.len() as u16, 18)?;
-        write_lines(&mut sheet, 0, [labels, names], &heading_format())?;
+        let (last, mut total) = (columns.len() as u16, MARK_WIDTH);
+        sheet
+            .set_row_height(0, 62)?
+            .set_column_width(last, MARK_WIDTH as u16)?
+            .set_repeat_columns(0, table.keys as u16 - 1)?;
+        for line in 0..HEADER_ROWS {
+            for (place, (_, column)) in (0..).zip(&columns) {
+                let format = match column.unit.kind() {
+                    Kind::Text => heading_format().set_indent(1),
+                    Kind::Flag => heading_format().set_align(FormatAlign::Center),
+                    _ => heading_format().set_align(FormatAlign::Right),
+                };
+                sheet.write_string_with_format(
+                    line as u32,
+                    place,
+                    [&column.label, &column.name][line],
+                    &format,
+                )?;
+            }
+            sheet.write_string_with_format(
+                line as u32,
+                last,
+                ["Rests on", "mark"][line],
+                &heading_format().set_indent(1),
+            )?;
+        }
         for (place, (_, column)) in (0..).zip(&columns) {
             let widest =
                 (0..table.len().min(500)).map(|row| column.shown(row).len()).max().unwrap_or(0);
-            sheet.set_column_width(
-                place,
-                (widest.max(column.name.len()).clamp(11, 50) + 3) as u16,
-            )?;
+            let width = widest.max(column.name.len()).max(column.label.len() / 4).clamp(9, 50) + 3;
+            total += width;
+            sheet.set_column_width(place, width as u16)?;
         }
+        printing::set_up(&mut sheet, (&table.title, table.marks()), total, table.len() + 6);
+        let mark_format = Format::new().set_indent(1);
         let mut formats = rustc_hash::FxHashMap::default();
         for (line, &row) in (HEADER_ROWS as u32..).zip(self.places.rows(at)) {
             for &(column, own) in &columns {
@@ -308,7 +344,7 @@ impl Sheets<'_> {
                 )?;
             }
             if let Some(marks) = Some(table.row(row).marks()).filter(|marks| !marks.is_empty()) {
-                sheet.write_string(line, columns.len() as u16, marks.name())?;
+                sheet.write_string_with_format(line, last, marks.name(), &mark_format)?;
             }
         }
         Ok(sheet)
@@ -318,7 +354,8 @@ impl Sheets<'_> {
     fn triangles(&self) -> Result<Option<Worksheet>> {
         let book = self.graph.book;
         let Some(at) = book.position("links") else { return Ok(None) };
-        let (mut sheet, mut row) = (Worksheet::new(), 0);
+        let (mut sheet, mut row, mut ends) = (Worksheet::new(), 0, Vec::new());
+        printing::set_up(&mut sheet, ("Triangles", book.tables[at].marks()), 200, 0);
         sheet.set_name("triangle layout")?.set_column_range_width(0, 200, 13)?;
         for Triangle { title, reports, lines } in
             triangles::of(book, &Part::whole(at, &book.tables[at]))
@@ -366,7 +403,9 @@ impl Sheets<'_> {
                 row = write_lines(&mut sheet, row, [vec![name]], &Format::new())?;
             }
             row += 1;
+            ends.push(row);
         }
+        sheet.set_page_breaks(&printing::page_breaks(&ends))?;
         Ok((row > 0).then_some(sheet))
     }
 
@@ -403,7 +442,7 @@ impl Sheets<'_> {
     fn selections(&self) -> Result<Worksheet> {
         let book = self.graph.book;
         let mut sheet = list_sheet(
-            "selections",
+            ("selections", "Selections"),
             &[("address", 44), ("indicated", 14), ("selected", 14), ("mark", 18), ("reason", 90)],
         )?;
         for (row, cell) in (1..).zip(book.selected()) {
@@ -420,7 +459,7 @@ impl Sheets<'_> {
                     marks.name(),
                     &figure.reason.unwrap_or_default(),
                 ]],
-                &Format::new(),
+                &words_format(),
             )?;
             // Where the formula failed, the selection is its remedy, and there is nothing to show.
             if let Some(indicated) = figure.indicated.filter(|value| !value.is_blank()) {

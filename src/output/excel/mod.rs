@@ -4,6 +4,7 @@ mod diff;
 mod filing;
 mod formula;
 mod places;
+mod printing;
 
 use std::io::{BufRead, BufReader, Cursor, Read, Write};
 
@@ -11,7 +12,7 @@ pub(crate) use diff::diff_workbook;
 pub(crate) use filing::filing_workbook;
 use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 
-use crate::calc::{Number, Style, Unit, Value};
+use crate::calc::{Marks, Number, Style, Unit, Value};
 use crate::error::{Error, Result};
 
 impl From<XlsxError> for Error {
@@ -32,6 +33,11 @@ const COMPRESSION: u8 = 2;
 
 fn heading_format() -> Format {
     Format::new().set_bold().set_text_wrap().set_background_color(Color::RGB(0xE4_E9F0))
+}
+
+/// Words wrap within their column, and stand clear of a number to their left.
+fn words_format() -> Format {
+    Format::new().set_text_wrap().set_indent(1)
 }
 
 fn number_format(unit: Unit) -> String {
@@ -93,8 +99,14 @@ fn write_lines<S: AsRef<str>>(
 }
 
 /// A sheet with a frozen header and these column widths.
-fn list_sheet(name: &str, columns: &[(&str, u16)]) -> Result<Worksheet> {
+fn list_sheet((name, title): (&str, &str), columns: &[(&str, u16)]) -> Result<Worksheet> {
     let mut sheet = Worksheet::new();
+    printing::set_up(
+        &mut sheet,
+        (title, Marks::NONE),
+        columns.iter().map(|(_, width)| usize::from(*width)).sum(),
+        0,
+    );
     sheet
         .set_name(name)?
         .set_repeat_rows(0, 0)?
@@ -126,23 +138,16 @@ fn add_departures(workbook: &mut Workbook, filings: &[&crate::Filing]) -> Result
         .concat()
     });
     let mut sheet = list_sheet(
-        "departures",
+        ("departures", "Departures from the method"),
         &[("filing", 18), ("of", 34), ("is", 60), ("in place of", 60), ("reason", 50)],
     )?;
-    if write_lines(&mut sheet, 1, lines, &Format::new().set_text_wrap())? > 1 {
+    if write_lines(&mut sheet, 1, lines, &words_format())? > 1 {
         workbook.push_worksheet(sheet);
     }
     Ok(())
 }
 
 fn finish(mut workbook: Workbook) -> Result<Vec<u8>> {
-    for sheet in workbook.worksheets_mut() {
-        sheet
-            .set_landscape()
-            .set_print_fit_to_pages(1, 0)
-            .set_header("&L&A")
-            .set_footer("&RPage &P of &N");
-    }
     let unmark = |bytes: Vec<u8>| -> zip::result::ZipResult<Vec<u8>> {
         let (mut from, mut to) = (
             zip::ZipArchive::new(Cursor::new(bytes))?,
