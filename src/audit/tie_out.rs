@@ -64,6 +64,8 @@ pub struct Finding {
     /// Its column's unit, at the printed places.
     pub(crate) unit: Unit,
     pub(crate) cell: Cell,
+    /// Its address in words.
+    pub(crate) wording: String,
 }
 
 impl Finding {
@@ -161,6 +163,7 @@ impl TieOut {
                     ..book.column(cell).unit
                 },
                 cell,
+                wording: book.wording(cell),
             })
         };
         let mut findings: Vec<_> =

@@ -137,6 +137,21 @@ impl Book {
         self.row(cell).address(&self.column(cell).name)
     }
 
+    /// A value's name in words, for a reader who knows no addresses.
+    pub fn wording(&self, cell: Cell) -> String {
+        let keys = self
+            .row(cell)
+            .keys()
+            .into_iter()
+            .map(|key| format!(", {}", key.to_string().replace('_', " ")));
+        format!(
+            "{}: {}{}",
+            self.tables[cell.table].title,
+            self.column(cell).label,
+            String::from_iter(keys)
+        )
+    }
+
     /// Every input and computed value: by table, then row, then column.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
         self.tables.iter().enumerate().flat_map(|(table, contents)| {

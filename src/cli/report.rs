@@ -34,15 +34,7 @@ impl Args {
         let first = Overview { filing, seal: workspace.seal_of(filing)? };
         let page = match self.later.map(|later| workspace.filing(&later)).transpose()? {
             None => {
-                let originals = workspace.original_folders(filing.name())?;
-                let memo = originals.first().and_then(|folder| folder.file("memo.md"));
-                let memo =
-                    memo.map(|(_, bytes)| String::from_utf8_lossy(bytes)).unwrap_or_default();
-                filing_report(
-                    &first,
-                    &workspace.tie_out_filing(filing)?,
-                    memo.trim_start_matches('\u{feff}'),
-                )?
+                filing_report(&first, &workspace.tie_out_filing(filing)?, &workspace.memo(filing)?)?
             }
             Some(later) => {
                 let second = Overview { filing: &later, seal: workspace.seal_of(&later)? };

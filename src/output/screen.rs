@@ -11,6 +11,8 @@ pub(crate) struct Shown {
     pub marks: Marks,
     /// The recorded value that it shows, and the identity of the book that holds it.
     pub source: Option<(usize, Cell)>,
+    /// What a page says in place of a text that is for typing, such as an address.
+    pub wording: Option<String>,
 }
 
 impl Shown {
@@ -22,7 +24,16 @@ impl Shown {
             is_number: column.unit.kind() == Kind::Number,
             marks: if book.value(cell).is_blank() { Marks::NONE } else { book.marks(cell) },
             source: column.is_filled(cell.row).then_some((identity(book), cell)),
+            wording: None,
         }
+    }
+
+    pub fn worded(text: impl AsRef<str>, wording: impl Into<String>) -> Self {
+        Self { wording: Some(wording.into()), ..text.into() }
+    }
+
+    pub fn address(book: &Book, cell: Cell) -> Self {
+        Self::worded(book.address(cell).as_str(), book.wording(cell))
     }
 
     /// The value at `address`, or an empty cell.
@@ -42,7 +53,7 @@ impl Shown {
     }
 
     pub fn number(text: impl ToString, marks: Marks) -> Self {
-        Self { text: text.to_string(), is_number: true, marks, source: None }
+        Self { text: text.to_string(), is_number: true, marks, ..Self::default() }
     }
 
     /// The computed value that a selection replaced.
@@ -147,11 +158,11 @@ impl Screen {
     pub fn keyed_grid(
         &mut self,
         keys: usize,
-        header: &[&str],
+        header: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = Vec<Shown>>,
     ) -> &mut Self {
         let grid = Grid {
-            header: header.iter().map(|&name| name.into()).collect(),
+            header: header.iter().map(|name| name.as_ref().into()).collect(),
             rows: rows.into_iter().collect(),
             keys,
         };

@@ -90,6 +90,20 @@ impl Workspace {
         files.collect::<Result<Vec<_>>>().map(Folder::of)
     }
 
+    /// The text of the `memo.md` that `filing` was recorded with; empty if it had none.
+    pub(crate) fn memo(&self, filing: &crate::Filing) -> Result<String> {
+        let (store, Some(entry)) = (&self.ledger.store, &filing.entry) else {
+            return Ok(String::new());
+        };
+        let listing = store.block(store.details(entry)?.get("files"))?.listing();
+        let Some((_, hash)) = listing.iter().find(|(name, _)| name.eq_ignore_ascii_case("memo.md"))
+        else {
+            return Ok(String::new());
+        };
+        let bytes = store.file(hash)?;
+        Ok(crate::filing::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into()))
+    }
+
     /// The original files of a filing, then of the one it amends, and so on.
     pub(crate) fn original_folders(&mut self, name: &str) -> Result<Vec<Folder>> {
         let entry = self.resolve(name)?;

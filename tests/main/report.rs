@@ -29,7 +29,7 @@ fn a_report_is_small_and_needs_no_network() {
     sandbox.ok("report example --to example.html");
     assert_has(
         &sandbox.read("example.html"),
-        &["Trend: medical [illustrative]", "Development: paid_medical"],
+        &["Trend: medical [illustrative]", "Development: paid medical"],
     );
 }
 
@@ -70,7 +70,7 @@ fn a_reader_can_search_sort_and_click_through_the_working() {
     sandbox.ok("report small-book --to page.html");
     let result = in_browser(&sandbox, "
         const shown = () => [...document.querySelectorAll('#classes tbody tr')].filter((row) => !row.hidden);
-        const heading = [...document.querySelectorAll('#classes th')].find((th) => th.textContent === 'manual rate');
+        const heading = [...document.querySelectorAll('#classes th')].find((th) => th.textContent === 'Manual rate');
         heading.click(); heading.click();
         const sorted = shown()[0].cells[0].textContent + '..' + shown().at(-1).cells[0].textContent;
         search.value = '0011'; search.dispatchEvent(new Event('input'));

@@ -179,11 +179,14 @@ fn a_report_opens_with_its_memo_and_plain_sentences() {
     assert_has(
         &sandbox.read("a.html"),
         &[
-            "residual market rates change by -9.08%",
+            "From December 1, 2025, residual market rates fall by 9.08%",
             "The method indicates -5.71%",
             "prints -11.32%",
             "Selected change",
             "Exhibit 12: Statewide indication",
+            "<p>(3) = (1) + (2)</p>",
+            "<td>Reference loss limit: Limit for the rating period<",
+            "<td>Reference loss limit; Trend periods of the loss limit<",
         ],
     );
 }

@@ -158,10 +158,10 @@ fn waterfall(
     Some(chart)
 }
 
-pub(super) fn attribution(why: &Attribution) -> Option<Chart> {
+pub(super) fn attribution(title: &str, why: &Attribution) -> Option<Chart> {
     let steps: Vec<_> =
         why.shares.iter().map(|share| (share.label.clone(), share.amount)).collect();
-    let chart = Chart::new(&format!("Why {} moved", why.address), why.marks, "", 0.0);
+    let chart = Chart::new(title, why.marks, "", 0.0);
     waterfall(chart, [Some("Before"), Some("After")], why.before, &steps, why.unit)
 }
 
@@ -300,7 +300,7 @@ pub(super) fn fits(book: &Book) -> Vec<Chart> {
         let rows: Vec<_> = book.rows(table).collect();
         for series in rows.chunk_by(|a, b| a.keys()[0] == b.keys()[0]) {
             let chart = Chart::new(
-                &format!("{title}: {}", series[0].keys()[0]),
+                &format!("{title}: {}", series[0].keys()[0].to_string().replace('_', " ")),
                 series.iter().map(|row| row.marks()).collect(),
                 note,
                 HEIGHT,

@@ -3,6 +3,7 @@
 mod charts;
 mod exhibits;
 mod figures;
+mod index;
 mod summary;
 
 use minijinja::value::Serde;
@@ -10,15 +11,18 @@ use serde::Serialize;
 
 use self::charts::Chart;
 use self::figures::Figures;
-use super::screen::{Element, Grid, Shown};
+use self::index::{Heading, Index};
+use super::screen::{Element, Grid, Shown, legend};
 use super::views::{DiffView, Overview, TieOutView, Worksheet};
 use super::{Screen, View, inert};
-use crate::audit::{Filing, TieOut};
-use crate::calc::Marks;
+use crate::audit::{Attribution, Filing, TieOut};
+use crate::calc::{Book, Marks};
 use crate::error::{Error, Result};
 
 /// Changed inputs listed on the page of a diff.
 const MOST_INPUTS: usize = 20;
+/// The characters across a printed page, and the rows down half of it.
+const PAGE: (usize, usize) = (136, 26);
 
 #[derive(Serialize)]
 struct Cell {
@@ -32,9 +36,19 @@ struct Cell {
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 enum Block {
-    Heading { text: String },
-    Text { text: String },
-    Grid { header: Vec<Cell>, rows: Vec<Vec<Cell>> },
+    Heading {
+        text: String,
+    },
+    Text {
+        text: String,
+    },
+    /// A long, narrow grid stands in `panels` side by side, each of `length` rows.
+    Grid {
+        header: Vec<Cell>,
+        rows: Vec<Vec<Cell>>,
+        panels: usize,
+        length: usize,
+    },
 }
 
 /// Something that opens on a click.
@@ -45,6 +59,23 @@ struct Fold {
     begins: Option<(String, String)>,
     title: String,
     blocks: Vec<Block>,
+}
+
+fn capitalised(text: &str) -> String {
+    let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
+    first.to_uppercase() + rest
+}
+
+/// How many panels of `grid` go across a page, and the rows of each.
+fn panels(grid: &Grid) -> (usize, usize) {
+    let width = |at: usize| {
+        let cells = grid.rows.iter().filter_map(|row| row.get(at)).map(|shown| shown.text.len());
+        cells.chain(grid.header[at].split(' ').map(str::len)).max().unwrap_or(0).max(8) + 3
+    };
+    let fitting = PAGE.0 / ((0..grid.header.len()).map(width).sum::<usize>() + 4);
+    let panels = fitting.min(grid.rows.len() / 12).clamp(1, 4);
+    let pages = if panels == 1 { 1 } else { grid.rows.len().div_ceil(panels * PAGE.1) };
+    (panels, grid.rows.len().div_ceil(panels * pages))
 }
 
 #[derive(Default, Serialize)]
@@ -72,25 +103,25 @@ impl<'a> Page<'a> {
     }
 
     fn grid(&mut self, grid: &Grid) -> Block {
-        let mut cell = |shown: &Shown| Cell {
-            text: inert(&shown.text),
-            number: shown.is_number,
+        let is_numeric = |at: usize| {
+            grid.rows.iter().any(|row| row.get(at).is_some_and(|shown| shown.is_number))
+        };
+        let numeric: Vec<_> =
+            (0..grid.rows.iter().map(Vec::len).max().unwrap_or(0)).map(is_numeric).collect();
+        let mut cell = |(at, shown): (usize, &Shown)| Cell {
+            text: inert(shown.wording.as_ref().unwrap_or(&shown.text)),
+            number: numeric.get(at) == Some(&true) && shown.text.len() < 30,
             signs: shown.signs(),
             figure: shown.source.and_then(|(book, cell)| self.figures.index(book, cell)),
         };
-        let numeric = |at: usize| {
-            grid.rows.iter().any(|row| row.get(at).is_some_and(|shown| shown.is_number))
+        let head = |(at, name): (usize, &String)| Cell {
+            text: inert(&capitalised(if name == "address" { "figure" } else { name })),
+            ..cell((at, &Shown::default()))
         };
-        let header = grid
-            .header
-            .iter()
-            .enumerate()
-            .map(|(at, name)| cell(&Shown { is_number: numeric(at), ..name.into() }))
-            .collect();
-        Block::Grid {
-            header,
-            rows: grid.rows.iter().map(|row| row.iter().map(&mut cell).collect()).collect(),
-        }
+        let header = grid.header.iter().enumerate().map(head).collect();
+        let (panels, length) = if grid.keys > 0 { panels(grid) } else { (1, grid.rows.len()) };
+        let rows = grid.rows.iter().map(|row| row.iter().enumerate().map(&mut cell).collect());
+        Block::Grid { header, rows: rows.collect(), panels, length }
     }
 
     fn blocks(&mut self, screen: &Screen) -> Vec<Block> {
@@ -120,36 +151,27 @@ impl<'a> Page<'a> {
         Fold { id, begins: None, title: inert(title), blocks: self.blocks(screen) }
     }
 
-    fn exhibits(&mut self, filing: &Filing) -> Result<()> {
-        let (parts, left_out) = exhibits::index(filing, &*filing.method_used()?);
-        for (section, exhibits) in
-            [("exhibits", "Exhibits"), ("appendix", "Appendix: working tables")]
-                .into_iter()
-                .zip(parts)
-        {
-            let (mut folds, mut screen) = (Vec::new(), Screen::default());
-            for exhibit in exhibits {
-                let mut begins =
-                    Some((format!("{}-{}", section.0, exhibit.name), inert(&exhibit.title)));
-                for at in exhibit.tables {
-                    let table = &filing.book.tables[at];
-                    let fold = self.fold(
-                        format!("table-{}", table.name),
-                        &table.title,
-                        &exhibits::screen(&filing.book, at),
-                    );
-                    folds.push(Fold { begins: begins.take(), ..fold });
-                }
+    fn tables(
+        &mut self,
+        section: (&'static str, &'static str),
+        opening: &Screen,
+        book: &Book,
+        headings: &[Heading],
+    ) {
+        let mut folds = Vec::new();
+        for Heading { id, title, tables } in headings {
+            let mut begins = Some((format!("{}-{id}", section.0), inert(title)));
+            for &at in tables {
+                let table = &book.tables[at];
+                let fold = self.fold(
+                    format!("table-{}", table.name),
+                    &table.title,
+                    &exhibits::screen(book, at),
+                );
+                folds.push(Fold { begins: begins.take(), ..fold });
             }
-            if section.0 == "appendix" && !left_out.is_empty() {
-                screen.text(format!(
-                    "The long tables and those by class are whole in the Excel export: {}.",
-                    left_out.join("; ")
-                ));
-            }
-            self.add(section, &screen, Vec::new(), folds);
         }
-        Ok(())
+        self.add(section, opening, Vec::new(), folds);
     }
 
     fn worksheets(&mut self, filing: &Filing) -> Result<()> {
@@ -163,7 +185,13 @@ impl<'a> Page<'a> {
                 &screen,
             ));
         }
-        self.add(("worksheets", "Class worksheets"), &Screen::default(), Vec::new(), folds);
+        let mut screen = Screen::default();
+        if !folds.is_empty() {
+            screen.text(
+                "Each class has a worksheet. Only those that are open on the page are printed.",
+            );
+        }
+        self.add(("worksheets", "Class worksheets"), &screen, Vec::new(), folds);
         Ok(())
     }
 
@@ -184,6 +212,7 @@ impl<'a> Page<'a> {
             subtitle => inert(subtitle),
             illustrative => self.marks.is_illustrative(),
             implied => self.marks.is_implied(),
+            legend => Vec::from_iter(legend(self.marks)).join(". "),
             sections => minijinja::Value::from(Serde(&self.sections)),
             // Within a script element, only `<` could end the data early.
             figures => self.figures.json().to_string().replace('<', "\\u003c"),
@@ -248,13 +277,17 @@ pub(crate) fn filing_report(
     let mut page = Page::new(&[filing])?;
     let charts = charts::indication(book).into_iter().chain(charts::class_changes(book)).collect();
     let mut screen = Screen::default();
-    for paragraph in memo.replace('\r', "").split("\n\n").filter(|text| !text.trim().is_empty()) {
+    for paragraph in memo.split("\n\n").filter(|text| !text.trim().is_empty()) {
         screen.text(paragraph.split_whitespace().collect::<Vec<_>>().join(" "));
     }
     page.add(("memo", "Memorandum"), &screen, Vec::new(), Vec::new());
     let mut screen = summary::sentences(filing, tie_out);
     page.add(("summary", "Summary"), screen.append(overview.headlines()), charts, Vec::new());
-    page.provenance(&[overview]);
+    let index = Index::of(book, &*filing.method_used()?);
+    page.tables(("exhibits", "Exhibits"), &Screen::default(), book, &index.exhibits);
+    page.add(("fits", "Development and trend"), &Screen::default(), charts::fits(book), Vec::new());
+    page.add(("classes", "Classes"), &class_table(filing), Vec::new(), Vec::new());
+    page.worksheets(filing)?;
     if !tie_out.findings.is_empty() {
         page.add(
             ("tie-out", "Tie-out"),
@@ -263,14 +296,37 @@ pub(crate) fn filing_report(
             Vec::new(),
         );
     }
-    page.add(("fits", "Development and trend"), &Screen::default(), charts::fits(book), Vec::new());
-
-    page.exhibits(filing)?;
-    let appendix = page.sections.pop_if(|section| section.id == "appendix");
-    page.add(("classes", "Classes"), &class_table(filing), Vec::new(), Vec::new());
-    page.worksheets(filing)?;
-    page.sections.extend(appendix);
+    page.provenance(&[overview]);
+    let mut screen = Screen::default();
+    if !index.left_out.is_empty() {
+        screen.text(format!(
+            "The long tables and those by class are whole in the Excel export: {}.",
+            index.left_out.join("; ")
+        ));
+    }
+    page.tables(("appendix", "Appendix: working tables"), &screen, book, &index.appendix);
     page.render(&format!("Filing {}", filing.name), &filing.title)
+}
+
+/// A title for `why`, and its parts with labels in place of addresses.
+fn worded(why: &Attribution, filings: [&Filing; 2]) -> (String, Attribution) {
+    let label = |address: &str| {
+        filings.iter().find_map(|Filing { book, .. }| {
+            let cell = book.at(address)?;
+            Some(
+                format!("{} {}", book.column(cell).label, book.row(cell).key())
+                    .trim_end()
+                    .to_owned(),
+            )
+        })
+    };
+    let mut why = why.clone();
+    for share in &mut why.shares {
+        if let Some(label) = share.label.strip_prefix("Selection of ").and_then(label) {
+            share.label = format!("Selected: {label}");
+        }
+    }
+    (format!("{}: why it moved", label(why.address.as_str()).unwrap_or_default()), why)
 }
 
 pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) -> Result<String> {
@@ -279,18 +335,21 @@ pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) ->
     let mut screen = Screen::default();
     view.headlines(&mut screen);
     view.causes(&mut screen, MOST_INPUTS);
-    screen.append(view.attribution.as_ref().map(View::screen).unwrap_or_default());
+    let why = view.attribution.as_ref().map(|why| worded(why, [after, before]));
+    if let Some((title, why)) = &why {
+        let mut parts = why.screen();
+        parts.0[0] = Element::Heading(title.clone());
+        screen.append(parts);
+    }
     view.class_summary(&mut screen);
     if view.diff.is_empty() {
         screen.text("No value differs.");
     }
-    let charts = view
-        .attribution
+    let charts = why
         .iter()
-        .filter_map(charts::attribution)
+        .filter_map(|(title, why)| charts::attribution(title, why))
         .chain(charts::class_moves(&view.class_moves()));
     page.add(("summary", "What changed, and why"), &screen, charts.collect(), Vec::new());
-    page.provenance(&overviews);
 
     let mut screen = Screen::default();
     view.tables(&mut screen);
@@ -322,5 +381,6 @@ pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) ->
         view.classes("manual_rate").into_iter().zip(view.classes("loss_cost")).map(line),
     );
     page.add(("classes", "Classes"), &screen, Vec::new(), Vec::new());
+    page.provenance(&overviews);
     page.render(&format!("{} against {}", before.name, after.name), &after.title)
 }

@@ -77,7 +77,7 @@ if (classes) {
   }
 }
 
-// Every exhibit is printed. A worksheet is printed if it was opened.
+// Every exhibit is printed, and the appendix. A worksheet is printed if it was opened.
 window.addEventListener("beforeprint", () => {
-  for (const exhibit of document.querySelectorAll("#exhibits details")) exhibit.open = true;
+  for (const exhibit of document.querySelectorAll("#exhibits details, #appendix details")) exhibit.open = true;
 });

@@ -12,8 +12,10 @@ pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
             .map(|cell| Shown::of(book, cell))
             .map(|shown| format!("{}{}", shown.text, shown.signs()))
     };
-    let effective = figure("filing/effective")
-        .map(|date| format!("From {date}, "))
+    let effective = book
+        .get("filing/effective")
+        .date()
+        .map(|date| date.strftime("From %B %-d, %Y, ").to_string())
         .unwrap_or("In this filing, ".into());
     let changes = [
         ("residual market rates", "summary/residual_change"),
@@ -21,7 +23,14 @@ pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
     ];
     let changes: Vec<_> = changes
         .iter()
-        .filter_map(|(name, address)| Some(format!("{name} change by {}", figure(address)?)))
+        .filter_map(|(name, address)| {
+            let change = figure(address)?;
+            Some(match change.split_at_checked(1)? {
+                ("-", size) => format!("{name} fall by {size}"),
+                ("+", size) => format!("{name} rise by {size}"),
+                _ => format!("{name} change by {change}"),
+            })
+        })
         .collect();
     if !changes.is_empty() {
         screen.text(format!("{effective}{}, on average.", changes.join(" and ")));

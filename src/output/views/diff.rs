@@ -70,7 +70,7 @@ impl<'a> DiffView<'a> {
 
     fn addressed(&self, pair: Pair) -> Vec<Shown> {
         let (book, cell) = self.diff.either(pair);
-        self.line(book.address(cell).as_str(), pair)
+        self.line(Shown::address(book, cell), pair)
     }
 
     pub fn headlines(&self, screen: &mut Screen) {

@@ -33,7 +33,7 @@ pub(crate) use numbered::exhibit_tables;
 pub(crate) use overview::Overview;
 pub(crate) use reference::input_reference;
 pub(crate) use side_by_side::{Comparison, Range};
-pub(crate) use tables::{Tables, table_screen};
+pub(crate) use tables::{Tables, table_grid, table_screen};
 pub(crate) use tables_read::TablesRead;
 pub(crate) use tie_out::TieOutView;
 pub(crate) use worksheet::Worksheet;

@@ -1,5 +1,6 @@
 //! A filing at a glance.
 
+use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 
 use super::{departures, figure_records};
@@ -74,7 +75,7 @@ impl Overview<'_> {
             let figure = Figure::of(book, cell);
             let indicated = Shown::indicated(&figure);
             vec![
-                figure.address.as_str().into(),
+                Shown::address(book, cell),
                 indicated,
                 Shown::of(book, cell),
                 figure.reason.unwrap_or_default().into(),
@@ -97,24 +98,20 @@ impl Overview<'_> {
 
     /// Each origin and source, with the tables that have it.
     pub fn sources(&self) -> Vec<Vec<Shown>> {
-        let mut sources: Vec<(_, Vec<&str>)> = Vec::new();
+        let mut sources = IndexMap::<_, IndexMap<_, _>>::new();
         for (_, table) in self.filing.book.used_tables() {
             let columns = table.used_columns().flat_map(|(_, column)| column.bases_in_use());
             for provenance in columns.filter_map(Basis::provenance) {
-                let key = (provenance.origin.name(), &provenance.source);
-                match sources.iter_mut().find(|(known, _)| *known == key) {
-                    Some((_, tables)) if tables.last() == Some(&table.head()) => {}
-                    Some((_, tables)) => tables.push(table.head()),
-                    None => sources.push((key, vec![table.head()])),
-                }
+                let tables =
+                    sources.entry((provenance.origin.name(), &provenance.source)).or_default();
+                tables.insert(table.head(), table.title.as_str());
             }
         }
-        sources
-            .into_iter()
-            .map(|((origin, source), tables)| {
-                vec![origin.into(), source.into(), tables.join(", ").into()]
-            })
-            .collect()
+        let row = |((origin, source), tables): ((&str, &String), IndexMap<_, _>)| {
+            let (names, titles): (Vec<_>, Vec<_>) = tables.into_iter().unzip();
+            vec![origin.into(), source.into(), Shown::worded(names.join(", "), titles.join("; "))]
+        };
+        sources.into_iter().map(row).collect()
     }
 
     /// The selections, the sources and any departures, for programs.

@@ -53,33 +53,61 @@ impl<'a> Tables<'a> {
     }
 }
 
-/// One table for people. A short, wide one is turned on its side, as an exhibit would print it.
-pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
+/// Adds `part` as a grid, and gives whether it is turned on its side, as an exhibit prints a short, wide
+/// table. A column is known by its `head` across the top, and by its `stub` down the side.
+pub(crate) fn table_grid(
+    screen: &mut Screen,
+    (book, part): (&Book, &Part),
+    head: impl Fn(usize) -> String,
+    (corner, stub): (&[&str], impl Fn(usize) -> Vec<Shown>),
+) -> bool {
     let table = &book.tables[part.table];
-    let columns: Vec<_> = part.columns(table).collect();
+    let (columns, count) =
+        (Vec::from_iter(part.columns(table).map(|(at, _)| at)), part.each_row().count());
     let shown = |row, column| Shown::of(book, Cell { table: part.table, row, column });
-    let (mut screen, count) = (Screen::default(), part.each_row().count());
-    if let Some(triangles) = super::triangles::screen(book, part) {
-        screen = triangles;
-    } else if table.keys == 0 || ((..=6).contains(&count) && columns.len() > count + 2) {
-        let keys: Vec<_> = part.each_row().map(|row| table.row(row).key()).collect();
-        let names = keys.iter().map(|key| if key.is_empty() { "value" } else { key });
-        let header: Vec<_> = ["", "column"].into_iter().chain(names).collect();
-        let line = |&(at, column): &(usize, &crate::calc::Column)| {
-            let names = [Shown::from(&column.label), Shown::from(&column.name)];
-            names.into_iter().chain(part.each_row().map(|row| shown(row, at))).collect()
+    let is_turned = table.keys == 0 || (count <= 6 && columns.len() > count + 2);
+    if is_turned {
+        let keys = part
+            .each_row()
+            .map(|row| if table.keys == 0 { "value".into() } else { table.row(row).key() });
+        let header: Vec<_> = corner.iter().map(|&text| text.into()).chain(keys).collect();
+        let line = |&at: &usize| {
+            stub(at).into_iter().chain(part.each_row().map(|row| shown(row, at))).collect()
         };
-        screen.keyed_grid(if table.keys == 0 { 0 } else { 2 }, &header, columns.iter().map(line));
+        screen.keyed_grid(
+            if table.keys == 0 { 0 } else { corner.len() },
+            &header,
+            columns.iter().map(line),
+        );
     } else {
-        let positions: Vec<_> = (0..table.keys).chain(columns.iter().map(|(at, _)| *at)).collect();
-        let header: Vec<_> = positions.iter().map(|&at| table.columns[at].name.as_str()).collect();
+        let columns: Vec<_> = (0..table.keys).chain(columns).collect();
+        let line = |row| columns.iter().map(|&at| shown(row, at)).collect();
         screen.keyed_grid(
             table.keys,
-            &header,
-            part.each_row().map(|row| positions.iter().map(|&at| shown(row, at)).collect()),
+            &Vec::from_iter(columns.iter().map(|&at| head(at))),
+            part.each_row().map(line),
         );
-        let telling = columns
-            .iter()
+    }
+    is_turned
+}
+
+/// One table for a terminal, where a column's name is what a person types next.
+pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
+    let table = &book.tables[part.table];
+    let mut screen = super::triangles::screen(book, part).unwrap_or_default();
+    let stub = |at: usize| {
+        vec![Shown::from(&table.columns[at].label), Shown::from(&table.columns[at].name)]
+    };
+    if screen.0.is_empty()
+        && !table_grid(
+            &mut screen,
+            (book, part),
+            |at| table.columns[at].name.clone(),
+            (&["", "column"], stub),
+        )
+    {
+        let telling = part
+            .columns(table)
             .filter(|(_, column)| column.label.to_lowercase().replace(' ', "_") != column.name);
         let labels: Vec<_> =
             telling.map(|(_, column)| format!("{}: {}", column.name, column.label)).collect();

@@ -21,7 +21,7 @@ const UNDECIDED: &str = "These are not equal. No bounds could be found for them,
 fn line(finding: &Finding) -> Vec<Shown> {
     let number = |value, marks| Shown::number(finding.unit.show(value, 0), marks);
     vec![
-        finding.address.as_str().into(),
+        Shown::worded(finding.address.as_str(), &finding.wording),
         number(&finding.published, Marks::NONE),
         number(&finding.computed, finding.marks),
         finding.verdict.name().into(),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::calc::{Book, Cell, Part, Value};
+use crate::calc::{Book, Cell, Part, Table, Value};
 use crate::output::Screen;
 use crate::output::screen::Shown;
 
@@ -17,11 +17,16 @@ pub(crate) struct Triangle {
     pub lines: Vec<(String, Vec<Option<Cell>>)>,
 }
 
+/// Whether `table` is laid out as triangles.
+pub(crate) fn is_one(table: &Table) -> bool {
+    ["triangles", "links"].contains(&table.name.as_str()) && table.keys == 3
+}
+
 /// The amounts of each measure in `part`, and any link ratios with their averages and selections.
 pub(crate) fn of(book: &Book, part: &Part) -> Vec<Triangle> {
     let table = &book.tables[part.table];
     let is_whole = part.column.is_none() && part.each_row().count() == part.rows.len();
-    if !(["triangles", "links"].contains(&table.name.as_str()) && table.keys == 3 && is_whole) {
+    if !(is_one(table) && is_whole) {
         return Vec::new();
     }
     let cell = |table: &str, keys: &[Value], column: &str| {
@@ -96,11 +101,7 @@ pub(crate) fn screen(book: &Book, part: &Part) -> Option<Screen> {
             });
             [Shown::from(name)].into_iter().chain(cells).collect()
         };
-        screen.heading(title).keyed_grid(
-            1,
-            &Vec::from_iter(header.iter().map(String::as_str)),
-            lines.into_iter().map(line),
-        );
+        screen.heading(title).keyed_grid(1, &header, lines.into_iter().map(line));
     }
     Some(screen).filter(|screen| !screen.0.is_empty())
 }
