@@ -14,6 +14,7 @@ mod development;
 mod excel;
 mod faults;
 mod forge;
+mod large;
 mod layers;
 mod ledger;
 #[path = "../tools/libreoffice.rs"]

@@ -1,0 +1,154 @@
+//! The short cuts that keep a large filing quick must give what the long way gives.
+
+use std::time::{Duration, Instant};
+
+use rateledger::{Diff, Filing, Origin};
+
+use crate::excel::assert_agrees;
+use crate::libreoffice::{edit_sheets, recalculate, strip_results};
+use crate::made_up::{self, classes::book, example::large_state};
+use crate::sandbox::{Sandbox, assert_has, float, number, project, value};
+
+const RATE: &str = "rates/0103/manual_rate";
+
+/// The example with 20 classes and about 3,000 claims, which is enough to share a column among threads.
+fn state(sandbox: &Sandbox) -> Filing {
+    sandbox.copy(&project("filings/example"), "state");
+    sandbox.remove("state/filing.lock");
+    made_up::write(&large_state(20, 3_000, 2), &sandbox.path("state"));
+    sandbox.record("state").unwrap()
+}
+
+fn what_if(sandbox: &Sandbox, filing: &Filing, changes: &[(&str, &str)]) -> Filing {
+    let changes =
+        changes.iter().map(|(address, value)| (address.parse().unwrap(), value.to_string()));
+    sandbox.workspace().what_if(filing, &Vec::from_iter(changes)).unwrap()
+}
+
+/// A what-if computes the whole filing afresh, and recalls nothing.
+#[test]
+fn trials_that_recall_their_results_agree_with_whole_reruns() {
+    let sandbox = Sandbox::new();
+    let filed = state(&sandbox);
+    let changes = [("claim_limits/average_claim", "200000"), ("projection/loss_adjustment", "0.3")];
+    let [first, second, both] =
+        [&changes[..1], &changes[1..], &changes].map(|own| what_if(&sandbox, &filed, own));
+    let [none, a, b, ab] = [&filed, &first, &second, &both].map(|filing| float(filing, RATE));
+    let why = Diff::between(&filed, &both).why(&RATE.parse().unwrap()).unwrap();
+    for (label, expected) in
+        [("Basis of the claim", (a - none + ab - b) / 2.0), ("LAE", (b - none + ab - a) / 2.0)]
+    {
+        let share = why.shares.iter().find(|share| share.label.starts_with(label)).unwrap();
+        assert!(
+            (share.amount.to_string().parse::<f64>().unwrap() - expected).abs() < 1e-9,
+            "{why:?}"
+        );
+    }
+
+    let (by, goal) = (changes[1].0, value(&second, RATE));
+    let solution =
+        filed.solve(&RATE.parse().unwrap(), number(&goal), &by.parse().unwrap()).unwrap();
+    assert!(solution.is_solved);
+    assert_eq!(value(&what_if(&sandbox, &filed, &[(by, &solution.input.to_string())]), RATE), goal);
+}
+
+#[test]
+fn a_workbook_sums_each_claim_a_few_times_and_is_set_up_to_print() {
+    let (sandbox, losses) = (Sandbox::new(), std::cell::RefCell::new(String::new()));
+    let (filing, path) = (state(&sandbox), sandbox.path("state.xlsx"));
+    sandbox.ok("export example --to state.xlsx");
+    assert_agrees(&path, &filing);
+    edit_sheets(&path, |xml| {
+        assert_has(xml, &["fitToPage=\"1\"", "Page &amp;P of &amp;N"]);
+        losses.borrow_mut().extend(xml.contains("&amp;B Losses").then_some(xml));
+        xml.into()
+    });
+    let row = |corner: &str| {
+        corner
+            .trim_start_matches(char::is_alphabetic)
+            .split([',', ')', '=', '*'])
+            .next()?
+            .parse::<usize>()
+            .ok()
+    };
+    let losses = losses.into_inner();
+    let ranges = losses.split("'claims'!").filter_map(|rest| rest.split_once(':'));
+    let spanned: usize =
+        ranges.filter_map(|(first, last)| Some(row(last)?.checked_sub(row(first)?)? + 1)).sum();
+    // A row's formulas name about 20 ranges of claims, and each should hold only that row's own.
+    let claims = sandbox.read("state/claims.csv").lines().count();
+    assert!((claims..=20 * claims).contains(&spanned), "{spanned} cells for {claims} claims");
+}
+
+#[test]
+#[ignore = "needs LibreOffice"]
+fn libreoffice_computes_a_workbook_whose_claims_are_sorted() {
+    let sandbox = Sandbox::new();
+    let (filing, path) = (state(&sandbox), sandbox.path("state.xlsx"));
+    sandbox.ok("export example --to state.xlsx");
+    strip_results(&path);
+    assert_agrees(&recalculate(&path), &filing);
+}
+
+#[test]
+fn the_later_provenance_block_wins_whatever_keys_each_names() {
+    let sandbox = Sandbox::new();
+    made_up::write(&book("f", 10, 1), &sandbox.path("f"));
+    for of in [
+        "experience/00001",
+        "experience/*/2020",
+        "experience/00002/2020/exposure",
+        "experience/*/*/serious",
+    ] {
+        sandbox.append(
+            "f/filing.toml",
+            &format!("[[provenance]]\nof = [\"{of}\"]\norigin = \"reported\"\nsource = \"{of}\"\n"),
+        );
+    }
+    let filing = sandbox.record("f").unwrap();
+    let figure =
+        |address: &str| filing.get(&format!("experience/{address}").parse().unwrap()).unwrap();
+    for (address, source) in [
+        ("00001/2019/exposure", "00001"),
+        ("00001/2020/exposure", "*/2020"),
+        ("00002/2020/exposure", "00002/2020/exposure"),
+        ("00002/2020/non_serious", "*/2020"),
+        ("00001/2020/serious", "*/*/serious"),
+    ] {
+        assert_eq!(figure(address).source, format!("experience/{source}"));
+    }
+    assert_eq!(figure("00002/2019/exposure").origin, Some(Origin::Illustrative));
+}
+
+/// The limit is loose enough for a busy machine, and far below a time that grows with the square.
+#[test]
+fn a_block_for_every_class_takes_no_longer_than_the_classes() {
+    const CLASSES: usize = 1_500;
+    let blocks: [(i32, fn(String) -> String); 3] = [
+        (0, |class| {
+            format!("[[provenance]]\nof = [\"classes/{class}\"]\nsource = \"Page {class}\"\n")
+        }),
+        (0, |class| {
+            format!(
+                "[[selection]]\naddress = \"rates/{class}/loss_cost\"\nvalue = 1\nreason = \"{class}\"\n"
+            )
+        }),
+        (2, |class| {
+            format!(
+                "[[selection]]\naddress = \"rates/9{class}/loss_cost\"\nvalue = 1\nreason = \"{class}\"\n"
+            )
+        }),
+    ];
+    let time = |status: i32, more: String| {
+        let (sandbox, start) = (Sandbox::new(), Instant::now());
+        made_up::write(&book("f", CLASSES, 1), &sandbox.path("f"));
+        sandbox.append("f/filing.toml", &more);
+        sandbox.exits(status, "record f");
+        start.elapsed()
+    };
+    let plain = time(0, String::new());
+    for (status, block) in blocks {
+        let taken = time(status, (1..=CLASSES).map(|class| block(format!("{class:05}"))).collect());
+        assert!(taken < plain * 8 + Duration::from_secs(10), "{taken:?} against {plain:?}");
+    }
+}
