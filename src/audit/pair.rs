@@ -109,7 +109,8 @@ impl Pair {
     /// The values that differ between two books, by table.
     pub fn differing(before: &Book, after: &Book) -> Vec<Self> {
         let differing = |table: &&Table| {
-            let mut pairs = Vec::new();
+            // Room that is never written costs nothing, and growing would copy.
+            let mut pairs = Vec::with_capacity((table.len() * table.columns.len()).min(1 << 16));
             Self::each(
                 [before, after],
                 table,

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashSet;
+
 use super::Pair;
-use crate::calc::{Address, Book, Cell, Marks, Row, Table, Value};
+use crate::calc::{Address, Book, Cell, Marks, Table, Value};
 use crate::error::Result;
 use crate::filing::{Inputs, method_of};
 use crate::ratemaking::method;
@@ -88,7 +90,7 @@ impl Sides {
     pub fn parts(&self) -> Vec<Part> {
         let (before, after) = (&self.before.book, &self.after.book);
         let mut parts: Vec<Part> = Vec::new();
-        let pairs = Pair::differing(before, after);
+        let (pairs, unshared) = (Pair::differing(before, after), self.unshared_classes());
         let place = |pair: &Pair| {
             let (book, cell) = pair.either(before, after);
             (
@@ -100,7 +102,7 @@ impl Sides {
         // The cells of one row of a table all belong to one part.
         for row in pairs.chunk_by(|a, b| place(a) == place(b) && place(a).2) {
             let (book, cell) = row[0].either(before, after);
-            let label = self.label(book, cell);
+            let label = Self::label(book, cell, &unshared);
             let at = parts.iter().position(|part| part.label == label).unwrap_or_else(|| {
                 parts.push(Part { label: label.into(), ..Part::default() });
                 parts.len() - 1
@@ -140,10 +142,10 @@ impl Sides {
         parts
     }
 
-    fn label<'b>(&self, book: &'b Book, cell: Cell) -> Cow<'b, str> {
+    fn label<'b>(book: &'b Book, cell: Cell, unshared: &FxHashSet<&Value>) -> Cow<'b, str> {
         let row = book.row(cell);
         let title = &row.table.title;
-        if row.has("class") && self.is_in_one_list(row) {
+        if !unshared.is_empty() && unshared.contains(row.get("class")) {
             return "The class list".into();
         }
         match row
@@ -174,14 +176,15 @@ impl Sides {
         }
     }
 
-    fn is_in_one_list(&self, row: Row<'_>) -> bool {
-        let lists = |inputs: &Inputs| {
-            let classes = inputs.book.table("classes").or_else(|| inputs.book.table("rates"));
-            classes.is_some_and(|classes| {
-                classes.find(std::slice::from_ref(row.get("class"))).is_some()
-            })
-        };
-        lists(&self.before) != lists(&self.after)
+    /// The classes that only one of the two filings lists.
+    fn unshared_classes(&self) -> FxHashSet<&Value> {
+        let [before, after] = [&self.before.book, &self.after.book].map(|book| {
+            let classes = book.table("classes").or_else(|| book.table("rates"));
+            FxHashSet::from_iter(
+                classes.into_iter().flat_map(Table::rows).map(|class| class.get("class")),
+            )
+        });
+        before.symmetric_difference(&after).copied().collect()
     }
 
     /// The earlier inputs, with those of `all` that are `chosen` taken from the later. `None` if

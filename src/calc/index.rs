@@ -29,10 +29,10 @@ impl Seeker {
         if last < next && has_it(last) {
             return last..next;
         }
-        let start = match has_it(next) {
-            true => next,
-            false => partition(0..table.len(), |row| table.compare(row, prefix).is_lt()),
-        };
+        let is_before = |row: usize| table.compare(row, prefix).is_lt();
+        let is_next =
+            (next == table.len() || !is_before(next)) && (next == 0 || is_before(next - 1));
+        let start = if is_next { next } else { partition(0..table.len(), is_before) };
         let mut reach = 1;
         while prefix.len() < table.keys && has_it(start + reach) {
             reach *= 2;

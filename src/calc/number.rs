@@ -39,6 +39,9 @@ impl Number {
     /// Reads plain decimal text, such as `-0.0571`, of at most 20 digits and 20 places.
     pub fn parse(text: &str) -> Option<Self> {
         let (negative, digits) = text.strip_prefix('-').map_or((false, text), |d| (true, d));
+        if let Some(short) = Self::parse_short(digits, negative) {
+            return Some(short);
+        }
         let point = digits.bytes().position(|byte| byte == b'.');
         let (whole, mut fraction) = match point {
             Some(at) => (&digits.as_bytes()[..at], &digits.as_bytes()[at + 1..]),
@@ -61,6 +64,26 @@ impl Number {
         }
         let scale = u32::try_from(fraction.len()).ok().filter(|&s| s <= DIGITS)?;
         Some(Self::of_parts(mantissa, negative, scale))
+    }
+
+    /// Reads in one pass the numbers that nearly all stored ones are: short, and with no zero at the end of a fraction.
+    fn parse_short(digits: &str, negative: bool) -> Option<Self> {
+        let (mut mantissa, mut point) = (0_u64, None);
+        for (at, byte) in digits.bytes().enumerate().take(19) {
+            match byte {
+                b'0'..=b'9' => mantissa = mantissa * 10 + u64::from(byte - b'0'),
+                b'.' if point.is_none() => point = Some(at + 1),
+                _ => return None,
+            }
+        }
+        ((1..=19).contains(&digits.len()) && point.is_none_or(|_| !mantissa.is_multiple_of(10)))
+            .then(|| {
+                Self::of_parts(
+                    mantissa.into(),
+                    negative,
+                    point.map_or(0, |at| digits.len() - at) as u32,
+                )
+            })
     }
 
     /// For a mantissa below 2^96 with no trailing zero after the point.
@@ -240,35 +263,22 @@ impl Number {
 
     /// Appends the canonical text, padded with zeros to at least `places`.
     pub(crate) fn write(self, places: u32, out: &mut String) {
-        let mut digits = [b'0'; 48];
-        let mut start = digits.len();
-        let mantissa = self.0.mantissa().unsigned_abs();
-        // Two halves, because dividing a u128 digit by digit is slow.
-        let (high, low) = match u64::try_from(mantissa) {
-            Ok(low) => (0, low),
-            Err(_) => ((mantissa / SPLIT) as u64, (mantissa % SPLIT) as u64),
+        let (mut buffer, mantissa) = (itoa::Buffer::new(), self.0.mantissa().unsigned_abs());
+        let digits = match u64::try_from(mantissa) {
+            Ok(short) => buffer.format(short),
+            Err(_) => buffer.format(mantissa),
         };
-        for (mut part, end) in [(low, digits.len()), (high, digits.len() - 18)] {
-            let mut at = end;
-            while part > 0 {
-                at -= 1;
-                digits[at] = b'0' + (part % 10) as u8;
-                part /= 10;
-                start = at;
-            }
-        }
-        let point = digits.len() - self.places() as usize;
+        let (whole, fraction) =
+            digits.split_at(digits.len().saturating_sub(self.places() as usize));
         if self.is_negative() {
             out.push('-');
         }
-        let first = start.min(point - 1);
-        let (whole, fraction) =
-            str::from_utf8(&digits[first..]).unwrap_or_default().split_at(point - first);
-        out.push_str(whole);
+        out.push_str(if whole.is_empty() { "0" } else { whole });
         if places.max(self.places()) > 0 {
             out.push('.');
+            (fraction.len()..self.places() as usize).for_each(|_| out.push('0'));
             out.push_str(fraction);
-            out.extend((self.places()..places).map(|_| '0'));
+            (self.places()..places).for_each(|_| out.push('0'));
         }
     }
 
@@ -290,7 +300,6 @@ const POWERS: [u128; 29] = {
     }
     powers
 };
-const SPLIT: u128 = 10_u128.pow(18);
 
 impl std::ops::Neg for Number {
     type Output = Self;

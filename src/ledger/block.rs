@@ -27,8 +27,10 @@ pub(super) struct Hasher {
 
 impl Hasher {
     pub fn field(&mut self, text: &str) -> &mut Self {
-        crate::calc::Number::from(text.len()).write(0, &mut self.pending);
-        self.pending.extend([":", text, ","]);
+        self.pending.push_str(itoa::Buffer::new().format(text.len()));
+        self.pending.push(':');
+        self.pending.push_str(text);
+        self.pending.push(',');
         if self.pending.len() > 1 << 14 {
             self.state.update(&self.pending);
             self.pending.clear();

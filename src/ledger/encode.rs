@@ -239,6 +239,10 @@ impl<'a> Side<'a> {
         column: &'a Column,
         kind: impl Fn(usize) -> K,
     ) -> Vec<(K, Vec<Row<'a>>)> {
+        let mut all = self.rows(column).map(|row| kind(row.index));
+        if let Some(only) = all.next().filter(|first| all.all(|other| other == *first)) {
+            return vec![(only, Vec::new())];
+        }
         let mut kinds = IndexMap::<K, Vec<Row<'a>>, FxBuildHasher>::default();
         self.rows(column).for_each(|row| kinds.entry(kind(row.index)).or_default().push(row));
         let mut kinds = Vec::from_iter(kinds);

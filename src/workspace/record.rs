@@ -255,7 +255,13 @@ impl Workspace {
                 _ => None,
             };
             if !is_named {
-                self.notice(format!("recorded {}, which is amended", entry.name()), "");
+                self.notice(
+                    format!(
+                        "recorded {} too, since an amendment needs its parent in the ledger",
+                        entry.name()
+                    ),
+                    "",
+                );
             }
             if let Some(earlier) = displaced {
                 self.notice(

@@ -109,10 +109,15 @@ fn headings(grid: &Grid, row: usize) -> Vec<Heading> {
             banner.clone_from(&upper);
         }
         let over = if at > 0 { banner.clone() } else { upper.clone() };
+        let own = Phrase::of(own);
         Heading {
             column,
-            own: Phrase::of(own),
-            whole: Phrase::of(&format!("{upper} {own}")),
+            whole: if upper.trim().is_empty() {
+                own.clone()
+            } else {
+                Phrase::of(&format!("{upper} {}", own.text))
+            },
+            own,
             over,
             is_loose: false,
             is_stacked: false,

@@ -101,7 +101,7 @@ pub fn qualifies(field: &Field, text: &str) -> bool {
 }
 
 /// A header, ready to be set against the names of columns.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Phrase {
     pub text: String,
     words: Vec<String>,

@@ -148,7 +148,9 @@ impl Tree<'_, '_> {
         self.branch(top, "", ["", ""])?;
         let (graph, mut screen) = (&self.explainer.graph, Screen::default());
         if self.cited > 1 {
-            screen.heading("A source in brackets holds down its branch, until another is given.");
+            screen.heading(
+                "A source in brackets also covers the formulas beneath it, until another is given.",
+            );
         }
         let (heading, behind) = (
             format!("{} further behind this value", departures::HEADING),

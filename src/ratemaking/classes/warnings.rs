@@ -62,7 +62,7 @@ fn payroll_in_thousands(book: &Book) -> Option<Problem> {
         some_of(&keys)
     );
     Some(
-        Problem::new(message, "type payroll in dollars")
+        Problem::new(message, "type payroll in dollars, or declare its unit under [scale]")
             .about(suspects.first()?.address("exposure")),
     )
 }
