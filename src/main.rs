@@ -1,6 +1,6 @@
 //! The `rateledger` command.
 
-/// A filing is many small values, which this allocates about a fifth faster than the system does.
+/// A filing is many small values, which this allocates faster than the system does.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -1,31 +1,46 @@
 //! Work spread over the cores that are idle. No result depends on how many there are.
 
-use std::sync::LazyLock;
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread;
+
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::{Error, Result};
 
 /// More threads would each hold a trial's tables, for little gain.
 const MOST_THREADS: usize = 4;
-/// Room for the deepest formula.
-const STACK_BYTES: usize = 16 << 20;
+/// Room for the longest chain of columns that the limits on exhibits allow.
+const STACK_BYTES: usize = 64 << 20;
 
-/// How many more threads may start, so that work within work does not multiply them.
-static IDLE: LazyLock<AtomicUsize> = LazyLock::new(|| {
-    (thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS) - 1).into()
+thread_local! {
+    /// Whether this thread's stack is of that size.
+    static HAS_ROOM: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A thread for each core but the caller's. There are none if they cannot be started.
+static HELPERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
+    let count = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS) - 1;
+    let pool = ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES);
+    (count > 0).then(|| pool.start_handler(|_| HAS_ROOM.set(true)).build().ok())?
 });
+/// Work goes only to a helper that is idle, so that work within work never waits for itself.
+static BUSY: AtomicUsize = AtomicUsize::new(0);
 
 /// One idle core, until it is dropped.
 struct Core;
 
 impl Core {
-    fn take() -> Option<Self> {
-        IDLE.fetch_update(Relaxed, Relaxed, |idle| idle.checked_sub(1)).ok().map(|_| Self)
+    fn take(helpers: &ThreadPool) -> Option<Self> {
+        let one_more = |busy: usize| (busy < helpers.current_num_threads()).then_some(busy + 1);
+        BUSY.fetch_update(Relaxed, Relaxed, one_more).ok().map(|_| Self)
     }
 }
 
 impl Drop for Core {
     fn drop(&mut self) {
-        IDLE.fetch_add(1, Relaxed);
+        BUSY.fetch_sub(1, Relaxed);
     }
 }
 
@@ -34,26 +49,42 @@ pub(crate) fn map<'a, T: Sync, R: Send>(
     items: &'a [T],
     work: impl Fn(&'a T) -> R + Sync,
 ) -> Vec<R> {
-    let next = AtomicUsize::new(0);
-    let share = || -> Vec<(usize, R)> {
+    let Some(helpers) = &*HELPERS else { return items.iter().map(work).collect() };
+    let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    let share = &|| {
         let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-        places.map_while(|at| Some((at, work(items.get(at)?)))).collect()
+        let own: Vec<_> = places.map_while(|at| Some((at, work(items.get(at)?)))).collect();
+        results.lock().unwrap_or_else(PoisonError::into_inner).extend(own);
     };
-    let mut results = thread::scope(|scope| {
-        let start = |_| {
-            let core = Core::take()?;
-            let help = || (share(), drop(core)).0;
-            thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, help).ok()
-        };
-        let helpers: Vec<_> = (1..items.len()).map_while(start).collect();
-        let mut results = share();
-        for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    helpers.in_place_scope(|scope| {
+        for core in (1..items.len()).map_while(|_| Core::take(helpers)) {
+            scope.spawn(move |_| {
+                share();
+                drop(core);
+            });
         }
-        results
+        share();
     });
+    let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
     results.sort_unstable_by_key(|(at, _)| *at);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Runs `task` on a large stack, since each column waits there for those that it reads.
+pub(crate) fn with_room<T: Send>(task: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if HAS_ROOM.get() {
+        return task();
+    }
+    thread::scope(|scope| {
+        let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
+            HAS_ROOM.set(true);
+            task()
+        });
+        let thread = thread.map_err(|cause| {
+            Error::new(format!("cannot start computing: {cause}"), "free some memory")
+        })?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 #[cfg(test)]

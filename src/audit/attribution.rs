@@ -227,10 +227,12 @@ impl Diff<'_> {
                 })
         };
         let (near, far): (Vec<_>, Vec<_>) = all.iter().copied().partition(reaches);
-        let idle = far.is_empty()
-            || parallel::map(&[&far, &near], |parts| reruns.with(parts))
-                == [Some(ends.0), Some(ends.1)];
-        let split = reruns.split(if idle { near } else { all }, ends);
+        let split = parallel::with_room(|| {
+            let idle = far.is_empty()
+                || parallel::map(&[&far, &near], |parts| reruns.with(parts))
+                    == [Some(ends.0), Some(ends.1)];
+            Ok(reruns.split(if idle { near } else { all }, ends))
+        })?;
 
         let unit = self.after.book.column(new).unit;
         let settled = split

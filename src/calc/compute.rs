@@ -11,7 +11,7 @@ use super::{
 use crate::error::Problem;
 use crate::parallel;
 
-/// Fewer rows than this take less time than starting a thread for them.
+/// Fewer rows than this take less time than waking a thread for them.
 const SHARED_ROWS: usize = 2_500;
 
 /// One formula, and the rows of one column that take it.

@@ -19,9 +19,7 @@ use crate::calc::{
     Address, Book, Departure, Effort, Expr, Job, Recall, Row, Selections, Stop, Table, Value,
 };
 use crate::error::{Error, Problem, Result};
-
-/// Room for the longest chain of columns that the limits on exhibits allow.
-const STACK_BYTES: usize = 64 << 20;
+use crate::parallel::with_room;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -104,17 +102,6 @@ impl Method {
             Error::new(format!("the method has no value `{address}`"), "choose another")
         })
     }
-}
-
-/// Runs `task` on a stack of its own, since each column waits on the stack for those that it reads.
-fn with_room<T: Send>(task: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, task);
-        let thread = thread.map_err(|cause| {
-            Error::new(format!("cannot start computing: {cause}"), "free some memory")
-        })?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
 }
 
 impl<'a> Work<'a> {
