@@ -88,9 +88,9 @@ impl<F: Fn(Number) -> Option<Number>> Search<F> {
         let least = Number::ONE.shifted(-(unit.places as i32))?;
         let step = present.abs().shifted(-2)?.round(unit.places as i32).max(least);
         // For each side: how far it misses, its steps so far, and the input that it has reached.
-        let mut sides = BTreeSet::from(
-            [false, true].map(|is_down| (self.miss(result).abs(), 0, is_down, present)),
-        );
+        // A side that has not been tried comes first.
+        let mut sides =
+            BTreeSet::from([false, true].map(|is_down| (Number::ZERO, 0, is_down, present)));
         while let Some((_, steps, is_down, near)) = sides.pop_first().filter(|_| !self.is_solved())
         {
             let reach = step.times((1_usize << steps).into())?;

@@ -135,6 +135,21 @@ fn a_what_if_records_nothing_and_saves_as_the_same_amendment() {
     );
 }
 
+/// The result is 0.6 at the present 0.2873. It reaches 0.62 a hundredth below that, and 0.2 above.
+#[test]
+fn solve_tries_both_sides_before_it_follows_one() {
+    let sandbox = Sandbox::new();
+    let formula =
+        "0.6 + max(0.1 * (medical_loss_ratio - 0.2873), 2 * (0.2873 - medical_loss_ratio))";
+    sandbox.write("f/filing.toml", format!("id = \"f\"\namends = \"2501\"\n[[formula]]\nof = \"indication/unlimited_loss_ratio\"\nis = \"{formula}\"\nreason = \"A valley\"\n"));
+    let [target, by] = ["indication/unlimited_loss_ratio", "indication/medical_loss_ratio"]
+        .map(|own| own.parse().unwrap());
+    assert_eq!(
+        sandbox.record("f").unwrap().solve(&target, number("0.62"), &by).unwrap().input,
+        number("0.2773")
+    );
+}
+
 #[test]
 fn solve_finds_the_input_or_says_what_came_nearest() {
     let sandbox = Sandbox::new();
