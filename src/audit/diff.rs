@@ -121,7 +121,15 @@ impl<'a> Diff<'a> {
         &self,
         pairs: &'p [Pair],
     ) -> impl Iterator<Item = &'p [Pair]> + Clone {
-        pairs.chunk_by(|a, &b| a.shares_table(b, &self.before.book, &self.after.book))
+        // Each table's pairs stand together, so the end of a run is found by halving.
+        let mut rest = pairs;
+        std::iter::from_fn(move || {
+            let first = *rest.first()?;
+            let length = rest.partition_point(|&pair| {
+                first.shares_table(pair, &self.before.book, &self.after.book)
+            });
+            rest.split_off(..length)
+        })
     }
 
     pub(crate) fn pair_at(&self, address: &str) -> Option<Pair> {

@@ -149,7 +149,7 @@ impl Column {
     }
 
     pub fn is_used(&self) -> bool {
-        // The slots end where the last cell was filled.
+        // A column with few cells often has them all near one end.
         self.slots.iter().rev().zip(self.slots.iter()).any(|(a, b)| a.basis != 0 || b.basis != 0)
     }
 

@@ -120,6 +120,7 @@ impl Table {
         rows.sort_unstable();
         rows.into_iter().map(|row| self.row(row)).collect()
     }
+
     /// The index by `columns`, which is made again only if they have changed.
     pub(super) fn index(&self, columns: &[usize]) -> Arc<Index> {
         let mut known = self.indexes.0.lock().unwrap_or_else(PoisonError::into_inner);

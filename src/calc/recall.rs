@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::column::Contents;
-use super::{Book, Bound, Job, Selection, Selections, Stop, Value};
+use super::{Book, Bound, Expr, Job, Selection, Selections, Stop, Value};
 use crate::error::Problem;
 
 /// How many answers are kept for the same formulas. The one least lately used goes first.
@@ -23,8 +23,10 @@ struct Question {
     operands: Vec<Contents>,
 }
 
+type Answer<T> = Arc<(Question, T)>;
+
 /// Answers by the hash of their formulas, the latest last.
-struct Answers<T>(Mutex<FxHashMap<u64, Vec<Arc<(Question, T)>>>>);
+struct Answers<T>(Mutex<FxHashMap<u64, Vec<Answer<T>>>>);
 
 impl<T> Default for Answers<T> {
     fn default() -> Self {
@@ -120,9 +122,10 @@ impl Recall {
         &self,
         book: &Book,
         table: usize,
-        formula: &super::Expr,
+        formula: &Expr,
         rows: &[usize],
     ) -> Result<Arc<[Value]>, Problem> {
+        // It fills no column, so the first stands in. One more operand can only make the match stricter.
         let job = Job { table, column: 0, formula: formula.clone(), rows: rows.to_vec() };
         let question = Question::of(book, &[job], &Selections::new());
         self.values.get_or(question, || book.try_formula(table, formula, rows).map(Arc::from))

@@ -115,11 +115,13 @@ pub struct Declarations {
     sorted: RefCell<FxHashMap<String, Rc<Sorted>>>,
 }
 
+/// The keys and the column that a block names. `None` stands for any.
+type Named = (Vec<Option<Value>>, Option<String>);
+
 /// The blocks that speak of one table, so that a row need not be tried against them all.
 #[derive(Debug, Default)]
 struct Sorted {
-    /// By the keys and the column that they name.
-    blocks: FxHashMap<(Vec<Option<Value>>, Option<String>), Vec<usize>>,
+    blocks: FxHashMap<Named, Vec<usize>>,
     /// Each choice of keys that some block names.
     shapes: BTreeSet<Vec<bool>>,
 }

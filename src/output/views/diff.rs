@@ -197,8 +197,9 @@ impl<'a> DiffView<'a> {
                 marks |= diff.marks(pair);
                 marks == possible
             });
-            let count =
-                |kind| Shown::count(pairs.iter().filter(|pair| pair.kind() == kind).count());
+            let mut counts = [0; 3];
+            pairs.iter().for_each(|pair| counts[pair.kind() as usize] += 1);
+            let count = |kind: ChangeKind| Shown::count(counts[kind as usize]);
             let (book, cell) = diff.either(pairs[0]);
             let name = Shown { marks, ..Shown::from(&book.tables[cell.table].name) };
             vec![
