@@ -124,7 +124,8 @@ fn the_later_provenance_block_wins_whatever_keys_each_names() {
 #[test]
 fn a_block_for_every_class_takes_no_longer_than_the_classes() {
     const CLASSES: usize = 1_500;
-    let blocks: [(i32, fn(String) -> String); 3] = [
+    type Block = fn(String) -> String;
+    let blocks: [(i32, Block); 3] = [
         (0, |class| {
             format!("[[provenance]]\nof = [\"classes/{class}\"]\nsource = \"Page {class}\"\n")
         }),
