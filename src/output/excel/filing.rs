@@ -10,14 +10,14 @@ use rust_xlsxwriter::{
 use super::formula::Writer;
 use super::places::{HEADER_ROWS, Places};
 use super::{
-    TEXT_RESULT, finish, heading_format, list_sheet, number_format, printing, serial, words_format,
-    write_lines, write_value,
+    TEXT_RESULT, finish, heading_format, list_sheet, number_format, printing, serial, write_lines,
+    write_value, write_words,
 };
 use crate::audit::{Figure, Filing};
 use crate::calc::{Basis, Cell, Graph, Kind, Marks, Part, Style, Table, Value};
 use crate::error::{Error, Result};
-use crate::output::views::Overview;
 use crate::output::views::triangles::{self, Triangle};
+use crate::output::views::{Overview, bracketed};
 use crate::parallel;
 
 /// Excel's limits.
@@ -93,11 +93,11 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
     sheets.flag_imbalance(&mut workbook)?;
     let mut sources =
         list_sheet(("sources", "Sources"), &[("origin", 14), ("source", 90), ("tables", 60)])?;
-    write_lines(
+    write_words(
         &mut sources,
         1,
         overview.sources().into_iter().map(|row| row.into_iter().map(|cell| cell.text).collect()),
-        &words_format(),
+        54,
     )?;
     workbook.push_worksheet(sources);
     finish(workbook)
@@ -170,12 +170,7 @@ fn contents(filing: &Filing) -> Result<Worksheet> {
             Url::new(format!("internal:'{}'!A1", table.name)).set_text(&table.name),
         )?;
         sheet.write_number(row, 2, table.len() as u32)?;
-        row = write_lines(
-            &mut sheet,
-            row,
-            [vec!["", &table.title, "", marks.name()]],
-            &words_format(),
-        )?;
+        row = write_words(&mut sheet, row, [vec!["", &table.title, "", marks.name()]], 66)?;
     }
     Ok(sheet)
 }
@@ -269,7 +264,7 @@ impl Sheets<'_> {
         for (row, (column, _)) in (1..).zip(table.used_columns()) {
             let cell = Cell { table: at, row: 0, column };
             let figure = Figure::of(self.graph.book, cell);
-            write_lines(
+            write_words(
                 &mut sheet,
                 row,
                 [vec![
@@ -279,7 +274,7 @@ impl Sheets<'_> {
                     figure.marks.name(),
                     &figure.source,
                 ]],
-                &words_format(),
+                40,
             )?;
             self.write_cell(&mut sheet, cell, &self.format(cell))?;
         }
@@ -324,7 +319,12 @@ impl Sheets<'_> {
         for (place, (_, column)) in (0..).zip(&columns) {
             let widest =
                 (0..table.len().min(500)).map(|row| column.shown(row).len()).max().unwrap_or(0);
-            let width = widest.max(column.name.len()).max(column.label.len() / 4).clamp(9, 50) + 3;
+            let width = widest
+                .max(column.name.len())
+                .max(column.label.len() / 4)
+                .max(column.label.split(' ').map(str::len).max().unwrap_or(0))
+                .clamp(9, 50)
+                + 3;
             total += width;
             sheet.set_column_width(place, width as u16)?;
         }
@@ -369,7 +369,7 @@ impl Sheets<'_> {
             row = write_lines(
                 &mut sheet,
                 row,
-                [vec![format!("{title} {}", marks.name())]],
+                [vec![title + &bracketed(marks)]],
                 &Format::new().set_bold(),
             )?;
             let header = ["year / report".into()]
@@ -449,7 +449,7 @@ impl Sheets<'_> {
             let figure = Figure::of(book, cell);
             let format = Format::new().set_num_format(number_format(figure.unit));
             let marks = figure.marks | figure.indicated_marks;
-            write_lines(
+            write_words(
                 &mut sheet,
                 row,
                 [vec![
@@ -459,7 +459,7 @@ impl Sheets<'_> {
                     marks.name(),
                     &figure.reason.unwrap_or_default(),
                 ]],
-                &words_format(),
+                84,
             )?;
             // Where the formula failed, the selection is its remedy, and there is nothing to show.
             if let Some(indicated) = figure.indicated.filter(|value| !value.is_blank()) {

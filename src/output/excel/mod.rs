@@ -35,9 +35,21 @@ fn heading_format() -> Format {
     Format::new().set_bold().set_text_wrap().set_background_color(Color::RGB(0xE4_E9F0))
 }
 
-/// Words wrap within their column, and stand clear of a number to their left.
-fn words_format() -> Format {
-    Format::new().set_text_wrap().set_indent(1)
+/// As [`write_lines`], wrapped within columns of about `width` characters. Not every spreadsheet
+/// makes a row taller by itself.
+fn write_words<S: AsRef<str>>(
+    sheet: &mut Worksheet,
+    mut row: u32,
+    lines: impl IntoIterator<Item = Vec<S>>,
+    width: usize,
+) -> Result<u32> {
+    for line in lines {
+        let longest = line.iter().map(|text| text.as_ref().chars().count()).max().unwrap_or(0);
+        // Excel's tallest row holds 27 lines.
+        sheet.set_row_height(row, 15 * longest.div_ceil(width).clamp(1, 27) as u32)?;
+        row = write_lines(sheet, row, [line], &Format::new().set_text_wrap().set_indent(1))?;
+    }
+    Ok(row)
 }
 
 fn number_format(unit: Unit) -> String {
@@ -141,7 +153,7 @@ fn add_departures(workbook: &mut Workbook, filings: &[&crate::Filing]) -> Result
         ("departures", "Departures from the method"),
         &[("filing", 18), ("of", 34), ("is", 60), ("in place of", 60), ("reason", 50)],
     )?;
-    if write_lines(&mut sheet, 1, lines, &words_format())? > 1 {
+    if write_words(&mut sheet, 1, lines, 46)? > 1 {
         workbook.push_worksheet(sheet);
     }
     Ok(())

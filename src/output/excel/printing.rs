@@ -38,11 +38,12 @@ pub(super) fn set_up(
         .set_header_footer_scale_with_doc(false);
 }
 
-/// The rows at which pages should start, so that none cuts a block. `ends` has the row after each block.
+/// The rows at which the widest pages should start, so that none cuts a block.
+/// `ends` has the row after each block.
 pub(super) fn page_breaks(ends: &[u32]) -> Vec<u32> {
     let (mut breaks, mut start) = (Vec::new(), 0);
     for pair in ends.windows(2) {
-        if pair[1] - start > SIDEWAYS.1 as u32 - 8 {
+        if pair[1] - start > SIDEWAYS.1 as u32 + 8 {
             start = pair[0];
             breaks.push(start);
         }
