@@ -1,5 +1,6 @@
 //! Checks that each operation is given the kinds of value that it takes.
 
+use std::fmt::Display;
 use std::ops::Range;
 
 use super::parser::Parser;
@@ -40,7 +41,7 @@ impl<'a> Term<'a> {
 
 impl<'a> Parser<'a> {
     /// The formula of `term`, which `user` needs to be of `kind`.
-    pub fn of_kind(&mut self, term: Term<'_>, kind: Kind, user: &str) -> Expr {
+    pub fn of_kind(&mut self, term: Term<'_>, kind: Kind, user: impl Display) -> Expr {
         if let Some(found) = term.kind.filter(|&found| found != kind) {
             let remedy = match (found, kind) {
                 (Kind::Flag, Kind::Number) => "write if(…, 1, 0) to count a yes",
@@ -67,7 +68,7 @@ impl<'a> Parser<'a> {
             | (Expr::Constant(value @ Value::Number(_)), Style::Code | Style::Id | Style::Name) => {
                 value.to_string()
             }
-            _ => return self.of_kind(term, field.unit.kind(), &format!("`{}`", field.name)),
+            _ => return self.of_kind(term, field.unit.kind(), format_args!("`{}`", field.name)),
         };
         let key = field.unit.key(&typed).filter(|key| field.admits(key));
         key.map(Expr::from).unwrap_or_else(|| {
@@ -114,10 +115,10 @@ impl<'a> Parser<'a> {
         let column = operands.iter().find_map(|operand| operand.field).filter(|_| is_comparison);
         let column = column
             .filter(|_| operands.iter().any(|operand| matches!(operand.expr, Expr::Constant(_))));
-        let user = if op == Op::If { "`if` here".into() } else { format!("`{}` here", op.name()) };
+        
         let checked = |(operand, kind): (Term<'_>, &Option<Kind>)| match (column, kind) {
             (Some(column), _) => self.value_of(operand, column),
-            (_, Some(kind)) => self.of_kind(operand, *kind, &user),
+            (_, Some(kind)) => self.of_kind(operand, *kind, format_args!("`{}` here", op.name())),
             _ => operand.expr,
         };
         Term::new(

@@ -6,13 +6,39 @@ use std::rc::Rc;
 use super::kinds::Term;
 use super::tokens::{Piece, Token};
 use super::{Scope, Slip, Wanted};
-use crate::calc::{Expr, Field, Kind, Number, Op, Precedence, Spec, Value};
+use crate::calc::{Expr, Field, Kind, Number, Op, Spec, Value};
 use crate::error::{quoted, some_of, suggest};
 
 /// How deep brackets, functions and definitions may nest.
 pub const DEEPEST: usize = 100;
 /// How many terms are read before giving up. Definitions can multiply them.
 const MOST_READ: usize = 1_000;
+
+/// How tightly operators bind, loosest first.
+const OR: u8 = 0;
+const AND: u8 = 1;
+const COMPARISON: u8 = 2;
+const SUM: u8 = 3;
+const PRODUCT: u8 = 4;
+
+/// The operation that `token` stands for between two values, and how tightly it binds.
+fn operator(token: &Token) -> Option<(Op, u8)> {
+    Some(match token.symbol()? {
+        "or" => (Op::Or, OR),
+        "and" => (Op::And, AND),
+        "<" => (Op::Less, COMPARISON),
+        "<=" => (Op::AtMost, COMPARISON),
+        ">" => (Op::Greater, COMPARISON),
+        ">=" => (Op::AtLeast, COMPARISON),
+        "=" => (Op::Equal, COMPARISON),
+        "<>" => (Op::Unequal, COMPARISON),
+        "+" => (Op::Add, SUM),
+        "-" => (Op::Subtract, SUM),
+        "*" => (Op::Multiply, PRODUCT),
+        "/" => (Op::Divide, PRODUCT),
+        _ => return None,
+    })
+}
 
 /// A fault after which nothing more can be read.
 pub type Parsed<T> = Result<T, Slip>;
@@ -38,6 +64,7 @@ impl<'a> Cursor<'a> {
         self.tokens.get(ahead)
     }
 
+    #[inline]
     pub fn sees(&self, ahead: usize, text: &str) -> bool {
         self.peek(ahead).is_some_and(|token| token.is(text))
     }
@@ -47,6 +74,7 @@ impl<'a> Cursor<'a> {
         self.tokens = &self.tokens[count..];
     }
 
+    #[inline]
     pub fn take(&mut self, text: &str) -> bool {
         self.sees(0, text).then(|| self.advance(1)).is_some()
     }
@@ -120,9 +148,9 @@ pub fn read<'a>(
         Wanted::ValueOf(field) => parser.value_of(term, field),
     });
     let mut slips = parser.slips;
-    slips.extend(formula.clone().err());
+    let formula = formula.map_err(|slip| slips.push(slip)).ok();
     slips.dedup();
-    formula.ok().filter(|_| slips.is_empty()).ok_or(slips)
+    formula.filter(|_| slips.is_empty()).ok_or(slips)
 }
 
 impl<'a> Parser<'a> {
@@ -167,11 +195,12 @@ impl<'a> Parser<'a> {
 
     /// If the next word is a parameter, takes it and gives its argument.
     pub fn argument(&self, cursor: &mut Cursor<'a>) -> Option<Cursor<'a>> {
-        let (word, call) = (cursor.peek(0)?.word()?, cursor.call.clone()?);
+        let (word, call) = (cursor.peek(0)?.word()?, cursor.call.as_ref()?);
         let (_, argument) =
             call.arguments.iter().find(|(name, _)| *name == word && !cursor.sees(1, "("))?;
+        let argument = argument.clone();
         cursor.advance(1);
-        Some(argument.clone())
+        Some(argument)
     }
 
     /// If the next word is a definition, takes it with its arguments and gives its body.
@@ -210,32 +239,21 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expression(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
-        self.chain(cursor, &[Op::Or], |parser, cursor| {
-            parser.chain(cursor, &[Op::And], Self::comparison)
-        })
+        self.chain(cursor, OR)
     }
 
     pub fn comparison(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
-        use Op::*;
-        self.chain(cursor, &[Less, AtMost, Greater, AtLeast, Equal, Unequal], |parser, cursor| {
-            parser.chain(cursor, &[Add, Subtract], |parser, cursor| {
-                parser.chain(cursor, &[Multiply, Divide], Self::signed)
-            })
-        })
+        self.chain(cursor, COMPARISON)
     }
 
-    /// Operands joined by any of `ops`, from left to right.
-    fn chain(
-        &mut self,
-        cursor: &mut Cursor<'a>,
-        ops: &[Op],
-        operand: impl Fn(&mut Self, &mut Cursor<'a>) -> Parsed<Term<'a>>,
-    ) -> Parsed<Term<'a>> {
-        let (first, mut links) = (cursor.here(), 0);
-        let mut left = operand(self, cursor)?;
-        while let Some(&op) = ops.iter().find(|op| cursor.sees(0, op.name())) {
-            links += 1;
-            if links > 1 && op.precedence() == Precedence::Comparison {
+    /// Operands joined from left to right by operators that bind at least as tightly as `loosest`.
+    fn chain(&mut self, cursor: &mut Cursor<'a>, loosest: u8) -> Parsed<Term<'a>> {
+        let (first, mut last) = (cursor.here(), None);
+        let mut left = self.signed(cursor)?;
+        while let Some((op, binding)) =
+            cursor.peek(0).and_then(operator).filter(|&(_, binding)| binding >= loosest)
+        {
+            if last.replace(binding) == Some(COMPARISON) && binding == COMPARISON {
                 return Err(Slip::new(
                     &cursor.here(),
                     "comparisons cannot be chained",
@@ -243,7 +261,7 @@ impl<'a> Parser<'a> {
                 ));
             }
             cursor.advance(1);
-            let right = operand(self, cursor)?;
+            let right = self.chain(cursor, binding + 1)?;
             left = self.call(op, vec![left, right], &cursor.since(&first));
         }
         Ok(left)

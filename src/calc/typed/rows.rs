@@ -72,7 +72,7 @@ impl<'a> Parser<'a> {
                     _ = self.of_kind(
                         Term::of(Expr::BLANK, field, span),
                         Kind::Number,
-                        &format!("`{name}`"),
+                        format_args!("`{name}`"),
                     )
                 }
                 _ => {}

@@ -61,9 +61,14 @@ impl Token {
         }
     }
 
-    /// Whether it is this sign or word.
+    /// The sign or the word that it is.
+    pub fn symbol(&self) -> Option<&str> {
+        if let Piece::Sign(sign) = self.piece { Some(sign) } else { self.word() }
+    }
+
+    #[inline]
     pub fn is(&self, text: &str) -> bool {
-        matches!(self.piece, Piece::Sign(sign) if sign == text) || self.word() == Some(text)
+        self.symbol() == Some(text)
     }
 }
 
@@ -85,7 +90,7 @@ fn run(text: &str, accept: impl Fn(char) -> bool) -> usize {
 /// The number that `text` begins with, if it has a usable size, and its length.
 fn number(text: &str) -> (Option<Number>, usize) {
     let mut end = run(text, |c| c.is_ascii_digit() || c == '.');
-    let digits = format!("0{}", text[..end].strip_suffix('.').unwrap_or(&text[..end]));
+    let digits = text[..end].strip_suffix('.').unwrap_or(&text[..end]);
     let mut power = Some(0);
     if let Some(rest) = text[end..].strip_prefix(['e', 'E']) {
         let sign = usize::from(rest.starts_with(['+', '-']));
@@ -100,11 +105,11 @@ fn number(text: &str) -> (Option<Number>, usize) {
     let exact = |(number, power): (Number, i32)| {
         number.shifted(power).filter(|shifted| shifted.shifted(-power) == Some(number))
     };
-    (Number::parse(&digits).zip(power).and_then(exact), end)
+    (Number::parse(digits).zip(power).and_then(exact), end)
 }
 
 pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let (mut tokens, mut rest) = (Vec::with_capacity(text.len() / 3), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
         let slip = |length: usize, message: String, remedy| {
@@ -115,7 +120,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
             (Piece::Word(rest[..length].to_ascii_lowercase()), length)
         } else if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
             if rest.get(..10).is_some_and(|start| {
-                start.parse::<jiff::civil::Date>().is_ok() && start.matches('-').count() == 2
+                start.matches('-').count() == 2 && start.parse::<jiff::civil::Date>().is_ok()
             }) {
                 return Err(slip(
                     10,
@@ -148,7 +153,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
                 ));
             }
             (Piece::Text(words.into()), length)
-        } else if let Some((typed, sign)) = SIGNS.iter().find(|(typed, _)| rest.starts_with(typed))
+        } else if let Some((typed, sign)) = SIGNS.iter().find(|(typed, _)| typed.bytes().eq(rest.bytes().take(typed.len())))
         {
             (Piece::Sign(sign), typed.len())
         } else {
