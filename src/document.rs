@@ -10,6 +10,8 @@ use crate::error::{Error, MOST_PROBLEMS, Problem, Result, quoted, suggest};
 pub(crate) const NOT_TOML: &str = "this is not valid TOML";
 
 pub(crate) type Item<'i> = Spanned<DeValue<'i>>;
+/// A key of a table, with its item.
+pub(crate) type Entry<'t, 'i> = (&'t Spanned<std::borrow::Cow<'i, str>>, &'t Item<'i>);
 
 /// A single value as it was typed.
 pub(crate) fn scalar(item: &Item<'_>) -> Option<String> {
@@ -29,9 +31,7 @@ pub(crate) fn listed<'t, 'i>(item: &'t Item<'i>) -> &'t [Item<'i>] {
 }
 
 /// The entries of `table` in the order in which they were typed.
-pub(crate) fn in_order<'t, 'i>(
-    table: &'t DeTable<'i>,
-) -> Vec<(&'t Spanned<std::borrow::Cow<'i, str>>, &'t Item<'i>)> {
+pub(crate) fn in_order<'t, 'i>(table: &'t DeTable<'i>) -> Vec<Entry<'t, 'i>> {
     let mut entries: Vec<_> = table.iter().collect();
     entries.sort_by_key(|(key, _)| key.span().start);
     entries

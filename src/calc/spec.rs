@@ -3,6 +3,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Address, Number, Style, Unit, Value};
 
 pub(crate) const FACTOR: Unit = Unit::new(Style::Factor, 4);
@@ -142,7 +144,40 @@ impl Field {
 }
 
 /// Every table that a filing can hold, in the order in which people meet them.
-pub(crate) type Catalog<'a> = &'a [Arc<Spec>];
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Catalog {
+    specs: Vec<Arc<Spec>>,
+    positions: FxHashMap<String, usize>,
+}
+
+impl Catalog {
+    pub fn add(&mut self, spec: Spec) {
+        self.positions.insert(spec.name.clone(), self.specs.len());
+        self.specs.push(spec.into());
+    }
+
+    pub fn position(&self, table: &str) -> Option<usize> {
+        self.positions.get(table).copied()
+    }
+
+    pub fn spec(&self, table: &str) -> Option<&Arc<Spec>> {
+        Some(&self.specs[self.position(table)?])
+    }
+
+    /// Lets a filing give a column, which is named by its position among its table's fields.
+    pub fn open(&mut self, table: usize, column: usize) {
+        let spec = Arc::make_mut(&mut self.specs[table]);
+        spec.columns[column - spec.keys.len()].role = Role::Optional;
+    }
+}
+
+impl std::ops::Deref for Catalog {
+    type Target = [Arc<Spec>];
+
+    fn deref(&self) -> &Self::Target {
+        &self.specs
+    }
+}
 
 /// A table. One with no keys has a single row, and is a section of `filing.toml`.
 #[derive(Debug, Clone, PartialEq, Eq)]

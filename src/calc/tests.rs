@@ -6,7 +6,7 @@ use super::spec::*;
 use super::*;
 
 /// `items`, keyed by number, and the section `result`.
-pub(super) fn catalog() -> [std::sync::Arc<Spec>; 2] {
+pub(super) fn catalog() -> Catalog {
     let field = |name: &str, unit| Field::new(name, name, unit, Role::Optional);
     let columns = vec![field("kind", NAME), field("price", FACTOR), field("weight", FACTOR)];
     let items = Spec {
@@ -21,7 +21,10 @@ pub(super) fn catalog() -> [std::sync::Arc<Spec>; 2] {
         keys: Vec::new(),
         columns: vec![field("x", FACTOR)],
     };
-    [items.into(), result.into()]
+    let mut catalog = Catalog::default();
+    catalog.add(items);
+    catalog.add(result);
+    catalog
 }
 
 const X: Cell = Cell { table: 1, row: 0, column: 0 };

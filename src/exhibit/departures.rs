@@ -141,8 +141,9 @@ impl Method {
             else {
                 continue;
             };
-            let place =
-                rules().next().map_or(&self.exhibits[exhibit].source.file, |(_, rule)| &rule.place);
+            let place = rules()
+                .find(|(_, rule)| rule.is_own)
+                .map_or(&self.exhibits[exhibit].source.file, |(_, rule)| &rule.place);
             problems.extend(
                 self.refuse_unsafe(base, old, new, was != now)
                     .err()

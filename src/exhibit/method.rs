@@ -89,6 +89,7 @@ pub(super) struct Rule {
     pub needs: Vec<(Name, bool)>,
     /// Everything that choosing and working it can read.
     pub reads: Vec<Name>,
+    /// Its line in a filing's own exhibit. Empty for one that is built in.
     pub place: String,
     pub authority: String,
     pub reason: String,
@@ -173,7 +174,7 @@ pub(super) struct Traits {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Method {
     pub(super) exhibits: Vec<Exhibit>,
-    pub(super) catalog: Vec<Arc<Spec>>,
+    pub(super) catalog: Catalog,
     pub(super) traits: Vec<Traits>,
     pub(super) stages: Vec<Stage>,
     pub(super) rules: Vec<Rule>,
@@ -190,12 +191,12 @@ pub(crate) struct Method {
 }
 
 impl Method {
-    pub fn catalog(&self) -> Catalog<'_> {
+    pub fn catalog(&self) -> &Catalog {
         &self.catalog
     }
 
     pub fn spec(&self, table: &str) -> Option<&Arc<Spec>> {
-        self.catalog.iter().find(|spec| spec.name == table)
+        self.catalog.spec(table)
     }
 
     /// Each exhibit, in the order in which people meet them.
@@ -254,7 +255,7 @@ impl Method {
     }
 
     pub(super) fn position(&self, table: &str) -> Option<usize> {
-        self.catalog.iter().position(|spec| spec.name == table)
+        self.catalog.position(table)
     }
 
     pub(super) fn name_in(&self, table: usize, column: &str) -> Option<Name> {

@@ -29,7 +29,7 @@ pub(crate) struct Amendment<'a> {
 }
 
 impl Amendment<'_> {
-    pub fn folder(&self, book: &Book, catalog: Catalog<'_>) -> Result<Folder> {
+    pub fn folder(&self, book: &Book, catalog: &Catalog) -> Result<Folder> {
         let (mut sections, mut selections) = (BTreeMap::<String, String>::new(), String::new());
         let mut seen = Vec::new();
         let reason =

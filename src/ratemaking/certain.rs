@@ -3,7 +3,7 @@
 use crate::calc::{Book, Catalog, Cell, Certainties, Row, Search};
 
 /// The settings of `book`, and each balancing with the flag that proves it.
-pub(crate) fn certainties(book: &Book, catalog: Catalog<'_>) -> Certainties {
+pub(crate) fn certainties(book: &Book, catalog: &Catalog) -> Certainties {
     let search = |group: Row<'_>| {
         let at = |column| book.at(group.address(column).as_str());
         Some(Search { root: at("rate_test")?, proof: at("balanced")? })

@@ -108,7 +108,7 @@ impl Definition {
 /// The names that a formula can use.
 #[derive(Clone, Copy)]
 pub(crate) struct Scope<'a> {
-    pub catalog: Catalog<'a>,
+    pub catalog: &'a Catalog,
     /// The table that it is worked in.
     pub home: &'a Spec,
     /// Nearest first.
@@ -127,7 +127,7 @@ pub(crate) enum Wanted<'a> {
 
 impl<'a> Scope<'a> {
     fn table(&self, name: &str) -> Option<&'a Spec> {
-        self.catalog.iter().map(|spec| &**spec).find(|spec| spec.name == name)
+        self.catalog.spec(name).map(|spec| &**spec)
     }
 
     fn definition(&self, name: &str) -> Option<&'a Definition> {

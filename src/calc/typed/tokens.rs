@@ -153,7 +153,8 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
                 ));
             }
             (Piece::Text(words.into()), length)
-        } else if let Some((typed, sign)) = SIGNS.iter().find(|(typed, _)| typed.bytes().eq(rest.bytes().take(typed.len())))
+        } else if let Some((typed, sign)) =
+            SIGNS.iter().find(|(typed, _)| typed.bytes().eq(rest.bytes().take(typed.len())))
         {
             (Piece::Sign(sign), typed.len())
         } else {

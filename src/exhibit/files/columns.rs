@@ -1,6 +1,7 @@
 //! The tables that exhibit files declare: their keys, and each column's label, unit and limits.
 
-use std::sync::Arc;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use super::reader::{Block, Reader};
 use super::rules::{CASE_KEYS, RULE_KEYS};
@@ -59,7 +60,7 @@ const RESERVED: [&str; 8] = ["blank", "yes", "no", "true", "false", "rows", "mar
 
 struct Declaring<'a> {
     /// For each table, what each file says of it: the one that declares it first.
-    tables: Vec<Vec<Block<'a>>>,
+    tables: IndexMap<&'a str, Vec<Block<'a>>, FxBuildHasher>,
     shared: Vec<Block<'a>>,
 }
 
@@ -75,20 +76,17 @@ pub fn declare<'a>(
         let item = reader.top.get("shared")?;
         Some(Block { reader, name: "shared", item, table: item.get_ref().as_table()? }.columns())
     });
-    let mut declaring = Declaring { tables: Vec::new(), shared: shared.unwrap_or_default() };
+    let mut declaring =
+        Declaring { tables: IndexMap::default(), shared: shared.unwrap_or_default() };
     let (first, later): (Vec<&Block<'a>>, Vec<_>) =
         blocks.iter().partition(|block| block.has_any(&["title", "keys"]));
     let mut own = 0;
     for &block in first.into_iter().chain(later) {
-        let is_same = |known: &&mut Vec<Block<'_>>| known[0].name == block.name;
-        let shares_addresses = |known: &Vec<Block<'_>>| {
-            known[0].name != block.name
-                && Address::head_of(known[0].name) == Address::head_of(block.name)
-        };
+        let shares_addresses = |known: &&str| Address::head_of(known) == block.name;
         let is_new_kind = block.reader.source.part == usize::MAX
             && (Address::head_of(block.name) != block.name
-                || declaring.tables.iter().any(shares_addresses));
-        match declaring.tables.iter_mut().find(is_same) {
+                || declaring.tables.keys().any(shares_addresses));
+        match declaring.tables.get_mut(block.name) {
             Some(known)
                 if block.has_any(&[
                     "title",
@@ -118,15 +116,15 @@ pub fn declare<'a>(
             ),
             None => {
                 own += usize::from(block.reader.source.is_own);
-                declaring.tables.push(vec![block]);
+                declaring.tables.insert(block.name, vec![block]);
             }
         }
     }
-    if declaring.tables.iter().flatten().count() < blocks.len() {
+    if declaring.tables.values().flatten().count() < blocks.len() {
         lost.extend(readers.iter().flat_map(Reader::take_problems));
     }
     let mut first_node = 0;
-    for blocks in &declaring.tables {
+    for blocks in declaring.tables.values() {
         let (spec, block) = (declaring.spec(blocks), blocks[0]);
         let (is_optional, stands_alone) = (block.flag("optional"), block.flag("stands_alone"));
         let placing = match block.word("report").as_deref() {
@@ -150,7 +148,7 @@ pub fn declare<'a>(
             first_node,
         });
         first_node += 1 + spec.fields().count();
-        method.catalog.push(Arc::new(spec));
+        method.catalog.add(spec);
     }
     method.rules_of = vec![Vec::new(); first_node];
     for block in blocks.iter().filter(|block| method.spec(block.name).is_some()).collect::<Vec<_>>()
@@ -164,13 +162,13 @@ pub fn declare<'a>(
             numbers.into_iter().flatten().map(|number| (number.to_lowercase(), block.name.into())),
         );
     }
-    for (blocks, spec) in declaring.tables.iter().zip(&method.catalog) {
+    for (blocks, spec) in declaring.tables.values().zip(method.catalog.iter()) {
         blocks
             .iter()
             .flat_map(Block::columns)
             .for_each(|column| check_names(&column, spec, method));
     }
-    declaring.tables
+    declaring.tables.into_values().collect()
 }
 
 /// The other columns and the table that a column names must be there, and be of a kind to serve.
@@ -302,17 +300,13 @@ impl<'a> Declaring<'a> {
     }
 
     fn declared(&self, table: &str, name: &str) -> Option<Block<'a>> {
-        let blocks = self.tables.iter().find(|blocks| blocks[0].name == table)?;
-        blocks
-            .iter()
-            .flat_map(Block::columns)
-            .find(|column| column.name == name && column.has_any(&DECLARING[..3]))
+        let mut columns = self.tables.get(table)?.iter().filter_map(|block| block.column(name));
+        columns.find(|column| column.has_any(&DECLARING[..3]))
     }
 
     /// A key as its table declares it, or else as a source of its rows does, or else the shared one.
     fn key(&self, table: &str, name: &str, depth: usize) -> Option<Field> {
-        let own =
-            self.tables.iter().find(|blocks| blocks[0].name == table).filter(|_| depth < 20)?[0];
+        let own = self.tables.get(table).filter(|_| depth < 20)?[0];
         let from_source = || {
             let rows = own.table.get("rows").into_iter().flat_map(listed);
             let sources = rows
@@ -321,11 +315,7 @@ impl<'a> Declaring<'a> {
                 })
                 .flat_map(listed);
             let has_it = |source: &&str| {
-                let keys = self
-                    .tables
-                    .iter()
-                    .find(|blocks| blocks[0].name == *source)
-                    .and_then(|blocks| blocks[0].words("keys"));
+                let keys = self.tables.get(source).and_then(|blocks| blocks[0].words("keys"));
                 *source != table
                     && (keys.is_some_and(|keys| keys.iter().any(|key| key == name))
                         || self.declared(source, name).is_some())

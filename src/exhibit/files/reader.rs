@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::{CONVENTIONS, Source, is_name};
 use crate::calc::Expr;
 use crate::calc::typed::{Definition, Definitions, Scope, Wanted};
-use crate::document::{Document, Item, in_order, listed, scalar};
+use crate::document::{Document, Entry, Item, in_order, listed, scalar};
 use crate::error::{Problem, quoted, suggest};
 use crate::exhibit::method::{Exhibit, Method, Name, Presence};
 
@@ -31,8 +31,29 @@ const TABLE_KEYS: [&str; 13] = [
     "ours",
 ];
 /// Words that `filing.toml`, a folder or the ledger already gives a meaning.
-const RESERVED: &str = "id amends amends_root remove decimal_mark files scale selection selections formula provenance origin places \
-    effective filed published sources departures exhibits contents history";
+const RESERVED: [&str; 21] = [
+    "id",
+    "amends",
+    "amends_root",
+    "remove",
+    "decimal_mark",
+    "files",
+    "scale",
+    "selection",
+    "selections",
+    "formula",
+    "provenance",
+    "origin",
+    "places",
+    "effective",
+    "filed",
+    "published",
+    "sources",
+    "departures",
+    "exhibits",
+    "contents",
+    "history",
+];
 /// The longest name of a sheet in Excel.
 const LONGEST_NAME: usize = 31;
 
@@ -59,11 +80,20 @@ pub struct Block<'a> {
 impl<'a> Block<'a> {
     /// Each column that it mentions, in the file's order.
     pub fn columns(&self) -> Vec<Block<'a>> {
-        let columns = self.table.get("column").and_then(|item| item.get_ref().as_table());
-        let block = |(name, item): (&'a Spanned<std::borrow::Cow<'a, str>>, &'a Item<'a>)| {
-            Some(Block { name: name.get_ref(), item, table: item.get_ref().as_table()?, ..*self })
-        };
-        columns.into_iter().flat_map(in_order).filter_map(block).collect()
+        let entries = self.column_table().into_iter().flat_map(in_order);
+        entries.filter_map(|entry| self.child(entry)).collect()
+    }
+
+    pub fn column(&self, name: &str) -> Option<Block<'a>> {
+        self.child(self.column_table()?.get_key_value(name)?)
+    }
+
+    fn column_table(&self) -> Option<&'a DeTable<'a>> {
+        self.table.get("column")?.get_ref().as_table()
+    }
+
+    fn child(&self, (name, item): Entry<'a, 'a>) -> Option<Block<'a>> {
+        Some(Block { name: name.get_ref(), item, table: item.get_ref().as_table()?, ..*self })
     }
 
     pub fn has_any(&self, keys: &[&str]) -> bool {
@@ -216,7 +246,7 @@ impl<'a> Reader<'a> {
 
     /// Each table that the file speaks of, in its order.
     pub fn blocks(&'a self) -> Vec<Block<'a>> {
-        let block = |(key, item): (&'a Spanned<std::borrow::Cow<'a, str>>, &'a Item<'a>)| {
+        let block = |(key, item): Entry<'a, 'a>| {
             let name: &str = key.get_ref();
             match item.get_ref().as_table() {
                 _ if TOP_KEYS.contains(&name)
@@ -234,9 +264,7 @@ impl<'a> Reader<'a> {
                     );
                 }
                 Some(_)
-                    if !is_name(name)
-                        || name.len() > LONGEST_NAME
-                        || RESERVED.split_whitespace().any(|word| word == name) =>
+                    if !is_name(name) || name.len() > LONGEST_NAME || RESERVED.contains(&name) =>
                 {
                     let remedy = format!(
                         "take another name, of up to {LONGEST_NAME} lower-case letters, digits and `_`"
@@ -371,7 +399,7 @@ impl<'a> Reader<'a> {
             (_, DeValue::Table(table)) => {
                 let mut entries = in_order(table);
                 entries.sort_by_key(|(key, _)| (!keeps_order).then(|| key.get_ref().clone()));
-                let entry = |(key, item): &(&Spanned<std::borrow::Cow<'_, str>>, &Item<'_>)| {
+                let entry = |(key, item): &Entry<'_, '_>| {
                     format!(
                         "{} = {}",
                         string(key.get_ref()),

@@ -6,13 +6,11 @@
 
 mod missing;
 
-use std::sync::Arc;
-
 use super::Task;
 use super::method::{Action, Method, Name, Presence, Rule};
 use super::replacement::Replacement;
 use crate::calc::spec::Role;
-use crate::calc::{Book, Spec};
+use crate::calc::{Book, Catalog};
 use crate::error::{Error, Problem, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -266,7 +264,7 @@ impl Method {
 
     /// The catalog in which those of `results` may be given that `inputs` do not let the method
     /// compute, if there are any. Each is a table, and a column unless it is any.
-    pub fn opened(&self, inputs: &Book, results: &[(String, String)]) -> Option<Vec<Arc<Spec>>> {
+    pub fn opened(&self, inputs: &Book, results: &[(String, String)]) -> Option<Catalog> {
         let (plan, mut opened) =
             (results.first().and_then(|_| Plan::new(self, inputs).ok())?, None);
         let lacks = |rule: &Rule| rule.needs.iter().any(|&(name, _)| !plan.is_available(name));
@@ -283,10 +281,7 @@ impl Method {
                 && self.refuse_fixed(name).is_ok()
                 && plan.live(name).all(lacks)
         }) {
-            let spec =
-                Arc::make_mut(&mut opened.get_or_insert_with(|| self.catalog.clone())[name.table]);
-            let at = name.column.unwrap_or_default() - spec.keys.len();
-            spec.columns[at].role = Role::Optional;
+            opened.get_or_insert_with(|| self.catalog.clone()).open(name.table, name.column?);
         }
         opened
     }

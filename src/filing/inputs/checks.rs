@@ -7,9 +7,9 @@ use crate::error::{Problem, nearest, quoted};
 use crate::filing::{Catalog, Inputs, limits};
 
 /// Every required cell that is empty, and every name that its table lacks.
-pub fn check(book: &Book, catalog: Catalog<'_>, unread: &[String]) -> Vec<Problem> {
+pub fn check(book: &Book, catalog: &Catalog, unread: &[String]) -> Vec<Problem> {
     let mut problems = Vec::new();
-    for spec in catalog {
+    for spec in catalog.iter() {
         let Some(table) = book.table(&spec.name).filter(|table| table.keys > 0 && table.len() > 0)
         else {
             continue;
@@ -35,7 +35,7 @@ pub fn check(book: &Book, catalog: Catalog<'_>, unread: &[String]) -> Vec<Proble
 
 /// Every input and selection that its column would not accept. Those from a ledger were never
 /// typed here, and the method relies on their ranges.
-pub fn out_of_range(inputs: &Inputs, catalog: Catalog<'_>) -> Vec<Problem> {
+pub fn out_of_range(inputs: &Inputs, catalog: &Catalog) -> Vec<Problem> {
     let problem = |field: &Field| {
         Problem::new(
             format!("this is not a value that `{}` takes", field.name),

@@ -90,7 +90,7 @@ impl Inputs {
 
 /// The table, row and column that `address` would name, whether or not a filing has it.
 pub(super) fn resolve<'c>(
-    catalog: Catalog<'c>,
+    catalog: &'c Catalog,
     address: &Address,
 ) -> Result<(&'c Spec, Vec<Value>, &'c Field), Problem> {
     let parts = address.parts();

@@ -72,7 +72,7 @@ pub(crate) fn read(
 /// `spent` are the patterns of `remove` that took out exhibits.
 fn read_tables(
     folder: &Folder,
-    catalog: Catalog<'_>,
+    catalog: &Catalog,
     inherited: Inputs,
     spent: &[String],
     notices: &mut Vec<Problem>,
@@ -311,8 +311,8 @@ impl Reading {
     }
 
     /// Records what a triangle's headers say of its measures. The filing's own settings must agree.
-    fn state_settings(&mut self, catalog: Catalog<'_>, declarations: &Declarations) {
-        let Some(spec) = catalog.iter().find(|spec| spec.name == "development_settings") else {
+    fn state_settings(&mut self, catalog: &Catalog, declarations: &Declarations) {
+        let Some(spec) = catalog.spec("development_settings") else {
             return;
         };
         for statement in &self.statements {

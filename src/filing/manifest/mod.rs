@@ -91,7 +91,7 @@ struct Reader<'a> {
     document: &'a Document<'a>,
     /// `None` while only the outline is read.
     method: Option<&'a Method>,
-    catalog: Catalog<'a>,
+    catalog: &'a Catalog,
     manifest: Manifest,
     problems: &'a mut Vec<Problem>,
 }
@@ -99,14 +99,14 @@ struct Reader<'a> {
 impl Manifest {
     /// What can be read without the method: the heading, and what is removed.
     pub fn outline(folder: &Folder) -> Result<Self> {
-        Self::read(folder, None, &[], &mut Vec::new())
+        Self::read(folder, None, &Catalog::default(), &mut Vec::new())
     }
 
     /// Fails only if the file is not TOML. Other problems are collected.
     pub fn read(
         folder: &Folder,
         method: Option<&Method>,
-        catalog: Catalog<'_>,
+        catalog: &Catalog,
         problems: &mut Vec<Problem>,
     ) -> Result<Self> {
         let (name, bytes) = folder.file(MANIFEST).unwrap_or((MANIFEST, &[]));
@@ -135,7 +135,7 @@ impl Reader<'_> {
                 Problem::new("the filing has no id", "put a line such as id = \"2601\" at the top");
             self.problems.push(problem.at(self.place(0)));
         }
-        let own = self.catalog.iter().find(|spec| spec.name == "filing");
+        let own = self.catalog.spec("filing");
         for (key, item) in in_order(document) {
             match key.get_ref().as_ref() {
                 "id" => match scalar(item).filter(|id| is_id(id)) {

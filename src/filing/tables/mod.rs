@@ -33,7 +33,7 @@ const DOCUMENT_ENDINGS: [&str; 4] = ["md", "pdf", "docx", "html"];
 /// The statements of a folder's table files.
 pub(super) struct Tables<'a> {
     specs: Vec<&'a Arc<Spec>>,
-    catalog: Catalog<'a>,
+    catalog: &'a Catalog,
     manifest: &'a Manifest,
     /// The results that files seem to give: a table, and a column unless it is any.
     pub results: Vec<(String, String)>,
@@ -50,7 +50,7 @@ pub(super) struct Tables<'a> {
 impl<'a> Tables<'a> {
     pub fn read(
         folder: &Folder,
-        catalog: Catalog<'a>,
+        catalog: &'a Catalog,
         manifest: &'a Manifest,
         problems: &'a mut Vec<Problem>,
         notices: &'a mut Vec<Problem>,
