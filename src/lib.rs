@@ -30,6 +30,7 @@ mod filing;
 mod ledger;
 mod output;
 mod parallel;
+mod prebuilt;
 mod ratemaking;
 mod workspace;
 

@@ -8,7 +8,8 @@ use crate::calc::{Address, Cell, Graph, Marks, Number, Recall, Unit};
 use crate::error::{Error, Result};
 use crate::filing::Inputs;
 use crate::parallel;
-use crate::ratemaking::{HEADLINES, METHOD, method};
+use crate::prebuilt::method;
+use crate::ratemaking::{HEADLINES, METHOD};
 
 /// Up to this many parts, every combination is rerun.
 const EVERY_ORDER_UP_TO: usize = 6;

@@ -122,7 +122,7 @@ impl Filing {
 
     /// Today's method, with the filing's own exhibits.
     pub(crate) fn method_used(&self) -> Result<std::sync::Arc<crate::exhibit::Method>> {
-        crate::filing::method_of(&self.book.own, crate::ratemaking::method())
+        crate::filing::method_of(&self.book.own, crate::prebuilt::method())
     }
 
     pub(crate) fn locate(&self, address: &Address) -> Result<Cell> {

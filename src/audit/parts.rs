@@ -9,7 +9,7 @@ use super::Pair;
 use crate::calc::{Address, Book, Cell, Marks, Table, Value};
 use crate::error::Result;
 use crate::filing::{Inputs, method_of};
-use crate::ratemaking::method;
+use crate::prebuilt::method;
 
 /// Inputs that change together.
 #[derive(Debug, Default)]

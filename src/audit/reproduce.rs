@@ -5,7 +5,8 @@ use crate::calc::{Book, Graph};
 use crate::error::Result;
 use crate::filing::{Inputs, Lock};
 use crate::ledger::{Hashes, encode};
-use crate::ratemaking::{self, METHOD, method};
+use crate::prebuilt::method;
+use crate::ratemaking::{self, METHOD};
 
 /// How one check came out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

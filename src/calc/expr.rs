@@ -1,11 +1,14 @@
 //! Formulas, and their operations.
 
+use serde::{Deserialize, Serialize};
+
+use super::packed::PackedValue;
 use super::{Number, Value};
 
 /// A formula. It is relative to the row it is computed in, so one serves a whole column.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Expr {
-    Constant(Value),
+    Constant(#[serde(with = "PackedValue")] Value),
     /// A key or column of the current row.
     Column(String),
     /// A cell of any table. It is blank if the table has no such row.
@@ -20,7 +23,7 @@ pub(crate) enum Expr {
 }
 
 /// Every operation. The list is part of the ledger format: add to it, and never change it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Op {
     Add,
     Subtract,
@@ -110,7 +113,7 @@ impl Op {
 }
 
 /// Ways to combine rows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Aggregate {
     Sum,
     Count,
@@ -138,7 +141,7 @@ impl Aggregate {
 }
 
 /// Rows of a table, named by rule instead of listed.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Rows {
     pub table: String,
     /// Which rows belong: a unit's classes, a group's units. Fixed for a given filing.

@@ -3,8 +3,11 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
 
+use super::packed::PackedNumber;
 use super::{Address, Number, Style, Unit, Value};
 
 pub(crate) const FACTOR: Unit = Unit::new(Style::Factor, 4);
@@ -16,7 +19,7 @@ pub(crate) const NAME: Unit = Unit::new(Style::Name, 0);
 pub(crate) const TEXT: Unit = Unit::new(Style::Text, 0);
 
 /// Who supplies a column.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Role {
     /// Every row given must have it.
     Required,
@@ -27,7 +30,7 @@ pub(crate) enum Role {
 }
 
 /// The numbers that a column accepts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Range {
     Any,
     NotNegative,
@@ -40,7 +43,7 @@ pub(crate) enum Range {
     Change,
     /// A quarter or more, so that `4.5%` typed for 1.045 is caught.
     Multiplier,
-    Between(Number, Number),
+    Between(#[serde(with = "PackedNumber")] Number, #[serde(with = "PackedNumber")] Number),
 }
 
 impl Range {
@@ -72,7 +75,7 @@ impl Range {
 }
 
 /// What a column of numbers also accepts.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Instead {
     Nothing,
     /// A word that says there is no number.
@@ -81,7 +84,7 @@ pub(crate) enum Instead {
 }
 
 /// One key or column of a table.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Field {
     pub name: String,
     pub label: String,
@@ -144,20 +147,20 @@ impl Field {
 }
 
 /// Every table that a filing can hold, in the order in which people meet them.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Catalog {
     specs: Vec<Arc<Spec>>,
-    positions: FxHashMap<String, usize>,
+    names: IndexSet<String, FxBuildHasher>,
 }
 
 impl Catalog {
     pub fn add(&mut self, spec: Spec) {
-        self.positions.insert(spec.name.clone(), self.specs.len());
+        self.names.insert(spec.name.clone());
         self.specs.push(spec.into());
     }
 
     pub fn position(&self, table: &str) -> Option<usize> {
-        self.positions.get(table).copied()
+        self.names.get_index_of(table)
     }
 
     pub fn spec(&self, table: &str) -> Option<&Arc<Spec>> {
@@ -180,7 +183,7 @@ impl std::ops::Deref for Catalog {
 }
 
 /// A table. One with no keys has a single row, and is a section of `filing.toml`.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Spec {
     pub name: String,
     pub title: String,

@@ -58,7 +58,7 @@ pub(crate) enum Style {
 }
 
 /// A style and the decimal places that people see.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Unit {
     pub style: Style,
     pub places: u32,

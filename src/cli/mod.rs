@@ -193,10 +193,7 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
 /// Runs the program.
 pub fn main() -> ExitCode {
     let Cli { ledger, command } = Cli::parse();
-    // The method's files are read while the ledger and the folder are. A look-up never needs them.
-    if !matches!(command, Command::Get(_) | Command::Lookup(_) | Command::Log(_)) {
-        _ = std::thread::Builder::new().spawn(|| _ = crate::ratemaking::method());
-    }
+
     // A passphrase prompt must not be drawn over.
     let console = Console::start(!matches!(command, Command::Approve(_)));
     let (mut notices, is_verifying) = (Vec::new(), matches!(command, Command::Verify(_)));

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Program, Source};
 use crate::calc::typed::{Definitions, Scope};
-use crate::calc::{Catalog, Expr, Field, Spec, Value};
+use crate::calc::{Catalog, Expr, Field, Listed, Spec, Value};
 
 /// A column, or with none the rows of a table. A key is named as its table's rows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(super) struct Name {
     pub table: usize,
     pub column: Option<usize>,
@@ -20,7 +22,7 @@ impl Name {
 }
 
 /// What a filing must have: any one of these lists, in full. `false` marks what it must not give.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Presence(pub Vec<Vec<(bool, Name)>>);
 
 impl Presence {
@@ -34,7 +36,7 @@ impl Presence {
 }
 
 /// Rules that start together. Most exhibits are one stage.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Stage {
     pub exhibit: usize,
     pub starts: Presence,
@@ -43,7 +45,7 @@ pub(super) struct Stage {
 }
 
 /// Which filings and rows a rule is for.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Guard {
     pub when: Option<Presence>,
     pub condition: Option<Expr>,
@@ -58,15 +60,15 @@ impl Guard {
 }
 
 /// Where the rows of a table come from: each combination of its sources' keys.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct RowSource {
     /// Tables, each with the keys that it supplies, by position, and their formulas in it.
     pub tables: Vec<(usize, Vec<(usize, Expr)>)>,
     /// Keys whose values are listed.
-    pub lists: Vec<(usize, Vec<Value>)>,
+    pub lists: Vec<(usize, Vec<Listed>)>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) enum Action {
     Formula(Expr),
     Rows(RowSource),
@@ -75,7 +77,7 @@ pub(super) enum Action {
 }
 
 /// One case of a column, or one source of a table's rows.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Rule {
     pub target: Name,
     pub stage: usize,
@@ -89,7 +91,7 @@ pub(super) struct Rule {
     pub needs: Vec<(Name, bool)>,
     /// Everything that choosing and working it can read.
     pub reads: Vec<Name>,
-    /// Its line in a filing's own exhibit. Empty for one that is built in.
+
     pub place: String,
     pub authority: String,
     pub reason: String,
@@ -105,18 +107,18 @@ impl Rule {
 }
 
 /// Words with the values of formulas in them.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Words(pub Vec<(String, Option<Expr>)>);
 
 /// A refusal or a notice that an exhibit gives.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Check {
     pub stage: usize,
     pub reads: Vec<Name>,
     pub test: Test,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) enum Test {
     Written {
         table: usize,
@@ -130,7 +132,7 @@ pub(super) enum Test {
 }
 
 /// One exhibit file.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Exhibit {
     pub source: Source,
     pub title: String,
@@ -147,7 +149,7 @@ pub(crate) struct Exhibit {
 }
 
 /// Where a report puts a table.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Placing {
     #[default]
     Exhibit,
@@ -158,7 +160,7 @@ pub(crate) enum Placing {
 }
 
 /// What an exhibit says of a table beyond its columns.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Traits {
     pub exhibit: usize,
     pub placing: Placing,
@@ -171,7 +173,7 @@ pub(super) struct Traits {
 }
 
 /// Exhibit files, read and checked.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Method {
     pub(super) exhibits: Vec<Exhibit>,
     pub(super) catalog: Catalog,
@@ -181,16 +183,23 @@ pub(crate) struct Method {
     /// The rules of each node, first case first.
     pub(super) rules_of: Vec<Vec<usize>>,
     pub(super) checks: Vec<Check>,
+    #[serde(skip)]
     pub(super) programs: &'static [Program],
     /// The exhibits in the order in which people meet them.
     pub(super) shown: Vec<usize>,
     /// Where the filing's own exhibits differ from the method's.
+    #[serde(skip)]
     pub(super) departures: Vec<crate::calc::Departure>,
     /// Whether its files were read with problems, so that some rules may be missing.
     pub(super) is_flawed: bool,
 }
 
 impl Method {
+    /// Gives back its programs to a method that was packed, which loses them.
+    pub fn driven_by(self, programs: &'static [Program]) -> Self {
+        Self { programs, ..self }
+    }
+
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
     }
@@ -239,7 +248,7 @@ impl Method {
                 _ => None,
             },
         );
-        sources.flatten().flat_map(|(_, values)| values)
+        sources.flatten().flat_map(|(_, values)| values).map(|Listed(value)| value)
     }
 
     pub(super) fn node(&self, name: Name) -> usize {

@@ -10,13 +10,11 @@ mod experience;
 mod losses;
 mod values;
 
-use std::sync::{Arc, LazyLock};
-
-use include_dir::{Dir, include_dir};
+use std::sync::LazyLock;
 
 use crate::calc::{Book, Graph, Selections, Style};
 use crate::error::{Problem, Result};
-use crate::exhibit::{Computed, ENDING, Method, Program, Source};
+use crate::exhibit::{Computed, Method, Program};
 pub(crate) use certain::{certainties, is_forced, scaled_to};
 
 /// Raise this whenever any filing's formulas, results or labels could change.
@@ -38,44 +36,10 @@ pub(crate) const HEADLINES: [&str; 9] = [
     "statewide/all_classes_change",
 ];
 
-/// The parts of a filing, in the order in which they are shown.
-static PARTS: [Dir<'_>; 6] = [
-    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/filing"),
-    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/losses"),
-    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/statewide"),
-    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/experience"),
-    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/classes"),
-    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/values"),
-];
-
-static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
+/// All that the exhibits need beyond their formulas.
+pub(crate) static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
     [losses::PROGRAMS, experience::PROGRAMS, classes::PROGRAMS, values::PROGRAMS].concat()
 });
-
-fn sources() -> Vec<Source> {
-    let files = PARTS
-        .iter()
-        .enumerate()
-        .flat_map(|(part, folder)| folder.files().map(move |file| (part, file)));
-    let source = |(part, file): (usize, &include_dir::File<'_>)| {
-        let name = file.path().to_str()?;
-        Some(Source {
-            name: name.strip_suffix(ENDING)?.into(),
-            file: name.into(),
-            text: file.contents_utf8()?.into(),
-            part,
-            is_own: false,
-        })
-    };
-    files.filter_map(source).collect()
-}
-
-/// The built-in exhibits, read when they are first needed. A test shows that they have no faults.
-pub(crate) fn method() -> &'static Arc<Method> {
-    static BUILT_IN: LazyLock<Arc<Method>> =
-        LazyLock::new(|| Method::read(&sources(), &PROGRAMS, &mut Vec::new()).into());
-    &BUILT_IN
-}
 
 /// Computes all that `inputs` allow by `method`. They must have passed its check.
 pub(crate) fn compute(
@@ -139,23 +103,5 @@ mod prelude {
         let values: std::collections::BTreeSet<_> =
             book.rows(table).map(|row| row.get(column)).collect();
         values.into_iter().cloned().collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_built_in_exhibits_have_no_faults() {
-        // Read as a filing's own, so that each formula is also proved to fit the ledger.
-        for is_own in [false, true] {
-            let (sources, mut problems): (Vec<_>, _) = (
-                sources().into_iter().map(|source| Source { is_own, ..source }).collect(),
-                Vec::new(),
-            );
-            Method::read(&sources, &PROGRAMS, &mut problems);
-            assert!(problems.is_empty(), "{}", crate::Error::all(problems));
-        }
     }
 }

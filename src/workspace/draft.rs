@@ -12,7 +12,8 @@ use crate::error::{Error, Problem, Result, quoted};
 use crate::exhibit::{Computed, Method};
 use crate::filing::{self, Folder, Heading, Inputs, Lock, PARENT, Published, TableRead, limits};
 use crate::ledger::{Block, Encoded, Entry, Header, encode};
-use crate::ratemaking::{self, METHOD, method};
+use crate::prebuilt::method;
+use crate::ratemaking::{self, METHOD};
 
 pub(super) struct Draft {
     pub heading: Heading,

@@ -170,7 +170,7 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
 /// Every table. Those that the method knows must be keyed as it keys them, since views rely on that.
 fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
     let filing = load(store, entry, |_| true)?;
-    let specs = crate::ratemaking::method().catalog().iter();
+    let specs = crate::prebuilt::method().catalog().iter();
     match specs
         .filter_map(|spec| Some((filing.book.table(&spec.name)?, spec)))
         .find(|(table, spec)| !table.fits(spec))

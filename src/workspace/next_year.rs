@@ -10,7 +10,8 @@ use crate::calc::{Book, Marks, Origin, Provenance, Table, Value};
 use crate::error::Result;
 use crate::exhibit::ENDING;
 use crate::filing::{Folder, Inputs, LOCK, MANIFEST, refuse_bad_id, toml_string};
-use crate::ratemaking::{CATEGORIES, RATES, method};
+use crate::prebuilt::method;
+use crate::ratemaking::{CATEGORIES, RATES};
 
 impl Workspace {
     /// The files of a new filing called `id`. `csv` writes a table.

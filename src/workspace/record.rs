@@ -13,7 +13,8 @@ use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
 use crate::filing::{Folder, Heading, LOCK, Lock, TableRead, schedule_folder};
 use crate::ledger::Entry;
-use crate::ratemaking::{METHOD, RATES, method};
+use crate::prebuilt::method;
+use crate::ratemaking::{METHOD, RATES};
 
 /// What recording one filing came to.
 #[derive(Debug, Clone, PartialEq, Eq)]

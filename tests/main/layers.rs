@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::sandbox::project;
 
 /// Each may use only those before it.
-const LAYERS: [&str; 11] = [
+const LAYERS: [&str; 12] = [
     "error",
     "parallel",
     "calc",
@@ -13,6 +13,7 @@ const LAYERS: [&str; 11] = [
     "exhibit",
     "filing",
     "ratemaking",
+    "prebuilt",
     "ledger",
     "audit",
     "workspace",

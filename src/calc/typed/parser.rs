@@ -64,7 +64,6 @@ impl<'a> Cursor<'a> {
         self.tokens.get(ahead)
     }
 
-    #[inline]
     pub fn sees(&self, ahead: usize, text: &str) -> bool {
         self.peek(ahead).is_some_and(|token| token.is(text))
     }
@@ -74,7 +73,6 @@ impl<'a> Cursor<'a> {
         self.tokens = &self.tokens[count..];
     }
 
-    #[inline]
     pub fn take(&mut self, text: &str) -> bool {
         self.sees(0, text).then(|| self.advance(1)).is_some()
     }
@@ -298,12 +296,12 @@ impl<'a> Parser<'a> {
             Piece::Word(_) => return self.named(cursor),
             Piece::Number(number) => Value::from(*number),
             Piece::Text(text) => text.as_str().into(),
-            Piece::Sign("(") => {
+            Piece::Sign(sign) if sign == "(" => {
                 cursor.advance(1);
                 let inner = self.expression(cursor)?;
                 return cursor.expect(")").map(|()| Term { span: cursor.since(&span), ..inner });
             }
-            &Piece::Sign(sign @ ("-" | "+")) => {
+            Piece::Sign(sign) if sign == "-" || sign == "+" => {
                 cursor.advance(1);
                 let (operand, span) = (self.nested(cursor, Self::atom)?, cursor.since(&span));
                 return Ok(match operand.expr {

@@ -3,8 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::Slip;
 use crate::calc::Number;
+use crate::calc::packed::PackedNumber;
 use crate::error::quoted;
 
 /// Each sign as it may be typed, and as it is stored. A longer one comes before its beginning.
@@ -38,16 +41,16 @@ const SIGNS: [(&str, &str); 27] = [
     (".", "."),
 ];
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Piece {
     /// In lower case.
     Word(String),
-    Number(Number),
+    Number(#[serde(with = "PackedNumber")] Number),
     Text(String),
-    Sign(&'static str),
+    Sign(String),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Token {
     pub piece: Piece,
     pub span: Range<usize>,
@@ -63,10 +66,9 @@ impl Token {
 
     /// The sign or the word that it is.
     pub fn symbol(&self) -> Option<&str> {
-        if let Piece::Sign(sign) = self.piece { Some(sign) } else { self.word() }
+        if let Piece::Sign(sign) = &self.piece { Some(sign) } else { self.word() }
     }
 
-    #[inline]
     pub fn is(&self, text: &str) -> bool {
         self.symbol() == Some(text)
     }
@@ -109,7 +111,7 @@ fn number(text: &str) -> (Option<Number>, usize) {
 }
 
 pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
-    let (mut tokens, mut rest) = (Vec::with_capacity(text.len() / 3), text.trim_start());
+    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
         let slip = |length: usize, message: String, remedy| {
@@ -153,10 +155,9 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
                 ));
             }
             (Piece::Text(words.into()), length)
-        } else if let Some((typed, sign)) =
-            SIGNS.iter().find(|(typed, _)| typed.bytes().eq(rest.bytes().take(typed.len())))
+        } else if let Some(&(typed, sign)) = SIGNS.iter().find(|(typed, _)| rest.starts_with(typed))
         {
-            (Piece::Sign(sign), typed.len())
+            (Piece::Sign(sign.into()), typed.len())
         } else {
             let remedy = match first {
                 ';' => "put commas between operands",

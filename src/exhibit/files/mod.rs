@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 use toml::de::DeTable;
 
+use serde::{Deserialize, Serialize};
+
 use self::reader::{Block, Reader};
 use super::method::{Action, Check, Exhibit, Method, Rule, Test};
 use super::{Program, Task};
@@ -29,7 +31,7 @@ const MOST_COLUMNS: usize = 100;
 const MOST_RULES: usize = 3_000;
 
 /// One exhibit file.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Source {
     pub name: String,
     /// How a message names the file.

@@ -145,7 +145,7 @@ pub fn rule(block: &Block<'_>, key: &str, target: Name, stage: usize, action: Ac
         is_kept: false,
         needs: Vec::new(),
         reads: Vec::new(),
-        place: if block.reader.source.is_own { block.place(key) } else { String::new() },
+        place: block.place(key),
         authority: String::new(),
         reason: String::new(),
         is_own: block.reader.source.is_own,

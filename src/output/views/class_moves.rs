@@ -9,7 +9,7 @@ use crate::error::some_of;
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::method;
+use crate::prebuilt::method;
 
 /// The classes that two filings have in common and apart.
 pub(crate) struct ClassMoves {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind, Style};
-use crate::ratemaking::method;
+use crate::prebuilt::method;
 
 fn accepts(field: &Field) -> String {
     let kind = match (field.unit.style, field.unit.kind()) {
