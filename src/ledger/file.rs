@@ -103,6 +103,8 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     ] {
         connection.set_db_config(switch, false)?;
     }
+    // Otherwise a query is planned again for each value that it is given.
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     // Blocks are read once, in order, and a larger cache only costs the time to map it.
     connection.pragma_update(None, "cache_size", 64).map_err(|cause| explained(cause, path))?;
     Ok(connection)
