@@ -1,7 +1,7 @@
 //! What differs between two filings.
 
 use super::{Filing, Pair};
-use crate::calc::{Address, Basis, Book, Cell, Column, Marks, Number, Value};
+use crate::calc::{Address, Basis, Book, Cell, Column, Marks, Number, Table, Value};
 use crate::error::Result;
 
 /// A move as a share of the value before, which a zero base does not have.
@@ -156,11 +156,18 @@ impl<'a> Diff<'a> {
         marks(self.before, pair.before) | marks(self.after, pair.after)
     }
 
-    pub(crate) fn is_input(&self, pair: Pair) -> bool {
-        let is_input = |filing: &Filing, cell: Option<Cell>| {
-            cell.is_some_and(|cell| matches!(filing.book.basis(cell), Basis::Input(_)))
+    /// The values that differ and are an input of either filing.
+    pub(crate) fn inputs(&self) -> Vec<Pair> {
+        let books = (&self.before.book, &self.after.book);
+        let has_inputs = |pairs: &&[Pair]| {
+            let (book, cell) = self.either(pairs[0]);
+            let tables = [books.0, books.1].map(|own| own.table(&book.tables[cell.table].name));
+            tables.into_iter().flatten().any(Table::has_inputs)
         };
-        is_input(self.after, pair.after) || is_input(self.before, pair.before)
+        let is_input = |pair: &Pair| {
+            pair.sides(books.0, books.1).any(|(book, cell)| book.basis(cell).is_input())
+        };
+        self.by_table(&self.pairs).filter(has_inputs).flatten().copied().filter(is_input).collect()
     }
 
     /// After less before.

@@ -108,22 +108,22 @@ impl Pair {
 
     /// The values that differ between two books, by table.
     pub fn differing(before: &Book, after: &Book) -> Vec<Self> {
-        let differing = |table: &&Table| {
-            // Room that is never written costs nothing, and growing would copy.
-            let mut pairs = Vec::with_capacity((table.len() * table.columns.len()).min(1 << 16));
+        // Room that is never written costs nothing, and growing would copy.
+        let cells: usize = after.tables.iter().map(|table| table.len() * table.columns.len()).sum();
+        let mut pairs = Vec::with_capacity(cells.min(1 << 18));
+        for table in Self::tables(before, after) {
             Self::each(
                 [before, after],
                 table,
                 |_| true,
                 |pair, same| {
                     if !same {
-                        pairs.push(pair)
+                        pairs.push(pair);
                     }
                 },
             );
-            pairs
-        };
-        crate::parallel::map(&Vec::from_iter(Self::tables(before, after)), differing).concat()
+        }
+        pairs
     }
 }
 

@@ -31,6 +31,10 @@ impl Basis {
         }
     }
 
+    pub fn is_input(&self) -> bool {
+        matches!(self, Self::Input(_))
+    }
+
     pub fn is_selected(&self) -> bool {
         matches!(self, Self::Selected { .. })
     }
@@ -163,7 +167,7 @@ impl Column {
     /// A way to fill cells one by one, in a column of `rows` rows.
     pub fn filler(&mut self, rows: usize) -> impl FnMut(usize, Value, usize, Marks) {
         let slots = Arc::make_mut(&mut self.slots);
-        slots.resize(rows.max(slots.len()), Slot::default());
+        slots.resize_with(rows.max(slots.len()), Slot::default);
         |row, value, basis, marks| slots[row] = Slot { value, basis: basis as u32, marks }
     }
 
@@ -194,11 +198,10 @@ impl Column {
 
     /// Empties every cell that is not an input.
     pub fn keep_inputs(&mut self) {
-        let is_input = |basis: &Basis| matches!(basis, Basis::Input(_));
-        if !self.bases.iter().any(is_input) {
+        if !self.bases.iter().any(Basis::is_input) {
             *self = Self::new(&self.name, &self.label, self.unit);
-        } else if !self.bases.iter().skip(1).all(is_input) {
-            let computed = (0..self.slots.len()).filter(|&row| !is_input(self.basis(row)));
+        } else if !self.bases.iter().skip(1).all(Basis::is_input) {
+            let computed = (0..self.slots.len()).filter(|&row| !self.basis(row).is_input());
             let emptied: Vec<_> = computed.map(|row| (row, Value::Blank, 0, Marks::NONE)).collect();
             self.fill(emptied);
         }

@@ -20,19 +20,15 @@ pub(super) struct Seeker(AtomicU64);
 impl Seeker {
     /// The rows of `table` whose keys begin with `prefix`.
     pub fn range(&self, table: &Table, prefix: &[Cow<'_, Value>]) -> Range<usize> {
-        let has_it = |row: usize| {
-            row < table.len()
-                && table.columns.iter().zip(prefix).all(|(column, key)| column.value(row) == &**key)
-        };
+        let has_it = |row: usize| row < table.len() && table.compare(row, prefix).is_eq();
         let found = self.0.load(Relaxed);
         let (last, next) = ((found >> 32) as usize, found as u32 as usize);
         if last < next && has_it(last) {
             return last..next;
         }
         let is_before = |row: usize| table.compare(row, prefix).is_lt();
-        let is_next =
-            (next == table.len() || !is_before(next)) && (next == 0 || is_before(next - 1));
-        let start = if is_next { next } else { partition(0..table.len(), is_before) };
+        let start =
+            if last < next && has_it(next) { next } else { partition(0..table.len(), is_before) };
         let mut reach = 1;
         while prefix.len() < table.keys && has_it(start + reach) {
             reach *= 2;

@@ -37,11 +37,13 @@ impl Number {
     pub(crate) const ONE: Self = Self(Decimal::ONE);
 
     /// Reads plain decimal text, such as `-0.0571`, of at most 20 digits and 20 places.
+    #[inline]
     pub fn parse(text: &str) -> Option<Self> {
         let (negative, digits) = text.strip_prefix('-').map_or((false, text), |d| (true, d));
-        if let Some(short) = Self::parse_short(digits, negative) {
-            return Some(short);
-        }
+        Self::parse_short(digits, negative).or_else(|| Self::parse_long(digits, negative))
+    }
+
+    fn parse_long(digits: &str, negative: bool) -> Option<Self> {
         let point = digits.bytes().position(|byte| byte == b'.');
         let (whole, mut fraction) = match point {
             Some(at) => (&digits.as_bytes()[..at], &digits.as_bytes()[at + 1..]),
@@ -67,6 +69,7 @@ impl Number {
     }
 
     /// Reads in one pass the numbers that nearly all stored ones are: short, and with no zero at the end of a fraction.
+    #[inline]
     fn parse_short(digits: &str, negative: bool) -> Option<Self> {
         let (mut mantissa, mut point) = (0_u64, None);
         for (at, byte) in digits.bytes().enumerate().take(19) {
@@ -329,6 +332,7 @@ impl PartialEq for Number {
 }
 
 impl Ord for Number {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         // Keys are whole, and are compared far more often than other numbers.
         match self.places() == other.places() {

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::index::Indexes;
-use super::{Address, Column, Field, Marks, Number, Spec, Value};
+use super::{Address, Basis, Column, Field, Marks, Number, Spec, Value};
 
 /// The first of `range` for which `before` is false, where it is true for all before that one.
 pub(super) fn partition(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
@@ -53,16 +53,16 @@ impl Table {
         Self::new(&self.name, &self.title, self.keys, columns.collect())
     }
 
-    /// Lays the table out as `spec` declares it. Columns that `spec` lacks stay, at the end.
-    pub fn conform(&mut self, spec: &Spec) {
-        let mut columns = Self::of(spec).columns;
-        for own in std::mem::take(&mut self.columns) {
-            match columns.iter_mut().find(|column| column.name == own.name) {
+    /// The table laid out as `spec` declares it. Columns that `spec` lacks stay, at the end.
+    pub fn conformed(&self, spec: &Spec) -> Self {
+        let mut table = Self { len: self.len, indexes: self.indexes.clone(), ..Self::of(spec) };
+        for own in &self.columns {
+            match table.columns.iter_mut().find(|column| column.name == own.name) {
                 Some(column) => column.take(own.contents()),
-                None => columns.push(own),
+                None => table.columns.push(own.clone()),
             }
         }
-        (self.columns, self.title) = (columns, spec.title.clone());
+        table
     }
 
     /// Whether it has the keys of `spec`, and the columns that both have hold the same kind of value.
@@ -111,6 +111,10 @@ impl Table {
         self.rows().map(Row::marks).collect()
     }
 
+    pub fn has_inputs(&self) -> bool {
+        self.columns.iter().flat_map(Column::bases).any(Basis::is_input)
+    }
+
     /// Whether any cell has a formula.
     pub fn is_computed(&self) -> bool {
         self.columns.iter().flat_map(Column::bases).any(|basis| basis.formula().is_some())
@@ -127,9 +131,13 @@ impl Table {
     /// How the first keys of `row` sort against `keys`.
     #[inline]
     pub(super) fn compare(&self, row: usize, keys: &[impl Borrow<Value>]) -> Ordering {
-        let mut orders =
-            self.columns.iter().zip(keys).map(|(column, key)| column.value(row).cmp(key.borrow()));
-        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        for (column, key) in self.columns.iter().zip(keys) {
+            match column.value(row).order(key.borrow()) {
+                Ordering::Equal => {}
+                order => return order,
+            }
+        }
+        Ordering::Equal
     }
 
     /// The rows whose keys begin with `prefix`.

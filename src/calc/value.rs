@@ -1,5 +1,6 @@
 //! What a cell can hold.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
@@ -52,6 +53,17 @@ impl Value {
     /// Whether there is no value.
     pub fn is_blank(&self) -> bool {
         matches!(self, Self::Blank)
+    }
+
+    /// As [`Ord::cmp`], and quicker on keys: short texts that are often copies of one another.
+    #[inline]
+    pub(crate) fn order(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Text(a), Self::Text(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
+            (Self::Text(a), Self::Text(b)) => a.bytes().cmp(b.bytes()),
+            (Self::Number(a), Self::Number(b)) => a.cmp(b),
+            _ => self.cmp(other),
+        }
     }
 
     /// Appends the canonical text.

@@ -103,7 +103,7 @@ pub(super) fn lay_over(
             dropped.extend(is_kept(&table.name).then(|| table.name.clone()));
             return false;
         };
-        table.conform(spec);
+        *table = table.conformed(spec);
         let others = table.columns.split_off(spec.fields().count());
         dropped.extend(
             others

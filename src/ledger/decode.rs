@@ -1,6 +1,7 @@
 //! Blocks back to a book. It needs nothing but the blocks, so a record outlives its method.
 
 use std::cell::RefCell;
+use std::cmp::Ordering;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,8 +10,8 @@ use super::encode::{Hashes, MARKS, SELECTIONS};
 use super::own;
 use super::store::Store;
 use crate::calc::{
-    Basis, Book, Column, Expr, Kind, Marks, Origin, Places, Provenance, Selection, Table, Unit,
-    Value,
+    Basis, Book, Column, Expr, Kind, Marks, Number, Origin, Places, Provenance, Selection, Table,
+    Unit, Value,
 };
 use crate::error::{Error, Result};
 
@@ -249,13 +250,19 @@ fn fill(
             let ((put, kind, bases, marks, word), Some(text)) = (targets.get_mut(at)?, text) else {
                 return Some(());
             };
-            // Words repeat down a column, and can share one copy.
-            if *kind == Kind::Text && word.text() != Some(text) {
-                *word = parse(*kind, text)?;
-            }
-            let value = if *kind == Kind::Text { word.clone() } else { parse(*kind, text)? };
             // Every value has a source or a formula.
-            put(row, value, Some(bases.of(key)).filter(|&basis| basis != 0)?, marks.of(key));
+            let (basis, marks) = (Some(bases.of(key)).filter(|&basis| basis != 0)?, marks.of(key));
+            match kind {
+                Kind::Number if !text.is_empty() => {
+                    put(row, Number::parse(text)?.into(), basis, marks)
+                }
+                // Any other value repeats down a column, and can share one copy.
+                _ if word.text() == Some(text) => put(row, word.clone(), basis, marks),
+                _ => {
+                    *word = parse(*kind, text)?;
+                    put(row, word.clone(), basis, marks);
+                }
+            }
             Some(())
         })?;
     }
@@ -327,7 +334,7 @@ impl TableBlocks {
         let mut distinct = 0;
         let mut last: Vec<&str> = vec![""; table.keys];
         for same in keys.chunk_by(|a, b| a.1 == b.1) {
-            let mut parts = same[0].1.split('/').filter(|_| !same[0].1.is_empty());
+            let mut parts = same[0].1.split(['/']).filter(|_| !same[0].1.is_empty());
             for ((values, column), last) in
                 columns.iter_mut().zip(table.key_columns()).zip(&mut last)
             {
@@ -342,7 +349,8 @@ impl TableBlocks {
         }
         let mut order: Vec<_> = (0..distinct).collect();
         order.sort_by(|&a, &b| {
-            columns.iter().map(|column| &column[a]).cmp(columns.iter().map(|column| &column[b]))
+            let mut orders = columns.iter().map(|column| column[a].order(&column[b]));
+            orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
         let mut row_of = vec![0; distinct];
         order.iter().enumerate().for_each(|(row, &at)| row_of[at] = row);

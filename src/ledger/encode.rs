@@ -200,7 +200,7 @@ impl<'a> Side<'a> {
     }
 
     fn takes(&self, basis: &Basis) -> bool {
-        if self.computed { basis.formula().is_some() } else { matches!(basis, Basis::Input(_)) }
+        if self.computed { basis.formula().is_some() } else { basis.is_input() }
     }
 
     fn rows(&self, column: &'a Column) -> impl Iterator<Item = Row<'a>> + Clone {

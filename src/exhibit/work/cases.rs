@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Work;
 use crate::calc::spec::Role;
-use crate::calc::{Basis, Column, Departure, Expr, Op, Value};
+use crate::calc::{Basis, Departure, Expr, Op, Value};
 use crate::error::{Problem, Result};
 use crate::exhibit::Task;
 use crate::exhibit::method::{Action, Guard, Name, Presence, Rule};
@@ -21,10 +21,6 @@ pub(super) struct Case<'a> {
 enum Author<'a> {
     Exhibit(&'a Rule),
     Filing,
-}
-
-fn is_input(column: &Column, row: usize) -> bool {
-    matches!(column.basis(row), Basis::Input(_))
 }
 
 impl Case<'_> {
@@ -148,8 +144,9 @@ impl<'a> Work<'a> {
             (Vec::new(), vec![false; self.book.tables[name.table].len()]);
         for rule in plan.live(name) {
             let contents = &self.book.tables[name.table].columns[column];
-            let open = (0..is_taken.len())
-                .filter(|&row| !(is_taken[row] || rule.is_default && is_input(contents, row)));
+            let open = (0..is_taken.len()).filter(|&row| {
+                !(is_taken[row] || rule.is_default && contents.basis(row).is_input())
+            });
             let rows = self
                 .guarded(&rule.guard, name, open.collect(), rule.is_own)
                 .map_err(|error| if rule.is_own { error.or_at(&rule.place) } else { error })?;
@@ -162,7 +159,10 @@ impl<'a> Work<'a> {
         }
         let table = &self.book.tables[name.table];
         if let Some((case, &row)) = cases.iter().find_map(|case| {
-            Some((case, case.rows.iter().find(|&&row| is_input(&table.columns[column], row))?))
+            Some((
+                case,
+                case.rows.iter().find(|&&row| table.columns[column].basis(row).is_input())?,
+            ))
         }) {
             let problem = Problem::new(
                 "this is given, but the filing also has the data to compute it",
@@ -225,9 +225,10 @@ impl<'a> Work<'a> {
             let (target, mut rows, mut methods) = (&own.target, Vec::new(), Vec::new());
             // `*` stands for the rows that the method gives a value, where it gives any.
             let has_value = |row: usize| {
-                case_of[row].map_or(cases.is_empty() || is_input(column, row), |at: usize| {
-                    !cases[at].is_for_no_value()
-                })
+                case_of[row]
+                    .map_or(cases.is_empty() || column.basis(row).is_input(), |at: usize| {
+                        !cases[at].is_for_no_value()
+                    })
             };
             for row in table
                 .rows_under(&target.prefix())

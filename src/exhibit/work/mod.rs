@@ -108,13 +108,8 @@ impl<'a> Work<'a> {
     fn new(plan: &'a Plan<'a>, inputs: &Book, selections: &'a Selections) -> Self {
         let method = plan.method;
         let table = |spec: &std::sync::Arc<crate::calc::Spec>| {
-            let mut table = inputs
-                .table(&spec.name)
-                .filter(|table| table.fits(spec))
-                .cloned()
-                .unwrap_or_else(|| Table::of(spec));
-            table.conform(spec);
-            table
+            let given = inputs.table(&spec.name).filter(|table| table.fits(spec));
+            given.map_or_else(|| Table::of(spec), |table| table.conformed(spec))
         };
         let own = crate::calc::OwnMethod {
             exhibits: method.own_exhibits(),

@@ -58,7 +58,7 @@ impl Inputs {
             }
             given.retain(|row| row.is_filled());
             if let Some(spec) = inputs.method.spec(&table.name).filter(|spec| given.fits(spec)) {
-                given.conform(spec);
+                given = given.conformed(spec);
             }
             if given.is_used() {
                 inputs.book.tables.push(given);

@@ -21,14 +21,15 @@ impl Mark {
         let (mut points, mut commas) = (0_usize, 0_usize);
         for cell in cells {
             match shown_by(cell) {
+                // One slip such as `12,50` must not turn every `1,234` of a US file into 1.234.
+                Some(Self::Point) if dialect == Dialect::Comma => return Self::Point,
                 Some(Self::Point) => points += 1,
                 Some(_) => commas += 1,
                 None => {}
             }
         }
         match dialect {
-            // One slip such as `12,50` must not turn every `1,234` of a US file into 1.234.
-            Dialect::Comma if points > 0 || commas < 2 => Self::Point,
+            Dialect::Comma if commas < 2 => Self::Point,
             _ if commas > points => Self::Comma,
             _ if points > 0 => Self::Point,
             Dialect::Semicolon => Self::Unknown,

@@ -154,8 +154,7 @@ impl<'a> DiffView<'a> {
                 .grid(&[], [vec![format!("{lead}: {}", figure.reason.unwrap_or_default()).into()]]);
         }
 
-        let inputs: Vec<_> =
-            diff.pairs.iter().copied().filter(|&pair| diff.is_input(pair)).collect();
+        let inputs = diff.inputs();
         // A few from each table, so that one large table does not crowd out the rest.
         let by_table = diff.by_table(&inputs);
         let each = (most / by_table.clone().count().max(1)).max(2);

@@ -60,9 +60,9 @@ impl<'a> Comparison<'a> {
                 continue;
             }
             let diff = Diff::between(&filings[0], filing);
-            let inputs = diff.pairs.iter().copied().filter(|&pair| diff.is_input(pair));
+
             for (book, cell) in
-                diff.selections().into_iter().chain(inputs).map(|pair| diff.either(pair))
+                diff.selections().into_iter().chain(diff.inputs()).map(|pair| diff.either(pair))
             {
                 list(book.address(cell));
             }
