@@ -45,19 +45,21 @@ impl Drop for Core {
 }
 
 /// `work` of each of `items`, in their order.
-pub(crate) fn map<'a, T: Sync, R: Send>(
-    items: &'a [T],
-    work: impl Fn(&'a T) -> R + Sync,
+pub(crate) fn map<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
-    let Some(helpers) = &*HELPERS else { return items.iter().map(work).collect() };
-    let (next, results) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    let Some(helpers) = &*HELPERS else { return items.into_iter().map(work).collect() };
+    let items = Vec::from_iter(items);
+    let (count, results) = (items.len(), Mutex::new(Vec::new()));
+    let waiting = Mutex::new(items.into_iter().enumerate());
     let share = &|| {
-        let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-        let own: Vec<_> = places.map_while(|at| Some((at, work(items.get(at)?)))).collect();
+        let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let own: Vec<_> = std::iter::from_fn(next).map(|(at, item)| (at, work(item))).collect();
         results.lock().unwrap_or_else(PoisonError::into_inner).extend(own);
     };
     helpers.in_place_scope(|scope| {
-        for core in (1..items.len()).map_while(|_| Core::take(helpers)) {
+        for core in (1..count).map_while(|_| Core::take(helpers)) {
             scope.spawn(move |_| {
                 share();
                 drop(core);
@@ -91,10 +93,8 @@ pub(crate) fn with_room<T: Send>(task: impl FnOnce() -> Result<T> + Send) -> Res
 mod tests {
     #[test]
     fn results_keep_the_order_of_their_items_even_in_nested_work() {
-        let items: Vec<usize> = (0..200).collect();
-        let sums = super::map(&items, |&end| {
-            super::map(&items[..end], |item| item * 2).iter().sum::<usize>()
-        });
+        let sums =
+            super::map(0..200, |end| super::map(0..end, |item| item * 2).iter().sum::<usize>());
         assert_eq!(sums, Vec::from_iter((0..200).map(|end: usize| end * end.saturating_sub(1))));
     }
 }

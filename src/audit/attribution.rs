@@ -70,15 +70,14 @@ impl Reruns<'_> {
     /// Shapley values: each part's effect, averaged over every order of making the changes.
     fn in_every_order(&self, parts: &[&Part], ends: (Number, Number)) -> Option<Vec<Share>> {
         let all = (1_usize << parts.len()) - 1;
-        let value = |&set: &usize| match set {
+        let value = |set: usize| match set {
             0 => Some(ends.0),
             _ if set == all => Some(ends.1),
             _ => self.with(&Vec::from_iter(
                 (0..parts.len()).filter(|at| set >> at & 1 == 1).map(|at| parts[at]),
             )),
         };
-        let values: Vec<_> =
-            parallel::map(&Vec::from_iter(0..=all), value).into_iter().collect::<Option<_>>()?;
+        let values: Vec<_> = parallel::map(0..=all, value).into_iter().collect::<Option<_>>()?;
         let orders = |n: usize| (1..=n).product::<usize>();
         let share = |(at, part): (usize, &&Part)| {
             let mut sum = Number::ZERO;
@@ -95,8 +94,7 @@ impl Reruns<'_> {
     /// Each part's effect in turn. One that cannot be made alone joins the next.
     fn in_turn(&self, parts: &[&Part], ends: (Number, Number)) -> Option<Vec<Share>> {
         let (mut shares, mut start, mut value) = (Vec::new(), 0, ends.0);
-        let between =
-            parallel::map(&Vec::from_iter(1..parts.len()), |&end| self.with(&parts[..end]));
+        let between = parallel::map(1..parts.len(), |end| self.with(&parts[..end]));
         for (end, next) in (1..=parts.len()).zip(between.into_iter().chain([Some(ends.1)])) {
             let Some(next) = next else { continue };
             let labels: Vec<_> = parts[start..end].iter().map(|part| part.label.as_str()).collect();
@@ -181,7 +179,7 @@ impl Diff<'_> {
         let stored = self.before.book.value(old).number().zip(self.after.book.value(new).number());
         let stored = stored.ok_or_else(|| unsplittable("it is not a number in both filings"))?;
 
-        let mut inputs = parallel::map(&[self.before, self.after], |filing| {
+        let mut inputs = parallel::map([self.before, self.after], |filing| {
             Inputs::checked(&filing.book, method())
         });
         let sides = Sides::reaching(
@@ -230,7 +228,7 @@ impl Diff<'_> {
         let (near, far): (Vec<_>, Vec<_>) = all.iter().copied().partition(reaches);
         let split = parallel::with_room(|| {
             let idle = far.is_empty()
-                || parallel::map(&[&far, &near], |parts| reruns.with(parts))
+                || parallel::map([&far, &near], |parts| reruns.with(parts))
                     == [Some(ends.0), Some(ends.1)];
             Ok(reruns.split(if idle { near } else { all }, ends))
         })?;

@@ -102,20 +102,19 @@ impl Book {
         rows: &[usize],
         work: impl Fn(&Evaluator<'_>, &Bound, usize) -> Result<T, Fault> + Sync,
     ) -> Result<Vec<T>, (Fault, Option<usize>)> {
-        let run = |rows: &&[usize]| {
+        let run = |rows: &[usize]| {
             let bound = Bound::new(self, table, formula).map_err(|fault| (fault, None))?;
             let (evaluator, mut results) = (Evaluator::new(self), Vec::with_capacity(rows.len()));
-            for &row in *rows {
+            for &row in rows {
                 results.push(work(&evaluator, &bound, row).map_err(|fault| (fault, Some(row)))?);
             }
             Ok(results)
         };
         if rows.len() < SHARED_ROWS {
-            return run(&rows);
+            return run(rows);
         }
-        let (runs, mut all) =
-            (Vec::from_iter(rows.chunks(rows.len().div_ceil(8))), Vec::with_capacity(rows.len()));
-        parallel::map(&runs, run)
+        let mut all = Vec::with_capacity(rows.len());
+        parallel::map(rows.chunks(rows.len().div_ceil(8)), run)
             .into_iter()
             .try_for_each(|results| results.map(|results| all.extend(results)))?;
         Ok(all)

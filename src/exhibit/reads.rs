@@ -176,11 +176,8 @@ impl Method {
         }
         problems
     }
-}
-
-impl Method {
     /// Follows a column to all that could be computed from it, nearest first, but not past one that `stops`.
-    pub fn follow(&self, table: &str, column: &str, stops: impl Fn(&str, &str) -> bool) {
+    pub fn follow(&self, table: &str, column: &str, mut stops: impl FnMut(&str, &str) -> bool) {
         let mut reached =
             Vec::from_iter(self.position(table).and_then(|table| self.name_in(table, column)));
         let (mut seen, mut next) = (std::collections::BTreeSet::from_iter(reached.clone()), 0);

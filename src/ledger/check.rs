@@ -37,8 +37,8 @@ impl Checked {
 fn schema_of(connection: &Connection) -> Result<BTreeMap<String, String>> {
     // ANALYZE keeps its statistics in tables of its own, which decide no answer.
     let mut query = connection.prepare(
-    "SELECT type || ' ' || name, coalesce(sql, '') FROM sqlite_master WHERE name NOT GLOB 'sqlite_stat[1-4]'",
-)?;
+        "SELECT type || ' ' || name, coalesce(sql, '') FROM sqlite_master WHERE name NOT GLOB 'sqlite_stat[1-4]'",
+    )?;
     Ok(query.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.collect::<Result<_, _>>()?)
 }
 

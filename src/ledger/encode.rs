@@ -89,10 +89,9 @@ pub(crate) fn encode(book: &Book) -> Encoded {
     blocks.extend(own.map(|((part, name), block)| (part, name.to_owned(), block)));
     let mut blocks: Vec<_> =
         blocks.into_iter().map(|(part, name, block)| (part, name, hashed(block))).collect();
-    let sides: Vec<_> =
-        book.tables.iter().flat_map(|table| [(table, false), (table, true)]).collect();
+    let sides = book.tables.iter().flat_map(|table| [(table, false), (table, true)]);
     blocks.extend(
-        parallel::map(&sides, |&(table, computed)| Side::of(table, computed).blocks())
+        parallel::map(sides, |(table, computed)| Side::of(table, computed).blocks())
             .into_iter()
             .flatten(),
     );

@@ -182,8 +182,8 @@ impl Ledger {
             let connection = &store.connection;
             // Removing the journal is what commits, and only EXTRA waits for that to reach the disk.
             connection.execute_batch(
-    "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA cache_size = -32768; BEGIN IMMEDIATE",
-)?;
+                "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA cache_size = -32768; BEGIN IMMEDIATE",
+            )?;
             // On any failure the connection closes, and SQLite rolls back.
             let is_new = schema::migrate(connection, &store.migrations)? == 0;
             let before = connection.total_changes();

@@ -118,8 +118,8 @@ impl Store {
     /// Every entry, whether or not it still has its hash.
     pub(super) fn unchecked_entries(&self) -> Result<Vec<Entry>> {
         let mut query = self.connection.prepare_cached(
-    "SELECT entry, time, user, action, filing, version, root, details, effective, previous, hash FROM log ORDER BY entry",
-)?;
+            "SELECT entry, time, user, action, filing, version, root, details, effective, previous, hash FROM log ORDER BY entry",
+        )?;
         let entries = query.query_map([], |row| {
             Ok(Entry {
                 number: row.get(0)?,

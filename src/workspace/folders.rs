@@ -84,24 +84,25 @@ impl Workspace {
 
     /// The files that `entry` was recorded from, byte for byte.
     pub(super) fn original_folder(&self, entry: &Entry) -> Result<Folder> {
+        self.original_files(entry, |_| true)
+    }
+
+    /// Those files of `entry` that `wanted` accepts by name.
+    fn original_files(&self, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Folder> {
         let store = &self.ledger.store;
-        let listing = store.block(store.details(entry)?.get("files"))?.listing();
-        let files = listing.into_iter().map(|(name, hash)| Ok((name, store.file(&hash)?)));
+        let listing = store.block(store.details(entry)?.get("files"))?.listing().into_iter();
+        let files = listing
+            .filter(|(name, _)| wanted(name))
+            .map(|(name, hash)| Ok((name, store.file(&hash)?)));
         files.collect::<Result<Vec<_>>>().map(Folder::of)
     }
 
     /// The text of the `memo.md` that `filing` was recorded with; empty if it had none.
     pub(crate) fn memo(&self, filing: &crate::Filing) -> Result<String> {
-        let (store, Some(entry)) = (&self.ledger.store, &filing.entry) else {
-            return Ok(String::new());
-        };
-        let listing = store.block(store.details(entry)?.get("files"))?.listing();
-        let Some((_, hash)) = listing.iter().find(|(name, _)| name.eq_ignore_ascii_case("memo.md"))
-        else {
-            return Ok(String::new());
-        };
-        let bytes = store.file(hash)?;
-        Ok(crate::filing::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into()))
+        let Some(entry) = &filing.entry else { return Ok(String::new()) };
+        let memo = self.original_files(entry, |name| name.eq_ignore_ascii_case("memo.md"))?;
+        let bytes = memo.files.values().next().map_or(&[][..], |bytes| bytes);
+        Ok(crate::filing::decode(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes).into()))
     }
 
     /// The original files of a filing, then of the one it amends, and so on.
@@ -127,11 +128,11 @@ impl Workspace {
     pub(super) fn warn_if_stale(&mut self, entry: &Entry) {
         let (name, id) = (entry.name(), &entry.filing);
         match self.is_stale(entry) {
-Ok(None) if self.is_old_built_in(entry) => self.notice(
-    format!("{name} is the built-in filing of an earlier release, and this release has a corrected one"),
-    format!("run `rateledger record --built-in {id}` to add it as a new version; {name} stays as it is"),
-),
-Ok(None) => {}
+            Ok(None) if self.is_old_built_in(entry) => self.notice(
+                format!("{name} is the built-in filing of an earlier release, and this release has a corrected one"),
+                format!("run `rateledger record --built-in {id}` to add it as a new version; {name} stays as it is"),
+            ),
+            Ok(None) => {}
             Ok(Some(path)) => self.notice(
                 format!("the folder {path} no longer matches its record; this is {name} as recorded"),
                 format!("run `rateledger record {path}` to make a new version of {id}"),

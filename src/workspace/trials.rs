@@ -40,9 +40,7 @@ impl Filing {
             method.compute_until(&book, &selections, &target, &recall)
         })
     }
-}
 
-impl Filing {
     /// Why a change at `address` moves no headline: the given and selected values that stand in the way.
     pub(crate) fn in_the_way_of(&self, address: &Address) -> Result<Vec<Address>> {
         let (book, Some(changed)) = (&self.book, self.book.locate(address)) else {
@@ -51,7 +49,7 @@ impl Filing {
         let headlines = HEADLINES.iter().filter_map(|address| book.at(address));
         let behind =
             Graph::new(book)?.columns_behind(headlines.map(|cell| (cell.table, cell.column)));
-        let found = std::cell::RefCell::new(Vec::new());
+        let mut found = Vec::new();
         let stands = |table: &str, column: &str| {
             let Some(table) = book.position(table).filter(|&at| book.tables[at].len() > 0) else {
                 return false;
@@ -60,7 +58,7 @@ impl Filing {
             let mut cells = (0..book.tables[table].len()).map(|row| Cell { table, row, column });
             let stands = behind.contains(&(table, column))
                 && cells.all(|cell| book.basis(cell).provenance().is_some());
-            found.borrow_mut().extend(stands.then(|| book.address(Cell { table, row: 0, column })));
+            found.extend(stands.then(|| book.address(Cell { table, row: 0, column })));
             stands
         };
         self.method_used()?.follow(
@@ -68,7 +66,7 @@ impl Filing {
             &book.column(changed).name,
             stands,
         );
-        Ok(found.into_inner())
+        Ok(found)
     }
 }
 

@@ -19,12 +19,6 @@ fn state(sandbox: &Sandbox) -> Filing {
     sandbox.record("state").unwrap()
 }
 
-fn what_if(sandbox: &Sandbox, filing: &Filing, changes: &[(&str, &str)]) -> Filing {
-    let changes =
-        changes.iter().map(|(address, value)| (address.parse().unwrap(), value.to_string()));
-    sandbox.workspace().what_if(filing, &Vec::from_iter(changes)).unwrap()
-}
-
 /// A what-if computes the whole filing afresh, and recalls nothing.
 #[test]
 fn trials_that_recall_their_results_agree_with_whole_reruns() {
@@ -32,7 +26,7 @@ fn trials_that_recall_their_results_agree_with_whole_reruns() {
     let filed = state(&sandbox);
     let changes = [("claim_limits/average_claim", "200000"), ("projection/loss_adjustment", "0.3")];
     let [first, second, both] =
-        [&changes[..1], &changes[1..], &changes].map(|own| what_if(&sandbox, &filed, own));
+        [&changes[..1], &changes[1..], &changes].map(|own| sandbox.what_if(&filed, own));
     let [none, a, b, ab] = [&filed, &first, &second, &both].map(|filing| float(filing, RATE));
     let why = Diff::between(&filed, &both).why(&RATE.parse().unwrap()).unwrap();
     for (label, expected) in
@@ -49,7 +43,7 @@ fn trials_that_recall_their_results_agree_with_whole_reruns() {
     let solution =
         filed.solve(&RATE.parse().unwrap(), number(&goal), &by.parse().unwrap()).unwrap();
     assert!(solution.is_solved);
-    assert_eq!(value(&what_if(&sandbox, &filed, &[(by, &solution.input.to_string())]), RATE), goal);
+    assert_eq!(value(&sandbox.what_if(&filed, &[(by, &solution.input.to_string())]), RATE), goal);
 }
 
 #[test]

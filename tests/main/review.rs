@@ -4,14 +4,6 @@ use rateledger::{ChangeKind, Diff, Filing};
 
 use crate::sandbox::{Sandbox, assert_has, float, number, rows, value};
 
-fn changed(sandbox: &Sandbox, filing: &Filing, changes: &[(&str, &str)]) -> Filing {
-    let changes: Vec<_> = changes
-        .iter()
-        .map(|(address, value)| (address.parse().unwrap(), value.to_string()))
-        .collect();
-    sandbox.workspace().what_if(filing, &changes).unwrap()
-}
-
 /// The parts of the change at `address`, which must add up to it exactly.
 fn why(before: &Filing, after: &Filing, address: &str) -> Vec<(String, String)> {
     let why = Diff::between(before, after).why(&address.parse().unwrap()).unwrap();
@@ -31,8 +23,7 @@ fn an_interaction_is_shared_equally() {
     let sandbox = Sandbox::new();
     sandbox.write("f/filing.toml", "id = \"f\"\n[expenses]\npermissible_loss_ratio = 0.5\n[indication]\nindemnity_loss_ratio = 0.25\nmedical_loss_ratio = 0.25\nexcess_factor = 0\nbenefit_change = 0\n");
     let before = sandbox.record("f").unwrap();
-    let after = changed(
-        &sandbox,
+    let after = sandbox.what_if(
         &before,
         &[
             ("indication/medical_loss_ratio", "0.35"),
@@ -54,8 +45,7 @@ fn an_interaction_is_shared_equally() {
 fn many_changes_and_settings_that_only_choose_formulas_add_up() {
     let sandbox = Sandbox::new();
     let before = sandbox.workspace().filing("example").unwrap();
-    let after = changed(
-        &sandbox,
+    let after = sandbox.what_if(
         &before,
         &[
             ("development/incurred_indemnity/tail", "none"),
@@ -159,7 +149,7 @@ fn solve_finds_the_input_or_says_what_came_nearest() {
         "indication/medical_loss_ratio".parse().unwrap(),
     );
     let solution = filing.solve(&target, number("-0.0907"), &by).unwrap();
-    let solved = changed(&sandbox, &filing, &[(by.as_str(), &solution.input.to_string())]);
+    let solved = sandbox.what_if(&filing, &[(by.as_str(), &solution.input.to_string())]);
     assert!(
         solution.is_solved && value(&solved, "summary/residual_change") == "-0.0907",
         "{solution:?}"

@@ -145,6 +145,12 @@ impl Sandbox {
     }
 
     /// `program`, to be run here under a fixed clock.
+    pub fn what_if(&self, filing: &Filing, changes: &[(&str, &str)]) -> Filing {
+        let changes =
+            changes.iter().map(|(address, value)| (address.parse().unwrap(), value.to_string()));
+        self.workspace().what_if(filing, &Vec::from_iter(changes)).unwrap()
+    }
+
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env_remove("RATELEDGER_LEDGER").env("COLUMNS", "100");

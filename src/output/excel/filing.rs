@@ -1,7 +1,5 @@
 //! A filing as a workbook: contents, a sheet for each table, selections and sources.
 
-use std::sync::{Mutex, PoisonError};
-
 use rust_xlsxwriter::utility::row_col_to_cell_absolute;
 use rust_xlsxwriter::{
     Color, ConditionalFormatFormula, Format, FormatAlign, Formula, Url, Workbook, Worksheet,
@@ -75,15 +73,13 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
     let blank = |(at, table): (usize, &Table)| {
         let streamed =
             (table.len() > LONG_TABLE).then(|| workbook.new_worksheet_with_constant_memory().ok());
-        (at, Mutex::new(streamed.flatten()))
+        (at, streamed.flatten())
     };
-    let filled = parallel::map(&Vec::from_iter(book.used_tables().map(blank)), |(at, blank)| {
-        let blank = blank.lock().unwrap_or_else(PoisonError::into_inner).take();
-        match &book.tables[*at] {
-            table if table.keys == 0 => sheets.section(*at, table),
-            table => sheets.table(*at, table, blank.unwrap_or_default()),
-        }
-    });
+    let filled =
+        parallel::map(book.used_tables().map(blank), |(at, blank)| match &book.tables[at] {
+            table if table.keys == 0 => sheets.section(at, table),
+            table => sheets.table(at, table, blank.unwrap_or_default()),
+        });
     filled.into_iter().try_for_each(|sheet| sheet.map(|sheet| workbook.push_worksheet(sheet)))?;
     sheets.triangles()?.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
     if !book.selected().is_empty() {
