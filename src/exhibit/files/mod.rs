@@ -4,6 +4,7 @@ mod columns;
 mod reader;
 mod rows;
 mod rules;
+mod tables;
 
 use std::sync::Arc;
 
@@ -87,7 +88,7 @@ impl Method {
             ..Self::default()
         };
         let blocks: Vec<Block<'_>> = readers.iter().flat_map(Reader::blocks).collect();
-        let declared = columns::declare(&mut method, &readers, &blocks, problems);
+        let declared = tables::declare(&mut method, &readers, &blocks, problems);
         let causes = problems.len();
         rules::read(&mut method, &readers, &declared);
         method.link_programs(problems);

@@ -2,20 +2,20 @@
 
 use rust_xlsxwriter::utility::row_col_to_cell_absolute;
 use rust_xlsxwriter::{
-    Color, ConditionalFormatFormula, Format, FormatAlign, Formula, Url, Workbook, Worksheet,
+    ConditionalFormatFormula, Format, FormatAlign, Formula, Workbook, Worksheet,
 };
 
+use super::contents::{FIXED, INPUT, SELECTED, UNBALANCED, coloured, contents};
 use super::formula::Writer;
 use super::places::{HEADER_ROWS, Places};
 use super::{
-    TEXT_RESULT, finish, heading_format, list_sheet, number_format, printing, serial, write_lines,
-    write_value, write_words,
+    TEXT_RESULT, finish, heading_format, list_sheet, number_format, printing, serial, write_value,
+    write_words,
 };
-use crate::audit::{Figure, Filing};
-use crate::calc::{Basis, Cell, Graph, Kind, Marks, Part, Style, Table, Value};
+use crate::audit::Figure;
+use crate::calc::{Basis, Cell, Graph, Kind, Style, Table, Value};
 use crate::error::{Error, Result};
-use crate::output::views::triangles::{self, Triangle};
-use crate::output::views::{Overview, bracketed};
+use crate::output::views::Overview;
 use crate::parallel;
 
 /// Excel's limits.
@@ -25,15 +25,6 @@ const DEEPEST_FUNCTION: usize = 64;
 const LONG_TABLE: usize = 2_000;
 
 const MARK_WIDTH: usize = 20;
-
-const INPUT: (u32, u32) = (0x00_00C0, 0xFF_F8DC);
-const FIXED: (u32, u32) = (0x00_00C0, 0xE7_E6E6);
-const UNBALANCED: (u32, u32) = (0x9C_0006, 0xFF_C7CE);
-const SELECTED: (u32, u32) = (0x00_00C0, 0xE2_EFDA);
-
-fn coloured(format: Format, (font, fill): (u32, u32)) -> Format {
-    format.set_font_color(Color::RGB(font)).set_background_color(Color::RGB(fill))
-}
 
 /// How deep the functions of an Excel formula are nested.
 fn nesting(formula: &str) -> usize {
@@ -51,9 +42,9 @@ fn nesting(formula: &str) -> usize {
     deepest
 }
 
-struct Sheets<'a> {
-    graph: Graph<'a>,
-    places: Places,
+pub(super) struct Sheets<'a> {
+    pub graph: Graph<'a>,
+    pub places: Places,
 }
 
 pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
@@ -99,80 +90,8 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
     finish(workbook)
 }
 
-fn contents(filing: &Filing) -> Result<Worksheet> {
-    let mut sheet = Worksheet::new();
-    sheet
-        .set_name("contents")?
-        .set_column_width(0, 26)?
-        .set_column_width(1, 70)?
-        .set_column_width(3, 20)?;
-    printing::set_up(
-        &mut sheet,
-        (&filing.name, filing.marks()),
-        130,
-        filing.book.used_tables().count() + 15,
-    );
-    let plain = Format::new();
-    let mut row = write_lines(
-        &mut sheet,
-        0,
-        [vec![&filing.name, &filing.title]],
-        &Format::new().set_bold().set_font_size(14),
-    )?;
-    let hashes =
-        filing.hashes.named().map(|(name, hash)| vec![format!("{name} sha256"), hash.into()]);
-    row = write_lines(&mut sheet, row + 1, hashes, &plain)?;
-    row += 1;
-    for (name, meaning, format) in [
-        (
-            "Input",
-            "Change one, and the change flows through to the rates.",
-            coloured(Format::new(), INPUT),
-        ),
-        (
-            "Fixed input",
-            "It chose rows or formulas, as keys did. Change it with `rateledger whatif`.",
-            coloured(Format::new(), FIXED),
-        ),
-        (
-            "Selection",
-            "It replaces a computed value. The selections sheet has the formula.",
-            coloured(Format::new(), SELECTED),
-        ),
-        (
-            "Out of balance",
-            "Rates turn red if a change needs more passes. Use `rateledger whatif`.",
-            coloured(Format::new(), UNBALANCED),
-        ),
-        (
-            "Marked",
-            "It rests on illustrative (made-up) or implied inputs, as the mark column says.",
-            Format::new().set_italic(),
-        ),
-    ] {
-        row = write_lines(&mut sheet, row, [vec![name, meaning]], &format)?;
-    }
-    row = write_lines(
-        &mut sheet,
-        row + 1,
-        [vec!["sheet", "title", "rows", "mark"]],
-        &heading_format(),
-    )?;
-    for (_, table) in filing.book.used_tables() {
-        let marks = table.marks();
-        sheet.write_url(
-            row,
-            0,
-            Url::new(format!("internal:'{}'!A1", table.name)).set_text(&table.name),
-        )?;
-        sheet.write_number(row, 2, table.len() as u32)?;
-        row = write_words(&mut sheet, row, [vec!["", &table.title, "", marks.name()]], 66)?;
-    }
-    Ok(sheet)
-}
-
 impl Sheets<'_> {
-    fn format(&self, cell: Cell) -> Format {
+    pub fn format(&self, cell: Cell) -> Format {
         let book = self.graph.book;
         let unit = book.column(cell).unit;
         // A cell that is typed as text keeps its leading zeros when someone edits it.
@@ -344,65 +263,6 @@ impl Sheets<'_> {
             }
         }
         Ok(sheet)
-    }
-
-    /// The developed amounts laid out as triangles. Each cell points at its own in a table.
-    fn triangles(&self) -> Result<Option<Worksheet>> {
-        let book = self.graph.book;
-        let Some(at) = book.position("links") else { return Ok(None) };
-        let (mut sheet, mut row, mut ends) = (Worksheet::new(), 0, Vec::new());
-        printing::set_up(&mut sheet, ("Triangles", book.tables[at].marks()), 200, 0);
-        sheet.set_name("triangle layout")?.set_column_range_width(0, 200, 13)?;
-        for Triangle { title, reports, lines } in
-            triangles::of(book, &Part::whole(at, &book.tables[at]))
-        {
-            let marks: Marks = lines
-                .iter()
-                .flat_map(|(_, cells)| cells)
-                .flatten()
-                .map(|&cell| book.marks(cell))
-                .collect();
-            row = write_lines(
-                &mut sheet,
-                row,
-                [vec![title + &bracketed(marks)]],
-                &Format::new().set_bold(),
-            )?;
-            let header = ["year / report".into()]
-                .into_iter()
-                .chain(reports.iter().map(Value::to_string))
-                .collect();
-            row = write_lines(
-                &mut sheet,
-                row,
-                [header],
-                &heading_format().set_align(FormatAlign::Right),
-            )?;
-            for (name, cells) in lines {
-                for (column, cell) in
-                    (1..).zip(cells).filter_map(|(column, cell)| Some((column, cell?)))
-                {
-                    let table = &book.tables[cell.table];
-                    let Some(place) = self.places.cell(cell) else { continue };
-                    let formula = Formula::new(format!(
-                        "'{}'!{}",
-                        table.name,
-                        row_col_to_cell_absolute(place.0, place.1)
-                    ));
-                    sheet.write_formula_with_format(
-                        row,
-                        column,
-                        formula.set_result(book.value(cell).to_string()),
-                        &self.format(cell),
-                    )?;
-                }
-                row = write_lines(&mut sheet, row, [vec![name]], &Format::new())?;
-            }
-            row += 1;
-            ends.push(row);
-        }
-        sheet.set_page_breaks(&printing::page_breaks(&ends))?;
-        Ok((row > 0).then_some(sheet))
     }
 
     /// The workbook cannot add a balancing pass, so its rates must show when they need one.

@@ -1,10 +1,12 @@
 //! Workbooks: a filing with live formulas, and a diff.
 
+mod contents;
 mod diff;
 mod filing;
 mod formula;
 mod places;
 mod printing;
+mod triangles;
 
 use std::io::{BufRead, BufReader, Cursor, Read, Write};
 

@@ -1,0 +1,116 @@
+//! The tables that exhibit files declare, and which file declares each.
+
+use indexmap::IndexMap;
+
+use super::columns::{Declaring, check_names};
+use super::reader::{Block, Reader};
+use super::{CONVENTIONS, MOST_TABLES};
+use crate::calc::Address;
+use crate::exhibit::method::{Method, Placing, Traits};
+
+/// Fills the catalog of `method`, and gives each table's blocks. `lost` takes the refusals of whole tables.
+pub fn declare<'a>(
+    method: &mut Method,
+    readers: &'a [Reader<'a>],
+    blocks: &[Block<'a>],
+    lost: &mut Vec<crate::error::Problem>,
+) -> Vec<Vec<Block<'a>>> {
+    let conventions = readers.iter().find(|reader| reader.source.name == CONVENTIONS);
+    let shared = conventions.and_then(|reader| {
+        let item = reader.top.get("shared")?;
+        Some(Block { reader, name: "shared", item, table: item.get_ref().as_table()? }.columns())
+    });
+    let mut declaring =
+        Declaring { tables: IndexMap::default(), shared: shared.unwrap_or_default() };
+    let (first, later): (Vec<&Block<'a>>, Vec<_>) =
+        blocks.iter().partition(|block| block.has_any(&["title", "keys"]));
+    let mut own = 0;
+    for &block in first.into_iter().chain(later) {
+        let shares_addresses = |known: &&str| Address::head_of(known) == block.name;
+        let is_new_kind = block.reader.source.part == usize::MAX
+            && (Address::head_of(block.name) != block.name
+                || declaring.tables.keys().any(shares_addresses));
+        match declaring.tables.get_mut(block.name) {
+            Some(known)
+                if block.has_any(&[
+                    "title",
+                    "keys",
+                    "order",
+                    "optional",
+                    "stands_alone",
+                    "report",
+                ]) =>
+            {
+                let message = format!(
+                    "the table `{}` is already declared, in the exhibit `{}`",
+                    block.name, known[0].reader.source.name
+                );
+                block.refuse("title", message, "give yours another name, or leave out its title and keys to add columns to that one");
+            }
+            Some(known) => known.push(block),
+            None if is_new_kind => block.refuse(
+                "",
+                "a table's name cannot end with `_settings`",
+                "give it another name",
+            ),
+            None if own == MOST_TABLES => block.refuse(
+                "",
+                format!("the filing's exhibits pass the limit of {MOST_TABLES} tables"),
+                "join some of them",
+            ),
+            None => {
+                own += usize::from(block.reader.source.is_own);
+                declaring.tables.insert(block.name, vec![block]);
+            }
+        }
+    }
+    if declaring.tables.values().flatten().count() < blocks.len() {
+        lost.extend(readers.iter().flat_map(Reader::take_problems));
+    }
+    let mut first_node = 0;
+    for blocks in declaring.tables.values() {
+        let (spec, block) = (declaring.spec(blocks), blocks[0]);
+        let (is_optional, stands_alone) = (block.flag("optional"), block.flag("stands_alone"));
+        let placing = match block.word("report").as_deref() {
+            None => Placing::Exhibit,
+            Some("appendix") => Placing::Appendix,
+            Some("worksheet") => Placing::Worksheet,
+            Some(_) => {
+                block.refuse(
+                    "report",
+                    "the report has no such part",
+                    "write \"appendix\" or \"worksheet\", or leave it out",
+                );
+                Placing::Exhibit
+            }
+        };
+        method.traits.push(Traits {
+            placing,
+            exhibit: block.reader.at,
+            is_optional,
+            stands_alone,
+            first_node,
+        });
+        first_node += 1 + spec.fields().count();
+        method.catalog.add(spec);
+    }
+    method.rules_of = vec![Vec::new(); first_node];
+    for block in blocks.iter().filter(|block| method.spec(block.name).is_some()).collect::<Vec<_>>()
+    {
+        let exhibit = &mut method.exhibits[block.reader.at];
+        exhibit.tables.push(block.name.into());
+        let numbers = block
+            .words("number")
+            .or_else(|| block.has_any(&["title", "keys"]).then(|| exhibit.numbers.clone()));
+        exhibit.indexed.extend(
+            numbers.into_iter().flatten().map(|number| (number.to_lowercase(), block.name.into())),
+        );
+    }
+    for (blocks, spec) in declaring.tables.values().zip(method.catalog.iter()) {
+        blocks
+            .iter()
+            .flat_map(Block::columns)
+            .for_each(|column| check_names(&column, spec, method));
+    }
+    declaring.tables.into_values().collect()
+}
