@@ -57,6 +57,10 @@ fn a_workbook_sums_each_claim_a_few_times_and_is_set_up_to_print() {
         losses.borrow_mut().extend(xml.contains("&amp;B Losses").then_some(xml));
         xml.into()
     });
+    // Keys are repeated only on a sheet that is two pages wide.
+    let mut parts = zip::ZipArchive::new(std::fs::File::open(&path).unwrap()).unwrap();
+    let names = std::io::read_to_string(parts.by_name("xl/workbook.xml").unwrap()).unwrap();
+    assert_has(&names, &[">units!$A:$A,units!$1:$2<", ">experience!$1:$2<"]);
     let row = |corner: &str| {
         corner
             .trim_start_matches(char::is_alphabetic)

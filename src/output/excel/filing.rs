@@ -206,10 +206,7 @@ impl Sheets<'_> {
         let columns: Vec<_> =
             table.key_columns().iter().enumerate().chain(table.used_columns()).collect();
         let (last, mut total) = (columns.len() as u16, MARK_WIDTH);
-        sheet
-            .set_row_height(0, 62)?
-            .set_column_width(last, MARK_WIDTH as u16)?
-            .set_repeat_columns(0, table.keys as u16 - 1)?;
+        sheet.set_row_height(0, 62)?.set_column_width(last, MARK_WIDTH as u16)?;
         for line in 0..HEADER_ROWS {
             for (place, (_, column)) in (0..).zip(&columns) {
                 let format = match column.unit.kind() {
@@ -244,6 +241,7 @@ impl Sheets<'_> {
             sheet.set_column_width(place, width as u16)?;
         }
         printing::set_up(&mut sheet, (&table.title, table.marks()), total, table.len() + 6);
+        printing::repeat_keys(&mut sheet, table.keys as u16, total)?;
         let mark_format = Format::new().set_indent(1);
         let mut formats = rustc_hash::FxHashMap::default();
         for (line, &row) in (HEADER_ROWS as u32..).zip(self.places.rows(at)) {

@@ -3,6 +3,7 @@
 use rust_xlsxwriter::Worksheet;
 
 use crate::calc::Marks;
+use crate::error::Result;
 
 /// The characters across and the rows down an upright page, and one on its side, at about 7 points.
 const UPRIGHT: (usize, usize) = (130, 72);
@@ -36,6 +37,15 @@ pub(super) fn set_up(
         ))
         .set_footer("&RPage &P of &N")
         .set_header_footer_scale_with_doc(false);
+}
+
+/// Repeats the first `keys` columns of a sheet that is wider than a page. On every sheet, that
+/// would double the time in which LibreOffice recalculates and saves the workbook.
+pub(super) fn repeat_keys(sheet: &mut Worksheet, keys: u16, width: usize) -> Result<()> {
+    if width > WIDEST {
+        sheet.set_repeat_columns(0, keys - 1)?;
+    }
+    Ok(())
 }
 
 /// The rows at which the widest pages should start, so that none cuts a block.
