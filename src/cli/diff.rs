@@ -62,11 +62,10 @@ impl Args {
             ));
         }
         let mut diff = Diff::between(&before, &after);
-        if let Some(number) = &self.exhibit {
-            return Ok(Answer::of(
-                &ClassChanges { view: DiffView::summary(&diff), number },
-                self.printing,
-            ));
+        if let Some(changes) =
+            self.exhibit.and_then(|number| ClassChanges::of(DiffView::summary(&diff), &number))
+        {
+            return Ok(Answer::of(&changes, self.printing));
         }
         if let Some(prefix) = &self.prefix {
             diff = diff.within(prefix)?;

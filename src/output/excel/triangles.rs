@@ -5,7 +5,7 @@ use rust_xlsxwriter::{Format, FormatAlign, Formula, Worksheet};
 
 use super::filing::Sheets;
 use super::{heading_format, printing, write_lines};
-use crate::calc::{Marks, Part, Value};
+use crate::calc::{Marks, Part};
 use crate::error::Result;
 use crate::output::views::bracketed;
 use crate::output::views::triangles::{self, Triangle};
@@ -18,7 +18,7 @@ impl Sheets<'_> {
         let (mut sheet, mut row, mut ends) = (Worksheet::new(), 0, Vec::new());
         printing::set_up(&mut sheet, ("Triangles", book.tables[at].marks()), 200, 0);
         sheet.set_name("triangle layout")?.set_column_range_width(0, 200, 13)?;
-        for Triangle { title, reports, lines } in
+        for Triangle { title, header, lines } in
             triangles::of(book, &Part::whole(at, &book.tables[at]))
         {
             let marks: Marks = lines
@@ -33,10 +33,7 @@ impl Sheets<'_> {
                 [vec![title + &bracketed(marks)]],
                 &Format::new().set_bold(),
             )?;
-            let header = ["year / report".into()]
-                .into_iter()
-                .chain(reports.iter().map(Value::to_string))
-                .collect();
+
             row = write_lines(
                 &mut sheet,
                 row,

@@ -44,7 +44,8 @@ fn place_of<'m>(method: &'m Method, table: &str) -> Option<(Option<&'m str>, &'m
 }
 
 fn headings(book: &Book, method: &Method, tables: &[usize]) -> Vec<Heading> {
-    let mut headings = IndexMap::<_, (IndexSet<&str>, Vec<usize>)>::new();
+    // By number if there is one, and by id.
+    let mut headings = IndexMap::<(Option<&str>, &str), (IndexSet<&str>, Vec<usize>)>::new();
     // An exhibit's own tables come before those that it only computes in.
     let is_guest = |at: &usize| {
         method.home_of(&book.tables[*at].name).is_none_or(|(home, _)| home.indexed.is_empty())
@@ -54,23 +55,21 @@ fn headings(book: &Book, method: &Method, tables: &[usize]) -> Vec<Heading> {
     {
         // A record of an earlier method can have tables that no exhibit declares.
         let (key, title) = match place_of(method, &book.tables[at].name) {
-            Some((Some(number), exhibit)) => (Ok(number), exhibit.title.as_str()),
-            Some((None, exhibit)) => (Err(exhibit.source.name.as_str()), exhibit.title.as_str()),
-            None => (Err("other"), "Other tables"),
+            Some((number, exhibit)) => {
+                ((number, number.unwrap_or(&exhibit.source.name)), exhibit.title.as_str())
+            }
+            None => ((None, "other"), "Other tables"),
         };
         let (titles, tables) = headings.entry(key).or_default();
         titles.insert(title);
         tables.push(at);
     }
-    headings.sort_by_key(|key, _| number_order(key.unwrap_or_default()));
-    let heading = |(key, (titles, tables)): (Result<&str, &str>, (IndexSet<&str>, _))| {
-        let number = key.map(|number| format!("Exhibit {number}: ")).unwrap_or_default();
-        Heading {
-            id: key.unwrap_or_else(|name| name).into(),
-            title: number + &Vec::from_iter(titles).join("; "),
-            tables,
-        }
-    };
+    headings.sort_by_key(|(number, _), _| number_order(number.unwrap_or_default()));
+    let heading =
+        |((number, id), (titles, tables)): ((Option<&str>, &str), (IndexSet<&str>, _))| {
+            let number = number.map(|number| format!("Exhibit {number}: ")).unwrap_or_default();
+            Heading { id: id.into(), title: number + &Vec::from_iter(titles).join("; "), tables }
+        };
     headings.into_iter().map(heading).collect()
 }
 

@@ -1,6 +1,7 @@
 //! How the classes of two filings compare.
 
 use super::diff::LISTED;
+use super::exhibits::Exhibit;
 use super::{DiffView, counted};
 use crate::audit::{ChangeKind, Pair, headline};
 use crate::calc::spec::CHANGE;
@@ -136,15 +137,21 @@ impl DiffView<'_> {
 
 /// Exhibit 30, 31a or 31b between any two sets of rates.
 pub(crate) struct ClassChanges<'a> {
-    pub view: DiffView<'a>,
-    pub number: &'a str,
+    view: DiffView<'a>,
+    exhibit: Exhibit,
+    classes: ClassMoves,
 }
 
-impl ClassChanges<'_> {
-    fn classes(&self) -> Vec<(Number, Pair)> {
-        let mut moves = self.view.class_moves().moves;
-        match self.number {
-            "31a" => moves.sort_by_key(|(_, pair)| pair.after.map(|cell| cell.row)),
+impl<'a> ClassChanges<'a> {
+    /// The exhibit of this number, if it is one of the three.
+    pub fn of(view: DiffView<'a>, number: &str) -> Option<Self> {
+        Some(Self { exhibit: Exhibit::numbered(number)?, classes: view.class_moves(), view })
+    }
+
+    fn listed(&self) -> Vec<(Number, Pair)> {
+        let mut moves = self.classes.moves.clone();
+        match self.exhibit {
+            Exhibit::ByCode => moves.sort_by_key(|(_, pair)| pair.after.map(|cell| cell.row)),
             _ => moves.sort_by_key(|&(change, _)| std::cmp::Reverse(change)),
         }
         moves
@@ -154,14 +161,14 @@ impl ClassChanges<'_> {
 impl View for ClassChanges<'_> {
     fn screen(&self) -> Screen {
         let (view, mut screen) = (&self.view, Screen::default());
-        let ClassMoves { moves, marks, added, removed, .. } = view.class_moves();
+        let ClassMoves { moves, marks, added, removed, .. } = &self.classes;
         screen.heading(format!(
             "{}, from {} to {}",
             view.headline().1,
             view.diff.before.name,
             view.diff.after.name
         ));
-        if self.number == "30" {
+        if self.exhibit == Exhibit::Distribution {
             // The band that a change is in, by its lower end.
             let ends: Vec<_> =
                 method().listed_keys("change_distribution").filter_map(Value::number).collect();
@@ -172,7 +179,7 @@ impl View for ClassChanges<'_> {
                         CHANGE.show(&band(moves[0].0).map(Into::into).unwrap_or_default(), 0),
                         Marks::NONE,
                     ),
-                    Shown::number(moves.len(), marks),
+                    Shown::number(moves.len(), *marks),
                 ]
             };
             screen.grid(
@@ -182,7 +189,7 @@ impl View for ClassChanges<'_> {
         } else {
             screen.grid(
                 &["class", "before", "after", "change", ""],
-                self.classes().iter().map(|own| view.class_line(own.1)),
+                self.listed().iter().map(|own| view.class_line(own.1)),
             );
         }
         screen.text(format!(
@@ -210,7 +217,7 @@ impl View for ClassChanges<'_> {
         };
         Records::new(
             &["class", "before", "after", "change", "mark"],
-            self.classes().into_iter().map(row),
+            self.listed().into_iter().map(row),
         )
     }
 

@@ -22,13 +22,24 @@ const HEADER: [&str; 7] =
     ["class", "present", "indicated", "proposed", "change", "capped", "outside band through"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Exhibit {
+pub(super) enum Exhibit {
     /// The distribution of rate changes, and the capped classes
     Distribution,
     /// Indicated and proposed rates by class code
     ByCode,
     /// Indicated and proposed rates by change
     ByChange,
+}
+
+impl Exhibit {
+    pub fn numbered(number: &str) -> Option<Self> {
+        match number {
+            "30" => Some(Self::Distribution),
+            "31a" => Some(Self::ByCode),
+            "31b" => Some(Self::ByChange),
+            _ => None,
+        }
+    }
 }
 
 pub(crate) struct ExhibitView<'a> {
@@ -40,12 +51,7 @@ pub(crate) struct ExhibitView<'a> {
 impl<'a> ExhibitView<'a> {
     /// The exhibit of this number, if it is one of the three and the filing has rate changes.
     pub fn of(filing: &'a Filing, number: &str) -> Option<Self> {
-        let exhibit = match number {
-            "30" => Exhibit::Distribution,
-            "31a" => Exhibit::ByCode,
-            "31b" => Exhibit::ByChange,
-            _ => return None,
-        };
+        let exhibit = Exhibit::numbered(number)?;
         let mut classes: Vec<_> = filing.book.rows("rate_changes").collect();
         classes.first()?;
         match exhibit {

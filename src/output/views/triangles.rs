@@ -10,10 +10,10 @@ use crate::output::screen::Shown;
 const BENEATH: [(&str, &str); 3] =
     [("average", "average"), ("factor", "selected"), ("to_ultimate", "to ultimate")];
 
-/// One triangle: its title, its reports, and each line's name and cells.
+/// One triangle: its title, its header of reports, and each line's name and cells.
 pub(crate) struct Triangle {
     pub title: String,
-    pub reports: Vec<Value>,
+    pub header: Vec<String>,
     pub lines: Vec<(String, Vec<Option<Cell>>)>,
 }
 
@@ -78,11 +78,11 @@ pub(crate) fn of(book: &Book, part: &Part) -> Vec<Triangle> {
                 .collect();
             let title =
                 format!("{}: {}", name.to_string().replace('_', " "), column.label.to_lowercase());
-            triangles.extend((!lines.is_empty()).then(|| Triangle {
-                title,
-                reports: reports.clone(),
-                lines,
-            }));
+            let header = ["year / report".into()]
+                .into_iter()
+                .chain(reports.iter().map(Value::to_string))
+                .collect();
+            triangles.extend((!lines.is_empty()).then_some(Triangle { title, header, lines }));
         }
     }
     triangles
@@ -90,11 +90,7 @@ pub(crate) fn of(book: &Book, part: &Part) -> Vec<Triangle> {
 
 pub(crate) fn screen(book: &Book, part: &Part) -> Option<Screen> {
     let mut screen = Screen::default();
-    for Triangle { title, reports, lines } in of(book, part) {
-        let header: Vec<_> = ["year / report".into()]
-            .into_iter()
-            .chain(reports.iter().map(Value::to_string))
-            .collect();
+    for Triangle { title, header, lines } in of(book, part) {
         let line = |(name, cells): (String, Vec<Option<Cell>>)| {
             let cells = cells.into_iter().map(|cell| {
                 cell.map_or(Shown::number("", Default::default()), |cell| Shown::of(book, cell))
