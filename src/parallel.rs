@@ -72,6 +72,11 @@ pub(crate) fn map<T: Send, R: Send>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
+/// `work` of two items.
+pub(crate) fn both<T: Send, R: Send>(items: [T; 2], work: impl Fn(T) -> R + Sync) -> [R; 2] {
+    map(items, work).try_into().ok().expect("each item has a result")
+}
+
 /// Runs `task` on a large stack, since each column waits there for those that it reads.
 pub(crate) fn with_room<T: Send>(task: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     if HAS_ROOM.get() {

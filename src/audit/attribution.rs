@@ -179,12 +179,12 @@ impl Diff<'_> {
         let stored = self.before.book.value(old).number().zip(self.after.book.value(new).number());
         let stored = stored.ok_or_else(|| unsplittable("it is not a number in both filings"))?;
 
-        let mut inputs = parallel::map([self.before, self.after], |filing| {
+        let [before, after] = parallel::both([self.before, self.after], |filing| {
             Inputs::checked(&filing.book, method())
         });
         let sides = Sides::reaching(
-            inputs.remove(0)?,
-            inputs.remove(0)?,
+            before?,
+            after?,
             &self.after.book.tables[new.table].name,
             &self.after.book.column(new).name,
         )?;
@@ -227,10 +227,18 @@ impl Diff<'_> {
         };
         let (near, far): (Vec<_>, Vec<_>) = all.iter().copied().partition(reaches);
         let split = parallel::with_room(|| {
-            let idle = far.is_empty()
-                || parallel::map([&far, &near], |parts| reruns.with(parts))
-                    == [Some(ends.0), Some(ends.1)];
-            Ok(reruns.split(if idle { near } else { all }, ends))
+            let rerun = |sets: [&[&Part]; 2]| parallel::both(sets, |parts| reruns.with(parts));
+            if !far.is_empty() && rerun([&far, &near]) == [Some(ends.0), Some(ends.1)] {
+                return Ok(reruns.split(near, ends));
+            }
+            // Parts always add up, so reruns that had gone astray would not show in them.
+            let is_astray =
+                |(rerun, end): (Option<Number>, Number)| rerun.is_some_and(|rerun| rerun != end);
+            if all.len() > 1 && rerun([&[], &all]).into_iter().zip([ends.0, ends.1]).any(is_astray)
+            {
+                return Err(unsplittable("a rerun from its inputs gives another value"));
+            }
+            Ok(reruns.split(all.clone(), ends))
         })?;
 
         let unit = self.after.book.column(new).unit;

@@ -30,6 +30,11 @@ impl Presence {
         self.0.iter().any(|all| all.iter().all(|&(wanted, name)| test(wanted, name)))
     }
 
+    /// What it asks for, and what it asks to be absent.
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.0.iter().flatten().map(|&(_, name)| name)
+    }
+
     pub fn wanted(&self) -> impl Iterator<Item = Name> {
         self.0.iter().flatten().filter(|(wanted, _)| *wanted).map(|&(_, name)| name)
     }
@@ -99,7 +104,18 @@ pub(super) struct Rule {
     pub is_own: bool,
 }
 
+impl Stage {
+    /// Everything whose presence bears on it.
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.starts.names().chain(self.needs.iter().copied())
+    }
+}
+
 impl Rule {
+    /// Everything that it can read, or whose absence it asks for.
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.reads.iter().copied().chain(self.guard.when.iter().flat_map(Presence::names))
+    }
     /// A constant default is recorded only once something reads it.
     pub fn is_idle(&self) -> bool {
         self.is_default && matches!(self.action, Action::Formula(Expr::Constant(_)))

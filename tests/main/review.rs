@@ -17,6 +17,38 @@ fn why(before: &Filing, after: &Filing, address: &str) -> Vec<(String, String)> 
     why.shares.into_iter().map(|share| (share.label, share.amount.to_string())).collect()
 }
 
+/// The total is price × count, from 1 × 1 to 2 × 3. Only its presence lets the waiver act.
+#[test]
+fn a_table_that_acts_only_by_being_given_stays_in_every_rerun() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "f/waiver.exhibit.toml",
+        "waiver.column.amount = { label = \"Amount\", unit = \"factor\" }",
+    );
+    sandbox.write(
+        "f/fee.exhibit.toml",
+        r#"
+        
+        order = { title = "Order", column.count = { label = "Count", unit = "factor" } }
+        [fee]
+        title = "Fee"
+        column.price = { label = "Price", unit = "factor" }
+        [fee.column.total]
+        label = "Total"
+        unit = "factor"
+        cases = [{ when = "not waiver.amount", is = "10 * price * order.count" }, { is = "price * order.count" }]
+        "#,
+    );
+    sandbox
+        .write("f/filing.toml", "id = \"f\"\nwaiver.amount = 1\norder.count = 1\nfee.price = 1\n");
+    let before = sandbox.record("f").unwrap();
+    let after = sandbox.what_if(&before, &[("fee/price", "2"), ("order/count", "3")]);
+    assert_eq!(
+        why(&before, &after, "fee/total"),
+        [("Order".into(), "3".into()), ("Fee".into(), "2".into())]
+    );
+}
+
 /// The level is loss ratio × 2 × (1 + benefit): 1 before and 1.32 after, of which 0.02 is interaction.
 #[test]
 fn an_interaction_is_shared_equally() {

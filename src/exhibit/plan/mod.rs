@@ -201,18 +201,8 @@ impl<'m> Plan<'m> {
                         .flat_map(|own| method.reads(name.table, &own.formula)),
                 );
                 for (_, rule) in method.rules(name) {
-                    let stage = &method.stages[rule.stage];
-                    pending.extend(&rule.reads);
-                    pending.extend(
-                        stage
-                            .starts
-                            .0
-                            .iter()
-                            .flatten()
-                            .map(|&(_, name)| name)
-                            .chain(stage.needs.iter().copied())
-                            .filter(|_| !rule.is_idle()),
-                    );
+                    pending.extend(rule.names());
+                    pending.extend(method.stages[rule.stage].names().filter(|_| !rule.is_idle()));
                 }
             }
         }
@@ -293,10 +283,14 @@ impl Method {
             self.position(table).and_then(|at| self.name_in(at, column)),
         );
         let is_behind = target.map(|target| plan.behind(target));
+        // A given result sets the rest of its exhibit to work, even where nothing reads it.
         let names = self.names().filter(|&name| {
-            name.column.is_none() && is_behind.as_ref().is_none_or(|all| all[self.node(name)])
+            is_behind.as_ref().is_none_or(|all| all[self.node(name)])
+                || (plan.is_given(name) && plan.is_result(name))
         });
-        Ok(names.map(|name| self.spelt(name)).collect())
+        let mut tables: Vec<_> = names.map(|name| self.catalog[name.table].name.clone()).collect();
+        tables.dedup();
+        Ok(tables)
     }
 
     /// What starts the exhibit `name`, as alternatives, and what it must then be given.
