@@ -4,6 +4,7 @@
 //! checked. A [`plan`] says which of their formulas a filing's inputs let run, and [`work`]
 //! computes each column once all that it reads is there.
 
+mod copies;
 mod departures;
 mod files;
 mod method;

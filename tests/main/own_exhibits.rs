@@ -271,6 +271,26 @@ fn a_copy_of_one_of_the_methods_files_departs_only_where_it_is_edited() {
 }
 
 #[test]
+fn a_copy_that_leaves_out_what_other_exhibits_use_is_named_as_the_cause() {
+    let sandbox = statewide();
+    let shortened = sandbox.ok("method indication").replace("\noff_balance_change ", "\n# ");
+    for (exhibit, text, lost) in [
+        ("indication", shortened.as_str(), "indication.off_balance_change"),
+        ("collectible", "title = \"Nothing\"", "collectible"),
+    ] {
+        let file = format!("book/{exhibit}.exhibit.toml");
+        sandbox.write(&file, text);
+        let refusal = sandbox.refusal("book");
+        assert_has(
+            &refusal,
+            &[&format!("{exhibit}.exhibit.toml: "), &format!("leaves out `{lost}`"), "`markets`"],
+        );
+        assert!(!refusal.contains("markets.exhibit.toml"), "{refusal}");
+        sandbox.remove(&file);
+    }
+}
+
+#[test]
 fn every_file_of_the_method_reads_as_a_filings_own() {
     let sandbox = Sandbox::with_book();
     let filed = sandbox.record("book").unwrap();

@@ -153,8 +153,9 @@ impl Method {
             .chain(added.map(|own| Source { part: usize::MAX, ..own.clone() }))
             .collect();
         let mut method = Self::read(&sources, self.programs, problems);
-        if !method.is_flawed {
-            method.depart_from(self, problems);
+        match method.is_flawed {
+            true => method.blame_copies(self, problems),
+            false => method.depart_from(self, problems),
         }
         method.is_flawed = problems.len() > known;
         Arc::new(method)
