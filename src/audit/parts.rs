@@ -72,15 +72,16 @@ impl Sides {
     ) -> Result<Self> {
         lend_exhibits(&after, &mut before);
         lend_exhibits(&before, &mut after);
-        let behind = |side: &Inputs| side.method.tables_behind(&side.book, table, column);
-        let behind = [behind(&before)?, behind(&after)?].concat();
+        let methods = [before.method.clone(), after.method.clone()];
+        let mut behind = methods[0].tables_behind(&before.book, table, column)?;
+        behind.extend(methods[1].tables_behind(&after.book, table, column)?);
         for side in [&mut before, &mut after] {
             let is_behind = |address: &str| {
                 behind
                     .iter()
                     .any(|table| address.split('/').next() == Some(Address::head_of(table)))
             };
-            side.book.tables.retain(|table| behind.contains(&table.name));
+            side.book.tables.retain(|table| behind.contains(table.name.as_str()));
             side.selections.retain(|address, _| is_behind(address.as_str()));
             side.book.own.formulas.retain(|of, _| is_behind(of));
         }
@@ -262,4 +263,36 @@ fn mixed_table(sides: [Option<&Table>; 2], runs: [Vec<&[Pair]>; 2]) -> Option<Ta
         table.retain(|row| row.is_filled());
     }
     Some(table)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calc::Recall;
+
+    #[test]
+    fn the_tables_that_reach_a_column_are_enough_to_compute_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut workspace = crate::Workspace::open(folder.path().join("ledger.sqlite")).unwrap();
+        for id in ["example", "2501-amended"] {
+            let (book, recall) = (workspace.filing(id).unwrap().book, Recall::default());
+            let inputs = Inputs::checked(&book, method()).unwrap();
+            let computed = book.cells().filter(|&cell| book.basis(cell).formula().is_some());
+            let last_of_each: BTreeMap<_, _> =
+                computed.map(|cell| ((cell.table, cell.column), cell)).collect();
+            assert!(last_of_each.len() > 100);
+            for cell in last_of_each.into_values() {
+                let (table, column) = (&book.tables[cell.table].name, &book.column(cell).name);
+                let Inputs { method, book: kept, selections } =
+                    Sides::reaching(inputs.clone(), inputs.clone(), table, column).unwrap().before;
+                let address = book.address(cell);
+                let rerun = method.compute_until(&kept, &selections, &address, &recall);
+                assert_eq!(
+                    rerun.unwrap().get(address.as_str()),
+                    book.value(cell),
+                    "{id} {address}"
+                );
+            }
+        }
+    }
 }

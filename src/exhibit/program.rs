@@ -15,7 +15,8 @@ pub(crate) type Cases = Vec<(String, Vec<usize>)>;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Program {
     pub exhibit: &'static str,
-    /// The tables and columns that it looks at, each as `table` or `table.column`. They are computed first.
+    /// The tables and columns that it looks at, each as `table` or `table.column`. They are
+    /// computed first, unless it looks only at inputs.
     pub reads: &'static [&'static str],
     pub task: Task,
 }

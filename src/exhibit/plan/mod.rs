@@ -6,9 +6,11 @@
 
 mod missing;
 
-use super::Task;
+use std::collections::BTreeSet;
+
 use super::method::{Action, Method, Name, Presence, Rule};
 use super::replacement::Replacement;
+use super::{Program, Task};
 use crate::calc::spec::Role;
 use crate::calc::{Book, Catalog};
 use crate::error::{Error, Problem, Result};
@@ -209,6 +211,23 @@ impl<'m> Plan<'m> {
         is_behind
     }
 
+    /// By stage, whether it has a rule for any node that is `wanted`.
+    fn stages_for(&self, wanted: impl Fn(Name) -> bool) -> Vec<bool> {
+        let mut is_wanted = vec![false; self.method.stages.len()];
+        let rules = self.method.rules.iter().filter(|rule| wanted(rule.target) && !rule.is_idle());
+        rules.for_each(|rule| is_wanted[rule.stage] = true);
+        is_wanted
+    }
+
+    /// The programs of those stages that have started.
+    fn programs_of(&self, is_wanted: &[bool]) -> impl Iterator<Item = &'m Program> {
+        // An exhibit's first stage has its position.
+        self.method.programs.iter().filter(|program| {
+            let stage = self.method.exhibit(program.exhibit);
+            stage.is_some_and(|stage| self.levels[stage] == Level::Started && is_wanted[stage])
+        })
+    }
+
     /// Everything that the inputs lack, or that a program refuses in them, for the nodes that are `wanted`.
     pub fn problems(
         &self,
@@ -216,25 +235,11 @@ impl<'m> Plan<'m> {
         unread: &[String],
         wanted: impl Fn(Name) -> bool,
     ) -> Vec<Problem> {
-        let method = self.method;
-        let mut is_wanted = vec![false; method.stages.len()];
-        method
-            .rules
-            .iter()
-            .filter(|rule| wanted(rule.target) && !rule.is_idle())
-            .for_each(|rule| is_wanted[rule.stage] = true);
+        let is_wanted = self.stages_for(&wanted);
         let mut problems = self.missing(inputs, unread, self.lacking(&is_wanted, &wanted));
-        for program in method.programs.iter().filter(|_| unread.is_empty()) {
-            // An exhibit's first stage has its position.
-            if let (Task::Inputs(check), Some(stage)) =
-                (&program.task, method.exhibit(program.exhibit))
-            {
-                problems.extend(
-                    (self.levels[stage] == Level::Started && is_wanted[stage])
-                        .then(|| check(inputs))
-                        .into_iter()
-                        .flatten(),
-                );
+        for program in self.programs_of(&is_wanted).filter(|_| unread.is_empty()) {
+            if let Task::Inputs(check) = program.task {
+                problems.extend(check(inputs));
             }
         }
         problems
@@ -276,21 +281,26 @@ impl Method {
         opened
     }
 
-    /// The tables whose inputs can reach the column `column` of `table`.
-    pub fn tables_behind(&self, inputs: &Book, table: &str, column: &str) -> Result<Vec<String>> {
-        let (plan, target) = (
-            Plan::new(self, inputs)?,
-            self.position(table).and_then(|at| self.name_in(at, column)),
-        );
-        let is_behind = target.map(|target| plan.behind(target));
+    /// The tables whose inputs are needed to compute the column `column` of `table`.
+    pub fn tables_behind(
+        &self,
+        inputs: &Book,
+        table: &str,
+        column: &str,
+    ) -> Result<BTreeSet<&str>> {
+        let plan = Plan::new(self, inputs)?;
+        let target = self.position(table).and_then(|at| self.name_in(at, column));
+        let behind = target.map(|target| plan.behind(target));
+        let is_behind = |name: Name| behind.as_ref().is_none_or(|all| all[self.node(name)]);
         // A given result sets the rest of its exhibit to work, even where nothing reads it.
-        let names = self.names().filter(|&name| {
-            is_behind.as_ref().is_none_or(|all| all[self.node(name)])
-                || (plan.is_given(name) && plan.is_result(name))
-        });
-        let mut tables: Vec<_> = names.map(|name| self.catalog[name.table].name.clone()).collect();
-        tables.dedup();
-        Ok(tables)
+        let names = self
+            .names()
+            .filter(|&name| is_behind(name) || (plan.is_given(name) && plan.is_result(name)));
+        let stages = plan.stages_for(is_behind);
+        let checks =
+            plan.programs_of(&stages).filter(|program| matches!(program.task, Task::Inputs(_)));
+        let checked = checks.flat_map(|program| program.reads).filter_map(|name| self.name(name));
+        Ok(names.chain(checked).map(|name| self.catalog[name.table].name.as_str()).collect())
     }
 
     /// What starts the exhibit `name`, as alternatives, and what it must then be given.
@@ -350,7 +360,7 @@ impl Method {
                 name
             }
         };
-        let needs: std::collections::BTreeSet<_> =
+        let needs: BTreeSet<_> =
             lacking.map(|name| format!("`{}`", address(whole(name)))).collect();
         (starts, needs.into_iter().collect())
     }

@@ -9,7 +9,7 @@ mod warnings;
 use super::prelude::*;
 
 pub(super) const PROGRAMS: &[Program] = &[
-    Program { exhibit: "classes", reads: &[], task: Task::Inputs(inputs::check) },
+    Program { exhibit: "classes", reads: &["classes", "rules"], task: Task::Inputs(inputs::check) },
     Program {
         exhibit: "classes",
         reads: &[
@@ -34,7 +34,11 @@ pub(super) const PROGRAMS: &[Program] = &[
         reads: &["passes.rate_test"],
         task: Task::Formulas(&["groups.passes"], balance::last_pass),
     },
-    Program { exhibit: "class_rules", reads: &[], task: Task::Inputs(rules::check) },
+    Program {
+        exhibit: "class_rules",
+        reads: &["classes", "rules"],
+        task: Task::Inputs(rules::check),
+    },
     Program {
         exhibit: "rate_changes",
         reads: &["rate_changes.outside_band"],

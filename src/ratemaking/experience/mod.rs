@@ -7,8 +7,16 @@ mod translation;
 use super::prelude::*;
 
 pub(super) const PROGRAMS: &[Program] = &[
-    Program { exhibit: "claims", reads: &[], task: Task::Inputs(claims::check) },
-    Program { exhibit: "translation", reads: &[], task: Task::Inputs(translation::check) },
+    Program {
+        exhibit: "claims",
+        reads: &["claims", "classes", "experience", "hazard_groups"],
+        task: Task::Inputs(claims::check),
+    },
+    Program {
+        exhibit: "translation",
+        reads: &["experience", "losses", "translation"],
+        task: Task::Inputs(translation::check),
+    },
     Program {
         exhibit: "translation",
         reads: &[

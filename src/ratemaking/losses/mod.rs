@@ -22,7 +22,17 @@ pub(super) const PROGRAMS: &[Program] = &[
         reads: &["triangles", "limit_trends", "filing.effective"],
         task: Task::Rows("loss_limits", limit_years),
     },
-    Program { exhibit: "common_level", reads: &[], task: Task::Inputs(common_level::check) },
+    Program {
+        exhibit: "common_level",
+        reads: &[
+            "triangles",
+            "development_settings",
+            "excluded_claims",
+            "large_claims",
+            "medical_laws",
+        ],
+        task: Task::Inputs(common_level::check),
+    },
     Program {
         exhibit: "common_level",
         reads: &["triangles.net", "triangles.cumulative"],
@@ -85,7 +95,11 @@ pub(super) const PROGRAMS: &[Program] = &[
         reads: tails::SETTINGS,
         task: Task::Formulas(&["tails.historical"], tails::historical),
     },
-    Program { exhibit: "trend", reads: &[], task: Task::Inputs(trend::check) },
+    Program {
+        exhibit: "trend",
+        reads: &["triangles", "policy_years"],
+        task: Task::Inputs(trend::check),
+    },
 ];
 
 fn limit_years(book: &Book) -> Result<Vec<Vec<Value>>> {
