@@ -136,8 +136,20 @@ pub fn best_row(spec: &Spec, grid: &Grid) -> Option<(usize, usize)> {
             if triangle::may_be_wide(spec) { triangle::reports_headed(grid, row) } else { 0 };
         headings(grid, row).iter().filter(is_known).count() + reports
     };
-    let rows = (0..grid.len().min(SEARCHED_ROWS)).rev().map(|row| (row, known(row)));
-    let (row, most) = rows.max_by_key(|&(_, known)| known).filter(|&(_, known)| known > 0)?;
+    let rows = 0..grid.len().min(SEARCHED_ROWS);
+    // No later row can do better than one that names every column, unless reports count too.
+    let widest =
+        rows.clone().map(|row| grid.width(row)).max().filter(|_| !triangle::may_be_wide(spec));
+    let (mut best, mut most) = (None, 0);
+    for (row, known) in rows.map(|row| (row, known(row))) {
+        if known > most {
+            (best, most) = (Some(row), known);
+        }
+        if Some(most) == widest {
+            break;
+        }
+    }
+    let row = best?;
     // A second row of words goes on with the first: names under labels, or units under names.
     let goes_on = most > 1
         && row + 1 < grid.len()
