@@ -1,62 +1,60 @@
 //! What a filing's copy of one of the method's exhibits must keep.
 
-use std::collections::BTreeSet;
-
-use super::method::{Method, Name};
+use super::method::Method;
 use crate::error::{Problem, some_of};
 
 impl Method {
     /// The method's own files have no faults. So where some of `problems` are in them, this puts
     /// in their place what the filing's copies leave out of `base`.
     pub(super) fn blame_copies(&self, base: &Self, problems: &mut Vec<Problem>) {
-        let is_in_the_method = |problem: &Problem| {
-            let file = problem.place.as_deref().and_then(|place| place.split(':').next());
-            self.exhibits.iter().any(|own| !own.source.is_own && file == Some(&own.source.file))
+        let is_in = |problem: &Problem, file: &str| {
+            problem.place.as_deref().and_then(|place| place.split(':').next()) == Some(file)
         };
-        if !problems.iter().any(is_in_the_method) {
-            return;
-        }
-        let is_lost = |name: Name| self.name(&base.spelt(name)).is_none();
-        let lost = base
-            .names()
-            .filter(|&name| is_lost(name) && (name.column.is_none() || !is_lost(name.rows())));
-        let causes: Vec<_> = lost.filter_map(|name| self.left_out(base, name)).collect();
+        let mut broken = Vec::from_iter(self.exhibits.iter().map(|exhibit| &exhibit.source));
+        broken.retain(|source| {
+            !source.is_own && problems.iter().any(|problem| is_in(problem, &source.file))
+        });
+        let names = Vec::from_iter(broken.iter().map(|source| format!("`{}`", source.name)));
+        let cause = |exhibit: usize| {
+            let (copy, lost) = (&self.exhibits[exhibit].source, self.left_out(base, exhibit));
+            let problem = Problem::new(
+                format!(
+                    "this copy leaves out {}, and other exhibits can no longer be read: {}",
+                    some_of(&lost),
+                    some_of(&names)
+                ),
+                format!(
+                    "keep what they use as `rateledger method {}` has it, or replace them too",
+                    copy.name
+                ),
+            );
+            (!lost.is_empty() && !broken.is_empty()).then(|| problem.at(&copy.file))
+        };
+        let is_edited =
+            |&at: &usize| self.exhibits[at].source.text != base.exhibits[at].source.text;
+        let causes = Vec::from_iter((0..base.exhibits.len()).filter(is_edited).filter_map(cause));
         if !causes.is_empty() {
-            problems.retain(|problem| !is_in_the_method(problem));
-            problems.splice(..0, causes);
+            problems.retain(|problem| !broken.iter().any(|source| is_in(problem, &source.file)));
+            problems.extend(causes);
         }
     }
 
-    /// Says that a copy leaves out `lost`, if an exhibit that is not replaced uses it.
-    fn left_out(&self, base: &Self, lost: Name) -> Option<Problem> {
-        let is_it = |name: Name| name == lost || name.rows() == lost;
-        let rules = base.rules.iter().filter(|rule| is_it(rule.target) || rule.names().any(is_it));
-        let checks = base.checks.iter().filter(|check| check.reads.iter().copied().any(is_it));
-        let stages = (0..base.stages.len()).filter(|&at| base.stages[at].names().any(is_it));
-        let users =
-            rules.map(|rule| rule.stage).chain(checks.map(|check| check.stage)).chain(stages);
-        let sources = users.map(|stage| &self.exhibits[base.stages[stage].exhibit].source);
-        let users: BTreeSet<_> =
-            sources.filter(|own| !own.is_own).map(|own| format!("`{}`", own.name)).collect();
-        users.first()?;
-
-        // A column can be declared by another exhibit than its table is.
-        let authors = base.rules(lost).map(|(_, rule)| base.stages[rule.stage].exhibit);
-        let speakers = (0..base.exhibits.len())
-            .filter(|&at| base.exhibits[at].tables.contains(&base.catalog[lost.table].name));
-        let mut exhibits = authors.chain([base.traits[lost.table].exhibit]).chain(speakers);
-        let copy = &self.exhibits[exhibits.find(|&at| self.exhibits[at].source.is_own)?].source;
-        let problem = Problem::new(
-            format!(
-                "this copy leaves out `{}`, which other exhibits use: {}",
-                base.spelt(lost),
-                some_of(&Vec::from_iter(users))
-            ),
-            format!(
-                "keep it as `rateledger method {}` has it, or replace those exhibits too",
-                copy.name
-            ),
-        );
-        Some(problem.at(&copy.file))
+    /// The tables, keys and columns that `exhibit` has in `base`, and that are now gone.
+    fn left_out(&self, base: &Self, exhibit: usize) -> Vec<String> {
+        let mut lost = Vec::new();
+        for was in base.exhibits[exhibit].tables.iter().filter_map(|table| base.spec(table)) {
+            let home = |method: &Self| Some(method.traits[method.position(&was.name)?].exhibit);
+            match self.spec(&was.name).filter(|_| home(self) == home(base)) {
+                Some(now) => lost.extend(
+                    was.fields()
+                        .filter(|field| now.field(&field.name).is_none())
+                        .map(|field| format!("`{}.{}`", was.name, field.name)),
+                ),
+                None => {
+                    lost.extend((home(base) == Some(exhibit)).then(|| format!("`{}`", was.name)))
+                }
+            }
+        }
+        lost
     }
 }

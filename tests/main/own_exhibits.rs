@@ -274,18 +274,19 @@ fn a_copy_of_one_of_the_methods_files_departs_only_where_it_is_edited() {
 fn a_copy_that_leaves_out_what_other_exhibits_use_is_named_as_the_cause() {
     let sandbox = statewide();
     let shortened = sandbox.ok("method indication").replace("\noff_balance_change ", "\n# ");
-    for (exhibit, text, lost) in [
-        ("indication", shortened.as_str(), "indication.off_balance_change"),
-        ("collectible", "title = \"Nothing\"", "collectible"),
+    let keyless = sandbox.ok("method trend").replace("\nbasis ", "\n# ");
+    let unordered = sandbox.ok("method experience_rating").replace("\nsubject_surcharge ", "\n# ");
+    for (exhibit, text, lost, user) in [
+        ("indication", shortened.as_str(), "`indication.off_balance_change`", "markets"),
+        ("collectible", "title = \"Nothing\"", "`collectible`", "markets"),
+        ("trend", &keyless, ".basis`", "excess_load"),
+        ("experience_rating", &unordered, "`surcharge.subject_surcharge`", "surcharge"),
     ] {
         let file = format!("book/{exhibit}.exhibit.toml");
         sandbox.write(&file, text);
         let refusal = sandbox.refusal("book");
-        assert_has(
-            &refusal,
-            &[&format!("{exhibit}.exhibit.toml: "), &format!("leaves out `{lost}`"), "`markets`"],
-        );
-        assert!(!refusal.contains("markets.exhibit.toml"), "{refusal}");
+        assert_has(&refusal, &[&format!("{exhibit}.exhibit.toml: "), lost, &format!("`{user}`")]);
+        assert!(!refusal.contains(&format!("{user}.exhibit.toml")), "{refusal}");
         sandbox.remove(&file);
     }
 }
