@@ -234,8 +234,10 @@ impl Diff<'_> {
             // Parts always add up, so reruns that had gone astray would not show in them.
             let is_astray =
                 |(rerun, end): (Option<Number>, Number)| rerun.is_some_and(|rerun| rerun != end);
-            if all.len() > 1 && rerun([&[], &all]).into_iter().zip([ends.0, ends.1]).any(is_astray)
-            {
+            let is_plain = all.len() < 2
+                && sides.before.book.own.exhibits.is_empty()
+                && sides.after.book.own.exhibits.is_empty();
+            if !is_plain && rerun([&[], &all]).into_iter().zip([ends.0, ends.1]).any(is_astray) {
                 return Err(unsplittable("a rerun from its inputs gives another value"));
             }
             Ok(reruns.split(all.clone(), ends))

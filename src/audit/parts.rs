@@ -54,7 +54,9 @@ fn lend_exhibits(from: &Inputs, to: &mut Inputs) {
         from.book.own.exhibits.iter().filter(|(name, _)| !to.book.own.exhibits.contains_key(*name));
     own.exhibits.extend(lacking.map(|(name, text)| (name.clone(), text.clone())));
     let joined = (own != to.book.own).then(|| method_of(&own, method()).ok()).flatten();
-    if let Some(joined) = joined.filter(|joined| joined.departures() == to.method.departures()) {
+    if let Some(joined) = joined.filter(|joined| {
+        joined.departures() == to.method.departures() && joined.adds_no_case_to(&to.method)
+    }) {
         to.book.tables.extend(
             from.book.tables.iter().filter(|table| to.method.spec(&table.name).is_none()).cloned(),
         );

@@ -193,7 +193,6 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
 /// Runs the program.
 pub fn main() -> ExitCode {
     let Cli { ledger, command } = Cli::parse();
-
     // A passphrase prompt must not be drawn over.
     let console = Console::start(!matches!(command, Command::Approve(_)));
     let (mut notices, is_verifying) = (Vec::new(), matches!(command, Command::Verify(_)));

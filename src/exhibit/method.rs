@@ -30,7 +30,7 @@ impl Presence {
         self.0.iter().any(|all| all.iter().all(|&(wanted, name)| test(wanted, name)))
     }
 
-    /// What it asks for, and what it asks to be absent.
+    /// What it asks to be there, and to be absent.
     pub fn names(&self) -> impl Iterator<Item = Name> {
         self.0.iter().flatten().map(|&(_, name)| name)
     }
@@ -96,7 +96,6 @@ pub(super) struct Rule {
     pub needs: Vec<(Name, bool)>,
     /// Everything that choosing and working it can read.
     pub reads: Vec<Name>,
-
     pub place: String,
     pub authority: String,
     pub reason: String,
@@ -104,18 +103,7 @@ pub(super) struct Rule {
     pub is_own: bool,
 }
 
-impl Stage {
-    /// Everything whose presence bears on it.
-    pub fn names(&self) -> impl Iterator<Item = Name> {
-        self.starts.names().chain(self.needs.iter().copied())
-    }
-}
-
 impl Rule {
-    /// Everything that it can read, or whose absence it asks for.
-    pub fn names(&self) -> impl Iterator<Item = Name> {
-        self.reads.iter().copied().chain(self.guard.when.iter().flat_map(Presence::names))
-    }
     /// A constant default is recorded only once something reads it.
     pub fn is_idle(&self) -> bool {
         self.is_default && matches!(self.action, Action::Formula(Expr::Constant(_)))
@@ -254,6 +242,14 @@ impl Method {
     pub fn home_of(&self, table: &str) -> Option<(&Exhibit, Placing)> {
         let traits = &self.traits[self.position(table)?];
         Some((&self.exhibits[traits.exhibit], traits.placing))
+    }
+
+    /// Whether each table and column of `other` has as many cases here.
+    pub fn adds_no_case_to(&self, other: &Self) -> bool {
+        other.names().all(|name| {
+            self.name(&other.spelt(name))
+                .is_some_and(|own| self.rules(own).count() == other.rules(name).count())
+        })
     }
 
     /// The values that an exhibit lists for the keys of `table`.

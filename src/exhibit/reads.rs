@@ -176,6 +176,7 @@ impl Method {
         }
         problems
     }
+
     /// Follows a column to all that could be computed from it, nearest first, but not past one that `stops`.
     pub fn follow(&self, table: &str, column: &str, mut stops: impl FnMut(&str, &str) -> bool) {
         let mut reached =

@@ -256,7 +256,7 @@ fn fill(
                 Kind::Number if !text.is_empty() => {
                     put(row, Number::parse(text)?.into(), basis, marks)
                 }
-                // Any other value repeats down a column, and can share one copy.
+                // Words repeat down a column, and can share one copy.
                 _ if word.text() == Some(text) => put(row, word.clone(), basis, marks),
                 _ => {
                     *word = parse(*kind, text)?;

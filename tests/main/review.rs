@@ -49,6 +49,36 @@ fn a_table_that_acts_only_by_being_given_stays_in_every_rerun() {
     );
 }
 
+/// The total is price × load. The price goes from 1 to 2, and a new exhibit takes the load from 1 to 10.
+#[test]
+fn an_exhibit_that_supplies_a_column_of_another_has_its_own_part() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "f/fee.exhibit.toml",
+        r#"
+        fee.title = "Fee"
+        fee.column.price = { label = "Price", unit = "factor" }
+        fee.column.load = { label = "Load", unit = "factor", default = 1 }
+        fee.column.total = { label = "Total", unit = "factor", is = "price * load" }
+        "#,
+    );
+    sandbox.write("f/filing.toml", "id = \"f\"\nfee.price = 1\n");
+    sandbox.write("g/study.exhibit.toml", "fee.column.load.is = \"5 + 5\"");
+    sandbox.write("g/filing.toml", "id = \"g\"\namends = \"f\"\nfee.price = 2\n");
+    let [before, after] = ["f", "g"].map(|folder| sandbox.record(folder).unwrap());
+    assert_eq!(
+        why(&before, &after, "fee/total"),
+        [("Fee".into(), "5.5".into()), ("The exhibit study".into(), "13.5".into())]
+    );
+}
+
+#[test]
+fn a_formula_that_cannot_reach_the_headline_is_no_part_of_its_move() {
+    let sandbox = Sandbox::new();
+    let said = sandbox.ok("whatif 2501 --set classes/0951/present_rate=0.9 --formula multiplier_examples/*/multiplier=1.5");
+    assert_has(&said, &["Why statewide/achieved_change moved"]);
+}
+
 /// The level is loss ratio × 2 × (1 + benefit): 1 before and 1.32 after, of which 0.02 is interaction.
 #[test]
 fn an_interaction_is_shared_equally() {

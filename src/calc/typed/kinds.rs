@@ -115,7 +115,6 @@ impl<'a> Parser<'a> {
         let column = operands.iter().find_map(|operand| operand.field).filter(|_| is_comparison);
         let column = column
             .filter(|_| operands.iter().any(|operand| matches!(operand.expr, Expr::Constant(_))));
-
         let checked = |(operand, kind): (Term<'_>, &Option<Kind>)| match (column, kind) {
             (Some(column), _) => self.value_of(operand, column),
             (_, Some(kind)) => self.of_kind(operand, *kind, format_args!("`{}` here", op.name())),

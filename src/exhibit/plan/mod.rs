@@ -203,8 +203,12 @@ impl<'m> Plan<'m> {
                         .flat_map(|own| method.reads(name.table, &own.formula)),
                 );
                 for (_, rule) in method.rules(name) {
-                    pending.extend(rule.names());
-                    pending.extend(method.stages[rule.stage].names().filter(|_| !rule.is_idle()));
+                    let stage = &method.stages[rule.stage];
+                    pending.extend(&rule.reads);
+                    pending.extend(rule.guard.when.iter().flat_map(Presence::names));
+                    if !rule.is_idle() {
+                        pending.extend(stage.starts.names().chain(stage.needs.iter().copied()));
+                    }
                 }
             }
         }
@@ -292,11 +296,18 @@ impl Method {
         let target = self.position(table).and_then(|at| self.name_in(at, column));
         let behind = target.map(|target| plan.behind(target));
         let is_behind = |name: Name| behind.as_ref().is_none_or(|all| all[self.node(name)]);
-        // A given result sets the rest of its exhibit to work, even where nothing reads it.
-        let names = self
-            .names()
-            .filter(|&name| is_behind(name) || (plan.is_given(name) && plan.is_result(name)));
         let stages = plan.stages_for(is_behind);
+        // An exhibit that has not started can be at work only because one of its results is given.
+        let is_waking = |name: Name| {
+            let exhibits = self.rules(name).map(|(_, rule)| self.stages[rule.stage].exhibit);
+            let mut woken = self.stages.iter().enumerate().filter(|&(at, stage)| {
+                stages[at] && plan.levels[at] == Level::Partial && !stage.starts.0.is_empty()
+            });
+            plan.is_given(name)
+                && plan.is_result(name)
+                && woken.any(|(_, stage)| exhibits.clone().any(|own| own == stage.exhibit))
+        };
+        let names = self.names().filter(|&name| is_behind(name) || is_waking(name));
         let checks =
             plan.programs_of(&stages).filter(|program| matches!(program.task, Task::Inputs(_)));
         let checked = checks.flat_map(|program| program.reads).filter_map(|name| self.name(name));

@@ -60,7 +60,6 @@ impl<'a> Comparison<'a> {
                 continue;
             }
             let diff = Diff::between(&filings[0], filing);
-
             for (book, cell) in
                 diff.selections().into_iter().chain(diff.inputs()).map(|pair| diff.either(pair))
             {
