@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::kinds::Term;
 use super::tokens::{Piece, Token};
 use super::{Scope, Slip, Wanted};
-use crate::calc::{Expr, Field, Kind, Number, Op, Spec, Value};
+use crate::calc::{Expr, Field, Kind, Number, Op, Precedence, Spec, Value};
 use crate::error::{quoted, some_of, suggest};
 
 /// How deep brackets, functions and definitions may nest.
@@ -23,21 +23,16 @@ const PRODUCT: u8 = 4;
 
 /// The operation that `token` stands for between two values, and how tightly it binds.
 fn operator(token: &Token) -> Option<(Op, u8)> {
-    Some(match token.symbol()? {
-        "or" => (Op::Or, OR),
-        "and" => (Op::And, AND),
-        "<" => (Op::Less, COMPARISON),
-        "<=" => (Op::AtMost, COMPARISON),
-        ">" => (Op::Greater, COMPARISON),
-        ">=" => (Op::AtLeast, COMPARISON),
-        "=" => (Op::Equal, COMPARISON),
-        "<>" => (Op::Unequal, COMPARISON),
-        "+" => (Op::Add, SUM),
-        "-" => (Op::Subtract, SUM),
-        "*" => (Op::Multiply, PRODUCT),
-        "/" => (Op::Divide, PRODUCT),
-        _ => return None,
-    })
+    let &(op, ..) = Op::ALL.iter().find(|(_, name, _)| token.is(name))?;
+    let binding = match (op, op.precedence()) {
+        (Op::Or, _) => OR,
+        (Op::And, _) => AND,
+        (_, Precedence::Comparison) => COMPARISON,
+        (_, Precedence::Sum) => SUM,
+        (_, Precedence::Product) => PRODUCT,
+        (_, Precedence::Atom) => return None,
+    };
+    Some((op, binding))
 }
 
 /// A fault after which nothing more can be read.

@@ -64,13 +64,9 @@ impl Token {
         }
     }
 
-    /// The sign or the word that it is.
-    pub fn symbol(&self) -> Option<&str> {
-        if let Piece::Sign(sign) = &self.piece { Some(sign) } else { self.word() }
-    }
-
+    /// Whether it is this sign or word.
     pub fn is(&self, text: &str) -> bool {
-        self.symbol() == Some(text)
+        matches!(&self.piece, Piece::Sign(own) | Piece::Word(own) if own == text)
     }
 }
 
