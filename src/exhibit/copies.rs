@@ -14,6 +14,9 @@ impl Method {
         broken.retain(|source| {
             !source.is_own && problems.iter().any(|problem| is_in(problem, &source.file))
         });
+        if broken.is_empty() {
+            return;
+        }
         let names = Vec::from_iter(broken.iter().map(|source| format!("`{}`", source.name)));
         let cause = |exhibit: usize| {
             let (copy, lost) = (&self.exhibits[exhibit].source, self.left_out(base, exhibit));
@@ -28,7 +31,7 @@ impl Method {
                     copy.name
                 ),
             );
-            (!lost.is_empty() && !broken.is_empty()).then(|| problem.at(&copy.file))
+            (!lost.is_empty()).then(|| problem.at(&copy.file))
         };
         let is_edited =
             |&at: &usize| self.exhibits[at].source.text != base.exhibits[at].source.text;
