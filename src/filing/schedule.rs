@@ -52,7 +52,7 @@ fn stated_date(rates: &Spec, grid: &Grid) -> Result<Date> {
             format!("the title gives both {first} and {second} as effective"),
             "give the right one with --effective",
         );
-        return Err(problem.at(&grid.name).into());
+        return Err(problem.at(&grid.frame.name).into());
     }
     let column = rates
         .fields()
@@ -65,7 +65,7 @@ fn stated_date(rates: &Spec, grid: &Grid) -> Result<Date> {
     let commonest = dates.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map(|same| same[0]);
     titled.first().copied().or(commonest).ok_or_else(|| {
         Problem::new("the file states no effective date", "give it with --effective")
-            .at(&grid.name)
+            .at(&grid.frame.name)
             .into()
     })
 }

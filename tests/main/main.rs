@@ -25,6 +25,7 @@ mod made_up;
 mod manual;
 mod marks;
 mod misread;
+mod number_formats;
 mod overwriting;
 mod own_exhibits;
 mod own_formulas;

@@ -92,10 +92,12 @@ impl Sandbox {
 
     pub fn copy(&self, from: &Path, to: &str) {
         for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-            self.write(
-                &format!("{to}/{}", entry.file_name().display()),
-                fs::read(entry.path()).unwrap(),
-            );
+            let name = format!("{to}/{}", entry.file_name().display());
+            if entry.path().is_dir() {
+                self.copy(&entry.path(), &name);
+            } else {
+                self.write(&name, fs::read(entry.path()).unwrap());
+            }
         }
     }
 
@@ -182,6 +184,20 @@ impl Sandbox {
         let sandbox = Self::new();
         sandbox.copy(&project("tests/fixtures/cases").join(case), "f");
         sandbox
+    }
+
+    /// A sandbox with the files of one of the made-up cases of `tests/fixtures/guesses`.
+    pub fn with_guess(case: &str) -> Self {
+        let sandbox = Self::new();
+        sandbox.copy(&project("tests/fixtures/guesses").join(case), ".");
+        sandbox
+    }
+
+    /// Has LibreOffice save each of `files` here as another `kind`, such as `ods`.
+    pub fn convert(&self, files: &[String], kind: &str) {
+        let profile = format!("-env:UserInstallation=file://{}", self.path("profile").display());
+        let mut office = self.command("soffice");
+        office.args([&profile, "--headless", "--convert-to", kind]).args(files).output().unwrap();
     }
 
     /// Standard error of a run that must succeed.

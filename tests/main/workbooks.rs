@@ -128,10 +128,8 @@ fn looks_are_read_from_xls_and_ods_too() {
     std::fs::rename(sandbox.path("f/rate_history.xlsx"), sandbox.path("rate_history.xlsx"))
         .unwrap();
     for kind in ["xls", "ods"] {
-        let profile = format!("-env:UserInstallation=file://{}", sandbox.path("profile").display());
-        let mut convert = sandbox.command("soffice");
-        convert.args([&profile, "--headless", "--convert-to", kind, "rate_history.xlsx"]);
-        convert.args(cases.map(|case| format!("{case}.xlsx"))).output().unwrap();
+        let files = cases.into_iter().chain(["rate_history"]).map(|name| format!("{name}.xlsx"));
+        sandbox.convert(&Vec::from_iter(files), kind);
         let [hidden, struck, raised] = cases.map(|case| sandbox.import(&format!("{case}.{kind}")));
         assert!(hidden.unwrap().0.contains("0005,1.11\n"), "{kind}");
         assert_has(&struck.unwrap().1, &["hidden row 3 (class 6); the struck-out row 4 (class 7)"]);

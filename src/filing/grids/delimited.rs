@@ -5,7 +5,8 @@
 
 use std::borrow::Cow;
 
-use super::grid::{Dialect, Grid, Taken, Typed, passes_limit, place};
+use super::frame::Frame;
+use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
 use super::text::decode;
 use crate::error::{Problem, quoted};
 use crate::filing::limits;
@@ -114,12 +115,13 @@ pub fn read(name: &str, bytes: &[u8], is_header: impl Fn(&str) -> bool) -> Resul
     let text = decode(bytes).map_err(|problem| problem.at(name))?;
     refuse_markup(&text).map_err(|problem| problem.at(name))?;
     let (delimiter, dialect) = delimiter_of(&text, is_header);
-    let (mut grid, mut taken) = (Grid::new(name, "", dialect), Taken::default());
+    let (mut grid, mut taken) = (Grid::new(Frame::new(name, ""), dialect), Taken::default());
     grid.ends_in_mid_line = !text.ends_with('\n');
 
-    let (mut line, mut next_line, mut column, mut quotes) = (1_u32, 2, 0, Vec::new());
+    let (mut line, mut column) = (1_u32, 0);
+    let mut quotes = Vec::new();
     for piece in pieces(&text, delimiter) {
-        let here = || place(name, line, column);
+        let here = || grid.frame.place(line, column);
         if !piece.is_closed {
             let problem =
                 Problem::new("a quote opens here and never closes", "close it, or remove it");
@@ -131,12 +133,16 @@ pub fn read(name: &str, bytes: &[u8], is_header: impl Fn(&str) -> bool) -> Resul
         if let Some(inside) =
             piece.inside.filter(|inside| inside.len() == 1 || inside.contains('\n'))
         {
-            next_line += inside.matches('\n').count() as u32;
             quotes.push((inside, here()));
         }
         grid.push(&mut taken, line, column, Typed::of(unguarded(&piece.text())))?;
         column += 1;
         if piece.ends_line {
+            let breaks: usize = quotes.iter().map(|(inside, _)| inside.matches('\n').count()).sum();
+            if breaks > 0 {
+                let extra = grid.frame.editor_line(line) - line + breaks as u32;
+                grid.frame.extra_lines.push((line + 1, extra));
+            }
             for (inside, place) in quotes.drain(..) {
                 let remark = swallowed(inside, delimiter.into(), column)
                     .map_err(|problem| problem.at(&place))?;
@@ -145,7 +151,7 @@ pub fn read(name: &str, bytes: &[u8], is_header: impl Fn(&str) -> bool) -> Resul
                 );
             }
             grid.end_line(column);
-            (line, next_line, column) = (next_line, next_line + 1, 0);
+            (line, column) = (line + 1, 0);
         }
     }
     Ok(grid)

@@ -2,6 +2,12 @@
 
 use std::ops::Range;
 
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::frame::Frame;
+use super::reference::{Area, Position};
+use super::style::CellStyle;
 use super::text::trim;
 use crate::error::Problem;
 use crate::filing::limits;
@@ -16,20 +22,23 @@ pub enum Dialect {
 }
 
 /// One cell as it was found.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub struct Typed<'a> {
     pub text: &'a str,
-    /// A workbook's own number, so its decimal mark is a point whatever the locale.
-    pub stored_number: bool,
+    pub style: &'a CellStyle,
     /// The power of ten that turns the number typed into the number meant.
     pub shift: i32,
-    pub is_struck: bool,
-    pub is_formula: bool,
+}
+
+impl Default for Typed<'_> {
+    fn default() -> Self {
+        Self::of("")
+    }
 }
 
 impl<'a> Typed<'a> {
     pub fn of(text: &'a str) -> Self {
-        Self { text, ..Self::default() }
+        Self { text, style: &CellStyle::PLAIN, shift: 0 }
     }
 
     pub fn is_zero(self) -> bool {
@@ -42,8 +51,8 @@ impl<'a> Typed<'a> {
 struct Stored {
     end: u32,
     column: u16,
-    /// `stored_number`, `is_struck` and `is_formula`, from the lowest bit up.
-    flags: u8,
+    /// An index into the grid's styles.
+    style: u16,
 }
 
 /// What a file's grids have taken so far. The limits hold for all its sheets together.
@@ -54,14 +63,25 @@ pub struct Taken {
     bytes: usize,
 }
 
+impl Taken {
+    /// Counts more, and fails if that passes a limit.
+    pub fn add(&mut self, rows: usize, cells: usize, bytes: usize) -> Result<(), Problem> {
+        self.rows += rows;
+        self.cells += cells;
+        self.bytes += bytes;
+        check_limit(self.rows, limits::ROWS, "rows")?;
+        check_limit(self.cells, limits::CELLS, "cells")?;
+        check_limit(self.bytes, limits::FILE_BYTES as usize, "characters")
+    }
+}
+
 /// The cells that are not empty, by row. All text is kept in one string, since a table can be large.
+///
+/// A *row* is an index among the rows that have anything in them. A *line* is the number that a
+/// spreadsheet shows beside one.
 #[derive(Debug)]
 pub struct Grid {
-    pub file: String,
-    /// Empty for a text file.
-    pub sheet: String,
-    /// The file, and the sheet if there is one.
-    pub name: String,
+    pub frame: Frame,
     pub dialect: Dialect,
     pub is_hidden: bool,
     /// Lines count from 1, and columns from 0.
@@ -73,8 +93,12 @@ pub struct Grid {
     pub ends_in_mid_line: bool,
     /// Notices that hold only if a table is read from it.
     pub remarks: Vec<Problem>,
+    /// The text of each formula, where that was asked for.
+    pub formulas: FxHashMap<Position, Box<str>>,
     text: String,
     cells: Vec<Stored>,
+    /// The first is the plain one.
+    styles: IndexSet<CellStyle, FxBuildHasher>,
     /// Each row's line number and its first cell.
     rows: Vec<(u32, u32)>,
     /// In a text file, how many cells each row has, with any empty ones at its end.
@@ -82,15 +106,9 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn new(file: &str, sheet: &str, dialect: Dialect) -> Self {
+    pub fn new(frame: Frame, dialect: Dialect) -> Self {
         Self {
-            file: file.into(),
-            sheet: sheet.into(),
-            name: if dialect == Dialect::Workbook {
-                format!("{file}[{sheet}]")
-            } else {
-                file.into()
-            },
+            frame,
             dialect,
             is_hidden: false,
             hidden_lines: Vec::new(),
@@ -98,8 +116,10 @@ impl Grid {
             awaits_calculation: false,
             ends_in_mid_line: false,
             remarks: Vec::new(),
+            formulas: FxHashMap::default(),
             text: String::new(),
             cells: Vec::new(),
+            styles: IndexSet::from_iter([CellStyle::PLAIN]),
             rows: Vec::new(),
             fields: Vec::new(),
         }
@@ -117,43 +137,46 @@ impl Grid {
         if text.is_empty() {
             return Ok(());
         }
+        self.push_filled(taken, line, column, Typed { text, ..cell })
+            .map_err(|problem| problem.at(self.frame.place(line, column)))
+    }
+
+    fn push_filled(
+        &mut self,
+        taken: &mut Taken,
+        line: u32,
+        column: usize,
+        cell: Typed<'_>,
+    ) -> Result<(), Problem> {
         let last = self
             .rows
             .last()
             .zip(self.cells.last())
             .map(|(row, cell)| (row.0, usize::from(cell.column)));
         let is_new_row = last.is_none_or(|(last, _)| last != line);
-        *taken = Taken {
-            rows: taken.rows + usize::from(is_new_row),
-            cells: taken.cells + 1,
-            bytes: taken.bytes + text.len(),
-        };
-        let limit = [
-            (text.len(), limits::CELL_BYTES, "characters in a cell"),
-            (column + 1, limits::COLUMNS, "columns"),
-            (taken.rows, limits::ROWS, "rows"),
-            (taken.cells, limits::CELLS, "cells"),
-            (taken.bytes, limits::FILE_BYTES as usize, "characters"),
-        ];
-        if let Some((_, most, what)) = limit.into_iter().find(|(found, most, _)| found > most) {
-            return Err(passes_limit(most, what).at(place(&self.name, line, column)));
-        }
+        check_limit(cell.text.len(), limits::CELL_BYTES, "characters in a cell")?;
+        check_limit(column + 1, limits::COLUMNS, "columns")?;
+        taken.add(is_new_row.into(), 1, cell.text.len())?;
         if last.is_some_and(|last| last >= (line, column)) {
-            let problem = Problem::new(
-                "this cell is stored twice or out of order",
-                "save the workbook again",
-            );
-            return Err(problem.at(place(&self.name, line, column)));
+            let message = "this cell is stored twice or out of order";
+            return Err(Problem::new(message, "save the workbook again"));
         }
+        let style = match self.dialect {
+            Dialect::Workbook => self.intern(cell.style)?,
+            _ => 0,
+        };
         if is_new_row {
             self.rows.push((line, self.cells.len() as u32));
         }
-        self.text.push_str(text);
-        let flags = u8::from(cell.stored_number)
-            | u8::from(cell.is_struck) << 1
-            | u8::from(cell.is_formula) << 2;
-        self.cells.push(Stored { end: self.text.len() as u32, column: column as u16, flags });
+        self.text.push_str(cell.text);
+        self.cells.push(Stored { end: self.text.len() as u32, column: column as u16, style });
         Ok(())
+    }
+
+    fn intern(&mut self, style: &CellStyle) -> Result<u16, Problem> {
+        let known = self.styles.get_index_of(style);
+        let index = known.unwrap_or_else(|| self.styles.insert_full(style.clone()).0);
+        index.try_into().map_err(|_| passes_limit(u16::MAX.into(), "number formats"))
     }
 
     /// Ends a line of a text file that had this many cells.
@@ -173,6 +196,23 @@ impl Grid {
         self.rows[row].0
     }
 
+    /// The rows that are on these lines.
+    pub fn rows_on(&self, first: u32, last: u32) -> Range<usize> {
+        let start = self.rows.partition_point(|&(line, _)| line < first);
+        start..self.rows.partition_point(|&(line, _)| line <= last).max(start)
+    }
+
+    /// The smallest area that holds every cell, if there are any.
+    pub fn used_area(&self) -> Option<Area> {
+        let columns = self.cells.iter().map(|cell| usize::from(cell.column));
+        Some(Area {
+            top: self.rows.first()?.0,
+            bottom: self.rows.last()?.0,
+            left: columns.clone().min()?,
+            right: columns.max()?,
+        })
+    }
+
     fn span(&self, row: usize) -> Range<usize> {
         let end = self.rows.get(row + 1).map_or(self.cells.len(), |&(_, first)| first as usize);
         self.rows[row].1 as usize..end
@@ -185,15 +225,9 @@ impl Grid {
 
     fn typed(&self, at: usize) -> Typed<'_> {
         let start = at.checked_sub(1).map_or(0, |before| self.cells[before].end);
-        let Stored { end, flags, .. } = self.cells[at];
+        let Stored { end, style, .. } = self.cells[at];
         let text = &self.text[start as usize..end as usize];
-        Typed {
-            text,
-            stored_number: flags & 1 != 0,
-            shift: 0,
-            is_struck: flags & 2 != 0,
-            is_formula: flags & 4 != 0,
-        }
+        Typed { text, style: &self.styles[usize::from(style)], shift: 0 }
     }
 
     pub fn cell(&self, row: usize, column: usize) -> Typed<'_> {
@@ -203,9 +237,37 @@ impl Grid {
         found.map_or(Typed::default(), |at| self.typed(span.start + at))
     }
 
+    /// The cell on a line, which may be an empty one.
+    pub fn at(&self, Position { line, column }: Position) -> Typed<'_> {
+        self.rows_on(line, line).next().map_or(Typed::default(), |row| self.cell(row, column))
+    }
+
     /// The cells of a row that are not empty, with their columns.
-    pub fn cells(&self, row: usize) -> impl Iterator<Item = (usize, Typed<'_>)> + Clone {
-        self.span(row).map(|at| (self.cells[at].column.into(), self.typed(at)))
+    pub fn cells(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, Typed<'_>)> + Clone {
+        self.cells_between(row, 0, usize::MAX)
+    }
+
+    /// As [`Grid::cells`], from the column `left` to the column `right`.
+    pub fn cells_between(
+        &self,
+        row: usize,
+        left: usize,
+        right: usize,
+    ) -> impl DoubleEndedIterator<Item = (usize, Typed<'_>)> + Clone {
+        let span = self.span(row);
+        let cells = &self.cells[span.clone()];
+        let start = cells.partition_point(|cell| usize::from(cell.column) < left);
+        let end = cells.partition_point(|cell| usize::from(cell.column) <= right);
+        (span.start + start..span.start + end)
+            .map(|at| (self.cells[at].column.into(), self.typed(at)))
+    }
+
+    /// The cells of `area` that are not empty, in reading order.
+    pub fn cells_in(&self, area: Area) -> impl Iterator<Item = (Position, Typed<'_>)> + Clone {
+        self.rows_on(area.top, area.bottom).flat_map(move |row| {
+            let cells = self.cells_between(row, area.left, area.right);
+            cells.map(move |(column, cell)| (Position { line: self.line(row), column }, cell))
+        })
     }
 
     /// As [`Grid::cells`], with their text alone.
@@ -213,22 +275,21 @@ impl Grid {
         self.cells(row).map(|(column, cell)| (column, cell.text))
     }
 
-    pub fn place(&self, row: usize, column: usize) -> String {
-        place(&self.name, self.line(row), column)
+    /// Whether any cell has a style that `test` accepts.
+    pub fn has_style(&self, test: impl Fn(&CellStyle) -> bool) -> bool {
+        self.styles.iter().any(test)
     }
+
+    pub fn place(&self, row: usize, column: usize) -> String {
+        self.frame.place(self.line(row), column)
+    }
+}
+
+fn check_limit(found: usize, most: usize, what: &str) -> Result<(), Problem> {
+    if found > most { Err(passes_limit(most, what)) } else { Ok(()) }
 }
 
 pub fn passes_limit(most: usize, what: &str) -> Problem {
     let remedy = "look for an unclosed quote or stray cells, or sum the data first";
     Problem::new(format!("the file passes the limit of {most} {what}"), remedy)
-}
-
-/// A column as Excel names it.
-pub fn letters(column: usize) -> String {
-    rust_xlsxwriter::utility::column_number_to_name(column.min(16_383) as u16)
-}
-
-/// A place as an editor and as Excel would name it: `classes.csv:7:4 (cell D7)`.
-pub fn place(file: &str, line: u32, column: usize) -> String {
-    format!("{file}:{line}:{} (cell {}{line})", column + 1, letters(column))
 }

@@ -43,3 +43,20 @@ pub fn guess_notice(bytes: &[u8]) -> Option<Problem> {
 pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'))
 }
+
+/// `#REF!`, `#BUSY!` and their like, a column too narrow to show its number, or LibreOffice's `Err:502`.
+pub fn is_spreadsheet_error(text: &str) -> bool {
+    let is_shouted = |name: &str| {
+        name.ends_with(['!', '?'])
+            && name.len() > 2
+            && !name.contains(|c: char| c.is_lowercase() || c == ' ')
+    };
+    match text.strip_prefix('#') {
+        Some(name) => {
+            is_shouted(name)
+                || name.starts_with("##")
+                || ["N/A", "GETTING_DATA", "UNCALCULATED"].contains(&name)
+        }
+        None => text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok()),
+    }
+}

@@ -1,7 +1,7 @@
 //! What one file, sheet or line of `filing.toml` says about one table.
 
 use crate::calc::{Marks, Spec, Table, Value};
-use crate::filing::grids::grid;
+use crate::filing::grids::frame::Frame;
 use crate::filing::manifest::provenance::Declared;
 
 /// Rows of one table, in key order, with the place that each came from.
@@ -36,7 +36,7 @@ pub enum Places {
     /// One place for the whole statement.
     Line { place: String, column: usize },
     Grid {
-        name: String,
+        frame: Frame,
         header: u32,
         /// Each row's line, and its column in a wide triangle.
         lines: Vec<(u32, Option<u16>)>,
@@ -49,14 +49,10 @@ impl Statement {
     pub fn place(&self, row: Option<usize>, field: Option<usize>) -> String {
         match &self.places {
             Places::Line { place, .. } => place.clone(),
-            Places::Grid { name, header, lines, columns } => {
+            Places::Grid { frame, header, lines, columns } => {
                 let (line, across) = row.map_or((*header, None), |row| lines[row]);
                 let column = field.and_then(|field| columns[field].or(across.map(usize::from)));
-                grid::place(
-                    name,
-                    line,
-                    column.or(columns.iter().flatten().min().copied()).unwrap_or(0),
-                )
+                frame.place(line, column.or(columns.iter().flatten().min().copied()).unwrap_or(0))
             }
         }
     }

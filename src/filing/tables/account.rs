@@ -9,9 +9,11 @@ use super::header::{self, Header};
 use super::{triangle, words};
 use crate::calc::{Spec, Style};
 use crate::error::{Problem, quoted, quoted_whole, some_of};
-use crate::filing::grids::grid::{Grid, letters};
+use crate::filing::grids::grid::Grid;
+use crate::filing::grids::style::CellStyle;
 use crate::filing::values::cell::FOOTNOTE_SIGNS;
 use crate::filing::values::numbers;
+use crate::filing::values::scale::Scale;
 
 /// One table in its grid.
 #[derive(Clone, Copy)]
@@ -77,7 +79,7 @@ impl Account<'_> {
     }
 
     pub fn sheet_name(&self) -> Aside {
-        Aside { text: self.grid.sheet.clone(), place: self.grid.name.clone() }
+        Aside { text: self.grid.frame.sheet.clone(), place: self.grid.frame.name.clone() }
     }
 
     /// One notice for each kind of thing that was not read, or was read with a doubt.
@@ -87,6 +89,7 @@ impl Account<'_> {
             self.loose_matches(),
             self.unread_columns(),
             self.unseen(),
+            self.number_formats(),
             self.footnote_signs(),
             self.unread_footnotes(),
         ];
@@ -160,7 +163,8 @@ impl Account<'_> {
                 .body()
                 .find(|&row| !grid.cell(row, column).text.is_empty())
                 .unwrap_or(self.footer.end);
-            format!("{} from line {}", letters(column), grid.line(row.min(grid.len() - 1)))
+            let line = grid.frame.line_name(grid.line(row.min(grid.len() - 1)));
+            format!("{} from {line}", grid.frame.column_name(column))
         };
         let cells: Vec<_> = bare.iter().map(first_cell).collect();
         let unlabelled = (!cells.is_empty())
@@ -185,7 +189,8 @@ impl Account<'_> {
             )
         };
         let is_struck = |&row: &usize| {
-            grid.cells(row).any(|(column, cell)| cell.is_struck && self.header.is_read(column))
+            grid.cells(row)
+                .any(|(column, cell)| cell.style.is_struck && self.header.is_read(column))
         };
         let hidden_rows =
             self.body().filter(|&row| is_within(&lines, grid.line(row))).map(named).collect();
@@ -198,7 +203,9 @@ impl Account<'_> {
                 "the hidden column",
                 "the hidden columns",
                 hidden_columns
-                    .map(|(column, _, field)| format!("{} ({})", letters(*column), field.name))
+                    .map(|(column, _, field)| {
+                        format!("{} ({})", grid.frame.column_name(*column), field.name)
+                    })
                     .collect(),
             ),
         ];
@@ -212,7 +219,34 @@ impl Account<'_> {
             format!("these are read like any other: {}", parts.join("; ")),
             "delete whatever is not meant to count",
         );
-        (!parts.is_empty()).then(|| notice.at(&grid.name))
+        (!parts.is_empty()).then(|| notice.at(&grid.frame.name))
+    }
+
+    /// The first cell that its number format scales unannounced, or gives words that we do not know.
+    fn number_formats(&self) -> Option<Problem> {
+        let remark = |style: &CellStyle| match (style.words(), style.shown_power) {
+            (None, 0) => None,
+            (None, _) => Some("divides it by a power of 1,000".to_owned()),
+            (Some(words), _) if Scale::power_of_unit(words).is_some() => None,
+            (Some(words), _) => Some(format!("puts {} beside it", quoted(words))),
+        };
+        if !self.grid.has_style(|style| remark(style).is_some()) {
+            return None;
+        }
+        let mut columns = self.header.read(self.spec);
+        columns.retain(|(.., field)| field.unit.style != Style::Code);
+        let mut cells =
+            self.body().flat_map(|row| columns.iter().map(move |(column, ..)| (row, *column)));
+        cells.find_map(|(row, column)| {
+            let cell = self.grid.cell(row, column);
+            let message = format!(
+                "this cell is read as the {} that it holds, though its number format {}",
+                cell.text,
+                remark(cell.style)?
+            );
+            let remedy = "check that this is what is meant, here and in the cells like it";
+            Some(Problem::new(message, remedy).at(self.grid.place(row, column)))
+        })
     }
 
     fn footnote_signs(&self) -> Option<Problem> {

@@ -96,7 +96,7 @@ impl<'a> Footer<'a> {
     fn adds_up(&self, total: usize, mark: Mark) -> bool {
         let cells = self.numeric_columns().map(|(column, _)| self.grid.cell(total, column));
         cells
-            .filter(|cell| !cell.stored_number && !cell.text.is_empty())
+            .filter(|cell| !cell.style.is_number && !cell.text.is_empty())
             .all(|cell| !is_number(cell.text) || numbers::read(cell.text, mark).is_ok())
             && self.disagreements(total, mark).is_empty()
     }
@@ -126,7 +126,7 @@ impl<'a> Footer<'a> {
         let disagreement = |(column, is_amount): (usize, bool)| {
             let number = |row| {
                 let cell = grid.cell(row, column);
-                numbers::read(cell.text, if cell.stored_number { Mark::Point } else { mark }).ok()
+                numbers::read(cell.text, if cell.style.is_number { Mark::Point } else { mark }).ok()
             };
             let (stated, above) = (number(total)?, (self.header.first..total).filter_map(number));
             let sum = above.clone().try_fold(Number::ZERO, Number::plus)?;

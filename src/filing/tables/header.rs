@@ -175,7 +175,7 @@ impl Header {
                 format!("no header was found in the first {SEARCHED_ROWS} rows"),
                 remedy,
             );
-            return Err(vec![problem.at(format!("{}:1:1", grid.name))]);
+            return Err(vec![problem.at(format!("{}:1:1", grid.frame.name))]);
         };
         let headings = headings(grid, row);
         let mut header = Self {

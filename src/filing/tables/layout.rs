@@ -28,7 +28,10 @@ pub fn data_above(spec: &Spec, grid: &Grid, header: &Header, mark: Mark) -> Opti
         reads && is_telling && grid.filled(row).count() > 1
     };
     let row = (0..header.row).find(is_data)?;
-    let message = format!("this row is data, but the header is on line {}", grid.line(header.row));
+    let message = format!(
+        "this row is data, but the header is on {}",
+        grid.frame.line_name(grid.line(header.row))
+    );
     Some(Problem::new(message, "move the header above every row").at(grid.place(row, 0)))
 }
 
@@ -95,7 +98,8 @@ pub fn short_rows(grid: &Grid, header: &Header, end: usize) -> Option<Problem> {
                 .at(grid.place(last, grid.fields(last) - 1)),
         );
     }
-    let lines: Vec<_> = short.iter().map(|&row| grid.line(row).to_string()).collect();
+    let lines: Vec<_> =
+        short.iter().map(|&row| grid.frame.editor_line(grid.line(row)).to_string()).collect();
     let message =
         format!("the header has {width} cells, and these lines have fewer: {}", some_of(&lines));
     let notice = Problem::new(
@@ -118,15 +122,14 @@ pub fn uncalculated(
         .read(spec)
         .into_iter()
         .filter(|_| grid.dialect == Dialect::Workbook && header.marks.is_none());
-    let placeholder =
-        |(column, ..): (usize, _, _)| {
-            let cells = (header.first..end).map(|row| (row, grid.cell(row, column)));
-            let is_calculated = cells.clone().any(|(_, cell)| cell.is_formula && !cell.is_zero());
-            Some(grid.place(
-                cells.clone().find(|(_, cell)| cell.is_formula && !is_calculated)?.0,
-                column,
-            ))
-        };
+    let placeholder = |(column, ..): (usize, _, _)| {
+        let cells = (header.first..end).map(|row| (row, grid.cell(row, column)));
+        let is_calculated = cells.clone().any(|(_, cell)| cell.style.is_formula && !cell.is_zero());
+        Some(grid.place(
+            cells.clone().find(|(_, cell)| cell.style.is_formula && !is_calculated)?.0,
+            column,
+        ))
+    };
     let Some(place) = columns.filter_map(placeholder).next() else { return Ok(None) };
     let remedy = "open the workbook in Excel, recalculate it, and save it again";
     match grid.awaits_calculation {

@@ -219,15 +219,17 @@ impl<'a> Tables<'a> {
         bytes: &[u8],
     ) -> Result<bool, Problem> {
         let is_the_files = |grid: &Grid| {
-            self.named(&grid.sheet).is_some_and(|(spec, key)| {
+            self.named(&grid.frame.sheet).is_some_and(|(spec, key)| {
                 key.is_none() && named.as_ref().is_some_and(|(own, _)| own.name == spec.name)
             })
         };
-        let is_named = |grid: &Grid| self.named(&grid.sheet).is_some() && !is_the_files(grid);
+        let is_named = |grid: &Grid| self.named(&grid.frame.sheet).is_some() && !is_the_files(grid);
         let (by_name, mut rest): (Vec<_>, Vec<_>) =
             workbook::read(place, bytes)?.into_iter().partition(is_named);
-        let mut read: Vec<_> =
-            by_name.into_iter().filter_map(|grid| Some((self.named(&grid.sheet)?, grid))).collect();
+        let mut read: Vec<_> = by_name
+            .into_iter()
+            .filter_map(|grid| Some((self.named(&grid.frame.sheet)?, grid)))
+            .collect();
         let holds_own = |spec: &Spec| {
             rest.iter().any(|grid| header::best_row(spec, grid).is_some_and(|(_, known)| known > 1))
         };
@@ -244,7 +246,7 @@ impl<'a> Tables<'a> {
         let is_slip = |grid: &Grid, name: &str| {
             read.len() > 1
                 && !grid.is_hidden
-                && strsim::normalized_damerau_levenshtein(&folded(&grid.sheet), &folded(name))
+                && strsim::normalized_damerau_levenshtein(&folded(&grid.frame.sheet), &folded(name))
                     >= 0.75
         };
         for grid in &rest {
@@ -252,7 +254,7 @@ impl<'a> Tables<'a> {
             {
                 Err(problem) => self.problems.push(problem),
                 Ok(()) if self.names().any(|name| is_slip(grid, name)) => {
-                    self.refuse_unknown(&grid.sheet, &grid.name)
+                    self.refuse_unknown(&grid.frame.sheet, &grid.frame.name)
                 }
                 Ok(()) => {}
             }
@@ -271,10 +273,11 @@ impl<'a> Tables<'a> {
                 self.found.iter().find(|(table, own, _)| *table == spec.name && overlaps(own))
             {
                 let message = format!("the `{}` table is also in {other}", spec.name);
-                self.problems.push(Problem::new(message, "keep one of the two").at(&grid.name));
+                self.problems
+                    .push(Problem::new(message, "keep one of the two").at(&grid.frame.name));
                 return None;
             }
-            self.found.push((&spec.name, folded_key, grid.name.clone()));
+            self.found.push((&spec.name, folded_key, grid.frame.name.clone()));
             let (named_key, manifest) =
                 (key.as_deref().or(spec.keys[0].if_absent.as_deref()), self.manifest);
             TableReader {

@@ -60,7 +60,7 @@ impl TableReader<'_> {
             let rows = (header.first..end).take(20_000);
             let cells =
                 rows.flat_map(|row| columns.iter().map(move |&column| grid.cell(row, column)));
-            Mark::of(cells.filter(|cell| !cell.stored_number).map(|cell| cell.text), grid.dialect)
+            Mark::of(cells.filter(|cell| !cell.style.is_number).map(|cell| cell.text), grid.dialect)
         });
 
         let known_problems = self.problems.len();
@@ -133,7 +133,7 @@ impl TableReader<'_> {
         let measures: std::collections::BTreeSet<_> =
             (header.first..end).map(|row| self.measure(header, row)).collect();
         if measures.len() > limits::COLUMNS {
-            return Err(grid::passes_limit(limits::COLUMNS, "measures").at(&grid.name));
+            return Err(grid::passes_limit(limits::COLUMNS, "measures").at(&grid.frame.name));
         }
         let conversions =
             units::conversions(account, &self.manifest.scales, &Vec::from_iter(measures));
@@ -328,12 +328,12 @@ impl TableReader<'_> {
             {
                 let key: Vec<_> = keys(first).map(Value::to_string).collect();
                 let message = format!(
-                    "{} is repeated: line {} has it too",
+                    "{} is repeated: {} has it too",
                     quoted(&key.join("/")),
-                    body.lines[first].0
+                    self.grid.frame.line_name(body.lines[first].0)
                 );
                 let column = header.columns.iter().flatten().next().copied().unwrap_or(0);
-                let place = grid::place(&self.grid.name, body.lines[second].0, column);
+                let place = self.grid.frame.place(body.lines[second].0, column);
                 self.problems.push(
                     Problem::new(message, "remove one of the rows, or combine them").at(place),
                 );
@@ -355,7 +355,7 @@ impl TableReader<'_> {
             marks,
             found: body.found,
             places: Places::Grid {
-                name: self.grid.name.clone(),
+                frame: self.grid.frame.clone(),
                 header: self.grid.line(header.row),
                 lines: order.iter().map(|&row| body.lines[row]).collect(),
                 columns: header.columns,

@@ -39,22 +39,23 @@ pub fn refuse_more(spec: &Spec, read: &Grid, other: &Grid) -> Result<(), Problem
     let message = format!(
         "this sheet looks like more of `{}`, which is read from the sheet {}",
         spec.name,
-        quoted(&read.sheet)
+        quoted(&read.frame.sheet)
     );
     Err(Problem::new(message, "put all the rows in one sheet, or hide or remove this one")
-        .at(&other.name))
+        .at(&other.frame.name))
 }
 
 /// One notice that names every sheet in `unread`.
 pub fn unread_notice(unread: &[Grid]) -> Option<Problem> {
-    let name = |grid: &Grid| quoted(&grid.sheet) + if grid.is_hidden { " (hidden)" } else { "" };
+    let name =
+        |grid: &Grid| quoted(&grid.frame.sheet) + if grid.is_hidden { " (hidden)" } else { "" };
     let names = unread.iter().map(name).collect::<Vec<_>>().join(", ");
     let message = if unread.len() == 1 {
         format!("the sheet {names} is not read")
     } else {
         format!("the sheets {names} are not read")
     };
-    Some(Problem::new(message, "").at(&unread.first()?.file))
+    Some(Problem::new(message, "").at(&unread.first()?.frame.file))
 }
 
 /// Takes from `sheets` the one that holds `spec`. A sheet that can be seen comes before a hidden one.
@@ -66,7 +67,7 @@ pub fn take(spec: &Spec, file: &str, sheets: &mut Vec<Grid>) -> Result<Grid, Pro
             known > 1 && !grid.is_hidden,
             is_table,
             !grid.is_hidden,
-            folded(&grid.sheet) == folded(&spec.name),
+            folded(&grid.frame.sheet) == folded(&spec.name),
             known,
         )
     };
@@ -79,7 +80,7 @@ pub fn take(spec: &Spec, file: &str, sheets: &mut Vec<Grid>) -> Result<Grid, Pro
     let is_rival = |&at: &usize| at != best && ranks[at].1 && ranks[at].2 == is_seen;
     if let Some(rival) = (0..sheets.len()).find(is_rival).filter(|_| !is_named) {
         let [first, second] =
-            [best.min(rival), best.max(rival)].map(|at| quoted(&sheets[at].sheet));
+            [best.min(rival), best.max(rival)].map(|at| quoted(&sheets[at].frame.sheet));
         let remedy = format!("put all the rows in one sheet, and name it `{}`", spec.name);
         return Err(Problem::new(
             format!("the sheets {first} and {second} both look like `{}`", spec.name),

@@ -70,11 +70,11 @@ impl TableRead {
         };
         Self {
             table: spec.name.clone(),
-            file: grid.file.clone(),
-            sheet: grid.sheet.clone(),
-            header_line: grid.line(header.row),
+            file: grid.frame.file.clone(),
+            sheet: grid.frame.sheet.clone(),
+            header_line: grid.frame.editor_line(grid.line(header.row)),
             rows: footer.end - header.first,
-            lines: ends.map(|rows| rows.map(|row| grid.line(row))),
+            lines: ends.map(|rows| rows.map(|row| grid.frame.editor_line(grid.line(row)))),
             columns: columns.into_iter().map(column).collect(),
         }
     }

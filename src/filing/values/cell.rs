@@ -2,11 +2,14 @@
 
 use super::dates::read_date;
 use super::numbers::{self, Flaw, Mark};
+use super::scale::Scale;
 use crate::calc::spec::{Instead, Range};
 use crate::calc::{Field, Kind, Number, Style, Value};
 use crate::error::{Problem, quoted, suggest};
 use crate::filing::folded;
 use crate::filing::grids::grid::Typed;
+use crate::filing::grids::style::Literal;
+use crate::filing::grids::text::is_spreadsheet_error;
 
 /// Reads a value typed in `filing.toml` or on the command line.
 pub(crate) fn read_typed(field: &Field, text: &str) -> Result<Value, Problem> {
@@ -41,6 +44,9 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
             "take it out of the cell",
         ));
     }
+    if field.unit.kind() == Kind::Number {
+        check_format(cell)?;
+    }
     if !field.choices.is_empty() {
         let word = folded(text);
         let choice = field.choices.iter().find(|&choice| choice == text || folded(choice) == word);
@@ -52,7 +58,7 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
     match field.unit.kind() {
         Kind::Text if field.unit.style == Style::Text => Ok(text.into()),
         Kind::Text => {
-            let text = if field.unit.style == Style::Code { &bare_code(text) } else { text };
+            let text = if field.unit.style == Style::Code { &bare_code(cell) } else { text };
             // A program that holds codes as numbers writes class 5 as `5.0`.
             let whole =
                 text.strip_suffix(".0").filter(|code| code.bytes().all(|b| b.is_ascii_digit()));
@@ -95,32 +101,45 @@ pub fn is_raised(character: char) -> bool {
 pub const FOOTNOTE_SIGNS: [char; 5] = ['*', '†', '‡', '#', '§'];
 
 /// A class code as a manual prints it, without its footnote sign or the space before its letter.
-fn bare_code(text: &str) -> String {
-    let text = text.trim_end_matches(FOOTNOTE_SIGNS).trim_end();
+fn bare_code(cell: Typed<'_>) -> String {
+    let is_suffix =
+        |suffix: &str| suffix.len() <= 2 && suffix.bytes().all(|byte| byte.is_ascii_alphabetic());
+    if let Some(suffix) = cell.style.words().filter(|words| is_suffix(words)) {
+        return format!("{:0>4}{suffix}", cell.text);
+    }
+    let text = cell.text.trim_end_matches(FOOTNOTE_SIGNS).trim_end();
     let is_suffixed = |(digits, suffix): &(&str, &str)| {
-        digits.bytes().all(|byte| byte.is_ascii_digit())
-            && suffix.len() <= 2
-            && suffix.bytes().all(|byte| byte.is_ascii_alphabetic())
+        digits.bytes().all(|byte| byte.is_ascii_digit()) && is_suffix(suffix)
     };
     text.split_once([' ', '\u{a0}'])
         .filter(is_suffixed)
         .map_or(text.into(), |(digits, suffix)| format!("{digits}{suffix}"))
 }
 
-/// `#REF!`, `#BUSY!` and their like, a column too narrow to show its number, or LibreOffice's `Err:502`.
-fn is_spreadsheet_error(text: &str) -> bool {
-    let is_shouted = |name: &str| {
-        name.ends_with(['!', '?'])
-            && name.len() > 2
-            && !name.contains(|c: char| c.is_lowercase() || c == ' ')
+/// Refuses a number that its format makes into another. A person goes by what is shown.
+fn check_format(cell: Typed<'_>) -> Result<(), Problem> {
+    let text = cell.text;
+    if cell.style.literal == Some(Literal::Disguise) {
+        return Err(Problem::new(
+            format!("this cell holds {text}, and its number format shows another number, or none"),
+            "give it a plain number format, and check the number",
+        ));
+    }
+    if cell.style.shown_power > 0 && cell.shift > 0 {
+        return Err(Problem::new(
+            format!("this cell holds {text} in full, and only its number format scales it"),
+            "declare the scale of its column as \"units\"",
+        ));
+    }
+    let Some(unit) = cell.style.words().filter(|_| cell.style.shown_power == 0) else {
+        return Ok(());
     };
-    match text.strip_prefix('#') {
-        Some(name) => {
-            is_shouted(name)
-                || name.starts_with("##")
-                || ["N/A", "GETTING_DATA", "UNCALCULATED"].contains(&name)
-        }
-        None => text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok()),
+    match Scale::power_of_unit(unit) {
+        Some(power) if power != cell.shift => Err(Problem::new(
+            format!("this cell is shown as `{text} ({unit})`, by a unit in its number format"),
+            "declare that scale for its column, or convert the figures and give them a plain format",
+        )),
+        _ => Ok(()),
     }
 }
 
@@ -130,7 +149,7 @@ fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem>
         |cause: &str, remedy: &str| Problem::new(format!("{} {cause}", quoted(text)), remedy);
     // In a column of amounts a dash is Excel's zero. Elsewhere it could as well mean "none".
     let dash = text == "-" && matches!(field.unit.style, Style::Amount | Style::PurePremium);
-    let mark = if cell.stored_number { Mark::Point } else { mark };
+    let mark = if cell.style.is_number { Mark::Point } else { mark };
     let number = numbers::read(if dash { "0" } else { text }, mark).map_err(|flaw| match flaw {
         Flaw::AmbiguousMark => refuse(
             "could have a decimal mark or a thousands separator, and nothing else in the table tells which",

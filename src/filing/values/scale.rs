@@ -68,6 +68,16 @@ impl Scale {
             .map(|scale| scale.0)
     }
 
+    /// The power of ten that a unit beside one number stands for, as the `K` of `356K` does.
+    pub fn power_of_unit(unit: &str) -> Option<i32> {
+        match unit.to_lowercase().as_str() {
+            "‰" => Some(-3),
+            "bp" | "bps" => Some(-4),
+            "b" => Some(9),
+            unit => Self::parse(unit).map(Self::power),
+        }
+    }
+
     /// The scale that a title or header gives its numbers. `$1 million` and `per $100` give none.
     pub fn stated_in(text: &str) -> Option<Self> {
         let tokens = tokens(text);

@@ -1,72 +1,12 @@
 //! How a sheet looks, where that changes what its cells mean. The workbook crate gives values only.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-/// What a number format makes of a number.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub enum Shown {
-    #[default]
-    Plain,
-    /// 0.005 is shown as 0.5%.
-    Percentage,
-    /// The number is shown as it is, with a unit after it: 0.5 as 0.5%, or 356 as 356K.
-    With(String),
-}
-
-impl Shown {
-    /// From a format's id, and its code if it is not built in.
-    pub fn of(id: u32, code: Option<&str>) -> Self {
-        let Some(code) = code else {
-            return if matches!(id, 9 | 10) { Self::Percentage } else { Self::Plain };
-        };
-        let (mut symbols, mut literal, mut characters) =
-            (String::new(), String::new(), code.chars());
-        while let Some(character) = characters.next().filter(|&character| character != ';') {
-            match character {
-                '"' => {
-                    literal.extend(characters.by_ref().take_while(|&character| character != '"'))
-                }
-                '\\' => literal.extend(characters.next()),
-                '_' | '*' => _ = characters.next(),
-                '[' => _ = characters.find(|&character| character == ']'),
-                _ => symbols.push(character),
-            }
-        }
-        // A comma after the last digit shows thousands, so the unit beside it is true of the number.
-        let is_scaled = symbols.rsplit(['0', '#', '?']).next().is_some_and(|end| end.contains(','));
-        match symbols.contains('%') {
-            true => Self::Percentage,
-            false if is_scaled => Self::Plain,
-            false => Self::with(&literal),
-        }
-    }
-
-    /// For a format that puts `literal` beside the number.
-    pub fn with(literal: &str) -> Self {
-        let unit = literal.trim_matches(|c: char| c.is_whitespace() || "$(),'".contains(c));
-        let units = [
-            "%",
-            "k",
-            "m",
-            "mm",
-            "mn",
-            "bn",
-            "000",
-            "000s",
-            "thousand",
-            "thousands",
-            "million",
-            "millions",
-        ];
-        match units.contains(&unit.to_lowercase().as_str()) {
-            true if unit == "%" => Self::With("%".into()),
-            true => Self::With(format!(" ({unit})")),
-            false => Self::Plain,
-        }
-    }
-}
+use super::Detail;
+use super::number_format::NumberFormat;
 
 /// The part of a font that carries meaning.
 #[derive(Debug, Clone, Copy, Default)]
@@ -76,17 +16,19 @@ pub struct Font {
 }
 
 /// What sets one cell apart.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Look {
-    pub shown: Shown,
+    pub format: Option<Arc<NumberFormat>>,
     pub is_struck: bool,
     /// Where each run of raised characters starts, such as a footnote's number.
     pub raised: Vec<usize>,
 }
 
 impl Look {
-    pub fn of(shown: Shown, font: Font) -> Self {
-        let mut look = Self { shown, ..Self::default() };
+    /// A format that only rounds is kept only if `detail` asks for it, since most cells have one.
+    pub fn of(format: NumberFormat, font: Font, detail: Detail) -> Self {
+        let is_kept = detail == Detail::Working || !format.only_rounds();
+        let mut look = Self { format: is_kept.then(|| format.into()), ..Self::default() };
         look.add_run(0, font);
         look
     }
@@ -139,26 +81,5 @@ impl SheetLooks {
 
     pub fn get(&self, cell: (u32, u32)) -> Option<&Look> {
         self.cells.get(&cell).map(|&at| &self.looks[at as usize])
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_unit_in_a_format_is_told_from_a_scaling() {
-        for (code, shown) in [
-            ("0.0%", Shown::Percentage),
-            ("+0.00%;-0.00%", Shown::Percentage),
-            ("0.0\"%\"", Shown::With("%".into())),
-            ("0.0\\ \\%", Shown::With("%".into())),
-            ("#,##0\"K\"", Shown::With(" (K)".into())),
-            ("#,##0,\"K\"", Shown::Plain),
-            ("0.00_%", Shown::Plain),
-            ("[$$-409]#,##0.00;\"%\"", Shown::Plain),
-        ] {
-            assert_eq!(Shown::of(164, Some(code)), shown, "{code}");
-        }
     }
 }

@@ -1,7 +1,9 @@
 //! Reads workbooks: each sheet's values, and what its looks add to them.
 
 mod looks;
+mod number_format;
 mod ods;
+mod ods_format;
 mod package;
 mod xls;
 mod xlsx;
@@ -11,9 +13,12 @@ use std::ops::Range;
 
 use calamine::{Data, Reader, Sheet, SheetType, SheetVisible, Xls, XlsOptions, Xlsb, Xlsx};
 
-use self::looks::{Look, SheetLooks, Shown};
+use self::looks::{Look, SheetLooks};
+use self::number_format::NumberFormat;
 use self::package::Package;
+use super::frame::Frame;
 use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
+use super::style::CellStyle;
 use crate::error::Problem;
 use crate::filing::limits;
 
@@ -26,6 +31,14 @@ const UNCALCULATED: &str = "#UNCALCULATED";
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 
+/// How much of a workbook is wanted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    Values,
+    /// Also the text of each formula, and the places that each number is shown to.
+    Working,
+}
+
 /// Whether `bytes` are a workbook, whatever the file is called.
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
@@ -34,7 +47,12 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 /// Each sheet that is not empty.
 pub fn read(name: &str, bytes: &[u8]) -> Result<Vec<Grid>, Problem> {
     let parse = || {
-        let mut sheets = Sheets { file: name, grids: Vec::new(), taken: Taken::default() };
+        let mut sheets = Sheets {
+            file: name,
+            detail: Detail::Values,
+            grids: Vec::new(),
+            taken: Taken::default(),
+        };
         sheets.read(bytes).map(|()| sheets.grids)
     };
     let read = std::thread::scope(|scope| {
@@ -57,17 +75,13 @@ fn unreadable(cause: impl std::fmt::Display) -> Problem {
 struct Source<'a> {
     data: &'a Data,
     look: Option<&'a Look>,
-    is_formula: bool,
-}
-
-/// A number to the 15 digits that Excel shows. The rest are binary noise that nobody typed.
-fn digits(number: f64) -> String {
-    format!("{number:.14e}").parse().unwrap_or(number).to_string()
+    formula: Option<&'a str>,
 }
 
 /// The sheets of one file, as far as they have been read.
 struct Sheets<'a> {
     file: &'a str,
+    detail: Detail,
     grids: Vec<Grid>,
     taken: Taken,
 }
@@ -95,7 +109,7 @@ impl Sheets<'_> {
         if self.grids.len() == limits::SHEETS {
             return Err(passes_limit(limits::SHEETS, "sheets"));
         }
-        let mut grid = Grid::new(self.file, name, Dialect::Workbook);
+        let mut grid = Grid::new(Frame::new(self.file, name), Dialect::Workbook);
         grid.is_hidden = is_hidden;
         self.grids.push(grid);
         Ok(())
@@ -108,8 +122,9 @@ impl Sheets<'_> {
             self.hide(looks.hidden_rows.iter().cloned(), looks.hidden_columns.iter().cloned());
         } else if let Some(grid) = self.grids.last_mut() {
             let message = "only values are read from this kind of workbook, and not hidden rows, struck-out or raised text, or units in number formats";
-            grid.remarks
-                .push(Problem::new(message, "if it has any, save it as .xlsx").at(&grid.name));
+            grid.remarks.push(
+                Problem::new(message, "if it has any, save it as .xlsx").at(&grid.frame.name),
+            );
         }
         Ok(())
     }
@@ -132,41 +147,35 @@ impl Sheets<'_> {
     fn push(
         &mut self,
         (row, column): (u32, u32),
-        Source { data, look, is_formula }: Source<'_>,
+        Source { data, look, formula }: Source<'_>,
     ) -> Result<(), Problem> {
-        let number = match *data {
-            Data::Float(number) => Some(number),
-            Data::Int(whole) => Some(whole as f64),
-            _ => None,
-        };
-        let text = match (data, number, look.map(|look| &look.shown)) {
-            (Data::Empty, ..) if is_formula => UNCALCULATED.into(),
-            (_, Some(number), Some(Shown::Percentage)) => digits(number * 100.0) + "%",
-            (_, Some(number), Some(Shown::With(unit))) => digits(number) + unit,
-            (_, Some(number), _) => digits(number),
-            (Data::DateTime(moment), ..) => {
+        let general = NumberFormat::default();
+        let format = look.and_then(|look| look.format.as_deref()).unwrap_or(&general);
+        let plain = |text: String| (text, CellStyle::default());
+        let (text, mut style) = match data {
+            Data::Float(number) => format.show(*number),
+            Data::Int(whole) => format.show(*whole as f64),
+            Data::Empty if formula.is_some() => plain(UNCALCULATED.into()),
+            Data::DateTime(moment) => {
                 let (year, month, day, ..) = moment.to_ymd_hms_milli();
-                format!("{year:04}-{month:02}-{day:02}")
+                plain(format!("{year:04}-{month:02}-{day:02}"))
             }
-            (Data::String(text), ..) => look
-                .iter()
-                .filter(|_| !text.trim().is_empty())
-                .fold(text.replace("\r\n", "\n"), |text, look| look.marked(text)),
-            (other, ..) => other.to_string(),
+            Data::String(text) => match look.filter(|_| !text.trim().is_empty()) {
+                Some(look) => plain(look.marked(text.replace("\r\n", "\n"))),
+                None => plain(text.replace("\r\n", "\n")),
+            },
+            other => plain(other.to_string()),
         };
-        let cell = Typed {
-            stored_number: number.is_some(),
-            is_struck: look.is_some_and(|look| look.is_struck),
-            is_formula,
-            ..Typed::of(&text)
-        };
+        style.is_struck = look.is_some_and(|look| look.is_struck);
+        style.is_formula = formula.is_some();
+        let cell = Typed { style: &style, ..Typed::of(&text) };
         let grid =
             self.grids.last_mut().ok_or_else(|| unreadable("it has cells outside any sheet"))?;
         grid.push(&mut self.taken, row.saturating_add(1), column as usize, cell)
     }
 
     fn read_xlsx(&mut self, package: &mut Package<'_>, bytes: &[u8]) -> Result<(), Problem> {
-        let shared = xlsx::Shared::of(package)?;
+        let shared = xlsx::Shared::of(package, self.detail)?;
         let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
         for sheet in worksheets(workbook.sheets_metadata()) {
             let looks = shared.sheet(package, &sheet.name)?;
@@ -181,7 +190,7 @@ impl Sheets<'_> {
                 let look = looks.as_ref().and_then(|looks| looks.get(cell.pos));
                 self.push(
                     cell.pos,
-                    Source { data: &cell.value.into(), look, is_formula: cell.formula.is_some() },
+                    Source { data: &cell.value.into(), look, formula: cell.formula.as_deref() },
                 )?;
             }
         }
@@ -196,11 +205,7 @@ impl Sheets<'_> {
             while let Some(cell) = cells.next_cell().map_err(unreadable)? {
                 self.push(
                     cell.get_position(),
-                    Source {
-                        data: &cell.get_value().clone().into(),
-                        look: None,
-                        is_formula: false,
-                    },
+                    Source { data: &cell.get_value().clone().into(), look: None, formula: None },
                 )?;
             }
         }
@@ -213,7 +218,7 @@ impl Sheets<'_> {
         let mut workbook =
             Xls::new_with_options(Cursor::new(bytes), options).map_err(unreadable)?;
         let sheets = workbook.sheets_metadata().to_vec();
-        let looks = xls::looks(bytes).filter(|looks| looks.len() == sheets.len());
+        let looks = xls::looks(bytes, self.detail).filter(|looks| looks.len() == sheets.len());
         for (at, sheet) in
             sheets.iter().enumerate().filter(|(_, sheet)| sheet.typ == SheetType::WorkSheet)
         {
@@ -227,11 +232,7 @@ impl Sheets<'_> {
                 let cell = (top + row as u32, left + column as u32);
                 self.push(
                     cell,
-                    Source {
-                        data,
-                        look: looks.and_then(|looks| looks.get(cell)),
-                        is_formula: false,
-                    },
+                    Source { data, look: looks.and_then(|looks| looks.get(cell)), formula: None },
                 )?;
             }
         }

@@ -4,47 +4,46 @@
 use calamine::Data;
 use rustc_hash::FxHashMap;
 
-use super::looks::{Font, Look, Shown};
+use super::looks::{Font, Look};
+use super::number_format::NumberFormat;
+use super::ods_format::NumberStyles;
 use super::package::{Node, Package, Tag};
-use super::{Sheets, Source};
+use super::{Detail, Sheets, Source};
 use crate::error::Problem;
 use crate::filing::grids::grid::passes_limit;
+use crate::filing::grids::text::is_spreadsheet_error;
 use crate::filing::limits;
+
+/// Takes the properties that stand outside any style. No style has a space in its name.
+const UNNAMED: &str = " ";
 
 /// A style of a sheet, a cell or a run of text.
 #[derive(Debug, Clone, Default)]
 struct Style {
     font: Font,
-    shown: Shown,
+    /// The name of its number style.
+    number_style: Option<String>,
+    look: Look,
     is_hidden: bool,
 }
 
-/// Every style, by name. Number formats are among them.
-fn styles(package: &mut Package<'_>) -> Result<FxHashMap<String, Style>, Problem> {
-    let (mut styles, mut current, mut literal) =
-        (FxHashMap::<String, Style>::default(), String::new(), None::<String>);
+/// Every style, by name.
+fn styles(package: &mut Package<'_>, detail: Detail) -> Result<FxHashMap<String, Style>, Problem> {
+    let mut styles = FxHashMap::<String, Style>::default();
+    let mut number_styles = NumberStyles::default();
+    let mut current = String::new();
     for part in ["styles.xml", "content.xml"] {
         package.walk(part, |node| {
+            number_styles.follow(&node);
             match node {
-                Node::Open(
-                    "style" | "number-style" | "default-style" | "percentage-style",
-                    tag,
-                ) => {
-                    let named =
-                        |attribute| tag.get(attribute).and_then(|name| styles.get(&name).cloned());
-                    let mut style = named("parent-style-name").unwrap_or_default();
-                    style.shown =
-                        named("data-style-name").map_or(style.shown, |format| format.shown);
+                Node::Open("style" | "default-style", tag) => {
+                    let parent = tag.get("parent-style-name").and_then(|name| styles.get(&name));
+                    let mut style = parent.cloned().unwrap_or_default();
+                    style.number_style = tag.get("data-style-name").or(style.number_style);
                     current = tag.get("name").unwrap_or_default();
-                    literal = matches!(node, Node::Open("number-style", _)).then(String::new);
                     styles.insert(current.clone(), style);
                 }
-                Node::Open("number", tag) if tag.get("display-factor").is_some() => literal = None,
-                Node::Text(text) => literal.iter_mut().for_each(|literal| *literal += text),
-                Node::Close("number-style") => {
-                    let shown = Shown::with(&literal.take().unwrap_or_default());
-                    styles.entry(current.clone()).or_default().shown = shown;
-                }
+                Node::Close("style" | "default-style") => current = UNNAMED.into(),
                 Node::Open("table-properties", tag) => {
                     styles.entry(current.clone()).or_default().is_hidden =
                         tag.is("display", &["false"])
@@ -63,6 +62,10 @@ fn styles(package: &mut Package<'_>) -> Result<FxHashMap<String, Style>, Problem
             Ok(())
         })?;
     }
+    for style in styles.values_mut() {
+        let format = style.number_style.as_ref().and_then(|name| number_styles.format(name));
+        style.look = Look::of(format.unwrap_or_default(), style.font, detail);
+    }
     Ok(styles)
 }
 
@@ -74,7 +77,7 @@ struct Cell {
     text: String,
     paragraphs: usize,
     look: Look,
-    is_formula: bool,
+    formula: Option<String>,
 }
 
 impl Cell {
@@ -82,14 +85,30 @@ impl Cell {
         let number = tag.get("value").and_then(|number| number.parse().ok()).map(Data::Float);
         let date =
             || tag.get("date-value").map(|date| Data::String(date.chars().take(10).collect()));
-        let is_percentage = tag.is("value-type", &["percentage"]);
+        let mut look = style.look;
+        if tag.is("value-type", &["percentage"])
+            && look.format.as_ref().is_none_or(|own| own.only_rounds())
+        {
+            look.format = Some(NumberFormat::parse("General%").into());
+        }
         Self {
             columns: span(tag, "number-columns-repeated", first),
             value: number.or_else(date).filter(|_| !tag.is("value-type", &["string"])),
             text: String::new(),
             paragraphs: 0,
-            look: Look::of(if is_percentage { Shown::Percentage } else { style.shown }, style.font),
-            is_formula: tag.get("formula").is_some(),
+            look,
+            formula: tag.get("formula"),
+        }
+    }
+
+    /// Excel saves an error as the number 0, and only the cell's text tells.
+    fn data(&self) -> Data {
+        match &self.value {
+            Some(value) if !is_spreadsheet_error(&self.text) || self.text.starts_with("##") => {
+                value.clone()
+            }
+            _ if self.text.is_empty() => Data::Empty,
+            _ => Data::String(self.text.clone()),
         }
     }
 }
@@ -99,19 +118,23 @@ fn span(tag: Tag<'_>, repeated: &str, first: u32) -> std::ops::Range<u32> {
 }
 
 pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Problem> {
-    let styles = styles(package)?;
+    let styles = styles(package, sheets.detail)?;
     let style =
         |name: Option<String>| name.and_then(|name| styles.get(&name)).cloned().unwrap_or_default();
     let is_hidden = |tag: Tag<'_>| tag.is("visibility", &["collapse", "filter"]);
     // Each run of columns ends before its number, and has a style for the cells that name none.
     let (mut columns, mut cells) = (Vec::<(u32, Option<String>)>::new(), Vec::<Cell>::new());
-    let (mut rows, mut open, mut is_in_text, mut is_in_note) = (0..0, None::<Cell>, false, false);
+    let (mut rows, mut open, mut is_in_text) = (0..0, None::<Cell>, false);
+    // How deep the walk is within a note or a drawing, whose text is no part of any cell.
+    let mut aside = 0;
     let mut next_column = 0;
     package.walk("content.xml", |node| {
         match (node, &mut open) {
-            (Node::Open("annotation" | "frame", _), _) => is_in_note = true,
-            (Node::Close("annotation" | "frame"), _) => is_in_note = false,
-            _ if is_in_note => {}
+            (Node::Open(..), _) if aside > 0 => aside += 1,
+            (Node::Close(_), _) if aside > 0 => aside -= 1,
+            _ if aside > 0 => {}
+            (Node::Open("annotation" | "shapes", _), _) => aside = 1,
+            (Node::Open(name, _), Some(_)) if !is_in_text && name != "p" => aside = 1,
             (Node::Open("table", tag), None) => {
                 sheets.start(
                     &tag.get("name").unwrap_or_default(),
@@ -151,7 +174,7 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
                 cells.extend(open.take().filter(|cell| {
                     cell.value.is_some()
                         || !cell.text.trim().is_empty()
-                        || (cell.is_formula && cell.paragraphs == 0)
+                        || (cell.formula.is_some() && cell.paragraphs == 0)
                 }));
                 if cells.last().is_some_and(|cell| {
                     cell.columns.is_empty() || cell.columns.end as usize > limits::COLUMNS
@@ -163,17 +186,10 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
                 for (row, cell) in
                     rows.clone().flat_map(|row| cells.iter().map(move |cell| (row, cell)))
                 {
-                    let text = || {
-                        if cell.text.is_empty() {
-                            Data::Empty
-                        } else {
-                            Data::String(cell.text.clone())
-                        }
-                    };
                     let source = Source {
-                        data: &cell.value.clone().unwrap_or_else(text),
+                        data: &cell.data(),
                         look: Some(&cell.look),
-                        is_formula: cell.is_formula,
+                        formula: cell.formula.as_deref(),
                     };
                     cell.columns
                         .clone()

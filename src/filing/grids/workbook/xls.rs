@@ -4,7 +4,9 @@ use std::io::{Cursor, Read};
 
 use rustc_hash::FxHashMap;
 
-use super::looks::{Font, Look, SheetLooks, Shown};
+use super::Detail;
+use super::looks::{Font, Look, SheetLooks};
+use super::number_format::NumberFormat;
 
 const FORMULA: u16 = 0x06;
 const FONT: u16 = 0x31;
@@ -77,7 +79,7 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Continued<'a, I> {
 }
 
 /// The looks of each sheet, in the workbook's order. `None` if they cannot be read.
-pub fn looks(bytes: &[u8]) -> Option<Vec<SheetLooks>> {
+pub fn looks(bytes: &[u8], detail: Detail) -> Option<Vec<SheetLooks>> {
     let mut stream = Vec::new();
     cfb::CompoundFile::open(Cursor::new(bytes))
         .ok()?
@@ -105,20 +107,19 @@ pub fn looks(bytes: &[u8]) -> Option<Vec<SheetLooks>> {
                 .push(Font { is_struck: word(data, 2)? & 8 != 0, is_raised: word(data, 8)? == 1 }),
             (FORMAT, None) => {
                 let width = 1 + usize::from(data.get(4)? & 1);
-                let code: String =
-                    data[5..]
-                        .chunks(width)
-                        .map(|unit| {
-                            if unit[1..].contains(&0) || width == 1 { unit[0].into() } else { ' ' }
-                        })
-                        .collect();
+                let units = data[5..].chunks(width).map(|unit| match *unit {
+                    [low, high] => u16::from_le_bytes([low, high]),
+                    _ => unit[0].into(),
+                });
+                let code = String::from_utf16_lossy(&Vec::from_iter(units));
                 formats.insert(word(data, 0)?, code);
             }
             (STYLE, None) => {
                 let format = word(data, 2)?;
                 styles.push(Look::of(
-                    Shown::of(format.into(), formats.get(&format).map(String::as_str)),
+                    NumberFormat::of(format.into(), formats.get(&format).map(String::as_str)),
                     font(word(data, 0)?.into()),
+                    detail,
                 ));
             }
             (SHEET, None) => {

@@ -2,10 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::looks::{Font, Look, SheetLooks, Shown};
+use super::Detail;
+use super::looks::{Font, Look, SheetLooks};
+use super::number_format::NumberFormat;
 use super::package::{Node, Package, Tag};
 use crate::error::Problem;
 use crate::filing::grids::grid::passes_limit;
+use crate::filing::grids::reference::Position;
 use crate::filing::limits;
 
 const YES: &[&str] = &["1", "true"];
@@ -53,15 +56,6 @@ impl Runs {
     }
 }
 
-/// The row and column of a reference such as `D7`, from 0.
-fn position(reference: &str) -> Option<(u32, u32)> {
-    let (letters, digits) = reference.split_at(
-        reference.find(|c: char| !c.is_ascii_alphabetic()).filter(|at| (1..=3).contains(at))?,
-    );
-    let column = letters.bytes().fold(0, |column, letter| column * 26 + u32::from(letter & 31));
-    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column - 1))
-}
-
 fn count(items: &mut u32) -> Result<(), Problem> {
     *items += 1;
     if *items as usize > limits::WORKBOOK_ITEMS {
@@ -72,7 +66,7 @@ fn count(items: &mut u32) -> Result<(), Problem> {
 }
 
 impl Shared {
-    pub fn of(package: &mut Package<'_>) -> Result<Self, Problem> {
+    pub fn of(package: &mut Package<'_>, detail: Detail) -> Result<Self, Problem> {
         let (mut shared, mut targets) = (Self::default(), FxHashMap::default());
         package.walk("xl/_rels/workbook.xml.rels", |node| {
             if let Node::Open("Relationship", tag) = node {
@@ -101,7 +95,7 @@ impl Shared {
             }
             Ok(())
         })?;
-        shared.read_styles(package)?;
+        shared.read_styles(package, detail)?;
         let (mut runs, mut texts) = (Runs::default(), 0);
         package.walk("xl/sharedStrings.xml", |node| {
             runs.follow(&node);
@@ -115,7 +109,7 @@ impl Shared {
         Ok(shared)
     }
 
-    fn read_styles(&mut self, package: &mut Package<'_>) -> Result<(), Problem> {
+    fn read_styles(&mut self, package: &mut Package<'_>, detail: Detail) -> Result<(), Problem> {
         let (mut formats, mut fonts, mut list, mut items) =
             (FxHashMap::default(), Vec::new(), String::new(), 0);
         package.walk("xl/styles.xml", |node| {
@@ -126,7 +120,7 @@ impl Shared {
                 }
                 ("numFmts", "numFmt") => formats.extend(
                     tag.number("numFmtId")
-                        .map(|id| (id, Shown::of(id, tag.get("formatCode").as_deref()))),
+                        .map(|id| (id, NumberFormat::of(id, tag.get("formatCode").as_deref()))),
                 ),
                 ("fonts", "font") => fonts.push(Font::default()),
                 ("fonts", _) => {
@@ -135,11 +129,14 @@ impl Shared {
                 ("cellXfs", "xf") => {
                     let (format, font) =
                         (tag.number("numFmtId").unwrap_or(0), tag.number("fontId").unwrap_or(0));
-                    let shown =
-                        formats.get(&format).cloned().unwrap_or_else(|| Shown::of(format, None));
+                    let format = formats
+                        .get(&format)
+                        .cloned()
+                        .unwrap_or_else(|| NumberFormat::of(format, None));
                     self.styles.push(Look::of(
-                        shown,
+                        format,
                         fonts.get(font as usize).copied().unwrap_or_default(),
+                        detail,
                     ));
                 }
                 _ => {}
@@ -181,7 +178,8 @@ impl Shared {
                 Node::Open("c", tag) => {
                     cell = tag
                         .get("r")
-                        .and_then(|reference| position(&reference))
+                        .and_then(|reference| Position::parse(&reference))
+                        .map(|cell| (cell.line - 1, cell.column as u32))
                         .unwrap_or((cell.0, next_column));
                     (next_column, style, is_shared) =
                         (cell.1 + 1, tag.number("s").unwrap_or(0), tag.is("t", &["s"]));
