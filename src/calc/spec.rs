@@ -97,6 +97,8 @@ pub(crate) struct Field {
     pub refers_to: Option<String>,
     /// Other headers that mean this column. `*cost` stands for any header with `cost` in it.
     pub aliases: Vec<String>,
+    /// Headers that mean it only if the table would otherwise lack a column that it needs.
+    pub other_headers: Vec<String>,
     /// The column that takes the `3` of a typed `1/3`, so that the fraction stays exact.
     pub divisor: Option<String>,
     /// What may stand in place of a number.
@@ -122,6 +124,7 @@ impl Field {
             choices: Vec::new(),
             refers_to: None,
             aliases: Vec::new(),
+            other_headers: Vec::new(),
             divisor: None,
             instead: Instead::Nothing,
             is_setting: false,

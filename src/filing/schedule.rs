@@ -5,11 +5,11 @@ use std::path::Path;
 use jiff::civil::Date;
 
 use super::grids::grid::Grid;
-use super::tables::header::Header;
+use super::tables::arrangement;
+use super::tables::request::Request;
 use super::tables::sheets::only_grid;
 use super::values::dates::{effective_in, read_date};
 use super::{Folder, MANIFEST, refuse_bad_id, toml_string};
-use crate::calc::Spec;
 use crate::error::{Error, Problem, Result};
 use crate::exhibit::Method;
 
@@ -28,7 +28,10 @@ pub(crate) fn schedule_folder(
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let effective = match effective {
         Some(date) => date,
-        None => stated_date(rates, &only_grid(rates, &name, &bytes)?)?,
+        None => {
+            let request = Request::of(rates);
+            stated_date(&request, &only_grid(&request, &name, &bytes)?)?
+        }
     };
     let manifest = format!(
         "id = \"{id}\"\ntitle = \"Rate schedule effective {effective}\"\neffective = {effective}\n\
@@ -41,8 +44,8 @@ pub(crate) fn schedule_folder(
 }
 
 /// The date in the title, or else the one that most rows carry.
-fn stated_date(rates: &Spec, grid: &Grid) -> Result<Date> {
-    let header = Header::find(rates, grid, false).map_err(Error::all)?;
+fn stated_date(request: &Request, grid: &Grid) -> Result<Date> {
+    let header = arrangement::find(request, grid).map_err(Error::all)?;
     let titles = (0..header.row)
         .map(|row| grid.filled(row).map(|(_, text)| text).collect::<Vec<_>>().join(" "));
     let titled: std::collections::BTreeSet<_> =
@@ -54,10 +57,7 @@ fn stated_date(rates: &Spec, grid: &Grid) -> Result<Date> {
         );
         return Err(problem.at(&grid.frame.name).into());
     }
-    let column = rates
-        .fields()
-        .position(|field| field.name == "effective")
-        .and_then(|at| header.columns[at]);
+    let column = request.spec.position("effective").and_then(|at| header.columns[at]);
     let mut dates: Vec<_> = (header.first..grid.len())
         .filter_map(|row| read_date(grid.cell(row, column?).text))
         .collect();

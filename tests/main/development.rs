@@ -51,7 +51,7 @@ fn a_report_header_that_cannot_be_read_is_refused() {
     for (header, cause) in [
         ("Year,#REF!,2,3", "not the number of one"),
         ("Year,1,,3", "not the number of one"),
-        ("Year,6m,12m,18m", "not a year apart"),
+        ("Year,6m,12m,18m", "must be a year apart"),
     ] {
         let sandbox = triangle("", "");
         sandbox.write("f/triangles paid.csv", format!("{header}\n2001,10,20,30\n"));

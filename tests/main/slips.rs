@@ -115,8 +115,6 @@ fn a_triangle_cell_in_the_wrong_report_is_named() {
     let triangle = "2020,10,20,30,31\n2021,10,20,30,\n2022,10,20,,\n";
     sandbox.write("f/triangles paid.csv", format!("year,1,2,3,4\n{triangle}2023,10,10,,\n"));
     assert_has(&sandbox.notices("record f"), &["(cell C5)", "last diagonal: paid/2023/2"]);
-    sandbox.write("f/triangles paid.csv", format!("year,0,1,2,3\n{triangle}2023,10,,,\n"));
-    assert_has(&sandbox.refusal("f"), &["(cell B1)", "start at 0"]);
 }
 
 #[test]

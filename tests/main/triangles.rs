@@ -22,6 +22,9 @@ fn any_usual_heading_of_years_and_ages_is_read() {
         "Year,12,24,36",
         "PY,24 mos,36 mos,48 mos",
         ",Report,,\nYear,1,2,3",
+        "Year,0,1,2",
+        "Months,12,24,36",
+        "Origin,Dev Year 1,Dev Year 2,Dev Year 3",
     ];
     for sandbox in
         cases.into_iter().chain(headers.map(|header| with_triangle(&format!("{header}\n{BODY}"))))
@@ -40,11 +43,69 @@ fn any_usual_heading_of_years_and_ages_is_read() {
 }
 
 #[test]
+fn a_triangle_gives_one_root_however_it_is_laid_out() {
+    let root = |sandbox: Sandbox| sandbox.record("f").unwrap().hashes().root.clone();
+    let clean = root(with_triangle(&format!("year,1,2,3\n{BODY}")));
+    for text in [
+        "report,2020,2021,2022\n1,100,110,120\n2,150,165,\n3,165,,\n",
+        ",2020,2021,2022\n0,100,110,120\n1,150,165,\n2,165,,\n",
+        "year,2020,2021,2022\n2020,100,150,165\n2021,,110,165\n2022,,,120\n",
+        "year,1,2,3\n2020,100,150,165\n2021,110,165,0\n2022,120,0,0\n",
+        "year,1,2,3\n2020,100,150,165\n2021,110,165,#N/A\n2022,120,NA,-\n",
+        "year,1,2,3\n12/31/2020,100,150,165\n12/31/2021,110,165,\n12/31/2022,120,,\n",
+        "year,lag,amount\n2020,0,100\n2020,1,150\n2020,2,165\n2021,0,110\n2021,1,165\n2022,0,120\n",
+    ] {
+        assert_eq!(root(with_triangle(text)), clean, "{text}");
+    }
+    assert_has(
+        &with_triangle("year,1,2,3\n2020,100,150,165\n2021,110,165,0\n2022,120,0,0\n")
+            .notices("record f"),
+        &["(cell D3)", "past the last diagonal"],
+    );
+    // A zero that is not past the diagonal is an amount.
+    let filing =
+        with_triangle("year,1,2,3\n2020,100,150,165\n2021,110,165,\n2022,0,,\n").record("f");
+    assert_values(&filing.unwrap(), &[("triangles/paid/2022/1/amount", "0")]);
+}
+
+#[test]
+fn a_list_can_have_a_column_for_each_measure() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f/filing.toml", "id = \"t\"\n[scale.triangles]\npaid = \"thousands\"\n");
+    sandbox.write(
+        "f/triangles.csv",
+        "Company,Accident Year,Development Lag,Paid ($000),Incurred\nElm,2023,0,1,1800\nElm,2023,1,2,2100\nElm,2024,0,3,3600\n",
+    );
+    let notices = sandbox.notices("record f");
+    assert_has(
+        &notices,
+        &["one `measure`: `paid`, `Incurred`", "`Company` is not read", "years 0, 1"],
+    );
+    assert_values(
+        &sandbox.record("f").unwrap(),
+        &[("ultimates/paid/2024/ultimate", "6000"), ("triangles/incurred/2023/2/amount", "2100")],
+    );
+}
+
+#[test]
 fn one_fault_gives_one_error() {
     for (sandbox, cause) in [
         (Sandbox::with_case("repeated-report-header"), "a second header for report 2"),
         (Sandbox::with_case("amount-column-missing"), "no column of values; it has `Paid Loss`"),
         (with_triangle("year,1,2,3\n2O20,100,150,165\n2021,110,165,\n"), "(cell A2)"),
+        (
+            with_triangle(&format!("year,363,375,389\n{BODY}")),
+            "(cell D1): the age 389 is out of step (363, 375, 389)",
+        ),
+        (
+            with_triangle("year,age,amount\n2020,12,1\n2020,24,2\n2020,35,3\n2021,12,1\n"),
+            "(cell B4): the age 35",
+        ),
+        (
+            with_triangle("year,3,6,9,12\n2022,10,20,30,40\n2023,11,21,31,\n"),
+            "look like quarters in months",
+        ),
+        (with_triangle("origin,1,2,3\n2022Q1,1,2,3\n2022Q2,1,2,\n"), "`2022Q1` is a quarter"),
     ] {
         let said = sandbox.exits(2, "record f");
         assert_has(&said, &[cause]);

@@ -1,6 +1,6 @@
 //! Where the cells of a grid are in its file, and how a message names them.
 
-use super::reference::{Partial, Position, letters};
+use super::reference::{Area, Partial, Position, letters};
 
 /// The file and sheet of a grid, and which way up it lies.
 #[derive(Debug, Clone, Default)]
@@ -31,6 +31,11 @@ impl Frame {
         }
     }
 
+    /// The area of the sheet that an area of the grid is.
+    pub fn area(&self, area: Area) -> Area {
+        Area::between(self.position(area.top, area.left), self.position(area.bottom, area.right))
+    }
+
     /// The line or column of the sheet that a line of the grid is.
     pub fn of_line(&self, line: u32) -> Partial {
         match self.transposed_from {
@@ -59,6 +64,13 @@ impl Frame {
             None => format!("line {}", self.editor_line(line)),
             Some(_) => format!("column {}", letters(line as usize - 1)),
         }
+    }
+
+    /// A line of the grid as the sheet heads it: `7`, or `C` if it was transposed.
+    pub fn line_number(&self, line: u32) -> String {
+        let mut name = String::new();
+        self.of_line(line).write(&mut name);
+        name
     }
 
     /// A column of the grid as the sheet heads it: `D`, or `18` if it was transposed.

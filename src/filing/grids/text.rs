@@ -4,6 +4,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::Problem;
 
+/// What stands in a cell whose formula has no result.
+pub const UNCALCULATED: &str = "#UNCALCULATED";
+
 /// Decodes a text file, with every line end made `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, Problem> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
@@ -55,7 +58,8 @@ pub fn is_spreadsheet_error(text: &str) -> bool {
         Some(name) => {
             is_shouted(name)
                 || name.starts_with("##")
-                || ["N/A", "GETTING_DATA", "UNCALCULATED"].contains(&name)
+                || ["N/A", "GETTING_DATA"].contains(&name)
+                || text == UNCALCULATED
         }
         None => text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok()),
     }

@@ -292,7 +292,7 @@ impl Reading {
         let Places::Line { place, column } = &statement.places else { return };
         let row = statement.rows.row(0);
         let files =
-            self.statements.iter().take_while(|other| matches!(other.places, Places::Grid { .. }));
+            self.statements.iter().take_while(|other| matches!(other.places, Places::Grid(_)));
         let in_file =
             files.filter(|other| other.spec.name == statement.spec.name).find_map(|other| {
                 let row = other.rows.find(&row.keys()).filter(|_| other.states(*column))?;
@@ -371,7 +371,7 @@ impl Reading {
         let vary = declarations.vary_by_row(table)
             || statement.found.conversions.iter().any(|(_, measure, _)| !measure.is_blank());
         let (mut unplaced, mut is_idle) =
-            (None, matches!(statement.places, Places::Grid { .. }) && statement.rows.len() > 0);
+            (None, matches!(statement.places, Places::Grid(_)) && statement.rows.len() > 0);
         for (field, values) in std::mem::take(&mut statement.values) {
             let column = &mut table.columns[field];
             // Where a cell must be filled, a blank is the word for "no number", which is an input.

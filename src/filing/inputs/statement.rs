@@ -34,14 +34,40 @@ pub struct Found {
 #[derive(Debug)]
 pub enum Places {
     /// One place for the whole statement.
-    Line { place: String, column: usize },
-    Grid {
-        frame: Frame,
-        header: u32,
-        /// Each row's line, and its column in a wide triangle.
-        lines: Vec<(u32, Option<u16>)>,
-        columns: Vec<Option<usize>>,
+    Line {
+        place: String,
+        column: usize,
     },
+    Grid(GridPlaces),
+}
+
+/// Where a statement's cells are in a grid.
+#[derive(Debug)]
+pub struct GridPlaces {
+    pub frame: Frame,
+    /// The line of the header.
+    pub header: u32,
+    pub rows: Vec<RowPlace>,
+    /// The column of each field that has one of its own.
+    pub columns: Vec<Option<usize>>,
+}
+
+/// The line of one row, and its column if a key runs across.
+#[derive(Debug, Clone, Copy)]
+pub struct RowPlace {
+    pub line: u32,
+    pub column: Option<u16>,
+}
+
+impl GridPlaces {
+    /// The line and column of a cell, or of its row or header if there is no such column.
+    pub fn cell(&self, row: Option<usize>, field: Option<usize>) -> (u32, usize) {
+        let header = RowPlace { line: self.header, column: None };
+        let row = row.and_then(|row| self.rows.get(row)).unwrap_or(&header);
+        let own = field.and_then(|field| self.columns[field].or(row.column.map(usize::from)));
+        let first = self.columns.iter().flatten().min().copied();
+        (row.line, own.or(first).or(row.column.map(usize::from)).unwrap_or(0))
+    }
 }
 
 impl Statement {
@@ -49,10 +75,9 @@ impl Statement {
     pub fn place(&self, row: Option<usize>, field: Option<usize>) -> String {
         match &self.places {
             Places::Line { place, .. } => place.clone(),
-            Places::Grid { frame, header, lines, columns } => {
-                let (line, across) = row.map_or((*header, None), |row| lines[row]);
-                let column = field.and_then(|field| columns[field].or(across.map(usize::from)));
-                frame.place(line, column.or(columns.iter().flatten().min().copied()).unwrap_or(0))
+            Places::Grid(places) => {
+                let (line, column) = places.cell(row, field);
+                places.frame.place(line, column)
             }
         }
     }
@@ -71,7 +96,7 @@ impl Statement {
     pub fn states(&self, field: usize) -> bool {
         match &self.places {
             Places::Line { column, .. } => *column == field,
-            Places::Grid { columns, .. } => columns[field].is_some(),
+            Places::Grid(places) => places.columns[field].is_some(),
         }
     }
 }

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::footer::Footer;
-use super::header::{self, Header};
+use super::header::Header;
+use super::request::{Aside, KeySource, Request};
 use super::{triangle, words};
-use crate::calc::{Spec, Style};
+use crate::calc::Style;
 use crate::error::{Problem, quoted, quoted_whole, some_of};
 use crate::filing::grids::grid::Grid;
 use crate::filing::grids::style::CellStyle;
@@ -18,16 +19,10 @@ use crate::filing::values::scale::Scale;
 /// One table in its grid.
 #[derive(Clone, Copy)]
 pub struct Account<'a> {
-    pub spec: &'a Spec,
+    pub request: &'a Request,
     pub grid: &'a Grid,
     pub header: &'a Header,
     pub footer: &'a Footer<'a>,
-}
-
-/// Words around a table, and where they stand.
-pub struct Aside {
-    pub text: String,
-    pub place: String,
 }
 
 /// `one` or `many` as `items` need, and then the items.
@@ -41,9 +36,21 @@ fn is_within(ranges: &[Range<u32>], at: u32) -> bool {
         .is_some_and(|range| range.contains(&at))
 }
 
-impl Account<'_> {
-    fn body(&self) -> Range<usize> {
+impl<'a> Account<'a> {
+    /// The rows of data.
+    pub fn body(&self) -> Range<usize> {
         self.header.first..self.footer.end
+    }
+
+    /// The measure of `row`, or of one of its cells if the measure runs across. Empty in a table that has none.
+    pub fn measure(&self, row: usize, across: Option<&'a (String, usize)>) -> &'a str {
+        if self.request.key("measure") != Some(0) {
+            return "";
+        }
+        let is_across = self.header.across.as_ref().is_some_and(|across| across.key == 0);
+        let own = across.filter(|_| is_across).map(|(measure, _)| measure.as_str());
+        let typed = self.header.columns[0].map(|column| self.grid.cell(row, column).text);
+        own.or(typed).or(self.request.keys[0].constant()).unwrap_or_default()
     }
 
     /// The cells of `row` that `keep` accepts, as one line of words.
@@ -54,32 +61,43 @@ impl Account<'_> {
     }
 
     /// What stands above the header, apart from words that head a column.
-    pub fn titles(&self) -> Vec<Aside> {
-        let stacked = header::stacked_rows(self.grid, self.header.row);
-        let is_heading = |column| {
-            let heading = self.header.heading(column);
+    fn titles(&self) -> Vec<Aside> {
+        let title = |row: usize| {
+            let is_own = |column| {
+                self.header.heading(column).is_some_and(|heading| heading.own_rows.contains(&row))
+            };
             // In an export, the row above holds each column's label.
-            self.header.marks.is_some()
-                || heading.is_some_and(|heading| {
-                    heading.is_stacked || (heading.has_own_words() && !self.header.is_read(column))
-                })
+            let is_labels = self.header.marks.is_some()
+                && super::headings::stacked_rows(self.grid, self.header.row).contains(&row);
+            self.aside(row, |column| !is_labels && !is_own(column))
         };
-        (0..self.header.row)
-            .filter_map(|row| {
-                self.aside(row, |column| !stacked.contains(&row) || !is_heading(column))
-            })
-            .collect()
+        (0..self.header.row).filter_map(title).collect()
     }
 
-    pub fn footnotes(&self) -> Vec<Aside> {
+    fn footnotes(&self) -> Vec<Aside> {
         (self.footer.end..self.grid.len())
             .filter(|&row| self.footer.total != Some(row))
             .filter_map(|row| self.aside(row, |_| true))
             .collect()
     }
 
-    pub fn sheet_name(&self) -> Aside {
-        Aside { text: self.grid.frame.sheet.clone(), place: self.grid.frame.name.clone() }
+    /// The name of the sheet, unless only a range of it is read.
+    fn sheet_name(&self) -> Option<Aside> {
+        let frame = &self.grid.frame;
+        let name = Aside { text: frame.sheet.clone(), place: frame.name.clone() };
+        self.request.range.is_none().then_some(name)
+    }
+
+    /// The corner of a grid, where people put its unit.
+    fn corner(&self) -> Option<Aside> {
+        let first = self.header.across_columns().first().filter(|_| self.request.has_header)?.1;
+        self.aside(self.header.row, |column| column + 1 == first)
+    }
+
+    /// All the words that could be said of the table as a whole.
+    pub fn asides(&self) -> Vec<Aside> {
+        let others = self.sheet_name().into_iter().chain(self.corner());
+        self.titles().into_iter().chain(self.footnotes()).chain(others).collect()
     }
 
     /// One notice for each kind of thing that was not read, or was read with a doubt.
@@ -87,6 +105,8 @@ impl Account<'_> {
         let notices = [
             self.unread_titles(),
             self.loose_matches(),
+            self.layout(),
+            self.absent_key(),
             self.unread_columns(),
             self.unseen(),
             self.number_formats(),
@@ -98,18 +118,20 @@ impl Account<'_> {
 
     fn unread_titles(&self) -> Option<Problem> {
         let is_figures =
-            |text: &str| text.split(' ').all(numbers::is_number) && !triangle::is_year(text);
+            |text: &str| text.split(' ').all(numbers::is_number) && triangle::year(text).is_none();
         let mut titles = self.titles();
-        titles
-            .retain(|title| !words::is_harmless(self.spec, &title.text) || is_figures(&title.text));
+        titles.retain(|title| {
+            !words::is_harmless(&self.request.spec, &title.text) || is_figures(&title.text)
+        });
         titles.extend(
-            Some(self.sheet_name())
-                .filter(|name| words::qualifier(self.spec, &name.text).is_some()),
+            self.sheet_name()
+                .filter(|name| words::qualifier(&self.request.spec, &name.text).is_some()),
         );
-        let qualifier = titles.iter().find_map(|title| words::qualifier(self.spec, &title.text));
+        let qualifier =
+            titles.iter().find_map(|title| words::qualifier(&self.request.spec, &title.text));
         let remedy = match qualifier.as_deref() {
             Some("incremental") => "if the amounts are not cumulative, put `incremental = true` under [development.<measure>]".into(),
-            Some(word) => format!("`{word}` can change what a table means: check that this one holds `{}`", self.spec.name),
+            Some(word) => format!("`{word}` can change what a table means: check that this one holds `{}`", self.request.spec.name),
             None => String::new(),
         };
         let texts: Vec<_> = titles.iter().map(|title| quoted_whole(&title.text)).collect();
@@ -121,7 +143,7 @@ impl Account<'_> {
     }
 
     fn loose_matches(&self) -> Option<Problem> {
-        let read = self.header.read(self.spec).into_iter();
+        let read = self.header.read(self.request).into_iter();
         let loose = read.filter_map(|(column, _, field)| {
             Some((self.header.heading(column).filter(|heading| heading.is_loose)?, field))
         });
@@ -137,19 +159,49 @@ impl Account<'_> {
         Some(notice.at(self.grid.place(self.header.row, loose.first()?.0.column)))
     }
 
+    fn layout(&self) -> Option<Problem> {
+        let across = self.header.across.as_ref()?;
+        let remedy = "if that is not meant, name the columns in a [[read]] block";
+        let notice = Problem::new(across.remark.as_ref()?, remedy);
+        Some(notice.at(self.grid.place(self.header.row, across.columns[0].1)))
+    }
+
+    /// A key that a file may go without, where an unread column could be it.
+    fn absent_key(&self) -> Option<Problem> {
+        let key = self.request.spec.keys.first().filter(|_| self.header.columns[0].is_none())?;
+        let all = key.if_absent.as_ref().filter(|_| self.request.keys[0].is_in_file())?;
+        let other = self.header.unread().next()?;
+        let message =
+            format!("no column is `{0}`, so all the rows are taken as one {0}, `{all}`", key.name);
+        let remedy = format!("if one is, {}", self.request.syntax.naming(&key.name));
+        Some(Problem::new(message, remedy).at(self.grid.place(self.header.row, other.column)))
+    }
+
     fn unread_columns(&self) -> Option<Problem> {
-        let (grid, header) = (self.grid, self.header);
+        let Self { request, grid, header, .. } = *self;
+        if !request.columns.is_empty() {
+            return None;
+        }
         let mut is_filled = [false; crate::filing::limits::COLUMNS];
         self.body()
             .chain(self.footer.total)
             .flat_map(|row| grid.filled(row))
             .for_each(|(column, _)| is_filled[column] = true);
-        let named =
-            header.unread().filter(|heading| heading.has_own_words() || is_filled[heading.column]);
+        // A row that is picked out of a sheet begins with its label, and given keys replace the sheet's own.
+        let has_keys = header.columns.iter().take(request.keys.len()).any(Option::is_some);
+        let has_labels = !has_keys || request.keys.iter().any(KeySource::is_series);
+        let labels = request.range.filter(|_| has_labels).map(|range| range.left);
+        let named = header.unread().filter(|heading| {
+            Some(heading.column) != labels
+                && (!heading.last.text.is_empty() || is_filled[heading.column])
+        });
         let named: Vec<_> =
             named.map(|heading| (heading.column, quoted(&heading.whole.text))).collect();
         let is_bare = |&column: &usize| {
-            is_filled[column] && !header.is_read(column) && header.heading(column).is_none()
+            is_filled[column]
+                && !header.is_read(column)
+                && header.heading(column).is_none()
+                && Some(column) != labels
         };
         let bare: Vec<_> = (0..is_filled.len()).filter(is_bare).collect();
 
@@ -171,12 +223,16 @@ impl Account<'_> {
             .then(|| format!("columns with data and no header are not read: {}", cells.join(", ")));
         let first = named.iter().map(|(column, _)| column).chain(&bare).min()?;
         let message = [extra, unlabelled].into_iter().flatten().collect::<Vec<_>>().join("; ");
-        Some(Problem::new(message, "").at(grid.place(header.row, *first)))
+        let (place, remedy) = match header.disqualified(request, grid) {
+            Some((place, reason)) => (place, reason),
+            None => (grid.place(header.row, *first), String::new()),
+        };
+        Some(Problem::new(message, remedy).at(place))
     }
 
     /// What a person who opens the sheet would not see, or would take for deleted.
     fn unseen(&self) -> Option<Problem> {
-        let (grid, read) = (self.grid, self.header.read(self.spec));
+        let (grid, read) = (self.grid, self.header.read(self.request));
         let (mut lines, mut columns) = (grid.hidden_lines.clone(), grid.hidden_columns.clone());
         lines.sort_by_key(|range| range.end);
         columns.sort_by_key(|range| range.end);
@@ -184,7 +240,7 @@ impl Account<'_> {
             let key = read.first().map_or("", |(column, ..)| grid.cell(row, *column).text);
             format!(
                 "{} ({} {key})",
-                grid.line(row),
+                grid.frame.line_number(grid.line(row)),
                 read.first().map_or("", |(.., field)| &field.name)
             )
         };
@@ -233,7 +289,7 @@ impl Account<'_> {
         if !self.grid.has_style(|style| remark(style).is_some()) {
             return None;
         }
-        let mut columns = self.header.read(self.spec);
+        let mut columns = self.header.read(self.request);
         columns.retain(|(.., field)| field.unit.style != Style::Code);
         let mut cells =
             self.body().flat_map(|row| columns.iter().map(move |(column, ..)| (row, *column)));
@@ -250,7 +306,7 @@ impl Account<'_> {
     }
 
     fn footnote_signs(&self) -> Option<Problem> {
-        let mut codes = self.header.read(self.spec);
+        let mut codes = self.header.read(self.request);
         codes.retain(|(.., field)| field.unit.style == Style::Code);
         let cells =
             self.body().flat_map(|row| codes.iter().map(move |(column, ..)| (row, *column)));

@@ -1,7 +1,8 @@
 //! What stands under a table's rows: a total, and footnotes.
 
 use super::header::Header;
-use crate::calc::{Kind, Number, Spec, Style};
+use super::request::Request;
+use crate::calc::{Kind, Number, Style};
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
 use crate::filing::grids::grid::Grid;
@@ -9,9 +10,14 @@ use crate::filing::values::numbers::{self, Mark, is_number};
 
 const TOTAL_LABELS: [&str; 4] = ["total", "totals", "grandtotal", "sum"];
 
+/// Whether `text` is a usual name for a row of totals.
+pub fn is_total_label(text: &str) -> bool {
+    TOTAL_LABELS.contains(&folded(text).as_str())
+}
+
 /// The foot of one table.
 pub struct Footer<'a> {
-    spec: &'a Spec,
+    request: &'a Request,
     grid: &'a Grid,
     header: &'a Header,
     /// The first row past the data.
@@ -19,14 +25,52 @@ pub struct Footer<'a> {
     pub total: Option<usize>,
 }
 
+/// One cell of a row that may be a total, against the cells above it.
+struct Tally {
+    column: usize,
+    style: Style,
+    stated: Number,
+    sum: Number,
+    /// How many of the cells above are not zero.
+    terms: usize,
+    /// Whether it lies among the cells above, as an average of them would.
+    is_between: bool,
+}
+
+impl Tally {
+    fn adds_up(&self) -> bool {
+        self.sum.round(self.stated.places() as i32) == self.stated
+    }
+
+    /// Under rates and factors there may stand an average, by weights that we cannot know.
+    fn is_possible(&self) -> bool {
+        self.adds_up() || (self.is_between && self.style != Style::Amount)
+    }
+
+    /// Whether it adds up, apart from what the rounding of large amounts can lose.
+    fn nearly_adds_up(&self) -> bool {
+        let slack = Number::from(self.terms / 2);
+        let is_large = slack.shifted(4).is_some_and(|least| self.stated.abs() >= least);
+        let gap = self.sum.minus(self.stated).map(Number::abs);
+        self.sum == self.stated || (is_large && gap.is_some_and(|gap| gap <= slack))
+    }
+}
+
 impl<'a> Footer<'a> {
     /// Works up from the last row.
-    pub fn find(spec: &'a Spec, grid: &'a Grid, header: &'a Header) -> Self {
-        let mut footer = Self { spec, grid, header, end: grid.len(), total: None };
+    pub fn find(request: &'a Request, grid: &'a Grid, header: &'a Header) -> Self {
+        let mut footer = Self { request, grid, header, end: grid.len(), total: None };
+        let has_keys = footer.key_columns().next().is_some();
         for row in (header.first..grid.len()).rev() {
-            if footer.total.is_none() && footer.is_total(row) {
+            // With no key in the file, only the user can tell a total or a note from a row.
+            let is_footnote = has_keys && footer.is_footnote(row);
+            let is_total = match request.has_total {
+                Some(has_total) => has_total && !is_footnote,
+                None => has_keys && footer.is_total(row),
+            };
+            if footer.total.is_none() && is_total {
                 footer.total = Some(row);
-            } else if !footer.is_footnote(row) {
+            } else if !is_footnote {
                 break;
             }
             footer.end = row;
@@ -34,34 +78,40 @@ impl<'a> Footer<'a> {
         footer
     }
 
-    /// Each column of numbers, and whether they are amounts.
-    fn numeric_columns(&self) -> impl Iterator<Item = (usize, bool)> {
-        let fields = self.spec.fields().zip(&self.header.columns).skip(self.spec.keys.len());
-        let numeric = fields.filter(|(field, _)| field.unit.kind() == Kind::Number);
-        let named =
-            numeric.filter_map(|(field, &at)| Some((at?, field.unit.style == Style::Amount)));
-        named.chain(self.header.across.iter().map(|&(_, column)| (column, true)))
+    /// The column of each key that has one, with the key's style.
+    fn key_columns(&self) -> impl Iterator<Item = (usize, Style)> + Clone {
+        let keys = self.request.spec.keys.iter().zip(&self.header.columns);
+        keys.filter_map(|(key, &column)| Some((column?, key.unit.style)))
+    }
+
+    /// Each column of numbers that is not a key, with its style.
+    fn numeric_columns(&self) -> impl Iterator<Item = (usize, Style)> {
+        let read = self.header.read(self.request).into_iter();
+        read.filter(|(_, at, field)| {
+            *at >= self.request.keys.len() && field.unit.kind() == Kind::Number
+        })
+        .map(|(column, _, field)| (column, field.unit.style))
     }
 
     fn is_total(&self, row: usize) -> bool {
         let text = |column: usize| self.grid.cell(row, column).text;
-        let keys = self.spec.keys.iter().zip(&self.header.columns);
-        let keys = keys.filter_map(|(key, &at)| Some((key.unit.style, text(at?))));
-        let is_label = |text: &str| TOTAL_LABELS.contains(&folded(text).as_str());
+        let keys = self.key_columns().map(|(column, style)| (style, text(column)));
         // A name could begin with these words, but a class code or a year cannot.
         let stands_for_all = |(style, text): (Style, &str)| {
             let word = text.split([' ', ',', ':']).next().unwrap_or_default();
-            is_label(text)
+            is_total_label(text)
                 || (matches!(style, Style::Code | Style::Whole)
                     && text.contains(' ')
-                    && (is_label(word) || folded(word) == "all"))
+                    && (is_total_label(word) || folded(word) == "all"))
         };
         let is_unlabelled = || {
+            let has_amount = |(at, style)| style == Style::Amount && is_number(text(at));
             keys.clone().all(|(_, text)| text.is_empty())
-                && self.numeric_columns().any(|(at, is_amount)| is_amount && is_number(text(at)))
+                && !self.request.fills_down
+                && self.numeric_columns().any(has_amount)
                 && [Mark::Point, Mark::Comma].iter().any(|&mark| self.adds_up(row, mark))
         };
-        self.grid.filled(row).next().is_some_and(|(_, first)| is_label(first))
+        self.grid.filled(row).next().is_some_and(|(_, first)| is_total_label(first))
             || keys.clone().any(stands_for_all)
             || is_unlabelled()
     }
@@ -70,15 +120,16 @@ impl<'a> Footer<'a> {
     fn is_footnote(&self, row: usize) -> bool {
         let cells: Vec<_> = self.grid.filled(row).collect();
         let first = cells[0].1;
-        let after_a_gap = self.grid.line(row) > self.grid.line(row - 1) + 1;
+        let after_a_gap = row > 0 && self.grid.line(row) > self.grid.line(row - 1) + 1;
         let is_reference = first.len() <= 4 && first.ends_with(['.', ')']) && !first.contains('%');
         let is_flagged = is_reference
             || (!is_number(first)
                 && (first.contains(':') || !first.starts_with(char::is_alphanumeric)));
+        let first_key = self.key_columns().next().map(|(_, style)| style);
         if cells.len() == 1 {
             // One word could be a row with only its key, but a class code has a digit.
             let is_word = !first.contains(|c: char| c.is_ascii_digit())
-                && (after_a_gap || self.spec.keys[0].unit.style != Style::Name);
+                && (after_a_gap || first_key != Some(Style::Name));
             first.contains(' ') || is_word || is_flagged
         } else {
             (is_flagged || (after_a_gap && first.contains(' ')))
@@ -88,27 +139,116 @@ impl<'a> Footer<'a> {
         }
     }
 
-    /// A total that disagrees with the rows means that a row was lost or changed.
-    pub fn check_total(&self, mark: Mark) -> Vec<Problem> {
-        self.total.map(|total| self.disagreements(total, mark)).unwrap_or_default()
-    }
-
     fn adds_up(&self, total: usize, mark: Mark) -> bool {
         let cells = self.numeric_columns().map(|(column, _)| self.grid.cell(total, column));
         cells
             .filter(|cell| !cell.style.is_number && !cell.text.is_empty())
             .all(|cell| !is_number(cell.text) || numbers::read(cell.text, mark).is_ok())
-            && self.disagreements(total, mark).is_empty()
+            && self.tallies(total, mark).iter().all(Tally::is_possible)
+    }
+
+    /// Each number of `row`, against the rows above it.
+    fn tallies(&self, row: usize, mark: Mark) -> Vec<Tally> {
+        let tally = |(column, style): (usize, Style)| {
+            let number = |row| {
+                let cell = self.grid.cell(row, column);
+                numbers::read(cell.text, if cell.style.is_number { Mark::Point } else { mark }).ok()
+            };
+            let stated = number(row)?;
+            let (mut sum, mut terms) = (Number::ZERO, 0);
+            let (mut has_lower, mut has_higher) = (false, false);
+            for above in (self.header.first..row).filter_map(number) {
+                sum = sum.plus(above)?;
+                terms += usize::from(!above.is_zero());
+                has_lower |= above <= stated;
+                has_higher |= above >= stated;
+            }
+            Some(Tally { column, style, stated, sum, terms, is_between: has_lower && has_higher })
+        };
+        self.numeric_columns().filter_map(tally).collect()
+    }
+
+    /// A total that disagrees with the rows means that a row was lost or changed.
+    pub fn check_total(&self, mark: Mark) -> Vec<Problem> {
+        // The filer's results are only compared, and a ratio of totals need not lie among the ratios.
+        let Some(total) = self.total.filter(|_| !self.request.is_published) else {
+            return Vec::new();
+        };
+        let problem = |tally: &Tally| {
+            let stated = quoted(self.grid.cell(total, tally.column).text);
+            let message =
+                format!("the total is {stated}, but the rows above add up to {}", tally.sum);
+            let remedy = format!(
+                "look for a missing or changed row, or correct the total; if it is no total, {}",
+                self.request.syntax.denying_total()
+            );
+            Problem::new(message, remedy).at(self.grid.place(total, tally.column))
+        };
+        self.tallies(total, mark).iter().filter(|own| !own.is_possible()).map(problem).collect()
+    }
+
+    /// Names a row that is left out as a total and does not add up, or one that is kept and does.
+    pub fn notice(&self, mark: Mark) -> Option<Problem> {
+        let (key, _) = self.key_columns().next().filter(|_| self.request.has_total.is_none())?;
+        let syntax = self.request.syntax;
+        let notice = |row: usize, what: &str, remedy: String| {
+            let (_, name) = self.grid.filled(row).next()?;
+            let message = format!("the last row, {}, {what}", quoted(name));
+            Some(Problem::new(message, remedy).at(self.grid.place(row, key)))
+        };
+        match self.total {
+            Some(total) if self.tallies(total, mark).iter().any(Tally::adds_up) => None,
+            Some(total) => notice(
+                total,
+                "is taken for a total and is not read, though it is not the sum of the others",
+                format!("if it is a row like any other, {}", syntax.denying_total()),
+            ),
+            None if self.last_row_is_sum(mark) => notice(
+                self.end - 1,
+                "equals the sum of the others, and is read like any other",
+                "if it is a total, call it `Total`, or give a range that leaves it out".into(),
+            ),
+            None => None,
+        }
+    }
+
+    fn last_row_is_sum(&self, mark: Mark) -> bool {
+        if self.end < self.header.first + 3 || !self.could_be_sum(mark) {
+            return false;
+        }
+        let mut tallies = self.tallies(self.end - 1, mark);
+        tallies.retain(|tally| tally.terms > 1 && !tally.stated.is_zero());
+        // Nobody adds prices, and a factor is added only where there is nothing better to add.
+        let is_summable = |style| matches!(style, Style::Amount | Style::Whole | Style::Percent);
+        let has_summable = self.numeric_columns().any(|(_, style)| is_summable(style));
+        tallies.retain(|tally| {
+            is_summable(tally.style) || (!has_summable && tally.style == Style::Factor)
+        });
+        let adding = tallies.iter().filter(|tally| tally.nearly_adds_up()).count();
+        adding > 0 && adding * 2 >= tallies.len()
+    }
+
+    /// A quick test that spares the adding of a long table: a sum is seldom smaller than many of its terms.
+    fn could_be_sum(&self, mark: Mark) -> bool {
+        const SAMPLED: usize = 200;
+        let last = self.end - 1;
+        last - self.header.first <= SAMPLED
+            || self.numeric_columns().any(|(column, _)| {
+                let size = |row| {
+                    numbers::read(self.grid.cell(row, column).text, mark).ok().map(Number::abs)
+                };
+                (self.header.first..last).take(SAMPLED).all(|row| size(row) < size(last))
+            })
     }
 
     /// A subtotal among the rows would be archived as a class.
     pub fn subtotal(&self) -> Option<Problem> {
-        let column =
-            self.header.columns[0].filter(|_| self.spec.keys[0].unit.style == Style::Code)?;
+        let first_key = self.request.spec.keys.first()?;
+        let column = self.header.columns[0].filter(|_| first_key.unit.style == Style::Code)?;
         let is_total = |text: &str| {
             text.len() > 2
                 && !text.starts_with(|c: char| c.is_ascii_digit())
-                && (TOTAL_LABELS.contains(&folded(text).as_str()) || folded(text) == "subtotal")
+                && (is_total_label(text) || folded(text) == "subtotal")
         };
         let row = (self.header.first..self.end)
             .find(|&row| is_total(self.grid.cell(row, column).text))?;
@@ -119,29 +259,5 @@ impl<'a> Footer<'a> {
             )
             .at(self.grid.place(row, column)),
         )
-    }
-
-    fn disagreements(&self, total: usize, mark: Mark) -> Vec<Problem> {
-        let grid = self.grid;
-        let disagreement = |(column, is_amount): (usize, bool)| {
-            let number = |row| {
-                let cell = grid.cell(row, column);
-                numbers::read(cell.text, if cell.style.is_number { Mark::Point } else { mark }).ok()
-            };
-            let (stated, above) = (number(total)?, (self.header.first..total).filter_map(number));
-            let sum = above.clone().try_fold(Number::ZERO, Number::plus)?;
-            // Under rates and factors there may stand an average, by weights that we cannot know.
-            let is_average =
-                !is_amount && (above.clone().min()..=above.max()).contains(&Some(stated));
-            let message = format!(
-                "the total is {}, but the rows above add up to {sum}",
-                quoted(grid.cell(total, column).text)
-            );
-            let problem =
-                Problem::new(message, "look for a missing or changed row, or correct the total");
-            (sum.round(stated.places() as i32) != stated && !is_average)
-                .then(|| problem.at(grid.place(total, column)))
-        };
-        self.numeric_columns().filter_map(disagreement).collect()
     }
 }

@@ -1,339 +1,448 @@
 //! Finds a table's header, and which column holds what.
 
-use super::triangle::{self, Months};
+use super::headings::{Heading, STACKED_ROWS, headings, is_figure, sample, stacked_rows};
+use super::request::{ColumnName, KeySource, NamedColumn, Request};
+use super::triangle::{self, Ages};
 use super::words::{self, Phrase};
-use crate::calc::{Field, Kind, Spec};
-use crate::error::{Problem, quoted, suggest};
+use crate::calc::spec::Role;
+use crate::calc::{Field, Kind};
+use crate::error::{Problem, quoted, some_of, suggest};
+use crate::filing::LABEL;
 use crate::filing::grids::grid::Grid;
 use crate::filing::values::numbers;
 
 /// How far down a header is looked for, under titles and notes.
 const SEARCHED_ROWS: usize = 50;
-/// The most rows that stand over a header's last as part of it.
-const STACKED_ROWS: usize = 2;
-
-/// The words at the head of one column.
-#[derive(Debug)]
-pub struct Heading {
-    pub column: usize,
-    /// Those in the header's last row.
-    own: Phrase,
-    /// Those with the words in the rows above them.
-    pub whole: Phrase,
-    /// The words above it, or the banner that runs over it from the left.
-    pub over: String,
-    /// Whether it was matched by holding a column's name among other words.
-    pub is_loose: bool,
-    /// Whether the words above it are part of the name that was matched.
-    pub is_stacked: bool,
-}
 
 /// Where a table's fields are in a grid.
 #[derive(Debug)]
 pub struct Header {
+    /// The header's last row. In a range with no header, it is the first row of data.
     pub row: usize,
     /// The first row of data.
     pub first: usize,
     pub headings: Vec<Heading>,
     /// The grid column of each of the spec's fields, keys first.
     pub columns: Vec<Option<usize>>,
-    /// For a triangle laid out wide, each report and its grid column.
-    pub across: Vec<(i32, usize)>,
-    pub months: Option<Months>,
+    pub across: Option<Across>,
+    /// Each key that the user gives for the rows, with a text for each.
+    pub down: Vec<(usize, Vec<String>)>,
+    pub ages: Ages,
     /// The grid column in which an export gave each row's marks.
     pub marks: Option<usize>,
 }
 
-fn readable(spec: &Spec) -> impl Iterator<Item = &Field> {
-    spec.keys.iter().chain(spec.inputs())
+/// The key that runs across a grid, such as a triangle's reports.
+#[derive(Debug)]
+pub struct Across {
+    pub key: usize,
+    /// The field that the cells give.
+    pub field: usize,
+    /// Each value of the key as it was typed, with its grid column.
+    pub columns: Vec<(String, usize)>,
+    /// How the layout was taken, if that is worth a notice.
+    pub remark: Option<String>,
 }
 
-/// Whether `text` could head a column of `spec`.
-pub fn is_header(spec: &Spec, text: &str) -> bool {
+/// Whether `text` could head a column.
+pub fn is_header(request: &Request, text: &str) -> bool {
     if text.len() >= 200 || !text.contains(char::is_alphabetic) {
-        return triangle::may_be_wide(spec) && triangle::age(text).is_some();
+        return request.may_be_triangle() && triangle::age(text).is_some();
     }
     let phrase = Phrase::of(text);
-    readable(spec).any(|field| phrase.names(field) || phrase.resembles(field))
-}
-
-impl Heading {
-    fn names(&self, field: &Field) -> bool {
-        // An exported sheet has each column's label over its name.
-        let is_qualified =
-            || field.unit.kind() == Kind::Number && words::qualifies(field, &self.over);
-        (self.whole.names(field) || self.own.names(field)) && !is_qualified()
-    }
-
-    fn resembles(&self, field: &Field) -> bool {
-        self.whole.resembles(field) && !words::qualifies(field, &self.over)
-    }
-
-    /// As it is quoted to people.
-    pub fn text(&self) -> &str {
-        if self.is_stacked || self.own.text.is_empty() { &self.whole.text } else { &self.own.text }
-    }
-
-    pub fn has_own_words(&self) -> bool {
-        !self.own.text.is_empty()
-    }
-}
-
-/// The rows over `row` that belong to a header which ends there. A title is a lone cell at the left.
-pub fn stacked_rows(grid: &Grid, row: usize) -> std::ops::Range<usize> {
-    let left = grid.filled(row).next().map_or(0, |(column, _)| column);
-    let is_part = |&above: &usize| {
-        let is_words = |(_, text): (_, &str)| {
-            text.len() < 100 && (!numbers::is_number(text) || triangle::is_year(text))
-        };
-        grid.filled(above).any(|(column, _)| column > left) && grid.filled(above).all(is_words)
+    let is_fields = |(_, field): (_, &Field)| {
+        phrase.names(field) || phrase.resembles(field) || phrase.is_other_name(field)
     };
-    let is_data = grid.filled(row).any(|(_, text)| numbers::is_number(text))
-        && triangle::reports_headed(grid, row) == 0;
-    row - (0..row).rev().take(if is_data { 0 } else { STACKED_ROWS }).take_while(is_part).count()
-        ..row
+    request.readable().any(is_fields)
+        || named_headers(request).any(|words| phrase.is_nearly(&words))
 }
 
-fn headings(grid: &Grid, row: usize) -> Vec<Heading> {
-    let above = stacked_rows(grid, row);
-    let mut columns: Vec<_> =
-        (above.start..=row).flat_map(|row| grid.filled(row)).map(|(column, _)| column).collect();
-    columns.sort_unstable();
-    columns.dedup();
-    let mut banner = String::new();
-    let heading = |(at, column): (usize, usize)| {
-        let upper =
-            above.clone().map(|row| grid.cell(row, column).text).collect::<Vec<_>>().join(" ");
-        let own = grid.cell(row, column).text;
-        if at > 0 && !upper.trim().is_empty() {
-            banner.clone_from(&upper);
-        }
-        let over = if at > 0 { banner.clone() } else { upper.clone() };
-        let own = Phrase::of(own);
-        Heading {
-            column,
-            whole: if upper.trim().is_empty() {
-                own.clone()
-            } else {
-                Phrase::of(&format!("{upper} {}", own.text))
-            },
-            own,
-            over,
-            is_loose: false,
-            is_stacked: false,
-        }
-    };
-    columns.into_iter().enumerate().map(heading).collect()
+fn named_headers(request: &Request) -> impl Iterator<Item = Phrase> {
+    request.columns.iter().filter_map(|named| match &named.theirs {
+        ColumnName::Header(words) => Some(Phrase::of(words)),
+        _ => None,
+    })
 }
 
-/// The row with the most headers of `spec`, and how many it has.
-pub fn best_row(spec: &Spec, grid: &Grid) -> Option<(usize, usize)> {
-    let known = |row| {
-        let is_known = |heading: &&Heading| {
-            readable(spec).any(|field| heading.names(field) || heading.resembles(field))
-        };
-        let reports =
-            if triangle::may_be_wide(spec) { triangle::reports_headed(grid, row) } else { 0 };
-        headings(grid, row).iter().filter(is_known).count() + reports
+/// How much a row looks like a table's header. One that names a key beats any title that does not.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Likeness {
+    names_key_and_more: bool,
+    /// How many of its columns are known.
+    pub known: usize,
+}
+
+fn likeness(request: &Request, grid: &Grid, row: usize) -> Likeness {
+    let headings = headings(request, grid, row);
+    let is_known = |heading: &&Heading| {
+        request.readable().any(|(_, field)| heading.suggests(field))
+            || named_headers(request).any(|words| heading.is_nearly_called(&words))
     };
-    let rows = 0..grid.len().min(SEARCHED_ROWS);
-    // No later row can do better than one that names every column, unless reports count too.
-    let widest =
-        rows.clone().map(|row| grid.width(row)).max().filter(|_| !triangle::may_be_wide(spec));
-    let (mut best, mut most) = (None, 0);
-    for (row, known) in rows.map(|row| (row, known(row))) {
-        if known > most {
-            (best, most) = (Some(row), known);
+    let may_be_grid =
+        request.may_be_triangle() || (request.range.is_some() && request.grid_column.is_some());
+    let reports = if may_be_grid { triangle::reports_headed(grid, row) } else { 0 };
+    let known = headings.iter().filter(is_known).count() + reports;
+    let names_key = |heading: &Heading| request.spec.keys.iter().any(|key| heading.suggests(key));
+    let names_key = reports > 0 || headings.iter().any(names_key);
+    Likeness { names_key_and_more: names_key && known > 1, known }
+}
+
+/// The row that looks most like the header's last, if any does.
+pub fn best_row(request: &Request, grid: &Grid) -> Option<(usize, Likeness)> {
+    let searched = if request.range.is_some() { STACKED_ROWS + 1 } else { SEARCHED_ROWS };
+    let rows = 0..grid.len().min(searched);
+    // No later row can do better than one that names every column.
+    let widest = rows.clone().map(|row| grid.width(row)).max();
+    let (mut best, mut most) = (None, Likeness::default());
+    for row in rows {
+        let own = likeness(request, grid, row);
+        if own > most {
+            (best, most) = (Some(row), own);
         }
-        if Some(most) == widest {
+        if Some(most.known) >= widest {
             break;
         }
     }
-    let row = best?;
-    // A second row of words goes on with the first: names under labels, or units under names.
-    let goes_on = most > 1
+    let mut row = best?;
+    // A further row of words goes on with the header: names under labels, or units under names.
+    while most.known > 1
         && row + 1 < grid.len()
+        && row < best? + STACKED_ROWS
         && !stacked_rows(grid, row + 1).is_empty()
-        && known(row + 1) >= most;
-    Some((row + usize::from(goes_on), most))
+        && likeness(request, grid, row + 1) >= most
+    {
+        row += 1;
+    }
+    Some((row, most))
+}
+
+/// In a range whose headers are not ours, the last of the rows of words that it begins with.
+fn last_row_of_words(grid: &Grid) -> usize {
+    let has_number = |row: &usize| grid.filled(*row).any(|(_, text)| is_figure(text));
+    let is_words = |row: &usize| grid.filled(*row).all(|(_, text)| !numbers::is_number(text));
+    match (0..grid.len()).take(STACKED_ROWS + 2).find(has_number) {
+        Some(data) => (0..data).rfind(is_words).unwrap_or(0),
+        None => 0,
+    }
 }
 
 /// Whether `row` is the (1), (2), (3) of an exhibit, which would otherwise read as negatives.
 fn numbers_the_columns(grid: &Grid, row: usize) -> bool {
-    let is_next =
-        |(number, (_, text)): (usize, (_, &str))| text.starts_with(&format!("({number})"));
-    row < grid.len() && grid.filled(row).count() > 1 && (1..).zip(grid.filled(row)).all(is_next)
+    if row >= grid.len() || grid.filled(row).count() < 2 {
+        return false;
+    }
+    let number = |(_, text): (_, &str)| text.strip_prefix('(')?.split_once(')')?.0.parse().ok();
+    let numbers: Option<Vec<u8>> = grid.filled(row).map(number).collect();
+    numbers.is_some_and(|all| all.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1])))
+}
+
+/// The ways in which a heading can stand for a field, from the surest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Match {
+    Name,
+    NameWithRemark,
+    Resemblance,
+    /// The name is wholly above the last row, as `Manual Rate` is over `per $100`.
+    NameAbove,
+    LastResort,
 }
 
 impl Header {
-    /// `named_key` says that the file's name supplies the first key.
-    pub fn find(spec: &Spec, grid: &Grid, named_key: bool) -> Result<Self, Vec<Problem>> {
-        let names: Vec<_> = readable(spec).map(|field| field.name.as_str()).collect();
-        let remedy = format!("the headers of `{}` are {}", spec.name, names.join(", "));
-        let Some((row, _)) = best_row(spec, grid) else {
-            let problem = Problem::new(
-                format!("no header was found in the first {SEARCHED_ROWS} rows"),
-                remedy,
-            );
-            return Err(vec![problem.at(format!("{}:1:1", grid.frame.name))]);
-        };
-        let headings = headings(grid, row);
+    /// Finds the header's row, and the columns that it or the user names. Nothing is yet known to run across.
+    pub fn match_columns(request: &Request, grid: &Grid) -> Result<Self, Vec<Problem>> {
+        let row = Self::find_row(request, grid).map_err(|problem| vec![problem])?;
+        let headings = if request.has_header { headings(request, grid, row) } else { Vec::new() };
+        let marks = headings.iter().find(|heading| heading.last.is("mark"));
         let mut header = Self {
             row,
-            first: row + 1 + usize::from(numbers_the_columns(grid, row + 1)),
-            marks: headings
-                .iter()
-                .find(|heading| heading.own.is("mark"))
-                .map(|heading| heading.column),
+            first: match request.has_header {
+                true => row + 1 + usize::from(numbers_the_columns(grid, row + 1)),
+                false => 0,
+            },
+            marks: marks.map(|heading| heading.column),
             headings,
-            columns: vec![None; spec.fields().count()],
-            across: Vec::new(),
-            months: None,
+            columns: vec![None; request.spec.fields().count()],
+            across: None,
+            down: Vec::new(),
+            ages: Ages::default(),
         };
-        let mut problems = header.match_names(spec, grid);
-        if triangle::may_be_wide(spec) {
-            problems.extend(header.match_reports(spec, grid).err());
-        }
-
-        let mut absent: Vec<_> = spec
-            .fields()
-            .zip(&header.columns)
-            .filter(|(field, at)| at.is_none() && names.contains(&field.name.as_str()))
-            .map(|(field, _)| field)
-            .collect();
-        for heading in header.unread() {
-            if let Some(field) = absent.extract_if(.., |field| heading.own.misspells(field)).next()
-            {
-                let message =
-                    format!("{} is not a column of `{}`", quoted(heading.text()), spec.name);
-                problems.push(
-                    Problem::new(message, suggest(&field.name, [&field.name], ""))
-                        .at(grid.place(row, heading.column)),
-                );
+        let mut problems = Vec::new();
+        for named in &request.columns {
+            if let Some(at) = request.spec.position(&named.ours) {
+                let column = header.named_column(request, grid, named);
+                header.columns[at] = column.map_err(|problem| problems.push(problem)).ok();
             }
         }
-        let unread: Vec<_> =
-            header.unread().map(|heading| quoted(heading.whole.text.as_str())).collect();
-        let unread = if unread.is_empty() {
-            String::new()
-        } else {
-            format!("; it has {}", crate::error::some_of(&unread))
-        };
-        let lacks = |what: &str| {
-            Problem::new(format!("the header has no {what}{unread}"), &remedy)
-                .at(grid.place(row, 0))
-        };
-        for (at, key) in spec.keys.iter().enumerate() {
-            let is_supplied =
-                (at == 0 && named_key) || (at + 1 == spec.keys.len() && !header.across.is_empty());
-            if absent.iter().any(|field| field.name == key.name) && !is_supplied {
-                problems.push(lacks(&format!("`{}` column", key.name)));
+        for way in [Match::Name, Match::NameWithRemark, Match::Resemblance, Match::NameAbove] {
+            for (at, _) in request.sought() {
+                problems.extend(header.match_field(request, grid, at, way));
             }
         }
-        // Only a list of names or limits can be a table of keys alone.
-        let has_values = !header.across.is_empty()
-            || header.columns[spec.keys.len()..].iter().any(Option::is_some);
-        if !has_values && problems.is_empty() && spec.column(crate::filing::LABEL).is_none() {
-            problems.push(lacks("column of values"));
+        let lacking: Vec<_> =
+            request.sought().filter(|(at, _)| header.is_lacking(request, *at)).collect();
+        for (at, _) in lacking {
+            problems.extend(header.match_field(request, grid, at, Match::LastResort));
         }
         if problems.is_empty() { Ok(header) } else { Err(problems) }
     }
 
-    /// Gives each field the column that is named for it, or else one that resembles it.
-    fn match_names(&mut self, spec: &Spec, grid: &Grid) -> Vec<Problem> {
-        let mut problems = Vec::new();
-        for is_loose in [false, true] {
-            for (at, field) in spec
-                .fields()
-                .enumerate()
-                .filter(|(_, field)| readable(spec).any(|own| own.name == field.name))
-            {
-                let is_open = self.columns[at].is_none();
-                for heading in self.headings.iter_mut().filter(|_| is_open) {
-                    let is_taken = self.columns.contains(&Some(heading.column))
-                        || self.marks == Some(heading.column);
-                    if is_taken
-                        || !(if is_loose { heading.resembles(field) } else { heading.names(field) })
-                    {
-                        continue;
-                    }
-                    (heading.is_loose, heading.is_stacked) =
-                        (is_loose, is_loose || heading.whole.names(field));
-                    if self.columns[at].replace(heading.column).is_some() {
-                        let message = format!(
-                            "{} is a second header for `{}`",
-                            quoted(heading.text()),
-                            field.name
-                        );
-                        problems.push(
-                            Problem::new(message, "remove or rename one of them")
-                                .at(grid.place(self.row, heading.column)),
-                        );
-                    }
+    fn find_row(request: &Request, grid: &Grid) -> Result<usize, Problem> {
+        if !request.has_header {
+            return Ok(0);
+        }
+        let best = best_row(request, grid).map(|(row, _)| row);
+        let has_letters =
+            request.columns.iter().any(|named| !matches!(named.theirs, ColumnName::Header(_)));
+        match best {
+            Some(row) => Ok(row),
+            None if request.range.is_some() && grid.len() > 0 => Ok(last_row_of_words(grid)),
+            None => {
+                let mut problem = Problem::new(
+                    format!("no header was found in the first {SEARCHED_ROWS} rows"),
+                    format!(
+                        "{}; if the file has others, {}, which `rateledger scan` can find",
+                        usual_headers(request),
+                        request.syntax.ranging()
+                    ),
+                );
+                if has_letters {
+                    problem.message += ", so the columns' letters are not enough";
                 }
+                Err(problem.at(grid.frame.place(1, 0)))
             }
+        }
+    }
+
+    /// The column that the user means by `named`.
+    pub fn named_column(
+        &self,
+        request: &Request,
+        grid: &Grid,
+        named: &NamedColumn,
+    ) -> Result<usize, Problem> {
+        let column = match &named.theirs {
+            ColumnName::Header(words) => self.headed(request, grid, named, words)?,
+            ColumnName::Column(column) => *column,
+            ColumnName::Line(line) => {
+                let top = grid.frame.transposed_from.filter(|top| top <= line);
+                top.map_or(usize::MAX, |top| (line - top) as usize)
+            }
+        };
+        let used = request.range.or_else(|| grid.used_area());
+        match used.filter(|used| !(used.left..=used.right).contains(&column)) {
+            None => Ok(column),
+            Some(used) => {
+                let [first, last] = [used.left, used.right].map(|at| grid.frame.column_name(at));
+                let message = format!("the column given for `{}` is outside the table", named.ours);
+                let remedy = format!("name one from ${first} to ${last}, or widen the range");
+                Err(Problem::new(message, remedy).at(&named.place))
+            }
+        }
+    }
+
+    fn headed(
+        &self,
+        request: &Request,
+        grid: &Grid,
+        named: &NamedColumn,
+        words: &str,
+    ) -> Result<usize, Problem> {
+        let phrase = Phrase::of(words);
+        let mut found: Vec<_> = self.headings.iter().filter(|own| own.is_called(&phrase)).collect();
+        if found.is_empty() {
+            found.extend(self.headings.iter().filter(|own| own.is_nearly_called(&phrase)));
+        }
+        let letter = |heading: &Heading| format!("${}", grid.frame.column_name(heading.column));
+        match found[..] {
+            [only] => Ok(only.column),
+            [first, second, ..] => {
+                let message = format!("{} heads more than one column", quoted(words));
+                let remedy = format!(
+                    "name the one for `{}` as {} or {}",
+                    named.ours,
+                    letter(first),
+                    letter(second)
+                );
+                Err(Problem::new(message, remedy).at(grid.place(self.row, second.column)))
+            }
+            [] if !request.has_header => {
+                let message = format!("there is no header to find {} in", quoted(words));
+                Err(Problem::new(message, "name the column by its letter, as \"$B\"")
+                    .at(&named.place))
+            }
+            [] => {
+                let texts: Vec<_> = self.headings.iter().map(Heading::text).collect();
+                let all = some_of(&Vec::from_iter(texts.iter().map(|text| quoted(text))));
+                let remedy =
+                    suggest(words, texts, format!("it has {all}; a letter is written as $B"));
+                let message = format!("the header has no column {}", quoted(words));
+                Err(Problem::new(message, remedy).at(self.place(grid)))
+            }
+        }
+    }
+
+    /// Whether the table cannot do without the field at `at`, and has neither it nor a column in its place.
+    fn is_lacking(&self, request: &Request, at: usize) -> bool {
+        let name = &request.field(at).name;
+        let mut fields = request.spec.fields().enumerate();
+        fields.any(|(own, field)| {
+            let other = field.unless.as_ref().and_then(|other| request.spec.position(other));
+            let is_missing = self.columns[own].is_none()
+                && other.is_none_or(|other| self.columns[other].is_none());
+            let is_it = own == at || field.unless.as_ref() == Some(name);
+            is_it && field.role == Role::Required && is_missing
+        })
+    }
+
+    /// Gives the field at `at` the column that matches it in this `way`, unless it has one.
+    fn match_field(
+        &mut self,
+        request: &Request,
+        grid: &Grid,
+        at: usize,
+        way: Match,
+    ) -> Option<Problem> {
+        if self.columns[at].is_some() {
+            return None;
+        }
+        let field = request.field(at);
+        let holds_its_kind = |heading: &Heading| {
+            let mut cells = sample(grid, self.first, heading.column);
+            field.unit.kind() != Kind::Number || cells.any(numbers::is_number)
+        };
+        let matches = |heading: &&Heading| match way {
+            Match::Name => heading.names(field),
+            Match::NameWithRemark => heading.names_with_remark(field),
+            Match::Resemblance => heading.resembles(field),
+            Match::NameAbove => heading.whole.resembles(field) && holds_its_kind(heading),
+            Match::LastResort => heading.whole.is_other_name(field),
+        };
+        let mut rivals: Vec<_> = self.unread().filter(matches).collect();
+        // A banner removes no column, but it can tell two of one name apart.
+        let is_plain = |heading: &&Heading| !words::qualifies(field, &heading.banner);
+        if rivals.iter().copied().filter(is_plain).count() == 1 {
+            rivals.retain(is_plain);
+        }
+        let second = rivals.get(1).map(|second| {
+            let message =
+                format!("{} is a second header for `{}`", quoted(second.text()), field.name);
+            let remedy =
+                format!("remove or rename one of them, or {}", request.syntax.naming(&field.name));
+            Problem::new(message, remedy).at(grid.place(self.row, second.column))
+        });
+        let column = rivals.first()?.column;
+        self.columns[at] = Some(column);
+        if !matches!(way, Match::Name | Match::NameWithRemark) {
+            self.mark_loose(column);
+        }
+        second
+    }
+
+    /// Notes that `column` is read by a guess, which a notice will name.
+    pub fn mark_loose(&mut self, column: usize) {
+        if let Some(heading) = self.headings.iter_mut().find(|heading| heading.column == column) {
+            heading.is_loose = true;
+        }
+    }
+
+    /// The keys that the file must have, and that have no column.
+    pub fn missing_keys(&self, request: &Request) -> Vec<usize> {
+        let is_across = |at: usize| self.across.as_ref().is_some_and(|across| across.key == at);
+        let is_missing = |&at: &usize| {
+            request.keys[at] == KeySource::File && self.columns[at].is_none() && !is_across(at)
+        };
+        (0..request.keys.len()).filter(is_missing).collect()
+    }
+
+    /// The headers that look like slips for the name of a field which has no column, each with that field.
+    pub fn misspellings(&self, request: &Request, grid: &Grid) -> Vec<(usize, Problem)> {
+        let mut absent: Vec<_> =
+            request.sought().filter(|(at, _)| self.columns[*at].is_none()).collect();
+        let misspelling = |heading: &Heading| {
+            let (at, field) =
+                absent.extract_if(.., |(_, own)| heading.whole.misspells(own)).next()?;
+            let message =
+                format!("{} is not a column of `{}`", quoted(heading.text()), request.spec.name);
+            let problem = Problem::new(message, format!("did you mean `{}`?", field.name));
+            Some((at, problem.at(grid.place(self.row, heading.column))))
+        };
+        self.unread().filter_map(misspelling).collect()
+    }
+
+    /// Everything that the table lacks, once its layout is known.
+    pub fn check(&self, request: &Request, grid: &Grid) -> Vec<Problem> {
+        let (misspelt, mut problems): (Vec<_>, Vec<_>) =
+            self.misspellings(request, grid).into_iter().unzip();
+        for at in self.missing_keys(request).into_iter().filter(|at| !misspelt.contains(at)) {
+            let name = &request.field(at).name;
+            problems.push(self.lacks(request, grid, &format!("`{name}` column"), name));
+        }
+        let keys = request.keys.len();
+        let has_values = self.across.is_some() || self.columns[keys..].iter().any(Option::is_some);
+        // Only a list of names or limits can be a table of keys alone.
+        if !has_values && problems.is_empty() && request.spec.column(LABEL).is_none() {
+            let first = request.readable().find(|(at, _)| *at >= keys);
+            let name = first.map_or("", |(_, field)| &field.name);
+            problems.push(self.lacks(request, grid, "column of values", name));
         }
         problems
     }
 
-    /// Finds a triangle's reports, across or down, and its years if nothing names them.
-    fn match_reports(&mut self, spec: &Spec, grid: &Grid) -> Result<(), Problem> {
-        let (report, rows) = (spec.keys.len() - 1, self.first..grid.len());
-        let ages: Vec<_> = self
-            .unread()
-            .filter_map(|heading| Some((triangle::age(&heading.own.text)?, heading.column)))
-            .collect();
-        // A banner such as "Report" over the first of them is no column of reports.
-        if let Some(column) = self.columns[report]
-            .filter(|&column| ages.len() < 2 || !grid.cell(self.row, column).text.is_empty())
-        {
-            let ages: Vec<_> = rows
-                .filter(|_| spec.name == triangle::TRIANGLES)
-                .filter_map(|row| triangle::age(grid.cell(row, column).text))
-                .collect();
-            self.months = Months::of(spec, &ages, false)
-                .map_err(|problem| problem.at(grid.place(self.row, column)))?;
-            return Ok(());
+    fn lacks(&self, request: &Request, grid: &Grid, what: &str, ours: &str) -> Problem {
+        let naming = request.syntax.naming(ours);
+        if !request.has_header {
+            let message = format!("nothing says which is the {what}");
+            return Problem::new(message, naming).at(self.place(grid));
         }
-        let Some(&(_, first)) = ages.first() else { return Ok(()) };
-        self.columns[report] = None;
-        let months = Months::of(spec, &ages.iter().map(|(age, _)| *age).collect::<Vec<_>>(), true);
-        let months = months.map_err(|problem| problem.at(grid.place(self.row, first)));
-        self.months = months.clone().unwrap_or_default();
-        self.across = ages
-            .iter()
-            .map(|&((age, _), column)| {
-                (self.months.map_or(age, |months| months.report(age)), column)
-            })
-            .collect();
+        let unread: Vec<_> = self.unread().map(|heading| quoted(heading.text())).collect();
+        let mut message = format!("the header has no {what}");
+        if !unread.is_empty() {
+            message += &format!("; it has {}", some_of(&unread));
+        }
+        let mut place = self.place(grid);
+        if let Some((cause, reason)) = self.disqualified(request, grid) {
+            message += &format!("; {reason}");
+            place = cause;
+        }
+        Problem::new(message, format!("{}; or {naming}", usual_headers(request))).at(place)
+    }
 
-        let corner = first.checked_sub(1).filter(|&corner| {
-            !self.is_read(corner)
-                && !rows.is_empty()
-                && triangle::is_year(grid.cell(rows.start, corner).text)
-        });
-        if let (Some(year @ None), Some(corner)) =
-            (report.checked_sub(1).map(|at| &mut self.columns[at]), corner)
-        {
-            *year = Some(corner);
-            let heading = self.headings.iter_mut().find(|heading| heading.column == corner);
-            heading.into_iter().for_each(|heading| heading.is_loose = heading.has_own_words());
-        }
-        let has_data = |column| {
-            rows.clone()
-                .any(|row| grid.filled(row).count() > 2 && !grid.cell(row, column).text.is_empty())
-        };
-        months?;
-        triangle::misnumbered(grid, self.row, &self.across, |column| {
-            !self.is_read(column) && has_data(column)
+    /// The first header that would be a field's but for one of its own words: that word's place, and the reason.
+    pub fn disqualified(&self, request: &Request, grid: &Grid) -> Option<(String, String)> {
+        let mut absent = request.sought().filter(|(at, _)| self.columns[*at].is_none());
+        absent.find_map(|(_, field)| {
+            self.unread().find_map(|heading| {
+                let word = words::qualifier_of(field, heading.text())?;
+                let rest = words::words(heading.text()).into_iter().filter(|own| *own != word);
+                let rest = Phrase::of(&Vec::from_iter(rest).join(" "));
+                let is_cause =
+                    |row: &&usize| words::qualifies(field, grid.cell(**row, heading.column).text);
+                let row = heading.own_rows.iter().find(is_cause).unwrap_or(&self.row);
+                let reason = format!(
+                    "`{word}` makes {} something other than `{}`",
+                    quoted(heading.text()),
+                    field.name
+                );
+                (rest.names(field) || rest.resembles(field) || heading.last.names(field))
+                    .then(|| (grid.place(*row, heading.column), reason))
+            })
         })
-        .map_or(Ok(()), Err)
+    }
+
+    /// Where the header begins.
+    pub fn place(&self, grid: &Grid) -> String {
+        grid.place(self.row, grid.filled(self.row).next().map_or(0, |(column, _)| column))
+    }
+
+    /// The values of the key that runs across, each with its column.
+    pub fn across_columns(&self) -> &[(String, usize)] {
+        self.across.as_ref().map_or(&[], |across| &across.columns)
     }
 
     pub fn is_read(&self, column: usize) -> bool {
         self.columns.contains(&Some(column))
             || self.marks == Some(column)
-            || self.across.iter().any(|&(_, own)| own == column)
+            || self.across_columns().iter().any(|(_, own)| *own == column)
     }
 
     pub fn heading(&self, column: usize) -> Option<&Heading> {
@@ -345,12 +454,19 @@ impl Header {
         self.headings.iter().filter(|heading| !self.is_read(heading.column))
     }
 
-    /// Each column that is read, with its field and that field's place among the spec's.
-    pub fn read<'s>(&self, spec: &'s Spec) -> Vec<(usize, usize, &'s Field)> {
-        let fields: Vec<_> = spec.fields().collect();
+    /// Each column that is read, with its field's place among the spec's, and that field.
+    pub fn read<'r>(&self, request: &'r Request) -> Vec<(usize, usize, &'r Field)> {
         let named =
             self.columns.iter().enumerate().filter_map(|(at, column)| Some(((*column)?, at)));
-        let across = self.across.iter().map(|&(_, column)| (column, spec.keys.len()));
-        named.chain(across).map(|(column, at)| (column, at, fields[at])).collect()
+        let across = self
+            .across
+            .iter()
+            .flat_map(|across| across.columns.iter().map(|(_, column)| (*column, across.field)));
+        named.chain(across).map(|(column, at)| (column, at, request.field(at))).collect()
     }
+}
+
+fn usual_headers(request: &Request) -> String {
+    let names: Vec<_> = request.readable().map(|(_, field)| field.name.as_str()).collect();
+    format!("the headers of `{}` are {}", request.spec.name, names.join(", "))
 }

@@ -2,45 +2,74 @@
 
 use rustc_hash::FxHashMap;
 
-use super::header::Header;
+use super::account::Account;
+use super::keys;
 use crate::calc::spec::Role;
-use crate::calc::{Field, Kind, Spec};
+use crate::calc::{Field, Kind};
 use crate::error::{MOST_PROBLEMS, Problem, quoted, some_of};
-use crate::filing::grids::grid::{Dialect, Grid};
+use crate::filing::grids::grid::Dialect;
 use crate::filing::values::cell;
 use crate::filing::values::dates::{could_be_day_first, read_date};
 use crate::filing::values::numbers::{self, Mark};
 
+/// Whether `row` reads as a row of data.
+fn is_data(account: &Account<'_>, row: usize, mark: Mark) -> bool {
+    let Account { request, grid, header, .. } = *account;
+    let named = header.columns.iter().enumerate();
+    let mut cells = named.filter_map(|(at, &column)| Some((at, grid.cell(row, column?))));
+    // Any words pass for a name, so a title is told from data by a number, date or choice.
+    let mut is_telling = false;
+    let reads = cells.all(|(at, typed)| {
+        let field = request.field(at);
+        if typed.text.is_empty() {
+            return field.role != Role::Required;
+        }
+        is_telling |= field.unit.kind() != Kind::Text || !field.choices.is_empty();
+        let is_key = at < request.keys.len() && keys::could_be(request, at, typed.text);
+        is_key || cell::read(field, cell::fraction(field, typed).0, mark).is_ok()
+    });
+    reads && is_telling
+}
+
 /// The first row above the header that reads as data, as when a sort took the header along.
-pub fn data_above(spec: &Spec, grid: &Grid, header: &Header, mark: Mark) -> Option<Problem> {
-    let is_data = |&row: &usize| {
-        let columns = spec.fields().zip(&header.columns);
-        let mut cells = columns.filter_map(|(field, &at)| Some((field, grid.cell(row, at?))));
-        // Any words pass for a name, so a title is told from data by a number, date or choice.
-        let mut is_telling = false;
-        let reads = cells.all(|(field, typed)| {
-            if typed.text.is_empty() {
-                return field.role != Role::Required;
-            }
-            is_telling |= field.unit.kind() != Kind::Text || !field.choices.is_empty();
-            cell::read(field, cell::fraction(field, typed).0, mark).is_ok()
-        });
-        reads && is_telling && grid.filled(row).count() > 1
+pub fn data_above(account: &Account<'_>, mark: Mark) -> Option<Problem> {
+    let Account { grid, header, .. } = *account;
+    // In a grid only the keys are known, and a title can begin with a year.
+    let has_values = |row: usize| {
+        let mut cells = header.across_columns().iter().map(|(_, at)| grid.cell(row, *at).text);
+        header.across.is_none() || cells.any(numbers::is_number)
     };
-    let row = (0..header.row).find(is_data)?;
-    let message = format!(
-        "this row is data, but the header is on {}",
-        grid.frame.line_name(grid.line(header.row))
-    );
+    let row = (0..header.row).find(|&row| {
+        grid.filled(row).count() > 1 && has_values(row) && is_data(account, row, mark)
+    })?;
+    let line = grid.frame.line_name(grid.line(header.row));
+    let message = format!("this row is data, but the header is on {line}");
     Some(Problem::new(message, "move the header above every row").at(grid.place(row, 0)))
 }
 
+/// A range that begins below its header would lose its first row.
+pub fn refuse_data_as_header(account: &Account<'_>, mark: Mark) -> Result<(), Problem> {
+    let Account { request, grid, header, .. } = *account;
+    let has_named_key = header
+        .headings
+        .iter()
+        .any(|heading| request.spec.keys.iter().any(|key| heading.names(key)));
+    let is_in_doubt = request.has_header && request.range.is_some() && !has_named_key;
+    if is_in_doubt && is_data(account, header.row, mark) {
+        let remedy = "begin the range with its header, or say header = false";
+        let problem = Problem::new("this row is data, where the header should be", remedy);
+        return Err(problem.at(header.place(grid)));
+    }
+    Ok(())
+}
+
 /// Rows of a text file with too many cells. An unquoted comma moves the rest of its row along.
-pub fn shifted_rows(grid: &Grid, header: &Header, end: usize) -> Vec<Problem> {
-    if grid.dialect == Dialect::Workbook {
+pub fn shifted_rows(account: &Account<'_>) -> Vec<Problem> {
+    let Account { request, grid, header, .. } = *account;
+    if grid.dialect == Dialect::Workbook || !request.has_header {
         return Vec::new();
     }
-    let rows = header.first..end;
+    let rows = account.body();
     // Some programs end every row but the header with a delimiter.
     let mut counts = FxHashMap::<usize, usize>::default();
     rows.clone().for_each(|row| *counts.entry(grid.fields(row)).or_default() += 1);
@@ -67,15 +96,16 @@ pub fn shifted_rows(grid: &Grid, header: &Header, end: usize) -> Vec<Problem> {
 }
 
 /// Rows of a text file that stop short, as when a cell was lost or the file was cut off.
-pub fn short_rows(grid: &Grid, header: &Header, end: usize) -> Option<Problem> {
-    let rows = header.first..end;
+pub fn short_rows(account: &Account<'_>) -> Option<Problem> {
+    let Account { grid, header, .. } = *account;
+    let rows = account.body();
     let (last, width) = (
         rows.clone().last().filter(|_| grid.dialect != Dialect::Workbook)?,
         grid.width(header.row),
     );
     // Many programs leave out the empty cells at the end of every row, and a triangle is ragged.
     let short: Vec<_> =
-        rows.clone().filter(|&row| header.across.is_empty() && grid.fields(row) < width).collect();
+        rows.clone().filter(|&row| header.across.is_none() && grid.fields(row) < width).collect();
     let is_rare = short.len() == 1 || short.len() * 10 < rows.len();
     let places = |row| {
         grid.cell(row, grid.fields(last) - 1)
@@ -89,7 +119,7 @@ pub fn short_rows(grid: &Grid, header: &Header, end: usize) -> Option<Problem> {
             row == last || (places(row) == places(rows.start) && places(row) > places(last))
         });
     if grid.ends_in_mid_line
-        && end == grid.len()
+        && rows.end == grid.len()
         && (lacks_places || (is_rare && short.last() == Some(&last)))
     {
         let message = "the file may be cut short: its last row is shorter than the others, and has no line end";
@@ -111,19 +141,15 @@ pub fn short_rows(grid: &Grid, header: &Header, end: usize) -> Option<Problem> {
 
 /// A column in which every formula stores 0. Programs that write formulas and cannot calculate them
 /// leave that, and ask for a calculation when the workbook is opened. It is then an error.
-pub fn uncalculated(
-    spec: &Spec,
-    grid: &Grid,
-    header: &Header,
-    end: usize,
-) -> Result<Option<Problem>, Problem> {
+pub fn uncalculated(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
+    let Account { request, grid, header, .. } = *account;
     // Our own exports store true results, and ask for a calculation too.
     let columns = header
-        .read(spec)
+        .read(request)
         .into_iter()
         .filter(|_| grid.dialect == Dialect::Workbook && header.marks.is_none());
     let placeholder = |(column, ..): (usize, _, _)| {
-        let cells = (header.first..end).map(|row| (row, grid.cell(row, column)));
+        let cells = account.body().map(|row| (row, grid.cell(row, column)));
         let is_calculated = cells.clone().any(|(_, cell)| cell.style.is_formula && !cell.is_zero());
         Some(grid.place(
             cells.clone().find(|(_, cell)| cell.style.is_formula && !is_calculated)?.0,
@@ -139,9 +165,11 @@ pub fn uncalculated(
 }
 
 /// Dates that are read with the month first, where something suggests that the day is.
-pub fn day_first(spec: &Spec, grid: &Grid, header: &Header, end: usize) -> Option<Problem> {
+pub fn day_first(account: &Account<'_>) -> Option<Problem> {
+    let Account { request, grid, header, .. } = *account;
     let doubt = |(column, _, field): (usize, _, &Field)| {
-        let cells = (header.first..end)
+        let cells = account
+            .body()
             .filter(|_| field.unit.kind() == Kind::Date)
             .map(|row| (row, grid.cell(row, column).text));
         let dates = cells.filter_map(|(row, text)| Some((row, text, read_date(text)?)));
@@ -159,5 +187,5 @@ pub fn day_first(spec: &Spec, grid: &Grid, header: &Header, end: usize) -> Optio
         );
         Some(Problem::new(message, "write the dates as year-month-day").at(grid.place(row, column)))
     };
-    header.read(spec).into_iter().find_map(doubt)
+    header.read(request).into_iter().find_map(doubt)
 }

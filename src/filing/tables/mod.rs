@@ -1,10 +1,15 @@
 //! Works out which file or sheet holds which table, and reads each.
 
 mod account;
+pub(super) mod arrangement;
 mod footer;
 pub(super) mod header;
+mod headings;
+mod keys;
 mod layout;
 mod reader;
+pub(super) mod request;
+mod rows;
 pub(super) mod sheets;
 mod summary;
 mod triangle;
@@ -13,7 +18,8 @@ mod words;
 
 use std::sync::Arc;
 
-use self::reader::TableReader;
+use self::reader::{ReadTable, TableReader};
+use self::request::Request;
 use self::sheets::only_grid;
 pub(crate) use self::summary::TableRead;
 use crate::calc::Spec;
@@ -74,7 +80,11 @@ impl<'a> Tables<'a> {
         for (table, file, place) in &manifest.files {
             match (tables.named(table), folder.file(file)) {
                 (Some((spec, _)), Some((name, bytes))) => {
-                    tables.add(spec, None, only_grid(spec, &folder.place(name), bytes));
+                    tables.add(
+                        spec,
+                        None,
+                        only_grid(&Request::of(spec), &folder.place(name), bytes),
+                    );
                 }
                 (None, _) => tables.refuse_unknown(table, place),
                 (_, None) => {
@@ -191,9 +201,11 @@ impl<'a> Tables<'a> {
                     _ => self.notices.push(kept.at(place)),
                 }
             }
-            Some((spec, key)) if is_table || ending == "txt" => {
-                self.add(spec, key, only_grid(spec, place, bytes))
-            }
+            Some((spec, key)) if is_table || ending == "txt" => self.add(
+                spec,
+                key.clone(),
+                only_grid(&Request::named(spec, key.as_deref()), place, bytes),
+            ),
             None if is_table => self.refuse_unknown(stem, place),
             // Notes and documents are kept with the filing, unread.
             _ if DOCUMENT_ENDINGS.contains(&ending.as_str()) => {}
@@ -230,14 +242,17 @@ impl<'a> Tables<'a> {
             .into_iter()
             .filter_map(|grid| Some((self.named(&grid.frame.sheet)?, grid)))
             .collect();
-        let holds_own = |spec: &Spec| {
-            rest.iter().any(|grid| header::best_row(spec, grid).is_some_and(|(_, known)| known > 1))
+        let holds_own = |spec: &Arc<Spec>| {
+            let request = Request::of(spec);
+            rest.iter()
+                .filter_map(|grid| header::best_row(&request, grid))
+                .any(|(_, own)| own.known > 1)
         };
         if let Some(named) = named.filter(|(spec, _)| {
             read.iter().all(|((own, _), _)| own.name != spec.name)
                 && (read.is_empty() || holds_own(spec))
         }) {
-            let grid = sheets::take(named.0, place, &mut rest)?;
+            let grid = sheets::take(&Request::of(named.0), place, &mut rest)?;
             read.push((named, grid));
         }
         if read.is_empty() {
@@ -250,7 +265,9 @@ impl<'a> Tables<'a> {
                     >= 0.75
         };
         for grid in &rest {
-            match read.iter().try_for_each(|((spec, _), own)| sheets::refuse_more(spec, own, grid))
+            match read
+                .iter()
+                .try_for_each(|((spec, _), own)| sheets::refuse_more(&Request::of(spec), own, grid))
             {
                 Err(problem) => self.problems.push(problem),
                 Ok(()) if self.names().any(|name| is_slip(grid, name)) => {
@@ -278,20 +295,18 @@ impl<'a> Tables<'a> {
                 return None;
             }
             self.found.push((&spec.name, folded_key, grid.frame.name.clone()));
-            let (named_key, manifest) =
-                (key.as_deref().or(spec.keys[0].if_absent.as_deref()), self.manifest);
             TableReader {
-                spec,
+                request: &Request::named(spec, key.as_deref()),
                 grid: &grid,
-                named_key,
-                manifest,
+                scales: &Default::default(),
+                manifest: self.manifest,
                 problems: self.problems,
                 notices: self.notices,
             }
             .read()
         });
         match statement {
-            Some((statement, summary)) => {
+            Some(ReadTable { statement, summary, .. }) => {
                 // An export has every column, and is not meant to give results.
                 let unread = summary
                     .columns

@@ -2,22 +2,33 @@
 
 use rustc_hash::FxHashSet;
 
-use super::header::{self, Header};
-use crate::calc::Spec;
+use super::request::{KeySource, Request};
+use super::{arrangement, header};
+use crate::calc::spec::Role;
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
 use crate::filing::grids::grid::Grid;
 use crate::filing::grids::{delimited, workbook};
 
-/// The keys of each row of `grid`, as typed, if it has the header of `spec`.
-fn row_keys(spec: &Spec, grid: &Grid) -> Option<FxHashSet<String>> {
-    let header = Header::find(
-        spec,
-        grid,
-        spec.keys[0].name == "measure" || spec.keys[0].if_absent.is_some(),
-    )
-    .ok()?;
-    let columns = header.columns[..spec.keys.len()].iter().flatten();
+/// The keys of each row of `grid`, as typed, if it has a header with the table's main values.
+fn row_keys(request: &Request, grid: &Grid) -> Option<FxHashSet<String>> {
+    let mut request = request.clone();
+    // A sheet's name could give the measure.
+    if request.key("measure") == Some(0) && request.keys[0] == KeySource::File {
+        request.keys[0] = KeySource::FileOr(String::new());
+    }
+    let header = arrangement::find(&request, grid).ok()?;
+    let keys = request.keys.len();
+    let required =
+        request.readable().filter(|(at, field)| *at >= keys && field.role == Role::Required);
+    let mut main = required.flat_map(|(at, field)| {
+        [Some(at), field.unless.as_ref().and_then(|other| request.spec.position(other))]
+    });
+    let has_main = main.clone().next().is_none()
+        || header.across.is_some()
+        || main.any(|at| at.is_some_and(|at| header.columns[at].is_some()));
+    has_main.then_some(())?;
+    let columns = header.columns[..keys].iter().flatten();
     let key = |row| {
         columns
             .clone()
@@ -30,19 +41,21 @@ fn row_keys(spec: &Spec, grid: &Grid) -> Option<FxHashSet<String>> {
 
 /// Refuses `other` if it goes on with the table in `read`. One with mostly the same rows is
 /// another version of it.
-pub fn refuse_more(spec: &Spec, read: &Grid, other: &Grid) -> Result<(), Problem> {
-    let Some(others) = row_keys(spec, other).filter(|_| !other.is_hidden) else { return Ok(()) };
-    if row_keys(spec, read).is_none_or(|own| own.intersection(&others).count() * 2 >= others.len())
+pub fn refuse_more(request: &Request, read: &Grid, other: &Grid) -> Result<(), Problem> {
+    let Some(others) = row_keys(request, other).filter(|_| !other.is_hidden) else { return Ok(()) };
+    if row_keys(request, read)
+        .is_none_or(|own| own.intersection(&others).count() * 2 >= others.len())
     {
         return Ok(());
     }
     let message = format!(
         "this sheet looks like more of `{}`, which is read from the sheet {}",
-        spec.name,
+        request.spec.name,
         quoted(&read.frame.sheet)
     );
-    Err(Problem::new(message, "put all the rows in one sheet, or hide or remove this one")
-        .at(&other.frame.name))
+    let choosing = request.syntax.choosing_sheet();
+    let remedy = format!("put all the rows in one sheet, hide or remove this one, or {choosing}");
+    Err(Problem::new(message, remedy).at(&other.frame.name))
 }
 
 /// One notice that names every sheet in `unread`.
@@ -58,16 +71,16 @@ pub fn unread_notice(unread: &[Grid]) -> Option<Problem> {
     Some(Problem::new(message, "").at(&unread.first()?.frame.file))
 }
 
-/// Takes from `sheets` the one that holds `spec`. A sheet that can be seen comes before a hidden one.
-pub fn take(spec: &Spec, file: &str, sheets: &mut Vec<Grid>) -> Result<Grid, Problem> {
+/// Takes from `sheets` the one that holds the table. A sheet that can be seen comes before a hidden one.
+pub fn take(request: &Request, file: &str, sheets: &mut Vec<Grid>) -> Result<Grid, Problem> {
     let rank = |grid: &Grid| {
-        let known = header::best_row(spec, grid).map_or(0, |(_, known)| known);
-        let is_table = known > 0 && row_keys(spec, grid).is_some();
+        let known = header::best_row(request, grid).map_or(0, |(_, likeness)| likeness.known);
+        let is_table = known > 0 && row_keys(request, grid).is_some();
         (
             known > 1 && !grid.is_hidden,
             is_table,
             !grid.is_hidden,
-            folded(&grid.frame.sheet) == folded(&spec.name),
+            folded(&grid.frame.sheet) == folded(&request.spec.name),
             known,
         )
     };
@@ -81,27 +94,34 @@ pub fn take(spec: &Spec, file: &str, sheets: &mut Vec<Grid>) -> Result<Grid, Pro
     if let Some(rival) = (0..sheets.len()).find(is_rival).filter(|_| !is_named) {
         let [first, second] =
             [best.min(rival), best.max(rival)].map(|at| quoted(&sheets[at].frame.sheet));
-        let remedy = format!("put all the rows in one sheet, and name it `{}`", spec.name);
+        let remedy = format!(
+            "{}, or put all the rows in one sheet and name it `{}`",
+            request.syntax.choosing_sheet(),
+            request.spec.name
+        );
         return Err(Problem::new(
-            format!("the sheets {first} and {second} both look like `{}`", spec.name),
+            format!("the sheets {first} and {second} both look like `{}`", request.spec.name),
             remedy,
         )
         .at(file));
     }
     let read = sheets.remove(best);
     // An export has a sheet for every table, and some have the same columns.
-    let is_export = Header::find(spec, &read, false).is_ok_and(|header| header.marks.is_some());
-    sheets.iter().filter(|_| !is_export).try_for_each(|other| refuse_more(spec, &read, other))?;
+    let is_export = arrangement::find(request, &read).is_ok_and(|header| header.marks.is_some());
+    sheets
+        .iter()
+        .filter(|_| !is_export)
+        .try_for_each(|other| refuse_more(request, &read, other))?;
     Ok(read)
 }
 
-/// The grid that holds `spec` in a file given over to that one table.
-pub fn only_grid(spec: &Spec, file: &str, bytes: &[u8]) -> Result<Grid, Problem> {
+/// The grid that holds the table, in a file given over to it.
+pub fn only_grid(request: &Request, file: &str, bytes: &[u8]) -> Result<Grid, Problem> {
     if !workbook::is_workbook(bytes) {
-        return delimited::read(file, bytes, |text| header::is_header(spec, text));
+        return delimited::read(file, bytes, |text| header::is_header(request, text));
     }
     let mut sheets = workbook::read(file, bytes)?;
-    let mut grid = take(spec, file, &mut sheets)?;
+    let mut grid = take(request, file, &mut sheets)?;
     grid.remarks.extend(unread_notice(&sheets));
     Ok(grid)
 }

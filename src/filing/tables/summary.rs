@@ -1,6 +1,7 @@
 //! What was read from where, for a person to check.
 
 use super::account::Account;
+use super::keys;
 use super::units::Conversion;
 
 /// One table as it was read.
@@ -10,10 +11,15 @@ pub(crate) struct TableRead {
     pub file: String,
     /// Empty for a text file.
     pub sheet: String,
-    pub header_line: u32,
+    /// Empty if no range was given.
+    pub range: String,
+    /// Whether these are the filer's results.
+    pub is_published: bool,
+    /// `None` if it has no header, or has it down the side.
+    pub header_line: Option<u32>,
     pub rows: usize,
-    /// The lines of the first row and the last.
-    pub lines: Option<[u32; 2]>,
+    /// The first row and the last, as `line 3` or `column B`.
+    pub ends: Option<[String; 2]>,
     /// In the file's order.
     pub columns: Vec<ColumnRead>,
 }
@@ -31,28 +37,21 @@ pub(crate) struct ColumnRead {
 
 impl TableRead {
     pub(super) fn of(account: &Account<'_>, conversions: &[Conversion]) -> Self {
-        let Account { spec, grid, header, footer } = *account;
-        let ends = (header.first < footer.end).then(|| [header.first, footer.end - 1]);
-        let read = header.read(spec);
-        let mut columns: Vec<_> = header
-            .headings
-            .iter()
-            .map(|heading| heading.column)
-            .chain(read.iter().map(|(column, ..)| *column))
-            .collect();
+        let Account { request, grid, header, .. } = *account;
+        let (body, frame) = (account.body(), &grid.frame);
+        let ends = (!body.is_empty()).then(|| [body.start, body.end - 1]);
+        let read = header.read(request);
+        let headed = header.headings.iter().map(|heading| heading.column);
+        let mut columns: Vec<_> = headed.chain(read.iter().map(|(column, ..)| *column)).collect();
         columns.sort_unstable();
         columns.dedup();
         let column = |column: usize| {
             let field = read.iter().find(|(own, ..)| *own == column);
-            let report = header
-                .across
-                .iter()
-                .find(|(_, own)| *own == column)
-                .map(|(report, _)| format!(", report {report}"));
-            let name = field
-                .map_or(if header.marks == Some(column) { "mark" } else { "" }, |(.., field)| {
-                    &field.name
-                });
+            let name = match field {
+                Some((.., field)) => field.name.clone() + &key_across(account, column),
+                None if header.marks == Some(column) => "mark".into(),
+                None => String::new(),
+            };
             let own = conversions
                 .iter()
                 .filter(|conversion| field.is_some_and(|(_, at, _)| *at == conversion.field));
@@ -61,21 +60,35 @@ impl TableRead {
             });
             ColumnRead {
                 header: header.heading(column).map_or("", |heading| heading.text()).into(),
-                column: name.to_owned() + &report.unwrap_or_default(),
+                column: name,
                 conversion: described.collect::<Vec<_>>().join("; "),
                 ends: ends
                     .map(|rows| rows.map(|row| grid.cell(row, column).text.into()))
                     .unwrap_or_default(),
             }
         };
+        let has_header_line = request.has_header && frame.transposed_from.is_none();
         Self {
-            table: spec.name.clone(),
-            file: grid.frame.file.clone(),
-            sheet: grid.frame.sheet.clone(),
-            header_line: grid.frame.editor_line(grid.line(header.row)),
-            rows: footer.end - header.first,
-            lines: ends.map(|rows| rows.map(|row| grid.frame.editor_line(grid.line(row)))),
+            table: request.spec.name.clone(),
+            file: frame.file.clone(),
+            sheet: frame.sheet.clone(),
+            range: request.range.map(|range| frame.area(range).to_string()).unwrap_or_default(),
+            is_published: request.is_published,
+            header_line: has_header_line.then(|| frame.editor_line(grid.line(header.row))),
+            rows: body.len(),
+            ends: ends.map(|rows| rows.map(|row| frame.line_name(grid.line(row)))),
             columns: columns.into_iter().map(column).collect(),
         }
     }
+}
+
+/// Such as `, report 2`, if `column` is one of a grid's.
+fn key_across(account: &Account<'_>, column: usize) -> String {
+    let Account { request, header, .. } = *account;
+    let own = header.across_columns().iter().find(|(_, own)| *own == column);
+    let Some((across, (text, _))) = header.across.as_ref().zip(own) else { return String::new() };
+    let age = keys::age(request, across.key, text);
+    let report = age.and_then(|age| header.ages.report(age.number, None));
+    let value = report.map_or(text.clone(), |report| report.to_string());
+    format!(", {} {value}", request.field(across.key).name)
 }

@@ -1,7 +1,10 @@
 //! Sets the scales that a table's own words state against those that its filing declares.
 //! A stated scale is never dropped, and never applied unasked.
 
-use super::account::{Account, Aside};
+use super::account::Account;
+use super::request::Aside;
+use super::words;
+use crate::calc::spec::Role;
 use crate::calc::{Field, Kind, Number, Style, Value};
 use crate::error::{Problem, quoted_whole};
 use crate::filing::manifest::scales::{Scales, reaches};
@@ -29,88 +32,180 @@ impl Conversion {
     }
 }
 
-/// Whether every number in a column carries its own percent sign, so that it needs no scale.
-fn has_own_signs(account: &Account<'_>, column: usize) -> bool {
-    let mut cells =
-        (account.header.first..account.footer.end).map(|row| account.grid.cell(row, column).text);
-    cells.all(|text| text.contains('%') || !text.contains(|c: char| ('1'..='9').contains(&c)))
+/// The numbers of one column of the grid, in the rows of one measure.
+#[derive(Clone, Copy)]
+struct Series<'a> {
+    column: usize,
+    at: usize,
+    field: &'a Field,
+    measure: &'a str,
 }
 
-/// The conversions of the table's columns in each of `measures`, or why it cannot be read.
-pub fn conversions(
-    account: &Account<'_>,
-    scales: &Scales,
-    measures: &[&str],
-) -> Result<Vec<Conversion>, Problem> {
-    let Account { spec, grid, header, .. } = *account;
-    let asides =
-        account.titles().into_iter().chain(account.footnotes()).chain([account.sheet_name()]);
-    let asides: Vec<_> =
-        asides.filter_map(|aside| Some((Scale::stated_in(&aside.text)?, aside))).collect();
-    let stated = |column: usize, field: &Field, measure: &str| {
-        let heading = header.heading(column).and_then(|heading| {
-            let over =
-                Scale::stated_in(&heading.over).filter(|&scale| reaches(scale, field, measure));
-            let (scale, text) = Scale::stated_in(heading.text())
-                .map(|scale| (scale, heading.text()))
-                .or(over.map(|scale| (scale, heading.over.trim())))?;
-            Some((scale, Aside { text: text.into(), place: grid.place(header.row, column) }))
-        });
-        let aside = asides.iter().find(|(scale, _)| reaches(*scale, field, measure));
-        heading.or_else(|| {
-            aside.map(|(scale, aside)| {
-                (*scale, Aside { text: aside.text.clone(), place: aside.place.clone() })
-            })
-        })
-    };
+impl Series<'_> {
+    /// A column such as Table V's payroll is in thousands by its own definition.
+    fn own_scale(self) -> Scale {
+        let labelled = Scale::stated_in_header(&self.field.label);
+        labelled.filter(|_| self.field.unit.style == Style::Amount).unwrap_or(Scale::Units)
+    }
 
-    let (mut conversions, mut open, mut cause) = (Vec::<Conversion>::new(), Vec::new(), None);
-    let mut columns = header.read(spec);
-    columns.retain(|(.., field)| {
-        field.unit.kind() == Kind::Number && field.unit.style != Style::Whole
-    });
-    for (&(column, at, field), &measure) in
-        columns.iter().flat_map(|column| measures.iter().map(move |measure| (column, measure)))
-    {
-        // A column such as Table V's payroll is in thousands by its own definition.
-        let own = Scale::stated_in(&field.label)
-            .filter(|_| field.unit.style == Style::Amount)
-            .unwrap_or(Scale::Units);
-        let declared = scales.of(spec, field, measure);
-        match (stated(column, field, measure), declared) {
-            (Some((Scale::Percent, _)), None) if has_own_signs(account, column) => {}
-            (Some((scale, aside)), _)
-                if scale != declared.unwrap_or(own) && declared != Some(Scale::Units) =>
-            {
-                let line = format!("`{}`", if measure.is_empty() { &field.name } else { measure });
-                open.extend((!open.contains(&line)).then_some(line));
-                cause.get_or_insert((scale, aside));
+    /// What a declaration calls it.
+    fn name(&self) -> &str {
+        if self.measure.is_empty() { &self.field.name } else { self.measure }
+    }
+}
+
+/// A scale that some words state, and that is not the one declared.
+struct Disagreement<'a> {
+    scale: Scale,
+    aside: Aside,
+    names: Vec<&'a str>,
+}
+
+/// The scales of one table.
+pub struct Units<'a> {
+    account: &'a Account<'a>,
+    /// The block's own declarations come before the filing's.
+    scales: [&'a Scales; 2],
+    series: Vec<Series<'a>>,
+}
+
+impl<'a> Units<'a> {
+    /// `measures` are those of the table's rows, unless the measure runs across.
+    pub fn of(account: &'a Account<'a>, scales: [&'a Scales; 2], measures: &[&'a str]) -> Self {
+        let Account { request, header, .. } = *account;
+        let across = header.across.as_ref();
+        let is_by_measure = across.is_some_and(|own| request.field(own.key).name == "measure");
+        let mut series = Vec::new();
+        for (column, at, field) in header.read(request) {
+            if field.unit.kind() != Kind::Number || field.unit.style == Style::Whole {
+                continue;
             }
-            _ => {}
+            let own = header.across_columns().iter().find(|own| is_by_measure && own.1 == column);
+            let of = |measure| Series { column, at, field, measure };
+            match own {
+                Some((measure, _)) => series.push(of(measure)),
+                None => series.extend(measures.iter().copied().map(of)),
+            }
         }
-        let is_new =
-            || !conversions.iter().any(|known| known.field == at && known.measure == measure);
-        if let Some(scale) = declared.filter(|&scale| scale != own && is_new()) {
-            conversions.push(Conversion {
-                field: at,
-                measure: measure.into(),
-                shift: scale.power() - own.power(),
-                scale,
-            });
+        Self { account, scales, series }
+    }
+
+    fn declared(&self, series: Series<'_>) -> Option<Scale> {
+        let spec = &self.account.request.spec;
+        self.scales.iter().find_map(|scales| scales.of(spec, series.field, series.measure))
+    }
+
+    /// The conversions of the table's columns, or why it cannot be read.
+    pub fn conversions(&self) -> Result<Vec<Conversion>, Problem> {
+        let mut conversions = Vec::<Conversion>::new();
+        for &series in &self.series {
+            let Series { at, measure, .. } = series;
+            let is_new = !conversions.iter().any(|own| own.field == at && own.measure == measure);
+            let own = series.own_scale();
+            if let Some(scale) = self.declared(series).filter(|&scale| scale != own && is_new) {
+                let shift = scale.power() - own.power();
+                conversions.push(Conversion { field: at, measure: measure.into(), shift, scale });
+            }
+        }
+        let asides = self.account.asides();
+        let asides = stating(&asides);
+        let stated =
+            |series| self.stated_by_header(series).or_else(|| self.stated(&asides, series));
+        match self.disagreement(stated) {
+            None => Ok(conversions),
+            Some(found) => Err(self.describe(&found, "the filing does not declare that")),
         }
     }
-    let Some((scale, aside)) = cause else { return Ok(conversions) };
-    let message = format!(
-        "{} says that figures are in {}, and the filing does not declare that",
-        quoted_whole(&aside.text),
-        scale.name()
-    );
-    let remedy = format!(
-        "under [scale.{}] in filing.toml, set {}{} to \"{}\", or to \"units\" to read it as it stands; or convert the figures and remove those words",
-        spec.name,
-        if open.len() > 1 { "each of " } else { "" },
-        open.join(", "),
-        scale.name()
-    );
-    Err(Problem::new(message, remedy).at(aside.place))
+
+    /// Words outside a range are not judged, but a scale just above it is too likely to be meant.
+    pub fn notice(&self) -> Option<Problem> {
+        let asides = stating(&self.account.request.surroundings);
+        let found = self.disagreement(|series| self.stated(&asides, series))?;
+        Some(self.describe(&found, "the range beside it is not read so"))
+    }
+
+    fn describe(&self, found: &Disagreement<'_>, outcome: &str) -> Problem {
+        let request = self.account.request;
+        let message = format!(
+            "{} says that figures are in {}, and {outcome}",
+            quoted_whole(&found.aside.text),
+            found.scale.name()
+        );
+        let declaring = request.syntax.scaling(&request.spec.name, &found.names, found.scale);
+        let remedy = format!("{declaring} to read the figures as they stand");
+        Problem::new(message, remedy).at(&found.aside.place)
+    }
+
+    fn disagreement(
+        &self,
+        stated: impl Fn(Series<'a>) -> Option<(Scale, Aside)>,
+    ) -> Option<Disagreement<'_>> {
+        let mut found = None::<Disagreement<'_>>;
+        for series in &self.series {
+            let Some((scale, aside)) = stated(*series) else { continue };
+            let is_agreed = match self.declared(*series) {
+                Some(declared) => declared == scale || declared == Scale::Units,
+                None => scale == series.own_scale() || self.cells_show(series.column, scale),
+            };
+            if !is_agreed {
+                let names = &mut found
+                    .get_or_insert(Disagreement { scale, aside, names: Vec::new() })
+                    .names;
+                names.extend((!names.contains(&series.name())).then(|| series.name()));
+            }
+        }
+        found
+    }
+
+    /// Whether every number in a column has `scale` by its own sign or format, so that it needs no declaring.
+    fn cells_show(&self, column: usize, scale: Scale) -> bool {
+        let mut cells = self.account.body().map(|row| self.account.grid.cell(row, column));
+        cells.all(|cell| {
+            let is_zero_or_empty = !cell.text.contains(|c: char| ('1'..='9').contains(&c));
+            match scale {
+                Scale::Percent => is_zero_or_empty || cell.text.contains('%'),
+                _ => is_zero_or_empty || i32::from(cell.style.shown_power) == scale.power(),
+            }
+        })
+    }
+
+    /// The scale that a column's own header states, or the banner over it.
+    fn stated_by_header(&self, series: Series<'_>) -> Option<(Scale, Aside)> {
+        let Account { grid, header, .. } = *self.account;
+        let heading = header.heading(series.column)?;
+        let own = Scale::stated_in_header(heading.text()).map(|scale| (scale, heading.text()));
+        let over = Scale::stated_in(&heading.banner)
+            .filter(|&scale| reaches(scale, series.field, series.measure))
+            .filter(|_| self.is_about(&heading.banner, series))
+            .map(|scale| (scale, heading.banner.as_str()));
+        let (scale, text) = own.or(over)?;
+        Some((scale, Aside { text: text.into(), place: grid.place(header.row, series.column) }))
+    }
+
+    fn stated(&self, asides: &[(Scale, &Aside)], series: Series<'_>) -> Option<(Scale, Aside)> {
+        let mut reaching = asides.iter().filter(|(scale, aside)| {
+            reaches(*scale, series.field, series.measure) && self.is_about(&aside.text, series)
+        });
+        reaching.next().map(|&(scale, aside)| (scale, aside.clone()))
+    }
+
+    /// Whether words that state a scale could be said of `series`.
+    ///
+    /// In a table of rates, "Payroll in hundreds" says what the rates are for. It says nothing of a
+    /// minimum premium that happens to stand beside them.
+    fn is_about(&self, text: &str, series: Series<'_>) -> bool {
+        let spec = &self.account.request.spec;
+        let is_of_rates = spec
+            .inputs()
+            .any(|field| field.role == Role::Required && field.unit.style == Style::FiledRate);
+        let subject = Scale::subject(text);
+        !is_of_rates
+            || subject.is_empty()
+            || subject.iter().any(|word| words::is_own(series.field, word))
+    }
+}
+
+/// Those of `asides` that state a scale.
+fn stating(asides: &[Aside]) -> Vec<(Scale, &Aside)> {
+    asides.iter().filter_map(|aside| Some((Scale::stated_in(&aside.text)?, aside))).collect()
 }

@@ -86,10 +86,32 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
         },
         Kind::Number => match (number(field, cell, mark), &field.instead) {
             (Err(_), Instead::Word(word)) if folded(text) == folded(word) => Ok(Value::Blank),
+            (Err(problem), Instead::Word(word)) if !text.contains(|c: char| c.is_ascii_digit()) => {
+                let remedy = format!("{}, or {word} if there is none", problem.remedy);
+                Err(Problem { remedy, ..problem })
+            }
             (Err(problem), Instead::Date) => read_date(text).map(Value::Date).ok_or(problem),
             (number, _) => number.map(Value::Number),
         },
     }
+}
+
+/// Whether `cell` is a number that has one value with a decimal point, and another with a decimal comma.
+pub fn is_ambiguous(cell: Typed<'_>, mark: Mark) -> bool {
+    !cell.style.is_number && numbers::read(cell.text, mark) == Err(Flaw::AmbiguousMark)
+}
+
+/// The refusal of such a number. `declaring` says how to settle it.
+pub fn ambiguity(text: &str, declaring: &str) -> Problem {
+    let message = format!(
+        "{} could have a decimal mark or a thousands separator, and nothing else in the table tells which",
+        quoted(text)
+    );
+    Problem::new(message, format!("remove the separators, or {declaring}"))
+}
+
+pub fn is_dash(text: &str) -> bool {
+    text.chars().all(|c| matches!(c, '-' | '\u{2013}' | '\u{2014}'))
 }
 
 /// Whether a character is raised, or is the sign that a workbook's next ones were.
@@ -151,10 +173,7 @@ fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem>
     let dash = text == "-" && matches!(field.unit.style, Style::Amount | Style::PurePremium);
     let mark = if cell.style.is_number { Mark::Point } else { mark };
     let number = numbers::read(if dash { "0" } else { text }, mark).map_err(|flaw| match flaw {
-        Flaw::AmbiguousMark => refuse(
-            "could have a decimal mark or a thousands separator, and nothing else in the table tells which",
-            "remove the separators, or put decimal_mark = \".\" or \",\" at the top of filing.toml",
-        ),
+        Flaw::AmbiguousMark => ambiguity(text, "declare the decimal mark"),
         Flaw::TooManyDigits => refuse(
             "has too many digits",
             "keep to 15 digits before the decimal mark, 20 after it, and 20 in all",
@@ -166,10 +185,13 @@ fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem>
             "is a date, which is what Excel makes of a typed fraction",
             "format the cell as text, and type the fraction again",
         ),
-        Flaw::NotANumber => refuse("is not a number", match mark {
-            Mark::Comma => "type a number such as 1234,5: this table has decimal commas",
-            _ => "type a number such as 1234.5 or -5.71%",
-        }),
+        Flaw::NotANumber => refuse(
+            "is not a number",
+            match mark {
+                Mark::Comma => "type a number such as 1234,5: this table has decimal commas",
+                _ => "type a number such as 1234.5 or -5.71%",
+            },
+        ),
     })?;
     // A cell with its own percent sign has been scaled already.
     let shift = if text.contains('%') { 0 } else { cell.shift };

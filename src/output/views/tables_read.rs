@@ -26,14 +26,23 @@ impl View for TablesRead {
             } else {
                 format!(", sheet `{}`", read.sheet)
             };
-            screen.heading(format!("{id}: {}", read.table)).text(format!(
-                "{}{sheet}: header on line {}, {}",
+            let role = if read.is_published { ", the filer's results" } else { "" };
+            let range = match read.range.as_str() {
+                "" => String::new(),
+                range => format!(", {range}"),
+            };
+            let header = read.header_line.map(|line| format!("header on line {line}, "));
+            screen.heading(format!("{id}: {}{role}", read.table)).text(format!(
+                "{}{sheet}{range}: {}{}",
                 read.file,
-                read.header_line,
+                header.unwrap_or_default(),
                 counted(read.rows, "row", "rows")
             ));
             let [first, last] = [("first", 0), ("last", 1)].map(|(end, at)| {
-                read.lines.map(|lines| format!("{end} row, line {}", lines[at])).unwrap_or_default()
+                read.ends
+                    .as_ref()
+                    .map(|ends| format!("{end} row, {}", ends[at]))
+                    .unwrap_or_default()
             });
             let rows = read.columns.iter().map(|column| {
                 let name = if column.column.is_empty() { "(not read)" } else { &column.column };
@@ -51,7 +60,8 @@ impl View for TablesRead {
         let rows = self.tables().flat_map(|(id, read)| {
             read.columns.iter().map(move |column| {
                 let words = [id, &read.table, &read.file, &read.sheet].map(Datum::from);
-                let counts = [Datum::plain(read.header_line), Datum::plain(read.rows)];
+                let counts =
+                    [read.header_line.map_or(Datum::Blank, Datum::plain), Datum::plain(read.rows)];
                 let own = [
                     &column.header,
                     &column.column,
@@ -59,7 +69,7 @@ impl View for TablesRead {
                     &column.ends[0],
                     &column.ends[1],
                 ];
-                [&words[..], &counts, &own.map(Datum::from)].concat()
+                [&words[..], &counts, &own.map(Datum::from), &[Datum::from(&read.range)]].concat()
             })
         });
         let columns = [
@@ -74,6 +84,7 @@ impl View for TablesRead {
             "conversion",
             "first",
             "last",
+            "range",
         ];
         Records::new(&columns, rows)
     }

@@ -19,14 +19,13 @@ use self::package::Package;
 use super::frame::Frame;
 use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
 use super::style::CellStyle;
+use super::text::UNCALCULATED;
 use crate::error::Problem;
 use crate::filing::limits;
 
 /// The thread that parses workbooks. The parser can panic on a damaged file, and a thread of
 /// its own turns that into an error.
 pub(crate) const THREAD: &str = "workbook";
-/// What stands in a cell whose formula has no result.
-const UNCALCULATED: &str = "#UNCALCULATED";
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
