@@ -72,6 +72,10 @@ impl<'a> Document<'a> {
         (number, self.line_starts[number - 1])
     }
 
+    pub fn line_number(&self, offset: usize) -> u32 {
+        self.line(offset).0 as u32
+    }
+
     pub fn place(&self, offset: usize) -> String {
         let (line, start) = self.line(offset);
         let column = self.text.get(start..offset).map_or(0, |before| before.chars().count());

@@ -20,6 +20,8 @@ pub struct Explanation {
     pub figure: Figure,
     /// Its formula as the ledger stores it. An input has none.
     pub formula: Option<String>,
+    /// The file, sheet and cell that an input was read from, such as `Indication 2026.xlsx, Indication!B3`.
+    pub location: Option<String>,
     /// Its operands, explained in turn. Empty below the depth asked for.
     pub operands: Vec<Explanation>,
     /// Whether its operands are left out because it is explained earlier in the tree.
@@ -52,6 +54,7 @@ impl Filing {
 
 /// Gives the working a value at a time, since all of it can be far larger than the filing.
 pub(crate) struct Explainer<'a> {
+    filing: &'a Filing,
     pub graph: Graph<'a>,
     /// How deep each computed cell has been explained so far, by table and column and then by row.
     shown: FxHashMap<(usize, usize), Vec<Option<u16>>>,
@@ -76,7 +79,7 @@ impl<'a> Explainer<'a> {
         let top =
             Branch { cell: filing.locate(address)?, level: 0, depth: depth.unwrap_or(DEEPEST) };
         let graph = Graph::bounded(&filing.book)?;
-        Ok((Self { graph, shown: FxHashMap::default(), is_whole: depth.is_none() }, top))
+        Ok((Self { filing, graph, shown: FxHashMap::default(), is_whole: depth.is_none() }, top))
     }
 
     /// One value's own working, and the operands to go on to.
@@ -100,7 +103,7 @@ impl<'a> Explainer<'a> {
         let operands = graph.operands(cell);
         let own = Explanation {
             cut_off: depth == 0 && !operands.is_empty(),
-            ..Explanation::alone(graph, cell)
+            ..Explanation::alone(self.filing, graph, cell)
         };
         let branch = |cell| Branch { cell, level: level + 1, depth: depth - usize::from(!is_copy) };
         (own, operands.into_iter().filter(|_| depth > 0).map(branch).collect())
@@ -117,8 +120,12 @@ impl<'a> Explainer<'a> {
 
 impl Explanation {
     /// One value with its working, and none of its operands.
-    pub(crate) fn alone(graph: &Graph<'_>, cell: Cell) -> Self {
-        Self { working: Working::of(graph, cell), ..Self::unworked(graph, cell) }
+    pub(crate) fn alone(filing: &Filing, graph: &Graph<'_>, cell: Cell) -> Self {
+        Self {
+            working: Working::of(graph, cell),
+            location: filing.location(cell),
+            ..Self::unworked(graph, cell)
+        }
     }
 
     fn unworked(graph: &Graph<'_>, cell: Cell) -> Self {
@@ -130,6 +137,7 @@ impl Explanation {
 
             figure: Figure::of(graph.book, cell),
             formula: graph.book.basis(cell).formula().map(ToString::to_string),
+            location: None,
             operands: Vec::new(),
             repeated: false,
             working: None,

@@ -2,6 +2,7 @@
 
 use crate::calc::{Address, Basis, Book, Cell, Marks, Origin, Unit, Value};
 use crate::error::{Error, Result};
+use crate::filing::Locations;
 use crate::ledger::{Entry, Hashes};
 
 /// One version of a filing: every input, formula and result.
@@ -17,6 +18,8 @@ pub struct Filing {
     /// `None` for a what-if.
     pub(crate) entry: Option<Entry>,
     pub(crate) book: Book,
+    /// Empty for a what-if, and for a record of format 1 or 2.
+    pub(crate) locations: Locations,
 }
 
 /// One value of a filing.
@@ -123,6 +126,12 @@ impl Filing {
     /// Today's method, with the filing's own exhibits.
     pub(crate) fn method_used(&self) -> Result<std::sync::Arc<crate::exhibit::Method>> {
         crate::filing::method_of(&self.book.own, crate::prebuilt::method())
+    }
+
+    /// The file, sheet and cell that an input was read from, if the record has kept them.
+    pub(crate) fn location(&self, cell: Cell) -> Option<String> {
+        let id = self.name.split('@').next().unwrap_or_default();
+        self.locations.of(id, &self.book, cell).map(|location| location.to_string())
     }
 
     pub(crate) fn locate(&self, address: &Address) -> Result<Cell> {

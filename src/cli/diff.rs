@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::files::Destination;
+use super::reading::Reading;
 use super::{Answer, Printing};
 use crate::calc::spec::{FACTOR, Field, Range, Role};
 use crate::output::Format;
@@ -12,6 +13,8 @@ use crate::{Address, Diff, Result, Workspace};
 
 /// Compare two filings: what changed, what moved, and why
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("of_payroll").multiple(true).requires("payroll")
+    .args(["sheet", "range", "column", "scale", "decimal_mark"])))]
 #[command(after_help = "Examples:
   rateledger diff 2501 2501-amended
   rateledger diff 2501 2501-amended rates --format csv
@@ -49,13 +52,15 @@ pub(super) struct Args {
     force: bool,
     #[command(flatten)]
     printing: Printing,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let (before, after) = workspace.pair(&self.a, &self.b)?;
         if let Some(path) = &self.payroll {
-            let priced = &workspace.impact([&before, &after], path)?;
+            let priced = &workspace.impact([&before, &after], path, &self.reading.into())?;
             return Ok(Answer::of(
                 &Impact { names: [&before.name, &after.name], priced },
                 self.printing,

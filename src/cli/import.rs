@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use jiff::civil::Date;
 
+use super::reading::Reading;
 use super::{Answer, Printing, date};
 use crate::output::views::{TablesRead, counted};
 use crate::{Result, Workspace};
@@ -11,7 +12,7 @@ use crate::{Result, Workspace};
 /// Archive a published rate schedule as a filing
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  rateledger import d120121.xlsx --id dec-2021\n  rateledger import rates.csv --id dec-2019 --effective 2019-12-01"
+    after_help = "Examples:\n  rateledger import d120121.xlsx --id dec-2021\n  rateledger import rates.csv --id dec-2019 --effective 2019-12-01\n  rateledger import rates.xlsx --id ny --sheet Rates --range A5:F600 --column 'loss_cost=$C'"
 )]
 pub(super) struct Args {
     /// A rating value workbook as published, or the same table as CSV
@@ -27,15 +28,19 @@ pub(super) struct Args {
     dry_run: bool,
     #[command(flatten)]
     printing: Printing,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        let options = &self.reading.into();
         let (book, answer) = if self.dry_run {
-            let (book, tables) = workspace.try_import(&self.file, &self.id, self.effective)?;
+            let (book, tables) =
+                workspace.try_import(&self.file, &self.id, self.effective, options)?;
             (book, Answer::of(&TablesRead(vec![(self.id, tables)]), self.printing))
         } else {
-            let recorded = workspace.import(&self.file, &self.id, self.effective)?;
+            let recorded = workspace.import_with(&self.file, &self.id, self.effective, options)?;
             (
                 workspace.filing(&recorded.entry.name())?.book,
                 Answer::of(&vec![recorded], self.printing),

@@ -14,9 +14,11 @@ mod log;
 mod lookup;
 mod method;
 mod new;
+mod reading;
 mod record;
 mod report;
 mod reproduce;
+mod scan;
 mod show;
 mod solve;
 mod tieout;
@@ -77,6 +79,7 @@ enum Command {
     Solve(solve::Args),
     Export(export::Args),
     Report(report::Args),
+    Scan(scan::Args),
     Import(import::Args),
     Approve(approve::Args),
     Lookup(lookup::Args),
@@ -171,6 +174,7 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
         Command::Solve(args) => args.run(workspace),
         Command::Export(args) => args.run(workspace),
         Command::Report(args) => args.run(workspace),
+        Command::Scan(args) => args.run(),
         Command::Import(args) => args.run(workspace),
         Command::Approve(args) => args.run(workspace),
         Command::Lookup(args) => args.run(workspace),

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use super::limits;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, Result, quoted, suggest};
 
 pub(crate) const MANIFEST: &str = "filing.toml";
 pub(crate) const LOCK: &str = "filing.lock";
@@ -20,6 +20,8 @@ pub(crate) struct Folder {
     pub files: BTreeMap<String, Vec<u8>>,
     /// What else is in it, other than litter and the filing that it amends.
     pub left_out: BTreeMap<String, LeftOut>,
+    /// Whether a command wrote its `filing.toml` from options, so that no message should point there.
+    pub is_from_options: bool,
 }
 
 /// Something in a folder that is no part of its filing.
@@ -43,6 +45,10 @@ impl Folder {
     pub fn of(files: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>) -> Self {
         let files = files.into_iter().map(|(name, contents)| (name.into(), contents.into()));
         Self { files: files.collect(), ..Self::default() }
+    }
+
+    pub fn made_from_options(self) -> Self {
+        Self { is_from_options: true, ..self }
     }
 
     /// Whether `path` is a folder with a `filing.toml`, in any case.
@@ -111,6 +117,12 @@ impl Folder {
     pub fn file(&self, name: &str) -> Option<(&str, &[u8])> {
         let found = self.files.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
         found.map(|(name, bytes)| (name.as_str(), bytes.as_slice()))
+    }
+
+    pub fn no_such_file(&self, name: &str) -> Problem {
+        let remedy =
+            suggest(name, self.files.keys(), "put the file in the folder, beside filing.toml");
+        Problem::new(format!("there is no file {}", quoted(name)), remedy)
     }
 
     /// How a message names one of the files.

@@ -1,15 +1,16 @@
 //! Wraps a published rate schedule as a filing folder, so that it is read like any other.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use jiff::civil::Date;
 
 use super::grids::grid::Grid;
+use super::manifest::Manifest;
 use super::tables::arrangement;
 use super::tables::request::Request;
-use super::tables::sheets::only_grid;
 use super::values::dates::{effective_in, read_date};
-use super::{Folder, MANIFEST, refuse_bad_id, toml_string};
+use super::{Folder, MANIFEST, ReadOptions, reads, refuse_bad_id};
 use crate::error::{Error, Problem, Result};
 use crate::exhibit::Method;
 
@@ -18,38 +19,40 @@ pub(crate) fn schedule_folder(
     path: &Path,
     id: &str,
     effective: Option<Date>,
+    options: &ReadOptions,
     method: &Method,
     rates: &str,
 ) -> Result<Folder> {
-    let rates =
-        method.spec(rates).ok_or_else(|| Error::new("the method has no table of rates", ""))?;
     refuse_bad_id(id)?;
-    let bytes = Folder::read_file(path)?;
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let reading = options.top_lines() + "\n" + &options.block(rates, &name)?;
+    let mut folder = Folder::of([(name, Folder::read_file(path)?)]).made_from_options();
+    folder.files.insert(MANIFEST.into(), format!("id = \"{id}\"\n{reading}").into_bytes());
     let effective = match effective {
         Some(date) => date,
         None => {
-            let request = Request::of(rates);
-            stated_date(&request, &only_grid(&request, &name, &bytes)?)?
+            let mut problems = Vec::new();
+            let manifest = Manifest::read(&folder, Some(method), method.catalog(), &mut problems)?;
+            Error::unless_empty(problems)?;
+            reads::inspect(&folder, method.catalog(), &manifest.reads[0], stated_date)?
         }
     };
     let manifest = format!(
         "id = \"{id}\"\ntitle = \"Rate schedule effective {effective}\"\neffective = {effective}\n\
-         origin = \"published\"\nsource = \"Published rate schedule\"\nplaces = \"exact\"\n\n\
-         [files]\n{} = {}\n",
-        rates.name,
-        toml_string(&name),
+         origin = \"published\"\nsource = \"Published rate schedule\"\nplaces = \"exact\"\n{reading}"
     );
-    Ok(Folder::of([(name, bytes), (MANIFEST.into(), manifest.into_bytes())]))
+    folder.files.insert(MANIFEST.into(), manifest.into_bytes());
+    Ok(folder)
 }
 
-/// The date in the title, or else the one that most rows carry.
-fn stated_date(request: &Request, grid: &Grid) -> Result<Date> {
+/// The date in the title, or else the one that most rows carry. `grid` is the table, and `sheet` its whole sheet.
+fn stated_date(request: &Request, grid: &Grid, sheet: &Grid) -> Result<Date> {
     let header = arrangement::find(request, grid).map_err(Error::all)?;
-    let titles = (0..header.row)
-        .map(|row| grid.filled(row).map(|(_, text)| text).collect::<Vec<_>>().join(" "));
-    let titled: std::collections::BTreeSet<_> =
-        titles.flat_map(|line| effective_in(&line)).collect();
+    let corner = grid.frame.position(grid.line(header.row), 0);
+    let titles = sheet.rows_on(1, corner.line - 1).rev().take(50);
+    let titles =
+        titles.map(|row| Vec::from_iter(sheet.filled(row).map(|(_, text)| text)).join(" "));
+    let titled: BTreeSet<_> = titles.flat_map(|line| effective_in(&line)).collect();
     if let [first, second, ..] = Vec::from_iter(&titled)[..] {
         let problem = Problem::new(
             format!("the title gives both {first} and {second} as effective"),

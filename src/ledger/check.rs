@@ -134,10 +134,10 @@ impl Store {
         }
         for kind in Details::BLOCKS.into_iter().filter(|kind| !details.get(kind).is_empty()) {
             for (name, hash) in listed(details.get(kind), kind, checked)? {
-                if kind == "layout" {
+                if kind == "layout" || kind == "locations" {
                     self.check_block(
                         &hash,
-                        &format!("the layout of `{name}` in {}", entry.name()),
+                        &format!("the {kind} of `{name}` in {}", entry.name()),
                         checked,
                     )?;
                 } else if kind == "files"

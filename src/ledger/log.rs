@@ -86,7 +86,7 @@ pub(crate) struct Details(pub Listing);
 
 impl Details {
     /// The details that are hashes of other blocks.
-    pub const BLOCKS: [&'static str; 3] = ["layout", "published", "files"];
+    pub const BLOCKS: [&'static str; 5] = ["layout", "published", "files", "locations", "labels"];
 
     /// Empty if there is no such detail.
     pub fn get(&self, name: &str) -> &str {

@@ -122,7 +122,8 @@ pub(crate) enum Element {
     Text(String),
     /// Advice on the command line, which a page leaves out.
     Hint(String),
-
+    /// Lines to be copied as they are, so they are never wrapped.
+    Code(String),
     Grid(Grid),
 }
 
@@ -143,6 +144,11 @@ impl Screen {
 
     pub fn hint(&mut self, text: impl Into<String>) -> &mut Self {
         self.0.push(Element::Hint(text.into()));
+        self
+    }
+
+    pub fn code(&mut self, text: impl Into<String>) -> &mut Self {
+        self.0.push(Element::Code(text.into()));
         self
     }
 

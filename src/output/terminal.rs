@@ -66,7 +66,7 @@ pub(super) fn render(screen: &Screen, width: usize) -> String {
     let mut lines: Vec<String> = Vec::new();
     let mut after_grid = false;
     for element in &screen.0 {
-        let spaced = matches!(element, Element::Heading(_))
+        let spaced = matches!(element, Element::Heading(_) | Element::Code(_))
             || (after_grid && matches!(element, Element::Grid(_)));
         if spaced && !lines.is_empty() {
             lines.push(String::new());
@@ -76,6 +76,7 @@ pub(super) fn render(screen: &Screen, width: usize) -> String {
             Element::Heading(text) | Element::Text(text) | Element::Hint(text) => {
                 lines.extend(wrap(&inert(text), width))
             }
+            Element::Code(text) => lines.extend(text.lines().map(inert)),
             Element::Grid(grid) => lines.extend(Layout::of(grid).lines(width)),
         }
     }

@@ -57,10 +57,11 @@ impl Workspace {
 
     /// The records that match their hashes, and still cannot be opened.
     fn unreadable(&self, entries: &[Entry]) -> Vec<String> {
+        let store = &self.ledger.store;
         let fault = |entry: &Entry| {
             let graph = |filing: Filing| Graph::new(&filing.book).map(drop);
             let opened =
-                self.load_whole(entry).and_then(graph).and_then(|()| self.published(entry));
+                self.load_located(entry).and_then(graph).and_then(|()| store.published(entry));
             Some(format!(
                 "log entry {} ({}): {}",
                 entry.number,
@@ -113,8 +114,8 @@ impl Workspace {
 
     /// Compares a filing's printed figures with its computed values.
     pub fn tie_out(&mut self, name: &str) -> Result<TieOut> {
-        let filing = self.filing(name)?;
-        self.tie_out_filing(&filing)
+        let entry = self.resolve(name)?;
+        self.tie_out_filing(&self.load_whole(&entry)?)
     }
 
     pub(crate) fn tie_out_filing(&self, filing: &Filing) -> Result<TieOut> {
@@ -124,7 +125,7 @@ impl Workspace {
             for earlier in &self.lineage(entry.clone())?[1..] {
                 let is_other =
                     |own: &Published| own.address == figure.address && own.value != figure.value;
-                if self.published(earlier)?.iter().any(is_other) {
+                if self.ledger.store.published(earlier)?.iter().any(is_other) {
                     let earlier = self.load_whole(earlier)?;
                     if earlier
                         .implying()
@@ -137,7 +138,7 @@ impl Workspace {
             }
             Ok(true)
         };
-        TieOut::of(filing, &self.published(entry)?, is_source)
+        TieOut::of(filing, &self.ledger.store.published(entry)?, is_source)
     }
 
     /// Each piece of damage in words, down to the value where that can be told.

@@ -7,11 +7,13 @@ use std::sync::Arc;
 use super::precious::read_folder;
 use super::{Workspace, folders, split_version};
 use crate::audit::Filing;
-use crate::calc::{Book, Kind};
+use crate::calc::Book;
 use crate::error::{Error, Problem, Result, quoted};
 use crate::exhibit::{Computed, Method};
-use crate::filing::{self, Folder, Heading, Inputs, Lock, PARENT, Published, TableRead, limits};
-use crate::ledger::{Block, Encoded, Entry, Header, encode};
+use crate::filing::{
+    self, Folder, Heading, Inputs, Label, Locations, Lock, PARENT, TableRead, limits,
+};
+use crate::ledger::{Encoded, Entry, encode};
 use crate::prebuilt::method;
 use crate::ratemaking::{self, METHOD};
 
@@ -26,6 +28,8 @@ pub(super) struct Draft {
     /// The hash of the block of printed figures; empty if there are none.
     pub published: String,
     pub tables_read: Vec<TableRead>,
+    pub locations: Locations,
+    pub labels: Vec<Label>,
 }
 
 /// The filing that a draft amends.
@@ -43,9 +47,10 @@ pub(super) fn no_inputs() -> Inputs {
 pub(super) fn read_checked(
     folder: &Folder,
     inherited: Inputs,
+    earlier: &[Label],
     notices: &mut Vec<Problem>,
 ) -> Result<filing::Reading> {
-    let mut reading = filing::read(folder, method(), inherited, notices)?;
+    let mut reading = filing::read(folder, method(), inherited, earlier, notices)?;
     reading.report(reading.inputs.method.check(&reading.inputs.book, &reading.unread));
     if let Err(error) = Lock::of(folder) {
         reading.problems.extend_from_slice(error.problems());
@@ -56,7 +61,17 @@ pub(super) fn read_checked(
 
 impl Draft {
     pub fn compute(folder: Folder, inherited: Inputs, notices: &mut Vec<Problem>) -> Result<Self> {
-        let reading = read_checked(&folder, inherited, notices)?;
+        Self::compute_after(&[], folder, inherited, notices)
+    }
+
+    /// As [`Draft::compute`], for a folder whose previous version had the labels `earlier`.
+    fn compute_after(
+        earlier: &[Label],
+        folder: Folder,
+        inherited: Inputs,
+        notices: &mut Vec<Problem>,
+    ) -> Result<Self> {
+        let reading = read_checked(&folder, inherited, earlier, notices)?;
         let mut remarks = Vec::new();
         let computed = ratemaking::compute(
             &reading.inputs.method,
@@ -68,29 +83,15 @@ impl Draft {
         let Computed { book, stages } =
             computed.map_err(|error| error.map_problems(|p| reading.placed(p)))?;
 
-        let (mut figures, mut unknown) = (Vec::new(), Vec::new());
-        for (figure, place) in &reading.published {
-            match book.locate(&figure.address) {
-                Some(cell) => {
-                    figures.push(Published { address: book.address(cell), ..figure.clone() })
-                }
-                None if unknown.len() == limits::PROBLEMS => break,
-                None => {
-                    let message = format!("`{}` names no value of this filing", figure.address);
-                    unknown.push(Problem::new(message, book.remedy_for(&figure.address)).at(place));
-                }
-            }
-        }
-
-        Error::unless_empty(unknown)?;
+        let figures = reading.figures(&book, notices)?;
+        let (locations, labels) = (reading.locations(&book), reading.labels.clone());
         let (heading, tables_read) = (reading.heading.clone(), reading.summaries.clone());
         let method = reading.inputs.method.clone();
         notices.extend(reading.displaced_notice(&book));
         drop(reading);
 
         let mut encoded = encode(&book);
-        let published =
-            if figures.is_empty() { String::new() } else { encoded.add(published_block(&figures)) };
+        let published = encoded.add_published(&figures);
         Ok(Self {
             heading,
             folder,
@@ -101,6 +102,8 @@ impl Draft {
             encoded,
             published,
             tables_read,
+            locations,
+            labels,
         })
     }
 
@@ -125,39 +128,12 @@ impl Draft {
             hashes: self.encoded.hashes,
             entry: None,
             book: self.book,
+            locations: Locations::default(),
         }
     }
 }
 
-fn published_block(figures: &[Published]) -> Block {
-    let mut block =
-        Block::new(&Header::of_text("figure", &["address", "value", "places", "source", "note"]));
-    for (number, figure) in figures.iter().enumerate() {
-        let (value, places) = (figure.value.to_string(), figure.places.to_string());
-        block.push(
-            &format!("{number:07}"),
-            &[figure.address.as_str(), &value, &places, &figure.source, &figure.note],
-        );
-    }
-    block
-}
-
 impl Workspace {
-    pub(super) fn published(&self, entry: &Entry) -> Result<Vec<Published>> {
-        let store = &self.ledger.store;
-        let Some(hash) = store.details(entry)?.0.remove("published") else { return Ok(Vec::new()) };
-        let figure = |(_, cells): (&str, Vec<String>)| {
-            let [address, value, places, source, note] = <[String; 5]>::try_from(cells).ok()?;
-            let value = Kind::Number.parse(&value).or_else(|| Kind::Date.parse(&value))?;
-            let places = places.parse().ok().filter(|places| (-20..=19).contains(places))?;
-            Some(Published { address: address.parse().ok()?, value, places, source, note })
-        };
-        let figures: Option<_> = store.block(&hash)?.text_rows().map(figure).collect();
-        figures.ok_or_else(|| {
-            Error::damaged(format!("the printed figures of {} are malformed", entry.name()))
-        })
-    }
-
     fn inputs_of(&self, entry: &Entry) -> Result<Inputs> {
         Inputs::checked(&self.load_whole(entry)?.book, method())
     }
@@ -200,14 +176,36 @@ impl Drafter<'_> {
             parent.map_err(|error| error.or_at(place))
         });
         let parent = parent.transpose()?;
-        let inherited = match &parent {
-            Some(Parent::Draft(draft)) => draft.inputs(),
-            Some(Parent::Recorded(entry)) => self.workspace.inputs_of(entry)?,
-            None => no_inputs(),
+        let earlier = self.earlier_labels(&heading.id, parent.as_ref())?;
+        let compute = |inherited| Draft::compute_after(&earlier, folder, inherited, self.notices);
+        let inherit = |mut draft: Draft, locations: &Locations, book: &Book| {
+            draft.locations.inherit(locations, book, &draft.book);
+            draft
         };
-        let draft = Rc::new(Draft { parent, ..Draft::compute(folder, inherited, self.notices)? });
+        let draft = match &parent {
+            Some(Parent::Draft(own)) => inherit(compute(own.inputs())?, &own.locations, &own.book),
+            Some(Parent::Recorded(entry)) => {
+                let Filing { book, locations, .. } = self.workspace.load_located(entry)?;
+                let inputs = Inputs::checked(&book, method())?;
+                let rows = locations.rows_in(book);
+                inherit(compute(inputs)?, &locations, &rows)
+            }
+            None => compute(no_inputs())?,
+        };
+        let draft = Rc::new(Draft { parent, ..draft });
         self.done.push(draft.clone());
         Ok(draft)
+    }
+
+    /// The labels of the latest version of `id`, or of the filing that it amends if it has none.
+    fn earlier_labels(&self, id: &str, parent: Option<&Parent>) -> Result<Vec<Label>> {
+        let store = &self.workspace.ledger.store;
+        match (store.versions(id)?.last(), parent) {
+            (Some(entry), _) => store.labels(&store.details(entry)?),
+            (None, Some(Parent::Recorded(entry))) => store.labels(&store.details(entry)?),
+            (None, Some(Parent::Draft(draft))) => Ok(draft.labels.clone()),
+            (None, None) => Ok(Vec::new()),
+        }
     }
 
     /// An id means different filings in different ledgers, so a pinned `root` decides.

@@ -9,7 +9,7 @@ use super::draft::{Draft, no_inputs};
 use crate::audit::{Filing, headline};
 use crate::calc::{Book, Marks, Value};
 use crate::error::{Error, Result, some_of};
-use crate::filing::{Folder, MANIFEST, toml_string};
+use crate::filing::{Folder, MANIFEST, ReadOptions};
 use crate::ratemaking::RATES;
 
 const EXHIBIT: &str = include_str!("impact.exhibit.toml");
@@ -76,22 +76,30 @@ fn prices(filings: [&Filing; 2]) -> Result<(String, String)> {
 
 impl Workspace {
     /// Prices the payroll in the file at `path` under both `filings`. Nothing is recorded.
-    pub(crate) fn impact(&mut self, filings: [&Filing; 2], path: &Path) -> Result<Filing> {
+    pub(crate) fn impact(
+        &mut self,
+        filings: [&Filing; 2],
+        path: &Path,
+        options: &ReadOptions,
+    ) -> Result<Filing> {
         let (bytes, (prices, provenance)) = (Folder::read_file(path)?, prices(filings)?);
         let name = path
             .file_name()
             .unwrap_or_default()
             .to_string_lossy()
             .replace("class_prices", "payroll");
-        let manifest =
-            format!("id = \"impact\"\n[files]\npayroll = {}\n{provenance}", toml_string(&name));
+        let manifest = format!(
+            "id = \"impact\"\n{}{}{provenance}",
+            options.top_lines(),
+            options.block("payroll", &name)?
+        );
         let texts = [
             (MANIFEST, manifest),
             ("impact.exhibit.toml", EXHIBIT.into()),
             ("class_prices.csv", prices),
         ];
         let files = texts.map(|(name, text)| (name.to_owned(), text.into_bytes()));
-        let folder = Folder::of(files.into_iter().chain([(name, bytes)]));
+        let folder = Folder::of(files.into_iter().chain([(name, bytes)])).made_from_options();
         let filing = Draft::compute(folder, no_inputs(), &mut self.notices)?.into_filing();
 
         let book = &filing.book;

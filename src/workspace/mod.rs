@@ -54,7 +54,7 @@ impl Workspace {
     /// Loads a filing, and checks it against its hashes.
     pub fn filing(&mut self, name: &str) -> Result<Filing> {
         let entry = self.resolve(name)?;
-        self.load_whole(&entry)
+        self.load_located(&entry)
     }
 
     /// One value. It reads only the table that holds it.
@@ -91,6 +91,13 @@ impl Workspace {
 
     fn load_whole(&self, entry: &Entry) -> Result<Filing> {
         load_whole(&self.ledger.store, entry)
+    }
+
+    /// As [`Workspace::load_whole`], with where each input was read from.
+    fn load_located(&self, entry: &Entry) -> Result<Filing> {
+        let store = &self.ledger.store;
+        let locations = store.locations(&store.details(entry)?)?;
+        Ok(Filing { locations, ..self.load_whole(entry)? })
     }
 
     /// The entry that recorded `name`, if the ledger has one.
@@ -164,6 +171,7 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
         book: store.book(&hashes, details.get("layout"), wanted)?,
         hashes,
         entry: Some(entry.clone()),
+        locations: Default::default(),
     })
 }
 
@@ -181,6 +189,11 @@ fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
         ))),
         None => Ok(filing),
     }
+}
+
+/// The blocks of the file at `path`, or of one of its sheets.
+pub(crate) fn scan(path: &Path, sheet: Option<&str>) -> Result<crate::filing::Scan> {
+    crate::filing::scan(path, sheet, crate::prebuilt::method().catalog())
 }
 
 fn split_version(name: &str) -> (&str, Option<&str>) {

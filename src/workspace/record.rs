@@ -11,7 +11,7 @@ use super::writer::Writer;
 use super::{Workspace, folders, split_version};
 use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
-use crate::filing::{Folder, Heading, LOCK, Lock, TableRead, schedule_folder};
+use crate::filing::{Folder, Heading, LOCK, Lock, ReadOptions, TableRead, schedule_folder};
 use crate::ledger::Entry;
 use crate::prebuilt::method;
 use crate::ratemaking::{METHOD, RATES};
@@ -79,7 +79,18 @@ impl Workspace {
         id: &str,
         effective: Option<Date>,
     ) -> Result<Recorded> {
-        let drafts = self.draft_schedule(file.as_ref(), id, effective)?;
+        self.import_with(file.as_ref(), id, effective, &ReadOptions::default())
+    }
+
+    /// As [`Workspace::import`], for a file that is to be read as `options` say.
+    pub(crate) fn import_with(
+        &mut self,
+        file: &Path,
+        id: &str,
+        effective: Option<Date>,
+        options: &ReadOptions,
+    ) -> Result<Recorded> {
+        let drafts = self.draft_schedule(file, id, effective, options)?;
         Ok(self.commit(&drafts, "import", false)?.remove(0))
     }
 
@@ -89,8 +100,9 @@ impl Workspace {
         file: &Path,
         id: &str,
         effective: Option<Date>,
+        options: &ReadOptions,
     ) -> Result<(Book, Vec<TableRead>)> {
-        let draft = self.draft_schedule(file, id, effective)?.remove(0);
+        let draft = self.draft_schedule(file, id, effective, options)?.remove(0);
         Ok((draft.book.clone(), draft.tables_read.clone()))
     }
 
@@ -111,9 +123,10 @@ impl Workspace {
         file: &Path,
         id: &str,
         effective: Option<Date>,
+        options: &ReadOptions,
     ) -> Result<Vec<Rc<Draft>>> {
         let drafts =
-            self.draft_all(vec![schedule_folder(file, id, effective, method(), RATES)?])?;
+            self.draft_all(vec![schedule_folder(file, id, effective, options, method(), RATES)?])?;
         if drafts.iter().any(|draft| draft.book.rows(RATES).next().is_none()) {
             let problem =
                 Problem::new("this schedule has no classes", "check that it is the right file");

@@ -36,7 +36,7 @@ impl Filing {
             let folder =
                 self.amendment("trial", &["A trial"], &[(by.clone(), value.to_string())], &[])?;
             let Inputs { book, selections, method } =
-                read_checked(&folder, inputs.clone(), &mut Vec::new())?.inputs;
+                read_checked(&folder, inputs.clone(), &[], &mut Vec::new())?.inputs;
             method.compute_until(&book, &selections, &target, &recall)
         })
     }

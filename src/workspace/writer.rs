@@ -64,6 +64,8 @@ impl Writer {
                     .with("stages", draft.stages.join("\n"))
                     .with("layout", &draft.encoded.layout)
                     .with("files", files)
+                    .with("locations", store.put_locations(&draft.locations)?)
+                    .with("labels", store.put_labels(&draft.labels)?)
                     .with("folder", self.routes.get(&draft.folder.path).map_or("", String::as_str));
                 let version = latest.map_or(1, |entry| entry.version.saturating_add(1));
                 let (time, user) = (&self.stamp.0, &self.stamp.1);

@@ -19,6 +19,7 @@ mod layers;
 mod ledger;
 #[path = "../tools/libreoffice.rs"]
 mod libreoffice;
+mod locations;
 #[allow(dead_code, reason = "the benchmark uses the rest")]
 #[path = "../made_up/mod.rs"]
 mod made_up;
@@ -30,6 +31,7 @@ mod overwriting;
 mod own_exhibits;
 mod own_formulas;
 mod properties;
+mod ranges;
 mod rating_values;
 mod received;
 mod releases;
@@ -38,6 +40,8 @@ mod review;
 mod reviewing;
 mod sandbox;
 mod saved_files;
+mod scan;
+mod sheet;
 mod slips;
 mod support;
 mod textbook;

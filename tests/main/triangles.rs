@@ -79,7 +79,7 @@ fn a_list_can_have_a_column_for_each_measure() {
     let notices = sandbox.notices("record f");
     assert_has(
         &notices,
-        &["one `measure`: `paid`, `Incurred`", "`Company` is not read", "years 0, 1"],
+        &["one `measure`: `paid`, `incurred`", "`Company` is not read", "years 0, 1"],
     );
     assert_values(
         &sandbox.record("f").unwrap(),

@@ -46,7 +46,7 @@ for *fields, previous, stored in db.execute("SELECT * FROM log ORDER BY entry").
     root, details = listing(fields[6]), listing(fields[7])
     applied = (field for row in history[: int(details["format"])] for field in row)
     check("the migrations", details["migrations"], digest("migrations", *applied))
-    for part in [*root.values(), *(details[name] for name in ("layout", "files") if name in details)]:
+    for part in [*root.values(), *(details[name] for name in ("layout", "files", "locations") if name in details)]:
         for name, content in listing(part).items():
             check(name, content, content if content in known else "nothing")
 

@@ -10,6 +10,7 @@ use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
 use super::text::decode;
 use crate::error::{Problem, quoted};
 use crate::filing::limits;
+use crate::filing::values::numbers::is_number;
 
 const DELIMITERS: [(u8, Dialect); 4] = [
     (b'|', Dialect::Tab),
@@ -62,20 +63,24 @@ fn pieces(text: &str, delimiter: u8) -> impl Iterator<Item = Piece<'_>> {
 }
 
 /// The delimiter that splits a line into the most cells that `is_header` knows, since counting
-/// commas goes wrong on titles and decimal commas.
+/// commas goes wrong on titles and decimal commas. If it knows none, the one that gives the most numbers.
 fn delimiter_of(text: &str, is_header: impl Fn(&str) -> bool) -> (u8, Dialect) {
     let sample = &text[..text.floor_char_boundary(SAMPLED_BYTES)];
     let score = |delimiter: u8| {
         let mut lines = vec![0];
+        // Splitting at a decimal or thousands comma makes numbers too, but leaves the true delimiter in some.
+        let mut numbers = 0_i32;
         for piece in pieces(sample, delimiter) {
-            let last = lines.len() - 1;
-            lines[last] += usize::from(is_header(&piece.text()));
+            let (last, text) = (lines.len() - 1, piece.text());
+            lines[last] += usize::from(is_header(&text));
+            numbers += i32::from(is_number(&text)) - 3 * i32::from(text.contains([';', '\t', '|']));
             if piece.ends_line && last == SAMPLED_LINES {
                 break;
             }
             lines.extend(piece.ends_line.then_some(0));
         }
-        lines.into_iter().max()
+        let headers = lines.into_iter().max().unwrap_or(0);
+        (headers, if headers == 0 { numbers } else { 0 })
     };
     let best = DELIMITERS
         .into_iter()

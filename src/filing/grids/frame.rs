@@ -23,6 +23,12 @@ impl Frame {
         Self { file: file.into(), sheet: sheet.into(), name, ..Self::default() }
     }
 
+    /// The file's name, without its folder.
+    pub fn file_name(&self) -> &str {
+        let name = std::path::Path::new(&self.file).file_name();
+        name.and_then(|name| name.to_str()).unwrap_or(&self.file)
+    }
+
     /// The cell of the sheet that is at this line and column of the grid.
     pub fn position(&self, line: u32, column: usize) -> Position {
         match self.transposed_from {

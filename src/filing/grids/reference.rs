@@ -147,6 +147,15 @@ impl Area {
         }
     }
 
+    /// The lines and columns between it and `other`; 0 if they overlap.
+    pub fn gap_to(self, other: Self) -> usize {
+        let lines =
+            self.top.saturating_sub(other.bottom).max(other.top.saturating_sub(self.bottom));
+        let columns =
+            self.left.saturating_sub(other.right).max(other.left.saturating_sub(self.right));
+        lines as usize + columns
+    }
+
     /// How far its four sides are from those of `other`, in all.
     pub fn distance(self, other: Self) -> usize {
         let lines =

@@ -14,6 +14,9 @@ use crate::exhibit::Method;
 use crate::filing::values::cell;
 use crate::filing::{Catalog, exhibits};
 
+/// The table that takes what a triangle's headers say of its measures.
+pub(super) const SETTINGS: &str = "development_settings";
+
 /// Everything that the method starts from.
 #[derive(Debug, Clone)]
 pub(crate) struct Inputs {

@@ -2,10 +2,16 @@
 
 use std::sync::{Arc, LazyLock};
 
+use rustc_hash::FxHashSet;
+
 use super::statement::Statement;
 use crate::calc::spec::{FACTOR, Instead, Range, Role, TEXT, WHOLE};
-use crate::calc::{Address, Field, Spec, Value};
-use crate::error::{Error, Problem};
+use crate::calc::{Address, Book, Field, Number, Spec, Value};
+use crate::error::{Error, Problem, some_of};
+use crate::filing::limits;
+
+/// The most decimal places that a figure can be printed to.
+pub const MOST_PLACES: i32 = 18;
 
 /// A figure may be printed in two documents, so its source is part of its key.
 pub static SPEC: LazyLock<Arc<Spec>> = LazyLock::new(|| {
@@ -17,7 +23,7 @@ pub static SPEC: LazyLock<Arc<Spec>> = LazyLock::new(|| {
         columns: vec![
             Field { instead: Instead::Date, ..required("value", "Value", FACTOR) },
             Field {
-                range: Range::Between((-12).into(), 18.into()),
+                range: Range::Between((-12).into(), MOST_PLACES.into()),
                 ..required("places", "Places", WHOLE)
             },
             Field::new("note", "Note", TEXT, Role::Optional),
@@ -34,6 +40,38 @@ pub(crate) struct Published {
     pub source: String,
     /// Why it differs from the computed value.
     pub note: String,
+    /// Its cell, if a `[[read]]` block gave it.
+    pub cell: Option<FilersCell>,
+}
+
+/// The cell of a filer's workbook that holds a result.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct FilersCell {
+    /// Such as `Indication!D9`.
+    pub reference: String,
+    pub entry: Entry,
+    /// Every digit that it holds, which is what the filer's formulas went on with.
+    pub stored: Value,
+    /// Whether it is compared at the places that it shows, and not as closely as binary arithmetic allows.
+    pub is_rounded: bool,
+}
+
+/// How a filer's cell got its value.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Entry {
+    Formula(String),
+    /// A typed number where its neighbours have formulas, with one of those: `D8 has =C8*B8`.
+    TypedAmongFormulas(String),
+    Typed,
+    /// Words or a date, or any cell of a text file, of which nothing more is known.
+    Text,
+}
+
+impl Published {
+    /// Whether it is the whole result of a spreadsheet's arithmetic, which no one has rounded.
+    pub fn is_unrounded(&self) -> bool {
+        self.cell.as_ref().is_some_and(|cell| !cell.is_rounded)
+    }
 }
 
 /// The figures of `statement`, each with its place in the file.
@@ -65,7 +103,10 @@ pub fn figures(statement: &Statement, problems: &mut Vec<Problem>) -> Vec<(Publi
         match row.text("address").parse::<Address>() {
             Ok(address) => {
                 let source = row.text("source").into();
-                figures.push((Published { address, value, places, source, note }, place(0)));
+                figures.push((
+                    Published { address, value, places, source, note, cell: None },
+                    place(0),
+                ));
             }
             Err(error) => {
                 problems.extend(Error::problems(&error).iter().map(|p| p.clone().at(place(0))))
@@ -73,4 +114,51 @@ pub fn figures(statement: &Statement, problems: &mut Vec<Problem>) -> Vec<(Publi
         }
     }
     figures
+}
+
+/// `figures` under the addresses that `computed` has for them. One that names no value there is refused.
+pub fn located(
+    figures: &[(Published, String)],
+    computed: &Book,
+    notices: &mut Vec<Problem>,
+) -> Result<Vec<Published>, Error> {
+    let (mut located, mut unknown, mut fillers) = (Vec::new(), Vec::new(), Vec::new());
+    let mut seen = FxHashSet::default();
+    for (figure, place) in figures {
+        let cell = computed.locate(&figure.address);
+        // A formula that was dragged past the end of a triangle gives a zero or an error.
+        let is_filler = figure.cell.is_some()
+            && figure.value.date().is_none()
+            && figure.value.number().is_none_or(Number::is_zero)
+            && cell.is_none_or(|cell| computed.value(cell).is_blank());
+        match cell {
+            _ if is_filler => fillers.push((figure, place)),
+            Some(cell) if figure.cell.is_some() && !seen.insert((cell, &figure.source)) => {}
+            Some(cell) => {
+                located.push(Published { address: computed.address(cell), ..figure.clone() })
+            }
+            None if unknown.len() == limits::PROBLEMS => break,
+            None => {
+                let message = format!("`{}` names no value of this filing", figure.address);
+                let remedy = match figure.cell {
+                    Some(_) => {
+                        "leave it out of the range, or give the inputs that it is worked from"
+                            .into()
+                    }
+                    None => computed.remedy_for(&figure.address),
+                };
+                unknown.push(Problem::new(message, remedy).at(place));
+            }
+        }
+    }
+    notices.extend(fillers.first().map(|(_, place)| {
+        let cells = fillers.iter().flat_map(|(figure, _)| &figure.cell);
+        let cells: Vec<_> = cells.map(|cell| cell.reference.clone()).collect();
+        let message = format!(
+            "these results are zeros or errors where we have no value, and are not tied out: {}",
+            some_of(&cells)
+        );
+        Problem::new(message, "").at(place)
+    }));
+    Error::unless_empty(unknown).map(|()| located)
 }

@@ -13,7 +13,7 @@ use crate::exhibit::Method;
 use crate::filing::manifest::provenance::{Declarations, Pattern};
 use crate::filing::manifest::{Heading, Manifest};
 use crate::filing::tables::{TableRead, Tables};
-use crate::filing::{Catalog, Folder, LABEL, exhibits};
+use crate::filing::{Catalog, Folder, LABEL, Label, Locations, exhibits, reads};
 
 /// A folder, read as far as it could be.
 #[derive(Debug)]
@@ -21,8 +21,9 @@ pub(crate) struct Reading {
     pub heading: Heading,
     pub inputs: Inputs,
     /// Each printed figure, with its place.
-    pub published: Vec<(Published, String)>,
+    published: Vec<(Published, String)>,
     pub summaries: Vec<TableRead>,
+    pub labels: Vec<Label>,
     pub problems: Vec<Problem>,
     /// Tables that are there but could not be read.
     pub unread: Vec<String>,
@@ -37,10 +38,12 @@ pub(crate) struct Reading {
 }
 
 /// Reads `folder` over the inputs of the filing that it amends. `base` is the method without any filing's exhibits.
+/// `earlier` are the labels of the filing's previous version.
 pub(crate) fn read(
     folder: &Folder,
     base: &Arc<Method>,
     mut inherited: Inputs,
+    earlier: &[Label],
     notices: &mut Vec<Problem>,
 ) -> Result<Reading> {
     let (mut problems, remove, before) =
@@ -52,11 +55,12 @@ pub(crate) fn read(
         .collect();
     exhibits::lay_over(&mut inherited, folder, &remove, base, &mut problems, notices);
     let (method, known) = (inherited.method.clone(), notices.len());
-    let mut reading = read_tables(folder, method.catalog(), inherited.clone(), &spent, notices)?;
+    let mut reading =
+        read_tables(folder, method.catalog(), inherited.clone(), &spent, earlier, notices)?;
     // Which results can be given is known only from the other inputs.
     if let Some(opened) = method.opened(&reading.inputs.book, &reading.results) {
         notices.truncate(known);
-        reading = read_tables(folder, &opened, inherited, &spent, notices)?;
+        reading = read_tables(folder, &opened, inherited, &spent, earlier, notices)?;
     }
     if !Arc::ptr_eq(&before, &method) && reading.problems.is_empty() {
         reading.report(checks::out_of_range(&reading.inputs, method.catalog()));
@@ -75,13 +79,17 @@ fn read_tables(
     catalog: &Catalog,
     inherited: Inputs,
     spent: &[String],
+    earlier: &[Label],
     notices: &mut Vec<Problem>,
 ) -> Result<Reading> {
     let mut problems = Vec::new();
     let mut manifest = Manifest::read(folder, Some(&inherited.method), catalog, &mut problems)?;
     let lines = std::mem::take(&mut manifest.statements);
-    let Tables { statements, summaries, unread, results, .. } =
-        Tables::read(folder, catalog, &manifest, &mut problems, notices);
+    let mut tables = Tables::read(folder, catalog, &manifest, &mut problems, notices);
+    let findings = reads::read_blocks(folder, catalog, &manifest, earlier, &mut tables);
+    let Tables { mut statements, summaries, unread, results, .. } = tables;
+    problems.extend(manifest.scales.unused(&unread));
+    problems.extend(reads::reconcile(&mut statements));
     let mut reading = Reading {
         heading: manifest.heading.clone(),
         inputs: inherited,
@@ -90,7 +98,8 @@ fn read_tables(
         unread,
         manifest_place: folder.place(crate::filing::MANIFEST),
         results: [results, manifest.results].concat(),
-        published: Vec::new(),
+        published: findings.published,
+        labels: findings.labels,
         statements: Vec::new(),
         lines: BTreeMap::new(),
         places: BTreeMap::new(),
@@ -105,7 +114,8 @@ fn read_tables(
     reading.add_rows(&lines);
     for statement in statements.into_iter().chain(lines) {
         if statement.spec.name == published::SPEC.name {
-            reading.published = published::figures(&statement, &mut reading.problems);
+            let figures = published::figures(&statement, &mut reading.problems);
+            reading.published.extend(figures);
         } else {
             reading.state(statement, &manifest.declarations);
         }
@@ -189,6 +199,16 @@ impl Reading {
         let section = || (parts.len() == 2).then(|| self.manifest_place.clone());
         let place = selected.cloned().or(place.map(|(_, place)| place)).or_else(section);
         Problem { place, ..problem }
+    }
+
+    /// Where the inputs that this folder gives were read from, among the rows of `computed`.
+    pub fn locations(&self, computed: &Book) -> Locations {
+        Locations::of_statements(&self.heading.id, &self.statements, computed)
+    }
+
+    /// The printed figures, each under the address that `computed` has for it.
+    pub fn figures(&self, computed: &Book, notices: &mut Vec<Problem>) -> Result<Vec<Published>> {
+        published::located(&self.published, computed, notices)
     }
 
     /// Names the inputs that this folder gives, and that a formula stands in place of in `computed`.
@@ -289,7 +309,7 @@ impl Reading {
     }
 
     fn refuse_if_stated(&mut self, statement: &Statement) {
-        let Places::Line { place, column } = &statement.places else { return };
+        let Places::Line { place, column, .. } = &statement.places else { return };
         let row = statement.rows.row(0);
         let files =
             self.statements.iter().take_while(|other| matches!(other.places, Places::Grid(_)));
@@ -312,7 +332,7 @@ impl Reading {
 
     /// Records what a triangle's headers say of its measures. The filing's own settings must agree.
     fn state_settings(&mut self, catalog: &Catalog, declarations: &Declarations) {
-        let Some(spec) = catalog.spec("development_settings") else {
+        let Some(spec) = catalog.spec(super::SETTINGS) else {
             return;
         };
         for statement in &self.statements {
@@ -380,6 +400,10 @@ impl Reading {
             }) || statement.found.stand_in == Some(field);
             let (mut cells, mut current) = (Vec::with_capacity(values.len()), None);
             for (row, value) in values.into_iter().enumerate() {
+                if value.is_blank() && statement.yielding.contains(&(row, field)) {
+                    is_idle = false;
+                    continue;
+                }
                 if value.is_blank() && !spoken {
                     let clears = column.is_filled(targets[row]) && column.name != LABEL;
                     cells.extend(clears.then_some((targets[row], value, 0, Marks::NONE)));

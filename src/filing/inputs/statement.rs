@@ -1,5 +1,9 @@
 //! What one file, sheet or line of `filing.toml` says about one table.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
 use crate::calc::{Marks, Spec, Table, Value};
 use crate::filing::grids::frame::Frame;
 use crate::filing::manifest::provenance::Declared;
@@ -7,11 +11,15 @@ use crate::filing::manifest::provenance::Declared;
 /// Rows of one table, in key order, with the place that each came from.
 #[derive(Debug)]
 pub struct Statement {
-    pub spec: std::sync::Arc<Spec>,
+    pub spec: Arc<Spec>,
     /// A table of the keys alone.
     pub rows: Table,
     /// Each column stated, by its position among the spec's fields, with a value for each row.
     pub values: Vec<(usize, Vec<Value>)>,
+    /// The positions of those columns, which stay when the values have been taken.
+    pub fields: Vec<usize>,
+    /// Each row and field whose empty cell yields to a value that another statement gives.
+    pub yielding: FxHashSet<(usize, usize)>,
     /// Provenance written beside the value.
     pub declared: Declared,
     /// Marks that the file itself carries.
@@ -36,6 +44,7 @@ pub enum Places {
     /// One place for the whole statement.
     Line {
         place: String,
+        line: u32,
         column: usize,
     },
     Grid(GridPlaces),
@@ -71,6 +80,33 @@ impl GridPlaces {
 }
 
 impl Statement {
+    pub fn new(
+        spec: &Arc<Spec>,
+        rows: Table,
+        values: Vec<(usize, Vec<Value>)>,
+        places: Places,
+    ) -> Self {
+        Self {
+            spec: spec.clone(),
+            rows,
+            fields: values.iter().map(|(field, _)| *field).collect(),
+            values,
+            yielding: FxHashSet::default(),
+            declared: Declared::default(),
+            marks: Marks::NONE,
+            places,
+            found: Found::default(),
+        }
+    }
+
+    /// How many rows it gives. A section that was read from an empty range gives none.
+    pub fn len(&self) -> usize {
+        match &self.places {
+            Places::Line { .. } => 1,
+            Places::Grid(places) => places.rows.len(),
+        }
+    }
+
     /// The place of a cell, or of its row or header if the statement has no such column.
     pub fn place(&self, row: Option<usize>, field: Option<usize>) -> String {
         match &self.places {
@@ -84,10 +120,10 @@ impl Statement {
 
     /// How the numbers of `field` were converted in `row`, if they were.
     pub fn conversion(&self, row: usize, field: usize) -> Option<&str> {
-        let first_key = self.rows.columns[0].value(row);
+        let first_key = self.rows.key_columns().first().map(|key| key.value(row));
         let mut conversions = self.found.conversions.iter();
         let found = conversions.find(|(own, measure, _)| {
-            *own == field && (measure.is_blank() || measure == first_key)
+            *own == field && (measure.is_blank() || Some(measure) == first_key)
         });
         found.map(|(.., words)| words.as_str())
     }

@@ -3,6 +3,7 @@
 mod formulas;
 mod items;
 pub(super) mod provenance;
+pub(super) mod reads;
 pub(super) mod scales;
 mod values;
 
@@ -14,11 +15,12 @@ use crate::document::{Document, Item, in_order, scalar};
 use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::exhibit::Method;
 use crate::filing::inputs::statement::Statement;
+use crate::filing::tables::request::Syntax;
 use crate::filing::values::numbers::Mark;
 use crate::filing::{Catalog, Folder, MANIFEST, decode, limits};
 use toml::de::DeTable;
 
-const TOP_KEYS: [&str; 14] = [
+const TOP_KEYS: [&str; 15] = [
     "amends_root",
     "formula",
     "id",
@@ -27,6 +29,7 @@ const TOP_KEYS: [&str; 14] = [
     "remove",
     "decimal_mark",
     "files",
+    "read",
     "scale",
     "selection",
     "provenance",
@@ -78,6 +81,9 @@ pub(super) struct Manifest {
     pub remove: Vec<Pattern>,
     /// Tables kept in files with other names: the table, the file, and where that is written.
     pub files: Vec<(String, String, String)>,
+    pub reads: Vec<reads::ReadBlock>,
+    /// The blocks that have been refused, whose files and tables are not to be judged.
+    pub faulty_reads: Vec<reads::ReadBlock>,
     pub declarations: Declarations,
     pub statements: Vec<Statement>,
     /// Each with its place.
@@ -92,11 +98,18 @@ struct Reader<'a> {
     /// `None` while only the outline is read.
     method: Option<&'a Method>,
     catalog: &'a Catalog,
+    syntax: Syntax,
     manifest: Manifest,
     problems: &'a mut Vec<Problem>,
 }
 
 impl Manifest {
+    /// The files that it says how to read, which are not read by their names.
+    pub fn named_files(&self) -> impl Iterator<Item = &str> {
+        let read = self.reads.iter().chain(&self.faulty_reads).map(|block| block.file.as_str());
+        self.files.iter().map(|(_, file, _)| file.as_str()).chain(read)
+    }
+
     /// What can be read without the method: the heading, and what is removed.
     pub fn outline(folder: &Folder) -> Result<Self> {
         Self::read(folder, None, &Catalog::default(), &mut Vec::new())
@@ -121,7 +134,9 @@ impl Manifest {
         }
         let text = decode(bytes).map_err(|problem| problem.at(&file))?;
         let document = &Document::new(&file, &text);
-        let mut reader = Reader { document, method, catalog, manifest: Self::default(), problems };
+        let syntax = if folder.is_from_options { Syntax::Options } else { Syntax::Block };
+        let mut reader =
+            Reader { document, method, catalog, syntax, manifest: Self::default(), problems };
         reader.read(&document.parse()?);
         Ok(reader.manifest)
     }
@@ -166,6 +181,11 @@ impl Reader<'_> {
                 },
                 "files" => self.files(item),
                 "scale" => self.scales(item),
+                // A filing may have a section of its own by this name.
+                "read" if item.get_ref().is_array() || self.catalog.spec("read").is_none() => self
+                    .blocks("read", item)
+                    .into_iter()
+                    .for_each(|(at, block)| _ = self.read_block(at, block)),
                 "selection" => self
                     .blocks("selection", item)
                     .into_iter()

@@ -7,15 +7,22 @@ use crate::calc::{Field, Spec};
 use crate::document::{Item, scalar};
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
+use crate::filing::tables::request::{KeySource, Request};
 use crate::filing::values::scale::Scale;
+
+/// One scale, as it is declared for some table.
+#[derive(Debug, Clone)]
+pub struct ScaleEntry {
+    /// A column, or a triangle's measure. Empty for the whole table.
+    pub part: String,
+    pub scale: Scale,
+    pub place: String,
+}
 
 #[derive(Debug)]
 struct Rule {
     table: String,
-    /// A column, or a triangle's measure. Empty for the whole table.
-    part: String,
-    scale: Scale,
-    place: String,
+    entry: ScaleEntry,
     is_used: Cell<bool>,
 }
 
@@ -24,17 +31,37 @@ struct Rule {
 pub struct Scales(Vec<Rule>);
 
 impl Scales {
+    /// The scales of one `[[read]]` block.
+    pub fn of_block(request: &Request, entries: &[ScaleEntry]) -> Self {
+        // A scale for a block that gives one column or one measure is surely said of that.
+        let measure =
+            request.keys.first().and_then(KeySource::constant).filter(|_| request.is_triangles());
+        let only = request.column.map(|at| request.field(at).name.as_str()).or(measure);
+        let rule = |entry: &ScaleEntry| {
+            let part = only.filter(|_| entry.part.is_empty()).unwrap_or(&entry.part).to_owned();
+            Rule {
+                table: request.spec.name.clone(),
+                entry: ScaleEntry { part, ..entry.clone() },
+                is_used: false.into(),
+            }
+        };
+        Self(entries.iter().map(rule).collect())
+    }
+
     /// The scale declared for `field`, in the rows of `measure` if the table has measures.
     pub fn of(&self, spec: &Spec, field: &Field, measure: &str) -> Option<Scale> {
         let rules = || self.0.iter().filter(|rule| rule.table == spec.name);
         let named = |name: &str| {
-            rules().find(|rule| !name.is_empty() && folded(&rule.part) == folded(name))
+            rules().find(|rule| !name.is_empty() && folded(&rule.entry.part) == folded(name))
         };
-        let whole =
-            || rules().find(|rule| rule.part.is_empty() && reaches(rule.scale, field, measure));
+        let whole = || {
+            rules().find(|rule| {
+                rule.entry.part.is_empty() && reaches(rule.entry.scale, field, measure)
+            })
+        };
         let rule = named(measure).or_else(|| named(&field.name)).or_else(whole)?;
         rule.is_used.set(true);
-        Some(rule.scale)
+        Some(rule.entry.scale)
     }
 
     /// A scale that reached no number would leave its table a thousand times too small.
@@ -42,9 +69,11 @@ impl Scales {
         let idle =
             self.0.iter().filter(|rule| !rule.is_used.get() && !unread.contains(&rule.table));
         let problem = |rule: &Rule| {
-            let name = quoted([rule.table.as_str(), &rule.part].join(".").trim_end_matches('.'));
-            let remedy = "name a table that has a file in this folder, or one of its columns of numbers or its measures";
-            Problem::new(format!("the scale of {name} reaches no number"), remedy).at(&rule.place)
+            let name =
+                quoted([rule.table.as_str(), &rule.entry.part].join(".").trim_end_matches('.'));
+            let remedy = "name a table that is read from a file, or one of its columns of numbers or its measures";
+            Problem::new(format!("the scale of {name} reaches no number"), remedy)
+                .at(&rule.entry.place)
         };
         idle.map(problem).collect()
     }
@@ -63,28 +92,32 @@ impl Reader<'_> {
                 .refuse_found(item, "[scale], then lines such as triangles = \"thousands\"");
         };
         for (table, item) in tables {
-            let parts = item.get_ref().as_table().map(|parts| {
+            let table = table.get_ref().to_string();
+            let rule = |entry| Rule { table: table.clone(), entry, is_used: false.into() };
+            let entries = self.scale_entries(item);
+            self.manifest.scales.0.extend(entries.into_iter().map(rule));
+        }
+    }
+
+    /// One scale for a whole table, or a table with one for each column.
+    pub(super) fn scale_entries(&mut self, item: &Item<'_>) -> Vec<ScaleEntry> {
+        let parts = match item.get_ref().as_table() {
+            Some(parts) => {
                 parts.iter().map(|(part, item)| (part.get_ref().as_ref(), item)).collect()
-            });
-            for (part, item) in parts.unwrap_or(vec![("", item)]) {
-                match scalar(item).and_then(|word| Scale::parse(&word.to_lowercase())) {
-                    Some(scale) => {
-                        let (table, place) =
-                            (table.get_ref().to_string(), self.place(item.span().start));
-                        self.manifest.scales.0.push(Rule {
-                            table,
-                            part: part.into(),
-                            scale,
-                            place,
-                            is_used: false.into(),
-                        })
-                    }
-                    None => self.refuse_found(
-                        item,
-                        &format!("one of {}, in quotes", Scale::names().join(", ")),
-                    ),
+            }
+            None => vec![("", item)],
+        };
+        let mut entries = Vec::new();
+        for (part, item) in parts {
+            let place = self.place_of("scale", item, "");
+            match scalar(item).and_then(|word| Scale::parse(&word.to_lowercase())) {
+                Some(scale) => entries.push(ScaleEntry { part: part.into(), scale, place }),
+                None => {
+                    let wanted = format!("one of {}", Scale::names().join(", "));
+                    self.problems.push(self.document.misplaced(item, &wanted).at(place));
                 }
             }
         }
+        entries
     }
 }

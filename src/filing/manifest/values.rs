@@ -8,7 +8,7 @@ use toml::de::DeTable;
 use super::provenance::Declared;
 use super::{Reader, TOP_KEYS};
 use crate::calc::spec::Role;
-use crate::calc::{Marks, Selection, Spec, Table, Value};
+use crate::calc::{Selection, Spec, Table, Value};
 use crate::document::{Item, scalar};
 use crate::error::{quoted, suggest};
 use crate::filing::grids::grid::Typed;
@@ -108,17 +108,12 @@ impl Reader<'_> {
         rows.add_rows([keys.to_vec()]);
         let places = statement::Places::Line {
             place: self.place(typed.span().start),
+            line: self.document.line_number(typed.span().start),
             column: position(column),
         };
-        self.manifest.statements.push(Statement {
-            spec: spec.clone(),
-            rows,
-            values,
-            declared,
-            marks: Marks::NONE,
-            places,
-            found: Default::default(),
-        });
+        self.manifest
+            .statements
+            .push(Statement { declared, ..Statement::new(spec, rows, values, places) });
     }
 
     /// The item under `key` in a block of this `kind`, which is refused if it is missing or empty.

@@ -203,7 +203,7 @@ impl Arranger<'_> {
                 && (!self.is_text(key) || (holds_values() && !is_total))
         };
         let text = |heading: &Heading| match self.is_text(key) {
-            true => heading.whole.as_key(),
+            true => heading.whole.as_key(request.field(key)),
             false => heading.last.text.clone(),
         };
         let columns: Vec<_> =
@@ -316,7 +316,11 @@ impl Arranger<'_> {
         let Candidate { key, columns, corner } = candidate;
         if let Some((other, column)) = corner {
             self.header.columns[other] = Some(column);
-            self.header.mark_loose(column);
+            // Anything may head a column that can only be the years of a triangle.
+            let is_year = self.request.field(other).name == "year" && self.request.range.is_some();
+            if !is_year {
+                self.header.mark_loose(column);
+            }
         }
         let request = self.request;
         let is_said = request.across.is_some()

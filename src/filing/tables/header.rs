@@ -72,15 +72,27 @@ pub struct Likeness {
     pub known: usize,
 }
 
+/// Whether numbers that count up in `row` could be a grid's header. A row of data can count up by chance.
+fn could_head_grid(request: &Request, grid: &Grid, row: usize) -> bool {
+    if request.range.is_none() {
+        return request.may_be_triangle();
+    }
+    // A range begins with its header, so only a banner can stand above.
+    let is_banner = |above: usize| {
+        let is_sparse = grid.filled(above).count() + 1 < grid.filled(row).count();
+        triangle::reports_headed(grid, above) == 0 && (is_sparse || request.may_be_triangle())
+    };
+    request.grid_column.is_some() && (0..row).all(is_banner)
+}
+
 fn likeness(request: &Request, grid: &Grid, row: usize) -> Likeness {
     let headings = headings(request, grid, row);
     let is_known = |heading: &&Heading| {
         request.readable().any(|(_, field)| heading.suggests(field))
             || named_headers(request).any(|words| heading.is_nearly_called(&words))
     };
-    let may_be_grid =
-        request.may_be_triangle() || (request.range.is_some() && request.grid_column.is_some());
-    let reports = if may_be_grid { triangle::reports_headed(grid, row) } else { 0 };
+    let reports =
+        if could_head_grid(request, grid, row) { triangle::reports_headed(grid, row) } else { 0 };
     let known = headings.iter().filter(is_known).count() + reports;
     let names_key = |heading: &Heading| request.spec.keys.iter().any(|key| heading.suggests(key));
     let names_key = reports > 0 || headings.iter().any(names_key);

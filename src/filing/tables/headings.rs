@@ -159,7 +159,7 @@ fn completes(request: &Request, above: &[(usize, &str)], last: &str) -> bool {
     let whole = Phrase::of(&joined(above, last));
     let parts = [Phrase::of(&joined(above, "")), Phrase::of(last)];
     let is_named = request.columns.iter().any(|named| match &named.theirs {
-        ColumnName::Header(words) => whole.is_same(&Phrase::of(words)),
+        ColumnName::Header(words) => whole.is_nearly(&Phrase::of(words)),
         _ => false,
     });
     is_named

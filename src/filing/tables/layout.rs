@@ -156,6 +156,11 @@ pub fn uncalculated(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
             column,
         ))
     };
+    // One of a filer's results can well be 0, where others show that the sheet was calculated.
+    let mut cells = account.body().flat_map(|row| grid.cells(row));
+    if request.is_published && cells.any(|(_, cell)| cell.style.is_formula && !cell.is_zero()) {
+        return Ok(None);
+    }
     let Some(place) = columns.filter_map(placeholder).next() else { return Ok(None) };
     let remedy = "open the workbook in Excel, recalculate it, and save it again";
     match grid.awaits_calculation {

@@ -2,34 +2,39 @@
 
 mod account;
 pub(super) mod arrangement;
-mod footer;
+pub(super) mod blocks;
+pub(super) mod footer;
 pub(super) mod header;
 mod headings;
-mod keys;
+pub(super) mod keys;
 mod layout;
-mod reader;
+pub(super) mod reader;
+mod regions;
 pub(super) mod request;
 mod rows;
 pub(super) mod sheets;
 mod summary;
-mod triangle;
+pub(super) mod triangle;
 mod units;
-mod words;
+pub(super) mod words;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use self::reader::{ReadTable, TableReader};
 use self::request::Request;
 use self::sheets::only_grid;
 pub(crate) use self::summary::TableRead;
-use crate::calc::Spec;
+use self::triangle::Ages;
+use crate::calc::{Spec, Value};
 use crate::error::{Problem, nearest, quoted, suggest};
 use crate::filing::grids::grid::Grid;
 use crate::filing::grids::workbook;
 use crate::filing::inputs::published;
 use crate::filing::inputs::statement::Statement;
 use crate::filing::manifest::Manifest;
-use crate::filing::{Catalog, Folder, LOCK, LeftOut, MANIFEST, folded};
+use crate::filing::manifest::scales::Scales;
+use crate::filing::{Catalog, Folder, LOCK, LeftOut, MANIFEST, folded, limits};
 
 const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "xlsx", "xlsm", "xls"];
 /// Workbooks that are read if they hold a table, and are otherwise only kept.
@@ -49,8 +54,10 @@ pub(super) struct Tables<'a> {
     pub unread: Vec<String>,
     /// Each table found, with the key that its file's name gave, and where.
     found: Vec<(&'a str, Option<String>, String)>,
-    problems: &'a mut Vec<Problem>,
-    notices: &'a mut Vec<Problem>,
+    /// How the triangle of each measure is headed.
+    ages: BTreeMap<Value, Ages>,
+    pub problems: &'a mut Vec<Problem>,
+    pub notices: &'a mut Vec<Problem>,
 }
 
 impl<'a> Tables<'a> {
@@ -64,7 +71,7 @@ impl<'a> Tables<'a> {
         let readable =
             catalog.iter().filter(|spec| !spec.keys.is_empty() && spec.inputs().next().is_some());
         let specs = readable.chain([&*published::SPEC]).collect();
-        let (results, statements, summaries, unread, found) = Default::default();
+        let (results, statements, summaries, unread, found, ages) = Default::default();
         let mut tables = Self {
             specs,
             catalog,
@@ -74,6 +81,7 @@ impl<'a> Tables<'a> {
             summaries,
             unread,
             found,
+            ages,
             problems,
             notices,
         };
@@ -87,15 +95,11 @@ impl<'a> Tables<'a> {
                     );
                 }
                 (None, _) => tables.refuse_unknown(table, place),
-                (_, None) => {
-                    let remedy = suggest(file, folder.files.keys(), "put the file in the folder");
-                    tables.problems.push(
-                        Problem::new(format!("there is no file {}", quoted(file)), remedy)
-                            .at(place),
-                    );
-                }
+                (_, None) => tables.problems.push(folder.no_such_file(file).at(place)),
             }
         }
+        let spoken_for = manifest.named_files().chain([MANIFEST, LOCK]).map(str::to_lowercase);
+        let spoken_for: BTreeSet<_> = spoken_for.collect();
         for (name, bytes) in &folder.files {
             if [".csv", ".tsv", ".toml"].iter().any(|ending| name.to_lowercase().ends_with(ending))
                 && !workbook::is_workbook(bytes)
@@ -105,9 +109,7 @@ impl<'a> Tables<'a> {
                         .map(|notice| notice.at(folder.place(name))),
                 );
             }
-            let mut spoken_for =
-                manifest.files.iter().map(|(_, file, _)| file.as_str()).chain([MANIFEST, LOCK]);
-            if !spoken_for.any(|file| file.eq_ignore_ascii_case(name))
+            if !spoken_for.contains(&name.to_lowercase())
                 && super::exhibits::name_of(name).is_none()
             {
                 tables.read_file(name, &folder.place(name), bytes);
@@ -127,7 +129,6 @@ impl<'a> Tables<'a> {
             };
             tables.notices.push(notice.at(folder.place(name)));
         }
-        tables.problems.extend(manifest.scales.unused(&tables.unread));
         tables
     }
 
@@ -160,8 +161,7 @@ impl<'a> Tables<'a> {
                     .at(place),
             );
         }
-        let otherwise =
-            "rename it after a table in the input reference, or move it out of the folder";
+        let otherwise = "rename it after a table in the input reference, move it out of the folder, or say what to read from it in [[read]] blocks, which `rateledger scan` can write";
         let ending =
             place.rsplit_once('.').map(|(_, ending)| ending).filter(|e| TABLE_ENDINGS.contains(e));
         let remedy = match (nearest(name, self.names()), ending) {
@@ -282,46 +282,79 @@ impl<'a> Tables<'a> {
     }
 
     fn add(&mut self, spec: &'a Arc<Spec>, key: Option<String>, grid: Result<Grid, Problem>) {
-        let statement = grid.map_err(|problem| self.problems.push(problem)).ok().and_then(|grid| {
-            let folded_key = key.as_deref().map(folded);
-            let overlaps =
-                |own: &Option<String>| own.is_none() || key.is_none() || *own == folded_key;
-            if let Some((.., other)) =
-                self.found.iter().find(|(table, own, _)| *table == spec.name && overlaps(own))
-            {
-                let message = format!("the `{}` table is also in {other}", spec.name);
-                self.problems
-                    .push(Problem::new(message, "keep one of the two").at(&grid.frame.name));
-                return None;
-            }
-            self.found.push((&spec.name, folded_key, grid.frame.name.clone()));
-            TableReader {
-                request: &Request::named(spec, key.as_deref()),
-                grid: &grid,
-                scales: &Default::default(),
-                manifest: self.manifest,
-                problems: self.problems,
-                notices: self.notices,
-            }
-            .read()
-        });
-        match statement {
-            Some(ReadTable { statement, summary, .. }) => {
-                // An export has every column, and is not meant to give results.
-                let unread = summary
-                    .columns
-                    .iter()
-                    .filter(|_| summary.columns.iter().all(|own| own.column != "mark"));
-                let unread =
-                    unread.filter(|own| own.column.is_empty()).map(|own| folded(&own.header));
-                let results = unread.filter_map(|header| {
-                    spec.columns.iter().find(|field| folded(&field.name) == header)
-                });
-                self.results.extend(results.map(|field| (spec.name.clone(), field.name.clone())));
-                self.statements.push(statement);
-                self.summaries.push(summary);
-            }
+        let request = Request::named(spec, key.as_deref());
+        let grid = grid.and_then(|grid| self.claim(spec, key, &grid).map(|()| grid));
+        let grid = grid.map_err(|problem| self.problems.push(problem)).ok();
+        match grid.and_then(|grid| self.read_grid(&request, &grid, &Scales::default())) {
+            Some(table) => self.keep(&request, table),
             None => self.unread.push(spec.name.clone()),
         }
+    }
+
+    /// Refuses a second file that is named for the same table.
+    fn claim(&mut self, spec: &'a Spec, key: Option<String>, grid: &Grid) -> Result<(), Problem> {
+        let key = key.as_deref().map(folded);
+        let overlaps = |own: &Option<String>| own.is_none() || key.is_none() || *own == key;
+        let mut found = self.found.iter();
+        if let Some((.., other)) =
+            found.find(|(table, own, _)| *table == spec.name && overlaps(own))
+        {
+            let message = format!("the `{}` table is also in {other}", spec.name);
+            return Err(Problem::new(message, "keep one of the two").at(&grid.frame.name));
+        }
+        self.found.push((&spec.name, key, grid.frame.name.clone()));
+        Ok(())
+    }
+
+    /// Reads one table from `grid`, with `scales` that are declared for that grid alone.
+    pub fn read_grid(
+        &mut self,
+        request: &Request,
+        grid: &Grid,
+        scales: &Scales,
+    ) -> Option<ReadTable> {
+        let known_problems = self.problems.len();
+        let mut notices = Vec::new();
+        let (manifest, problems) = (self.manifest, &mut *self.problems);
+        let reader =
+            TableReader { request, grid, scales, manifest, problems, notices: &mut notices };
+        let table = reader.read();
+        // Several blocks can meet the same thing in one sheet.
+        let recent = &self.notices[self.notices.len().saturating_sub(limits::PROBLEMS)..];
+        notices.retain(|notice| !recent.contains(notice));
+        self.notices.append(&mut notices);
+        if let Some(first) = self.problems.get_mut(known_problems) {
+            blocks::point_to_scan(request, grid, first);
+        }
+        if table.is_some() {
+            self.problems.extend(scales.unused(&[]));
+        }
+        table
+    }
+
+    /// Adds a table of inputs that has been read.
+    pub fn keep(&mut self, request: &Request, table: ReadTable) {
+        let ReadTable { statement, summary, header, .. } = table;
+        let spec = &request.spec;
+        // An export has every column, and is not meant to give results.
+        if header.marks.is_none() && request.columns.is_empty() {
+            let named = header.unread().filter_map(|heading| {
+                spec.columns.iter().find(|field| folded(&field.name) == folded(heading.text()))
+            });
+            self.results.extend(named.map(|field| (spec.name.clone(), field.name.clone())));
+        }
+        if request.is_triangles() {
+            for row in statement.rows.rows() {
+                self.ages.entry(row.get("measure").clone()).or_insert(header.ages);
+            }
+        }
+        self.statements.push(statement);
+        self.summaries.push(summary);
+    }
+
+    /// How the triangle is headed whose measure `request` is for, if that has been read.
+    pub fn ages_of(&self, request: &Request) -> Option<Ages> {
+        let at = request.key("measure")?;
+        self.ages.get(&request.field(at).unit.key(request.keys[at].constant()?)?).copied()
     }
 }

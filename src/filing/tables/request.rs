@@ -243,6 +243,11 @@ impl Request {
         self.spec.keys.iter().position(|key| key.name == name)
     }
 
+    /// Whether every key and the column are settled, so that one cell gives it.
+    pub fn is_one_value(&self) -> bool {
+        self.column.is_some() && self.keys.iter().all(|key| matches!(key, KeySource::Fixed(_)))
+    }
+
     pub fn is_triangles(&self) -> bool {
         self.spec.name == TRIANGLES
     }

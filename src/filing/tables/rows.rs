@@ -6,12 +6,11 @@ use super::account::Account;
 use super::keys;
 use super::units::Conversion;
 use crate::calc::spec::{Instead, Role};
-use crate::calc::{Field, Kind, Marks, Style, Table, Value};
+use crate::calc::{Field, Kind, Style, Table, Value};
 use crate::error::{Problem, quoted};
 use crate::filing::grids::grid::Typed;
 use crate::filing::grids::text::{UNCALCULATED, is_spreadsheet_error};
-use crate::filing::inputs::statement::{Found, GridPlaces, Places, RowPlace, Statement};
-use crate::filing::manifest::provenance::Declared;
+use crate::filing::inputs::statement::{GridPlaces, Places, RowPlace, Statement};
 use crate::filing::values::cell;
 use crate::filing::values::numbers::Mark;
 use crate::filing::{LABEL, folded, limits};
@@ -367,20 +366,14 @@ impl<'a> RowReader<'a> {
         let mut rows = Table::of(&request.spec);
         rows.start_rows(key_columns.into_iter().map(sorted).collect());
         let stated = self.values.into_iter().enumerate();
-        Statement {
-            spec: request.spec.clone(),
-            rows,
-            values: stated.filter_map(|(at, column)| Some((at, sorted(column?)))).collect(),
-            declared: Declared::default(),
-            marks: Marks::NONE,
-            found: Found::default(),
-            places: Places::Grid(GridPlaces {
-                frame: grid.frame.clone(),
-                header: grid.line(header.row),
-                rows: order.iter().map(|&row| self.places[row]).collect(),
-                columns: header.columns.clone(),
-            }),
-        }
+        let values = stated.filter_map(|(at, column)| Some((at, sorted(column?)))).collect();
+        let places = GridPlaces {
+            frame: grid.frame.clone(),
+            header: grid.line(header.row),
+            rows: order.iter().map(|&row| self.places[row]).collect(),
+            columns: header.columns.clone(),
+        };
+        Statement::new(&request.spec, rows, values, Places::Grid(places))
     }
 
     fn repeated(&self, key: &str, first: RowPlace, second: RowPlace) -> Problem {

@@ -59,9 +59,10 @@ pub fn refuse_more(request: &Request, read: &Grid, other: &Grid) -> Result<(), P
 }
 
 /// One notice that names every sheet in `unread`.
-pub fn unread_notice(unread: &[Grid]) -> Option<Problem> {
+pub fn unread_notice<'g>(unread: impl IntoIterator<Item = &'g Grid>) -> Option<Problem> {
+    let unread = Vec::from_iter(unread);
     let name =
-        |grid: &Grid| quoted(&grid.frame.sheet) + if grid.is_hidden { " (hidden)" } else { "" };
+        |grid: &&Grid| quoted(&grid.frame.sheet) + if grid.is_hidden { " (hidden)" } else { "" };
     let names = unread.iter().map(name).collect::<Vec<_>>().join(", ");
     let message = if unread.len() == 1 {
         format!("the sheet {names} is not read")
@@ -71,9 +72,15 @@ pub fn unread_notice(unread: &[Grid]) -> Option<Problem> {
     Some(Problem::new(message, "").at(&unread.first()?.frame.file))
 }
 
-/// Takes from `sheets` the one that holds the table. A sheet that can be seen comes before a hidden one.
+/// Takes from `sheets` the one that holds the table.
 pub fn take(request: &Request, file: &str, sheets: &mut Vec<Grid>) -> Result<Grid, Problem> {
-    let rank = |grid: &Grid| {
+    let chosen = choose(request, file, &Vec::from_iter(sheets.iter()))?;
+    Ok(sheets.remove(chosen))
+}
+
+/// Which of `sheets` holds the table. A sheet that can be seen comes before a hidden one.
+pub fn choose(request: &Request, file: &str, sheets: &[&Grid]) -> Result<usize, Problem> {
+    let rank = |grid: &&Grid| {
         let known = header::best_row(request, grid).map_or(0, |(_, likeness)| likeness.known);
         let is_table = known > 0 && row_keys(request, grid).is_some();
         (
@@ -105,14 +112,12 @@ pub fn take(request: &Request, file: &str, sheets: &mut Vec<Grid>) -> Result<Gri
         )
         .at(file));
     }
-    let read = sheets.remove(best);
+    let read = sheets[best];
     // An export has a sheet for every table, and some have the same columns.
-    let is_export = arrangement::find(request, &read).is_ok_and(|header| header.marks.is_some());
-    sheets
-        .iter()
-        .filter(|_| !is_export)
-        .try_for_each(|other| refuse_more(request, &read, other))?;
-    Ok(read)
+    let is_export = arrangement::find(request, read).is_ok_and(|header| header.marks.is_some());
+    let mut others = (0..sheets.len()).filter(|&at| at != best && !is_export);
+    others.try_for_each(|other| refuse_more(request, read, sheets[other]))?;
+    Ok(best)
 }
 
 /// The grid that holds the table, in a file given over to it.

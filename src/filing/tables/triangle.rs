@@ -233,7 +233,7 @@ fn out_of_step(ages: &[i32]) -> Option<Unusable> {
         "the age {age} is out of step ({}): the others are 12 months apart, which would make it {expected}",
         around.join(", ")
     );
-    let remedy = "correct it, or read the triangle through a [[read]] block that leaves it out or gives the ages as `keys`";
+    let remedy = "correct it, or in a [[read]] block leave it out of the range, or say keys = { report = 1 } to number the columns in its place";
     Some(Unusable { age, problem: Problem::new(message, remedy) })
 }
 

@@ -262,9 +262,11 @@ impl Phrase {
         !other.folded.is_empty() && [&self.folded, &self.bare].contains(&&other.folded)
     }
 
-    /// Its text as a key, which is without any unit that it states.
-    pub fn as_key(&self) -> String {
+    /// Its text as a value of `key`, which is without any unit that it states.
+    pub fn as_key(&self, key: &Field) -> String {
         match Scale::stated_in_header(&self.text) {
+            // The method spells its measures as `paid_medical`.
+            _ if key.name == "measure" => without_unit(&self.text).join("_"),
             Some(_) => without_unit(&self.text).join(" "),
             None => self.text.clone(),
         }

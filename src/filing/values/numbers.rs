@@ -113,6 +113,16 @@ pub fn is_number(text: &str) -> bool {
     [Mark::Point, Mark::Comma].into_iter().any(|mark| read(text, mark).is_ok())
 }
 
+/// The decimal places to which a number is written, as a plain number: 4 for `-5.70%`.
+pub fn places_typed(text: &str) -> Option<i32> {
+    let mark = if read(text, Mark::Point).is_ok() { '.' } else { ',' };
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let exponent: i32 = exponent.trim_end_matches([')', '%', ' ']).parse().ok()?;
+    let fraction = digits.split_once(mark).map_or("", |(_, fraction)| fraction);
+    let places = fraction.bytes().take_while(u8::is_ascii_digit).count() as i32;
+    is_number(text).then(|| places - exponent + if text.contains('%') { 2 } else { 0 })
+}
+
 /// The digits of a whole number whose separators, if any, stand every three digits.
 fn ungrouped(whole: &str, group: char) -> Option<String> {
     let groups: Vec<_> =

@@ -63,7 +63,7 @@ impl<'a> Figures<'a> {
         let (mut phrases, mut figures) = (Phrases::default(), Vec::new());
         while let Some(&(side, cell)) = self.cells.get(figures.len()) {
             let (filing, graph) = &self.filings[side];
-            let (alone, operands) = (Explanation::alone(graph, cell), graph.operands(cell));
+            let (alone, operands) = (Explanation::alone(filing, graph, cell), graph.operands(cell));
             let (figure, row) = (&alone.figure, filing.book.row(cell));
             let heading = [
                 &filing.name,

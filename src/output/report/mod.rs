@@ -129,7 +129,7 @@ impl<'a> Page<'a> {
             Element::Heading(text) => Some(Block::Heading { text: inert(text) }),
             Element::Text(text) => Some(Block::Text { text: inert(text) }),
             Element::Grid(grid) => Some(self.grid(grid)),
-            Element::Hint(_) => None,
+            Element::Hint(_) | Element::Code(_) => None,
         };
         screen.0.iter().filter_map(block).collect()
     }

@@ -72,6 +72,7 @@ impl Explanation {
                 if figure.reason.is_some() { "selection" } else { "input" }
             ));
         }
+        lines.extend(self.location.as_ref().map(|location| format!("read from {location}")));
         if let Some(working) = &self.working {
             let lead = if figure.reason.is_some() { "indicated =" } else { "=" };
             if working.names.trim_matches('\'') == working.numbers.trim_matches(['(', ')'])
@@ -240,6 +241,7 @@ fn write_rows(mut explainer: Explainer<'_>, top: Branch, out: &mut dyn Write) ->
             &node.authority,
             method,
             reason,
+            node.location.as_deref().unwrap_or_default(),
         ];
         Some(
             figure_row(node.figure.clone())
@@ -254,6 +256,7 @@ fn write_rows(mut explainer: Explainer<'_>, top: Branch, out: &mut dyn Write) ->
         "authority",
         "in_place_of",
         "formula_reason",
+        "location",
     ]);
     write_csv(columns, rows, out)
 }
@@ -278,6 +281,7 @@ impl Serialize for Node<'_, '_> {
             "operands",
             &Vec::from_iter(operands.into_iter().map(|operand| Self(explainer, operand))),
         )?;
+        map.serialize_entry("location", &node.location)?;
         if branch.level == 0 {
             let behind = explainer.borrow().graph.departures_behind(branch.cell);
             map.serialize_entry("departures", &departures::records(&behind).json())?;

@@ -14,6 +14,7 @@ mod method;
 mod numbered;
 mod overview;
 mod reference;
+mod scan;
 mod side_by_side;
 mod tables;
 mod tables_read;

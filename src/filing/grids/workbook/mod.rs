@@ -12,12 +12,14 @@ use std::io::Cursor;
 use std::ops::Range;
 
 use calamine::{Data, Reader, Sheet, SheetType, SheetVisible, Xls, XlsOptions, Xlsb, Xlsx};
+use rustc_hash::FxHashMap;
 
 use self::looks::{Look, SheetLooks};
 use self::number_format::NumberFormat;
 use self::package::Package;
 use super::frame::Frame;
 use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
+use super::reference::Position;
 use super::style::CellStyle;
 use super::text::UNCALCULATED;
 use crate::error::Problem;
@@ -43,25 +45,37 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 
-/// Each sheet that is not empty.
+/// The sheets of one file, and the names that it gives to ranges.
+pub struct Workbook {
+    pub sheets: Vec<Grid>,
+    pub names: Vec<NamedRange>,
+}
+
+/// A defined name or an Excel table.
+pub struct NamedRange {
+    pub name: String,
+    /// As Excel writes it: `Paid!$A$4:$F$9`.
+    pub reference: String,
+}
+
+/// The values of each sheet that is not empty.
 pub fn read(name: &str, bytes: &[u8]) -> Result<Vec<Grid>, Problem> {
+    let mut sheets = open(name, bytes, Detail::Values)?.sheets;
+    sheets.retain(|grid| grid.len() > 0);
+    Ok(sheets)
+}
+
+pub fn open(name: &str, bytes: &[u8], detail: Detail) -> Result<Workbook, Problem> {
     let parse = || {
-        let mut sheets = Sheets {
-            file: name,
-            detail: Detail::Values,
-            grids: Vec::new(),
-            taken: Taken::default(),
-        };
-        sheets.read(bytes).map(|()| sheets.grids)
+        let (grids, names, taken) = Default::default();
+        let mut sheets = Sheets { file: name, detail, grids, names, taken };
+        sheets.read(bytes).map(|()| Workbook { sheets: sheets.grids, names: sheets.names })
     };
     let read = std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().name(THREAD.into()).spawn_scoped(scope, parse);
         thread.map_err(unreadable)?.join().unwrap_or_else(|_| Err(unreadable("it is damaged")))
     });
-    let mut grids =
-        read.map_err(|problem| if problem.place.is_none() { problem.at(name) } else { problem })?;
-    grids.retain(|grid| grid.len() > 0);
-    Ok(grids)
+    read.map_err(|problem| if problem.place.is_none() { problem.at(name) } else { problem })
 }
 
 fn unreadable(cause: impl std::fmt::Display) -> Problem {
@@ -82,6 +96,7 @@ struct Sheets<'a> {
     file: &'a str,
     detail: Detail,
     grids: Vec<Grid>,
+    names: Vec<NamedRange>,
     taken: Taken,
 }
 
@@ -170,14 +185,29 @@ impl Sheets<'_> {
         let cell = Typed { style: &style, ..Typed::of(&text) };
         let grid =
             self.grids.last_mut().ok_or_else(|| unreadable("it has cells outside any sheet"))?;
-        grid.push(&mut self.taken, row.saturating_add(1), column as usize, cell)
+        let position = Position { line: row.saturating_add(1), column: column as usize };
+        if let Some(formula) = formula.filter(|_| self.detail == Detail::Working) {
+            self.taken.add(0, 0, formula.len())?;
+            grid.formulas.insert(position, formula.into());
+        }
+        grid.push(&mut self.taken, position.line, position.column, cell)
+    }
+
+    fn define(&mut self, names: &[(String, String)]) {
+        let named = |(name, reference): &(String, String)| NamedRange {
+            name: name.clone(),
+            reference: reference.clone(),
+        };
+        self.names.extend(names.iter().map(named));
     }
 
     fn read_xlsx(&mut self, package: &mut Package<'_>, bytes: &[u8]) -> Result<(), Problem> {
         let shared = xlsx::Shared::of(package, self.detail)?;
         let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+        self.define(workbook.defined_names());
         for sheet in worksheets(workbook.sheets_metadata()) {
             let looks = shared.sheet(package, &sheet.name)?;
+            self.names.extend(shared.tables(package, &sheet.name)?);
             self.start_with(&sheet, looks.as_ref())?;
             self.grids
                 .last_mut()
@@ -198,14 +228,22 @@ impl Sheets<'_> {
 
     fn read_xlsb(&mut self, bytes: &[u8]) -> Result<(), Problem> {
         let mut workbook = Xlsb::new(Cursor::new(bytes)).map_err(unreadable)?;
+        self.define(workbook.defined_names());
         for sheet in worksheets(workbook.sheets_metadata()) {
             self.start_with(&sheet, None)?;
+            let mut formulas = FxHashMap::default();
+            if self.detail == Detail::Working {
+                let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(unreadable)?;
+                let cells = cells.formulas().map_err(unreadable)?;
+                formulas.extend(
+                    cells.iter().map(|cell| (cell.get_position(), cell.get_value().clone())),
+                );
+            }
             let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(unreadable)?;
             while let Some(cell) = cells.next_cell().map_err(unreadable)? {
-                self.push(
-                    cell.get_position(),
-                    Source { data: &cell.get_value().clone().into(), look: None, formula: None },
-                )?;
+                let formula = formulas.get(&cell.get_position()).map(String::as_str);
+                let data = &cell.get_value().clone().into();
+                self.push(cell.get_position(), Source { data, look: None, formula })?;
             }
         }
         Ok(())
@@ -216,6 +254,7 @@ impl Sheets<'_> {
         options.max_cells = limits::WORKBOOK_ITEMS;
         let mut workbook =
             Xls::new_with_options(Cursor::new(bytes), options).map_err(unreadable)?;
+        self.define(workbook.defined_names());
         let sheets = workbook.sheets_metadata().to_vec();
         let looks = xls::looks(bytes, self.detail).filter(|looks| looks.len() == sheets.len());
         for (at, sheet) in
@@ -226,13 +265,16 @@ impl Sheets<'_> {
                 workbook.worksheet_range(&sheet.name).map_err(unreadable)?,
             );
             self.start_with(sheet, looks)?;
+            let formulas = match self.detail {
+                Detail::Working => workbook.worksheet_formula(&sheet.name).map_err(unreadable)?,
+                Detail::Values => calamine::Range::empty(),
+            };
             let (top, left) = range.start().unwrap_or_default();
             for (row, column, data) in range.used_cells() {
                 let cell = (top + row as u32, left + column as u32);
-                self.push(
-                    cell,
-                    Source { data, look: looks.and_then(|looks| looks.get(cell)), formula: None },
-                )?;
+                let look = looks.and_then(|looks| looks.get(cell));
+                let formula = formulas.get_value(cell).filter(|text| !text.is_empty());
+                self.push(cell, Source { data, look, formula: formula.map(String::as_str) })?;
             }
         }
         Ok(())

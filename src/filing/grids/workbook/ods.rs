@@ -8,7 +8,7 @@ use super::looks::{Font, Look};
 use super::number_format::NumberFormat;
 use super::ods_format::NumberStyles;
 use super::package::{Node, Package, Tag};
-use super::{Detail, Sheets, Source};
+use super::{Detail, NamedRange, Sheets, Source};
 use crate::error::Problem;
 use crate::filing::grids::grid::passes_limit;
 use crate::filing::grids::text::is_spreadsheet_error;
@@ -97,7 +97,7 @@ impl Cell {
             text: String::new(),
             paragraphs: 0,
             look,
-            formula: tag.get("formula"),
+            formula: tag.get("formula").map(|formula| as_in_excel(&formula)),
         }
     }
 
@@ -111,6 +111,24 @@ impl Cell {
             _ => Data::String(self.text.clone()),
         }
     }
+}
+
+/// A formula or a reference in Excel's notation: `of:=[.C9]*[$Paid.$D$9:.$E$9]` is `C9*Paid!$D$9:$E$9`.
+fn as_in_excel(formula: &str) -> String {
+    let formula = formula.split_once('=').map_or(formula, |(_, formula)| formula);
+    let part = |part: &str| match part.split_once(']') {
+        Some((reference, rest)) => reference_in_excel(reference) + rest,
+        None => part.to_owned(),
+    };
+    formula.split('[').map(part).collect()
+}
+
+fn reference_in_excel(reference: &str) -> String {
+    let corners =
+        reference.split(':').map(|corner| corner.rsplit_once('.').unwrap_or(("", corner)));
+    let sheet = corners.clone().next().map_or("", |(sheet, _)| sheet.trim_start_matches('$'));
+    let cells = Vec::from_iter(corners.map(|(_, cell)| cell)).join(":");
+    if sheet.is_empty() { cells } else { format!("{sheet}!{cells}") }
 }
 
 fn span(tag: Tag<'_>, repeated: &str, first: u32) -> std::ops::Range<u32> {
@@ -141,6 +159,12 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
                     style(tag.get("style-name")).is_hidden,
                 )?;
                 (rows, columns) = (0..0, Vec::new());
+            }
+            (Node::Open("named-range" | "database-range", tag), None) => {
+                let cells =
+                    tag.get("cell-range-address").or_else(|| tag.get("target-range-address"));
+                let named = tag.get("name").zip(cells.as_deref().map(reference_in_excel));
+                sheets.names.extend(named.map(|(name, reference)| NamedRange { name, reference }));
             }
             (Node::Open("table-column", tag), None) if columns.len() < limits::FIELDS => {
                 let span =

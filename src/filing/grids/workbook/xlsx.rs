@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Detail;
 use super::looks::{Font, Look, SheetLooks};
 use super::number_format::NumberFormat;
 use super::package::{Node, Package, Tag};
+use super::{Detail, NamedRange};
 use crate::error::Problem;
 use crate::filing::grids::grid::passes_limit;
-use crate::filing::grids::reference::Position;
+use crate::filing::grids::reference::{Position, on_sheet};
 use crate::filing::limits;
 
 const YES: &[&str] = &["1", "true"];
@@ -143,6 +143,39 @@ impl Shared {
             }
             count(&mut items)
         })
+    }
+
+    /// The Excel tables on one sheet.
+    pub fn tables(
+        &self,
+        package: &mut Package<'_>,
+        sheet: &str,
+    ) -> Result<Vec<NamedRange>, Problem> {
+        let part = self.parts.get(sheet).and_then(|part| part.rsplit_once('/'));
+        let Some((folder, file)) = part else { return Ok(Vec::new()) };
+        let mut parts = std::collections::BTreeSet::new();
+        package.walk(&format!("{folder}/_rels/{file}.rels"), |node| {
+            if let Node::Open("Relationship", tag) = node
+                && tag.get("Type").is_some_and(|kind| kind.ends_with("/table"))
+                && parts.len() < limits::SHEETS
+            {
+                let target = tag.get("Target").unwrap_or_default();
+                parts.insert(target.replace("../", "xl/").trim_start_matches('/').to_owned());
+            }
+            Ok(())
+        })?;
+        let mut tables = Vec::new();
+        for part in parts {
+            package.walk(&part, |node| {
+                if let Node::Open("table", tag) = node
+                    && let Some((name, cells)) = tag.get("displayName").zip(tag.get("ref"))
+                {
+                    tables.push(NamedRange { name, reference: on_sheet(sheet, cells) });
+                }
+                Ok(())
+            })?;
+        }
+        Ok(tables)
     }
 
     /// The looks of one sheet; `None` if its part cannot be found.

@@ -1,0 +1,27 @@
+//! `rateledger scan`
+
+use std::path::PathBuf;
+
+use super::{Answer, Printing};
+use crate::Result;
+
+/// List the blocks of a workbook, with a [[read]] block to paste for each
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  rateledger scan 'Indication 2026.xlsx'\n  rateledger scan triangles.xlsx --sheet Paid"
+)]
+pub(super) struct Args {
+    /// A workbook or a text file
+    file: PathBuf,
+    /// Look at this sheet alone
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Answer> {
+        Ok(Answer::of(&crate::workspace::scan(&self.file, self.sheet.as_deref())?, self.printing))
+    }
+}

@@ -1,0 +1,252 @@
+//! Notices a range that no longer fits its sheet, as when a filer has inserted a row.
+//!
+//! A table with a header shows by that header whether it is still there. A single cell or a column
+//! named by its letter does not, so the words beside it are kept with the record, as its [`Label`].
+
+use rustc_hash::FxHashMap;
+
+use super::files::Located;
+use super::window::Window;
+use crate::calc::Kind;
+use crate::error::{Problem, quoted};
+use crate::filing::folded;
+use crate::filing::grids::grid::Grid;
+use crate::filing::grids::reference::{Area, Position};
+use crate::filing::manifest::reads::ReadBlock;
+use crate::filing::tables::reader::ReadTable;
+use crate::filing::tables::request::{ColumnName, Request};
+use crate::filing::tables::{Tables, footer, keys};
+use crate::filing::values::numbers;
+
+/// How far from its old place a label is looked for.
+const SEARCHED_LINES: u32 = 200;
+const SEARCHED_COLUMNS: usize = 10;
+
+/// The words that stood beside a cell or over a column when it was read.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Label {
+    /// What was read: the block's `into`, and any column.
+    pub name: String,
+    /// Where it was read from, as the block says it.
+    pub from: String,
+    pub words: String,
+}
+
+/// Checks each block against its sheet, and against the previous version of the filing.
+pub struct Watch<'a> {
+    earlier: FxHashMap<&'a str, &'a Label>,
+    /// The ranges that are read, by the name of their sheet.
+    ranges: FxHashMap<String, Vec<Area>>,
+    /// How many labels have had each name so far.
+    counts: FxHashMap<String, usize>,
+    pub labels: Vec<Label>,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new<'l>(earlier: &'a [Label], located: impl Iterator<Item = &'l Located<'l>>) -> Self {
+        let mut ranges = FxHashMap::<_, Vec<_>>::default();
+        for own in located {
+            ranges.entry(own.sheet.grid.frame.name.clone()).or_default().extend(own.range);
+        }
+        let earlier = earlier.iter().map(|label| (label.name.as_str(), label)).collect();
+        Self { earlier, ranges, counts: FxHashMap::default(), labels: Vec::new() }
+    }
+
+    /// Keeps a label, and gives the one that the previous version had in its place if that had other words.
+    fn note(
+        &mut self,
+        block: &ReadBlock,
+        column: &str,
+        from: String,
+        words: &str,
+    ) -> Option<&'a Label> {
+        let role = if block.is_published { "published " } else { "" };
+        let name = format!("{role}{} {column}", block.into).trim_end().to_owned();
+        let count = self.counts.entry(name.clone()).or_default();
+        *count += 1;
+        let name = if *count == 1 { name } else { format!("{name} {count}") };
+        let earlier = self.earlier.get(name.as_str()).copied();
+        self.labels.push(Label { name, from, words: words.into() });
+        earlier.filter(|earlier| folded(&earlier.words) != folded(words))
+    }
+
+    /// Checks the words beside a single cell or line. It is refused if they have plainly moved.
+    pub fn check_label(
+        &mut self,
+        block: &ReadBlock,
+        request: &Request,
+        window: &Window<'_>,
+        notices: &mut Vec<Problem>,
+    ) -> Result<(), Problem> {
+        let (range, words) = (window.range, window.label().map_or("", |(_, words)| words));
+        if range.height() > 1 {
+            let message = "only a single cell or line has a `label`";
+            let problem = Problem::new(message, "remove it").at(block.place("label"));
+            return if block.label.is_some() { Err(problem) } else { Ok(()) };
+        }
+        let beside = if words.is_empty() { "no label".into() } else { quoted(words) };
+        let problem = |message: String, remedy: String| {
+            let place = window.sheet.grid.frame.place(range.top, range.left);
+            let message = format!("{range} stands beside {beside}, {message}");
+            Problem::new(message, remedy).at(place).about(&block.into)
+        };
+        let accept =
+            format!("if {range} is right, say label = {}", crate::filing::toml_string(words));
+        let offer = |moved: Area| format!("did you mean {moved}? Or, {accept}");
+        let changed = self.note(block, "", range.to_string(), words);
+
+        if let Some(wanted) = &block.label {
+            let remedy = || labelled(window, wanted).map_or(accept.clone(), offer);
+            return match folded(wanted) == folded(words) {
+                true => Ok(()),
+                false => Err(problem(format!("and its block says {}", quoted(wanted)), remedy())),
+            };
+        }
+        if let Some(earlier) = changed.filter(|earlier| !earlier.words.is_empty()) {
+            let message = format!("and the previous version had {}", quoted(&earlier.words));
+            match labelled(window, &earlier.words) {
+                Some(moved) if earlier.from == range.to_string() => {
+                    return Err(problem(message, offer(moved)));
+                }
+                _ => {
+                    notices.push(problem(message, "check that it is still the same figure".into()))
+                }
+            }
+        } else if let Some(ours) = request.column.map(|at| &request.field(at).label)
+            && folded(ours) != folded(words)
+            && request.spec.keys.is_empty()
+            && let Some(other) = labelled(window, ours)
+        {
+            notices.push(problem(format!("and {other} beside {}", quoted(ours)), offer(other)));
+        }
+        Ok(())
+    }
+
+    /// Checks the header over each column that is named by its letter. It is refused if that has plainly moved.
+    pub fn check_columns(
+        &mut self,
+        block: &ReadBlock,
+        request: &Request,
+        grid: &Grid,
+        table: &ReadTable,
+        tables: &mut Tables<'_>,
+    ) {
+        let header = &table.header;
+        let lettered =
+            request.columns.iter().filter(|own| !matches!(own.theirs, ColumnName::Header(_)));
+        for named in lettered.filter(|_| request.has_header) {
+            let Ok(column) = header.named_column(request, grid, named) else { continue };
+            let words = header.heading(column).map_or("", |heading| heading.text());
+            let letter = format!("${}", grid.frame.column_name(column));
+            let Some(earlier) = self.note(block, &named.ours, letter.clone(), words) else {
+                continue;
+            };
+            let message = format!(
+                "`{}` is read from {letter}, which is headed {}, and the previous version had {}",
+                named.ours,
+                quoted(words),
+                quoted(&earlier.words)
+            );
+            let problem =
+                |remedy: String| Problem::new(message, remedy).at(grid.place(header.row, column));
+            let moved =
+                header.headings.iter().find(|own| folded(own.text()) == folded(&earlier.words));
+            match moved.filter(|_| earlier.from == letter) {
+                Some(moved) => tables.problems.push(problem(format!(
+                    "did you mean ${}? Or, if {letter} is right, name it by its header's words",
+                    grid.frame.column_name(moved.column)
+                ))),
+                None => {
+                    tables.notices.push(problem("check that it is still the same column".into()))
+                }
+            }
+        }
+    }
+
+    /// A further row or column of the table, just outside its range, that no block reads.
+    pub fn stops_short(
+        &self,
+        request: &Request,
+        window: &Window<'_>,
+        grid: &Grid,
+        table: &ReadTable,
+    ) -> Option<Problem> {
+        let (range, header) = (request.range?, &table.header);
+        let sheet = &window.sheet.grid;
+        let text = |line: u32, column: usize| sheet.at(grid.frame.position(line, column)).text;
+        let is_read = |line: u32, column: usize| {
+            let ranges = self.ranges.get(&sheet.frame.name).into_iter().flatten();
+            ranges.copied().any(|own| own.holds(grid.frame.position(line, column)))
+        };
+        let read = header.read(request);
+        let (key_columns, values): (Vec<_>, Vec<_>) =
+            read.iter().partition(|own| own.1 < request.keys.len());
+        let is_row = |&line: &u32| {
+            let has_keys = key_columns.iter().all(|&&(column, at, _)| {
+                let key = text(line, column);
+                let is_key = keys::could_be(request, at, key) && !footer::is_total_label(key);
+                is_key || (key.is_empty() && request.fills_down)
+            });
+            let has_value = values.iter().any(|&&(column, _, field)| {
+                let own = text(line, column);
+                !own.is_empty() && (field.unit.kind() != Kind::Number || numbers::is_number(own))
+            });
+            let has_first_key = key_columns.iter().any(|own| !text(line, own.0).is_empty());
+            let is_counted = !header.down.is_empty();
+            has_keys && has_value && (has_first_key || is_counted) && !is_read(line, range.left)
+        };
+        // A range that ends in empty lines, or in a total, has come to the table's end.
+        let is_full = grid.line(grid.len() - 1) == range.bottom && !table.has_total;
+        let below = range.bottom.checked_add(1).filter(|_| is_full);
+        let above = range.top.checked_sub(1).filter(|&line| line > 0 && !request.has_header);
+        let further_row =
+            below.into_iter().chain(above.filter(|_| !key_columns.is_empty())).find(is_row);
+        let further_row = further_row.map(|line| Position { line, column: range.left });
+
+        let further_column = header.across.as_ref().and_then(|across| {
+            let (line, column) = (grid.line(header.row), range.right + 1);
+            let mut body = (header.first..grid.len()).map(|row| text(grid.line(row), column));
+            let goes_on = across.columns.last()?.1 == range.right
+                && request.has_header
+                && keys::could_be(request, across.key, text(line, column))
+                && body.any(numbers::is_number)
+                && !is_read(range.bottom, column)
+                && request.columns.iter().all(|named| request.spec.field(&named.ours).is_some());
+            goes_on.then_some(Position { line, column })
+        });
+
+        let beyond = further_row.or(further_column)?;
+        let cell = grid.frame.position(beyond.line, beyond.column);
+        let message = format!(
+            "the range {} stops short of {} in {cell}, which looks like more of `{}`",
+            window.range,
+            quoted(sheet.at(cell).text),
+            request.spec.name
+        );
+        let notice = Problem::new(message, "take it into the range if it belongs there");
+        Some(notice.at(sheet.frame.place(cell.line, cell.column)))
+    }
+}
+
+/// The range as it would be if it had moved with the label `words`, to the nearest cell that has them.
+fn labelled(window: &Window<'_>, words: &str) -> Option<Area> {
+    let range = window.range;
+    let near = Area {
+        top: range.top.saturating_sub(SEARCHED_LINES),
+        bottom: range.top.saturating_add(SEARCHED_LINES),
+        left: range.left.saturating_sub(SEARCHED_COLUMNS),
+        right: range.left + SEARCHED_COLUMNS,
+    };
+    let (grid, wanted) = (&window.sheet.grid, folded(words));
+    let found =
+        grid.cells_in(near).filter(|(_, own)| !own.style.is_number && folded(own.text) == wanted);
+    let (label, _) = found.min_by_key(|(cell, _)| Area::between(*cell, *cell).gap_to(range))?;
+    let on_line = Area { top: label.line, bottom: label.line, ..range };
+    if !range.is_cell() {
+        return Some(on_line);
+    }
+    let rightwards =
+        Area { left: label.column + 1, right: label.column + SEARCHED_COLUMNS, ..on_line };
+    let (figure, _) = grid.cells_in(rightwards).next()?;
+    Some(Area::between(figure, figure)).filter(|&own| own != range)
+}

@@ -1,0 +1,259 @@
+//! The files that blocks name, each parsed once, and the sheet and range that a block means.
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
+
+use crate::error::{Problem, quoted, some_of, suggest};
+use crate::filing::grids::delimited;
+use crate::filing::grids::grid::{Grid, Taken};
+use crate::filing::grids::reference::{Area, split_sheet};
+use crate::filing::grids::workbook::{self, Detail, NamedRange};
+use crate::filing::manifest::reads::ReadBlock;
+use crate::filing::tables::blocks::{self, Block};
+use crate::filing::tables::request::Request;
+use crate::filing::tables::{header, sheets};
+use crate::filing::{Folder, limits};
+
+/// A workbook or a text file.
+pub struct File {
+    name: String,
+    pub sheets: Vec<Sheet>,
+    pub names: Vec<NamedRange>,
+    /// What its ranges have taken. The limits of a file hold for all of them together.
+    pub taken: RefCell<Taken>,
+}
+
+pub struct Sheet {
+    pub grid: Grid,
+    used: OnceCell<Option<Area>>,
+    blocks: OnceCell<Vec<Block>>,
+}
+
+impl Sheet {
+    pub fn used(&self) -> Option<Area> {
+        *self.used.get_or_init(|| self.grid.used_area())
+    }
+
+    pub fn blocks(&self) -> &[Block] {
+        self.blocks.get_or_init(|| blocks::find(&self.grid))
+    }
+}
+
+/// Where a block's table is.
+pub struct Located<'f> {
+    pub file: &'f File,
+    pub sheet: &'f Sheet,
+    /// `None` if the table is to be looked for.
+    pub range: Option<Area>,
+    /// The other sheets, if this one was chosen by its look.
+    pub passed_over: Vec<&'f Grid>,
+}
+
+impl File {
+    /// `is_header` helps to find the delimiter of a text file.
+    pub fn parse(
+        name: &str,
+        bytes: &[u8],
+        detail: Detail,
+        is_header: impl Fn(&str) -> bool,
+    ) -> Result<Self, Problem> {
+        let (grids, names) = match workbook::is_workbook(bytes) {
+            true => workbook::open(name, bytes, detail).map(|book| (book.sheets, book.names))?,
+            false => (vec![delimited::read(name, bytes, is_header)?], Vec::new()),
+        };
+        let sheet = |grid| Sheet { grid, used: OnceCell::new(), blocks: OnceCell::new() };
+        let sheets = grids.into_iter().map(sheet).collect();
+        Ok(Self { name: name.into(), sheets, names, taken: RefCell::default() })
+    }
+
+    fn filled_sheets(&self) -> impl Iterator<Item = &Sheet> {
+        self.sheets.iter().filter(|sheet| sheet.grid.len() > 0)
+    }
+
+    fn sheet_names(&self) -> Vec<&str> {
+        self.filled_sheets().map(|sheet| sheet.grid.frame.sheet.as_str()).collect()
+    }
+
+    fn listed_sheets(&self) -> String {
+        some_of(&Vec::from_iter(self.sheet_names().into_iter().map(quoted)))
+    }
+
+    /// The sheet called `name`. As in Excel, its case does not matter.
+    pub fn sheet(&self, name: &str) -> Result<&Sheet, Problem> {
+        let own_name = |sheet: &Sheet| sheet.grid.frame.sheet.clone();
+        let plain = |name: &str| name.trim().to_lowercase();
+        let found = self.sheets.iter().find(|sheet| own_name(sheet) == name);
+        let found =
+            found.or_else(|| self.sheets.iter().find(|own| plain(&own_name(own)) == plain(name)));
+        match found {
+            Some(sheet) => Ok(sheet),
+            None if self.sheets.iter().all(|sheet| own_name(sheet).is_empty()) => {
+                Err(Problem::new(
+                    format!("{} is a text file, and has no sheets", self.name),
+                    "leave the sheet out",
+                ))
+            }
+            None => Err(Problem::new(
+                format!("{} has no sheet {}", self.name, quoted(name)),
+                suggest(
+                    name,
+                    self.sheet_names(),
+                    format!("its sheets are {}", self.listed_sheets()),
+                ),
+            )),
+        }
+    }
+
+    fn only_sheet(&self, block: &ReadBlock) -> Result<&Sheet, Problem> {
+        let mut filled = self.filled_sheets();
+        match (filled.next(), filled.next()) {
+            (Some(sheet), None) => Ok(sheet),
+            (None, _) => Err(Problem::new(format!("{} is empty", self.name), "fill it in")),
+            _ => Err(Problem::new(
+                format!("{} has several sheets, and nothing says which the range is on", self.name),
+                format!("{}: {}", block.syntax.choosing_sheet(), self.listed_sheets()),
+            )),
+        }
+    }
+
+    /// The reference that a defined name or an Excel table's name stands for.
+    fn reference(&self, name: &str, sheet: Option<&str>) -> Result<Option<&str>, Problem> {
+        let named = self.names.iter().filter(|own| own.name.eq_ignore_ascii_case(name));
+        let mut named: Vec<_> = named.map(|own| own.reference.as_str()).collect();
+        // Each sheet can define the same name for itself.
+        if named.len() > 1 {
+            let is_on = |own: &str| sheet.is_some_and(|sheet| sheet.eq_ignore_ascii_case(own));
+            named.retain(|reference| split_sheet(reference).0.is_some_and(|own| is_on(&own)));
+            let message = format!("{} is defined on several sheets", quoted(name));
+            return named
+                .pop()
+                .map(Some)
+                .ok_or_else(|| Problem::new(message, "name its sheet too"));
+        }
+        Ok(named.pop())
+    }
+
+    /// The sheet and cells that `range` means.
+    fn range(&self, block: &ReadBlock, range: &str) -> Result<(&Sheet, Area), Problem> {
+        let at_range = |problem: Problem| problem.at(block.place("range"));
+        let stated = block.sheet.as_deref().map(|name| self.sheet(name));
+        let stated = stated.transpose().map_err(|problem| problem.at(block.place("sheet")))?;
+        let (prefix, name) = split_sheet(range.trim());
+        let defined = self.reference(name, prefix.as_deref().or(block.sheet.as_deref()));
+        let defined = defined.map_err(at_range)?;
+        let (own_sheet, cells) = defined.map_or((prefix, name), split_sheet);
+
+        let any = Area { top: 1, bottom: 1, left: 0, right: 0 };
+        if Area::parse(cells, any).is_none()
+            || defined.is_some_and(|own| own.matches('!').count() != 1)
+        {
+            return Err(at_range(self.no_such_range(name, defined)));
+        }
+        let sheet = match (own_sheet, stated) {
+            (Some(own), _) => self.sheet(&own).map_err(at_range)?,
+            (None, Some(stated)) => stated,
+            (None, None) => self.only_sheet(block).map_err(at_range)?,
+        };
+        if let Some(stated) = stated.filter(|stated| !std::ptr::eq(*stated, sheet)) {
+            let [own, stated] = [sheet, stated].map(|sheet| quoted(&sheet.grid.frame.sheet));
+            let message = format!("{} is on the sheet {own}, and not on {stated}", quoted(range));
+            return Err(at_range(Problem::new(message, "correct the sheet, or leave it out")));
+        }
+        let mut area = Area::parse(cells, sheet.used().unwrap_or(any)).unwrap_or(any);
+        // Whole columns begin wherever their first cell is.
+        if !cells.contains(|c: char| c.is_ascii_digit()) {
+            area.top = sheet.grid.cells_in(area).next().map_or(area.top, |(cell, _)| cell.line);
+        }
+        check_size(area).map_err(at_range)?;
+        Ok((sheet, area))
+    }
+
+    fn no_such_range(&self, name: &str, defined: Option<&str>) -> Problem {
+        if let Some(reference) = defined {
+            let message = format!(
+                "the name {} stands for {}, which is not one range",
+                quoted(name),
+                quoted(reference)
+            );
+            return Problem::new(message, "give the cells, as in A4:F9");
+        }
+        let names: Vec<_> = self.names.iter().map(|own| own.name.as_str()).collect();
+        let mut otherwise = String::from("write it as A4:F9 or B3");
+        if !names.is_empty() {
+            otherwise += &format!(
+                ", or name one of {}",
+                some_of(&Vec::from_iter(names.iter().map(|own| quoted(own))))
+            );
+        }
+        let message = format!("{} is not a range, or a name in {}", quoted(name), self.name);
+        Problem::new(message, suggest(name, names, otherwise))
+    }
+}
+
+fn check_size(area: Area) -> Result<(), Problem> {
+    let sizes =
+        [(area.right + 1, limits::COLUMNS, "columns"), (area.height(), limits::ROWS, "rows")];
+    match sizes.into_iter().find(|(size, most, _)| size > most) {
+        None => Ok(()),
+        Some((_, most, what)) => Err(Problem::new(
+            format!("the range {area} passes the limit of {most} {what}"),
+            "give the cells that the table fills",
+        )),
+    }
+}
+
+/// Each file by its name in lower case; `None` if it could not be parsed, which has been reported.
+pub struct Files(BTreeMap<String, Option<File>>);
+
+impl Files {
+    pub fn open(
+        folder: &Folder,
+        requests: &[(&ReadBlock, Request)],
+        problems: &mut Vec<Problem>,
+    ) -> Self {
+        let mut by_file = BTreeMap::<_, Vec<_>>::new();
+        for own in requests {
+            by_file.entry(own.0.file.to_lowercase()).or_default().push(own);
+        }
+        let open = |(key, own): (String, Vec<&(&ReadBlock, Request)>)| {
+            let block = own[0].0;
+            let has_results = own.iter().any(|(block, _)| block.is_published);
+            let detail = if has_results { Detail::Working } else { Detail::Values };
+            let is_header =
+                |text: &str| own.iter().take(20).any(|(_, own)| header::is_header(own, text));
+            let file = match folder.file(&block.file) {
+                Some((name, bytes)) => File::parse(&folder.place(name), bytes, detail, is_header),
+                None => Err(folder.no_such_file(&block.file).at(block.place("file"))),
+            };
+            (key, file.map_err(|problem| problems.push(problem)).ok())
+        };
+        Self(by_file.into_iter().map(open).collect())
+    }
+
+    /// `None` if the block's file could not be parsed.
+    pub fn locate(
+        &self,
+        block: &ReadBlock,
+        request: &Request,
+    ) -> Result<Option<Located<'_>>, Problem> {
+        let Some(Some(file)) = self.0.get(&block.file.to_lowercase()) else { return Ok(None) };
+        let mut passed_over = Vec::new();
+        let (sheet, range) = match (&block.range, &block.sheet) {
+            (Some(range), _) => {
+                file.range(block, range).map(|(sheet, area)| (sheet, Some(area)))?
+            }
+            (None, Some(name)) => {
+                (file.sheet(name).map_err(|problem| problem.at(block.place("sheet")))?, None)
+            }
+            (None, None) if file.sheets.len() == 1 => (&file.sheets[0], None),
+            (None, None) => {
+                let filled: Vec<_> = file.filled_sheets().collect();
+                passed_over.extend(filled.iter().map(|sheet| &sheet.grid));
+                let chosen = sheets::choose(request, &file.name, &passed_over)?;
+                passed_over.remove(chosen);
+                (filled[chosen], None)
+            }
+        };
+        Ok(Some(Located { file, sheet, range, passed_over }))
+    }
+}

@@ -1,0 +1,147 @@
+//! The filer's own results, as figures to tie out. Their formulas are kept as text, and never evaluated.
+
+use crate::calc::{Field, Number, Value};
+use crate::error::{Problem, quoted, some_of};
+use crate::filing::grids::grid::{Grid, Typed};
+use crate::filing::grids::reference::{Position, on_sheet};
+use crate::filing::grids::text::is_spreadsheet_error;
+use crate::filing::inputs::published::{Entry, FilersCell, MOST_PLACES, Published};
+use crate::filing::inputs::statement::Places;
+use crate::filing::tables::reader::ReadTable;
+use crate::filing::tables::request::Request;
+
+/// Past this many significant digits, a typed number was pasted from a calculation and not rounded by anyone.
+const MOST_TYPED_DIGITS: usize = 12;
+
+/// The figures of `table`, each with its place. `sheet` is the whole sheet that it was read from.
+pub fn figures(
+    table: &ReadTable,
+    sheet: &Grid,
+    notices: &mut Vec<Problem>,
+) -> Vec<(Published, String)> {
+    let statement = &table.statement;
+    let Places::Grid(places) = &statement.places else { return Vec::new() };
+    let file = places.frame.file_name();
+    let (mut figures, mut passed_over) = (Vec::new(), Vec::new());
+    for (at, values) in &statement.values {
+        let Some(field) = statement.spec.fields().nth(*at) else { continue };
+        let filled = values.iter().enumerate().filter(|(_, value)| !value.is_blank());
+        let cells = filled.map(|(row, value)| {
+            let (line, column) = places.cell(Some(row), Some(*at));
+            (row, value, places.frame.position(line, column))
+        });
+        let series = Series::of(sheet, cells.clone().map(|(.., cell)| cell).collect());
+        for (row, value, cell) in cells {
+            let typed = sheet.at(cell);
+            if value.text().is_some_and(|text| !is_spreadsheet_error(text)) {
+                passed_over.push(cell);
+                continue;
+            }
+            let row = statement.rows.row(row);
+            let measure = row.get("measure");
+            let shift = table.conversions.iter().find(|own| {
+                let key = statement.spec.keys.first().and_then(|key| key.unit.key(&own.measure));
+                own.field == *at && key.is_none_or(|key| key == *measure)
+            });
+            let shift = shift.filter(|_| !typed.text.contains('%')).map_or(0, |own| own.shift);
+            let entry = series.entry(cell);
+            let shown = shown_places(typed, field, shift);
+            let is_rounded = !matches!(entry, Entry::Formula(_)) && shown.is_some();
+            let places = shown.unwrap_or(field.unit.places as i32).clamp(-12, MOST_PLACES);
+            let reference = on_sheet(&sheet.frame.sheet, cell);
+            let figure = Published {
+                address: row.address(&field.name),
+                value: match value.number().filter(|_| is_rounded) {
+                    Some(number) => number.round(places).into(),
+                    None => value.clone(),
+                },
+                places,
+                source: format!("{file}, {reference}"),
+                note: String::new(),
+                cell: Some(FilersCell { reference, entry, stored: value.clone(), is_rounded }),
+            };
+            figures.push((figure, sheet.frame.place(cell.line, cell.column)));
+        }
+    }
+    notices.extend(passed_over.first().map(|first| {
+        let cells: Vec<_> = passed_over.iter().map(Position::to_string).collect();
+        let message =
+            format!("these results hold no figure, and are not tied out: {}", some_of(&cells));
+        Problem::new(message, "").at(sheet.frame.place(first.line, first.column))
+    }));
+    figures
+}
+
+/// The decimal places to which a cell shows its value, once that is scaled by `shift`. `None` if it shows every digit.
+fn shown_places(cell: Typed<'_>, field: &Field, shift: i32) -> Option<i32> {
+    if let Some(places) = cell.style.places {
+        return Some(i32::from(places) - shift);
+    }
+    let digits = cell.text.trim_start_matches(|c: char| !('1'..='9').contains(&c));
+    if digits.bytes().filter(u8::is_ascii_digit).count() > MOST_TYPED_DIGITS {
+        return None;
+    }
+    let number = crate::filing::values::numbers::places_typed(cell.text)?;
+    // The General format rounds nothing, so a typed 1 is not 1.4.
+    let least = if cell.style.is_number { field.unit.places as i32 } else { i32::MIN };
+    Some((number - shift).max(least))
+}
+
+/// The cells that give one column of ours, which would be expected to have like formulas.
+struct Series<'a> {
+    sheet: &'a Grid,
+    /// Those with formulas, in reading order.
+    formulas: Vec<Position>,
+    typed: usize,
+}
+
+impl<'a> Series<'a> {
+    fn of(sheet: &'a Grid, mut cells: Vec<Position>) -> Self {
+        let count = cells.len();
+        // A single cell is judged by those above and below it.
+        if let [Position { line, column }] = cells[..] {
+            cells = [line - 1, line.saturating_add(1)].map(|line| Position { line, column }).into();
+        }
+        cells.retain(|&cell| formula(sheet, cell).is_some());
+        cells.sort();
+        Self { sheet, typed: count.saturating_sub(cells.len()), formulas: cells }
+    }
+
+    fn entry(&self, cell: Position) -> Entry {
+        if let Some(text) = formula(self.sheet, cell) {
+            return Entry::Formula(text);
+        }
+        let after = self.formulas.partition_point(|&own| own < cell);
+        let neighbour = self.formulas.get(after.saturating_sub(1));
+        match neighbour.filter(|_| self.formulas.len() * 2 >= self.typed) {
+            Some(&own) => {
+                let text = formula(self.sheet, own).unwrap_or_default();
+                Entry::TypedAmongFormulas(format!("{own} has {text}"))
+            }
+            None if self.sheet.at(cell).style.is_number => Entry::Typed,
+            None => Entry::Text,
+        }
+    }
+}
+
+/// The formula of `cell` as Excel shows it. One such as `=1.25` is only a typed number.
+fn formula(sheet: &Grid, cell: Position) -> Option<String> {
+    let text = sheet.formulas.get(&cell)?;
+    let constant = Number::parse(text.trim_start_matches('+').trim_end_matches('%'));
+    constant.is_none().then(|| format!("={text}"))
+}
+
+/// A column of results with nothing in it would otherwise pass unseen.
+pub fn empty_columns(request: &Request, table: &ReadTable, grid: &Grid) -> Option<Problem> {
+    let (header, statement) = (&table.header, &table.statement);
+    let is_empty = |at: usize| {
+        let values = statement.values.iter().find(|(own, _)| *own == at);
+        values.is_none_or(|(_, values)| values.iter().all(Value::is_blank))
+    };
+    let mut empty = header.read(request);
+    empty.retain(|&(_, at, _)| at >= request.keys.len() && is_empty(at));
+    empty.dedup_by_key(|(_, at, _)| *at);
+    let names: Vec<_> = empty.iter().map(|(.., field)| quoted(&field.name)).collect();
+    let message = format!("the filer has no results for {}, so none are tied out", some_of(&names));
+    Some(Problem::new(message, "").at(grid.place(header.row, empty.first()?.0)))
+}
