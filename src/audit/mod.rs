@@ -1,9 +1,11 @@
 //! An auditor's questions. Each answer is data: nothing here prints.
 
 mod attribution;
+mod comparison;
 mod diff;
 mod explain;
 mod filing;
+mod first_causes;
 mod layout;
 mod lookup;
 mod pair;

@@ -1,17 +1,19 @@
 //! Whether printed figures follow from printed inputs.
 
-use super::Filing;
+use super::comparison::Comparison;
+use super::explain::Working;
 use super::passing::is_given;
+use super::{Filing, first_causes};
 use crate::calc::{Address, Cell, Graph, Intervals, Marks, Number, Unit, Value};
 use crate::error::Result;
-use crate::filing::Published;
+use crate::filing::{FilersCell, Published};
 use crate::ratemaking;
 
 /// How a printed figure stands against its computed value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Equal at the printed places.
+    /// Equal at the printed places, or for a spreadsheet's formula as nearly as binary arithmetic allows.
     Exact,
     /// Within what the rounding of published inputs allows, or no bounds on that can be found.
     Rounding,
@@ -61,6 +63,16 @@ pub struct Finding {
     pub note: String,
     /// The marks of the computed value.
     pub marks: Marks,
+    /// The first causes that it follows from, if it differs and comes right once the printed figures
+    /// before it are put in place of ours. It is empty for a first cause.
+    pub follows_from: Vec<Address>,
+    /// The same, as positions among the findings.
+    pub(crate) causes: Vec<usize>,
+    pub(crate) is_equal: bool,
+    /// Its cell in the filer's workbook.
+    pub(crate) filers: Option<FilersCell>,
+    /// Our formula for a figure from a workbook, if it has one.
+    pub(crate) ours: String,
     /// Its column's unit, at the printed places.
     pub(crate) unit: Unit,
     pub(crate) cell: Cell,
@@ -69,20 +81,22 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// The source, without any remark after a `;`.
+    /// The source, without its cell or any remark after a `;`.
     pub(crate) fn exhibit(&self) -> &str {
-        self.source.split(';').next().unwrap_or_default().trim()
+        match &self.filers {
+            Some(_) => self.source.rsplit_once(['!', ',']).map_or("", |(sheet, _)| sheet),
+            None => self.source.split(';').next().unwrap_or_default().trim(),
+        }
     }
 
-    pub(crate) fn needs_attention(&self) -> bool {
-        self.verdict == Verdict::Differs || !self.note.is_empty() || self.is_undecided()
+    /// Whether the gap is too large for rounding, with a note or without.
+    pub(crate) fn is_wrong(&self) -> bool {
+        matches!(self.verdict, Verdict::Differs | Verdict::Explained)
     }
 
     /// Whether it is unequal, with no bounds to tell if rounding is the cause.
     pub(crate) fn is_undecided(&self) -> bool {
-        self.bounds.is_none()
-            && self.published != self.computed
-            && !matches!(self.verdict, Verdict::Differs | Verdict::Explained)
+        self.bounds.is_none() && !self.is_equal && !self.is_wrong()
     }
 }
 
@@ -111,66 +125,102 @@ impl TieOut {
     ) -> Result<Self> {
         let book = &filing.book;
         let graph = Graph::bounded(book)?;
-        let cells: Vec<_> =
-            published.iter().map(|figure| filing.locate(&figure.address)).collect::<Result<_>>()?;
-        let mut intervals = Intervals::of(
-            &graph,
-            &cells,
-            ratemaking::certainties(book, filing.method_used()?.catalog()),
-        )?;
+        let compare = |figure| Ok(Comparison::new(&graph, figure, filing.locate(&figure.address)?));
+        let mut figures: Vec<Comparison<'_>> =
+            published.iter().map(compare).collect::<Result<_>>()?;
+        figures.sort_by_key(|own| own.cell);
+        let cells: Vec<_> = figures.iter().map(|own| own.cell).collect();
+        let certainties = ratemaking::certainties(book, filing.method_used()?.catalog());
+        let mut intervals = Intervals::of(&graph, &cells, certainties)?;
         let implying = filing.implying();
 
-        let finding = |(figure, cell): (&Published, Cell)| {
-            let computed = book
-                .value(cell)
-                .number()
-                .map_or_else(|| book.value(cell).clone(), |n| n.round(figure.places).into());
-            let printed = |bounds: Option<(Number, Number)>| {
-                bounds.map(|(low, high)| (low.round(figure.places), high.round(figure.places)))
-            };
-            let allow =
-                |(low, high)| figure.value.number().is_some_and(|own| (low..=high).contains(&own));
-            let mut bounds = printed(intervals.bounds(cell));
-            // Closer bounds are slow, and say nothing new of a figure that is outside the wide ones.
-            if computed != figure.value && (bounds.is_none_or(allow) || !figure.note.is_empty()) {
-                bounds = printed(intervals.close_bounds(cell));
-            }
-            let is_possible = match bounds {
-                _ if computed == figure.value => true,
-                Some(bounds) => allow(bounds),
-                None => intervals.is_unbounded(cell),
-            };
-            let given = is_given(&graph, cell) || (implying.contains(&cell) && is_source(figure)?);
-            let verdict = match computed == figure.value {
-                _ if !is_possible && figure.note.is_empty() => Verdict::Differs,
-                _ if !is_possible => Verdict::Explained,
-                _ if given => Verdict::Input,
-                _ if book.marks(cell).is_illustrative() => Verdict::Illustrative,
-                true => Verdict::Exact,
-                false => Verdict::Rounding,
-            };
-            Ok(Finding {
-                address: figure.address.clone(),
-                published: figure.value.clone(),
-                computed,
-                bounds,
-                verdict,
-                source: figure.source.clone(),
-                note: figure.note.clone(),
-                marks: book.marks(cell),
-                unit: Unit {
-                    places: figure.places.max(0).unsigned_abs(),
-                    ..book.column(cell).unit
-                },
-                cell,
-                wording: book.wording(cell),
-            })
+        let finding = |&own: &Comparison<'_>| {
+            let is_input = is_given(&graph, own.cell)
+                || (implying.contains(&own.cell) && is_source(own.figure)?);
+            Ok(Finding::of(&graph, &mut intervals, own, is_input))
         };
-        let mut findings: Vec<_> =
-            published.iter().zip(cells).map(finding).collect::<Result<_>>()?;
-        findings.sort_by_key(|finding| finding.cell);
+        let mut findings: Vec<_> = figures.iter().map(finding).collect::<Result<_>>()?;
+        let is_wrong: Vec<_> = findings.iter().map(Finding::is_wrong).collect();
+        let causes = first_causes::find(&graph, intervals, &figures, &is_wrong)?;
+        for (finding, causes) in findings.iter_mut().zip(causes) {
+            finding.follows_from =
+                causes.iter().map(|&at| figures[at].figure.address.clone()).collect();
+            finding.causes = causes;
+        }
         Ok(Self { filing: filing.name.clone(), findings })
     }
+}
+
+impl Finding {
+    /// `is_input` says that agreement would prove nothing.
+    fn of(
+        graph: &Graph<'_>,
+        intervals: &mut Intervals<'_>,
+        own: Comparison<'_>,
+        is_input: bool,
+    ) -> Self {
+        let (book, Comparison { figure, cell, .. }) = (graph.book, own);
+        let value = book.value(cell);
+        let is_equal = own.equals(value);
+        let mut bounds = intervals.bounds(cell);
+        // Closer bounds are slow, and say nothing new of a figure that is outside the wide ones.
+        if !is_equal && (bounds.is_none_or(|wide| own.allows(wide)) || !figure.note.is_empty()) {
+            bounds = intervals.close_bounds(cell);
+        }
+        let is_possible = match bounds {
+            _ if is_equal => true,
+            Some(bounds) => own.allows(bounds),
+            None => intervals.is_unbounded(cell) && figure.value.text().is_none(),
+        };
+        let verdict = match is_equal {
+            _ if !is_possible && figure.note.is_empty() => Verdict::Differs,
+            _ if !is_possible => Verdict::Explained,
+            _ if is_input => Verdict::Input,
+            _ if book.marks(cell).is_illustrative() => Verdict::Illustrative,
+            true => Verdict::Exact,
+            false => Verdict::Rounding,
+        };
+        let ours = || match book.basis(cell).provenance() {
+            Some(_) => "a given value".into(),
+            None => Working::of(graph, cell).map(|working| working.names).unwrap_or_default(),
+        };
+        Self {
+            address: figure.address.clone(),
+            published: figure.value.clone(),
+            computed: value.number().map_or_else(|| value.clone(), |n| own.as_printed(n).into()),
+            bounds: bounds.map(|(low, high)| (own.as_printed(low), own.as_printed(high))),
+            verdict,
+            source: figure.source.clone(),
+            note: figure.note.clone(),
+            marks: book.marks(cell),
+            follows_from: Vec::new(),
+            causes: Vec::new(),
+            is_equal,
+            filers: figure.cell.clone(),
+            ours: figure.cell.as_ref().map(|_| ours()).unwrap_or_default(),
+            unit: unit_to_show(
+                book.column(cell).unit,
+                figure,
+                value.number().filter(|_| !is_equal),
+            ),
+            cell,
+            wording: book.wording(cell),
+        }
+    }
+}
+
+/// A column's unit at the places of `figure`. One that was never rounded gets enough to tell it from `other`.
+fn unit_to_show(unit: Unit, figure: &Published, other: Option<Number>) -> Unit {
+    const MOST_PLACES: u32 = 15;
+    let mut places = figure.places.max(0).unsigned_abs();
+    if figure.is_unrounded() {
+        let pair = figure.value.number().zip(other);
+        let tells = |places: &u32| {
+            pair.is_none_or(|(a, b)| a.round(*places as i32) != b.round(*places as i32))
+        };
+        places = (places.max(unit.places)..MOST_PLACES).find(tells).unwrap_or(MOST_PLACES);
+    }
+    Unit { places, ..unit }
 }
 
 impl Filing {

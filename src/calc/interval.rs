@@ -1,6 +1,9 @@
 //! Formulas evaluated over the intervals that the rounding of printed inputs allows.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::graph::Columns;
 
@@ -31,6 +34,10 @@ pub(crate) struct Intervals<'a> {
     /// By table, column and row.
     spans: Vec<Vec<Vec<Worked>>>,
     settings: FxHashSet<(usize, usize)>,
+    /// The values that searches settled.
+    pub(super) roots: FxHashSet<Cell>,
+    /// The cells that have been given a span in place of their formula's.
+    pub(super) substituted: FxHashSet<Cell>,
 }
 
 impl<'a> Intervals<'a> {
@@ -48,7 +55,9 @@ impl<'a> Intervals<'a> {
         });
         let behind = graph.columns_behind(cells.iter().map(|cell| (cell.table, cell.column)));
         let spans = tables.iter().map(|table| vec![Vec::new(); table.columns.len()]).collect();
-        let mut intervals = Self { graph, loose, spans, settings };
+        let roots = searches.iter().map(|search| search.root).collect();
+        let substituted = FxHashSet::default();
+        let mut intervals = Self { graph, loose, spans, settings, roots, substituted };
         for search in searches
             .into_iter()
             .filter(|Search { root, .. }| behind.contains(&(root.table, root.column)))
@@ -122,24 +131,39 @@ impl<'a> Intervals<'a> {
     fn span(&self, formula: &Bound, row: usize) -> Option<Span> {
         match formula {
             Bound::Constant(value) => Some((value.clone(), value.clone())),
-            // Keys that could be others could find any row.
-            Bound::Cell { keys: Some(keys), .. }
-                if !keys.parts.iter().all(|key| self.is_certain(key, row)) =>
-            {
-                None
+            &Bound::Cell { table, keys: None, column } => self.cell(Cell { table, row, column }),
+            &Bound::Cell { table, keys: Some(ref keys), column } => {
+                let found = match &self.keys(keys.parts.iter(), row)?[..] {
+                    [] => Some(0),
+                    values => keys.find(&self.graph.book.tables[table], values),
+                };
+                found.map_or(Some(Span::default()), |row| self.cell(Cell { table, row, column }))
             }
-            Bound::Cell { .. } => match self.graph.cell(formula, row) {
-                Some(cell) => self.cell(cell),
-                None => Some((Value::Blank, Value::Blank)),
-            },
             Bound::Call(op, operands) => self.call(*op, operands, row),
             Bound::Over(aggregate, columns, rows) => self.aggregate(*aggregate, columns, rows, row),
         }
     }
 
-    fn is_certain(&self, formula: &Bound, row: usize) -> bool {
-        matches!(*formula, Bound::Cell { table, keys: None, column } if !self.loose.has(table, column))
-            || self.span(formula, row).is_some_and(|(low, high)| low == high)
+    /// The one value that `formula` can have, if it can have only one.
+    fn certain(&self, formula: &Bound, row: usize) -> Option<Cow<'a, Value>> {
+        match *formula {
+            Bound::Cell { table, keys: None, column } if !self.loose.has(table, column) => {
+                Some(Cow::Borrowed(self.graph.book.value(Cell { table, row, column })))
+            }
+            _ => self
+                .span(formula, row)
+                .filter(|(low, high)| low == high)
+                .map(|(low, _)| Cow::Owned(low)),
+        }
+    }
+
+    /// The values that find rows. `None` if any could be another, since it could then find any row.
+    fn keys<'k>(
+        &self,
+        parts: impl Iterator<Item = &'k Bound>,
+        row: usize,
+    ) -> Option<SmallVec<[Cow<'a, Value>; 4]>> {
+        parts.map(|part| self.certain(part, row)).collect()
     }
 
     fn call(&self, op: Op, operands: &[Bound], row: usize) -> Option<Span> {
@@ -160,7 +184,7 @@ impl<'a> Intervals<'a> {
             Op::Not => choose(&|| certainly(false), &|| certainly(true)),
             Op::Given => certainly(!span(0)?.0.is_blank()),
             // From other inputs, the search would have tried other values.
-            Op::Found => span(0).filter(|_| self.is_certain(&operands[1], row)),
+            Op::Found => span(0).filter(|_| self.certain(&operands[1], row).is_some()),
             _ if op.precedence() == Precedence::Comparison => {
                 Some(flag_span(span(0).zip(span(1)).map_or(EITHER, |(a, b)| compare(op, &a, &b))))
             }
@@ -171,9 +195,7 @@ impl<'a> Intervals<'a> {
 
     /// The rows of an aggregate that may meet its conditions, each with whether it must.
     fn chosen(&self, rows: &BoundRows, row: usize) -> Option<Vec<(usize, bool)>> {
-        if !rows.matches.iter().all(|(_, value)| self.is_certain(value, row)) {
-            return None;
-        }
+        let wanted = self.keys(rows.matches.iter().map(|(_, value)| value), row)?;
         let limits = rows.conditions.iter().map(|(column, op, limit)| {
             let span = self.span(limit, row);
             let extreme = span.as_ref().filter(|_| *op == Op::Equal);
@@ -197,7 +219,8 @@ impl<'a> Intervals<'a> {
             }
             possible.then_some((member, certain))
         };
-        Some(self.graph.members(rows, row).into_iter().filter_map(test).collect())
+        let members = rows.matching(&self.graph.book.tables[rows.table], &wanted);
+        Some(members.iter().filter_map(test).collect())
     }
 
     /// If `limit` is the highest or lowest of this very column, the one row that can be it. That row

@@ -22,6 +22,7 @@ mod packed;
 mod recall;
 mod span;
 pub(crate) mod spec;
+mod substitution;
 mod syntax;
 mod table;
 #[cfg(test)]

@@ -101,7 +101,9 @@ impl Intervals<'_> {
             } else if self.cell(cell).is_none_or(|(low, high)| low != high) {
                 if !seen.insert(cell) {
                     is_reused = true;
-                } else if self.graph.book.basis(cell).provenance().is_some() {
+                } else if self.graph.book.basis(cell).provenance().is_some()
+                    || self.substituted.contains(&cell)
+                {
                     inputs.push(cell);
                 } else {
                     stack.push((cell, true));

@@ -13,6 +13,8 @@ mod commands;
 mod development;
 mod excel;
 mod faults;
+mod filers_workbook;
+mod first_causes;
 mod forge;
 mod large;
 mod layers;

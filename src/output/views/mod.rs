@@ -9,6 +9,7 @@ mod departures;
 mod diff;
 mod exhibits;
 mod explain;
+mod first_causes;
 mod impact;
 mod method;
 mod numbered;

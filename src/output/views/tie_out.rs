@@ -4,8 +4,11 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value as Json, json};
 
+use super::counted;
+use super::first_causes::FirstCauses;
 use crate::audit::{Finding, TieOut, Verdict};
-use crate::calc::Marks;
+use crate::calc::{Address, Marks};
+use crate::filing::CellEntry;
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
@@ -18,7 +21,9 @@ pub(crate) struct TieOutView<'a> {
 
 const UNDECIDED: &str = "These are not equal. No bounds could be found for them, so rounding in the inputs is neither shown to be the cause nor ruled out.";
 
-fn line(finding: &Finding) -> Vec<Shown> {
+pub(super) const HEADER: [&str; 4] = ["address", "printed", "computed", "verdict"];
+
+pub(super) fn line(finding: &Finding) -> Vec<Shown> {
     let number = |value, marks| Shown::number(finding.unit.show(value, 0), marks);
     vec![
         Shown::worded(finding.address.as_str(), &finding.wording),
@@ -54,22 +59,29 @@ impl View for TieOutView<'_> {
         };
         let header: Vec<_> =
             ["exhibit"].into_iter().chain(verdicts.iter().map(|verdict| verdict.name())).collect();
-        screen.heading(format!("{filing}: {} printed figures", findings.len()));
+        screen.heading(format!(
+            "{filing}: {}",
+            counted(findings.len(), "printed figure", "printed figures")
+        ));
+        let causes = FirstCauses::of(findings, self.in_full);
+        if causes.lead(&mut screen) {
+            screen.heading("Verdicts");
+        }
         screen.grid(
             &header,
             exhibits.into_iter().chain([("All", findings.iter().collect())]).map(counts),
         );
 
-        let header = ["address", "printed", "computed", "verdict"];
         if self.in_full {
-            screen.section("Every figure", &header, findings.iter().map(line));
+            screen.section("Every figure", &HEADER, findings.iter().map(line));
         }
         // Figures that share a note are one finding.
         let mut noted: Vec<(&str, Vec<&Finding>)> = Vec::new();
-        for finding in findings.iter().filter(|finding| finding.needs_attention()) {
+        for finding in
+            findings.iter().filter(|finding| !finding.note.is_empty() || finding.is_undecided())
+        {
             let note = match finding.note.as_str() {
-                "" if finding.is_undecided() => UNDECIDED,
-                "" => "These differ, and the filing has no note on why.",
+                "" => UNDECIDED,
                 note => note,
             };
             match noted
@@ -85,8 +97,9 @@ impl View for TieOutView<'_> {
             screen
                 .heading(own[0].exhibit())
                 .text(note)
-                .grid(&header, own.iter().copied().map(line));
+                .grid(&HEADER, own.iter().copied().map(line));
         }
+        causes.add_typed_that_agree(&mut screen);
         screen
     }
 
@@ -108,6 +121,9 @@ impl View for TieOutView<'_> {
                 finding.marks.name().into(),
                 Datum::from(&finding.source),
                 Datum::from(&finding.note),
+                Datum::from(
+                    Vec::from_iter(finding.follows_from.iter().map(Address::as_str)).join(" "),
+                ),
             ]
         };
         let columns = [
@@ -120,6 +136,7 @@ impl View for TieOutView<'_> {
             "mark",
             "source",
             "note",
+            "follows_from",
         ];
         Records::new(&columns, self.tie_out.findings.iter().map(row))
     }
@@ -129,6 +146,20 @@ impl View for TieOutView<'_> {
             .into_iter()
             .map(|verdict| (verdict.name(), self.tie_out.count(verdict)))
             .collect();
-        json!({ "filing": self.tie_out.filing, "counts": counts, "figures": self.records().json() })
+        let mut figures = self.records().json();
+        for (figure, finding) in
+            figures.as_array_mut().into_iter().flatten().zip(&self.tie_out.findings)
+        {
+            let Some(cell) = &finding.filers else { continue };
+            let formula =
+                if let CellEntry::Formula(text) = &cell.entry { Some(text) } else { None };
+            figure["workbook"] = json!({
+                "cell": cell.reference,
+                "formula": formula,
+                "typed_among_formulas": matches!(cell.entry, CellEntry::TypedAmongFormulas(_)),
+                "ours": finding.ours,
+            });
+        }
+        json!({ "filing": self.tie_out.filing, "counts": counts, "figures": figures })
     }
 }
