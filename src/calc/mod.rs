@@ -14,6 +14,7 @@ pub(crate) mod expr;
 mod graph;
 mod index;
 mod interval;
+pub(crate) mod names;
 mod narrowing;
 mod number;
 mod origin;

@@ -99,6 +99,8 @@ pub(crate) struct Field {
     pub aliases: Vec<String>,
     /// Headers that mean it only if the table would otherwise lack a column that it needs.
     pub other_headers: Vec<String>,
+    /// Whether a sign in a name becomes a word of its key, so that `A+` is not `A`.
+    pub keeps_signs: bool,
     /// The column that takes the `3` of a typed `1/3`, so that the fraction stays exact.
     pub divisor: Option<String>,
     /// What may stand in place of a number.
@@ -125,12 +127,21 @@ impl Field {
             refers_to: None,
             aliases: Vec::new(),
             other_headers: Vec::new(),
+            keeps_signs: false,
             divisor: None,
             instead: Instead::Nothing,
             is_setting: false,
             needs_reason: false,
             unless: None,
             if_absent: None,
+        }
+    }
+
+    /// The key that `text` stands for in this column.
+    pub fn key(&self, text: &str) -> Option<Value> {
+        match self.keeps_signs {
+            true => self.unit.key(&super::names::with_signs_spelt(text)),
+            false => self.unit.key(text),
         }
     }
 
@@ -197,6 +208,13 @@ pub(crate) struct Spec {
 impl Spec {
     pub fn head(&self) -> &str {
         Address::head_of(&self.name)
+    }
+
+    /// Whether it declares the same table as `other`, whatever further headers either would take.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let plain = |field: &Field| Field { other_headers: Vec::new(), ..field.clone() };
+        (&self.name, &self.title, self.keys.len()) == (&other.name, &other.title, other.keys.len())
+            && self.fields().map(plain).eq(other.fields().map(plain))
     }
 
     /// Keys, then columns.

@@ -60,9 +60,10 @@ impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let (before, after) = workspace.pair(&self.a, &self.b)?;
         if let Some(path) = &self.payroll {
-            let priced = &workspace.impact([&before, &after], path, &self.reading.into())?;
+            let (priced, price) =
+                &workspace.impact([&before, &after], path, &self.reading.into())?;
             return Ok(Answer::of(
-                &Impact { names: [&before.name, &after.name], priced },
+                &Impact { names: [&before.name, &after.name], priced, price: *price },
                 self.printing,
             ));
         }

@@ -184,7 +184,10 @@ impl Method {
         for (at, exhibit) in base.exhibits.iter().enumerate() {
             let has_own_rules =
                 self.rules.iter().any(|rule| rule.is_own && self.stages[rule.stage].exhibit == at);
-            let is_alike = |table: &String| self.spec(table) == base.spec(table);
+            let is_alike = |table: &String| match (self.spec(table), base.spec(table)) {
+                (Some(own), Some(other)) => own.is_like(other),
+                (own, other) => own.is_none() && other.is_none(),
+            };
             let own = &self.exhibits[at];
             if !changed[at]
                 && !has_own_rules

@@ -72,13 +72,13 @@ impl Method {
                 "end it with a column of the table",
             ))
         })?;
-        let key =
-            |(field, part): (&crate::calc::Field, &&str)| match *part {
-                "*" => Ok(None),
-                _ => field.unit.key(part).map(Some).ok_or_else(|| {
-                    unknown(format!("{} cannot be a `{}`", quoted(part), field.name))
-                }),
-            };
+        let key = |(field, part): (&crate::calc::Field, &&str)| match *part {
+            "*" => Ok(None),
+            _ => field
+                .key(part)
+                .map(Some)
+                .ok_or_else(|| unknown(format!("{} cannot be a `{}`", quoted(part), field.name))),
+        };
         let keys: Vec<_> = spec.keys.iter().zip(&parts[1..]).map(key).collect::<Result<_, _>>()?;
         let spelt: String = keys
             .iter()

@@ -12,6 +12,7 @@ pub(crate) mod limits;
 mod locations;
 mod lock;
 mod manifest;
+mod near_misses;
 mod options;
 mod reads;
 mod scan;

@@ -87,6 +87,7 @@ impl Draft {
         let (locations, labels) = (reading.locations(&book), reading.labels.clone());
         let (heading, tables_read) = (reading.heading.clone(), reading.summaries.clone());
         let method = reading.inputs.method.clone();
+        notices.extend(reading.near_misses(&book));
         notices.extend(reading.displaced_notice(&book));
         drop(reading);
 

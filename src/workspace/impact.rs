@@ -1,78 +1,15 @@
 //! A table of payroll priced under two filings. The formulas are an exhibit file, like any filing's own.
 
-use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::path::Path;
 
 use super::Workspace;
 use super::draft::{Draft, no_inputs};
-use crate::audit::{Filing, headline};
-use crate::calc::{Book, Marks, Value};
-use crate::error::{Error, Result, some_of};
+use super::prices::{Price, Prices};
+use crate::audit::Filing;
+use crate::error::{Result, some_of};
 use crate::filing::{Folder, MANIFEST, ReadOptions};
-use crate::ratemaking::RATES;
 
 const EXHIBIT: &str = include_str!("impact.exhibit.toml");
-/// Delaware's. An imported schedule does not say which classes are rated by the person.
-const PER_CAPITA: [&str; 4] = ["908", "909", "912", "913"];
-
-fn is_per_capita(book: &Book, class: &[Value]) -> bool {
-    let code = class[0].to_string();
-    let says = |table, column| book.find(table, class).map(|row| row.text(column) == "per_capita");
-    says("minimum_premium_rules", "rule")
-        .filter(|&is| is)
-        .or(says("classes", "basis"))
-        .unwrap_or_else(|| PER_CAPITA.contains(&code.trim_start_matches('0').trim_end_matches('P')))
-}
-
-/// The `class_prices` table, and the provenance that carries its marks over.
-fn prices(filings: [&Filing; 2]) -> Result<(String, String)> {
-    let rates = filings.map(|filing| filing.book.table(RATES));
-    let [Some(before), Some(after)] = rates else {
-        let name = &filings[usize::from(rates[0].is_some())].name;
-        return Err(Error::new(format!("{name} has no class rates"), "name two filings that have"));
-    };
-    if [before, after].iter().any(|rates| headline(rates) != "manual_rate") {
-        return Err(Error::new(
-            "one of the two has loss costs and no manual rates",
-            "name two filings with manual rates",
-        ));
-    }
-    let mut table = String::from("class,per,before,after,minimum_before,minimum_after\n");
-    let mut marked = BTreeMap::<_, Vec<_>>::new();
-    for old in before.rows() {
-        let Some(new) = after.find(&old.keys()) else { continue };
-        let [was, is] = filings.map(|filing| is_per_capita(&filing.book, &old.keys()));
-        let cells = [
-            (old, "manual_rate"),
-            (new, "manual_rate"),
-            (old, "minimum_premium"),
-            (new, "minimum_premium"),
-        ];
-        // Rates on two bases cannot price one exposure.
-        if was != is || cells[..2].iter().any(|(row, column)| row.number(column).is_none()) {
-            continue;
-        }
-        let values =
-            cells.map(|(row, column)| row.number(column).map_or(String::new(), |n| n.to_string()));
-        _ = writeln!(table, "{},{},{}", old.key(), if is { 1 } else { 100 }, values.join(","));
-        let marks: Marks = cells.iter().map(|(row, column)| row.marks_of(column)).collect();
-        let origin = if marks.is_illustrative() { "illustrative" } else { "implied" };
-        if !marks.is_empty() {
-            marked.entry(origin).or_default().push(format!("\"class_prices/{}\"", old.key()));
-        }
-    }
-    if table.lines().count() == 1 {
-        return Err(Error::new(
-            "no class has a rate in both filings",
-            "name two filings of one state",
-        ));
-    }
-    let block = |(origin, rows): (_, Vec<String>)| {
-        format!("[[provenance]]\nof = [{}]\norigin = \"{origin}\"\n", rows.join(", "))
-    };
-    Ok((table, marked.into_iter().map(block).collect()))
-}
 
 impl Workspace {
     /// Prices the payroll in the file at `path` under both `filings`. Nothing is recorded.
@@ -81,8 +18,13 @@ impl Workspace {
         filings: [&Filing; 2],
         path: &Path,
         options: &ReadOptions,
-    ) -> Result<Filing> {
-        let (bytes, (prices, provenance)) = (Folder::read_file(path)?, prices(filings)?);
+    ) -> Result<(Filing, Price)> {
+        let bytes = Folder::read_file(path)?;
+        let Prices { price, csv, provenance } = Prices::of(filings)?;
+        let exhibit = match price {
+            Price::ManualRate => EXHIBIT.into(),
+            Price::LossCost => EXHIBIT.replace("Manual premium", "Premium at loss costs"),
+        };
         let name = path
             .file_name()
             .unwrap_or_default()
@@ -93,11 +35,8 @@ impl Workspace {
             options.top_lines(),
             options.block("payroll", &name)?
         );
-        let texts = [
-            (MANIFEST, manifest),
-            ("impact.exhibit.toml", EXHIBIT.into()),
-            ("class_prices.csv", prices),
-        ];
+        let texts =
+            [(MANIFEST, manifest), ("impact.exhibit.toml", exhibit), ("class_prices.csv", csv)];
         let files = texts.map(|(name, text)| (name.to_owned(), text.into_bytes()));
         let folder = Folder::of(files.into_iter().chain([(name, bytes)])).made_from_options();
         let filing = Draft::compute(folder, no_inputs(), &mut self.notices)?.into_filing();
@@ -128,6 +67,10 @@ impl Workspace {
                 "",
             );
         }
-        Ok(filing)
+        if price == Price::LossCost {
+            let message = "the two do not both have manual rates, so the payroll is priced at their loss costs";
+            self.notice(message.into(), "");
+        }
+        Ok((filing, price))
     }
 }

@@ -9,6 +9,7 @@ mod impact;
 mod lookup;
 mod next_year;
 mod precious;
+mod prices;
 mod record;
 mod trials;
 mod writer;
@@ -16,6 +17,7 @@ mod writer;
 use std::path::Path;
 
 pub(crate) use precious::replace_file;
+pub(crate) use prices::Price;
 pub use record::Recorded;
 pub(crate) use trials::carrier;
 

@@ -16,6 +16,7 @@ mod faults;
 mod filers_workbook;
 mod first_causes;
 mod forge;
+mod guesses;
 mod large;
 mod layers;
 mod ledger;

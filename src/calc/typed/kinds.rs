@@ -70,7 +70,7 @@ impl<'a> Parser<'a> {
             }
             _ => return self.of_kind(term, field.unit.kind(), format_args!("`{}`", field.name)),
         };
-        let key = field.unit.key(&typed).filter(|key| field.admits(key));
+        let key = field.key(&typed).filter(|key| field.admits(key));
         key.map(Expr::from).unwrap_or_else(|| {
             let otherwise = match field.choices.join(", ") {
                 all if all.is_empty() => "use letters, digits, `_`, `-` and `.`".into(),

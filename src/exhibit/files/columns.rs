@@ -39,7 +39,7 @@ const RANGES: [(&str, Range); 7] = [
     ("multiplier", Range::Multiplier),
 ];
 /// The keys that declare a column. A block with none of the first three only adds formulas to one.
-const DECLARING: [&str; 15] = [
+const DECLARING: [&str; 17] = [
     "label",
     "unit",
     "like",
@@ -48,6 +48,8 @@ const DECLARING: [&str; 15] = [
     "choices",
     "in",
     "headers",
+    "other_headers",
+    "signs",
     "divisor",
     "or",
     "setting",
@@ -280,6 +282,9 @@ impl<'a> Declaring<'a> {
             choices: choices.iter().filter(|choice| is_choice(choice)).cloned().collect(),
             refers_to: with("in").word("in").filter(|table| !table.is_empty()),
             aliases: with("headers").words("headers").unwrap_or_default(),
+            other_headers: with("other_headers").words("other_headers").unwrap_or_default(),
+            keeps_signs: with("signs").flag("signs")
+                && matches!(plain.unit.style, Style::Name | Style::Id),
             divisor: column.word("divisor"),
             instead: with("or").word("or").map_or(Instead::Nothing, Instead::Word),
             is_setting: column.flag("setting"),

@@ -144,7 +144,7 @@ fn values(block: &Block<'_>, item: &Item<'_>, key: &Field) -> Option<Vec<Listed>
             let value = if key.unit.kind() == Kind::Number {
                 number(&text).map(Value::from)
             } else {
-                key.unit.key(&text)
+                key.key(&text)
             };
             values.push(value.filter(|value| key.admits(value)).or_else(|| {
                 (

@@ -3,6 +3,7 @@
 mod checks;
 pub(super) mod published;
 mod reading;
+pub(super) mod spellings;
 pub(super) mod statement;
 
 use std::sync::Arc;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::published::Published;
 use super::statement::{Places, Statement};
-use super::{Inputs, checks, published};
+use super::{Inputs, checks, published, spellings};
 use crate::calc::spec::{Instead, Role};
 use crate::calc::{Address, Basis, Book, Marks, Table, Value};
 use crate::error::{Problem, Result, quoted, suggest};
@@ -13,7 +13,7 @@ use crate::exhibit::Method;
 use crate::filing::manifest::provenance::{Declarations, Pattern};
 use crate::filing::manifest::{Heading, Manifest};
 use crate::filing::tables::{TableRead, Tables};
-use crate::filing::{Catalog, Folder, LABEL, Label, Locations, exhibits, reads};
+use crate::filing::{Catalog, Folder, LABEL, Label, Locations, exhibits, near_misses, reads};
 
 /// A folder, read as far as it could be.
 #[derive(Debug)]
@@ -112,7 +112,10 @@ fn read_tables(
         .filter(|pattern| !spent.contains(&pattern.text))
         .for_each(|pattern| reading.remove(pattern));
     reading.add_rows(&lines);
-    for statement in statements.into_iter().chain(lines) {
+    statements.extend(lines);
+    spellings::check(&statements, catalog, &mut reading.problems, notices);
+    for mut statement in statements {
+        statement.spellings = Vec::new();
         if statement.spec.name == published::SPEC.name {
             let figures = published::figures(&statement, &mut reading.problems);
             reading.published.extend(figures);
@@ -204,6 +207,13 @@ impl Reading {
     /// Where the inputs that this folder gives were read from, among the rows of `computed`.
     pub fn locations(&self, computed: &Book) -> Locations {
         Locations::of_statements(&self.heading.id, &self.statements, computed)
+    }
+
+    /// Notices of names in this folder's tables that nearly match others in `computed`.
+    pub fn near_misses(&self, computed: &Book) -> Vec<Problem> {
+        let tables = self.statements.iter().filter(|own| matches!(own.places, Places::Grid(_)));
+        let notices = near_misses::notices(computed, tables.map(|statement| &*statement.spec));
+        notices.into_iter().map(|notice| self.placed(notice)).collect()
     }
 
     /// The printed figures, each under the address that `computed` has for it.

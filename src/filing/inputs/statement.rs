@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::spellings::Spelling;
 use crate::calc::{Marks, Spec, Table, Value};
 use crate::filing::grids::frame::Frame;
 use crate::filing::manifest::provenance::Declared;
@@ -24,6 +25,8 @@ pub struct Statement {
     pub declared: Declared,
     /// Marks that the file itself carries.
     pub marks: Marks,
+    /// The names that it does not write as they are stored.
+    pub spellings: Vec<Spelling>,
     pub places: Places,
     pub found: Found,
 }
@@ -94,6 +97,7 @@ impl Statement {
             yielding: FxHashSet::default(),
             declared: Declared::default(),
             marks: Marks::NONE,
+            spellings: Vec::new(),
             places,
             found: Found::default(),
         }
@@ -116,6 +120,22 @@ impl Statement {
                 places.frame.place(line, column)
             }
         }
+    }
+
+    /// The place of a cell of its grid.
+    pub fn place_at(&self, line: u32, column: usize) -> String {
+        match &self.places {
+            Places::Line { place, .. } => place.clone(),
+            Places::Grid(places) => places.frame.place(line, column),
+        }
+    }
+
+    /// The values of a key, or of a column until they have been taken.
+    pub fn column(&self, field: usize) -> impl Iterator<Item = &Value> {
+        let key = self.rows.key_columns().get(field);
+        let keys = key.into_iter().flat_map(|key| (0..self.rows.len()).map(|row| key.value(row)));
+        let values = self.values.iter().filter(move |(own, _)| *own == field);
+        keys.chain(values.flat_map(|(_, values)| values))
     }
 
     /// How the numbers of `field` were converted in `row`, if they were.

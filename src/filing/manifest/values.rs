@@ -34,7 +34,18 @@ impl Reader<'_> {
                 Ok(Value::Blank) => {
                     self.refuse(name, "a key cannot be empty".into(), "name the row")
                 }
-                Ok(value) => self.section(spec, [keys.clone(), vec![value]].concat(), item),
+                Ok(value) => {
+                    let first = self.manifest.statements.len();
+                    self.section(spec, [keys.clone(), vec![value]].concat(), item);
+                    for statement in &mut self.manifest.statements[first..] {
+                        statement.spellings.extend(cell::spelling(
+                            keys.len(),
+                            key,
+                            name.get_ref(),
+                            None,
+                        ));
+                    }
+                }
                 Err(problem) => self.refuse(name, problem.message, problem.remedy),
             }
         }
@@ -111,9 +122,9 @@ impl Reader<'_> {
             line: self.document.line_number(typed.span().start),
             column: position(column),
         };
-        self.manifest
-            .statements
-            .push(Statement { declared, ..Statement::new(spec, rows, values, places) });
+        let spellings = Vec::from_iter(cell::spelling(position(column), field, &text, None));
+        let statement = Statement::new(spec, rows, values, places);
+        self.manifest.statements.push(Statement { declared, spellings, ..statement });
     }
 
     /// The item under `key` in a block of this `kind`, which is refused if it is missing or empty.

@@ -62,14 +62,18 @@ impl<'a> Account<'a> {
 
     /// What stands above the header, apart from words that head a column.
     fn titles(&self) -> Vec<Aside> {
+        let stacked = super::headings::stacked_rows(self.grid, self.header.row);
         let title = |row: usize| {
-            let is_own = |column| {
-                self.header.heading(column).is_some_and(|heading| heading.own_rows.contains(&row))
+            // Words that are part of a name that was matched, or that a notice quotes with their header
+            let is_accounted_for = |column| {
+                let heading = self.header.heading(column).filter(|own| own.own_rows.contains(&row));
+                heading.is_some_and(|own| {
+                    own.is_completed || own.is_loose || !self.header.is_read(column)
+                })
             };
             // In an export, the row above holds each column's label.
-            let is_labels = self.header.marks.is_some()
-                && super::headings::stacked_rows(self.grid, self.header.row).contains(&row);
-            self.aside(row, |column| !is_labels && !is_own(column))
+            let is_labels = self.header.marks.is_some() && stacked.contains(&row);
+            self.aside(row, |column| !is_labels && !is_accounted_for(column))
         };
         (0..self.header.row).filter_map(title).collect()
     }
@@ -119,6 +123,10 @@ impl<'a> Account<'a> {
     fn unread_titles(&self) -> Option<Problem> {
         let is_figures =
             |text: &str| text.split(' ').all(numbers::is_number) && triangle::year(text).is_none();
+        // Whoever names the columns of a range has seen what heads them.
+        if self.request.range.is_some() && !self.request.columns.is_empty() {
+            return None;
+        }
         let mut titles = self.titles();
         titles.retain(|title| {
             !words::is_harmless(&self.request.spec, &title.text) || is_figures(&title.text)
@@ -223,7 +231,7 @@ impl<'a> Account<'a> {
             .then(|| format!("columns with data and no header are not read: {}", cells.join(", ")));
         let first = named.iter().map(|(column, _)| column).chain(&bare).min()?;
         let message = [extra, unlabelled].into_iter().flatten().collect::<Vec<_>>().join("; ");
-        let (place, remedy) = match header.disqualified(request, grid) {
+        let (place, remedy) = match header.disqualified(request, grid, |_| true) {
             Some((place, reason)) => (place, reason),
             None => (grid.place(header.row, *first), String::new()),
         };

@@ -192,7 +192,8 @@ impl Header {
         }
         let lacking: Vec<_> =
             request.sought().filter(|(at, _)| header.is_lacking(request, *at)).collect();
-        for (at, _) in lacking {
+        // "Pure Premium Rate per $100" is a loss cost, so the column that can stand in is tried first.
+        for (at, _) in lacking.into_iter().rev() {
             problems.extend(header.match_field(request, grid, at, Match::LastResort));
         }
         if problems.is_empty() { Ok(header) } else { Err(problems) }
@@ -412,16 +413,27 @@ impl Header {
             message += &format!("; it has {}", some_of(&unread));
         }
         let mut place = self.place(grid);
-        if let Some((cause, reason)) = self.disqualified(request, grid) {
+        let is_lacking = |at: usize| match request.key(ours) {
+            Some(key) => at == key,
+            None => at >= request.keys.len(),
+        };
+        if let Some((cause, reason)) = self.disqualified(request, grid, is_lacking) {
             message += &format!("; {reason}");
             place = cause;
         }
         Problem::new(message, format!("{}; or {naming}", usual_headers(request))).at(place)
     }
 
-    /// The first header that would be a field's but for one of its own words: that word's place, and the reason.
-    pub fn disqualified(&self, request: &Request, grid: &Grid) -> Option<(String, String)> {
-        let mut absent = request.sought().filter(|(at, _)| self.columns[*at].is_none());
+    /// The first header that would name one of the fields `among` some, but for a word of its own.
+    /// Gives that word's place, and the reason.
+    pub fn disqualified(
+        &self,
+        request: &Request,
+        grid: &Grid,
+        among: impl Fn(usize) -> bool,
+    ) -> Option<(String, String)> {
+        let mut absent =
+            request.sought().filter(|(at, _)| among(*at) && self.columns[*at].is_none());
         absent.find_map(|(_, field)| {
             self.unread().find_map(|heading| {
                 let word = words::qualifier_of(field, heading.text())?;

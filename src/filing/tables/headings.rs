@@ -37,7 +37,7 @@ pub struct Heading {
     /// The rows above whose words are its own.
     pub own_rows: Vec<usize>,
     /// Whether the words above complete a name, as `Loss` does over `Cost`.
-    is_completed: bool,
+    pub is_completed: bool,
     /// The other words above it, or those that run over it from the left.
     pub banner: String,
     /// Whether it was matched by less than a column's whole name.
@@ -164,11 +164,9 @@ fn completes(request: &Request, above: &[(usize, &str)], last: &str) -> bool {
     });
     is_named
         || request.readable().any(|(_, field)| {
-            let straddles = whole.resembles(field) && !parts.iter().any(|own| own.resembles(field));
-            whole.names(field)
-                || whole.names_with_remark(field)
-                || whole.is_other_name(field)
-                || straddles
+            let holds_name = whole.resembles(field) || whole.is_other_name(field);
+            let straddles = holds_name && !parts.iter().any(|part| part.mentions(field));
+            whole.names(field) || whole.names_with_remark(field) || straddles
         })
 }
 
@@ -192,7 +190,9 @@ pub fn headings(request: &Request, grid: &Grid, row: usize) -> Vec<Heading> {
             let touches = grid.line(row) - grid.line(above) == (row - above) as u32;
             let next = stacks[at + 1..].iter().find(|next| !next.last.is_empty());
             let spans = next.is_some_and(|next| grid.cell(above, next.column).text.is_empty());
-            let is_part = || !spans && !stack.last.is_empty() && words::modifies(request, text);
+            let is_unbroken =
+                (above..=row).all(|own| !grid.cell(own, stack.column).text.is_empty());
+            let is_part = || at > 0 && is_unbroken && !spans && words::modifies(request, text);
             stack.completing_rows().any(|own| own == above)
                 || (touches
                     && !words::is_prose(text)

@@ -13,6 +13,7 @@ mod regions;
 pub(super) mod request;
 mod rows;
 pub(super) mod sheets;
+mod spellings;
 mod summary;
 pub(super) mod triangle;
 mod units;
@@ -29,7 +30,7 @@ use self::triangle::Ages;
 use crate::calc::{Spec, Value};
 use crate::error::{Problem, nearest, quoted, suggest};
 use crate::filing::grids::grid::Grid;
-use crate::filing::grids::workbook;
+use crate::filing::grids::{text, workbook};
 use crate::filing::inputs::published;
 use crate::filing::inputs::statement::Statement;
 use crate::filing::manifest::Manifest;
@@ -101,13 +102,14 @@ impl<'a> Tables<'a> {
         let spoken_for = manifest.named_files().chain([MANIFEST, LOCK]).map(str::to_lowercase);
         let spoken_for: BTreeSet<_> = spoken_for.collect();
         for (name, bytes) in &folder.files {
-            if [".csv", ".tsv", ".toml"].iter().any(|ending| name.to_lowercase().ends_with(ending))
-                && !workbook::is_workbook(bytes)
-            {
-                tables.notices.extend(
-                    crate::filing::grids::text::guess_notice(bytes)
-                        .map(|notice| notice.at(folder.place(name))),
-                );
+            let is_text = [".csv", ".tsv", ".toml", "memo.md"]
+                .iter()
+                .any(|end| name.to_lowercase().ends_with(end))
+                || (name.to_lowercase().ends_with(".txt") && tables.is_read(name, &spoken_for));
+            if is_text && !workbook::is_workbook(bytes) {
+                tables
+                    .notices
+                    .extend(text::guess_notice(bytes).map(|notice| notice.at(folder.place(name))));
             }
             if !spoken_for.contains(&name.to_lowercase())
                 && super::exhibits::name_of(name).is_none()
@@ -141,6 +143,14 @@ impl<'a> Tables<'a> {
         let by_measure =
             |spec: &&&Arc<Spec>| spec.keys[0].name == "measure" && spec.name == folded(table);
         Some((self.specs.iter().find(by_measure)?, Some(key.into())))
+    }
+
+    /// Whether a file that ends with `.txt` is a table or an exhibit, and not just a note.
+    fn is_read(&self, name: &str, spoken_for: &BTreeSet<String>) -> bool {
+        let stem = name.split('.').next().unwrap_or_default();
+        spoken_for.contains(&name.to_lowercase())
+            || self.named(stem).is_some()
+            || super::exhibits::name_of(name).is_some()
     }
 
     fn names(&self) -> impl Iterator<Item = &'a str> + use<'_, 'a> {

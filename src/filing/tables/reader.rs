@@ -9,7 +9,7 @@ use super::request::Request;
 use super::rows::RowReader;
 use super::summary::TableRead;
 use super::units::{Conversion, Units};
-use super::{arrangement, layout, triangle, words};
+use super::{arrangement, layout, spellings, triangle, words};
 use crate::calc::{Kind, Marks};
 use crate::error::Problem;
 use crate::filing::grids::grid::{self, Grid};
@@ -67,6 +67,7 @@ impl TableReader<'_> {
             let notice = Problem::new("this table has a header and no rows", "");
             self.notices.push(notice.at(header.place(grid)));
         }
+        statement.spellings = spellings::gather(&account);
         statement.marks = self.marks(&header);
         statement.found = Found { stand_in, ..self.found(&header, &conversions) };
         let summary = TableRead::of(&account, &conversions);

@@ -127,8 +127,10 @@ pub fn is_prose(text: &str) -> bool {
 /// Whether `text` says nothing by itself, and only modifies or begins the name beneath it: `Prior year`, `% change`.
 pub fn modifies(request: &Request, text: &str) -> bool {
     let phrase = Phrase::of(text);
-    let is_modifier = |word: &String| is_qualifier(word) || is_among("year s term in of", word);
-    phrase.words.iter().all(is_modifier) || request.readable().any(|(_, field)| phrase.names(field))
+    let others: Vec<_> =
+        phrase.words.iter().filter(|word| !is_among("year s term in of", word)).collect();
+    (others.len() <= 1 && others.iter().all(|word| is_qualifier(word)))
+        || request.readable().any(|(_, field)| phrase.names(field))
 }
 
 /// Whether `text` is the number of an exhibit's column: `(4)`.
@@ -226,6 +228,16 @@ impl Phrase {
             Some(part) => self.holds(part) && !qualifies(field, &self.text),
             None => *other == self.bare,
         })
+    }
+
+    /// Whether it holds a name of `field` among other words, whatever those are.
+    pub fn mentions(&self, field: &Field) -> bool {
+        let mut parts = field
+            .aliases
+            .iter()
+            .chain(&field.other_headers)
+            .filter_map(|own| own.strip_prefix('*'));
+        parts.any(|part| self.holds(part))
     }
 
     /// Whether `part` begins at one of its words, and does not stop within a number.

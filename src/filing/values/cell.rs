@@ -4,16 +4,32 @@ use super::dates::read_date;
 use super::numbers::{self, Flaw, Mark};
 use super::scale::Scale;
 use crate::calc::spec::{Instead, Range};
-use crate::calc::{Field, Kind, Number, Style, Value};
+use crate::calc::{Field, Kind, Number, Style, Value, names};
 use crate::error::{Problem, quoted, suggest};
 use crate::filing::folded;
 use crate::filing::grids::grid::Typed;
 use crate::filing::grids::style::Literal;
 use crate::filing::grids::text::is_spreadsheet_error;
+use crate::filing::inputs::spellings::Spelling;
 
 /// Reads a value typed in `filing.toml` or on the command line.
 pub(crate) fn read_typed(field: &Field, text: &str) -> Result<Value, Problem> {
     read(field, Typed::of(crate::filing::grids::text::trim(text)), Mark::Point)
+}
+
+/// How `text` spells a name of the field at `at`, unless it is stored as it is written. `cell` is its line and column.
+pub fn spelling(
+    at: usize,
+    field: &Field,
+    text: &str,
+    cell: Option<(u32, usize)>,
+) -> Option<Spelling> {
+    let is_name = matches!(field.unit.style, Style::Name | Style::Id);
+    let key = read_typed(field, text)
+        .ok()
+        .filter(|key| is_name && key.text().is_some_and(|own| own != text))?;
+    let text = if field.keeps_signs { names::with_signs_spelt(text) } else { text.into() };
+    Some(Spelling { field: at, key, text: text.into(), cell })
 }
 
 /// Splits a fraction such as `1/3`, in a column that takes one.
@@ -47,6 +63,7 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
     if field.unit.kind() == Kind::Number {
         check_format(cell)?;
     }
+    let text = if field.keeps_signs { &names::with_signs_spelt(text) } else { text };
     if !field.choices.is_empty() {
         let word = folded(text);
         let choice = field.choices.iter().find(|&choice| choice == text || folded(choice) == word);

@@ -8,10 +8,12 @@ use crate::calc::{Part, Row};
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::workspace::Price;
 
 pub(crate) struct Impact<'a> {
     pub names: [&'a str; 2],
     pub priced: &'a Filing,
+    pub price: Price,
 }
 
 impl Impact<'_> {
@@ -36,7 +38,10 @@ impl View for Impact<'_> {
             &columns,
             bands.map(|band| columns.map(|column| Shown::in_row(book, band, column)).into()),
         );
-        screen.heading("This is manual premium, held to each employer's highest minimum premium. It has no modification or discount.");
+        screen.heading(match self.price {
+            Price::ManualRate => "This is manual premium, held to each employer's highest minimum premium. It has no modification or discount.",
+            Price::LossCost => "This is premium at loss costs. It has no multiplier, minimum premium, modification or discount.",
+        });
         screen.hint("--format csv lists every employer.");
         screen
     }
@@ -69,6 +74,6 @@ impl View for Impact<'_> {
         let bands = self
             .part("impact_bands")
             .map(|part| Records::of_part(&book.tables[part.table], &part).json());
-        json!({ "before": self.names[0], "after": self.names[1], "impact": figure_records(totals.map(|cell| Figure::of(book, cell))).json(), "distribution": bands, "employers": self.records().json() })
+        json!({ "before": self.names[0], "after": self.names[1], "impact": figure_records(totals.map(|cell| Figure::of(book, cell))).json(), "distribution": bands, "employers": self.records().json(), "priced_at": self.price.column() })
     }
 }
