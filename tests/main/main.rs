@@ -11,6 +11,7 @@ mod claims;
 mod class_rates;
 mod commands;
 mod development;
+mod dress;
 mod excel;
 mod faults;
 mod filers_workbook;
