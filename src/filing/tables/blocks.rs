@@ -97,10 +97,14 @@ pub fn point_to_scan(request: &Request, grid: &Grid, problem: &mut Problem) {
     }
     let areas: Vec<_> = find(grid).iter().map(|block| block.area.to_string()).collect();
     if areas.len() > 1 {
+        let ranging = request.syntax.ranging();
+        let advice = match problem.remedy.contains(ranging) {
+            true => String::new(),
+            false => format!(", so you may need to {ranging}"),
+        };
         problem.remedy += &format!(
-            ". This sheet has several blocks ({}), so you may need to {}; `rateledger scan` lists them",
-            some_of(&areas),
-            request.syntax.ranging()
+            ". This sheet has several blocks ({}){advice}; `rateledger scan` lists them",
+            some_of(&areas)
         );
     }
 }
