@@ -210,7 +210,7 @@ impl Finding {
 }
 
 /// A column's unit at the places of `figure`. One that was never rounded gets enough to tell it from `other`.
-fn unit_to_show(unit: Unit, figure: &Published, other: Option<Number>) -> Unit {
+pub(super) fn unit_to_show(unit: Unit, figure: &Published, other: Option<Number>) -> Unit {
     const MOST_PLACES: u32 = 15;
     let mut places = figure.places.max(0).unsigned_abs();
     if figure.is_unrounded() {

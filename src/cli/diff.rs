@@ -93,6 +93,9 @@ impl Args {
             None if plain.in_full || self.printing.format == Format::Csv => plain,
             None => DiffView::explained(&diff),
         };
+        if !view.in_full {
+            view.revisions = workspace.revisions([&before, &after])?;
+        }
         if !view.in_full && !diff.is_empty() {
             let hint = format!(
                 "For the rest: `rateledger diff {} {} TABLE`, or --format csv for every value.",

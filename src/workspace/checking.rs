@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Workspace;
-use crate::audit::{self, Check, Filing, Outcome, Reproduction, TieOut, Verification};
+use crate::audit::{self, Check, Filing, Outcome, Reproduction, Revision, TieOut, Verification};
 use crate::calc::Graph;
 use crate::error::{Error, Result, quoted};
 use crate::filing::{Folder, Lock, Published, decode};
@@ -116,6 +116,16 @@ impl Workspace {
     pub fn tie_out(&mut self, name: &str) -> Result<TieOut> {
         let entry = self.resolve(name)?;
         self.tie_out_filing(&self.load_whole(&entry)?)
+    }
+
+    /// The printed figures that changed between two versions of one id. Other filings print other things.
+    pub(crate) fn revisions(&self, filings: [&Filing; 2]) -> Result<Vec<Revision>> {
+        let (before, after) = match filings.map(|filing| filing.entry.as_ref()) {
+            [Some(before), Some(after)] if before.filing == after.filing => (before, after),
+            _ => return Ok(Vec::new()),
+        };
+        let store = &self.ledger.store;
+        Ok(Revision::between(filings, [&store.published(before)?, &store.published(after)?]))
     }
 
     pub(crate) fn tie_out_filing(&self, filing: &Filing) -> Result<TieOut> {

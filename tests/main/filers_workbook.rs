@@ -60,6 +60,11 @@ fn a_corrected_workbook_is_exact_and_a_shifted_one_is_refused() {
     assert_eq!(sandbox.record("f").unwrap().hashes().root, root);
     let tie_out = sandbox.workspace().tie_out("filers-workbook").unwrap();
     assert_eq!((&*tie_out.filing, tie_out.count(Verdict::Exact)), ("filers-workbook@2", 16));
+    let diff = "diff filers-workbook@1 filers-workbook@2";
+    insta::assert_snapshot!(sandbox.ok(&format!("{diff} --exit-code")));
+    let json: serde_json::Value =
+        serde_json::from_str(&sandbox.ok(&format!("{diff} --format json"))).unwrap();
+    assert_eq!(json["printed"].as_array().unwrap().len(), 3);
 
     resubmit(&sandbox, "row-inserted");
     assert_has(
@@ -72,6 +77,8 @@ fn a_corrected_workbook_is_exact_and_a_shifted_one_is_refused() {
     sandbox.write("f/filing.toml", manifest.replace("\"B4\"", "\"B5\"").replace("B14", "B15"));
     assert_eq!(sandbox.record("f").unwrap().hashes().root, root);
     assert_has(&sandbox.ok("explain filers-workbook review/permissible"), &["Indication!B5"]);
+    // Figures that have only moved have not changed.
+    assert_has(&sandbox.ok("diff filers-workbook@2 filers-workbook@3"), &["No differences"]);
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{counted, departures, step_text};
-use crate::audit::{Attribution, ChangeKind, Diff, Figure, Pair};
+use super::{counted, departures, revisions, step_text};
+use crate::audit::{Attribution, ChangeKind, Diff, Figure, Pair, Revision};
 use crate::calc::spec::CHANGE;
 use crate::calc::{Cell, Marks, Style};
 use crate::error::{Problem, some_of};
@@ -22,11 +22,12 @@ pub(crate) struct DiffView<'a> {
     pub attribution: Option<Attribution>,
     /// Advice for the end of the summary.
     pub hints: Vec<String>,
+    pub revisions: Vec<Revision>,
 }
 
 impl<'a> DiffView<'a> {
     pub fn summary(diff: &'a Diff<'a>) -> Self {
-        Self { diff, in_full: false, attribution: None, hints: Vec::new() }
+        Self { diff, in_full: false, attribution: None, hints: Vec::new(), revisions: Vec::new() }
     }
 
     /// The summary, ending with why its headline moved.
@@ -261,7 +262,11 @@ impl View for DiffView<'_> {
                 .map(|(side, filing)| (side, format!("{}  {}", filing.name, filing.title).into())),
         );
         if diff.before.hashes.root == diff.after.hashes.root {
-            screen.heading("No differences: the two have the same root hash.");
+            screen.heading(match self.revisions.is_empty() {
+                true => "No differences: the two have the same root hash.",
+                false => "No input or computed value differs: the two have the same root hash.",
+            });
+            revisions::list(&mut screen, &self.revisions);
             return screen;
         }
         if self.in_full {
@@ -274,6 +279,7 @@ impl View for DiffView<'_> {
         } else {
             self.headlines(&mut screen);
             self.causes(&mut screen, LISTED);
+            revisions::list(&mut screen, &self.revisions);
             self.tables(&mut screen);
             self.class_summary(&mut screen);
         }
@@ -311,6 +317,7 @@ impl View for DiffView<'_> {
             "departures": { "before": departures::records(&diff.before.book.own.departures).json(), "after": departures::records(&diff.after.book.own.departures).json() },
             "classes": { "added": classes.added, "removed": classes.removed },
             "attribution": self.attribution.as_ref().map(View::json),
+            "printed": revisions::records(&self.revisions).json(),
             "changes": self.records().json(),
         })
     }

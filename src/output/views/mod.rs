@@ -15,6 +15,7 @@ mod method;
 mod numbered;
 mod overview;
 mod reference;
+mod revisions;
 mod scan;
 mod side_by_side;
 mod tables;
