@@ -4,10 +4,11 @@ use std::path::Path;
 
 use crate::sandbox::{PROGRAM, Ran, Sandbox, project};
 
-/// Runs every command in a page's `sh` blocks, in order, in an empty folder.
+/// Runs every command in a page's `sh` blocks, in order, in a folder that has only the examples.
 fn follow(page: &str) -> usize {
     let (sandbox, text) =
         (Sandbox::new(), std::fs::read_to_string(project(page)).unwrap().replace("\\\n", ""));
+    sandbox.copy(&project("examples"), "examples");
     let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
     let mut lines: Vec<String> = Vec::new();
     for line in
@@ -49,6 +50,12 @@ fn the_guide_leads_from_an_empty_folder_to_an_approved_filing() {
 #[cfg(unix)]
 fn the_page_on_formulas_leads_from_a_verdict_to_an_exhibit() {
     assert!(follow("docs/formulas.md") > 15);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_page_on_a_filers_workbook_leads_to_its_first_cause_and_its_resubmission() {
+    assert!(follow("docs/filers-workbook.md") > 10);
 }
 
 #[test]
