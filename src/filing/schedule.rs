@@ -11,7 +11,7 @@ use super::tables::arrangement;
 use super::tables::request::Request;
 use super::values::dates::{effective_in, read_date};
 use super::{Folder, MANIFEST, ReadOptions, reads, refuse_bad_id};
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, Result, quoted};
 use crate::exhibit::Method;
 
 /// A folder of the file at `path`, untouched, and a `filing.toml` that gives it as `rates`.
@@ -67,8 +67,17 @@ fn stated_date(request: &Request, grid: &Grid, sheet: &Grid) -> Result<Date> {
     dates.sort();
     let commonest = dates.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map(|same| same[0]);
     titled.first().copied().or(commonest).ok_or_else(|| {
-        Problem::new("the file states no effective date", "give it with --effective")
-            .at(&grid.frame.name)
-            .into()
+        let cell = column.filter(|_| header.first < grid.len());
+        let cell = cell.map(|column| (grid.cell(header.first, column).text, column));
+        match cell.filter(|(text, _)| !text.is_empty()) {
+            Some((text, column)) => Problem::new(
+                format!("{} is not a date, and the file states no other", quoted(text)),
+                "write the dates as 2025-12-01, or leave their column out with --column",
+            )
+            .at(grid.place(header.first, column)),
+            None => Problem::new("the file states no effective date", "give it with --effective")
+                .at(&grid.frame.name),
+        }
+        .into()
     })
 }

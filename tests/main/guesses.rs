@@ -191,6 +191,20 @@ fn the_usual_headers_of_a_payroll_file_are_read_with_a_notice() {
 }
 
 #[test]
+fn a_payroll_file_with_no_usable_row_is_not_called_missing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("r.csv", "Class,Rate,Effective\n5,4.10,01.12.2025\n");
+    assert_has(&sandbox.exits(2, "import r.csv --id a"), &["(cell C2)", "is not a date"]);
+    sandbox.ok("import r.csv --id a --effective 2025-12-01 --column manual_rate=Rate");
+    for (rows, said) in [("", "fill in the rows"), (",5,100\n", "`employer` is empty")] {
+        sandbox.write("p.csv", format!("employer,class,payroll\n{rows}"));
+        let refusal = sandbox.exits(2, "diff a a --payroll p.csv");
+        assert_has(&refusal, &["error: p.csv:", said]);
+        assert_eq!(refusal.matches("error: ").count(), 1, "{refusal}");
+    }
+}
+
+#[test]
 fn two_schedules_of_loss_costs_are_priced() {
     let sandbox = two_schedules("payroll-loss-costs-only");
     let (employers, notices) = priced(&sandbox, "book.csv");

@@ -285,6 +285,13 @@ fn what_is_not_there_gets_one_error_with_the_nearest_that_is() {
 }
 
 #[test]
+fn a_title_that_has_moved_into_a_range_does_not_turn_it_on_its_side() {
+    let sheet = drawn("Revised\n\nYear|Premium\n2023|100\n2024|250");
+    let refusal = folder(sheet, "into = 'years'; range = 'A1:B4'").refusal("f");
+    assert_has(&refusal, &["must begin with its header, which is on line 3", "A3:B5"]);
+}
+
+#[test]
 fn two_blocks_that_give_one_cell_must_agree() {
     let blocks = "into = 'years'; range = 'A1:B2';; into = 'years/2023/premium'; range = 'D1'";
     folder(drawn("Year|Premium||100\n2023|100"), blocks).record("f").unwrap();

@@ -171,8 +171,22 @@ impl Reading {
                         && problem.remedy.ends_with(".csv"))
             };
             if !self.problems[..known].iter().any(same) {
-                self.problems.push(self.placed(problem));
+                self.problems.push(self.at_empty_table(self.placed(problem)));
             }
+        }
+    }
+
+    /// `problem` at the header of the table that it asks for, if the folder has that table with no rows.
+    fn at_empty_table(&self, problem: Problem) -> Problem {
+        let is_it = |own: &&Statement| {
+            own.rows.len() == 0 && problem.address.as_deref() == Some(own.spec.head())
+        };
+        match self.statements.iter().find(is_it).filter(|_| problem.place.is_none()) {
+            Some(empty) => {
+                Problem { remedy: "fill in the rows under this header".into(), ..problem }
+                    .at(empty.place(None, None))
+            }
+            None => problem,
         }
     }
 

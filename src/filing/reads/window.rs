@@ -106,7 +106,9 @@ impl<'f> Window<'f> {
         if named(|own| matches!(own, ColumnName::Column(_))) || !request.has_header {
             return false;
         }
-        let first = self.sheet.grid.cells_in(self.range).next();
+        // A title that the range has taken in by mistake heads nothing.
+        let mut cells = self.sheet.grid.cells_in(self.range).take(1_000);
+        let first = cells.find(|(cell, _)| cell.column > self.range.left);
         let range = Area { top: first.map_or(self.range.top, |(cell, _)| cell.line), ..self.range };
         let count = |area: Area| {
             let cells = self.sheet.grid.cells_in(area).take(crate::filing::limits::COLUMNS);

@@ -329,6 +329,9 @@ impl<'a> Tables<'a> {
         let reader =
             TableReader { request, grid, scales, manifest, problems, notices: &mut notices };
         let table = reader.read();
+        // A table that has lost every row to its faults is not also reported as missing.
+        let is_faultless = self.problems.len() == known_problems;
+        let table = table.filter(|table| is_faultless || table.statement.rows.len() > 0);
         // Several blocks can meet the same thing in one sheet.
         let recent = &self.notices[self.notices.len().saturating_sub(limits::PROBLEMS)..];
         notices.retain(|notice| !recent.contains(notice));
