@@ -11,7 +11,7 @@ use crate::filing::grids::workbook::{self, Detail, NamedRange};
 use crate::filing::manifest::reads::ReadBlock;
 use crate::filing::tables::blocks::{self, Block};
 use crate::filing::tables::request::Request;
-use crate::filing::tables::{header, sheets};
+use crate::filing::tables::{header_row, sheets};
 use crate::filing::{Folder, limits};
 
 /// A workbook or a text file.
@@ -220,7 +220,7 @@ impl Files {
             let has_results = own.iter().any(|(block, _)| block.is_published);
             let detail = if has_results { Detail::Working } else { Detail::Values };
             let is_header =
-                |text: &str| own.iter().take(20).any(|(_, own)| header::is_header(own, text));
+                |text: &str| own.iter().take(20).any(|(_, own)| header_row::is_header(own, text));
             let file = match folder.file(&block.file) {
                 Some((name, bytes)) => File::parse(&folder.place(name), bytes, detail, is_header),
                 None => Err(folder.no_such_file(&block.file).at(block.place("file"))),

@@ -7,7 +7,8 @@ use crate::filing::grids::grid::{Grid, Taken};
 use crate::filing::grids::reference::{Area, Position, split_sheet};
 use crate::filing::manifest::reads::{HeaderAt, ReadBlock};
 use crate::filing::tables::blocks::{self, Shape};
-use crate::filing::tables::header::{self, Header};
+use crate::filing::tables::header::Header;
+use crate::filing::tables::header_row;
 use crate::filing::tables::request::{Aside, ColumnName, Request};
 use crate::filing::values::numbers;
 
@@ -114,7 +115,7 @@ impl<'f> Window<'f> {
             let cells = self.sheet.grid.cells_in(area).take(crate::filing::limits::COLUMNS);
             let words =
                 cells.filter(|(cell, own)| *cell != range.start() && !numbers::is_number(own.text));
-            words.filter(|(_, cell)| header::is_header(request, cell.text)).count()
+            words.filter(|(_, cell)| header_row::is_header(request, cell.text)).count()
         };
         let side = Area {
             right: range.left,

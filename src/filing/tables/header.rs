@@ -1,8 +1,9 @@
-//! Finds a table's header, and which column holds what.
+//! A table's header, and which column holds what.
 
-use super::headings::{Heading, STACKED_ROWS, headings, is_figure, sample, stacked_rows};
+use super::header_row::{self, usual_headers};
+use super::headings::{Heading, headings, sample};
 use super::request::{ColumnName, KeySource, NamedColumn, Request};
-use super::triangle::{self, Ages};
+use super::triangle::Ages;
 use super::words::{self, Phrase};
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind};
@@ -10,9 +11,6 @@ use crate::error::{Problem, quoted, some_of, suggest};
 use crate::filing::LABEL;
 use crate::filing::grids::grid::Grid;
 use crate::filing::values::numbers;
-
-/// How far down a header is looked for, under titles and notes.
-const SEARCHED_ROWS: usize = 50;
 
 /// Where a table's fields are in a grid.
 #[derive(Debug)]
@@ -44,110 +42,6 @@ pub struct Across {
     pub remark: Option<String>,
 }
 
-/// Whether `text` could head a column.
-pub fn is_header(request: &Request, text: &str) -> bool {
-    if text.len() >= 200 || !text.contains(char::is_alphabetic) {
-        return request.may_be_triangle() && triangle::age(text).is_some();
-    }
-    let phrase = Phrase::of(text);
-    let is_fields = |(_, field): (_, &Field)| {
-        phrase.names(field) || phrase.resembles(field) || phrase.is_other_name(field)
-    };
-    request.readable().any(is_fields)
-        || named_headers(request).any(|words| phrase.is_nearly(&words))
-}
-
-fn named_headers(request: &Request) -> impl Iterator<Item = Phrase> {
-    request.columns.iter().filter_map(|named| match &named.theirs {
-        ColumnName::Header(words) => Some(Phrase::of(words)),
-        _ => None,
-    })
-}
-
-/// How much a row looks like a table's header. One that names a key beats any title that does not.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Likeness {
-    names_key_and_more: bool,
-    /// How many of its columns are known.
-    pub known: usize,
-}
-
-/// Whether numbers that count up in `row` could be a grid's header. A row of data can count up by chance.
-fn could_head_grid(request: &Request, grid: &Grid, row: usize) -> bool {
-    if request.range.is_none() {
-        return request.may_be_triangle();
-    }
-    // A range begins with its header, so only a banner can stand above.
-    let is_banner = |above: usize| {
-        let is_sparse = grid.filled(above).count() + 1 < grid.filled(row).count();
-        triangle::reports_headed(grid, above) == 0 && (is_sparse || request.may_be_triangle())
-    };
-    request.grid_column.is_some() && (0..row).all(is_banner)
-}
-
-fn likeness(request: &Request, grid: &Grid, row: usize) -> Likeness {
-    let headings = headings(request, grid, row);
-    let is_known = |heading: &&Heading| {
-        request.readable().any(|(_, field)| heading.suggests(field))
-            || named_headers(request).any(|words| heading.is_nearly_called(&words))
-    };
-    let reports =
-        if could_head_grid(request, grid, row) { triangle::reports_headed(grid, row) } else { 0 };
-    let known = headings.iter().filter(is_known).count() + reports;
-    let names_key = |heading: &Heading| request.spec.keys.iter().any(|key| heading.suggests(key));
-    let names_key = reports > 0 || headings.iter().any(names_key);
-    Likeness { names_key_and_more: names_key && known > 1, known }
-}
-
-/// The row that looks most like the header's last, if any does.
-pub fn best_row(request: &Request, grid: &Grid) -> Option<(usize, Likeness)> {
-    let searched = if request.range.is_some() { STACKED_ROWS + 1 } else { SEARCHED_ROWS };
-    let rows = 0..grid.len().min(searched);
-    // No later row can do better than one that names every column.
-    let widest = rows.clone().map(|row| grid.width(row)).max();
-    let (mut best, mut most) = (None, Likeness::default());
-    for row in rows {
-        let own = likeness(request, grid, row);
-        if own > most {
-            (best, most) = (Some(row), own);
-        }
-        if Some(most.known) >= widest {
-            break;
-        }
-    }
-    let mut row = best?;
-    // A further row of words goes on with the header: names under labels, or units under names.
-    while most.known > 1
-        && row + 1 < grid.len()
-        && row < best? + STACKED_ROWS
-        && !stacked_rows(grid, row + 1).is_empty()
-        && likeness(request, grid, row + 1) >= most
-    {
-        row += 1;
-    }
-    Some((row, most))
-}
-
-/// In a range whose headers are not ours, the last of the rows of words that it begins with.
-fn last_row_of_words(grid: &Grid) -> usize {
-    let has_number = |row: &usize| grid.filled(*row).any(|(_, text)| is_figure(text));
-    let is_words = |row: &usize| grid.filled(*row).all(|(_, text)| !numbers::is_number(text));
-    match (0..grid.len()).take(STACKED_ROWS + 2).find(has_number) {
-        Some(data) => (0..data).rfind(is_words).unwrap_or(0),
-        None => 0,
-    }
-}
-
-/// Whether `row` is the (1), (2), (3) of an exhibit, which would otherwise read as negatives.
-fn numbers_the_columns(grid: &Grid, row: usize) -> bool {
-    if row >= grid.len() || grid.filled(row).count() < 2 {
-        return false;
-    }
-    let number = |(_, text): (_, &str)| text.strip_prefix('(')?.split_once(')')?.0.parse().ok();
-    let numbers: Option<Vec<u8>> = grid.filled(row).map(number).collect();
-    numbers.is_some_and(|all| all.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1])))
-}
-
 /// The ways in which a heading can stand for a field, from the surest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Match {
@@ -162,13 +56,13 @@ enum Match {
 impl Header {
     /// Finds the header's row, and the columns that it or the user names. Nothing is yet known to run across.
     pub fn match_columns(request: &Request, grid: &Grid) -> Result<Self, Vec<Problem>> {
-        let row = Self::find_row(request, grid).map_err(|problem| vec![problem])?;
+        let row = header_row::find(request, grid).map_err(|problem| vec![problem])?;
         let headings = if request.has_header { headings(request, grid, row) } else { Vec::new() };
         let marks = headings.iter().find(|heading| heading.last.is("mark"));
         let mut header = Self {
             row,
             first: match request.has_header {
-                true => row + 1 + usize::from(numbers_the_columns(grid, row + 1)),
+                true => row + 1 + usize::from(header_row::numbers_the_columns(grid, row + 1)),
                 false => 0,
             },
             marks: marks.map(|heading| heading.column),
@@ -197,33 +91,6 @@ impl Header {
             problems.extend(header.match_field(request, grid, at, Match::LastResort));
         }
         if problems.is_empty() { Ok(header) } else { Err(problems) }
-    }
-
-    fn find_row(request: &Request, grid: &Grid) -> Result<usize, Problem> {
-        if !request.has_header {
-            return Ok(0);
-        }
-        let best = best_row(request, grid).map(|(row, _)| row);
-        let has_letters =
-            request.columns.iter().any(|named| !matches!(named.theirs, ColumnName::Header(_)));
-        match best {
-            Some(row) => Ok(row),
-            None if request.range.is_some() && grid.len() > 0 => Ok(last_row_of_words(grid)),
-            None => {
-                let mut problem = Problem::new(
-                    format!("no header was found in the first {SEARCHED_ROWS} rows"),
-                    format!(
-                        "{}; if the file has others, {}, which `rateledger scan` can find",
-                        usual_headers(request),
-                        request.syntax.ranging()
-                    ),
-                );
-                if has_letters {
-                    problem.message += ", so the columns' letters are not enough";
-                }
-                Err(problem.at(grid.frame.place(1, 0)))
-            }
-        }
     }
 
     /// The column that the user means by `named`.
@@ -488,9 +355,4 @@ impl Header {
             .flat_map(|across| across.columns.iter().map(|(_, column)| (*column, across.field)));
         named.chain(across).map(|(column, at)| (column, at, request.field(at))).collect()
     }
-}
-
-fn usual_headers(request: &Request) -> String {
-    let names: Vec<_> = request.readable().map(|(_, field)| field.name.as_str()).collect();
-    format!("the headers of `{}` are {}", request.spec.name, names.join(", "))
 }

@@ -5,6 +5,7 @@ pub(super) mod arrangement;
 pub(super) mod blocks;
 pub(super) mod footer;
 pub(super) mod header;
+pub(super) mod header_row;
 mod headings;
 pub(super) mod keys;
 mod layout;
@@ -255,7 +256,7 @@ impl<'a> Tables<'a> {
         let holds_own = |spec: &Arc<Spec>| {
             let request = Request::of(spec);
             rest.iter()
-                .filter_map(|grid| header::best_row(&request, grid))
+                .filter_map(|grid| header_row::best_row(&request, grid))
                 .any(|(_, own)| own.known > 1)
         };
         if let Some(named) = named.filter(|(spec, _)| {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::request::{KeySource, Request};
-use super::{arrangement, header};
+use super::{arrangement, header_row};
 use crate::calc::spec::Role;
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
@@ -81,7 +81,7 @@ pub fn take(request: &Request, file: &str, sheets: &mut Vec<Grid>) -> Result<Gri
 /// Which of `sheets` holds the table. A sheet that can be seen comes before a hidden one.
 pub fn choose(request: &Request, file: &str, sheets: &[&Grid]) -> Result<usize, Problem> {
     let rank = |grid: &&Grid| {
-        let known = header::best_row(request, grid).map_or(0, |(_, likeness)| likeness.known);
+        let known = header_row::best_row(request, grid).map_or(0, |(_, likeness)| likeness.known);
         let is_table = known > 0 && row_keys(request, grid).is_some();
         (
             known > 1 && !grid.is_hidden,
@@ -123,7 +123,7 @@ pub fn choose(request: &Request, file: &str, sheets: &[&Grid]) -> Result<usize, 
 /// The grid that holds the table, in a file given over to it.
 pub fn only_grid(request: &Request, file: &str, bytes: &[u8]) -> Result<Grid, Problem> {
     if !workbook::is_workbook(bytes) {
-        return delimited::read(file, bytes, |text| header::is_header(request, text));
+        return delimited::read(file, bytes, |text| header_row::is_header(request, text));
     }
     let mut sheets = workbook::read(file, bytes)?;
     let mut grid = take(request, file, &mut sheets)?;

@@ -1,0 +1,253 @@
+//! Reads a folder over what it inherits: less what it removes, with its own statements laid over.
+
+mod overlay;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use self::overlay::settle_bare_rows;
+use super::published::Published;
+use super::statement::{Places, Statement};
+use super::{Inputs, checks, published, spellings};
+use crate::calc::{Address, Book};
+use crate::error::{Problem, Result};
+use crate::exhibit::Method;
+use crate::filing::manifest::{Heading, Manifest};
+use crate::filing::tables::{TableRead, Tables};
+use crate::filing::{Catalog, Folder, Label, Locations, exhibits, near_misses, reads};
+
+/// A folder, read as far as it could be.
+#[derive(Debug)]
+pub(crate) struct Reading {
+    pub heading: Heading,
+    pub inputs: Inputs,
+    /// Each printed figure, with its place.
+    published: Vec<(Published, String)>,
+    pub summaries: Vec<TableRead>,
+    pub labels: Vec<Label>,
+    pub problems: Vec<Problem>,
+    /// Tables that are there but could not be read.
+    pub unread: Vec<String>,
+    /// The results that it seems to give, and that were not read.
+    results: Vec<(String, String)>,
+    manifest_place: String,
+    statements: Vec<Statement>,
+    /// The place of each value that a line of `filing.toml` gives.
+    lines: BTreeMap<Address, String>,
+    /// The place of each selection and formula, by its address.
+    places: BTreeMap<String, String>,
+}
+
+/// Reads `folder` over the inputs of the filing that it amends. `base` is the method without any filing's exhibits.
+/// `earlier` are the labels of the filing's previous version.
+pub(crate) fn read(
+    folder: &Folder,
+    base: &Arc<Method>,
+    mut inherited: Inputs,
+    earlier: &[Label],
+    notices: &mut Vec<Problem>,
+) -> Result<Reading> {
+    let (mut problems, remove, before) =
+        (Vec::new(), Manifest::outline(folder)?.remove, inherited.method.clone());
+    let spent: Vec<_> = remove
+        .iter()
+        .filter(|pattern| pattern.exhibit(&inherited).is_some())
+        .map(|pattern| pattern.text.clone())
+        .collect();
+    exhibits::lay_over(&mut inherited, folder, &remove, base, &mut problems, notices);
+    let (method, known) = (inherited.method.clone(), notices.len());
+    let mut reading =
+        read_tables(folder, method.catalog(), inherited.clone(), &spent, earlier, notices)?;
+    // Which results can be given is known only from the other inputs.
+    if let Some(opened) = method.opened(&reading.inputs.book, &reading.results) {
+        notices.truncate(known);
+        reading = read_tables(folder, &opened, inherited, &spent, earlier, notices)?;
+    }
+    if !Arc::ptr_eq(&before, &method) && reading.problems.is_empty() {
+        reading.report(checks::out_of_range(&reading.inputs, method.catalog()));
+    }
+    // A file that is not even TOML has lost its tables, and all that names them would be refused too.
+    if problems.iter().any(|problem| problem.message.starts_with(crate::document::NOT_TOML)) {
+        reading.problems.clear();
+    }
+    reading.problems.splice(..0, problems);
+    Ok(reading)
+}
+
+/// `spent` are the patterns of `remove` that took out exhibits.
+fn read_tables(
+    folder: &Folder,
+    catalog: &Catalog,
+    inherited: Inputs,
+    spent: &[String],
+    earlier: &[Label],
+    notices: &mut Vec<Problem>,
+) -> Result<Reading> {
+    let mut problems = Vec::new();
+    let mut manifest = Manifest::read(folder, Some(&inherited.method), catalog, &mut problems)?;
+    let lines = std::mem::take(&mut manifest.statements);
+    let mut tables = Tables::read(folder, catalog, &manifest, &mut problems, notices);
+    let findings = reads::read_blocks(folder, catalog, &manifest, earlier, &mut tables);
+    let Tables { mut statements, summaries, unread, results, .. } = tables;
+    problems.extend(manifest.scales.unused(&unread));
+    problems.extend(reads::reconcile(&mut statements));
+    let mut reading = Reading {
+        heading: manifest.heading.clone(),
+        inputs: inherited,
+        summaries,
+        problems,
+        unread,
+        manifest_place: folder.place(crate::filing::MANIFEST),
+        results: [results, manifest.results].concat(),
+        published: findings.published,
+        labels: findings.labels,
+        statements: Vec::new(),
+        lines: BTreeMap::new(),
+        places: BTreeMap::new(),
+    };
+    // An approval belongs to the filing that got it, and passes to no amendment.
+    reading.inputs.book.tables.retain(|table| table.name != "approval");
+    manifest
+        .remove
+        .iter()
+        .filter(|pattern| !spent.contains(&pattern.text))
+        .for_each(|pattern| reading.remove(pattern));
+    reading.add_rows(&lines);
+    statements.extend(lines);
+    spellings::check(&statements, catalog, &mut reading.problems, notices);
+    for mut statement in statements {
+        statement.spellings = Vec::new();
+        if statement.spec.name == published::SPEC.name {
+            let figures = published::figures(&statement, &mut reading.problems);
+            reading.published.extend(figures);
+        } else {
+            reading.state(statement, &manifest.declarations);
+        }
+    }
+    reading.state_settings(catalog, &manifest.declarations);
+    for (of, (formula, place)) in manifest.formulas {
+        reading.places.insert(of.clone(), place);
+        reading.inputs.book.own.formulas.insert(of, formula);
+    }
+    for (address, (selection, place)) in manifest.selections {
+        reading.places.insert(address.to_string(), place);
+        reading.inputs.selections.insert(address, selection);
+    }
+    for (pattern, _) in &manifest.declarations.blocks {
+        reading.check_covers(pattern);
+    }
+    let found = checks::check(&reading.inputs.book, catalog, &reading.unread);
+    reading.report(found);
+    reading
+        .inputs
+        .book
+        .tables
+        .iter_mut()
+        .for_each(|table| settle_bare_rows(table, &manifest.declarations));
+    Ok(reading)
+}
+
+impl Reading {
+    /// Adds problems, each at its place in the files, unless its cell already has one.
+    pub fn report(&mut self, problems: Vec<Problem>) {
+        let known = self.problems.len();
+        for problem in problems {
+            let same = |other: &Problem| {
+                (other.address.is_some() && other.address == problem.address)
+                    || (other.remedy == problem.remedy
+                        && problem.remedy.starts_with("add ")
+                        && problem.remedy.ends_with(".csv"))
+            };
+            if !self.problems[..known].iter().any(same) {
+                self.problems.push(self.at_empty_table(self.placed(problem)));
+            }
+        }
+    }
+
+    /// `problem` at the header of the table that it asks for, if the folder has that table with no rows.
+    fn at_empty_table(&self, problem: Problem) -> Problem {
+        let is_it = |own: &&Statement| {
+            own.rows.len() == 0 && problem.address.as_deref() == Some(own.spec.head())
+        };
+        match self.statements.iter().find(is_it).filter(|_| problem.place.is_none()) {
+            Some(empty) => {
+                Problem { remedy: "fill in the rows under this header".into(), ..problem }
+                    .at(empty.place(None, None))
+            }
+            None => problem,
+        }
+    }
+
+    /// `problem` with the file, line and column of its address.
+    pub fn placed(&self, problem: Problem) -> Problem {
+        let (None, Some(address)) = (&problem.place, &problem.address) else {
+            return problem;
+        };
+        let covering = || {
+            let address = address.parse::<Address>().ok()?;
+            self.places.get(self.inputs.book.own.formulas.keys().find(|of| address.matches(of))?)
+        };
+        let selected = self.places.get(address).or_else(covering);
+        let parts: Vec<_> = address.split('/').collect();
+        let in_table = self.statements.iter().filter(|statement| statement.spec.head() == parts[0]);
+        let places = in_table.filter_map(|statement| {
+            let keys = statement.rows.keys.min(parts.len() - 1);
+            let field = parts.get(keys + 1).and_then(|column| statement.rows.position(column));
+            let rows = statement.rows.range(&statement.rows.parse_keys(&parts[1..=keys])?);
+            let row = (parts.len() > 1).then_some(rows.start);
+            let exact = field.is_some_and(|field| statement.states(field));
+            let elsewhere =
+                matches!(statement.places, Places::Line { .. }) && field.is_some() && !exact;
+            (!rows.is_empty() && !elsewhere).then(|| (exact, statement.place(row, field)))
+        });
+        let place = places.reduce(|best, next| if next.0 && !best.0 { next } else { best });
+        let section = || (parts.len() == 2).then(|| self.manifest_place.clone());
+        let place = selected.cloned().or(place.map(|(_, place)| place)).or_else(section);
+        Problem { place, ..problem }
+    }
+
+    /// Where the inputs that this folder gives were read from, among the rows of `computed`.
+    pub fn locations(&self, computed: &Book) -> Locations {
+        Locations::of_statements(&self.heading.id, &self.statements, computed)
+    }
+
+    /// Notices of names in this folder's tables that nearly match others in `computed`.
+    pub fn near_misses(&self, computed: &Book) -> Vec<Problem> {
+        let tables = self.statements.iter().filter(|own| matches!(own.places, Places::Grid(_)));
+        let notices = near_misses::notices(computed, tables.map(|statement| &*statement.spec));
+        notices.into_iter().map(|notice| self.placed(notice)).collect()
+    }
+
+    /// The printed figures, each under the address that `computed` has for it.
+    pub fn figures(&self, computed: &Book, notices: &mut Vec<Problem>) -> Result<Vec<Published>> {
+        published::located(&self.published, computed, notices)
+    }
+
+    /// Names the inputs that this folder gives, and that a formula stands in place of in `computed`.
+    pub fn displaced_notice(&self, computed: &Book) -> Option<Problem> {
+        let is_stated = |address: &&Address| {
+            let (Some(cell), mut statements) = (computed.locate(address), self.statements.iter())
+            else {
+                return false;
+            };
+            let row = computed.row(cell);
+            statements.any(|own| {
+                own.spec.name == row.table.name
+                    && own.states(cell.column)
+                    && own.rows.find(&row.keys()).is_some()
+            })
+        };
+        let stated: Vec<_> =
+            computed.own.displaced.keys().filter(is_stated).map(Address::to_string).collect();
+        let message = format!(
+            "these inputs are given, and a [[formula]] stands in their place: {}",
+            crate::error::some_of(&stated)
+        );
+        (!stated.is_empty()).then(|| {
+            Problem::new(
+                message,
+                "leave them out, or `remove` the formula; a [[selection]] wins over both",
+            )
+        })
+    }
+}

@@ -1,0 +1,247 @@
+//! Changes the inherited inputs: takes out what a folder removes, and lays its statements over the rest.
+
+use super::Reading;
+use crate::calc::spec::{Instead, Role};
+use crate::calc::{Basis, Marks, Table, Value};
+use crate::error::{Problem, quoted, suggest};
+use crate::filing::inputs::SETTINGS;
+use crate::filing::inputs::statement::{Places, Statement};
+use crate::filing::manifest::provenance::{Declarations, Pattern};
+use crate::filing::{Catalog, LABEL};
+
+impl Reading {
+    pub(super) fn remove(&mut self, pattern: &Pattern) {
+        // A formula is removed first, and the input that it stood in place of returns.
+        if let Ok(target) = self.inputs.method.target(&pattern.text)
+            && self.inputs.book.own.formulas.remove(&target.of).is_some()
+        {
+            return;
+        }
+        let formulas = self.inputs.book.own.formulas.len();
+        self.inputs.book.own.formulas.retain(|of, _| !pattern.covers_text(of));
+        let selections = self.inputs.selections.len();
+        self.inputs.selections.retain(|address, _| !pattern.covers_text(address.as_str()));
+        let mut removed = self.inputs.selections.len() < selections
+            || self.inputs.book.own.formulas.len() < formulas;
+        for table in self.inputs.book.tables.iter_mut().filter(|table| pattern.covers_table(table))
+        {
+            let rows: Vec<_> = pattern.rows(table).map(|row| row.index).collect();
+            match pattern
+                .column(table)
+                .map(|name| table.position(name).filter(|&at| at >= table.keys))
+            {
+                Some(Some(at)) => {
+                    removed |= rows.iter().any(|&row| table.columns[at].is_filled(row));
+                    table.columns[at]
+                        .fill(rows.iter().map(|&row| (row, Value::Blank, 0, Marks::NONE)));
+                }
+                Some(None) => {}
+                None => {
+                    removed |= !rows.is_empty();
+                    table.retain(|row| rows.binary_search(&row.index).is_err());
+                }
+            }
+        }
+        if !removed {
+            let message = format!("{} removes nothing", quoted(&pattern.text));
+            let remedy = "name a table, row, value, selection, formula or exhibit of the filing that this one amends";
+            self.problems.push(Problem::new(message, remedy).at(&pattern.place));
+        }
+    }
+
+    /// A mistyped pattern would leave made-up data unmarked.
+    pub(super) fn check_covers(&mut self, pattern: &Pattern) {
+        let covers = |statement: &Statement| {
+            let table = &statement.rows;
+            pattern.covers_table(table)
+                && pattern.column(table).is_none_or(|name| table.position(name).is_some())
+                && (table.len() == 0 || pattern.rows(table).next().is_some())
+        };
+        let unread = self.unread.iter().any(|table| pattern.text.starts_with(table));
+        if !unread && !self.statements.iter().any(covers) {
+            let heads = self.statements.iter().map(|statement| statement.spec.head());
+            let remedy = suggest(
+                &pattern.text,
+                heads,
+                "name a table or value that this folder gives, or drop it from the list",
+            );
+            let message = format!("{} covers nothing in this folder", quoted(&pattern.text));
+            self.problems.push(Problem::new(message, remedy).at(&pattern.place));
+        }
+    }
+
+    /// Adds the rows of all `lines` at once, since each one alone would move the rest of its table.
+    pub(super) fn add_rows(&mut self, lines: &[Statement]) {
+        for lines in lines.chunk_by(|a, b| a.spec.name == b.spec.name) {
+            let (book, spec) = (&mut self.inputs.book, &lines[0].spec);
+            let at = book.ensure(&spec.name, || Table::of(spec));
+            book.tables[at].add_rows(lines.iter().map(|line| line.rows.row(0).keys()));
+        }
+    }
+
+    fn refuse_if_stated(&mut self, statement: &Statement) {
+        let Places::Line { place, column, .. } = &statement.places else { return };
+        let row = statement.rows.row(0);
+        let files =
+            self.statements.iter().take_while(|other| matches!(other.places, Places::Grid(_)));
+        let in_file =
+            files.filter(|other| other.spec.name == statement.spec.name).find_map(|other| {
+                let row = other.rows.find(&row.keys()).filter(|_| other.states(*column))?;
+                Some(other.place(Some(row.index), Some(*column)))
+            });
+        let first = self
+            .lines
+            .entry(row.address(&row.table.columns[*column].name))
+            .or_insert(place.clone());
+        if let Some(other) = in_file.or((first != place).then(|| first.clone())) {
+            self.problems.push(
+                Problem::new(format!("this value is also given at {other}"), "keep one of the two")
+                    .at(place),
+            );
+        }
+    }
+
+    /// Records what a triangle's headers say of its measures. The filing's own settings must agree.
+    pub(super) fn state_settings(&mut self, catalog: &Catalog, declarations: &Declarations) {
+        let Some(spec) = catalog.spec(SETTINGS) else {
+            return;
+        };
+        for statement in &self.statements {
+            let measures = statement
+                .rows
+                .rows()
+                .filter(|_| !statement.found.settings.is_empty())
+                .map(|row| (row.values(&["measure"]), row));
+            for (measure, row) in measures.collect::<std::collections::BTreeMap<_, _>>() {
+                let at = self.inputs.book.ensure(&spec.name, || Table::of(spec));
+                let table = &mut self.inputs.book.tables[at];
+                table.add_rows([measure.clone()]);
+                let (own, provenance) = (
+                    table.range(&measure).start,
+                    declarations.of(row, "amount").marked(statement.marks).settle(),
+                );
+                for (name, value) in &statement.found.settings {
+                    let Some(column) = table.columns.iter_mut().find(|column| column.name == *name)
+                    else {
+                        continue;
+                    };
+                    if !column.is_filled(own) {
+                        column.give(own, value.clone(), &provenance);
+                    } else if column.value(own) != value {
+                        let message = format!(
+                            "this triangle has `{name}` as {value}, and the filing has it as {}",
+                            column.value(own)
+                        );
+                        let problem = Problem::new(
+                            message,
+                            "correct one of them, or head the triangle with `year` and reports 1, 2, 3",
+                        );
+                        self.problems.push(problem.at(statement.place(None, None)));
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn state(&mut self, mut statement: Statement, declarations: &Declarations) {
+        self.refuse_if_stated(&statement);
+        let book = &mut self.inputs.book;
+        let at = book.ensure(&statement.spec.name, || statement.rows.clone());
+        let table: &mut Table = &mut book.tables[at];
+        let same_rows = table.len() == statement.rows.len()
+            && table
+                .rows()
+                .zip(statement.rows.rows())
+                .all(|(own, stated)| own.order(stated).is_eq());
+        let mut targets: Vec<_> = (0..statement.rows.len()).collect();
+        if !same_rows {
+            table.add_rows(statement.rows.rows().map(|row| row.keys()));
+            targets = statement.rows.rows().map(|row| table.range(&row.keys()).start).collect();
+        }
+
+        let vary = declarations.vary_by_row(table)
+            || statement.found.conversions.iter().any(|(_, measure, _)| !measure.is_blank());
+        let (mut unplaced, mut is_idle) =
+            (None, matches!(statement.places, Places::Grid(_)) && statement.rows.len() > 0);
+        for (field, values) in std::mem::take(&mut statement.values) {
+            let column = &mut table.columns[field];
+            // Where a cell must be filled, a blank is the word for "no number", which is an input.
+            let spoken = statement.spec.column(&column.name).is_some_and(|field| {
+                field.role == Role::Required && matches!(field.instead, Instead::Word(_))
+            }) || statement.found.stand_in == Some(field);
+            let (mut cells, mut current) = (Vec::with_capacity(values.len()), None);
+            for (row, value) in values.into_iter().enumerate() {
+                if value.is_blank() && statement.yielding.contains(&(row, field)) {
+                    is_idle = false;
+                    continue;
+                }
+                if value.is_blank() && !spoken {
+                    let clears = column.is_filled(targets[row]) && column.name != LABEL;
+                    cells.extend(clears.then_some((targets[row], value, 0, Marks::NONE)));
+                    is_idle &= !clears;
+                    continue;
+                }
+                is_idle = false;
+                if vary || current.is_none() {
+                    let declared = declarations
+                        .of(statement.rows.row(row), &column.name)
+                        .then(&statement.declared)
+                        .marked(statement.marks);
+                    if declared.lacks_places() && value.number().is_some() {
+                        unplaced.get_or_insert((row, field));
+                    }
+                    let mut provenance = declared.settle();
+                    if let Some(conversion) = statement.conversion(row, field) {
+                        provenance.source = [&provenance.source, conversion]
+                            .join("; ")
+                            .trim_start_matches("; ")
+                            .into();
+                    }
+                    let marks = provenance.origin.marks();
+                    current = Some((
+                        declared.origin.is_some(),
+                        column.intern(Basis::Input(provenance)),
+                        marks,
+                    ));
+                }
+                // A value that an amendment repeats keeps its origin unless it is given another.
+                match current {
+                    Some((false, ..))
+                        if column.is_filled(targets[row])
+                            && *column.value(targets[row]) == value => {}
+                    Some((_, basis, marks)) => cells.push((targets[row], value, basis, marks)),
+                    None => {}
+                }
+            }
+            column.fill(cells);
+        }
+        if is_idle && self.problems.is_empty() && table.position(LABEL).is_none() {
+            let problem = Problem::new(
+                "this table has rows, and no value in any of them",
+                "fill them in, or remove the file",
+            );
+            self.problems.push(problem.at(statement.place(None, None)));
+        }
+        if let Some((row, field)) = unplaced {
+            let problem = Problem::new(
+                "a published figure needs the places that it was printed to",
+                "declare places = 4 or the like beside its origin, or places = \"exact\" if it was not rounded",
+            );
+            self.problems.push(problem.at(statement.place(Some(row), Some(field))));
+        }
+        self.statements.push(statement);
+    }
+}
+
+/// A row is recorded through its values. One with none becomes its own label, or is dropped.
+pub(super) fn settle_bare_rows(table: &mut Table, declarations: &Declarations) {
+    if let Some(label) = table.position(LABEL) {
+        let bare: Vec<_> =
+            table.rows().filter(|row| !row.is_filled()).map(|row| (row.index, row.key())).collect();
+        for (row, key) in bare {
+            let provenance = declarations.of(table.row(row), LABEL).settle();
+            table.columns[label].give(row, key.as_str().into(), &provenance);
+        }
+    }
+    table.retain(|row| row.is_filled());
+}
