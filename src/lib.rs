@@ -30,7 +30,6 @@ mod filing;
 mod ledger;
 mod output;
 mod parallel;
-mod prebuilt;
 mod ratemaking;
 mod workspace;
 

@@ -8,7 +8,7 @@ use crate::calc::{Address, Cell, Graph, Marks, Number, Recall, Unit};
 use crate::error::{Error, Result};
 use crate::filing::Inputs;
 use crate::parallel;
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 use crate::ratemaking::{HEADLINES, METHOD};
 
 /// Up to this many parts, every combination is rerun.

@@ -9,7 +9,7 @@ use super::Pair;
 use crate::calc::{Address, Book, Cell, Marks, Table, Value};
 use crate::error::Result;
 use crate::filing::{Inputs, method_of};
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 
 /// Inputs that change together.
 #[derive(Debug, Default)]

@@ -5,7 +5,7 @@ use crate::calc::{Book, Graph};
 use crate::error::Result;
 use crate::filing::{Inputs, Lock};
 use crate::ledger::{Hashes, encode};
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 use crate::ratemaking::{self, METHOD};
 
 /// How one check came out.

@@ -1,14 +1,11 @@
 //! Formulas, and their operations.
 
-use serde::{Deserialize, Serialize};
-
-use super::packed::PackedValue;
 use super::{Number, Value};
 
 /// A formula. It is relative to the row it is computed in, so one serves a whole column.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Expr {
-    Constant(#[serde(with = "PackedValue")] Value),
+    Constant(Value),
     /// A key or column of the current row.
     Column(String),
     /// A cell of any table. It is blank if the table has no such row.
@@ -23,7 +20,7 @@ pub(crate) enum Expr {
 }
 
 /// Every operation. The list is part of the ledger format: add to it, and never change it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Add,
     Subtract,
@@ -113,7 +110,7 @@ impl Op {
 }
 
 /// Ways to combine rows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Aggregate {
     Sum,
     Count,
@@ -141,7 +138,7 @@ impl Aggregate {
 }
 
 /// Rows of a table, named by rule instead of listed.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Rows {
     pub table: String,
     /// Which rows belong: a unit's classes, a group's units. Fixed for a given filing.

@@ -5,9 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use serde::{Deserialize, Serialize};
 
-use super::packed::PackedNumber;
 use super::{Address, Number, Style, Unit, Value};
 
 pub(crate) const FACTOR: Unit = Unit::new(Style::Factor, 4);
@@ -19,7 +17,7 @@ pub(crate) const NAME: Unit = Unit::new(Style::Name, 0);
 pub(crate) const TEXT: Unit = Unit::new(Style::Text, 0);
 
 /// Who supplies a column.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
     /// Every row given must have it.
     Required,
@@ -30,7 +28,7 @@ pub(crate) enum Role {
 }
 
 /// The numbers that a column accepts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Range {
     Any,
     NotNegative,
@@ -43,7 +41,7 @@ pub(crate) enum Range {
     Change,
     /// A quarter or more, so that `4.5%` typed for 1.045 is caught.
     Multiplier,
-    Between(#[serde(with = "PackedNumber")] Number, #[serde(with = "PackedNumber")] Number),
+    Between(Number, Number),
 }
 
 impl Range {
@@ -75,7 +73,7 @@ impl Range {
 }
 
 /// What a column of numbers also accepts.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Instead {
     Nothing,
     /// A word that says there is no number.
@@ -84,7 +82,7 @@ pub(crate) enum Instead {
 }
 
 /// One key or column of a table.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Field {
     pub name: String,
     pub label: String,
@@ -161,7 +159,7 @@ impl Field {
 }
 
 /// Every table that a filing can hold, in the order in which people meet them.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Catalog {
     specs: Vec<Arc<Spec>>,
     names: IndexSet<String, FxBuildHasher>,
@@ -197,7 +195,7 @@ impl std::ops::Deref for Catalog {
 }
 
 /// A table. One with no keys has a single row, and is a section of `filing.toml`.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Spec {
     pub name: String,
     pub title: String,

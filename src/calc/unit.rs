@@ -58,7 +58,7 @@ pub(crate) enum Style {
 }
 
 /// A style and the decimal places that people see.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Unit {
     pub style: Style,
     pub places: u32,

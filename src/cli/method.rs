@@ -4,7 +4,7 @@ use super::{Answer, Printing};
 use crate::error::{quoted, suggest};
 use crate::exhibit::{ENDING, Exhibit};
 use crate::output::views::ExhibitList;
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 use crate::{Error, Result};
 
 /// List the method's exhibits, or print one as its file

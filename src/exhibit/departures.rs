@@ -41,11 +41,7 @@ impl Method {
                     format!(
                         "{} = {}",
                         key(*at),
-                        values
-                            .iter()
-                            .map(|value| value.0.to_string())
-                            .collect::<Vec<_>>()
-                            .join(", ")
+                        values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
                     )
                 });
                 format!("rows with {}", tables.chain(lists).collect::<Vec<_>>().join("; "))

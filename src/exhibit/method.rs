@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Program, Source};
 use crate::calc::typed::{Definitions, Scope};
-use crate::calc::{Catalog, Expr, Field, Listed, Spec, Value};
+use crate::calc::{Catalog, Expr, Field, Spec, Value};
 
 /// A column, or with none the rows of a table. A key is named as its table's rows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Name {
     pub table: usize,
     pub column: Option<usize>,
@@ -22,7 +20,7 @@ impl Name {
 }
 
 /// What a filing must have: any one of these lists, in full. `false` marks what it must not give.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Presence(pub Vec<Vec<(bool, Name)>>);
 
 impl Presence {
@@ -41,7 +39,7 @@ impl Presence {
 }
 
 /// Rules that start together. Most exhibits are one stage.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Stage {
     pub exhibit: usize,
     pub starts: Presence,
@@ -50,7 +48,7 @@ pub(super) struct Stage {
 }
 
 /// Which filings and rows a rule is for.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Guard {
     pub when: Option<Presence>,
     pub condition: Option<Expr>,
@@ -65,15 +63,15 @@ impl Guard {
 }
 
 /// Where the rows of a table come from: each combination of its sources' keys.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct RowSource {
     /// Tables, each with the keys that it supplies, by position, and their formulas in it.
     pub tables: Vec<(usize, Vec<(usize, Expr)>)>,
     /// Keys whose values are listed.
-    pub lists: Vec<(usize, Vec<Listed>)>,
+    pub lists: Vec<(usize, Vec<Value>)>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) enum Action {
     Formula(Expr),
     Rows(RowSource),
@@ -82,7 +80,7 @@ pub(super) enum Action {
 }
 
 /// One case of a column, or one source of a table's rows.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Rule {
     pub target: Name,
     pub stage: usize,
@@ -111,18 +109,18 @@ impl Rule {
 }
 
 /// Words with the values of formulas in them.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Words(pub Vec<(String, Option<Expr>)>);
 
 /// A refusal or a notice that an exhibit gives.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Check {
     pub stage: usize,
     pub reads: Vec<Name>,
     pub test: Test,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) enum Test {
     Written {
         table: usize,
@@ -136,7 +134,7 @@ pub(super) enum Test {
 }
 
 /// One exhibit file.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Exhibit {
     pub source: Source,
     pub title: String,
@@ -153,7 +151,7 @@ pub(crate) struct Exhibit {
 }
 
 /// Where a report puts a table.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Placing {
     #[default]
     Exhibit,
@@ -164,7 +162,7 @@ pub(crate) enum Placing {
 }
 
 /// What an exhibit says of a table beyond its columns.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Traits {
     pub exhibit: usize,
     pub placing: Placing,
@@ -177,7 +175,7 @@ pub(super) struct Traits {
 }
 
 /// Exhibit files, read and checked.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Method {
     pub(super) exhibits: Vec<Exhibit>,
     pub(super) catalog: Catalog,
@@ -187,23 +185,16 @@ pub(crate) struct Method {
     /// The rules of each node, first case first.
     pub(super) rules_of: Vec<Vec<usize>>,
     pub(super) checks: Vec<Check>,
-    #[serde(skip)]
     pub(super) programs: &'static [Program],
     /// The exhibits in the order in which people meet them.
     pub(super) shown: Vec<usize>,
     /// Where the filing's own exhibits differ from the method's.
-    #[serde(skip)]
     pub(super) departures: Vec<crate::calc::Departure>,
     /// Whether its files were read with problems, so that some rules may be missing.
     pub(super) is_flawed: bool,
 }
 
 impl Method {
-    /// Gives back its programs to a method that was packed, which loses them.
-    pub fn driven_by(self, programs: &'static [Program]) -> Self {
-        Self { programs, ..self }
-    }
-
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
     }
@@ -260,7 +251,7 @@ impl Method {
                 _ => None,
             },
         );
-        sources.flatten().flat_map(|(_, values)| values).map(|Listed(value)| value)
+        sources.flatten().flat_map(|(_, values)| values)
     }
 
     pub(super) fn node(&self, name: Name) -> usize {

@@ -14,7 +14,7 @@ mod reads;
 mod replacement;
 mod work;
 
-pub(crate) use files::{CONVENTIONS, ENDING, Source, is_name, number_order};
+pub(crate) use files::{CONVENTIONS, Chapter, ENDING, Source, is_name, number_order};
 pub(crate) use method::{Exhibit, Method, Placing};
 pub(crate) use program::{Cases, Program, Task, by_row};
 pub(crate) use work::{Computed, Work};

@@ -6,7 +6,7 @@ use super::manifest::provenance::Pattern;
 use super::{Folder, Inputs, decode};
 use crate::calc::OwnMethod;
 use crate::error::{Error, Problem, Result, quoted, some_of};
-use crate::exhibit::{ENDING, Method, Source, is_name};
+use crate::exhibit::{Chapter, ENDING, Method, Source, is_name};
 
 /// The name of the exhibit in the file `file`, if it is one. Notepad may have added `.txt`.
 pub(super) fn name_of(file: &str) -> Option<String> {
@@ -18,7 +18,7 @@ fn stored(own: &OwnMethod) -> impl Iterator<Item = Source> {
         name: name.clone(),
         file: format!("the recorded {name}{ENDING}"),
         text: text.as_str().into(),
-        part: 0,
+        chapter: Chapter::Added,
         is_own: true,
     };
     own.exhibits.iter().map(source)
@@ -67,9 +67,13 @@ pub(super) fn lay_over(
             )
         };
         match if is_usable { decode(bytes) } else { Err(unusable()) } {
-            Ok(text) => {
-                sources.push(Source { name, file, text: (*text).into(), part: 0, is_own: true })
-            }
+            Ok(text) => sources.push(Source {
+                name,
+                file,
+                text: (*text).into(),
+                chapter: Chapter::Added,
+                is_own: true,
+            }),
             Err(problem) => problems.push(problem.at(file)),
         }
     }

@@ -4,17 +4,17 @@
 //! what a formula cannot say: it chooses rows and formulas, searches, refuses and warns. It never
 //! works out a number that is recorded, does I/O or reads a clock.
 
+mod built_in;
 mod certain;
 mod classes;
 mod experience;
 mod losses;
 mod values;
 
-use std::sync::LazyLock;
-
 use crate::calc::{Book, Graph, Selections, Style};
 use crate::error::{Problem, Result};
-use crate::exhibit::{Computed, Method, Program};
+use crate::exhibit::{Computed, Method};
+pub(crate) use built_in::method;
 pub(crate) use certain::{certainties, is_forced, scaled_to};
 
 /// Raise this whenever any filing's formulas, results or labels could change.
@@ -35,11 +35,6 @@ pub(crate) const HEADLINES: [&str; 9] = [
     "statewide/achieved_change",
     "statewide/all_classes_change",
 ];
-
-/// All that the exhibits need beyond their formulas.
-pub(crate) static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
-    [losses::PROGRAMS, experience::PROGRAMS, classes::PROGRAMS, values::PROGRAMS].concat()
-});
 
 /// Computes all that `inputs` allow by `method`. They must have passed its check.
 pub(crate) fn compute(

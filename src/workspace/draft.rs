@@ -14,7 +14,7 @@ use crate::filing::{
     self, Folder, Heading, Inputs, Label, Locations, Lock, PARENT, TableRead, limits,
 };
 use crate::ledger::{Encoded, Entry, encode};
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 use crate::ratemaking::{self, METHOD};
 
 pub(super) struct Draft {

@@ -180,7 +180,7 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
 /// Every table. Those that the method knows must be keyed as it keys them, since views rely on that.
 fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
     let filing = load(store, entry, |_| true)?;
-    let specs = crate::prebuilt::method().catalog().iter();
+    let specs = crate::ratemaking::method().catalog().iter();
     match specs
         .filter_map(|spec| Some((filing.book.table(&spec.name)?, spec)))
         .find(|(table, spec)| !table.fits(spec))
@@ -195,7 +195,7 @@ fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
 
 /// The blocks of the file at `path`, or of one of its sheets.
 pub(crate) fn scan(path: &Path, sheet: Option<&str>) -> Result<crate::filing::Scan> {
-    crate::filing::scan(path, sheet, crate::prebuilt::method().catalog())
+    crate::filing::scan(path, sheet, crate::ratemaking::method().catalog())
 }
 
 fn split_version(name: &str) -> (&str, Option<&str>) {

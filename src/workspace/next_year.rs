@@ -10,7 +10,7 @@ use crate::calc::{Book, Marks, Origin, Provenance, Table, Value};
 use crate::error::Result;
 use crate::exhibit::ENDING;
 use crate::filing::{Folder, Inputs, LOCK, MANIFEST, refuse_bad_id, toml_string};
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 use crate::ratemaking::{CATEGORIES, RATES};
 
 impl Workspace {

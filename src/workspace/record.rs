@@ -13,7 +13,7 @@ use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
 use crate::filing::{Folder, Heading, LOCK, Lock, ReadOptions, TableRead, schedule_folder};
 use crate::ledger::Entry;
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 use crate::ratemaking::{METHOD, RATES};
 
 /// What recording one filing came to.

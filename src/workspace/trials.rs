@@ -6,7 +6,7 @@ use crate::audit::{Filing, Solution};
 use crate::calc::{Address, Book, Cell, Column, Graph, Number, Recall};
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 use crate::ratemaking::{HEADLINES, METHOD, RATES};
 
 impl Filing {

@@ -13,7 +13,6 @@ const LAYERS: [&str; 12] = [
     "exhibit",
     "filing",
     "ratemaking",
-    "prebuilt",
     "ledger",
     "audit",
     "workspace",

@@ -13,8 +13,6 @@ mod tokens;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use self::show::symbol;
 use self::tokens::{Token, tokens};
 use super::syntax::MOST_TERMS;
@@ -64,7 +62,7 @@ impl Slip {
 }
 
 /// A piece of a formula with a name. It is written out in full wherever it is used.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Definition {
     parameters: Vec<String>,
     body: Vec<Token>,

@@ -3,11 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::Slip;
 use crate::calc::Number;
-use crate::calc::packed::PackedNumber;
 use crate::error::quoted;
 
 /// Each sign as it may be typed, and as it is stored. A longer one comes before its beginning.
@@ -41,16 +38,16 @@ const SIGNS: [(&str, &str); 27] = [
     (".", "."),
 ];
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Piece {
     /// In lower case.
     Word(String),
-    Number(#[serde(with = "PackedNumber")] Number),
+    Number(Number),
     Text(String),
     Sign(String),
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub struct Token {
     pub piece: Piece,
     pub span: Range<usize>,

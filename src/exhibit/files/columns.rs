@@ -331,7 +331,7 @@ pub fn number(text: &str) -> Option<Number> {
 
 /// A filing's own percentage stays within 200% unless it says otherwise, so that 10 typed for 10% is caught.
 fn usual_range(column: &Block<'_>, plain: &Field) -> Range {
-    let is_own_input = column.reader.source.part == usize::MAX && !column.has_any(&["is", "cases"]);
+    let is_own_input = column.reader.source.is_added() && !column.has_any(&["is", "cases"]);
     match plain.range {
         Range::Any if is_own_input && plain.unit.is_percentage() => {
             Range::Between((-2).into(), 2.into())

@@ -10,8 +10,6 @@ use std::sync::Arc;
 
 use toml::de::DeTable;
 
-use serde::{Deserialize, Serialize};
-
 use self::reader::{Block, Reader};
 use super::method::{Action, Check, Exhibit, Method, Rule, Test};
 use super::{Program, Task};
@@ -31,17 +29,32 @@ const MOST_TABLES: usize = 200;
 const MOST_COLUMNS: usize = 100;
 const MOST_RULES: usize = 3_000;
 
+/// The part of a filing that an exhibit belongs to. Exhibits are shown in this order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Chapter {
+    /// One of the method's, by position. A filing's copy of a built-in exhibit stays in its chapter.
+    BuiltIn(usize),
+    /// After those: an exhibit that a filing adds, and that replaces none.
+    Added,
+}
+
 /// One exhibit file.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Source {
     pub name: String,
     /// How a message names the file.
     pub file: String,
     pub text: Arc<str>,
-    /// Which part of a filing it belongs to. Parts are shown in this order.
-    pub part: usize,
+    pub chapter: Chapter,
     /// Whether a filing brought it.
     pub is_own: bool,
+}
+
+impl Source {
+    /// Whether a filing adds it, as apart from a built-in exhibit or a copy of one.
+    pub fn is_added(&self) -> bool {
+        self.chapter == Chapter::Added
+    }
 }
 
 /// Whether `text` can name an exhibit, a table or a column.
@@ -112,9 +125,10 @@ impl Method {
         });
         problems.extend(method.sure_cycles(&plain.collect::<Vec<_>>()));
         // Every formula that names a lost table or file would only bury the cause.
-        problems.truncate(
-            if causes > known { causes } else { usize::MAX }.min(known + 2 * MOST_PROBLEMS),
-        );
+        if causes > known {
+            problems.truncate(causes);
+        }
+        problems.truncate(known + 2 * MOST_PROBLEMS);
         method.is_flawed = problems.len() > known;
         method.shown = method.order();
         method
@@ -143,15 +157,10 @@ impl Method {
         }
         let replaced = |exhibit: &Exhibit| {
             let own = own.iter().find(|own| own.name == exhibit.source.name);
-            Source { part: exhibit.source.part, ..own.unwrap_or(&exhibit.source).clone() }
+            Source { chapter: exhibit.source.chapter, ..own.unwrap_or(&exhibit.source).clone() }
         };
         let added = own.iter().filter(|own| self.exhibit(&own.name).is_none());
-        let sources: Vec<_> = self
-            .exhibits
-            .iter()
-            .map(replaced)
-            .chain(added.map(|own| Source { part: usize::MAX, ..own.clone() }))
-            .collect();
+        let sources: Vec<_> = self.exhibits.iter().map(replaced).chain(added.cloned()).collect();
         let mut method = Self::read(&sources, self.programs, problems);
         match method.is_flawed {
             true => method.blame_copies(self, problems),
@@ -204,7 +213,7 @@ impl Method {
         }
     }
 
-    /// Within each part, exhibits go by their numbers, and then after those that they rest on.
+    /// Within each chapter, exhibits go by their numbers, and then after those that they rest on.
     fn order(&self) -> Vec<usize> {
         let (depths, mut deepest) = (self.depths(), vec![0; self.exhibits.len()]);
         for rule in &self.rules {
@@ -214,7 +223,7 @@ impl Method {
         let mut order: Vec<_> = (0..self.exhibits.len()).collect();
         order.sort_by_key(|&at| {
             let Exhibit { source, numbers, .. } = &self.exhibits[at];
-            (source.part, number_order(numbers.first().map_or("", String::as_str)), deepest[at])
+            (source.chapter, number_order(numbers.first().map_or("", String::as_str)), deepest[at])
         });
         order
     }

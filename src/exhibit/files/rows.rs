@@ -4,7 +4,7 @@ use super::columns::number;
 use super::reader::Block;
 use super::rules::{guard, program, rule};
 use crate::calc::typed::Wanted;
-use crate::calc::{Expr, Field, Kind, Listed, Value};
+use crate::calc::{Expr, Field, Kind, Value};
 use crate::document::{Item, listed};
 use crate::error::quoted;
 use crate::exhibit::method::{Action, Method, Name, RowSource, Rule};
@@ -128,15 +128,16 @@ fn source(
             block.refuse("rows", format!("these rows do not give the key `{}`", key.name), remedy);
             return None;
         }
-        source.lists.extend((!is_supplied).then(|| {
-            (at, key.choices.iter().map(|choice| Listed(choice.as_str().into())).collect())
-        }));
+        source.lists.extend(
+            (!is_supplied)
+                .then(|| (at, key.choices.iter().map(|choice| choice.as_str().into()).collect())),
+        );
     }
     Some(source)
 }
 
 /// A list of values, in which `{ from = 0, to = 1, step = 0.01 }` stands for many.
-fn values(block: &Block<'_>, item: &Item<'_>, key: &Field) -> Option<Vec<Listed>> {
+fn values(block: &Block<'_>, item: &Item<'_>, key: &Field) -> Option<Vec<Value>> {
     let (reader, mut values) = (block.reader, Vec::new());
     for item in listed(item) {
         let Some(table) = item.get_ref().as_table() else {
@@ -176,5 +177,5 @@ fn values(block: &Block<'_>, item: &Item<'_>, key: &Field) -> Option<Vec<Listed>
             return reader.misplaced(item, &format!("{{ from = 1, to = 10, step = 1 }}, for up to {MOST_STEPS} numbers that the key takes")).and(None);
         }
     }
-    Some(values.into_iter().map(Listed).collect())
+    Some(values)
 }

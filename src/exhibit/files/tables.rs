@@ -27,7 +27,7 @@ pub fn declare<'a>(
     let mut own = 0;
     for &block in first.into_iter().chain(later) {
         let shares_addresses = |known: &&str| Address::head_of(known) == block.name;
-        let is_new_kind = block.reader.source.part == usize::MAX
+        let is_new_kind = block.reader.source.is_added()
             && (Address::head_of(block.name) != block.name
                 || declaring.tables.keys().any(shares_addresses));
         match declaring.tables.get_mut(block.name) {

@@ -213,7 +213,7 @@ impl Plan<'_> {
                 after.insert(next.target);
             }
             let is_wanted = |rule: &&Rule| {
-                (exhibit.source.part == usize::MAX || is_after(rule, &after))
+                (exhibit.source.is_added() || is_after(rule, &after))
                     && rule.guard.when.is_none()
                     && !rule.is_idle()
             };

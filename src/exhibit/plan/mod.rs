@@ -67,7 +67,7 @@ impl<'m> Plan<'m> {
             is_given[method.node(name)] = true;
             is_given[method.node(name.rows())] |= method.catalog[name.table].keys.is_empty();
         }
-        let is_added = |exhibit: usize| method.exhibits[exhibit].source.part == usize::MAX;
+        let is_added = |exhibit: usize| method.exhibits[exhibit].source.is_added();
         let levels = method.stages.iter().map(|stage| {
             if stage.starts.0.is_empty() || is_added(stage.exhibit) {
                 Level::Partial

@@ -10,7 +10,7 @@ use crate::exhibit::method::{Action, Name};
 impl Work<'_> {
     pub(super) fn doubts(&self) -> Vec<Problem> {
         let (method, mut doubts) = (self.method, Vec::new());
-        let is_added = |exhibit: usize| method.exhibits[exhibit].source.part == usize::MAX;
+        let is_added = |exhibit: usize| method.exhibits[exhibit].source.is_added();
         for name in method.names() {
             for rule in
                 self.plan.live(name).filter(|rule| is_added(method.stages[rule.stage].exhibit))

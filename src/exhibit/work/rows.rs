@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Work;
-use crate::calc::{Kind, Listed, Value};
+use crate::calc::{Kind, Value};
 use crate::error::{Problem, Result, quoted};
 use crate::exhibit::Task;
 use crate::exhibit::method::{Action, Name, RowSource, Rule};
@@ -109,7 +109,7 @@ impl Work<'_> {
             parts.push((keys.iter().map(|(key, _)| *key).collect(), distinct));
         }
         parts.extend(source.lists.iter().map(|(key, values)| {
-            (vec![*key], values.iter().map(|Listed(value)| vec![value.clone()]).collect())
+            (vec![*key], values.iter().map(|value| vec![value.clone()]).collect())
         }));
 
         let mut rows = vec![vec![Value::Blank; spec.keys.len()]];

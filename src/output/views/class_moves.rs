@@ -10,7 +10,7 @@ use crate::error::some_of;
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 
 /// The classes that two filings have in common and apart.
 pub(crate) struct ClassMoves {

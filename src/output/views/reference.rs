@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind, Style};
-use crate::prebuilt::method;
+use crate::ratemaking::method;
 
 fn accepts(field: &Field) -> String {
     let kind = match (field.unit.style, field.unit.kind()) {

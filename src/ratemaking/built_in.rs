@@ -1,0 +1,75 @@
+//! The built-in method, read from the exhibit files that are compiled into the binary.
+
+use std::sync::{Arc, LazyLock};
+
+use include_dir::{Dir, File, include_dir};
+
+use super::{classes, experience, losses, values};
+use crate::exhibit::{Chapter, ENDING, Method, Program, Source};
+
+/// The chapters of a filing, in the order in which they are shown.
+static CHAPTERS: [Dir<'_>; 6] = [
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/filing"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/losses"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/statewide"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/experience"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/classes"),
+    include_dir!("$CARGO_MANIFEST_DIR/src/ratemaking/values"),
+];
+
+/// All that the exhibits need beyond their formulas.
+static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
+    [losses::PROGRAMS, experience::PROGRAMS, classes::PROGRAMS, values::PROGRAMS].concat()
+});
+
+/// `None` if `file` is not an exhibit.
+fn source(chapter: usize, file: &File<'_>) -> Option<Source> {
+    let file_name = file.path().to_str()?;
+    Some(Source {
+        name: file_name.strip_suffix(ENDING)?.into(),
+        file: file_name.into(),
+        text: file.contents_utf8()?.into(),
+        chapter: Chapter::BuiltIn(chapter),
+        is_own: false,
+    })
+}
+
+fn sources() -> Vec<Source> {
+    let mut sources = Vec::new();
+    for (chapter, folder) in CHAPTERS.iter().enumerate() {
+        sources.extend(folder.files().filter_map(|file| source(chapter, file)));
+    }
+    sources.sort_by(|a, b| (a.chapter, &a.file).cmp(&(b.chapter, &b.file)));
+    sources
+}
+
+/// The built-in exhibits, read when they are first needed. A test shows that they have no faults.
+pub(crate) fn method() -> &'static Arc<Method> {
+    static BUILT_IN: LazyLock<Arc<Method>> =
+        LazyLock::new(|| Method::read(&sources(), &PROGRAMS, &mut Vec::new()).into());
+    &BUILT_IN
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_faultless(sources: &[Source]) {
+        let mut problems = Vec::new();
+        let method = Method::read(sources, &PROGRAMS, &mut problems);
+        assert!(problems.is_empty(), "{}", crate::error::Error::all(problems));
+        assert_eq!(method.exhibits().count(), sources.len());
+    }
+
+    #[test]
+    fn the_built_in_exhibits_have_no_faults() {
+        assert_faultless(&sources());
+    }
+
+    /// Only a filing's custom formulas are held to the ledger's limits as they are read.
+    #[test]
+    fn every_built_in_formula_fits_the_ledger() {
+        let as_custom = sources().into_iter().map(|source| Source { is_own: true, ..source });
+        assert_faultless(&Vec::from_iter(as_custom));
+    }
+}
