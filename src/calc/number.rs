@@ -37,13 +37,8 @@ impl Number {
     pub(crate) const ONE: Self = Self(Decimal::ONE);
 
     /// Reads plain decimal text, such as `-0.0571`, of at most 20 digits and 20 places.
-    #[inline]
     pub fn parse(text: &str) -> Option<Self> {
         let (negative, digits) = text.strip_prefix('-').map_or((false, text), |d| (true, d));
-        Self::parse_short(digits, negative).or_else(|| Self::parse_long(digits, negative))
-    }
-
-    fn parse_long(digits: &str, negative: bool) -> Option<Self> {
         let point = digits.bytes().position(|byte| byte == b'.');
         let (whole, mut fraction) = match point {
             Some(at) => (&digits.as_bytes()[..at], &digits.as_bytes()[at + 1..]),
@@ -66,27 +61,6 @@ impl Number {
         }
         let scale = u32::try_from(fraction.len()).ok().filter(|&s| s <= DIGITS)?;
         Some(Self::of_parts(mantissa, negative, scale))
-    }
-
-    /// Reads in one pass the numbers that nearly all stored ones are: short, and with no zero at the end of a fraction.
-    #[inline]
-    fn parse_short(digits: &str, negative: bool) -> Option<Self> {
-        let (mut mantissa, mut point) = (0_u64, None);
-        for (at, byte) in digits.bytes().enumerate().take(19) {
-            match byte {
-                b'0'..=b'9' => mantissa = mantissa * 10 + u64::from(byte - b'0'),
-                b'.' if point.is_none() => point = Some(at + 1),
-                _ => return None,
-            }
-        }
-        ((1..=19).contains(&digits.len()) && point.is_none_or(|_| !mantissa.is_multiple_of(10)))
-            .then(|| {
-                Self::of_parts(
-                    mantissa.into(),
-                    negative,
-                    point.map_or(0, |at| digits.len() - at) as u32,
-                )
-            })
     }
 
     /// For a mantissa below 2^96 with no trailing zero after the point.

@@ -109,9 +109,6 @@ impl Args {
             (None, Some(why)) if self.why.is_some() => Answer::of(why, self.printing),
             _ => Answer::of(&view, self.printing),
         };
-        let differs = !diff.is_empty();
-        // The program is about to end, and freeing two books would take a twentieth of its time.
-        std::mem::forget((before, after));
-        Ok(answer.failing_if(self.exit_code && differs))
+        Ok(answer.failing_if(self.exit_code && !diff.is_empty()))
     }
 }
