@@ -226,7 +226,7 @@ impl Diff<'_> {
                 })
         };
         let (near, far): (Vec<_>, Vec<_>) = all.iter().copied().partition(reaches);
-        let split = parallel::with_room(|| {
+        let split = parallel::with_large_stack(|| {
             let rerun = |sets: [&[&Part]; 2]| parallel::both(sets, |parts| reruns.with(parts));
             if !far.is_empty() && rerun([&far, &near]) == [Some(ends.0), Some(ends.1)] {
                 return Ok(reruns.split(near, ends));

@@ -83,7 +83,7 @@ impl Method {
         let known = problems.len();
         let documents: Vec<_> =
             sources.iter().map(|source| Document::new(&source.file, &source.text)).collect();
-        let parsed = crate::parallel::map(&documents, Document::parse).into_iter();
+        let parsed = documents.iter().map(Document::parse);
         let tops: Vec<DeTable<'_>> = parsed
             .map(|top| {
                 top.map_err(|error| problems.extend_from_slice(error.problems()))

@@ -19,7 +19,7 @@ use crate::calc::{
     Address, Book, Departure, Effort, Expr, Job, Recall, Row, Selections, Stop, Table, Value,
 };
 use crate::error::{Error, Problem, Result};
-use crate::parallel::with_room;
+use crate::parallel::with_large_stack;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -63,7 +63,7 @@ impl Method {
         notices: &mut Vec<Problem>,
     ) -> Result<Computed> {
         let plan = Plan::new(self, inputs)?;
-        with_room(|| {
+        with_large_stack(|| {
             let mut work = Work::new(&plan, inputs, selections);
             let done = work.run();
             notices.append(&mut work.notices);
@@ -82,7 +82,7 @@ impl Method {
         let (plan, name) = (Plan::new(self, inputs)?, self.target_name(target)?);
         let is_behind = plan.behind(name);
         Error::unless_empty(plan.problems(inputs, &[], |name| is_behind[self.node(name)]))?;
-        with_room(|| {
+        with_large_stack(|| {
             let mut work = Work { recall: Some(recall), ..Work::new(&plan, inputs, selections) };
             work.checks.retain(|&check| {
                 self.checks[check].reads.iter().all(|&name| is_behind[self.node(name)])
