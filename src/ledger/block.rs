@@ -1,9 +1,10 @@
 //! Blocks, the one thing that the ledger stores and hashes. The encoding is released: never
 //! change it.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use sha2::{Digest, Sha256};
 
 use crate::calc::{Kind, Value};
@@ -111,28 +112,11 @@ impl Block {
         key: &str,
         cells: impl Iterator<Item = Option<&'v Value>>,
     ) {
-        let start = self.text.len();
-        self.text.extend([key, "["]);
-        for (at, cell) in cells.enumerate() {
-            if at > 0 {
-                self.text.push(',');
-            }
-            match cell {
-                None => self.text.push_str("null"),
-                Some(Value::Text(text))
-                    if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') =>
-                {
-                    self.text.push_str(&serde_json::to_string(&**text).unwrap_or_default());
-                }
-                Some(value) => {
-                    self.text.push('"');
-                    value.write(&mut self.text);
-                    self.text.push('"');
-                }
-            }
-        }
-        self.text.push(']');
-        self.rows.push([start, start + key.len(), self.text.len()]);
+        let mut json = Vec::with_capacity(128);
+        let texts = cells.map(|cell| cell.map(ValueText));
+        // Writing to memory cannot fail.
+        _ = serde_json::Serializer::new(&mut json).collect_seq(texts);
+        self.push_raw(key, str::from_utf8(&json).unwrap_or_default());
     }
 
     /// Puts the rows in their stored order.
@@ -169,12 +153,9 @@ impl Block {
     /// Each row's key and cells, with a null read as empty text.
     pub fn text_rows(&self) -> impl Iterator<Item = (&str, Vec<String>)> {
         self.rows().map(|(key, cells)| {
-            let mut texts = Vec::new();
-            each_cell(cells, |_, text| {
-                texts.push(text.unwrap_or_default().to_owned());
-                Some(())
-            });
-            (key, texts)
+            let cells = parse_cells(cells).unwrap_or_default();
+            let text = |cell: Option<CellText<'_>>| cell.map(|text| text.0.into_owned());
+            (key, cells.into_iter().map(|cell| text(cell).unwrap_or_default()).collect())
         })
     }
 
@@ -194,32 +175,22 @@ impl Block {
     }
 }
 
-/// Calls `visit` with the position and text of each of a row's cells. `None` if they are malformed.
-pub(super) fn each_cell(
-    cells: &str,
-    mut visit: impl FnMut(usize, Option<&str>) -> Option<()>,
-) -> Option<()> {
-    if cells.contains('\\') {
-        let cells: Vec<Option<String>> = serde_json::from_str(cells).ok()?;
-        return cells.iter().enumerate().try_for_each(|(at, cell)| visit(at, cell.as_deref()));
+/// A value as a block holds it: always a JSON string.
+struct ValueText<'a>(&'a Value);
+
+impl Serialize for ValueText<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self.0)
     }
-    // With no escapes, a cell runs from one quote to the next.
-    let mut rest = cells.strip_prefix('[')?;
-    for at in 0.. {
-        if let Some(quoted) = rest.strip_prefix('"') {
-            let end = quoted.bytes().position(|byte| byte == b'"')?;
-            visit(at, Some(&quoted[..end]))?;
-            rest = &quoted[end + 1..];
-        } else if let Some(after) = rest.strip_prefix("null") {
-            visit(at, None)?;
-            rest = after;
-        }
-        match rest.strip_prefix(',') {
-            Some(after) => rest = after,
-            None => break,
-        }
-    }
-    (rest == "]").then_some(())
+}
+
+/// The text of a cell, which is borrowed from its row unless it has an escape.
+#[derive(Deserialize)]
+pub(super) struct CellText<'a>(#[serde(borrow)] pub Cow<'a, str>);
+
+/// A row's cells, with `None` for one that the block does not hold. `None` if they are malformed.
+pub(super) fn parse_cells(json: &str) -> Option<Vec<Option<CellText<'_>>>> {
+    serde_json::from_str(json).ok()
 }
 
 #[cfg(test)]

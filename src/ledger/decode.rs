@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::block::{Block, Listing, each_cell};
+use super::block::{Block, CellText, Listing, parse_cells};
 use super::encode::{Hashes, MARKS, SELECTIONS};
 use super::own;
 use super::store::Store;
@@ -246,10 +246,9 @@ fn fill(
     };
     let mut targets: Vec<_> = header.columns.iter().map(target).collect::<Option<_>>()?;
     for ((key, cells), &row) in block.rows().zip(rows) {
-        each_cell(cells, |at, text| {
-            let ((put, kind, bases, marks, word), Some(text)) = (targets.get_mut(at)?, text) else {
-                return Some(());
-            };
+        for (at, cell) in parse_cells(cells)?.iter().enumerate() {
+            let (put, kind, bases, marks, word) = targets.get_mut(at)?;
+            let Some(CellText(text)) = cell else { continue };
             // Every value has a source or a formula.
             let (basis, marks) = (Some(bases.of(key)).filter(|&basis| basis != 0)?, marks.of(key));
             match kind {
@@ -263,8 +262,7 @@ fn fill(
                     put(row, word.clone(), basis, marks);
                 }
             }
-            Some(())
-        })?;
+        }
     }
     Some(())
 }
