@@ -17,6 +17,7 @@ fn cell_texts(cell: &FilersCell) -> [String; 5] {
         CellEntry::Formula(text) => ("formula", text.as_str()),
         CellEntry::TypedAmongFormulas(neighbour) => ("typed among formulas", neighbour.as_str()),
         CellEntry::Typed => ("typed", ""),
+        CellEntry::Empty => ("empty", ""),
         CellEntry::Text => ("text", ""),
     };
     let rounded = Value::Flag(cell.is_rounded).to_string();
@@ -35,6 +36,7 @@ fn read_cell(texts: Vec<String>) -> Option<FilersCell> {
         "formula" => CellEntry::Formula(formula),
         "typed among formulas" => CellEntry::TypedAmongFormulas(formula),
         "typed" => CellEntry::Typed,
+        "empty" => CellEntry::Empty,
         "text" => CellEntry::Text,
         _ => return None,
     };

@@ -157,6 +157,16 @@ fn a_formula_is_compared_in_full_and_a_typed_number_as_it_is_shown() {
 }
 
 #[test]
+fn an_emptied_cell_is_the_cause_only_if_a_formula_still_reads_it() {
+    let sound = "2|3|=B3/3→1|=C3*3000→3000\n3|3|=B4/3→1|=C4*3000→3000";
+    let sandbox = thirds(&format!("1|6||=C2*3000→0\n{sound}"));
+    let expected = [("t/1/third", ""), ("t/1/large", "t/1/third")];
+    assert_eq!(differing(&sandbox, "f"), expected.map(|(a, b)| (a.into(), b.into())));
+    assert_has(&sandbox.exits(1, "tieout f"), &["S!C2 is empty"]);
+    thirds(&format!("1|6||=B2*1000→6000\n{sound}")).ok("tieout f");
+}
+
+#[test]
 fn a_typed_number_that_agrees_as_shown_can_still_be_the_cause() {
     let sandbox = thirds("1|1|0.333@0.000|=C2*3000→999\n2|3|=B3/3→1|=C3*3000→3000");
     assert_eq!(differing(&sandbox, "f"), [("t/1/large".into(), "t/1/third".into())]);

@@ -304,3 +304,26 @@ fn a_memo_that_is_not_utf_8_gets_a_notice() {
     let notices = Sandbox::with_guess("memo-mixed-encoding").notices("record own");
     assert_has(&notices, &["memo.md: this is not UTF-8"]);
 }
+
+#[test]
+fn a_schedule_loses_no_panel_and_gains_no_average_in_silence() {
+    let sandbox = Sandbox::new();
+    sandbox.write("r.csv", "Class,Rate,,Class,Rate\n5,4.10,,7,2.20\n");
+    let (_, notices) = sandbox.import("r.csv --column class=$A --column manual_rate=$B").unwrap();
+    assert_has(&notices, &["(cell D1)", "such as `7`, are not read"]);
+
+    let (rates, notices) =
+        import("Class,Rate,Minimum premium\n5,4,100\n7,2,300\nAverage,3,200\n").unwrap();
+    assert!(!rates.contains("Average"), "{rates}");
+    assert_has(&notices, &["`Average`"]);
+
+    let titled = |title: &str| import(&format!("\"{title}\"\nClass,Rate\n5,4\n")).unwrap().1;
+    assert_has(&titled("Rates per $1,000 of payroll"), &["per $1,000"]);
+    assert!(!titled("Rates per $100 of payroll").contains("per $100"));
+}
+
+#[test]
+fn a_title_is_not_taken_for_a_header_that_lacks_its_values() {
+    let text = "Effective 2026-01-01\n\n,Loss Cost\nClass,Current,Proposed\n5,3.30,3.12\n";
+    assert_has(&import(text).unwrap_err(), &["r.csv:4:", "`Proposed`"]);
+}

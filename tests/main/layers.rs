@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::sandbox::project;
 
 /// Each may use only those before it.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 11] = [
     "error",
     "parallel",
     "calc",

@@ -404,3 +404,42 @@ fn a_section_called_read_is_still_a_section() {
     sandbox.write("f/filing.toml", "id = 'f'\n[read]\ntrend = 0.03\n");
     assert_values(&sandbox.record("f").unwrap(), &[("read/rise", "1.03")]);
 }
+
+#[test]
+fn given_years_must_keep_step_with_the_years_that_the_sheet_shows() {
+    let block = "into = 'years'; range = 'A1:B3'; keys = { year = 2023 }";
+    let with =
+        |first, second| folder(drawn(&format!("FY|Premium\n{first}|100\n{second}|250")), block);
+    assert_eq!(with("2023-24", "2024-25").notices("record f"), "");
+    assert_eq!(with("First", "Second").notices("record f"), "");
+    assert_has(
+        &with("2024-25", "2025-26").notices("record f"),
+        &["`2024-25`, and `keys` makes it 2023"],
+    );
+    assert_has(&with("2023-24", "2025-26").refusal("f"), &["(cell A3)", "`keys` makes it 2024"]);
+}
+
+#[test]
+fn a_declared_scale_that_the_sheet_no_longer_states_is_named() {
+    let book = |title: &str| drawn(&format!("{title}\nYear|Premium\n2023|100\n2024|250"));
+    let block = "into = 'years'; range = 'A2:B4'; scale = 'thousands'";
+    for (title, said) in
+        [("Amounts in dollars", "are read as thousands"), ("Elm", "states no scale")]
+    {
+        let sandbox = folder(book("In thousands of dollars"), block);
+        assert_eq!(sandbox.notices("record f"), "");
+        sandbox.write("f/book.xlsx", book(title));
+        assert_has(&sandbox.notices("record f"), &[said]);
+    }
+    assert_eq!(folder(book("Elm"), block).notices("record f"), "");
+}
+
+#[test]
+fn years_that_go_on_after_an_empty_line_are_named() {
+    let block = "into = 'years'; range = 'A1:B2'";
+    let notices = |rest: &str| {
+        folder(drawn(&format!("Year|Premium\n2023|100\n\n{rest}")), block).notices("record f")
+    };
+    assert_has(&notices("2024|250"), &["stops short of `2024` in A4"]);
+    assert_eq!(notices("Year|Losses\n2024|250"), "");
+}

@@ -140,3 +140,66 @@ fn a_sheet_that_is_read_whole_points_to_scan() {
     sandbox.write("f/triangles paid.xlsx", drawn("Nothing|here"));
     assert_has(&sandbox.refusal("f"), &["no header was found", "`rateledger scan`"]);
 }
+
+const ROWS: &str = "Year|12|24|36\n2020|10|20|30\n2021|11|22\n2022|12";
+
+/// What `scan` offers for each triangle of a drawing, and what must be done first.
+fn offers(drawing: &str) -> Vec<(String, String)> {
+    let sandbox = Sandbox::new();
+    sandbox.write("book.xlsx", drawn(drawing));
+    let found = rows(&sandbox.ok("scan book.xlsx --format csv"));
+    let triangles = found.iter().filter(|row| row["looks_like"] == "a triangle");
+    triangles.map(|row| (row["read"].clone(), row["to_do"].clone())).collect()
+}
+
+#[test]
+fn a_scale_that_is_stated_for_a_sheet_reaches_each_triangle_of_amounts() {
+    let scales = |drawing: String| {
+        let describe = |(read, to_do): (String, String)| {
+            (read.contains("\nscale = "), to_do.is_empty() && !read.contains("# "))
+        };
+        Vec::from_iter(offers(&drawing).into_iter().map(describe))
+    };
+    let two = |top: &str, second: &str| format!("{top}\n\nPaid\n{ROWS}\n\n\n{second}\n{ROWS}");
+    let (ready_scaled, ready_plain, doubted) = ((true, true), (false, true), (false, false));
+    assert_eq!(scales(two("All amounts in thousands", "Incurred")), [ready_scaled; 2]);
+    assert_eq!(scales(two("Elm Mutual", "Incurred")), [ready_plain; 2]);
+    assert_eq!(scales(two("($000)", "Claim counts")), [ready_scaled, ready_plain]);
+    assert_eq!(scales(two("($000)", "Incurred, in dollars")), [ready_scaled, ready_plain]);
+    assert_eq!(scales(two("Elm Mutual", "Incurred ($000)")), [doubted, ready_scaled]);
+    assert_eq!(scales(format!("Paid\n{ROWS}\n\nNote: amounts in thousands")), [ready_scaled]);
+    assert_eq!(scales(format!("Paid|||||||($000)\n{ROWS}")), [ready_scaled]);
+}
+
+#[test]
+fn a_triangle_that_only_resembles_a_measure_of_the_method_is_not_offered_as_it() {
+    for (title, measure) in [
+        ("Elm Mutual: paid medical losses", "paid_medical"),
+        ("Reported claim counts", "claims"),
+        ("Paid and incurred development\nIncurred", "incurred"),
+        ("Medical Paid + Case", "medical_paid_case"),
+        ("Average Paid Indemnity per Claim", "average_paid_indemnity_per_claim"),
+    ] {
+        assert_has(
+            &offers(&format!("{title}\n{ROWS}"))[0].0,
+            &[&format!("\"triangles/{measure}\"")],
+        );
+    }
+    assert_has(&offers(&format!("Incremental paid\n{ROWS}"))[0].1, &["incremental = true"]);
+}
+
+#[test]
+fn a_triangle_goes_on_past_an_empty_line_or_column_and_keeps_its_own_years() {
+    for (drawing, last) in [
+        ("Year|12|24|36\n2020|10|20|30\n2021|11|22\n\n2022|12", "2022"),
+        ("Year|12|24||36\n2020|10|20||30\n2021|11|22\n2022|12", "2022"),
+        ("Year|12|24|36\n2019-20|10|20|30\n2020-21|11|22\n2022-23|12", "2022"),
+        ("Year|12|24|36\n2022-23|12\n2021-22|11|22\n2020-21|10|20|30", "2022"),
+    ] {
+        let sandbox = Sandbox::new();
+        assert_eq!(blocks(&sandbox, &format!("Paid\n{drawing}")).len(), 1, "{drawing}");
+        let filing = record_ready(&sandbox);
+        assert_values(&filing, &[(&format!("triangles/paid/{last}/1/amount"), "12")]);
+        assert_values(&filing, &[("development/paid/2/average", "1.5")]);
+    }
+}

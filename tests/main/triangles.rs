@@ -69,6 +69,13 @@ fn a_triangle_gives_one_root_however_it_is_laid_out() {
 }
 
 #[test]
+fn a_column_of_premium_can_stand_between_the_years_and_their_ages() {
+    let sandbox = with_triangle("Year,Premium,12,24\n2020,900,100,150\n2021,950,110,\n");
+    assert_has(&sandbox.notices("record f"), &["`Premium` is not read"]);
+    assert_values(&sandbox.record("f").unwrap(), &[("ultimates/paid/2021/ultimate", "165")]);
+}
+
+#[test]
 fn a_list_can_have_a_column_for_each_measure() {
     let sandbox = Sandbox::new();
     sandbox.write("f/filing.toml", "id = \"t\"\n[scale.triangles]\npaid = \"thousands\"\n");

@@ -8,6 +8,7 @@ use super::statement::Statement;
 use crate::calc::spec::{FACTOR, Instead, Range, Role, TEXT, WHOLE};
 use crate::calc::{Address, Book, Field, Number, Spec, Value};
 use crate::error::{Error, Problem, some_of};
+use crate::filing::grids::reference::split_sheet;
 use crate::filing::limits;
 
 /// The most decimal places that a figure can be printed to.
@@ -63,8 +64,25 @@ pub(crate) enum Entry {
     /// A typed number where its neighbours have formulas, with one of those: `D8 has =C8*B8`.
     TypedAmongFormulas(String),
     Typed,
+    /// An empty cell that a formula beside it reads, and so takes for 0.
+    Empty,
     /// Words or a date, or any cell of a text file, of which nothing more is known.
     Text,
+}
+
+impl FilersCell {
+    /// Whether its formula names `other`, a cell of the same sheet.
+    pub fn reads(&self, other: &Self) -> bool {
+        let [(sheet, _), (others_sheet, cell)] =
+            [self, other].map(|cell| split_sheet(&cell.reference));
+        matches!(&self.entry, Entry::Formula(formula) if sheet == others_sheet && names_cell(formula, cell))
+    }
+}
+
+/// Whether `formula` has the reference `cell`, such as `D9`, to its own sheet.
+pub fn names_cell(formula: &str, cell: &str) -> bool {
+    let formula = formula.replace('$', "");
+    formula.split(|c: char| !c.is_alphanumeric() && !"!:_.".contains(c)).any(|word| word == cell)
 }
 
 impl Published {
@@ -132,6 +150,8 @@ pub fn located(
             && figure.value.number().is_none_or(Number::is_zero)
             && cell.is_none_or(|cell| computed.value(cell).is_blank());
         match cell {
+            _ if is_filler
+                && figure.cell.as_ref().is_some_and(|cell| cell.entry == Entry::Empty) => {}
             _ if is_filler => fillers.push((figure, place)),
             Some(cell) if figure.cell.is_some() && !seen.insert((cell, &figure.source)) => {}
             Some(cell) => {

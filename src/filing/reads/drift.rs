@@ -15,8 +15,9 @@ use crate::filing::grids::reference::{Area, Position};
 use crate::filing::manifest::reads::ReadBlock;
 use crate::filing::tables::reader::ReadTable;
 use crate::filing::tables::request::{ColumnName, Request};
-use crate::filing::tables::{Tables, footer, keys};
+use crate::filing::tables::{Tables, footer, keys, triangle};
 use crate::filing::values::numbers;
+use crate::filing::values::scale::Scale;
 
 /// How far from its old place a label is looked for.
 const SEARCHED_LINES: u32 = 200;
@@ -122,6 +123,25 @@ impl<'a> Watch<'a> {
         Ok(())
     }
 
+    /// Names a scale that the previous version had stated above a range, and that is now only declared.
+    pub fn check_scale(&mut self, block: &ReadBlock, request: &Request) -> Option<Problem> {
+        let declared = block.scale.first().filter(|entry| entry.scale.power() > 0)?;
+        let mut texts = request.surroundings.iter().map(|aside| &aside.text);
+        let words = texts.clone().find(|text| Scale::stated_in(text).is_some());
+        let earlier =
+            self.note(block, "(scale)", String::new(), words.map_or("", String::as_str))?;
+        // The reader has a notice for words that contradict the scale.
+        if words.is_some() || texts.any(|text| Scale::says_dollars(text)) {
+            return None;
+        }
+        let message = format!(
+            "the previous version had {} above this range, and this one states no scale",
+            quoted(&earlier.words)
+        );
+        let remedy = format!("check that its figures are still in {}", declared.scale.name());
+        Some(Problem::new(message, remedy).at(block.place("scale")))
+    }
+
     /// Checks the header over each column that is named by its letter. It is refused if that has plainly moved.
     pub fn check_columns(
         &mut self,
@@ -198,13 +218,26 @@ impl<'a> Watch<'a> {
         // A range that ends in empty lines, or in a total, has come to the table's end.
         let is_full = grid.line(grid.len() - 1) == range.bottom && !table.has_total;
         let below = range.bottom.checked_add(1).filter(|_| is_full);
+        // Years can go on after an empty line. Any words after one could pass for a name.
+        let is_empty = |line: u32| (range.left..=range.right).all(|at| text(line, at).is_empty());
+        let has_years = key_columns.first().is_some_and(|key| key.2.name.ends_with("year"));
+        let past_gap =
+            below.filter(|&line| has_years && is_empty(line)).and_then(|line| line.checked_add(1));
         let above = range.top.checked_sub(1).filter(|&line| line > 0 && !request.has_header);
-        let further_row =
-            below.into_iter().chain(above.filter(|_| !key_columns.is_empty())).find(is_row);
+        let further_row = below
+            .into_iter()
+            .chain(past_gap)
+            .chain(above.filter(|_| !key_columns.is_empty()))
+            .find(is_row);
         let further_row = further_row.map(|line| Position { line, column: range.left });
 
         let further_column = header.across.as_ref().and_then(|across| {
-            let (line, column) = (grid.line(header.row), range.right + 1);
+            let line = grid.line(header.row);
+            let age = |column: usize| Some(triangle::age(text(line, column))?.number);
+            let is_spacer = text(line, range.right + 1).is_empty()
+                && age(range.right).is_some()
+                && age(range.right + 2) > age(range.right);
+            let column = range.right + 1 + usize::from(is_spacer);
             let mut body = (header.first..grid.len()).map(|row| text(grid.line(row), column));
             let goes_on = across.columns.last()?.1 == range.right
                 && request.has_header

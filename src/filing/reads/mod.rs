@@ -151,6 +151,7 @@ impl BlockReader<'_, '_> {
             return self.refuse(problem);
         }
         self.watch.check_columns(block, &request, &grid, &table, self.tables);
+        self.tables.notices.extend(self.watch.check_scale(block, &request));
         self.tables.notices.extend(self.watch.stops_short(&request, &window, &grid, &table));
         self.keep(&request, table, &grid, &sheet.grid);
         true

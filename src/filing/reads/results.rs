@@ -3,10 +3,11 @@
 use crate::calc::{Field, Number, Value};
 use crate::error::{Problem, quoted, some_of};
 use crate::filing::grids::grid::{Grid, Typed};
-use crate::filing::grids::reference::{Position, on_sheet};
+use crate::filing::grids::reference::{Area, Position, on_sheet};
 use crate::filing::grids::text::is_spreadsheet_error;
-use crate::filing::inputs::published::{Entry, FilersCell, MOST_PLACES, Published};
+use crate::filing::inputs::published::{Entry, FilersCell, MOST_PLACES, Published, names_cell};
 use crate::filing::inputs::statement::Places;
+use crate::filing::limits;
 use crate::filing::tables::reader::ReadTable;
 use crate::filing::tables::request::Request;
 
@@ -25,12 +26,17 @@ pub fn figures(
     let (mut figures, mut passed_over) = (Vec::new(), Vec::new());
     for (at, values) in &statement.values {
         let Some(field) = statement.spec.fields().nth(*at) else { continue };
-        let filled = values.iter().enumerate().filter(|(_, value)| !value.is_blank());
-        let cells = filled.map(|(row, value)| {
+        let position = |row: usize| {
             let (line, column) = places.cell(Some(row), Some(*at));
-            (row, value, places.frame.position(line, column))
+            places.frame.position(line, column)
+        };
+        let filled = (0..values.len()).filter(|&row| !values[row].is_blank());
+        let series = Series::of(sheet, filled.map(position).collect());
+        let zero = Value::from(Number::ZERO);
+        let cells = values.iter().enumerate().filter_map(|(row, value)| match value {
+            Value::Blank => series.is_gap(position(row)).then(|| (row, &zero, position(row))),
+            _ => Some((row, value, position(row))),
         });
-        let series = Series::of(sheet, cells.clone().map(|(.., cell)| cell).collect());
         for (row, value, cell) in cells {
             let typed = sheet.at(cell);
             if value.text().is_some_and(|text| !is_spreadsheet_error(text)) {
@@ -107,7 +113,23 @@ impl<'a> Series<'a> {
         Self { sheet, typed: count.saturating_sub(cells.len()), formulas: cells }
     }
 
+    /// Whether `cell` has been emptied among formulas, while a formula on its line still reads it.
+    fn is_gap(&self, cell: Position) -> bool {
+        if self.formulas.is_empty() || !self.sheet.at(cell).text.is_empty() {
+            return false;
+        }
+        let line = Area { left: 0, right: limits::COLUMNS, ..Area::between(cell, cell) };
+        let mut formulas =
+            self.sheet.cells_in(line).filter_map(|(at, _)| self.sheet.formulas.get(&at));
+        let reference = cell.to_string();
+        !self.sheet.formulas.contains_key(&cell)
+            && formulas.any(|formula| names_cell(formula, &reference))
+    }
+
     fn entry(&self, cell: Position) -> Entry {
+        if self.sheet.at(cell).text.is_empty() {
+            return Entry::Empty;
+        }
         if let Some(text) = formula(self.sheet, cell) {
             return Entry::Formula(text);
         }

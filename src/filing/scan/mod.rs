@@ -1,6 +1,7 @@
 //! Lists the blocks of a workbook, with a `[[read]]` block for each that could be used.
 
 mod proposal;
+mod titles;
 
 use std::path::Path;
 
@@ -52,6 +53,7 @@ pub(crate) fn scan(path: &Path, only: Option<&str>, catalog: &Catalog) -> Result
     for sheet in sheets {
         let frame = &sheet.grid.frame;
         other_sheets.extend(sheet.blocks().is_empty().then(|| frame.sheet.clone()));
+        proposer.start_sheet(sheet);
         for block in sheet.blocks() {
             let header = header(sheet, block);
             let proposal = proposer.propose(sheet, block, &header);

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::sync::Arc;
 
+use super::titles::{self, SheetScale};
 use crate::calc::Spec;
 use crate::calc::spec::Role;
 use crate::error::Problem;
 use crate::filing::grids::grid::Taken;
-use crate::filing::grids::reference::{Area, Position, letters};
+use crate::filing::grids::reference::{Area, letters};
 use crate::filing::manifest::Manifest;
-use crate::filing::manifest::scales::{ScaleEntry, Scales};
+use crate::filing::manifest::scales::{ScaleEntry, Scales, reaches};
 use crate::filing::reads::files::Sheet;
 use crate::filing::reads::window::Window;
 use crate::filing::tables::blocks::{Block, Shape, origin_year};
@@ -27,14 +28,6 @@ const TRIED_LISTS: usize = 200;
 
 const LONGEST_LINE: usize = 90;
 
-/// The words in a title that say what a triangle holds, each with its part of a measure's name.
-const KINDS: [(&[&str], &str); 4] = [
-    (&["closed"], "closed_claims"),
-    (&["count", "counts", "number", "frequency"], "claims"),
-    (&["paid", "payments"], "paid"),
-    (&["incurred", "reported"], "incurred"),
-];
-
 #[derive(Default)]
 pub struct Proposal {
     pub toml: String,
@@ -49,7 +42,9 @@ pub struct Proposer<'a> {
     taken: BTreeSet<String>,
     /// Each triangle of the sheet at hand, with its measure.
     triangles: Vec<(Area, String)>,
+    /// The sheet at hand, and the scale that it states. A text file's sheet has no name.
     sheet: String,
+    sheet_scale: Option<SheetScale>,
     lists: usize,
 }
 
@@ -61,8 +56,16 @@ impl<'a> Proposer<'a> {
             taken: BTreeSet::new(),
             triangles: Vec::new(),
             sheet: String::new(),
+            sheet_scale: None,
             lists: 0,
         }
+    }
+
+    /// Must be called before the blocks of each sheet.
+    pub fn start_sheet(&mut self, sheet: &Sheet) {
+        self.sheet.clone_from(&sheet.grid.frame.sheet);
+        self.sheet_scale = SheetScale::of(sheet);
+        self.triangles.clear();
     }
 
     /// `header` has the block's headings or labels, each with its column or line.
@@ -72,10 +75,6 @@ impl<'a> Proposer<'a> {
         block: &Block,
         header: &[(usize, String)],
     ) -> Proposal {
-        if self.sheet != sheet.grid.frame.sheet {
-            self.sheet.clone_from(&sheet.grid.frame.sheet);
-            self.triangles.clear();
-        }
         let yours = |toml| Proposal {
             toml,
             to_do: Some("name a table of your own, and its columns".into()),
@@ -134,39 +133,69 @@ impl<'a> Proposer<'a> {
     fn triangle(&mut self, sheet: &Sheet, block: &Block) -> Proposal {
         let Some(spec) = self.catalog.spec(TRIANGLES) else { return Proposal::default() };
         let corner = sheet.grid.at(block.area.start()).text;
-        let into =
-            self.untaken(&format!("{TRIANGLES}/{}", measure(&[&block.title, corner, &self.sheet])));
+        let measure = titles::measure(&[&block.title, corner, &self.sheet]);
+        let into = self.untaken(&format!("{TRIANGLES}/{measure}"));
         let measure = into[TRIANGLES.len() + 1..].to_owned();
         self.triangles.push((block.area, measure.clone()));
 
         let mut request = Request::of(spec);
-        request.keys[0] = KeySource::Fixed(measure);
+        request.keys[0] = KeySource::Fixed(measure.clone());
         let mut more = String::new();
-        let origin = sheet.grid.at(Position { line: block.first, column: block.area.left }).text;
-        let is_year_across = sheet
-            .grid
-            .cells_in(Area { bottom: block.area.top, ..block.area })
-            .any(|(_, cell)| triangle::year(cell.text).is_some());
-        match origin_year(origin).filter(|_| !triangle::is_quarter(origin)) {
-            _ if triangle::year(origin).is_some() || is_year_across => {}
-            Some(year) => {
-                request.keys[1] = KeySource::CountedFrom(year);
-                more += &format!("keys = {{ year = {year} }}\n");
-            }
-            None if triangle::is_quarter(origin) => {}
-            None => {
-                let toml = self.toml(&into, block.area, "keys = { year = FIRST_YEAR }\n");
-                return Proposal {
-                    toml,
-                    to_do: Some("its rows are not years, so give the first".into()),
-                };
-            }
+        let Ok(years) = years_to_give(sheet, block) else {
+            let toml = self.toml(&into, block.area, "keys = { year = FIRST_YEAR }\n");
+            let to_do = Some("its rows are not years, so give the first".into());
+            return Proposal { toml, to_do };
+        };
+        if let Some(years) = years {
+            let years = Vec::from_iter(years.iter().map(i32::to_string));
+            more += &format!("keys = {{ year = [{}] }}\n", years.join(", "));
+            request.keys[1] = KeySource::Listed(years);
         }
-        let scale = scale_to_declare(&request, sheet, block.area, corner);
-        more.extend(scale.map(|scale| format!("scale = \"{}\"\n", scale.name())));
-        let to_do = read_on_trial(request, sheet, block.area, scale).err();
-        let to_do = to_do.map(|problem| format!("{}; {}", problem.message, problem.remedy));
-        Proposal { toml: self.toml(&into, block.area, &more), to_do }
+
+        let beside = words_beside(&request, sheet, block.area);
+        let amount = request.grid_column.map(|at| request.field(at));
+        let is_reached = |scale| amount.is_some_and(|amount| reaches(scale, amount, &measure));
+        let (scale, scale_line) = self.scale_of(sheet, block.area, &beside, is_reached);
+        more += &scale_line;
+        let is_incremental =
+            beside.iter().chain([&self.sheet]).any(|text| titles::says_incremental(text));
+        let doubt = is_incremental.then(|| format!(
+            "its title says incremental; if it is, put `incremental = true` under [development.{measure}]"
+        ));
+        let refusal = read_on_trial(request, sheet, block.area, scale).err();
+        let refusal = refusal.map(|problem| format!("{}; {}", problem.message, problem.remedy));
+        Proposal { toml: self.toml(&into, block.area, &more), to_do: refusal.or(doubt) }
+    }
+
+    /// The scale to declare for `area`, which has the words `beside` it, and the line of TOML for that.
+    /// Where a scale may be said of another block alone, the line is only a comment.
+    fn scale_of(
+        &self,
+        sheet: &Sheet,
+        area: Area,
+        beside: &[String],
+        is_reached: impl Fn(Scale) -> bool,
+    ) -> (Option<Scale>, String) {
+        let near = scale_in(beside);
+        let is_in_dollars = beside.iter().any(|text| Scale::says_dollars(text));
+        let far = self.sheet_scale.as_ref().filter(|_| near.is_none() && !is_in_dollars);
+        let scale = near.or(far.map(|far| far.scale));
+        let Some(scale) = scale.filter(|&scale| is_reached(scale) && !shows_scale(sheet, area))
+        else {
+            return (None, String::new());
+        };
+        match far {
+            Some(SheetScale { is_general: false, place, .. }) => {
+                let name = scale.name();
+                (
+                    None,
+                    format!(
+                        "# Check whether these figures are in {name}, as {place} says of others.\n"
+                    ),
+                )
+            }
+            _ => (Some(scale), format!("scale = \"{}\"\n", scale.name())),
+        }
     }
 
     /// A block of the filer's results, which follow from the nearest triangle before it.
@@ -226,7 +255,9 @@ impl<'a> Proposer<'a> {
         };
         let fit = |spec: &'a Arc<Spec>| {
             let request = Request::of(spec);
-            let scale = scale_to_declare(&request, sheet, sample, "");
+            let beside = words_beside(&request, sheet, sample);
+            let is_reached = |scale: Scale| spec.inputs().any(|field| scale.reaches(field));
+            let (scale, scale_line) = self.scale_of(sheet, sample, &beside[1..], is_reached);
             let table = read_on_trial(request.clone(), sheet, sample, scale).ok()?;
             let is_given = |at: usize| table.statement.fields.contains(&at);
             let mut fields = spec.fields().enumerate().skip(spec.keys.len());
@@ -236,11 +267,11 @@ impl<'a> Proposer<'a> {
             });
             let is_guess = table.header.across.is_some() && spec.name != TRIANGLES;
             let read = table.header.read(&request).len();
-            (is_whole && !is_guess && read > spec.keys.len().min(2)).then_some((read, spec, scale))
+            (is_whole && !is_guess && read > spec.keys.len().min(2))
+                .then_some((read, spec, scale_line))
         };
         let specs = self.catalog.iter().filter(|_| self.lists <= TRIED_LISTS).filter(could_be);
-        let (read, spec, scale) = specs.filter_map(fit).rev().max_by_key(|(read, ..)| *read)?;
-        let more = scale.map(|scale| format!("scale = \"{}\"\n", scale.name())).unwrap_or_default();
+        let (read, spec, more) = specs.filter_map(fit).rev().max_by_key(|(read, ..)| *read)?;
         let to_do = match self.taken.insert(spec.name.clone()) {
             false => {
                 Some(format!("an earlier block fills `{}` too, so the two must agree", spec.name))
@@ -284,29 +315,36 @@ fn read_on_trial(
     }
 }
 
-/// The scale that the words over `area` or in its corner state, unless its number formats already show it.
-fn scale_to_declare(request: &Request, sheet: &Sheet, area: Area, corner: &str) -> Option<Scale> {
+/// The texts in the corner of `area`, and just above it.
+fn words_beside(request: &Request, sheet: &Sheet, area: Area) -> Vec<String> {
     let mut request = request.clone();
     Window::plain(&mut request, sheet, area);
-    let texts = request.surroundings.iter().map(|aside| aside.text.as_str());
-    let scale = [corner].into_iter().chain(texts).find_map(Scale::stated_in)?;
-    let is_shown = sheet.grid.cells_in(area).any(|(_, cell)| cell.style.shown_power > 0);
-    (scale.power() > 0 && !is_shown).then_some(scale)
+    let corner = sheet.grid.at(area.start()).text.to_owned();
+    [corner].into_iter().chain(request.surroundings.into_iter().map(|aside| aside.text)).collect()
 }
 
-/// The measure that the first of `texts` to say so is about, such as `paid_medical`.
-fn measure(texts: &[&str]) -> String {
-    let named = |text: &&str| {
-        let words = words(text);
-        let has = |word: &&str| words.iter().any(|own| own == word);
-        let (_, kind) = KINDS.iter().find(|(signs, _)| signs.iter().any(has))?;
-        Some(match ["indemnity", "medical"].map(|benefit| has(&benefit)) {
-            [true, false] if !kind.contains("claims") => format!("{kind}_indemnity"),
-            [false, true] if !kind.contains("claims") => format!("{kind}_medical"),
-            _ => (*kind).to_owned(),
-        })
-    };
-    texts.iter().find_map(named).unwrap_or_else(|| "losses".into())
+/// Whether the number formats of `area` already show a scale, so that its cells hold whole amounts.
+fn shows_scale(sheet: &Sheet, area: Area) -> bool {
+    sheet.grid.cells_in(area).any(|(_, cell)| cell.style.shown_power > 0)
+}
+
+/// The scale that some of `texts` state, if it makes figures larger.
+fn scale_in(texts: &[String]) -> Option<Scale> {
+    texts.iter().find_map(|text| Scale::stated_in(text)).filter(|scale| scale.power() > 0)
+}
+
+/// The years of a triangle's rows, if they are written in a way that the reader does not take, such as `2019-20`.
+/// An error if they are not years at all.
+fn years_to_give(sheet: &Sheet, block: &Block) -> Result<Option<Vec<i32>>, ()> {
+    let side = Area { top: block.first, right: block.area.left, ..block.area };
+    let labels = Vec::from_iter(sheet.grid.cells_in(side).map(|(_, cell)| cell.text));
+    let mut header = sheet.grid.cells_in(Area { bottom: block.area.top, ..block.area });
+    let is_year_across = header.any(|(_, cell)| triangle::year(cell.text).is_some());
+    let first = labels.first().copied().unwrap_or_default();
+    if is_year_across || triangle::year(first).is_some() || triangle::is_quarter(first) {
+        return Ok(None);
+    }
+    labels.into_iter().map(origin_year).collect::<Option<_>>().map(Some).ok_or(())
 }
 
 /// The column of `development` that a row of factors with this label would be.

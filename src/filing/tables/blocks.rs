@@ -146,19 +146,44 @@ fn header_runs(grid: &Grid, row: usize, claims: &Claims) -> Vec<Run> {
     let line = grid.line(row);
     let open = grid.filled(row).filter(|&(column, _)| !claims.holds(Position { line, column }));
     let cells: Vec<_> = open.filter_map(|(column, text)| Some((column, on_axis(text)?))).collect();
-    let goes_on = |(left, (axis, before)): &(usize, (Axis, i32)),
-                   (right, (own, after)): &(usize, (Axis, i32))| {
-        left + 1 == *right && axis == own && before < after
-    };
+    let mut runs = Vec::<Vec<(usize, (Axis, i32))>>::new();
+    for cell in cells {
+        match runs
+            .last_mut()
+            .filter(|run| goes_on(run, cell, |column| grid.cell(row, column).text.is_empty()))
+        {
+            Some(run) => run.push(cell),
+            None => runs.push(vec![cell]),
+        }
+    }
     let run = |cells: &[(usize, (Axis, i32))]| {
         let (left, (axis, _)) = cells[0];
         let numbers: Vec<_> = cells.iter().map(|(_, (_, number))| *number).collect();
         let corner = left.checked_sub(1).map_or("", |corner| grid.cell(row, corner).text);
         let is_header = triangle::counts_up(&numbers) && !numbers::is_number(corner);
-        let area = Area { top: line, bottom: line, left, right: left + cells.len() - 1 };
+        let area = Area { top: line, bottom: line, left, right: cells[cells.len() - 1].0 };
         is_header.then_some(Run { area, axis })
     };
-    cells.chunk_by(goes_on).filter_map(run).collect()
+    runs.iter().filter_map(|cells| run(cells)).collect()
+}
+
+/// Whether `next`, a column with its number, belongs to the header `run`.
+fn goes_on(
+    run: &[(usize, (Axis, i32))],
+    next: (usize, (Axis, i32)),
+    is_empty: impl Fn(usize) -> bool,
+) -> bool {
+    let (column, (axis, number)) = next;
+    match *run {
+        [.., (last, (last_axis, before))] if last + 1 == column => {
+            axis == last_axis && before < number
+        }
+        // Ages can go on in step after an empty column. Years there would as likely head another table.
+        [.., (_, (_, earlier)), (last, (Axis::Ages, before))] if last + 2 == column => {
+            axis == Axis::Ages && is_empty(last + 1) && number - before == before - earlier
+        }
+        _ => false,
+    }
 }
 
 /// The triangle that `run` heads, if a column of years or ages runs down beside its figures.
@@ -180,10 +205,7 @@ fn triangle_under(grid: &Grid, run: Run, claims: &Claims) -> Option<Block> {
     let Some(start) = start else { return sideways_under(grid, run, has_figure) };
 
     let side = axis_at(&start)?;
-    let mut lines = (start.line..u32::MAX).map_while(|line| {
-        on_axis(text(line, start.column)).filter(|(axis, _)| *axis == side).map(|_| line)
-    });
-    let bottom = lines.by_ref().last()?;
+    let bottom = last_on_axis(grid, start, side);
     let is_large_enough = bottom > start.line && (run.area.width() > 2 || side == Axis::Years);
     if !is_large_enough || !(start.line..=bottom).take(10).any(|line| has_figure(&line)) {
         return None;
@@ -196,6 +218,26 @@ fn triangle_under(grid: &Grid, run: Run, claims: &Claims) -> Option<Block> {
         first: start.line,
         title: String::new(),
     })
+}
+
+/// The last line of the years or ages that run down from `start`. They can go on after one empty line.
+fn last_on_axis(grid: &Grid, start: Position, axis: Axis) -> u32 {
+    let text = |line: u32| grid.at(Position { line, ..start }).text;
+    let number =
+        |line: u32| on_axis(text(line)).filter(|found| found.0 == axis).map(|found| found.1);
+    let mut last = start.line;
+    while last < u32::MAX - 2 {
+        let step = |from: u32, to: u32| Some(number(to)? - number(from)?);
+        let goes_on_after_gap = last > start.line
+            && text(last + 1).is_empty()
+            && step(last, last + 2).is_some_and(|next| Some(next) == step(last - 1, last));
+        last += match number(last + 1) {
+            Some(_) => 1,
+            None if goes_on_after_gap => 2,
+            None => break,
+        };
+    }
+    last
 }
 
 /// The list on its side that a run of years heads, if names run down beside its figures.

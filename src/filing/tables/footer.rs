@@ -15,6 +15,10 @@ pub fn is_total_label(text: &str) -> bool {
     TOTAL_LABELS.contains(&folded(text).as_str())
 }
 
+fn is_average_label(text: &str) -> bool {
+    super::words::words(text).iter().any(|word| ["average", "avg", "mean"].contains(&word.as_str()))
+}
+
 /// The foot of one table.
 pub struct Footer<'a> {
     request: &'a Request,
@@ -100,6 +104,7 @@ impl<'a> Footer<'a> {
         let stands_for_all = |(style, text): (Style, &str)| {
             let word = text.split([' ', ',', ':']).next().unwrap_or_default();
             is_total_label(text)
+                || (matches!(style, Style::Code | Style::Whole) && is_average_label(text))
                 || (matches!(style, Style::Code | Style::Whole)
                     && text.contains(' ')
                     && (is_total_label(word) || folded(word) == "all"))
@@ -174,6 +179,9 @@ impl<'a> Footer<'a> {
         let Some(total) = self.total.filter(|_| !self.request.is_published) else {
             return Vec::new();
         };
+        if self.grid.filled(total).next().is_some_and(|(_, first)| is_average_label(first)) {
+            return Vec::new();
+        }
         let problem = |tally: &Tally| {
             let stated = quoted(self.grid.cell(total, tally.column).text);
             let message =

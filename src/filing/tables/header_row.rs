@@ -66,6 +66,7 @@ pub struct Likeness {
     names_key_and_more: bool,
     /// How many of its columns are known.
     pub known: usize,
+    names_key: bool,
 }
 
 /// Whether numbers that count up in `row` could be a grid's header. A row of data can count up by chance.
@@ -92,7 +93,7 @@ fn likeness(request: &Request, grid: &Grid, row: usize) -> Likeness {
     let known = headings.iter().filter(is_known).count() + reports;
     let names_key = |heading: &Heading| request.spec.keys.iter().any(|key| heading.suggests(key));
     let names_key = reports > 0 || headings.iter().any(names_key);
-    Likeness { names_key_and_more: names_key && known > 1, known }
+    Likeness { names_key_and_more: names_key && known > 1, known, names_key }
 }
 
 /// The row that looks most like the header's last, if any does.

@@ -194,3 +194,52 @@ pub fn day_first(account: &Account<'_>) -> Option<Problem> {
     };
     header.read(request).into_iter().find_map(doubt)
 }
+
+/// Years that the user gives must keep step with any that the sheet shows beside them, such as `2019-20`.
+pub fn given_years(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
+    let Account { request, grid, header, .. } = *account;
+    let given = header.down.iter().find(|(key, _)| request.field(*key).name.ends_with("year"));
+    let labels = request.range.map(|range| range.left).filter(|&column| !header.is_read(column));
+    let Some(((_, given), column)) = given.zip(labels) else { return Ok(None) };
+    let pair = |(row, given): (usize, &String)| {
+        let shown = super::blocks::origin_year(grid.cell(row, column).text)?;
+        Some((row, shown, given.parse::<i32>().ok()?))
+    };
+    // A column that holds anything else is no column of years.
+    let pairs: Option<Vec<_>> = account.body().zip(given).map(pair).collect();
+    let pairs = pairs.unwrap_or_default();
+    let Some(&(_, first_shown, first_given)) = pairs.first() else { return Ok(None) };
+    let problem = |&(row, _, given): &(usize, i32, i32), remedy: &str| {
+        let message = format!(
+            "this row is {}, and `keys` makes it {given}",
+            quoted(grid.cell(row, column).text)
+        );
+        Problem::new(message, remedy).at(grid.place(row, column))
+    };
+    let offset = i64::from(first_given) - i64::from(first_shown);
+    match pairs.iter().find(|(_, shown, given)| i64::from(*given) - i64::from(*shown) != offset) {
+        Some(pair) => {
+            Err(problem(pair, "list each row's year, as in keys = { year = [2021, 2023] }"))
+        }
+        None => {
+            Ok((offset != 0).then(|| problem(&pairs[0], "correct `keys`, unless that is meant")))
+        }
+    }
+}
+
+/// A second panel of the same table, as on a page of rates that is printed in two columns.
+pub fn second_panel(account: &Account<'_>) -> Option<Problem> {
+    let Account { request, grid, header, .. } = *account;
+    let key = header.heading(*header.columns.iter().take(request.keys.len()).flatten().next()?)?;
+    let again = header.unread().find(|other| other.last.is_same(&key.last))?;
+    let keys = |column| account.body().map(move |row| grid.cell(row, column).text);
+    let known: rustc_hash::FxHashSet<_> = keys(key.column).collect();
+    let unread = keys(again.column).find(|text| !text.is_empty() && !known.contains(text))?;
+    let message = format!(
+        "{} heads a second column, whose rows, such as {}, are not read",
+        quoted(again.text()),
+        quoted(unread)
+    );
+    let remedy = "if the table goes on there, put those rows under the others, or in a filing give each panel a [[read]] block with its range";
+    Some(Problem::new(message, remedy).at(grid.place(header.row, again.column)))
+}

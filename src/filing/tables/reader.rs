@@ -111,6 +111,8 @@ impl TableReader<'_> {
         if self.request.triangle_ages != Some(header.ages) {
             self.notices.extend(header.ages.notice().map(|notice| notice.at(header.place(grid))));
         }
+        self.notices.extend(layout::given_years(account)?);
+        self.notices.extend(layout::second_panel(account));
         self.notices.extend(layout::short_rows(account));
         self.notices.extend(layout::day_first(account));
         self.notices.extend(layout::uncalculated(account)?);

@@ -101,7 +101,8 @@ impl<'a> RowReader<'a> {
         }
         notices.extend(valued.and_then(|counts| self.unvalued_notice(&counts)));
         notices.extend(self.first_dash.map(|(row, column)| {
-            let message = "a dash is read as no value, here and in any cell like it";
+            let message =
+                "a dash is read as no value where it stands for a rate, though it is 0 among amounts";
             Problem::new(message, "type 0 where a zero is meant").at(grid.place(row, column))
         }));
         Some(self.in_key_order(problems))

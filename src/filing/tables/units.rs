@@ -120,8 +120,28 @@ impl<'a> Units<'a> {
     /// Words outside a range are not judged, but a scale just above it is too likely to be meant.
     pub fn notice(&self) -> Option<Problem> {
         let asides = stating(&self.account.request.surroundings);
-        let found = self.disagreement(|series| self.stated(&asides, series))?;
-        Some(self.describe(&found, "the range beside it is not read so"))
+        match self.disagreement(|series| self.stated(&asides, series)) {
+            Some(found) => Some(self.describe(&found, "the range beside it is not read so")),
+            None => self.scaled_dollars(),
+        }
+    }
+
+    /// A declared scale that outlives its title, as when a filer goes over from thousands to dollars.
+    fn scaled_dollars(&self) -> Option<Problem> {
+        let is_scaled = |series: &Series<'_>| {
+            self.declared(*series).filter(|scale| scale.power() > series.own_scale().power().max(0))
+        };
+        let declared = self.series.iter().find_map(is_scaled)?;
+        let mut asides = self.account.asides();
+        asides.extend(self.account.request.surroundings.iter().cloned());
+        let dollars = asides.iter().find(|aside| Scale::says_dollars(&aside.text))?;
+        let message = format!(
+            "{} says that figures are in dollars, and they are read as {}",
+            quoted_whole(&dollars.text),
+            declared.name()
+        );
+        let notice = Problem::new(message, "take out the scale if it no longer holds");
+        stating(&asides).is_empty().then(|| notice.at(&dollars.place))
     }
 
     fn describe(&self, found: &Disagreement<'_>, outcome: &str) -> Problem {

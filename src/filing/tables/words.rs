@@ -97,7 +97,12 @@ pub fn is_harmless(spec: &Spec, title: &str) -> bool {
                 || is_the_tables_own(spec, word)
         }
     };
-    words(title).iter().all(is_known)
+    let words = words(title);
+    // A rate is for $100 of payroll, so "per $1,000" is no mere number.
+    let is_other_base = |pair: &[String]| {
+        pair[0] == "per" && pair[1] != "100" && pair[1].starts_with(|c: char| c.is_ascii_digit())
+    };
+    words.iter().all(is_known) && !words.windows(2).any(is_other_base)
 }
 
 /// The word of `text` that makes a figure something other than `field`: a qualifier, or a unit that it cannot have.

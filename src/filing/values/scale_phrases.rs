@@ -117,6 +117,17 @@ impl Scale {
         find(&tokens(text), false).map(|(_, scale)| scale)
     }
 
+    /// Whether `text` says that amounts are in plain dollars, as in "Amounts in whole dollars".
+    pub fn says_dollars(text: &str) -> bool {
+        let mut tokens = tokens(text);
+        let is_scaled = find(&tokens, false).is_some();
+        tokens.retain(|word| !is_among("whole actual us u s", word));
+        let says = |pair: &[String]| {
+            ["in", "("].contains(&&*pair[0]) && is_among("dollars $ usd", &pair[1])
+        };
+        !is_scaled && tokens.windows(2).any(says)
+    }
+
     /// The scale that a header gives its column, which can be a bare suffix, as in `change_pct`.
     pub fn stated_in_header(text: &str) -> Option<Self> {
         let is_figure = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');

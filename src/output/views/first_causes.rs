@@ -70,8 +70,10 @@ impl<'a> FirstCauses<'a> {
     }
 
     fn add_cause(&self, screen: &mut Screen, cause: &Finding, followers: &[&Finding]) {
+        let readers = self.readers_of(cause);
         let following = match followers.len() {
-            0 => "Nothing follows from it.".into(),
+            0 if readers.is_empty() => "Nothing follows from it.".into(),
+            0 => "By our formulas, nothing follows from it.".into(),
             count => format!("{} from it.", counted(count, "figure follows", "figures follow")),
         };
         screen.heading(format!("{} {following}", what_is_wrong(cause)));
@@ -80,12 +82,25 @@ impl<'a> FirstCauses<'a> {
         {
             screen.text(format!("Beside it, {neighbour}"));
         }
+        if !readers.is_empty() {
+            screen
+                .text(format!("The filer reads it in {}, which differs too.", readers.join(", ")));
+        }
         let listed =
             if self.in_full { followers.len() } else { followers.len().min(MOST_FOLLOWERS) };
         add_grid(screen, &[&[cause], &followers[..listed]].concat());
         if listed < followers.len() {
             screen.hint(format!("--all lists the other {}.", followers.len() - listed));
         }
+    }
+
+    /// The other first causes whose formulas read `cause`, where ours reach them by another way.
+    fn readers_of(&self, cause: &Finding) -> Vec<&str> {
+        const SEARCHED: usize = 50;
+        let Some(cell) = &cause.filers else { return Vec::new() };
+        let others =
+            self.causes.iter().take(SEARCHED).filter_map(|(other, _)| other.filers.as_ref());
+        others.filter(|other| other.reads(cell)).map(|other| other.reference.as_str()).collect()
     }
 
     /// A number that is typed over a formula may be right today, and will not follow a change.
@@ -116,6 +131,7 @@ fn what_is_wrong(cause: &Finding) -> String {
     };
     let fault = match cause.filers.as_ref().map(|cell| &cell.entry) {
         Some(CellEntry::TypedAmongFormulas(_)) => "is a typed number among formulas",
+        Some(CellEntry::Empty) => "is empty, and a formula beside it takes it for 0",
         _ if !cause.is_wrong() => {
             "agrees as it is shown, but later steps may have taken it as rounded"
         }
@@ -138,6 +154,7 @@ fn add_grid(screen: &mut Screen, findings: &[&Finding]) {
         let cell = finding.filers.as_ref();
         let theirs = match cell.map(|cell| (&cell.entry, &cell.stored)) {
             Some((CellEntry::Formula(text), _)) => text.clone(),
+            Some((CellEntry::Empty, _)) => "nothing".into(),
             Some((_, stored)) => stored.to_string(),
             None => String::new(),
         };

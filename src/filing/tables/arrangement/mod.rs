@@ -357,7 +357,14 @@ impl Arranger<'_> {
             }
         }
         let (first, last) = (&columns[0], &columns[columns.len() - 1]);
-        let may_start_late = name == "report" && number(&first.0) > Some(1);
+        // Reports that begin at 2 may have lost the header of their first. Ages in months always begin later.
+        let counts_by_one = number(&last.0)
+            .zip(number(&first.0))
+            .is_some_and(|(last, first)| last - first < columns.len() as i32);
+        let may_start_late = name == "report"
+            && number(&first.0) > Some(1)
+            && counts_by_one
+            && (columns.len() > 1 || number(&first.0) < Some(6));
         let start = first.1.saturating_sub(usize::from(may_start_late && self.is_wide()));
         let has_data = |column: usize| {
             let mut rows = self.header.first..self.grid.len();
