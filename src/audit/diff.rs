@@ -1,34 +1,12 @@
 //! What differs between two filings.
 
-use super::{Filing, Pair};
+use super::{ChangeKind, Filing, Pair};
 use crate::calc::{Address, Basis, Book, Cell, Column, Marks, Number, Table, Value};
 use crate::error::Result;
 
 /// A move as a share of the value before, which a zero base does not have.
 pub(crate) fn relative_step(before: Number, after: Number) -> Option<Number> {
     Some(after.minus(before)?.over(before.abs())?.round(4))
-}
-
-/// How a value differs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ChangeKind {
-    /// Both filings have it.
-    Changed,
-    /// Only the second has it.
-    Added,
-    /// Only the first has it.
-    Removed,
-}
-
-impl ChangeKind {
-    /// The word for it in every output.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Changed => "changed",
-            Self::Added => "added",
-            Self::Removed => "removed",
-        }
-    }
 }
 
 /// One value that differs.

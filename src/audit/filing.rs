@@ -125,7 +125,7 @@ impl Filing {
 
     /// Today's method, with the filing's own exhibits.
     pub(crate) fn method_used(&self) -> Result<std::sync::Arc<crate::exhibit::Method>> {
-        crate::filing::method_of(&self.book.own, crate::ratemaking::method())
+        crate::ratemaking::method().with_recorded(&self.book.own)
     }
 
     /// The file, sheet and cell that an input was read from, if the record has kept them.

@@ -1,6 +1,7 @@
 //! An auditor's questions. Each answer is data: nothing here prints.
 
 mod attribution;
+mod check;
 mod comparison;
 mod diff;
 mod explain;
@@ -18,15 +19,17 @@ mod tie_out;
 mod verify;
 
 pub use attribution::{Attribution, Share};
+pub use check::{Check, Outcome};
 pub(crate) use diff::relative_step;
-pub use diff::{Change, ChangeKind, Diff};
+pub use diff::{Change, Diff};
 pub use explain::Explanation;
 pub(crate) use explain::{Branch, Explainer};
 pub use filing::{Figure, Filing};
 pub use lookup::{InForce, Lookup, Standing};
 pub(crate) use lookup::{Schedules, headline};
+pub use pair::ChangeKind;
 pub(crate) use pair::Pair;
-pub use reproduce::{Check, Outcome, Reproduction};
+pub use reproduce::Reproduction;
 pub(crate) use revisions::Revision;
 pub use solve::Solution;
 pub use tie_out::{Finding, TieOut, Verdict};

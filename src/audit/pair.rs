@@ -2,8 +2,29 @@
 
 use std::cmp::Ordering;
 
-use super::ChangeKind;
 use crate::calc::{Book, Cell, Column, Table, Value};
+
+/// How a value differs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ChangeKind {
+    /// Both filings have it.
+    Changed,
+    /// Only the second has it.
+    Added,
+    /// Only the first has it.
+    Removed,
+}
+
+impl ChangeKind {
+    /// The word for it in every output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Changed => "changed",
+            Self::Added => "added",
+            Self::Removed => "removed",
+        }
+    }
+}
 
 /// The same value in two books. At least one has it.
 #[derive(Debug, Clone, Copy)]

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Pair;
 use crate::calc::{Address, Book, Cell, Marks, Table, Value};
 use crate::error::Result;
-use crate::filing::{Inputs, method_of};
+use crate::filing::Inputs;
 use crate::ratemaking::method;
 
 /// Inputs that change together.
@@ -53,7 +53,7 @@ fn lend_exhibits(from: &Inputs, to: &mut Inputs) {
     let lacking =
         from.book.own.exhibits.iter().filter(|(name, _)| !to.book.own.exhibits.contains_key(*name));
     own.exhibits.extend(lacking.map(|(name, text)| (name.clone(), text.clone())));
-    let joined = (own != to.book.own).then(|| method_of(&own, method()).ok()).flatten();
+    let joined = (own != to.book.own).then(|| method().with_recorded(&own).ok()).flatten();
     if let Some(joined) = joined.filter(|joined| {
         joined.departures() == to.method.departures() && joined.adds_no_case_to(&to.method)
     }) {
@@ -217,7 +217,7 @@ impl Sides {
         let mut sides = [&self.before, &self.after].into_iter();
         mixed.method = match sides.find(|side| side.book.own.exhibits == mixed.book.own.exhibits) {
             Some(side) => side.method.clone(),
-            None => method_of(&mixed.book.own, method()).ok()?,
+            None => method().with_recorded(&mixed.book.own).ok()?,
         };
         Some(mixed)
     }

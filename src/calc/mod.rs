@@ -2,52 +2,35 @@
 //!
 //! Nothing here knows insurance, files or SQL. A [`Book`] is a set of tables in which every
 //! value is an input or the result of an [`Expr`] over other values of the same book.
+//!
+//! The folders build on each other in this order: `values`, `syntax`, `tables`, `typed`, `eval`, `intervals`.
 
-mod address;
-mod book;
-mod bound;
-mod column;
-mod compute;
-mod effort;
-mod evaluate;
-pub(crate) mod expr;
-mod graph;
-mod index;
-mod interval;
-pub(crate) mod names;
-mod narrowing;
-mod number;
-mod origin;
-mod own;
-mod recall;
-mod span;
-pub(crate) mod spec;
-mod substitution;
+mod eval;
+mod intervals;
 mod syntax;
-mod table;
+mod tables;
 #[cfg(test)]
 mod tests;
 pub(crate) mod typed;
-mod unit;
-mod value;
+mod values;
 
-pub use address::Address;
-pub(crate) use book::{Book, Cell, Part, Selections};
-pub(crate) use bound::{Bound, BoundRows};
-pub(crate) use column::{Basis, Column};
-pub(crate) use compute::{Job, Stop};
-pub(crate) use effort::Effort;
-pub(crate) use expr::{Aggregate, Expr, Op};
-pub(crate) use graph::Graph;
-pub(crate) use interval::{Certainties, Intervals};
-pub(crate) use narrowing::Search;
-pub use number::Number;
-pub use origin::{Marks, Origin};
-pub(crate) use origin::{Places, Provenance, Selection};
-pub(crate) use own::{Departure, OwnFormula, OwnMethod};
-pub(crate) use recall::Recall;
-pub(crate) use spec::{Catalog, Field, Spec};
-pub(crate) use syntax::{Precedence, Written};
-pub(crate) use table::{Row, Table};
-pub(crate) use unit::{Kind, Style, Unit};
-pub use value::Value;
+pub(crate) use eval::bound::{Bound, BoundRows};
+pub(crate) use eval::compute::{Job, Stop};
+pub(crate) use eval::effort::Effort;
+pub(crate) use eval::graph::Graph;
+pub(crate) use eval::recall::Recall;
+pub(crate) use intervals::{Certainties, Intervals, Search};
+pub(crate) use syntax::expr::{self, Aggregate, Expr, Op};
+pub(crate) use syntax::stored::{Precedence, Written};
+pub(crate) use tables::book::{Book, Cell, Part, Selections};
+pub(crate) use tables::column::{Basis, Column};
+pub(crate) use tables::own::{Departure, OwnFormula, OwnMethod};
+pub(crate) use tables::spec::{self, Catalog, Field, Spec};
+pub(crate) use tables::table::{Row, Table};
+pub use values::address::Address;
+pub(crate) use values::names;
+pub use values::number::Number;
+pub use values::origin::{Marks, Origin};
+pub(crate) use values::origin::{Places, Provenance, Selection};
+pub(crate) use values::unit::{Kind, Style, Unit};
+pub use values::value::Value;

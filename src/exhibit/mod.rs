@@ -12,9 +12,12 @@ mod plan;
 mod program;
 mod reads;
 mod replacement;
+mod source;
 mod work;
 
-pub(crate) use files::{CONVENTIONS, Chapter, ENDING, Source, is_name, number_order};
 pub(crate) use method::{Exhibit, Method, Placing};
 pub(crate) use program::{Cases, Program, Task, by_row};
+pub(crate) use source::{
+    CONVENTIONS, Chapter, ENDING, Source, is_name, number_order, recorded_sources,
+};
 pub(crate) use work::{Computed, Work};

@@ -4,31 +4,12 @@ use std::sync::Arc;
 
 use super::manifest::provenance::Pattern;
 use super::{Folder, Inputs, decode};
-use crate::calc::OwnMethod;
-use crate::error::{Error, Problem, Result, quoted, some_of};
-use crate::exhibit::{Chapter, ENDING, Method, Source, is_name};
+use crate::error::{Problem, quoted, some_of};
+use crate::exhibit::{Chapter, ENDING, Method, Source, is_name, recorded_sources};
 
 /// The name of the exhibit in the file `file`, if it is one. Notepad may have added `.txt`.
 pub(super) fn name_of(file: &str) -> Option<String> {
     file.to_lowercase().trim_end_matches(".txt").strip_suffix(ENDING).map(String::from)
-}
-
-fn stored(own: &OwnMethod) -> impl Iterator<Item = Source> {
-    let source = |(name, text): (&String, &String)| Source {
-        name: name.clone(),
-        file: format!("the recorded {name}{ENDING}"),
-        text: text.as_str().into(),
-        chapter: Chapter::Added,
-        is_own: true,
-    };
-    own.exhibits.iter().map(source)
-}
-
-/// `base` with the exhibits that a record holds.
-pub(crate) fn method_of(own: &OwnMethod, base: &Arc<Method>) -> Result<Arc<Method>> {
-    let mut problems = Vec::new();
-    let method = base.with(&stored(own).collect::<Vec<_>>(), &mut problems);
-    Error::unless_empty(problems).map(|()| method)
 }
 
 impl Pattern {
@@ -80,7 +61,7 @@ pub(super) fn lay_over(
     if sources.is_empty() && removed.is_empty() {
         return;
     }
-    let kept: Vec<_> = stored(&inputs.book.own)
+    let kept: Vec<_> = recorded_sources(&inputs.book.own)
         .filter(|old| {
             !removed.contains(&old.name) && sources.iter().all(|new| new.name != old.name)
         })

@@ -21,7 +21,6 @@ mod tables;
 mod values;
 
 pub(crate) use amendment::{Amendment, toml_string};
-pub(crate) use exhibits::method_of;
 pub(crate) use folder::{Folder, LOCK, LeftOut, MANIFEST, PARENT};
 pub(crate) use grids::reference::Partial;
 pub(crate) use grids::text::decode;

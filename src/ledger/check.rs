@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rusqlite::Connection;
 
-use super::log::{Details, Entry};
+use super::entry::Entry;
+use super::log::Details;
 use super::schema::{self, HISTORY};
 use super::store::Store;
 use crate::error::Result;

@@ -8,11 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::block::{Block, CellText, Listing, parse_cells};
 use super::encode::{Hashes, MARKS, SELECTIONS};
 use super::own;
+use super::provenance::parse_provenance;
 use super::store::Store;
-use crate::calc::{
-    Basis, Book, Column, Expr, Kind, Marks, Number, Origin, Places, Provenance, Selection, Table,
-    Unit, Value,
-};
+use crate::calc::{Basis, Book, Column, Expr, Kind, Marks, Number, Selection, Table, Unit, Value};
 use crate::error::{Error, Result};
 
 /// Far more tables, and columns in one, than any filing has.
@@ -171,20 +169,6 @@ fn parse(kind: Kind, text: &str) -> Option<Value> {
 fn parse_key(kind: Kind, text: &str) -> Option<Value> {
     kind.parse(text)
         .filter(|key| !text.is_empty() && (kind == Kind::Text || key.to_string() == text))
-}
-
-pub(super) fn parse_provenance(cells: &[String]) -> Option<Provenance> {
-    let [origin, places, source, implied_from, ..] = cells else { return None };
-    Some(Provenance {
-        origin: Origin::parse(origin)?,
-        places: if places.is_empty() {
-            Places::Exact
-        } else {
-            Places::Rounded(places.parse().ok().filter(|p| (-20..=20).contains(p))?)
-        },
-        source: source.clone(),
-        implied_from: implied_from.parse().ok(),
-    })
 }
 
 /// What holds for a column's cells, and the exceptions by row key.

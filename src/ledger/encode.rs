@@ -7,14 +7,14 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::block::{Block, Header, Listing};
-use crate::calc::{Basis, Book, Column, Marks, Places, Provenance, Row, Table};
+use super::provenance::{PROVENANCE, provenance_cells};
+use crate::calc::{Basis, Book, Column, Marks, Row, Table};
 use crate::parallel;
 
 /// The name under which each part lists the filing's selections.
 pub(super) const SELECTIONS: &str = "selections";
 /// What follows a table's name where the provenance part lists the marks of its results.
 pub(super) const MARKS: &str = ".marks";
-pub(super) const PROVENANCE: [&str; 4] = ["origin", "places", "source", "implied_from"];
 
 /// A filing's SHA-256 hashes, in hexadecimal. The root covers the other four and nothing else.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -134,16 +134,6 @@ fn columns(table: &Table) -> Block {
         );
     }
     block
-}
-
-pub(super) fn provenance_cells(provenance: &Provenance) -> [String; 4] {
-    let places = match provenance.places {
-        Places::Exact => String::new(),
-        Places::Rounded(places) => places.to_string(),
-    };
-    let implied_from =
-        provenance.implied_from.as_ref().map(ToString::to_string).unwrap_or_default();
-    [provenance.origin.name().into(), places, provenance.source.clone(), implied_from]
 }
 
 fn selections(book: &Book) -> [(&'static str, Block); 3] {

@@ -1,8 +1,7 @@
 //! A filing's own exhibits and formulas as blocks. A filing with none has none of these blocks.
 
 use super::block::{Block, Header};
-use super::decode::parse_provenance;
-use super::encode::{PROVENANCE, provenance_cells};
+use super::provenance::{PROVENANCE, parse_provenance, provenance_cells};
 use crate::calc::{Departure, OwnFormula, OwnMethod};
 
 /// The part of a filing's hashes that each block belongs to, and its name there. No table's name has a dot.

@@ -2,7 +2,7 @@
 
 use super::block::{Block, Header};
 use super::encode::Encoded;
-use super::log::Entry;
+use super::entry::Entry;
 use super::store::Store;
 use crate::calc::{Kind, Value};
 use crate::error::{Error, Result};

@@ -5,7 +5,8 @@ use std::path::Path;
 use jiff::civil::Date;
 use ssh_key::{HashAlg, LineEnding, PrivateKey, PublicKey, SshSig};
 
-use super::log::{Details, Entry, NewEntry};
+use super::entry::Entry;
+use super::log::{Details, NewEntry};
 use super::store::Store;
 use crate::error::{Error, Problem, Result};
 

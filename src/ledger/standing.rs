@@ -1,6 +1,6 @@
 //! Which seals stand, and which a later one has superseded.
 
-use super::log::Entry;
+use super::entry::Entry;
 use super::seal::Seal;
 use super::store::Store;
 use crate::error::Result;

@@ -7,7 +7,7 @@ use refinery::Migration;
 use rusqlite::{Connection, OptionalExtension, ToSql, Transaction, params_from_iter};
 
 use super::block::{Block, Hasher, sha256};
-use super::log::Entry;
+use super::entry::Entry;
 use crate::error::{Error, Result};
 
 /// Rows that are inserted together.

@@ -18,8 +18,8 @@ use std::path::Path;
 
 pub(crate) use precious::replace_file;
 pub(crate) use prices::Price;
-pub use record::Recorded;
 pub(crate) use trials::carrier;
+pub use writer::Recorded;
 
 use crate::audit::{Figure, Filing};
 use crate::calc::Address;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use jiff::civil::Date;
 
+use super::Recorded;
 use super::draft::{Draft, Drafter, Parent};
 use super::precious::{read_folder, replace_file};
 use super::writer::Writer;
@@ -15,16 +16,6 @@ use crate::filing::{Folder, Heading, LOCK, Lock, ReadOptions, TableRead, schedul
 use crate::ledger::Entry;
 use crate::ratemaking::method;
 use crate::ratemaking::{METHOD, RATES};
-
-/// What recording one filing came to.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Recorded {
-    /// The entry that holds this version.
-    pub entry: Entry,
-    /// False if the ledger already had it, so that nothing was added.
-    pub is_new: bool,
-}
 
 /// When and by whom an entry is made. Scripts and tests can fix both.
 pub(super) fn stamp() -> Result<(String, String)> {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::kinds::Term;
 use super::parser::{Cursor, Parsed, Parser};
+use super::term::Term;
 use crate::calc::{Expr, Number, Op, Value};
 use crate::error::{quoted, suggest};
 

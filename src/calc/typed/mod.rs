@@ -6,6 +6,7 @@ mod kinds;
 mod parser;
 mod rows;
 mod show;
+mod term;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -15,8 +16,8 @@ use std::ops::Range;
 
 pub(crate) use self::show::symbol;
 use self::tokens::{Token, tokens};
-use super::syntax::MOST_TERMS;
-use super::{Catalog, Expr, Field, Kind, Spec};
+use crate::calc::syntax::stored::MOST_TERMS;
+use crate::calc::{Catalog, Expr, Field, Kind, Spec};
 use crate::error::Problem;
 
 /// The most characters in one formula.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::kinds::Term;
+use super::term::Term;
 use super::tokens::{Piece, Token};
 use super::{Scope, Slip, Wanted};
 use crate::calc::{Expr, Field, Kind, Number, Op, Precedence, Spec, Value};

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::Slip;
-use super::kinds::Term;
 use super::parser::{Cursor, Parsed, Parser};
+use super::term::Term;
 use crate::calc::expr::Rows;
 use crate::calc::{Aggregate, Expr, Field, Kind, Op, Precedence, Spec};
 

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::reader::Block;
-use super::rules::{CASE_KEYS, RULE_KEYS};
+use super::rule_parts::{CASE_KEYS, RULE_KEYS};
 use super::{MOST_COLUMNS, is_name};
 use crate::calc::spec::{Instead, Range, Role};
 use crate::calc::{Field, Kind, Number, Spec, Style, Unit};

@@ -3,6 +3,7 @@
 mod columns;
 mod reader;
 mod rows;
+mod rule_parts;
 mod rules;
 mod tables;
 
@@ -12,15 +13,13 @@ use toml::de::DeTable;
 
 use self::reader::{Block, Reader};
 use super::method::{Action, Check, Exhibit, Method, Rule, Test};
+use super::{CONVENTIONS, Source, is_name, number_order, recorded_sources};
 use super::{Program, Task};
 use crate::calc::Departure;
+use crate::calc::OwnMethod;
 use crate::document::Document;
+use crate::error::{Error, Result};
 use crate::error::{MOST_PROBLEMS, Problem};
-
-/// What follows an exhibit's name in the name of its file.
-pub(crate) const ENDING: &str = ".exhibit.toml";
-/// The exhibit whose definitions and shared keys every other can use.
-pub(crate) const CONVENTIONS: &str = "conventions";
 
 /// Limits on what a filing brings. Each is far above real use.
 const MOST_EXHIBITS: usize = 100;
@@ -28,50 +27,6 @@ const MOST_BYTES: usize = 1 << 20;
 const MOST_TABLES: usize = 200;
 const MOST_COLUMNS: usize = 100;
 const MOST_RULES: usize = 3_000;
-
-/// The part of a filing that an exhibit belongs to. Exhibits are shown in this order.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Chapter {
-    /// One of the method's, by position. A filing's copy of a built-in exhibit stays in its chapter.
-    BuiltIn(usize),
-    /// After those: an exhibit that a filing adds, and that replaces none.
-    Added,
-}
-
-/// One exhibit file.
-#[derive(Debug, Clone)]
-pub(crate) struct Source {
-    pub name: String,
-    /// How a message names the file.
-    pub file: String,
-    pub text: Arc<str>,
-    pub chapter: Chapter,
-    /// Whether a filing brought it.
-    pub is_own: bool,
-}
-
-impl Source {
-    /// Whether a filing adds it, as apart from a built-in exhibit or a copy of one.
-    pub fn is_added(&self) -> bool {
-        self.chapter == Chapter::Added
-    }
-}
-
-/// Whether `text` can name an exhibit, a table or a column.
-pub(crate) fn is_name(text: &str) -> bool {
-    text.len() <= 60
-        && text.starts_with(|c: char| c.is_ascii_lowercase())
-        && text
-            .bytes()
-            .all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_')
-}
-
-/// How exhibit numbers sort: 2, 2a, 10, and then any that is no number.
-pub(crate) fn number_order(number: &str) -> (u32, &str) {
-    let (digits, letters) =
-        number.split_at(number.find(|c: char| !c.is_ascii_digit()).unwrap_or(number.len()));
-    (digits.parse().unwrap_or(u32::MAX), letters)
-}
 
 impl Method {
     /// Reads `sources` as far as they can be read, and adds what is wrong with them to `problems`.
@@ -168,6 +123,13 @@ impl Method {
         }
         method.is_flawed = problems.len() > known;
         Arc::new(method)
+    }
+
+    /// This method with the exhibits that a record holds.
+    pub fn with_recorded(self: &Arc<Self>, own: &OwnMethod) -> Result<Arc<Self>> {
+        let mut problems = Vec::new();
+        let method = self.with(&recorded_sources(own).collect::<Vec<_>>(), &mut problems);
+        Error::unless_empty(problems).map(|()| method)
     }
 
     /// The filing's own exhibits, each by name and in a form that does not depend on its spelling.

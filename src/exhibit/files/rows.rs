@@ -2,7 +2,7 @@
 
 use super::columns::number;
 use super::reader::Block;
-use super::rules::{guard, program, rule};
+use super::rule_parts::{guard, program, rule};
 use crate::calc::typed::Wanted;
 use crate::calc::{Expr, Field, Kind, Value};
 use crate::document::{Item, listed};

@@ -1,20 +1,14 @@
 //! The formulas, defaults, refusals and notices of each column, and the stages that they start in.
 
 use super::reader::{Block, Reader};
+use super::rule_parts::{CASE_KEYS, guard, program, rule};
 use super::{MOST_RULES, rows};
 use crate::calc::spec::Role;
 use crate::calc::typed::{Definitions, Scope, Wanted};
 use crate::calc::{Expr, Op};
 use crate::document::listed;
 use crate::exhibit::Task;
-use crate::exhibit::method::{
-    Action, Check, Guard, Method, Name, Presence, Rule, Stage, Test, Words,
-};
-
-/// The keys of one case. A column with a single case has them itself.
-pub const CASE_KEYS: [&str; 9] =
-    ["is", "default", "program", "where", "since", "when", "selected", "always", "note"];
-pub const RULE_KEYS: [&str; 7] = ["cases", "refuse", "warn", "starts", "source", "ours", "reason"];
+use crate::exhibit::method::{Action, Check, Method, Presence, Rule, Stage, Test, Words};
 
 /// Reads the rules in the blocks of each table.
 pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>>]) {
@@ -107,68 +101,6 @@ fn stage(method: &mut Method, block: &Block<'_>, otherwise: usize) -> usize {
     };
     method.stages.push(Stage { exhibit: block.reader.at, starts, needs: Vec::new() });
     method.stages.len() - 1
-}
-
-/// The `when`, `where` and `selected` of `block`, in the rows of `table`.
-pub fn guard(method: &Method, block: &Block<'_>, table: usize) -> Guard {
-    let (reader, scope) = (block.reader, method.scope(block.reader.at, table));
-    let reference = |item| {
-        let formula = reader.formula(item, scope, Wanted::Anything)?;
-        matches!(formula, Expr::Cell { .. } | Expr::Column(_))
-            .then_some(formula)
-            .or_else(|| reader.misplaced(item, "one value, as table.column").and(None))
-    };
-    Guard {
-        when: block.table.get("when").map(|item| reader.presence(item, method)),
-        condition: block
-            .table
-            .get("where")
-            .and_then(|item| reader.formula(item, scope, Wanted::Condition)),
-        selected: block
-            .table
-            .get("selected")
-            .into_iter()
-            .flat_map(listed)
-            .filter_map(reference)
-            .collect(),
-    }
-}
-
-/// A rule of `block` with no guard and no needs.
-pub fn rule(block: &Block<'_>, key: &str, target: Name, stage: usize, action: Action) -> Rule {
-    Rule {
-        target,
-        stage,
-        guard: Guard::default(),
-        action,
-        is_default: false,
-        is_kept: false,
-        needs: Vec::new(),
-        reads: Vec::new(),
-        place: block.place(key),
-        authority: String::new(),
-        reason: String::new(),
-        is_own: block.reader.source.is_own,
-    }
-}
-
-/// The program that supplies `name`.
-pub fn program(method: &Method, block: &Block<'_>, name: Name) -> Option<usize> {
-    let name = method.spelt(name);
-    method
-        .programs
-        .iter()
-        .position(|program| {
-            program.exhibit == block.reader.source.name && program.task.supplies(&name)
-        })
-        .or_else(|| {
-            block.refuse(
-                "program",
-                format!("no program supplies `{name}`"),
-                "give it a formula; only the method's own exhibits have programs",
-            );
-            None
-        })
 }
 
 /// One column of one file.

@@ -12,8 +12,8 @@ pub(crate) use self::reading::{Reading, read};
 use crate::calc::{Address, Basis, Book, Field, Selections, Spec, Value};
 use crate::error::{Error, Problem, Result, suggest};
 use crate::exhibit::Method;
+use crate::filing::Catalog;
 use crate::filing::values::cell;
-use crate::filing::{Catalog, exhibits};
 
 /// The table that takes what a triangle's headers say of its measures.
 pub(super) const SETTINGS: &str = "development_settings";
@@ -73,7 +73,7 @@ impl Inputs {
 
     /// As [`Inputs::of`], for a stored book that is to be computed again.
     pub fn checked(book: &Book, base: &Arc<Method>) -> Result<Self> {
-        let inputs = Self::of(book, exhibits::method_of(&book.own, base)?);
+        let inputs = Self::of(book, base.with_recorded(&book.own)?);
         let catalog = inputs.method.catalog();
         if let Some(table) = inputs
             .book

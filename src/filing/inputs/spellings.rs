@@ -6,23 +6,13 @@
 
 use std::collections::BTreeMap;
 
-use super::statement::Statement;
+use super::statement::{Spelling, Statement};
 use crate::calc::names::{signs, squeezed};
 use crate::calc::{Catalog, Field, Style, Value};
 use crate::error::{Problem, quoted, some_of};
 use crate::filing::limits;
 
 const SPELLING_OUT: &str = "spell the sign out, as in `A plus`; or, in an exhibit of your own, give the column signs = true";
-
-/// One way in which a file writes a key.
-#[derive(Debug)]
-pub struct Spelling {
-    pub field: usize,
-    pub key: Value,
-    pub text: Box<str>,
-    /// The line and column of its first cell, if it is in a grid.
-    pub cell: Option<(u32, usize)>,
-}
 
 #[derive(Clone, Copy)]
 struct Use<'a> {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::spellings::Spelling;
 use crate::calc::{Marks, Spec, Table, Value};
 use crate::filing::grids::frame::Frame;
 use crate::filing::manifest::provenance::Declared;
@@ -155,4 +154,14 @@ impl Statement {
             Places::Grid(places) => places.columns[field].is_some(),
         }
     }
+}
+
+/// One way in which a file writes a key.
+#[derive(Debug)]
+pub struct Spelling {
+    pub field: usize,
+    pub key: Value,
+    pub text: Box<str>,
+    /// The line and column of its first cell, if it is in a grid.
+    pub cell: Option<(u32, usize)>,
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::Account;
 use crate::calc::{Field, Style};
-use crate::filing::inputs::spellings::Spelling;
+use crate::filing::inputs::statement::Spelling;
 use crate::filing::values::cell;
 
 pub fn gather(account: &Account<'_>) -> Vec<Spelling> {

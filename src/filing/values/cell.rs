@@ -10,7 +10,7 @@ use crate::filing::folded;
 use crate::filing::grids::grid::Typed;
 use crate::filing::grids::style::Literal;
 use crate::filing::grids::text::is_spreadsheet_error;
-use crate::filing::inputs::spellings::Spelling;
+use crate::filing::inputs::statement::Spelling;
 
 /// Reads a value typed in `filing.toml` or on the command line.
 pub(crate) fn read_typed(field: &Field, text: &str) -> Result<Value, Problem> {

@@ -1,6 +1,6 @@
 //! Where a filing does not follow the method. No view of a filing leaves these out.
 
-use crate::calc::{Book, Departure};
+use crate::calc::{Book, Departure, Expr};
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen};
 
@@ -35,4 +35,18 @@ pub(crate) fn records<'a>(departures: impl IntoIterator<Item = &'a Departure>) -
 pub(crate) fn own_exhibits(book: &Book) -> Option<String> {
     let names: Vec<_> = book.own.exhibits.keys().map(String::as_str).collect();
     (!names.is_empty()).then(|| names.join(", "))
+}
+
+impl Departure {
+    /// The filing's side and the method's, each on one line and as a person would type it.
+    pub fn sides(&self, book: &Book) -> [String; 2] {
+        let case = |case: &str| {
+            let (formula, notes) = case.split_once(" -- ").unwrap_or((case, ""));
+            let formula =
+                Expr::parse(formula).map_or(formula.into(), |formula| formula.typed(book).text);
+            if notes.is_empty() { formula } else { format!("{formula} ({notes})") }
+        };
+        [&self.formula, &self.method]
+            .map(|cases| cases.lines().map(case).collect::<Vec<_>>().join("; "))
+    }
 }

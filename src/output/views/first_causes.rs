@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::counted;
-use super::tie_out::{HEADER, line};
+use super::findings::{HEADER, line};
 use crate::audit::{Finding, Verdict};
 use crate::filing::{CellEntry, FilersCell};
 use crate::output::Screen;

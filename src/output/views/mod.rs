@@ -9,6 +9,7 @@ mod departures;
 mod diff;
 mod exhibits;
 mod explain;
+mod findings;
 mod first_causes;
 mod impact;
 mod method;

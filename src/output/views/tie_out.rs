@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use serde_json::{Value as Json, json};
 
 use super::counted;
+use super::findings::{HEADER, line};
 use super::first_causes::FirstCauses;
 use crate::audit::{Finding, TieOut, Verdict};
-use crate::calc::{Address, Marks};
+use crate::calc::Address;
 use crate::filing::CellEntry;
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
@@ -20,18 +21,6 @@ pub(crate) struct TieOutView<'a> {
 }
 
 const UNDECIDED: &str = "These are not equal. No bounds could be found for them, so rounding in the inputs is neither shown to be the cause nor ruled out.";
-
-pub(super) const HEADER: [&str; 4] = ["address", "printed", "computed", "verdict"];
-
-pub(super) fn line(finding: &Finding) -> Vec<Shown> {
-    let number = |value, marks| Shown::number(finding.unit.show(value, 0), marks);
-    vec![
-        Shown::worded(finding.address.as_str(), &finding.wording),
-        number(&finding.published, Marks::NONE),
-        number(&finding.computed, finding.marks),
-        finding.verdict.name().into(),
-    ]
-}
 
 impl View for TieOutView<'_> {
     fn screen(&self) -> Screen {

@@ -3,7 +3,7 @@
 //! terms of a filing's own formulas, which can be far more than its inputs.
 
 use super::evaluate::Evaluator;
-use super::{Book, Bound, Expr, Op};
+use crate::calc::{Book, Bound, Expr, Op};
 use crate::error::Problem;
 
 /// The cells that sums may read in any book, and how many more for each of its rows.

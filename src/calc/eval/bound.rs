@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::evaluate::Fault;
-use super::index::{Index, Seeker};
-use super::table::partition;
-use super::{Aggregate, Book, Expr, Marks, Op, Table, Value};
+use super::error::Fault;
+use crate::calc::tables::table::index::{Index, Seeker};
+use crate::calc::tables::table::partition;
+use crate::calc::{Aggregate, Book, Expr, Marks, Op, Table, Value};
 
 /// An [`Expr`] with positions in place of names.
 #[derive(Debug)]
@@ -198,7 +198,7 @@ impl Bound {
             },
             Self::Call(op, _) => Expr::Call(*op, parts()),
             Self::Over(aggregate, columns, BoundRows { table, matches, conditions, .. }) => {
-                let rows = super::expr::Rows {
+                let rows = crate::calc::syntax::expr::Rows {
                     table: book.tables[*table].name.clone(),
                     matches: matches
                         .iter()

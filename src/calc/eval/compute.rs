@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::{Evaluator, Fault};
-use super::{
+use super::error::Fault;
+use super::evaluate::Evaluator;
+use crate::calc::{
     Address, Aggregate, Basis, Book, Bound, Cell, Expr, Marks, Selection, Selections, Value,
 };
 use crate::error::Problem;

@@ -1,7 +1,7 @@
 //! Intervals worked again with other values in place of some results, as a tie-out does with printed figures.
 
 use super::span::Span;
-use super::{Cell, Intervals, Value};
+use crate::calc::{Cell, Intervals, Value};
 
 impl Intervals<'_> {
     /// Readies the columns that `is_substituted` accepts, by table and column, to take other values.

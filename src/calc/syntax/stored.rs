@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::expr::Rows;
-use super::{Aggregate, Expr, Number, Op, Value};
+use crate::calc::{Aggregate, Expr, Number, Op, Value};
 
 /// How tightly a piece of a formula binds, loosest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -105,7 +105,7 @@ impl Expr {
 }
 
 /// Far more than any formula has. It bounds the recursion of everything that walks one.
-pub(super) const MOST_TERMS: usize = 400;
+pub(in crate::calc) const MOST_TERMS: usize = 400;
 
 struct Parser<'a> {
     rest: &'a str,

@@ -1,14 +1,16 @@
 //! Tables, stored by column, with rows in key order.
 
+pub(in crate::calc) mod index;
+
 use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::index::Indexes;
-use super::{Address, Basis, Column, Field, Marks, Number, Spec, Value};
+use self::index::Indexes;
+use crate::calc::{Address, Basis, Column, Field, Marks, Number, Spec, Value};
 
 /// The first of `range` for which `before` is false, where it is true for all before that one.
-pub(super) fn partition(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+pub(in crate::calc) fn partition(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
     let (mut low, mut high) = (range.start, range.end);
     while low < high {
         let middle = low.midpoint(high);
@@ -25,7 +27,7 @@ pub(crate) struct Table {
     pub keys: usize,
     pub columns: Vec<Column>,
     len: usize,
-    pub(super) indexes: Indexes,
+    pub(in crate::calc) indexes: Indexes,
 }
 
 impl Table {
@@ -130,7 +132,7 @@ impl Table {
 
     /// How the first keys of `row` sort against `keys`.
     #[inline]
-    pub(super) fn compare(&self, row: usize, keys: &[impl Borrow<Value>]) -> Ordering {
+    pub(in crate::calc) fn compare(&self, row: usize, keys: &[impl Borrow<Value>]) -> Ordering {
         for (column, key) in self.columns.iter().zip(keys) {
             match column.value(row).order(key.borrow()) {
                 Ordering::Equal => {}

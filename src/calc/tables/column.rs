@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, Weak};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Expr, Marks, Provenance, Selection, Unit, Value};
+use crate::calc::{Expr, Marks, Provenance, Selection, Unit, Value};
 
 /// Why a cell holds what it does.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -62,7 +62,7 @@ pub(crate) type Bases = IndexSet<Basis, FxBuildHasher>;
 
 /// All that a column holds, apart from its name and looks. A copy costs nothing.
 #[derive(Debug, Clone)]
-pub(super) struct Contents(Arc<Bases>, Arc<Vec<Slot>>);
+pub(in crate::calc) struct Contents(Arc<Bases>, Arc<Vec<Slot>>);
 
 impl PartialEq for Contents {
     fn eq(&self, other: &Self) -> bool {
@@ -72,7 +72,7 @@ impl PartialEq for Contents {
 
 /// A column's cells as they were at one time. Changing a cell moves them all, away from this.
 #[derive(Debug)]
-pub(super) struct Version(Weak<Vec<Slot>>);
+pub(in crate::calc) struct Version(Weak<Vec<Slot>>);
 
 /// One key or column of a table. Its cells share a few bases, each stored once.
 #[derive(Debug, Clone)]
@@ -106,11 +106,11 @@ impl Column {
         self.slots.get(row).map_or(&Value::Blank, |slot| &slot.value)
     }
 
-    pub(super) fn version(&self) -> Version {
+    pub(in crate::calc) fn version(&self) -> Version {
         Version(Arc::downgrade(&self.slots))
     }
 
-    pub(super) fn is_at(&self, version: &Version) -> bool {
+    pub(in crate::calc) fn is_at(&self, version: &Version) -> bool {
         std::ptr::eq(version.0.as_ptr(), Arc::as_ptr(&self.slots))
     }
 
@@ -223,17 +223,17 @@ impl Column {
         );
     }
 
-    pub(super) fn contents(&self) -> Contents {
+    pub(in crate::calc) fn contents(&self) -> Contents {
         Contents(self.bases.clone(), self.slots.clone())
     }
 
     /// Takes `contents`, and keeps its own name, label and unit.
-    pub(super) fn take(&mut self, contents: Contents) {
+    pub(in crate::calc) fn take(&mut self, contents: Contents) {
         Contents(self.bases, self.slots) = contents;
     }
 
     /// Rebuilds the column from the old rows named, with an empty cell for `None`.
-    pub(super) fn rearrange(&mut self, rows: &[Option<usize>]) {
+    pub(in crate::calc) fn rearrange(&mut self, rows: &[Option<usize>]) {
         if !self.slots.is_empty() {
             let slot = |row: &Option<usize>| self.slots.get((*row)?).cloned();
             self.slots = Arc::new(rows.iter().map(|row| slot(row).unwrap_or_default()).collect());

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::column::Contents;
-use super::{Book, Bound, Expr, Job, Selection, Selections, Stop, Value};
+use crate::calc::tables::column::Contents;
+use crate::calc::{Book, Bound, Expr, Job, Selection, Selections, Stop, Value};
 use crate::error::Problem;
 
 /// How many answers are kept for the same formulas. The one least lately used goes first.

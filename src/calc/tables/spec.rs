@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Address, Number, Style, Unit, Value};
+use crate::calc::{Address, Number, Style, Unit, Value};
 
 pub(crate) const FACTOR: Unit = Unit::new(Style::Factor, 4);
 pub(crate) const AMOUNT: Unit = Unit::new(Style::Amount, 0);
@@ -138,7 +138,7 @@ impl Field {
     /// The key that `text` stands for in this column.
     pub fn key(&self, text: &str) -> Option<Value> {
         match self.keeps_signs {
-            true => self.unit.key(&super::names::with_signs_spelt(text)),
+            true => self.unit.key(&crate::calc::values::names::with_signs_spelt(text)),
             false => self.unit.key(text),
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{BitOr, BitOrAssign};
 
-use super::{Address, Value};
+use crate::calc::{Address, Value};
 
 /// Where an input came from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]

@@ -1,15 +1,21 @@
 //! Formulas evaluated over the intervals that the rounding of printed inputs allows.
 
+mod narrowing;
+mod span;
+mod substitution;
+
 use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::graph::Columns;
+use crate::calc::eval::graph::Columns;
 
-use super::span::{Span, arithmetic, compare, flag_span, flags, hull, numbers};
-use super::{Aggregate, Basis, Bound, BoundRows, Cell, Graph, Number, Op, Places, Precedence};
-use super::{Search, Style, Value};
+use self::span::{Span, arithmetic, compare, flag_span, flags, hull, numbers};
+use crate::calc::{
+    Aggregate, Basis, Bound, BoundRows, Cell, Graph, Number, Op, Places, Precedence,
+};
+use crate::calc::{Style, Value};
 use crate::error::Result;
 
 /// Of a condition: it need not hold, but may.
@@ -23,21 +29,28 @@ pub(crate) struct Certainties {
     pub searches: Vec<Search>,
 }
 
+/// A value that a search settled, and the flag that any result of that search must make yes.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Search {
+    pub root: Cell,
+    pub proof: Cell,
+}
+
 /// Of a cell: nothing if it has not been worked, and then its span if it has one.
-pub(super) type Worked = Option<Option<Span>>;
+type Worked = Option<Option<Span>>;
 
 /// The spans of some cells of a book. A cell with none could be anything.
 pub(crate) struct Intervals<'a> {
-    pub(super) graph: &'a Graph<'a>,
+    graph: &'a Graph<'a>,
     /// The columns that could rest on a rounded input. Every other value is exactly as it is stored.
-    pub(super) loose: Columns,
+    loose: Columns,
     /// By table, column and row.
     spans: Vec<Vec<Vec<Worked>>>,
     settings: FxHashSet<(usize, usize)>,
     /// The values that searches settled.
-    pub(super) roots: FxHashSet<Cell>,
+    roots: FxHashSet<Cell>,
     /// The cells that have been given a span in place of their formula's.
-    pub(super) substituted: FxHashSet<Cell>,
+    substituted: FxHashSet<Cell>,
 }
 
 impl<'a> Intervals<'a> {
@@ -73,7 +86,7 @@ impl<'a> Intervals<'a> {
     }
 
     /// Sets what is known of `cell`, and gives what was.
-    pub(super) fn replace(&mut self, cell: Cell, worked: Worked) -> Worked {
+    fn replace(&mut self, cell: Cell, worked: Worked) -> Worked {
         let spans = &mut self.spans[cell.table][cell.column];
         if spans.is_empty() {
             spans.resize(self.graph.book.tables[cell.table].len(), None);
@@ -82,12 +95,12 @@ impl<'a> Intervals<'a> {
     }
 
     /// What must still be worked for the spans of `cells`, with operands first.
-    pub(super) fn unworked(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
+    fn unworked(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
         self.graph.order(cells, &self.loose, |cell| self.worked(cell).is_some())
     }
 
     /// Finds the spans that are not yet known of `order`, in which operands come first.
-    pub(super) fn work(&mut self, order: &[Cell]) {
+    fn work(&mut self, order: &[Cell]) {
         for &cell in order {
             if let (Basis::Formula(_), Some(formula), None) =
                 (self.graph.book.basis(cell), self.graph.formula(cell), self.worked(cell))
@@ -107,7 +120,7 @@ impl<'a> Intervals<'a> {
         numbers(&self.cell(cell)?)
     }
 
-    pub(super) fn cell(&self, cell: Cell) -> Option<Span> {
+    fn cell(&self, cell: Cell) -> Option<Span> {
         if let Some(span) = self.worked(cell) {
             return span.clone();
         }

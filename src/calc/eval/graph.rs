@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 
 use super::effort::Effort;
 use super::evaluate::Evaluator;
-use super::{Basis, Book, Bound, BoundRows, Cell, Marks, Value};
+use crate::calc::Departure;
+use crate::calc::{Basis, Book, Bound, BoundRows, Cell, Marks, Value};
 use crate::error::{Error, Result};
 
 /// A book with all its formulas bound.
@@ -298,5 +299,26 @@ impl<'a> Graph<'a> {
             }
         }
         seen
+    }
+}
+
+impl Graph<'_> {
+    /// The departures that `cell` can rest on. One that is not of a column may reach anything.
+    pub fn departures_behind(&self, cell: Cell) -> Vec<Departure> {
+        let (tables, mut departures) = (&self.book.tables, self.book.own.departures.clone());
+        let behind = if departures.is_empty() {
+            Default::default()
+        } else {
+            self.columns_behind([(cell.table, cell.column)])
+        };
+        departures.retain(|departure| {
+            let parts: Vec<_> = departure.of.split('/').collect();
+            let is_it = |&(table, column): &(usize, usize)| {
+                [tables[table].head(), &tables[table].columns[column].name]
+                    == [parts[0], parts[parts.len() - 1]]
+            };
+            parts.len() == 1 || behind.iter().any(is_it)
+        });
+        departures
     }
 }

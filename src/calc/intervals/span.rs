@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::evaluate::strictly;
-use super::number::{FUNCTION_DIGITS, Toward};
-use super::{Number, Op, Value};
+use crate::calc::eval::evaluate::strictly;
+use crate::calc::values::number::{FUNCTION_DIGITS, Toward};
+use crate::calc::{Number, Op, Value};
 
 /// The lowest and highest that a value could be. A flag that could go either way runs from no
 /// to yes.

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Address, Basis, Column, Expr, Marks, OwnMethod, Row, Selection, Table, Value};
+use crate::calc::Departure;
+use crate::calc::{Address, Basis, Column, Expr, Marks, OwnMethod, Row, Selection, Table, Value};
 use crate::error::suggest;
 
 /// Selections by the address that each replaces.
@@ -278,5 +279,23 @@ impl Column {
             selection: selection.clone(),
         });
         self.fill([(row, selection.value.clone(), basis, selection.provenance.origin.marks())]);
+    }
+}
+
+impl Book {
+    /// The departure that gave `cell` its formula.
+    pub fn departure_at(&self, cell: Cell) -> Option<&Departure> {
+        let formula = self.basis(cell).formula().filter(|_| !self.own.departures.is_empty())?;
+        let (address, name, formula) =
+            (self.address(cell), &self.column(cell).name, formula.to_string());
+        let has =
+            |cases: &str| cases.lines().any(|case| case.split(" -- ").next() == Some(&formula));
+        let covering = self.own.departures.iter().filter(|departure| {
+            departure.of.ends_with(name)
+                && address.matches(&departure.of)
+                && has(&departure.formula)
+                && (self.own.formulas.contains_key(&departure.of) || !has(&departure.method))
+        });
+        covering.min_by_key(|departure| departure.of.matches('*').count())
     }
 }

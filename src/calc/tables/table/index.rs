@@ -8,14 +8,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHasher;
 
-use super::column::Version;
-use super::table::partition;
-use super::{Marks, Row, Table, Value};
+use crate::calc::tables::column::Version;
+use crate::calc::tables::table::partition;
+use crate::calc::{Marks, Row, Table, Value};
 
 /// Finds rows by their first keys. Going down a column, the next are nearly always those last
 /// found, or follow them. It keeps both ends of those in one number, so that threads can share it.
 #[derive(Debug, Default)]
-pub(super) struct Seeker(AtomicU64);
+pub(in crate::calc) struct Seeker(AtomicU64);
 
 impl Seeker {
     /// The rows of `table` whose keys begin with `prefix`.
@@ -41,7 +41,7 @@ impl Seeker {
 
 /// A table's rows, sorted so that those which agree in some columns stand together, in key order.
 #[derive(Debug)]
-pub(super) struct Index {
+pub(in crate::calc) struct Index {
     columns: Vec<(usize, Version)>,
     rows: Vec<usize>,
     /// For each run of rows that agree, the hash of their values and where it starts. Then the end.
@@ -104,7 +104,7 @@ impl Index {
 
 /// The indexes that have been made of a table, which its copies share.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Indexes(Arc<Mutex<Vec<Arc<Index>>>>);
+pub(in crate::calc) struct Indexes(Arc<Mutex<Vec<Arc<Index>>>>);
 
 impl Table {
     /// The rows, in key order, whose values in `columns` fail `test`. Each set of values is tested once.
@@ -118,7 +118,7 @@ impl Table {
     }
 
     /// The index by `columns`, which is made again only if they have changed.
-    pub(super) fn index(&self, columns: &[usize]) -> Arc<Index> {
+    pub(in crate::calc) fn index(&self, columns: &[usize]) -> Arc<Index> {
         let mut known = self.indexes.0.lock().unwrap_or_else(PoisonError::into_inner);
         let is_by_them = |index: &Index| index.columns.iter().map(|(at, _)| at).eq(columns);
         known.retain(|index| {

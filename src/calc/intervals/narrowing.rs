@@ -5,10 +5,11 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::graph::Columns;
+use crate::calc::Search;
+use crate::calc::eval::graph::Columns;
 
 use super::span::{Span, flags};
-use super::{Cell, Intervals, Number, Value};
+use crate::calc::{Cell, Intervals, Number, Value};
 use crate::error::Result;
 
 /// The most rounded inputs, and values between, for which inputs are cut into slices.
@@ -17,13 +18,6 @@ const FEW_STEPS: usize = 200;
 const SLICES: usize = 100;
 /// A search's root is taken to lie from 0 to this, and is bounded to 4 places.
 const FARTHEST_ROOT: i64 = 10_000_000_000_000;
-
-/// A value that a search settled, and the flag that any result of that search must make yes.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Search {
-    pub root: Cell,
-    pub proof: Cell,
-}
 
 impl Intervals<'_> {
     /// What `read` finds once `cell` is held to `span` and `steps` are worked again.

@@ -1,6 +1,6 @@
 //! Formulas, and their operations.
 
-use super::{Number, Value};
+use crate::calc::{Number, Value};
 
 /// A formula. It is relative to the row it is computed in, so one serves a whole column.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]

@@ -9,34 +9,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::bound::Members;
-use super::{
+use super::error::Fault;
+use crate::calc::{
     Address, Aggregate, Book, Bound, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
 };
-use crate::error::Problem;
-
-/// Why a formula has no result.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Fault {
-    /// The value named is blank or absent.
-    Missing(Box<str>),
-    /// The operation has no answer for its operands.
-    Undefined(Box<str>),
-}
-
-impl Fault {
-    pub fn problem(self) -> Problem {
-        match self {
-            Self::Missing(address) => Problem::new(
-                format!("this needs `{address}`, which has no value"),
-                "give that input, or select a value for this one",
-            ),
-            Self::Undefined(working) => Problem::new(
-                format!("this cannot be computed, because it comes to {working}"),
-                "check the inputs behind it for a zero, a wrong sign or a wrong size, or select a value",
-            ),
-        }
-    }
-}
 
 type Outcome<T> = Result<T, Fault>;
 
@@ -274,11 +250,11 @@ impl<'a> Evaluator<'a> {
 
 /// An operation that needs all of its operands.
 #[inline]
-pub(super) fn strictly(op: Op, operands: &[&Value]) -> Outcome<Value> {
+pub(in crate::calc) fn strictly(op: Op, operands: &[&Value]) -> Outcome<Value> {
     apply(op, operands).ok_or_else(|| {
         let shown: Vec<_> =
-            operands.iter().map(|value| super::Written::atom(value.to_string())).collect();
-        Fault::Undefined(super::Written::call(op, op.name(), &shown, " ").text.into())
+            operands.iter().map(|value| crate::calc::Written::atom(value.to_string())).collect();
+        Fault::Undefined(crate::calc::Written::call(op, op.name(), &shown, " ").text.into())
     })
 }
 

@@ -1,0 +1,27 @@
+//! Why a formula has no result.
+
+use crate::error::Problem;
+
+/// Why a formula has no result.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// The value named is blank or absent.
+    Missing(Box<str>),
+    /// The operation has no answer for its operands.
+    Undefined(Box<str>),
+}
+
+impl Fault {
+    pub fn problem(self) -> Problem {
+        match self {
+            Self::Missing(address) => Problem::new(
+                format!("this needs `{address}`, which has no value"),
+                "give that input, or select a value for this one",
+            ),
+            Self::Undefined(working) => Problem::new(
+                format!("this cannot be computed, because it comes to {working}"),
+                "check the inputs behind it for a zero, a wrong sign or a wrong size, or select a value",
+            ),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Tables of values, their declarations, and the book that holds them all.
+
+pub(super) mod book;
+pub(super) mod column;
+pub(super) mod own;
+pub(crate) mod spec;
+pub(super) mod table;

@@ -1,0 +1,38 @@
+//! What a filing adds to the method, or puts in its place.
+
+use std::collections::BTreeMap;
+
+use crate::calc::{Address, Provenance};
+
+/// The part of a filing's method that it brings itself. It is empty for most filings.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct OwnMethod {
+    /// Each exhibit by name, in a form that does not depend on how it was spelt.
+    pub exhibits: BTreeMap<String, String>,
+    /// Each `[[formula]]` by the addresses that it covers.
+    pub formulas: BTreeMap<String, OwnFormula>,
+    /// Where those differ from the method. They follow from the two above.
+    pub departures: Vec<Departure>,
+    /// The inputs that a formula stands in place of, as text. They return if it is removed.
+    pub displaced: BTreeMap<Address, (String, Provenance)>,
+}
+
+/// A formula in place of the method's.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct OwnFormula {
+    /// In the stored syntax.
+    pub formula: String,
+    pub reason: String,
+}
+
+/// One way in which a filing does not follow the method.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Departure {
+    /// An address in which `*` is any one key, or the name of some other part of an exhibit.
+    pub of: String,
+    /// What the filing does, a line for each case.
+    pub formula: String,
+    /// What the method would do.
+    pub method: String,
+    pub reason: String,
+}

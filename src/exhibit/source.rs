@@ -1,0 +1,66 @@
+//! The text of an exhibit file, and how exhibits are named and ordered.
+
+use std::sync::Arc;
+
+use crate::calc::OwnMethod;
+
+/// What follows an exhibit's name in the name of its file.
+pub(crate) const ENDING: &str = ".exhibit.toml";
+/// The exhibit whose definitions and shared keys every other can use.
+pub(crate) const CONVENTIONS: &str = "conventions";
+
+/// The part of a filing that an exhibit belongs to. Exhibits are shown in this order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Chapter {
+    /// One of the method's, by position. A filing's copy of a built-in exhibit stays in its chapter.
+    BuiltIn(usize),
+    /// After those: an exhibit that a filing adds, and that replaces none.
+    Added,
+}
+
+/// One exhibit file.
+#[derive(Debug, Clone)]
+pub(crate) struct Source {
+    pub name: String,
+    /// How a message names the file.
+    pub file: String,
+    pub text: Arc<str>,
+    pub chapter: Chapter,
+    /// Whether a filing brought it.
+    pub is_own: bool,
+}
+
+impl Source {
+    /// Whether a filing adds it, as apart from a built-in exhibit or a copy of one.
+    pub fn is_added(&self) -> bool {
+        self.chapter == Chapter::Added
+    }
+}
+
+/// Whether `text` can name an exhibit, a table or a column.
+pub(crate) fn is_name(text: &str) -> bool {
+    text.len() <= 60
+        && text.starts_with(|c: char| c.is_ascii_lowercase())
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_')
+}
+
+/// How exhibit numbers sort: 2, 2a, 10, and then any that is no number.
+pub(crate) fn number_order(number: &str) -> (u32, &str) {
+    let (digits, letters) =
+        number.split_at(number.find(|c: char| !c.is_ascii_digit()).unwrap_or(number.len()));
+    (digits.parse().unwrap_or(u32::MAX), letters)
+}
+
+/// The exhibits that a record holds.
+pub(crate) fn recorded_sources(own: &OwnMethod) -> impl Iterator<Item = Source> {
+    let source = |(name, text): (&String, &String)| Source {
+        name: name.clone(),
+        file: format!("the recorded {name}{ENDING}"),
+        text: text.as_str().into(),
+        chapter: Chapter::Added,
+        is_own: true,
+    };
+    own.exhibits.iter().map(source)
+}

@@ -1,0 +1,17 @@
+//! One printed figure as a line of a tie-out.
+
+use crate::audit::Finding;
+use crate::calc::Marks;
+use crate::output::screen::Shown;
+
+pub(super) const HEADER: [&str; 4] = ["address", "printed", "computed", "verdict"];
+
+pub(super) fn line(finding: &Finding) -> Vec<Shown> {
+    let number = |value, marks| Shown::number(finding.unit.show(value, 0), marks);
+    vec![
+        Shown::worded(finding.address.as_str(), &finding.wording),
+        number(&finding.published, Marks::NONE),
+        number(&finding.computed, finding.marks),
+        finding.verdict.name().into(),
+    ]
+}
