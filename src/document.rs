@@ -3,7 +3,7 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::calc::typed::Slip;
+use crate::calc::typed::ParseError;
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result, quoted, suggest};
 
 /// How the message of a syntax error begins.
@@ -112,9 +112,9 @@ impl<'a> Document<'a> {
     }
 
     /// A slip in `formula`, which is the text of `item`, at its own line and column.
-    pub fn slip(&self, item: &Item<'_>, formula: &str, slip: Slip) -> Problem {
+    pub fn parse_error(&self, item: &Item<'_>, formula: &str, error: ParseError) -> Problem {
         let within = self.text.get(item.span()).and_then(|typed| typed.find(formula));
-        let offset = item.span().start + within.map_or(0, |start| start + slip.span.start);
-        slip.problem(formula).at(self.place(offset))
+        let offset = item.span().start + within.map_or(0, |start| start + error.span.start);
+        error.problem(formula).at(self.place(offset))
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::parts::{Part, Sides};
 use super::{Diff, Filing};
-use crate::calc::{Address, Cell, Graph, Marks, Number, Recall, Unit};
+use crate::calc::{Address, Cell, Graph, Marks, MemoCache, Number, Unit};
 use crate::error::{Error, Result};
 use crate::filing::Inputs;
 use crate::parallel;
@@ -53,7 +53,7 @@ struct Reruns<'a> {
     sides: &'a Sides,
     all: &'a [Part],
     target: &'a Address,
-    recall: Recall,
+    cache: MemoCache,
 }
 
 impl Reruns<'_> {
@@ -62,7 +62,7 @@ impl Reruns<'_> {
         let inputs = self.sides.mixed(self.all, parts)?;
         let book = inputs
             .method
-            .compute_until(&inputs.book, &inputs.selections, self.target, &self.recall)
+            .compute_until(&inputs.book, &inputs.selections, self.target, &self.cache)
             .ok()?;
         book.value(book.locate(self.target)?).number()
     }
@@ -137,8 +137,8 @@ impl Reruns<'_> {
 }
 
 /// The tables and columns whose values can reach `cell` through formulas.
-fn behind(filing: &Filing, cell: Cell) -> Result<impl Iterator<Item = (&str, &str)>> {
-    let columns = Graph::new(&filing.book)?.columns_behind([(cell.table, cell.column)]);
+fn precedents(filing: &Filing, cell: Cell) -> Result<impl Iterator<Item = (&str, &str)>> {
+    let columns = Graph::new(&filing.book)?.precedent_columns([(cell.table, cell.column)]);
     let tables = &filing.book.tables;
     Ok(columns
         .into_iter()
@@ -194,7 +194,7 @@ impl Diff<'_> {
             return Err(Error::new(message, format!("ask for it with `diff --why {address}`")));
         }
         let reruns =
-            Reruns { sides: &sides, all: &all, target: &address, recall: Recall::default() };
+            Reruns { sides: &sides, all: &all, target: &address, cache: MemoCache::default() };
         let all = Vec::from_iter(&all);
         let today = |filing: &Filing, stored, parts: &[&Part]| {
             if filing.method == METHOD { Some(stored) } else { reruns.with(parts) }
@@ -205,7 +205,7 @@ impl Diff<'_> {
         // Formulas tell which changes can reach the value. A setting can also act by choosing
         // the formula, so two reruns make sure that the rest do nothing.
         let reach: FxHashSet<_> =
-            behind(self.before, old)?.chain(behind(self.after, new)?).collect();
+            precedents(self.before, old)?.chain(precedents(self.after, new)?).collect();
         let reaches = |part: &&Part| {
             let inputs = part
                 .cells
@@ -235,8 +235,8 @@ impl Diff<'_> {
             let is_astray =
                 |(rerun, end): (Option<Number>, Number)| rerun.is_some_and(|rerun| rerun != end);
             let is_plain = all.len() < 2
-                && sides.before.book.own.exhibits.is_empty()
-                && sides.after.book.own.exhibits.is_empty();
+                && sides.before.book.custom.exhibits.is_empty()
+                && sides.after.book.custom.exhibits.is_empty();
             if !is_plain && rerun([&[], &all]).into_iter().zip([ends.0, ends.1]).any(is_astray) {
                 return Err(unsplittable("a rerun from its inputs gives another value"));
             }
@@ -245,7 +245,7 @@ impl Diff<'_> {
 
         let unit = self.after.book.column(new).unit;
         let settled = split
-            .and_then(|(shares, sharing)| Some((settle(shares, ends, stored, unit)?, sharing)));
+            .and_then(|(shares, sharing)| Some((reconcile(shares, ends, stored, unit)?, sharing)));
         let (shares, sharing) = settled.ok_or_else(|| unsplittable("its parts are too large"))?;
         let end_marks = [self.before.book.marks(old), self.after.book.marks(new)];
         Ok(Attribution {
@@ -262,7 +262,7 @@ impl Diff<'_> {
 }
 
 /// Rounds the shares, gives the largest any remainder, and adds what the method itself changed.
-fn settle(
+fn reconcile(
     mut shares: Vec<Share>,
     ends: (Number, Number),
     stored: (Number, Number),

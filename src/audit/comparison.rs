@@ -3,7 +3,7 @@
 //! A figure that was printed or typed is compared at its own decimal places. The result of a
 //! spreadsheet's formula was never rounded, so it must agree as closely as binary arithmetic allows.
 
-use crate::calc::{Bound, Cell, Graph, Number, Op, Value};
+use crate::calc::{BoundExpr, Cell, Graph, Number, Op, Value};
 use crate::filing::Published;
 
 /// The significant digits that a spreadsheet shows.
@@ -36,23 +36,23 @@ impl<'a> Comparison<'a> {
             return number.round(self.figure.places);
         }
         let is_below =
-            |power: &i32| Number::ONE.shifted(*power).is_some_and(|own| number.abs() < own);
+            |power: &i32| Number::ONE.shifted(*power).is_some_and(|limit| number.abs() < limit);
         let whole_digits = (-5..20).find(is_below).unwrap_or(20);
         number.round(SPREADSHEET_DIGITS - whole_digits)
     }
 
     /// Whether some value from `low` to `high` would be printed as the figure.
     pub fn allows(self, (low, high): (Number, Number)) -> bool {
-        let Some(own) = self.figure.value.number() else { return false };
+        let Some(printed) = self.figure.value.number() else { return false };
         match self.figure.is_unrounded() {
-            true => self.is_near(own, (low, high)),
-            false => (self.as_printed(low)..=self.as_printed(high)).contains(&own),
+            true => self.is_near(printed, (low, high)),
+            false => (self.as_printed(low)..=self.as_printed(high)).contains(&printed),
         }
     }
 
-    fn is_near(self, own: Number, (low, high): (Number, Number)) -> bool {
-        low.minus(self.noise).is_none_or(|low| low <= own)
-            && high.plus(self.noise).is_none_or(|high| own <= high)
+    fn is_near(self, printed: Number, (low, high): (Number, Number)) -> bool {
+        low.minus(self.noise).is_none_or(|low| low <= printed)
+            && high.plus(self.noise).is_none_or(|high| printed <= high)
     }
 
     pub fn equals(self, value: &Value) -> bool {
@@ -67,20 +67,20 @@ impl<'a> Comparison<'a> {
     /// Whether the filer went on with `value` itself, and not with a rounding of it.
     pub fn carried_is(self, value: &Value) -> bool {
         match self.carried().number().zip(value.number()) {
-            Some((own, value)) => self.is_near(own, (value, value)),
+            Some((carried, value)) => self.is_near(carried, (value, value)),
             None => self.carried() == value,
         }
     }
 }
 
 /// The size of the largest term of `formula`. A difference of large terms is no more precise than they are.
-fn magnitude(graph: &Graph<'_>, formula: &Bound, row: usize) -> Option<Number> {
-    let of = |part: &Bound| magnitude(graph, part, row);
-    let size = |part: &Bound| Some(graph.value(part, row)?.number()?.abs());
+fn magnitude(graph: &Graph<'_>, formula: &BoundExpr, row: usize) -> Option<Number> {
+    let of = |part: &BoundExpr| magnitude(graph, part, row);
+    let size = |part: &BoundExpr| Some(graph.value(part, row)?.number()?.abs());
     match formula {
-        Bound::Call(Op::Add | Op::Subtract, terms) => of(&terms[0]).max(of(&terms[1])),
-        Bound::Call(Op::Multiply, terms) => of(&terms[0])?.times(of(&terms[1])?),
-        Bound::Call(Op::Divide, terms) => of(&terms[0])?.over(size(&terms[1])?),
+        BoundExpr::Call(Op::Add | Op::Subtract, terms) => of(&terms[0]).max(of(&terms[1])),
+        BoundExpr::Call(Op::Multiply, terms) => of(&terms[0])?.times(of(&terms[1])?),
+        BoundExpr::Call(Op::Divide, terms) => of(&terms[0])?.over(size(&terms[1])?),
         _ => size(formula),
     }
 }

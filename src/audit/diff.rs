@@ -1,7 +1,7 @@
 //! What differs between two filings.
 
 use super::{ChangeKind, Filing, Pair};
-use crate::calc::{Address, Basis, Book, Cell, Column, Marks, Number, Table, Value};
+use crate::calc::{Address, Book, Cell, CellSource, Column, Marks, Number, Table, Value};
 use crate::error::Result;
 
 /// A move as a share of the value before, which a zero base does not have.
@@ -139,11 +139,11 @@ impl<'a> Diff<'a> {
         let books = (&self.before.book, &self.after.book);
         let has_inputs = |pairs: &&[Pair]| {
             let (book, cell) = self.either(pairs[0]);
-            let tables = [books.0, books.1].map(|own| own.table(&book.tables[cell.table].name));
+            let tables = [books.0, books.1].map(|side| side.table(&book.tables[cell.table].name));
             tables.into_iter().flatten().any(Table::has_inputs)
         };
         let is_input = |pair: &Pair| {
-            pair.sides(books.0, books.1).any(|(book, cell)| book.basis(cell).is_input())
+            pair.sides(books.0, books.1).any(|(book, cell)| book.source(cell).is_input())
         };
         self.by_table(&self.pairs).filter(has_inputs).flatten().copied().filter(is_input).collect()
     }
@@ -166,8 +166,8 @@ impl<'a> Diff<'a> {
             .into_iter()
             .flat_map(|book| book.selected().into_iter().map(|cell| book.address(cell)));
         let pairs = selected.collect::<std::collections::BTreeSet<_>>().into_iter();
-        let selection = |book: &'a Book, cell: Option<Cell>| match book.basis(cell?) {
-            Basis::Selected { selection, .. } => Some((&selection.value, &selection.reason)),
+        let selection = |book: &'a Book, cell: Option<Cell>| match book.source(cell?) {
+            CellSource::Selected { selection, .. } => Some((&selection.value, &selection.reason)),
             _ => None,
         };
         let pairs = pairs
@@ -188,15 +188,16 @@ impl<'a> Diff<'a> {
         }
         let mut compared = rustc_hash::FxHashSet::default();
         let may_differ = |sides: [Option<&Column>; 2]| {
-            sides[0].zip(sides[1]).is_some_and(|(a, b)| !a.has_bases_of(b))
+            sides[0].zip(sides[1]).is_some_and(|(a, b)| !a.has_sources_of(b))
         };
         let mut note = |pair: Pair, same: bool| {
             let (Some(a), Some(b), true) = (pair.before, pair.after, same) else { return };
-            let bases = (before.column(a).basis_index(a.row), after.column(b).basis_index(b.row));
-            if !compared.insert((b.table, b.column, bases)) {
+            let sources =
+                (before.column(a).source_index(a.row), after.column(b).source_index(b.row));
+            if !compared.insert((b.table, b.column, sources)) {
                 return;
             }
-            let (old, new) = (before.basis(a), after.basis(b));
+            let (old, new) = (before.source(a), after.source(b));
             let differs = [
                 old.formula() != new.formula(),
                 old.provenance().zip(new.provenance()).is_some_and(|(a, b)| a != b),

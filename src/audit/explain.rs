@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Figure, Filing};
 use crate::calc::typed::symbol;
-use crate::calc::{Address, Bound, Cell, Departure, Graph, Op, Value, Written};
+use crate::calc::{Address, BoundExpr, Cell, Departure, Graph, Op, Value, Written};
 use crate::error::Result;
 
 /// Deeper than any method goes, and shallow enough for any stack.
@@ -99,21 +99,21 @@ impl<'a> Explainer<'a> {
         }
         *shown = Some(depth as u16);
         // A bare copy of another value is no step of the working, and takes no level.
-        let is_copy = matches!(graph.formula(cell), Some(Bound::Cell { .. })) && !self.is_whole;
+        let is_copy = matches!(graph.formula(cell), Some(BoundExpr::Cell { .. })) && !self.is_whole;
         let operands = graph.operands(cell);
-        let own = Explanation {
+        let explanation = Explanation {
             cut_off: depth == 0 && !operands.is_empty(),
             ..Explanation::alone(self.filing, graph, cell)
         };
         let branch = |cell| Branch { cell, level: level + 1, depth: depth - usize::from(!is_copy) };
-        (own, operands.into_iter().filter(|_| depth > 0).map(branch).collect())
+        (explanation, operands.into_iter().filter(|_| depth > 0).map(branch).collect())
     }
 
     fn tree(&mut self, branch: Branch) -> Explanation {
-        let (own, operands) = self.step(branch);
+        let (explanation, operands) = self.step(branch);
         Explanation {
             operands: operands.into_iter().map(|operand| self.tree(operand)).collect(),
-            ..own
+            ..explanation
         }
     }
 }
@@ -130,13 +130,13 @@ impl Explanation {
 
     fn unworked(graph: &Graph<'_>, cell: Cell) -> Self {
         let (book, departure) = (graph.book, graph.book.departure_at(cell));
-        let is_methods = book.basis(cell).formula().is_some() && departure.is_none();
+        let is_methods = book.source(cell).formula().is_some() && departure.is_none();
         Self {
             authority: if is_methods { book.column(cell).authority.clone() } else { String::new() },
             departure: departure.cloned(),
 
             figure: Figure::of(graph.book, cell),
-            formula: graph.book.basis(cell).formula().map(ToString::to_string),
+            formula: graph.book.source(cell).formula().map(ToString::to_string),
             location: None,
             operands: Vec::new(),
             repeated: false,
@@ -168,16 +168,16 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn holds(&self, condition: &Bound) -> bool {
+    fn holds(&self, condition: &BoundExpr) -> bool {
         self.graph.value(condition, self.home.row) == Some(Value::Flag(true))
     }
 
-    fn number(&self, part: &Bound) -> Written {
+    fn number(&self, part: &BoundExpr) -> Written {
         let book = self.graph.book;
         let value = self.graph.value(part, self.home.row).unwrap_or_default();
         let text = match (self.graph.cell(part, self.home.row), value.number()) {
             _ if value.is_blank() => "none".into(),
-            (Some(cell), _) if book.basis(cell).provenance().is_some() => {
+            (Some(cell), _) if book.source(cell).provenance().is_some() => {
                 book.column(cell).plain(cell.row)
             }
             (Some(cell), Some(number)) => {
@@ -191,24 +191,24 @@ impl Writer<'_> {
     }
 
     /// Part of a formula, in names and in numbers.
-    fn write(&mut self, part: &Bound) -> (Written, Written) {
+    fn write(&mut self, part: &BoundExpr) -> (Written, Written) {
         let book = self.graph.book;
         match part {
-            Bound::Constant(_)
-            | Bound::Cell { .. }
-            | Bound::Over(..)
-            | Bound::Call(Op::Found, _) => (part.named(book).typed(book), self.number(part)),
-            Bound::Call(Op::If, operands) => {
+            BoundExpr::Constant(_)
+            | BoundExpr::Cell { .. }
+            | BoundExpr::Over(..)
+            | BoundExpr::Call(Op::Found, _) => (part.named(book).typed(book), self.number(part)),
+            BoundExpr::Call(Op::If, operands) => {
                 let holds = self.note_choice(&operands[0]);
                 self.write(&operands[if holds { 1 } else { 2 }])
             }
 
-            Bound::Call(op @ (Op::And | Op::Or), operands)
+            BoundExpr::Call(op @ (Op::And | Op::Or), operands)
                 if self.holds(&operands[0]) == (*op == Op::Or) =>
             {
                 self.write(&operands[0])
             }
-            Bound::Call(op, operands) => {
+            BoundExpr::Call(op, operands) => {
                 let (names, numbers): (Vec<_>, Vec<_>) =
                     operands.iter().map(|operand| self.write(operand)).unzip();
                 (
@@ -220,20 +220,22 @@ impl Writer<'_> {
     }
 
     /// Notes which way a choice went, and gives whether its condition held.
-    fn note_choice(&mut self, condition: &Bound) -> bool {
+    fn note_choice(&mut self, condition: &BoundExpr) -> bool {
         let holds = self.holds(condition);
         let note = match condition {
-            Bound::Call(Op::Given, operands) => format!(
+            BoundExpr::Call(Op::Given, operands) => format!(
                 "{} is {}",
                 self.write(&operands[0]).0.text,
                 if holds { "given" } else { "not given" }
             ),
-            Bound::Call(Op::Equal, operands) if matches!(operands[1], Bound::Constant(_)) => {
+            BoundExpr::Call(Op::Equal, operands)
+                if matches!(operands[1], BoundExpr::Constant(_)) =>
+            {
                 let (name, constant) =
                     (self.write(&operands[0]).0.text, self.number(&operands[1]).text);
                 format!("{name} is {}{constant}", if holds { "" } else { "not " })
             }
-            Bound::Cell { .. } => {
+            BoundExpr::Cell { .. } => {
                 format!("{} is {}", self.write(condition).0.text, Value::Flag(holds))
             }
             _ => {

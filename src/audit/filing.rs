@@ -1,6 +1,6 @@
 //! One version of a filing, and its values.
 
-use crate::calc::{Address, Basis, Book, Cell, Marks, Origin, Unit, Value};
+use crate::calc::{Address, Book, Cell, CellSource, Marks, Origin, Unit, Value};
 use crate::error::{Error, Result};
 use crate::filing::Locations;
 use crate::ledger::{Entry, Hashes};
@@ -48,9 +48,9 @@ pub struct Figure {
 
 impl Figure {
     pub(crate) fn of(book: &Book, cell: Cell) -> Self {
-        let (column, basis) = (book.column(cell), book.basis(cell));
-        let (indicated, indicated_marks, reason) = match basis {
-            Basis::Selected { indicated, marks, selection, .. } => {
+        let (column, cell_source) = (book.column(cell), book.source(cell));
+        let (indicated, indicated_marks, reason) = match cell_source {
+            CellSource::Selected { indicated, marks, selection, .. } => {
                 (Some(indicated.clone()), *marks, Some(selection.reason.clone()))
             }
             _ => Default::default(),
@@ -60,8 +60,8 @@ impl Figure {
             label: column.label.clone(),
             value: book.value(cell).clone(),
             marks: book.marks(cell),
-            origin: basis.provenance().map(|provenance| provenance.origin),
-            source: basis
+            origin: cell_source.provenance().map(|provenance| provenance.origin),
+            source: cell_source
                 .provenance()
                 .map(|provenance| provenance.source.clone())
                 .unwrap_or_default(),
@@ -104,13 +104,16 @@ impl Filing {
 
     /// The marks that any of its values carry.
     pub fn marks(&self) -> Marks {
-        let bases = self
+        let sources = self
             .book
             .tables
             .iter()
             .flat_map(|table| &table.columns)
-            .flat_map(|column| column.bases_in_use());
-        bases.filter_map(Basis::provenance).map(|provenance| provenance.origin.marks()).collect()
+            .flat_map(|column| column.sources_in_use());
+        sources
+            .filter_map(CellSource::provenance)
+            .map(|provenance| provenance.origin.marks())
+            .collect()
     }
 
     /// The value at `address`.
@@ -125,7 +128,7 @@ impl Filing {
 
     /// Today's method, with the filing's own exhibits.
     pub(crate) fn method_used(&self) -> Result<std::sync::Arc<crate::exhibit::Method>> {
-        crate::ratemaking::method().with_recorded(&self.book.own)
+        crate::ratemaking::method().with_recorded(&self.book.custom)
     }
 
     /// The file, sheet and cell that an input was read from, if the record has kept them.

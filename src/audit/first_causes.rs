@@ -31,13 +31,14 @@ impl Causes {
 
     /// Those of several operands together. A figure that is wrong outweighs any that is only rounded.
     fn union(mut all: Vec<&Self>) -> Option<Self> {
-        let are_wrong = all.iter().any(|own| own.are_wrong);
-        all.retain(|own| own.are_wrong == are_wrong);
+        let are_wrong = all.iter().any(|causes| causes.are_wrong);
+        all.retain(|causes| causes.are_wrong == are_wrong);
         all.dedup_by(|a, b| Rc::ptr_eq(&a.figures, &b.figures));
         if all.len() < 2 {
             return all.pop().cloned();
         }
-        let mut figures: Vec<_> = all.iter().flat_map(|own| own.figures.iter().copied()).collect();
+        let mut figures: Vec<_> =
+            all.iter().flat_map(|causes| causes.figures.iter().copied()).collect();
         figures.sort_unstable();
         figures.dedup();
         figures.truncate(MOST_CAUSES);
@@ -73,22 +74,24 @@ pub(super) fn find(
         return Ok(search.follows_from);
     }
 
-    let unlike = figures.iter().filter(|own| !own.carried_is(book.value(own.cell)));
-    let columns: FxHashSet<_> = unlike.map(|own| (own.cell.table, own.cell.column)).collect();
+    let unlike =
+        figures.iter().filter(|comparison| !comparison.carried_is(book.value(comparison.cell)));
+    let columns: FxHashSet<_> =
+        unlike.map(|comparison| (comparison.cell.table, comparison.cell.column)).collect();
     let is_substituted = |table, column| columns.contains(&(table, column));
     search.intervals.allow_substitutes(is_substituted);
-    let reached = graph.columns_ahead(is_substituted);
-    let is_given = |cell: Cell| book.basis(cell).provenance().is_some();
+    let reached = graph.dependent_columns(is_substituted);
+    let is_given = |cell: Cell| book.source(cell).provenance().is_some();
     let mut given: Vec<_> =
-        figures.iter().map(|own| own.cell).filter(|&cell| is_given(cell)).collect();
+        figures.iter().map(|comparison| comparison.cell).filter(|&cell| is_given(cell)).collect();
     given.dedup();
     given.into_iter().for_each(|cell| search.visit(cell, None));
 
     let wrong = figures.iter().zip(is_wrong).filter(|(_, is_wrong)| **is_wrong);
-    for cell in graph.order(wrong.map(|(own, _)| own.cell), &reached, is_given)? {
+    for cell in graph.order(wrong.map(|(comparison, _)| comparison.cell), &reached, is_given)? {
         let operands = graph.reads(cell, &reached);
         let causes =
-            Causes::union(operands.iter().filter_map(|own| search.moved.get(own)).collect());
+            Causes::union(operands.iter().filter_map(|cell| search.moved.get(cell)).collect());
         search.visit(cell, causes);
     }
     Ok(search.follows_from)
@@ -109,8 +112,8 @@ struct Search<'a, 'i> {
 impl Search<'_, '_> {
     /// Works `cell` again if its operands have moved by `causes`, and then puts its printed figure in its place.
     fn visit(&mut self, cell: Cell, causes: Option<Causes>) {
-        let ours = self.intervals.span_of(cell);
-        let causes = causes.filter(|_| self.intervals.rework(cell));
+        let ours = self.intervals.interval_of(cell);
+        let causes = causes.filter(|_| self.intervals.reevaluate(cell));
         let Some(printed) = self.printed.remove(&cell) else {
             self.moved.extend(causes.map(|causes| (cell, causes)));
             return;
@@ -129,61 +132,68 @@ impl Search<'_, '_> {
 
     /// Whether the figure at `at` agrees with its cell as that now stands.
     fn comes_right(&mut self, at: usize) -> bool {
-        let own = self.figures[at];
-        match (self.intervals.span_of(own.cell), self.intervals.bounds(own.cell)) {
+        let comparison = self.figures[at];
+        match (self.intervals.interval_of(comparison.cell), self.intervals.bounds(comparison.cell))
+        {
             // An error in the filer's cell is right if our formula now has no result either.
-            (None, _) => own.figure.value.text().is_some(),
-            (Some((low, high)), None) => low == high && own.equals(&low),
-            (_, Some(bounds)) if !own.allows(bounds) => false,
+            (None, _) => comparison.figure.value.text().is_some(),
+            (Some((low, high)), None) => low == high && comparison.equals(&low),
+            (_, Some(bounds)) if !comparison.allows(bounds) => false,
             (_, Some((low, high))) => {
-                let unit = Number::ONE.shifted(-own.figure.places).unwrap_or_default();
+                let unit = Number::ONE.shifted(-comparison.figure.places).unwrap_or_default();
                 let is_narrow = high.minus(low).is_some_and(|width| width <= unit);
                 is_narrow
                     || self
                         .intervals
-                        .close_bounds(own.cell)
-                        .is_some_and(|own_bounds| own.allows(own_bounds))
+                        .close_bounds(comparison.cell)
+                        .is_some_and(|closer| comparison.allows(closer))
             }
         }
     }
 
     fn take_wrong(&mut self, at: usize, causes: Option<Causes>) {
-        let own = self.figures[at];
-        let value = own.carried();
-        let is_rounded = own.figure.cell.is_none()
-            && self.graph.book.column(own.cell).unit.style != Style::Whole;
+        let comparison = self.figures[at];
+        let value = comparison.carried();
+        let is_rounded = comparison.figure.cell.is_none()
+            && self.graph.book.column(comparison.cell).unit.style != Style::Whole;
         let around = |number: Number| {
-            let half = Number::from(5).shifted(-own.figure.places - 1)?;
+            let half = Number::from(5).shifted(-comparison.figure.places - 1)?;
             Some((number.minus(half)?.into(), number.plus(half)?.into()))
         };
-        let span = match value {
+        let interval = match value {
             Value::Text(_) => None,
             Value::Number(number) if is_rounded => around(*number),
             _ => Some((value.clone(), value.clone())),
         };
-        self.intervals.substitute(own.cell, span);
+        self.intervals.substitute(comparison.cell, interval);
         let followed = causes.filter(|_| !self.follows_from[at].is_empty());
-        self.moved.insert(own.cell, followed.unwrap_or_else(|| Causes::of(at, true)));
+        self.moved.insert(comparison.cell, followed.unwrap_or_else(|| Causes::of(at, true)));
     }
 
     /// A figure that agrees can still move later ones, if the filer went on with it as rounded.
     fn take_agreeing(&mut self, at: usize, ours: Option<(Value, Value)>, causes: Option<Causes>) {
-        let own = self.figures[at];
+        let comparison = self.figures[at];
         // What did not show at the printed places may still have been carried on.
         let causes = causes.filter(|_| self.comes_right(at));
-        let worked = if causes.is_some() { self.intervals.span_of(own.cell) } else { ours.clone() };
-        let carried = own.carried();
-        let span = match &own.figure.cell {
-            Some(_) if own.carried_is(self.graph.book.value(own.cell)) => ours.clone(),
+        let worked = if causes.is_some() {
+            self.intervals.interval_of(comparison.cell)
+        } else {
+            ours.clone()
+        };
+        let carried = comparison.carried();
+        let interval = match &comparison.figure.cell {
+            Some(_) if comparison.carried_is(self.graph.book.value(comparison.cell)) => {
+                ours.clone()
+            }
             Some(_) => Some((carried.clone(), carried.clone())),
             // Print does not say whether later steps took the rounded figure.
             None => worked.map(|(low, high)| (low.min(carried.clone()), high.max(carried.clone()))),
         };
-        if span != ours {
-            self.moved.insert(own.cell, causes.unwrap_or_else(|| Causes::of(at, false)));
+        if interval != ours {
+            self.moved.insert(comparison.cell, causes.unwrap_or_else(|| Causes::of(at, false)));
         }
-        if span != self.intervals.span_of(own.cell) {
-            self.intervals.substitute(own.cell, span);
+        if interval != self.intervals.interval_of(comparison.cell) {
+            self.intervals.substitute(comparison.cell, interval);
         }
     }
 }

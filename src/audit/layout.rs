@@ -17,21 +17,25 @@ fn differences(stored: &Table, today: &Table, is_todays: bool) -> Vec<(String, b
             is_schedule,
         ));
     }
-    for (column, own) in
+    for (column, recorded) in
         stored.columns.iter().filter_map(|column| Some((column, today.column(&column.name)?)))
     {
         let name = format!("{}/{}", stored.head(), column.name);
-        if column.label != own.label {
+        if column.label != recorded.label {
             let is_anothers = today.columns.iter().any(|other| other.label == column.label);
             found.push((
-                format!("{name} is labelled {}, not {}", quoted(&column.label), quoted(&own.label)),
+                format!(
+                    "{name} is labelled {}, not {}",
+                    quoted(&column.label),
+                    quoted(&recorded.label)
+                ),
                 is_schedule || is_anothers,
             ));
         }
-        if column.authority != own.authority && (is_todays || !column.authority.is_empty()) {
+        if column.authority != recorded.authority && (is_todays || !column.authority.is_empty()) {
             found.push((format!("{name} is credited to {}", quoted(&column.authority)), false));
         }
-        if column.unit != own.unit {
+        if column.unit != recorded.unit {
             found.push((format!("{name} is shown in another unit, or to other places"), true));
         }
     }

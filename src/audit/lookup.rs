@@ -116,13 +116,13 @@ impl Schedules<'_> {
                 .filter(|&cell| !book.marks(cell).is_illustrative())
                 .map(|cell| Figure::of(&book, cell));
             // A date that most rows carry is the file's, and cannot bring the seal's forward.
-            let is_own = |&date: &Date| {
+            let is_for_this_class = |&date: &Date| {
                 let sharing =
                     contents.rows().filter(|other| other.get("effective") == row.get("effective"));
                 date >= seal.effective || sharing.count() * 2 <= contents.len()
             };
             periods.push(period(
-                row.get("effective").date().filter(is_own).unwrap_or(seal.effective),
+                row.get("effective").date().filter(is_for_this_class).unwrap_or(seal.effective),
                 Standing::Approved,
                 values.collect(),
             ));

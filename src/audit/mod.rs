@@ -11,7 +11,7 @@ mod layout;
 mod lookup;
 mod pair;
 mod parts;
-mod passing;
+mod pass_through;
 mod reproduce;
 mod revisions;
 mod solve;

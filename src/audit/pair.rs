@@ -107,8 +107,10 @@ impl Pair {
         ) {
             for column in &columns {
                 let side = |side: usize| {
-                    let ((table, column, own), row) = (column[side]?, rows[side]?);
-                    own.is_filled(row).then(|| (Cell { table, row, column }, own.value(row)))
+                    let ((table, column, contents), row) = (column[side]?, rows[side]?);
+                    contents
+                        .is_filled(row)
+                        .then(|| (Cell { table, row, column }, contents.value(row)))
                 };
                 match (side(0), side(1)) {
                     (None, None) => {}

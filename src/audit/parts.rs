@@ -49,18 +49,22 @@ fn take<K: Ord + Clone, V: Clone>(to: &mut BTreeMap<K, V>, from: &BTreeMap<K, V>
 /// An exhibit that replaces nothing moves nothing until a formula reads it. So a side that lacks it
 /// is given it, with its inputs, and the formula gets the whole of the change.
 fn lend_exhibits(from: &Inputs, to: &mut Inputs) {
-    let mut own = to.book.own.clone();
-    let lacking =
-        from.book.own.exhibits.iter().filter(|(name, _)| !to.book.own.exhibits.contains_key(*name));
-    own.exhibits.extend(lacking.map(|(name, text)| (name.clone(), text.clone())));
-    let joined = (own != to.book.own).then(|| method().with_recorded(&own).ok()).flatten();
+    let mut custom = to.book.custom.clone();
+    let lacking = from
+        .book
+        .custom
+        .exhibits
+        .iter()
+        .filter(|(name, _)| !to.book.custom.exhibits.contains_key(*name));
+    custom.exhibits.extend(lacking.map(|(name, text)| (name.clone(), text.clone())));
+    let joined = (custom != to.book.custom).then(|| method().with_recorded(&custom).ok()).flatten();
     if let Some(joined) = joined.filter(|joined| {
         joined.departures() == to.method.departures() && joined.adds_no_case_to(&to.method)
     }) {
         to.book.tables.extend(
             from.book.tables.iter().filter(|table| to.method.spec(&table.name).is_none()).cloned(),
         );
-        (to.book.own, to.method) = (own, joined);
+        (to.book.custom, to.method) = (custom, joined);
     }
 }
 
@@ -75,17 +79,17 @@ impl Sides {
         lend_exhibits(&after, &mut before);
         lend_exhibits(&before, &mut after);
         let methods = [before.method.clone(), after.method.clone()];
-        let mut behind = methods[0].tables_behind(&before.book, table, column)?;
-        behind.extend(methods[1].tables_behind(&after.book, table, column)?);
+        let mut precedents = methods[0].tables_behind(&before.book, table, column)?;
+        precedents.extend(methods[1].tables_behind(&after.book, table, column)?);
         for side in [&mut before, &mut after] {
-            let is_behind = |address: &str| {
-                behind
+            let is_precedent = |address: &str| {
+                precedents
                     .iter()
                     .any(|table| address.split('/').next() == Some(Address::head_of(table)))
             };
-            side.book.tables.retain(|table| behind.contains(table.name.as_str()));
-            side.selections.retain(|address, _| is_behind(address.as_str()));
-            side.book.own.formulas.retain(|of, _| is_behind(of));
+            side.book.tables.retain(|table| precedents.contains(table.name.as_str()));
+            side.selections.retain(|address, _| is_precedent(address.as_str()));
+            side.book.custom.formulas.retain(|of, _| is_precedent(of));
         }
         Ok(Self { before, after })
     }
@@ -119,14 +123,16 @@ impl Sides {
                 None => parts[at].cells.push(row.into()),
             }
         }
-        for name in differing([&before.own.exhibits, &after.own.exhibits], |text| text) {
+        for name in differing([&before.custom.exhibits, &after.custom.exhibits], |text| text) {
             parts.push(Part {
                 label: format!("The exhibit {name}"),
                 exhibit: Some(name.clone()),
                 ..Part::default()
             });
         }
-        for of in differing([&before.own.formulas, &after.own.formulas], |own| &own.formula) {
+        for of in
+            differing([&before.custom.formulas, &after.custom.formulas], |custom| &custom.formula)
+        {
             parts.push(Part {
                 label: format!("The formula for {of}"),
                 formula: Some(of.clone()),
@@ -196,13 +202,13 @@ impl Sides {
         let (before, after, mut mixed) = (&self.before.book, &self.after.book, self.before.clone());
         for part in chosen {
             take(&mut mixed.selections, &self.after.selections, part.selection.as_ref());
-            take(&mut mixed.book.own.formulas, &after.own.formulas, part.formula.as_ref());
-            take(&mut mixed.book.own.exhibits, &after.own.exhibits, part.exhibit.as_ref());
+            take(&mut mixed.book.custom.formulas, &after.custom.formulas, part.formula.as_ref());
+            take(&mut mixed.book.custom.exhibits, &after.custom.exhibits, part.exhibit.as_ref());
         }
         // By table, the runs of cells that stay as they were and those that change.
         let mut runs = BTreeMap::<&str, [Vec<&[Pair]>; 2]>::new();
         for part in all {
-            let is_chosen = chosen.iter().any(|own| std::ptr::eq(*own, part));
+            let is_chosen = chosen.iter().any(|other| std::ptr::eq(*other, part));
             for run in &part.cells {
                 let (book, cell) = run[0].either(before, after);
                 runs.entry(&book.tables[cell.table].name).or_default()[usize::from(is_chosen)]
@@ -215,10 +221,11 @@ impl Sides {
             mixed.book.tables[at] = table;
         }
         let mut sides = [&self.before, &self.after].into_iter();
-        mixed.method = match sides.find(|side| side.book.own.exhibits == mixed.book.own.exhibits) {
-            Some(side) => side.method.clone(),
-            None => method().with_recorded(&mixed.book.own).ok()?,
-        };
+        mixed.method =
+            match sides.find(|side| side.book.custom.exhibits == mixed.book.custom.exhibits) {
+                Some(side) => side.method.clone(),
+                None => method().with_recorded(&mixed.book.custom).ok()?,
+            };
         Some(mixed)
     }
 }
@@ -231,10 +238,10 @@ fn mixed_table(sides: [Option<&Table>; 2], runs: [Vec<&[Pair]>; 2]) -> Option<Ta
     let mut table = sides[1 - from].cloned().or_else(|| sides[from].map(Table::emptied))?;
     let source = sides[from].cloned().unwrap_or_else(|| table.emptied());
     (table.keys == source.keys).then_some(())?;
-    for own in source.emptied().columns {
-        match table.column(&own.name) {
-            Some(other) => (other.unit.kind() == own.unit.kind()).then_some(())?,
-            None => table.columns.push(own),
+    for column in source.emptied().columns {
+        match table.column(&column.name) {
+            Some(other) => (other.unit.kind() == column.unit.kind()).then_some(())?,
+            None => table.columns.push(column),
         }
     }
     let cells = runs[from].iter().copied().flatten().map(|pair| [pair.before, pair.after]);
@@ -250,14 +257,14 @@ fn mixed_table(sides: [Option<&Table>; 2], runs: [Vec<&[Pair]>; 2]) -> Option<Ta
     for cells in rows {
         let row = table.find(&source.row(cells[0].row).keys())?.index;
         for cell in cells {
-            let (own, at) =
+            let (column, at) =
                 (&source.columns[cell.column], table.position(&source.columns[cell.column].name)?);
-            let basis = table.columns[at].intern(own.basis(cell.row).clone());
+            let cell_source = table.columns[at].intern(column.source(cell.row).clone());
             table.columns[at].fill([(
                 row,
-                own.value(cell.row).clone(),
-                basis,
-                own.marks(cell.row),
+                column.value(cell.row).clone(),
+                cell_source,
+                column.marks(cell.row),
             )]);
         }
     }
@@ -270,16 +277,16 @@ fn mixed_table(sides: [Option<&Table>; 2], runs: [Vec<&[Pair]>; 2]) -> Option<Ta
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::calc::Recall;
+    use crate::calc::MemoCache;
 
     #[test]
     fn the_tables_that_reach_a_column_are_enough_to_compute_it() {
         let folder = tempfile::tempdir().unwrap();
         let mut workspace = crate::Workspace::open(folder.path().join("ledger.sqlite")).unwrap();
         for id in ["example", "2501-amended"] {
-            let (book, recall) = (workspace.filing(id).unwrap().book, Recall::default());
+            let (book, cache) = (workspace.filing(id).unwrap().book, MemoCache::default());
             let inputs = Inputs::checked(&book, method()).unwrap();
-            let computed = book.cells().filter(|&cell| book.basis(cell).formula().is_some());
+            let computed = book.cells().filter(|&cell| book.source(cell).formula().is_some());
             let last_of_each: BTreeMap<_, _> =
                 computed.map(|cell| ((cell.table, cell.column), cell)).collect();
             assert!(last_of_each.len() > 100);
@@ -288,7 +295,7 @@ mod tests {
                 let Inputs { method, book: kept, selections } =
                     Sides::reaching(inputs.clone(), inputs.clone(), table, column).unwrap().before;
                 let address = book.address(cell);
-                let rerun = method.compute_until(&kept, &selections, &address, &recall);
+                let rerun = method.compute_until(&kept, &selections, &address, &cache);
                 assert_eq!(
                     rerun.unwrap().get(address.as_str()),
                     book.value(cell),

@@ -2,7 +2,7 @@
 
 use super::comparison::Comparison;
 use super::explain::Working;
-use super::passing::is_given;
+use super::pass_through::is_given;
 use super::{Filing, first_causes};
 use crate::calc::{Address, Cell, Graph, Intervals, Marks, Number, Unit, Value};
 use crate::error::Result;
@@ -128,16 +128,16 @@ impl TieOut {
         let compare = |figure| Ok(Comparison::new(&graph, figure, filing.locate(&figure.address)?));
         let mut figures: Vec<Comparison<'_>> =
             published.iter().map(compare).collect::<Result<_>>()?;
-        figures.sort_by_key(|own| own.cell);
-        let cells: Vec<_> = figures.iter().map(|own| own.cell).collect();
-        let certainties = ratemaking::certainties(book, filing.method_used()?.catalog());
-        let mut intervals = Intervals::of(&graph, &cells, certainties)?;
+        figures.sort_by_key(|comparison| comparison.cell);
+        let cells: Vec<_> = figures.iter().map(|comparison| comparison.cell).collect();
+        let interval_hints = ratemaking::interval_hints(book, filing.method_used()?.catalog());
+        let mut intervals = Intervals::of(&graph, &cells, interval_hints)?;
         let implying = filing.implying();
 
-        let finding = |&own: &Comparison<'_>| {
-            let is_input = is_given(&graph, own.cell)
-                || (implying.contains(&own.cell) && is_source(own.figure)?);
-            Ok(Finding::of(&graph, &mut intervals, own, is_input))
+        let finding = |&comparison: &Comparison<'_>| {
+            let is_input = is_given(&graph, comparison.cell)
+                || (implying.contains(&comparison.cell) && is_source(comparison.figure)?);
+            Ok(Finding::of(&graph, &mut intervals, comparison, is_input))
         };
         let mut findings: Vec<_> = figures.iter().map(finding).collect::<Result<_>>()?;
         let is_wrong: Vec<_> = findings.iter().map(Finding::is_wrong).collect();
@@ -156,20 +156,22 @@ impl Finding {
     fn of(
         graph: &Graph<'_>,
         intervals: &mut Intervals<'_>,
-        own: Comparison<'_>,
+        comparison: Comparison<'_>,
         is_input: bool,
     ) -> Self {
-        let (book, Comparison { figure, cell, .. }) = (graph.book, own);
+        let (book, Comparison { figure, cell, .. }) = (graph.book, comparison);
         let value = book.value(cell);
-        let is_equal = own.equals(value);
+        let is_equal = comparison.equals(value);
         let mut bounds = intervals.bounds(cell);
         // Closer bounds are slow, and say nothing new of a figure that is outside the wide ones.
-        if !is_equal && (bounds.is_none_or(|wide| own.allows(wide)) || !figure.note.is_empty()) {
+        if !is_equal
+            && (bounds.is_none_or(|wide| comparison.allows(wide)) || !figure.note.is_empty())
+        {
             bounds = intervals.close_bounds(cell);
         }
         let is_possible = match bounds {
             _ if is_equal => true,
-            Some(bounds) => own.allows(bounds),
+            Some(bounds) => comparison.allows(bounds),
             None => intervals.is_unbounded(cell) && figure.value.text().is_none(),
         };
         let verdict = match is_equal {
@@ -180,15 +182,18 @@ impl Finding {
             true => Verdict::Exact,
             false => Verdict::Rounding,
         };
-        let ours = || match book.basis(cell).provenance() {
+        let ours = || match book.source(cell).provenance() {
             Some(_) => "a given value".into(),
             None => Working::of(graph, cell).map(|working| working.names).unwrap_or_default(),
         };
         Self {
             address: figure.address.clone(),
             published: figure.value.clone(),
-            computed: value.number().map_or_else(|| value.clone(), |n| own.as_printed(n).into()),
-            bounds: bounds.map(|(low, high)| (own.as_printed(low), own.as_printed(high))),
+            computed: value
+                .number()
+                .map_or_else(|| value.clone(), |n| comparison.as_printed(n).into()),
+            bounds: bounds
+                .map(|(low, high)| (comparison.as_printed(low), comparison.as_printed(high))),
             verdict,
             source: figure.source.clone(),
             note: figure.note.clone(),
@@ -228,8 +233,8 @@ impl Filing {
     pub(crate) fn implying(&self) -> Vec<Cell> {
         let columns = self.book.tables.iter().flat_map(|table| &table.columns);
         let named = columns
-            .flat_map(|column| column.bases())
-            .filter_map(|basis| basis.provenance()?.implied_from.as_ref());
+            .flat_map(|column| column.sources())
+            .filter_map(|source| source.provenance()?.implied_from.as_ref());
         named.filter_map(|address| self.book.locate(address)).collect()
     }
 }

@@ -135,6 +135,7 @@ pub(crate) fn altered_cells(part: &str, table: &str, sound: &Block, stored: &Blo
 /// The results in `table` that their formulas do not give.
 pub(crate) fn unreplayed_cells(book: &Book, table: &str) -> Option<Vec<String>> {
     let (_, mismatches) = Graph::bounded(book).ok()?.replay().ok()?;
-    let own = mismatches.iter().filter(|mismatch| book.tables[mismatch.cell.table].name == table);
-    Some(first_few(own.map(|mismatch| mismatch.describe(book)).collect()))
+    let in_table =
+        mismatches.iter().filter(|mismatch| book.tables[mismatch.cell.table].name == table);
+    Some(first_few(in_table.map(|mismatch| mismatch.describe(book)).collect()))
 }

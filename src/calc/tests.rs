@@ -134,9 +134,9 @@ fn replay_names_a_changed_result_and_refuses_a_cycle() {
         book_with("if(yes, 1, x)").unwrap_err().to_string().contains("result/x reads result/x")
     );
     let mut circular = book_with("1").unwrap();
-    let basis =
-        circular.tables[1].columns[0].intern(Basis::Formula(Expr::parse("if(yes, 1, x)").unwrap()));
-    circular.tables[1].columns[0].fill([(0, 1.into(), basis, Marks::NONE)]);
+    let source = circular.tables[1].columns[0]
+        .intern(CellSource::Formula(Expr::parse("if(yes, 1, x)").unwrap()));
+    circular.tables[1].columns[0].fill([(0, 1.into(), source, Marks::NONE)]);
     assert!(Graph::new(&circular).unwrap().replay().unwrap_err().to_string().contains("itself"));
 }
 

@@ -67,12 +67,12 @@ impl Args {
         if !self.vary.is_empty() {
             return self.range(workspace, &filing, changes, &formulas);
         }
-        let own_id = filing.entry.as_ref().map_or("", |entry| &entry.filing);
+        let amended_id = filing.entry.as_ref().map_or("", |entry| &entry.filing);
         let named = self
             .save
             .as_ref()
             .and_then(|path| path.file_name()?.to_str())
-            .filter(|name| is_id(name) && *name != own_id);
+            .filter(|name| is_id(name) && *name != amended_id);
         let folder = filing.amendment(named.unwrap_or("what-if"), &reasons, &changes, &formulas)?;
         let tried = workspace.try_folder(&filing, folder.clone())?;
 

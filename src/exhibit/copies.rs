@@ -12,7 +12,7 @@ impl Method {
         };
         let mut broken = Vec::from_iter(self.exhibits.iter().map(|exhibit| &exhibit.source));
         broken.retain(|source| {
-            !source.is_own && problems.iter().any(|problem| is_in(problem, &source.file))
+            !source.is_custom && problems.iter().any(|problem| is_in(problem, &source.file))
         });
         if broken.is_empty() {
             return;
@@ -46,7 +46,8 @@ impl Method {
     fn left_out(&self, base: &Self, exhibit: usize) -> Vec<String> {
         let mut lost = Vec::new();
         for was in base.exhibits[exhibit].tables.iter().filter_map(|table| base.spec(table)) {
-            let home = |method: &Self| Some(method.traits[method.position(&was.name)?].exhibit);
+            let home =
+                |method: &Self| Some(method.table_metadata[method.position(&was.name)?].exhibit);
             match self.spec(&was.name).filter(|_| home(self) == home(base)) {
                 Some(now) => lost.extend(
                     was.fields()

@@ -1,6 +1,6 @@
 //! How a filing's own exhibits differ from the method's, and which differences are not safe.
 
-use super::method::{Action, Guard, Method, Name, Presence, Rule, Test};
+use super::method::{Action, CheckKind, Guard, Method, NodeId, Precondition, Rule};
 use super::{ENDING, Task};
 use crate::calc::{Departure, Field};
 use crate::error::Problem;
@@ -8,17 +8,17 @@ use crate::error::Problem;
 const NOTHING: &str = "nothing";
 
 impl Method {
-    fn presence(&self, presence: &Presence) -> String {
-        let name = |&(wanted, name): &(bool, Name)| {
-            format!("{}{}", if wanted { "" } else { "not " }, self.spelt(name))
+    fn precondition(&self, precondition: &Precondition) -> String {
+        let name = |&(wanted, name): &(bool, NodeId)| {
+            format!("{}{}", if wanted { "" } else { "not " }, self.qualified_name(name))
         };
         let all =
-            presence.0.iter().map(|all| all.iter().map(name).collect::<Vec<_>>().join(" and "));
+            precondition.0.iter().map(|all| all.iter().map(name).collect::<Vec<_>>().join(" and "));
         all.collect::<Vec<_>>().join(" or ")
     }
 
     fn guard(&self, guard: &Guard) -> Vec<String> {
-        let when = guard.when.iter().map(|when| format!("when {}", self.presence(when)));
+        let when = guard.when.iter().map(|when| format!("when {}", self.precondition(when)));
         let condition = guard.condition.iter().map(|condition| format!("where {condition}"));
         when.chain(condition)
             .chain(guard.selected.iter().map(|cell| format!("if {cell} is selected")))
@@ -56,7 +56,7 @@ impl Method {
         if notes.is_empty() { what } else { format!("{what} -- {}", notes.join(", ")) }
     }
 
-    fn cases(&self, name: Option<Name>) -> Vec<String> {
+    fn cases(&self, name: Option<NodeId>) -> Vec<String> {
         name.into_iter()
             .flat_map(|name| self.rules(name))
             .map(|(_, rule)| self.described(rule))
@@ -65,7 +65,7 @@ impl Method {
 
     /// What an exhibit says apart from formulas, each part under its name.
     fn other_parts(&self, exhibit: usize) -> std::collections::BTreeMap<String, String> {
-        let (own, mut parts) =
+        let (described, mut parts) =
             (&self.exhibits[exhibit], std::collections::BTreeMap::<_, String>::new());
         let mut add =
             |name: String, text: String| *parts.entry(name).or_default() += &format!("{text}\n");
@@ -73,13 +73,16 @@ impl Method {
             let needs: String = stage
                 .needs
                 .iter()
-                .map(|&name| format!(", and needs {}", self.spelt(name)))
+                .map(|&name| format!(", and needs {}", self.qualified_name(name)))
                 .collect();
-            add(format!("what starts {}", own.source.name), self.presence(&stage.starts) + &needs);
+            add(
+                format!("what starts {}", described.source.name),
+                self.precondition(&stage.starts) + &needs,
+            );
         }
         for check in self.checks.iter().filter(|check| self.stages[check.stage].exhibit == exhibit)
         {
-            if let Test::Written { table, column, is_refusal, guard, .. } = &check.test {
+            if let CheckKind::Written { table, column, is_refusal, guard, .. } = &check.test {
                 let spec = &self.catalog[*table];
                 let column = spec.fields().nth(*column).map_or("", |field| &field.name);
                 add(
@@ -93,15 +96,15 @@ impl Method {
             }
         }
         let is_driven = self.programs.iter().any(|program| {
-            program.exhibit == own.source.name
+            program.exhibit == described.source.name
                 && matches!(
                     program.task,
                     Task::Formulas(..) | Task::Defaults(..) | Task::Search { .. }
                 )
         });
-        for (name, definition) in own.definitions.iter().filter(|_| is_driven) {
-            let (heading, body) = definition.spelt(name);
-            add(format!("{name} in {}", own.source.name), format!("{heading} = {body}"));
+        for (name, definition) in described.definitions.iter().filter(|_| is_driven) {
+            let (heading, body) = definition.canonical(name);
+            add(format!("{name} in {}", described.source.name), format!("{heading} = {body}"));
         }
         parts
     }
@@ -112,9 +115,9 @@ impl Method {
         let (mut departures, mut changed) = (Vec::new(), vec![false; self.exhibits.len()]);
         let mut depart =
             |exhibit: usize, reason: &str, of: String, [formula, method]: [String; 2]| {
-                let own = &self.exhibits[exhibit];
-                let unstated = format!("{}{ENDING} gives no reason", own.source.name);
-                let reason = [reason, &own.reason]
+                let copy = &self.exhibits[exhibit];
+                let unstated = format!("{}{ENDING} gives no reason", copy.source.name);
+                let reason = [reason, &copy.reason]
                     .into_iter()
                     .find(|reason| !reason.trim().is_empty())
                     .map_or(unstated, String::from);
@@ -126,23 +129,24 @@ impl Method {
             };
         let mut same = Vec::new();
         for old in base.names() {
-            let new = self.name(&base.spelt(old));
+            let new = self.name(&base.qualified_name(old));
             let (was, now) = (base.cases(Some(old)), self.cases(new));
             let rules = || new.into_iter().flat_map(|name| self.rules(name));
             same.extend(rules().zip(&now).filter_map(|((at, _), case)| {
-                Some((at, base.rules(old).zip(&was).find(|(_, own)| *own == case)?.0.1))
+                Some((at, base.rules(old).zip(&was).find(|(_, was_case)| *was_case == case)?.0.1))
             }));
             let ours =
                 rules().map(|(_, rule)| (self.stages[rule.stage].exhibit, rule.reason.as_str()));
             let theirs = base.rules(old).map(|(_, rule)| (base.stages[rule.stage].exhibit, ""));
-            let mut authors = ours.chain(theirs).chain([(base.traits[old.table].exhibit, "")]);
+            let mut authors =
+                ours.chain(theirs).chain([(base.table_metadata[old.table].exhibit, "")]);
             let Some((exhibit, reason)) =
-                authors.find(|&(exhibit, _)| self.exhibits[exhibit].source.is_own)
+                authors.find(|&(exhibit, _)| self.exhibits[exhibit].source.is_custom)
             else {
                 continue;
             };
             let place = rules()
-                .find(|(_, rule)| rule.is_own)
+                .find(|(_, rule)| rule.is_custom)
                 .map_or(&self.exhibits[exhibit].source.file, |(_, rule)| &rule.place);
             problems.extend(
                 self.refuse_unsafe(base, old, new, was != now)
@@ -155,10 +159,10 @@ impl Method {
             let limits = [new.and_then(|name| self.field(name)), base.field(old)]
                 .map(|field| field.map(accepted).unwrap_or_default());
             if limits[0] != limits[1] && (new.is_some() || was.is_empty()) {
-                depart(exhibit, reason, format!("what {} takes", base.spelt(old)), limits);
+                depart(exhibit, reason, format!("what {} takes", base.qualified_name(old)), limits);
             }
         }
-        for exhibit in (0..base.exhibits.len()).filter(|&at| self.exhibits[at].source.is_own) {
+        for exhibit in (0..base.exhibits.len()).filter(|&at| self.exhibits[at].source.is_custom) {
             let (now, was) = (self.other_parts(exhibit), base.other_parts(exhibit));
             for part in now
                 .keys()
@@ -174,24 +178,26 @@ impl Method {
             }
         }
         for (at, rule) in same {
-            (self.rules[at].is_own, self.rules[at].is_kept) = (false, rule.is_kept);
+            (self.rules[at].is_custom, self.rules[at].is_kept) = (false, rule.is_kept);
             self.rules[at].authority.clone_from(&rule.authority);
         }
         for (at, exhibit) in base.exhibits.iter().enumerate() {
-            let has_own_rules =
-                self.rules.iter().any(|rule| rule.is_own && self.stages[rule.stage].exhibit == at);
+            let has_custom_rules = self
+                .rules
+                .iter()
+                .any(|rule| rule.is_custom && self.stages[rule.stage].exhibit == at);
             let is_alike = |table: &String| match (self.spec(table), base.spec(table)) {
-                (Some(own), Some(other)) => own.is_like(other),
-                (own, other) => own.is_none() && other.is_none(),
+                (Some(spec), Some(other)) => spec.is_like(other),
+                (custom, other) => custom.is_none() && other.is_none(),
             };
-            let own = &self.exhibits[at];
+            let copy = &self.exhibits[at];
             if !changed[at]
-                && !has_own_rules
-                && own.title == exhibit.title
-                && own.tables == exhibit.tables
-                && own.tables.iter().all(is_alike)
+                && !has_custom_rules
+                && copy.title == exhibit.title
+                && copy.tables == exhibit.tables
+                && copy.tables.iter().all(is_alike)
             {
-                self.exhibits[at].source.is_own = false;
+                self.exhibits[at].source.is_custom = false;
             }
         }
         self.departures = departures;
@@ -201,14 +207,16 @@ impl Method {
     fn refuse_unsafe(
         &self,
         base: &Self,
-        old: Name,
-        new: Option<Name>,
+        old: NodeId,
+        new: Option<NodeId>,
         has_other_cases: bool,
     ) -> Result<(), Problem> {
-        let (name, exhibit) =
-            (base.spelt(old), &base.exhibits[base.traits[old.table].exhibit].source.name);
+        let (name, exhibit) = (
+            base.qualified_name(old),
+            &base.exhibits[base.table_metadata[old.table].exhibit].source.name,
+        );
         let is_driven = self.programs.iter().any(|program| program.exhibit == exhibit);
-        let keys = |method: &Self, name: Name| {
+        let keys = |method: &Self, name: NodeId| {
             method.catalog[name.table]
                 .keys
                 .iter()

@@ -8,12 +8,12 @@ use crate::calc::{Catalog, Expr, Field, Spec, Value};
 
 /// A column, or with none the rows of a table. A key is named as its table's rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Name {
+pub(super) struct NodeId {
     pub table: usize,
     pub column: Option<usize>,
 }
 
-impl Name {
+impl NodeId {
     pub fn rows(self) -> Self {
         Self { column: None, ..self }
     }
@@ -21,19 +21,19 @@ impl Name {
 
 /// What a filing must have: any one of these lists, in full. `false` marks what it must not give.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Presence(pub Vec<Vec<(bool, Name)>>);
+pub(super) struct Precondition(pub Vec<Vec<(bool, NodeId)>>);
 
-impl Presence {
-    pub fn holds(&self, test: impl Fn(bool, Name) -> bool) -> bool {
+impl Precondition {
+    pub fn holds(&self, test: impl Fn(bool, NodeId) -> bool) -> bool {
         self.0.iter().any(|all| all.iter().all(|&(wanted, name)| test(wanted, name)))
     }
 
     /// What it asks to be there, and to be absent.
-    pub fn names(&self) -> impl Iterator<Item = Name> {
+    pub fn names(&self) -> impl Iterator<Item = NodeId> {
         self.0.iter().flatten().map(|&(_, name)| name)
     }
 
-    pub fn wanted(&self) -> impl Iterator<Item = Name> {
+    pub fn wanted(&self) -> impl Iterator<Item = NodeId> {
         self.0.iter().flatten().filter(|(wanted, _)| *wanted).map(|&(_, name)| name)
     }
 }
@@ -42,15 +42,15 @@ impl Presence {
 #[derive(Debug, Clone)]
 pub(super) struct Stage {
     pub exhibit: usize,
-    pub starts: Presence,
+    pub starts: Precondition,
     /// Inputs that must be there in every row, beyond those that its formulas show.
-    pub needs: Vec<Name>,
+    pub needs: Vec<NodeId>,
 }
 
 /// Which filings and rows a rule is for.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Guard {
-    pub when: Option<Presence>,
+    pub when: Option<Precondition>,
     pub condition: Option<Expr>,
     /// Cells of which one must be selected, or have a formula of the filing's own.
     pub selected: Vec<Expr>,
@@ -82,7 +82,7 @@ pub(super) enum Action {
 /// One case of a column, or one source of a table's rows.
 #[derive(Debug, Clone)]
 pub(super) struct Rule {
-    pub target: Name,
+    pub target: NodeId,
     pub stage: usize,
     pub guard: Guard,
     pub action: Action,
@@ -91,44 +91,44 @@ pub(super) struct Rule {
     /// Whether it is recorded even if nothing reads it.
     pub is_kept: bool,
     /// What it cannot be worked without, each with whether it is needed in every row.
-    pub needs: Vec<(Name, bool)>,
+    pub needs: Vec<(NodeId, bool)>,
     /// Everything that choosing and working it can read.
-    pub reads: Vec<Name>,
+    pub reads: Vec<NodeId>,
     pub place: String,
     pub authority: String,
     pub reason: String,
     /// Whether a filing wrote it, and the method has no such rule.
-    pub is_own: bool,
+    pub is_custom: bool,
 }
 
 impl Rule {
     /// A constant default is recorded only once something reads it.
-    pub fn is_idle(&self) -> bool {
+    pub fn is_constant_default(&self) -> bool {
         self.is_default && matches!(self.action, Action::Formula(Expr::Constant(_)))
     }
 }
 
 /// Words with the values of formulas in them.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Words(pub Vec<(String, Option<Expr>)>);
+pub(super) struct Template(pub Vec<(String, Option<Expr>)>);
 
 /// A refusal or a notice that an exhibit gives.
 #[derive(Debug, Clone)]
 pub(super) struct Check {
     pub stage: usize,
-    pub reads: Vec<Name>,
-    pub test: Test,
+    pub reads: Vec<NodeId>,
+    pub test: CheckKind,
 }
 
 #[derive(Debug, Clone)]
-pub(super) enum Test {
+pub(super) enum CheckKind {
     Written {
         table: usize,
         column: usize,
         is_refusal: bool,
         guard: Guard,
-        words: Box<[Words; 3]>,
-        is_own: bool,
+        words: Box<[Template; 3]>,
+        is_custom: bool,
     },
     Program(usize),
 }
@@ -163,7 +163,7 @@ pub(crate) enum Placing {
 
 /// What an exhibit says of a table beyond its columns.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Traits {
+pub(super) struct TableMetadata {
     pub exhibit: usize,
     pub placing: Placing,
     /// Whether it may have no rows, so that a sum over it is 0.
@@ -179,7 +179,7 @@ pub(super) struct Traits {
 pub(crate) struct Method {
     pub(super) exhibits: Vec<Exhibit>,
     pub(super) catalog: Catalog,
-    pub(super) traits: Vec<Traits>,
+    pub(super) table_metadata: Vec<TableMetadata>,
     pub(super) stages: Vec<Stage>,
     pub(super) rules: Vec<Rule>,
     /// The rules of each node, first case first.
@@ -210,10 +210,10 @@ impl Method {
 
     /// The tables that `exhibit` declares.
     pub fn declared_by<'m>(&'m self, exhibit: &'m Exhibit) -> impl Iterator<Item = &'m Arc<Spec>> {
-        let is_own = |(_, traits): &(_, &Traits)| {
-            self.exhibits[traits.exhibit].source.name == exhibit.source.name
+        let is_custom = |(_, table_metadata): &(_, &TableMetadata)| {
+            self.exhibits[table_metadata.exhibit].source.name == exhibit.source.name
         };
-        self.catalog.iter().zip(&self.traits).filter(is_own).map(|(spec, _)| spec)
+        self.catalog.iter().zip(&self.table_metadata).filter(is_custom).map(|(spec, _)| spec)
     }
 
     /// Every number of the index that has a table, in order.
@@ -221,7 +221,7 @@ impl Method {
         let mut numbers: Vec<_> = self
             .exhibits
             .iter()
-            .flat_map(|own| &own.indexed)
+            .flat_map(|exhibit| &exhibit.indexed)
             .map(|(number, _)| number.as_str())
             .collect();
         numbers.sort_by_key(|number| super::number_order(number));
@@ -231,15 +231,15 @@ impl Method {
 
     /// The exhibit that declares `table`, and where a report puts it.
     pub fn home_of(&self, table: &str) -> Option<(&Exhibit, Placing)> {
-        let traits = &self.traits[self.position(table)?];
-        Some((&self.exhibits[traits.exhibit], traits.placing))
+        let table_metadata = &self.table_metadata[self.position(table)?];
+        Some((&self.exhibits[table_metadata.exhibit], table_metadata.placing))
     }
 
     /// Whether each table and column of `other` has as many cases here.
     pub fn adds_no_case_to(&self, other: &Self) -> bool {
         other.names().all(|name| {
-            self.name(&other.spelt(name))
-                .is_some_and(|own| self.rules(own).count() == other.rules(name).count())
+            self.name(&other.qualified_name(name))
+                .is_some_and(|node| self.rules(node).count() == other.rules(name).count())
         })
     }
 
@@ -254,15 +254,15 @@ impl Method {
         sources.flatten().flat_map(|(_, values)| values)
     }
 
-    pub(super) fn node(&self, name: Name) -> usize {
-        self.traits[name.table].first_node + name.column.map_or(0, |column| column + 1)
+    pub(super) fn node(&self, name: NodeId) -> usize {
+        self.table_metadata[name.table].first_node + name.column.map_or(0, |column| column + 1)
     }
 
     /// The rows of every table, and each of its columns.
-    pub(super) fn names(&self) -> impl Iterator<Item = Name> {
+    pub(super) fn names(&self) -> impl Iterator<Item = NodeId> {
         self.catalog.iter().enumerate().flat_map(|(table, spec)| {
             let columns = (spec.keys.len()..spec.keys.len() + spec.columns.len()).map(Some);
-            [None].into_iter().chain(columns).map(move |column| Name { table, column })
+            [None].into_iter().chain(columns).map(move |column| NodeId { table, column })
         })
     }
 
@@ -270,35 +270,35 @@ impl Method {
         self.catalog.position(table)
     }
 
-    pub(super) fn name_in(&self, table: usize, column: &str) -> Option<Name> {
+    pub(super) fn name_in(&self, table: usize, column: &str) -> Option<NodeId> {
         let spec = &self.catalog[table];
-        Some(Name {
+        Some(NodeId {
             table,
             column: Some(spec.position(column)?).filter(|&at| at >= spec.keys.len()),
         })
     }
 
     /// Reads `table` or `table.column`.
-    pub(super) fn name(&self, text: &str) -> Option<Name> {
+    pub(super) fn name(&self, text: &str) -> Option<NodeId> {
         match text.split_once(['.', '/']) {
             Some((table, column)) => self.name_in(self.position(table)?, column),
-            None => Some(Name { table: self.position(text)?, column: None }),
+            None => Some(NodeId { table: self.position(text)?, column: None }),
         }
     }
 
-    pub(super) fn field(&self, name: Name) -> Option<&Field> {
+    pub(super) fn field(&self, name: NodeId) -> Option<&Field> {
         let spec = &self.catalog[name.table];
         spec.columns.get(name.column? - spec.keys.len())
     }
 
     /// `table` or `table.column`.
-    pub(super) fn spelt(&self, name: Name) -> String {
+    pub(super) fn qualified_name(&self, name: NodeId) -> String {
         let table = &self.catalog[name.table].name;
         self.field(name).map_or(table.clone(), |field| format!("{table}.{}", field.name))
     }
 
     /// The addresses of `name`, with `*` for each key.
-    pub(super) fn pattern(&self, name: Name) -> String {
+    pub(super) fn pattern(&self, name: NodeId) -> String {
         let spec = &self.catalog[name.table];
         let column = |field: &Field| {
             format!("{}/{}{}", spec.head(), "*/".repeat(spec.keys.len()), field.name)
@@ -306,7 +306,7 @@ impl Method {
         self.field(name).map_or(spec.name.clone(), column)
     }
 
-    pub(super) fn rules(&self, name: Name) -> impl Iterator<Item = (usize, &Rule)> + Clone {
+    pub(super) fn rules(&self, name: NodeId) -> impl Iterator<Item = (usize, &Rule)> + Clone {
         self.rules_of[self.node(name)].iter().map(|&at| (at, &self.rules[at]))
     }
 
@@ -321,7 +321,7 @@ impl Method {
             catalog: &self.catalog,
             home: &self.catalog[table],
             definitions: [exhibit, conventions].map(|at| &self.exhibits[at].definitions),
-            is_proved: false,
+            is_built_in: false,
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Exhibit files, and the one rule by which their tables are computed.
 //!
 //! Nothing here knows insurance or does I/O. A [`Method`] is a set of exhibit files, read and
-//! checked. A [`plan`] says which of their formulas a filing's inputs let run, and [`work`]
+//! checked. A [`plan`] says which of their formulas a filing's inputs let run, and [`executor`]
 //! computes each column once all that it reads is there.
 
 mod copies;
 mod departures;
+mod executor;
 mod files;
 mod method;
 mod plan;
@@ -13,11 +14,10 @@ mod program;
 mod reads;
 mod replacement;
 mod source;
-mod work;
 
+pub(crate) use executor::{Computed, Executor};
 pub(crate) use method::{Exhibit, Method, Placing};
 pub(crate) use program::{Cases, Program, Task, by_row};
 pub(crate) use source::{
     CONVENTIONS, Chapter, ENDING, Source, is_name, number_order, recorded_sources,
 };
-pub(crate) use work::{Computed, Work};

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::Work;
+use super::Executor;
 use crate::calc::{Book, Row, Table, Value};
 use crate::error::{Problem, Result};
 
@@ -33,12 +33,12 @@ pub(crate) enum Task {
     Search {
         tables: &'static [&'static str],
         fixed: &'static [&'static str],
-        run: fn(&mut Work<'_>) -> Result<()>,
+        run: fn(&mut Executor<'_>) -> Result<()>,
     },
     /// Refuses inputs, along with the folder's other problems.
     Inputs(fn(&Book) -> Vec<Problem>),
     /// Refuses results, or gives notices of them.
-    Check(fn(&Work<'_>) -> Result<Vec<Problem>>),
+    Check(fn(&Executor<'_>) -> Result<Vec<Problem>>),
 }
 
 impl Task {

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::method::{Action, Guard, Method, Name, Rule};
+use super::method::{Action, Guard, Method, NodeId, Rule};
 use crate::calc::{Expr, Op};
 use crate::error::Problem;
 
 impl Method {
-    fn cell(&self, home: usize, reference: &Expr) -> Option<Name> {
+    fn cell(&self, home: usize, reference: &Expr) -> Option<NodeId> {
         match reference {
             Expr::Column(column) => self.name_in(home, column),
             Expr::Cell { table, column, .. } => self.name_in(self.position(table)?, column),
@@ -16,7 +16,7 @@ impl Method {
     }
 
     /// Everything that `formula` can read from a row of `home`.
-    pub(super) fn reads(&self, home: usize, formula: &Expr) -> Vec<Name> {
+    pub(super) fn reads(&self, home: usize, formula: &Expr) -> Vec<NodeId> {
         let mut names = Vec::new();
         formula.walk(&mut |part| match part {
             Expr::Over(_, columns, rows) => {
@@ -25,7 +25,7 @@ impl Method {
                     .iter()
                     .map(String::as_str)
                     .chain(rows.tests().map(|(column, ..)| column));
-                names.push(Name { table, column: None });
+                names.push(NodeId { table, column: None });
                 names.extend(columns.filter_map(|column| self.name_in(table, column)));
             }
             part => names.extend(self.cell(home, part)),
@@ -33,7 +33,7 @@ impl Method {
         names
     }
 
-    pub(super) fn guard_reads(&self, home: usize, guard: &Guard) -> Vec<Name> {
+    pub(super) fn guard_reads(&self, home: usize, guard: &Guard) -> Vec<NodeId> {
         let formulas = guard.condition.iter().chain(&guard.selected);
         let present = guard.when.iter().flat_map(|when| when.wanted());
         present.chain(formulas.flat_map(|formula| self.reads(home, formula))).collect()
@@ -42,20 +42,27 @@ impl Method {
     /// What `formula` cannot be worked without, each with whether it is of the same row. A value
     /// that it only tests, or reads in one branch, is not needed. A table that it sums always is,
     /// since a sum of no rows would pass for 0.
-    pub(super) fn needs(&self, home: usize, formula: &Expr) -> Vec<(Name, bool)> {
+    pub(super) fn needs(&self, home: usize, formula: &Expr) -> Vec<(NodeId, bool)> {
         let mut needs = Vec::new();
         self.add_needs(home, formula, true, &mut needs);
-        needs.retain(|(name, _)| !self.traits[name.table].is_optional || name.table == home);
+        needs
+            .retain(|(name, _)| !self.table_metadata[name.table].is_optional || name.table == home);
         needs
     }
 
-    fn add_needs(&self, home: usize, formula: &Expr, is_sure: bool, needs: &mut Vec<(Name, bool)>) {
+    fn add_needs(
+        &self,
+        home: usize,
+        formula: &Expr,
+        is_sure: bool,
+        needs: &mut Vec<(NodeId, bool)>,
+    ) {
         if let Expr::Over(_, columns, rows) = formula
             && let Some(table) = self.position(&rows.table)
         {
             let is_summed =
                 |column: &&String| is_sure && rows.tests().all(|(tested, ..)| tested != *column);
-            needs.push((Name { table, column: None }, false));
+            needs.push((NodeId { table, column: None }, false));
             needs.extend(
                 columns
                     .iter()
@@ -83,7 +90,7 @@ impl Method {
     }
 
     /// Everything that choosing and working `rule` can read.
-    pub(super) fn rule_reads(&self, rule: &Rule) -> Vec<Name> {
+    pub(super) fn rule_reads(&self, rule: &Rule) -> Vec<NodeId> {
         let (home, mut names) = match &rule.action {
             Action::Formula(formula) => (rule.target.table, self.reads(rule.target.table, formula)),
             Action::Rows(source) => {
@@ -101,7 +108,7 @@ impl Method {
         names
     }
 
-    pub(super) fn program_reads(&self, program: usize) -> Vec<Name> {
+    pub(super) fn program_reads(&self, program: usize) -> Vec<NodeId> {
         self.programs[program].reads.iter().filter_map(|name| self.name(name)).collect()
     }
 
@@ -109,13 +116,13 @@ impl Method {
     pub(super) fn depths(&self) -> Vec<usize> {
         let (mut depths, mut is_seen) =
             (vec![0; self.rules_of.len()], vec![false; self.rules_of.len()]);
-        let reads = |name: Name| {
+        let reads = |name: NodeId| {
             self.rules(name)
                 .flat_map(|(_, rule)| rule.reads.iter().copied())
                 .chain([name.rows()])
                 .collect::<Vec<_>>()
         };
-        let mut stack: Vec<(Name, Option<Vec<Name>>)> =
+        let mut stack: Vec<(NodeId, Option<Vec<NodeId>>)> =
             self.names().map(|name| (name, None)).collect();
         stack.reverse();
         while let Some((name, operands)) = stack.pop() {
@@ -137,16 +144,16 @@ impl Method {
 
     /// The cycles among `formulas` that hold in every row, so that they can be named with the other
     /// faults of a file. Any other is found when it is worked.
-    pub(super) fn sure_cycles(&self, formulas: &[(Name, &Expr, &str)]) -> Vec<Problem> {
+    pub(super) fn sure_cycles(&self, formulas: &[(NodeId, &Expr, &str)]) -> Vec<Problem> {
         let is_same_row = |part: &Expr| match part {
             Expr::Cell { table, keys, .. } => self.spec(table).is_some_and(|spec| {
                 keys.iter()
                     .zip(&spec.keys)
-                    .all(|(key, own)| matches!(key, Expr::Column(name) if *name == own.name))
+                    .all(|(key, field)| matches!(key, Expr::Column(name) if *name == field.name))
             }),
             _ => true,
         };
-        let edges = |&(name, formula, _): &(Name, &Expr, &str)| {
+        let edges = |&(name, formula, _): &(NodeId, &Expr, &str)| {
             let mut reads = Vec::new();
             formula.walk(&mut |part| {
                 reads.extend(self.cell(name.table, part).filter(|_| is_same_row(part)))
@@ -161,11 +168,16 @@ impl Method {
         for root in 0..formulas.len() {
             let mut path = vec![root];
             while let Some(&at) = path.last() {
-                match edges[at].pop().map(|next| (next, path.iter().position(|&own| own == next))) {
+                match edges[at]
+                    .pop()
+                    .map(|next| (next, path.iter().position(|&on_path| on_path == next)))
+                {
                     Some((_, Some(start))) if path[start..].iter().all(|at| !done.contains(at)) => {
                         done.extend(path[start..].iter().copied());
-                        let names: Vec<_> =
-                            path[start..].iter().map(|&at| self.spelt(formulas[at].0)).collect();
+                        let names: Vec<_> = path[start..]
+                            .iter()
+                            .map(|&at| self.qualified_name(formulas[at].0))
+                            .collect();
                         problems.push(Problem::cycle(&names).at(formulas[path[start]].2));
                     }
                     Some((next, None)) => path.push(next),

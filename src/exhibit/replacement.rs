@@ -1,8 +1,8 @@
 //! A filing's `[[formula]]`, in place of the method's or of an input.
 
-use super::method::{Method, Name};
-use crate::calc::typed::{Slip, Wanted};
-use crate::calc::{Expr, OwnFormula, Row, Value};
+use super::method::{Method, NodeId};
+use crate::calc::typed::{ParseError, Wanted};
+use crate::calc::{CustomFormula, Expr, Row, Value};
 use crate::error::{Problem, quoted, suggest};
 
 /// The values that a formula is for.
@@ -10,7 +10,7 @@ use crate::error::{Problem, quoted, suggest};
 pub(crate) struct Target {
     /// Their addresses, in one spelling.
     pub of: String,
-    pub(super) name: Name,
+    pub(super) name: NodeId,
     /// `None` stands for any.
     keys: Vec<Option<Value>>,
 }
@@ -88,9 +88,9 @@ impl Method {
         Ok(Target { of: format!("{}/{spelt}{last}", spec.head()), name, keys })
     }
 
-    pub(super) fn refuse_fixed(&self, name: Name) -> Result<(), Problem> {
+    pub(super) fn refuse_fixed(&self, name: NodeId) -> Result<(), Problem> {
         let Some(program) =
-            self.programs.iter().find(|program| program.task.fixes(&self.spelt(name)))
+            self.programs.iter().find(|program| program.task.fixes(&self.qualified_name(name)))
         else {
             return Ok(());
         };
@@ -107,19 +107,24 @@ impl Method {
     }
 
     /// Reads a typed formula for `target`.
-    pub fn formula(&self, target: &Target, text: &str) -> Result<Expr, Vec<Slip>> {
+    pub fn formula(&self, target: &Target, text: &str) -> Result<Expr, Vec<ParseError>> {
         let (name, rule) = (target.name, self.rules(target.name).next());
-        let exhibit = rule
-            .map_or(self.traits[name.table].exhibit, |(_, rule)| self.stages[rule.stage].exhibit);
+        let exhibit = rule.map_or(self.table_metadata[name.table].exhibit, |(_, rule)| {
+            self.stages[rule.stage].exhibit
+        });
         self.scope(exhibit, name.table)
             .read(text, self.field(name).map_or(Wanted::Anything, Wanted::ValueOf))
     }
 
-    pub(super) fn replacement(&self, of: &str, own: &OwnFormula) -> Result<Replacement, Problem> {
+    pub(super) fn replacement(
+        &self,
+        of: &str,
+        custom: &CustomFormula,
+    ) -> Result<Replacement, Problem> {
         let target = self.target(of).map_err(|problem| problem.about(of))?;
         let formula = self
-            .formula(&target, &own.formula)
-            .map_err(|mut slips| slips.remove(0).problem(&own.formula).about(of))?;
-        Ok(Replacement { target, formula, reason: own.reason.clone() })
+            .formula(&target, &custom.formula)
+            .map_err(|mut errors| errors.remove(0).problem(&custom.formula).about(of))?;
+        Ok(Replacement { target, formula, reason: custom.reason.clone() })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::calc::OwnMethod;
+use crate::calc::CustomMethod;
 
 /// What follows an exhibit's name in the name of its file.
 pub(crate) const ENDING: &str = ".exhibit.toml";
@@ -27,7 +27,7 @@ pub(crate) struct Source {
     pub text: Arc<str>,
     pub chapter: Chapter,
     /// Whether a filing brought it.
-    pub is_own: bool,
+    pub is_custom: bool,
 }
 
 impl Source {
@@ -54,13 +54,13 @@ pub(crate) fn number_order(number: &str) -> (u32, &str) {
 }
 
 /// The exhibits that a record holds.
-pub(crate) fn recorded_sources(own: &OwnMethod) -> impl Iterator<Item = Source> {
+pub(crate) fn recorded_sources(custom: &CustomMethod) -> impl Iterator<Item = Source> {
     let source = |(name, text): (&String, &String)| Source {
         name: name.clone(),
         file: format!("the recorded {name}{ENDING}"),
         text: text.as_str().into(),
         chapter: Chapter::Added,
-        is_own: true,
+        is_custom: true,
     };
-    own.exhibits.iter().map(source)
+    custom.exhibits.iter().map(source)
 }

@@ -7,7 +7,7 @@ use super::inputs::resolve;
 use super::values::cell;
 use super::{Catalog, Folder, MANIFEST};
 use crate::calc::spec::Role;
-use crate::calc::{Address, Basis, Book, Expr, Marks};
+use crate::calc::{Address, Book, CellSource, Expr, Marks};
 use crate::error::{Problem, Result};
 
 /// `text` as a TOML string.
@@ -42,19 +42,19 @@ impl Amendment<'_> {
             let address = spec.address(&keys, &field.name);
             let row_exists =
                 keys.is_empty() || book.table(&spec.name).is_some_and(|t| t.find(&keys).is_some());
-            let is_input = match cell.map(|cell| book.basis(cell)) {
-                Some(Basis::Input(_)) => true,
-                Some(Basis::Selected { .. }) => false,
+            let is_input = match cell.map(|cell| book.source(cell)) {
+                Some(CellSource::Input(_)) => true,
+                Some(CellSource::Selected { .. }) => false,
                 // A constant is a default, which stands in for an input.
-                Some(Basis::Formula(formula)) => {
+                Some(CellSource::Formula(formula)) => {
                     field.role != Role::Computed
                         && matches!(formula, Expr::Constant(_))
                         && cell.is_none_or(|cell| {
-                            !book.own.formulas.keys().any(|of| book.address(cell).matches(of))
+                            !book.custom.formulas.keys().any(|of| book.address(cell).matches(of))
                         })
                 }
-                Some(Basis::None) | None if row_exists && field.role != Role::Computed => true,
-                Some(Basis::None) | None => return Err(unknown().into()),
+                Some(CellSource::None) | None if row_exists && field.role != Role::Computed => true,
+                Some(CellSource::None) | None => return Err(unknown().into()),
             };
             if text.trim().is_empty() || seen.contains(&address) {
                 return Err(Problem::new(

@@ -17,7 +17,7 @@ impl Pattern {
     pub(super) fn exhibit(&self, inherited: &Inputs) -> Option<String> {
         let name = name_of(&self.text)
             .or_else(|| inherited.method.spec(&self.text).is_none().then(|| self.text.clone()))?;
-        inherited.book.own.exhibits.contains_key(&name).then_some(name)
+        inherited.book.custom.exhibits.contains_key(&name).then_some(name)
     }
 }
 
@@ -53,7 +53,7 @@ pub(super) fn lay_over(
                 file,
                 text: (*text).into(),
                 chapter: Chapter::Added,
-                is_own: true,
+                is_custom: true,
             }),
             Err(problem) => problems.push(problem.at(file)),
         }
@@ -61,7 +61,7 @@ pub(super) fn lay_over(
     if sources.is_empty() && removed.is_empty() {
         return;
     }
-    let kept: Vec<_> = recorded_sources(&inputs.book.own)
+    let kept: Vec<_> = recorded_sources(&inputs.book.custom)
         .filter(|old| {
             !removed.contains(&old.name) && sources.iter().all(|new| new.name != old.name)
         })
@@ -81,7 +81,7 @@ pub(super) fn lay_over(
         .collect();
     let is_kept = |address: &str| !gone.contains(&address.split('/').next().unwrap_or_default());
     inputs.selections.retain(|address, _| is_kept(address.as_str()));
-    inputs.book.own.formulas.retain(|of, _| is_kept(of));
+    inputs.book.custom.formulas.retain(|of, _| is_kept(of));
     let mut dropped = Vec::new();
     inputs.book.tables.retain_mut(|table| {
         let Some(spec) = method.spec(&table.name).filter(|spec| table.fits(spec)) else {

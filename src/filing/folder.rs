@@ -115,7 +115,7 @@ impl Folder {
 
     /// The file called `name` in any case, with its real name.
     pub fn file(&self, name: &str) -> Option<(&str, &[u8])> {
-        let found = self.files.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+        let found = self.files.iter().find(|(file, _)| file.eq_ignore_ascii_case(name));
         found.map(|(name, bytes)| (name.as_str(), bytes.as_slice()))
     }
 
@@ -135,7 +135,7 @@ impl Folder {
         fs::create_dir_all(path).map_err(|cause| Error::io("create", path, &cause))?;
         for (name, bytes) in &self.files {
             // A ledger may come from anyone, and its file names must not lead out of the folder.
-            if Path::new(name).file_name().is_none_or(|own| own != name.as_str()) {
+            if Path::new(name).file_name().is_none_or(|file_name| file_name != name.as_str()) {
                 return Err(Error::damaged(format!("`{name}` is not a plain file name")));
             }
             let file = path.join(name);

@@ -53,9 +53,9 @@ impl Locations {
     pub fn of(&self, id: &str, book: &Book, cell: Cell) -> Option<Location<'_>> {
         let layers = self.0.get(&book.tables[cell.table].name)?;
         let name = &book.column(cell).name;
-        let mut layers = layers.iter().rev().filter(|_| book.basis(cell).is_input());
+        let mut layers = layers.iter().rev().filter(|_| book.source(cell).is_input());
         layers.find_map(|layer| {
-            let (_, column) = layer.columns.iter().find(|(own, _)| own == name)?;
+            let (_, column) = layer.columns.iter().find(|(column_name, _)| column_name == name)?;
             let at = layer.rows.binary_search_by_key(&cell.row, |(row, _)| *row as usize).ok()?;
             Some(Location {
                 layer,
@@ -158,8 +158,8 @@ impl Layer {
 fn positions(from: &Table, to: &Table) -> Vec<Option<u32>> {
     let mut candidates = to.rows().peekable();
     let position = |row| {
-        while candidates.next_if(|own| own.order(row).is_lt()).is_some() {}
-        candidates.next_if(|own| own.order(row).is_eq()).map(|own| own.index as u32)
+        while candidates.next_if(|candidate| candidate.order(row).is_lt()).is_some() {}
+        candidates.next_if(|candidate| candidate.order(row).is_eq()).map(|row| row.index as u32)
     };
     from.rows().map(position).collect()
 }
@@ -177,13 +177,13 @@ fn grid_layers(
         // The 3 of 1/3, and the spelling of a name, are in another field's cell.
         let fraction = || spec.fields().position(|field| field.divisor.as_ref() == Some(name));
         let host = fraction().or((name == LABEL).then_some(0));
-        let own = places.columns[at].or_else(|| places.columns[host?]);
-        (name.clone(), own.map(|column| frame.of_column(column)).unwrap_or_default())
+        let in_file = places.columns[at].or_else(|| places.columns[host?]);
+        (name.clone(), in_file.map(|column| frame.of_column(column)).unwrap_or_default())
     };
     let layer = |fields: &[usize]| {
         let yields = |row: usize| fields.iter().any(|&at| statement.yielding.contains(&(row, at)));
-        let own = places.rows.iter().zip(rows).enumerate().filter(|(row, _)| !yields(*row));
-        let rows = own.filter_map(|(_, (place, row))| {
+        let kept = places.rows.iter().zip(rows).enumerate().filter(|(row, _)| !yields(*row));
+        let rows = kept.filter_map(|(_, (place, row))| {
             let across = place.column.map(|column| frame.of_column(column.into()));
             Some(((*row)?, frame.of_line(place.line).or(across.unwrap_or_default())))
         });

@@ -10,7 +10,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::calc::names::squeezed;
-use crate::calc::{Book, Bound, Cell, Graph, Op, Spec, Style};
+use crate::calc::{Book, BoundExpr, Cell, Graph, Op, Spec, Style};
 use crate::error::{Problem, quoted, some_of};
 
 /// A table and one of its columns, by position.
@@ -47,8 +47,8 @@ pub(super) fn notices<'s>(book: &Book, stated: impl Iterator<Item = &'s Spec>) -
             free.filter_map(|field| Some((table, book.tables[table].position(&field.name)?))),
         );
     }
-    let has_own_formulas = !book.own.exhibits.is_empty() || !book.own.formulas.is_empty();
-    let matches = if has_own_formulas && !columns.is_empty() {
+    let has_custom_formulas = !book.custom.exhibits.is_empty() || !book.custom.formulas.is_empty();
+    let matches = if has_custom_formulas && !columns.is_empty() {
         Matches::of(book)
     } else {
         Matches::default()
@@ -82,18 +82,18 @@ impl Matches {
         matches
     }
 
-    fn gather(&mut self, formula: &Bound) {
+    fn gather(&mut self, formula: &BoundExpr) {
         formula.parts().for_each(|part| self.gather(part));
         match formula {
-            Bound::Cell { table, keys: Some(keys), .. } => {
+            BoundExpr::Cell { table, keys: Some(keys), .. } => {
                 keys.parts.iter().enumerate().for_each(|(key, part)| self.add((*table, key), part));
             }
-            Bound::Over(.., rows) => {
+            BoundExpr::Over(.., rows) => {
                 rows.tests().for_each(|(column, test)| self.add((rows.table, column), test));
             }
-            Bound::Call(Op::Equal | Op::Unequal, sides) => {
-                for (own, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
-                    if let &Bound::Cell { table, column, .. } = own {
+            BoundExpr::Call(Op::Equal | Op::Unequal, sides) => {
+                for (side, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
+                    if let &BoundExpr::Cell { table, column, .. } = side {
                         self.add((table, column), other);
                     }
                 }
@@ -102,11 +102,13 @@ impl Matches {
         }
     }
 
-    fn add(&mut self, own: ColumnId, other: &Bound) {
+    fn add(&mut self, ours: ColumnId, other: &BoundExpr) {
         match other {
-            &Bound::Cell { table, column, .. } => _ = self.columns.insert((own, (table, column))),
-            Bound::Constant(value) => {
-                self.constants.extend(value.text().map(|text| (own, text.into())))
+            &BoundExpr::Cell { table, column, .. } => {
+                _ = self.columns.insert((ours, (table, column)))
+            }
+            BoundExpr::Constant(value) => {
+                self.constants.extend(value.text().map(|text| (ours, text.into())))
             }
             _ => {}
         }
@@ -137,10 +139,10 @@ impl<'b> Findings<'b> {
         self.report(column, pairs, &format!("are different names in {}", self.name(column)));
     }
 
-    fn between(&mut self, own: ColumnId, other: ColumnId) {
+    fn between(&mut self, first: ColumnId, other: ColumnId) {
         let exact: FxHashSet<_> = texts(self.book, other).map(|(_, text)| text).collect();
         let mut unmatched =
-            texts(self.book, own).filter(|(_, text)| !exact.contains(text)).peekable();
+            texts(self.book, first).filter(|(_, text)| !exact.contains(text)).peekable();
         if unmatched.peek().is_none() {
             return;
         }
@@ -149,8 +151,8 @@ impl<'b> Findings<'b> {
         let pairs =
             unmatched.filter_map(|(row, text)| Some((row, text, *loose.get(&loosely(text))?)));
         let outcome =
-            format!("do not match where {} is set against {}", self.name(own), self.name(other));
-        self.report(own, pairs.collect(), &outcome);
+            format!("do not match where {} is set against {}", self.name(first), self.name(other));
+        self.report(first, pairs.collect(), &outcome);
     }
 
     fn against(&mut self, column: ColumnId, constant: &str) {

@@ -22,7 +22,7 @@ fn inline_table(option: &str, entries: &[String], form: &str) -> Result<String> 
     let mut pairs = Vec::<(&str, &str)>::new();
     for entry in entries {
         let pair = entry.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
-        match pair.filter(|(name, _)| pairs.iter().all(|(own, _)| own != name)) {
+        match pair.filter(|(name, _)| pairs.iter().all(|(seen, _)| seen != name)) {
             Some(pair) => pairs.push(pair),
             None => {
                 let message = format!("{option} {} has no `=`, or repeats a column", quoted(entry));

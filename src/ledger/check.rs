@@ -83,7 +83,7 @@ impl Store {
             match actual.remove(&name) {
                 None => checked.found(format!("the {name} has been dropped")),
                 // refinery words its own table, and a later refinery may word it differently.
-                Some(own) if own != sql && name != format!("table {HISTORY}") => {
+                Some(stored) if stored != sql && name != format!("table {HISTORY}") => {
                     checked.found(format!("the {name} has been changed"))
                 }
                 Some(_) => {}

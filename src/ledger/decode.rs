@@ -6,11 +6,13 @@ use std::cmp::Ordering;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::{Block, CellText, Listing, parse_cells};
+use super::custom;
 use super::encode::{Hashes, MARKS, SELECTIONS};
-use super::own;
 use super::provenance::parse_provenance;
 use super::store::Store;
-use crate::calc::{Basis, Book, Column, Expr, Kind, Marks, Number, Selection, Table, Unit, Value};
+use crate::calc::{
+    Book, CellSource, Column, Expr, Kind, Marks, Number, Selection, Table, Unit, Value,
+};
 use crate::error::{Error, Result};
 
 /// Far more tables, and columns in one, than any filing has.
@@ -83,7 +85,7 @@ fn read_book(
     let mut held = [&inputs, &results]
         .into_iter()
         .flat_map(Listing::keys)
-        .filter(|name| !own::BLOCKS.contains(&("inputs", name)));
+        .filter(|name| !custom::BLOCKS.contains(&("inputs", name)));
     if laid_out.len() > MOST_NAMES
         || !laid_out.iter().all(|name| is_name(name))
         || !held.all(|name| laid_out.contains(name.as_str()))
@@ -96,16 +98,16 @@ fn read_book(
     let part = |name| {
         [("inputs", &inputs), ("formulas", &formulas)]
             .into_iter()
-            .find(|(own, _)| *own == name)
+            .find(|(known, _)| *known == name)
             .map_or(&provenance, |(_, part)| part)
     };
-    let own = own::BLOCKS
+    let custom_blocks = custom::BLOCKS
         .iter()
         .map(|&(owner, name)| block(part(owner), name))
         .collect::<Result<Vec<_>>>()?;
     let mut book = Book {
         tables: Vec::new(),
-        own: own::decode(&own).ok_or_else(|| malformed("own.formulas"))?,
+        custom: custom::decode(&custom_blocks).ok_or_else(|| malformed("own.formulas"))?,
     };
     for (name, layout) in layouts {
         let blocks = TableBlocks {
@@ -157,7 +159,7 @@ fn select(column: &mut Column, row: usize, values: Vec<String>, notes: &[String]
     };
     let indicated = (value(1)?, Marks::parse(notes.get(5)?)?);
     (selection.value == *column.value(row)).then_some(())?;
-    column.select(row, column.basis(row).formula()?.clone(), indicated, &selection);
+    column.select(row, column.source(row).formula()?.clone(), indicated, &selection);
     Some(())
 }
 
@@ -205,15 +207,15 @@ fn fill(
     table: &mut Table,
     block: &Block,
     rows: &[usize],
-    bases: &[Usual<'_, usize>],
+    sources: &[Usual<'_, usize>],
     marks: &[Usual<'_, Marks>],
 ) -> Option<()> {
     if block.is_empty() {
         return Some(());
     }
     let (header, length, keys) = (block.parsed_header()?, table.len(), table.keys);
-    let own_keys = table.key_columns().iter().map(|key| (&key.name, key.unit.kind()));
-    own_keys.eq(header.keys.iter().map(|(name, kind)| (name, *kind))).then_some(())?;
+    let table_keys = table.key_columns().iter().map(|key| (&key.name, key.unit.kind()));
+    table_keys.eq(header.keys.iter().map(|(name, kind)| (name, *kind))).then_some(())?;
     let mut columns: Vec<_> = table
         .columns
         .iter_mut()
@@ -226,24 +228,25 @@ fn fill(
                 .as_ref()
                 .is_some_and(|column| column.name == *name && column.unit.kind() == *kind)
         })?;
-        Some((columns[at].take()?.filler(length), *kind, &bases[at], &marks[at], Value::Blank))
+        Some((columns[at].take()?.filler(length), *kind, &sources[at], &marks[at], Value::Blank))
     };
     let mut targets: Vec<_> = header.columns.iter().map(target).collect::<Option<_>>()?;
     for ((key, cells), &row) in block.rows().zip(rows) {
         for (at, cell) in parse_cells(cells)?.iter().enumerate() {
-            let (put, kind, bases, marks, word) = targets.get_mut(at)?;
+            let (put, kind, sources, marks, word) = targets.get_mut(at)?;
             let Some(CellText(text)) = cell else { continue };
             // Every value has a source or a formula.
-            let (basis, marks) = (Some(bases.of(key)).filter(|&basis| basis != 0)?, marks.of(key));
+            let (source, marks) =
+                (Some(sources.of(key)).filter(|&source| source != 0)?, marks.of(key));
             match kind {
                 Kind::Number if !text.is_empty() => {
-                    put(row, Number::parse(text)?.into(), basis, marks)
+                    put(row, Number::parse(text)?.into(), source, marks)
                 }
                 // Words repeat down a column, and can share one copy.
-                _ if word.text() == Some(text) => put(row, word.clone(), basis, marks),
+                _ if word.text() == Some(text) => put(row, word.clone(), source, marks),
                 _ => {
                     *word = parse(*kind, text)?;
-                    put(row, word.clone(), basis, marks);
+                    put(row, word.clone(), source, marks);
                 }
             }
         }
@@ -287,17 +290,18 @@ impl TableBlocks {
             let (key, at) = (noted(cell).0, table.position(noted(cell).1)?);
             let provenance = parse_provenance(&cells)?;
             origins[at].set(key, provenance.origin.marks());
-            inputs[at].set(key, table.columns[at].intern(Basis::Input(provenance)));
+            inputs[at].set(key, table.columns[at].intern(CellSource::Input(provenance)));
         }
         for (cell, cells) in self.marks.text_rows() {
             marks[table.position(noted(cell).1)?].set(noted(cell).0, Marks::parse(cells.first()?)?);
         }
         for (name, cells) in &stored_formulas {
             let at = table.position(noted(name).0?)?;
-            let basis = table.columns[at].intern(Basis::Formula(Expr::parse(cells.first()?)?));
+            let source =
+                table.columns[at].intern(CellSource::Formula(Expr::parse(cells.first()?)?));
             match cells.get(1)?.as_str() {
-                "" => formulas[at].set(None, basis),
-                keys => keys.split(' ').for_each(|key| formulas[at].set(Some(key), basis)),
+                "" => formulas[at].set(None, source),
+                keys => keys.split(' ').for_each(|key| formulas[at].set(Some(key), source)),
             }
         }
         fill(&mut table, &self.inputs, &row_of[0], &inputs, &origins)?;

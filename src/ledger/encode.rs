@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::block::{Block, Header, Listing};
 use super::provenance::{PROVENANCE, provenance_cells};
-use crate::calc::{Basis, Book, Column, Marks, Row, Table};
+use crate::calc::{Book, CellSource, Column, Marks, Row, Table};
 use crate::parallel;
 
 /// The name under which each part lists the filing's selections.
@@ -85,8 +85,8 @@ pub(crate) fn encode(book: &Book) -> Encoded {
     let mut layout = Block::new(&Header::of_text("table", &["hash", "position", "title", "keys"]));
     let mut blocks =
         selections(book).map(|(part, block)| (part, SELECTIONS.to_owned(), block)).to_vec();
-    let own = super::own::BLOCKS.into_iter().zip(super::own::encode(&book.own));
-    blocks.extend(own.map(|((part, name), block)| (part, name.to_owned(), block)));
+    let custom_blocks = super::custom::BLOCKS.into_iter().zip(super::custom::encode(&book.custom));
+    blocks.extend(custom_blocks.map(|((part, name), block)| (part, name.to_owned(), block)));
     let mut blocks: Vec<_> =
         blocks.into_iter().map(|(part, name, block)| (part, name, hashed(block))).collect();
     let sides = book.tables.iter().flat_map(|table| [(table, false), (table, true)]);
@@ -141,7 +141,7 @@ fn selections(book: &Book) -> [(&'static str, Block); 3] {
     let (mut selected, mut results) = (block(&["selected"]), block(&["indicated"]));
     let mut provenance = block(&[&PROVENANCE[..], &["reason", "indicated_mark"]].concat());
     for cell in book.selected() {
-        if let Basis::Selected { indicated, marks, selection, .. } = book.basis(cell) {
+        if let CellSource::Selected { indicated, marks, selection, .. } = book.source(cell) {
             let address = book.address(cell).to_string();
             selected.push(&address, &[&selection.value.to_string()]);
             results.push(&address, &[&indicated.to_string()]);
@@ -188,14 +188,14 @@ impl<'a> Side<'a> {
             .collect()
     }
 
-    fn takes(&self, basis: &Basis) -> bool {
-        if self.computed { basis.formula().is_some() } else { basis.is_input() }
+    fn takes(&self, source: &CellSource) -> bool {
+        if self.computed { source.formula().is_some() } else { source.is_input() }
     }
 
     fn rows(&self, column: &'a Column) -> impl Iterator<Item = Row<'a>> + Clone {
-        let possible = column.bases().iter().any(|basis| self.takes(basis));
+        let possible = column.sources().iter().any(|source| self.takes(source));
         let rows = self.table.rows().take(if possible { usize::MAX } else { 0 });
-        rows.filter(|row| self.takes(column.basis(row.index)))
+        rows.filter(|row| self.takes(column.source(row.index)))
     }
 
     fn values(&self) -> Block {
@@ -208,7 +208,7 @@ impl<'a> Side<'a> {
         let mut key = String::new();
         for row in self.table.rows() {
             let cell = |column: &&'a Column| {
-                self.takes(column.basis(row.index)).then(|| column.value(row.index))
+                self.takes(column.source(row.index)).then(|| column.value(row.index))
             };
             // A row that holds nothing can still be counted, so the results keep it.
             let bare = || self.computed && self.table.keys > 0 && !row.is_filled();
@@ -265,8 +265,8 @@ impl<'a> Side<'a> {
     }
 
     fn provenance(&self) -> Block {
-        self.notes(&PROVENANCE, Column::basis_index, |column, &basis| {
-            column.bases()[basis].provenance().map(provenance_cells).unwrap_or_default().into()
+        self.notes(&PROVENANCE, Column::source_index, |column, &source| {
+            column.sources()[source].provenance().map(provenance_cells).unwrap_or_default().into()
         })
     }
 
@@ -285,16 +285,17 @@ impl<'a> Side<'a> {
         let mut block = Block::new(&Header::of_text("column", &["formula", "keys"]));
         for column in &self.columns {
             // A selected cell has a basis of its own, but the same formula as its neighbours.
-            let (bases, mut first_with) = (column.bases(), FxHashMap::default());
-            let same: Vec<_> = bases
+            let (sources, mut first_with) = (column.sources(), FxHashMap::default());
+            let same: Vec<_> = sources
                 .iter()
                 .enumerate()
-                .map(|(at, basis)| *first_with.entry(basis.formula()).or_insert(at))
+                .map(|(at, source)| *first_with.entry(source.formula()).or_insert(at))
                 .collect();
-            for (number, (basis, rows)) in
-                self.by_kind(column, |row| same[column.basis_index(row)]).iter().enumerate()
+            for (number, (source, rows)) in
+                self.by_kind(column, |row| same[column.source_index(row)]).iter().enumerate()
             {
-                let formula = bases[*basis].formula().map(ToString::to_string).unwrap_or_default();
+                let formula =
+                    sources[*source].formula().map(ToString::to_string).unwrap_or_default();
                 let keys: Vec<_> = rows.iter().map(|row| row.key()).collect();
                 block.push(&format!("{}/{number}", column.name), &[&formula, &keys.join(" ")]);
             }

@@ -86,7 +86,7 @@ impl Store {
         let _snapshot = self.snapshot()?;
         let changes = self.connection.pragma_query_value(None, "data_version", |row| row.get(0))?;
         if let Some((_, log)) =
-            self.checked_log.borrow().as_ref().filter(|(own, _)| *own == changes)
+            self.checked_log.borrow().as_ref().filter(|(checked_at, _)| *checked_at == changes)
         {
             return Ok(log.clone());
         }

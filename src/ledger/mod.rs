@@ -5,13 +5,13 @@
 
 mod block;
 mod check;
+mod custom;
 mod decode;
 mod encode;
 mod entry;
 mod file;
 mod locations;
 mod log;
-mod own;
 mod provenance;
 mod published;
 mod recognise;

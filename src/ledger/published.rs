@@ -68,9 +68,9 @@ impl Encoded {
         let mut block = Block::new(&Header::of_text("figure", &columns));
         for (number, figure) in figures.iter().enumerate() {
             let (value, places) = (figure.value.to_string(), figure.places.to_string());
-            let own = [figure.address.as_str(), &value, &places, &figure.source, &figure.note];
+            let texts = [figure.address.as_str(), &value, &places, &figure.source, &figure.note];
             let cell = figure.cell.as_ref().map(cell_texts).unwrap_or_default();
-            let cells = own.into_iter().chain(cell.iter().map(String::as_str));
+            let cells = texts.into_iter().chain(cell.iter().map(String::as_str));
             block.push(&format!("{number:07}"), &Vec::from_iter(cells.take(columns.len())));
         }
         if block.is_empty() { String::new() } else { self.add(block) }

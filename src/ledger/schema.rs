@@ -38,10 +38,10 @@ pub(super) fn format(connection: &Connection, known: &[Migration]) -> Result<usi
     }
     let altered = || Error::damaged(format!("the table {HISTORY} has been altered"));
     let history = history(connection).map_err(|_| altered())?;
-    let is_known = |([version, name, _, checksum], own): (&[String; 4], &Migration)| {
-        *version == own.version().to_string()
-            && name == own.name()
-            && *checksum == own.checksum().to_string()
+    let is_known = |([version, name, _, checksum], migration): (&[String; 4], &Migration)| {
+        *version == migration.version().to_string()
+            && name == migration.name()
+            && *checksum == migration.checksum().to_string()
     };
     let is_garbled = |[.., checksum]: &[String; 4]| checksum.parse::<u64>().is_err();
     if history.is_empty()
@@ -69,7 +69,11 @@ pub(super) fn check_tables(connection: &Connection, known: &[Migration]) -> Resu
         query.query_map([], |row| Ok((row.get::<_, String>(0)?, row.get::<_, String>(1)?)))?
     {
         let (name, sql) = table?;
-        if !known.iter().filter_map(Migration::sql).any(|own| own.contains(&format!("{sql};"))) {
+        if !known
+            .iter()
+            .filter_map(Migration::sql)
+            .any(|migration_sql| migration_sql.contains(&format!("{sql};")))
+        {
             return Err(Error::damaged(format!("the table {name} has been changed")));
         }
     }

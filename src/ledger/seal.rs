@@ -108,15 +108,15 @@ impl Store {
     /// The entry that recorded what `approval` seals.
     pub fn record_of(&self, approval: &Entry) -> Result<Entry> {
         let mut versions = self.versions(&approval.filing)?.into_iter();
-        let record = versions.find(|own| own.version == approval.version);
-        record.filter(|own| own.root == approval.root && own.number < approval.number).ok_or_else(
-            || {
+        let record = versions.find(|entry| entry.version == approval.version);
+        record
+            .filter(|entry| entry.root == approval.root && entry.number < approval.number)
+            .ok_or_else(|| {
                 Error::damaged(format!(
                     "the record behind the seal of {} is missing",
                     approval.name()
                 ))
-            },
-        )
+            })
     }
 
     /// Seals `record` with its four `facts`, and gives the new entry.

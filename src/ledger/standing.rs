@@ -18,9 +18,9 @@ impl Approvals {
     }
 
     pub fn stands(&self, entry: &Entry) -> bool {
-        self.0
-            .iter()
-            .any(|(own, superseded_by)| own.number == entry.number && superseded_by.is_none())
+        self.0.iter().any(|(approval, superseded_by)| {
+            approval.number == entry.number && superseded_by.is_none()
+        })
     }
 }
 
@@ -29,9 +29,9 @@ impl Store {
     /// same filing, unless that is of another version from a later date, or by one with the same
     /// effective date that was approved later.
     fn rank(&self, entries: Vec<Entry>) -> Result<Approvals> {
-        let replaces = |later: &Entry, own: &Entry| {
-            later.filing == own.filing
-                && (later.version == own.version || later.effective <= own.effective)
+        let replaces = |later: &Entry, entry: &Entry| {
+            later.filing == entry.filing
+                && (later.version == entry.version || later.effective <= entry.effective)
         };
         let later =
             |at: usize| entries[at + 1..].iter().find(|later| replaces(later, &entries[at]));
@@ -88,7 +88,7 @@ impl Store {
 pub(crate) fn overridden<'s>(seals: &'s [Seal], trusted: &Approvals) -> Vec<(&'s Seal, &'s Seal)> {
     let with_later = |seal: &'s Seal| {
         let later = seal.superseded_by.filter(|_| trusted.stands(&seal.entry))?;
-        Some((seal, seals.iter().find(|own| own.entry.number == later)?))
+        Some((seal, seals.iter().find(|seal| seal.entry.number == later)?))
     };
     seals.iter().filter_map(with_later).collect()
 }

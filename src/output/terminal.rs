@@ -151,8 +151,9 @@ impl<'a> Layout<'a> {
     fn panel(&self, columns: &[usize], width: usize) -> Vec<String> {
         let mut widths: Vec<_> =
             columns.iter().map(|&at| (self.natural(at), self.narrowest(at))).collect();
-        while widths.iter().map(|(own, _)| own + GAP).sum::<usize>() > width {
-            let Some((widest, _)) = widths.iter_mut().filter(|(own, least)| own > least).max()
+        while widths.iter().map(|(column_width, _)| column_width + GAP).sum::<usize>() > width {
+            let Some((widest, _)) =
+                widths.iter_mut().filter(|(current, least)| current > least).max()
             else {
                 break;
             };

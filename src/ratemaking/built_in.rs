@@ -30,7 +30,7 @@ fn source(chapter: usize, file: &File<'_>) -> Option<Source> {
         file: file_name.into(),
         text: file.contents_utf8()?.into(),
         chapter: Chapter::BuiltIn(chapter),
-        is_own: false,
+        is_custom: false,
     })
 }
 
@@ -69,7 +69,7 @@ mod tests {
     /// Only a filing's custom formulas are held to the ledger's limits as they are read.
     #[test]
     fn every_built_in_formula_fits_the_ledger() {
-        let as_custom = sources().into_iter().map(|source| Source { is_own: true, ..source });
+        let as_custom = sources().into_iter().map(|source| Source { is_custom: true, ..source });
         assert_faultless(&Vec::from_iter(as_custom));
     }
 }

@@ -5,9 +5,9 @@
 //! works out a number that is recorded, does I/O or reads a clock.
 
 mod built_in;
-mod certain;
 mod classes;
 mod experience;
+mod interval_hints;
 mod losses;
 mod values;
 
@@ -15,7 +15,7 @@ use crate::calc::{Book, Graph, Selections, Style};
 use crate::error::{Problem, Result};
 use crate::exhibit::{Computed, Method};
 pub(crate) use built_in::method;
-pub(crate) use certain::{certainties, is_forced, scaled_to};
+pub(crate) use interval_hints::{interval_hints, is_forced, scaled_to};
 
 /// Raise this whenever any filing's formulas, results or labels could change.
 pub(crate) const METHOD: u32 = 2;
@@ -78,8 +78,9 @@ fn selections_beside_the_rates(graph: &Graph<'_>) -> Vec<Problem> {
     let Some(rates) = rates.filter(|_| !headlines.is_empty()) else {
         return Vec::new();
     };
-    let behind = graph.columns_behind((0..book.tables[rates].columns.len()).map(|at| (rates, at)));
-    headlines.retain(|cell| !behind.contains(&(cell.table, cell.column)));
+    let precedents =
+        graph.precedent_columns((0..book.tables[rates].columns.len()).map(|at| (rates, at)));
+    headlines.retain(|cell| !precedents.contains(&(cell.table, cell.column)));
     let notice = Problem::new(
         "this is selected, but no class rate or loss cost rests on it",
         "to move them, change a group's `manual_change`, or select summary/residual_change and give none",
@@ -91,7 +92,7 @@ fn selections_beside_the_rates(graph: &Graph<'_>) -> Vec<Problem> {
 mod prelude {
     pub(super) use crate::calc::{Book, Number, Row, Table, Value};
     pub(super) use crate::error::{MOST_PROBLEMS, Problem, Result};
-    pub(super) use crate::exhibit::{Cases, Program, Task, Work, by_row};
+    pub(super) use crate::exhibit::{Cases, Executor, Program, Task, by_row};
 
     /// The values in one column, each once and in order.
     pub(super) fn distinct(book: &Book, table: &str, column: &str) -> Vec<Value> {

@@ -75,7 +75,7 @@ fn effects(new: &Seal, before: &[Seal], after: &[Seal]) -> Vec<Problem> {
                 format!("this seal is not signed, and supersedes the signed approval of {old}"),
                 again,
             ),
-            (None, Some(_), Some(own), Some(other)) if own != other => Problem::new(
+            (None, Some(_), Some(signer), Some(other)) if signer != other => Problem::new(
                 format!("this supersedes the approval of {old}, which another key signed"),
                 "",
             ),

@@ -133,8 +133,9 @@ impl Workspace {
         // An inherited input was worked back from the amended filing's figure, if that printed one.
         let is_source = |figure: &Published| {
             for earlier in &self.lineage(entry.clone())?[1..] {
-                let is_other =
-                    |own: &Published| own.address == figure.address && own.value != figure.value;
+                let is_other = |other: &Published| {
+                    other.address == figure.address && other.value != figure.value
+                };
                 if self.ledger.store.published(earlier)?.iter().any(is_other) {
                     let earlier = self.load_whole(earlier)?;
                     if earlier

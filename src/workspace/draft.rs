@@ -4,7 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::precious::read_folder;
+use super::protected_files::read_folder;
 use super::{Workspace, folders, split_version};
 use crate::audit::Filing;
 use crate::calc::Book;
@@ -184,7 +184,9 @@ impl Drafter<'_> {
             draft
         };
         let draft = match &parent {
-            Some(Parent::Draft(own)) => inherit(compute(own.inputs())?, &own.locations, &own.book),
+            Some(Parent::Draft(draft)) => {
+                inherit(compute(draft.inputs())?, &draft.locations, &draft.book)
+            }
             Some(Parent::Recorded(entry)) => {
                 let Filing { book, locations, .. } = self.workspace.load_located(entry)?;
                 let inputs = Inputs::checked(&book, method())?;
@@ -278,7 +280,7 @@ impl Drafter<'_> {
         if is_waiting && version.is_none() {
             return Err(cycle());
         }
-        if let Some((_, folder)) = self.batch.iter().find(|(own, _)| own == name) {
+        if let Some((_, folder)) = self.batch.iter().find(|(id, _)| id == name) {
             return self.parent_from(folder.clone(), chain);
         }
         if let Some(entry) = self.workspace.find(name)? {
@@ -299,7 +301,7 @@ impl Drafter<'_> {
 
     /// A folder that is already some version in the ledger stays that version.
     fn parent_from(&mut self, folder: Folder, chain: &[String]) -> Result<Parent> {
-        let named = self.batch.iter().any(|(_, own)| *own == folder);
+        let named = self.batch.iter().any(|(_, other)| *other == folder);
         let draft = self.draft(folder, chain)?;
         let versions = self.workspace.ledger.store.versions(&draft.heading.id)?;
         let same =

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use include_dir::{Dir, include_dir};
 
 use super::Workspace;
-use super::precious::read_folder;
+use super::protected_files::read_folder;
 use crate::error::Result;
 use crate::filing::{Folder, Heading, LOCK, MANIFEST, is_id};
 use crate::ledger::{Block, Entry, Listing, sha256};

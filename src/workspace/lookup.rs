@@ -101,9 +101,9 @@ impl Workspace {
         let digits = |code: &str| {
             code.trim_matches(|c: char| !c.is_ascii_digit()).trim_start_matches('0').to_owned()
         };
-        let own = crate::calc::spec::CODE.key(class.trim());
+        let code = crate::calc::spec::CODE.key(class.trim());
         self.approved_classes(|other| {
-            Some(other.get("class")) != own.as_ref() && digits(&other.key()) == digits(class)
+            Some(other.get("class")) != code.as_ref() && digits(&other.key()) == digits(class)
         })
     }
 

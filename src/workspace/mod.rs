@@ -8,16 +8,16 @@ mod folders;
 mod impact;
 mod lookup;
 mod next_year;
-mod precious;
 mod prices;
+mod protected_files;
 mod record;
 mod trials;
 mod writer;
 
 use std::path::Path;
 
-pub(crate) use precious::replace_file;
 pub(crate) use prices::Price;
+pub(crate) use protected_files::replace_file;
 pub(crate) use trials::carrier;
 pub use writer::Recorded;
 

@@ -25,7 +25,7 @@ impl Workspace {
         if let Some(name) = from {
             let (last, originals) = (self.filing(name)?, self.original_folders(name)?);
             let mut folder = NextYear::after(&last).folder(id, csv);
-            for file in last.book.own.exhibits.keys().map(|name| format!("{name}{ENDING}")) {
+            for file in last.book.custom.exhibits.keys().map(|name| format!("{name}{ENDING}")) {
                 let original = originals.iter().find_map(|folder| folder.file(&file));
                 folder.files.extend(original.map(|(_, bytes)| (file.clone(), bytes.to_vec())));
             }
@@ -77,7 +77,7 @@ impl<'a> NextYear<'a> {
             // A record of method 1 has no `unloaded`, and its selected rate is the nearest thing.
             let filed = format!("rates/{key}/manual_rate");
             let is_selected = rates.1 == "rate"
-                && last.book.at(&filed).is_some_and(|cell| last.book.basis(cell).is_selected());
+                && last.book.at(&filed).is_some_and(|cell| last.book.source(cell).is_selected());
             let rate = if is_selected { filed } else { format!("{}/{key}/{}", rates.0, rates.1) };
             next.carry("classes", &class.keys(), "present_rate", &rate);
             for column in ["description", "hazard_group"].into_iter().filter(|_| rates.0 == RATES) {
@@ -179,7 +179,7 @@ impl<'a> NextYear<'a> {
         );
         for origin in [Origin::Reported, Origin::Implied, Origin::Illustrative] {
             let patterns =
-                self.present.iter().filter(|(_, marks)| Origin::behind(*marks) == origin);
+                self.present.iter().filter(|(_, marks)| Origin::precedents(*marks) == origin);
             let patterns: String =
                 patterns.map(|(pattern, _)| format!("  \"{pattern}\",\n")).collect();
             if !patterns.is_empty() {
@@ -217,9 +217,9 @@ impl<'a> NextYear<'a> {
                 }
             }
         }
-        for (of, own) in &self.book.own.formulas {
+        for (of, custom) in &self.book.custom.formulas {
             let [of, formula, reason] =
-                [of, &own.formula, &own.reason].map(|text| toml_string(text));
+                [of, &custom.formula, &custom.reason].map(|text| toml_string(text));
             _ = write!(text, "\n[[formula]]\nof = {of}\nis = {formula}\nreason = {reason}\n");
         }
         folder.files.insert(MANIFEST.into(), text.into_bytes());

@@ -114,8 +114,9 @@ impl Prices {
             let minimum = (price == Price::ManualRate).then_some("minimum_premium");
             let columns = [Some(price.column()), minimum];
             let cells = columns.into_iter().flat_map(|column| [(old, column), (new, column)]);
-            let value =
-                |(row, column): (Row<'_>, Option<&str>)| column.map(|own| row.get(own).to_string());
+            let value = |(row, column): (Row<'_>, Option<&str>)| {
+                column.map(|name| row.get(name).to_string())
+            };
             let values: Vec<_> =
                 cells.clone().map(|cell| value(cell).unwrap_or_default()).collect();
             _ = writeln!(csv, "{},{per},{}", old.key(), values.join(","));

@@ -7,7 +7,7 @@ use jiff::civil::Date;
 
 use super::Recorded;
 use super::draft::{Draft, Drafter, Parent};
-use super::precious::{read_folder, replace_file};
+use super::protected_files::{read_folder, replace_file};
 use super::writer::Writer;
 use super::{Workspace, folders, split_version};
 use crate::calc::Book;
@@ -139,7 +139,7 @@ impl Workspace {
             if lock {
                 replace_file(&path, draft.lock().text().as_bytes())?;
             } else if Lock::of(&draft.folder)?
-                .is_some_and(|own| own.method == METHOD && own != draft.lock())
+                .is_some_and(|lock| lock.method == METHOD && lock != draft.lock())
             {
                 let message = format!(
                     "{} pins other hashes than the folder gives, so `reproduce` will fail",
@@ -244,7 +244,7 @@ impl Workspace {
         let recorded = self
             .ledger
             .write(|store| drafts.iter().map(|draft| writer.write(store, draft)).collect())?;
-        for (draft, parent) in writer.written.iter().filter(|(_, own)| own.is_new) {
+        for (draft, parent) in writer.written.iter().filter(|(_, recorded)| recorded.is_new) {
             let (entry, store) = (&parent.entry, &self.ledger.store);
             let is_named = drafts.iter().any(|named| Rc::ptr_eq(named, draft));
             let earlier = store

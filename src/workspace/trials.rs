@@ -3,7 +3,7 @@
 use super::Workspace;
 use super::draft::{Draft, read_checked};
 use crate::audit::{Filing, Solution};
-use crate::calc::{Address, Book, Cell, Column, Graph, Number, Recall};
+use crate::calc::{Address, Book, Cell, Column, Graph, MemoCache, Number};
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
 use crate::ratemaking::method;
@@ -31,13 +31,13 @@ impl Filing {
     /// Finds a value of the input `by` that gives `goal` at `target`, by rerunning the method.
     pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
         let inputs = Inputs::checked(&self.book, method())?;
-        let (target, recall) = (self.get(target)?.address, Recall::default());
+        let (target, cache) = (self.get(target)?.address, MemoCache::default());
         Solution::search(self, &target, goal, by, |value| {
             let folder =
                 self.amendment("trial", &["A trial"], &[(by.clone(), value.to_string())], &[])?;
             let Inputs { book, selections, method } =
                 read_checked(&folder, inputs.clone(), &[], &mut Vec::new())?.inputs;
-            method.compute_until(&book, &selections, &target, &recall)
+            method.compute_until(&book, &selections, &target, &cache)
         })
     }
 
@@ -47,8 +47,8 @@ impl Filing {
             return Ok(Vec::new());
         };
         let headlines = HEADLINES.iter().filter_map(|address| book.at(address));
-        let behind =
-            Graph::new(book)?.columns_behind(headlines.map(|cell| (cell.table, cell.column)));
+        let precedents =
+            Graph::new(book)?.precedent_columns(headlines.map(|cell| (cell.table, cell.column)));
         let mut found = Vec::new();
         let stands = |table: &str, column: &str| {
             let Some(table) = book.position(table).filter(|&at| book.tables[at].len() > 0) else {
@@ -56,8 +56,8 @@ impl Filing {
             };
             let Some(column) = book.tables[table].position(column) else { return false };
             let mut cells = (0..book.tables[table].len()).map(|row| Cell { table, row, column });
-            let stands = behind.contains(&(table, column))
-                && cells.all(|cell| book.basis(cell).provenance().is_some());
+            let stands = precedents.contains(&(table, column))
+                && cells.all(|cell| book.source(cell).provenance().is_some());
             found.extend(stands.then(|| book.address(Cell { table, row: 0, column })));
             stands
         };

@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::error::Fault;
-use crate::calc::tables::table::index::{Index, Seeker};
+use super::error::EvalError;
+use crate::calc::tables::table::index::{Index, RowCursor};
 use crate::calc::tables::table::partition;
 use crate::calc::{Aggregate, Book, Expr, Marks, Op, Table, Value};
 
 /// An [`Expr`] with positions in place of names.
 #[derive(Debug)]
-pub(crate) enum Bound {
+pub(crate) enum BoundExpr {
     Constant(Value),
     /// `keys` is `None` for the current row.
     Cell {
@@ -20,21 +20,21 @@ pub(crate) enum Bound {
         keys: Option<Keys>,
         column: usize,
     },
-    Call(Op, Vec<Bound>),
+    Call(Op, Vec<BoundExpr>),
     Over(Aggregate, Vec<usize>, BoundRows),
 }
 
 /// The keys of a reference to another row.
 #[derive(Debug)]
 pub(crate) struct Keys {
-    pub parts: Vec<Bound>,
-    seeker: Seeker,
+    pub parts: Vec<BoundExpr>,
+    cursor: RowCursor,
 }
 
 impl Keys {
     /// The row of `table` whose keys are `values`.
     pub fn find(&self, table: &Table, values: &[Cow<'_, Value>]) -> Option<usize> {
-        self.seeker.range(table, values).next()
+        self.cursor.range(table, values).next()
     }
 }
 
@@ -63,10 +63,10 @@ impl<'a> Members<'a> {
 #[derive(Debug)]
 pub(crate) struct BoundRows {
     pub table: usize,
-    pub matches: Vec<(usize, Bound)>,
-    pub conditions: Vec<(usize, Op, Bound)>,
+    pub matches: Vec<(usize, BoundExpr)>,
+    pub conditions: Vec<(usize, Op, BoundExpr)>,
     /// The first finds rows that are matched by their first keys, and the second any others.
-    seeker: Seeker,
+    cursor: RowCursor,
     index: OnceLock<Option<Arc<Index>>>,
 }
 
@@ -85,7 +85,7 @@ impl BoundRows {
     pub fn matching(&self, table: &Table, wanted: &[Cow<'_, Value>]) -> Members<'_> {
         match self.index(table) {
             Some(index) => Members(0..0, index.rows(table, wanted)),
-            None => Members(self.seeker.range(table, wanted), &[]),
+            None => Members(self.cursor.range(table, wanted), &[]),
         }
     }
 
@@ -95,15 +95,15 @@ impl BoundRows {
     }
 }
 
-impl Bound {
+impl BoundExpr {
     /// Resolves `expr` as a formula of the table at `home`.
-    pub fn new(book: &Book, home: usize, expr: &Expr) -> Result<Self, Fault> {
-        let table = |name: &str| book.position(name).ok_or_else(|| Fault::Missing(name.into()));
+    pub fn new(book: &Book, home: usize, expr: &Expr) -> Result<Self, EvalError> {
+        let table = |name: &str| book.position(name).ok_or_else(|| EvalError::Missing(name.into()));
         let column = |table: usize, name: &str| {
             let table = &book.tables[table];
             table
                 .position(name)
-                .ok_or_else(|| Fault::Missing(format!("{}/{name}", table.head()).into()))
+                .ok_or_else(|| EvalError::Missing(format!("{}/{name}", table.head()).into()))
         };
         let bind = |expr: &Expr| Self::new(book, home, expr);
         Ok(match expr {
@@ -114,11 +114,11 @@ impl Bound {
             Expr::Cell { table: name, keys, column: column_name } => {
                 let table = table(name)?;
                 if keys.len() != book.tables[table].keys {
-                    return Err(Fault::Missing(expr.to_string().into()));
+                    return Err(EvalError::Missing(expr.to_string().into()));
                 }
                 let keys = Some(Keys {
                     parts: keys.iter().map(bind).collect::<Result<_, _>>()?,
-                    seeker: Seeker::default(),
+                    cursor: RowCursor::default(),
                 });
                 Self::Cell { table, keys, column: column(table, column_name)? }
             }
@@ -135,9 +135,9 @@ impl Bound {
                     conditions.map(|(name, op, e)| Ok((column(table, name)?, *op, bind(e)?)));
                 let rows = BoundRows {
                     table,
-                    matches: matches.collect::<Result<_, Fault>>()?,
-                    conditions: conditions.collect::<Result<_, Fault>>()?,
-                    seeker: Seeker::default(),
+                    matches: matches.collect::<Result<_, EvalError>>()?,
+                    conditions: conditions.collect::<Result<_, EvalError>>()?,
+                    cursor: RowCursor::default(),
                     index: OnceLock::new(),
                 };
                 Self::Over(*aggregate, columns.collect::<Result<_, _>>()?, rows)
@@ -217,7 +217,7 @@ impl Bound {
 
 impl BoundRows {
     /// Each column that a match or a condition reads, with what it is compared to.
-    pub fn tests(&self) -> impl Iterator<Item = (usize, &Bound)> {
+    pub fn tests(&self) -> impl Iterator<Item = (usize, &BoundExpr)> {
         let matches = self.matches.iter().map(|(column, value)| (*column, value));
         matches.chain(self.conditions.iter().map(|(column, _, value)| (*column, value)))
     }

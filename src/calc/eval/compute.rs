@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::error::Fault;
+use super::error::EvalError;
 use super::evaluate::Evaluator;
 use crate::calc::{
-    Address, Aggregate, Basis, Book, Bound, Cell, Expr, Marks, Selection, Selections, Value,
+    Address, Aggregate, Book, BoundExpr, Cell, CellSource, Expr, Marks, Selection, Selections,
+    Value,
 };
 use crate::error::Problem;
 use crate::parallel;
@@ -26,7 +27,7 @@ pub(crate) struct Job {
 
 /// Why computing stopped, and at which job.
 #[derive(Debug)]
-pub(crate) struct Stop {
+pub(crate) struct JobError {
     pub job: usize,
     pub problem: Problem,
 }
@@ -40,7 +41,7 @@ impl Job {
 /// A job that is ready to be worked.
 struct Prepared<'a> {
     job: &'a Job,
-    basis: usize,
+    source: usize,
     selected: BTreeMap<usize, &'a Selection>,
 }
 
@@ -48,9 +49,9 @@ impl Prepared<'_> {
     fn evaluate(
         &self,
         evaluator: &Evaluator<'_>,
-        bound: &Bound,
+        bound: &BoundExpr,
         row: usize,
-    ) -> Result<(Value, Marks), Fault> {
+    ) -> Result<(Value, Marks), EvalError> {
         // A selection is the remedy for a value that cannot be computed.
         let selected = |fault| self.selected.get(&row).map(|_| Default::default()).ok_or(fault);
         evaluator.evaluate(bound, row).or_else(selected)
@@ -60,7 +61,7 @@ impl Prepared<'_> {
     fn record(&self, book: &mut Book, rows: &[usize], results: Vec<(Value, Marks)>) {
         let column = &mut book.tables[self.job.table].columns[self.job.column];
         column.fill(
-            rows.iter().zip(results).map(|(&row, (value, marks))| (row, value, self.basis, marks)),
+            rows.iter().zip(results).map(|(&row, (value, marks))| (row, value, self.source, marks)),
         );
         for &row in rows.iter().filter(|_| !self.selected.is_empty()) {
             if let Some(selection) = self.selected.get(&row) {
@@ -80,7 +81,7 @@ impl Book {
         selections: &'s Selections,
     ) -> BTreeMap<usize, &'s Selection> {
         let table = &self.tables[table];
-        let own = selections.range(Address::join(&[table.head()])..);
+        let in_table = selections.range(Address::join(&[table.head()])..);
         let row = |(address, selection): (&Address, _)| {
             let keys =
                 address.as_str().strip_suffix(&table.columns[column].name)?.strip_suffix('/')?;
@@ -91,7 +92,8 @@ impl Book {
                 selection,
             ))
         };
-        own.take_while(|(address, _)| address.as_str().starts_with(table.head()))
+        in_table
+            .take_while(|(address, _)| address.as_str().starts_with(table.head()))
             .filter_map(row)
             .collect()
     }
@@ -101,10 +103,10 @@ impl Book {
         &self,
         (table, formula): (usize, &Expr),
         rows: &[usize],
-        work: impl Fn(&Evaluator<'_>, &Bound, usize) -> Result<T, Fault> + Sync,
-    ) -> Result<Vec<T>, (Fault, Option<usize>)> {
+        work: impl Fn(&Evaluator<'_>, &BoundExpr, usize) -> Result<T, EvalError> + Sync,
+    ) -> Result<Vec<T>, (EvalError, Option<usize>)> {
         let run = |rows: &[usize]| {
-            let bound = Bound::new(self, table, formula).map_err(|fault| (fault, None))?;
+            let bound = BoundExpr::new(self, table, formula).map_err(|fault| (fault, None))?;
             let (evaluator, mut results) = (Evaluator::new(self), Vec::with_capacity(rows.len()));
             for &row in rows {
                 results.push(work(&evaluator, &bound, row).map_err(|fault| (fault, Some(row)))?);
@@ -131,7 +133,7 @@ impl Book {
         let values = self.each_row((table, formula), rows, |evaluator, bound, row| match evaluator
             .value(bound, row)
         {
-            Err(Fault::Missing(_)) => Ok(Value::Blank),
+            Err(EvalError::Missing(_)) => Ok(Value::Blank),
             other => other,
         });
         values.map_err(|(fault, row)| Problem {
@@ -142,33 +144,34 @@ impl Book {
 
     /// The cell that `reference` names from each of `rows`, where it names one.
     pub fn cells_named(&self, table: usize, reference: &Expr, rows: &[usize]) -> Vec<Option<Cell>> {
-        let (bound, evaluator) = (Bound::new(self, table, reference).ok(), Evaluator::new(self));
+        let (bound, evaluator) =
+            (BoundExpr::new(self, table, reference).ok(), Evaluator::new(self));
         rows.iter().map(|&row| evaluator.cell(bound.as_ref()?, row).ok()?).collect()
     }
 
     /// Evaluates `jobs`, and records each formula with its results. All else that they read must
     /// be there already. If they read each other, each cell is worked after those that it reads.
-    pub fn compute(&mut self, jobs: &[Job], selections: &Selections) -> Result<(), Stop> {
+    pub fn compute(&mut self, jobs: &[Job], selections: &Selections) -> Result<(), JobError> {
         let (mut prepared, mut bounds) = (Vec::new(), Vec::new());
         for (at, job) in jobs.iter().enumerate() {
-            let bound = Bound::new(self, job.table, &job.formula);
-            bounds.push(bound.map_err(|fault| Stop { job: at, problem: fault.problem() })?);
-            let basis = self.tables[job.table].columns[job.column]
-                .intern(Basis::Formula(job.formula.clone()));
+            let bound = BoundExpr::new(self, job.table, &job.formula);
+            bounds.push(bound.map_err(|fault| JobError { job: at, problem: fault.problem() })?);
+            let source = self.tables[job.table].columns[job.column]
+                .intern(CellSource::Formula(job.formula.clone()));
             prepared.push(Prepared {
                 job,
-                basis,
+                source,
                 selected: self.selected_rows(job.table, job.column, selections),
             });
         }
-        let own: FxHashSet<_> = jobs.iter().map(|job| (job.table, job.column)).collect();
-        let mut is_entangled = false;
+        let targets: FxHashSet<_> = jobs.iter().map(|job| (job.table, job.column)).collect();
+        let mut is_recursive = false;
         for (job, bound) in bounds.iter().enumerate() {
-            bound.columns(&mut |table, column| is_entangled |= own.contains(&(table, column)));
-            self.refuse_unsound(bound, &own).map_err(|problem| Stop { job, problem })?;
+            bound.columns(&mut |table, column| is_recursive |= targets.contains(&(table, column)));
+            self.refuse_unsound(bound, &targets).map_err(|problem| JobError { job, problem })?;
         }
-        if is_entangled {
-            return self.compute_by_cell(&prepared, &bounds, &own);
+        if is_recursive {
+            return self.compute_by_cell(&prepared, &bounds, &targets);
         }
         for (at, work @ Prepared { job, .. }) in prepared.iter().enumerate() {
             let results =
@@ -182,15 +185,15 @@ impl Book {
         Ok(())
     }
 
-    fn stop(&self, job: usize, fault: Fault, cell: Cell) -> Stop {
-        Stop { job, problem: fault.problem().about(self.address(cell)) }
+    fn stop(&self, job: usize, fault: EvalError, cell: Cell) -> JobError {
+        JobError { job, problem: fault.problem().about(self.address(cell)) }
     }
 
     /// Refuses rows that are chosen by a value still to come, and a look-up in thresholds that do not rise.
     fn refuse_unsound(
         &self,
-        formula: &Bound,
-        own: &FxHashSet<(usize, usize)>,
+        formula: &BoundExpr,
+        targets: &FxHashSet<(usize, usize)>,
     ) -> Result<(), Problem> {
         let mut problem = None;
         formula.aggregates(&mut |aggregate, rows, _| {
@@ -201,7 +204,7 @@ impl Book {
                 .filter(|_| aggregate == Aggregate::Lookup)
                 .map(|(column, ..)| *column);
             let mut choosing = rows.matches.iter().map(|(column, _)| *column).chain(threshold);
-            if let Some(column) = choosing.find(|&column| own.contains(&(rows.table, column))) {
+            if let Some(column) = choosing.find(|&column| targets.contains(&(rows.table, column))) {
                 let message = format!(
                     "rows are chosen by `{}.{}`, which rests on the result in turn",
                     table.name, table.columns[column].name
@@ -213,9 +216,10 @@ impl Book {
             let is_out_of_order = |&row: &usize| {
                 let group: Vec<_> =
                     rows.matches.iter().map(|(at, _)| table.columns[*at].value(row)).collect();
-                let own = threshold.value(row);
-                last.insert(group, own)
-                    .is_some_and(|before| own < before || own.is_blank() != before.is_blank())
+                let current = threshold.value(row);
+                last.insert(group, current).is_some_and(|before| {
+                    current < before || current.is_blank() != before.is_blank()
+                })
             };
             if let Some(row) = (0..table.len()).find(is_out_of_order) {
                 let falling = Problem::new(
@@ -231,9 +235,9 @@ impl Book {
     fn compute_by_cell(
         &mut self,
         jobs: &[Prepared<'_>],
-        bounds: &[Bound],
-        own: &FxHashSet<(usize, usize)>,
-    ) -> Result<(), Stop> {
+        bounds: &[BoundExpr],
+        targets: &FxHashSet<(usize, usize)>,
+    ) -> Result<(), JobError> {
         let cells = jobs
             .iter()
             .enumerate()
@@ -250,7 +254,13 @@ impl Book {
                 };
                 let (evaluator, mut awaited) = (Evaluator::new(self), Vec::new());
                 let is_open = |cell: Cell| open.contains_key(&cell);
-                await_operands(&evaluator, &bounds[job], cell.row, (own, &is_open), &mut awaited);
+                await_operands(
+                    &evaluator,
+                    &bounds[job],
+                    cell.row,
+                    (targets, &is_open),
+                    &mut awaited,
+                );
                 if awaited.is_empty() {
                     let result = jobs[job]
                         .evaluate(&evaluator, &bounds[job], cell.row)
@@ -271,7 +281,7 @@ impl Book {
                         .map(|&cell| self.address(cell).to_string())
                         .collect();
                     names.reverse();
-                    return Err(Stop { job, problem: Problem::cycle(&names) });
+                    return Err(JobError { job, problem: Problem::cycle(&names) });
                 }
                 stack.extend(awaited);
             }
@@ -284,24 +294,24 @@ impl Book {
 /// orders cells by the same rule.
 fn await_operands(
     evaluator: &Evaluator<'_>,
-    formula: &Bound,
+    formula: &BoundExpr,
     row: usize,
-    state @ (own, is_open): (&FxHashSet<(usize, usize)>, &impl Fn(Cell) -> bool),
+    state @ (targets, is_open): (&FxHashSet<(usize, usize)>, &impl Fn(Cell) -> bool),
     awaited: &mut Vec<Cell>,
 ) {
     let known = awaited.len();
     formula.parts().for_each(|part| await_operands(evaluator, part, row, state, awaited));
     // Until its keys are known, so is not the cell that they name.
     match formula {
-        Bound::Cell { table, column, .. }
-            if awaited.len() == known && own.contains(&(*table, *column)) =>
+        BoundExpr::Cell { table, column, .. }
+            if awaited.len() == known && targets.contains(&(*table, *column)) =>
         {
             awaited
                 .extend(evaluator.cell(formula, row).ok().flatten().filter(|&cell| is_open(cell)));
         }
-        Bound::Over(_, columns, rows) if awaited.len() == known => {
+        BoundExpr::Over(_, columns, rows) if awaited.len() == known => {
             let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
-            for column in read.filter(|&column| own.contains(&(rows.table, column))) {
+            for column in read.filter(|&column| targets.contains(&(rows.table, column))) {
                 let members =
                     evaluator.members(rows, row).into_iter().flat_map(|members| members.iter());
                 awaited.extend(

@@ -4,14 +4,14 @@ use crate::error::Problem;
 
 /// Why a formula has no result.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Fault {
+pub(crate) enum EvalError {
     /// The value named is blank or absent.
     Missing(Box<str>),
     /// The operation has no answer for its operands.
     Undefined(Box<str>),
 }
 
-impl Fault {
+impl EvalError {
     pub fn problem(self) -> Problem {
         match self {
             Self::Missing(address) => Problem::new(

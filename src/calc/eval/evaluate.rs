@@ -9,12 +9,12 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::bound::Members;
-use super::error::Fault;
+use super::error::EvalError;
 use crate::calc::{
-    Address, Aggregate, Book, Bound, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
+    Address, Aggregate, Book, BoundExpr, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
 };
 
-type Outcome<T> = Result<T, Fault>;
+type Outcome<T> = Result<T, EvalError>;
 
 /// Evaluates formulas against the values in a book.
 pub(crate) struct Evaluator<'a> {
@@ -40,14 +40,14 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The result of `formula` in `row`, with the marks of every value that it read.
-    pub fn evaluate(&self, formula: &Bound, row: usize) -> Outcome<(Value, Marks)> {
+    pub fn evaluate(&self, formula: &BoundExpr, row: usize) -> Outcome<(Value, Marks)> {
         self.marks.set(Marks::NONE);
         Ok((self.value(formula, row)?, self.marks.get()))
     }
 
     /// The values that `formula` uses in `row`, in order: not the branches it passed over, nor
     /// the keys that it found rows by.
-    pub fn trace(&self, formula: &Bound, row: usize) -> Vec<Cell> {
+    pub fn trace(&self, formula: &BoundExpr, row: usize) -> Vec<Cell> {
         self.is_tracing.set(true);
         // A formula that failed and was selected over still used what it read until then.
         self.value(formula, row).ok();
@@ -74,7 +74,7 @@ impl<'a> Evaluator<'a> {
     /// Calls `with` on the values of `keys`, which stay out of any trace.
     fn with_keys<'k, T>(
         &self,
-        mut keys: impl Iterator<Item = &'k Bound>,
+        mut keys: impl Iterator<Item = &'k BoundExpr>,
         row: usize,
         with: impl FnOnce(&[Cow<'_, Value>]) -> T,
     ) -> Outcome<T> {
@@ -85,8 +85,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The cell that `reference` names from `row`; `None` if it is no reference or finds no row.
-    pub fn cell(&self, reference: &Bound, row: usize) -> Outcome<Option<Cell>> {
-        let &Bound::Cell { table, ref keys, column } = reference else {
+    pub fn cell(&self, reference: &BoundExpr, row: usize) -> Outcome<Option<Cell>> {
+        let &BoundExpr::Cell { table, ref keys, column } = reference else {
             return Ok(None);
         };
         let row = match keys {
@@ -106,23 +106,23 @@ impl<'a> Evaluator<'a> {
         self.with_keys(wanted, row, |wanted| rows.matching(table, wanted))
     }
 
-    pub fn value(&self, formula: &Bound, row: usize) -> Outcome<Value> {
+    pub fn value(&self, formula: &BoundExpr, row: usize) -> Outcome<Value> {
         self.view(formula, row).map(Cow::into_owned)
     }
 
     /// The value, which is not copied if it stands in the formula or in a cell.
     #[inline(always)]
-    fn view<'v>(&'v self, formula: &'v Bound, row: usize) -> Outcome<Cow<'v, Value>> {
+    fn view<'v>(&'v self, formula: &'v BoundExpr, row: usize) -> Outcome<Cow<'v, Value>> {
         Ok(match formula {
-            Bound::Constant(value) => Cow::Borrowed(value),
-            &Bound::Cell { table, keys: None, column } => {
+            BoundExpr::Constant(value) => Cow::Borrowed(value),
+            &BoundExpr::Cell { table, keys: None, column } => {
                 Cow::Borrowed(self.read(Cell { table, row, column }))
             }
-            Bound::Cell { .. } => Cow::Borrowed(
+            BoundExpr::Cell { .. } => Cow::Borrowed(
                 self.cell(formula, row)?.map_or(&Value::Blank, |cell| self.read(cell)),
             ),
-            Bound::Call(op, operands) => Cow::Owned(self.call(*op, operands, row)?),
-            Bound::Over(aggregate, columns, rows) => {
+            BoundExpr::Call(op, operands) => Cow::Owned(self.call(*op, operands, row)?),
+            BoundExpr::Over(aggregate, columns, rows) => {
                 Cow::Owned(self.aggregate(*aggregate, columns, rows, row)?)
             }
         })
@@ -130,18 +130,18 @@ impl<'a> Evaluator<'a> {
 
     /// An operand that may not be blank.
     #[inline(always)]
-    fn operand<'v>(&'v self, formula: &'v Bound, row: usize) -> Outcome<Cow<'v, Value>> {
+    fn operand<'v>(&'v self, formula: &'v BoundExpr, row: usize) -> Outcome<Cow<'v, Value>> {
         let value = self.view(formula, row)?;
         if !value.is_blank() {
             return Ok(value);
         }
-        Err(Fault::Missing(self.name(formula, row)?.into()))
+        Err(EvalError::Missing(self.name(formula, row)?.into()))
     }
 
     /// The address of an operand, or its formula if it is not one cell.
     #[cold]
-    fn name(&self, formula: &Bound, row: usize) -> Outcome<String> {
-        let Bound::Cell { table, keys, column } = formula else {
+    fn name(&self, formula: &BoundExpr, row: usize) -> Outcome<String> {
+        let BoundExpr::Cell { table, keys, column } = formula else {
             return Ok(formula.named(self.book).typed(self.book).text);
         };
         let table = &self.book.tables[*table];
@@ -154,7 +154,7 @@ impl<'a> Evaluator<'a> {
         Ok(Address::join(&[table.head(), &key, &table.columns[*column].name]).to_string())
     }
 
-    fn call(&self, op: Op, operands: &[Bound], row: usize) -> Outcome<Value> {
+    fn call(&self, op: Op, operands: &[BoundExpr], row: usize) -> Outcome<Value> {
         let value = |at: usize| self.view(&operands[at], row);
         let operand = |at: usize| self.operand(&operands[at], row);
         let holds = |at: usize| Ok(matches!(*operand(at)?, Value::Flag(true)));
@@ -171,14 +171,14 @@ impl<'a> Evaluator<'a> {
                     (self.operand(&operands[0], row)?, self.operand(&operands[1], row)?);
                 if op == Op::Divide && right.number().is_some_and(Number::is_zero) {
                     let divisor = self.name(&operands[1], row)?;
-                    return Err(Fault::Undefined(
+                    return Err(EvalError::Undefined(
                         format!("{left} / 0, where the divisor is `{divisor}`").into(),
                     ));
                 }
-                return strictly(op, &[&left, &right]);
+                return apply_strict(op, &[&left, &right]);
             }
-            _ if operands.len() == 1 => strictly(op, &[&*operand(0)?])?,
-            _ => strictly(op, &[&*operand(0)?, &*operand(1)?, &*operand(2)?])?,
+            _ if operands.len() == 1 => apply_strict(op, &[&*operand(0)?])?,
+            _ => apply_strict(op, &[&*operand(0)?, &*operand(1)?, &*operand(2)?])?,
         })
     }
 
@@ -208,14 +208,15 @@ impl<'a> Evaluator<'a> {
                 self.read(cell(member, columns[0])).clone()
             }));
         }
-        let overflow =
-            || Fault::Undefined(format!("a {} of more than 20 digits", aggregate.name()).into());
+        let overflow = || {
+            EvalError::Undefined(format!("a {} of more than 20 digits", aggregate.name()).into())
+        };
         let mut result: Option<Number> = None;
         for member in members.iter().filter(|&member| is_chosen(member)) {
             let mut term: Option<Number> = None;
             for &column in columns {
                 let at = cell(member, column);
-                let missing = || Fault::Missing(self.book.address(at).as_str().into());
+                let missing = || EvalError::Missing(self.book.address(at).as_str().into());
                 let factor = self.read(at).number().ok_or_else(missing)?;
                 term = Some(
                     term.map_or(Some(factor), |term| term.times(factor)).ok_or_else(overflow)?,
@@ -250,11 +251,11 @@ impl<'a> Evaluator<'a> {
 
 /// An operation that needs all of its operands.
 #[inline]
-pub(in crate::calc) fn strictly(op: Op, operands: &[&Value]) -> Outcome<Value> {
+pub(in crate::calc) fn apply_strict(op: Op, operands: &[&Value]) -> Outcome<Value> {
     apply(op, operands).ok_or_else(|| {
         let shown: Vec<_> =
             operands.iter().map(|value| crate::calc::Written::atom(value.to_string())).collect();
-        Fault::Undefined(crate::calc::Written::call(op, op.name(), &shown, " ").text.into())
+        EvalError::Undefined(crate::calc::Written::call(op, op.name(), &shown, " ").text.into())
     })
 }
 

@@ -3,17 +3,17 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::effort::Effort;
+use super::budget::Budget;
 use super::evaluate::Evaluator;
 use crate::calc::Departure;
-use crate::calc::{Basis, Book, Bound, BoundRows, Cell, Marks, Value};
+use crate::calc::{Book, BoundExpr, BoundRows, Cell, CellSource, Marks, Value};
 use crate::error::{Error, Result};
 
 /// A book with all its formulas bound.
 pub(crate) struct Graph<'a> {
     pub book: &'a Book,
     /// By table, column and basis.
-    formulas: Vec<Vec<Vec<Option<Bound>>>>,
+    formulas: Vec<Vec<Vec<Option<BoundExpr>>>>,
 }
 
 /// Some of a book's columns.
@@ -48,14 +48,14 @@ impl<'a> Graph<'a> {
     pub fn new(book: &'a Book) -> Result<Self> {
         let mut formulas = Vec::new();
         for (at, table) in book.tables.iter().enumerate() {
-            let bind = |basis: &Basis| {
-                let bound = basis.formula().map(|formula| Bound::new(book, at, formula));
+            let bind = |source: &CellSource| {
+                let bound = source.formula().map(|formula| BoundExpr::new(book, at, formula));
                 bound.transpose().map_err(|_| {
                     Error::damaged(format!("a formula of `{}` names a missing column", table.name))
                 })
             };
             let columns =
-                table.columns.iter().map(|column| column.bases().iter().map(bind).collect());
+                table.columns.iter().map(|column| column.sources().iter().map(bind).collect());
             formulas.push(columns.collect::<Result<_>>()?);
         }
         Ok(Self { book, formulas })
@@ -63,19 +63,19 @@ impl<'a> Graph<'a> {
 
     /// As [`Graph::new`], for a book whose formulas are to be worked. Anyone may have written them.
     pub fn bounded(book: &'a Book) -> Result<Self> {
-        let (graph, mut effort) = (Self::new(book)?, Effort::allowed(book));
+        let (graph, mut budget) = (Self::new(book)?, Budget::allowed(book));
         for (table, columns) in book.tables.iter().zip(&graph.formulas) {
             for (column, formulas) in table.columns.iter().zip(columns) {
                 let mut rows = vec![Vec::new(); formulas.len()];
-                if formulas.iter().flatten().any(Bound::has_aggregate) {
-                    (0..table.len()).for_each(|row| rows[column.basis_index(row)].push(row));
+                if formulas.iter().flatten().any(BoundExpr::has_aggregate) {
+                    (0..table.len()).for_each(|row| rows[column.source_index(row)].push(row));
                 }
                 for (formula, rows) in formulas
                     .iter()
                     .zip(rows)
                     .filter_map(|(formula, rows)| Some((formula.as_ref()?, rows)))
                 {
-                    effort.spend(book, formula, rows.iter().copied()).map_err(|problem| {
+                    budget.spend(book, formula, rows.iter().copied()).map_err(|problem| {
                         problem.about(format!("{}/{}", table.head(), column.name))
                     })?;
                 }
@@ -85,17 +85,17 @@ impl<'a> Graph<'a> {
     }
 
     /// The formula of `cell`, whether or not a selection replaced its result.
-    pub fn formula(&self, cell: Cell) -> Option<&Bound> {
-        self.formulas[cell.table][cell.column][self.book.column(cell).basis_index(cell.row)]
+    pub fn formula(&self, cell: Cell) -> Option<&BoundExpr> {
+        self.formulas[cell.table][cell.column][self.book.column(cell).source_index(cell.row)]
             .as_ref()
     }
 
     /// Each formula, with the number of cells that have it.
-    pub fn formulas_in_use(&self) -> impl Iterator<Item = (&Bound, usize)> {
+    pub fn formulas_in_use(&self) -> impl Iterator<Item = (&BoundExpr, usize)> {
         self.book.tables.iter().zip(&self.formulas).flat_map(|(table, formulas)| {
             table.columns.iter().zip(formulas).flat_map(|(column, formulas)| {
                 let mut counts = vec![0; formulas.len()];
-                (0..table.len()).for_each(|row| counts[column.basis_index(row)] += 1);
+                (0..table.len()).for_each(|row| counts[column.source_index(row)] += 1);
                 formulas
                     .iter()
                     .zip(counts)
@@ -105,12 +105,12 @@ impl<'a> Graph<'a> {
     }
 
     /// The cell that `reference` names from `row`.
-    pub fn cell(&self, reference: &Bound, row: usize) -> Option<Cell> {
+    pub fn cell(&self, reference: &BoundExpr, row: usize) -> Option<Cell> {
         Evaluator::new(self.book).cell(reference, row).ok()?
     }
 
     /// The value of part of a formula in `row`, if it has one.
-    pub fn value(&self, part: &Bound, row: usize) -> Option<Value> {
+    pub fn value(&self, part: &BoundExpr, row: usize) -> Option<Value> {
         Evaluator::new(self.book).value(part, row).ok()
     }
 
@@ -133,13 +133,19 @@ impl<'a> Graph<'a> {
     }
 
     /// Every cell `among` some columns that `formula` could read in `row`, whichever way its choices go.
-    fn reach(&self, formula: &Bound, row: usize, among: &Columns, visit: &mut impl FnMut(Cell)) {
+    fn reach(
+        &self,
+        formula: &BoundExpr,
+        row: usize,
+        among: &Columns,
+        visit: &mut impl FnMut(Cell),
+    ) {
         formula.parts().for_each(|part| self.reach(part, row, among, visit));
         match formula {
-            &Bound::Cell { table, column, .. } if among.has(table, column) => {
+            &BoundExpr::Cell { table, column, .. } if among.has(table, column) => {
                 self.cell(formula, row).into_iter().for_each(visit);
             }
-            Bound::Over(_, columns, rows) => {
+            BoundExpr::Over(_, columns, rows) => {
                 let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
                 let read: SmallVec<[_; 8]> =
                     read.filter(|&column| among.has(rows.table, column)).collect();
@@ -218,7 +224,8 @@ impl<'a> Graph<'a> {
     /// Evaluates every formula again from the inputs up. Gives how many there were, and those
     /// that disagree with the book, causes first.
     pub fn replay(&self) -> Result<(usize, Vec<Mismatch>)> {
-        let order = self.order(self.book.cells(), &self.columns_ahead(|_, _| true), |_| false)?;
+        let order =
+            self.order(self.book.cells(), &self.dependent_columns(|_, _| true), |_| false)?;
         let mut evaluator = Evaluator::new(self.book);
         let mut mismatches = Vec::new();
         for &cell in &order {
@@ -227,7 +234,7 @@ impl<'a> Graph<'a> {
             let mut differ = |stored: String, replayed: String| {
                 mismatches.push(Mismatch { cell, stored, replayed });
             };
-            if let Basis::Selected { indicated, .. } = self.book.basis(cell) {
+            if let CellSource::Selected { indicated, .. } = self.book.source(cell) {
                 let replayed = result.map_or(Value::Blank, |(value, _)| value);
                 if replayed != *indicated {
                     differ(indicated.to_string(), replayed.to_string());
@@ -263,7 +270,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The columns that could rest on any that `is_source` accepts, with those themselves.
-    pub fn columns_ahead(&self, is_source: impl Fn(usize, usize) -> bool) -> Columns {
+    pub fn dependent_columns(&self, is_source: impl Fn(usize, usize) -> bool) -> Columns {
         let (mut readers, mut pending) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
         for (table, columns) in self.formulas.iter().enumerate() {
             for (column, formulas) in columns.iter().enumerate() {
@@ -275,17 +282,17 @@ impl<'a> Graph<'a> {
                 }
             }
         }
-        let mut ahead: Vec<_> =
+        let mut dependents: Vec<_> =
             self.formulas.iter().map(|columns| vec![false; columns.len()]).collect();
         while let Some((table, column)) = pending.pop() {
-            ahead[table][column] = true;
+            dependents[table][column] = true;
             pending.extend(readers.remove(&(table, column)).into_iter().flatten());
         }
-        Columns(ahead)
+        Columns(dependents)
     }
 
     /// The tables and columns that any value of `columns` could rest on, with those themselves.
-    pub fn columns_behind(
+    pub fn precedent_columns(
         &self,
         columns: impl IntoIterator<Item = (usize, usize)>,
     ) -> FxHashSet<(usize, usize)> {
@@ -304,12 +311,12 @@ impl<'a> Graph<'a> {
 
 impl Graph<'_> {
     /// The departures that `cell` can rest on. One that is not of a column may reach anything.
-    pub fn departures_behind(&self, cell: Cell) -> Vec<Departure> {
-        let (tables, mut departures) = (&self.book.tables, self.book.own.departures.clone());
-        let behind = if departures.is_empty() {
+    pub fn departures_affecting(&self, cell: Cell) -> Vec<Departure> {
+        let (tables, mut departures) = (&self.book.tables, self.book.custom.departures.clone());
+        let precedents = if departures.is_empty() {
             Default::default()
         } else {
-            self.columns_behind([(cell.table, cell.column)])
+            self.precedent_columns([(cell.table, cell.column)])
         };
         departures.retain(|departure| {
             let parts: Vec<_> = departure.of.split('/').collect();
@@ -317,7 +324,7 @@ impl Graph<'_> {
                 [tables[table].head(), &tables[table].columns[column].name]
                     == [parts[0], parts[parts.len() - 1]]
             };
-            parts.len() == 1 || behind.iter().any(is_it)
+            parts.len() == 1 || precedents.iter().any(is_it)
         });
         departures
     }

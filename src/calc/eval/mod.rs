@@ -1,9 +1,9 @@
 //! Evaluation: of one formula, of whole columns, and of a finished book as a dependency graph.
 
 pub(super) mod bound;
+pub(super) mod budget;
 pub(super) mod compute;
-pub(super) mod effort;
 pub(super) mod error;
 pub(super) mod evaluate;
 pub(super) mod graph;
-pub(super) mod recall;
+pub(super) mod memo;

@@ -1,7 +1,7 @@
 //! Formulas evaluated over the intervals that the rounding of printed inputs allows.
 
+mod arithmetic;
 mod narrowing;
-mod span;
 mod substitution;
 
 use std::borrow::Cow;
@@ -11,9 +11,9 @@ use smallvec::SmallVec;
 
 use crate::calc::eval::graph::Columns;
 
-use self::span::{Span, arithmetic, compare, flag_span, flags, hull, numbers};
+use self::arithmetic::{Interval, arithmetic, compare, flag_interval, flags, hull, numbers};
 use crate::calc::{
-    Aggregate, Basis, Bound, BoundRows, Cell, Graph, Number, Op, Places, Precedence,
+    Aggregate, BoundExpr, BoundRows, Cell, CellSource, Graph, Number, Op, Places, Precedence,
 };
 use crate::calc::{Style, Value};
 use crate::error::Result;
@@ -23,7 +23,7 @@ const EITHER: (bool, bool) = (false, true);
 
 /// What a method knows of a book, beyond what its formulas show.
 #[derive(Debug, Default)]
-pub(crate) struct Certainties {
+pub(crate) struct IntervalHints {
     /// The tables and columns of settings, which are exact whatever places they were given.
     pub settings: FxHashSet<(usize, usize)>,
     pub searches: Vec<Search>,
@@ -37,15 +37,15 @@ pub(crate) struct Search {
 }
 
 /// Of a cell: nothing if it has not been worked, and then its span if it has one.
-type Worked = Option<Option<Span>>;
+type Evaluated = Option<Option<Interval>>;
 
 /// The spans of some cells of a book. A cell with none could be anything.
 pub(crate) struct Intervals<'a> {
     graph: &'a Graph<'a>,
     /// The columns that could rest on a rounded input. Every other value is exactly as it is stored.
-    loose: Columns,
+    inexact: Columns,
     /// By table, column and row.
-    spans: Vec<Vec<Vec<Worked>>>,
+    intervals: Vec<Vec<Vec<Evaluated>>>,
     settings: FxHashSet<(usize, usize)>,
     /// The values that searches settled.
     roots: FxHashSet<Cell>,
@@ -58,54 +58,55 @@ impl<'a> Intervals<'a> {
     pub fn of(
         graph: &'a Graph<'a>,
         cells: &[Cell],
-        Certainties { settings, searches }: Certainties,
+        IntervalHints { settings, searches }: IntervalHints,
     ) -> Result<Self> {
         let tables = &graph.book.tables;
-        let loose = graph.columns_ahead(|table, column| {
+        let inexact = graph.dependent_columns(|table, column| {
             let mut given =
-                tables[table].columns[column].bases().iter().filter_map(Basis::provenance);
+                tables[table].columns[column].sources().iter().filter_map(CellSource::provenance);
             given.any(|provenance| provenance.places != Places::Exact)
         });
-        let behind = graph.columns_behind(cells.iter().map(|cell| (cell.table, cell.column)));
-        let spans = tables.iter().map(|table| vec![Vec::new(); table.columns.len()]).collect();
+        let precedents =
+            graph.precedent_columns(cells.iter().map(|cell| (cell.table, cell.column)));
+        let intervals = tables.iter().map(|table| vec![Vec::new(); table.columns.len()]).collect();
         let roots = searches.iter().map(|search| search.root).collect();
         let substituted = FxHashSet::default();
-        let mut intervals = Self { graph, loose, spans, settings, roots, substituted };
+        let mut intervals = Self { graph, inexact, intervals, settings, roots, substituted };
         for search in searches
             .into_iter()
-            .filter(|Search { root, .. }| behind.contains(&(root.table, root.column)))
+            .filter(|Search { root, .. }| precedents.contains(&(root.table, root.column)))
         {
             intervals.bound_search(search)?;
         }
-        intervals.work(&intervals.unworked(cells.iter().copied())?);
+        intervals.evaluate(&intervals.unevaluated(cells.iter().copied())?);
         Ok(intervals)
     }
 
-    fn worked(&self, cell: Cell) -> &Worked {
-        self.spans[cell.table][cell.column].get(cell.row).unwrap_or(&None)
+    fn evaluated(&self, cell: Cell) -> &Evaluated {
+        self.intervals[cell.table][cell.column].get(cell.row).unwrap_or(&None)
     }
 
     /// Sets what is known of `cell`, and gives what was.
-    fn replace(&mut self, cell: Cell, worked: Worked) -> Worked {
-        let spans = &mut self.spans[cell.table][cell.column];
-        if spans.is_empty() {
-            spans.resize(self.graph.book.tables[cell.table].len(), None);
+    fn replace(&mut self, cell: Cell, evaluated: Evaluated) -> Evaluated {
+        let intervals = &mut self.intervals[cell.table][cell.column];
+        if intervals.is_empty() {
+            intervals.resize(self.graph.book.tables[cell.table].len(), None);
         }
-        std::mem::replace(&mut spans[cell.row], worked)
+        std::mem::replace(&mut intervals[cell.row], evaluated)
     }
 
     /// What must still be worked for the spans of `cells`, with operands first.
-    fn unworked(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
-        self.graph.order(cells, &self.loose, |cell| self.worked(cell).is_some())
+    fn unevaluated(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
+        self.graph.order(cells, &self.inexact, |cell| self.evaluated(cell).is_some())
     }
 
     /// Finds the spans that are not yet known of `order`, in which operands come first.
-    fn work(&mut self, order: &[Cell]) {
+    fn evaluate(&mut self, order: &[Cell]) {
         for &cell in order {
-            if let (Basis::Formula(_), Some(formula), None) =
-                (self.graph.book.basis(cell), self.graph.formula(cell), self.worked(cell))
+            if let (CellSource::Formula(_), Some(formula), None) =
+                (self.graph.book.source(cell), self.graph.formula(cell), self.evaluated(cell))
             {
-                self.replace(cell, Some(self.span(formula, cell.row)));
+                self.replace(cell, Some(self.interval(formula, cell.row)));
             }
         }
     }
@@ -120,16 +121,16 @@ impl<'a> Intervals<'a> {
         numbers(&self.cell(cell)?)
     }
 
-    fn cell(&self, cell: Cell) -> Option<Span> {
-        if let Some(span) = self.worked(cell) {
-            return span.clone();
+    fn cell(&self, cell: Cell) -> Option<Interval> {
+        if let Some(interval) = self.evaluated(cell) {
+            return interval.clone();
         }
         let book = self.graph.book;
         let (value, style) = (book.value(cell), book.column(cell).unit.style);
         // A count or a setting is exact, whatever its filing's figures were rounded to.
         let is_exact =
             || style == Style::Whole || self.settings.contains(&(cell.table, cell.column));
-        let provenance = book.basis(cell).provenance().filter(|_| !is_exact());
+        let provenance = book.source(cell).provenance().filter(|_| !is_exact());
         let places = provenance.map(|provenance| provenance.places);
         let (Some(number), Some(Places::Rounded(places))) = (value.number(), places) else {
             return Some((value.clone(), value.clone()));
@@ -141,30 +142,35 @@ impl<'a> Intervals<'a> {
         Some((low.into(), number.plus(half)?.into()))
     }
 
-    fn span(&self, formula: &Bound, row: usize) -> Option<Span> {
+    fn interval(&self, formula: &BoundExpr, row: usize) -> Option<Interval> {
         match formula {
-            Bound::Constant(value) => Some((value.clone(), value.clone())),
-            &Bound::Cell { table, keys: None, column } => self.cell(Cell { table, row, column }),
-            &Bound::Cell { table, keys: Some(ref keys), column } => {
+            BoundExpr::Constant(value) => Some((value.clone(), value.clone())),
+            &BoundExpr::Cell { table, keys: None, column } => {
+                self.cell(Cell { table, row, column })
+            }
+            &BoundExpr::Cell { table, keys: Some(ref keys), column } => {
                 let found = match &self.keys(keys.parts.iter(), row)?[..] {
                     [] => Some(0),
                     values => keys.find(&self.graph.book.tables[table], values),
                 };
-                found.map_or(Some(Span::default()), |row| self.cell(Cell { table, row, column }))
+                found
+                    .map_or(Some(Interval::default()), |row| self.cell(Cell { table, row, column }))
             }
-            Bound::Call(op, operands) => self.call(*op, operands, row),
-            Bound::Over(aggregate, columns, rows) => self.aggregate(*aggregate, columns, rows, row),
+            BoundExpr::Call(op, operands) => self.call(*op, operands, row),
+            BoundExpr::Over(aggregate, columns, rows) => {
+                self.aggregate(*aggregate, columns, rows, row)
+            }
         }
     }
 
     /// The one value that `formula` can have, if it can have only one.
-    fn certain(&self, formula: &Bound, row: usize) -> Option<Cow<'a, Value>> {
+    fn certain(&self, formula: &BoundExpr, row: usize) -> Option<Cow<'a, Value>> {
         match *formula {
-            Bound::Cell { table, keys: None, column } if !self.loose.has(table, column) => {
+            BoundExpr::Cell { table, keys: None, column } if !self.inexact.has(table, column) => {
                 Some(Cow::Borrowed(self.graph.book.value(Cell { table, row, column })))
             }
             _ => self
-                .span(formula, row)
+                .interval(formula, row)
                 .filter(|(low, high)| low == high)
                 .map(|(low, _)| Cow::Owned(low)),
         }
@@ -173,36 +179,36 @@ impl<'a> Intervals<'a> {
     /// The values that find rows. `None` if any could be another, since it could then find any row.
     fn keys<'k>(
         &self,
-        parts: impl Iterator<Item = &'k Bound>,
+        parts: impl Iterator<Item = &'k BoundExpr>,
         row: usize,
     ) -> Option<SmallVec<[Cow<'a, Value>; 4]>> {
         parts.map(|part| self.certain(part, row)).collect()
     }
 
-    fn call(&self, op: Op, operands: &[Bound], row: usize) -> Option<Span> {
-        let span = |at: usize| self.span(&operands[at], row);
-        let choose =
-            |then: &dyn Fn() -> Option<Span>, otherwise: &dyn Fn() -> Option<Span>| match span(0)
-                .map_or(EITHER, |condition| flags(&condition))
-            {
+    fn call(&self, op: Op, operands: &[BoundExpr], row: usize) -> Option<Interval> {
+        let interval = |at: usize| self.interval(&operands[at], row);
+        let choose = |then: &dyn Fn() -> Option<Interval>,
+                      otherwise: &dyn Fn() -> Option<Interval>| {
+            match interval(0).map_or(EITHER, |condition| flags(&condition)) {
                 (true, _) => then(),
                 (_, false) => otherwise(),
                 _ => hull(then()?, otherwise()?),
-            };
-        let certainly = |flag| Some(flag_span((flag, flag)));
-        match op {
-            Op::If => choose(&|| span(1), &|| span(2)),
-            Op::And => choose(&|| span(1), &|| certainly(false)),
-            Op::Or => choose(&|| certainly(true), &|| span(1)),
-            Op::Not => choose(&|| certainly(false), &|| certainly(true)),
-            Op::Given => certainly(!span(0)?.0.is_blank()),
-            // From other inputs, the search would have tried other values.
-            Op::Found => span(0).filter(|_| self.certain(&operands[1], row).is_some()),
-            _ if op.precedence() == Precedence::Comparison => {
-                Some(flag_span(span(0).zip(span(1)).map_or(EITHER, |(a, b)| compare(op, &a, &b))))
             }
-            _ if operands.len() == 2 => arithmetic(op, &[span(0)?, span(1)?]),
-            _ => arithmetic(op, &(0..operands.len()).map(span).collect::<Option<Vec<_>>>()?),
+        };
+        let certainly = |flag| Some(flag_interval((flag, flag)));
+        match op {
+            Op::If => choose(&|| interval(1), &|| interval(2)),
+            Op::And => choose(&|| interval(1), &|| certainly(false)),
+            Op::Or => choose(&|| certainly(true), &|| interval(1)),
+            Op::Not => choose(&|| certainly(false), &|| certainly(true)),
+            Op::Given => certainly(!interval(0)?.0.is_blank()),
+            // From other inputs, the search would have tried other values.
+            Op::Found => interval(0).filter(|_| self.certain(&operands[1], row).is_some()),
+            _ if op.precedence() == Precedence::Comparison => Some(flag_interval(
+                interval(0).zip(interval(1)).map_or(EITHER, |(a, b)| compare(op, &a, &b)),
+            )),
+            _ if operands.len() == 2 => arithmetic(op, &[interval(0)?, interval(1)?]),
+            _ => arithmetic(op, &(0..operands.len()).map(interval).collect::<Option<Vec<_>>>()?),
         }
     }
 
@@ -210,11 +216,12 @@ impl<'a> Intervals<'a> {
     fn chosen(&self, rows: &BoundRows, row: usize) -> Option<Vec<(usize, bool)>> {
         let wanted = self.keys(rows.matches.iter().map(|(_, value)| value), row)?;
         let limits = rows.conditions.iter().map(|(column, op, limit)| {
-            let span = self.span(limit, row);
-            let extreme = span.as_ref().filter(|_| *op == Op::Equal);
-            let extreme = extreme
-                .and_then(|span| self.only_extreme((limit, span), (rows.table, *column), row));
-            (*column, *op, span, extreme)
+            let interval = self.interval(limit, row);
+            let extreme = interval.as_ref().filter(|_| *op == Op::Equal);
+            let extreme = extreme.and_then(|interval| {
+                self.only_extreme((limit, interval), (rows.table, *column), row)
+            });
+            (*column, *op, interval, extreme)
         });
         let limits: Vec<_> = limits.collect();
         let test = |member| {
@@ -240,23 +247,23 @@ impl<'a> Intervals<'a> {
     /// equals the limit however wide its span.
     fn only_extreme(
         &self,
-        (limit, extreme): (&Bound, &Span),
+        (limit, extreme): (&BoundExpr, &Interval),
         (table, column): (usize, usize),
         row: usize,
     ) -> Option<usize> {
-        let Bound::Over(Aggregate::Highest | Aggregate::Lowest, columns, rows) = limit else {
+        let BoundExpr::Over(Aggregate::Highest | Aggregate::Lowest, columns, rows) = limit else {
             return None;
         };
         // Its tests are worked a second time here, which nested ones would double at each level.
-        let is_plain = |(_, test): (_, &Bound)| {
-            matches!(test, Bound::Constant(_) | Bound::Cell { keys: None, .. })
+        let is_plain = |(_, test): (_, &BoundExpr)| {
+            matches!(test, BoundExpr::Constant(_) | BoundExpr::Cell { keys: None, .. })
         };
         (rows.table == table && columns[..] == [column] && rows.tests().all(is_plain))
             .then_some(())?;
         let mut rivals = self.chosen(rows, row)?;
         rivals.retain(|&(row, _)| {
             self.cell(Cell { table, row, column })
-                .is_none_or(|own| compare(Op::Equal, &own, extreme).1)
+                .is_none_or(|interval| compare(Op::Equal, &interval, extreme).1)
         });
         if let [(only, true)] = rivals[..] { Some(only) } else { None }
     }
@@ -267,7 +274,7 @@ impl<'a> Intervals<'a> {
         columns: &[usize],
         rows: &BoundRows,
         row: usize,
-    ) -> Option<Span> {
+    ) -> Option<Interval> {
         let point = |n: i32| (Value::from(n), Value::from(n));
         let mut result = match aggregate {
             Aggregate::Sum | Aggregate::Count => Some(point(0)),

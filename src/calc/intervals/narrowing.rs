@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::calc::Search;
 use crate::calc::eval::graph::Columns;
 
-use super::span::{Span, flags};
+use super::arithmetic::{Interval, flags};
 use crate::calc::{Cell, Intervals, Number, Value};
 use crate::error::Result;
 
@@ -20,19 +20,19 @@ const SLICES: usize = 100;
 const FARTHEST_ROOT: i64 = 10_000_000_000_000;
 
 impl Intervals<'_> {
-    /// What `read` finds once `cell` is held to `span` and `steps` are worked again.
-    fn supposing<T>(
+    /// What `read` finds once `cell` is held to `interval` and `steps` are worked again.
+    fn with_assumption<T>(
         &mut self,
-        (cell, span): (Cell, Span),
+        (cell, interval): (Cell, Interval),
         steps: &[Cell],
         read: impl FnOnce(&Self) -> T,
     ) -> T {
         let cells = || steps.iter().copied().chain([cell]);
         let kept: Vec<_> = cells().map(|cell| self.replace(cell, None)).collect();
-        self.replace(cell, Some(Some(span)));
-        self.work(steps);
+        self.replace(cell, Some(Some(interval)));
+        self.evaluate(steps);
         let found = read(self);
-        cells().zip(kept).for_each(|(cell, worked)| _ = self.replace(cell, worked));
+        cells().zip(kept).for_each(|(cell, evaluated)| _ = self.replace(cell, evaluated));
         found
     }
 
@@ -50,28 +50,30 @@ impl Intervals<'_> {
     /// hold. Its root is then bounded by the values at which its proof is sure to fail.
     pub(super) fn bound_search(&mut self, Search { root, proof }: Search) -> Result<()> {
         let graph = self.graph;
-        self.work(&self.unworked([root])?);
+        self.evaluate(&self.unevaluated([root])?);
         if self.cell(root).is_some() || *graph.book.value(proof) != Value::Flag(true) {
             return Ok(());
         }
-        let ahead =
-            graph.columns_ahead(|table, column| (table, column) == (root.table, root.column));
-        let steps = self.moved_by(root, &graph.order([proof], &ahead, |_| false)?, &ahead);
+        let dependents =
+            graph.dependent_columns(|table, column| (table, column) == (root.table, root.column));
+        let steps =
+            self.moved_by(root, &graph.order([proof], &dependents, |_| false)?, &dependents);
         // The search itself did not see a selection that was made after it.
-        if steps.iter().any(|&cell| graph.book.basis(cell).is_selected()) {
+        if steps.iter().any(|&cell| graph.book.source(cell).is_selected()) {
             return Ok(());
         }
-        let (mut others, moved) = (self.unworked([proof])?, FxHashSet::from_iter(&steps));
+        let (mut others, moved) = (self.unevaluated([proof])?, FxHashSet::from_iter(&steps));
         others.retain(|cell| !moved.contains(cell));
-        self.work(&others);
+        self.evaluate(&others);
         let at = |step: i64| Value::from(Number::scaled(step, 4));
         let mut furthest_failing = |end: i64, mut open: i64| {
             let mut failing = end;
             while failing.abs_diff(open) > 1 {
                 let middle = failing.midpoint(open);
-                let span = (at(end.min(middle)), at(end.max(middle)));
-                let fails = |trial: &Self| trial.cell(proof).is_some_and(|span| !flags(&span).1);
-                *(if self.supposing((root, span), &steps, fails) {
+                let interval = (at(end.min(middle)), at(end.max(middle)));
+                let fails =
+                    |trial: &Self| trial.cell(proof).is_some_and(|interval| !flags(&interval).1);
+                *(if self.with_assumption((root, interval), &steps, fails) {
                     &mut failing
                 } else {
                     &mut open
@@ -79,14 +81,14 @@ impl Intervals<'_> {
             }
             at(failing)
         };
-        let span = (furthest_failing(0, FARTHEST_ROOT), furthest_failing(FARTHEST_ROOT, 0));
-        self.replace(root, Some((span.0 <= span.1).then_some(span)));
+        let interval = (furthest_failing(0, FARTHEST_ROOT), furthest_failing(FARTHEST_ROOT, 0));
+        self.replace(root, Some((interval.0 <= interval.1).then_some(interval)));
         Ok(())
     }
 
     /// The rounded inputs that leave `cell` uncertain, and the steps from them to it in order.
     /// `None` if there are many, or if none is used twice.
-    fn loose_behind(&self, cell: Cell) -> Option<(Vec<Cell>, Vec<Cell>)> {
+    fn inexact_precedents(&self, cell: Cell) -> Option<(Vec<Cell>, Vec<Cell>)> {
         let (mut inputs, mut steps, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
         let (mut stack, mut is_reused) = (vec![(cell, false)], false);
         while let Some((cell, operands_done)) = stack.pop() {
@@ -95,14 +97,14 @@ impl Intervals<'_> {
             } else if self.cell(cell).is_none_or(|(low, high)| low != high) {
                 if !seen.insert(cell) {
                     is_reused = true;
-                } else if self.graph.book.basis(cell).provenance().is_some()
+                } else if self.graph.book.source(cell).provenance().is_some()
                     || self.substituted.contains(&cell)
                 {
                     inputs.push(cell);
                 } else {
                     stack.push((cell, true));
                     stack.extend(
-                        self.graph.reads(cell, &self.loose).into_iter().map(|read| (read, false)),
+                        self.graph.reads(cell, &self.inexact).into_iter().map(|read| (read, false)),
                     );
                 }
             }
@@ -131,8 +133,12 @@ impl Intervals<'_> {
             }
             for (first, length) in [(first, length / 2), (first + length / 2, length - length / 2)]
             {
-                let span = (edge(first)?.into(), edge(first + length)?.into());
-                runs.push(Reverse((self.supposing((input, span), steps, &read), length, first)));
+                let interval = (edge(first)?.into(), edge(first + length)?.into());
+                runs.push(Reverse((
+                    self.with_assumption((input, interval), steps, &read),
+                    length,
+                    first,
+                )));
             }
         }
     }
@@ -143,9 +149,9 @@ impl Intervals<'_> {
     /// Cutting its span into slices takes most of that slack away.
     pub fn close_bounds(&mut self, cell: Cell) -> Option<(Number, Number)> {
         let mut bounds = self.bounds(cell);
-        let (inputs, steps) = self.loose_behind(cell).unwrap_or_default();
+        let (inputs, steps) = self.inexact_precedents(cell).unwrap_or_default();
         for input in inputs {
-            let steps = self.moved_by(input, &steps, &self.loose);
+            let steps = self.moved_by(input, &steps, &self.inexact);
             let lowest = self.least(input, &steps, |trial| Some(trial.bounds(cell)?.0));
             let highest = self.least(input, &steps, |trial| Some(-trial.bounds(cell)?.1));
             let all = lowest.zip(highest.map(|highest| -highest));

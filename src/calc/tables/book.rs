@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::calc::Departure;
-use crate::calc::{Address, Basis, Column, Expr, Marks, OwnMethod, Row, Selection, Table, Value};
+use crate::calc::{
+    Address, CellSource, Column, CustomMethod, Expr, Marks, Row, Selection, Table, Value,
+};
 use crate::error::suggest;
 
 /// Selections by the address that each replaces.
@@ -40,14 +42,14 @@ impl Part {
 
     /// The columns of `table` that it selects, keys apart.
     pub fn columns<'t>(&self, table: &'t Table) -> impl Iterator<Item = (usize, &'t Column)> {
-        table.used_columns().filter(|(at, _)| self.column.is_none_or(|own| own == *at))
+        table.used_columns().filter(|(at, _)| self.column.is_none_or(|only| only == *at))
     }
 
     pub fn holds(&self, cell: Cell) -> bool {
         cell.table == self.table
             && self.rows.contains(&cell.row)
             && self.skipped.binary_search(&cell.row).is_err()
-            && self.column.is_none_or(|own| own == cell.column)
+            && self.column.is_none_or(|only| only == cell.column)
     }
 }
 
@@ -55,7 +57,7 @@ impl Part {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Book {
     pub tables: Vec<Table>,
-    pub own: OwnMethod,
+    pub custom: CustomMethod,
 }
 
 impl Book {
@@ -126,8 +128,8 @@ impl Book {
         self.column(cell).marks(cell.row)
     }
 
-    pub fn basis(&self, cell: Cell) -> &Basis {
-        self.column(cell).basis(cell.row)
+    pub fn source(&self, cell: Cell) -> &CellSource {
+        self.column(cell).source(cell.row)
     }
 
     pub fn is_key(&self, cell: Cell) -> bool {
@@ -167,13 +169,13 @@ impl Book {
     pub fn selected(&self) -> Vec<Cell> {
         let mut cells = Vec::new();
         for (table, contents) in self.tables.iter().enumerate() {
-            for (column, own) in contents
+            for (column, candidate) in contents
                 .columns
                 .iter()
                 .enumerate()
-                .filter(|(_, own)| own.bases().iter().any(Basis::is_selected))
+                .filter(|(_, column)| column.sources().iter().any(CellSource::is_selected))
             {
-                let rows = (0..contents.len()).filter(|&row| own.basis(row).is_selected());
+                let rows = (0..contents.len()).filter(|&row| candidate.source(row).is_selected());
                 cells.extend(rows.map(|row| Cell { table, row, column }));
             }
         }
@@ -197,10 +199,10 @@ impl Book {
             let fixed = keys.iter().take_while(|key| **key != "*").count();
             let (rows, mut skipped) = (table.range(&table.parse_keys(&keys[..fixed])?), Vec::new());
             for (position, key) in keys.iter().enumerate().skip(fixed) {
-                let own = table.key_columns().get(position)?;
+                let column = table.key_columns().get(position)?;
                 if *key != "*" {
-                    let wanted = own.unit.key(key)?;
-                    skipped.extend(rows.clone().filter(|&row| *own.value(row) != wanted));
+                    let wanted = column.unit.key(key)?;
+                    skipped.extend(rows.clone().filter(|&row| *column.value(row) != wanted));
                 }
             }
             skipped.sort_unstable();
@@ -272,29 +274,29 @@ impl Column {
         (indicated, marks): (Value, Marks),
         selection: &Selection,
     ) {
-        let basis = self.intern(Basis::Selected {
+        let source = self.intern(CellSource::Selected {
             formula,
             indicated,
             marks,
             selection: selection.clone(),
         });
-        self.fill([(row, selection.value.clone(), basis, selection.provenance.origin.marks())]);
+        self.fill([(row, selection.value.clone(), source, selection.provenance.origin.marks())]);
     }
 }
 
 impl Book {
     /// The departure that gave `cell` its formula.
     pub fn departure_at(&self, cell: Cell) -> Option<&Departure> {
-        let formula = self.basis(cell).formula().filter(|_| !self.own.departures.is_empty())?;
+        let formula = self.source(cell).formula().filter(|_| !self.custom.departures.is_empty())?;
         let (address, name, formula) =
             (self.address(cell), &self.column(cell).name, formula.to_string());
         let has =
             |cases: &str| cases.lines().any(|case| case.split(" -- ").next() == Some(&formula));
-        let covering = self.own.departures.iter().filter(|departure| {
+        let covering = self.custom.departures.iter().filter(|departure| {
             departure.of.ends_with(name)
                 && address.matches(&departure.of)
                 && has(&departure.formula)
-                && (self.own.formulas.contains_key(&departure.of) || !has(&departure.method))
+                && (self.custom.formulas.contains_key(&departure.of) || !has(&departure.method))
         });
         covering.min_by_key(|departure| departure.of.matches('*').count())
     }

@@ -9,7 +9,7 @@ use crate::calc::{Expr, Marks, Provenance, Selection, Unit, Value};
 
 /// Why a cell holds what it does.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Basis {
+pub(crate) enum CellSource {
     /// A key, or a cell that nothing filled.
     None,
     Input(Provenance),
@@ -23,7 +23,7 @@ pub(crate) enum Basis {
     },
 }
 
-impl Basis {
+impl CellSource {
     pub fn formula(&self) -> Option<&Expr> {
         match self {
             Self::Formula(formula) | Self::Selected { formula, .. } => Some(formula),
@@ -53,16 +53,16 @@ impl Basis {
 struct Slot {
     value: Value,
     /// An index into the column's bases.
-    basis: u32,
+    source: u32,
     marks: Marks,
 }
 
-/// The bases of a column, each once. The first is [`Basis::None`].
-pub(crate) type Bases = IndexSet<Basis, FxBuildHasher>;
+/// The bases of a column, each once. The first is [`CellSource::None`].
+pub(crate) type CellSources = IndexSet<CellSource, FxBuildHasher>;
 
 /// All that a column holds, apart from its name and looks. A copy costs nothing.
 #[derive(Debug, Clone)]
-pub(in crate::calc) struct Contents(Arc<Bases>, Arc<Vec<Slot>>);
+pub(in crate::calc) struct Contents(Arc<CellSources>, Arc<Vec<Slot>>);
 
 impl PartialEq for Contents {
     fn eq(&self, other: &Self) -> bool {
@@ -82,22 +82,22 @@ pub(crate) struct Column {
     pub unit: Unit,
     /// Whose its formula is: the document that gives it, or whose reading it is. It may be empty.
     pub authority: String,
-    bases: Arc<Bases>,
+    sources: Arc<CellSources>,
     /// Shared between copies of a table, and short until a late row is filled.
     slots: Arc<Vec<Slot>>,
 }
 
 impl Column {
     pub fn new(name: &str, label: &str, unit: Unit) -> Self {
-        static NONE: LazyLock<Arc<Bases>> =
-            LazyLock::new(|| Bases::from_iter([Basis::None]).into());
+        static NONE: LazyLock<Arc<CellSources>> =
+            LazyLock::new(|| CellSources::from_iter([CellSource::None]).into());
         let (name, label) = (name.into(), label.into());
         Self {
             name,
             label,
             unit,
             authority: String::new(),
-            bases: NONE.clone(),
+            sources: NONE.clone(),
             slots: Arc::default(),
         }
     }
@@ -118,57 +118,57 @@ impl Column {
         self.slots.get(row).map_or(Marks::NONE, |slot| slot.marks)
     }
 
-    pub fn basis_index(&self, row: usize) -> usize {
-        self.slots.get(row).map_or(0, |slot| slot.basis as usize)
+    pub fn source_index(&self, row: usize) -> usize {
+        self.slots.get(row).map_or(0, |slot| slot.source as usize)
     }
 
-    pub fn basis(&self, row: usize) -> &Basis {
-        &self.bases[self.basis_index(row)]
+    pub fn source(&self, row: usize) -> &CellSource {
+        &self.sources[self.source_index(row)]
     }
 
-    pub fn bases(&self) -> &Bases {
-        &self.bases
+    pub fn sources(&self) -> &CellSources {
+        &self.sources
     }
 
     /// Whether each row has the same formula or source here as in `other`.
-    pub fn has_bases_of(&self, other: &Self) -> bool {
-        self.bases.iter().eq(other.bases.iter())
+    pub fn has_sources_of(&self, other: &Self) -> bool {
+        self.sources.iter().eq(other.sources.iter())
             && self
                 .slots
                 .iter()
-                .map(|slot| slot.basis)
-                .eq(other.slots.iter().map(|slot| slot.basis))
+                .map(|slot| slot.source)
+                .eq(other.slots.iter().map(|slot| slot.source))
     }
 
     /// The bases that some cell still has.
-    pub fn bases_in_use(&self) -> impl Iterator<Item = &Basis> {
-        let mut in_use = vec![false; self.bases.len()];
-        self.slots.iter().for_each(|slot| in_use[slot.basis as usize] = true);
-        self.bases.iter().zip(in_use).filter_map(|(basis, in_use)| in_use.then_some(basis))
+    pub fn sources_in_use(&self) -> impl Iterator<Item = &CellSource> {
+        let mut in_use = vec![false; self.sources.len()];
+        self.slots.iter().for_each(|slot| in_use[slot.source as usize] = true);
+        self.sources.iter().zip(in_use).filter_map(|(source, in_use)| in_use.then_some(source))
     }
 
     /// Whether the cell is an input or has a formula, even one that gives a blank.
     pub fn is_filled(&self, row: usize) -> bool {
-        self.basis_index(row) != 0
+        self.source_index(row) != 0
     }
 
     pub fn is_used(&self) -> bool {
         // A column with few cells often has them all near one end.
-        self.slots.iter().rev().zip(self.slots.iter()).any(|(a, b)| a.basis != 0 || b.basis != 0)
+        self.slots.iter().rev().zip(self.slots.iter()).any(|(a, b)| a.source != 0 || b.source != 0)
     }
 
-    /// The index of `basis`, which is added if it is new.
-    pub fn intern(&mut self, basis: Basis) -> usize {
-        self.bases
-            .get_index_of(&basis)
-            .unwrap_or_else(|| Arc::make_mut(&mut self.bases).insert_full(basis).0)
+    /// The index of `source`, which is added if it is new.
+    pub fn intern(&mut self, source: CellSource) -> usize {
+        self.sources
+            .get_index_of(&source)
+            .unwrap_or_else(|| Arc::make_mut(&mut self.sources).insert_full(source).0)
     }
 
     /// A way to fill cells one by one, in a column of `rows` rows.
     pub fn filler(&mut self, rows: usize) -> impl FnMut(usize, Value, usize, Marks) {
         let slots = Arc::make_mut(&mut self.slots);
         slots.resize_with(rows.max(slots.len()), Slot::default);
-        |row, value, basis, marks| slots[row] = Slot { value, basis: basis as u32, marks }
+        |row, value, source, marks| slots[row] = Slot { value, source: source as u32, marks }
     }
 
     /// Fills cells, each given as its row, value, basis index and marks.
@@ -176,8 +176,8 @@ impl Column {
         let slots = Arc::make_mut(&mut self.slots);
         let cells = cells.into_iter();
         slots.reserve(cells.size_hint().1.unwrap_or(0).saturating_sub(slots.len()));
-        for (row, value, basis, marks) in cells {
-            let slot = Slot { value, basis: basis as u32, marks };
+        for (row, value, source, marks) in cells {
+            let slot = Slot { value, source: source as u32, marks };
             if row < slots.len() {
                 slots[row] = slot;
                 continue;
@@ -192,16 +192,16 @@ impl Column {
         if value.is_blank() {
             return self.fill([(row, value, 0, Marks::NONE)]);
         }
-        let basis = self.intern(Basis::Input(provenance.clone()));
-        self.fill([(row, value, basis, provenance.origin.marks())]);
+        let source = self.intern(CellSource::Input(provenance.clone()));
+        self.fill([(row, value, source, provenance.origin.marks())]);
     }
 
     /// Empties every cell that is not an input.
     pub fn keep_inputs(&mut self) {
-        if !self.bases.iter().any(Basis::is_input) {
+        if !self.sources.iter().any(CellSource::is_input) {
             *self = Self::new(&self.name, &self.label, self.unit);
-        } else if !self.bases.iter().skip(1).all(Basis::is_input) {
-            let computed = (0..self.slots.len()).filter(|&row| !self.basis(row).is_input());
+        } else if !self.sources.iter().skip(1).all(CellSource::is_input) {
+            let computed = (0..self.slots.len()).filter(|&row| !self.source(row).is_input());
             let emptied: Vec<_> = computed.map(|row| (row, Value::Blank, 0, Marks::NONE)).collect();
             self.fill(emptied);
         }
@@ -210,26 +210,25 @@ impl Column {
     /// Makes every computed cell an input, with the marks that it has.
     pub fn freeze(&mut self) {
         let computed = self.clone();
-        self.bases = Bases::from_iter([Basis::None]).into();
-        let frozen = |basis: &Basis| {
-            basis.formula().map_or(basis.clone(), |_| Basis::Input(Provenance::default()))
+        self.sources = CellSources::from_iter([CellSource::None]).into();
+        let frozen = |source: &CellSource| {
+            source.formula().map_or(source.clone(), |_| CellSource::Input(Provenance::default()))
         };
-        let bases: Vec<_> = computed.bases.iter().map(|basis| self.intern(frozen(basis))).collect();
+        let sources: Vec<_> =
+            computed.sources.iter().map(|source| self.intern(frozen(source))).collect();
         let slots = computed.slots.iter().enumerate();
-        self.fill(
-            slots.map(|(row, slot)| {
-                (row, slot.value.clone(), bases[slot.basis as usize], slot.marks)
-            }),
-        );
+        self.fill(slots.map(|(row, slot)| {
+            (row, slot.value.clone(), sources[slot.source as usize], slot.marks)
+        }));
     }
 
     pub(in crate::calc) fn contents(&self) -> Contents {
-        Contents(self.bases.clone(), self.slots.clone())
+        Contents(self.sources.clone(), self.slots.clone())
     }
 
     /// Takes `contents`, and keeps its own name, label and unit.
     pub(in crate::calc) fn take(&mut self, contents: Contents) {
-        Contents(self.bases, self.slots) = contents;
+        Contents(self.sources, self.slots) = contents;
     }
 
     /// Rebuilds the column from the old rows named, with an empty cell for `None`.
@@ -242,7 +241,7 @@ impl Column {
 
     /// The cell for people: all of what was given, and a result at the column's places.
     pub fn shown(&self, row: usize) -> String {
-        match self.basis(row).provenance() {
+        match self.source(row).provenance() {
             Some(_) => self.unit.show_all(self.value(row)),
             None => self.unit.show(self.value(row), 0),
         }

@@ -2,6 +2,6 @@
 
 pub(super) mod book;
 pub(super) mod column;
-pub(super) mod own;
+pub(super) mod custom;
 pub(crate) mod spec;
 pub(super) mod table;

@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
             ("mean", Op::Add),
             ("product", Op::Multiply),
         ];
-        if let (Some(&(_, op)), 2..) = (several.iter().find(|(own, _)| *own == name), count) {
+        if let (Some(&(_, op)), 2..) = (several.iter().find(|(known, _)| *known == name), count) {
             let is_split = |pair: &&[Term<'_>]| {
                 pair.iter().all(|term| term.expr.parts().next().is_none() && term.field.is_none())
                     && matches!(pair[1].expr, Expr::Constant(Value::Number(n)) if n.whole().is_some())
@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
             if let Some(pair) = operands.windows(2).find(is_split).filter(|_| count > 2) {
                 let remedy =
                     "leave out a thousands separator, or put a space after a comma between values";
-                self.slip(
+                self.report(
                     &(pair[0].span.start..pair[1].span.end),
                     "this could be one number or two",
                     remedy,
@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
             _ => name,
         };
         if let Some(&(op, ..)) =
-            Op::ALL.iter().find(|&&(_, own, arity)| own == name && arity == operands.len())
+            Op::ALL.iter().find(|&&(_, known, arity)| known == name && arity == operands.len())
         {
             return Ok(self.call(op, operands, &span));
         }
@@ -127,8 +127,10 @@ impl<'a> Parser<'a> {
     /// Refuses a function that is unknown, or is not written as it should be.
     pub fn misused(&mut self, name: &str, span: &Range<usize>) -> Term<'a> {
         let lookup = [("lookup", "lookup(x of table where threshold <= y)")];
-        if let Some((_, example)) = FUNCTIONS.iter().chain(&lookup).find(|(own, _)| *own == name) {
-            return self.slip(
+        if let Some((_, example)) =
+            FUNCTIONS.iter().chain(&lookup).find(|(known, _)| *known == name)
+        {
+            return self.report(
                 span,
                 format!("`{name}` is not written this way"),
                 format!("write {example}"),
@@ -136,10 +138,10 @@ impl<'a> Parser<'a> {
         }
         let defined = self.scope.definitions.iter().flat_map(|all| all.keys()).map(String::as_str);
         let names = FUNCTIONS.iter().chain(&lookup).map(|(name, _)| *name).chain(defined);
-        let remedy = match EXCEL.iter().find(|(own, _)| *own == name) {
+        let remedy = match EXCEL.iter().find(|(known, _)| *known == name) {
             Some((_, instead)) => format!("write {instead}"),
             None => suggest(name, names, "the manual's page on formulas lists the functions"),
         };
-        self.slip(span, format!("there is no function {}", quoted(name)), remedy)
+        self.report(span, format!("there is no function {}", quoted(name)), remedy)
     }
 }

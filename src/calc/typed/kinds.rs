@@ -20,7 +20,7 @@ impl<'a> Parser<'a> {
                 (_, Kind::Text) => "put text in quotes, or give the column another unit",
                 _ => "use another column, or give this one another unit",
             };
-            self.slip(
+            self.report(
                 &term.span,
                 format!("this is {}, and {user} takes {}", found.described(), kind.described()),
                 remedy,
@@ -46,7 +46,7 @@ impl<'a> Parser<'a> {
                 all => format!("it is one of {all}"),
             };
             let message = format!("{} is not a value of `{}`", quoted(&typed), field.name);
-            self.slip(&term.span, message, suggest(&typed, &field.choices, otherwise)).expr
+            self.report(&term.span, message, suggest(&typed, &field.choices, otherwise)).expr
         })
     }
 
@@ -55,7 +55,7 @@ impl<'a> Parser<'a> {
         if matches!(op, Op::Less | Op::AtMost | Op::Greater | Op::AtLeast)
             && matches!(kind, Some(Kind::Text | Kind::Flag))
         {
-            self.slip(
+            self.report(
                 span,
                 format!("`{}` compares only numbers or dates", op.name()),
                 "write = or <>, or give the column a unit such as \"whole\"",

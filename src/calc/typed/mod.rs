@@ -23,20 +23,20 @@ use crate::error::Problem;
 /// The most characters in one formula.
 const LONGEST: usize = 20_000;
 
-fn too_long(span: &Range<usize>, limit: &str) -> Slip {
+fn too_long(span: &Range<usize>, limit: &str) -> ParseError {
     let remedy = "split it over several columns, and see that no definition uses itself";
-    Slip::new(span, format!("this formula passes the limit of {limit}"), remedy)
+    ParseError::new(span, format!("this formula passes the limit of {limit}"), remedy)
 }
 
 /// A fault in a typed formula, and the part of the text that shows it.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Slip {
+pub(crate) struct ParseError {
     pub span: Range<usize>,
     message: String,
     remedy: String,
 }
 
-impl Slip {
+impl ParseError {
     fn new(span: &Range<usize>, message: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { span: span.clone(), message: message.into(), remedy: remedy.into() }
     }
@@ -83,12 +83,12 @@ impl Definition {
         Some((word(name)?, list.map(word).collect::<Option<_>>()?))
     }
 
-    pub fn new(parameters: Vec<String>, body: &str) -> Result<Self, Slip> {
+    pub fn new(parameters: Vec<String>, body: &str) -> Result<Self, ParseError> {
         Ok(Self { parameters, body: tokens(body)? })
     }
 
     /// Its heading and its body, each in one spelling.
-    pub fn spelt(&self, name: &str) -> (String, String) {
+    pub fn canonical(&self, name: &str) -> (String, String) {
         let body: Vec<_> = self.body.iter().map(Token::to_string).collect();
         let body = [
             (" (", "("),
@@ -115,7 +115,7 @@ pub(crate) struct Scope<'a> {
     /// Nearest first.
     pub definitions: [&'a Definitions; 2],
     /// Whether the text is built in, so that its tests have proved it short enough.
-    pub is_proved: bool,
+    pub is_built_in: bool,
 }
 
 /// What a formula must give.
@@ -136,10 +136,10 @@ impl<'a> Scope<'a> {
     }
 
     /// Reads a formula, or gives everything that is wrong with it.
-    pub fn read(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<Slip>> {
+    pub fn read(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<ParseError>> {
         let formula = self.parse(text, wanted)?;
         // What is stored must read again, and it can be longer and deeper than what was typed.
-        let stored = (!self.is_proved).then(|| formula.to_string());
+        let stored = (!self.is_built_in).then(|| formula.to_string());
         if stored.is_some_and(|stored| {
             Expr::parse(&stored).is_none() || self.parse(&stored, wanted).is_err()
         }) {
@@ -149,11 +149,11 @@ impl<'a> Scope<'a> {
         Ok(formula)
     }
 
-    fn parse(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<Slip>> {
+    fn parse(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<ParseError>> {
         if text.len() > LONGEST {
             return Err(vec![too_long(&(0..text.len()), &format!("{LONGEST} characters"))]);
         }
-        parser::read(*self, &tokens(text).map_err(|slip| vec![slip])?, text.len(), wanted)
+        parser::read(*self, &tokens(text).map_err(|error| vec![error])?, text.len(), wanted)
     }
 }
 

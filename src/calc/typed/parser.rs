@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::term::Term;
 use super::tokens::{Piece, Token};
-use super::{Scope, Slip, Wanted};
+use super::{ParseError, Scope, Wanted};
 use crate::calc::{Expr, Field, Kind, Number, Op, Precedence, Spec, Value};
 use crate::error::{quoted, some_of, suggest};
 
@@ -36,7 +36,7 @@ fn operator(token: &Token) -> Option<(Op, u8)> {
 }
 
 /// A fault after which nothing more can be read.
-pub type Parsed<T> = Result<T, Slip>;
+pub type Parsed<T> = Result<T, ParseError>;
 
 /// A place in a formula, in a definition that it uses, or in an argument of one.
 #[derive(Clone)]
@@ -55,12 +55,12 @@ struct Call<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub fn peek(&self, ahead: usize) -> Option<&'a Token> {
-        self.tokens.get(ahead)
+    pub fn peek(&self, dependents: usize) -> Option<&'a Token> {
+        self.tokens.get(dependents)
     }
 
-    pub fn sees(&self, ahead: usize, text: &str) -> bool {
-        self.peek(ahead).is_some_and(|token| token.is(text))
+    pub fn sees(&self, dependents: usize, text: &str) -> bool {
+        self.peek(dependents).is_some_and(|token| token.is(text))
     }
 
     pub fn advance(&mut self, count: usize) {
@@ -74,8 +74,8 @@ impl<'a> Cursor<'a> {
 
     /// The span of the next token.
     pub fn here(&self) -> Range<usize> {
-        let own = self.peek(0).map_or(self.end..self.end, |token| token.span.clone());
-        self.call.as_ref().map_or(own, |call| call.span.clone())
+        let next = self.peek(0).map_or(self.end..self.end, |token| token.span.clone());
+        self.call.as_ref().map_or(next, |call| call.span.clone())
     }
 
     /// The span from the start of `first` to the last token taken.
@@ -83,11 +83,11 @@ impl<'a> Cursor<'a> {
         self.call.as_ref().map_or(first.start..self.end, |call| call.span.clone())
     }
 
-    pub fn unexpected(&self, wanted: &str) -> Slip {
+    pub fn unexpected(&self, wanted: &str) -> ParseError {
         let found = self.peek(0).map_or("the formula ends".into(), |token| {
             format!("{} stands", quoted(&token.to_string()))
         });
-        Slip::new(
+        ParseError::new(
             &self.here(),
             format!("{found} where {wanted} should be"),
             "look for a missing bracket, comma or operator",
@@ -121,7 +121,7 @@ impl<'a> Cursor<'a> {
 
 pub struct Parser<'a> {
     pub scope: Scope<'a>,
-    pub slips: Vec<Slip>,
+    pub errors: Vec<ParseError>,
     read: usize,
     depth: usize,
 }
@@ -131,8 +131,8 @@ pub fn read<'a>(
     tokens: &'a [Token],
     length: usize,
     wanted: Wanted<'_>,
-) -> Result<Expr, Vec<Slip>> {
-    let mut parser = Parser { scope, slips: Vec::new(), read: 0, depth: 0 };
+) -> Result<Expr, Vec<ParseError>> {
+    let mut parser = Parser { scope, errors: Vec::new(), read: 0, depth: 0 };
     let mut cursor = Cursor { tokens, end: length, call: None };
     cursor.take("=");
     let formula = parser.whole(cursor, Parser::expression).map(|term| match wanted {
@@ -140,20 +140,20 @@ pub fn read<'a>(
         Wanted::Condition => parser.of_kind(term, Kind::Flag, "a condition"),
         Wanted::ValueOf(field) => parser.value_of(term, field),
     });
-    let mut slips = parser.slips;
-    let formula = formula.map_err(|slip| slips.push(slip)).ok();
-    slips.dedup();
-    formula.filter(|_| slips.is_empty()).ok_or(slips)
+    let mut errors = parser.errors;
+    let formula = formula.map_err(|error| errors.push(error)).ok();
+    errors.dedup();
+    formula.filter(|_| errors.is_empty()).ok_or(errors)
 }
 
 impl<'a> Parser<'a> {
-    pub fn slip(
+    pub fn report(
         &mut self,
         span: &Range<usize>,
         message: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Term<'a> {
-        self.slips.push(Slip::new(span, message, remedy));
+        self.errors.push(ParseError::new(span, message, remedy));
         Term::new(Expr::BLANK, None, span)
     }
 
@@ -209,7 +209,11 @@ impl<'a> Parser<'a> {
                 definition.parameters.len(),
                 arguments.len()
             );
-            return Err(Slip::new(&span, message, format!("write {}", definition.spelt(name).0)));
+            return Err(ParseError::new(
+                &span,
+                message,
+                format!("write {}", definition.canonical(name).0),
+            ));
         }
         let arguments = definition.parameters.iter().map(String::as_str).zip(arguments).collect();
         Ok(Some(Cursor {
@@ -247,7 +251,7 @@ impl<'a> Parser<'a> {
             cursor.peek(0).and_then(operator).filter(|&(_, binding)| binding >= loosest)
         {
             if last.replace(binding) == Some(COMPARISON) && binding == COMPARISON {
-                return Err(Slip::new(
+                return Err(ParseError::new(
                     &cursor.here(),
                     "comparisons cannot be chained",
                     "write a < b and b < c",
@@ -275,7 +279,7 @@ impl<'a> Parser<'a> {
             } else {
                 "write (a ^ b) ^ c, or a ^ (b ^ c)"
             };
-            return Err(Slip::new(
+            return Err(ParseError::new(
                 &cursor.since(&first),
                 "Excel and algebra read this power differently",
                 remedy,
@@ -341,7 +345,7 @@ impl<'a> Parser<'a> {
                 Term::constant(Value::Flag(matches!(name, "yes" | "true")), &span)
             }
             (_, Some(field)) => Term::of(Expr::Column(name.into()), field, &span),
-            _ if self.scope.table(name).is_some() => self.slip(
+            _ if self.scope.table(name).is_some() => self.report(
                 &span,
                 format!("`{name}` is a table"),
                 format!("write {name}.column, or {name}[key].column"),
@@ -356,7 +360,7 @@ impl<'a> Parser<'a> {
     pub fn table(&mut self, name: &str, span: &Range<usize>) -> Option<&'a Spec> {
         self.scope.table(name).or_else(|| {
             let names = self.scope.catalog.iter().map(|spec| &spec.name);
-            self.slip(
+            self.report(
                 span,
                 format!("there is no table {}", quoted(name)),
                 suggest(name, names, "`rateledger method` lists the exhibits and their tables"),
@@ -380,7 +384,7 @@ impl<'a> Parser<'a> {
                 1..=3 => format!("did you mean {}?", elsewhere.join(" or ")),
                 _ => suggest(name, &names, format!("its columns are {}", some_of(&names))),
             };
-            self.slip(span, format!("`{}` has no column {}", table.name, quoted(name)), remedy);
+            self.report(span, format!("`{}` has no column {}", table.name, quoted(name)), remedy);
             None
         })
     }
@@ -394,7 +398,7 @@ impl<'a> Parser<'a> {
         let (span, home) = (cursor.since(&first), self.scope.home);
         // A table of settings answers to the name that its addresses begin with.
         let holder =
-            self.scope.table(name).filter(|own| own.field(column).is_some()).or_else(|| {
+            self.scope.table(name).filter(|spec| spec.field(column).is_some()).or_else(|| {
                 self.scope
                     .table(&format!("{name}_settings"))
                     .filter(|spec| spec.column(column).is_some())
@@ -403,10 +407,10 @@ impl<'a> Parser<'a> {
             return Ok(Term::new(Expr::BLANK, None, &span));
         };
         let field = self.column(table, column, &column_span);
-        let own = |key: &Field| {
+        let home_key = |key: &Field| {
             Some(Term::of(Expr::Column(key.name.clone()), home.field(&key.name)?, &first))
         };
-        let keys = typed.or_else(|| table.keys.iter().map(own).collect()).unwrap_or_default();
+        let keys = typed.or_else(|| table.keys.iter().map(home_key).collect()).unwrap_or_default();
         if keys.len() != table.keys.len() {
             let names: Vec<_> = table.keys.iter().map(|key| key.name.as_str()).collect();
             let (message, remedy) = match (names.len(), keys.len()) {
@@ -428,7 +432,7 @@ impl<'a> Parser<'a> {
                     ),
                 ),
             };
-            return Ok(self.slip(&span, message, remedy));
+            return Ok(self.report(&span, message, remedy));
         }
         let keys = keys
             .into_iter()

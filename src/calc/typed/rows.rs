@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Slip;
+use super::ParseError;
 use super::parser::{Cursor, Parsed, Parser};
 use super::term::Term;
 use crate::calc::expr::Rows;
@@ -12,7 +12,7 @@ impl<'a> Parser<'a> {
     /// Whether the first operand of a function has `of` after a value in it.
     pub fn is_over_rows(&self, cursor: &Cursor<'a>) -> bool {
         let (mut depth, mut follows_value) = (0, false);
-        for token in (0..).map_while(|ahead| cursor.peek(ahead)) {
+        for token in (0..).map_while(|dependents| cursor.peek(dependents)) {
             if depth == 0 && (token.is(",") || token.is(")") || (token.is("of") && follows_value)) {
                 return token.is("of");
             }
@@ -29,9 +29,9 @@ impl<'a> Parser<'a> {
         first: &Range<usize>,
         cursor: &mut Cursor<'a>,
     ) -> Parsed<Term<'a>> {
-        let only_columns = |slip: Slip| {
-            Slip::new(
-                &slip.span,
+        let only_columns = |error: ParseError| {
+            ParseError::new(
+                &error.span,
                 format!("`{name}` takes a column, or a product of columns"),
                 "work anything else in a column of that table first",
             )
@@ -49,7 +49,7 @@ impl<'a> Parser<'a> {
         let Some(table) = table else { return Ok(Term::new(Expr::BLANK, None, &span)) };
 
         if table.keys.is_empty() {
-            return Ok(self.slip(
+            return Ok(self.report(
                 &span,
                 format!("`{}` has no rows to choose among", table.name),
                 format!("write {}.column", table.name),
@@ -96,7 +96,7 @@ impl<'a> Parser<'a> {
                 ],
             ),
             ("count", _) => over(Aggregate::Count, &[]),
-            _ => match Aggregate::ALL.iter().find(|(_, own)| *own == name) {
+            _ => match Aggregate::ALL.iter().find(|(_, known)| *known == name) {
                 Some(&(aggregate, _)) if aggregate != Aggregate::Lookup || is_threshold => {
                     over(aggregate, &columns)
                 }
@@ -158,7 +158,7 @@ impl<'a> Parser<'a> {
             Op::ALL.iter().filter(|(op, ..)| op.precedence() == Precedence::Comparison);
         let (op, value) = match comparisons.find(|(_, sign, _)| cursor.take(sign)) {
             Some(&(op, ..)) if is_match && op != Op::Equal => {
-                return Err(Slip::new(
+                return Err(ParseError::new(
                     &cursor.since(&span),
                     "`for` takes only `=`",
                     "write `where` for any other comparison",
@@ -166,11 +166,11 @@ impl<'a> Parser<'a> {
             }
             Some(&(op, ..)) => (op, self.comparison(cursor)?),
             None if is_match => {
-                let own = field.and_then(|_| self.column(self.scope.home, name, &span));
+                let in_home = field.and_then(|_| self.column(self.scope.home, name, &span));
                 (
                     Op::Equal,
-                    own.map_or(Term::new(Expr::BLANK, None, &span), |own: &Field| {
-                        Term::of(Expr::Column(name.into()), own, &span)
+                    in_home.map_or(Term::new(Expr::BLANK, None, &span), |field: &Field| {
+                        Term::of(Expr::Column(name.into()), field, &span)
                     }),
                 )
             }

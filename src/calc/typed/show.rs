@@ -17,13 +17,14 @@ impl Expr {
     /// The formula in the shortest typed form. `book` has the keys of its tables.
     pub fn typed(&self, book: &Book) -> Written {
         let text = |part: &Self| part.typed(book).text;
-        let is_own = |value: &Self, name: &str| matches!(value, Self::Column(own) if own == name);
+        let is_column =
+            |value: &Self, name: &str| matches!(value, Self::Column(column) if column == name);
         Written::atom(match self {
             Self::Constant(_) | Self::Column(_) => self.to_string(),
             Self::Cell { table, keys, column } => {
                 let names = book.table(table).map_or(&[][..], |table| table.key_columns());
                 match keys.len() == names.len()
-                    && keys.iter().zip(names).all(|(key, own)| is_own(key, &own.name))
+                    && keys.iter().zip(names).all(|(key, column)| is_column(key, &column.name))
                 {
                     true => format!("{table}.{column}"),
                     false if keys.is_empty() => format!("{table}.{column}"),
@@ -39,7 +40,7 @@ impl Expr {
             }
             Self::Over(aggregate, columns, rows) => {
                 let matches =
-                    rows.matches.iter().map(|(column, value)| match is_own(value, column) {
+                    rows.matches.iter().map(|(column, value)| match is_column(value, column) {
                         true => column.clone(),
                         false => format!("{column} = {}", text(value)),
                     });

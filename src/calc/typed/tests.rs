@@ -6,9 +6,9 @@ use super::*;
 use crate::calc::tests::catalog;
 use crate::calc::{Book, Table};
 
-fn read(text: &str) -> Result<Expr, Vec<Slip>> {
+fn read(text: &str) -> Result<Expr, Vec<ParseError>> {
     let (catalog, none) = (catalog(), Definitions::new());
-    Scope { catalog: &catalog, home: &catalog[0], definitions: [&none; 2], is_proved: false }
+    Scope { catalog: &catalog, home: &catalog[0], definitions: [&none; 2], is_built_in: false }
         .read(text, Wanted::Anything)
 }
 
@@ -46,7 +46,7 @@ fn any_number() -> impl Strategy<Value = String> {
 proptest! {
     #[test]
     fn typed_stored_and_typed_again_is_the_same_formula(text in any_number()) {
-        let formula = read(&text).map_err(|slips| TestCaseError::fail(format!("{slips:?}")))?;
+        let formula = read(&text).map_err(|errors| TestCaseError::fail(format!("{errors:?}")))?;
         let book = Book { tables: catalog().iter().map(|spec| Table::of(spec)).collect(), ..Book::default() };
         prop_assert_eq!(Expr::parse(&formula.to_string()), Some(formula.clone()));
         prop_assert_eq!(read(&formula.to_string()), Ok(formula.clone()));
@@ -70,9 +70,9 @@ proptest! {
         let text = String::from_iter(text);
         match read(&text) {
             Ok(formula) => prop_assert_eq!(Expr::parse(&formula.to_string()), Some(formula)),
-            Err(slips) => {
-                prop_assert!(!slips.is_empty());
-                prop_assert!(slips.into_iter().all(|slip| !slip.problem(&text).remedy.is_empty()));
+            Err(errors) => {
+                prop_assert!(!errors.is_empty());
+                prop_assert!(errors.into_iter().all(|error| !error.problem(&text).remedy.is_empty()));
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Slip;
+use super::ParseError;
 use crate::calc::Number;
 use crate::error::quoted;
 
@@ -63,7 +63,7 @@ impl Token {
 
     /// Whether it is this sign or word.
     pub fn is(&self, text: &str) -> bool {
-        matches!(&self.piece, Piece::Sign(own) | Piece::Word(own) if own == text)
+        matches!(&self.piece, Piece::Sign(written) | Piece::Word(written) if written == text)
     }
 }
 
@@ -103,12 +103,12 @@ fn number(text: &str) -> (Option<Number>, usize) {
     (Number::parse(digits).zip(power).and_then(exact), end)
 }
 
-pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
+pub fn tokens(text: &str) -> Result<Vec<Token>, ParseError> {
     let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
-        let slip = |length: usize, message: String, remedy| {
-            Slip::new(&(start..start + length), message, remedy)
+        let error = |length: usize, message: String, remedy| {
+            ParseError::new(&(start..start + length), message, remedy)
         };
         let (piece, length) = if first.is_ascii_alphabetic() || first == '_' {
             let length = run(rest, |c| c.is_ascii_alphanumeric() || c == '_');
@@ -117,7 +117,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
             if rest.get(..10).is_some_and(|start| {
                 start.matches('-').count() == 2 && start.parse::<jiff::civil::Date>().is_ok()
             }) {
-                return Err(slip(
+                return Err(error(
                     10,
                     "this could be a date or a subtraction".into(),
                     "write date(2025, 12, 1), or put spaces around each minus",
@@ -125,7 +125,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
             }
             let (number, length) = number(rest);
             let unusable = || {
-                slip(
+                error(
                     length,
                     format!("{} is not a usable number", quoted(&rest[..length])),
                     "keep to 20 digits and one decimal point",
@@ -138,10 +138,10 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
             let inside = &rest[first.len_utf8()..];
             let (words, after) = inside
                 .split_once(|c| quotes.contains(c))
-                .ok_or_else(|| slip(rest.len(), "this quote never closes".into(), "close it"))?;
+                .ok_or_else(|| error(rest.len(), "this quote never closes".into(), "close it"))?;
             let length = rest.len() - after.len();
             if words.is_empty() || words.contains(|c: char| c == '\'' || c.is_control()) {
-                return Err(slip(
+                return Err(error(
                     length,
                     "text cannot be empty, or hold an apostrophe or a line break".into(),
                     "write `blank` for no value",
@@ -158,7 +158,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Slip> {
                 '&' | '|' | '!' => "write `and`, `or` and `not(…)`",
                 _ => "remove it; text goes in quotes",
             };
-            return Err(slip(
+            return Err(error(
                 first.len_utf8(),
                 format!("{} cannot stand in a formula", quoted(&first.to_string())),
                 remedy,

@@ -47,9 +47,9 @@ impl Address {
 
     /// Whether it is `pattern`, in which `*` stands for any one part.
     pub(crate) fn matches(&self, pattern: &str) -> bool {
-        let (own, parts) = (self.0.split('/'), pattern.split('/'));
-        own.clone().zip(parts.clone()).all(|(own, part)| part == "*" || own == part)
-            && own.count() == parts.count()
+        let (actual, parts) = (self.0.split('/'), pattern.split('/'));
+        actual.clone().zip(parts.clone()).all(|(actual, part)| part == "*" || actual == part)
+            && actual.count() == parts.count()
     }
 
     /// The first part of the addresses of `table`. A table named `x_settings` answers to `x`,

@@ -26,7 +26,7 @@ pub struct Number(Decimal);
 
 /// Which way to drop the digits that do not fit.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Toward {
+pub(crate) enum Rounding {
     Nearest,
     Down,
     Up,
@@ -79,7 +79,7 @@ impl Number {
     pub fn round(self, places: i32) -> Self {
         match u32::try_from(places) {
             Ok(places) if places >= self.places() => self,
-            Ok(places) => Self::drop_places(self.0, places, Toward::Nearest),
+            Ok(places) => Self::drop_places(self.0, places, Rounding::Nearest),
             Err(_) => self
                 .shifted(places)
                 .and_then(|small| small.round(0).shifted(-places))
@@ -108,7 +108,7 @@ impl Number {
         self.times(Self(factor.ok()?))
     }
 
-    fn drop_places(raw: Decimal, places: u32, toward: Toward) -> Self {
+    fn drop_places(raw: Decimal, places: u32, rounding: Rounding) -> Self {
         let (mut mantissa, negative) = (raw.mantissa().unsigned_abs(), raw.is_sign_negative());
         let mut scale = raw.scale().min(places);
         if scale < raw.scale() {
@@ -116,10 +116,10 @@ impl Number {
             let kept = mantissa / unit;
             let dropped = mantissa - kept * unit;
             mantissa = kept
-                + u128::from(match toward {
-                    Toward::Nearest => dropped * 2 >= unit,
-                    Toward::Down => negative && dropped > 0,
-                    Toward::Up => !negative && dropped > 0,
+                + u128::from(match rounding {
+                    Rounding::Nearest => dropped * 2 >= unit,
+                    Rounding::Down => negative && dropped > 0,
+                    Rounding::Up => !negative && dropped > 0,
                 });
         }
         // The test for evenness spares most numbers a slow division.
@@ -130,28 +130,28 @@ impl Number {
     }
 
     /// Cuts a raw result to `digits`. `None` if it is 10^20 or more.
-    fn settle(raw: Decimal, digits: u32, toward: Toward) -> Option<Self> {
+    fn normalize(raw: Decimal, digits: u32, rounding: Rounding) -> Option<Self> {
         let size = raw.mantissa().unsigned_abs();
         let excess = POWERS[digits as usize..].iter().take_while(|&&power| power <= size).count();
         let places = raw.scale().saturating_sub(excess as u32);
-        let settled = Self::drop_places(raw, places.min(DIGITS), toward);
-        (settled.0.mantissa().abs() < LIMIT).then_some(settled)
+        let normalized = Self::drop_places(raw, places.min(DIGITS), rounding);
+        (normalized.0.mantissa().abs() < LIMIT).then_some(normalized)
     }
 
-    pub(crate) fn add_toward(self, other: Self, toward: Toward) -> Option<Self> {
-        Self::settle(self.0.checked_add(other.0)?, DIGITS, toward)
+    pub(crate) fn add_rounded(self, other: Self, rounding: Rounding) -> Option<Self> {
+        Self::normalize(self.0.checked_add(other.0)?, DIGITS, rounding)
     }
 
-    pub(crate) fn multiply_toward(self, other: Self, toward: Toward) -> Option<Self> {
-        Self::settle(self.0.checked_mul(other.0)?, DIGITS, toward)
+    pub(crate) fn multiply_rounded(self, other: Self, rounding: Rounding) -> Option<Self> {
+        Self::normalize(self.0.checked_mul(other.0)?, DIGITS, rounding)
     }
 
-    pub(crate) fn divide_toward(self, other: Self, toward: Toward) -> Option<Self> {
-        Self::settle(self.0.checked_div(other.0)?, DIGITS, toward)
+    pub(crate) fn divide_rounded(self, other: Self, rounding: Rounding) -> Option<Self> {
+        Self::normalize(self.0.checked_div(other.0)?, DIGITS, rounding)
     }
 
     pub(crate) fn plus(self, other: Self) -> Option<Self> {
-        self.add_toward(other, Toward::Nearest)
+        self.add_rounded(other, Rounding::Nearest)
     }
 
     pub(crate) fn minus(self, other: Self) -> Option<Self> {
@@ -159,11 +159,11 @@ impl Number {
     }
 
     pub(crate) fn times(self, other: Self) -> Option<Self> {
-        self.multiply_toward(other, Toward::Nearest)
+        self.multiply_rounded(other, Rounding::Nearest)
     }
 
     pub(crate) fn over(self, other: Self) -> Option<Self> {
-        self.divide_toward(other, Toward::Nearest)
+        self.divide_rounded(other, Rounding::Nearest)
     }
 
     pub(crate) fn abs(self) -> Self {
@@ -171,7 +171,7 @@ impl Number {
     }
 
     pub(crate) fn ceiling(self) -> Self {
-        Self::drop_places(self.0, 0, Toward::Up)
+        Self::drop_places(self.0, 0, Rounding::Up)
     }
 
     pub(crate) fn is_zero(self) -> bool {
@@ -188,7 +188,7 @@ impl Number {
     }
 
     fn function_result(raw: Decimal) -> Option<Self> {
-        Self::settle(raw, FUNCTION_DIGITS, Toward::Nearest)
+        Self::normalize(raw, FUNCTION_DIGITS, Rounding::Nearest)
     }
 
     fn raw_exp(power: Decimal) -> Option<Decimal> {
@@ -406,11 +406,11 @@ mod tests {
             use rust_decimal::RoundingStrategy::*;
             let raw = Decimal::from_i128_with_scale(if digits.abs() < 1_000 { digits * 10_i128.pow(zeros) } else { digits }, scale);
             let used = raw.mantissa().unsigned_abs().checked_ilog10().map_or(0, |n| n + 1);
-            for (toward, strategy) in [(Toward::Nearest, MidpointAwayFromZero), (Toward::Down, ToNegativeInfinity), (Toward::Up, ToPositiveInfinity)] {
+            for (rounding, strategy) in [(Rounding::Nearest, MidpointAwayFromZero), (Rounding::Down, ToNegativeInfinity), (Rounding::Up, ToPositiveInfinity)] {
                 let rounded = |places: u32| raw.round_dp_with_strategy(places, strategy).normalize();
-                prop_assert_eq!(Number::drop_places(raw, places, toward).0.serialize(), rounded(places).serialize());
-                let settled = Some(rounded(scale.saturating_sub(used.saturating_sub(kept)).min(DIGITS)));
-                prop_assert_eq!(Number::settle(raw, kept, toward), settled.filter(|own| own.mantissa().abs() < LIMIT).map(Number));
+                prop_assert_eq!(Number::drop_places(raw, places, rounding).0.serialize(), rounded(places).serialize());
+                let normalized = Some(rounded(scale.saturating_sub(used.saturating_sub(kept)).min(DIGITS)));
+                prop_assert_eq!(Number::normalize(raw, kept, rounding), normalized.filter(|decimal| decimal.mantissa().abs() < LIMIT).map(Number));
             }
         }
         #[test]

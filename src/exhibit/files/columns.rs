@@ -92,7 +92,7 @@ pub fn check_names(column: &Block<'_>, spec: &Spec, method: &Method) {
                 .and_then(|other| other.keys.first())
                 .is_none_or(|key| key.unit.kind() != field.unit.kind())
     }) {
-        let names = method.catalog.iter().map(|spec| &spec.name).filter(|own| **own != name);
+        let names = method.catalog.iter().map(|spec| &spec.name).filter(|other| **other != name);
         column.refuse(
             "in",
             format!("there is no table {} with a first key of this kind", quoted(&name)),
@@ -103,19 +103,19 @@ pub fn check_names(column: &Block<'_>, spec: &Spec, method: &Method) {
 
 impl<'a> Declaring<'a> {
     pub fn spec(&self, blocks: &[Block<'a>]) -> Spec {
-        let own = blocks[0];
+        let block = blocks[0];
         let (mut names, mut spec) = (
-            own.words("keys").unwrap_or_default(),
+            block.words("keys").unwrap_or_default(),
             Spec {
-                name: own.name.into(),
-                title: own.word("title").unwrap_or_else(|| own.name.into()),
+                name: block.name.into(),
+                title: block.word("title").unwrap_or_else(|| block.name.into()),
                 keys: Vec::new(),
                 columns: Vec::new(),
             },
         );
         names.truncate(MOST_COLUMNS);
         for name in &names {
-            let key = self.key(own.name, name, 0).filter(|key| {
+            let key = self.key(block.name, name, 0).filter(|key| {
                 key.unit.style != Style::Text && spec.field(name).is_none() && is_name(name)
             });
             if key.is_none() {
@@ -123,7 +123,7 @@ impl<'a> Declaring<'a> {
                     "the key {} is repeated, is not declared, or has the unit `text`",
                     quoted(name)
                 );
-                own.refuse("keys", message, format!("declare it once under [{}.column], with a unit such as \"whole\" or \"name\"", own.name));
+                block.refuse("keys", message, format!("declare it once under [{}.column], with a unit such as \"whole\" or \"name\"", block.name));
             }
             spec.keys.extend(key.map(|key| Field { role: Role::Required, ..key }));
         }
@@ -140,11 +140,11 @@ impl<'a> Declaring<'a> {
                     "take another name, of lower-case letters, digits and `_`",
                 );
             } else if spec.column(column.name).is_some()
-                || (is_key && column.reader.at != own.reader.at)
+                || (is_key && column.reader.at != block.reader.at)
             {
                 column.refuse(
                     "",
-                    format!("`{}` already has the column `{}`", own.name, column.name),
+                    format!("`{}` already has the column `{}`", block.name, column.name),
                     "rename yours, or leave out its label and unit to replace that one's formula",
                 );
             } else if spec.fields().count() == MOST_COLUMNS {
@@ -173,18 +173,18 @@ impl<'a> Declaring<'a> {
                     "",
                     format!(
                         "`{}` has no column {}, and this does not declare one",
-                        own.name,
+                        block.name,
                         quoted(column.name)
                     ),
                     remedy,
                 );
             }
         }
-        let order = own.words("order").unwrap_or_default();
+        let order = block.words("order").unwrap_or_default();
         for name in order.iter().filter(|name| spec.column(name).is_none()) {
-            own.refuse(
+            block.refuse(
                 "order",
-                format!("`{}` has no column {}", own.name, quoted(name)),
+                format!("`{}` has no column {}", block.name, quoted(name)),
                 "take it out of the order",
             );
         }
@@ -201,9 +201,9 @@ impl<'a> Declaring<'a> {
 
     /// A key as its table declares it, or else as a source of its rows does, or else the shared one.
     fn key(&self, table: &str, name: &str, depth: usize) -> Option<Field> {
-        let own = self.tables.get(table).filter(|_| depth < 20)?[0];
+        let block = self.tables.get(table).filter(|_| depth < 20)?[0];
         let from_source = || {
-            let rows = own.table.get("rows").into_iter().flat_map(listed);
+            let rows = block.table.get("rows").into_iter().flat_map(listed);
             let sources = rows
                 .flat_map(|item| {
                     item.get_ref().as_table().map_or(Some(item), |table| table.get("of"))
@@ -231,12 +231,13 @@ impl<'a> Declaring<'a> {
 
     fn field(&self, column: &Block<'a>, has_keys: bool) -> Field {
         let like = column.word("like").and_then(|name| {
-            let own = name
+            let declared = name
                 .split_once('.')
                 .and_then(|(table, name)| self.declared(table, name))
                 .filter(|other| !other.has_any(&["like"]));
-            own.or_else(|| self.shared.iter().find(|shared| shared.name == name).copied()).or_else(
-                || {
+            declared
+                .or_else(|| self.shared.iter().find(|shared| shared.name == name).copied())
+                .or_else(|| {
                     let remedy = suggest(
                         &name,
                         self.shared.iter().map(|shared| shared.name),
@@ -248,8 +249,7 @@ impl<'a> Declaring<'a> {
                         remedy,
                     );
                     None
-                },
-            )
+                })
         });
         let with = |key: &str| {
             like.filter(|like| !column.has_any(&[key]) && like.has_any(&[key])).unwrap_or(*column)
@@ -298,7 +298,7 @@ impl<'a> Declaring<'a> {
 
 fn unit(column: &Block<'_>, placed: &Block<'_>) -> Unit {
     let (name, names) = (column.word("unit").unwrap_or_default(), UNITS.map(|(name, ..)| name));
-    let &(_, style, usual) = UNITS.iter().find(|(own, ..)| *own == name).unwrap_or_else(|| {
+    let &(_, style, usual) = UNITS.iter().find(|(known, ..)| *known == name).unwrap_or_else(|| {
         let message = if name.is_empty() {
             "this column has no unit".into()
         } else {
@@ -331,9 +331,9 @@ pub fn number(text: &str) -> Option<Number> {
 
 /// A filing's own percentage stays within 200% unless it says otherwise, so that 10 typed for 10% is caught.
 fn usual_range(column: &Block<'_>, plain: &Field) -> Range {
-    let is_own_input = column.reader.source.is_added() && !column.has_any(&["is", "cases"]);
+    let is_added_input = column.reader.source.is_added() && !column.has_any(&["is", "cases"]);
     match plain.range {
-        Range::Any if is_own_input && plain.unit.is_percentage() => {
+        Range::Any if is_added_input && plain.unit.is_percentage() => {
             Range::Between((-2).into(), 2.into())
         }
         range => range,
@@ -342,7 +342,7 @@ fn usual_range(column: &Block<'_>, plain: &Field) -> Range {
 
 fn range(column: &Block<'_>) -> Option<Range> {
     let range = match &column.words("range")?[..] {
-        [name] => RANGES.iter().find(|(own, _)| own == name).map(|&(_, range)| range),
+        [name] => RANGES.iter().find(|(known, _)| known == name).map(|&(_, range)| range),
         [low, high] => number(low)
             .zip(number(high))
             .filter(|(low, high)| low <= high)

@@ -12,11 +12,11 @@ use std::sync::Arc;
 use toml::de::DeTable;
 
 use self::reader::{Block, Reader};
-use super::method::{Action, Check, Exhibit, Method, Rule, Test};
+use super::method::{Action, Check, CheckKind, Exhibit, Method, Rule};
 use super::{CONVENTIONS, Source, is_name, number_order, recorded_sources};
 use super::{Program, Task};
+use crate::calc::CustomMethod;
 use crate::calc::Departure;
-use crate::calc::OwnMethod;
 use crate::document::Document;
 use crate::error::{Error, Result};
 use crate::error::{MOST_PROBLEMS, Problem};
@@ -62,14 +62,14 @@ impl Method {
         method.link_programs(problems);
         for (reader, exhibit) in readers.iter().zip(&mut method.exhibits) {
             problems.extend(reader.take_problems());
-            if reader.source.is_own {
+            if reader.source.is_custom {
                 let is_driven =
                     programs.iter().any(|program| program.exhibit == exhibit.source.name);
                 exhibit.canonical = reader.canonical(is_driven.then_some(&exhibit.definitions));
             }
         }
         let is_plain = |rule: &&Rule| {
-            rule.is_own
+            rule.is_custom
                 && !rule.is_default
                 && !rule.guard.picks_rows()
                 && method.rules(rule.target).count() == 1
@@ -90,31 +90,31 @@ impl Method {
     }
 
     /// This method with a filing's `own` exhibits. One that has the name of an exhibit here replaces it.
-    pub fn with(self: &Arc<Self>, own: &[Source], problems: &mut Vec<Problem>) -> Arc<Self> {
+    pub fn with(self: &Arc<Self>, custom: &[Source], problems: &mut Vec<Problem>) -> Arc<Self> {
         let known = problems.len();
-        if own.len() > MOST_EXHIBITS
-            || own.iter().map(|source| source.text.len()).sum::<usize>() > MOST_BYTES
+        if custom.len() > MOST_EXHIBITS
+            || custom.iter().map(|source| source.text.len()).sum::<usize>() > MOST_BYTES
         {
             let message = format!(
                 "the filing's exhibits pass the limit of {MOST_EXHIBITS} files, or of 1 MB in all"
             );
-            problems.push(Problem::new(message, "move data to CSV files").at(&own[0].file));
+            problems.push(Problem::new(message, "move data to CSV files").at(&custom[0].file));
         }
-        if let Some(source) = own.iter().find(|source| source.name == CONVENTIONS) {
+        if let Some(source) = custom.iter().find(|source| source.name == CONVENTIONS) {
             let problem = Problem::new(
                 format!("`{CONVENTIONS}` cannot be replaced, since every exhibit rests on it"),
                 "put a [define] of the same name in the exhibit that is to differ",
             );
             problems.push(problem.at(&source.file));
         }
-        if own.is_empty() || problems.len() > known {
+        if custom.is_empty() || problems.len() > known {
             return self.clone();
         }
         let replaced = |exhibit: &Exhibit| {
-            let own = own.iter().find(|own| own.name == exhibit.source.name);
-            Source { chapter: exhibit.source.chapter, ..own.unwrap_or(&exhibit.source).clone() }
+            let copy = custom.iter().find(|source| source.name == exhibit.source.name);
+            Source { chapter: exhibit.source.chapter, ..copy.unwrap_or(&exhibit.source).clone() }
         };
-        let added = own.iter().filter(|own| self.exhibit(&own.name).is_none());
+        let added = custom.iter().filter(|source| self.exhibit(&source.name).is_none());
         let sources: Vec<_> = self.exhibits.iter().map(replaced).chain(added.cloned()).collect();
         let mut method = Self::read(&sources, self.programs, problems);
         match method.is_flawed {
@@ -126,16 +126,16 @@ impl Method {
     }
 
     /// This method with the exhibits that a record holds.
-    pub fn with_recorded(self: &Arc<Self>, own: &OwnMethod) -> Result<Arc<Self>> {
+    pub fn with_recorded(self: &Arc<Self>, custom: &CustomMethod) -> Result<Arc<Self>> {
         let mut problems = Vec::new();
-        let method = self.with(&recorded_sources(own).collect::<Vec<_>>(), &mut problems);
+        let method = self.with(&recorded_sources(custom).collect::<Vec<_>>(), &mut problems);
         Error::unless_empty(problems).map(|()| method)
     }
 
     /// The filing's own exhibits, each by name and in a form that does not depend on its spelling.
-    pub fn own_exhibits(&self) -> std::collections::BTreeMap<String, String> {
-        let own = self.exhibits.iter().filter(|exhibit| exhibit.source.is_own);
-        own.map(|exhibit| (exhibit.source.name.clone(), exhibit.canonical.clone())).collect()
+    pub fn custom_exhibits(&self) -> std::collections::BTreeMap<String, String> {
+        let custom = self.exhibits.iter().filter(|exhibit| exhibit.source.is_custom);
+        custom.map(|exhibit| (exhibit.source.name.clone(), exhibit.canonical.clone())).collect()
     }
 
     /// Where those differ from the method.
@@ -156,7 +156,7 @@ impl Method {
                     self.checks.push(Check {
                         stage,
                         reads: self.program_reads(at),
-                        test: Test::Program(at),
+                        test: CheckKind::Program(at),
                     });
                 }
                 (Some(_), None, _) => {}

@@ -11,7 +11,7 @@ use crate::calc::Expr;
 use crate::calc::typed::{Definition, Definitions, Scope, Wanted};
 use crate::document::{Document, Entry, Item, in_order, listed, scalar};
 use crate::error::{Problem, quoted, suggest};
-use crate::exhibit::method::{Exhibit, Method, Name, Presence};
+use crate::exhibit::method::{Exhibit, Method, NodeId, Precondition};
 
 const TOP_KEYS: [&str; 9] =
     ["title", "number", "source", "note", "ours", "reason", "starts", "needs", "define"];
@@ -220,7 +220,7 @@ impl<'a> Reader<'a> {
                 Ok(Some(_)) => {
                     self.refuse(heading, "this name is defined twice", "keep one of the two")
                 }
-                Err(slip) => self.report(item, self.document.slip(item, &body, slip)),
+                Err(error) => self.report(item, self.document.parse_error(item, &body, error)),
             }
         }
         Exhibit {
@@ -299,12 +299,15 @@ impl<'a> Reader<'a> {
         scope: Scope<'_>,
         wanted: Wanted<'_>,
     ) -> Option<Expr> {
-        let slips = |slips: Vec<_>| {
-            slips
+        let errors = |errors: Vec<_>| {
+            errors
                 .into_iter()
-                .for_each(|slip| self.report(item, self.document.slip(item, text, slip)))
+                .for_each(|error| self.report(item, self.document.parse_error(item, text, error)))
         };
-        Scope { is_proved: !self.source.is_own, ..scope }.read(text, wanted).map_err(slips).ok()
+        Scope { is_built_in: !self.source.is_custom, ..scope }
+            .read(text, wanted)
+            .map_err(errors)
+            .ok()
     }
 
     pub fn formula(&self, item: &Item<'_>, scope: Scope<'_>, wanted: Wanted<'_>) -> Option<Expr> {
@@ -331,16 +334,16 @@ impl<'a> Reader<'a> {
             _ => self.word(item)?,
         };
         let formula = self.part(item, &text, scope, wanted)?;
-        if self.source.is_own {
+        if self.source.is_custom {
             self.stored.borrow_mut().insert(item.span().start, formula.to_string());
         }
         Some(formula)
     }
 
     /// `table` or `table.column`, which is `text` in `item`.
-    pub fn name(&self, item: &Item<'_>, text: &str, method: &Method) -> Option<Name> {
+    pub fn name(&self, item: &Item<'_>, text: &str, method: &Method) -> Option<NodeId> {
         method.name(text).or_else(|| {
-            let names = method.names().map(|name| method.spelt(name));
+            let names = method.names().map(|name| method.qualified_name(name));
             self.refuse(
                 item,
                 format!("{} is not a table or a column", quoted(text)),
@@ -351,7 +354,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads `a or b and not c`, or a list of such, of which any one will do.
-    pub fn presence(&self, item: &Item<'_>, method: &Method) -> Presence {
+    pub fn precondition(&self, item: &Item<'_>, method: &Method) -> Precondition {
         let name = |words: &[&str]| match words {
             [name] | ["not", name] => Some((words.len() == 1, self.name(item, name, method)?)),
             _ => self.misplaced(item, "tables and columns, joined by `and` or `or`").and(None),
@@ -365,7 +368,7 @@ impl<'a> Reader<'a> {
                     .map(|all| all.split(|word| *word == "and").filter_map(name).collect()),
             );
         }
-        Presence(any)
+        Precondition(any)
     }
 
     /// The file without its comments, layout and spelling. Definitions are written out in its
@@ -383,7 +386,7 @@ impl<'a> Reader<'a> {
             })
             .collect();
         for (heading, body) in
-            kept.into_iter().flatten().map(|(name, definition)| definition.spelt(name))
+            kept.into_iter().flatten().map(|(name, definition)| definition.canonical(name))
         {
             lines.push(format!("define.{} = {}\n", string(&heading), string(&body)));
         }

@@ -7,7 +7,7 @@ use crate::calc::typed::Wanted;
 use crate::calc::{Expr, Field, Kind, Value};
 use crate::document::{Item, listed};
 use crate::error::quoted;
-use crate::exhibit::method::{Action, Method, Name, RowSource, Rule};
+use crate::exhibit::method::{Action, Method, NodeId, RowSource, Rule};
 
 /// The most values in one `{ from, to, step }`.
 const MOST_STEPS: usize = 10_000;
@@ -15,7 +15,7 @@ const MOST_SOURCES: usize = 20;
 
 /// `rows = "groups"`, `rows = ["a", "b"]` to cross them, or one or more of `{ of = …, where = … }`.
 pub fn read(method: &Method, block: &Block<'_>, table: usize, stage: usize) -> Vec<Rule> {
-    let (target, spec) = (Name { table, column: None }, &method.catalog[table]);
+    let (target, spec) = (NodeId { table, column: None }, &method.catalog[table]);
     let Some(item) = block.table.get("rows") else { return Vec::new() };
     if spec.keys.is_empty() || listed(item).len() > MOST_SOURCES {
         block.refuse(
@@ -60,8 +60,11 @@ pub fn read(method: &Method, block: &Block<'_>, table: usize, stage: usize) -> V
 
 fn with_needs(mut rule: Rule) -> Rule {
     if let Action::Rows(source) = &rule.action {
-        rule.needs =
-            source.tables.iter().map(|&(table, _)| (Name { table, column: None }, false)).collect();
+        rule.needs = source
+            .tables
+            .iter()
+            .map(|&(table, _)| (NodeId { table, column: None }, false))
+            .collect();
     }
     rule
 }
@@ -71,7 +74,7 @@ fn source(
     block: &Block<'_>,
     of: Option<&Item<'_>>,
     entry: Option<&Block<'_>>,
-    target: Name,
+    target: NodeId,
 ) -> Option<RowSource> {
     let reader = block.reader;
     let table = |item| {
@@ -84,8 +87,8 @@ fn source(
         of.into_iter().flat_map(listed).take(MOST_SOURCES).map(table).collect::<Option<_>>()?;
     let mut source = RowSource { tables, lists: Vec::new() };
     for (at, key) in method.catalog[target.table].keys.iter().enumerate() {
-        let own = entry.and_then(|entry| entry.table.get(key.name.as_str()));
-        if let Some(item) = own {
+        let listed_values = entry.and_then(|entry| entry.table.get(key.name.as_str()));
+        if let Some(item) = listed_values {
             match source.tables.first_mut().filter(|_| item.get_ref().is_str()) {
                 Some((table, keys)) => keys.push((
                     at,
@@ -97,7 +100,7 @@ fn source(
         }
         // Tables that share a key are joined on it. Failing a key, the first column of that name serves.
         let has_key =
-            |table: usize| method.catalog[table].keys.iter().any(|own| own.name == key.name);
+            |table: usize| method.catalog[table].keys.iter().any(|field| field.name == key.name);
         let is_keyed = source.tables.iter().any(|(table, _)| has_key(*table));
         let suppliers = source.tables.iter_mut().filter(|(table, _)| {
             if is_keyed {
@@ -109,7 +112,7 @@ fn source(
         let mut is_supplied = false;
         for (table, keys) in suppliers.take(if is_keyed { usize::MAX } else { 1 }) {
             let spec = &method.catalog[*table];
-            if spec.field(&key.name).is_some_and(|own| own.unit.kind() != key.unit.kind()) {
+            if spec.field(&key.name).is_some_and(|field| field.unit.kind() != key.unit.kind()) {
                 block.refuse(
                     "rows",
                     format!("`{}` is of another kind in `{}`", key.name, spec.name),

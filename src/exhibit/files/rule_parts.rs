@@ -4,7 +4,7 @@ use super::reader::Block;
 use crate::calc::Expr;
 use crate::calc::typed::Wanted;
 use crate::document::listed;
-use crate::exhibit::method::{Action, Guard, Method, Name, Rule};
+use crate::exhibit::method::{Action, Guard, Method, NodeId, Rule};
 
 /// The keys of one case. A column with a single case has them itself.
 pub const CASE_KEYS: [&str; 9] =
@@ -21,7 +21,7 @@ pub fn guard(method: &Method, block: &Block<'_>, table: usize) -> Guard {
             .or_else(|| reader.misplaced(item, "one value, as table.column").and(None))
     };
     Guard {
-        when: block.table.get("when").map(|item| reader.presence(item, method)),
+        when: block.table.get("when").map(|item| reader.precondition(item, method)),
         condition: block
             .table
             .get("where")
@@ -37,7 +37,7 @@ pub fn guard(method: &Method, block: &Block<'_>, table: usize) -> Guard {
 }
 
 /// A rule of `block` with no guard and no needs.
-pub fn rule(block: &Block<'_>, key: &str, target: Name, stage: usize, action: Action) -> Rule {
+pub fn rule(block: &Block<'_>, key: &str, target: NodeId, stage: usize, action: Action) -> Rule {
     Rule {
         target,
         stage,
@@ -50,13 +50,13 @@ pub fn rule(block: &Block<'_>, key: &str, target: Name, stage: usize, action: Ac
         place: block.place(key),
         authority: String::new(),
         reason: String::new(),
-        is_own: block.reader.source.is_own,
+        is_custom: block.reader.source.is_custom,
     }
 }
 
 /// The program that supplies `name`.
-pub fn program(method: &Method, block: &Block<'_>, name: Name) -> Option<usize> {
-    let name = method.spelt(name);
+pub fn program(method: &Method, block: &Block<'_>, name: NodeId) -> Option<usize> {
+    let name = method.qualified_name(name);
     method
         .programs
         .iter()

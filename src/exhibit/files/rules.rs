@@ -8,20 +8,23 @@ use crate::calc::typed::{Definitions, Scope, Wanted};
 use crate::calc::{Expr, Op};
 use crate::document::listed;
 use crate::exhibit::Task;
-use crate::exhibit::method::{Action, Check, Method, Presence, Rule, Stage, Test, Words};
+use crate::exhibit::method::{
+    Action, Check, CheckKind, Method, Precondition, Rule, Stage, Template,
+};
 
 /// Reads the rules in the blocks of each table.
 pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>>]) {
     method.stages = readers.iter().map(|reader| main_stage(method, reader, tables)).collect();
-    let mut own = 0;
+    let mut custom_rules = 0;
     for (table, blocks) in tables.iter().enumerate() {
         // A filing's own cases come first, and those of the exhibit that declares the table last.
         for block in blocks.iter().rev() {
             let stage = stage(method, block, block.reader.at);
             let mut rules = rows::read(method, block, table, stage);
             for column in block.columns() {
-                let Some(position) =
-                    method.catalog[table].position(column.name).filter(|_| own <= MOST_RULES)
+                let Some(position) = method.catalog[table]
+                    .position(column.name)
+                    .filter(|_| custom_rules <= MOST_RULES)
                 else {
                     continue;
                 };
@@ -34,8 +37,9 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
                     column: &column,
                 };
                 let (cases, checks) = (reading.cases(), reading.checks());
-                own += if block.reader.source.is_own { cases.len() + checks.len() } else { 0 };
-                if own > MOST_RULES {
+                custom_rules +=
+                    if block.reader.source.is_custom { cases.len() + checks.len() } else { 0 };
+                if custom_rules > MOST_RULES {
                     column.refuse(
                         "",
                         format!("the filing's exhibits pass the limit of {MOST_RULES} formulas"),
@@ -53,21 +57,25 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
         }
     }
     for rules in &mut method.rules_of {
-        rules.sort_by_key(|&at| method.rules[at].is_idle());
+        rules.sort_by_key(|&at| method.rules[at].is_constant_default());
     }
     // A default that no formula reads would otherwise never be seen.
-    let read: rustc_hash::FxHashSet<_> =
-        method.rules.iter().filter(|_| own > 0).flat_map(|rule| rule.reads.clone()).collect();
+    let read: rustc_hash::FxHashSet<_> = method
+        .rules
+        .iter()
+        .filter(|_| custom_rules > 0)
+        .flat_map(|rule| rule.reads.clone())
+        .collect();
     method
         .rules
         .iter_mut()
-        .filter(|rule| rule.is_own && !read.contains(&rule.target))
+        .filter(|rule| rule.is_custom && !read.contains(&rule.target))
         .for_each(|rule| rule.is_kept = true);
 }
 
 /// Unless it says otherwise, an exhibit starts with any of the inputs that it declares.
 fn main_stage(method: &Method, reader: &Reader<'_>, tables: &[Vec<Block<'_>>]) -> Stage {
-    let own = tables.iter().enumerate().flat_map(|(table, blocks)| {
+    let input_nodes = tables.iter().enumerate().flat_map(|(table, blocks)| {
         let columns =
             blocks.iter().filter(|block| block.reader.at == reader.at).flat_map(Block::columns);
         let declared = columns.filter(|column| {
@@ -77,25 +85,30 @@ fn main_stage(method: &Method, reader: &Reader<'_>, tables: &[Vec<Block<'_>>]) -
         declared.filter_map(move |column| method.name_in(table, column.name))
     });
     let inputs = || {
-        Presence(
-            own.filter(|&name| {
-                method.field(name).is_some_and(|field| field.role != Role::Computed)
-            })
-            .map(|name| vec![(true, name)])
-            .collect(),
+        Precondition(
+            input_nodes
+                .filter(|&name| {
+                    method.field(name).is_some_and(|field| field.role != Role::Computed)
+                })
+                .map(|name| vec![(true, name)])
+                .collect(),
         )
     };
     let needs = reader.top.get("needs").into_iter().flat_map(listed);
     Stage {
         exhibit: reader.at,
-        starts: reader.top.get("starts").map_or_else(inputs, |item| reader.presence(item, method)),
+        starts: reader
+            .top
+            .get("starts")
+            .map_or_else(inputs, |item| reader.precondition(item, method)),
         needs: needs.filter_map(|item| reader.name(item, &reader.word(item)?, method)).collect(),
     }
 }
 
 /// The stage of `block`: one of its own if it says what starts it.
 fn stage(method: &mut Method, block: &Block<'_>, otherwise: usize) -> usize {
-    let Some(starts) = block.table.get("starts").map(|item| block.reader.presence(item, method))
+    let Some(starts) =
+        block.table.get("starts").map(|item| block.reader.precondition(item, method))
     else {
         return otherwise;
     };
@@ -137,7 +150,7 @@ impl Reading<'_, '_> {
             .find_map(|block| block.table.get("ours"))
             .or(reader.top.get("ours"))
             .and_then(|item| reader.word(item));
-        match (reader.source.is_own, ours.as_deref()) {
+        match (reader.source.is_custom, ours.as_deref()) {
             (true, _) => {
                 format!("From the filing's own exhibit `{}`: {source}", reader.source.name)
                     .trim_end_matches([':', ' '])
@@ -183,8 +196,9 @@ impl Reading<'_, '_> {
             return None;
         };
         let mut guard = guard(method, case, self.table);
-        guard.when =
-            guard.when.or_else(|| Some(reader.presence(self.column.table.get("when")?, method)));
+        guard.when = guard
+            .when
+            .or_else(|| Some(reader.precondition(self.column.table.get("when")?, method)));
         let (mut is_default, mut needs) = (key == "default", Vec::new());
         let action = if key == "program" {
             let program = program(method, case, target)?;
@@ -205,7 +219,7 @@ impl Reading<'_, '_> {
                     .into_iter()
                     .chain([since])
                     .reduce(|first, since| Expr::Call(Op::And, vec![first, since]));
-                if reader.source.is_own && Expr::parse(&formula.to_string()).is_none() {
+                if reader.source.is_custom && Expr::parse(&formula.to_string()).is_none() {
                     case.refuse(
                         key,
                         "with its `since`, this formula passes the limit on terms",
@@ -247,25 +261,26 @@ impl Reading<'_, '_> {
                 .flat_map(|words| &words.0)
                 .flat_map(|(_, formula)| formula)
                 .flat_map(|formula| self.method.reads(self.table, formula));
-            let own = self.method.name_in(self.table, self.column.name);
+            let checked = self.method.name_in(self.table, self.column.name);
             let reads = self
                 .method
                 .guard_reads(self.table, &guard)
                 .into_iter()
                 .chain(shown)
-                .chain(own)
+                .chain(checked)
                 .collect();
-            let (table, column, is_own) = (self.table, self.position, check.reader.source.is_own);
+            let (table, column, is_custom) =
+                (self.table, self.position, check.reader.source.is_custom);
             Check {
                 stage: self.stage,
                 reads,
-                test: Test::Written {
+                test: CheckKind::Written {
                     table,
                     column,
                     is_refusal,
                     guard,
                     words: words.into(),
-                    is_own,
+                    is_custom,
                 },
             }
         };
@@ -276,9 +291,9 @@ impl Reading<'_, '_> {
     }
 
     /// Reads a message in which `{formula}` stands for its value.
-    fn words(&self, check: &Block<'_>, key: &str) -> Words {
+    fn words(&self, check: &Block<'_>, key: &str) -> Template {
         let (Some(item), Some(text)) = (check.table.get(key), check.word(key)) else {
-            return Words::default();
+            return Template::default();
         };
         // A message is stored as it was typed, and the file's definitions are not.
         let none = Definitions::new();
@@ -290,6 +305,6 @@ impl Reading<'_, '_> {
                 }
                 None => (piece.into(), None),
             };
-        Words(text.split_inclusive('}').take(50).map(piece).collect())
+        Template(text.split_inclusive('}').take(50).map(piece).collect())
     }
 }

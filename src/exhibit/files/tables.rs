@@ -6,7 +6,7 @@ use super::columns::{Declaring, check_names};
 use super::reader::{Block, Reader};
 use super::{CONVENTIONS, MOST_TABLES};
 use crate::calc::Address;
-use crate::exhibit::method::{Method, Placing, Traits};
+use crate::exhibit::method::{Method, Placing, TableMetadata};
 
 /// Fills the catalog of `method`, and gives each table's blocks. `lost` takes the refusals of whole tables.
 pub fn declare<'a>(
@@ -24,7 +24,7 @@ pub fn declare<'a>(
         Declaring { tables: IndexMap::default(), shared: shared.unwrap_or_default() };
     let (first, later): (Vec<&Block<'a>>, Vec<_>) =
         blocks.iter().partition(|block| block.has_any(&["title", "keys"]));
-    let mut own = 0;
+    let mut custom_tables = 0;
     for &block in first.into_iter().chain(later) {
         let shares_addresses = |known: &&str| Address::head_of(known) == block.name;
         let is_new_kind = block.reader.source.is_added()
@@ -53,13 +53,13 @@ pub fn declare<'a>(
                 "a table's name cannot end with `_settings`",
                 "give it another name",
             ),
-            None if own == MOST_TABLES => block.refuse(
+            None if custom_tables == MOST_TABLES => block.refuse(
                 "",
                 format!("the filing's exhibits pass the limit of {MOST_TABLES} tables"),
                 "join some of them",
             ),
             None => {
-                own += usize::from(block.reader.source.is_own);
+                custom_tables += usize::from(block.reader.source.is_custom);
                 declaring.tables.insert(block.name, vec![block]);
             }
         }
@@ -84,7 +84,7 @@ pub fn declare<'a>(
                 Placing::Exhibit
             }
         };
-        method.traits.push(Traits {
+        method.table_metadata.push(TableMetadata {
             placing,
             exhibit: block.reader.at,
             is_optional,

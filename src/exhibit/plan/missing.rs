@@ -2,19 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Level, Plan};
+use super::{Activation, Plan};
 use crate::calc::Book;
 use crate::error::{MOST_PROBLEMS, Problem, some_of};
-use crate::exhibit::method::{Action, Name, Rule};
+use crate::exhibit::method::{Action, NodeId, Rule};
 
 impl Plan<'_> {
     /// Whether the rows of the table of `name` are there for sure, and not only if some condition holds.
-    fn has_sure_rows(&self, name: Name, depth: usize) -> bool {
+    fn has_sure_rows(&self, name: NodeId, depth: usize) -> bool {
         let is_sure = |rule: &Rule| match &rule.action {
             Action::Rows(source) => {
                 !rule.guard.picks_rows()
                     && source.tables.iter().all(|&(table, _)| {
-                        let source = Name { table, column: None };
+                        let source = NodeId { table, column: None };
                         depth < 20
                             && table != name.table
                             && (!self.is_there(source) || self.has_sure_rows(source, depth + 1))
@@ -28,7 +28,7 @@ impl Plan<'_> {
     }
 
     /// The inputs that would bring `name` about.
-    fn roots(&self, name: Name, seen: &mut FxHashSet<Name>) -> Vec<Name> {
+    fn roots(&self, name: NodeId, seen: &mut FxHashSet<NodeId>) -> Vec<NodeId> {
         let method = self.method;
         if !seen.insert(name) || self.is_available(name) {
             return Vec::new();
@@ -47,8 +47,8 @@ impl Plan<'_> {
             method.rules(name).next()
         };
         let Some((_, rule)) = usual else { return vec![name] };
-        let first = |presence: &super::Presence| {
-            presence
+        let first = |precondition: &super::Precondition| {
+            precondition
                 .0
                 .first()
                 .into_iter()
@@ -58,8 +58,8 @@ impl Plan<'_> {
                 .collect::<Vec<_>>()
         };
         let mut wanted = rule.guard.when.as_ref().map(first).unwrap_or_default();
-        match self.levels[rule.stage] {
-            Level::Idle => wanted.extend(first(&method.stages[rule.stage].starts)),
+        match self.activations[rule.stage] {
+            Activation::Inactive => wanted.extend(first(&method.stages[rule.stage].starts)),
             _ => wanted.extend(rule.needs.iter().map(|&(name, _)| name).chain([name.rows()])),
         }
         if wanted.iter().all(|&name| self.is_available(name)) {
@@ -72,10 +72,11 @@ impl Plan<'_> {
     pub(super) fn lacking(
         &self,
         is_wanted: &[bool],
-        wanted: impl Fn(Name) -> bool,
-    ) -> Vec<(Name, String)> {
+        wanted: impl Fn(NodeId) -> bool,
+    ) -> Vec<(NodeId, String)> {
         let method = self.method;
-        let is_started = |stage: usize| self.levels[stage] == Level::Started && is_wanted[stage];
+        let is_started =
+            |stage: usize| self.activations[stage] == Activation::Started && is_wanted[stage];
         let stage_of = |stage: usize| {
             format!("the stage \"{}\"", method.exhibits[method.stages[stage].exhibit].title)
         };
@@ -99,11 +100,14 @@ impl Plan<'_> {
                 );
             }
         }
-        for own in self.replacements.iter().filter(|own| wanted(own.target.name)) {
-            let needed = method.needs(own.target.name.table, &own.formula).into_iter();
-            needs.extend(
-                needed.map(|(name, _)| (name, false, format!("the formula for {}", own.target.of))),
-            );
+        for replacement in
+            self.replacements.iter().filter(|replacement| wanted(replacement.target.name))
+        {
+            let needed =
+                method.needs(replacement.target.name.table, &replacement.formula).into_iter();
+            needs.extend(needed.map(|(name, _)| {
+                (name, false, format!("the formula for {}", replacement.target.of))
+            }));
         }
 
         let (mut lacking, mut seen, mut checked) =
@@ -126,7 +130,7 @@ impl Plan<'_> {
         &self,
         inputs: &Book,
         unread: &[String],
-        lacking: Vec<(Name, String)>,
+        lacking: Vec<(NodeId, String)>,
     ) -> Vec<Problem> {
         let mut problems = Vec::<Problem>::new();
         for (name, user) in lacking
@@ -146,7 +150,7 @@ impl Plan<'_> {
         problems
     }
 
-    fn lacks(&self, inputs: &Book, name: Name, user: &str) -> Vec<Problem> {
+    fn lacks(&self, inputs: &Book, name: NodeId, user: &str) -> Vec<Problem> {
         let spec = &self.method.catalog[name.table];
         let lacks = |what: &str, remedy: String| {
             Problem::new(format!("{what} is not given, and {user} needs it"), remedy)
@@ -202,7 +206,7 @@ impl Plan<'_> {
                 .map(|rule| rule.target)
                 .filter(|&name| self.is_result(name) && self.is_typed[method.node(name)])
                 .collect();
-            let is_after = |rule: &Rule, after: &FxHashSet<Name>| {
+            let is_after = |rule: &Rule, after: &FxHashSet<NodeId>| {
                 rule.needs.iter().any(|(name, _)| after.contains(name))
             };
             while let Some(next) = rules().find(|rule| {
@@ -215,7 +219,7 @@ impl Plan<'_> {
             let is_wanted = |rule: &&Rule| {
                 (exhibit.source.is_added() || is_after(rule, &after))
                     && rule.guard.when.is_none()
-                    && !rule.is_idle()
+                    && !rule.is_constant_default()
             };
             let mut idle: Vec<_> = rules()
                 .filter(is_wanted)
@@ -228,9 +232,9 @@ impl Plan<'_> {
                 .iter()
                 .flat_map(|&name| self.roots(name, &mut seen))
                 .filter(|root| !idle.contains(root))
-                .map(|name| method.spelt(name))
+                .map(|name| method.qualified_name(name))
                 .collect();
-            let names: Vec<_> = idle.iter().map(|&name| method.spelt(name)).collect();
+            let names: Vec<_> = idle.iter().map(|&name| method.qualified_name(name)).collect();
             let lack = if roots.is_empty() {
                 String::new()
             } else {

@@ -8,7 +8,7 @@ mod missing;
 
 use std::collections::BTreeSet;
 
-use super::method::{Action, Method, Name, Presence, Rule};
+use super::method::{Action, Method, NodeId, Precondition, Rule};
 use super::replacement::Replacement;
 use super::{Program, Task};
 use crate::calc::spec::Role;
@@ -16,8 +16,8 @@ use crate::calc::{Book, Catalog};
 use crate::error::{Error, Problem, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
-    Idle,
+pub(super) enum Activation {
+    Inactive,
     Partial,
     Started,
 }
@@ -26,7 +26,7 @@ pub(super) struct Plan<'m> {
     pub method: &'m Method,
     /// Those for fewer rows first.
     pub replacements: Vec<Replacement>,
-    pub levels: Vec<Level>,
+    pub activations: Vec<Activation>,
     /// By rule.
     pub is_live: Vec<bool>,
     /// By node: whether the filing has a value for it, a value or a formula, and how many live rules it has.
@@ -38,8 +38,8 @@ pub(super) struct Plan<'m> {
 impl<'m> Plan<'m> {
     pub fn new(method: &'m Method, inputs: &Book) -> Result<Self> {
         let (mut replacements, mut problems) = (Vec::new(), Vec::new());
-        for (of, own) in &inputs.own.formulas {
-            method.replacement(of, own).map_or_else(
+        for (of, custom) in &inputs.custom.formulas {
+            method.replacement(of, custom).map_or_else(
                 |problem| problems.push(problem),
                 |replacement| replacements.push(replacement),
             );
@@ -51,7 +51,7 @@ impl<'m> Plan<'m> {
         for (table, at) in
             inputs.tables.iter().filter_map(|table| Some((table, method.position(&table.name)?)))
         {
-            is_typed[method.node(Name { table: at, column: None })] =
+            is_typed[method.node(NodeId { table: at, column: None })] =
                 if table.keys == 0 { table.is_used() } else { table.len() > 0 };
             table
                 .used_columns()
@@ -68,17 +68,17 @@ impl<'m> Plan<'m> {
             is_given[method.node(name.rows())] |= method.catalog[name.table].keys.is_empty();
         }
         let is_added = |exhibit: usize| method.exhibits[exhibit].source.is_added();
-        let levels = method.stages.iter().map(|stage| {
+        let activations = method.stages.iter().map(|stage| {
             if stage.starts.0.is_empty() || is_added(stage.exhibit) {
-                Level::Partial
+                Activation::Partial
             } else {
-                Level::Idle
+                Activation::Inactive
             }
         });
         let mut plan = Self {
             method,
             replacements,
-            levels: levels.collect(),
+            activations: activations.collect(),
             is_live: Vec::new(),
             is_typed,
             is_given,
@@ -94,15 +94,15 @@ impl<'m> Plan<'m> {
             method
                 .stages
                 .iter()
-                .zip(&mut plan.levels)
+                .zip(&mut plan.activations)
                 .filter(|(stage, _)| stage.exhibit == exhibit)
-                .for_each(|(_, level)| *level = Level::Partial);
+                .for_each(|(_, activation)| *activation = Activation::Partial);
         }
         while plan.advance() {}
         plan
     }
 
-    fn is_result(&self, name: Name) -> bool {
+    fn is_result(&self, name: NodeId) -> bool {
         self.method.field(name).is_some_and(|field| field.role == Role::Computed)
     }
 
@@ -113,34 +113,37 @@ impl<'m> Plan<'m> {
         self.is_live = method
             .rules
             .iter()
-            .map(|rule| rule.is_idle() || self.levels[rule.stage] > Level::Idle)
+            .map(|rule| {
+                rule.is_constant_default() || self.activations[rule.stage] > Activation::Inactive
+            })
             .collect();
         self.suppliers = vec![0; method.rules_of.len()];
         method
             .rules
             .iter()
             .zip(&self.is_live)
-            .filter(|(rule, live)| **live && !rule.is_idle())
+            .filter(|(rule, live)| **live && !rule.is_constant_default())
             .for_each(|(rule, _)| self.suppliers[method.node(rule.target)] += 1);
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             for (at, rule) in method.rules.iter().enumerate() {
                 if self.is_live[at] && !self.can_run(rule) {
                     (self.is_live[at], is_settled) = (false, false);
-                    self.suppliers[method.node(rule.target)] -= usize::from(!rule.is_idle());
+                    self.suppliers[method.node(rule.target)] -=
+                        usize::from(!rule.is_constant_default());
                 }
             }
         }
-        let starting = (0..self.levels.len()).filter(|&at| {
-            self.levels[at] < Level::Started && self.holds(&method.stages[at].starts)
+        let starting = (0..self.activations.len()).filter(|&at| {
+            self.activations[at] < Activation::Started && self.holds(&method.stages[at].starts)
         });
         let starting: Vec<_> = starting.collect();
-        starting.iter().for_each(|&at| self.levels[at] = Level::Started);
+        starting.iter().for_each(|&at| self.activations[at] = Activation::Started);
         !starting.is_empty()
     }
 
     fn can_run(&self, rule: &Rule) -> bool {
-        let is_started = self.levels[rule.stage] == Level::Started;
+        let is_started = self.activations[rule.stage] == Activation::Started;
         // What a started stage lacks is an error, unless its result is given instead.
         let insists = is_started
             && (rule.target.column.is_none() || !self.is_given(rule.target))
@@ -157,68 +160,73 @@ impl<'m> Plan<'m> {
         rule.target.column.is_none() && self.method.rules(rule.target).filter(is_beside).count() > 1
     }
 
-    fn holds(&self, presence: &Presence) -> bool {
-        presence
+    fn holds(&self, precondition: &Precondition) -> bool {
+        precondition
             .holds(|wanted, name| if wanted { self.is_there(name) } else { !self.is_given(name) })
     }
 
-    pub fn is_given(&self, name: Name) -> bool {
+    pub fn is_given(&self, name: NodeId) -> bool {
         self.is_given[self.method.node(name)]
     }
 
     /// Whether a live rule or a formula of the filing's computes it. A constant default does not count.
-    pub fn is_computed(&self, name: Name) -> bool {
+    pub fn is_computed(&self, name: NodeId) -> bool {
         self.suppliers[self.method.node(name)] > 0 || !self.replacements_of(name).is_empty()
     }
 
-    pub fn replacements_of(&self, name: Name) -> &[Replacement] {
-        let start = self.replacements.partition_point(|own| own.target.name < name);
-        &self.replacements[start..self.replacements.partition_point(|own| own.target.name <= name)]
+    pub fn replacements_of(&self, name: NodeId) -> &[Replacement] {
+        let start = self.replacements.partition_point(|replacement| replacement.target.name < name);
+        &self.replacements[start
+            ..self.replacements.partition_point(|replacement| replacement.target.name <= name)]
     }
 
-    fn is_there(&self, name: Name) -> bool {
+    fn is_there(&self, name: NodeId) -> bool {
         self.is_given(name) || self.suppliers[self.method.node(name)] > 0
     }
 
     /// Whether a formula that reads it will find something.
-    fn is_available(&self, name: Name) -> bool {
+    fn is_available(&self, name: NodeId) -> bool {
         let is_section = name.column.is_none() && self.method.catalog[name.table].keys.is_empty();
         is_section || self.is_there(name) || self.live(name).next().is_some()
     }
 
-    pub fn live(&self, name: Name) -> impl Iterator<Item = &'m Rule> + Clone {
+    pub fn live(&self, name: NodeId) -> impl Iterator<Item = &'m Rule> + Clone {
         self.method.rules(name).filter(|(at, _)| self.is_live[*at]).map(|(_, rule)| rule)
     }
 
     /// Everything that `target` can rest on, by node.
-    pub fn behind(&self, target: Name) -> Vec<bool> {
+    pub fn precedents(&self, target: NodeId) -> Vec<bool> {
         let method = self.method;
-        let (mut is_behind, mut pending) = (vec![false; method.rules_of.len()], vec![target]);
+        let (mut is_precedent, mut pending) = (vec![false; method.rules_of.len()], vec![target]);
         while let Some(name) = pending.pop() {
-            if !std::mem::replace(&mut is_behind[method.node(name)], true) {
+            if !std::mem::replace(&mut is_precedent[method.node(name)], true) {
                 pending.push(name.rows());
                 pending.extend(
                     self.replacements_of(name)
                         .iter()
-                        .flat_map(|own| method.reads(name.table, &own.formula)),
+                        .flat_map(|replacement| method.reads(name.table, &replacement.formula)),
                 );
                 for (_, rule) in method.rules(name) {
                     let stage = &method.stages[rule.stage];
                     pending.extend(&rule.reads);
-                    pending.extend(rule.guard.when.iter().flat_map(Presence::names));
-                    if !rule.is_idle() {
+                    pending.extend(rule.guard.when.iter().flat_map(Precondition::names));
+                    if !rule.is_constant_default() {
                         pending.extend(stage.starts.names().chain(stage.needs.iter().copied()));
                     }
                 }
             }
         }
-        is_behind
+        is_precedent
     }
 
     /// By stage, whether it has a rule for any node that is `wanted`.
-    fn stages_for(&self, wanted: impl Fn(Name) -> bool) -> Vec<bool> {
+    fn stages_for(&self, wanted: impl Fn(NodeId) -> bool) -> Vec<bool> {
         let mut is_wanted = vec![false; self.method.stages.len()];
-        let rules = self.method.rules.iter().filter(|rule| wanted(rule.target) && !rule.is_idle());
+        let rules = self
+            .method
+            .rules
+            .iter()
+            .filter(|rule| wanted(rule.target) && !rule.is_constant_default());
         rules.for_each(|rule| is_wanted[rule.stage] = true);
         is_wanted
     }
@@ -228,7 +236,9 @@ impl<'m> Plan<'m> {
         // An exhibit's first stage has its position.
         self.method.programs.iter().filter(|program| {
             let stage = self.method.exhibit(program.exhibit);
-            stage.is_some_and(|stage| self.levels[stage] == Level::Started && is_wanted[stage])
+            stage.is_some_and(|stage| {
+                self.activations[stage] == Activation::Started && is_wanted[stage]
+            })
         })
     }
 
@@ -237,7 +247,7 @@ impl<'m> Plan<'m> {
         &self,
         inputs: &Book,
         unread: &[String],
-        wanted: impl Fn(Name) -> bool,
+        wanted: impl Fn(NodeId) -> bool,
     ) -> Vec<Problem> {
         let is_wanted = self.stages_for(&wanted);
         let mut problems = self.missing(inputs, unread, self.lacking(&is_wanted, &wanted));
@@ -267,7 +277,7 @@ impl Method {
         let (plan, mut opened) =
             (results.first().and_then(|_| Plan::new(self, inputs).ok())?, None);
         let lacks = |rule: &Rule| rule.needs.iter().any(|&(name, _)| !plan.is_available(name));
-        let is_named = |name: Name| {
+        let is_named = |name: NodeId| {
             let (spec, field) = (&self.catalog[name.table], self.field(name));
             results.iter().any(|(table, column)| {
                 *table == spec.name
@@ -294,20 +304,23 @@ impl Method {
     ) -> Result<BTreeSet<&str>> {
         let plan = Plan::new(self, inputs)?;
         let target = self.position(table).and_then(|at| self.name_in(at, column));
-        let behind = target.map(|target| plan.behind(target));
-        let is_behind = |name: Name| behind.as_ref().is_none_or(|all| all[self.node(name)]);
-        let stages = plan.stages_for(is_behind);
+        let precedents = target.map(|target| plan.precedents(target));
+        let is_precedent =
+            |name: NodeId| precedents.as_ref().is_none_or(|all| all[self.node(name)]);
+        let stages = plan.stages_for(is_precedent);
         // An exhibit that has not started can be at work only because one of its results is given.
-        let is_waking = |name: Name| {
+        let is_waking = |name: NodeId| {
             let exhibits = self.rules(name).map(|(_, rule)| self.stages[rule.stage].exhibit);
             let mut woken = self.stages.iter().enumerate().filter(|&(at, stage)| {
-                stages[at] && plan.levels[at] == Level::Partial && !stage.starts.0.is_empty()
+                stages[at]
+                    && plan.activations[at] == Activation::Partial
+                    && !stage.starts.0.is_empty()
             });
             plan.is_given(name)
                 && plan.is_result(name)
-                && woken.any(|(_, stage)| exhibits.clone().any(|own| own == stage.exhibit))
+                && woken.any(|(_, stage)| exhibits.clone().any(|exhibit| exhibit == stage.exhibit))
         };
-        let names = self.names().filter(|&name| is_behind(name) || is_waking(name));
+        let names = self.names().filter(|&name| is_precedent(name) || is_waking(name));
         let checks =
             plan.programs_of(&stages).filter(|program| matches!(program.task, Task::Inputs(_)));
         let checked = checks.flat_map(|program| program.reads).filter_map(|name| self.name(name));
@@ -317,9 +330,9 @@ impl Method {
     /// What starts the exhibit `name`, as alternatives, and what it must then be given.
     pub fn starts_and_needs(&self, name: &str) -> (Vec<String>, Vec<String>) {
         let Some(stage) = self.exhibit(name) else { return Default::default() };
-        let address = |name: Name| self.spelt(name).replace('.', "/");
-        let all = |all: &Vec<(bool, Name)>| {
-            let whole = |name: Name| {
+        let address = |name: NodeId| self.qualified_name(name).replace('.', "/");
+        let all = |all: &Vec<(bool, NodeId)>| {
+            let whole = |name: NodeId| {
                 if self.catalog[name.table].keys.is_empty()
                     || self.field(name).is_some_and(|field| field.role != Role::Required)
                 {
@@ -338,8 +351,9 @@ impl Method {
         let alternatives = &self.stages[stage].starts.0;
         let mut starts: Vec<_> = alternatives.iter().map(all).collect();
         let whole_tables = starts.clone();
-        starts.retain(|own| {
-            own.split_once('/')
+        starts.retain(|start| {
+            start
+                .split_once('/')
                 .is_none_or(|(table, _)| !whole_tables.contains(&format!("{table}`")))
         });
         starts.dedup();
@@ -348,7 +362,7 @@ impl Method {
         let mut is_typed = vec![false; self.rules_of.len()];
         for &(_, first) in alternatives.first().into_iter().flatten().filter(|(wanted, _)| *wanted)
         {
-            let is_required = |name: &Name| {
+            let is_required = |name: &NodeId| {
                 name.table == first.table
                     && self.field(*name).is_none_or(|field| field.role == Role::Required)
             };
@@ -358,13 +372,13 @@ impl Method {
                 .for_each(|name| is_typed[self.node(name)] = true);
         }
         let plan = Plan::of(self, is_typed, Vec::new());
-        let is_own: Vec<_> = self.stages.iter().map(|own| own.exhibit == stage).collect();
+        let is_custom: Vec<_> = self.stages.iter().map(|other| other.exhibit == stage).collect();
         let lacking = plan
-            .lacking(&is_own, |_| true)
+            .lacking(&is_custom, |_| true)
             .into_iter()
             .map(|(name, _)| name)
             .filter(|&name| !plan.is_given(name));
-        let whole = |name: Name| {
+        let whole = |name: NodeId| {
             if self.field(name).is_some_and(|field| field.role == Role::Required) {
                 name.rows()
             } else {

@@ -60,7 +60,7 @@ impl Frame {
 
     /// The number that an editor gives the line.
     pub fn editor_line(&self, line: u32) -> u32 {
-        let before = self.extra_lines.partition_point(|&(own, _)| own <= line);
+        let before = self.extra_lines.partition_point(|&(extra, _)| extra <= line);
         line + before.checked_sub(1).map_or(0, |at| self.extra_lines[at].1)
     }
 

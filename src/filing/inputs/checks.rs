@@ -64,7 +64,7 @@ pub fn out_of_range(inputs: &Inputs, catalog: &Catalog) -> Vec<Problem> {
 fn empty_cells(book: &Book, table: &Table, field: &Field, column: &Column) -> Vec<Problem> {
     let empty = table.rows().filter(|row| {
         !column.is_filled(row.index)
-            && !book.own.formulas.keys().any(|of| row.address(&field.name).matches(of))
+            && !book.custom.formulas.keys().any(|of| row.address(&field.name).matches(of))
     });
     if table.len() > 1 && empty.clone().count() == table.len() {
         let message = format!("the column `{}` is missing or empty", field.name);

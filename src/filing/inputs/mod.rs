@@ -9,7 +9,7 @@ pub(super) mod statement;
 use std::sync::Arc;
 
 pub(crate) use self::reading::{Reading, read};
-use crate::calc::{Address, Basis, Book, Field, Selections, Spec, Value};
+use crate::calc::{Address, Book, CellSource, Field, Selections, Spec, Value};
 use crate::error::{Error, Problem, Result, suggest};
 use crate::exhibit::Method;
 use crate::filing::Catalog;
@@ -31,21 +31,24 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// The inputs of a computed book, laid out as `method` declares its tables today.
     pub fn of(book: &Book, method: Arc<Method>) -> Self {
-        let own = crate::calc::OwnMethod {
-            exhibits: book.own.exhibits.clone(),
-            formulas: book.own.formulas.clone(),
+        let custom = crate::calc::CustomMethod {
+            exhibits: book.custom.exhibits.clone(),
+            formulas: book.custom.formulas.clone(),
             ..Default::default()
         };
-        let mut inputs =
-            Self { method, book: Book { tables: Vec::new(), own }, selections: Selections::new() };
+        let mut inputs = Self {
+            method,
+            book: Book { tables: Vec::new(), custom },
+            selections: Selections::new(),
+        };
         let displaced: Vec<_> = book
-            .own
+            .custom
             .displaced
             .iter()
             .filter_map(|(address, input)| Some((book.locate(address)?, input)))
             .collect();
         for cell in book.selected() {
-            if let Basis::Selected { selection, .. } = book.basis(cell) {
+            if let CellSource::Selected { selection, .. } = book.source(cell) {
                 inputs.selections.insert(book.address(cell), selection.clone());
             }
         }
@@ -57,8 +60,8 @@ impl Inputs {
                 let column = &mut given.columns[cell.column];
                 let value =
                     column.unit.kind().parse(text).filter(|_| !text.is_empty()).unwrap_or_default();
-                let basis = column.intern(Basis::Input(provenance.clone()));
-                column.fill([(cell.row, value, basis, provenance.origin.marks())]);
+                let source = column.intern(CellSource::Input(provenance.clone()));
+                column.fill([(cell.row, value, source, provenance.origin.marks())]);
             }
             given.retain(|row| row.is_filled());
             if let Some(spec) = inputs.method.spec(&table.name).filter(|spec| given.fits(spec)) {
@@ -73,7 +76,7 @@ impl Inputs {
 
     /// As [`Inputs::of`], for a stored book that is to be computed again.
     pub fn checked(book: &Book, base: &Arc<Method>) -> Result<Self> {
-        let inputs = Self::of(book, base.with_recorded(&book.own)?);
+        let inputs = Self::of(book, base.with_recorded(&book.custom)?);
         let catalog = inputs.method.catalog();
         if let Some(table) = inputs
             .book

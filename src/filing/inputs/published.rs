@@ -94,8 +94,9 @@ impl Published {
 
 /// The figures of `statement`, each with its place in the file.
 pub fn figures(statement: &Statement, problems: &mut Vec<Problem>) -> Vec<(Published, String)> {
-    let column =
-        |at: usize| statement.values.iter().find(|(own, _)| *own == at).map(|(_, values)| values);
+    let column = |at: usize| {
+        statement.values.iter().find(|(field, _)| *field == at).map(|(_, values)| values)
+    };
     let (Some(values), Some(places)) = (column(2), column(3)) else {
         if statement.rows.len() > 0 {
             let problem =

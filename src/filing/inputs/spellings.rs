@@ -52,13 +52,13 @@ pub fn check(
     for statement in statements {
         for spelling in &statement.spellings {
             let Some(field) = statement.spec.fields().nth(spelling.field) else { continue };
-            let own =
+            let usage =
                 Use { statement, field, text: &spelling.text, spelling: Some(spelling), row: 0 };
             uses.entry(domain(catalog, field))
                 .or_default()
                 .entry(&spelling.key)
                 .or_default()
-                .push(own);
+                .push(usage);
         }
     }
     for statement in statements {
@@ -72,21 +72,26 @@ pub fn check(
     let (mut merged, mut unsigned) = (Vec::new(), Vec::new());
     for (key, uses) in uses.values().flatten() {
         let first = uses[0];
-        let lost_sign = uses.iter().find(|own| signs(own.text) != signs(&key.to_string()));
-        let other_sign = uses.iter().find(|own| signs(own.text) != signs(first.text));
+        let lost_sign = uses.iter().find(|usage| signs(usage.text) != signs(&key.to_string()));
+        let other_sign = uses.iter().find(|usage| signs(usage.text) != signs(first.text));
         let is_choice = !first.field.choices.is_empty();
         match (other_sign, lost_sign) {
             (Some(&other), _) if problems.len() < limits::PROBLEMS => {
                 problems.push(clash(key, first, other))
             }
-            (_, Some(&own)) if is_choice && problems.len() < limits::PROBLEMS => {
-                let message =
-                    format!("{} is not one of {}", quoted(own.text), own.field.choices.join(", "));
-                problems.push(Problem::new(message, "use one of those words").at(own.place()));
+            (_, Some(&usage)) if is_choice && problems.len() < limits::PROBLEMS => {
+                let message = format!(
+                    "{} is not one of {}",
+                    quoted(usage.text),
+                    usage.field.choices.join(", ")
+                );
+                problems.push(Problem::new(message, "use one of those words").at(usage.place()));
             }
-            (_, Some(&own)) => unsigned.push((own, format!("{} as `{key}`", quoted(own.text)))),
+            (_, Some(&usage)) => {
+                unsigned.push((usage, format!("{} as `{key}`", quoted(usage.text))))
+            }
             _ if is_choice => {}
-            _ => merged.extend(uses.iter().find(|own| is_another_name(first, **own, key)).map(
+            _ => merged.extend(uses.iter().find(|usage| is_another_name(first, **usage, key)).map(
                 |&other| {
                     (other, format!("{} and {} as `{key}`", quoted(first.text), quoted(other.text)))
                 },
@@ -114,8 +119,9 @@ fn add_plain_uses<'a>(
 ) {
     for (row, value) in statement.column(at).enumerate() {
         // A file that respells a key has listed every way in which it writes that key.
-        let is_listed =
-            |own: &Use<'_>| std::ptr::eq(own.statement, statement) && own.field.name == field.name;
+        let is_listed = |usage: &Use<'_>| {
+            std::ptr::eq(usage.statement, statement) && usage.field.name == field.name
+        };
         if let Some((uses, text)) = keys.get_mut(value).zip(value.text())
             && !uses.iter().rev().take(100).chain(uses.iter().take(100)).any(is_listed)
         {
@@ -126,7 +132,8 @@ fn add_plain_uses<'a>(
 
 fn is_another_name(first: Use<'_>, other: Use<'_>, key: &Value) -> bool {
     // Another table can refer to a name by its key, as an export does.
-    let refers = |own: Use<'_>| own.field.unit.style == Style::Name && Some(own.text) == key.text();
+    let refers =
+        |usage: Use<'_>| usage.field.unit.style == Style::Name && Some(usage.text) == key.text();
     let is_reference =
         !std::ptr::eq(first.statement, other.statement) && (refers(first) || refers(other));
     squeezed(first.text) != squeezed(other.text) && !is_reference

@@ -75,9 +75,9 @@ impl GridPlaces {
     pub fn cell(&self, row: Option<usize>, field: Option<usize>) -> (u32, usize) {
         let header = RowPlace { line: self.header, column: None };
         let row = row.and_then(|row| self.rows.get(row)).unwrap_or(&header);
-        let own = field.and_then(|field| self.columns[field].or(row.column.map(usize::from)));
+        let column = field.and_then(|field| self.columns[field].or(row.column.map(usize::from)));
         let first = self.columns.iter().flatten().min().copied();
-        (row.line, own.or(first).or(row.column.map(usize::from)).unwrap_or(0))
+        (row.line, column.or(first).or(row.column.map(usize::from)).unwrap_or(0))
     }
 }
 
@@ -133,7 +133,7 @@ impl Statement {
     pub fn column(&self, field: usize) -> impl Iterator<Item = &Value> {
         let key = self.rows.key_columns().get(field);
         let keys = key.into_iter().flat_map(|key| (0..self.rows.len()).map(|row| key.value(row)));
-        let values = self.values.iter().filter(move |(own, _)| *own == field);
+        let values = self.values.iter().filter(move |(stated, _)| *stated == field);
         keys.chain(values.flat_map(|(_, values)| values))
     }
 
@@ -141,8 +141,8 @@ impl Statement {
     pub fn conversion(&self, row: usize, field: usize) -> Option<&str> {
         let first_key = self.rows.key_columns().first().map(|key| key.value(row));
         let mut conversions = self.found.conversions.iter();
-        let found = conversions.find(|(own, measure, _)| {
-            *own == field && (measure.is_blank() || Some(measure) == first_key)
+        let found = conversions.find(|(converted, measure, _)| {
+            *converted == field && (measure.is_blank() || Some(measure) == first_key)
         });
         found.map(|(.., words)| words.as_str())
     }

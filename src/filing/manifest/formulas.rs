@@ -3,7 +3,7 @@
 use toml::de::DeTable;
 
 use super::Reader;
-use crate::calc::OwnFormula;
+use crate::calc::CustomFormula;
 use crate::document::Item;
 
 /// Far more than any filing has. Each is checked against every other.
@@ -21,18 +21,19 @@ impl Reader<'_> {
         });
         let ((of_item, of), (item, text)) = (of?, text?);
         let target = self.checked(method.target(&of), of_item, None)?;
-        let slips = |slips: Vec<_>| {
-            self.problems
-                .extend(slips.into_iter().map(|slip| self.document.slip(item, &text, slip)))
+        let errors = |errors: Vec<_>| {
+            self.problems.extend(
+                errors.into_iter().map(|error| self.document.parse_error(item, &text, error)),
+            )
         };
-        let own = OwnFormula {
-            formula: method.formula(&target, &text).map_err(slips).ok()?.to_string(),
+        let custom = CustomFormula {
+            formula: method.formula(&target, &text).map_err(errors).ok()?.to_string(),
             reason: reason?.1,
         };
         if self
             .manifest
             .formulas
-            .insert(target.of.clone(), (own, self.place(item.span().start)))
+            .insert(target.of.clone(), (custom, self.place(item.span().start)))
             .is_some()
         {
             self.refuse(at, format!("`{}` has two formulas", target.of), "keep one of the two");

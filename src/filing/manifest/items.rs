@@ -85,8 +85,9 @@ impl Reader<'_> {
         })
     }
 
-    pub(super) fn refuse_other_keys(&mut self, table: &DeTable<'_>, own: &[&str]) {
-        self.problems.extend(self.document.other_keys(table, &[own, &PROVENANCE_KEYS].concat()));
+    pub(super) fn refuse_other_keys(&mut self, table: &DeTable<'_>, allowed: &[&str]) {
+        self.problems
+            .extend(self.document.other_keys(table, &[allowed, &PROVENANCE_KEYS].concat()));
     }
 
     pub(super) fn declared(&mut self, table: &DeTable<'_>) -> Declared {

@@ -10,7 +10,7 @@ mod values;
 use std::collections::BTreeMap;
 
 use self::provenance::{Declarations, Pattern};
-use crate::calc::{Address, OwnFormula, Selection};
+use crate::calc::{Address, CustomFormula, Selection};
 use crate::document::{Document, Item, in_order, scalar};
 use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::exhibit::Method;
@@ -88,7 +88,7 @@ pub(super) struct Manifest {
     pub statements: Vec<Statement>,
     /// Each with its place.
     pub selections: BTreeMap<Address, (Selection, String)>,
-    pub formulas: BTreeMap<String, (OwnFormula, String)>,
+    pub formulas: BTreeMap<String, (CustomFormula, String)>,
     /// The results that it seems to give: a table, and a column unless it is any.
     pub results: Vec<(String, String)>,
 }
@@ -150,7 +150,7 @@ impl Reader<'_> {
                 Problem::new("the filing has no id", "put a line such as id = \"2601\" at the top");
             self.problems.push(problem.at(self.place(0)));
         }
-        let own = self.catalog.spec("filing");
+        let filing_spec = self.catalog.spec("filing");
         for (key, item) in in_order(document) {
             match key.get_ref().as_ref() {
                 "id" => match scalar(item).filter(|id| is_id(id)) {
@@ -202,7 +202,7 @@ impl Reader<'_> {
                 _ if self.method.is_none() || self.problems.len() > limits::PROBLEMS => {}
                 name => {
                     let givable = self.catalog.iter().filter(|spec| spec.inputs().next().is_some());
-                    if let Some(spec) = own.filter(|spec| spec.column(name).is_some()) {
+                    if let Some(spec) = filing_spec.filter(|spec| spec.column(name).is_some()) {
                         self.value(spec, &[], key, item);
                     } else if let Some(spec) = givable.clone().find(|spec| spec.head() == name) {
                         self.section(spec, Vec::new(), item);
@@ -210,7 +210,7 @@ impl Reader<'_> {
                     {
                         self.section(spec, Vec::new(), item);
                     } else {
-                        let columns = own
+                        let columns = filing_spec
                             .into_iter()
                             .flat_map(|spec| &spec.columns)
                             .map(|field| field.name.as_str());

@@ -21,7 +21,7 @@ impl Declared {
     /// `later` laid over this. A source and places go with their origin, so a new origin
     /// does not inherit them.
     pub fn then(&self, later: &Self) -> Self {
-        if later.origin.is_some_and(|origin| self.origin.is_some_and(|own| own != origin)) {
+        if later.origin.is_some_and(|origin| self.origin.is_some_and(|earlier| earlier != origin)) {
             return later.clone();
         }
         Self {
@@ -34,7 +34,7 @@ impl Declared {
 
     /// This, with its origin changed if that is needed to carry `marks`.
     pub fn marked(self, marks: Marks) -> Self {
-        let origin = Origin::behind(marks | self.origin.unwrap_or_default().marks());
+        let origin = Origin::precedents(marks | self.origin.unwrap_or_default().marks());
         if marks.is_empty() {
             self
         } else {
@@ -47,7 +47,7 @@ impl Declared {
         self.origin == Some(Origin::Published) && self.places.is_none()
     }
 
-    pub fn settle(&self) -> Provenance {
+    pub fn resolve(&self) -> Provenance {
         Provenance {
             origin: self.origin.unwrap_or_default(),
             places: self.places.unwrap_or_default(),
@@ -92,8 +92,8 @@ impl Pattern {
         let keys = self.keys(table);
         table.rows_under(&Vec::from_iter(keys.iter().cloned().map_while(|key| key))).filter(
             move |row| {
-                let mut own = keys.iter().zip(row.table.key_columns());
-                own.all(|(key, column)| {
+                let mut pairs = keys.iter().zip(row.table.key_columns());
+                pairs.all(|(key, column)| {
                     key.as_ref().is_none_or(|key| key == column.value(row.index))
                 })
             },
@@ -102,7 +102,9 @@ impl Pattern {
 
     pub fn covers_text(&self, address: &str) -> bool {
         let mut parts = address.split('/');
-        self.parts().all(|own| parts.next().is_some_and(|part| own == "*" || own == part))
+        self.parts().all(|pattern_part| {
+            parts.next().is_some_and(|part| pattern_part == "*" || pattern_part == part)
+        })
     }
 }
 
@@ -130,8 +132,11 @@ impl Declarations {
     fn sorted(&self, table: &Table) -> Rc<Sorted> {
         let sort = || {
             let mut sorted = Sorted::default();
-            for (at, (pattern, _)) in
-                self.blocks.iter().enumerate().filter(|(_, (own, _))| own.covers_table(table))
+            for (at, (pattern, _)) in self
+                .blocks
+                .iter()
+                .enumerate()
+                .filter(|(_, (pattern, _))| pattern.covers_table(table))
             {
                 let keys = pattern.keys(table);
                 sorted.shapes.insert(keys.iter().map(Option::is_some).collect());

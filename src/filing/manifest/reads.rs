@@ -69,8 +69,9 @@ impl ReadBlock {
 /// `$B` is a column and `$18` a line. Anything else is a header's words, as `$100 of payroll` is.
 fn column_name(text: String) -> ColumnName {
     let reference = text.strip_prefix('$').unwrap_or_default();
-    let line =
-        Partial::parse(reference).filter(|own| own.column.is_none()).and_then(|own| own.line);
+    let line = Partial::parse(reference)
+        .filter(|partial| partial.column.is_none())
+        .and_then(|partial| partial.line);
     match (column_named(reference), line) {
         (Some(column), _) => ColumnName::Column(column),
         (_, Some(line)) => ColumnName::Line(line),

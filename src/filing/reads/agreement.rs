@@ -21,11 +21,11 @@ pub fn reconcile(statements: &mut [Statement]) -> Vec<Problem> {
         by_table.entry(statement.spec.name.clone()).or_default().push(at);
     }
     let mut problems = Vec::new();
-    for own in by_table.into_values().filter(|own| own.len() > 1) {
+    for of_table in by_table.into_values().filter(|of_table| of_table.len() > 1) {
         let rows_of = |&statement: &usize| {
             (0..statements[statement].len()).map(move |row| RowOf { statement, row })
         };
-        let mut rows: Vec<_> = own.iter().flat_map(rows_of).collect();
+        let mut rows: Vec<_> = of_table.iter().flat_map(rows_of).collect();
         let order = |a: &RowOf, b: &RowOf| {
             statements[a.statement].rows.row(a.row).order(statements[b.statement].rows.row(b.row))
         };
@@ -34,8 +34,8 @@ pub fn reconcile(statements: &mut [Statement]) -> Vec<Problem> {
         for same in rows.chunk_by(|a, b| order(a, b).is_eq()).filter(|same| same.len() > 1) {
             compare(statements, same, &mut yielding, &mut problems);
         }
-        for (own, field) in yielding {
-            statements[own.statement].yielding.insert((own.row, field));
+        for (row, field) in yielding {
+            statements[row.statement].yielding.insert((row.row, field));
         }
     }
     problems
@@ -48,22 +48,23 @@ fn compare(
     yielding: &mut Vec<(RowOf, usize)>,
     problems: &mut Vec<Problem>,
 ) {
-    let cells = rows.iter().flat_map(|&own| {
-        let values = statements[own.statement].values.iter();
-        values.map(move |(field, values)| (own, *field, &values[own.row]))
+    let cells = rows.iter().flat_map(|&row| {
+        let values = statements[row.statement].values.iter();
+        values.map(move |(field, values)| (row, *field, &values[row.row]))
     });
     let mut given = BTreeMap::<usize, (RowOf, &Value)>::new();
-    for (own, field, value) in cells.clone().filter(|(.., value)| !value.is_blank()) {
-        let (first, known) = *given.entry(field).or_insert((own, value));
+    for (stated_row, field, value) in cells.clone().filter(|(.., value)| !value.is_blank()) {
+        let (first, known) = *given.entry(field).or_insert((stated_row, value));
         if known != value && problems.len() < limits::PROBLEMS {
             let place = |of: RowOf| statements[of.statement].place(Some(of.row), Some(field));
-            let row = statements[own.statement].rows.row(own.row);
+            let row = statements[stated_row.statement].rows.row(stated_row.row);
             let message = format!("this is {value}, and {} gives {known}", place(first));
             let problem = Problem::new(message, "read it from one of the two");
-            problems
-                .push(problem.at(place(own)).about(row.address(&row.table.columns[field].name)));
+            problems.push(
+                problem.at(place(stated_row)).about(row.address(&row.table.columns[field].name)),
+            );
         }
     }
     let blanks = cells.filter(|(_, field, value)| value.is_blank() && given.contains_key(field));
-    yielding.extend(blanks.map(|(own, field, _)| (own, field)));
+    yielding.extend(blanks.map(|(row, field, _)| (row, field)));
 }

@@ -34,7 +34,7 @@ pub(crate) struct Label {
 }
 
 /// Checks each block against its sheet, and against the previous version of the filing.
-pub struct Watch<'a> {
+pub struct DriftCheck<'a> {
     earlier: FxHashMap<&'a str, &'a Label>,
     /// The ranges that are read, by the name of their sheet.
     ranges: FxHashMap<String, Vec<Area>>,
@@ -43,11 +43,11 @@ pub struct Watch<'a> {
     pub labels: Vec<Label>,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> DriftCheck<'a> {
     pub fn new<'l>(earlier: &'a [Label], located: impl Iterator<Item = &'l Located<'l>>) -> Self {
         let mut ranges = FxHashMap::<_, Vec<_>>::default();
-        for own in located {
-            ranges.entry(own.sheet.grid.frame.name.clone()).or_default().extend(own.range);
+        for block in located {
+            ranges.entry(block.sheet.grid.frame.name.clone()).or_default().extend(block.range);
         }
         let earlier = earlier.iter().map(|label| (label.name.as_str(), label)).collect();
         Self { earlier, ranges, counts: FxHashMap::default(), labels: Vec::new() }
@@ -126,7 +126,7 @@ impl<'a> Watch<'a> {
     /// Names a scale that the previous version had stated above a range, and that is now only declared.
     pub fn check_scale(&mut self, block: &ReadBlock, request: &Request) -> Option<Problem> {
         let declared = block.scale.first().filter(|entry| entry.scale.power() > 0)?;
-        let mut texts = request.surroundings.iter().map(|aside| &aside.text);
+        let mut texts = request.surroundings.iter().map(|caption| &caption.text);
         let words = texts.clone().find(|text| Scale::stated_in(text).is_some());
         let earlier =
             self.note(block, "(scale)", String::new(), words.map_or("", String::as_str))?;
@@ -153,7 +153,7 @@ impl<'a> Watch<'a> {
     ) {
         let header = &table.header;
         let lettered =
-            request.columns.iter().filter(|own| !matches!(own.theirs, ColumnName::Header(_)));
+            request.columns.iter().filter(|named| !matches!(named.theirs, ColumnName::Header(_)));
         for named in lettered.filter(|_| request.has_header) {
             let Ok(column) = header.named_column(request, grid, named) else { continue };
             let words = header.heading(column).map_or("", |heading| heading.text());
@@ -169,8 +169,10 @@ impl<'a> Watch<'a> {
             );
             let problem =
                 |remedy: String| Problem::new(message, remedy).at(grid.place(header.row, column));
-            let moved =
-                header.headings.iter().find(|own| folded(own.text()) == folded(&earlier.words));
+            let moved = header
+                .headings
+                .iter()
+                .find(|heading| folded(heading.text()) == folded(&earlier.words));
             match moved.filter(|_| earlier.from == letter) {
                 Some(moved) => tables.problems.push(problem(format!(
                     "did you mean ${}? Or, if {letter} is right, name it by its header's words",
@@ -196,11 +198,11 @@ impl<'a> Watch<'a> {
         let text = |line: u32, column: usize| sheet.at(grid.frame.position(line, column)).text;
         let is_read = |line: u32, column: usize| {
             let ranges = self.ranges.get(&sheet.frame.name).into_iter().flatten();
-            ranges.copied().any(|own| own.holds(grid.frame.position(line, column)))
+            ranges.copied().any(|area| area.holds(grid.frame.position(line, column)))
         };
         let read = header.read(request);
         let (key_columns, values): (Vec<_>, Vec<_>) =
-            read.iter().partition(|own| own.1 < request.keys.len());
+            read.iter().partition(|column| column.1 < request.keys.len());
         let is_row = |&line: &u32| {
             let has_keys = key_columns.iter().all(|&&(column, at, _)| {
                 let key = text(line, column);
@@ -208,10 +210,12 @@ impl<'a> Watch<'a> {
                 is_key || (key.is_empty() && request.fills_down)
             });
             let has_value = values.iter().any(|&&(column, _, field)| {
-                let own = text(line, column);
-                !own.is_empty() && (field.unit.kind() != Kind::Number || numbers::is_number(own))
+                let cell_text = text(line, column);
+                !cell_text.is_empty()
+                    && (field.unit.kind() != Kind::Number || numbers::is_number(cell_text))
             });
-            let has_first_key = key_columns.iter().any(|own| !text(line, own.0).is_empty());
+            let has_first_key =
+                key_columns.iter().any(|key_column| !text(line, key_column.0).is_empty());
             let is_counted = !header.down.is_empty();
             has_keys && has_value && (has_first_key || is_counted) && !is_read(line, range.left)
         };
@@ -271,8 +275,9 @@ fn labelled(window: &Window<'_>, words: &str) -> Option<Area> {
         right: range.left + SEARCHED_COLUMNS,
     };
     let (grid, wanted) = (&window.sheet.grid, folded(words));
-    let found =
-        grid.cells_in(near).filter(|(_, own)| !own.style.is_number && folded(own.text) == wanted);
+    let found = grid
+        .cells_in(near)
+        .filter(|(_, typed)| !typed.style.is_number && folded(typed.text) == wanted);
     let (label, _) = found.min_by_key(|(cell, _)| Area::between(*cell, *cell).gap_to(range))?;
     let on_line = Area { top: label.line, bottom: label.line, ..range };
     if !range.is_cell() {
@@ -281,5 +286,5 @@ fn labelled(window: &Window<'_>, words: &str) -> Option<Area> {
     let rightwards =
         Area { left: label.column + 1, right: label.column + SEARCHED_COLUMNS, ..on_line };
     let (figure, _) = grid.cells_in(rightwards).next()?;
-    Some(Area::between(figure, figure)).filter(|&own| own != range)
+    Some(Area::between(figure, figure)).filter(|&area| area != range)
 }

@@ -80,19 +80,17 @@ impl File {
 
     /// The sheet called `name`. As in Excel, its case does not matter.
     pub fn sheet(&self, name: &str) -> Result<&Sheet, Problem> {
-        let own_name = |sheet: &Sheet| sheet.grid.frame.sheet.clone();
+        let name_of = |sheet: &Sheet| sheet.grid.frame.sheet.clone();
         let plain = |name: &str| name.trim().to_lowercase();
-        let found = self.sheets.iter().find(|sheet| own_name(sheet) == name);
-        let found =
-            found.or_else(|| self.sheets.iter().find(|own| plain(&own_name(own)) == plain(name)));
+        let found = self.sheets.iter().find(|sheet| name_of(sheet) == name);
+        let found = found
+            .or_else(|| self.sheets.iter().find(|sheet| plain(&name_of(sheet)) == plain(name)));
         match found {
             Some(sheet) => Ok(sheet),
-            None if self.sheets.iter().all(|sheet| own_name(sheet).is_empty()) => {
-                Err(Problem::new(
-                    format!("{} is a text file, and has no sheets", self.name),
-                    "leave the sheet out",
-                ))
-            }
+            None if self.sheets.iter().all(|sheet| name_of(sheet).is_empty()) => Err(Problem::new(
+                format!("{} is a text file, and has no sheets", self.name),
+                "leave the sheet out",
+            )),
             None => Err(Problem::new(
                 format!("{} has no sheet {}", self.name, quoted(name)),
                 suggest(
@@ -118,12 +116,14 @@ impl File {
 
     /// The reference that a defined name or an Excel table's name stands for.
     fn reference(&self, name: &str, sheet: Option<&str>) -> Result<Option<&str>, Problem> {
-        let named = self.names.iter().filter(|own| own.name.eq_ignore_ascii_case(name));
-        let mut named: Vec<_> = named.map(|own| own.reference.as_str()).collect();
+        let named = self.names.iter().filter(|named| named.name.eq_ignore_ascii_case(name));
+        let mut named: Vec<_> = named.map(|named| named.reference.as_str()).collect();
         // Each sheet can define the same name for itself.
         if named.len() > 1 {
-            let is_on = |own: &str| sheet.is_some_and(|sheet| sheet.eq_ignore_ascii_case(own));
-            named.retain(|reference| split_sheet(reference).0.is_some_and(|own| is_on(&own)));
+            let is_on = |other: &str| sheet.is_some_and(|sheet| sheet.eq_ignore_ascii_case(other));
+            named.retain(|reference| {
+                split_sheet(reference).0.is_some_and(|named_sheet| is_on(&named_sheet))
+            });
             let message = format!("{} is defined on several sheets", quoted(name));
             return named
                 .pop()
@@ -141,22 +141,23 @@ impl File {
         let (prefix, name) = split_sheet(range.trim());
         let defined = self.reference(name, prefix.as_deref().or(block.sheet.as_deref()));
         let defined = defined.map_err(at_range)?;
-        let (own_sheet, cells) = defined.map_or((prefix, name), split_sheet);
+        let (range_sheet, cells) = defined.map_or((prefix, name), split_sheet);
 
         let any = Area { top: 1, bottom: 1, left: 0, right: 0 };
         if Area::parse(cells, any).is_none()
-            || defined.is_some_and(|own| own.matches('!').count() != 1)
+            || defined.is_some_and(|reference| reference.matches('!').count() != 1)
         {
             return Err(at_range(self.no_such_range(name, defined)));
         }
-        let sheet = match (own_sheet, stated) {
-            (Some(own), _) => self.sheet(&own).map_err(at_range)?,
+        let sheet = match (range_sheet, stated) {
+            (Some(range_sheet), _) => self.sheet(&range_sheet).map_err(at_range)?,
             (None, Some(stated)) => stated,
             (None, None) => self.only_sheet(block).map_err(at_range)?,
         };
         if let Some(stated) = stated.filter(|stated| !std::ptr::eq(*stated, sheet)) {
-            let [own, stated] = [sheet, stated].map(|sheet| quoted(&sheet.grid.frame.sheet));
-            let message = format!("{} is on the sheet {own}, and not on {stated}", quoted(range));
+            let [actual, stated] = [sheet, stated].map(|sheet| quoted(&sheet.grid.frame.sheet));
+            let message =
+                format!("{} is on the sheet {actual}, and not on {stated}", quoted(range));
             return Err(at_range(Problem::new(message, "correct the sheet, or leave it out")));
         }
         let mut area = Area::parse(cells, sheet.used().unwrap_or(any)).unwrap_or(any);
@@ -177,12 +178,12 @@ impl File {
             );
             return Problem::new(message, "give the cells, as in A4:F9");
         }
-        let names: Vec<_> = self.names.iter().map(|own| own.name.as_str()).collect();
+        let names: Vec<_> = self.names.iter().map(|named| named.name.as_str()).collect();
         let mut otherwise = String::from("write it as A4:F9 or B3");
         if !names.is_empty() {
             otherwise += &format!(
                 ", or name one of {}",
-                some_of(&Vec::from_iter(names.iter().map(|own| quoted(own))))
+                some_of(&Vec::from_iter(names.iter().map(|known| quoted(known))))
             );
         }
         let message = format!("{} is not a range, or a name in {}", quoted(name), self.name);
@@ -212,15 +213,16 @@ impl Files {
         problems: &mut Vec<Problem>,
     ) -> Self {
         let mut by_file = BTreeMap::<_, Vec<_>>::new();
-        for own in requests {
-            by_file.entry(own.0.file.to_lowercase()).or_default().push(own);
+        for block_request in requests {
+            by_file.entry(block_request.0.file.to_lowercase()).or_default().push(block_request);
         }
-        let open = |(key, own): (String, Vec<&(&ReadBlock, Request)>)| {
-            let block = own[0].0;
-            let has_results = own.iter().any(|(block, _)| block.is_published);
+        let open = |(key, of_file): (String, Vec<&(&ReadBlock, Request)>)| {
+            let block = of_file[0].0;
+            let has_results = of_file.iter().any(|(block, _)| block.is_published);
             let detail = if has_results { Detail::Working } else { Detail::Values };
-            let is_header =
-                |text: &str| own.iter().take(20).any(|(_, own)| header_row::is_header(own, text));
+            let is_header = |text: &str| {
+                of_file.iter().take(20).any(|(_, request)| header_row::is_header(request, text))
+            };
             let file = match folder.file(&block.file) {
                 Some((name, bytes)) => File::parse(&folder.place(name), bytes, detail, is_header),
                 None => Err(folder.no_such_file(&block.file).at(block.place("file"))),

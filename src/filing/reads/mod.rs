@@ -12,8 +12,8 @@ mod target;
 pub(super) mod window;
 
 pub(super) use self::agreement::reconcile;
+use self::drift::DriftCheck;
 pub(crate) use self::drift::Label;
-use self::drift::Watch;
 use self::files::{Files, Located};
 use self::window::Window;
 use crate::error::{Error, Problem, Result};
@@ -64,8 +64,8 @@ pub(super) fn read_blocks(
     let files = Files::open(folder, &requests, tables.problems);
     let located: Vec<_> =
         requests.iter().map(|(block, request)| files.locate(block, request)).collect();
-    let watch = Watch::new(earlier, located.iter().flatten().flatten());
-    let mut reader = BlockReader { tables, watch, published: Vec::new() };
+    let drift = DriftCheck::new(earlier, located.iter().flatten().flatten());
+    let mut reader = BlockReader { tables, drift, published: Vec::new() };
     for ((block, request), located) in requests.into_iter().zip(located) {
         let (table, is_input) = (request.spec.name.clone(), !request.is_published);
         let is_read = match located {
@@ -76,7 +76,7 @@ pub(super) fn read_blocks(
         };
         reader.tables.unread.extend((is_input && !is_read).then_some(table));
     }
-    Findings { published: reader.published, labels: reader.watch.labels }
+    Findings { published: reader.published, labels: reader.drift.labels }
 }
 
 /// Calls `look` with the request of `block`, the grid that it would read, and that grid's whole sheet.
@@ -100,7 +100,7 @@ pub(super) fn inspect<T>(
 
 struct BlockReader<'r, 'a> {
     tables: &'r mut Tables<'a>,
-    watch: Watch<'r>,
+    drift: DriftCheck<'r>,
     published: Vec<(Published, String)>,
 }
 
@@ -119,7 +119,7 @@ impl BlockReader<'_, '_> {
             self.tables.notices.extend(sheets::unread_notice(located.passed_over.iter().copied()));
             let table = self.read_grid(block, &request, &sheet.grid);
             let Some(table) = table else { return false };
-            self.watch.check_columns(block, &request, &sheet.grid, &table, self.tables);
+            self.drift.check_columns(block, &request, &sheet.grid, &table, self.tables);
             self.keep(&request, table, &sheet.grid, &sheet.grid);
             return true;
         };
@@ -128,7 +128,7 @@ impl BlockReader<'_, '_> {
             Ok(window) => window,
             Err(problem) => return self.refuse(problem),
         };
-        if let Err(problem) = self.watch.check_label(block, &request, &window, self.tables.notices)
+        if let Err(problem) = self.drift.check_label(block, &request, &window, self.tables.notices)
         {
             return self.refuse(problem);
         }
@@ -150,9 +150,9 @@ impl BlockReader<'_, '_> {
         {
             return self.refuse(problem);
         }
-        self.watch.check_columns(block, &request, &grid, &table, self.tables);
-        self.tables.notices.extend(self.watch.check_scale(block, &request));
-        self.tables.notices.extend(self.watch.stops_short(&request, &window, &grid, &table));
+        self.drift.check_columns(block, &request, &grid, &table, self.tables);
+        self.tables.notices.extend(self.drift.check_scale(block, &request));
+        self.tables.notices.extend(self.drift.stops_short(&request, &window, &grid, &table));
         self.keep(&request, table, &grid, &sheet.grid);
         true
     }

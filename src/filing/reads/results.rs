@@ -45,11 +45,14 @@ pub fn figures(
             }
             let row = statement.rows.row(row);
             let measure = row.get("measure");
-            let shift = table.conversions.iter().find(|own| {
-                let key = statement.spec.keys.first().and_then(|key| key.unit.key(&own.measure));
-                own.field == *at && key.is_none_or(|key| key == *measure)
+            let shift = table.conversions.iter().find(|conversion| {
+                let key =
+                    statement.spec.keys.first().and_then(|key| key.unit.key(&conversion.measure));
+                conversion.field == *at && key.is_none_or(|key| key == *measure)
             });
-            let shift = shift.filter(|_| !typed.text.contains('%')).map_or(0, |own| own.shift);
+            let shift = shift
+                .filter(|_| !typed.text.contains('%'))
+                .map_or(0, |conversion| conversion.shift);
             let entry = series.entry(cell);
             let shown = shown_places(typed, field, shift);
             let is_rounded = !matches!(entry, Entry::Formula(_)) && shown.is_some();
@@ -133,12 +136,12 @@ impl<'a> Series<'a> {
         if let Some(text) = formula(self.sheet, cell) {
             return Entry::Formula(text);
         }
-        let after = self.formulas.partition_point(|&own| own < cell);
+        let after = self.formulas.partition_point(|&position| position < cell);
         let neighbour = self.formulas.get(after.saturating_sub(1));
         match neighbour.filter(|_| self.formulas.len() * 2 >= self.typed) {
-            Some(&own) => {
-                let text = formula(self.sheet, own).unwrap_or_default();
-                Entry::TypedAmongFormulas(format!("{own} has {text}"))
+            Some(&position) => {
+                let text = formula(self.sheet, position).unwrap_or_default();
+                Entry::TypedAmongFormulas(format!("{position} has {text}"))
             }
             None if self.sheet.at(cell).style.is_number => Entry::Typed,
             None => Entry::Text,
@@ -157,7 +160,7 @@ fn formula(sheet: &Grid, cell: Position) -> Option<String> {
 pub fn empty_columns(request: &Request, table: &ReadTable, grid: &Grid) -> Option<Problem> {
     let (header, statement) = (&table.header, &table.statement);
     let is_empty = |at: usize| {
-        let values = statement.values.iter().find(|(own, _)| *own == at);
+        let values = statement.values.iter().find(|(field, _)| *field == at);
         values.is_none_or(|(_, values)| values.iter().all(Value::is_blank))
     };
     let mut empty = header.read(request);

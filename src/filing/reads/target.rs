@@ -168,7 +168,7 @@ fn check_columns(
 ) -> Result<(), Problem> {
     let spec = &request.spec;
     let named =
-        block.columns.iter().filter_map(|own| Some((spec.position(&own.ours)?, &*own.place)));
+        block.columns.iter().filter_map(|named| Some((spec.position(&named.ours)?, &*named.place)));
     let wanted: Vec<_> = named.chain(request.column.map(|at| (at, block.place("into")))).collect();
     let computed = |&&(at, _): &&(usize, &str)| request.field(at).role == Role::Computed;
     if !block.is_published {
@@ -188,7 +188,7 @@ fn check_columns(
             _ if field.needs_reason && !block.is_published => {
                 ("is a judgment, and needs its reason", "give it in filing.toml, with the reason")
             }
-            _ if request.readable().all(|(own, _)| own != at) => {
+            _ if request.readable().all(|(readable, _)| readable != at) => {
                 ("is left out or settled by `into` or `keys`", "take it out of `columns`")
             }
             _ => continue,

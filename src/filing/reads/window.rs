@@ -9,7 +9,7 @@ use crate::filing::manifest::reads::{HeaderAt, ReadBlock};
 use crate::filing::tables::blocks::{self, Shape};
 use crate::filing::tables::header::Header;
 use crate::filing::tables::header_row;
-use crate::filing::tables::request::{Aside, ColumnName, Request};
+use crate::filing::tables::request::{Caption, ColumnName, Request};
 use crate::filing::values::numbers;
 
 /// How many lines above a range are looked at for a scale.
@@ -99,12 +99,13 @@ impl<'f> Window<'f> {
 
     /// Whether the names of the table's columns run down the range's first column, and not along its top.
     fn lies_on_its_side(&self, request: &Request) -> bool {
-        let named =
-            |is_it: fn(&ColumnName) -> bool| request.columns.iter().any(|own| is_it(&own.theirs));
-        if named(|own| matches!(own, ColumnName::Line(_))) {
+        let named = |is_it: fn(&ColumnName) -> bool| {
+            request.columns.iter().any(|named| is_it(&named.theirs))
+        };
+        if named(|theirs| matches!(theirs, ColumnName::Line(_))) {
             return true;
         }
-        if named(|own| matches!(own, ColumnName::Column(_))) || !request.has_header {
+        if named(|theirs| matches!(theirs, ColumnName::Column(_))) || !request.has_header {
             return false;
         }
         // A title that the range has taken in by mistake heads nothing.
@@ -113,8 +114,8 @@ impl<'f> Window<'f> {
         let range = Area { top: first.map_or(self.range.top, |(cell, _)| cell.line), ..self.range };
         let count = |area: Area| {
             let cells = self.sheet.grid.cells_in(area).take(crate::filing::limits::COLUMNS);
-            let words =
-                cells.filter(|(cell, own)| *cell != range.start() && !numbers::is_number(own.text));
+            let words = cells
+                .filter(|(cell, typed)| *cell != range.start() && !numbers::is_number(typed.text));
             words.filter(|(_, cell)| header_row::is_header(request, cell.text)).count()
         };
         let side = Area {
@@ -140,13 +141,13 @@ impl<'f> Window<'f> {
     }
 
     /// The text just above the range or its header, and the label beside a single line.
-    fn surroundings(&self) -> Vec<Aside> {
+    fn surroundings(&self) -> Vec<Caption> {
         let grid = &self.sheet.grid;
-        let aside = |(cell, text): (Position, &str)| Aside {
+        let caption = |(cell, text): (Position, &str)| Caption {
             text: text.into(),
             place: grid.frame.place(cell.line, cell.column),
         };
-        let mut asides = Vec::from_iter(self.label().map(aside));
+        let mut captions = Vec::from_iter(self.label().map(caption));
         for area in [Some(self.range), self.header].into_iter().flatten() {
             for line in (area.top.saturating_sub(LINES_ABOVE).max(1)..area.top).rev() {
                 let above =
@@ -157,10 +158,10 @@ impl<'f> Window<'f> {
                 {
                     break;
                 }
-                asides.extend(cells.map(aside));
+                captions.extend(cells.map(caption));
             }
         }
-        asides
+        captions
     }
 
     /// The words that name a single cell or line: the nearest on its left, or else those above it.
@@ -195,10 +196,11 @@ impl<'f> Window<'f> {
         if self.is_transposed {
             let top = self.range.top;
             let lines = sheet.hidden_columns.iter();
-            grid.hidden_lines = lines.map(|own| own.start + 1..own.end.saturating_add(1)).collect();
+            grid.hidden_lines =
+                lines.map(|hidden| hidden.start + 1..hidden.end.saturating_add(1)).collect();
             let columns = sheet.hidden_lines.iter();
             grid.hidden_columns = columns
-                .map(|own| own.start.saturating_sub(top)..own.end.saturating_sub(top))
+                .map(|hidden| hidden.start.saturating_sub(top)..hidden.end.saturating_sub(top))
                 .collect();
         } else {
             grid.hidden_lines.clone_from(&sheet.hidden_lines);

@@ -70,12 +70,13 @@ pub(crate) fn scan(path: &Path, only: Option<&str>, catalog: &Catalog) -> Result
             });
         }
     }
-    let named = file.names.iter().filter(|own| !own.name.starts_with("_xl")).filter_map(|own| {
-        let (sheet, cells) = split_sheet(&own.reference);
-        let sheet = file.sheet(&sheet?).ok()?;
-        let area = Area::parse(cells, sheet.used()?)?;
-        Some((own.name.clone(), on_sheet(&sheet.grid.frame.sheet, area)))
-    });
+    let named =
+        file.names.iter().filter(|named| !named.name.starts_with("_xl")).filter_map(|named| {
+            let (sheet, cells) = split_sheet(&named.reference);
+            let sheet = file.sheet(&sheet?).ok()?;
+            let area = Area::parse(cells, sheet.used()?)?;
+            Some((named.name.clone(), on_sheet(&sheet.grid.frame.sheet, area)))
+        });
     Ok(Scan { names: named.collect(), file: name, blocks, other_sheets })
 }
 
@@ -88,7 +89,9 @@ fn header(sheet: &Sheet, block: &Block) -> Vec<(usize, String)> {
         Shape::Values | Shape::Sideways => {
             let labels =
                 grid.cells_in(Area { right: area.left, top: block.first, ..area }).take(200);
-            return labels.map(|(cell, own)| (cell.line as usize, one_line(own.text))).collect();
+            return labels
+                .map(|(cell, typed)| (cell.line as usize, one_line(typed.text)))
+                .collect();
         }
         Shape::Factors { header } => Area { top: header, bottom: header, ..area },
         Shape::Triangle | Shape::LinkRatios => Area { bottom: area.top, ..area },

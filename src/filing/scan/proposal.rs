@@ -320,7 +320,10 @@ fn words_beside(request: &Request, sheet: &Sheet, area: Area) -> Vec<String> {
     let mut request = request.clone();
     Window::plain(&mut request, sheet, area);
     let corner = sheet.grid.at(area.start()).text.to_owned();
-    [corner].into_iter().chain(request.surroundings.into_iter().map(|aside| aside.text)).collect()
+    [corner]
+        .into_iter()
+        .chain(request.surroundings.into_iter().map(|caption| caption.text))
+        .collect()
 }
 
 /// Whether the number formats of `area` already show a scale, so that its cells hold whole amounts.
@@ -350,7 +353,7 @@ fn years_to_give(sheet: &Sheet, block: &Block) -> Result<Option<Vec<i32>>, ()> {
 /// The column of `development` that a row of factors with this label would be.
 fn factor_column(label: &str) -> &'static str {
     let has = |starts: &[&str]| {
-        words(label).iter().any(|word| starts.iter().any(|own| word.starts_with(own)))
+        words(label).iter().any(|word| starts.iter().any(|start| word.starts_with(start)))
     };
     if has(&["ult", "cum", "cdf", "atu"]) {
         "to_ultimate"

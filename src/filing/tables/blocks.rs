@@ -384,11 +384,12 @@ fn classify(grid: &Grid, region: Area, triangles: &[Block]) -> Vec<Block> {
 
 /// The nearest triangle above `area` that has the same columns.
 fn triangle_over(area: Area, triangles: &[Block]) -> Option<&Block> {
-    let above = &triangles[..triangles.partition_point(|own| own.area.top < area.top)];
-    above.iter().rev().take(50).find(|own| {
-        let is_near = own.area.bottom < area.top && area.top - own.area.bottom <= FACTOR_LINES;
-        let is_in_line = area.left.abs_diff(own.area.left) <= 1 && area.right <= own.area.right + 2;
-        is_near && is_in_line && own.shape != Shape::Sideways
+    let above = &triangles[..triangles.partition_point(|block| block.area.top < area.top)];
+    above.iter().rev().take(50).find(|block| {
+        let is_near = block.area.bottom < area.top && area.top - block.area.bottom <= FACTOR_LINES;
+        let is_in_line =
+            area.left.abs_diff(block.area.left) <= 1 && area.right <= block.area.right + 2;
+        is_near && is_in_line && block.shape != Shape::Sideways
     })
 }
 

@@ -192,7 +192,7 @@ impl<'a> Footer<'a> {
             );
             Problem::new(message, remedy).at(self.grid.place(total, tally.column))
         };
-        self.tallies(total, mark).iter().filter(|own| !own.is_possible()).map(problem).collect()
+        self.tallies(total, mark).iter().filter(|tally| !tally.is_possible()).map(problem).collect()
     }
 
     /// Names a row that is left out as a total and does not add up, or one that is kept and does.

@@ -128,9 +128,10 @@ impl Header {
         words: &str,
     ) -> Result<usize, Problem> {
         let phrase = Phrase::of(words);
-        let mut found: Vec<_> = self.headings.iter().filter(|own| own.is_called(&phrase)).collect();
+        let mut found: Vec<_> =
+            self.headings.iter().filter(|heading| heading.is_called(&phrase)).collect();
         if found.is_empty() {
-            found.extend(self.headings.iter().filter(|own| own.is_nearly_called(&phrase)));
+            found.extend(self.headings.iter().filter(|heading| heading.is_nearly_called(&phrase)));
         }
         let letter = |heading: &Heading| format!("${}", grid.frame.column_name(heading.column));
         match found[..] {
@@ -165,11 +166,11 @@ impl Header {
     fn is_lacking(&self, request: &Request, at: usize) -> bool {
         let name = &request.field(at).name;
         let mut fields = request.spec.fields().enumerate();
-        fields.any(|(own, field)| {
+        fields.any(|(position, field)| {
             let other = field.unless.as_ref().and_then(|other| request.spec.position(other));
-            let is_missing = self.columns[own].is_none()
+            let is_missing = self.columns[position].is_none()
                 && other.is_none_or(|other| self.columns[other].is_none());
-            let is_it = own == at || field.unless.as_ref() == Some(name);
+            let is_it = position == at || field.unless.as_ref() == Some(name);
             is_it && field.role == Role::Required && is_missing
         })
     }
@@ -240,7 +241,7 @@ impl Header {
             request.sought().filter(|(at, _)| self.columns[*at].is_none()).collect();
         let misspelling = |heading: &Heading| {
             let (at, field) =
-                absent.extract_if(.., |(_, own)| heading.whole.misspells(own)).next()?;
+                absent.extract_if(.., |(_, field)| heading.whole.misspells(field)).next()?;
             let message =
                 format!("{} is not a column of `{}`", quoted(heading.text()), request.spec.name);
             let problem = Problem::new(message, format!("did you mean `{}`?", field.name));
@@ -304,11 +305,11 @@ impl Header {
         absent.find_map(|(_, field)| {
             self.unread().find_map(|heading| {
                 let word = words::qualifier_of(field, heading.text())?;
-                let rest = words::words(heading.text()).into_iter().filter(|own| *own != word);
+                let rest = words::words(heading.text()).into_iter().filter(|other| *other != word);
                 let rest = Phrase::of(&Vec::from_iter(rest).join(" "));
                 let is_cause =
                     |row: &&usize| words::qualifies(field, grid.cell(**row, heading.column).text);
-                let row = heading.own_rows.iter().find(is_cause).unwrap_or(&self.row);
+                let row = heading.upper_rows.iter().find(is_cause).unwrap_or(&self.row);
                 let reason = format!(
                     "`{word}` makes {} something other than `{}`",
                     quoted(heading.text()),
@@ -333,7 +334,7 @@ impl Header {
     pub fn is_read(&self, column: usize) -> bool {
         self.columns.contains(&Some(column))
             || self.marks == Some(column)
-            || self.across_columns().iter().any(|(_, own)| *own == column)
+            || self.across_columns().iter().any(|(_, across_column)| *across_column == column)
     }
 
     pub fn heading(&self, column: usize) -> Option<&Heading> {

@@ -104,9 +104,9 @@ pub fn best_row(request: &Request, grid: &Grid) -> Option<(usize, Likeness)> {
     let widest = rows.clone().map(|row| grid.width(row)).max();
     let (mut best, mut most) = (None, Likeness::default());
     for row in rows {
-        let own = likeness(request, grid, row);
-        if own > most {
-            (best, most) = (Some(row), own);
+        let found = likeness(request, grid, row);
+        if found > most {
+            (best, most) = (Some(row), found);
         }
         if Some(most.known) >= widest {
             break;

@@ -35,7 +35,7 @@ pub struct Heading {
     /// Those with its own words in the rows above.
     pub whole: Phrase,
     /// The rows above whose words are its own.
-    pub own_rows: Vec<usize>,
+    pub upper_rows: Vec<usize>,
     /// Whether the words above complete a name, as `Loss` does over `Cost`.
     pub is_completed: bool,
     /// The other words above it, or those that run over it from the left.
@@ -67,7 +67,7 @@ impl Heading {
     /// Whether the last row can be taken without the words above.
     fn stands_alone(&self, field: &Field) -> bool {
         let is_qualified = field.unit.kind() == Kind::Number
-            && !self.own_rows.is_empty()
+            && !self.upper_rows.is_empty()
             && words::qualifies(field, &self.whole.text);
         !self.is_completed && !is_qualified
     }
@@ -89,7 +89,7 @@ impl Heading {
     /// Likewise, once column numbers are set aside and its banner is counted.
     pub fn is_nearly_called(&self, words: &Phrase) -> bool {
         let with_banner = Phrase::of(&format!("{} {}", self.banner, self.whole.text));
-        [&self.whole, &self.last, &with_banner].iter().any(|own| own.is_nearly(words))
+        [&self.whole, &self.last, &with_banner].iter().any(|form| form.is_nearly(words))
     }
 
     /// As it is quoted to people.
@@ -186,32 +186,33 @@ pub fn headings(request: &Request, grid: &Grid, row: usize) -> Vec<Heading> {
     let mut headings = Vec::new();
     for (at, stack) in stacks.iter().enumerate() {
         let last = Phrase::of(stack.last);
-        let is_own = |&(above, text): &(usize, &str)| {
+        let is_word_of = |&(above, text): &(usize, &str)| {
             let touches = grid.line(row) - grid.line(above) == (row - above) as u32;
             let next = stacks[at + 1..].iter().find(|next| !next.last.is_empty());
             let spans = next.is_some_and(|next| grid.cell(above, next.column).text.is_empty());
             let is_unbroken =
-                (above..=row).all(|own| !grid.cell(own, stack.column).text.is_empty());
+                (above..=row).all(|line| !grid.cell(line, stack.column).text.is_empty());
             let is_part = || at > 0 && is_unbroken && !spans && words::modifies(request, text);
-            stack.completing_rows().any(|own| own == above)
+            stack.completing_rows().any(|completing| completing == above)
                 || (touches
                     && !words::is_prose(text)
                     && (header_rows.contains(&above) || is_part()))
         };
-        let (own, others): (Vec<_>, Vec<_>) = stack.above.iter().copied().partition(is_own);
+        let (belonging, others): (Vec<_>, Vec<_>) =
+            stack.above.iter().copied().partition(is_word_of);
         // The words over the first column are a title, and run over no other.
         if !stack.above.is_empty() || at == 1 {
             banner = joined(&others, "").trim().to_owned();
         }
         headings.push(Heading {
             column: stack.column,
-            whole: if own.is_empty() {
+            whole: if belonging.is_empty() {
                 last.clone()
             } else {
-                Phrase::of(&joined(&own, stack.last))
+                Phrase::of(&joined(&belonging, stack.last))
             },
             last,
-            own_rows: own.iter().map(|(row, _)| *row).collect(),
+            upper_rows: belonging.iter().map(|(row, _)| *row).collect(),
             is_completed: stack.completed_from.is_some(),
             banner: banner.clone(),
             is_loose: false,

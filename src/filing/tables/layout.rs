@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::account::Account;
 use super::keys;
+use super::unread::LocatedTable;
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind};
 use crate::error::{MOST_PROBLEMS, Problem, quoted, some_of};
@@ -13,8 +13,8 @@ use crate::filing::values::dates::{could_be_day_first, read_date};
 use crate::filing::values::numbers::{self, Mark};
 
 /// Whether `row` reads as a row of data.
-fn is_data(account: &Account<'_>, row: usize, mark: Mark) -> bool {
-    let Account { request, grid, header, .. } = *account;
+fn is_data(located: &LocatedTable<'_>, row: usize, mark: Mark) -> bool {
+    let LocatedTable { request, grid, header, .. } = *located;
     let named = header.columns.iter().enumerate();
     let mut cells = named.filter_map(|(at, &column)| Some((at, grid.cell(row, column?))));
     // Any words pass for a name, so a title is told from data by a number, date or choice.
@@ -32,15 +32,15 @@ fn is_data(account: &Account<'_>, row: usize, mark: Mark) -> bool {
 }
 
 /// The first row above the header that reads as data, as when a sort took the header along.
-pub fn data_above(account: &Account<'_>, mark: Mark) -> Option<Problem> {
-    let Account { grid, header, .. } = *account;
+pub fn data_above(located: &LocatedTable<'_>, mark: Mark) -> Option<Problem> {
+    let LocatedTable { grid, header, .. } = *located;
     // In a grid only the keys are known, and a title can begin with a year.
     let has_values = |row: usize| {
         let mut cells = header.across_columns().iter().map(|(_, at)| grid.cell(row, *at).text);
         header.across.is_none() || cells.any(numbers::is_number)
     };
     let row = (0..header.row).find(|&row| {
-        grid.filled(row).count() > 1 && has_values(row) && is_data(account, row, mark)
+        grid.filled(row).count() > 1 && has_values(row) && is_data(located, row, mark)
     })?;
     let line = grid.frame.line_name(grid.line(header.row));
     let message = format!("this row is data, but the header is on {line}");
@@ -48,14 +48,14 @@ pub fn data_above(account: &Account<'_>, mark: Mark) -> Option<Problem> {
 }
 
 /// A range that begins below its header would lose its first row.
-pub fn refuse_data_as_header(account: &Account<'_>, mark: Mark) -> Result<(), Problem> {
-    let Account { request, grid, header, .. } = *account;
+pub fn refuse_data_as_header(located: &LocatedTable<'_>, mark: Mark) -> Result<(), Problem> {
+    let LocatedTable { request, grid, header, .. } = *located;
     let has_named_key = header
         .headings
         .iter()
         .any(|heading| request.spec.keys.iter().any(|key| heading.names(key)));
     let is_in_doubt = request.has_header && request.range.is_some() && !has_named_key;
-    if is_in_doubt && is_data(account, header.row, mark) {
+    if is_in_doubt && is_data(located, header.row, mark) {
         let remedy = "begin the range with its header, or say header = false";
         let problem = Problem::new("this row is data, where the header should be", remedy);
         return Err(problem.at(header.place(grid)));
@@ -64,12 +64,12 @@ pub fn refuse_data_as_header(account: &Account<'_>, mark: Mark) -> Result<(), Pr
 }
 
 /// Rows of a text file with too many cells. An unquoted comma moves the rest of its row along.
-pub fn shifted_rows(account: &Account<'_>) -> Vec<Problem> {
-    let Account { request, grid, header, .. } = *account;
+pub fn shifted_rows(located: &LocatedTable<'_>) -> Vec<Problem> {
+    let LocatedTable { request, grid, header, .. } = *located;
     if grid.dialect == Dialect::Workbook || !request.has_header {
         return Vec::new();
     }
-    let rows = account.body();
+    let rows = located.body();
     // Some programs end every row but the header with a delimiter.
     let mut counts = FxHashMap::<usize, usize>::default();
     rows.clone().for_each(|row| *counts.entry(grid.fields(row)).or_default() += 1);
@@ -96,9 +96,9 @@ pub fn shifted_rows(account: &Account<'_>) -> Vec<Problem> {
 }
 
 /// Rows of a text file that stop short, as when a cell was lost or the file was cut off.
-pub fn short_rows(account: &Account<'_>) -> Option<Problem> {
-    let Account { grid, header, .. } = *account;
-    let rows = account.body();
+pub fn short_rows(located: &LocatedTable<'_>) -> Option<Problem> {
+    let LocatedTable { grid, header, .. } = *located;
+    let rows = located.body();
     let (last, width) = (
         rows.clone().last().filter(|_| grid.dialect != Dialect::Workbook)?,
         grid.width(header.row),
@@ -141,15 +141,15 @@ pub fn short_rows(account: &Account<'_>) -> Option<Problem> {
 
 /// A column in which every formula stores 0. Programs that write formulas and cannot calculate them
 /// leave that, and ask for a calculation when the workbook is opened. It is then an error.
-pub fn uncalculated(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
-    let Account { request, grid, header, .. } = *account;
+pub fn uncalculated(located: &LocatedTable<'_>) -> Result<Option<Problem>, Problem> {
+    let LocatedTable { request, grid, header, .. } = *located;
     // Our own exports store true results, and ask for a calculation too.
     let columns = header
         .read(request)
         .into_iter()
         .filter(|_| grid.dialect == Dialect::Workbook && header.marks.is_none());
     let placeholder = |(column, ..): (usize, _, _)| {
-        let cells = account.body().map(|row| (row, grid.cell(row, column)));
+        let cells = located.body().map(|row| (row, grid.cell(row, column)));
         let is_calculated = cells.clone().any(|(_, cell)| cell.style.is_formula && !cell.is_zero());
         Some(grid.place(
             cells.clone().find(|(_, cell)| cell.style.is_formula && !is_calculated)?.0,
@@ -157,7 +157,7 @@ pub fn uncalculated(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
         ))
     };
     // One of a filer's results can well be 0, where others show that the sheet was calculated.
-    let mut cells = account.body().flat_map(|row| grid.cells(row));
+    let mut cells = located.body().flat_map(|row| grid.cells(row));
     if request.is_published && cells.any(|(_, cell)| cell.style.is_formula && !cell.is_zero()) {
         return Ok(None);
     }
@@ -170,10 +170,10 @@ pub fn uncalculated(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
 }
 
 /// Dates that are read with the month first, where something suggests that the day is.
-pub fn day_first(account: &Account<'_>) -> Option<Problem> {
-    let Account { request, grid, header, .. } = *account;
+pub fn day_first(located: &LocatedTable<'_>) -> Option<Problem> {
+    let LocatedTable { request, grid, header, .. } = *located;
     let doubt = |(column, _, field): (usize, _, &Field)| {
-        let cells = account
+        let cells = located
             .body()
             .filter(|_| field.unit.kind() == Kind::Date)
             .map(|row| (row, grid.cell(row, column).text));
@@ -196,8 +196,8 @@ pub fn day_first(account: &Account<'_>) -> Option<Problem> {
 }
 
 /// Years that the user gives must keep step with any that the sheet shows beside them, such as `2019-20`.
-pub fn given_years(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
-    let Account { request, grid, header, .. } = *account;
+pub fn given_years(located: &LocatedTable<'_>) -> Result<Option<Problem>, Problem> {
+    let LocatedTable { request, grid, header, .. } = *located;
     let given = header.down.iter().find(|(key, _)| request.field(*key).name.ends_with("year"));
     let labels = request.range.map(|range| range.left).filter(|&column| !header.is_read(column));
     let Some(((_, given), column)) = given.zip(labels) else { return Ok(None) };
@@ -206,7 +206,7 @@ pub fn given_years(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
         Some((row, shown, given.parse::<i32>().ok()?))
     };
     // A column that holds anything else is no column of years.
-    let pairs: Option<Vec<_>> = account.body().zip(given).map(pair).collect();
+    let pairs: Option<Vec<_>> = located.body().zip(given).map(pair).collect();
     let pairs = pairs.unwrap_or_default();
     let Some(&(_, first_shown, first_given)) = pairs.first() else { return Ok(None) };
     let problem = |&(row, _, given): &(usize, i32, i32), remedy: &str| {
@@ -228,11 +228,11 @@ pub fn given_years(account: &Account<'_>) -> Result<Option<Problem>, Problem> {
 }
 
 /// A second panel of the same table, as on a page of rates that is printed in two columns.
-pub fn second_panel(account: &Account<'_>) -> Option<Problem> {
-    let Account { request, grid, header, .. } = *account;
+pub fn second_panel(located: &LocatedTable<'_>) -> Option<Problem> {
+    let LocatedTable { request, grid, header, .. } = *located;
     let key = header.heading(*header.columns.iter().take(request.keys.len()).flatten().next()?)?;
     let again = header.unread().find(|other| other.last.is_same(&key.last))?;
-    let keys = |column| account.body().map(move |row| grid.cell(row, column).text);
+    let keys = |column| located.body().map(move |row| grid.cell(row, column).text);
     let known: rustc_hash::FxHashSet<_> = keys(key.column).collect();
     let unread = keys(again.column).find(|text| !text.is_empty() && !known.contains(text))?;
     let message = format!(

@@ -1,6 +1,5 @@
 //! Works out which file or sheet holds which table, and reads each.
 
-mod account;
 pub(super) mod arrangement;
 pub(super) mod blocks;
 pub(super) mod footer;
@@ -18,6 +17,7 @@ mod spellings;
 mod summary;
 pub(super) mod triangle;
 mod units;
+mod unread;
 pub(super) mod words;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -243,7 +243,7 @@ impl<'a> Tables<'a> {
     ) -> Result<bool, Problem> {
         let is_the_files = |grid: &Grid| {
             self.named(&grid.frame.sheet).is_some_and(|(spec, key)| {
-                key.is_none() && named.as_ref().is_some_and(|(own, _)| own.name == spec.name)
+                key.is_none() && named.as_ref().is_some_and(|(other, _)| other.name == spec.name)
             })
         };
         let is_named = |grid: &Grid| self.named(&grid.frame.sheet).is_some() && !is_the_files(grid);
@@ -253,15 +253,15 @@ impl<'a> Tables<'a> {
             .into_iter()
             .filter_map(|grid| Some((self.named(&grid.frame.sheet)?, grid)))
             .collect();
-        let holds_own = |spec: &Arc<Spec>| {
+        let holds_table = |spec: &Arc<Spec>| {
             let request = Request::of(spec);
             rest.iter()
                 .filter_map(|grid| header_row::best_row(&request, grid))
-                .any(|(_, own)| own.known > 1)
+                .any(|(_, found)| found.known > 1)
         };
         if let Some(named) = named.filter(|(spec, _)| {
-            read.iter().all(|((own, _), _)| own.name != spec.name)
-                && (read.is_empty() || holds_own(spec))
+            read.iter().all(|((other, _), _)| other.name != spec.name)
+                && (read.is_empty() || holds_table(spec))
         }) {
             let grid = sheets::take(&Request::of(named.0), place, &mut rest)?;
             read.push((named, grid));
@@ -269,19 +269,18 @@ impl<'a> Tables<'a> {
         if read.is_empty() {
             return Ok(false);
         }
-        let is_slip = |grid: &Grid, name: &str| {
+        let is_typo = |grid: &Grid, name: &str| {
             read.len() > 1
                 && !grid.is_hidden
                 && strsim::normalized_damerau_levenshtein(&folded(&grid.frame.sheet), &folded(name))
                     >= 0.75
         };
         for grid in &rest {
-            match read
-                .iter()
-                .try_for_each(|((spec, _), own)| sheets::refuse_more(&Request::of(spec), own, grid))
-            {
+            match read.iter().try_for_each(|((spec, _), chosen)| {
+                sheets::refuse_more(&Request::of(spec), chosen, grid)
+            }) {
                 Err(problem) => self.problems.push(problem),
-                Ok(()) if self.names().any(|name| is_slip(grid, name)) => {
+                Ok(()) if self.names().any(|name| is_typo(grid, name)) => {
                     self.refuse_unknown(&grid.frame.sheet, &grid.frame.name)
                 }
                 Ok(()) => {}
@@ -305,10 +304,10 @@ impl<'a> Tables<'a> {
     /// Refuses a second file that is named for the same table.
     fn claim(&mut self, spec: &'a Spec, key: Option<String>, grid: &Grid) -> Result<(), Problem> {
         let key = key.as_deref().map(folded);
-        let overlaps = |own: &Option<String>| own.is_none() || key.is_none() || *own == key;
+        let overlaps = |other: &Option<String>| other.is_none() || key.is_none() || *other == key;
         let mut found = self.found.iter();
         if let Some((.., other)) =
-            found.find(|(table, own, _)| *table == spec.name && overlaps(own))
+            found.find(|(table, other_key, _)| *table == spec.name && overlaps(other_key))
         {
             let message = format!("the `{}` table is also in {other}", spec.name);
             return Err(Problem::new(message, "keep one of the two").at(&grid.frame.name));

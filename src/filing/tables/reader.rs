@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::account::Account;
 use super::footer::Footer;
 use super::header::Header;
 use super::request::Request;
 use super::rows::RowReader;
 use super::summary::TableRead;
 use super::units::{Conversion, Units};
+use super::unread::LocatedTable;
 use super::{arrangement, layout, spellings, triangle, words};
 use crate::calc::{Kind, Marks};
 use crate::error::Problem;
@@ -48,29 +48,29 @@ impl TableReader<'_> {
         let mut header = header.map_err(|problems| self.problems.extend(problems)).ok()?;
         let stand_in = self.stand_in(&mut header);
         let footer = Footer::find(request, grid, &header);
-        let account = Account { request, grid, header: &header, footer: &footer };
-        let mark = self.manifest.mark.unwrap_or_else(|| decimal_mark(&account));
+        let located = LocatedTable { request, grid, header: &header, footer: &footer };
+        let mark = self.manifest.mark.unwrap_or_else(|| decimal_mark(&located));
         let conversions =
-            self.check(&account, mark).map_err(|problem| self.problems.push(problem)).ok()?;
+            self.check(&located, mark).map_err(|problem| self.problems.push(problem)).ok()?;
 
         let known_problems = self.problems.len();
-        self.problems.extend(layout::data_above(&account, mark));
-        self.problems.extend(layout::shifted_rows(&account));
+        self.problems.extend(layout::data_above(&located, mark));
+        self.problems.extend(layout::shifted_rows(&located));
         self.problems.extend(footer.subtotal());
-        let rows = RowReader::new(&account, mark, &conversions, stand_in);
+        let rows = RowReader::new(&located, mark, &conversions, stand_in);
         let mut statement = rows.read(self.problems, self.notices)?;
         if self.problems.len() == known_problems {
             self.problems.extend(footer.check_total(mark));
             self.notices.extend(footer.notice(mark));
         }
-        if account.body().is_empty() {
+        if located.body().is_empty() {
             let notice = Problem::new("this table has a header and no rows", "");
             self.notices.push(notice.at(header.place(grid)));
         }
-        statement.spellings = spellings::gather(&account);
+        statement.spellings = spellings::gather(&located);
         statement.marks = self.marks(&header);
         statement.found = Found { stand_in, ..self.found(&header, &conversions) };
-        let summary = TableRead::of(&account, &conversions);
+        let summary = TableRead::of(&located, &conversions);
         let has_total = footer.total.is_some();
         Some(ReadTable { statement, summary, header, conversions, has_total })
     }
@@ -95,35 +95,39 @@ impl TableReader<'_> {
     }
 
     /// Gives the notices on the grid as a whole, and the conversions of its columns if it can be read.
-    fn check(&mut self, account: &Account<'_>, mark: Mark) -> Result<Vec<Conversion>, Problem> {
-        let Account { grid, header, .. } = *account;
-        layout::refuse_data_as_header(account, mark)?;
-        let measures: BTreeSet<_> = account.body().map(|row| account.measure(row, None)).collect();
+    fn check(
+        &mut self,
+        located: &LocatedTable<'_>,
+        mark: Mark,
+    ) -> Result<Vec<Conversion>, Problem> {
+        let LocatedTable { grid, header, .. } = *located;
+        layout::refuse_data_as_header(located, mark)?;
+        let measures: BTreeSet<_> = located.body().map(|row| located.measure(row, None)).collect();
         if measures.len() > limits::COLUMNS {
             return Err(grid::passes_limit(limits::COLUMNS, "measures").at(&grid.frame.name));
         }
         let units =
-            Units::of(account, [self.scales, &self.manifest.scales], &Vec::from_iter(measures));
+            Units::of(located, [self.scales, &self.manifest.scales], &Vec::from_iter(measures));
         let conversions = units.conversions();
-        self.notices.extend(account.notices());
+        self.notices.extend(located.notices());
         self.notices.extend(units.notice());
         // The triangle has given this notice already.
         if self.request.triangle_ages != Some(header.ages) {
             self.notices.extend(header.ages.notice().map(|notice| notice.at(header.place(grid))));
         }
-        self.notices.extend(layout::given_years(account)?);
-        self.notices.extend(layout::second_panel(account));
-        self.notices.extend(layout::short_rows(account));
-        self.notices.extend(layout::day_first(account));
-        self.notices.extend(layout::uncalculated(account)?);
+        self.notices.extend(layout::given_years(located)?);
+        self.notices.extend(layout::second_panel(located));
+        self.notices.extend(layout::short_rows(located));
+        self.notices.extend(layout::day_first(located));
+        self.notices.extend(layout::uncalculated(located)?);
         conversions
     }
 
     fn found(&self, header: &Header, conversions: &[Conversion]) -> Found {
         let first_key = self.request.spec.keys.first();
-        let conversion = |own: &Conversion| {
-            let measure = first_key.and_then(|key| key.unit.key(&own.measure));
-            (own.field, measure.unwrap_or_default(), own.describe())
+        let conversion = |conversion: &Conversion| {
+            let measure = first_key.and_then(|key| key.unit.key(&conversion.measure));
+            (conversion.field, measure.unwrap_or_default(), conversion.describe())
         };
         let mut found =
             Found { conversions: conversions.iter().map(conversion).collect(), ..Found::default() };
@@ -175,12 +179,12 @@ impl TableReader<'_> {
 }
 
 /// The decimal mark that the table's numbers show.
-fn decimal_mark(account: &Account<'_>) -> Mark {
-    let mut columns = account.header.read(account.request);
+fn decimal_mark(located: &LocatedTable<'_>) -> Mark {
+    let mut columns = located.header.read(located.request);
     columns.retain(|(.., field)| field.unit.kind() == Kind::Number);
-    let rows = account.body().take(20_000);
+    let rows = located.body().take(20_000);
     let cells = rows
-        .flat_map(|row| columns.iter().map(move |(column, ..)| account.grid.cell(row, *column)));
+        .flat_map(|row| columns.iter().map(move |(column, ..)| located.grid.cell(row, *column)));
     let typed = cells.filter(|cell| !cell.style.is_number).map(|cell| cell.text);
-    Mark::of(typed, account.grid.dialect)
+    Mark::of(typed, located.grid.dialect)
 }

@@ -33,13 +33,13 @@ pub struct Request {
     /// How the triangle of the same measure is headed, if one has been read.
     pub triangle_ages: Option<Ages>,
     /// The words just outside the range.
-    pub surroundings: Vec<Aside>,
+    pub surroundings: Vec<Caption>,
     pub syntax: Syntax,
 }
 
 /// Words around a table, and where they stand.
 #[derive(Debug, Clone)]
-pub struct Aside {
+pub struct Caption {
     pub text: String,
     pub place: String,
 }

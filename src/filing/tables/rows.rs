@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::account::Account;
 use super::keys;
 use super::units::Conversion;
+use super::unread::LocatedTable;
 use crate::calc::spec::{Instead, Role};
 use crate::calc::{Field, Kind, Style, Table, Value};
 use crate::error::{Problem, quoted};
@@ -28,7 +28,7 @@ struct Source<'a> {
 
 /// Gathers values by field, in the file's order.
 pub struct RowReader<'a> {
-    account: &'a Account<'a>,
+    located: &'a LocatedTable<'a>,
     mark: Mark,
     conversions: &'a [Conversion],
     /// A column that stands in for a required one.
@@ -52,21 +52,21 @@ pub fn is_placeholder(text: &str) -> bool {
 
 impl<'a> RowReader<'a> {
     pub fn new(
-        account: &'a Account<'a>,
+        located: &'a LocatedTable<'a>,
         mark: Mark,
         conversions: &'a [Conversion],
         stand_in: Option<usize>,
     ) -> Self {
-        let fields = account.header.columns.len();
+        let fields = located.header.columns.len();
         Self {
-            account,
+            located,
             mark,
             conversions,
             stand_in,
             values: vec![None; fields],
             places: Vec::new(),
             known: vec![FxHashMap::default(); fields],
-            last_filled: vec![account.header.first; fields],
+            last_filled: vec![located.header.first; fields],
             first_dash: None,
             problems: Vec::new(),
         }
@@ -78,9 +78,9 @@ impl<'a> RowReader<'a> {
         problems: &mut Vec<Problem>,
         notices: &mut Vec<Problem>,
     ) -> Option<Statement> {
-        let Account { grid, header, .. } = *self.account;
+        let LocatedTable { grid, header, .. } = *self.located;
         let valued = self.valued_columns();
-        for (at, row) in self.account.body().enumerate() {
+        for (at, row) in self.located.body().enumerate() {
             if self.problems.len() > limits::PROBLEMS {
                 let problem =
                     Problem::new("reading stopped here", "mend the problems above, and run again");
@@ -110,14 +110,14 @@ impl<'a> RowReader<'a> {
 
     /// For a triangle that is filled out to a square with zeros or the like, how many cells of each row are real.
     fn valued_columns(&self) -> Option<Vec<usize>> {
-        let Account { request, grid, header, .. } = *self.account;
+        let LocatedTable { request, grid, header, .. } = *self.located;
         let across = header.across.as_ref()?;
         if !request.may_be_triangle() || request.field(across.key).unit.kind() != Kind::Number {
             return None;
         }
         let width = across.columns.len();
         let mut counts = Vec::new();
-        for row in self.account.body() {
+        for row in self.located.body() {
             let cells = across.columns.iter().map(|(_, column)| grid.cell(row, *column).text);
             let filler = cells.rev().take_while(|text| !text.is_empty() && is_placeholder(text));
             let count = width - filler.count();
@@ -133,7 +133,7 @@ impl<'a> RowReader<'a> {
     }
 
     fn unvalued_notice(&self, counts: &[usize]) -> Option<Problem> {
-        let Account { request, grid, header, .. } = *self.account;
+        let LocatedTable { request, grid, header, .. } = *self.located;
         let columns = header.across_columns();
         let at = counts.iter().position(|&count| count < columns.len())?;
         let (row, column) = (header.first + at, columns[counts[at]].1);
@@ -145,7 +145,7 @@ impl<'a> RowReader<'a> {
     }
 
     fn note_keys(&mut self, row: usize) {
-        let Account { request, grid, header, .. } = *self.account;
+        let LocatedTable { request, grid, header, .. } = *self.located;
         for key in (0..request.keys.len()).filter(|_| request.fills_down) {
             if header.columns[key].is_some_and(|column| !grid.cell(row, column).text.is_empty()) {
                 self.last_filled[key] = row;
@@ -155,15 +155,15 @@ impl<'a> RowReader<'a> {
 
     /// Where the field at `at` comes from, if the table gives it.
     fn source(&self, row: usize, across: Across<'a>, at: usize) -> Option<Source<'a>> {
-        let Account { request, grid, header, .. } = *self.account;
+        let LocatedTable { request, grid, header, .. } = *self.located;
         let cell = |row, column| Some(Source { typed: grid.cell(row, column), row, column });
         if let Some(column) = header.columns[at] {
             let fills_down = request.fills_down && at < request.keys.len();
             return cell(if fills_down { self.last_filled[at] } else { row }, column);
         }
         match header.across.as_ref().zip(across) {
-            Some((own, (_, column))) if own.field == at => return cell(row, *column),
-            Some((own, (text, column))) if own.key == at => {
+            Some((across, (_, column))) if across.field == at => return cell(row, *column),
+            Some((across, (text, column))) if across.key == at => {
                 return Some(Source { typed: Typed::of(text), row: header.row, column: *column });
             }
             _ => {}
@@ -174,20 +174,22 @@ impl<'a> RowReader<'a> {
         Some(Source {
             typed: Typed::of(text),
             row,
-            column: request.range.map_or(0, |own| own.left),
+            column: request.range.map_or(0, |area| area.left),
         })
     }
 
     fn read_row(&mut self, row: usize, across: Across<'a>) {
-        let request = self.account.request;
+        let request = self.located.request;
         let (spec, keys) = (&request.spec, request.keys.len());
         let mut values: Vec<Option<Value>> = vec![None; self.values.len()];
         let mut flaws = Vec::new();
         for (at, field) in spec.fields().enumerate() {
             let Some(mut source) = self.source(row, across, at) else { continue };
-            let measure = || self.account.measure(row, across);
-            let conversion =
-                self.conversions.iter().find(|own| own.field == at && own.measure == measure());
+            let measure = || self.located.measure(row, across);
+            let conversion = self
+                .conversions
+                .iter()
+                .find(|conversion| conversion.field == at && conversion.measure == measure());
             source.typed.shift = conversion.map_or(0, |conversion| conversion.shift);
             let (typed, below) = cell::fraction(field, source.typed);
             let read = match at < keys {
@@ -212,7 +214,7 @@ impl<'a> RowReader<'a> {
             self.report(field, source, keys, problem);
         }
         if is_named {
-            let line = self.account.grid.line(row);
+            let line = self.located.grid.line(row);
             self.places.push(RowPlace { line, column: across.map(|(_, column)| *column as u16) });
             for (column, value) in self.values.iter_mut().zip(values) {
                 if let Some(value) = value {
@@ -229,7 +231,7 @@ impl<'a> RowReader<'a> {
         at: usize,
         source: Source<'a>,
     ) -> Result<Value, Problem> {
-        let Account { request, header, .. } = *self.account;
+        let LocatedTable { request, header, .. } = *self.located;
         let text = source.typed.text;
         let is_across = header.across.as_ref().is_some_and(|across| across.key == at);
         let is_aged = is_across || request.takes_triangle_keys();
@@ -250,7 +252,7 @@ impl<'a> RowReader<'a> {
         field: &Field,
         source: Source<'_>,
     ) -> Result<Value, Problem> {
-        let Account { request, header, .. } = *self.account;
+        let LocatedTable { request, header, .. } = *self.located;
         let text = source.typed.text;
         if text.is_empty() {
             // Our own exports leave the cell empty where people write the word.
@@ -288,7 +290,7 @@ impl<'a> RowReader<'a> {
     }
 
     fn empty(&self, at: usize) -> Problem {
-        let request = self.account.request;
+        let request = self.located.request;
         let field = request.field(at);
         let remedy = match &field.instead {
             Instead::Word(word) => format!("fill it in, with {word} if there is none"),
@@ -302,7 +304,7 @@ impl<'a> RowReader<'a> {
 
     /// A name keeps its spelling as its label, unless only its capitals differ from its key.
     fn label(&self, row: usize, values: &mut [Option<Value>]) {
-        let Account { request, grid, header, .. } = *self.account;
+        let LocatedTable { request, grid, header, .. } = *self.located;
         let Some((at, key)) = request.spec.position(LABEL).zip(request.spec.keys.first()) else {
             return;
         };
@@ -323,8 +325,8 @@ impl<'a> RowReader<'a> {
         keys: Option<Vec<Value>>,
         problem: Problem,
     ) {
-        let spec = &self.account.request.spec;
-        let problem = problem.at(self.account.grid.place(source.row, source.column));
+        let spec = &self.located.request.spec;
+        let problem = problem.at(self.located.grid.place(source.row, source.column));
         // In a grid, a key is read once for each of its cells.
         let mut recent = self.problems.iter().rev().take(limits::COLUMNS);
         if recent.any(|known| known.place == problem.place && known.message == problem.message) {
@@ -338,7 +340,7 @@ impl<'a> RowReader<'a> {
     }
 
     fn in_key_order(mut self, problems: &mut Vec<Problem>) -> Statement {
-        let Account { request, grid, header, .. } = *self.account;
+        let LocatedTable { request, grid, header, .. } = *self.located;
         let keys = self.values.iter_mut().take(request.keys.len());
         let key_columns: Vec<_> = keys.map(|column| column.take().unwrap_or_default()).collect();
         let keys = |row: usize| key_columns.iter().map(move |column| &column[row]);
@@ -378,7 +380,7 @@ impl<'a> RowReader<'a> {
     }
 
     fn repeated(&self, key: &str, first: RowPlace, second: RowPlace) -> Problem {
-        let Account { request, grid, header, .. } = *self.account;
+        let LocatedTable { request, grid, header, .. } = *self.located;
         let column = header.columns.iter().flatten().next().copied().unwrap_or(0);
         let other = grid.frame.line_name(first.line);
         let message = match key {

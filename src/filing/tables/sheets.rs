@@ -44,7 +44,7 @@ fn row_keys(request: &Request, grid: &Grid) -> Option<FxHashSet<String>> {
 pub fn refuse_more(request: &Request, read: &Grid, other: &Grid) -> Result<(), Problem> {
     let Some(others) = row_keys(request, other).filter(|_| !other.is_hidden) else { return Ok(()) };
     if row_keys(request, read)
-        .is_none_or(|own| own.intersection(&others).count() * 2 >= others.len())
+        .is_none_or(|keys| keys.intersection(&others).count() * 2 >= others.len())
     {
         return Ok(());
     }

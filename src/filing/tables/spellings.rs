@@ -2,13 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::account::Account;
+use super::unread::LocatedTable;
 use crate::calc::{Field, Style};
 use crate::filing::inputs::statement::Spelling;
 use crate::filing::values::cell;
 
-pub fn gather(account: &Account<'_>) -> Vec<Spelling> {
-    let Account { request, grid, header, .. } = *account;
+pub fn gather(located: &LocatedTable<'_>) -> Vec<Spelling> {
+    let LocatedTable { request, grid, header, .. } = *located;
     let mut spellings = Vec::new();
     for (at, field) in request.spec.fields().enumerate() {
         if !matches!(field.unit.style, Style::Name | Style::Id) {
@@ -16,7 +16,7 @@ pub fn gather(account: &Account<'_>) -> Vec<Spelling> {
         }
         if let Some(column) = header.columns[at] {
             let cells =
-                account.body().map(|row| (grid.cell(row, column).text, (grid.line(row), column)));
+                located.body().map(|row| (grid.cell(row, column).text, (grid.line(row), column)));
             spellings.extend(of_column(at, field, cells));
         }
         if let Some(across) = header.across.as_ref().filter(|across| across.key == at) {
@@ -47,7 +47,7 @@ fn of_column<'t>(
         return spellings;
     }
     let mut keys: FxHashMap<_, _> =
-        spellings.iter().map(|own| (own.key.to_string(), own.key.clone())).collect();
+        spellings.iter().map(|spelling| (spelling.key.to_string(), spelling.key.clone())).collect();
     let plain = cells.filter_map(|(text, place)| {
         Some(Spelling { field: at, key: keys.remove(text)?, text: text.into(), cell: Some(place) })
     });

@@ -1,8 +1,8 @@
 //! What was read from where, for a person to check.
 
-use super::account::Account;
 use super::keys;
 use super::units::Conversion;
+use super::unread::LocatedTable;
 
 /// One table as it was read.
 #[derive(Debug, Clone)]
@@ -36,9 +36,9 @@ pub(crate) struct ColumnRead {
 }
 
 impl TableRead {
-    pub(super) fn of(account: &Account<'_>, conversions: &[Conversion]) -> Self {
-        let Account { request, grid, header, .. } = *account;
-        let (body, frame) = (account.body(), &grid.frame);
+    pub(super) fn of(located: &LocatedTable<'_>, conversions: &[Conversion]) -> Self {
+        let LocatedTable { request, grid, header, .. } = *located;
+        let (body, frame) = (located.body(), &grid.frame);
         let ends = (!body.is_empty()).then(|| [body.start, body.end - 1]);
         let read = header.read(request);
         let headed = header.headings.iter().map(|heading| heading.column);
@@ -46,16 +46,16 @@ impl TableRead {
         columns.sort_unstable();
         columns.dedup();
         let column = |column: usize| {
-            let field = read.iter().find(|(own, ..)| *own == column);
+            let field = read.iter().find(|(read_column, ..)| *read_column == column);
             let name = match field {
-                Some((.., field)) => field.name.clone() + &key_across(account, column),
+                Some((.., field)) => field.name.clone() + &key_across(located, column),
                 None if header.marks == Some(column) => "mark".into(),
                 None => String::new(),
             };
-            let own = conversions
+            let of_field = conversions
                 .iter()
                 .filter(|conversion| field.is_some_and(|(_, at, _)| *at == conversion.field));
-            let described = own.map(|conversion| {
+            let described = of_field.map(|conversion| {
                 format!("{} {}", conversion.measure, conversion.describe()).trim().to_owned()
             });
             ColumnRead {
@@ -83,10 +83,13 @@ impl TableRead {
 }
 
 /// Such as `, report 2`, if `column` is one of a grid's.
-fn key_across(account: &Account<'_>, column: usize) -> String {
-    let Account { request, header, .. } = *account;
-    let own = header.across_columns().iter().find(|(_, own)| *own == column);
-    let Some((across, (text, _))) = header.across.as_ref().zip(own) else { return String::new() };
+fn key_across(located: &LocatedTable<'_>, column: usize) -> String {
+    let LocatedTable { request, header, .. } = *located;
+    let across_value =
+        header.across_columns().iter().find(|(_, across_column)| *across_column == column);
+    let Some((across, (text, _))) = header.across.as_ref().zip(across_value) else {
+        return String::new();
+    };
     let age = keys::age(request, across.key, text);
     let report = age.and_then(|age| header.ages.report(age.number, None));
     let value = report.map_or(text.clone(), |report| report.to_string());

@@ -223,7 +223,7 @@ fn less_than_yearly(ages: &[i32]) -> Option<Unusable> {
 
 /// The first age that is not a whole number of years from most of the others.
 fn out_of_step(ages: &[i32]) -> Option<Unusable> {
-    let in_step_with = |own: i32| ages.iter().filter(move |age| (*age - own) % 12 == 0);
+    let in_step_with = |anchor: i32| ages.iter().filter(move |age| (*age - anchor) % 12 == 0);
     let usual = *ages.iter().find(|&&age| in_step_with(age).count() * 2 > ages.len())?;
     let at = ages.iter().position(|age| (age - usual) % 12 != 0)?;
     let (age, before) = (ages[at], at.checked_sub(1).map(|before| ages[before]));

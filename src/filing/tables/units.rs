@@ -1,8 +1,8 @@
 //! Sets the scales that a table's own words state against those that its filing declares.
 //! A stated scale is never dropped, and never applied unasked.
 
-use super::account::Account;
-use super::request::Aside;
+use super::request::Caption;
+use super::unread::LocatedTable;
 use super::words;
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind, Number, Style, Value};
@@ -43,7 +43,7 @@ struct Series<'a> {
 
 impl Series<'_> {
     /// A column such as Table V's payroll is in thousands by its own definition.
-    fn own_scale(self) -> Scale {
+    fn defined_scale(self) -> Scale {
         let labelled = Scale::stated_in_header(&self.field.label);
         labelled.filter(|_| self.field.unit.style == Style::Amount).unwrap_or(Scale::Units)
     }
@@ -57,13 +57,13 @@ impl Series<'_> {
 /// A scale that some words state, and that is not the one declared.
 struct Disagreement<'a> {
     scale: Scale,
-    aside: Aside,
+    caption: Caption,
     names: Vec<&'a str>,
 }
 
 /// The scales of one table.
 pub struct Units<'a> {
-    account: &'a Account<'a>,
+    located: &'a LocatedTable<'a>,
     /// The block's own declarations come before the filing's.
     scales: [&'a Scales; 2],
     series: Vec<Series<'a>>,
@@ -71,27 +71,33 @@ pub struct Units<'a> {
 
 impl<'a> Units<'a> {
     /// `measures` are those of the table's rows, unless the measure runs across.
-    pub fn of(account: &'a Account<'a>, scales: [&'a Scales; 2], measures: &[&'a str]) -> Self {
-        let Account { request, header, .. } = *account;
+    pub fn of(
+        located: &'a LocatedTable<'a>,
+        scales: [&'a Scales; 2],
+        measures: &[&'a str],
+    ) -> Self {
+        let LocatedTable { request, header, .. } = *located;
         let across = header.across.as_ref();
-        let is_by_measure = across.is_some_and(|own| request.field(own.key).name == "measure");
+        let is_by_measure =
+            across.is_some_and(|across| request.field(across.key).name == "measure");
         let mut series = Vec::new();
         for (column, at, field) in header.read(request) {
             if field.unit.kind() != Kind::Number || field.unit.style == Style::Whole {
                 continue;
             }
-            let own = header.across_columns().iter().find(|own| is_by_measure && own.1 == column);
+            let measure_column =
+                header.across_columns().iter().find(|across| is_by_measure && across.1 == column);
             let of = |measure| Series { column, at, field, measure };
-            match own {
+            match measure_column {
                 Some((measure, _)) => series.push(of(measure)),
                 None => series.extend(measures.iter().copied().map(of)),
             }
         }
-        Self { account, scales, series }
+        Self { located, scales, series }
     }
 
     fn declared(&self, series: Series<'_>) -> Option<Scale> {
-        let spec = &self.account.request.spec;
+        let spec = &self.located.request.spec;
         self.scales.iter().find_map(|scales| scales.of(spec, series.field, series.measure))
     }
 
@@ -100,17 +106,19 @@ impl<'a> Units<'a> {
         let mut conversions = Vec::<Conversion>::new();
         for &series in &self.series {
             let Series { at, measure, .. } = series;
-            let is_new = !conversions.iter().any(|own| own.field == at && own.measure == measure);
-            let own = series.own_scale();
-            if let Some(scale) = self.declared(series).filter(|&scale| scale != own && is_new) {
-                let shift = scale.power() - own.power();
+            let is_new = !conversions
+                .iter()
+                .any(|conversion| conversion.field == at && conversion.measure == measure);
+            let usual = series.defined_scale();
+            if let Some(scale) = self.declared(series).filter(|&scale| scale != usual && is_new) {
+                let shift = scale.power() - usual.power();
                 conversions.push(Conversion { field: at, measure: measure.into(), shift, scale });
             }
         }
-        let asides = self.account.asides();
-        let asides = stating(&asides);
+        let captions = self.located.captions();
+        let captions = stating(&captions);
         let stated =
-            |series| self.stated_by_header(series).or_else(|| self.stated(&asides, series));
+            |series| self.stated_by_header(series).or_else(|| self.stated(&captions, series));
         match self.disagreement(stated) {
             None => Ok(conversions),
             Some(found) => Err(self.describe(&found, "the filing does not declare that")),
@@ -119,8 +127,8 @@ impl<'a> Units<'a> {
 
     /// Words outside a range are not judged, but a scale just above it is too likely to be meant.
     pub fn notice(&self) -> Option<Problem> {
-        let asides = stating(&self.account.request.surroundings);
-        match self.disagreement(|series| self.stated(&asides, series)) {
+        let captions = stating(&self.located.request.surroundings);
+        match self.disagreement(|series| self.stated(&captions, series)) {
             Some(found) => Some(self.describe(&found, "the range beside it is not read so")),
             None => self.scaled_dollars(),
         }
@@ -129,47 +137,48 @@ impl<'a> Units<'a> {
     /// A declared scale that outlives its title, as when a filer goes over from thousands to dollars.
     fn scaled_dollars(&self) -> Option<Problem> {
         let is_scaled = |series: &Series<'_>| {
-            self.declared(*series).filter(|scale| scale.power() > series.own_scale().power().max(0))
+            self.declared(*series)
+                .filter(|scale| scale.power() > series.defined_scale().power().max(0))
         };
         let declared = self.series.iter().find_map(is_scaled)?;
-        let mut asides = self.account.asides();
-        asides.extend(self.account.request.surroundings.iter().cloned());
-        let dollars = asides.iter().find(|aside| Scale::says_dollars(&aside.text))?;
+        let mut captions = self.located.captions();
+        captions.extend(self.located.request.surroundings.iter().cloned());
+        let dollars = captions.iter().find(|caption| Scale::says_dollars(&caption.text))?;
         let message = format!(
             "{} says that figures are in dollars, and they are read as {}",
             quoted_whole(&dollars.text),
             declared.name()
         );
         let notice = Problem::new(message, "take out the scale if it no longer holds");
-        stating(&asides).is_empty().then(|| notice.at(&dollars.place))
+        stating(&captions).is_empty().then(|| notice.at(&dollars.place))
     }
 
     fn describe(&self, found: &Disagreement<'_>, outcome: &str) -> Problem {
-        let request = self.account.request;
+        let request = self.located.request;
         let message = format!(
             "{} says that figures are in {}, and {outcome}",
-            quoted_whole(&found.aside.text),
+            quoted_whole(&found.caption.text),
             found.scale.name()
         );
         let declaring = request.syntax.scaling(&request.spec.name, &found.names, found.scale);
         let remedy = format!("{declaring} to read the figures as they stand");
-        Problem::new(message, remedy).at(&found.aside.place)
+        Problem::new(message, remedy).at(&found.caption.place)
     }
 
     fn disagreement(
         &self,
-        stated: impl Fn(Series<'a>) -> Option<(Scale, Aside)>,
+        stated: impl Fn(Series<'a>) -> Option<(Scale, Caption)>,
     ) -> Option<Disagreement<'_>> {
         let mut found = None::<Disagreement<'_>>;
         for series in &self.series {
-            let Some((scale, aside)) = stated(*series) else { continue };
+            let Some((scale, caption)) = stated(*series) else { continue };
             let is_agreed = match self.declared(*series) {
                 Some(declared) => declared == scale || declared == Scale::Units,
-                None => scale == series.own_scale() || self.cells_show(series.column, scale),
+                None => scale == series.defined_scale() || self.cells_show(series.column, scale),
             };
             if !is_agreed {
                 let names = &mut found
-                    .get_or_insert(Disagreement { scale, aside, names: Vec::new() })
+                    .get_or_insert(Disagreement { scale, caption, names: Vec::new() })
                     .names;
                 names.extend((!names.contains(&series.name())).then(|| series.name()));
             }
@@ -179,7 +188,7 @@ impl<'a> Units<'a> {
 
     /// Whether every number in a column has `scale` by its own sign or format, so that it needs no declaring.
     fn cells_show(&self, column: usize, scale: Scale) -> bool {
-        let mut cells = self.account.body().map(|row| self.account.grid.cell(row, column));
+        let mut cells = self.located.body().map(|row| self.located.grid.cell(row, column));
         cells.all(|cell| {
             let is_zero_or_empty = !cell.text.contains(|c: char| ('1'..='9').contains(&c));
             match scale {
@@ -190,23 +199,28 @@ impl<'a> Units<'a> {
     }
 
     /// The scale that a column's own header states, or the banner over it.
-    fn stated_by_header(&self, series: Series<'_>) -> Option<(Scale, Aside)> {
-        let Account { grid, header, .. } = *self.account;
+    fn stated_by_header(&self, series: Series<'_>) -> Option<(Scale, Caption)> {
+        let LocatedTable { grid, header, .. } = *self.located;
         let heading = header.heading(series.column)?;
-        let own = Scale::stated_in_header(heading.text()).map(|scale| (scale, heading.text()));
+        let in_header =
+            Scale::stated_in_header(heading.text()).map(|scale| (scale, heading.text()));
         let over = Scale::stated_in(&heading.banner)
             .filter(|&scale| reaches(scale, series.field, series.measure))
             .filter(|_| self.is_about(&heading.banner, series))
             .map(|scale| (scale, heading.banner.as_str()));
-        let (scale, text) = own.or(over)?;
-        Some((scale, Aside { text: text.into(), place: grid.place(header.row, series.column) }))
+        let (scale, text) = in_header.or(over)?;
+        Some((scale, Caption { text: text.into(), place: grid.place(header.row, series.column) }))
     }
 
-    fn stated(&self, asides: &[(Scale, &Aside)], series: Series<'_>) -> Option<(Scale, Aside)> {
-        let mut reaching = asides.iter().filter(|(scale, aside)| {
-            reaches(*scale, series.field, series.measure) && self.is_about(&aside.text, series)
+    fn stated(
+        &self,
+        captions: &[(Scale, &Caption)],
+        series: Series<'_>,
+    ) -> Option<(Scale, Caption)> {
+        let mut reaching = captions.iter().filter(|(scale, caption)| {
+            reaches(*scale, series.field, series.measure) && self.is_about(&caption.text, series)
         });
-        reaching.next().map(|&(scale, aside)| (scale, aside.clone()))
+        reaching.next().map(|&(scale, caption)| (scale, caption.clone()))
     }
 
     /// Whether words that state a scale could be said of `series`.
@@ -214,18 +228,21 @@ impl<'a> Units<'a> {
     /// In a table of rates, "Payroll in hundreds" says what the rates are for. It says nothing of a
     /// minimum premium that happens to stand beside them.
     fn is_about(&self, text: &str, series: Series<'_>) -> bool {
-        let spec = &self.account.request.spec;
+        let spec = &self.located.request.spec;
         let is_of_rates = spec
             .inputs()
             .any(|field| field.role == Role::Required && field.unit.style == Style::FiledRate);
         let subject = Scale::subject(text);
         !is_of_rates
             || subject.is_empty()
-            || subject.iter().any(|word| words::is_own(series.field, word))
+            || subject.iter().any(|word| words::is_word_of(series.field, word))
     }
 }
 
-/// Those of `asides` that state a scale.
-fn stating(asides: &[Aside]) -> Vec<(Scale, &Aside)> {
-    asides.iter().filter_map(|aside| Some((Scale::stated_in(&aside.text)?, aside))).collect()
+/// Those of `captions` that state a scale.
+fn stating(captions: &[Caption]) -> Vec<(Scale, &Caption)> {
+    captions
+        .iter()
+        .filter_map(|caption| Some((Scale::stated_in(&caption.text)?, caption)))
+        .collect()
 }

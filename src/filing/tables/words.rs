@@ -52,7 +52,7 @@ pub fn words(text: &str) -> Vec<String> {
 }
 
 fn is_among(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|own| own == word)
+    list.split_whitespace().any(|listed| listed == word)
 }
 
 fn is_qualifier(word: &str) -> bool {
@@ -60,28 +60,29 @@ fn is_qualifier(word: &str) -> bool {
 }
 
 /// Whether `word`, or its singular, is in one of the names of `field`.
-pub fn is_own(field: &Field, word: &str) -> bool {
+pub fn is_word_of(field: &Field, word: &str) -> bool {
     let singular = word.strip_suffix('s').unwrap_or(word);
     let in_name = |name: &&String| {
-        words(name).iter().any(|own| own.strip_suffix('s').unwrap_or(own) == singular)
+        words(name).iter().any(|part| part.strip_suffix('s').unwrap_or(part) == singular)
     };
     [&field.name, &field.label].iter().any(in_name)
         || (word.len() > 4 && field.aliases.iter().any(|alias| alias.contains(singular)))
 }
 
-fn is_the_tables_own(spec: &Spec, word: &str) -> bool {
+fn is_word_of_table(spec: &Spec, word: &str) -> bool {
     let heading = Field::new(
         &spec.name,
         &spec.title,
         crate::calc::spec::TEXT,
         crate::calc::spec::Role::Optional,
     );
-    is_own(&heading, word) || spec.keys.iter().chain(spec.inputs()).any(|field| is_own(field, word))
+    is_word_of(&heading, word)
+        || spec.keys.iter().chain(spec.inputs()).any(|field| is_word_of(field, word))
 }
 
 /// The first word of a title that could change what the table `spec` means.
 pub fn qualifier(spec: &Spec, title: &str) -> Option<String> {
-    words(title).into_iter().find(|word| is_qualifier(word) && !is_the_tables_own(spec, word))
+    words(title).into_iter().find(|word| is_qualifier(word) && !is_word_of_table(spec, word))
 }
 
 /// Whether every word of a title is the table's own, a number, or known to be harmless.
@@ -94,7 +95,7 @@ pub fn is_harmless(spec: &Spec, title: &str) -> bool {
         None => {
             word.bytes().all(|byte| byte.is_ascii_digit())
                 || is_among(HARMLESS, word)
-                || is_the_tables_own(spec, word)
+                || is_word_of_table(spec, word)
         }
     };
     let words = words(title);
@@ -113,7 +114,8 @@ pub fn qualifier_of(field: &Field, text: &str) -> Option<String> {
             field.unit.kind() != Kind::Number || (scale == Scale::Percent && !takes_percent);
         is_impossible && Some(scale) != Scale::stated_in_header(&field.label)
     });
-    let word = || words(text).into_iter().find(|word| is_qualifier(word) && !is_own(field, word));
+    let word =
+        || words(text).into_iter().find(|word| is_qualifier(word) && !is_word_of(field, word));
     other_unit.map(|scale| scale.name().to_owned()).or_else(word)
 }
 
@@ -201,7 +203,7 @@ impl Phrase {
     /// Whether it is a name of `field`, apart from any unit.
     pub fn names(&self, field: &Field) -> bool {
         let is_name = |header: &&String| {
-            [&field.name, &field.label].iter().any(|own| folded_chars(own).eq(header.chars()))
+            [&field.name, &field.label].iter().any(|name| folded_chars(name).eq(header.chars()))
                 || field.aliases.contains(header)
         };
         let mut forms = [&self.folded, &self.without_unit].into_iter();
@@ -211,7 +213,7 @@ impl Phrase {
     /// Likewise, once remarks are taken out of both it and the column's label.
     pub fn names_with_remark(&self, field: &Field) -> bool {
         let is_label = || field.label.contains('(') && Self::of(&field.label).bare == self.bare;
-        let is_name = [&field.name, &field.label].iter().any(|own| folded(own) == self.bare)
+        let is_name = [&field.name, &field.label].iter().any(|name| folded(name) == self.bare)
             || field.aliases.contains(&self.bare)
             || is_label();
         is_name && !self.bare.is_empty() && !qualifies(field, &self.text)
@@ -241,7 +243,7 @@ impl Phrase {
             .aliases
             .iter()
             .chain(&field.other_headers)
-            .filter_map(|own| own.strip_prefix('*'));
+            .filter_map(|header| header.strip_prefix('*'));
         parts.any(|part| self.holds(part))
     }
 

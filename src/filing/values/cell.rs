@@ -1,7 +1,7 @@
 //! One typed cell to one checked value.
 
 use super::dates::read_date;
-use super::numbers::{self, Flaw, Mark};
+use super::numbers::{self, Mark, NumberError};
 use super::scale::Scale;
 use crate::calc::spec::{Instead, Range};
 use crate::calc::{Field, Kind, Number, Style, Value, names};
@@ -27,7 +27,7 @@ pub fn spelling(
     let is_name = matches!(field.unit.style, Style::Name | Style::Id);
     let key = read_typed(field, text)
         .ok()
-        .filter(|key| is_name && key.text().is_some_and(|own| own != text))?;
+        .filter(|key| is_name && key.text().is_some_and(|key_text| key_text != text))?;
     let text = if field.keeps_signs { names::with_signs_spelt(text) } else { text.into() };
     Some(Spelling { field: at, key, text: text.into(), cell })
 }
@@ -115,7 +115,7 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
 
 /// Whether `cell` is a number that has one value with a decimal point, and another with a decimal comma.
 pub fn is_ambiguous(cell: Typed<'_>, mark: Mark) -> bool {
-    !cell.style.is_number && numbers::read(cell.text, mark) == Err(Flaw::AmbiguousMark)
+    !cell.style.is_number && numbers::read(cell.text, mark) == Err(NumberError::AmbiguousMark)
 }
 
 /// The refusal of such a number. `declaring` says how to settle it.
@@ -190,19 +190,19 @@ fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem>
     let dash = text == "-" && matches!(field.unit.style, Style::Amount | Style::PurePremium);
     let mark = if cell.style.is_number { Mark::Point } else { mark };
     let number = numbers::read(if dash { "0" } else { text }, mark).map_err(|flaw| match flaw {
-        Flaw::AmbiguousMark => ambiguity(text, "declare the decimal mark"),
-        Flaw::TooManyDigits => refuse(
+        NumberError::AmbiguousMark => ambiguity(text, "declare the decimal mark"),
+        NumberError::TooManyDigits => refuse(
             "has too many digits",
             "keep to 15 digits before the decimal mark, 20 after it, and 20 in all",
         ),
-        Flaw::NotANumber if numbers::read(&text.replace(['O', 'o'], "0"), mark).is_ok() => {
+        NumberError::NotANumber if numbers::read(&text.replace(['O', 'o'], "0"), mark).is_ok() => {
             refuse("is not a number: it has a letter O", "type the digit 0 in its place")
         }
-        Flaw::NotANumber if field.divisor.is_some() && read_date(text).is_some() => refuse(
+        NumberError::NotANumber if field.divisor.is_some() && read_date(text).is_some() => refuse(
             "is a date, which is what Excel makes of a typed fraction",
             "format the cell as text, and type the fraction again",
         ),
-        Flaw::NotANumber => refuse(
+        NumberError::NotANumber => refuse(
             "is not a number",
             match mark {
                 Mark::Comma => "type a number such as 1234,5: this table has decimal commas",

@@ -53,14 +53,14 @@ fn shown_by(text: &str) -> Option<Mark> {
 
 /// Why text is not a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Flaw {
+pub enum NumberError {
     NotANumber,
     AmbiguousMark,
     TooManyDigits,
 }
 
 /// Reads `$1,234`, `(5.71%)`, `1.2E+08` and the like. An accountant's `$-` is zero.
-pub fn read(text: &str, mark: Mark) -> Result<Number, Flaw> {
+pub fn read(text: &str, mark: Mark) -> Result<Number, NumberError> {
     let (decimal, group) = match mark {
         Mark::Point => ('.', ','),
         Mark::Comma => (',', '.'),
@@ -68,7 +68,7 @@ pub fn read(text: &str, mark: Mark) -> Result<Number, Flaw> {
             return match (read(text, Mark::Point), read(text, Mark::Comma)) {
                 (Ok(point), Ok(comma)) if point == comma => Ok(point),
                 (Ok(_), Ok(_)) if mark == Mark::Unknown || text.contains(',') => {
-                    Err(Flaw::AmbiguousMark)
+                    Err(NumberError::AmbiguousMark)
                 }
                 (point, _) => point,
             };
@@ -96,15 +96,15 @@ pub fn read(text: &str, mark: Mark) -> Result<Number, Flaw> {
     let percent = percent || strip("", "%");
 
     let (digits, exponent) = rest.split_once(['e', 'E']).unwrap_or((rest, "0"));
-    let exponent: i8 = exponent.parse().map_err(|_| Flaw::NotANumber)?;
+    let exponent: i8 = exponent.parse().map_err(|_| NumberError::NotANumber)?;
     let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
-    let whole = ungrouped(whole, group).ok_or(Flaw::NotANumber)?;
+    let whole = ungrouped(whole, group).ok_or(NumberError::NotANumber)?;
     let all = format!("{whole}{fraction}");
     if all.is_empty() || !all.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(Flaw::NotANumber);
+        return Err(NumberError::NotANumber);
     }
     let point = whole.len() as i32 + i32::from(exponent) - if percent { 2 } else { 0 };
-    let number = assemble(&all, point).ok_or(Flaw::TooManyDigits)?;
+    let number = assemble(&all, point).ok_or(NumberError::TooManyDigits)?;
     Ok(if negative { -number } else { number })
 }
 
@@ -188,16 +188,16 @@ mod tests {
     #[test]
     fn refuses_what_it_would_have_to_guess() {
         for (text, mark, flaw) in [
-            ("1O5", Mark::Point, Flaw::NotANumber),
-            ("12,34", Mark::Point, Flaw::NotANumber),
-            ("1_000", Mark::Point, Flaw::NotANumber),
-            ("--5", Mark::Point, Flaw::NotANumber),
-            ("(-5)", Mark::Point, Flaw::NotANumber),
-            ("NaN", Mark::Point, Flaw::NotANumber),
-            ("1,234", Mark::ProbablyPoint, Flaw::AmbiguousMark),
-            ("1.234", Mark::Unknown, Flaw::AmbiguousMark),
-            ("1e15", Mark::Point, Flaw::TooManyDigits),
-            ("1e-21", Mark::Point, Flaw::TooManyDigits),
+            ("1O5", Mark::Point, NumberError::NotANumber),
+            ("12,34", Mark::Point, NumberError::NotANumber),
+            ("1_000", Mark::Point, NumberError::NotANumber),
+            ("--5", Mark::Point, NumberError::NotANumber),
+            ("(-5)", Mark::Point, NumberError::NotANumber),
+            ("NaN", Mark::Point, NumberError::NotANumber),
+            ("1,234", Mark::ProbablyPoint, NumberError::AmbiguousMark),
+            ("1.234", Mark::Unknown, NumberError::AmbiguousMark),
+            ("1e15", Mark::Point, NumberError::TooManyDigits),
+            ("1e-21", Mark::Point, NumberError::TooManyDigits),
         ] {
             assert_eq!(read(text, mark), Err(flaw), "{text}");
         }

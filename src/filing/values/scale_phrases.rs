@@ -14,7 +14,7 @@ const GENERAL: &str = "all the amounts amount figures values numbers data are is
     expressed reported given note notes";
 
 fn is_among(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|own| own == word)
+    list.split_whitespace().any(|listed| listed == word)
 }
 
 /// Words and signs in lower case. `1,000's` is `1000s`, and any break between clauses is `,`.

@@ -13,7 +13,7 @@ use super::{
     write_words,
 };
 use crate::audit::Figure;
-use crate::calc::{Basis, Cell, Graph, Kind, Style, Table, Value};
+use crate::calc::{Cell, CellSource, Graph, Kind, Style, Table, Value};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
 use crate::parallel;
@@ -95,7 +95,7 @@ impl Sheets<'_> {
         let book = self.graph.book;
         let unit = book.column(cell).unit;
         // A cell that is typed as text keeps its leading zeros when someone edits it.
-        let typed_as_text = unit.kind() == Kind::Text && book.basis(cell).formula().is_none();
+        let typed_as_text = unit.kind() == Kind::Text && book.source(cell).formula().is_none();
         let format = Format::new().set_num_format(if typed_as_text {
             "@".into()
         } else {
@@ -103,17 +103,17 @@ impl Sheets<'_> {
         });
         let format = format.set_indent(u8::from(unit.kind() == Kind::Text));
         let format = if book.marks(cell).is_empty() { format } else { format.set_italic() };
-        match book.basis(cell) {
+        match book.source(cell) {
             // Words, and whole numbers such as a claim's year, choose rows and formulas.
-            Basis::Input(_)
+            CellSource::Input(_)
                 if unit.kind() == Kind::Text
                     || (unit.style == Style::Whole && book.tables[cell.table].keys > 0) =>
             {
                 coloured(format, FIXED)
             }
-            Basis::Input(_) => coloured(format, INPUT),
-            Basis::Selected { .. } => coloured(format, SELECTED),
-            Basis::None | Basis::Formula(_) => format,
+            CellSource::Input(_) => coloured(format, INPUT),
+            CellSource::Selected { .. } => coloured(format, SELECTED),
+            CellSource::None | CellSource::Formula(_) => format,
         }
     }
 
@@ -162,8 +162,8 @@ impl Sheets<'_> {
     fn write_cell(&self, sheet: &mut Worksheet, cell: Cell, format: &Format) -> Result<()> {
         let book = self.graph.book;
         let Some(place) = self.places.cell(cell) else { return Ok(()) };
-        match book.basis(cell) {
-            Basis::Formula(_) => {
+        match book.source(cell) {
+            CellSource::Formula(_) => {
                 self.write_formula((sheet, Some(cell.table)), place, cell, book.value(cell), format)
             }
             _ if book.value(cell).is_blank() => Ok(()),
@@ -245,10 +245,10 @@ impl Sheets<'_> {
         let mark_format = Format::new().set_indent(1);
         let mut formats = rustc_hash::FxHashMap::default();
         for (line, &row) in (HEADER_ROWS as u32..).zip(self.places.rows(at)) {
-            for &(column, own) in &columns {
+            for &(column, contents) in &columns {
                 let (cell, looks) = (
                     Cell { table: at, row, column },
-                    (column, own.basis_index(row), own.marks(row)),
+                    (column, contents.source_index(row), contents.marks(row)),
                 );
                 self.write_cell(
                     &mut sheet,

@@ -6,7 +6,7 @@
 use super::places::Places;
 use super::serial;
 use crate::calc::{
-    Aggregate, Bound, BoundRows, Cell, Graph, Kind, Op, Precedence, Style, Value, Written,
+    Aggregate, BoundExpr, BoundRows, Cell, Graph, Kind, Op, Precedence, Style, Value, Written,
 };
 
 /// Excel's limit.
@@ -67,20 +67,20 @@ impl Writer<'_> {
         self.places.range(self.sheet, table, column, span)
     }
 
-    fn reference(&self, part: &Bound) -> Option<(Cell, String)> {
+    fn reference(&self, part: &BoundExpr) -> Option<(Cell, String)> {
         let cell = self.graph.cell(part, self.home.row)?;
         Some((cell, self.range(cell.table, cell.column, (cell.row, cell.row))?))
     }
 
     /// Whether a part is a whole number, a date or no number at all, and so has no noise.
-    fn is_exact(&self, part: &Bound) -> bool {
+    fn is_exact(&self, part: &BoundExpr) -> bool {
         let value = self.graph.value(part, self.home.row).unwrap_or_default();
         let unit =
             self.graph.cell(part, self.home.row).map(|cell| self.graph.book.column(cell).unit);
         value.number().is_none() || unit.is_some_and(|unit| unit.style == Style::Whole)
     }
 
-    pub fn write(&mut self, part: &Bound) -> Written {
+    pub fn write(&mut self, part: &BoundExpr) -> Written {
         // Some operands are written twice, so a part is measured before the next level doubles it.
         let written = self.write_whole(part);
         self.is_too_long |= written.text.len() >= LONGEST_FORMULA;
@@ -88,11 +88,11 @@ impl Writer<'_> {
     }
 
     /// Whether a part is text that keeps its case. Excel's `=` takes `1a` for `1A`.
-    fn is_cased(&self, part: &Bound) -> bool {
+    fn is_cased(&self, part: &BoundExpr) -> bool {
         match self.graph.cell(part, self.home.row) {
             Some(cell) => keeps_case(self.graph.book.column(cell).unit.style),
             None => {
-                !matches!(part, Bound::Constant(_))
+                !matches!(part, BoundExpr::Constant(_))
                     && self
                         .graph
                         .value(part, self.home.row)
@@ -102,22 +102,24 @@ impl Writer<'_> {
     }
 
     /// What a part comes to, for one that reads no cell of any sheet.
-    fn fixed(&self, part: &Bound) -> String {
+    fn fixed(&self, part: &BoundExpr) -> String {
         constant(&self.graph.value(part, self.home.row).unwrap_or_default())
     }
 
     /// The answer to a condition that no cell of any sheet can change.
-    fn settled(&self, part: &Bound) -> Option<bool> {
-        fn is_fixed(writer: &Writer<'_>, part: &Bound) -> bool {
+    fn constant_truth(&self, part: &BoundExpr) -> Option<bool> {
+        fn is_fixed(writer: &Writer<'_>, part: &BoundExpr) -> bool {
             match part {
-                Bound::Constant(_) => true,
-                Bound::Cell { .. } => writer
+                BoundExpr::Constant(_) => true,
+                BoundExpr::Cell { .. } => writer
                     .graph
                     .cell(part, writer.home.row)
                     .and_then(|cell| writer.places.cell(cell))
                     .is_none(),
-                Bound::Call(_, operands) => operands.iter().all(|part| is_fixed(writer, part)),
-                Bound::Over(_, _, rows) => writer.graph.members(rows, writer.home.row).is_empty(),
+                BoundExpr::Call(_, operands) => operands.iter().all(|part| is_fixed(writer, part)),
+                BoundExpr::Over(_, _, rows) => {
+                    writer.graph.members(rows, writer.home.row).is_empty()
+                }
             }
         }
         match is_fixed(self, part).then(|| self.graph.value(part, self.home.row))?? {
@@ -126,9 +128,13 @@ impl Writer<'_> {
         }
     }
 
-    fn write_whole(&mut self, part: &Bound) -> Written {
-        if let Bound::Call(op, operands) = part {
-            match (self.settled(part), op, operands.first().and_then(|first| self.settled(first))) {
+    fn write_whole(&mut self, part: &BoundExpr) -> Written {
+        if let BoundExpr::Call(op, operands) = part {
+            match (
+                self.constant_truth(part),
+                op,
+                operands.first().and_then(|first| self.constant_truth(first)),
+            ) {
                 (Some(flag), ..)
                 | (_, Op::And, Some(flag @ false))
                 | (_, Op::Or, Some(flag @ true)) => {
@@ -140,8 +146,8 @@ impl Writer<'_> {
             }
         }
         Written::atom(match part {
-            Bound::Constant(value) => constant(value),
-            Bound::Cell { .. } => match self.reference(part) {
+            BoundExpr::Constant(value) => constant(value),
+            BoundExpr::Cell { .. } => match self.reference(part) {
                 // Excel reads an empty cell as 0.
                 Some((cell, at))
                     if self.graph.book.value(cell).is_blank()
@@ -152,14 +158,14 @@ impl Writer<'_> {
                 Some((_, at)) => at,
                 None => self.fixed(part),
             },
-            Bound::Call(op, operands) => return self.call(*op, operands),
-            Bound::Over(aggregate, columns, rows) => {
+            BoundExpr::Call(op, operands) => return self.call(*op, operands),
+            BoundExpr::Over(aggregate, columns, rows) => {
                 self.aggregate(*aggregate, columns, rows).unwrap_or_else(|| self.fixed(part))
             }
         })
     }
 
-    fn call(&mut self, op: Op, operands: &[Bound]) -> Written {
+    fn call(&mut self, op: Op, operands: &[BoundExpr]) -> Written {
         if let Some((_, at)) = (op == Op::Given).then(|| self.reference(&operands[0])).flatten() {
             return Written::call(
                 Op::Unequal,
@@ -181,7 +187,7 @@ impl Writer<'_> {
             }
             Op::Equal | Op::Unequal
                 if !operands.iter().any(|operand| self.is_exact(operand))
-                    && !matches!(operands[1], Bound::Constant(_)) =>
+                    && !matches!(operands[1], BoundExpr::Constant(_)) =>
             {
                 let gap = Written::call(Op::Subtract, "-", &parts, "").text;
                 return infix(op, &Written::atom(format!("ROUND({gap},12)")), "0");
@@ -199,7 +205,7 @@ impl Writer<'_> {
             Op::Or => format!("IF({},TRUE,{})", text(0), text(1)),
             Op::Round => {
                 let finer = match &operands[1] {
-                    Bound::Constant(Value::Number(places)) => {
+                    BoundExpr::Constant(Value::Number(places)) => {
                         places.whole().unwrap_or(0).saturating_add(GUARD_PLACES).to_string()
                     }
                     _ => format!("{}+{GUARD_PLACES}", text(1)),
@@ -240,20 +246,22 @@ impl Writer<'_> {
         }
         let mut threshold = None;
         for (column, op, limit) in &rows.conditions {
-            let (range, limit, own) = (
+            let (range, limit, contents) = (
                 Written::atom(self.range(rows.table, *column, span)?),
                 self.write(limit),
                 &table.columns[*column],
             );
-            let exact = own.unit.style == Style::Whole || own.unit.kind() != Kind::Number;
+            let exact = contents.unit.style == Style::Whole || contents.unit.kind() != Kind::Number;
             // Excel holds that any text, even "", is greater than any number.
             if !matches!(op, Op::Equal | Op::Unequal) && *column >= table.keys {
                 tests.push(format!("ISNUMBER({})", range.text));
             }
-            tests.push(match matches!(op, Op::Equal | Op::Unequal) && keeps_case(own.unit.style) {
-                true => compare_exactly(*op, &range.text, &limit.text),
-                false => format!("({})", compare(*op, &range, &limit, exact).text),
-            });
+            tests.push(
+                match matches!(op, Op::Equal | Op::Unequal) && keeps_case(contents.unit.style) {
+                    true => compare_exactly(*op, &range.text, &limit.text),
+                    false => format!("({})", compare(*op, &range, &limit, exact).text),
+                },
+            );
             threshold = Some((*column, range, limit));
         }
         let ranges: Vec<_> = columns

@@ -140,14 +140,14 @@ fn list_sheet((name, title): (&str, &str), columns: &[(&str, u16)]) -> Result<Wo
 
 /// Adds a sheet of where `filings` do not follow the method, if any does not.
 fn add_departures(workbook: &mut Workbook, filings: &[&crate::Filing]) -> Result<()> {
-    let departures = filings
-        .iter()
-        .flat_map(|filing| filing.book.own.departures.iter().map(move |own| (filing, own)));
-    let lines = departures.map(|(filing, own)| {
+    let departures = filings.iter().flat_map(|filing| {
+        filing.book.custom.departures.iter().map(move |departure| (filing, departure))
+    });
+    let lines = departures.map(|(filing, departure)| {
         [
-            &[filing.name.clone(), own.of.clone()][..],
-            &own.sides(&filing.book),
-            std::slice::from_ref(&own.reason),
+            &[filing.name.clone(), departure.of.clone()][..],
+            &departure.sides(&filing.book),
+            std::slice::from_ref(&departure.reason),
         ]
         .concat()
     });

@@ -190,7 +190,7 @@ pub(super) fn indication(book: &Book) -> Option<Chart> {
         0.0,
     );
     let total =
-        if book.basis(filed).is_selected() { "Selected change" } else { "Indicated change" };
+        if book.source(filed).is_selected() { "Selected change" } else { "Indicated change" };
     waterfall(chart, [None, Some(total)], Number::ZERO, &steps, CHANGE)
 }
 

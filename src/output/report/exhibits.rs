@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rust_xlsxwriter::utility::column_number_to_name;
 
 use crate::audit::Figure;
-use crate::calc::{Basis, Book, Expr, Part, Table};
+use crate::calc::{Book, CellSource, Expr, Part, Table};
 use crate::output::Screen;
 use crate::output::screen::Shown;
 use crate::output::views::{table_grid, triangles};
@@ -58,21 +58,21 @@ impl<'a> Heads<'a> {
 
     /// `formula` with the columns of this table named as they are headed.
     fn worded(&self, formula: &Expr) -> Expr {
-        let own = |name: &String| {
+        let in_table = |name: &String| {
             let at = self.table.position(name).filter(|&at| at >= self.table.keys);
             at.map_or(name.clone(), |at| self.mention(at))
         };
         formula.rewritten(&|part| match part {
-            Expr::Column(name) => Some(Expr::Column(own(name))),
+            Expr::Column(name) => Some(Expr::Column(in_table(name))),
             Expr::Over(aggregate, columns, rows) if rows.table == self.table.name => {
                 let mut rows = rows.clone();
                 let matches = rows.matches.iter_mut().map(|(column, value)| (column, value));
                 for (column, value) in matches
                     .chain(rows.conditions.iter_mut().map(|(column, _, value)| (column, value)))
                 {
-                    (*column, *value) = (own(column), self.worded(value));
+                    (*column, *value) = (in_table(column), self.worded(value));
                 }
-                Some(Expr::Over(*aggregate, columns.iter().map(own).collect(), rows))
+                Some(Expr::Over(*aggregate, columns.iter().map(in_table).collect(), rows))
             }
             _ => None,
         })
@@ -82,7 +82,8 @@ impl<'a> Heads<'a> {
     fn footnotes(&self, book: &Book, screen: &mut Screen) {
         let mut sources = IndexMap::<_, Vec<_>>::new();
         for (at, column) in self.table.used_columns() {
-            let formulas: IndexSet<_> = column.bases_in_use().filter_map(Basis::formula).collect();
+            let formulas: IndexSet<_> =
+                column.sources_in_use().filter_map(CellSource::formula).collect();
             if formulas.iter().all(|formula| matches!(formula, Expr::Constant(_))) {
                 continue;
             }

@@ -29,13 +29,20 @@ pub(super) struct Index<'b> {
 /// of its own goes with the first numbered exhibit that computes in it.
 fn place_of<'m>(method: &'m Method, table: &str) -> Option<(Option<&'m str>, &'m Exhibit)> {
     let (home, _) = method.home_of(table)?;
-    let own = home.indexed.iter().filter(|(_, own)| own == table).map(|(number, _)| number);
-    if let Some(number) =
-        own.clone().find(|number| home.numbers.contains(number)).or(own.clone().next())
+    let numbers_of_table = home
+        .indexed
+        .iter()
+        .filter(|(_, indexed_table)| indexed_table == table)
+        .map(|(number, _)| number);
+    if let Some(number) = numbers_of_table
+        .clone()
+        .find(|number| home.numbers.contains(number))
+        .or(numbers_of_table.clone().next())
     {
         return Some((Some(number), home));
     }
-    let mut others = method.exhibits().filter(|other| other.tables.iter().any(|own| own == table));
+    let mut others =
+        method.exhibits().filter(|other| other.tables.iter().any(|declared| declared == table));
     Some(
         others
             .find_map(|other| Some((Some(other.numbers.first()?.as_str()), other)))

@@ -49,7 +49,7 @@ pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
             indicated.signs()
         ));
     }
-    if !book.own.departures.is_empty() {
+    if !book.custom.departures.is_empty() {
         screen.text("This filing departs from the method, as is listed below.");
     }
     for finding in &tie_out.findings {

@@ -120,11 +120,11 @@ impl DiffView<'_> {
         let (falls, rises) = (falls.iter().take(LISTED / 2), rises.iter().rev().take(LISTED / 2));
         screen.grid(
             &["largest falls", "before", "after", "change", ""],
-            falls.map(|own| self.class_line(own.1)),
+            falls.map(|moved| self.class_line(moved.1)),
         );
         screen.grid(
             &["largest rises", "before", "after", "change", ""],
-            rises.map(|own| self.class_line(own.1)),
+            rises.map(|moved| self.class_line(moved.1)),
         );
     }
 
@@ -189,7 +189,7 @@ impl View for ClassChanges<'_> {
         } else {
             screen.grid(
                 &["class", "before", "after", "change", ""],
-                self.listed().iter().map(|own| view.class_line(own.1)),
+                self.listed().iter().map(|moved| view.class_line(moved.1)),
             );
         }
         screen.text(format!(

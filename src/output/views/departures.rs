@@ -26,14 +26,17 @@ pub(crate) fn list<'a>(
 }
 
 pub(crate) fn records<'a>(departures: impl IntoIterator<Item = &'a Departure>) -> Records {
-    let row =
-        |own: &Departure| [&own.of, &own.formula, &own.method, &own.reason].map(Into::into).into();
+    let row = |departure: &Departure| {
+        [&departure.of, &departure.formula, &departure.method, &departure.reason]
+            .map(Into::into)
+            .into()
+    };
     Records::new(&["of", "formula", "method", "reason"], departures.into_iter().map(row))
 }
 
 /// The exhibits that a filing brings, in a sentence.
-pub(crate) fn own_exhibits(book: &Book) -> Option<String> {
-    let names: Vec<_> = book.own.exhibits.keys().map(String::as_str).collect();
+pub(crate) fn custom_exhibits(book: &Book) -> Option<String> {
+    let names: Vec<_> = book.custom.exhibits.keys().map(String::as_str).collect();
     (!names.is_empty()).then(|| names.join(", "))
 }
 

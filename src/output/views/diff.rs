@@ -93,19 +93,19 @@ impl<'a> DiffView<'a> {
         for ((name, book), (_, other), is_shared) in
             [(after, before, false), (before, after, false), (after, before, true)]
         {
-            let own = book
-                .own
+            let listed = book
+                .custom
                 .departures
                 .iter()
-                .filter(|own| other.own.departures.contains(own) == is_shared);
+                .filter(|departure| other.custom.departures.contains(departure) == is_shared);
             let heading = format!(
                 "{} in {}",
                 departures::HEADING,
                 if is_shared { "both".into() } else { format!("{name} only") }
             );
-            departures::list(screen, &heading, book, own);
+            departures::list(screen, &heading, book, listed);
         }
-        let [old, new] = [before.1, after.1].map(|book| &book.own.exhibits);
+        let [old, new] = [before.1, after.1].map(|book| &book.custom.exhibits);
         let names = new.keys().chain(old.keys().filter(|name| !new.contains_key(*name)));
         let row = |name: &String| {
             let kind = if old.contains_key(name) {
@@ -144,7 +144,7 @@ impl<'a> DiffView<'a> {
                 .sides(&diff.before.book, &diff.after.book)
                 .map(|(book, cell)| Figure::of(book, cell));
             let Some(figure) = selected.find(|figure| figure.reason.is_some()) else { continue };
-            let stands = pair.after.is_some_and(|cell| diff.after.book.basis(cell).is_selected());
+            let stands = pair.after.is_some_and(|cell| diff.after.book.source(cell).is_selected());
             let indicated = Shown::indicated(&figure);
             screen.grid(
                 &["address", "before", "after", "change", "indicated"],
@@ -173,7 +173,7 @@ impl<'a> DiffView<'a> {
         let mut sources: Vec<_> = listed
             .iter()
             .filter_map(|pair| {
-                Some(diff.after.book.basis(pair.after?).provenance()?.source.clone())
+                Some(diff.after.book.source(pair.after?).provenance()?.source.clone())
             })
             .collect();
         sources.retain(|source| !source.is_empty());
@@ -314,7 +314,7 @@ impl View for DiffView<'_> {
             "before": { "filing": diff.before.name, "root": diff.before.hashes.root },
             "after": { "filing": diff.after.name, "root": diff.after.hashes.root },
             "selections": super::figure_records(selected.map(|(book, cell)| Figure::of(book, cell))).json(),
-            "departures": { "before": departures::records(&diff.before.book.own.departures).json(), "after": departures::records(&diff.after.book.own.departures).json() },
+            "departures": { "before": departures::records(&diff.before.book.custom.departures).json(), "after": departures::records(&diff.after.book.custom.departures).json() },
             "classes": { "added": classes.added, "removed": classes.removed },
             "attribution": self.attribution.as_ref().map(View::json),
             "printed": revisions::records(&self.revisions).json(),

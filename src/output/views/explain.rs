@@ -153,15 +153,15 @@ impl Tree<'_, '_> {
                 "A source in brackets also covers the formulas beneath it, until another is given.",
             );
         }
-        let (heading, behind) = (
+        let (heading, precedents) = (
             format!("{} further behind this value", departures::HEADING),
-            graph.departures_behind(top.cell),
+            graph.departures_affecting(top.cell),
         );
         departures::list(
             &mut screen,
             &heading,
             graph.book,
-            behind.iter().filter(|own| !self.seen.contains(own)),
+            precedents.iter().filter(|departure| !self.seen.contains(departure)),
         );
         if self.is_cut {
             screen.heading(
@@ -233,8 +233,10 @@ fn write_rows(mut explainer: Explainer<'_>, top: Branch, out: &mut dyn Write) ->
         let branch = pending.pop()?;
         let (node, operands) = explainer.step(branch);
         pending.extend(operands.into_iter().rev());
-        let (method, reason) =
-            node.departure.as_ref().map_or(("", ""), |own| (&own.method, &own.reason));
+        let (method, reason) = node
+            .departure
+            .as_ref()
+            .map_or(("", ""), |departure| (&departure.method, &departure.reason));
         let working = [
             &branch.level.to_string(),
             node.formula.as_deref().unwrap_or_default(),
@@ -283,8 +285,8 @@ impl Serialize for Node<'_, '_> {
         )?;
         map.serialize_entry("location", &node.location)?;
         if branch.level == 0 {
-            let behind = explainer.borrow().graph.departures_behind(branch.cell);
-            map.serialize_entry("departures", &departures::records(&behind).json())?;
+            let precedents = explainer.borrow().graph.departures_affecting(branch.cell);
+            map.serialize_entry("departures", &departures::records(&precedents).json())?;
         }
         map.end()
     }

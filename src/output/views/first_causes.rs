@@ -25,7 +25,7 @@ impl<'a> FirstCauses<'a> {
     pub fn of(findings: &'a [Finding], in_full: bool) -> Self {
         let mut followers = BTreeMap::<usize, Vec<_>>::new();
         for (at, finding) in
-            findings.iter().enumerate().filter(|(_, own)| own.verdict == Verdict::Differs)
+            findings.iter().enumerate().filter(|(_, finding)| finding.verdict == Verdict::Differs)
         {
             if finding.causes.is_empty() {
                 followers.entry(at).or_default();
@@ -36,7 +36,7 @@ impl<'a> FirstCauses<'a> {
                 .for_each(|&cause| followers.entry(cause).or_default().push(finding));
         }
         let mut causes: Vec<_> =
-            followers.into_iter().map(|(at, own)| (&findings[at], own)).collect();
+            followers.into_iter().map(|(at, following)| (&findings[at], following)).collect();
         causes.sort_by_key(|(cause, followers)| (Reverse(followers.len()), !is_typed_over(cause)));
         Self { findings, causes, in_full }
     }
@@ -46,7 +46,8 @@ impl<'a> FirstCauses<'a> {
         if self.causes.is_empty() {
             return false;
         }
-        let differing = self.findings.iter().filter(|own| own.verdict == Verdict::Differs).count();
+        let differing =
+            self.findings.iter().filter(|finding| finding.verdict == Verdict::Differs).count();
         screen.text(format!(
             "{}, from {}.",
             counted(differing, "differs", "differ"),
@@ -59,12 +60,12 @@ impl<'a> FirstCauses<'a> {
                 false => self.add_cause(screen, cause, followers),
             }
         }
-        for (exhibit, own) in lone {
+        for (exhibit, findings) in lone {
             screen.heading(exhibit);
             screen.text(
                 "These differ, and the filing has no note on why. Nothing follows from them.",
             );
-            add_grid(screen, &own);
+            add_grid(screen, &findings);
         }
         true
     }
@@ -106,9 +107,10 @@ impl<'a> FirstCauses<'a> {
     /// A number that is typed over a formula may be right today, and will not follow a change.
     pub fn add_typed_that_agree(&self, screen: &mut Screen) {
         let is_cause =
-            |own: &Finding| self.causes.iter().any(|(cause, _)| std::ptr::eq(*cause, own));
-        let typed = self.findings.iter().filter(|own| is_typed_over(own) && !own.is_wrong());
-        let typed: Vec<_> = typed.filter(|own| !is_cause(own)).collect();
+            |finding: &Finding| self.causes.iter().any(|(cause, _)| std::ptr::eq(*cause, finding));
+        let typed =
+            self.findings.iter().filter(|finding| is_typed_over(finding) && !finding.is_wrong());
+        let typed: Vec<_> = typed.filter(|finding| !is_cause(finding)).collect();
         if !typed.is_empty() {
             screen.heading("These agree, but are typed numbers among formulas");
             add_grid(screen, &typed);

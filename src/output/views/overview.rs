@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 
 use super::{departures, figure_records};
 use crate::audit::{Figure, Filing};
-use crate::calc::{Basis, Table};
+use crate::calc::{CellSource, Table};
 use crate::ledger::Seal;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
@@ -59,7 +59,7 @@ impl Overview<'_> {
                 .into_iter()
                 .chain(dates)
                 .chain([
-                    ("Own exhibits", departures::own_exhibits(book).unwrap_or_default().into()),
+                    ("Own exhibits", departures::custom_exhibits(book).unwrap_or_default().into()),
                     ("Seal", seal.into()),
                     ("Recorded", recorded.unwrap_or_default().into()),
                 ]),
@@ -92,7 +92,7 @@ impl Overview<'_> {
             &["address", "indicated", "selected", "reason"],
             book.selected().into_iter().map(selection),
         );
-        departures::list(&mut screen, departures::HEADING, book, &book.own.departures);
+        departures::list(&mut screen, departures::HEADING, book, &book.custom.departures);
         screen
     }
 
@@ -100,8 +100,8 @@ impl Overview<'_> {
     pub fn sources(&self) -> Vec<Vec<Shown>> {
         let mut sources = IndexMap::<_, IndexMap<_, _>>::new();
         for (_, table) in self.filing.book.used_tables() {
-            let columns = table.used_columns().flat_map(|(_, column)| column.bases_in_use());
-            for provenance in columns.filter_map(Basis::provenance) {
+            let columns = table.used_columns().flat_map(|(_, column)| column.sources_in_use());
+            for provenance in columns.filter_map(CellSource::provenance) {
                 let tables =
                     sources.entry((provenance.origin.name(), &provenance.source)).or_default();
                 tables.insert(table.head(), table.title.as_str());
@@ -119,11 +119,12 @@ impl Overview<'_> {
         let row = |row: Vec<Shown>| row.into_iter().map(|cell| cell.text.into()).collect();
         let sources =
             Records::new(&["origin", "source", "tables"], self.sources().into_iter().map(row));
-        let own = Some(("departures", departures::records(&self.filing.book.own.departures)))
-            .filter(|(_, all)| !all.rows.is_empty());
+        let departed =
+            Some(("departures", departures::records(&self.filing.book.custom.departures)))
+                .filter(|(_, all)| !all.rows.is_empty());
         [("selections", selection_records(self.filing)), ("sources", sources)]
             .into_iter()
-            .chain(own)
+            .chain(departed)
             .collect()
     }
 
@@ -182,8 +183,8 @@ impl View for Overview<'_> {
             "seal": self.seal.as_ref().map(super::archive::seal_json),
             "figures": self.figures().json(),
             "selections": selection_records(filing).json(),
-            "departures": departures::records(&filing.book.own.departures).json(),
-            "exhibits": filing.book.own.exhibits.keys().collect::<Vec<_>>(),
+            "departures": departures::records(&filing.book.custom.departures).json(),
+            "exhibits": filing.book.custom.exhibits.keys().collect::<Vec<_>>(),
             "stages": filing.stages,
             "tables": filing.book.used_tables().map(table).collect::<Json>(),
         })

@@ -115,7 +115,7 @@ impl View for Comparison<'_> {
                 &mut screen,
                 &format!("{} in {name}", super::departures::HEADING),
                 book,
-                &book.own.departures,
+                &book.custom.departures,
             );
         }
         screen
@@ -134,8 +134,10 @@ impl View for Comparison<'_> {
                 .collect()
         };
         let headlines = self.headlines.iter().map(|(address, _)| address);
-        let others =
-            self.listed.iter().filter(|address| !headlines.clone().any(|own| own == *address));
+        let others = self
+            .listed
+            .iter()
+            .filter(|address| !headlines.clone().any(|headline| headline == *address));
         Records::new(
             &Vec::from_iter(["address"].into_iter().chain(names).chain(["mark"])),
             headlines.clone().chain(others).map(row),
@@ -197,7 +199,7 @@ impl View for Range<'_> {
                 headlines(self.trials.iter())
                     .into_iter()
                     .map(|(address, _)| address)
-                    .filter(|address| self.varied.iter().all(|(own, _)| own != address)),
+                    .filter(|address| self.varied.iter().all(|(varied, _)| varied != address)),
             )
             .collect();
         let row = |trial: &Filing| {

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::{figure_records, overview};
 use crate::audit::{Figure, Filing};
-use crate::calc::{Address, Basis, Book, Cell, Part};
+use crate::calc::{Address, Book, Cell, CellSource, Part};
 use crate::error::Result;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
@@ -116,7 +116,7 @@ pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
         }
     }
     for cell in book.selected().into_iter().filter(|&cell| part.holds(cell)) {
-        if let Basis::Selected { indicated, marks, selection, .. } = book.basis(cell) {
+        if let CellSource::Selected { indicated, marks, selection, .. } = book.source(cell) {
             let indicated = book.column(cell).unit.show(indicated, 0) + &super::bracketed(*marks);
             screen.text(format!(
                 "{} is selected in place of {indicated}: {}",

@@ -62,14 +62,14 @@ impl View for TablesRead {
                 let words = [id, &read.table, &read.file, &read.sheet].map(Datum::from);
                 let counts =
                     [read.header_line.map_or(Datum::Blank, Datum::plain), Datum::plain(read.rows)];
-                let own = [
+                let texts = [
                     &column.header,
                     &column.column,
                     &column.conversion,
                     &column.ends[0],
                     &column.ends[1],
                 ];
-                [&words[..], &counts, &own.map(Datum::from), &[Datum::from(&read.range)]].concat()
+                [&words[..], &counts, &texts.map(Datum::from), &[Datum::from(&read.range)]].concat()
             })
         });
         let columns = [

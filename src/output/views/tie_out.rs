@@ -40,9 +40,9 @@ impl View for TieOutView<'_> {
         findings
             .iter()
             .for_each(|finding| exhibits.entry(finding.exhibit()).or_default().push(finding));
-        let counts = |(name, own): (&str, Vec<&Finding>)| {
+        let counts = |(name, findings): (&str, Vec<&Finding>)| {
             let count = |&verdict: &Verdict| {
-                Shown::count(own.iter().filter(|finding| finding.verdict == verdict).count())
+                Shown::count(findings.iter().filter(|finding| finding.verdict == verdict).count())
             };
             [Shown::from(name)].into_iter().chain(verdicts.iter().map(count)).collect()
         };
@@ -73,20 +73,19 @@ impl View for TieOutView<'_> {
                 "" => UNDECIDED,
                 note => note,
             };
-            match noted
-                .iter_mut()
-                .find(|(known, own)| *known == note && own[0].exhibit() == finding.exhibit())
-            {
-                Some((_, own)) => own.push(finding),
+            match noted.iter_mut().find(|(known, findings)| {
+                *known == note && findings[0].exhibit() == finding.exhibit()
+            }) {
+                Some((_, findings)) => findings.push(finding),
                 None => noted.push((note, vec![finding])),
             }
         }
-        noted.sort_by_key(|(_, own)| (!own[0].note.is_empty(), own[0].exhibit()));
-        for (note, own) in noted {
+        noted.sort_by_key(|(_, findings)| (!findings[0].note.is_empty(), findings[0].exhibit()));
+        for (note, findings) in noted {
             screen
-                .heading(own[0].exhibit())
+                .heading(findings[0].exhibit())
                 .text(note)
-                .grid(&HEADER, own.iter().copied().map(line));
+                .grid(&HEADER, findings.iter().copied().map(line));
         }
         causes.add_typed_that_agree(&mut screen);
         screen

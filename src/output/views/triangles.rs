@@ -66,10 +66,12 @@ pub(crate) fn of(book: &Book, part: &Part) -> Vec<Triangle> {
                 )
             });
             let beneath = BENEATH.iter().filter(|_| column.name == "ratio");
-            let beneath = beneath.map(|&(own, label)| {
+            let beneath = beneath.map(|&(column_name, label)| {
                 (
                     label.to_owned(),
-                    across(&|report| cell("development", &[name.clone(), report.clone()], own)),
+                    across(&|report| {
+                        cell("development", &[name.clone(), report.clone()], column_name)
+                    }),
                 )
             });
             let lines: Vec<_> = by_year

@@ -44,18 +44,18 @@ impl<'a> Worksheet<'a> {
         rows.into_iter().flatten()
     }
 
-    fn own(&self, table: &str, column: &str) -> Shown {
+    fn of_class(&self, table: &str, column: &str) -> Shown {
         Shown::at(self.book(), &format!("{table}/{}/{column}", self.class))
     }
 
     fn describe(&self) -> String {
-        let rule = ["rule", "of"].map(|column| self.own("rules", column).text);
+        let rule = ["rule", "of"].map(|column| self.of_class("rules", column).text);
         let value = ["value", "divisor"]
             .map(|column| self.book().get(&format!("rules/{}/{column}", self.class)).to_string());
         let facts = [
-            ("group", self.own("classes", "group").text),
-            ("basis", self.own("classes", "basis").text),
-            ("hazard group", self.own("rates", "hazard_group").text),
+            ("group", self.of_class("classes", "group").text),
+            ("basis", self.of_class("classes", "basis").text),
+            ("hazard group", self.of_class("rates", "hazard_group").text),
             ("rule", rule[0].clone()),
             ("of", rule[1].clone()),
             ("value", value.join("/").trim_end_matches('/').into()),
@@ -163,12 +163,12 @@ impl<'a> Worksheet<'a> {
 impl View for Worksheet<'_> {
     fn screen(&self) -> Screen {
         let mut screen = Screen::default();
-        let unit = self.own("classes", "unit").text;
+        let unit = self.of_class("classes", "unit").text;
         screen.heading(format!(
             "{}: class {}  {}",
             self.filing.name,
             self.class,
-            self.own("rates", "description").text
+            self.of_class("rates", "description").text
         ));
         screen.text(self.describe());
         self.experience(&mut screen);

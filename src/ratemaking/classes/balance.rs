@@ -1,7 +1,7 @@
 //! Step 17: passes of steps 13 to 17, until each industry group balances.
 
 use crate::calc::spec::CHANGE;
-use crate::calc::{Basis, Expr, Op};
+use crate::calc::{CellSource, Expr, Op};
 use crate::error::{Error, some_of};
 use crate::ratemaking::prelude::*;
 
@@ -38,16 +38,17 @@ fn in_pass(book: &Book, home: &str, formula: &Expr) -> Expr {
         book.table(table).is_some_and(|table| table.column(column).is_some())
     };
     let (twin, key) = if home == "groups" { ("passes", "group") } else { ("pass_rates", "unit") };
-    let is_own = |keys: &[Expr], key: &str| matches!(keys, [Expr::Column(own)] if own == key);
+    let is_only_key =
+        |keys: &[Expr], key: &str| matches!(keys, [Expr::Column(name)] if name == key);
     formula.rewritten(&|part| match part {
         Expr::Column(column) if !has(twin, column) => Some(cell(home, &[key], column)),
         Expr::Cell { table, keys, column }
-            if table == home && is_own(keys, key) && has(twin, column) =>
+            if table == home && is_only_key(keys, key) && has(twin, column) =>
         {
             Some(Expr::Column(column.clone()))
         }
         Expr::Cell { table, keys, column }
-            if table == "groups" && is_own(keys, "group") && has("passes", column) =>
+            if table == "groups" && is_only_key(keys, "group") && has("passes", column) =>
         {
             Some(cell("passes", &["group", "pass"], column))
         }
@@ -55,7 +56,7 @@ fn in_pass(book: &Book, home: &str, formula: &Expr) -> Expr {
     })
 }
 
-pub(super) fn balance(work: &mut Work<'_>) -> Result<()> {
+pub(super) fn balance(work: &mut Executor<'_>) -> Result<()> {
     let mut steps = Vec::new();
     for (column, twin) in REPEATED {
         let (cases, home) =
@@ -74,15 +75,20 @@ pub(super) fn balance(work: &mut Work<'_>) -> Result<()> {
         let (members, units): (Vec<_>, Vec<_>) =
             units.map(|unit| (unit.index, unit.get("unit").clone())).unzip();
         // Each formula, with the places among the group's units that take it.
-        let own = |(twin, cases): &(&'static str, Vec<(Expr, Vec<usize>)>)| {
+        let for_group = |(twin, cases): &(&'static str, Vec<(Expr, Vec<usize>)>)| {
             let members = if twin.starts_with("passes") { &[at][..] } else { &members };
             let places = |rows: &[usize]| {
                 rows.iter().filter_map(|row| members.binary_search(row).ok()).collect()
             };
             (*twin, cases.iter().map(|(formula, rows)| (formula.clone(), places(rows))).collect())
         };
-        let mut balancing =
-            Balancing { steps: steps.iter().map(own).collect(), units, group, passes: 0, work };
+        let mut balancing = Balancing {
+            steps: steps.iter().map(for_group).collect(),
+            units,
+            group,
+            passes: 0,
+            work,
+        };
         if !balancing.iterate()? && !balancing.search()? {
             refusals.extend(balancing.refusal());
         }
@@ -94,8 +100,8 @@ pub(super) fn balance(work: &mut Work<'_>) -> Result<()> {
 pub(super) fn last_pass(book: &Book, groups: &Table, _: &str) -> Cases {
     let by_rule = |group: Row<'_>| {
         let is_found = |pass: Row<'_>| {
-            let basis = pass.table.column("rate_test").map(|column| column.basis(pass.index));
-            matches!(basis.and_then(Basis::formula), Some(Expr::Call(Op::Found, _)))
+            let source = pass.table.column("rate_test").map(|column| column.source(pass.index));
+            matches!(source.and_then(CellSource::formula), Some(Expr::Call(Op::Found, _)))
         };
         Some(book.rows_under("passes", &group.keys()).position(is_found))
     };
@@ -112,7 +118,7 @@ type Step = (&'static str, Vec<(Expr, Vec<usize>)>);
 
 /// The balancing of one group.
 struct Balancing<'w, 'a> {
-    work: &'w mut Work<'a>,
+    work: &'w mut Executor<'a>,
     steps: Vec<Step>,
     group: Value,
     units: Vec<Value>,
@@ -132,7 +138,7 @@ impl Balancing<'_, '_> {
                 .map(|unit| [&this[..], std::slice::from_ref(unit)].concat())
                 .collect(),
         )?;
-        let repeat = |work: &mut Work<'_>, steps: &[Step]| {
+        let repeat = |work: &mut Executor<'_>, steps: &[Step]| {
             let mut cases = steps
                 .iter()
                 .flat_map(|(column, cases)| cases.iter().map(move |case| (column, case)));
@@ -141,7 +147,7 @@ impl Balancing<'_, '_> {
                 work.put(column, formula, places.iter().map(|place| start + place).collect())
             })
         };
-        let put = |work: &mut Work<'_>, column: &str, text: &str, rows: Vec<usize>| {
+        let put = |work: &mut Executor<'_>, column: &str, text: &str, rows: Vec<usize>| {
             work.put(column, &work.formula(column, text)?, rows)
         };
         put(work, "passes.rate_test", rate_test, vec![pass])?;

@@ -3,7 +3,7 @@
 use crate::error::some_of;
 use crate::ratemaking::prelude::*;
 
-pub(super) fn outside_band(work: &Work<'_>) -> Result<Vec<Problem>> {
+pub(super) fn outside_band(work: &Executor<'_>) -> Result<Vec<Problem>> {
     let outside = work.book.rows("rate_changes").filter(|row| row.has("outside_band"));
     let outside: Vec<_> =
         outside.map(|row| format!("{} ({})", row.key(), row.text("outside_band"))).collect();
@@ -14,7 +14,7 @@ pub(super) fn outside_band(work: &Work<'_>) -> Result<Vec<Problem>> {
     Ok(Vec::from_iter((!outside.is_empty()).then(|| Problem::new(message, ""))))
 }
 
-pub(super) fn apart(work: &Work<'_>) -> Result<Vec<Problem>> {
+pub(super) fn apart(work: &Executor<'_>) -> Result<Vec<Problem>> {
     let (book, tolerance) = (&work.book, work.book.get("class_rates/balance_tolerance").number());
     let apart = |name: &str, row: Row<'_>, balanced: &str, all: &str| {
         let gap = row.number(all)?.minus(row.number(balanced)?)?.abs();

@@ -117,7 +117,7 @@ fn fault(
             format!("give {of} the row {of},{name},{of}"),
         )
     } else if rule.is_combined()
-        && basis(class).zip(basis(of)).is_some_and(|(own, lead)| own != lead)
+        && basis(class).zip(basis(of)).is_some_and(|(member, lead)| member != lead)
     {
         (
             format!("{class} and its lead {of} have different exposure bases"),

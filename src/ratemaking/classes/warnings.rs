@@ -4,7 +4,7 @@ use crate::error::some_of;
 use crate::ratemaking::CATEGORIES;
 use crate::ratemaking::prelude::*;
 
-pub(super) fn warn(work: &Work<'_>) -> Result<Vec<Problem>> {
+pub(super) fn warn(work: &Executor<'_>) -> Result<Vec<Problem>> {
     Ok([stray_year(&work.book), payroll_in_thousands(&work.book)].into_iter().flatten().collect())
 }
 

@@ -10,11 +10,11 @@ const EXCESS: &str = "excess";
 pub(super) fn reports(book: &Book) -> Result<Vec<Vec<Value>>> {
     let mut rows = Vec::new();
     for measure in book.rows("development_settings") {
-        let (own, last) = (
+        let (reports, last) = (
             book.rows_under("links", &measure.keys()).filter_map(|link| link.whole("report")),
             measure.whole("last_report"),
         );
-        let linked = own.clone().min().unwrap_or(1)..own.chain(last).max().unwrap_or(1);
+        let linked = reports.clone().min().unwrap_or(1)..reports.chain(last).max().unwrap_or(1);
         rows.extend(
             linked.chain(last).map(|report| vec![measure.get("measure").clone(), report.into()]),
         );
@@ -34,7 +34,7 @@ fn notice(
     (!cells.is_empty()).then(|| Problem::new(format!("{message}: {}", some_of(&cells)), ""))
 }
 
-pub(super) fn odd_links(work: &Work<'_>) -> Result<Vec<Problem>> {
+pub(super) fn odd_links(work: &Executor<'_>) -> Result<Vec<Problem>> {
     let (book, ratios) = (&work.book, ["links", "ratio"]);
     let from_zero =
         notice(book, ratios, "links from zero have no ratio, and are left out", |link| {
@@ -46,7 +46,7 @@ pub(super) fn odd_links(work: &Work<'_>) -> Result<Vec<Problem>> {
     Ok(from_zero.into_iter().chain(negative).collect())
 }
 
-pub(super) fn odd_ultimates(work: &Work<'_>) -> Result<Vec<Problem>> {
+pub(super) fn odd_ultimates(work: &Executor<'_>) -> Result<Vec<Problem>> {
     let book = &work.book;
     let spent = notice(
         book,
@@ -70,7 +70,7 @@ pub(super) fn odd_ultimates(work: &Work<'_>) -> Result<Vec<Problem>> {
 }
 
 /// An average that is missing, zero or negative would wipe out or reverse every later year.
-pub(super) fn unusable_averages(work: &Work<'_>) -> Result<Vec<Problem>> {
+pub(super) fn unusable_averages(work: &Executor<'_>) -> Result<Vec<Problem>> {
     let book = &work.book;
     let is_unusable = |row: &Row<'_>| {
         let is_used = row.get("report") < setting(book, row.get("measure"), "last_report");

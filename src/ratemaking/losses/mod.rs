@@ -47,7 +47,7 @@ pub(super) const PROGRAMS: &[Program] = &[
             "development_settings.first_age",
             "development_settings.years_are",
         ],
-        task: Task::Check(plausibility::doubts),
+        task: Task::Check(plausibility::lints),
     },
     Program {
         exhibit: "development",

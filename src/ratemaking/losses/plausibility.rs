@@ -150,7 +150,7 @@ fn accident_years(book: &Book) -> Option<Problem> {
 }
 
 /// Every doubt about the triangles, once their amounts are in `links`.
-pub(super) fn doubts(work: &Work<'_>) -> Result<Vec<Problem>> {
+pub(super) fn lints(work: &Executor<'_>) -> Result<Vec<Problem>> {
     let book = &work.book;
     Ok(misplaced(book).into_iter().chain(falling(book)).chain(accident_years(book)).collect())
 }

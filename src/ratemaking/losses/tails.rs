@@ -49,7 +49,7 @@ pub(super) fn historical(book: &Book, tails: &Table, _: &str) -> Cases {
     by_row(tails, |measure| history(book, measure)?, |source| format!("history_of('{source}')"))
 }
 
-pub(super) fn check(work: &Work<'_>) -> Result<Vec<Problem>> {
+pub(super) fn check(work: &Executor<'_>) -> Result<Vec<Problem>> {
     let book = &work.book;
     let refusal = |measure: Row<'_>| {
         let incurred = |name| setting(book, measure.get("ratio_to"), name);

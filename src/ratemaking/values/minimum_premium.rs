@@ -15,7 +15,7 @@ pub(super) fn formulas(book: &Book, schedule: &Table, _: &str) -> Cases {
         }
     };
     let companion = "minimum_premium_rules.companion";
-    let own = rate_of(
+    let class_rate = rate_of(
         "class",
         "manual_rate",
         if schedule.name == "rates" { "base_rates.unloaded" } else { "unloaded" },
@@ -33,6 +33,6 @@ pub(super) fn formulas(book: &Book, schedule: &Table, _: &str) -> Cases {
     // The condition is recorded so that the working shows the rule, and its marks pass on.
     by_row(schedule, rule_of, |rule| {
         let is_chosen = format!("first_given(minimum_premium_rules.rule, '{rule}') = '{rule}'");
-        format!("if({is_chosen}, {rule}(with_companion({own}, {added})))")
+        format!("if({is_chosen}, {rule}(with_companion({class_rate}, {added})))")
     })
 }

@@ -30,13 +30,13 @@ pub(super) const PROGRAMS: &[Program] = &[
 ];
 
 /// A construction class has one rate until its new loading takes effect, and another after.
-fn half_selected(work: &Work<'_>) -> Result<Vec<Problem>> {
+fn half_selected(work: &Executor<'_>) -> Result<Vec<Problem>> {
     let notice = |interim: Row<'_>| {
         let rate = work.book.find("rates", &interim.keys())?;
         let is_half =
             |column: &&str| work.is_chosen(rate, column) && !work.is_chosen(interim, column);
         let column = ["manual_rate", "loss_cost"].into_iter().find(is_half)?;
-        let is_selected = rate.table.column(column)?.basis(rate.index).is_selected();
+        let is_selected = rate.table.column(column)?.source(rate.index).is_selected();
         let (kind, verb) =
             if is_selected { ("selection", "select") } else { ("formula", "give one for") };
         let message = format!("this {kind} holds only from {}", rate.get("effective"));
@@ -45,7 +45,7 @@ fn half_selected(work: &Work<'_>) -> Result<Vec<Problem>> {
     };
     let mut notices: Vec<_> = work.book.rows("interim_rates").filter_map(notice).collect();
     // A formula for every class is one cause.
-    if notices.len() > 1 && !work.book.own.formulas.is_empty() {
+    if notices.len() > 1 && !work.book.custom.formulas.is_empty() {
         let others = notices.split_off(1).len();
         notices[0].message += &format!(", and so it is for {others} more construction classes");
     }

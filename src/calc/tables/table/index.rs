@@ -15,9 +15,9 @@ use crate::calc::{Marks, Row, Table, Value};
 /// Finds rows by their first keys. Going down a column, the next are nearly always those last
 /// found, or follow them. It keeps both ends of those in one number, so that threads can share it.
 #[derive(Debug, Default)]
-pub(in crate::calc) struct Seeker(AtomicU64);
+pub(in crate::calc) struct RowCursor(AtomicU64);
 
-impl Seeker {
+impl RowCursor {
     /// The rows of `table` whose keys begin with `prefix`.
     pub fn range(&self, table: &Table, prefix: &[Cow<'_, Value>]) -> Range<usize> {
         let has_it = |row: usize| row < table.len() && table.compare(row, prefix).is_eq();

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use self::index::Indexes;
-use crate::calc::{Address, Basis, Column, Field, Marks, Number, Spec, Value};
+use crate::calc::{Address, CellSource, Column, Field, Marks, Number, Spec, Value};
 
 /// The first of `range` for which `before` is false, where it is true for all before that one.
 pub(in crate::calc) fn partition(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
@@ -58,10 +58,10 @@ impl Table {
     /// The table laid out as `spec` declares it. Columns that `spec` lacks stay, at the end.
     pub fn conformed(&self, spec: &Spec) -> Self {
         let mut table = Self { len: self.len, indexes: self.indexes.clone(), ..Self::of(spec) };
-        for own in &self.columns {
-            match table.columns.iter_mut().find(|column| column.name == own.name) {
-                Some(column) => column.take(own.contents()),
-                None => table.columns.push(own.clone()),
+        for existing in &self.columns {
+            match table.columns.iter_mut().find(|column| column.name == existing.name) {
+                Some(column) => column.take(existing.contents()),
+                None => table.columns.push(existing.clone()),
             }
         }
         table
@@ -70,7 +70,7 @@ impl Table {
     /// Whether it has the keys of `spec`, and the columns that both have hold the same kind of value.
     pub fn fits(&self, spec: &Spec) -> bool {
         let is_alike = |field: &Field| {
-            self.column(&field.name).is_none_or(|own| own.unit.kind() == field.unit.kind())
+            self.column(&field.name).is_none_or(|column| column.unit.kind() == field.unit.kind())
         };
         self.key_columns()
             .iter()
@@ -114,12 +114,12 @@ impl Table {
     }
 
     pub fn has_inputs(&self) -> bool {
-        self.columns.iter().flat_map(Column::bases).any(Basis::is_input)
+        self.columns.iter().flat_map(Column::sources).any(CellSource::is_input)
     }
 
     /// Whether any cell has a formula.
     pub fn is_computed(&self) -> bool {
-        self.columns.iter().flat_map(Column::bases).any(|basis| basis.formula().is_some())
+        self.columns.iter().flat_map(Column::sources).any(|source| source.formula().is_some())
     }
 
     pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> + Clone {
@@ -295,7 +295,7 @@ impl<'a> Row<'a> {
 
     /// How this row's keys sort against those of a row of a like table.
     pub fn order(self, other: Row<'_>) -> Ordering {
-        let own = self.table.key_columns().iter().map(|column| column.value(self.index));
-        own.cmp(other.table.key_columns().iter().map(|column| column.value(other.index)))
+        let keys = self.table.key_columns().iter().map(|column| column.value(self.index));
+        keys.cmp(other.table.key_columns().iter().map(|column| column.value(other.index)))
     }
 }

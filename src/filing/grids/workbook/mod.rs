@@ -1,10 +1,10 @@
 //! Reads workbooks: each sheet's values, and what its looks add to them.
 
-mod looks;
 mod number_format;
 mod ods;
 mod ods_format;
 mod package;
+mod styles;
 mod xls;
 mod xlsx;
 
@@ -14,9 +14,9 @@ use std::ops::Range;
 use calamine::{Data, Reader, Sheet, SheetType, SheetVisible, Xls, XlsOptions, Xlsb, Xlsx};
 use rustc_hash::FxHashMap;
 
-use self::looks::{Look, SheetLooks};
 use self::number_format::NumberFormat;
 use self::package::Package;
+use self::styles::{ParsedStyle, SheetStyles};
 use super::frame::Frame;
 use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
 use super::reference::Position;
@@ -87,7 +87,7 @@ fn unreadable(cause: impl std::fmt::Display) -> Problem {
 #[derive(Clone, Copy)]
 struct Source<'a> {
     data: &'a Data,
-    look: Option<&'a Look>,
+    look: Option<&'a ParsedStyle>,
     formula: Option<&'a str>,
 }
 
@@ -130,10 +130,10 @@ impl Sheets<'_> {
     }
 
     /// Starts a sheet, and says so if its looks are not known.
-    fn start_with(&mut self, sheet: &Sheet, looks: Option<&SheetLooks>) -> Result<(), Problem> {
+    fn start_with(&mut self, sheet: &Sheet, styles: Option<&SheetStyles>) -> Result<(), Problem> {
         self.start(&sheet.name, sheet.visible != SheetVisible::Visible)?;
-        if let Some(looks) = looks {
-            self.hide(looks.hidden_rows.iter().cloned(), looks.hidden_columns.iter().cloned());
+        if let Some(styles) = styles {
+            self.hide(styles.hidden_rows.iter().cloned(), styles.hidden_columns.iter().cloned());
         } else if let Some(grid) = self.grids.last_mut() {
             let message = "only values are read from this kind of workbook, and not hidden rows, struck-out or raised text, or units in number formats";
             grid.remarks.push(
@@ -206,9 +206,9 @@ impl Sheets<'_> {
         let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
         self.define(workbook.defined_names());
         for sheet in worksheets(workbook.sheets_metadata()) {
-            let looks = shared.sheet(package, &sheet.name)?;
+            let styles = shared.sheet(package, &sheet.name)?;
             self.names.extend(shared.tables(package, &sheet.name)?);
-            self.start_with(&sheet, looks.as_ref())?;
+            self.start_with(&sheet, styles.as_ref())?;
             self.grids
                 .last_mut()
                 .into_iter()
@@ -216,7 +216,7 @@ impl Sheets<'_> {
             // Cell by cell, so that one stray cell far away does not make a huge rectangle.
             let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(unreadable)?;
             while let Some(cell) = cells.next_cell_with_formula().map_err(unreadable)? {
-                let look = looks.as_ref().and_then(|looks| looks.get(cell.pos));
+                let look = styles.as_ref().and_then(|styles| styles.get(cell.pos));
                 self.push(
                     cell.pos,
                     Source { data: &cell.value.into(), look, formula: cell.formula.as_deref() },
@@ -256,15 +256,15 @@ impl Sheets<'_> {
             Xls::new_with_options(Cursor::new(bytes), options).map_err(unreadable)?;
         self.define(workbook.defined_names());
         let sheets = workbook.sheets_metadata().to_vec();
-        let looks = xls::looks(bytes, self.detail).filter(|looks| looks.len() == sheets.len());
+        let styles = xls::styles(bytes, self.detail).filter(|styles| styles.len() == sheets.len());
         for (at, sheet) in
             sheets.iter().enumerate().filter(|(_, sheet)| sheet.typ == SheetType::WorkSheet)
         {
-            let (looks, range) = (
-                looks.as_ref().map(|looks| &looks[at]),
+            let (styles, range) = (
+                styles.as_ref().map(|styles| &styles[at]),
                 workbook.worksheet_range(&sheet.name).map_err(unreadable)?,
             );
-            self.start_with(sheet, looks)?;
+            self.start_with(sheet, styles)?;
             let formulas = match self.detail {
                 Detail::Working => workbook.worksheet_formula(&sheet.name).map_err(unreadable)?,
                 Detail::Values => calamine::Range::empty(),
@@ -272,7 +272,7 @@ impl Sheets<'_> {
             let (top, left) = range.start().unwrap_or_default();
             for (row, column, data) in range.used_cells() {
                 let cell = (top + row as u32, left + column as u32);
-                let look = looks.and_then(|looks| looks.get(cell));
+                let look = styles.and_then(|styles| styles.get(cell));
                 let formula = formulas.get_value(cell).filter(|text| !text.is_empty());
                 self.push(cell, Source { data, look, formula: formula.map(String::as_str) })?;
             }

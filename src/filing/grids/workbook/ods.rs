@@ -4,10 +4,10 @@
 use calamine::Data;
 use rustc_hash::FxHashMap;
 
-use super::looks::{Font, Look};
 use super::number_format::NumberFormat;
 use super::ods_format::NumberStyles;
 use super::package::{Node, Package, Tag};
+use super::styles::{Font, ParsedStyle};
 use super::{Detail, NamedRange, Sheets, Source};
 use crate::error::Problem;
 use crate::filing::grids::grid::passes_limit;
@@ -23,7 +23,7 @@ struct Style {
     font: Font,
     /// The name of its number style.
     number_style: Option<String>,
-    look: Look,
+    look: ParsedStyle,
     is_hidden: bool,
 }
 
@@ -64,7 +64,7 @@ fn styles(package: &mut Package<'_>, detail: Detail) -> Result<FxHashMap<String,
     }
     for style in styles.values_mut() {
         let format = style.number_style.as_ref().and_then(|name| number_styles.format(name));
-        style.look = Look::of(format.unwrap_or_default(), style.font, detail);
+        style.look = ParsedStyle::of(format.unwrap_or_default(), style.font, detail);
     }
     Ok(styles)
 }
@@ -76,7 +76,7 @@ struct Cell {
     value: Option<Data>,
     text: String,
     paragraphs: usize,
-    look: Look,
+    look: ParsedStyle,
     formula: Option<String>,
 }
 
@@ -87,7 +87,7 @@ impl Cell {
             || tag.get("date-value").map(|date| Data::String(date.chars().take(10).collect()));
         let mut look = style.look;
         if tag.is("value-type", &["percentage"])
-            && look.format.as_ref().is_none_or(|own| own.only_rounds())
+            && look.format.as_ref().is_none_or(|format| format.only_rounds())
         {
             look.format = Some(NumberFormat::parse("General%").into());
         }

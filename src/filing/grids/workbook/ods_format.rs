@@ -59,12 +59,12 @@ impl NumberStyles {
     }
 
     pub fn format(&self, name: &str) -> Option<NumberFormat> {
-        let (own, conditions) = self.styles.get(name)?;
+        let (code, conditions) = self.styles.get(name)?;
         // A format with a section for text has three conditions, and the last takes all that is left.
         let conditional = conditions.iter().enumerate().filter_map(|(at, (condition, style))| {
             let section = &self.styles.get(style)?.0;
             Some(if at < 2 { format!("[{condition}]{section};") } else { format!("{section};") })
         });
-        Some(NumberFormat::parse(&(String::from_iter(conditional) + own)))
+        Some(NumberFormat::parse(&(String::from_iter(conditional) + code)))
     }
 }

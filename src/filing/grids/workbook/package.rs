@@ -27,7 +27,7 @@ impl Tag<'_> {
         let found = attributes
             .with_checks(false)
             .map_while(Result::ok)
-            .find(|own| own.key.local_name().as_ref() == name)?;
+            .find(|attribute| attribute.key.local_name().as_ref() == name)?;
         Some(found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned())
     }
 

@@ -5,8 +5,8 @@ use std::io::{Cursor, Read};
 use rustc_hash::FxHashMap;
 
 use super::Detail;
-use super::looks::{Font, Look, SheetLooks};
 use super::number_format::NumberFormat;
+use super::styles::{Font, ParsedStyle, SheetStyles};
 
 const FORMULA: u16 = 0x06;
 const FONT: u16 = 0x31;
@@ -56,7 +56,7 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Continued<'a, I> {
     }
 
     /// The look of the next text. Each record says anew whether its characters take two bytes.
-    fn look(&mut self, font: impl Fn(usize) -> Font) -> Option<Look> {
+    fn look(&mut self, font: impl Fn(usize) -> Font) -> Option<ParsedStyle> {
         let (mut characters, mut flags) = (self.number(2)?, self.number(1)?);
         let runs = if flags & 8 != 0 { self.number(2)? } else { 0 };
         let extra = if flags & 4 != 0 { self.number(4)? } else { 0 };
@@ -69,7 +69,7 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Continued<'a, I> {
             self.data = self.later.next()?;
             flags = self.number(1)?;
         }
-        let mut look = Look::default();
+        let mut look = ParsedStyle::default();
         for _ in 0..runs {
             look.add_run(self.number(2)?, font(self.number(2)?));
         }
@@ -79,7 +79,7 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Continued<'a, I> {
 }
 
 /// The looks of each sheet, in the workbook's order. `None` if they cannot be read.
-pub fn looks(bytes: &[u8], detail: Detail) -> Option<Vec<SheetLooks>> {
+pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
     let mut stream = Vec::new();
     cfb::CompoundFile::open(Cursor::new(bytes))
         .ok()?
@@ -89,7 +89,7 @@ pub fn looks(bytes: &[u8], detail: Detail) -> Option<Vec<SheetLooks>> {
         .read_to_end(&mut stream)
         .ok()?;
     let (mut fonts, mut formats, mut styles) =
-        (Vec::new(), FxHashMap::default(), Vec::<Look>::new());
+        (Vec::new(), FxHashMap::default(), Vec::<ParsedStyle>::new());
     let (mut texts, mut starts, mut sheets, mut current) =
         (FxHashMap::default(), FxHashMap::default(), Vec::new(), None);
     let mut all = records(&stream);
@@ -116,7 +116,7 @@ pub fn looks(bytes: &[u8], detail: Detail) -> Option<Vec<SheetLooks>> {
             }
             (STYLE, None) => {
                 let format = word(data, 2)?;
-                styles.push(Look::of(
+                styles.push(ParsedStyle::of(
                     NumberFormat::of(format.into(), formats.get(&format).map(String::as_str)),
                     font(word(data, 0)?.into()),
                     detail,
@@ -124,15 +124,15 @@ pub fn looks(bytes: &[u8], detail: Detail) -> Option<Vec<SheetLooks>> {
             }
             (SHEET, None) => {
                 starts.insert(long(data, 0)? as usize, sheets.len());
-                sheets.push(SheetLooks::default());
+                sheets.push(SheetStyles::default());
             }
             (TEXTS, None) => {
                 let later =
                     all.clone().take_while(|record| record.1 == CONTINUE).map(|record| record.2);
                 let mut table = Continued { data: data.get(8..)?, later };
-                let looks =
+                let styles =
                     (0..long(data, 4)?).map_while(|number| Some((number, table.look(font)?)));
-                texts.extend(looks.filter(|(_, look)| *look != Look::default()));
+                texts.extend(styles.filter(|(_, look)| *look != ParsedStyle::default()));
             }
             (ROW, Some(sheet)) if word(data, 12)? & 0x20 != 0 => {
                 sheet.hidden_rows.push(cell()?.0..cell()?.0 + 1)

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::looks::{Font, Look, SheetLooks};
 use super::number_format::NumberFormat;
 use super::package::{Node, Package, Tag};
+use super::styles::{Font, ParsedStyle, SheetStyles};
 use super::{Detail, NamedRange};
 use crate::error::Problem;
 use crate::filing::grids::grid::passes_limit;
@@ -19,9 +19,9 @@ pub struct Shared {
     pub awaits_calculation: bool,
     /// The part that holds each sheet, by the sheet's name.
     parts: FxHashMap<String, String>,
-    styles: Vec<Look>,
+    styles: Vec<ParsedStyle>,
     /// The shared texts that are not plain, by number.
-    texts: FxHashMap<u32, Look>,
+    texts: FxHashMap<u32, ParsedStyle>,
 }
 
 fn note_font(font: &mut Font, name: &str, tag: Tag<'_>) {
@@ -32,7 +32,7 @@ fn note_font(font: &mut Font, name: &str, tag: Tag<'_>) {
 /// Follows the runs of one rich text.
 #[derive(Default)]
 struct Runs {
-    look: Look,
+    look: ParsedStyle,
     font: Font,
     length: usize,
     is_in_text: bool,
@@ -101,7 +101,7 @@ impl Shared {
             runs.follow(&node);
             if let Node::Close("si") = node {
                 let look = std::mem::take(&mut runs).look;
-                shared.texts.extend((look != Look::default()).then_some((texts, look)));
+                shared.texts.extend((look != ParsedStyle::default()).then_some((texts, look)));
                 count(&mut texts)?;
             }
             Ok(())
@@ -133,7 +133,7 @@ impl Shared {
                         .get(&format)
                         .cloned()
                         .unwrap_or_else(|| NumberFormat::of(format, None));
-                    self.styles.push(Look::of(
+                    self.styles.push(ParsedStyle::of(
                         format,
                         fonts.get(font as usize).copied().unwrap_or_default(),
                         detail,
@@ -183,19 +183,19 @@ impl Shared {
         &self,
         package: &mut Package<'_>,
         name: &str,
-    ) -> Result<Option<SheetLooks>, Problem> {
+    ) -> Result<Option<SheetStyles>, Problem> {
         let Some(part) = self.parts.get(name).filter(|part| package.has(part)) else {
             return Ok(None);
         };
-        let (mut looks, mut runs, mut value) =
-            (SheetLooks::default(), Runs::default(), String::new());
+        let (mut styles, mut runs, mut value) =
+            (SheetStyles::default(), Runs::default(), String::new());
         let (mut next_row, mut cell, mut next_column, mut style, mut is_shared) =
             (0, (0, 0), 0, 0, false);
         package.walk(part, |node| {
             runs.follow(&node);
             match node {
                 Node::Open("col", tag) if tag.is("hidden", YES) || tag.is("width", &["0"]) => {
-                    looks.hidden_columns.extend(
+                    styles.hidden_columns.extend(
                         tag.number("min")
                             .zip(tag.number("max"))
                             .map(|(first, last)| first.saturating_sub(1)..last),
@@ -204,7 +204,7 @@ impl Shared {
                 Node::Open("row", tag) => {
                     let row = tag.number("r").map_or(next_row, |line| line.saturating_sub(1));
                     (cell.0, next_row, next_column) = (row, row.saturating_add(1), 0);
-                    looks.hidden_rows.extend(
+                    styles.hidden_rows.extend(
                         (tag.is("hidden", YES) || tag.is("ht", &["0"])).then_some(row..next_row),
                     );
                 }
@@ -225,7 +225,7 @@ impl Shared {
                     } else {
                         (runs.length > 0).then_some(&runs.look)
                     };
-                    looks.set(
+                    styles.set(
                         cell,
                         self.styles.get(style as usize).cloned().unwrap_or_default().and(text),
                     );
@@ -234,6 +234,6 @@ impl Shared {
             }
             Ok(())
         })?;
-        Ok(Some(looks))
+        Ok(Some(styles))
     }
 }

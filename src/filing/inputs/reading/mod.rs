@@ -5,7 +5,7 @@ mod overlay;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use self::overlay::settle_bare_rows;
+use self::overlay::label_bare_rows;
 use super::published::Published;
 use super::statement::{Places, Statement};
 use super::{Inputs, checks, published, spellings};
@@ -127,7 +127,7 @@ fn read_tables(
     reading.state_settings(catalog, &manifest.declarations);
     for (of, (formula, place)) in manifest.formulas {
         reading.places.insert(of.clone(), place);
-        reading.inputs.book.own.formulas.insert(of, formula);
+        reading.inputs.book.custom.formulas.insert(of, formula);
     }
     for (address, (selection, place)) in manifest.selections {
         reading.places.insert(address.to_string(), place);
@@ -143,7 +143,7 @@ fn read_tables(
         .book
         .tables
         .iter_mut()
-        .for_each(|table| settle_bare_rows(table, &manifest.declarations));
+        .for_each(|table| label_bare_rows(table, &manifest.declarations));
     Ok(reading)
 }
 
@@ -166,8 +166,8 @@ impl Reading {
 
     /// `problem` at the header of the table that it asks for, if the folder has that table with no rows.
     fn at_empty_table(&self, problem: Problem) -> Problem {
-        let is_it = |own: &&Statement| {
-            own.rows.len() == 0 && problem.address.as_deref() == Some(own.spec.head())
+        let is_it = |statement: &&Statement| {
+            statement.rows.len() == 0 && problem.address.as_deref() == Some(statement.spec.head())
         };
         match self.statements.iter().find(is_it).filter(|_| problem.place.is_none()) {
             Some(empty) => {
@@ -185,7 +185,7 @@ impl Reading {
         };
         let covering = || {
             let address = address.parse::<Address>().ok()?;
-            self.places.get(self.inputs.book.own.formulas.keys().find(|of| address.matches(of))?)
+            self.places.get(self.inputs.book.custom.formulas.keys().find(|of| address.matches(of))?)
         };
         let selected = self.places.get(address).or_else(covering);
         let parts: Vec<_> = address.split('/').collect();
@@ -213,7 +213,8 @@ impl Reading {
 
     /// Notices of names in this folder's tables that nearly match others in `computed`.
     pub fn near_misses(&self, computed: &Book) -> Vec<Problem> {
-        let tables = self.statements.iter().filter(|own| matches!(own.places, Places::Grid(_)));
+        let tables =
+            self.statements.iter().filter(|statement| matches!(statement.places, Places::Grid(_)));
         let notices = near_misses::notices(computed, tables.map(|statement| &*statement.spec));
         notices.into_iter().map(|notice| self.placed(notice)).collect()
     }
@@ -231,14 +232,14 @@ impl Reading {
                 return false;
             };
             let row = computed.row(cell);
-            statements.any(|own| {
-                own.spec.name == row.table.name
-                    && own.states(cell.column)
-                    && own.rows.find(&row.keys()).is_some()
+            statements.any(|statement| {
+                statement.spec.name == row.table.name
+                    && statement.states(cell.column)
+                    && statement.rows.find(&row.keys()).is_some()
             })
         };
         let stated: Vec<_> =
-            computed.own.displaced.keys().filter(is_stated).map(Address::to_string).collect();
+            computed.custom.displaced.keys().filter(is_stated).map(Address::to_string).collect();
         let message = format!(
             "these inputs are given, and a [[formula]] stands in their place: {}",
             crate::error::some_of(&stated)

@@ -2,7 +2,7 @@
 
 use super::Reading;
 use crate::calc::spec::{Instead, Role};
-use crate::calc::{Basis, Marks, Table, Value};
+use crate::calc::{CellSource, Marks, Table, Value};
 use crate::error::{Problem, quoted, suggest};
 use crate::filing::inputs::SETTINGS;
 use crate::filing::inputs::statement::{Places, Statement};
@@ -13,16 +13,16 @@ impl Reading {
     pub(super) fn remove(&mut self, pattern: &Pattern) {
         // A formula is removed first, and the input that it stood in place of returns.
         if let Ok(target) = self.inputs.method.target(&pattern.text)
-            && self.inputs.book.own.formulas.remove(&target.of).is_some()
+            && self.inputs.book.custom.formulas.remove(&target.of).is_some()
         {
             return;
         }
-        let formulas = self.inputs.book.own.formulas.len();
-        self.inputs.book.own.formulas.retain(|of, _| !pattern.covers_text(of));
+        let formulas = self.inputs.book.custom.formulas.len();
+        self.inputs.book.custom.formulas.retain(|of, _| !pattern.covers_text(of));
         let selections = self.inputs.selections.len();
         self.inputs.selections.retain(|address, _| !pattern.covers_text(address.as_str()));
         let mut removed = self.inputs.selections.len() < selections
-            || self.inputs.book.own.formulas.len() < formulas;
+            || self.inputs.book.custom.formulas.len() < formulas;
         for table in self.inputs.book.tables.iter_mut().filter(|table| pattern.covers_table(table))
         {
             let rows: Vec<_> = pattern.rows(table).map(|row| row.index).collect();
@@ -116,21 +116,21 @@ impl Reading {
                 let at = self.inputs.book.ensure(&spec.name, || Table::of(spec));
                 let table = &mut self.inputs.book.tables[at];
                 table.add_rows([measure.clone()]);
-                let (own, provenance) = (
+                let (target, provenance) = (
                     table.range(&measure).start,
-                    declarations.of(row, "amount").marked(statement.marks).settle(),
+                    declarations.of(row, "amount").marked(statement.marks).resolve(),
                 );
                 for (name, value) in &statement.found.settings {
                     let Some(column) = table.columns.iter_mut().find(|column| column.name == *name)
                     else {
                         continue;
                     };
-                    if !column.is_filled(own) {
-                        column.give(own, value.clone(), &provenance);
-                    } else if column.value(own) != value {
+                    if !column.is_filled(target) {
+                        column.give(target, value.clone(), &provenance);
+                    } else if column.value(target) != value {
                         let message = format!(
                             "this triangle has `{name}` as {value}, and the filing has it as {}",
-                            column.value(own)
+                            column.value(target)
                         );
                         let problem = Problem::new(
                             message,
@@ -152,7 +152,7 @@ impl Reading {
             && table
                 .rows()
                 .zip(statement.rows.rows())
-                .all(|(own, stated)| own.order(stated).is_eq());
+                .all(|(row, stated)| row.order(stated).is_eq());
         let mut targets: Vec<_> = (0..statement.rows.len()).collect();
         if !same_rows {
             table.add_rows(statement.rows.rows().map(|row| row.keys()));
@@ -161,7 +161,7 @@ impl Reading {
 
         let vary = declarations.vary_by_row(table)
             || statement.found.conversions.iter().any(|(_, measure, _)| !measure.is_blank());
-        let (mut unplaced, mut is_idle) =
+        let (mut unplaced, mut has_no_effect) =
             (None, matches!(statement.places, Places::Grid(_)) && statement.rows.len() > 0);
         for (field, values) in std::mem::take(&mut statement.values) {
             let column = &mut table.columns[field];
@@ -172,16 +172,16 @@ impl Reading {
             let (mut cells, mut current) = (Vec::with_capacity(values.len()), None);
             for (row, value) in values.into_iter().enumerate() {
                 if value.is_blank() && statement.yielding.contains(&(row, field)) {
-                    is_idle = false;
+                    has_no_effect = false;
                     continue;
                 }
                 if value.is_blank() && !spoken {
                     let clears = column.is_filled(targets[row]) && column.name != LABEL;
                     cells.extend(clears.then_some((targets[row], value, 0, Marks::NONE)));
-                    is_idle &= !clears;
+                    has_no_effect &= !clears;
                     continue;
                 }
-                is_idle = false;
+                has_no_effect = false;
                 if vary || current.is_none() {
                     let declared = declarations
                         .of(statement.rows.row(row), &column.name)
@@ -190,7 +190,7 @@ impl Reading {
                     if declared.lacks_places() && value.number().is_some() {
                         unplaced.get_or_insert((row, field));
                     }
-                    let mut provenance = declared.settle();
+                    let mut provenance = declared.resolve();
                     if let Some(conversion) = statement.conversion(row, field) {
                         provenance.source = [&provenance.source, conversion]
                             .join("; ")
@@ -200,7 +200,7 @@ impl Reading {
                     let marks = provenance.origin.marks();
                     current = Some((
                         declared.origin.is_some(),
-                        column.intern(Basis::Input(provenance)),
+                        column.intern(CellSource::Input(provenance)),
                         marks,
                     ));
                 }
@@ -209,13 +209,15 @@ impl Reading {
                     Some((false, ..))
                         if column.is_filled(targets[row])
                             && *column.value(targets[row]) == value => {}
-                    Some((_, basis, marks)) => cells.push((targets[row], value, basis, marks)),
+                    Some((_, cell_source, marks)) => {
+                        cells.push((targets[row], value, cell_source, marks))
+                    }
                     None => {}
                 }
             }
             column.fill(cells);
         }
-        if is_idle && self.problems.is_empty() && table.position(LABEL).is_none() {
+        if has_no_effect && self.problems.is_empty() && table.position(LABEL).is_none() {
             let problem = Problem::new(
                 "this table has rows, and no value in any of them",
                 "fill them in, or remove the file",
@@ -234,12 +236,12 @@ impl Reading {
 }
 
 /// A row is recorded through its values. One with none becomes its own label, or is dropped.
-pub(super) fn settle_bare_rows(table: &mut Table, declarations: &Declarations) {
+pub(super) fn label_bare_rows(table: &mut Table, declarations: &Declarations) {
     if let Some(label) = table.position(LABEL) {
         let bare: Vec<_> =
             table.rows().filter(|row| !row.is_filled()).map(|row| (row.index, row.key())).collect();
         for (row, key) in bare {
-            let provenance = declarations.of(table.row(row), LABEL).settle();
+            let provenance = declarations.of(table.row(row), LABEL).resolve();
             table.columns[label].give(row, key.as_str().into(), &provenance);
         }
     }

@@ -32,7 +32,7 @@ impl Arranger<'_> {
                 rows.map(|row| (grid.cell(row, column).text, row, column)).collect()
             }
             _ => {
-                let given = header.down.iter().filter(|(own, _)| *own == key);
+                let given = header.down.iter().filter(|(given_key, _)| *given_key == key);
                 let texts = given.flat_map(|(_, texts)| texts);
                 texts.zip(rows).map(|(text, row)| (text.as_str(), row, self.leftmost())).collect()
             }

@@ -113,8 +113,8 @@ impl Arranger<'_> {
         let mut columns = Vec::new();
         for named in self.values_named() {
             let names = self.request.readable().map(|(_, field)| &field.name);
-            let is_slip = |name: &String| strsim::damerau_levenshtein(name, &named.ours) == 1;
-            if !keys::could_be(self.request, key, &named.ours) || names.clone().any(is_slip) {
+            let is_typo = |name: &String| strsim::damerau_levenshtein(name, &named.ours) == 1;
+            if !keys::could_be(self.request, key, &named.ours) || names.clone().any(is_typo) {
                 return Err(self.no_such_column(named));
             }
             let column = self.header.named_column(self.request, self.grid, named)?;
@@ -134,19 +134,21 @@ impl Arranger<'_> {
         };
         let mut candidates: Vec<_> =
             keys.into_iter().filter_map(|key| self.headed_by(key)).collect();
-        if let Some(at) = candidates.iter().position(|own| request.field(own.key).name == "report")
+        if let Some(at) =
+            candidates.iter().position(|candidate| request.field(candidate.key).name == "report")
         {
             return Ok(Some(candidates.swap_remove(at)));
         }
         if candidates.len() > 1 {
-            candidates.retain(|own| self.is_announced(own) || !self.is_text(own.key));
+            candidates
+                .retain(|candidate| self.is_announced(candidate) || !self.is_text(candidate.key));
         }
         match &candidates[..] {
             [] if request.across.is_none() && self.could_go_either_way() => Err(self.either_way()),
             [] | [_] => Ok(candidates.pop()),
             _ => candidates
                 .into_iter()
-                .find(|own| self.is_announced(own))
+                .find(|candidate| self.is_announced(candidate))
                 .map(Some)
                 .ok_or_else(|| self.either_way()),
         }
@@ -208,8 +210,11 @@ impl Arranger<'_> {
             true => heading.whole.as_key(request.field(key)),
             false => heading.last.text.clone(),
         };
-        let columns: Vec<_> =
-            header.unread().filter(is_value).map(|own| (text(own), own.column)).collect();
+        let columns: Vec<_> = header
+            .unread()
+            .filter(is_value)
+            .map(|heading| (text(heading), heading.column))
+            .collect();
         let first = columns.first()?.1;
 
         // Any words pass for a name, so a grid of names needs more to show for it.
@@ -346,13 +351,13 @@ impl Arranger<'_> {
         let mut seen = rustc_hash::FxHashSet::default();
         let number = |text: &str| keys::age(self.request, key, text).map(|age| age.number);
         for (text, column) in columns {
-            let own = number(text).map_or(text.clone(), |number| number.to_string());
-            if !seen.insert(own.clone()) {
+            let header_value = number(text).map_or(text.clone(), |number| number.to_string());
+            if !seen.insert(header_value.clone()) {
                 let remedy = format!(
                     "renumber or remove one of them; if two tables stand side by side, {}",
                     self.request.syntax.ranging()
                 );
-                let message = format!("this is a second header for {name} {own}");
+                let message = format!("this is a second header for {name} {header_value}");
                 return Err(Problem::new(message, remedy).at(self.place(*column)));
             }
         }

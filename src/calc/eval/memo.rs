@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::calc::tables::column::Contents;
-use crate::calc::{Book, Bound, Expr, Job, Selection, Selections, Stop, Value};
+use crate::calc::{Book, BoundExpr, Expr, Job, JobError, Selection, Selections, Value};
 use crate::error::Problem;
 
 /// How many answers are kept for the same formulas. The one least lately used goes first.
@@ -62,7 +62,7 @@ impl<T: Clone> Answers<T> {
 
 /// What earlier trials worked out.
 #[derive(Default)]
-pub(crate) struct Recall {
+pub(crate) struct MemoCache {
     columns: Answers<Vec<Contents>>,
     values: Answers<Arc<[Value]>>,
 }
@@ -73,7 +73,7 @@ impl Question {
         let (mut read, mut selected) = (Vec::new(), Vec::new());
         for (at, job) in jobs.iter().enumerate() {
             let (bound, mut tables) =
-                (Bound::new(book, job.table, &job.formula).ok()?, vec![job.table]);
+                (BoundExpr::new(book, job.table, &job.formula).ok()?, vec![job.table]);
             read.push((job.table, job.column));
             bound.columns(&mut |table, column| {
                 read.push((table, column));
@@ -85,8 +85,9 @@ impl Question {
                     .into_iter()
                     .flat_map(|table| (0..book.tables[table].keys).map(move |key| (table, key))),
             );
-            let own = book.selected_rows(job.table, job.column, selections);
-            selected.extend(own.into_iter().map(|(row, selection)| (at, row, selection.clone())));
+            let in_column = book.selected_rows(job.table, job.column, selections);
+            selected
+                .extend(in_column.into_iter().map(|(row, selection)| (at, row, selection.clone())));
         }
         let mut seen = rustc_hash::FxHashSet::default();
         read.retain(|&column| seen.insert(column));
@@ -96,14 +97,14 @@ impl Question {
     }
 }
 
-impl Recall {
+impl MemoCache {
     /// As [`Book::compute`].
     pub fn compute(
         &self,
         book: &mut Book,
         jobs: &[Job],
         selections: &Selections,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), JobError> {
         let results = self.columns.get_or(Question::of(book, jobs, selections), || {
             book.compute(jobs, selections)?;
             Ok(jobs

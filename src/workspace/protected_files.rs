@@ -54,11 +54,11 @@ fn resolved(path: &Path) -> Option<PathBuf> {
 impl Workspace {
     /// Refuses `path` as a place to write, whatever the options say, if a ledger or a key would be lost.
     pub(crate) fn refuse_to_overwrite(&self, path: &Path) -> Result<()> {
-        let own = resolved(&self.ledger.path);
-        let is_own = |path: &Path| own.is_some() && resolved(path) == own;
-        let what = if is_own(path) {
+        let ledger = resolved(&self.ledger.path);
+        let is_this_ledger = |path: &Path| ledger.is_some() && resolved(path) == ledger;
+        let what = if is_this_ledger(path) {
             "the ledger itself"
-        } else if is_own(&owner(path)) || belongs_to_a_ledger(path) {
+        } else if is_this_ledger(&owner(path)) || belongs_to_a_ledger(path) {
             "a ledger or its journal"
         } else if is_private_key(path) || is_public_key(path) {
             "a key"

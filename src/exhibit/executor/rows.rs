@@ -4,17 +4,17 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::Work;
+use super::Executor;
 use crate::calc::{Kind, Value};
 use crate::error::{Problem, Result, quoted};
 use crate::exhibit::Task;
-use crate::exhibit::method::{Action, Name, RowSource, Rule};
+use crate::exhibit::method::{Action, NodeId, RowSource, Rule};
 
 /// The most rows that a filing's own exhibit can give one table.
 const MOST_ROWS: usize = 1_000_000;
 
-impl Work<'_> {
-    pub(super) fn add_rows(&mut self, name: Name) -> Result<()> {
+impl Executor<'_> {
+    pub(super) fn add_rows(&mut self, name: NodeId) -> Result<()> {
         let (method, mut rows, mut is_open) = (self.method, Vec::new(), false);
         for rule in self.plan.live(name) {
             match &rule.action {
@@ -26,11 +26,11 @@ impl Work<'_> {
                 }
                 Action::Rows(source) => {
                     rows.extend(self.crossed(rule, source).map_err(|error| {
-                        if rule.is_own { error.or_at(&rule.place) } else { error }
+                        if rule.is_custom { error.or_at(&rule.place) } else { error }
                     })?)
                 }
                 &Action::Program(at) => {
-                    method.program_reads(at).into_iter().try_for_each(|read| self.settle(read))?;
+                    method.program_reads(at).into_iter().try_for_each(|read| self.force(read))?;
                     if let Task::Rows(_, choose) = method.programs[at].task {
                         rows.extend(choose(&self.book)?);
                     }
@@ -45,7 +45,7 @@ impl Work<'_> {
                 .plan
                 .live(name)
                 .flat_map(|rule| &rule.needs)
-                .map(|&(source, _)| format!("`{}`", method.spelt(source)))
+                .map(|&(source, _)| format!("`{}`", method.qualified_name(source)))
                 .collect();
             let message = format!(
                 "this row is given, but the table takes its rows from {}, and that gives no such row",
@@ -67,14 +67,14 @@ impl Work<'_> {
         }
         let mut parts: Vec<(Vec<usize>, Vec<Vec<Value>>)> = Vec::new();
         for (at, (table, keys)) in source.tables.iter().enumerate() {
-            let name = Name { table: *table, column: None };
-            self.settle(name)?;
+            let name = NodeId { table: *table, column: None };
+            self.force(name)?;
             let all = (0..self.book.tables[*table].len()).collect();
             let rows =
-                if at == 0 { self.guarded(&rule.guard, name, all, rule.is_own)? } else { all };
+                if at == 0 { self.guarded(&rule.guard, name, all, rule.is_custom)? } else { all };
             let columns = keys
                 .iter()
-                .map(|(_, formula)| self.values(*table, formula, &rows, rule.is_own))
+                .map(|(_, formula)| self.values(*table, formula, &rows, rule.is_custom))
                 .collect::<Result<Vec<_>>>()?;
             let tuples = (0..rows.len()).map(|row| {
                 SmallVec::<[_; 4]>::from_iter(columns.iter().map(|values| &values[row]))
@@ -92,7 +92,7 @@ impl Work<'_> {
                 let key = &spec.keys[key];
                 let is_key = key.unit.kind() != Kind::Text
                     || value.text().and_then(|text| key.unit.key(text)).as_ref() == Some(value);
-                if !is_key || (rule.is_own && !key.admits(value)) {
+                if !is_key || (rule.is_custom && !key.admits(value)) {
                     let message = format!(
                         "{} cannot be a `{}` of this table",
                         quoted(&value.to_string()),
@@ -133,7 +133,7 @@ impl Work<'_> {
                 })
                 .collect();
             let count: usize = matches.iter().map(|all| all.len()).sum();
-            if rule.is_own && count > MOST_ROWS {
+            if rule.is_custom && count > MOST_ROWS {
                 return Err(Problem::new(
                     format!("these are {count} rows, which passes the limit of {MOST_ROWS}"),
                     "cross fewer, or choose among them with `where`",
@@ -141,7 +141,7 @@ impl Work<'_> {
                 .about(&spec.name)
                 .into());
             }
-            self.effort.spend_cells(if rule.is_own { count } else { 0 }, spec.keys.len())?;
+            self.budget.spend_cells(if rule.is_custom { count } else { 0 }, spec.keys.len())?;
             let joined = |row: &Vec<Value>, tuple: &Vec<Value>| {
                 let mut row = row.clone();
                 keys.iter().zip(tuple).for_each(|(&key, value)| row[key] = value.clone());

@@ -1,34 +1,36 @@
 //! Values that only pass an input on, so that their agreement with print proves nothing.
 
-use crate::calc::{Aggregate, Basis, Bound, Cell, Graph, Number, Op};
+use crate::calc::{Aggregate, BoundExpr, Cell, CellSource, Graph, Number, Op};
 use crate::ratemaking::{is_forced, scaled_to};
 
 /// Whether the value is an input, a default or a selection, or is bound to come out as one.
 pub(super) fn is_given(graph: &Graph<'_>, mut cell: Cell) -> bool {
     let mut seen = rustc_hash::FxHashSet::default();
-    while let (Basis::Formula(_), Some(formula), true) =
-        (graph.book.basis(cell), graph.formula(cell), seen.insert(cell))
+    while let (CellSource::Formula(_), Some(formula), true) =
+        (graph.book.source(cell), graph.formula(cell), seen.insert(cell))
     {
         match scaled_to(graph.book, cell).or_else(|| passed_on(graph, formula, cell.row)) {
             Some(source) => cell = source,
-            None => return matches!(formula, Bound::Constant(_)) || is_forced(graph.book, cell),
+            None => {
+                return matches!(formula, BoundExpr::Constant(_)) || is_forced(graph.book, cell);
+            }
         }
     }
-    graph.book.basis(cell).provenance().is_some()
+    graph.book.source(cell).provenance().is_some()
 }
 
 /// The one value that `formula` gives unchanged: by a copy, a choice, a rounding that drops
 /// nothing, a factor that defaults to 1, or a sum of one row.
-fn passed_on(graph: &Graph<'_>, formula: &Bound, row: usize) -> Option<Cell> {
-    let value = |part: &Bound| graph.value(part, row);
-    let is_default = |part: &Bound, neutral: Number| {
-        let own = graph.cell(part, row).map_or(Some(part), |cell| graph.formula(cell));
-        matches!(own, Some(Bound::Constant(_))) && value(part) == Some(neutral.into())
+fn passed_on(graph: &Graph<'_>, formula: &BoundExpr, row: usize) -> Option<Cell> {
+    let value = |part: &BoundExpr| graph.value(part, row);
+    let is_default = |part: &BoundExpr, neutral: Number| {
+        let source = graph.cell(part, row).map_or(Some(part), |cell| graph.formula(cell));
+        matches!(source, Some(BoundExpr::Constant(_))) && value(part) == Some(neutral.into())
     };
     let operand = match formula {
-        Bound::Constant(_) => return None,
-        Bound::Cell { .. } => return graph.cell(formula, row),
-        Bound::Over(Aggregate::Sum | Aggregate::Product, columns, rows)
+        BoundExpr::Constant(_) => return None,
+        BoundExpr::Cell { .. } => return graph.cell(formula, row),
+        BoundExpr::Over(Aggregate::Sum | Aggregate::Product, columns, rows)
             if rows.conditions.is_empty() =>
         {
             let (&[row], &[column]) = (&graph.members(rows, row)[..], &columns[..]) else {
@@ -36,8 +38,8 @@ fn passed_on(graph: &Graph<'_>, formula: &Bound, row: usize) -> Option<Cell> {
             };
             return Some(Cell { table: rows.table, row, column });
         }
-        Bound::Over(..) => return None,
-        Bound::Call(op, operands) => match (op, &operands[..]) {
+        BoundExpr::Over(..) => return None,
+        BoundExpr::Call(op, operands) => match (op, &operands[..]) {
             (Op::If, [condition, then, _]) if value(condition)? == crate::Value::Flag(true) => then,
             (Op::If, [_, _, otherwise]) => otherwise,
             (Op::Round, [amount, _]) if value(amount) == value(formula) => amount,

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Work;
+use super::Executor;
 use crate::calc::spec::Role;
-use crate::calc::{Basis, Departure, Expr, Op, Value};
+use crate::calc::{CellSource, Departure, Expr, Op, Value};
 use crate::error::{Problem, Result};
 use crate::exhibit::Task;
-use crate::exhibit::method::{Action, Guard, Name, Presence, Rule};
+use crate::exhibit::method::{Action, Guard, NodeId, Precondition, Rule};
 use crate::exhibit::replacement::Replacement;
 
 /// A formula, the rows that take it, and whose it is.
@@ -24,14 +24,14 @@ enum Author<'a> {
 }
 
 impl Case<'_> {
-    pub fn is_own(&self) -> bool {
-        !matches!(self.author, Author::Exhibit(rule) if !rule.is_own)
+    pub fn is_custom(&self) -> bool {
+        !matches!(self.author, Author::Exhibit(rule) if !rule.is_custom)
     }
 
     /// `problem` at the line of the filing's own exhibit that has this formula, if one does.
     pub fn placed(&self, problem: Problem) -> Problem {
         match self.author {
-            Author::Exhibit(rule) if rule.is_own => problem.at(&rule.place),
+            Author::Exhibit(rule) if rule.is_custom => problem.at(&rule.place),
             _ => problem,
         }
     }
@@ -42,15 +42,20 @@ impl Case<'_> {
     }
 }
 
-impl<'a> Work<'a> {
-    /// Whether the filing has what `presence` names. A constant default does not count.
-    pub(super) fn holds(&mut self, presence: &Presence, asking: Option<Name>) -> Result<bool> {
+impl<'a> Executor<'a> {
+    /// Whether the filing has what `precondition` names. A constant default does not count.
+    pub(super) fn holds(
+        &mut self,
+        precondition: &Precondition,
+        asking: Option<NodeId>,
+    ) -> Result<bool> {
         let plan = self.plan;
-        for name in presence.wanted().filter(|&name| plan.is_computed(name) && Some(name) != asking)
+        for name in
+            precondition.wanted().filter(|&name| plan.is_computed(name) && Some(name) != asking)
         {
-            self.settle(name)?;
+            self.force(name)?;
         }
-        Ok(presence.holds(|wanted, name| {
+        Ok(precondition.holds(|wanted, name| {
             let table = &self.book.tables[name.table];
             match name.column {
                 _ if !wanted => !plan.is_given(name),
@@ -70,14 +75,14 @@ impl<'a> Work<'a> {
         table: usize,
         formula: &Expr,
         rows: &[usize],
-        is_own: bool,
+        is_custom: bool,
     ) -> Result<Arc<[Value]>> {
-        self.method.reads(table, formula).into_iter().try_for_each(|name| self.settle(name))?;
-        if is_own {
-            self.effort.spend_all(&self.book, table, formula, rows)?;
+        self.method.reads(table, formula).into_iter().try_for_each(|name| self.force(name))?;
+        if is_custom {
+            self.budget.spend_all(&self.book, table, formula, rows)?;
         }
-        Ok(match self.recall {
-            Some(recall) => recall.try_formula(&self.book, table, formula, rows)?,
+        Ok(match self.cache {
+            Some(cache) => cache.try_formula(&self.book, table, formula, rows)?,
             None => self.book.try_formula(table, formula, rows)?.into(),
         })
     }
@@ -86,9 +91,9 @@ impl<'a> Work<'a> {
     pub(super) fn guarded(
         &mut self,
         guard: &Guard,
-        asking: Name,
+        asking: NodeId,
         mut rows: Vec<usize>,
-        is_own: bool,
+        is_custom: bool,
     ) -> Result<Vec<usize>> {
         if rows.is_empty()
             || !guard.when.as_ref().map_or(Ok(true), |when| {
@@ -109,9 +114,9 @@ impl<'a> Work<'a> {
                     .method
                     .reads(asking.table, reference)
                     .into_iter()
-                    .map(Name::rows)
+                    .map(NodeId::rows)
                     .chain(keys);
-                reads.collect::<Vec<_>>().into_iter().try_for_each(|name| self.settle(name))?;
+                reads.collect::<Vec<_>>().into_iter().try_for_each(|name| self.force(name))?;
                 for (is_chosen, cell) in
                     is_chosen.iter_mut().zip(self.book.cells_named(asking.table, reference, &rows))
                 {
@@ -129,7 +134,7 @@ impl<'a> Work<'a> {
         let Some(condition) = guard.condition.as_ref().filter(|_| !rows.is_empty()) else {
             return Ok(rows);
         };
-        let values = self.values(asking.table, condition, &rows, is_own)?;
+        let values = self.values(asking.table, condition, &rows, is_custom)?;
         Ok(rows
             .into_iter()
             .zip(values.iter())
@@ -138,18 +143,18 @@ impl<'a> Work<'a> {
     }
 
     /// Each row takes the first case that is for it, unless the filing has a formula of its own for it.
-    pub(super) fn cases(&mut self, name: Name) -> Result<Vec<Case<'a>>> {
+    pub(super) fn cases(&mut self, name: NodeId) -> Result<Vec<Case<'a>>> {
         let (plan, column) = (self.plan, name.column.unwrap_or_default());
         let (mut cases, mut is_taken) =
             (Vec::new(), vec![false; self.book.tables[name.table].len()]);
         for rule in plan.live(name) {
             let contents = &self.book.tables[name.table].columns[column];
             let open = (0..is_taken.len()).filter(|&row| {
-                !(is_taken[row] || rule.is_default && contents.basis(row).is_input())
+                !(is_taken[row] || rule.is_default && contents.source(row).is_input())
             });
             let rows = self
-                .guarded(&rule.guard, name, open.collect(), rule.is_own)
-                .map_err(|error| if rule.is_own { error.or_at(&rule.place) } else { error })?;
+                .guarded(&rule.guard, name, open.collect(), rule.is_custom)
+                .map_err(|error| if rule.is_custom { error.or_at(&rule.place) } else { error })?;
             for (formula, rows) in
                 self.formulas(rule, rows)?.into_iter().filter(|(_, rows)| !rows.is_empty())
             {
@@ -161,7 +166,7 @@ impl<'a> Work<'a> {
         if let Some((case, &row)) = cases.iter().find_map(|case| {
             Some((
                 case,
-                case.rows.iter().find(|&&row| table.columns[column].basis(row).is_input())?,
+                case.rows.iter().find(|&&row| table.columns[column].source(row).is_input())?,
             ))
         }) {
             let problem = Problem::new(
@@ -189,15 +194,15 @@ impl<'a> Work<'a> {
             .program_reads(program)
             .into_iter()
             .filter(|&read| read != name && self.plan.is_computed(read));
-        reads.collect::<Vec<_>>().into_iter().try_for_each(|read| self.settle(read))?;
+        reads.collect::<Vec<_>>().into_iter().try_for_each(|read| self.force(read))?;
         let chosen = choose(
             &self.book,
             &self.book.tables[name.table],
             method.field(name).map_or("", |field| &field.name),
         );
-        let case = |(text, mut own): (String, Vec<usize>)| {
-            own.retain(|row| rows.binary_search(row).is_ok());
-            Ok((self.formula(&method.spelt(name), &text)?, own))
+        let case = |(text, mut case_rows): (String, Vec<usize>)| {
+            case_rows.retain(|row| rows.binary_search(row).is_ok());
+            Ok((self.formula(&method.qualified_name(name), &text)?, case_rows))
         };
         chosen.into_iter().map(case).collect()
     }
@@ -205,7 +210,7 @@ impl<'a> Work<'a> {
     /// Puts the filing's own formulas in place of `cases`, and notes what each departs from.
     fn replace(
         &mut self,
-        name: Name,
+        name: NodeId,
         replacements: &[Replacement],
         mut cases: Vec<Case<'a>>,
     ) -> Result<Vec<Case<'a>>> {
@@ -220,13 +225,13 @@ impl<'a> Work<'a> {
             .iter()
             .enumerate()
             .for_each(|(at, case)| case.rows.iter().for_each(|&row| case_of[row] = Some(at)));
-        let (mut own_cases, mut displaced) = (Vec::new(), Vec::new());
-        for own in replacements {
-            let (target, mut rows, mut methods) = (&own.target, Vec::new(), Vec::new());
+        let (mut custom_cases, mut displaced) = (Vec::new(), Vec::new());
+        for replacement in replacements {
+            let (target, mut rows, mut methods) = (&replacement.target, Vec::new(), Vec::new());
             // `*` stands for the rows that the method gives a value, where it gives any.
             let has_value = |row: usize| {
                 case_of[row]
-                    .map_or(cases.is_empty() || column.basis(row).is_input(), |at: usize| {
+                    .map_or(cases.is_empty() || column.source(row).is_input(), |at: usize| {
                         !cases[at].is_for_no_value()
                     })
             };
@@ -234,7 +239,7 @@ impl<'a> Work<'a> {
                 .rows_under(&target.prefix())
                 .filter(|row| target.covers(*row) && (target.stars() == 0 || has_value(row.index)))
             {
-                match taken_by[row.index].get_or_insert(own) {
+                match taken_by[row.index].get_or_insert(replacement) {
                     first if first.target.of == target.of => rows.push(row.index),
                     first if first.target.stars() < target.stars() => continue,
                     first => {
@@ -249,9 +254,9 @@ impl<'a> Work<'a> {
                         return Err(problem.about(&target.of).into());
                     }
                 }
-                let method = match (case_of[row.index], column.basis(row.index)) {
+                let method = match (case_of[row.index], column.source(row.index)) {
                     (Some(at), _) => cases[at].formula.to_string(),
-                    (None, Basis::Input(provenance)) => {
+                    (None, CellSource::Input(provenance)) => {
                         displaced.push((
                             row.address(&column.name),
                             (column.value(row.index).to_string(), provenance.clone()),
@@ -277,29 +282,33 @@ impl<'a> Work<'a> {
             }
             self.departures.insert(Departure {
                 of: target.of.clone(),
-                formula: own.formula.to_string(),
+                formula: replacement.formula.to_string(),
                 method: methods.join("\n"),
-                reason: own.reason.clone(),
+                reason: replacement.reason.clone(),
             });
-            own_cases.push(Case { formula: own.formula.clone(), rows, author: Author::Filing });
+            custom_cases.push(Case {
+                formula: replacement.formula.clone(),
+                rows,
+                author: Author::Filing,
+            });
         }
         cases.iter_mut().for_each(|case| case.rows.retain(|&row| taken_by[row].is_none()));
         cases.retain(|case| !case.rows.is_empty());
-        self.book.own.displaced.extend(displaced);
-        Ok(cases.into_iter().chain(own_cases).collect())
+        self.book.custom.displaced.extend(displaced);
+        Ok(cases.into_iter().chain(custom_cases).collect())
     }
 
     /// Notes whose formula a computed case is, and holds a filing's own to the column's limits.
-    pub(super) fn accept(&mut self, name: Name, case: &Case<'_>) -> Result<()> {
+    pub(super) fn accept(&mut self, name: NodeId, case: &Case<'_>) -> Result<()> {
         let (Some(field), Some(at)) = (self.method.field(name), name.column) else { return Ok(()) };
         if let Author::Exhibit(rule) = case.author {
-            self.has_run[self.method.stages[rule.stage].exhibit] |= !rule.is_idle();
+            self.has_run[self.method.stages[rule.stage].exhibit] |= !rule.is_constant_default();
             let authority = &mut self.book.tables[name.table].columns[at].authority;
             if authority.is_empty() {
                 authority.clone_from(&rule.authority);
             }
         }
-        if !case.is_own() {
+        if !case.is_custom() {
             return Ok(());
         }
         let table = &self.book.tables[name.table];

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Work;
-use crate::calc::{Address, Basis, Book, Graph};
+use super::Executor;
+use crate::calc::{Address, Book, CellSource, Graph};
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 
 /// A filing's tables, and the titles of the exhibits that computed them.
@@ -13,20 +13,20 @@ pub(crate) struct Computed {
     pub stages: Vec<String>,
 }
 
-impl Work<'_> {
-    fn refuse_idle_selections(&self) -> Result<()> {
+impl Executor<'_> {
+    fn refuse_unused_selections(&self) -> Result<()> {
         let book = &self.book;
         let can_be_given = |address: &Address| {
             self.method.target(address.as_str()).is_ok() && address.parts().len() == 2
         };
         let idle = self.selections.keys().filter_map(|address| {
-            let problem = match book.locate(address).map(|cell| book.basis(cell)) {
-                Some(Basis::Selected { .. }) => return None,
-                Some(Basis::Input(_)) => Problem::new(
+            let problem = match book.locate(address).map(|cell| book.source(cell)) {
+                Some(CellSource::Selected { .. }) => return None,
+                Some(CellSource::Input(_)) => Problem::new(
                     "this is an input, and a selection replaces only a computed value",
                     "give the input its new value instead",
                 ),
-                Some(Basis::None) | None if can_be_given(address) => Problem::new(
+                Some(CellSource::None) | None if can_be_given(address) => Problem::new(
                     "this is selected, but the filing has no data to compute it from",
                     "give it as an input instead",
                 ),
@@ -42,11 +42,11 @@ impl Work<'_> {
 
     /// The book without the tables that nothing filled or reads.
     pub(super) fn finish(mut self, notices: &mut Vec<Problem>) -> Result<Computed> {
-        self.refuse_idle_selections()?;
+        self.refuse_unused_selections()?;
         let (method, book) = (self.method, &self.book);
         // A record must stay within what a reader of the ledger is willing to replay.
-        let is_own = !book.own.formulas.is_empty() || !book.own.exhibits.is_empty();
-        let read = if is_own { Graph::bounded(book)? } else { Graph::new(book)? }.tables_read();
+        let is_custom = !book.custom.formulas.is_empty() || !book.custom.exhibits.is_empty();
+        let read = if is_custom { Graph::bounded(book)? } else { Graph::new(book)? }.tables_read();
         let rows = method
             .names()
             .filter(|name| name.column.is_none())
@@ -60,11 +60,11 @@ impl Work<'_> {
             })
             .collect();
         let displaced: FxHashSet<_> =
-            book.own.displaced.keys().map(|address| address.parts()[0]).collect();
+            book.custom.displaced.keys().map(|address| address.parts()[0]).collect();
         for (at, table) in book.used_tables() {
             let is_used = read.contains(&at)
                 || sources.contains(&at)
-                || method.traits[at].stands_alone
+                || method.table_metadata[at].stands_alone
                 || displaced.contains(table.head());
             if !is_used && !table.is_computed() {
                 let remedy = "see the input reference for the input that starts its stage";
@@ -73,18 +73,18 @@ impl Work<'_> {
             }
         }
         notices.extend(self.plan.uncomputed());
-        if is_own {
-            notices.extend(self.doubts());
+        if is_custom {
+            notices.extend(self.lints());
         }
 
         let mut tables: Vec<_> =
             std::mem::take(&mut self.book.tables).into_iter().enumerate().collect();
         tables.retain(|(at, table)| read.contains(at) || table.is_used());
         tables.sort_by_key(|(at, _)| {
-            method.shown.iter().position(|&exhibit| exhibit == method.traits[*at].exhibit)
+            method.shown.iter().position(|&exhibit| exhibit == method.table_metadata[*at].exhibit)
         });
         self.book.tables = tables.into_iter().map(|(_, table)| table).collect();
-        self.book.own.departures = self.departures.into_iter().collect();
+        self.book.custom.departures = self.departures.into_iter().collect();
         let stages = method
             .shown
             .iter()

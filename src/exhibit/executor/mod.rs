@@ -3,8 +3,8 @@
 
 mod cases;
 mod checks;
-mod doubts;
 mod finish;
+mod lints;
 mod rows;
 
 use std::collections::BTreeSet;
@@ -12,11 +12,11 @@ use std::collections::BTreeSet;
 use self::cases::Case;
 pub(crate) use self::finish::Computed;
 use super::Task;
-use super::method::{Action, Method, Name};
-use super::plan::{Level, Plan};
+use super::method::{Action, Method, NodeId};
+use super::plan::{Activation, Plan};
 use crate::calc::typed::Wanted;
 use crate::calc::{
-    Address, Book, Departure, Effort, Expr, Job, Recall, Row, Selections, Stop, Table, Value,
+    Address, Book, Budget, Departure, Expr, Job, JobError, MemoCache, Row, Selections, Table, Value,
 };
 use crate::error::{Error, Problem, Result};
 use crate::parallel::with_large_stack;
@@ -32,23 +32,23 @@ enum State {
 }
 
 /// A filing's tables, as far as they have been computed.
-pub(crate) struct Work<'a> {
+pub(crate) struct Executor<'a> {
     pub book: Book,
     method: &'a Method,
     plan: &'a Plan<'a>,
     selections: &'a Selections,
     /// What earlier trials worked out, if this is a trial.
-    recall: Option<&'a Recall>,
+    cache: Option<&'a MemoCache>,
     notices: Vec<Problem>,
     /// By node.
     states: Vec<State>,
     /// Each node that is waiting on the next, and the last such chain that came back on itself.
-    path: Vec<Name>,
-    last_loop: Vec<Name>,
-    open: Vec<(Name, Vec<Case<'a>>)>,
+    path: Vec<NodeId>,
+    last_loop: Vec<NodeId>,
+    open: Vec<(NodeId, Vec<Case<'a>>)>,
     /// The checks that have not run yet.
     checks: Vec<usize>,
-    effort: Effort,
+    budget: Budget,
     departures: BTreeSet<Departure>,
     /// By exhibit, whether it has computed anything.
     has_run: Vec<bool>,
@@ -64,35 +64,36 @@ impl Method {
     ) -> Result<Computed> {
         let plan = Plan::new(self, inputs)?;
         with_large_stack(|| {
-            let mut work = Work::new(&plan, inputs, selections);
+            let mut work = Executor::new(&plan, inputs, selections);
             let done = work.run();
             notices.append(&mut work.notices);
             done.and_then(|()| work.finish(notices))
         })
     }
 
-    /// Computes only what `target` rests on and `recall` does not have, which makes a trial quick.
+    /// Computes only what `target` rests on and `cache` does not have, which makes a trial quick.
     pub fn compute_until(
         &self,
         inputs: &Book,
         selections: &Selections,
         target: &Address,
-        recall: &Recall,
+        cache: &MemoCache,
     ) -> Result<Book> {
         let (plan, name) = (Plan::new(self, inputs)?, self.target_name(target)?);
-        let is_behind = plan.behind(name);
-        Error::unless_empty(plan.problems(inputs, &[], |name| is_behind[self.node(name)]))?;
+        let is_precedent = plan.precedents(name);
+        Error::unless_empty(plan.problems(inputs, &[], |name| is_precedent[self.node(name)]))?;
         with_large_stack(|| {
-            let mut work = Work { recall: Some(recall), ..Work::new(&plan, inputs, selections) };
+            let mut work =
+                Executor { cache: Some(cache), ..Executor::new(&plan, inputs, selections) };
             work.checks.retain(|&check| {
-                self.checks[check].reads.iter().all(|&name| is_behind[self.node(name)])
+                self.checks[check].reads.iter().all(|&name| is_precedent[self.node(name)])
             });
             work.run_checks()?;
-            work.settle(name).map(|()| work.book)
+            work.force(name).map(|()| work.book)
         })
     }
 
-    fn target_name(&self, address: &Address) -> Result<Name> {
+    fn target_name(&self, address: &Address) -> Result<NodeId> {
         let parts = address.parts();
         let table = self
             .catalog
@@ -104,16 +105,16 @@ impl Method {
     }
 }
 
-impl<'a> Work<'a> {
+impl<'a> Executor<'a> {
     fn new(plan: &'a Plan<'a>, inputs: &Book, selections: &'a Selections) -> Self {
         let method = plan.method;
         let table = |spec: &std::sync::Arc<crate::calc::Spec>| {
             let given = inputs.table(&spec.name).filter(|table| table.fits(spec));
             given.map_or_else(|| Table::of(spec), |table| table.conformed(spec))
         };
-        let own = crate::calc::OwnMethod {
-            exhibits: method.own_exhibits(),
-            formulas: inputs.own.formulas.clone(),
+        let custom = crate::calc::CustomMethod {
+            exhibits: method.custom_exhibits(),
+            formulas: inputs.custom.formulas.clone(),
             ..Default::default()
         };
         let mut states = vec![State::Done; method.rules_of.len()];
@@ -124,11 +125,11 @@ impl<'a> Work<'a> {
             states[method.node(name)] = State::New;
         }
         Self {
-            book: Book { tables: method.catalog.iter().map(table).collect(), own },
+            book: Book { tables: method.catalog.iter().map(table).collect(), custom },
             method,
             plan,
             selections,
-            recall: None,
+            cache: None,
             notices: Vec::new(),
             states,
             path: Vec::new(),
@@ -136,13 +137,14 @@ impl<'a> Work<'a> {
             open: Vec::new(),
             checks: (0..method.checks.len())
                 .filter(|&at| {
-                    let (check, level) = (&method.checks[at], plan.levels[method.checks[at].stage]);
-                    level == Level::Started
-                        || (level == Level::Partial
-                            && matches!(check.test, super::method::Test::Written { .. }))
+                    let (check, activation) =
+                        (&method.checks[at], plan.activations[method.checks[at].stage]);
+                    activation == Activation::Started
+                        || (activation == Activation::Partial
+                            && matches!(check.test, super::method::CheckKind::Written { .. }))
                 })
                 .collect(),
-            effort: Effort::allowed(inputs),
+            budget: Budget::allowed(inputs),
             departures: method.departures.iter().cloned().collect(),
             has_run: vec![false; method.exhibits.len()],
         }
@@ -151,26 +153,31 @@ impl<'a> Work<'a> {
     fn run(&mut self) -> Result<()> {
         let (method, plan) = (self.method, self.plan);
         self.run_checks()?;
-        let is_wanted = |&name: &Name| {
+        let is_wanted = |&name: &NodeId| {
             plan.is_computed(name)
-                || plan.live(name).any(|rule| rule.is_kept && plan.levels[rule.stage] > Level::Idle)
+                || plan
+                    .live(name)
+                    .any(|rule| rule.is_kept && plan.activations[rule.stage] > Activation::Inactive)
         };
         let mut names: Vec<_> = method.names().filter(is_wanted).collect();
         names.sort_by_key(|name| {
-            method.shown.iter().position(|&exhibit| exhibit == method.traits[name.table].exhibit)
+            method
+                .shown
+                .iter()
+                .position(|&exhibit| exhibit == method.table_metadata[name.table].exhibit)
         });
-        names.into_iter().try_for_each(|name| self.settle(name))?;
+        names.into_iter().try_for_each(|name| self.force(name))?;
         let unread: Vec<_> =
             self.checks.iter().flat_map(|&check| &method.checks[check].reads).copied().collect();
-        unread.into_iter().try_for_each(|name| self.settle(name))?;
+        unread.into_iter().try_for_each(|name| self.force(name))?;
         self.run_checks()
     }
 
-    fn state(&mut self, name: Name) -> &mut State {
+    fn state(&mut self, name: NodeId) -> &mut State {
         &mut self.states[self.method.node(name)]
     }
 
-    fn is_done(&self, name: Name) -> bool {
+    fn is_done(&self, name: NodeId) -> bool {
         [name, name.rows()].iter().all(|&name| self.states[self.method.node(name)] == State::Done)
     }
 
@@ -180,37 +187,40 @@ impl<'a> Work<'a> {
             .iter()
             .map(|&name| {
                 if name.column.is_none() {
-                    format!("the rows of {}", self.method.spelt(name))
+                    format!("the rows of {}", self.method.qualified_name(name))
                 } else {
-                    self.method.spelt(name)
+                    self.method.qualified_name(name)
                 }
             })
             .collect();
-        let own =
-            self.last_loop.iter().flat_map(|&name| self.plan.live(name)).find(|rule| rule.is_own);
+        let custom_rule = self
+            .last_loop
+            .iter()
+            .flat_map(|&name| self.plan.live(name))
+            .find(|rule| rule.is_custom);
         let replaced =
             self.last_loop.iter().flat_map(|&name| self.plan.replacements_of(name)).next();
         Problem {
-            place: own.map(|rule| rule.place.clone()),
-            address: replaced.map(|own| own.target.of.clone()),
+            place: custom_rule.map(|rule| rule.place.clone()),
+            address: replaced.map(|replacement| replacement.target.of.clone()),
             ..Problem::cycle(&names)
         }
         .into()
     }
 
     /// Computes `name` to the end, as a choice of rows or formulas needs it.
-    fn settle(&mut self, name: Name) -> Result<()> {
+    fn force(&mut self, name: NodeId) -> Result<()> {
         self.pull(name)?.map_or(Ok(()), |_| Err(self.cycle()))
     }
 
     /// Computes `name`, unless it reads a column that is waiting for it. Gives the first such column's place.
-    fn pull(&mut self, name: Name) -> Result<Option<usize>> {
+    fn pull(&mut self, name: NodeId) -> Result<Option<usize>> {
         if name.column.is_some() {
-            self.settle(name.rows())?;
+            self.force(name.rows())?;
         }
         let state = *self.state(name);
         if let State::Choosing | State::Open(_) = state
-            && let Some(start) = self.path.iter().position(|&own| own == name)
+            && let Some(start) = self.path.iter().position(|&node| node == name)
         {
             self.last_loop = self.path[start..].to_vec();
         }
@@ -234,7 +244,7 @@ impl<'a> Work<'a> {
         Ok(waits_for)
     }
 
-    fn pull_column(&mut self, name: Name) -> Result<Option<usize>> {
+    fn pull_column(&mut self, name: NodeId) -> Result<Option<usize>> {
         let (cases, place) = (self.cases(name)?, self.open.len());
         let reads: Vec<_> =
             cases.iter().flat_map(|case| self.method.reads(name.table, &case.formula)).collect();
@@ -253,7 +263,7 @@ impl<'a> Work<'a> {
         Ok(None)
     }
 
-    fn pull_rows(&mut self, name: Name) -> Result<()> {
+    fn pull_rows(&mut self, name: NodeId) -> Result<()> {
         let search = self.plan.live(name).find_map(|rule| match rule.action {
             Action::Program(at) => Some((&self.method.programs[at].task, rule))
                 .filter(|(task, _)| matches!(task, Task::Search { .. })),
@@ -262,15 +272,15 @@ impl<'a> Work<'a> {
         let Some((Task::Search { tables, run, .. }, rule)) = search else {
             return self.add_rows(name);
         };
-        let own: Vec<_> = self
+        let supplied: Vec<_> = self
             .method
             .names()
             .filter(|name| tables.contains(&self.method.catalog[name.table].name.as_str()))
             .collect();
-        own.iter().for_each(|&name| *self.state(name) = State::Choosing);
-        rule.reads.iter().try_for_each(|&name| self.settle(name))?;
+        supplied.iter().for_each(|&name| *self.state(name) = State::Choosing);
+        rule.reads.iter().try_for_each(|&name| self.force(name))?;
         run(self)?;
-        for name in own {
+        for name in supplied {
             *self.state(name) = State::Done;
             if let (Some(column), Some(rule)) = (name.column, self.plan.live(name).next()) {
                 self.book.tables[name.table].columns[column].authority.clone_from(&rule.authority);
@@ -280,37 +290,38 @@ impl<'a> Work<'a> {
     }
 
     /// Records the cases of columns that wait for nothing but each other.
-    fn work(&mut self, columns: &[(Name, Vec<Case<'a>>)]) -> Result<()> {
+    fn work(&mut self, columns: &[(NodeId, Vec<Case<'a>>)]) -> Result<()> {
         let cases: Vec<_> = columns
             .iter()
             .flat_map(|(name, cases)| cases.iter().map(move |case| (*name, case)))
             .collect();
-        for &(name, case) in cases.iter().filter(|(_, case)| case.is_own()) {
-            let spent = self.effort.spend_all(&self.book, name.table, &case.formula, &case.rows);
+        for &(name, case) in cases.iter().filter(|(_, case)| case.is_custom()) {
+            let spent = self.budget.spend_all(&self.book, name.table, &case.formula, &case.rows);
             spent.map_err(|problem| case.placed(problem.about(self.method.pattern(name))))?;
         }
-        let job = |&(name, case): &(Name, &Case<'_>)| Job {
+        let job = |&(name, case): &(NodeId, &Case<'_>)| Job {
             table: name.table,
             column: name.column.unwrap_or_default(),
             formula: case.formula.clone(),
             rows: case.rows.clone(),
         };
         let jobs: Vec<_> = cases.iter().map(job).collect();
-        let computed = match self.recall {
-            Some(recall) => recall.compute(&mut self.book, &jobs, self.selections),
+        let computed = match self.cache {
+            Some(cache) => cache.compute(&mut self.book, &jobs, self.selections),
             None => self.book.compute(&jobs, self.selections),
         };
-        computed.map_err(|Stop { job, problem }| {
-            let own = [&cases[job]].into_iter().chain(&cases).find(|(_, case)| case.is_own());
-            own.map_or(problem.clone(), |(_, case)| case.placed(problem))
+        computed.map_err(|JobError { job, problem }| {
+            let custom_case =
+                [&cases[job]].into_iter().chain(&cases).find(|(_, case)| case.is_custom());
+            custom_case.map_or(problem.clone(), |(_, case)| case.placed(problem))
         })?;
         cases.iter().try_for_each(|&(name, case)| self.accept(name, case))
     }
 }
 
 /// What a program may ask of the work.
-impl Work<'_> {
-    fn named(&self, name: &str) -> Result<Name> {
+impl Executor<'_> {
+    fn named(&self, name: &str) -> Result<NodeId> {
         self.method.name(name).ok_or_else(|| {
             Error::new(
                 format!("no exhibit declares `{name}`"),
@@ -321,8 +332,9 @@ impl Work<'_> {
 
     /// Whether a selection or a formula of the filing's own stands in the cell.
     pub fn is_chosen(&self, row: Row<'_>, column: &str) -> bool {
-        let is_replaced =
-            |name: Name| self.plan.replacements_of(name).iter().any(|own| own.target.covers(row));
+        let is_replaced = |name: NodeId| {
+            self.plan.replacements_of(name).iter().any(|replacement| replacement.target.covers(row))
+        };
         (!self.selections.is_empty() && self.selections.contains_key(&row.address(column)))
             || (!self.plan.replacements.is_empty()
                 && self
@@ -345,11 +357,11 @@ impl Work<'_> {
             .scope(exhibit, name.table)
             .read(text, self.method.field(name).map_or(Wanted::Anything, Wanted::ValueOf));
         let file = &self.method.exhibits[exhibit].source.file;
-        read.map_err(|slips| {
+        read.map_err(|errors| {
             Error::all(
-                slips
+                errors
                     .into_iter()
-                    .map(|slip| slip.problem(text).at(file).about(self.method.pattern(name)))
+                    .map(|error| error.problem(text).at(file).about(self.method.pattern(name)))
                     .collect(),
             )
         })
@@ -358,7 +370,7 @@ impl Work<'_> {
     /// The formulas that the column `name` will take, each with its rows.
     pub fn formulas_of(&mut self, name: &str) -> Result<Vec<(Expr, Vec<usize>)>> {
         let name = self.named(name)?;
-        self.settle(name.rows())?;
+        self.force(name.rows())?;
         Ok(self.cases(name)?.into_iter().map(|case| (case.formula, case.rows)).collect())
     }
 
@@ -371,17 +383,17 @@ impl Work<'_> {
 
     /// Computes `rows` of the column `name` in a table of a search.
     pub fn put(&mut self, name: &str, formula: &Expr, rows: Vec<usize>) -> Result<()> {
-        let Name { table, column } = self.named(name)?;
+        let NodeId { table, column } = self.named(name)?;
         for read in self.method.reads(table, formula) {
             if !self.method.programs.iter().any(|program| {
                 matches!(program.task, Task::Search { .. })
                     && program.task.supplies(&self.method.catalog[read.table].name)
             }) {
-                self.settle(read)?;
+                self.force(read)?;
             }
         }
-        if !self.book.own.formulas.is_empty() || !self.book.own.exhibits.is_empty() {
-            self.effort
+        if !self.book.custom.formulas.is_empty() || !self.book.custom.exhibits.is_empty() {
+            self.budget
                 .spend_all(&self.book, table, formula, &rows)
                 .map_err(|problem| problem.about(name))?;
         }

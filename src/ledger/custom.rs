@@ -2,7 +2,7 @@
 
 use super::block::{Block, Header};
 use super::provenance::{PROVENANCE, parse_provenance, provenance_cells};
-use crate::calc::{Departure, OwnFormula, OwnMethod};
+use crate::calc::{CustomFormula, CustomMethod, Departure};
 
 /// The part of a filing's hashes that each block belongs to, and its name there. No table's name has a dot.
 pub(super) const BLOCKS: [(&str, &str); 7] = [
@@ -16,7 +16,7 @@ pub(super) const BLOCKS: [(&str, &str); 7] = [
 ];
 
 /// In the order of [`BLOCKS`].
-pub(super) fn encode(own: &OwnMethod) -> [Block; 7] {
+pub(super) fn encode(custom: &CustomMethod) -> [Block; 7] {
     let headers: [(_, &[_]); 7] = [
         ("exhibit", &["text"]),
         ("of", &["formula"]),
@@ -27,16 +27,17 @@ pub(super) fn encode(own: &OwnMethod) -> [Block; 7] {
         ("address", &PROVENANCE),
     ];
     let mut blocks = headers.map(|(key, columns)| Block::new(&Header::of_text(key, columns)));
-    own.exhibits.iter().for_each(|(name, text)| blocks[0].push(name, &[text]));
-    for (of, OwnFormula { formula, reason }) in &own.formulas {
+    custom.exhibits.iter().for_each(|(name, text)| blocks[0].push(name, &[text]));
+    for (of, CustomFormula { formula, reason }) in &custom.formulas {
         blocks[1].push(of, &[formula]);
         blocks[2].push(of, &[reason]);
     }
-    for (number, Departure { of, formula, method, reason }) in own.departures.iter().enumerate() {
+    for (number, Departure { of, formula, method, reason }) in custom.departures.iter().enumerate()
+    {
         blocks[3].push(&format!("{number:05}"), &[of, formula, method]);
         blocks[4].push(&format!("{number:05}"), &[reason]);
     }
-    for (address, (value, provenance)) in &own.displaced {
+    for (address, (value, provenance)) in &custom.displaced {
         blocks[5].push(address.as_str(), &[value]);
         blocks[6]
             .push(address.as_str(), &provenance_cells(provenance).each_ref().map(String::as_str));
@@ -44,7 +45,7 @@ pub(super) fn encode(own: &OwnMethod) -> [Block; 7] {
     blocks
 }
 
-pub(super) fn decode(blocks: &[Block]) -> Option<OwnMethod> {
+pub(super) fn decode(blocks: &[Block]) -> Option<CustomMethod> {
     let joined = |at: usize| {
         let pairs = blocks[at].text_rows().zip(blocks[at + 1].text_rows());
         blocks[at]
@@ -57,7 +58,7 @@ pub(super) fn decode(blocks: &[Block]) -> Option<OwnMethod> {
         cells
             .try_into()
             .ok()
-            .map(|[formula, reason]: [_; 2]| (of.to_owned(), OwnFormula { formula, reason }))
+            .map(|[formula, reason]: [_; 2]| (of.to_owned(), CustomFormula { formula, reason }))
     };
     let departure = |(_, cells): (_, Vec<String>)| {
         cells.try_into().ok().map(|[of, formula, method, reason]: [_; 4]| Departure {
@@ -70,7 +71,7 @@ pub(super) fn decode(blocks: &[Block]) -> Option<OwnMethod> {
     let displaced = |(address, cells): (&str, Vec<String>)| {
         Some((address.parse().ok()?, (cells.first()?.clone(), parse_provenance(&cells[1..])?)))
     };
-    let own = OwnMethod {
+    let custom = CustomMethod {
         exhibits: blocks[0].text_rows().map(exhibit).collect::<Option<_>>()?,
         formulas: joined(1)?.map(formula).collect::<Option<_>>()?,
         departures: joined(3)?.map(departure).collect::<Option<_>>()?,
@@ -78,6 +79,10 @@ pub(super) fn decode(blocks: &[Block]) -> Option<OwnMethod> {
     };
     // A formula that was not listed as a departure would be a quiet one.
     let listed: std::collections::BTreeSet<_> =
-        own.departures.iter().map(|departure| (&departure.of, &departure.formula)).collect();
-    own.formulas.iter().all(|(of, own)| listed.contains(&(of, &own.formula))).then_some(own)
+        custom.departures.iter().map(|departure| (&departure.of, &departure.formula)).collect();
+    custom
+        .formulas
+        .iter()
+        .all(|(of, custom)| listed.contains(&(of, &custom.formula)))
+        .then_some(custom)
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::footer::Footer;
 use super::header::Header;
-use super::request::{Aside, KeySource, Request};
+use super::request::{Caption, KeySource, Request};
 use super::{triangle, words};
 use crate::calc::Style;
 use crate::error::{Problem, quoted, quoted_whole, some_of};
@@ -18,7 +18,7 @@ use crate::filing::values::scale::Scale;
 
 /// One table in its grid.
 #[derive(Clone, Copy)]
-pub struct Account<'a> {
+pub struct LocatedTable<'a> {
     pub request: &'a Request,
     pub grid: &'a Grid,
     pub header: &'a Header,
@@ -36,7 +36,7 @@ fn is_within(ranges: &[Range<u32>], at: u32) -> bool {
         .is_some_and(|range| range.contains(&at))
 }
 
-impl<'a> Account<'a> {
+impl<'a> LocatedTable<'a> {
     /// The rows of data.
     pub fn body(&self) -> Range<usize> {
         self.header.first..self.footer.end
@@ -48,58 +48,59 @@ impl<'a> Account<'a> {
             return "";
         }
         let is_across = self.header.across.as_ref().is_some_and(|across| across.key == 0);
-        let own = across.filter(|_| is_across).map(|(measure, _)| measure.as_str());
+        let across_measure = across.filter(|_| is_across).map(|(measure, _)| measure.as_str());
         let typed = self.header.columns[0].map(|column| self.grid.cell(row, column).text);
-        own.or(typed).or(self.request.keys[0].constant()).unwrap_or_default()
+        across_measure.or(typed).or(self.request.keys[0].constant()).unwrap_or_default()
     }
 
     /// The cells of `row` that `keep` accepts, as one line of words.
-    fn aside(&self, row: usize, keep: impl Fn(usize) -> bool) -> Option<Aside> {
+    fn caption(&self, row: usize, keep: impl Fn(usize) -> bool) -> Option<Caption> {
         let cells: Vec<_> = self.grid.filled(row).filter(|(column, _)| keep(*column)).collect();
         let text = cells.iter().map(|(_, text)| *text).collect::<Vec<_>>().join(" ");
-        Some(Aside { text, place: self.grid.place(row, cells.first()?.0) })
+        Some(Caption { text, place: self.grid.place(row, cells.first()?.0) })
     }
 
     /// What stands above the header, apart from words that head a column.
-    fn titles(&self) -> Vec<Aside> {
+    fn titles(&self) -> Vec<Caption> {
         let stacked = super::headings::stacked_rows(self.grid, self.header.row);
         let title = |row: usize| {
             // Words that are part of a name that was matched, or that a notice quotes with their header
             let is_accounted_for = |column| {
-                let heading = self.header.heading(column).filter(|own| own.own_rows.contains(&row));
-                heading.is_some_and(|own| {
-                    own.is_completed || own.is_loose || !self.header.is_read(column)
+                let heading =
+                    self.header.heading(column).filter(|heading| heading.upper_rows.contains(&row));
+                heading.is_some_and(|heading| {
+                    heading.is_completed || heading.is_loose || !self.header.is_read(column)
                 })
             };
             // In an export, the row above holds each column's label.
             let is_labels = self.header.marks.is_some() && stacked.contains(&row);
-            self.aside(row, |column| !is_labels && !is_accounted_for(column))
+            self.caption(row, |column| !is_labels && !is_accounted_for(column))
         };
         (0..self.header.row).filter_map(title).collect()
     }
 
-    fn footnotes(&self) -> Vec<Aside> {
+    fn footnotes(&self) -> Vec<Caption> {
         (self.footer.end..self.grid.len())
             .filter(|&row| self.footer.total != Some(row))
-            .filter_map(|row| self.aside(row, |_| true))
+            .filter_map(|row| self.caption(row, |_| true))
             .collect()
     }
 
     /// The name of the sheet, unless only a range of it is read.
-    fn sheet_name(&self) -> Option<Aside> {
+    fn sheet_name(&self) -> Option<Caption> {
         let frame = &self.grid.frame;
-        let name = Aside { text: frame.sheet.clone(), place: frame.name.clone() };
+        let name = Caption { text: frame.sheet.clone(), place: frame.name.clone() };
         self.request.range.is_none().then_some(name)
     }
 
     /// The corner of a grid, where people put its unit.
-    fn corner(&self) -> Option<Aside> {
+    fn corner(&self) -> Option<Caption> {
         let first = self.header.across_columns().first().filter(|_| self.request.has_header)?.1;
-        self.aside(self.header.row, |column| column + 1 == first)
+        self.caption(self.header.row, |column| column + 1 == first)
     }
 
     /// All the words that could be said of the table as a whole.
-    pub fn asides(&self) -> Vec<Aside> {
+    pub fn captions(&self) -> Vec<Caption> {
         let others = self.sheet_name().into_iter().chain(self.corner());
         self.titles().into_iter().chain(self.footnotes()).chain(others).collect()
     }

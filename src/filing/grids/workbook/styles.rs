@@ -17,14 +17,14 @@ pub struct Font {
 
 /// What sets one cell apart.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Look {
+pub struct ParsedStyle {
     pub format: Option<Arc<NumberFormat>>,
     pub is_struck: bool,
     /// Where each run of raised characters starts, such as a footnote's number.
     pub raised: Vec<usize>,
 }
 
-impl Look {
+impl ParsedStyle {
     /// A format that only rounds is kept only if `detail` asks for it, since most cells have one.
     pub fn of(format: NumberFormat, font: Font, detail: Detail) -> Self {
         let is_kept = detail == Detail::Working || !format.only_rounds();
@@ -61,25 +61,25 @@ impl Look {
 
 /// The looks of one sheet. Rows and columns count from 0.
 #[derive(Debug, Default)]
-pub struct SheetLooks {
+pub struct SheetStyles {
     pub hidden_rows: Vec<Range<u32>>,
     pub hidden_columns: Vec<Range<u32>>,
-    /// The cells that are not plain, each with its place in `looks`.
+    /// The cells that are not plain, each with its place in `styles`.
     cells: FxHashMap<(u32, u32), u32>,
-    looks: Vec<Look>,
+    styles: Vec<ParsedStyle>,
 }
 
-impl SheetLooks {
-    pub fn set(&mut self, cell: (u32, u32), look: Look) {
-        if look != Look::default() {
+impl SheetStyles {
+    pub fn set(&mut self, cell: (u32, u32), look: ParsedStyle) {
+        if look != ParsedStyle::default() {
             // A few looks repeat down the columns.
-            let known = self.looks.iter().take(50).position(|known| *known == look);
-            self.cells.insert(cell, known.unwrap_or(self.looks.len()) as u32);
-            self.looks.extend(known.is_none().then_some(look));
+            let known = self.styles.iter().take(50).position(|known| *known == look);
+            self.cells.insert(cell, known.unwrap_or(self.styles.len()) as u32);
+            self.styles.extend(known.is_none().then_some(look));
         }
     }
 
-    pub fn get(&self, cell: (u32, u32)) -> Option<&Look> {
-        self.cells.get(&cell).map(|&at| &self.looks[at as usize])
+    pub fn get(&self, cell: (u32, u32)) -> Option<&ParsedStyle> {
+        self.cells.get(&cell).map(|&at| &self.styles[at as usize])
     }
 }

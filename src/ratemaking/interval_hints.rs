@@ -1,9 +1,9 @@
 //! What the method makes certain, which a tie-out cannot see in the formulas.
 
-use crate::calc::{Book, Catalog, Cell, Certainties, Row, Search};
+use crate::calc::{Book, Catalog, Cell, IntervalHints, Row, Search};
 
 /// The settings of `book`, and each balancing with the flag that proves it.
-pub(crate) fn certainties(book: &Book, catalog: &Catalog) -> Certainties {
+pub(crate) fn interval_hints(book: &Book, catalog: &Catalog) -> IntervalHints {
     let search = |group: Row<'_>| {
         let at = |column| book.at(group.address(column).as_str());
         Some(Search { root: at("rate_test")?, proof: at("balanced")? })
@@ -14,7 +14,7 @@ pub(crate) fn certainties(book: &Book, catalog: &Catalog) -> Certainties {
             Some((table, book.tables[table].position(&field.name)?))
         })
     });
-    Certainties {
+    IntervalHints {
         settings: settings.collect(),
         searches: book.rows("groups").filter_map(search).collect(),
     }
@@ -37,7 +37,7 @@ pub(crate) fn is_forced(book: &Book, cell: Cell) -> bool {
         // The provision for loss is what the others leave, unless it is given.
         ("provisions", "total") => {
             let loss = book.at(book.row(cell).address("loss").as_str());
-            loss.is_some_and(|loss| book.basis(loss).provenance().is_none())
+            loss.is_some_and(|loss| book.source(loss).provenance().is_none())
         }
         _ => false,
     }

@@ -3,7 +3,7 @@
 //! terms of a filing's own formulas, which can be far more than its inputs.
 
 use super::evaluate::Evaluator;
-use crate::calc::{Book, Bound, Expr, Op};
+use crate::calc::{Book, BoundExpr, Expr, Op};
 use crate::error::Problem;
 
 /// The cells that sums may read in any book, and how many more for each of its rows.
@@ -16,9 +16,9 @@ const SLOW: usize = 200;
 
 /// How many more cells the sums of a book may read.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Effort(usize);
+pub(crate) struct Budget(usize);
 
-impl Effort {
+impl Budget {
     pub fn allowed(book: &Book) -> Self {
         Self(READS + READS_PER_ROW * book.tables.iter().map(|table| table.len()).sum::<usize>())
     }
@@ -51,7 +51,7 @@ impl Effort {
             };
         });
         self.spend_cells(rows.len(), terms)?;
-        let Ok(bound) = Bound::new(book, table, formula) else { return Ok(()) };
+        let Ok(bound) = BoundExpr::new(book, table, formula) else { return Ok(()) };
         let mut indexed = 0;
         bound.aggregates(&mut |_, over, _| indexed += book.tables[over.table].len() / CELL);
         self.spend_cells(indexed, 0)?;
@@ -62,7 +62,7 @@ impl Effort {
     pub fn spend(
         &mut self,
         book: &Book,
-        formula: &Bound,
+        formula: &BoundExpr,
         rows: impl Iterator<Item = usize> + Clone,
     ) -> Result<(), Problem> {
         let (evaluator, mut aggregates) = (Evaluator::new(book), Vec::new());

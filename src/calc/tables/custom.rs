@@ -6,11 +6,11 @@ use crate::calc::{Address, Provenance};
 
 /// The part of a filing's method that it brings itself. It is empty for most filings.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct OwnMethod {
+pub(crate) struct CustomMethod {
     /// Each exhibit by name, in a form that does not depend on how it was spelt.
     pub exhibits: BTreeMap<String, String>,
     /// Each `[[formula]]` by the addresses that it covers.
-    pub formulas: BTreeMap<String, OwnFormula>,
+    pub formulas: BTreeMap<String, CustomFormula>,
     /// Where those differ from the method. They follow from the two above.
     pub departures: Vec<Departure>,
     /// The inputs that a formula stands in place of, as text. They return if it is removed.
@@ -19,7 +19,7 @@ pub(crate) struct OwnMethod {
 
 /// A formula in place of the method's.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct OwnFormula {
+pub(crate) struct CustomFormula {
     /// In the stored syntax.
     pub formula: String,
     pub reason: String,

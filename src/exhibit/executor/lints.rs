@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::Work;
+use super::Executor;
 use crate::calc::{Expr, Op, Value};
 use crate::error::{Problem, quoted, suggest};
-use crate::exhibit::method::{Action, Name};
+use crate::exhibit::method::{Action, NodeId};
 
-impl Work<'_> {
-    pub(super) fn doubts(&self) -> Vec<Problem> {
-        let (method, mut doubts) = (self.method, Vec::new());
+impl Executor<'_> {
+    pub(super) fn lints(&self) -> Vec<Problem> {
+        let (method, mut lints) = (self.method, Vec::new());
         let is_added = |exhibit: usize| method.exhibits[exhibit].source.is_added();
         for name in method.names() {
             for rule in
@@ -17,33 +17,34 @@ impl Work<'_> {
             {
                 if let Action::Formula(formula) = &rule.action {
                     let found = self.unmatched(formula).into_iter();
-                    doubts.extend(
-                        found.map(|doubt| doubt.about(method.pattern(name)).at(&rule.place)),
-                    );
+                    lints
+                        .extend(found.map(|lint| lint.about(method.pattern(name)).at(&rule.place)));
                 }
             }
-            for own in self.plan.replacements_of(name) {
-                let found =
-                    self.unmatched(&own.formula).into_iter().chain(bare_number(&own.formula));
-                let found = found.chain(self.left_blank(name, &own.formula));
-                doubts.extend(found.map(|doubt| doubt.about(&own.target.of)));
+            for replacement in self.plan.replacements_of(name) {
+                let found = self
+                    .unmatched(&replacement.formula)
+                    .into_iter()
+                    .chain(bare_number(&replacement.formula));
+                let found = found.chain(self.left_blank(name, &replacement.formula));
+                lints.extend(found.map(|lint| lint.about(&replacement.target.of)));
             }
         }
-        let tables = self.book.tables.iter().zip(&method.traits);
-        for (table, _) in
-            tables.filter(|(table, traits)| is_added(traits.exhibit) && !table.is_used())
+        let tables = self.book.tables.iter().zip(&method.table_metadata);
+        for (table, _) in tables
+            .filter(|(table, table_metadata)| is_added(table_metadata.exhibit) && !table.is_used())
         {
             let remedy = "give it rows or values, or take it out of its exhibit";
-            doubts.push(
+            lints.push(
                 Problem::new("this table is declared, and is empty", remedy).about(table.head()),
             );
         }
-        doubts
+        lints
     }
 
     /// A sum over a misspelt key is 0, and would look like an answer.
     fn unmatched(&self, formula: &Expr) -> Vec<Problem> {
-        let mut doubts = Vec::new();
+        let mut lints = Vec::new();
         formula.walk(&mut |part| {
             let Expr::Over(_, _, rows) = part else { return };
             for test in rows.tests() {
@@ -62,7 +63,7 @@ impl Work<'_> {
                         sought.to_string(),
                         Vec::from_iter(values.iter().map(ToString::to_string)),
                     );
-                    doubts.push(Problem::new(
+                    lints.push(Problem::new(
                         format!(
                             "no row of `{}` has {} as its `{column}`, so this formula finds none",
                             rows.table,
@@ -73,14 +74,14 @@ impl Work<'_> {
                 }
             }
         });
-        doubts
+        lints
     }
 
-    fn left_blank(&self, name: Name, formula: &Expr) -> Option<Problem> {
+    fn left_blank(&self, name: NodeId, formula: &Expr) -> Option<Problem> {
         let table = &self.book.tables[name.table];
         let column = &table.columns[name.column?];
         let blanks = (0..table.len()).filter(|&row| {
-            column.value(row).is_blank() && column.basis(row).formula() == Some(formula)
+            column.value(row).is_blank() && column.source(row).formula() == Some(formula)
         });
         let count = Some(blanks.count()).filter(|&count| count > 0)?;
         Some(Problem::new(

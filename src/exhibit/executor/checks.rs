@@ -1,13 +1,13 @@
 //! Refusals and notices. Each runs as soon as all that it reads is there, so that it speaks before
 //! the formula that would have failed.
 
-use super::Work;
+use super::Executor;
 use crate::calc::{Expr, Value};
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 use crate::exhibit::Task;
-use crate::exhibit::method::{Name, Test, Words};
+use crate::exhibit::method::{CheckKind, NodeId, Template};
 
-impl Work<'_> {
+impl Executor<'_> {
     pub(super) fn run_checks(&mut self) -> Result<()> {
         let (method, mut refusals) = (self.method, Vec::new());
         let is_ready =
@@ -16,21 +16,25 @@ impl Work<'_> {
         self.checks = waiting;
         for check in ready {
             match &method.checks[check].test {
-                &Test::Program(at) => {
+                &CheckKind::Program(at) => {
                     let Task::Check(check) = method.programs[at].task else { continue };
                     match check(self) {
                         Ok(notices) => self.notices.extend(notices),
                         Err(error) => refusals.extend_from_slice(error.problems()),
                     }
                 }
-                Test::Written { table, column, is_refusal, guard, words, is_own } => {
+                CheckKind::Written { table, column, is_refusal, guard, words, is_custom } => {
                     let all = (0..self.book.tables[*table].len()).collect();
-                    let mut rows =
-                        self.guarded(guard, Name { table: *table, column: None }, all, *is_own)?;
+                    let mut rows = self.guarded(
+                        guard,
+                        NodeId { table: *table, column: None },
+                        all,
+                        *is_custom,
+                    )?;
                     // A selection has its reason, and is not warned of.
                     rows.retain(|&row| {
                         *is_refusal
-                            || !self.book.tables[*table].columns[*column].basis(row).is_selected()
+                            || !self.book.tables[*table].columns[*column].source(row).is_selected()
                     });
                     let mut problems: Vec<_> = rows
                         .iter()
@@ -45,7 +49,7 @@ impl Work<'_> {
         Error::unless_empty(refusals)
     }
 
-    fn said(&self, words: &[Words; 3], table: usize, row: usize, column: usize) -> Problem {
+    fn said(&self, words: &[Template; 3], table: usize, row: usize, column: usize) -> Problem {
         let (book, contents) = (&self.book, &self.book.tables[table]);
         let shown = |formula: &Expr| match book.cells_named(table, formula, &[row])[0] {
             Some(cell) if !book.is_key(cell) => book.column(cell).shown(cell.row),
@@ -63,7 +67,7 @@ impl Work<'_> {
                 })
                 .collect::<String>()
         });
-        let own = || contents.row(row).address(&contents.columns[column].name).to_string();
-        Problem::new(says, remedy).about(if about.is_empty() { own() } else { about })
+        let address = || contents.row(row).address(&contents.columns[column].name).to_string();
+        Problem::new(says, remedy).about(if about.is_empty() { address() } else { about })
     }
 }

@@ -2,33 +2,33 @@
 
 use smallvec::SmallVec;
 
-use crate::calc::eval::evaluate::strictly;
-use crate::calc::values::number::{FUNCTION_DIGITS, Toward};
+use crate::calc::eval::evaluate::apply_strict;
+use crate::calc::values::number::{FUNCTION_DIGITS, Rounding};
 use crate::calc::{Number, Op, Value};
 
 /// The lowest and highest that a value could be. A flag that could go either way runs from no
 /// to yes.
-pub(super) type Span = (Value, Value);
+pub(super) type Interval = (Value, Value);
 
-pub(super) fn numbers((low, high): &Span) -> Option<(Number, Number)> {
+pub(super) fn numbers((low, high): &Interval) -> Option<(Number, Number)> {
     low.number().zip(high.number())
 }
 
 /// Whether a flag must be yes, and whether it may be.
-pub(super) fn flags((low, high): &Span) -> (bool, bool) {
+pub(super) fn flags((low, high): &Interval) -> (bool, bool) {
     (*low == Value::Flag(true), *high == Value::Flag(true))
 }
 
-pub(super) fn flag_span((must, may): (bool, bool)) -> Span {
+pub(super) fn flag_interval((must, may): (bool, bool)) -> Interval {
     (Value::Flag(must), Value::Flag(may))
 }
 
-pub(super) fn hull(a: Span, b: Span) -> Option<Span> {
+pub(super) fn hull(a: Interval, b: Interval) -> Option<Interval> {
     (a.0.is_blank() == b.0.is_blank()).then(|| (a.0.min(b.0), a.1.max(b.1)))
 }
 
 /// Whether a comparison must hold, and whether it may.
-pub(super) fn compare(op: Op, a: &Span, b: &Span) -> (bool, bool) {
+pub(super) fn compare(op: Op, a: &Interval, b: &Interval) -> (bool, bool) {
     let equal = (a.0 == b.1 && a.1 == b.0, a.0 <= b.1 && b.0 <= a.1);
     match op {
         Op::Equal => equal,
@@ -38,47 +38,47 @@ pub(super) fn compare(op: Op, a: &Span, b: &Span) -> (bool, bool) {
     }
 }
 
-pub(super) fn arithmetic(op: Op, operands: &[Span]) -> Option<Span> {
+pub(super) fn arithmetic(op: Op, operands: &[Interval]) -> Option<Interval> {
     let (lows, highs): (SmallVec<[_; 3]>, SmallVec<[_; 3]>) =
         operands.iter().map(|(low, high)| (low, high)).unzip();
     if lows == highs {
-        let exact = strictly(op, &lows).ok()?;
+        let exact = apply_strict(op, &lows).ok()?;
         return Some((exact.clone(), exact));
     }
     let a = numbers(&operands[0])?;
     let b = || numbers(operands.get(1)?);
     // These operations take their extremes at the corners.
     let corners = |b: (Number, Number),
-                   apply: &dyn Fn(Number, Number, Toward) -> Option<Number>| {
-        let all = |toward| -> Option<SmallVec<[Number; 4]>> {
+                   apply: &dyn Fn(Number, Number, Rounding) -> Option<Number>| {
+        let all = |rounding| -> Option<SmallVec<[Number; 4]>> {
             let pairs = ends(a).flat_map(|x| ends(b).map(move |y| (x, y)));
-            pairs.map(|(x, y)| apply(x, y, toward)).collect()
+            pairs.map(|(x, y)| apply(x, y, rounding)).collect()
         };
-        all(Toward::Down)?.into_iter().min().zip(all(Toward::Up)?.into_iter().max())
+        all(Rounding::Down)?.into_iter().min().zip(all(Rounding::Up)?.into_iter().max())
     };
     let is_positive = |(low, _): (Number, Number)| !low.is_negative();
     let one_point = (Number::ZERO, Number::ZERO);
     let spans_zero = |(low, high): (Number, Number)| low <= Number::ZERO && high >= Number::ZERO;
     let (low, high) = match op {
-        Op::Add => rising(a, b()?, Number::add_toward)?,
-        Op::Subtract => rising(a, (-b()?.1, -b()?.0), Number::add_toward)?,
+        Op::Add => rising(a, b()?, Number::add_rounded)?,
+        Op::Subtract => rising(a, (-b()?.1, -b()?.0), Number::add_rounded)?,
         Op::Multiply if is_positive(a) && is_positive(b()?) => {
-            rising(a, b()?, Number::multiply_toward)?
+            rising(a, b()?, Number::multiply_rounded)?
         }
-        Op::Multiply => corners(b()?, &Number::multiply_toward)?,
+        Op::Multiply => corners(b()?, &Number::multiply_rounded)?,
         Op::Divide if spans_zero(b()?) => return None,
         Op::Divide if is_positive(a) && is_positive(b()?) => {
-            rising(a, (b()?.1, b()?.0), Number::divide_toward)?
+            rising(a, (b()?.1, b()?.0), Number::divide_rounded)?
         }
-        Op::Divide => corners(b()?, &Number::divide_toward)?,
-        Op::Power => corners(b()?, &|x, y, toward| outward(x.power(y)?, toward))?,
-        Op::Ln => corners(one_point, &|x, _, toward| outward(x.ln()?, toward))?,
-        Op::Exp => corners(one_point, &|x, _, toward| outward(x.exp()?, toward))?,
-        Op::NormalCdf => corners(one_point, &|x, _, toward| outward(x.normal_cdf()?, toward))?,
+        Op::Divide => corners(b()?, &Number::divide_rounded)?,
+        Op::Power => corners(b()?, &|x, y, rounding| outward(x.power(y)?, rounding))?,
+        Op::Ln => corners(one_point, &|x, _, rounding| outward(x.ln()?, rounding))?,
+        Op::Exp => corners(one_point, &|x, _, rounding| outward(x.exp()?, rounding))?,
+        Op::NormalCdf => corners(one_point, &|x, _, rounding| outward(x.normal_cdf()?, rounding))?,
         Op::Abs if spans_zero(a) => (Number::ZERO, a.0.abs().max(a.1)),
         Op::Abs => corners(one_point, &|x, _, _| Some(x.abs()))?,
         // The rest never fall as an operand rises.
-        _ => return strictly(op, &lows).ok().zip(strictly(op, &highs).ok()),
+        _ => return apply_strict(op, &lows).ok().zip(apply_strict(op, &highs).ok()),
     };
     Some((low.into(), high.into()))
 }
@@ -92,13 +92,13 @@ fn ends((low, high): (Number, Number)) -> impl Iterator<Item = Number> {
 fn rising(
     a: (Number, Number),
     b: (Number, Number),
-    apply: impl Fn(Number, Number, Toward) -> Option<Number>,
+    apply: impl Fn(Number, Number, Rounding) -> Option<Number>,
 ) -> Option<(Number, Number)> {
-    apply(a.0, b.0, Toward::Down).zip(apply(a.1, b.1, Toward::Up))
+    apply(a.0, b.0, Rounding::Down).zip(apply(a.1, b.1, Rounding::Up))
 }
 
 /// Moves a function's result past any error in its last digit.
-fn outward(result: Number, toward: Toward) -> Option<Number> {
+fn outward(result: Number, rounding: Rounding) -> Option<Number> {
     let error = result.abs().max(Number::ONE).shifted(1 - FUNCTION_DIGITS as i32)?;
-    result.add_toward(if matches!(toward, Toward::Down) { -error } else { error }, toward)
+    result.add_rounded(if matches!(rounding, Rounding::Down) { -error } else { error }, rounding)
 }
