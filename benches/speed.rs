@@ -160,8 +160,8 @@ impl Bench {
         libreoffice::strip_results(&self.path("a.xlsx"));
         let [spreadsheet] =
             fastest(3, [&|| timed(|| _ = libreoffice::recalculate(&self.path("a.xlsx")))]);
-        let (memory, tenfold_memory) =
-            (self.record_measured("a").1, self.record_measured("tenfold").1);
+        let memory = self.record_measured("a").1;
+        let tenfold_memory = self.record_measured("tenfold").1;
 
         self.report_ratio("`record`, 604 classes ÷ LibreOffice", [record, spreadsheet], 0.1);
         self.report_ratio(
@@ -241,7 +241,8 @@ impl Bench {
     /// A reviewer's commands, each against recording the same filing.
     fn a_review(&mut self, scale: usize) {
         const RATE: &str = "rates/3300/manual_rate";
-        let (classes, ledger) = (CLASSES * scale, &format!("review-{scale}.sqlite"));
+        let classes = CLASSES * scale;
+        let ledger = &format!("review-{scale}.sqlite");
         let [filed, amended] = [("filed", 2), ("amended", 3)]
             .map(|(id, seed)| self.state(id, classes, 50_000 * scale, seed));
         edit(&amended.join("filing.toml"), |text| {
@@ -288,10 +289,8 @@ impl Bench {
             ("report", "report filed --to filed.html --force".into(), None, Some(3.0)),
             ("explain --depth all", format!("explain filed {RATE} --depth all"), None, Some(3.0)),
         ] {
-            let (own, work) = (
-                least(self, ledger, &arguments),
-                format!("`{work}` ÷ `record`, {classes} classes"),
-            );
+            let own = least(self, ledger, &arguments);
+            let work = format!("`{work}` ÷ `record`, {classes} classes");
             if let Some(most) = time {
                 self.report_ratio(&format!("{work}, time"), [own.0, record.0], most);
             }

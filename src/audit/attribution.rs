@@ -93,7 +93,9 @@ impl Reruns<'_> {
 
     /// Each part's effect in turn. One that cannot be made alone joins the next.
     fn in_turn(&self, parts: &[&Part], ends: (Number, Number)) -> Option<Vec<Share>> {
-        let (mut shares, mut start, mut value) = (Vec::new(), 0, ends.0);
+        let mut shares = Vec::new();
+        let mut start = 0;
+        let mut value = ends.0;
         let between = parallel::map(1..parts.len(), |end| self.with(&parts[..end]));
         for (end, next) in (1..=parts.len()).zip(between.into_iter().chain([Some(ends.1)])) {
             let Some(next) = next else { continue };
@@ -168,7 +170,8 @@ impl Diff<'_> {
 
     /// As [`Diff::why`], but declines if more than `most` parts changed.
     fn why_within(&self, address: &Address, most: usize) -> Result<Attribution> {
-        let (old, new) = (self.before.locate(address)?, self.after.locate(address)?);
+        let old = self.before.locate(address)?;
+        let new = self.after.locate(address)?;
         let address = self.after.book.address(new);
         let unsplittable = |cause: &str| {
             Error::new(

@@ -83,7 +83,8 @@ impl<'a> Diff<'a> {
     /// Each value that differs: by table, then row, then column.
     pub fn changes(&self) -> impl Iterator<Item = Change> {
         self.pairs.iter().map(|&pair| {
-            let ((book, cell), (before, after)) = (self.either(pair), self.values(pair));
+            let (book, cell) = self.either(pair);
+            let (before, after) = self.values(pair);
             Change {
                 address: book.address(cell),
                 kind: pair.kind(),
@@ -161,7 +162,8 @@ impl<'a> Diff<'a> {
 
     /// The selections that came, went or changed, even where the value stayed.
     pub(crate) fn selections(&self) -> Vec<Pair> {
-        let (before, after) = (&self.before.book, &self.after.book);
+        let before = &self.before.book;
+        let after = &self.after.book;
         let selected = [before, after]
             .into_iter()
             .flat_map(|book| book.selected().into_iter().map(|cell| book.address(cell)));
@@ -180,9 +182,11 @@ impl<'a> Diff<'a> {
     /// The columns in which a value stayed while its formula changed, and those in which it
     /// stayed while its origin, source or places changed.
     pub(crate) fn restated(&self) -> [Vec<String>; 2] {
-        let (before, after) = (&self.before.book, &self.after.book);
+        let before = &self.before.book;
+        let after = &self.after.book;
         let mut found = [Vec::new(), Vec::new()];
-        let (a, b) = (&self.before.hashes, &self.after.hashes);
+        let a = &self.before.hashes;
+        let b = &self.after.hashes;
         if a.formulas == b.formulas && a.provenance == b.provenance {
             return found;
         }
@@ -197,7 +201,8 @@ impl<'a> Diff<'a> {
             if !compared.insert((b.table, b.column, sources)) {
                 return;
             }
-            let (old, new) = (before.source(a), after.source(b));
+            let old = before.source(a);
+            let new = after.source(b);
             let differs = [
                 old.formula() != new.formula(),
                 old.provenance().zip(new.provenance()).is_some_and(|(a, b)| a != b),

@@ -84,7 +84,8 @@ impl<'a> Explainer<'a> {
 
     /// One value's own working, and the operands to go on to.
     pub fn step(&mut self, Branch { cell, level, depth }: Branch) -> (Explanation, Vec<Branch>) {
-        let (graph, depth) = (&self.graph, depth.min(DEEPEST - level));
+        let graph = &self.graph;
+        let depth = depth.min(DEEPEST - level);
         let rows = graph.book.tables[cell.table].len();
         let shown =
             &mut self.shown.entry((cell.table, cell.column)).or_insert_with(|| vec![None; rows])
@@ -129,7 +130,8 @@ impl Explanation {
     }
 
     fn unworked(graph: &Graph<'_>, cell: Cell) -> Self {
-        let (book, departure) = (graph.book, graph.book.departure_at(cell));
+        let book = graph.book;
+        let departure = graph.book.departure_at(cell);
         let is_methods = book.source(cell).formula().is_some() && departure.is_none();
         Self {
             authority: if is_methods { book.column(cell).authority.clone() } else { String::new() },
@@ -231,8 +233,8 @@ impl Writer<'_> {
             BoundExpr::Call(Op::Equal, operands)
                 if matches!(operands[1], BoundExpr::Constant(_)) =>
             {
-                let (name, constant) =
-                    (self.write(&operands[0]).0.text, self.number(&operands[1]).text);
+                let name = self.write(&operands[0]).0.text;
+                let constant = self.number(&operands[1]).text;
                 format!("{name} is {}{constant}", if holds { "" } else { "not " })
             }
             BoundExpr::Cell { .. } => {

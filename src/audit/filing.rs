@@ -48,7 +48,8 @@ pub struct Figure {
 
 impl Figure {
     pub(crate) fn of(book: &Book, cell: Cell) -> Self {
-        let (column, cell_source) = (book.column(cell), book.source(cell));
+        let column = book.column(cell);
+        let cell_source = book.source(cell);
         let (indicated, indicated_marks, reason) = match cell_source {
             CellSource::Selected { indicated, marks, selection, .. } => {
                 (Some(indicated.clone()), *marks, Some(selection.reason.clone()))

@@ -149,7 +149,8 @@ impl Schedules<'_> {
                 self.periods(approval)?.into_iter().rfind(|period| period.from <= date),
             )
         };
-        let (mut found, mut dropped) = (None, None);
+        let mut found = None;
+        let mut dropped = None;
         for approval in begun.iter().rev() {
             match started(approval)? {
                 // It is discontinued from the first schedule that lacked it, if any earlier one had it.

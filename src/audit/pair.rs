@@ -107,7 +107,8 @@ impl Pair {
         ) {
             for column in &columns {
                 let side = |side: usize| {
-                    let ((table, column, contents), row) = (column[side]?, rows[side]?);
+                    let (table, column, contents) = column[side]?;
+                    let row = rows[side]?;
                     contents
                         .is_filled(row)
                         .then(|| (Cell { table, row, column }, contents.value(row)))

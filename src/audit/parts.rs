@@ -95,9 +95,11 @@ impl Sides {
     }
 
     pub fn parts(&self) -> Vec<Part> {
-        let (before, after) = (&self.before.book, &self.after.book);
+        let before = &self.before.book;
+        let after = &self.after.book;
         let mut parts: Vec<Part> = Vec::new();
-        let (pairs, unshared) = (Pair::differing(before, after), self.unshared_classes());
+        let pairs = Pair::differing(before, after);
+        let unshared = self.unshared_classes();
         let place = |pair: &Pair| {
             let (book, cell) = pair.either(before, after);
             (
@@ -199,7 +201,9 @@ impl Sides {
     /// The earlier inputs, with those of `all` that are `chosen` taken from the later. `None` if
     /// their exhibits do not go together.
     pub fn mixed(&self, all: &[Part], chosen: &[&Part]) -> Option<Inputs> {
-        let (before, after, mut mixed) = (&self.before.book, &self.after.book, self.before.clone());
+        let before = &self.before.book;
+        let after = &self.after.book;
+        let mut mixed = self.before.clone();
         for part in chosen {
             take(&mut mixed.selections, &self.after.selections, part.selection.as_ref());
             take(&mut mixed.book.custom.formulas, &after.custom.formulas, part.formula.as_ref());
@@ -257,8 +261,8 @@ fn mixed_table(sides: [Option<&Table>; 2], runs: [Vec<&[Pair]>; 2]) -> Option<Ta
     for cells in rows {
         let row = table.find(&source.row(cells[0].row).keys())?.index;
         for cell in cells {
-            let (column, at) =
-                (&source.columns[cell.column], table.position(&source.columns[cell.column].name)?);
+            let column = &source.columns[cell.column];
+            let at = table.position(&source.columns[cell.column].name)?;
             let cell_source = table.columns[at].intern(column.source(cell.row).clone());
             table.columns[at].fill([(
                 row,
@@ -284,14 +288,16 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut workspace = crate::Workspace::open(folder.path().join("ledger.sqlite")).unwrap();
         for id in ["example", "2501-amended"] {
-            let (book, cache) = (workspace.filing(id).unwrap().book, MemoCache::default());
+            let book = workspace.filing(id).unwrap().book;
+            let cache = MemoCache::default();
             let inputs = Inputs::checked(&book, method()).unwrap();
             let computed = book.cells().filter(|&cell| book.source(cell).formula().is_some());
             let last_of_each: BTreeMap<_, _> =
                 computed.map(|cell| ((cell.table, cell.column), cell)).collect();
             assert!(last_of_each.len() > 100);
             for cell in last_of_each.into_values() {
-                let (table, column) = (&book.tables[cell.table].name, &book.column(cell).name);
+                let table = &book.tables[cell.table].name;
+                let column = &book.column(cell).name;
                 let Inputs { method, book: kept, selections } =
                     Sides::reaching(inputs.clone(), inputs.clone(), table, column).unwrap().before;
                 let address = book.address(cell);

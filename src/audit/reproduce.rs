@@ -110,7 +110,8 @@ fn rerun(filing: &Filing, today: &Result<Book>) -> (Outcome, String) {
         let value = |book: &Book, cell: Option<_>| {
             cell.map_or("nothing".into(), |cell| book.value(cell).to_string())
         };
-        let (stored, now) = (value(&filing.book, pair.before), value(book, pair.after));
+        let stored = value(&filing.book, pair.before);
+        let now = value(book, pair.after);
         format!(
             "{} values differ; the first: {} is stored as {stored}, and is now {now}",
             pairs.len(),

@@ -54,7 +54,8 @@ impl Revision {
 
     fn of(filings: [&Filing; 2], figures: [Option<&Published>; 2]) -> Option<Self> {
         let side = |at: usize| {
-            let (book, figure) = (&filings[at].book, figures[at]?);
+            let book = &filings[at].book;
+            let figure = figures[at]?;
             let unit = book.column(book.locate(&figure.address)?).unit;
             let other = figures[1 - at].and_then(|other| other.value.number());
             Some((figure.value.clone(), unit_to_show(unit, figure, other)))

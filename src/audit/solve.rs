@@ -140,7 +140,8 @@ impl Solution {
         by: &Address,
         rerun: impl Fn(Number) -> Result<Book>,
     ) -> Result<Self> {
-        let (result, input) = (filing.get(target)?, filing.get(by)?);
+        let result = filing.get(target)?;
+        let input = filing.get(by)?;
         let not_a_number = |address| {
             Error::new(format!("`{address}` is not a number"), "solve for a number, by a number")
         };

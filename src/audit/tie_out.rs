@@ -159,7 +159,8 @@ impl Finding {
         comparison: Comparison<'_>,
         is_input: bool,
     ) -> Self {
-        let (book, Comparison { figure, cell, .. }) = (graph.book, comparison);
+        let book = graph.book;
+        let Comparison { figure, cell, .. } = comparison;
         let value = book.value(cell);
         let is_equal = comparison.equals(value);
         let mut bounds = intervals.bounds(cell);

@@ -35,8 +35,9 @@ impl Verification {
         let mut checks: Vec<_> =
             faults.into_iter().map(|fault| check("contents", Outcome::Failed, fault)).collect();
         if checks.is_empty() {
-            let (entries, blocks, files) =
-                (checked.entries.len(), checked.blocks.len(), checked.files.len());
+            let entries = checked.entries.len();
+            let blocks = checked.blocks.len();
+            let files = checked.files.len();
             let detail = format!(
                 "all match their hashes: log entries {entries}, blocks {blocks}, original files {files}"
             );

@@ -86,7 +86,8 @@ impl Args {
             return to.write_folders(workspace, &folders);
         }
         let filing = &workspace.filing(&self.id)?;
-        let (tables, seal) = (Tables::all(filing), workspace.seal_of(filing)?);
+        let tables = Tables::all(filing);
+        let seal = workspace.seal_of(filing)?;
         match kind {
             Kind::Json => to.write_file(workspace, tables.render(Format::Json).as_bytes()),
             Kind::Csv if by_ending == Some(Kind::Csv) => {

@@ -33,7 +33,8 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let on = self.on.unwrap_or_else(|| jiff::ZonedDateTime::now().date());
-        let (mut all, mut answer) = (Vec::new(), Answer::default());
+        let mut all = Vec::new();
+        let mut answer = Answer::default();
         for class in workspace.classes_named(&self.class)? {
             let (periods, Answer { failed, notices, .. }) = self.one(workspace, &class, on)?;
             all.extend(periods);

@@ -199,7 +199,8 @@ pub fn main() -> ExitCode {
     let Cli { ledger, command } = Cli::parse();
     // A passphrase prompt must not be drawn over.
     let console = Console::start(!matches!(command, Command::Approve(_)));
-    let (mut notices, is_verifying) = (Vec::new(), matches!(command, Command::Verify(_)));
+    let mut notices = Vec::new();
+    let is_verifying = matches!(command, Command::Verify(_));
     let answer = Workspace::open(&ledger).and_then(|mut workspace| {
         let answer = run(command, &mut workspace);
         notices = workspace.take_notices();

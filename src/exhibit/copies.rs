@@ -19,7 +19,8 @@ impl Method {
         }
         let names = Vec::from_iter(broken.iter().map(|source| format!("`{}`", source.name)));
         let cause = |exhibit: usize| {
-            let (copy, lost) = (&self.exhibits[exhibit].source, self.left_out(base, exhibit));
+            let copy = &self.exhibits[exhibit].source;
+            let lost = self.left_out(base, exhibit);
             let problem = Problem::new(
                 format!(
                     "this copy leaves out {}, and other exhibits can no longer be read: {}",

@@ -65,8 +65,8 @@ impl Method {
 
     /// What an exhibit says apart from formulas, each part under its name.
     fn other_parts(&self, exhibit: usize) -> std::collections::BTreeMap<String, String> {
-        let (described, mut parts) =
-            (&self.exhibits[exhibit], std::collections::BTreeMap::<_, String>::new());
+        let described = &self.exhibits[exhibit];
+        let mut parts = std::collections::BTreeMap::<_, String>::new();
         let mut add =
             |name: String, text: String| *parts.entry(name).or_default() += &format!("{text}\n");
         for stage in self.stages.iter().filter(|stage| stage.exhibit == exhibit) {
@@ -112,7 +112,8 @@ impl Method {
     /// Lists where this method differs from `base`, whose exhibits are its first. A copy of one of
     /// those that differs in nothing is taken for it.
     pub(super) fn depart_from(&mut self, base: &Self, problems: &mut Vec<Problem>) {
-        let (mut departures, mut changed) = (Vec::new(), vec![false; self.exhibits.len()]);
+        let mut departures = Vec::new();
+        let mut changed = vec![false; self.exhibits.len()];
         let mut depart =
             |exhibit: usize, reason: &str, of: String, [formula, method]: [String; 2]| {
                 let copy = &self.exhibits[exhibit];
@@ -130,7 +131,8 @@ impl Method {
         let mut same = Vec::new();
         for old in base.names() {
             let new = self.name(&base.qualified_name(old));
-            let (was, now) = (base.cases(Some(old)), self.cases(new));
+            let was = base.cases(Some(old));
+            let now = self.cases(new);
             let rules = || new.into_iter().flat_map(|name| self.rules(name));
             same.extend(rules().zip(&now).filter_map(|((at, _), case)| {
                 Some((at, base.rules(old).zip(&was).find(|(_, was_case)| *was_case == case)?.0.1))
@@ -163,7 +165,8 @@ impl Method {
             }
         }
         for exhibit in (0..base.exhibits.len()).filter(|&at| self.exhibits[at].source.is_custom) {
-            let (now, was) = (self.other_parts(exhibit), base.other_parts(exhibit));
+            let now = self.other_parts(exhibit);
+            let was = base.other_parts(exhibit);
             for part in now
                 .keys()
                 .chain(was.keys().filter(|part| !now.contains_key(*part)))
@@ -211,10 +214,8 @@ impl Method {
         new: Option<NodeId>,
         has_other_cases: bool,
     ) -> Result<(), Problem> {
-        let (name, exhibit) = (
-            base.qualified_name(old),
-            &base.exhibits[base.table_metadata[old.table].exhibit].source.name,
-        );
+        let name = base.qualified_name(old);
+        let exhibit = &base.exhibits[base.table_metadata[old.table].exhibit].source.name;
         let is_driven = self.programs.iter().any(|program| program.exhibit == exhibit);
         let keys = |method: &Self, name: NodeId| {
             method.catalog[name.table]

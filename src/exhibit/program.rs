@@ -66,7 +66,8 @@ pub(crate) fn by_row<'t, K: Eq + Hash>(
     kind: impl Fn(Row<'t>) -> Option<K>,
     formula: impl Fn(&K) -> String,
 ) -> Cases {
-    let (mut cases, mut known) = (Cases::new(), FxHashMap::default());
+    let mut cases = Cases::new();
+    let mut known = FxHashMap::default();
     for (row, kind) in table.rows().filter_map(|row| Some((row.index, kind(row)?))) {
         let at = *known.entry(kind).or_insert_with_key(|kind| {
             cases.push((formula(kind), Vec::new()));

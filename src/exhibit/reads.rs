@@ -114,8 +114,8 @@ impl Method {
 
     /// How many steps lie behind each node, at most.
     pub(super) fn depths(&self) -> Vec<usize> {
-        let (mut depths, mut is_seen) =
-            (vec![0; self.rules_of.len()], vec![false; self.rules_of.len()]);
+        let mut depths = vec![0; self.rules_of.len()];
+        let mut is_seen = vec![false; self.rules_of.len()];
         let reads = |name: NodeId| {
             self.rules(name)
                 .flat_map(|(_, rule)| rule.reads.iter().copied())
@@ -163,8 +163,9 @@ impl Method {
                 .filter_map(|read| formulas.iter().position(|(name, ..)| name == read))
                 .collect::<Vec<_>>()
         };
-        let (mut edges, mut done, mut problems) =
-            (formulas.iter().map(edges).collect::<Vec<_>>(), FxHashSet::default(), Vec::new());
+        let mut edges = formulas.iter().map(edges).collect::<Vec<_>>();
+        let mut done = FxHashSet::default();
+        let mut problems = Vec::new();
         for root in 0..formulas.len() {
             let mut path = vec![root];
             while let Some(&at) = path.last() {
@@ -193,7 +194,8 @@ impl Method {
     pub fn follow(&self, table: &str, column: &str, mut stops: impl FnMut(&str, &str) -> bool) {
         let mut reached =
             Vec::from_iter(self.position(table).and_then(|table| self.name_in(table, column)));
-        let (mut seen, mut next) = (std::collections::BTreeSet::from_iter(reached.clone()), 0);
+        let mut seen = std::collections::BTreeSet::from_iter(reached.clone());
+        let mut next = 0;
         while let Some(&name) = reached.get(next) {
             next += 1;
             for &Rule { target, .. } in self.rules.iter().filter(|rule| rule.reads.contains(&name))

@@ -108,7 +108,8 @@ impl Method {
 
     /// Reads a typed formula for `target`.
     pub fn formula(&self, target: &Target, text: &str) -> Result<Expr, Vec<ParseError>> {
-        let (name, rule) = (target.name, self.rules(target.name).next());
+        let name = target.name;
+        let rule = self.rules(target.name).next();
         let exhibit = rule.map_or(self.table_metadata[name.table].exhibit, |(_, rule)| {
             self.stages[rule.stage].exhibit
         });

@@ -30,7 +30,8 @@ pub(crate) struct Amendment<'a> {
 
 impl Amendment<'_> {
     pub fn folder(&self, book: &Book, catalog: &Catalog) -> Result<Folder> {
-        let (mut sections, mut selections) = (BTreeMap::<String, String>::new(), String::new());
+        let mut sections = BTreeMap::<String, String>::new();
+        let mut selections = String::new();
         let mut seen = Vec::new();
         let reason =
             |at: usize| self.reasons.get(at).or(self.reasons.last()).copied().unwrap_or_default();
@@ -71,7 +72,8 @@ impl Amendment<'_> {
             let made_up = cell.map_or(Marks::NONE, |cell| book.marks(cell)).is_illustrative();
             let origin =
                 if made_up { "origin = \"illustrative\"" } else { "origin = \"reported\"" };
-            let (value, reason) = (toml_string(text), toml_string(reason(at)));
+            let value = toml_string(text);
+            let reason = toml_string(reason(at));
             if is_input {
                 let keys: Vec<_> =
                     keys.iter().map(|key| format!(".{}", toml_string(&key.to_string()))).collect();

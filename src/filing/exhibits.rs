@@ -68,7 +68,8 @@ pub(super) fn lay_over(
         .collect();
     sources.extend(kept);
     sources.sort_by(|a, b| a.name.cmp(&b.name));
-    let (old, method) = (inputs.method.clone(), base.with(&sources, problems));
+    let old = inputs.method.clone();
+    let method = base.with(&sources, problems);
 
     // What belonged to a removed exhibit goes with it. Anything else that has lost its column is named.
     let gone = old

@@ -73,7 +73,8 @@ impl Folder {
         names.retain(|name| !is_litter(&name.to_string_lossy()) && name != PARENT);
         let mut room = limits::FOLDER_BYTES;
         for name in names {
-            let (path, name) = (path.join(&name), name.to_string_lossy().into());
+            let path = path.join(&name);
+            let name = name.to_string_lossy().into();
             if let Some(what) =
                 path.is_dir().then_some(LeftOut::Folder).or_else(|| leave_out(&path))
             {

@@ -149,7 +149,8 @@ impl Locations {
 
 impl Layer {
     fn on(id: &str, places: &GridPlaces) -> Self {
-        let (file, sheet) = (places.frame.file_name().into(), places.frame.sheet.clone());
+        let file = places.frame.file_name().into();
+        let sheet = places.frame.sheet.clone();
         Self { filing: id.into(), file, sheet, ..Self::default() }
     }
 }
@@ -171,7 +172,8 @@ fn grid_layers(
     places: &GridPlaces,
     rows: &[Option<u32>],
 ) -> Vec<Layer> {
-    let (spec, frame) = (&statement.spec, &places.frame);
+    let spec = &statement.spec;
+    let frame = &places.frame;
     let column = |&at: &usize| {
         let name = &statement.rows.columns[at].name;
         // The 3 of 1/3, and the spelling of a name, are in another field's cell.

@@ -26,7 +26,8 @@ fn loosely(text: &str) -> String {
 
 /// Each text of a column with its row, once for each run of equal cells.
 fn texts(book: &Book, (table, column): ColumnId) -> impl Iterator<Item = (usize, &str)> {
-    let (rows, column) = (0..book.tables[table].len(), &book.tables[table].columns[column]);
+    let rows = 0..book.tables[table].len();
+    let column = &book.tables[table].columns[column];
     let new = rows.filter(move |&row| row == 0 || column.value(row) != column.value(row - 1));
     new.filter_map(move |row| Some((row, column.value(row).text()?)))
 }

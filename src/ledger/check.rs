@@ -78,7 +78,8 @@ impl Store {
             &fresh,
             &self.migrations[..schema::format(&self.connection, &self.migrations)?],
         )?;
-        let (expected, mut actual) = (schema_of(&fresh)?, schema_of(&self.connection)?);
+        let expected = schema_of(&fresh)?;
+        let mut actual = schema_of(&self.connection)?;
         for (name, sql) in expected {
             match actual.remove(&name) {
                 None => checked.found(format!("the {name} has been dropped")),

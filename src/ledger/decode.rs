@@ -68,14 +68,17 @@ fn read_book(
     // Tables can share a block, but a small file that unfolds to a huge book was made to.
     let sizes = RefCell::new((FxHashSet::default(), 1_usize << 24));
     let read = |hash: &str| -> Result<Block> {
-        let (block, (seen, room)) = (read(hash)?, &mut *sizes.borrow_mut());
+        let block = read(hash)?;
+        let (seen, room) = &mut *sizes.borrow_mut();
         *room += if seen.insert(hash.to_owned()) { block.size() * 8 } else { 0 };
         *room = room.checked_sub(block.size()).ok_or_else(|| malformed("layout"))?;
         Ok(block)
     };
     let listing = |hash: &str| read(hash).map(|block| block.listing());
-    let (inputs, results) = (listing(&hashes.inputs)?, listing(&hashes.results)?);
-    let (formulas, provenance) = (listing(&hashes.formulas)?, listing(&hashes.provenance)?);
+    let inputs = listing(&hashes.inputs)?;
+    let results = listing(&hashes.results)?;
+    let formulas = listing(&hashes.formulas)?;
+    let provenance = listing(&hashes.provenance)?;
     let block =
         |part: &Listing, name: &str| part.get(name).map_or(Ok(Block::default()), |hash| read(hash));
 
@@ -123,7 +126,8 @@ fn read_book(
         book.tables.push(blocks.decode().ok_or_else(|| malformed(name))?);
     }
 
-    let (selected, indicated) = (block(&inputs, SELECTIONS)?, block(&results, SELECTIONS)?);
+    let selected = block(&inputs, SELECTIONS)?;
+    let indicated = block(&results, SELECTIONS)?;
     let notes = block(&provenance, SELECTIONS)?;
     if [&indicated, &notes].iter().any(|block| !block.keys().eq(selected.keys())) {
         return Err(malformed(SELECTIONS));
@@ -213,7 +217,9 @@ fn fill(
     if block.is_empty() {
         return Some(());
     }
-    let (header, length, keys) = (block.parsed_header()?, table.len(), table.keys);
+    let header = block.parsed_header()?;
+    let length = table.len();
+    let keys = table.keys;
     let table_keys = table.key_columns().iter().map(|key| (&key.name, key.unit.kind()));
     table_keys.eq(header.keys.iter().map(|(name, kind)| (name, *kind))).then_some(())?;
     let mut columns: Vec<_> = table
@@ -236,8 +242,8 @@ fn fill(
             let (put, kind, sources, marks, word) = targets.get_mut(at)?;
             let Some(CellText(text)) = cell else { continue };
             // Every value has a source or a formula.
-            let (source, marks) =
-                (Some(sources.of(key)).filter(|&source| source != 0)?, marks.of(key));
+            let source = Some(sources.of(key)).filter(|&source| source != 0)?;
+            let marks = marks.of(key);
             match kind {
                 Kind::Number if !text.is_empty() => {
                     put(row, Number::parse(text)?.into(), source, marks)
@@ -283,11 +289,13 @@ impl TableBlocks {
 
         let stored_formulas: Vec<_> = self.formulas.text_rows().collect();
         let blank = vec![Usual::<usize>::default(); table.columns.len()];
-        let (mut inputs, mut formulas) = (blank.clone(), blank);
+        let mut inputs = blank.clone();
+        let mut formulas = blank;
         let mut marks = vec![Usual::<Marks>::default(); table.columns.len()];
         let mut origins = marks.clone();
         for (cell, cells) in self.provenance.text_rows() {
-            let (key, at) = (noted(cell).0, table.position(noted(cell).1)?);
+            let key = noted(cell).0;
+            let at = table.position(noted(cell).1)?;
             let provenance = parse_provenance(&cells)?;
             origins[at].set(key, provenance.origin.marks());
             inputs[at].set(key, table.columns[at].intern(CellSource::Input(provenance)));

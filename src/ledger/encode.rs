@@ -138,7 +138,8 @@ fn columns(table: &Table) -> Block {
 
 fn selections(book: &Book) -> [(&'static str, Block); 3] {
     let block = |columns: &[&str]| Block::new(&Header::of_text("address", columns));
-    let (mut selected, mut results) = (block(&["selected"]), block(&["indicated"]));
+    let mut selected = block(&["selected"]);
+    let mut results = block(&["indicated"]);
     let mut provenance = block(&[&PROVENANCE[..], &["reason", "indicated_mark"]].concat());
     for cell in book.selected() {
         if let CellSource::Selected { indicated, marks, selection, .. } = book.source(cell) {
@@ -285,7 +286,8 @@ impl<'a> Side<'a> {
         let mut block = Block::new(&Header::of_text("column", &["formula", "keys"]));
         for column in &self.columns {
             // A selected cell has a basis of its own, but the same formula as its neighbours.
-            let (sources, mut first_with) = (column.sources(), FxHashMap::default());
+            let sources = column.sources();
+            let mut first_with = FxHashMap::default();
             let same: Vec<_> = sources
                 .iter()
                 .enumerate()

@@ -126,7 +126,8 @@ impl Store {
         let head = log.last().cloned();
         let number = head.as_ref().map_or(1, |head| head.number.saturating_add(1));
         // The number makes the details unique, so a deleted last entry leaves them behind to be found.
-        let (format, effective) = (self.migrations.len(), new.details.get("effective").to_owned());
+        let format = self.migrations.len();
+        let effective = new.details.get("effective").to_owned();
         let details = new.details.with("entry", number).with("format", format);
         let details = Block::of_listing(
             details.with("migrations", schema::history_hash(&self.connection, format)?).0,

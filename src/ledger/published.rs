@@ -67,7 +67,8 @@ impl Encoded {
         }
         let mut block = Block::new(&Header::of_text("figure", &columns));
         for (number, figure) in figures.iter().enumerate() {
-            let (value, places) = (figure.value.to_string(), figure.places.to_string());
+            let value = figure.value.to_string();
+            let places = figure.places.to_string();
             let texts = [figure.address.as_str(), &value, &places, &figure.source, &figure.note];
             let cell = figure.cell.as_ref().map(cell_texts).unwrap_or_default();
             let cells = texts.into_iter().chain(cell.iter().map(String::as_str));

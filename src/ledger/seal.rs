@@ -61,7 +61,8 @@ fn statement(entry: &Entry, details: &Details, record: Option<&Details>) -> Stri
     let named = format!("filing: {}\nroot: sha256:{}\n", entry.name(), entry.root);
     let Some(record) = record else { return format!("{FIRST_STATEMENT}{named}{facts}") };
     // The head covers the record's title, files and printed figures, and keeps a seal in its place.
-    let (layout, Entry { time, user, previous, .. }) = (record.get("layout"), entry);
+    let layout = record.get("layout");
+    let Entry { time, user, previous, .. } = entry;
     format!(
         "rateledger approval 2\n{named}layout: sha256:{layout}\n{facts}sealed: {time} by {}\nafter: sha256:{previous}\n",
         user.escape_debug()
@@ -141,7 +142,9 @@ impl Store {
             ..record.clone()
         };
         let details = Seal::details(&entry, facts, &self.details(record)?, key)?;
-        let (filing, version, root) = (&record.filing, record.version, &record.root);
+        let filing = &record.filing;
+        let version = record.version;
+        let root = &record.root;
         self.append(NewEntry { time, user, action: "approve", filing, version, root, details })
     }
 
@@ -156,7 +159,8 @@ impl Store {
 
     /// The seal in `entry`, as if it stood. One whose statement or signature fails is damage.
     pub fn seal(&self, entry: Entry) -> Result<Seal> {
-        let (details, record) = (self.details(&entry)?, self.details(&self.record_of(&entry)?)?);
+        let details = self.details(&entry)?;
+        let record = self.details(&self.record_of(&entry)?)?;
         let damaged = |cause: &str| {
             Error::damaged(format!(
                 "the seal of {} in log entry {} is damaged: {cause}",

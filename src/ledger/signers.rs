@@ -41,7 +41,8 @@ impl Signers {
 
     /// Who signed `seal`, if the file allows their key to have done so at the time of its entry.
     pub fn principals(&self, seal: &Seal) -> Option<&str> {
-        let (key, time) = (seal.key.as_ref()?, seal.entry.time.parse().ok()?);
+        let key = seal.key.as_ref()?;
+        let time = seal.entry.time.parse().ok()?;
         let signer = self
             .0
             .iter()
@@ -54,7 +55,8 @@ const BLANKS: [char; 2] = [' ', '\t'];
 
 /// The text up to the first `end` outside double quotes, and the rest.
 fn field<'t>(text: &'t str, end: &[char]) -> (&'t str, &'t str) {
-    let (mut is_quoted, mut is_escaped) = (false, false);
+    let mut is_quoted = false;
+    let mut is_escaped = false;
     let is_end = |c| {
         is_quoted ^= c == '"' && !is_escaped;
         is_escaped = c == '\\';
@@ -107,7 +109,8 @@ fn moment(text: &str) -> Option<Timestamp> {
 
 impl Options {
     fn parse(mut rest: &str) -> Result<Self, Problem> {
-        let (mut options, mut is_last) = (Self::default(), rest.is_empty());
+        let mut options = Self::default();
+        let mut is_last = rest.is_empty();
         while !is_last {
             let (option, after) = field(rest, &[',']);
             (is_last, rest) = (option.len() == rest.len(), after);

@@ -59,7 +59,8 @@ impl Store {
     /// Every approval. A seal that supersedes another decides an answer without being shown in it,
     /// so it is checked here.
     pub fn approvals(&self) -> Result<Approvals> {
-        let (_snapshot, log) = (self.snapshot()?, self.log()?);
+        let _snapshot = self.snapshot()?;
+        let log = self.log()?;
         let approvals = self.rank(self.approval_entries()?)?;
         for later in approvals.0.iter().filter_map(|(_, later)| log.get((*later)? as usize - 1)) {
             self.seal(later.clone())?;

@@ -44,7 +44,8 @@ pub(crate) fn compute(
     notices: &mut Vec<Problem>,
 ) -> Result<Computed> {
     let mut computed = method.compute(inputs, selections, notices)?;
-    let (settings, graph) = (computed.book.position("class_rates"), Graph::new(&computed.book)?);
+    let settings = computed.book.position("class_rates");
+    let graph = Graph::new(&computed.book)?;
     let is_rounded = settings.is_some_and(|settings| graph.tables_read().contains(&settings));
     notices.extend(selections_beside_the_rates(&graph));
     if is_rounded {

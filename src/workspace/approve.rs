@@ -16,7 +16,8 @@ impl Workspace {
     ) -> Result<Seal> {
         let entry = self.resolve(name)?;
         let filing = self.load_whole(&entry)?;
-        let (mut facts, mut problems) = (Details::default(), Vec::new());
+        let mut facts = Details::default();
+        let mut problems = Vec::new();
         for (fact, given, address) in [
             ("approved", approval.approved.map(|date| date.to_string()), "approval/date"),
             ("effective", approval.effective.map(|date| date.to_string()), "filing/effective"),

@@ -84,8 +84,10 @@ impl Draft {
             computed.map_err(|error| error.map_problems(|p| reading.placed(p)))?;
 
         let figures = reading.figures(&book, notices)?;
-        let (locations, labels) = (reading.locations(&book), reading.labels.clone());
-        let (heading, tables_read) = (reading.heading.clone(), reading.summaries.clone());
+        let locations = reading.locations(&book);
+        let labels = reading.labels.clone();
+        let heading = reading.heading.clone();
+        let tables_read = reading.summaries.clone();
         let method = reading.inputs.method.clone();
         notices.extend(reading.near_misses(&book));
         notices.extend(reading.displaced_notice(&book));

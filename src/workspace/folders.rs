@@ -126,7 +126,8 @@ impl Workspace {
 
     /// Says so if the folder behind `entry` would now give another filing.
     pub(super) fn warn_if_stale(&mut self, entry: &Entry) {
-        let (name, id) = (entry.name(), &entry.filing);
+        let name = entry.name();
+        let id = &entry.filing;
         match self.is_stale(entry) {
             Ok(None) if self.is_old_built_in(entry) => self.notice(
                 format!("{name} is the built-in filing of an earlier release, and this release has a corrected one"),

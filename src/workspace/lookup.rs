@@ -32,7 +32,8 @@ impl Workspace {
         on: Option<Date>,
         signers: Option<&Path>,
     ) -> Result<Lookup> {
-        let (store, signers) = (&self.ledger.store, signers.map(read_signers).transpose()?);
+        let store = &self.ledger.store;
+        let signers = signers.map(read_signers).transpose()?;
         let all = store.approvals()?;
         let claimed = self.periods(class, on, &all)?;
         let Some(signers) = signers else {
@@ -43,8 +44,8 @@ impl Workspace {
             });
         };
 
-        let (seals, is_trusted) =
-            (store.seals()?, |seal: &Seal| signers.principals(seal).is_some());
+        let seals = store.seals()?;
+        let is_trusted = |seal: &Seal| signers.principals(seal).is_some();
         let trusted = store.approvals_among(&seals, is_trusted)?;
         let mut periods = self.periods(class, on, &trusted)?;
         for period in &mut periods {
@@ -82,7 +83,8 @@ impl Workspace {
 
     /// The codes, in order, of the classes that are `wanted` in any approved schedule.
     fn approved_classes(&self, wanted: impl Fn(Row<'_>) -> bool) -> Result<Vec<String>> {
-        let (store, mut classes) = (&self.ledger.store, std::collections::BTreeSet::new());
+        let store = &self.ledger.store;
+        let mut classes = std::collections::BTreeSet::new();
         for approval in store.approvals()?.standing() {
             let book = self.load(&store.record_of(&approval)?, |table| table == "rates")?.book;
             classes.extend(book.rows("rates").filter(|class| wanted(*class)).map(Row::key));

@@ -72,7 +72,8 @@ impl Workspace {
 
     /// Loads two filings, side by side where it can.
     pub(crate) fn pair(&mut self, first: &str, second: &str) -> Result<(Filing, Filing)> {
-        let (first, second) = (self.resolve(first)?, self.resolve(second)?);
+        let first = self.resolve(first)?;
+        let second = self.resolve(second)?;
         let Some(reader) = self.ledger.second_reader() else {
             return Ok((self.load_whole(&first)?, self.load_whole(&second)?));
         };
@@ -163,7 +164,8 @@ impl Workspace {
 
 /// The filing that `entry` recorded, with the tables that `wanted` accepts by name.
 fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
-    let (details, hashes) = (store.details(entry)?, store.hashes(&entry.root)?);
+    let details = store.details(entry)?;
+    let hashes = store.hashes(&entry.root)?;
     Ok(Filing {
         name: entry.name(),
         title: details.get("title").into(),

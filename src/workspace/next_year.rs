@@ -23,7 +23,8 @@ impl Workspace {
     ) -> Result<Folder> {
         refuse_bad_id(id)?;
         if let Some(name) = from {
-            let (last, originals) = (self.filing(name)?, self.original_folders(name)?);
+            let last = self.filing(name)?;
+            let originals = self.original_folders(name)?;
             let mut folder = NextYear::after(&last).folder(id, csv);
             for file in last.book.custom.exhibits.keys().map(|name| format!("{name}{ENDING}")) {
                 let original = originals.iter().find_map(|folder| folder.file(&file));
@@ -146,7 +147,8 @@ impl<'a> NextYear<'a> {
         );
 
         let rows = if table == "provisions" { "present/".into() } else { "*/".repeat(keys.len()) };
-        let (pattern, marks) = (format!("{table}/{rows}{column}"), self.last.book.marks(cell));
+        let pattern = format!("{table}/{rows}{column}");
+        let marks = self.last.book.marks(cell);
         match self.present.iter_mut().find(|(known, _)| *known == pattern) {
             Some((_, known)) => *known |= marks,
             None => self.present.push((pattern, marks)),

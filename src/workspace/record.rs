@@ -43,7 +43,8 @@ impl Workspace {
     pub(crate) fn record_built_in(&mut self, ids: &[String]) -> Result<Vec<Recorded>> {
         let mut wanted: Vec<Folder> = Vec::new();
         for id in ids {
-            let (mut next, place) = (Some(id.clone()), wanted.len());
+            let mut next = Some(id.clone());
+            let place = wanted.len();
             while let Some(id) = next {
                 let folder = folders::built_in(&id).ok_or_else(|| {
                     let ids: Vec<_> = folders::built_in_ids().collect();
@@ -245,7 +246,8 @@ impl Workspace {
             .ledger
             .write(|store| drafts.iter().map(|draft| writer.write(store, draft)).collect())?;
         for (draft, parent) in writer.written.iter().filter(|(_, recorded)| recorded.is_new) {
-            let (entry, store) = (&parent.entry, &self.ledger.store);
+            let entry = &parent.entry;
+            let store = &self.ledger.store;
             let is_named = drafts.iter().any(|named| Rc::ptr_eq(named, draft));
             let earlier = store
                 .versions(&entry.filing)?
@@ -285,7 +287,8 @@ impl Workspace {
 
 /// Every result, or every distinct problem among them.
 fn all_or_errors<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
-    let (mut values, mut problems) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    let mut problems = Vec::new();
     for result in results {
         match result {
             Ok(value) => values.push(value),

@@ -31,7 +31,8 @@ impl Filing {
     /// Finds a value of the input `by` that gives `goal` at `target`, by rerunning the method.
     pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
         let inputs = Inputs::checked(&self.book, method())?;
-        let (target, cache) = (self.get(target)?.address, MemoCache::default());
+        let target = self.get(target)?.address;
+        let cache = MemoCache::default();
         Solution::search(self, &target, goal, by, |value| {
             let folder =
                 self.amendment("trial", &["A trial"], &[(by.clone(), value.to_string())], &[])?;

@@ -78,7 +78,8 @@ impl Writer {
                     .with("labels", store.put_labels(&draft.labels)?)
                     .with("folder", self.routes.get(&draft.folder.path).map_or("", String::as_str));
                 let version = latest.map_or(1, |entry| entry.version.saturating_add(1));
-                let (time, user) = (&self.stamp.0, &self.stamp.1);
+                let time = &self.stamp.0;
+                let user = &self.stamp.1;
                 let new = NewEntry {
                     time,
                     user,

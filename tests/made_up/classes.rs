@@ -162,7 +162,8 @@ fn tables(classes: &[Class], random: &mut Random) -> Files {
 
     let mut files = Files::new();
     for class in classes {
-        let (Class { code, group, rule }, rate) = (class, present_rate(class, &own));
+        let Class { code, group, rule } = class;
+        let rate = present_rate(class, &own);
         if !rule.is_empty() {
             line(&mut files, "rules.csv", RULES, format!("{code},{rule}"));
         }
@@ -200,8 +201,9 @@ fn tables(classes: &[Class], random: &mut Random) -> Files {
                 let claims = random.count(units * pure_premium * drift / cost);
                 (0..claims).map(|_| cost * random.skewed(2)).fold(0.0, |sum, claim| sum + claim)
             };
-            let (serious, non_serious, medical) =
-                (losses(s, 420_000.0), losses(n, 40_000.0), losses(m, 1_500.0));
+            let serious = losses(s, 420_000.0);
+            let non_serious = losses(n, 40_000.0);
+            let medical = losses(m, 1_500.0);
             let exposure = if per_capita(class) { units } else { units * 100.0 };
             line(
                 &mut files,

@@ -67,8 +67,8 @@ pub fn files() -> Files {
         line(&mut files, "plan_risks.csv", "risk,premium,expected,actual_primary", row);
     }
     for risk in 1..=120 {
-        let (premium, modification) =
-            (5_000.0 + 40_000.0 * random.skewed(4), random.between(0.7, 1.4));
+        let premium = 5_000.0 + 40_000.0 * random.skewed(4);
+        let modification = random.between(0.7, 1.4);
         let losses = premium * modification * 0.6 * random.skewed(2);
         let row = format!("R{risk:03},{premium:.0},{modification:.3},{losses:.0}");
         line(&mut files, "rated_risks.csv", "risk,premium,modification,losses", row);
@@ -105,8 +105,8 @@ fn class_data(
     for (code, name, group, hazard, rate) in classes {
         let basis = if code == "0305" { "per_capita" } else { "payroll" };
         let [s, n, m] = [0.40, 0.30, 0.04].map(|share| share * rate);
-        let (reference, borrows) =
-            (rate * random.between(0.6, 0.9), if code == "0204" { "0201" } else { "" });
+        let reference = rate * random.between(0.6, 0.9);
+        let borrows = if code == "0204" { "0201" } else { "" };
         let header = "class,description,group,basis,hazard_group,present_rate,present_serious,present_non_serious,present_medical_only,reference_loss_cost,expected_from";
         let reference = if basis == "payroll" { format!("{reference:.2}") } else { String::new() };
         line(
@@ -173,7 +173,8 @@ fn triangles(files: &mut Files, random: &mut Random) {
         (1..=REPORTS).map(|report| report.to_string()).collect::<Vec<_>>().join(",")
     );
     let mut rows = Vec::new();
-    let (mut premium, mut claims) = (6.6e6, 74.0);
+    let mut premium = 6.6e6;
+    let mut claims = 74.0;
     for year in LAST_YEAR - REPORTS + 1..=LAST_YEAR {
         (premium, claims) =
             (premium * random.between(1.01, 1.04), claims * random.between(0.96, 1.0));

@@ -37,7 +37,9 @@ fn assert_never_differs(
     printed: Printed<'_>,
     (seed, every): (u64, usize),
 ) -> (usize, usize) {
-    let (mut random, mut rounded, mut moved) = (Random(seed), String::new(), String::new());
+    let mut random = Random(seed);
+    let mut rounded = String::new();
+    let mut moved = String::new();
     for figure in base.figures().filter(|figure| figure.origin.is_some() && figure.reason.is_none())
     {
         let Some(&(.., places)) =
@@ -97,7 +99,8 @@ fn no_class_figure_from_within_the_inputs_rounding_differs() {
         ("groups", "off_balance", 2),
         ("indication", "medical_loss_ratio", 3),
     ];
-    let (mut unequal, mut unbounded) = (0, 0);
+    let mut unequal = 0;
+    let mut unbounded = 0;
     for seed in 0..4 {
         let sandbox = Sandbox::new();
         made_up::write(&made_up::classes::book("book", 15, seed), &sandbox.path("book"));

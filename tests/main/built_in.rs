@@ -42,8 +42,8 @@ fn each_reproduces_against_its_lock() {
 fn the_headline_changes_are_the_printed_ones() {
     let sandbox = Sandbox::new();
     let mut workspace = sandbox.workspace();
-    let (filed, approved) =
-        (workspace.filing("2501").unwrap(), workspace.filing("2501-amended").unwrap());
+    let filed = workspace.filing("2501").unwrap();
+    let approved = workspace.filing("2501-amended").unwrap();
     assert_values(
         &filed,
         &[("summary/residual_change", "-0.0571"), ("summary/loss_cost_change", "-0.0832")],
@@ -142,7 +142,8 @@ fn every_stage_of_the_example_agrees_with_an_independent_working() {
     let expected = rows_of(project("tests/independent/example.csv"));
     assert!(expected.len() > 500);
     for row in expected {
-        let (address, expected) = (&row["address"], &row["value"]);
+        let address = &row["address"];
+        let expected = &row["value"];
         let places = expected.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
         match rateledger::Number::parse(expected) {
             Some(number)

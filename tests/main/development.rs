@@ -35,7 +35,8 @@ fn averages_take_the_latest_ratios_and_drop_the_oldest_of_equals() {
 
 #[test]
 fn wide_and_long_triangles_are_the_same_filing() {
-    let (wide, long) = (triangle("", "2001,10,20 2002,30,"), triangle("", ""));
+    let wide = triangle("", "2001,10,20 2002,30,");
+    let long = triangle("", "");
     long.remove("f/triangles paid.csv");
     long.write("f/triangles.csv", "measure,year,report,amount\npaid,2002,1,30\npaid,2002,2,\npaid,2001,1,10\npaid,2001,2,20\n");
     let filing = wide.record("f").unwrap();
@@ -105,8 +106,8 @@ fn schedule_p_gives_the_figures_of_chainladder_python() {
     sandbox.copy(&reference("examples/schedule-p"), "f");
     let filing = sandbox.record("f").unwrap();
     for row in rows_of(reference("expected/schedule-p.csv")) {
-        let (ours, theirs) =
-            (float(&filing, &row["address"]), row["value"].parse::<f64>().unwrap());
+        let ours = float(&filing, &row["address"]);
+        let theirs = row["value"].parse::<f64>().unwrap();
         let allowed = if row["address"].starts_with("ultimates") { theirs * 0.0005 } else { 0.0 };
         assert!((ours - theirs).abs() <= allowed, "{}: {ours}", row["address"]);
     }
@@ -138,7 +139,8 @@ fn each_of_132_insurers_records_or_is_refused_with_the_cell_and_cause() {
         "without_ratios = { value = 1, reason = \"None seen\" }",
         "years = 4\naverage = \"simple\"\ndrop_high_low = true\ntail = \"weibull\"",
     ] {
-        let (sandbox, mut recorded) = (Sandbox::new(), 0);
+        let sandbox = Sandbox::new();
+        let mut recorded = 0;
         for (company, triangles) in &insurers {
             sandbox.write("f/filing.toml", format!("id = \"c{company}\"\n[development.paid]\n{settings}\n[development.incurred]\n{settings}\n"));
             sandbox.write("f/triangles.csv", triangles);

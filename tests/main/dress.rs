@@ -150,7 +150,8 @@ impl Dresser {
     }
 
     fn phrase(&mut self) -> String {
-        let (subject, remark) = (self.pick(&SUBJECTS), self.pick(&REMARKS));
+        let subject = self.pick(&SUBJECTS);
+        let remark = self.pick(&REMARKS);
         match self.below(5) {
             0 => subject.into(),
             1 => remark.into(),
@@ -189,7 +190,8 @@ impl Dresser {
             }
         }
         let width = table[0].len();
-        let (mut above, mut below) = (Vec::new(), Vec::new());
+        let mut above = Vec::new();
+        let mut below = Vec::new();
         for _ in 0..self.below(4) {
             let phrases = self.below(3);
             above.push(self.line(width + 1, phrases));
@@ -268,7 +270,8 @@ impl Dresser {
         }
         let drawing = Vec::from_iter(lines.map(|line| line.join("|"))).join("\n");
         let mut sheets = vec![sheet(self.pick(&["Sheet1", "Data", "2026"]), &drawing)];
-        let (key, other) = (clean.rows[0].split('|').next().unwrap(), self.phrase());
+        let key = clean.rows[0].split('|').next().unwrap();
+        let other = self.phrase();
         for (name, drawing) in
             [("Cover", other), ("Wording", format!("{key}|Description\n5|Words\n8810|More"))]
         {
@@ -308,7 +311,8 @@ fn faults(
     check: impl Fn(&Dressed, &str, Option<&str>, &str) -> bool,
 ) -> Vec<String> {
     let seeds = std::env::var("RATELEDGER_DRESS_SEEDS").map_or(40, |seeds| seeds.parse().unwrap());
-    let (sandbox, mut faults) = (Sandbox::new(), Vec::new());
+    let sandbox = Sandbox::new();
+    let mut faults = Vec::new();
     let kind = if is_harmless { "harmless" } else { "misleading" };
     for (table, clean) in TABLES.iter().enumerate() {
         _ = std::fs::remove_dir_all(sandbox.path("f"));

@@ -25,7 +25,8 @@ fn cells(path: &Path, filing: &Filing) -> HashMap<String, Data> {
     };
     let mut cells = HashMap::new();
     for (sheet, range) in workbook.worksheets() {
-        let (head, rows) = (sheet.trim_end_matches("_settings"), range.rows().collect::<Vec<_>>());
+        let head = sheet.trim_end_matches("_settings");
+        let rows = range.rows().collect::<Vec<_>>();
         if rows[0][0] == "name" {
             cells
                 .extend(rows[1..].iter().map(|row| (format!("{head}/{}", row[0]), row[1].clone())));
@@ -192,7 +193,8 @@ fn keys_that_differ_only_in_case_stay_apart() {
                 .replace("0011,", "1a,"),
         );
     }
-    let (filing, path) = (sandbox.record("book").unwrap(), sandbox.path("book.xlsx"));
+    let filing = sandbox.record("book").unwrap();
+    let path = sandbox.path("book.xlsx");
     sandbox.ok("export small-book --to book.xlsx");
     strip_results(&path);
     assert_agrees(&recalculate(&path), &filing);
@@ -202,7 +204,8 @@ fn keys_that_differ_only_in_case_stay_apart() {
 #[ignore = "needs LibreOffice"]
 fn a_change_that_needs_fewer_passes_stops_where_the_method_does() {
     let sandbox = Sandbox::with_book();
-    let (filed, path) = (sandbox.record("book").unwrap(), sandbox.path("book.xlsx"));
+    let filed = sandbox.record("book").unwrap();
+    let path = sandbox.path("book.xlsx");
     sandbox.ok("export small-book --to book.xlsx");
     strip_results(&path);
     edit_sheets(&path, |xml| xml.replace("<v>0.0106</v>", "<v>0.02</v>"));
@@ -216,8 +219,8 @@ fn a_change_that_needs_fewer_passes_stops_where_the_method_does() {
 #[ignore = "needs LibreOffice"]
 fn a_changed_input_flows_through_to_the_rates() {
     let sandbox = Sandbox::new();
-    let (path, address) =
-        (sandbox.path("2501.xlsx"), "indication/medical_loss_ratio".parse().unwrap());
+    let path = sandbox.path("2501.xlsx");
+    let address = "indication/medical_loss_ratio".parse().unwrap();
     sandbox.ok("export 2501 --to 2501.xlsx");
     strip_results(&path);
     edit_sheets(&path, |xml| xml.replace("<v>0.2873</v>", "<v>0.32</v>"));

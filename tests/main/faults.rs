@@ -18,16 +18,18 @@ fn flipped_bytes_and_truncation_give_an_error_or_change_nothing() {
     let sandbox = Sandbox::new();
     sandbox.ok("get dec-2022 collectible/ratio");
     sandbox.ok("export dec-2022 --to sound.csv");
-    let (sound, mut random) = (sandbox.ledger_bytes(), Random(4));
+    let sound = sandbox.ledger_bytes();
+    let mut random = Random(4);
     for trial in 0..80 {
-        let (mut bytes, at) = (sound.clone(), (random.unit() * sound.len() as f64) as usize);
+        let mut bytes = sound.clone();
+        let at = (random.unit() * sound.len() as f64) as usize;
         match trial % 8 {
             0 => bytes.truncate(at.max(1)),
             _ => bytes[at] ^= 1 << (trial % 7),
         }
         sandbox.write("ledger.sqlite", bytes);
-        let (verified, exported) =
-            (sandbox.run("verify"), sandbox.run("export dec-2022 --to now.csv --force"));
+        let verified = sandbox.run("verify");
+        let exported = sandbox.run("export dec-2022 --to now.csv --force");
         for ran in [&verified, &exported] {
             assert!(matches!(ran.status, Some(0..=2)), "byte {at}: {ran:?}");
         }
@@ -148,7 +150,8 @@ fn read_only(sandbox: &Sandbox) -> impl Fn(&str) -> Ran {
 fn readers_work_on_a_read_only_file_in_a_read_only_folder() {
     let sandbox = Sandbox::with_book();
     sandbox.ok("record book");
-    let (before, run) = (sandbox.ledger_bytes(), read_only(&sandbox));
+    let before = sandbox.ledger_bytes();
+    let run = read_only(&sandbox);
     for arguments in ["verify", "log", "reproduce small-book", "diff small-book small-book"] {
         assert_eq!(run(arguments).status, Some(0), "{arguments}");
     }
@@ -208,7 +211,8 @@ fn a_reader_who_would_have_to_write_is_told_why() {
     switched.tamper("PRAGMA journal_mode = WAL");
 
     // A copy of both files in the middle of a write is what a crash leaves.
-    let (writing, crashed) = (with_two_filings(), Sandbox::new());
+    let writing = with_two_filings();
+    let crashed = Sandbox::new();
     let database = rusqlite::Connection::open(writing.path("ledger.sqlite")).unwrap();
     database
         .execute_batch(

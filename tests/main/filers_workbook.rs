@@ -83,7 +83,8 @@ fn a_corrected_workbook_is_exact_and_a_shifted_one_is_refused() {
 
 #[test]
 fn clean_files_of_the_same_data_give_the_same_root() {
-    let (sandbox, clean) = (example(), example());
+    let sandbox = example();
+    let clean = example();
     clean.remove(WORKBOOK);
     let manifest = sandbox.read("f/filing.toml");
     let top = manifest.split("[[read]]").next().unwrap();

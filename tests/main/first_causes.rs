@@ -89,9 +89,12 @@ fn the_first_causes_of_a_generated_working_are_exactly_its_slips() {
     let mut checked = 0;
     for seed in 0..25 {
         let mut random = Random(seed);
-        let (mut ours, mut theirs) = (vec![2_i64], vec![2_i64]);
+        let mut ours = vec![2_i64];
+        let mut theirs = vec![2_i64];
         let mut names = vec!["x".to_owned()];
-        let (mut columns, mut printed, mut slips) = (Vec::new(), Vec::new(), BTreeSet::new());
+        let mut columns = Vec::new();
+        let mut printed = Vec::new();
+        let mut slips = BTreeSet::new();
         for step in 1..=STEPS {
             let [a, b] = [(); 2].map(|()| (random.unit() * step as f64) as usize);
             let slip = if random.unit() < 0.2 { 1 + (random.unit() * 9.0) as i64 } else { 0 };

@@ -90,7 +90,8 @@ impl Forgery {
     }
 
     pub fn write(&self, sandbox: &Sandbox) {
-        let (database, mut previous) = (open(sandbox), String::new());
+        let database = open(sandbox);
+        let mut previous = String::new();
         database.execute_batch("PRAGMA synchronous = OFF; BEGIN; DELETE FROM log; DELETE FROM blocks; DELETE FROM block_rows").unwrap();
         for entry in &self.entries {
             let mut fields = entry.to_vec();

@@ -39,7 +39,8 @@ fn trials_that_recall_their_results_agree_with_whole_reruns() {
         );
     }
 
-    let (by, goal) = (changes[1].0, value(&second, RATE));
+    let by = changes[1].0;
+    let goal = value(&second, RATE);
     let solution =
         filed.solve(&RATE.parse().unwrap(), number(&goal), &by.parse().unwrap()).unwrap();
     assert!(solution.is_solved);
@@ -48,8 +49,10 @@ fn trials_that_recall_their_results_agree_with_whole_reruns() {
 
 #[test]
 fn a_workbook_sums_each_claim_a_few_times_and_is_set_up_to_print() {
-    let (sandbox, losses) = (Sandbox::new(), std::cell::RefCell::new(String::new()));
-    let (filing, path) = (state(&sandbox), sandbox.path("state.xlsx"));
+    let sandbox = Sandbox::new();
+    let losses = std::cell::RefCell::new(String::new());
+    let filing = state(&sandbox);
+    let path = sandbox.path("state.xlsx");
     sandbox.ok("export example --to state.xlsx");
     assert_agrees(&path, &filing);
     edit_sheets(&path, |xml| {
@@ -82,7 +85,8 @@ fn a_workbook_sums_each_claim_a_few_times_and_is_set_up_to_print() {
 #[ignore = "needs LibreOffice"]
 fn libreoffice_computes_a_workbook_whose_claims_are_sorted() {
     let sandbox = Sandbox::new();
-    let (filing, path) = (state(&sandbox), sandbox.path("state.xlsx"));
+    let filing = state(&sandbox);
+    let path = sandbox.path("state.xlsx");
     sandbox.ok("export example --to state.xlsx");
     strip_results(&path);
     assert_agrees(&recalculate(&path), &filing);
@@ -139,7 +143,8 @@ fn a_block_for_every_class_takes_no_longer_than_the_classes() {
         }),
     ];
     let time = |status: i32, more: String| {
-        let (sandbox, start) = (Sandbox::new(), Instant::now());
+        let sandbox = Sandbox::new();
+        let start = Instant::now();
         made_up::write(&book("f", CLASSES, 1), &sandbox.path("f"));
         sandbox.append("f/filing.toml", &more);
         sandbox.exits(status, "record f");

@@ -165,7 +165,8 @@ fn after_any_single_edit_a_reader_gives_its_answer_or_exits_1() {
         "diff y2024 y2025",
         "log",
     ];
-    let (sound, answers) = (sandbox.ledger_bytes(), readers.map(|reader| sandbox.ok(reader)));
+    let sound = sandbox.ledger_bytes();
+    let answers = readers.map(|reader| sandbox.ok(reader));
     let mut edits = vec![
         "DELETE FROM log".to_owned(),
         "UPDATE log SET action = 'apprOve' WHERE entry = 5".into(),
@@ -212,8 +213,8 @@ fn a_workspace_that_stays_open_sees_what_others_write_and_alter() {
 fn a_head_hash_catches_a_ledger_that_was_cut_short_or_rewritten() {
     let sandbox = Sandbox::with_book();
     sandbox.ok("record book");
-    let (earlier, first) =
-        (sandbox.ledger_bytes(), sandbox.workspace().log().unwrap()[0].hash.clone());
+    let earlier = sandbox.ledger_bytes();
+    let first = sandbox.workspace().log().unwrap()[0].hash.clone();
     sandbox.ok("get dec-2022 collectible/ratio");
     let head = sandbox.workspace().log().unwrap()[1].hash.clone();
     assert_has(&sandbox.ok("log"), &[&format!("Head {head}")]);

@@ -6,8 +6,8 @@ use crate::sandbox::{PROGRAM, Ran, Sandbox, project};
 
 /// Runs every command in a page's `sh` blocks, in order, in a folder that has only the examples.
 fn follow(page: &str) -> usize {
-    let (sandbox, text) =
-        (Sandbox::new(), std::fs::read_to_string(project(page)).unwrap().replace("\\\n", ""));
+    let sandbox = Sandbox::new();
+    let text = std::fs::read_to_string(project(page)).unwrap().replace("\\\n", "");
     sandbox.copy(&project("examples"), "examples");
     let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
     let mut lines: Vec<String> = Vec::new();

@@ -33,7 +33,8 @@ fn a_stored_original_never_replaces_a_ledger() {
     sandbox.write("book/old.md", "An old copy");
     sandbox.ok("record book");
     for name in ["ledger.sqlite", "ledger.sqlite-journal"] {
-        let (sound, mut forgery) = (sandbox.ledger_bytes(), Forgery::of(&sandbox));
+        let sound = sandbox.ledger_bytes();
+        let mut forgery = Forgery::of(&sandbox);
         for (_, rows) in forgery.blocks.values_mut() {
             rows.remove("old.md").map(|hash| rows.insert(name.into(), hash));
         }

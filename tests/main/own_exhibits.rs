@@ -75,7 +75,8 @@ fn the_example_gives_its_expected_values_and_travels() {
 #[ignore = "needs LibreOffice"]
 fn libreoffice_computes_an_own_exhibit() {
     let sandbox = review();
-    let (filing, path) = (sandbox.record("f").unwrap(), sandbox.path("f.xlsx"));
+    let filing = sandbox.record("f").unwrap();
+    let path = sandbox.path("f.xlsx");
     sandbox.ok("export 2501-review --to f.xlsx");
     crate::libreoffice::strip_results(&path);
     crate::excel::assert_agrees(&crate::libreoffice::recalculate(&path), &filing);
@@ -233,7 +234,8 @@ fn what_passes_a_limit_is_refused_quickly() {
         (column("a", "9 ^ 999999"), "t/1/a"),
         (keyed(steps, "1"), "limit of 1000000"),
     ] {
-        let (sandbox, start) = (small(&more), Instant::now());
+        let sandbox = small(&more);
+        let start = Instant::now();
         assert_has(&sandbox.refusal("f"), &[says]);
         assert!(start.elapsed() < Duration::from_secs(20), "{says}");
     }

@@ -26,7 +26,8 @@ fn each_case_of_the_minimum_premium() {
 fn fitted_base_rates_give_the_bureaus_published_values_as_the_readme_says() {
     let readme = std::fs::read_to_string(project("README.md")).unwrap().replace(',', "");
     for (year, figures, noted) in [(2016, 2038, 1), (2020, 2036, 0), (2021, 3610, 0)] {
-        let (sandbox, id) = (Sandbox::new(), format!("dcrb-{year}"));
+        let sandbox = Sandbox::new();
+        let id = format!("dcrb-{year}");
         sandbox.record(reference("examples").join(&id)).unwrap();
         let tie_out = sandbox.workspace().tie_out(&id).unwrap();
         let counts = [Verdict::Exact, Verdict::Explained].map(|verdict| tie_out.count(verdict));

@@ -138,8 +138,8 @@ fn mutate(forgery: &mut Forgery, random: &mut Random) -> String {
 /// Runs a command with 2 GB of memory, and checks that it ends soon and by its own choice.
 #[track_caller]
 fn assert_ends(sandbox: &Sandbox, command: &str, forged: &str) -> Ran {
-    let (started, script) =
-        (Instant::now(), format!("ulimit -v 2000000; ulimit -t 30; exec \"$0\" {command}"));
+    let started = Instant::now();
+    let script = format!("ulimit -v 2000000; ulimit -t 30; exec \"$0\" {command}");
     let ran = Ran::from(sandbox.command("sh").args(["-c", &script, PROGRAM]).output().unwrap());
     assert!(
         matches!(ran.status, Some(0..=2)) && started.elapsed() < Duration::from_secs(30),
@@ -154,7 +154,8 @@ fn fuzz(seeds: std::ops::Range<u64>) {
     let sandbox = small_ledger();
     let sound = Forgery::of(&sandbox);
     for seed in seeds {
-        let (mut forgery, mut random) = (sound.clone(), Random(seed));
+        let mut forgery = sound.clone();
+        let mut random = Random(seed);
         let forged = format!("seed {seed}: {}", mutate(&mut forgery, &mut random));
         forgery.write(&sandbox);
         // What cannot be opened stops every command at the same place.

@@ -206,10 +206,8 @@ fn solve_tries_both_sides_before_it_follows_one() {
 fn solve_finds_the_input_or_says_what_came_nearest() {
     let sandbox = Sandbox::new();
     let filing = sandbox.workspace().filing("2501").unwrap();
-    let (target, by) = (
-        "summary/residual_change".parse().unwrap(),
-        "indication/medical_loss_ratio".parse().unwrap(),
-    );
+    let target = "summary/residual_change".parse().unwrap();
+    let by = "indication/medical_loss_ratio".parse().unwrap();
     let solution = filing.solve(&target, number("-0.0907"), &by).unwrap();
     let solved = sandbox.what_if(&filing, &[(by.as_str(), &solution.input.to_string())]);
     assert!(

@@ -78,7 +78,9 @@ fn generated_sheets_of_triangles_record_as_scan_offers_them() {
         let mut random = Random(seed);
         let mut pick = |count: usize| (random.unit() * count as f64) as usize;
         let mut cells = vec![vec![String::new(); 40]; 60];
-        let (size, mut top, mut left) = (3 + pick(4), 1 + pick(3), pick(3));
+        let size = 3 + pick(4);
+        let mut top = 1 + pick(3);
+        let mut left = pick(3);
         let mut expected = Vec::new();
         for (measure, title) in [("paid", "Paid losses"), ("incurred", "Reported losses ($000)")] {
             let (first, step) = [(1, 1), (0, 1), (12, 12), (15, 12)][pick(4)];
@@ -161,7 +163,9 @@ fn a_scale_that_is_stated_for_a_sheet_reaches_each_triangle_of_amounts() {
         Vec::from_iter(offers(&drawing).into_iter().map(describe))
     };
     let two = |top: &str, second: &str| format!("{top}\n\nPaid\n{ROWS}\n\n\n{second}\n{ROWS}");
-    let (ready_scaled, ready_plain, doubted) = ((true, true), (false, true), (false, false));
+    let ready_scaled = (true, true);
+    let ready_plain = (false, true);
+    let doubted = (false, false);
     assert_eq!(scales(two("All amounts in thousands", "Incurred")), [ready_scaled; 2]);
     assert_eq!(scales(two("Elm Mutual", "Incurred")), [ready_plain; 2]);
     assert_eq!(scales(two("($000)", "Claim counts")), [ready_scaled, ready_plain]);

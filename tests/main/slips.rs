@@ -57,8 +57,8 @@ fn a_shifted_row_is_refused_under_a_header_that_ends_with_a_comma() {
 #[test]
 fn a_misplaced_table_is_read_or_named() {
     let sandbox = Sandbox::with_book();
-    let (root, rules) =
-        (sandbox.record("book").unwrap().hashes().root.clone(), sandbox.read("book/rules.csv"));
+    let root = sandbox.record("book").unwrap().hashes().root.clone();
+    let rules = sandbox.read("book/rules.csv");
     sandbox.remove("book/rules.csv");
     sandbox.write("book/rules.csv.txt", &rules);
     assert_eq!(sandbox.record("book").unwrap().hashes().root, root);

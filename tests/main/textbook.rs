@@ -32,7 +32,8 @@ fn address(exhibit: &str, item: &str, key: &str) -> String {
 #[test]
 #[ignore = "needs the reference data and LibreOffice"]
 fn the_textbooks_indication_ties_out_and_its_workbook_recalculates() {
-    let (sandbox, data) = (Sandbox::new(), reference("data/textbook-indication"));
+    let sandbox = Sandbox::new();
+    let data = reference("data/textbook-indication");
     sandbox.copy(&project("examples/textbook"), "f");
     let tables = "indemnity_levels link_ratios losses medical_levels premium selected_factors ulae";
     for table in tables.split(' ') {

@@ -78,8 +78,8 @@ fn the_documents_own_disagreements_are_reported() {
         ),
     ];
     for (id, expected) in noted {
-        let (tie_out, shown) =
-            (sandbox.workspace().tie_out(id).unwrap(), sandbox.ok(&format!("tieout {id}")));
+        let tie_out = sandbox.workspace().tie_out(id).unwrap();
+        let shown = sandbox.ok(&format!("tieout {id}"));
         for &(address, verdict) in expected {
             let finding = tie_out
                 .findings

@@ -16,7 +16,8 @@ fn sheet(name: &str, rates: &[(u32, f64)]) -> Worksheet {
 }
 
 fn import(sheets: impl IntoIterator<Item = Worksheet>) -> Result<(String, String), String> {
-    let (sandbox, mut workbook) = (Sandbox::new(), Workbook::new());
+    let sandbox = Sandbox::new();
+    let mut workbook = Workbook::new();
     sheets.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
     workbook.save(sandbox.path("r.xlsx")).unwrap();
     sandbox.import("r.xlsx")
@@ -147,7 +148,8 @@ fn looks_are_read_from_xls_and_ods_too() {
 #[test]
 #[ignore = "writes large files, and needs a shell with ulimit"]
 fn wide_and_empty_files_are_refused_within_a_gigabyte() {
-    let (sandbox, mut workbook) = (Sandbox::new(), Workbook::new());
+    let sandbox = Sandbox::new();
+    let mut workbook = Workbook::new();
     for _ in 0..16 {
         let sheet = workbook.add_worksheet();
         (0..39_000).for_each(|row| _ = sheet.write(row, 999, 1).unwrap());

@@ -9,7 +9,8 @@ pub fn edit_sheets(workbook: &Path, edit: impl Fn(&str) -> String) {
     let mut from = zip::ZipArchive::new(Cursor::new(std::fs::read(workbook).unwrap())).unwrap();
     let mut to = zip::ZipWriter::new(std::fs::File::create(workbook).unwrap());
     for at in 0..from.len() {
-        let (mut part, mut xml) = (from.by_index(at).unwrap(), String::new());
+        let mut part = from.by_index(at).unwrap();
+        let mut xml = String::new();
         part.read_to_string(&mut xml).unwrap();
         let name = part.name().unwrap().to_string();
         let xml = if name.starts_with("xl/worksheets/sheet") { edit(&xml) } else { xml };

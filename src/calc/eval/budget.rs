@@ -65,7 +65,8 @@ impl Budget {
         formula: &BoundExpr,
         rows: impl Iterator<Item = usize> + Clone,
     ) -> Result<(), Problem> {
-        let (evaluator, mut aggregates) = (Evaluator::new(book), Vec::new());
+        let evaluator = Evaluator::new(book);
+        let mut aggregates = Vec::new();
         formula.aggregates(&mut |_, over, width| aggregates.push((over, width)));
         for (over, width) in aggregates {
             for row in rows.clone() {

@@ -107,7 +107,8 @@ impl Book {
     ) -> Result<Vec<T>, (EvalError, Option<usize>)> {
         let run = |rows: &[usize]| {
             let bound = BoundExpr::new(self, table, formula).map_err(|fault| (fault, None))?;
-            let (evaluator, mut results) = (Evaluator::new(self), Vec::with_capacity(rows.len()));
+            let evaluator = Evaluator::new(self);
+            let mut results = Vec::with_capacity(rows.len());
             for &row in rows {
                 results.push(work(&evaluator, &bound, row).map_err(|fault| (fault, Some(row)))?);
             }
@@ -144,15 +145,16 @@ impl Book {
 
     /// The cell that `reference` names from each of `rows`, where it names one.
     pub fn cells_named(&self, table: usize, reference: &Expr, rows: &[usize]) -> Vec<Option<Cell>> {
-        let (bound, evaluator) =
-            (BoundExpr::new(self, table, reference).ok(), Evaluator::new(self));
+        let bound = BoundExpr::new(self, table, reference).ok();
+        let evaluator = Evaluator::new(self);
         rows.iter().map(|&row| evaluator.cell(bound.as_ref()?, row).ok()?).collect()
     }
 
     /// Evaluates `jobs`, and records each formula with its results. All else that they read must
     /// be there already. If they read each other, each cell is worked after those that it reads.
     pub fn compute(&mut self, jobs: &[Job], selections: &Selections) -> Result<(), JobError> {
-        let (mut prepared, mut bounds) = (Vec::new(), Vec::new());
+        let mut prepared = Vec::new();
+        let mut bounds = Vec::new();
         for (at, job) in jobs.iter().enumerate() {
             let bound = BoundExpr::new(self, job.table, &job.formula);
             bounds.push(bound.map_err(|fault| JobError { job: at, problem: fault.problem() })?);
@@ -252,7 +254,8 @@ impl Book {
                     stack.pop();
                     continue;
                 };
-                let (evaluator, mut awaited) = (Evaluator::new(self), Vec::new());
+                let evaluator = Evaluator::new(self);
+                let mut awaited = Vec::new();
                 let is_open = |cell: Cell| open.contains_key(&cell);
                 await_operands(
                     &evaluator,

@@ -78,7 +78,8 @@ impl<'a> Evaluator<'a> {
         row: usize,
         with: impl FnOnce(&[Cow<'_, Value>]) -> T,
     ) -> Outcome<T> {
-        let (was_tracing, mut values) = (self.is_tracing.replace(false), SmallVec::<[_; 4]>::new());
+        let was_tracing = self.is_tracing.replace(false);
+        let mut values = SmallVec::<[_; 4]>::new();
         let pushed = keys.try_for_each(|key| self.view(key, row).map(|key| values.push(key)));
         self.is_tracing.set(was_tracing);
         pushed.map(|()| with(&values))
@@ -167,8 +168,8 @@ impl<'a> Evaluator<'a> {
             Op::Found => value(1).and_then(|_| value(0))?.into_owned(),
             Op::Equal | Op::Unequal => Value::Flag(op.holds(&*value(0)?, &*value(1)?)),
             _ if operands.len() == 2 => {
-                let (left, right) =
-                    (self.operand(&operands[0], row)?, self.operand(&operands[1], row)?);
+                let left = self.operand(&operands[0], row)?;
+                let right = self.operand(&operands[1], row)?;
                 if op == Op::Divide && right.number().is_some_and(Number::is_zero) {
                     let divisor = self.name(&operands[1], row)?;
                     return Err(EvalError::Undefined(
@@ -284,7 +285,8 @@ fn apply(op: Op, operands: &[&Value]) -> Option<Value> {
         }
         // As in Excel, a day past the end of the month runs into the next.
         (Op::Date, [N(year), N(month), N(day)]) => {
-            let (year, month) = (year.whole()?.try_into().ok()?, month.whole()?.try_into().ok()?);
+            let year = year.whole()?.try_into().ok()?;
+            let month = month.whole()?.try_into().ok()?;
             return apply(
                 Op::Add,
                 &[&D(Date::new(year, month, 1).ok()?), &N(day.minus(Number::ONE)?)],

@@ -63,7 +63,8 @@ impl<'a> Graph<'a> {
 
     /// As [`Graph::new`], for a book whose formulas are to be worked. Anyone may have written them.
     pub fn bounded(book: &'a Book) -> Result<Self> {
-        let (graph, mut budget) = (Self::new(book)?, Budget::allowed(book));
+        let graph = Self::new(book)?;
+        let mut budget = Budget::allowed(book);
         for (table, columns) in book.tables.iter().zip(&graph.formulas) {
             for (column, formulas) in table.columns.iter().zip(columns) {
                 let mut rows = vec![Vec::new(); formulas.len()];
@@ -189,7 +190,8 @@ impl<'a> Graph<'a> {
             .map(|table| vec![State::New; table.len() * table.columns.len()])
             .collect();
         let slot = |cell: Cell| cell.row * tables[cell.table].columns.len() + cell.column;
-        let (mut order, mut stack) = (Vec::new(), Vec::new());
+        let mut order = Vec::new();
+        let mut stack = Vec::new();
         for root in roots.into_iter().filter(|root| among.has(root.table, root.column)) {
             stack.push((root, false));
             while let Some((cell, operands_done)) = stack.pop() {
@@ -241,7 +243,8 @@ impl<'a> Graph<'a> {
                 }
                 continue;
             }
-            let (stored, marks) = (self.book.value(cell), self.book.marks(cell));
+            let stored = self.book.value(cell);
+            let marks = self.book.marks(cell);
             match result {
                 Err(fault) => {
                     differ(stored.to_string(), format!("nothing ({})", fault.problem().message))
@@ -271,7 +274,8 @@ impl<'a> Graph<'a> {
 
     /// The columns that could rest on any that `is_source` accepts, with those themselves.
     pub fn dependent_columns(&self, is_source: impl Fn(usize, usize) -> bool) -> Columns {
-        let (mut readers, mut pending) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+        let mut readers = FxHashMap::<_, Vec<_>>::default();
+        let mut pending = Vec::new();
         for (table, columns) in self.formulas.iter().enumerate() {
             for (column, formulas) in columns.iter().enumerate() {
                 pending.extend(is_source(table, column).then_some((table, column)));
@@ -312,7 +316,8 @@ impl<'a> Graph<'a> {
 impl Graph<'_> {
     /// The departures that `cell` can rest on. One that is not of a column may reach anything.
     pub fn departures_affecting(&self, cell: Cell) -> Vec<Departure> {
-        let (tables, mut departures) = (&self.book.tables, self.book.custom.departures.clone());
+        let tables = &self.book.tables;
+        let mut departures = self.book.custom.departures.clone();
         let precedents = if departures.is_empty() {
             Default::default()
         } else {

@@ -43,9 +43,8 @@ impl<T: Clone> Answers<T> {
         let Some(question) = question else { return work() };
         let formulas: Vec<_> =
             question.jobs.iter().map(|job| (job.table, job.column, &job.formula)).collect();
-        let (hash, all) = (FxBuildHasher.hash_one(formulas), || {
-            self.0.lock().unwrap_or_else(PoisonError::into_inner)
-        });
+        let hash = FxBuildHasher.hash_one(formulas);
+        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = all().get(&hash).cloned().unwrap_or_default();
         let answer = match kept.into_iter().rfind(|known| known.0 == question) {
             Some(known) => known,
@@ -70,10 +69,11 @@ pub(crate) struct MemoCache {
 impl Question {
     /// `None` if a formula names something that the book lacks.
     fn of(book: &Book, jobs: &[Job], selections: &Selections) -> Option<Self> {
-        let (mut read, mut selected) = (Vec::new(), Vec::new());
+        let mut read = Vec::new();
+        let mut selected = Vec::new();
         for (at, job) in jobs.iter().enumerate() {
-            let (bound, mut tables) =
-                (BoundExpr::new(book, job.table, &job.formula).ok()?, vec![job.table]);
+            let bound = BoundExpr::new(book, job.table, &job.formula).ok()?;
+            let mut tables = vec![job.table];
             read.push((job.table, job.column));
             bound.columns(&mut |table, column| {
                 read.push((table, column));

@@ -126,7 +126,8 @@ impl<'a> Intervals<'a> {
             return interval.clone();
         }
         let book = self.graph.book;
-        let (value, style) = (book.value(cell), book.column(cell).unit.style);
+        let value = book.value(cell);
+        let style = book.column(cell).unit.style;
         // A count or a setting is exact, whatever its filing's figures were rounded to.
         let is_exact =
             || style == Style::Whole || self.settings.contains(&(cell.table, cell.column));
@@ -225,7 +226,8 @@ impl<'a> Intervals<'a> {
         });
         let limits: Vec<_> = limits.collect();
         let test = |member| {
-            let (mut certain, mut possible) = (true, true);
+            let mut certain = true;
+            let mut possible = true;
             for (column, op, limit, extreme) in &limits {
                 let (must, may) = match (
                     self.cell(Cell { table: rows.table, row: member, column: *column }),

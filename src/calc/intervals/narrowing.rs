@@ -62,7 +62,8 @@ impl Intervals<'_> {
         if steps.iter().any(|&cell| graph.book.source(cell).is_selected()) {
             return Ok(());
         }
-        let (mut others, moved) = (self.unevaluated([proof])?, FxHashSet::from_iter(&steps));
+        let mut others = self.unevaluated([proof])?;
+        let moved = FxHashSet::from_iter(&steps);
         others.retain(|cell| !moved.contains(cell));
         self.evaluate(&others);
         let at = |step: i64| Value::from(Number::scaled(step, 4));
@@ -89,8 +90,11 @@ impl Intervals<'_> {
     /// The rounded inputs that leave `cell` uncertain, and the steps from them to it in order.
     /// `None` if there are many, or if none is used twice.
     fn inexact_precedents(&self, cell: Cell) -> Option<(Vec<Cell>, Vec<Cell>)> {
-        let (mut inputs, mut steps, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
-        let (mut stack, mut is_reused) = (vec![(cell, false)], false);
+        let mut inputs = Vec::new();
+        let mut steps = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![(cell, false)];
+        let mut is_reused = false;
         while let Some((cell, operands_done)) = stack.pop() {
             if operands_done {
                 steps.push(cell);

@@ -197,7 +197,8 @@ impl Book {
                 _ => (&parts[1..], None),
             };
             let fixed = keys.iter().take_while(|key| **key != "*").count();
-            let (rows, mut skipped) = (table.range(&table.parse_keys(&keys[..fixed])?), Vec::new());
+            let rows = table.range(&table.parse_keys(&keys[..fixed])?);
+            let mut skipped = Vec::new();
             for (position, key) in keys.iter().enumerate().skip(fixed) {
                 let column = table.key_columns().get(position)?;
                 if *key != "*" {
@@ -288,8 +289,9 @@ impl Book {
     /// The departure that gave `cell` its formula.
     pub fn departure_at(&self, cell: Cell) -> Option<&Departure> {
         let formula = self.source(cell).formula().filter(|_| !self.custom.departures.is_empty())?;
-        let (address, name, formula) =
-            (self.address(cell), &self.column(cell).name, formula.to_string());
+        let address = self.address(cell);
+        let name = &self.column(cell).name;
+        let formula = formula.to_string();
         let has =
             |cases: &str| cases.lines().any(|case| case.split(" -- ").next() == Some(&formula));
         let covering = self.custom.departures.iter().filter(|departure| {

@@ -91,7 +91,8 @@ impl Column {
     pub fn new(name: &str, label: &str, unit: Unit) -> Self {
         static NONE: LazyLock<Arc<CellSources>> =
             LazyLock::new(|| CellSources::from_iter([CellSource::None]).into());
-        let (name, label) = (name.into(), label.into());
+        let name = name.into();
+        let label = label.into();
         Self {
             name,
             label,

@@ -69,7 +69,8 @@ impl<'a> Parser<'a> {
             return self.aggregate(name, first, cursor);
         }
         let mut operands = self.list(cursor, ")")?;
-        let (span, count) = (cursor.since(first), operands.len());
+        let span = cursor.since(first);
+        let count = operands.len();
         let constant = |value: Value| Term::constant(value, &span);
         let several = [
             ("min", Op::Min),

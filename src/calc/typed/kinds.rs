@@ -66,7 +66,8 @@ impl<'a> Parser<'a> {
     /// `op` of `operands`, which are as many as it takes.
     pub fn call(&mut self, op: Op, operands: Vec<Term<'a>>, span: &Range<usize>) -> Term<'a> {
         use Kind::{Date, Flag, Number};
-        let (first, last) = (operands[0].kind, operands[operands.len() - 1].kind);
+        let first = operands[0].kind;
+        let last = operands[operands.len() - 1].kind;
         self.refuse_unordered(op, first.or(last), span);
         let is_comparison = op.precedence() == Precedence::Comparison;
         let (wanted, result): (&[Option<Kind>], _) = match op {

@@ -188,7 +188,8 @@ impl<'a> Parser<'a> {
 
     /// If the next word is a parameter, takes it and gives its argument.
     pub fn argument(&self, cursor: &mut Cursor<'a>) -> Option<Cursor<'a>> {
-        let (word, call) = (cursor.peek(0)?.word()?, cursor.call.as_ref()?);
+        let word = cursor.peek(0)?.word()?;
+        let call = cursor.call.as_ref()?;
         let (_, argument) =
             call.arguments.iter().find(|(name, _)| *name == word && !cursor.sees(1, "("))?;
         let argument = argument.clone();
@@ -198,8 +199,8 @@ impl<'a> Parser<'a> {
 
     /// If the next word is a definition, takes it with its arguments and gives its body.
     pub fn definition(&self, cursor: &mut Cursor<'a>) -> Parsed<Option<Cursor<'a>>> {
-        let (span, name) =
-            (cursor.here(), cursor.peek(0).and_then(Token::word).unwrap_or_default());
+        let span = cursor.here();
+        let name = cursor.peek(0).and_then(Token::word).unwrap_or_default();
         let Some(definition) = self.scope.definition(name) else { return Ok(None) };
         cursor.advance(1);
         let arguments = if cursor.take("(") { cursor.arguments()? } else { Vec::new() };
@@ -245,7 +246,8 @@ impl<'a> Parser<'a> {
 
     /// Operands joined from left to right by operators that bind at least as tightly as `loosest`.
     fn chain(&mut self, cursor: &mut Cursor<'a>, loosest: u8) -> Parsed<Term<'a>> {
-        let (first, mut last) = (cursor.here(), None);
+        let first = cursor.here();
+        let mut last = None;
         let mut left = self.signed(cursor)?;
         while let Some((op, binding)) =
             cursor.peek(0).and_then(operator).filter(|&(_, binding)| binding >= loosest)
@@ -302,7 +304,8 @@ impl<'a> Parser<'a> {
             }
             Piece::Sign(sign) if sign == "-" || sign == "+" => {
                 cursor.advance(1);
-                let (operand, span) = (self.nested(cursor, Self::atom)?, cursor.since(&span));
+                let operand = self.nested(cursor, Self::atom)?;
+                let span = cursor.since(&span);
                 return Ok(match operand.expr {
                     _ if sign == "+" => operand,
                     Expr::Constant(Value::Number(number)) => {
@@ -325,8 +328,8 @@ impl<'a> Parser<'a> {
         if cursor.sees(1, ".") || cursor.sees(1, "[") {
             return self.reference(cursor);
         }
-        let (home, word) =
-            (self.scope.home, cursor.peek(0).and_then(Token::word).unwrap_or_default());
+        let home = self.scope.home;
+        let word = cursor.peek(0).and_then(Token::word).unwrap_or_default();
         let is_column = home.field(word).is_some() && !cursor.sees(1, "(");
         let body = match self.argument(cursor) {
             None if !is_column => self.definition(cursor)?,
@@ -395,7 +398,8 @@ impl<'a> Parser<'a> {
         let typed = cursor.take("[").then(|| self.list(cursor, "]")).transpose()?;
         cursor.expect(".")?;
         let (column, column_span) = self.name(cursor)?;
-        let (span, home) = (cursor.since(&first), self.scope.home);
+        let span = cursor.since(&first);
+        let home = self.scope.home;
         // A table of settings answers to the name that its addresses begin with.
         let holder =
             self.scope.table(name).filter(|spec| spec.field(column).is_some()).or_else(|| {

@@ -11,7 +11,8 @@ use crate::calc::{Aggregate, Expr, Field, Kind, Op, Precedence, Spec};
 impl<'a> Parser<'a> {
     /// Whether the first operand of a function has `of` after a value in it.
     pub fn is_over_rows(&self, cursor: &Cursor<'a>) -> bool {
-        let (mut depth, mut follows_value) = (0, false);
+        let mut depth = 0;
+        let mut follows_value = false;
         for token in (0..).map_while(|dependents| cursor.peek(dependents)) {
             if depth == 0 && (token.is(",") || token.is(")") || (token.is("of") && follows_value)) {
                 return token.is("of");

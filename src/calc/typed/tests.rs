@@ -7,7 +7,8 @@ use crate::calc::tests::catalog;
 use crate::calc::{Book, Table};
 
 fn read(text: &str) -> Result<Expr, Vec<ParseError>> {
-    let (catalog, none) = (catalog(), Definitions::new());
+    let catalog = catalog();
+    let none = Definitions::new();
     Scope { catalog: &catalog, home: &catalog[0], definitions: [&none; 2], is_built_in: false }
         .read(text, Wanted::Anything)
 }

@@ -104,7 +104,8 @@ fn number(text: &str) -> (Option<Number>, usize) {
 }
 
 pub fn tokens(text: &str) -> Result<Vec<Token>, ParseError> {
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
         let error = |length: usize, message: String, remedy| {

@@ -47,7 +47,8 @@ impl Address {
 
     /// Whether it is `pattern`, in which `*` stands for any one part.
     pub(crate) fn matches(&self, pattern: &str) -> bool {
-        let (actual, parts) = (self.0.split('/'), pattern.split('/'));
+        let actual = self.0.split('/');
+        let parts = pattern.split('/');
         actual.clone().zip(parts.clone()).all(|(actual, part)| part == "*" || actual == part)
             && actual.count() == parts.count()
     }

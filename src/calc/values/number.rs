@@ -109,7 +109,8 @@ impl Number {
     }
 
     fn drop_places(raw: Decimal, places: u32, rounding: Rounding) -> Self {
-        let (mut mantissa, negative) = (raw.mantissa().unsigned_abs(), raw.is_sign_negative());
+        let mut mantissa = raw.mantissa().unsigned_abs();
+        let negative = raw.is_sign_negative();
         let mut scale = raw.scale().min(places);
         if scale < raw.scale() {
             let unit = POWERS[(raw.scale() - scale) as usize];
@@ -223,7 +224,8 @@ impl Number {
         }
         // Φ(x) = ½ + φ(x) × (x + x³/3 + x⁵/(3·5) + …), whose terms all have one sign.
         let square = x.checked_mul(x)?;
-        let (mut term, mut sum) = (x, x);
+        let mut term = x;
+        let mut sum = x;
         for odd in (3..600).step_by(2) {
             term = term.checked_mul(square)?.checked_div(odd.into())?;
             let next = sum.checked_add(term)?;
@@ -240,7 +242,8 @@ impl Number {
 
     /// Appends the canonical text, padded with zeros to at least `places`.
     pub(crate) fn write(self, places: u32, out: &mut String) {
-        let (mut buffer, mantissa) = (itoa::Buffer::new(), self.0.mantissa().unsigned_abs());
+        let mut buffer = itoa::Buffer::new();
+        let mantissa = self.0.mantissa().unsigned_abs();
         let digits = match u64::try_from(mantissa) {
             Ok(short) => buffer.format(short),
             Err(_) => buffer.format(mantissa),
@@ -270,7 +273,8 @@ impl Number {
 const LIMIT: i128 = 10_i128.pow(DIGITS);
 /// Each power of ten that a mantissa can reach.
 const POWERS: [u128; 29] = {
-    let (mut powers, mut at) = ([1; 29], 1);
+    let mut powers = [1; 29];
+    let mut at = 1;
     while at < powers.len() {
         powers[at] = powers[at - 1] * 10;
         at += 1;

@@ -144,9 +144,10 @@ impl<'a> Executor<'a> {
 
     /// Each row takes the first case that is for it, unless the filing has a formula of its own for it.
     pub(super) fn cases(&mut self, name: NodeId) -> Result<Vec<Case<'a>>> {
-        let (plan, column) = (self.plan, name.column.unwrap_or_default());
-        let (mut cases, mut is_taken) =
-            (Vec::new(), vec![false; self.book.tables[name.table].len()]);
+        let plan = self.plan;
+        let column = name.column.unwrap_or_default();
+        let mut cases = Vec::new();
+        let mut is_taken = vec![false; self.book.tables[name.table].len()];
         for rule in plan.live(name) {
             let contents = &self.book.tables[name.table].columns[column];
             let open = (0..is_taken.len()).filter(|&row| {
@@ -181,7 +182,8 @@ impl<'a> Executor<'a> {
     }
 
     fn formulas(&mut self, rule: &Rule, rows: Vec<usize>) -> Result<Vec<(Expr, Vec<usize>)>> {
-        let (method, name) = (self.method, rule.target);
+        let method = self.method;
+        let name = rule.target;
         let (program, choose) = match (&rule.action, rows.is_empty()) {
             (Action::Formula(formula), _) => return Ok(vec![(formula.clone(), rows)]),
             (&Action::Program(at), false) => match method.programs[at].task {
@@ -219,15 +221,18 @@ impl<'a> Executor<'a> {
         }
         let table = &self.book.tables[name.table];
         let column = &table.columns[name.column.unwrap_or_default()];
-        let (mut case_of, mut taken_by) =
-            (vec![None; table.len()], vec![None::<&Replacement>; table.len()]);
+        let mut case_of = vec![None; table.len()];
+        let mut taken_by = vec![None::<&Replacement>; table.len()];
         cases
             .iter()
             .enumerate()
             .for_each(|(at, case)| case.rows.iter().for_each(|&row| case_of[row] = Some(at)));
-        let (mut custom_cases, mut displaced) = (Vec::new(), Vec::new());
+        let mut custom_cases = Vec::new();
+        let mut displaced = Vec::new();
         for replacement in replacements {
-            let (target, mut rows, mut methods) = (&replacement.target, Vec::new(), Vec::new());
+            let target = &replacement.target;
+            let mut rows = Vec::new();
+            let mut methods = Vec::new();
             // `*` stands for the rows that the method gives a value, where it gives any.
             let has_value = |row: usize| {
                 case_of[row]

@@ -9,7 +9,8 @@ use crate::exhibit::method::{CheckKind, NodeId, Template};
 
 impl Executor<'_> {
     pub(super) fn run_checks(&mut self) -> Result<()> {
-        let (method, mut refusals) = (self.method, Vec::new());
+        let method = self.method;
+        let mut refusals = Vec::new();
         let is_ready =
             |&check: &usize| method.checks[check].reads.iter().all(|&name| self.is_done(name));
         let (ready, waiting): (Vec<_>, _) = self.checks.iter().partition(|check| is_ready(check));
@@ -50,7 +51,8 @@ impl Executor<'_> {
     }
 
     fn said(&self, words: &[Template; 3], table: usize, row: usize, column: usize) -> Problem {
-        let (book, contents) = (&self.book, &self.book.tables[table]);
+        let book = &self.book;
+        let contents = &self.book.tables[table];
         let shown = |formula: &Expr| match book.cells_named(table, formula, &[row])[0] {
             Some(cell) if !book.is_key(cell) => book.column(cell).shown(cell.row),
             _ => book

@@ -43,7 +43,8 @@ impl Executor<'_> {
     /// The book without the tables that nothing filled or reads.
     pub(super) fn finish(mut self, notices: &mut Vec<Problem>) -> Result<Computed> {
         self.refuse_unused_selections()?;
-        let (method, book) = (self.method, &self.book);
+        let method = self.method;
+        let book = &self.book;
         // A record must stay within what a reader of the ledger is willing to replay.
         let is_custom = !book.custom.formulas.is_empty() || !book.custom.exhibits.is_empty();
         let read = if is_custom { Graph::bounded(book)? } else { Graph::new(book)? }.tables_read();

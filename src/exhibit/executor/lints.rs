@@ -9,7 +9,8 @@ use crate::exhibit::method::{Action, NodeId};
 
 impl Executor<'_> {
     pub(super) fn lints(&self) -> Vec<Problem> {
-        let (method, mut lints) = (self.method, Vec::new());
+        let method = self.method;
+        let mut lints = Vec::new();
         let is_added = |exhibit: usize| method.exhibits[exhibit].source.is_added();
         for name in method.names() {
             for rule in
@@ -59,10 +60,8 @@ impl Executor<'_> {
                 let values: BTreeSet<_> =
                     self.book.rows(&rows.table).map(|row| row.get(column)).collect();
                 if !values.contains(sought) {
-                    let (sought, known) = (
-                        sought.to_string(),
-                        Vec::from_iter(values.iter().map(ToString::to_string)),
-                    );
+                    let sought = sought.to_string();
+                    let known = Vec::from_iter(values.iter().map(ToString::to_string));
                     lints.push(Problem::new(
                         format!(
                             "no row of `{}` has {} as its `{column}`, so this formula finds none",

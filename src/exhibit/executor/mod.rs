@@ -79,7 +79,8 @@ impl Method {
         target: &Address,
         cache: &MemoCache,
     ) -> Result<Book> {
-        let (plan, name) = (Plan::new(self, inputs)?, self.target_name(target)?);
+        let plan = Plan::new(self, inputs)?;
+        let name = self.target_name(target)?;
         let is_precedent = plan.precedents(name);
         Error::unless_empty(plan.problems(inputs, &[], |name| is_precedent[self.node(name)]))?;
         with_large_stack(|| {
@@ -137,8 +138,8 @@ impl<'a> Executor<'a> {
             open: Vec::new(),
             checks: (0..method.checks.len())
                 .filter(|&at| {
-                    let (check, activation) =
-                        (&method.checks[at], plan.activations[method.checks[at].stage]);
+                    let check = &method.checks[at];
+                    let activation = plan.activations[method.checks[at].stage];
                     activation == Activation::Started
                         || (activation == Activation::Partial
                             && matches!(check.test, super::method::CheckKind::Written { .. }))
@@ -151,7 +152,8 @@ impl<'a> Executor<'a> {
     }
 
     fn run(&mut self) -> Result<()> {
-        let (method, plan) = (self.method, self.plan);
+        let method = self.method;
+        let plan = self.plan;
         self.run_checks()?;
         let is_wanted = |&name: &NodeId| {
             plan.is_computed(name)
@@ -245,7 +247,8 @@ impl<'a> Executor<'a> {
     }
 
     fn pull_column(&mut self, name: NodeId) -> Result<Option<usize>> {
-        let (cases, place) = (self.cases(name)?, self.open.len());
+        let cases = self.cases(name)?;
+        let place = self.open.len();
         let reads: Vec<_> =
             cases.iter().flat_map(|case| self.method.reads(name.table, &case.formula)).collect();
         *self.state(name) = State::Open(place);
@@ -376,7 +379,8 @@ impl Executor<'_> {
 
     /// Adds rows to a table of a search, and gives the place of the first.
     pub fn add(&mut self, table: &str, rows: Vec<Vec<Value>>) -> Result<usize> {
-        let (at, first) = (self.named(table)?.table, rows.first().cloned().unwrap_or_default());
+        let at = self.named(table)?.table;
+        let first = rows.first().cloned().unwrap_or_default();
         self.book.tables[at].add_rows(rows);
         Ok(self.book.tables[at].range(&first).start)
     }

@@ -15,7 +15,9 @@ const MOST_ROWS: usize = 1_000_000;
 
 impl Executor<'_> {
     pub(super) fn add_rows(&mut self, name: NodeId) -> Result<()> {
-        let (method, mut rows, mut is_open) = (self.method, Vec::new(), false);
+        let method = self.method;
+        let mut rows = Vec::new();
+        let mut is_open = false;
         for rule in self.plan.live(name) {
             match &rule.action {
                 // A table that is a source of its own rows keeps those that the filing gives.

@@ -104,15 +104,13 @@ pub fn check_names(column: &Block<'_>, spec: &Spec, method: &Method) {
 impl<'a> Declaring<'a> {
     pub fn spec(&self, blocks: &[Block<'a>]) -> Spec {
         let block = blocks[0];
-        let (mut names, mut spec) = (
-            block.words("keys").unwrap_or_default(),
-            Spec {
-                name: block.name.into(),
-                title: block.word("title").unwrap_or_else(|| block.name.into()),
-                keys: Vec::new(),
-                columns: Vec::new(),
-            },
-        );
+        let mut names = block.words("keys").unwrap_or_default();
+        let mut spec = Spec {
+            name: block.name.into(),
+            title: block.word("title").unwrap_or_else(|| block.name.into()),
+            keys: Vec::new(),
+            columns: Vec::new(),
+        };
         names.truncate(MOST_COLUMNS);
         for name in &names {
             let key = self.key(block.name, name, 0).filter(|key| {

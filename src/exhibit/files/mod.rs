@@ -177,7 +177,8 @@ impl Method {
 
     /// Within each chapter, exhibits go by their numbers, and then after those that they rest on.
     fn order(&self) -> Vec<usize> {
-        let (depths, mut deepest) = (self.depths(), vec![0; self.exhibits.len()]);
+        let depths = self.depths();
+        let mut deepest = vec![0; self.exhibits.len()];
         for rule in &self.rules {
             let exhibit = self.stages[rule.stage].exhibit;
             deepest[exhibit] = depths[self.node(rule.target)].max(deepest[exhibit]);

@@ -15,7 +15,8 @@ const MOST_SOURCES: usize = 20;
 
 /// `rows = "groups"`, `rows = ["a", "b"]` to cross them, or one or more of `{ of = …, where = … }`.
 pub fn read(method: &Method, block: &Block<'_>, table: usize, stage: usize) -> Vec<Rule> {
-    let (target, spec) = (NodeId { table, column: None }, &method.catalog[table]);
+    let target = NodeId { table, column: None };
+    let spec = &method.catalog[table];
     let Some(item) = block.table.get("rows") else { return Vec::new() };
     if spec.keys.is_empty() || listed(item).len() > MOST_SOURCES {
         block.refuse(
@@ -141,7 +142,8 @@ fn source(
 
 /// A list of values, in which `{ from = 0, to = 1, step = 0.01 }` stands for many.
 fn values(block: &Block<'_>, item: &Item<'_>, key: &Field) -> Option<Vec<Value>> {
-    let (reader, mut values) = (block.reader, Vec::new());
+    let reader = block.reader;
+    let mut values = Vec::new();
     for item in listed(item) {
         let Some(table) = item.get_ref().as_table() else {
             let text = reader.word(item)?;

@@ -13,7 +13,8 @@ pub const RULE_KEYS: [&str; 7] = ["cases", "refuse", "warn", "starts", "source",
 
 /// The `when`, `where` and `selected` of `block`, in the rows of `table`.
 pub fn guard(method: &Method, block: &Block<'_>, table: usize) -> Guard {
-    let (reader, scope) = (block.reader, method.scope(block.reader.at, table));
+    let reader = block.reader;
+    let scope = method.scope(block.reader.at, table);
     let reference = |item| {
         let formula = reader.formula(item, scope, Wanted::Anything)?;
         matches!(formula, Expr::Cell { .. } | Expr::Column(_))

@@ -36,7 +36,8 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
                     block,
                     column: &column,
                 };
-                let (cases, checks) = (reading.cases(), reading.checks());
+                let cases = reading.cases();
+                let checks = reading.checks();
                 custom_rules +=
                     if block.reader.source.is_custom { cases.len() + checks.len() } else { 0 };
                 if custom_rules > MOST_RULES {
@@ -133,7 +134,8 @@ impl Reading<'_, '_> {
 
     /// The document that gives the formula, or whose reading it is.
     fn authority(&self) -> String {
-        let (reader, blocks) = (self.block.reader, [self.column, self.block]);
+        let reader = self.block.reader;
+        let blocks = [self.column, self.block];
         let sources = [
             Some(reader.top_word("source")),
             self.block.word("source"),
@@ -163,7 +165,8 @@ impl Reading<'_, '_> {
     }
 
     fn cases(&self) -> Vec<Rule> {
-        let (column, listed) = (self.column, self.column.list("cases"));
+        let column = self.column;
+        let listed = self.column.list("cases");
         listed.iter().for_each(|case| case.allow(&[&CASE_KEYS]));
         let has_formula = |case: &Block<'_>| case.has_any(&CASE_KEYS[..3]);
         if let Some(case) = listed
@@ -189,7 +192,8 @@ impl Reading<'_, '_> {
     }
 
     fn case(&self, case: &Block<'_>, key: &str) -> Option<Rule> {
-        let (method, reader) = (self.method, case.reader);
+        let method = self.method;
+        let reader = case.reader;
         let target = method.name_in(self.table, self.column.name)?;
         let Some(field) = method.field(target) else {
             case.refuse(key, "a key takes no formula", "choose the table's rows with `rows`");
@@ -199,7 +203,8 @@ impl Reading<'_, '_> {
         guard.when = guard
             .when
             .or_else(|| Some(reader.precondition(self.column.table.get("when")?, method)));
-        let (mut is_default, mut needs) = (key == "default", Vec::new());
+        let mut is_default = key == "default";
+        let mut needs = Vec::new();
         let action = if key == "program" {
             let program = program(method, case, target)?;
             is_default = matches!(method.programs[program].task, Task::Defaults(..));
@@ -252,10 +257,8 @@ impl Reading<'_, '_> {
                     "write { where = \"…\", says = \"…\", remedy = \"…\" }",
                 );
             }
-            let (guard, words) = (
-                guard(self.method, &check, self.table),
-                ["says", "remedy", "about"].map(|key| self.words(&check, key)),
-            );
+            let guard = guard(self.method, &check, self.table);
+            let words = ["says", "remedy", "about"].map(|key| self.words(&check, key));
             let shown = words
                 .iter()
                 .flat_map(|words| &words.0)
@@ -269,8 +272,9 @@ impl Reading<'_, '_> {
                 .chain(shown)
                 .chain(checked)
                 .collect();
-            let (table, column, is_custom) =
-                (self.table, self.position, check.reader.source.is_custom);
+            let table = self.table;
+            let column = self.position;
+            let is_custom = check.reader.source.is_custom;
             Check {
                 stage: self.stage,
                 reads,

@@ -69,8 +69,10 @@ pub fn declare<'a>(
     }
     let mut first_node = 0;
     for blocks in declaring.tables.values() {
-        let (spec, block) = (declaring.spec(blocks), blocks[0]);
-        let (is_optional, stands_alone) = (block.flag("optional"), block.flag("stands_alone"));
+        let spec = declaring.spec(blocks);
+        let block = blocks[0];
+        let is_optional = block.flag("optional");
+        let stands_alone = block.flag("stands_alone");
         let placing = match block.word("report").as_deref() {
             None => Placing::Exhibit,
             Some("appendix") => Placing::Appendix,

@@ -110,8 +110,9 @@ impl Plan<'_> {
             }));
         }
 
-        let (mut lacking, mut seen, mut checked) =
-            (Vec::new(), FxHashSet::default(), FxHashSet::default());
+        let mut lacking = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut checked = FxHashSet::default();
         for (name, is_in_every_row, user) in needs {
             let is_typed = self.is_typed[method.node(name)]
                 && self.live(name).next().is_none()

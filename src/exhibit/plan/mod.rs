@@ -37,7 +37,8 @@ pub(super) struct Plan<'m> {
 
 impl<'m> Plan<'m> {
     pub fn new(method: &'m Method, inputs: &Book) -> Result<Self> {
-        let (mut replacements, mut problems) = (Vec::new(), Vec::new());
+        let mut replacements = Vec::new();
+        let mut problems = Vec::new();
         for (of, custom) in &inputs.custom.formulas {
             method.replacement(of, custom).map_or_else(
                 |problem| problems.push(problem),
@@ -197,7 +198,8 @@ impl<'m> Plan<'m> {
     /// Everything that `target` can rest on, by node.
     pub fn precedents(&self, target: NodeId) -> Vec<bool> {
         let method = self.method;
-        let (mut is_precedent, mut pending) = (vec![false; method.rules_of.len()], vec![target]);
+        let mut is_precedent = vec![false; method.rules_of.len()];
+        let mut pending = vec![target];
         while let Some(name) = pending.pop() {
             if !std::mem::replace(&mut is_precedent[method.node(name)], true) {
                 pending.push(name.rows());
@@ -274,11 +276,12 @@ impl Method {
     /// The catalog in which those of `results` may be given that `inputs` do not let the method
     /// compute, if there are any. Each is a table, and a column unless it is any.
     pub fn opened(&self, inputs: &Book, results: &[(String, String)]) -> Option<Catalog> {
-        let (plan, mut opened) =
-            (results.first().and_then(|_| Plan::new(self, inputs).ok())?, None);
+        let plan = results.first().and_then(|_| Plan::new(self, inputs).ok())?;
+        let mut opened = None;
         let lacks = |rule: &Rule| rule.needs.iter().any(|&(name, _)| !plan.is_available(name));
         let is_named = |name: NodeId| {
-            let (spec, field) = (&self.catalog[name.table], self.field(name));
+            let spec = &self.catalog[name.table];
+            let field = self.field(name);
             results.iter().any(|(table, column)| {
                 *table == spec.name
                     && field.is_some_and(|field| column.is_empty() || *column == field.name)

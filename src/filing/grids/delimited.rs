@@ -43,9 +43,12 @@ impl<'a> Piece<'a> {
 }
 
 fn pieces(text: &str, delimiter: u8) -> impl Iterator<Item = Piece<'_>> {
-    let (bytes, mut start) = (text.as_bytes(), 0);
+    let bytes = text.as_bytes();
+    let mut start = 0;
     std::iter::from_fn(move || {
-        let (mut at, mut inside, mut is_closed) = (start, None, true);
+        let mut at = start;
+        let mut inside = None;
+        let mut is_closed = true;
         if start > bytes.len() {
             return None;
         }
@@ -71,7 +74,8 @@ fn delimiter_of(text: &str, is_header: impl Fn(&str) -> bool) -> (u8, Dialect) {
         // Splitting at a decimal or thousands comma makes numbers too, but leaves the true delimiter in some.
         let mut numbers = 0_i32;
         for piece in pieces(sample, delimiter) {
-            let (last, text) = (lines.len() - 1, piece.text());
+            let last = lines.len() - 1;
+            let text = piece.text();
             lines[last] += usize::from(is_header(&text));
             numbers += i32::from(is_number(&text)) - 3 * i32::from(text.contains([';', '\t', '|']));
             if piece.ends_line && last == SAMPLED_LINES {
@@ -120,10 +124,12 @@ pub fn read(name: &str, bytes: &[u8], is_header: impl Fn(&str) -> bool) -> Resul
     let text = decode(bytes).map_err(|problem| problem.at(name))?;
     refuse_markup(&text).map_err(|problem| problem.at(name))?;
     let (delimiter, dialect) = delimiter_of(&text, is_header);
-    let (mut grid, mut taken) = (Grid::new(Frame::new(name, ""), dialect), Taken::default());
+    let mut grid = Grid::new(Frame::new(name, ""), dialect);
+    let mut taken = Taken::default();
     grid.ends_in_mid_line = !text.ends_with('\n');
 
-    let (mut line, mut column) = (1_u32, 0);
+    let mut line = 1_u32;
+    let mut column = 0;
     let mut quotes = Vec::new();
     for piece in pieces(&text, delimiter) {
         let here = || grid.frame.place(line, column);

@@ -111,7 +111,8 @@ pub(super) fn resolve<'c>(
         let keys: Vec<_> = first.keys.iter().map(|key| format!("<{}>/", key.name)).collect();
         return Err(unknown(format!("write it as {}/{}<column>", first.head(), keys.concat())));
     };
-    let (last, names) = (parts[parts.len() - 1], spec.columns.iter().map(|field| &field.name));
+    let last = parts[parts.len() - 1];
+    let names = spec.columns.iter().map(|field| &field.name);
     let field = spec
         .column(last)
         .ok_or_else(|| unknown(suggest(last, names, "end it with a column of the table")))?;

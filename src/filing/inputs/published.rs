@@ -141,7 +141,9 @@ pub fn located(
     computed: &Book,
     notices: &mut Vec<Problem>,
 ) -> Result<Vec<Published>, Error> {
-    let (mut located, mut unknown, mut fillers) = (Vec::new(), Vec::new(), Vec::new());
+    let mut located = Vec::new();
+    let mut unknown = Vec::new();
+    let mut fillers = Vec::new();
     let mut seen = FxHashSet::default();
     for (figure, place) in figures {
         let cell = computed.locate(&figure.address);

@@ -69,7 +69,8 @@ pub fn check(
         }
     }
 
-    let (mut merged, mut unsigned) = (Vec::new(), Vec::new());
+    let mut merged = Vec::new();
+    let mut unsigned = Vec::new();
     for (key, uses) in uses.values().flatten() {
         let first = uses[0];
         let lost_sign = uses.iter().find(|usage| signs(usage.text) != signs(&key.to_string()));

@@ -19,7 +19,8 @@ impl Reader<'_> {
             let item = self.required(at, block, ("formula", key), remedy)?;
             Some((item, self.word(item)?))
         });
-        let ((of_item, of), (item, text)) = (of?, text?);
+        let (of_item, of) = of?;
+        let (item, text) = text?;
         let target = self.checked(method.target(&of), of_item, None)?;
         let errors = |errors: Vec<_>| {
             self.problems.extend(

@@ -156,7 +156,8 @@ impl Declarations {
     }
 
     pub fn of(&self, row: Row<'_>, column: &str) -> Declared {
-        let (sorted, mut covering) = (self.sorted(row.table), Vec::<usize>::new());
+        let sorted = self.sorted(row.table);
+        let mut covering = Vec::<usize>::new();
         for (shape, column) in
             sorted.shapes.iter().flat_map(|shape| [(shape, None), (shape, Some(column.into()))])
         {

@@ -79,7 +79,8 @@ impl<'a> DriftCheck<'a> {
         window: &Window<'_>,
         notices: &mut Vec<Problem>,
     ) -> Result<(), Problem> {
-        let (range, words) = (window.range, window.label().map_or("", |(_, words)| words));
+        let range = window.range;
+        let words = window.label().map_or("", |(_, words)| words);
         if range.height() > 1 {
             let message = "only a single cell or line has a `label`";
             let problem = Problem::new(message, "remove it").at(block.place("label"));
@@ -193,7 +194,8 @@ impl<'a> DriftCheck<'a> {
         grid: &Grid,
         table: &ReadTable,
     ) -> Option<Problem> {
-        let (range, header) = (request.range?, &table.header);
+        let range = request.range?;
+        let header = &table.header;
         let sheet = &window.sheet.grid;
         let text = |line: u32, column: usize| sheet.at(grid.frame.position(line, column)).text;
         let is_read = |line: u32, column: usize| {
@@ -274,7 +276,8 @@ fn labelled(window: &Window<'_>, words: &str) -> Option<Area> {
         left: range.left.saturating_sub(SEARCHED_COLUMNS),
         right: range.left + SEARCHED_COLUMNS,
     };
-    let (grid, wanted) = (&window.sheet.grid, folded(words));
+    let grid = &window.sheet.grid;
+    let wanted = folded(words);
     let found = grid
         .cells_in(near)
         .filter(|(_, typed)| !typed.style.is_number && folded(typed.text) == wanted);

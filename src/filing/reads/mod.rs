@@ -67,7 +67,8 @@ pub(super) fn read_blocks(
     let drift = DriftCheck::new(earlier, located.iter().flatten().flatten());
     let mut reader = BlockReader { tables, drift, published: Vec::new() };
     for ((block, request), located) in requests.into_iter().zip(located) {
-        let (table, is_input) = (request.spec.name.clone(), !request.is_published);
+        let table = request.spec.name.clone();
+        let is_input = !request.is_published;
         let is_read = match located {
             _ if reader.tables.problems.len() > limits::PROBLEMS => false,
             Ok(Some(located)) => reader.read(block, request, &located),

@@ -23,7 +23,8 @@ pub fn figures(
     let statement = &table.statement;
     let Places::Grid(places) = &statement.places else { return Vec::new() };
     let file = places.frame.file_name();
-    let (mut figures, mut passed_over) = (Vec::new(), Vec::new());
+    let mut figures = Vec::new();
+    let mut passed_over = Vec::new();
     for (at, values) in &statement.values {
         let Some(field) = statement.spec.fields().nth(*at) else { continue };
         let position = |row: usize| {
@@ -158,7 +159,8 @@ fn formula(sheet: &Grid, cell: Position) -> Option<String> {
 
 /// A column of results with nothing in it would otherwise pass unseen.
 pub fn empty_columns(request: &Request, table: &ReadTable, grid: &Grid) -> Option<Problem> {
-    let (header, statement) = (&table.header, &table.statement);
+    let header = &table.header;
+    let statement = &table.statement;
     let is_empty = |at: usize| {
         let values = statement.values.iter().find(|(field, _)| *field == at);
         values.is_none_or(|(_, values)| values.iter().all(Value::is_blank))

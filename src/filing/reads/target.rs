@@ -179,7 +179,8 @@ fn check_columns(
     }
     let as_results = "add published = true if these are the filer's results";
     for &(at, place) in &wanted {
-        let (field, head) = (request.field(at), spec.head());
+        let field = request.field(at);
+        let head = spec.head();
         let (cause, remedy) = match field.role {
             Role::Computed if block.is_published => {
                 ("is not a number or a date, so it cannot be tied out", "leave it out")

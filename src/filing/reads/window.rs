@@ -166,7 +166,8 @@ impl<'f> Window<'f> {
 
     /// The words that name a single cell or line: the nearest on its left, or else those above it.
     pub fn label(&self) -> Option<(Position, &'f str)> {
-        let (grid, range) = (&self.sheet.grid, self.range);
+        let grid = &self.sheet.grid;
+        let range = self.range;
         if range.height() > 1 {
             return None;
         }

@@ -49,7 +49,8 @@ pub(crate) fn scan(path: &Path, only: Option<&str>, catalog: &Catalog) -> Result
         None => file.sheets.iter().collect(),
     };
     let mut proposer = Proposer::new(&name, catalog);
-    let (mut blocks, mut other_sheets) = (Vec::new(), Vec::new());
+    let mut blocks = Vec::new();
+    let mut other_sheets = Vec::new();
     for sheet in sheets {
         let frame = &sheet.grid.frame;
         other_sheets.extend(sheet.blocks().is_empty().then(|| frame.sheet.clone()));
@@ -82,7 +83,8 @@ pub(crate) fn scan(path: &Path, only: Option<&str>, catalog: &Catalog) -> Result
 
 /// The words that name each column of `block`, or each line if they run down its side. Each has its column or line.
 fn header(sheet: &Sheet, block: &Block) -> Vec<(usize, String)> {
-    let (grid, area) = (&sheet.grid, block.area);
+    let grid = &sheet.grid;
+    let area = block.area;
     let one_line = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
     let lines = match block.shape {
         Shape::Figures => return Vec::new(),

@@ -299,7 +299,8 @@ fn read_on_trial(
         scale,
         place: String::new(),
     }));
-    let (mut problems, mut notices) = (Vec::new(), Vec::new());
+    let mut problems = Vec::new();
+    let mut notices = Vec::new();
     let reader = TableReader {
         request: &request,
         grid: &grid,

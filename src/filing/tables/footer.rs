@@ -160,8 +160,10 @@ impl<'a> Footer<'a> {
                 numbers::read(cell.text, if cell.style.is_number { Mark::Point } else { mark }).ok()
             };
             let stated = number(row)?;
-            let (mut sum, mut terms) = (Number::ZERO, 0);
-            let (mut has_lower, mut has_higher) = (false, false);
+            let mut sum = Number::ZERO;
+            let mut terms = 0;
+            let mut has_lower = false;
+            let mut has_higher = false;
             for above in (self.header.first..row).filter_map(number) {
                 sum = sum.plus(above)?;
                 terms += usize::from(!above.is_zero());

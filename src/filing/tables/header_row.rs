@@ -102,7 +102,8 @@ pub fn best_row(request: &Request, grid: &Grid) -> Option<(usize, Likeness)> {
     let rows = 0..grid.len().min(searched);
     // No later row can do better than one that names every column.
     let widest = rows.clone().map(|row| grid.width(row)).max();
-    let (mut best, mut most) = (None, Likeness::default());
+    let mut best = None;
+    let mut most = Likeness::default();
     for row in rows {
         let found = likeness(request, grid, row);
         if found > most {

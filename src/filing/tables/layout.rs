@@ -99,10 +99,8 @@ pub fn shifted_rows(located: &LocatedTable<'_>) -> Vec<Problem> {
 pub fn short_rows(located: &LocatedTable<'_>) -> Option<Problem> {
     let LocatedTable { grid, header, .. } = *located;
     let rows = located.body();
-    let (last, width) = (
-        rows.clone().last().filter(|_| grid.dialect != Dialect::Workbook)?,
-        grid.width(header.row),
-    );
+    let last = rows.clone().last().filter(|_| grid.dialect != Dialect::Workbook)?;
+    let width = grid.width(header.row);
     // Many programs leave out the empty cells at the end of every row, and a triangle is ragged.
     let short: Vec<_> =
         rows.clone().filter(|&row| header.across.is_none() && grid.fields(row) < width).collect();

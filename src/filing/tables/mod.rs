@@ -325,7 +325,8 @@ impl<'a> Tables<'a> {
     ) -> Option<ReadTable> {
         let known_problems = self.problems.len();
         let mut notices = Vec::new();
-        let (manifest, problems) = (self.manifest, &mut *self.problems);
+        let manifest = self.manifest;
+        let problems = &mut *self.problems;
         let reader =
             TableReader { request, grid, scales, manifest, problems, notices: &mut notices };
         let table = reader.read();

@@ -43,7 +43,8 @@ pub struct ReadTable {
 impl TableReader<'_> {
     /// The table, or `None` if too little of it could be read to check anything against.
     pub fn read(mut self) -> Option<ReadTable> {
-        let (request, grid) = (self.request, self.grid);
+        let request = self.request;
+        let grid = self.grid;
         let header = arrangement::find(request, grid);
         let mut header = header.map_err(|problems| self.problems.extend(problems)).ok()?;
         let stand_in = self.stand_in(&mut header);

@@ -136,7 +136,8 @@ impl<'a> RowReader<'a> {
         let LocatedTable { request, grid, header, .. } = *self.located;
         let columns = header.across_columns();
         let at = counts.iter().position(|&count| count < columns.len())?;
-        let (row, column) = (header.first + at, columns[counts[at]].1);
+        let row = header.first + at;
+        let column = columns[counts[at]].1;
         let message = format!(
             "past the last diagonal every cell is {} or the like, and none of those is read",
             quoted(grid.cell(row, column).text)
@@ -180,7 +181,8 @@ impl<'a> RowReader<'a> {
 
     fn read_row(&mut self, row: usize, across: Across<'a>) {
         let request = self.located.request;
-        let (spec, keys) = (&request.spec, request.keys.len());
+        let spec = &request.spec;
+        let keys = request.keys.len();
         let mut values: Vec<Option<Value>> = vec![None; self.values.len()];
         let mut flaws = Vec::new();
         for (at, field) in spec.fields().enumerate() {

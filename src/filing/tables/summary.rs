@@ -38,7 +38,8 @@ pub(crate) struct ColumnRead {
 impl TableRead {
     pub(super) fn of(located: &LocatedTable<'_>, conversions: &[Conversion]) -> Self {
         let LocatedTable { request, grid, header, .. } = *located;
-        let (body, frame) = (located.body(), &grid.frame);
+        let body = located.body();
+        let frame = &grid.frame;
         let ends = (!body.is_empty()).then(|| [body.start, body.end - 1]);
         let read = header.read(request);
         let headed = header.headings.iter().map(|heading| heading.column);

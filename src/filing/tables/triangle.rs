@@ -42,7 +42,8 @@ pub fn age(text: &str) -> Option<Age> {
 pub fn link(text: &str) -> Option<Age> {
     let text = text.to_lowercase().replace("to", "-").replace(['\u{2013}', '→'], "-");
     let (from, to) = text.split_once(['-', '/', ':'])?;
-    let (from, to) = (age(from.trim())?, to.trim_matches([' ', '>', '.']));
+    let from = age(from.trim())?;
+    let to = to.trim_matches([' ', '>', '.']);
     if to.starts_with("ult") {
         return Some(from);
     }
@@ -226,7 +227,8 @@ fn out_of_step(ages: &[i32]) -> Option<Unusable> {
     let in_step_with = |anchor: i32| ages.iter().filter(move |age| (*age - anchor) % 12 == 0);
     let usual = *ages.iter().find(|&&age| in_step_with(age).count() * 2 > ages.len())?;
     let at = ages.iter().position(|age| (age - usual) % 12 != 0)?;
-    let (age, before) = (ages[at], at.checked_sub(1).map(|before| ages[before]));
+    let age = ages[at];
+    let before = at.checked_sub(1).map(|before| ages[before]);
     let expected = before.map_or(usual - 12, |before| before + 12);
     let around: Vec<_> = ages[at.saturating_sub(2)..].iter().take(3).map(i32::to_string).collect();
     let message = format!(

@@ -241,8 +241,10 @@ impl<'a> LocatedTable<'a> {
 
     /// What a person who opens the sheet would not see, or would take for deleted.
     fn unseen(&self) -> Option<Problem> {
-        let (grid, read) = (self.grid, self.header.read(self.request));
-        let (mut lines, mut columns) = (grid.hidden_lines.clone(), grid.hidden_columns.clone());
+        let grid = self.grid;
+        let read = self.header.read(self.request);
+        let mut lines = grid.hidden_lines.clone();
+        let mut columns = grid.hidden_columns.clone();
         lines.sort_by_key(|range| range.end);
         columns.sort_by_key(|range| range.end);
         let named = |row: usize| {

@@ -38,7 +38,8 @@ fn unraised(text: &str) -> String {
 
 /// The words of `text` in lower case. `ManualRate` is two.
 pub fn words(text: &str) -> Vec<String> {
-    let (mut spaced, mut last) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut last = ' ';
     for character in unraised(text).chars() {
         spaced.extend((last.is_lowercase() && character.is_uppercase()).then_some(' '));
         spaced.extend(character.to_lowercase());

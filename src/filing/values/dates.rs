@@ -62,7 +62,8 @@ pub fn effective_in(line: &str) -> Vec<Date> {
         read_date(words.get(at)?.trim_end_matches('.'))
             .or_else(|| read_date(&words.get(at..at + 3)?.join(" ")))
     };
-    let (mut dates, mut is_anothers) = (Vec::new(), false);
+    let mut dates = Vec::new();
+    let mut is_anothers = false;
     for (at, word) in words.iter().enumerate() {
         is_anothers |= OTHERS.iter().any(|other| word.starts_with(other));
         if word.starts_with("effective") && !std::mem::take(&mut is_anothers) {

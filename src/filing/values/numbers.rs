@@ -18,7 +18,8 @@ pub enum Mark {
 impl Mark {
     /// The mark that most of `cells` show, or else the one usual in `dialect`.
     pub fn of<'a>(cells: impl Iterator<Item = &'a str>, dialect: Dialect) -> Self {
-        let (mut points, mut commas) = (0_usize, 0_usize);
+        let mut points = 0_usize;
+        let mut commas = 0_usize;
         for cell in cells {
             match shown_by(cell) {
                 // One slip such as `12,50` must not turn every `1,234` of a US file into 1.234.
@@ -87,7 +88,8 @@ pub fn read(text: &str, mark: Mark) -> Result<Number, NumberError> {
         let inner = rest.trim().strip_prefix(prefix).and_then(|inner| inner.strip_suffix(suffix));
         inner.map(|inner| rest = inner.trim()).is_some()
     };
-    let (dollars, percent) = (strip("$", ""), strip("", "%"));
+    let dollars = strip("$", "");
+    let percent = strip("", "%");
     if text.contains('$') && text.replace('$', "").trim() == "-" {
         return Ok(Number::ZERO);
     }

@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::output::views::DiffView;
 
 pub(crate) fn diff_workbook(view: &DiffView<'_>) -> Result<Vec<u8>> {
-    let (diff, plain) = (view.diff, Format::new());
+    let diff = view.diff;
+    let plain = Format::new();
     let mut workbook = Workbook::new();
 
     let mut contents = list_sheet(
@@ -37,7 +38,8 @@ pub(crate) fn diff_workbook(view: &DiffView<'_>) -> Result<Vec<u8>> {
     let mut changes = list_sheet(("changes", "Values that differ"), &columns)?;
     for (row, &pair) in (1..).zip(&diff.pairs) {
         let (book, cell) = diff.either(pair);
-        let (figure, (before, after)) = (Figure::of(book, cell), diff.values(pair));
+        let figure = Figure::of(book, cell);
+        let (before, after) = diff.values(pair);
         let format = Format::new().set_num_format(number_format(figure.unit));
         let why = figure.reason.as_ref().unwrap_or(&figure.source);
         write_lines(
@@ -79,7 +81,8 @@ pub(crate) fn diff_workbook(view: &DiffView<'_>) -> Result<Vec<u8>> {
             .into_iter()
             .chain(parts)
             .chain([("After", attribution.after)]);
-        let (format, mut row) = (Format::new().set_num_format(number_format(attribution.unit)), 1);
+        let format = Format::new().set_num_format(number_format(attribution.unit));
+        let mut row = 1;
         for (label, amount) in lines {
             write_value(&mut why, (row, 1), &amount.into(), &format)?;
             row = write_lines(&mut why, row, [vec![label, "", attribution.marks.name()]], &plain)?;

@@ -28,7 +28,8 @@ const MARK_WIDTH: usize = 20;
 
 /// How deep the functions of an Excel formula are nested.
 fn nesting(formula: &str) -> usize {
-    let (mut open, mut deepest) = (Vec::new(), 0);
+    let mut open = Vec::new();
+    let mut deepest = 0;
     for pair in formula.as_bytes().windows(2) {
         match pair {
             [before, b'('] => {
@@ -205,7 +206,8 @@ impl Sheets<'_> {
             .set_freeze_panes(HEADER_ROWS as u32, table.keys as u16)?;
         let columns: Vec<_> =
             table.key_columns().iter().enumerate().chain(table.used_columns()).collect();
-        let (last, mut total) = (columns.len() as u16, MARK_WIDTH);
+        let last = columns.len() as u16;
+        let mut total = MARK_WIDTH;
         sheet.set_row_height(0, 62)?.set_column_width(last, MARK_WIDTH as u16)?;
         for line in 0..HEADER_ROWS {
             for (place, (_, column)) in (0..).zip(&columns) {
@@ -246,10 +248,8 @@ impl Sheets<'_> {
         let mut formats = rustc_hash::FxHashMap::default();
         for (line, &row) in (HEADER_ROWS as u32..).zip(self.places.rows(at)) {
             for &(column, contents) in &columns {
-                let (cell, looks) = (
-                    Cell { table: at, row, column },
-                    (column, contents.source_index(row), contents.marks(row)),
-                );
+                let cell = Cell { table: at, row, column };
+                let looks = (column, contents.source_index(row), contents.marks(row));
                 self.write_cell(
                     &mut sheet,
                     cell,
@@ -282,7 +282,8 @@ impl Sheets<'_> {
         let rule = ConditionalFormatFormula::new()
             .set_rule("=NOT(AND(balanced))")
             .set_format(coloured(Format::new(), UNBALANCED));
-        let (last_row, last_column) = (HEADER_ROWS + rates.len() - 1, rates.used_columns().count());
+        let last_row = HEADER_ROWS + rates.len() - 1;
+        let last_column = rates.used_columns().count();
         workbook.worksheet_from_name("rates")?.add_conditional_format(
             HEADER_ROWS as u32,
             1,

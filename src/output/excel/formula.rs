@@ -225,9 +225,8 @@ impl Writer<'_> {
         columns: &[usize],
         rows: &BoundRows,
     ) -> Option<String> {
-        let (members, line) = (self.graph.members(rows, self.home.row), |row: &usize| {
-            self.places.line(rows.table, *row)
-        });
+        let members = self.graph.members(rows, self.home.row);
+        let line = |row: &usize| self.places.line(rows.table, *row);
         let span = members
             .iter()
             .copied()
@@ -246,11 +245,9 @@ impl Writer<'_> {
         }
         let mut threshold = None;
         for (column, op, limit) in &rows.conditions {
-            let (range, limit, contents) = (
-                Written::atom(self.range(rows.table, *column, span)?),
-                self.write(limit),
-                &table.columns[*column],
-            );
+            let range = Written::atom(self.range(rows.table, *column, span)?);
+            let limit = self.write(limit);
+            let contents = &table.columns[*column];
             let exact = contents.unit.style == Style::Whole || contents.unit.kind() != Kind::Number;
             // Excel holds that any text, even "", is greater than any number.
             if !matches!(op, Op::Equal | Op::Unequal) && *column >= table.keys {
@@ -268,8 +265,8 @@ impl Writer<'_> {
             .iter()
             .map(|&column| self.range(rows.table, column, span))
             .collect::<Option<_>>()?;
-        let (test, values) =
-            (tests.join("*"), ranges.join(if aggregate == Aggregate::Sum { "," } else { "*" }));
+        let test = tests.join("*");
+        let values = ranges.join(if aggregate == Aggregate::Sum { "," } else { "*" });
         self.needs_array |= (!tests.is_empty() || ranges.len() > 1)
             && matches!(aggregate, Aggregate::Product | Aggregate::Lowest | Aggregate::Highest);
         Some(match (aggregate, tests.is_empty()) {
@@ -289,10 +286,8 @@ impl Writer<'_> {
             }
             (Aggregate::Lookup, _) => {
                 let (column, thresholds, volume) = threshold?;
-                let (first, volume) = (
-                    self.range(rows.table, column, (span.0, span.0))?,
-                    format!("{}+{HAIR}", volume.text),
-                );
+                let first = self.range(rows.table, column, (span.0, span.0))?;
+                let volume = format!("{}+{HAIR}", volume.text);
                 format!(
                     "IF({volume}<{first},\"\",INDEX({values},MATCH({volume},{},1)))",
                     thresholds.text

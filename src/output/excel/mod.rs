@@ -163,10 +163,8 @@ fn add_departures(workbook: &mut Workbook, filings: &[&crate::Filing]) -> Result
 
 fn finish(mut workbook: Workbook) -> Result<Vec<u8>> {
     let unmark = |bytes: Vec<u8>| -> zip::result::ZipResult<Vec<u8>> {
-        let (mut from, mut to) = (
-            zip::ZipArchive::new(Cursor::new(bytes))?,
-            zip::ZipWriter::new(Cursor::new(Vec::new())),
-        );
+        let mut from = zip::ZipArchive::new(Cursor::new(bytes))?;
+        let mut to = zip::ZipWriter::new(Cursor::new(Vec::new()));
         let marked = format!("<v>{TEXT_RESULT}");
         for at in 0..from.len() {
             // Most parts lack even the mark's first byte, and some are too long to hold.
@@ -178,7 +176,8 @@ fn finish(mut workbook: Workbook) -> Result<Vec<u8>> {
                 continue;
             }
             drop(part);
-            let (mut part, mut xml) = (from.by_index(at)?, String::new());
+            let mut part = from.by_index(at)?;
+            let mut xml = String::new();
             part.read_to_string(&mut xml)?;
             to.start_file(
                 part.name()?,

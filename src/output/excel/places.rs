@@ -52,19 +52,19 @@ fn sorting_columns(graph: &Graph<'_>) -> Vec<Vec<usize>> {
 impl Sheet {
     /// Keys and used columns take a sheet's columns in order, or a section's rows.
     fn of(table: &Table, sorted_by: &[usize]) -> Self {
-        let (mut next, is_section) = (0.., table.keys == 0);
+        let mut next = 0..;
+        let is_section = table.keys == 0;
         let place = |(at, column): (usize, &crate::calc::Column)| {
             let place = (at < table.keys || column.is_used()).then(|| next.next())??;
             Some((place, column_number_to_name(if is_section { 1 } else { place as u16 })))
         };
         let values = |row: usize| sorted_by.iter().map(move |&at| table.columns[at].value(row));
-        let (mut rows, mut lines) = (Vec::from_iter(0..table.len()), vec![0; table.len()]);
+        let mut rows = Vec::from_iter(0..table.len());
+        let mut lines = vec![0; table.len()];
         rows.sort_by(|&a, &b| values(a).cmp(values(b)));
         rows.iter().enumerate().for_each(|(line, &row)| lines[row] = line);
-        let (name, columns) = (
-            table.is_used().then(|| format!("'{}'!", table.name)),
-            table.columns.iter().enumerate(),
-        );
+        let name = table.is_used().then(|| format!("'{}'!", table.name));
+        let columns = table.columns.iter().enumerate();
         Self { name, is_section, columns: columns.map(place).collect(), rows, lines }
     }
 }
@@ -110,7 +110,8 @@ impl Places {
         column: usize,
         (first, last): (usize, usize),
     ) -> Option<String> {
-        let (sheet, mut text) = (&self.0[table], String::with_capacity(48));
+        let sheet = &self.0[table];
+        let mut text = String::with_capacity(48);
         let (name, (_, letters)) = sheet.name.as_ref().zip(sheet.columns[column].as_ref())?;
         let ends = [(if from == Some(table) { "" } else { name }, first), (":", last)];
         for &(lead, row) in &ends[..if first == last { 1 } else { 2 }] {

@@ -51,7 +51,8 @@ pub(super) fn repeat_keys(sheet: &mut Worksheet, keys: u16, width: usize) -> Res
 /// The rows at which the widest pages should start, so that none cuts a block.
 /// `ends` has the row after each block.
 pub(super) fn page_breaks(ends: &[u32]) -> Vec<u32> {
-    let (mut breaks, mut start) = (Vec::new(), 0);
+    let mut breaks = Vec::new();
+    let mut start = 0;
     for pair in ends.windows(2) {
         if pair[1] - start > SIDEWAYS.1 as u32 + 8 {
             start = pair[0];

@@ -15,7 +15,9 @@ impl Sheets<'_> {
     pub(super) fn triangles(&self) -> Result<Option<Worksheet>> {
         let book = self.graph.book;
         let Some(at) = book.position("links") else { return Ok(None) };
-        let (mut sheet, mut row, mut ends) = (Worksheet::new(), 0, Vec::new());
+        let mut sheet = Worksheet::new();
+        let mut row = 0;
+        let mut ends = Vec::new();
         printing::set_up(&mut sheet, ("Triangles", book.tables[at].marks()), 200, 0);
         sheet.set_name("triangle layout")?.set_column_range_width(0, 200, 13)?;
         for Triangle { title, header, lines } in

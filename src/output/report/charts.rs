@@ -96,7 +96,8 @@ impl Chart {
     }
 
     fn bar(&mut self, xs: (f64, f64), ys: (f64, f64), class: &'static str) {
-        let (width, height) = ((xs.0 - xs.1).abs().max(1.0), (ys.0 - ys.1).abs());
+        let width = (xs.0 - xs.1).abs().max(1.0);
+        let height = (ys.0 - ys.1).abs();
         self.shapes.push(Shape::Bar { x: xs.0.min(xs.1), y: ys.0.min(ys.1), width, height, class });
     }
 
@@ -108,7 +109,8 @@ impl Chart {
         least: (f64, f64),
         name_x: impl Fn(f64) -> String,
     ) -> (Axis, Axis) {
-        let (x, y) = (Axis::over(xs, (52.0, WIDTH - 12.0)), Axis::over(ys, (HEIGHT - 26.0, 8.0)));
+        let x = Axis::over(xs, (52.0, WIDTH - 12.0));
+        let y = Axis::over(ys, (HEIGHT - 26.0, 8.0));
         for tick in y.ticks(least.1) {
             self.line("grid", [(x.pixels.0, y.at(tick)), (x.pixels.1, y.at(tick))]);
             self.label((x.pixels.0 - 6.0, y.at(tick) + 4.0), trimmed(tick), "end");
@@ -132,7 +134,8 @@ fn waterfall(
             (name.to_owned(), Number::ZERO, level, "total", unit.show(&level.into(), 0))
         })
     };
-    let (mut bars, mut level) = (Vec::from_iter(total(ends[0], start)), start);
+    let mut bars = Vec::from_iter(total(ends[0], start));
+    let mut level = start;
     for (name, step) in steps {
         let class = if step.is_negative() { "down" } else { "up" };
         bars.push((name.clone(), level, level.plus(*step)?, class, step_text(*step, unit, 0)));

@@ -109,7 +109,8 @@ impl<'a> Heads<'a> {
 
 /// One table under its labels, and then its footnotes.
 pub(super) fn screen(book: &Book, at: usize) -> Screen {
-    let (table, part) = (&book.tables[at], Part::whole(at, &book.tables[at]));
+    let table = &book.tables[at];
+    let part = Part::whole(at, &book.tables[at]);
     let mut screen = triangles::screen(book, &part).unwrap_or_default();
     let heads = Heads::of(table, screen.0.is_empty());
     if screen.0.is_empty() {
@@ -122,9 +123,10 @@ pub(super) fn screen(book: &Book, at: usize) -> Screen {
     }
     heads.footnotes(book, &mut screen);
     for cell in book.selected().into_iter().filter(|cell| cell.table == at) {
-        let (figure, row) = (Figure::of(book, cell), book.row(cell).key());
-        let (indicated, row) =
-            (Shown::indicated(&figure), if row.is_empty() { row } else { format!(" for {row}") });
+        let figure = Figure::of(book, cell);
+        let row = book.row(cell).key();
+        let indicated = Shown::indicated(&figure);
+        let row = if row.is_empty() { row } else { format!(" for {row}") };
         screen.text(format!(
             "{}{row} is selected in place of {}{}: {}",
             heads.mention(cell.column),

@@ -60,11 +60,14 @@ impl<'a> Figures<'a> {
 
     /// `figures` holds, for each: its heading, row, value, lines, operands and operands left out.
     pub fn json(mut self) -> Json {
-        let (mut phrases, mut figures) = (Phrases::default(), Vec::new());
+        let mut phrases = Phrases::default();
+        let mut figures = Vec::new();
         while let Some(&(side, cell)) = self.cells.get(figures.len()) {
             let (filing, graph) = &self.filings[side];
-            let (alone, operands) = (Explanation::alone(filing, graph, cell), graph.operands(cell));
-            let (figure, row) = (&alone.figure, filing.book.row(cell));
+            let alone = Explanation::alone(filing, graph, cell);
+            let operands = graph.operands(cell);
+            let figure = &alone.figure;
+            let row = filing.book.row(cell);
             let heading = [
                 &filing.name,
                 row.table.head(),
@@ -73,7 +76,8 @@ impl<'a> Figures<'a> {
                 figure.marks.name(),
             ]
             .join("|");
-            let (heading, key) = (phrases.index(&heading), phrases.index(&row.key()));
+            let heading = phrases.index(&heading);
+            let key = phrases.index(&row.key());
             let lines: Vec<_> =
                 alone.lines(&filing.book).iter().map(|line| phrases.index(line)).collect();
             let mut listed = Vec::new();

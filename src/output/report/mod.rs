@@ -330,7 +330,8 @@ fn worded(why: &Attribution, filings: [&Filing; 2]) -> (String, Attribution) {
 }
 
 pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) -> Result<String> {
-    let (before, after) = (view.diff.before, view.diff.after);
+    let before = view.diff.before;
+    let after = view.diff.after;
     let mut page = Page::new(&[before, after])?;
     let mut screen = Screen::default();
     view.headlines(&mut screen);

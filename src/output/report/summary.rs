@@ -6,7 +6,8 @@ use crate::output::screen::{Shown, signs};
 use crate::ratemaking::HEADLINES;
 
 pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
-    let (book, mut screen) = (&filing.book, Screen::default());
+    let book = &filing.book;
+    let mut screen = Screen::default();
     let figure = |address: &str| {
         book.at(address)
             .map(|cell| Shown::of(book, cell))

@@ -111,7 +111,8 @@ const SEAL_COLUMNS: [&str; 8] =
     ["filing", "root", "approved", "effective", "authority", "reference", "signed_by", "entry"];
 
 fn seal_fields(seal: &Seal) -> [String; 8] {
-    let (entry, key) = (&seal.entry, seal.fingerprint().unwrap_or_default());
+    let entry = &seal.entry;
+    let key = seal.fingerprint().unwrap_or_default();
     [
         entry.name(),
         entry.root.clone(),
@@ -193,7 +194,9 @@ fn value(period: &InForce, column: &str) -> Shown {
 }
 
 fn finding(period: &InForce) -> String {
-    let (class, from, filing) = (&period.class, period.from, period.seal.entry.name());
+    let class = &period.class;
+    let from = period.from;
+    let filing = period.seal.entry.name();
     match period.standing {
         Standing::Approved => format!("Class {class}, in force from {from}"),
         Standing::Discontinued => {
@@ -209,7 +212,8 @@ impl Lookup {
     /// Each period with the change in its rate, or else its loss cost, from the class's period before.
     fn with_changes(&self) -> Vec<(&InForce, Option<crate::Number>)> {
         let change = |at: usize| {
-            let (before, after) = (&self.periods[at.checked_sub(1)?], &self.periods[at]);
+            let before = &self.periods[at.checked_sub(1)?];
+            let after = &self.periods[at];
             ["manual_rate", "loss_cost"]
                 .iter()
                 .filter(|_| self.is_history && before.class == after.class)

@@ -63,7 +63,9 @@ impl View for Solution {
             [self.goal, self.result].map(|value| self.units.0.show(&value.into(), 6));
         let [present, input] =
             [self.present, self.input].map(|value| self.units.1.show_all(&value.into()));
-        let (by, target, marks) = (&self.by, &self.target, bracketed(self.marks));
+        let by = &self.by;
+        let target = &self.target;
+        let marks = bracketed(self.marks);
         let mut screen = Screen::default();
         if self.is_solved {
             screen.text(format!("{by} = {input} gives {target} = {result}{marks}."));
@@ -83,10 +85,8 @@ impl View for Solution {
     }
 
     fn records(&self) -> Records {
-        let (target, by) = (
-            |value: Number| Datum::of(&value.into(), self.units.0),
-            |value: Number| Datum::of(&value.into(), self.units.1),
-        );
+        let target = |value: Number| Datum::of(&value.into(), self.units.0);
+        let by = |value: Number| Datum::of(&value.into(), self.units.1);
         let solved = match (self.is_solved, self.is_within_rounding) {
             (true, _) => "yes",
             (_, true) => "within rounding",

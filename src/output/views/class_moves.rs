@@ -117,7 +117,8 @@ impl DiffView<'_> {
             [(0..=4).map(quartile).collect()],
         );
         let (falls, rises) = moved.split_at(down);
-        let (falls, rises) = (falls.iter().take(LISTED / 2), rises.iter().rev().take(LISTED / 2));
+        let falls = falls.iter().take(LISTED / 2);
+        let rises = rises.iter().rev().take(LISTED / 2);
         screen.grid(
             &["largest falls", "before", "after", "change", ""],
             falls.map(|moved| self.class_line(moved.1)),
@@ -160,7 +161,8 @@ impl<'a> ClassChanges<'a> {
 
 impl View for ClassChanges<'_> {
     fn screen(&self) -> Screen {
-        let (view, mut screen) = (&self.view, Screen::default());
+        let view = &self.view;
+        let mut screen = Screen::default();
         let ClassMoves { moves, marks, added, removed, .. } = &self.classes;
         screen.heading(format!(
             "{}, from {} to {}",
@@ -204,7 +206,8 @@ impl View for ClassChanges<'_> {
     fn records(&self) -> Records {
         let diff = self.view.diff;
         let row = |(change, pair): (Number, Pair)| {
-            let ((book, cell), (before, after)) = (diff.either(pair), diff.values(pair));
+            let (book, cell) = diff.either(pair);
+            let (before, after) = diff.values(pair);
             let [before, after] =
                 [before, after].map(|rate| Datum::of(rate, book.column(cell).unit));
             vec![

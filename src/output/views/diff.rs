@@ -42,7 +42,8 @@ impl<'a> DiffView<'a> {
     }
 
     pub fn sides(&self, pair: Pair) -> [Shown; 2] {
-        let (before, after) = (&self.diff.before.book, &self.diff.after.book);
+        let before = &self.diff.before.book;
+        let after = &self.diff.after.book;
         [(before, pair.before), (after, pair.after)]
             .map(|(book, cell)| cell.map(|cell| Shown::of(book, cell)).unwrap_or_default())
     }
@@ -234,8 +235,8 @@ impl<'a> DiffView<'a> {
                     Datum::of(book.value(cell), book.column(cell).unit)
                 })
             };
-            let (before, after) =
-                (side(&diff.before.book, pair.before), side(&diff.after.book, pair.after));
+            let before = side(&diff.before.book, pair.before);
+            let after = side(&diff.after.book, pair.after);
             vec![
                 book.address(cell).as_str().into(),
                 pair.kind().name().into(),

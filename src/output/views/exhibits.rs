@@ -80,7 +80,8 @@ impl<'a> ExhibitView<'a> {
 
 impl View for ExhibitView<'_> {
     fn screen(&self) -> Screen {
-        let (book, name) = (&self.filing.book, &self.filing.name);
+        let book = &self.filing.book;
+        let name = &self.filing.name;
         let mut screen = Screen::default();
         match self.exhibit {
             Exhibit::Distribution => {

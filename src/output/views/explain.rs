@@ -147,16 +147,15 @@ struct Tree<'a, 'o> {
 impl Tree<'_, '_> {
     fn write(mut self, top: Branch) -> io::Result<()> {
         self.branch(top, "", ["", ""])?;
-        let (graph, mut screen) = (&self.explainer.graph, Screen::default());
+        let graph = &self.explainer.graph;
+        let mut screen = Screen::default();
         if self.cited > 1 {
             screen.heading(
                 "A source in brackets also covers the formulas beneath it, until another is given.",
             );
         }
-        let (heading, precedents) = (
-            format!("{} further behind this value", departures::HEADING),
-            graph.departures_affecting(top.cell),
-        );
+        let heading = format!("{} further behind this value", departures::HEADING);
+        let precedents = graph.departures_affecting(top.cell);
         departures::list(
             &mut screen,
             &heading,
@@ -180,8 +179,9 @@ impl Tree<'_, '_> {
 
     fn branch(&mut self, branch: Branch, cited: &str, [lead, indent]: [&str; 2]) -> io::Result<()> {
         let (node, mut operands) = self.explainer.step(branch);
-        let (figure, book, is_whole) =
-            (&node.figure, self.explainer.graph.book, self.explainer.is_whole);
+        let figure = &node.figure;
+        let book = self.explainer.graph.book;
+        let is_whole = self.explainer.is_whole;
         self.cited += usize::from(!node.authority.is_empty());
         self.is_cut |= node.cut_off;
         self.seen.extend(node.departure.clone());

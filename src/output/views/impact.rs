@@ -24,7 +24,8 @@ impl Impact<'_> {
 
 impl View for Impact<'_> {
     fn screen(&self) -> Screen {
-        let (book, mut screen) = (&self.priced.book, Screen::default());
+        let book = &self.priced.book;
+        let mut screen = Screen::default();
         screen.heading(format!(
             "The effect on employers, from {} to {}",
             self.names[0], self.names[1]

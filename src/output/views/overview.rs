@@ -32,7 +32,8 @@ pub(super) fn selection_records(filing: &Filing) -> Records {
 impl Overview<'_> {
     /// What the filing is, and how far it can be trusted.
     pub fn particulars(&self) -> Screen {
-        let (filing, book) = (self.filing, &self.filing.book);
+        let filing = self.filing;
+        let book = &self.filing.book;
         let seal = self.seal.as_ref().map_or("none in this ledger".into(), |seal| {
             let signed =
                 seal.fingerprint().map_or("not signed".into(), |key| format!("signed by {key}"));
@@ -142,7 +143,8 @@ impl Overview<'_> {
 
 impl View for Overview<'_> {
     fn screen(&self) -> Screen {
-        let (filing, book) = (self.filing, &self.filing.book);
+        let filing = self.filing;
+        let book = &self.filing.book;
         let mut screen = Screen::default();
         screen
             .heading(format!("{}  {}", filing.name, filing.title))

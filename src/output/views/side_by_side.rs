@@ -47,7 +47,8 @@ pub(crate) struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     pub fn of(filings: &'a [Filing], prefix: Option<&Address>) -> Result<Self> {
-        let (mut listed, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        let mut listed = Vec::new();
+        let mut seen = std::collections::HashSet::new();
         let mut list =
             |address: Address| listed.extend(seen.insert(address.clone()).then_some(address));
         for filing in filings {
@@ -157,7 +158,8 @@ pub(crate) struct Range<'a> {
 
 impl View for Range<'_> {
     fn screen(&self) -> Screen {
-        let (mut screen, headlines) = (Screen::default(), headlines(self.trials.iter()));
+        let mut screen = Screen::default();
+        let headlines = headlines(self.trials.iter());
         let (across, values) = &self.varied[self.varied.len() - 1];
         let header =
             |corner| Vec::from_iter([corner].into_iter().chain(values.iter().map(String::as_str)));

@@ -62,8 +62,8 @@ pub(crate) fn table_grid(
     (corner, stub): (&[&str], impl Fn(usize) -> Vec<Shown>),
 ) -> bool {
     let table = &book.tables[part.table];
-    let (columns, count) =
-        (Vec::from_iter(part.columns(table).map(|(at, _)| at)), part.each_row().count());
+    let columns = Vec::from_iter(part.columns(table).map(|(at, _)| at));
+    let count = part.each_row().count();
     let shown = |row, column| Shown::of(book, Cell { table: part.table, row, column });
     let is_turned = table.keys == 0 || (count <= 6 && columns.len() > count + 2);
     if is_turned {

@@ -97,8 +97,8 @@ impl View for TieOutView<'_> {
             let (low, high) = finding.bounds.map_or((Datum::Blank, Datum::Blank), |(low, high)| {
                 (number(&low.into()), number(&high.into()))
             });
-            let (address, verdict) =
-                (finding.address.as_str().into(), finding.verdict.name().into());
+            let address = finding.address.as_str().into();
+            let verdict = finding.verdict.name().into();
             vec![
                 address,
                 number(&finding.published),

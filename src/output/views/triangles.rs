@@ -31,12 +31,12 @@ pub(crate) fn of(book: &Book, part: &Part) -> Vec<Triangle> {
     }
     let cell = |table: &str, keys: &[Value], column: &str| {
         let table = book.position(table)?;
-        let (row, column) =
-            (book.tables[table].find(keys)?.index, book.tables[table].position(column)?);
+        let row = book.tables[table].find(keys)?.index;
+        let column = book.tables[table].position(column)?;
         Some(Cell { table, row, column }).filter(|&cell| !book.value(cell).is_blank())
     };
-    let (rows, mut triangles) =
-        (Vec::from_iter(part.each_row().map(|row| table.row(row).keys())), Vec::new());
+    let rows = Vec::from_iter(part.each_row().map(|row| table.row(row).keys()));
+    let mut triangles = Vec::new();
     for measure in rows.chunk_by(|a, b| a[0] == b[0]) {
         let [years, reports] = [1, 2].map(|key| {
             Vec::from_iter(BTreeSet::from_iter(measure.iter().map(|keys| keys[key].clone())))

@@ -128,7 +128,8 @@ impl<'a> Worksheet<'a> {
 
     /// The way from the pure premium to the rates, in two columns.
     fn rates(&self, unit: &str, screen: &mut Screen) {
-        let (book, class) = (self.book(), &self.class);
+        let book = self.book();
+        let class = &self.class;
         let group = book.get(&format!("units/{unit}/group"));
         let of_unit =
             ["reviewed", "indicated_rate", "lowest_rate", "highest_rate", "capped", "rate"]

@@ -59,8 +59,8 @@ fn in_pass(book: &Book, home: &str, formula: &Expr) -> Expr {
 pub(super) fn balance(work: &mut Executor<'_>) -> Result<()> {
     let mut steps = Vec::new();
     for (column, twin) in REPEATED {
-        let (cases, home) =
-            (work.formulas_of(column)?, column.split('.').next().unwrap_or_default());
+        let cases = work.formulas_of(column)?;
+        let home = column.split('.').next().unwrap_or_default();
         steps.push((
             twin,
             cases
@@ -129,7 +129,8 @@ impl Balancing<'_, '_> {
     /// Rates the group once more, with this correction.
     fn pass(&mut self, rate_test: &str) -> Result<()> {
         self.passes += 1;
-        let (work, this) = (&mut *self.work, vec![self.group.clone(), self.passes.into()]);
+        let work = &mut *self.work;
+        let this = vec![self.group.clone(), self.passes.into()];
         let pass = work.add("passes", vec![this.clone()])?;
         let first = work.add(
             "pass_rates",
@@ -193,7 +194,8 @@ impl Balancing<'_, '_> {
     fn search(&mut self) -> Result<bool> {
         let is_short = |pass: Row<'_>| pass.number("residual").is_some_and(Number::is_negative);
         let rising = self.passes().next().is_some_and(is_short);
-        let (mut near, mut far) = (SEARCH.1, if rising { SEARCH.2 } else { SEARCH.0 });
+        let mut near = SEARCH.1;
+        let mut far = if rising { SEARCH.2 } else { SEARCH.0 };
         let reaches = |balancing: &mut Self, correction: i64| -> Result<bool> {
             balancing.pass(&format!(
                 "found({}, passes[group, pass - 1].achieved)",

@@ -15,7 +15,8 @@ pub(super) fn outside_band(work: &Executor<'_>) -> Result<Vec<Problem>> {
 }
 
 pub(super) fn apart(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let (book, tolerance) = (&work.book, work.book.get("class_rates/balance_tolerance").number());
+    let book = &work.book;
+    let tolerance = work.book.get("class_rates/balance_tolerance").number();
     let apart = |name: &str, row: Row<'_>, balanced: &str, all: &str| {
         let gap = row.number(all)?.minus(row.number(balanced)?)?.abs();
         (Some(gap) > tolerance)

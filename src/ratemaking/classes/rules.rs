@@ -57,7 +57,8 @@ fn chains(book: &Book) -> FxHashMap<&Value, Option<usize>> {
     let mut chains = FxHashMap::default();
     for row in book.rows("rules") {
         // Down the chain to a class that is known, or is no share. One that is on the way counts as a cycle.
-        let (mut way, mut next) = (Vec::new(), Some(row));
+        let mut way = Vec::new();
+        let mut next = Some(row);
         while let Some(row) = next
             .filter(|row| Rule::in_row(*row).is_share() && !chains.contains_key(row.get("class")))
         {

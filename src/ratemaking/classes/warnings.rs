@@ -24,7 +24,8 @@ fn stray_year(book: &Book) -> Option<Problem> {
         ),
         None => {
             let gap = years.windows(2).find(|pair| pair[0].0 > pair[1].0 + 1)?;
-            let (year, before) = (gap[0].0, gap[1].0);
+            let year = gap[0].0;
+            let before = gap[1].0;
             (year, format!("the latest five years skip from {before} to {year}"))
         }
     };

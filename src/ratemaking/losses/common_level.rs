@@ -112,10 +112,8 @@ fn follows_a_report(cell: Row<'_>) -> bool {
 
 /// Increments are added up, and medical payments are split around the laws, so neither can skip a report.
 fn missing_report(inputs: &Book, cell: Row<'_>) -> Option<Problem> {
-    let (year, report) = (
-        cell.whole("year")?,
-        cell.whole("report").filter(|&report| report > 1 && !follows_a_report(cell))?,
-    );
+    let year = cell.whole("year")?;
+    let report = cell.whole("report").filter(|&report| report > 1 && !follows_a_report(cell))?;
     let first_law = inputs.rows("medical_laws").next().and_then(|law| law.get("effective").date());
     let problem = if *setting(inputs, cell.get("measure"), "incremental") == Value::Flag(true) {
         let message = format!(

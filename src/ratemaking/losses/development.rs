@@ -10,10 +10,9 @@ const EXCESS: &str = "excess";
 pub(super) fn reports(book: &Book) -> Result<Vec<Vec<Value>>> {
     let mut rows = Vec::new();
     for measure in book.rows("development_settings") {
-        let (reports, last) = (
-            book.rows_under("links", &measure.keys()).filter_map(|link| link.whole("report")),
-            measure.whole("last_report"),
-        );
+        let reports =
+            book.rows_under("links", &measure.keys()).filter_map(|link| link.whole("report"));
+        let last = measure.whole("last_report");
         let linked = reports.clone().min().unwrap_or(1)..reports.chain(last).max().unwrap_or(1);
         rows.extend(
             linked.chain(last).map(|report| vec![measure.get("measure").clone(), report.into()]),
@@ -35,7 +34,8 @@ fn notice(
 }
 
 pub(super) fn odd_links(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let (book, ratios) = (&work.book, ["links", "ratio"]);
+    let book = &work.book;
+    let ratios = ["links", "ratio"];
     let from_zero =
         notice(book, ratios, "links from zero have no ratio, and are left out", |link| {
             link.has("note") && !link.has("ratio") && link.text("measure") != EXCESS

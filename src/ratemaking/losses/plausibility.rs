@@ -18,7 +18,8 @@ fn whole(cell: &Row<'_>, column: &str) -> i32 {
 /// A year that starts later than the one before it. Old years may start late, when a triangle
 /// holds only its last few diagonals, but then each starts one report before the last.
 fn late_starts<'a>(years: &[Year<'a>]) -> Vec<Row<'a>> {
-    let (mut earliest, mut late) = (i32::MAX, Vec::new());
+    let mut earliest = i32::MAX;
+    let mut late = Vec::new();
     for (at, year) in years.iter().enumerate() {
         let start = whole(&year[0], "report");
         let is_apart = at == 0
@@ -85,7 +86,8 @@ fn misplaced(book: &Book) -> Vec<Problem> {
             "check their reports",
         ),
     ];
-    let (mut named, mut notices) = (FxHashSet::default(), Vec::new());
+    let mut named = FxHashSet::default();
+    let mut notices = Vec::new();
     for (mut cells, message, remedy) in kinds {
         cells.retain(|cell| !named.contains(&cell.values(&["measure", "year"])));
         named.extend(cells.iter().map(|cell| cell.values(&["measure", "year"])));

@@ -36,8 +36,8 @@ pub(super) fn reports(book: &Book) -> Result<Vec<Vec<Value>>> {
 /// For a measure whose tail is historical, the measure whose history it takes, if there is one. A
 /// limited triangle with none of its own takes its unlimited one's.
 fn history<'r>(book: &Book, measure: Row<'r>) -> Option<Option<&'r str>> {
-    let (name, method) =
-        (measure.text("measure"), setting(book, measure.get("measure"), "tail").text()?);
+    let name = measure.text("measure");
+    let method = setting(book, measure.get("measure"), "tail").text()?;
     let has_history =
         |name: &&str| book.rows_under("tail_history", &[(*name).into()]).next().is_some();
     ["historical", "mean"]

@@ -22,7 +22,8 @@ impl RowCursor {
     pub fn range(&self, table: &Table, prefix: &[Cow<'_, Value>]) -> Range<usize> {
         let has_it = |row: usize| row < table.len() && table.compare(row, prefix).is_eq();
         let found = self.0.load(Relaxed);
-        let (last, next) = ((found >> 32) as usize, found as u32 as usize);
+        let last = (found >> 32) as usize;
+        let next = found as u32 as usize;
         if last < next && has_it(last) {
             return last..next;
         }
@@ -65,7 +66,8 @@ impl Index {
         rows.sort_unstable();
         rows.chunk_by_mut(|a, b| a.0 == b.0)
             .for_each(|alike| alike.sort_by(|a, b| values(a.1).cmp(values(b.1))));
-        let (mut hashes, mut starts) = (Vec::new(), vec![0]);
+        let mut hashes = Vec::new();
+        let mut starts = vec![0];
         for run in rows.chunk_by(|a, b| a.0 == b.0 && values(a.1).eq(values(b.1))) {
             starts.push(starts[hashes.len()] + run.len());
             hashes.push(run[0].0);
@@ -110,7 +112,8 @@ impl Table {
     /// The rows, in key order, whose values in `columns` fail `test`. Each set of values is tested once.
     pub fn failing(&self, columns: &[&str], test: impl Fn(Row<'_>) -> bool) -> Vec<Row<'_>> {
         let columns: Vec<_> = columns.iter().filter_map(|name| self.position(name)).collect();
-        let (index, mut rows) = (self.index(&columns), Vec::new());
+        let index = self.index(&columns);
+        let mut rows = Vec::new();
         let runs = index.starts.windows(2).map(|run| &index.rows[run[0]..run[1]]);
         runs.filter(|run| !test(self.row(run[0]))).for_each(|run| rows.extend(run));
         rows.sort_unstable();

@@ -11,7 +11,8 @@ use crate::calc::{Address, CellSource, Column, Field, Marks, Number, Spec, Value
 
 /// The first of `range` for which `before` is false, where it is true for all before that one.
 pub(in crate::calc) fn partition(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
-    let (mut low, mut high) = (range.start, range.end);
+    let mut low = range.start;
+    let mut high = range.end;
     while low < high {
         let middle = low.midpoint(high);
         if before(middle) { low = middle + 1 } else { high = middle }
@@ -185,7 +186,8 @@ impl Table {
             |keys: &Vec<Value>| self.len == 0 || self.compare(self.len - 1, keys).is_lt();
         let mut places: Vec<_> = (self.len..self.len + new.len()).collect();
         if !new.first().is_none_or(appended) {
-            let (mut order, mut old) = (Vec::new(), 0);
+            let mut order = Vec::new();
+            let mut old = 0;
             for (keys, place) in new.iter().zip(&mut places) {
                 let next = self.range(keys).start;
                 order.extend((old..next).map(Some));

@@ -260,10 +260,8 @@ impl Sheets<'_> {
         for (at, sheet) in
             sheets.iter().enumerate().filter(|(_, sheet)| sheet.typ == SheetType::WorkSheet)
         {
-            let (styles, range) = (
-                styles.as_ref().map(|styles| &styles[at]),
-                workbook.worksheet_range(&sheet.name).map_err(unreadable)?,
-            );
+            let styles = styles.as_ref().map(|styles| &styles[at]);
+            let range = workbook.worksheet_range(&sheet.name).map_err(unreadable)?;
             self.start_with(sheet, styles)?;
             let formulas = match self.detail {
                 Detail::Working => workbook.worksheet_formula(&sheet.name).map_err(unreadable)?,

@@ -141,8 +141,11 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
         |name: Option<String>| name.and_then(|name| styles.get(&name)).cloned().unwrap_or_default();
     let is_hidden = |tag: Tag<'_>| tag.is("visibility", &["collapse", "filter"]);
     // Each run of columns ends before its number, and has a style for the cells that name none.
-    let (mut columns, mut cells) = (Vec::<(u32, Option<String>)>::new(), Vec::<Cell>::new());
-    let (mut rows, mut open, mut is_in_text) = (0..0, None::<Cell>, false);
+    let mut columns = Vec::<(u32, Option<String>)>::new();
+    let mut cells = Vec::<Cell>::new();
+    let mut rows = 0..0;
+    let mut open = None::<Cell>;
+    let mut is_in_text = false;
     // How deep the walk is within a note or a drawing, whose text is no part of any cell.
     let mut aside = 0;
     let mut next_column = 0;

@@ -90,7 +90,8 @@ impl<'a> Package<'a> {
         let mut reader =
             Reader::from_reader(BufReader::new(self.0.by_index(at).map_err(unreadable)?));
         reader.config_mut().expand_empty_elements = true;
-        let (mut buffer, mut depth) = (Vec::new(), 0_u8);
+        let mut buffer = Vec::new();
+        let mut depth = 0_u8;
         loop {
             match reader.read_event_into(&mut buffer).map_err(unreadable)? {
                 Event::Start(tag) => {

@@ -57,7 +57,8 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Continued<'a, I> {
 
     /// The look of the next text. Each record says anew whether its characters take two bytes.
     fn look(&mut self, font: impl Fn(usize) -> Font) -> Option<ParsedStyle> {
-        let (mut characters, mut flags) = (self.number(2)?, self.number(1)?);
+        let mut characters = self.number(2)?;
+        let mut flags = self.number(1)?;
         let runs = if flags & 8 != 0 { self.number(2)? } else { 0 };
         let extra = if flags & 4 != 0 { self.number(4)? } else { 0 };
         loop {
@@ -88,10 +89,13 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
         .take(bytes.len() as u64)
         .read_to_end(&mut stream)
         .ok()?;
-    let (mut fonts, mut formats, mut styles) =
-        (Vec::new(), FxHashMap::default(), Vec::<ParsedStyle>::new());
-    let (mut texts, mut starts, mut sheets, mut current) =
-        (FxHashMap::default(), FxHashMap::default(), Vec::new(), None);
+    let mut fonts = Vec::new();
+    let mut formats = FxHashMap::default();
+    let mut styles = Vec::<ParsedStyle>::new();
+    let mut texts = FxHashMap::default();
+    let mut starts = FxHashMap::default();
+    let mut sheets = Vec::new();
+    let mut current = None;
     let mut all = records(&stream);
     while let Some((at, kind, data)) = all.next() {
         // There is no font 4.

@@ -67,7 +67,8 @@ fn count(items: &mut u32) -> Result<(), Problem> {
 
 impl Shared {
     pub fn of(package: &mut Package<'_>, detail: Detail) -> Result<Self, Problem> {
-        let (mut shared, mut targets) = (Self::default(), FxHashMap::default());
+        let mut shared = Self::default();
+        let mut targets = FxHashMap::default();
         package.walk("xl/_rels/workbook.xml.rels", |node| {
             if let Node::Open("Relationship", tag) = node {
                 targets.extend(tag.get("Id").zip(tag.get("Target")));
@@ -96,7 +97,8 @@ impl Shared {
             Ok(())
         })?;
         shared.read_styles(package, detail)?;
-        let (mut runs, mut texts) = (Runs::default(), 0);
+        let mut runs = Runs::default();
+        let mut texts = 0;
         package.walk("xl/sharedStrings.xml", |node| {
             runs.follow(&node);
             if let Node::Close("si") = node {
@@ -110,8 +112,10 @@ impl Shared {
     }
 
     fn read_styles(&mut self, package: &mut Package<'_>, detail: Detail) -> Result<(), Problem> {
-        let (mut formats, mut fonts, mut list, mut items) =
-            (FxHashMap::default(), Vec::new(), String::new(), 0);
+        let mut formats = FxHashMap::default();
+        let mut fonts = Vec::new();
+        let mut list = String::new();
+        let mut items = 0;
         package.walk("xl/styles.xml", |node| {
             let Node::Open(name, tag) = node else { return Ok(()) };
             match (list.as_str(), name) {
@@ -127,8 +131,8 @@ impl Shared {
                     fonts.last_mut().into_iter().for_each(|font| note_font(font, name, tag))
                 }
                 ("cellXfs", "xf") => {
-                    let (format, font) =
-                        (tag.number("numFmtId").unwrap_or(0), tag.number("fontId").unwrap_or(0));
+                    let format = tag.number("numFmtId").unwrap_or(0);
+                    let font = tag.number("fontId").unwrap_or(0);
                     let format = formats
                         .get(&format)
                         .cloned()
@@ -187,10 +191,14 @@ impl Shared {
         let Some(part) = self.parts.get(name).filter(|part| package.has(part)) else {
             return Ok(None);
         };
-        let (mut styles, mut runs, mut value) =
-            (SheetStyles::default(), Runs::default(), String::new());
-        let (mut next_row, mut cell, mut next_column, mut style, mut is_shared) =
-            (0, (0, 0), 0, 0, false);
+        let mut styles = SheetStyles::default();
+        let mut runs = Runs::default();
+        let mut value = String::new();
+        let mut next_row = 0;
+        let mut cell = (0, 0);
+        let mut next_column = 0;
+        let mut style = 0;
+        let mut is_shared = false;
         package.walk(part, |node| {
             runs.follow(&node);
             match node {

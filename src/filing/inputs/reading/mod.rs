@@ -47,15 +47,17 @@ pub(crate) fn read(
     earlier: &[Label],
     notices: &mut Vec<Problem>,
 ) -> Result<Reading> {
-    let (mut problems, remove, before) =
-        (Vec::new(), Manifest::outline(folder)?.remove, inherited.method.clone());
+    let mut problems = Vec::new();
+    let remove = Manifest::outline(folder)?.remove;
+    let before = inherited.method.clone();
     let spent: Vec<_> = remove
         .iter()
         .filter(|pattern| pattern.exhibit(&inherited).is_some())
         .map(|pattern| pattern.text.clone())
         .collect();
     exhibits::lay_over(&mut inherited, folder, &remove, base, &mut problems, notices);
-    let (method, known) = (inherited.method.clone(), notices.len());
+    let method = inherited.method.clone();
+    let known = notices.len();
     let mut reading =
         read_tables(folder, method.catalog(), inherited.clone(), &spent, earlier, notices)?;
     // Which results can be given is known only from the other inputs.

@@ -73,7 +73,8 @@ impl Reading {
     /// Adds the rows of all `lines` at once, since each one alone would move the rest of its table.
     pub(super) fn add_rows(&mut self, lines: &[Statement]) {
         for lines in lines.chunk_by(|a, b| a.spec.name == b.spec.name) {
-            let (book, spec) = (&mut self.inputs.book, &lines[0].spec);
+            let book = &mut self.inputs.book;
+            let spec = &lines[0].spec;
             let at = book.ensure(&spec.name, || Table::of(spec));
             book.tables[at].add_rows(lines.iter().map(|line| line.rows.row(0).keys()));
         }
@@ -116,10 +117,8 @@ impl Reading {
                 let at = self.inputs.book.ensure(&spec.name, || Table::of(spec));
                 let table = &mut self.inputs.book.tables[at];
                 table.add_rows([measure.clone()]);
-                let (target, provenance) = (
-                    table.range(&measure).start,
-                    declarations.of(row, "amount").marked(statement.marks).resolve(),
-                );
+                let target = table.range(&measure).start;
+                let provenance = declarations.of(row, "amount").marked(statement.marks).resolve();
                 for (name, value) in &statement.found.settings {
                     let Some(column) = table.columns.iter_mut().find(|column| column.name == *name)
                     else {
@@ -161,15 +160,17 @@ impl Reading {
 
         let vary = declarations.vary_by_row(table)
             || statement.found.conversions.iter().any(|(_, measure, _)| !measure.is_blank());
-        let (mut unplaced, mut has_no_effect) =
-            (None, matches!(statement.places, Places::Grid(_)) && statement.rows.len() > 0);
+        let mut unplaced = None;
+        let mut has_no_effect =
+            matches!(statement.places, Places::Grid(_)) && statement.rows.len() > 0;
         for (field, values) in std::mem::take(&mut statement.values) {
             let column = &mut table.columns[field];
             // Where a cell must be filled, a blank is the word for "no number", which is an input.
             let spoken = statement.spec.column(&column.name).is_some_and(|field| {
                 field.role == Role::Required && matches!(field.instead, Instead::Word(_))
             }) || statement.found.stand_in == Some(field);
-            let (mut cells, mut current) = (Vec::with_capacity(values.len()), None);
+            let mut cells = Vec::with_capacity(values.len());
+            let mut current = None;
             for (row, value) in values.into_iter().enumerate() {
                 if value.is_blank() && statement.yielding.contains(&(row, field)) {
                     has_no_effect = false;

@@ -22,7 +22,8 @@ impl Arranger<'_> {
 
     /// Each text that gives a report, with its row and column.
     fn report_texts(&self, key: usize) -> Vec<(&str, usize, usize)> {
-        let (header, grid) = (&*self.header, self.grid);
+        let header = &*self.header;
+        let grid = self.grid;
         let rows = header.first..grid.len();
         match (&header.across, header.columns[key]) {
             (Some(across), _) if across.key == key => {

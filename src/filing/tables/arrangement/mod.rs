@@ -166,7 +166,8 @@ impl Arranger<'_> {
     fn either_way(&self) -> Problem {
         let missing = self.header.missing_keys(self.request);
         let names: Vec<_> = missing.iter().map(|&key| &self.request.field(key).name).collect();
-        let (first, last) = (names[0], names[names.len() - 1]);
+        let first = names[0];
+        let last = names[names.len() - 1];
         Problem::new(
             format!("this grid could have either `{first}` or `{last}` across the top"),
             format!(
@@ -186,7 +187,8 @@ impl Arranger<'_> {
 
     /// The grid with `key` across, if the header and the first column allow it.
     fn headed_by(&self, key: usize) -> Option<Candidate> {
-        let (request, header) = (self.request, &*self.header);
+        let request = self.request;
+        let header = &*self.header;
         let is_stated = request.across == Some(key);
         let others: Vec<_> =
             header.missing_keys(request).into_iter().filter(|&other| other != key).collect();
@@ -347,7 +349,8 @@ impl Arranger<'_> {
 
     /// A column whose header cannot be read would drop out of the grid unseen.
     fn refuse_misnumbered(&self, key: usize) -> Result<(), Problem> {
-        let (name, columns) = (&self.request.field(key).name, self.header.across_columns());
+        let name = &self.request.field(key).name;
+        let columns = self.header.across_columns();
         let mut seen = rustc_hash::FxHashSet::default();
         let number = |text: &str| keys::age(self.request, key, text).map(|age| age.number);
         for (text, column) in columns {
@@ -361,7 +364,8 @@ impl Arranger<'_> {
                 return Err(Problem::new(message, remedy).at(self.place(*column)));
             }
         }
-        let (first, last) = (&columns[0], &columns[columns.len() - 1]);
+        let first = &columns[0];
+        let last = &columns[columns.len() - 1];
         // Reports that begin at 2 may have lost the header of their first. Ages in months always begin later.
         let counts_by_one = number(&last.0)
             .zip(number(&first.0))
@@ -409,7 +413,8 @@ impl Arranger<'_> {
 
     /// Gives each row the keys that the user supplies.
     fn give_keys_down(&mut self) -> Result<(), Problem> {
-        let (request, grid) = (self.request, self.grid);
+        let request = self.request;
+        let grid = self.grid;
         let rows = self.header.first..grid.len();
         let across = self.header.across.as_ref().map(|across| across.key);
         for (key, source) in request.keys.iter().enumerate().filter(|(at, _)| Some(*at) != across) {
@@ -431,7 +436,8 @@ impl Arranger<'_> {
 
     /// An empty line leaves it in doubt whether a count goes on through it.
     fn refuse_gap(&self, key: usize) -> Result<(), Problem> {
-        let (request, grid) = (self.request, self.grid);
+        let request = self.request;
+        let grid = self.grid;
         let starts_late =
             !request.has_header && request.range.is_some_and(|range| range.top < grid.line(0));
         let mut later = self.header.first + 1..grid.len();
