@@ -9,8 +9,8 @@ const NOTHING: &str = "nothing";
 
 impl Method {
     fn precondition(&self, precondition: &Precondition) -> String {
-        let name = |&(wanted, name): &(bool, NodeId)| {
-            format!("{}{}", if wanted { "" } else { "not " }, self.qualified_name(name))
+        let name = |&(wanted, node): &(bool, NodeId)| {
+            format!("{}{}", if wanted { "" } else { "not " }, self.qualified_name(node))
         };
         let all =
             precondition.0.iter().map(|all| all.iter().map(name).collect::<Vec<_>>().join(" and "));
@@ -58,7 +58,7 @@ impl Method {
 
     fn cases(&self, name: Option<NodeId>) -> Vec<String> {
         name.into_iter()
-            .flat_map(|name| self.rules(name))
+            .flat_map(|node| self.rules(node))
             .map(|(_, rule)| self.described(rule))
             .collect()
     }
@@ -73,7 +73,7 @@ impl Method {
             let needs: String = stage
                 .needs
                 .iter()
-                .map(|&name| format!(", and needs {}", self.qualified_name(name)))
+                .map(|&node| format!(", and needs {}", self.qualified_name(node)))
                 .collect();
             add(
                 format!("what starts {}", described.source.name),
@@ -129,11 +129,11 @@ impl Method {
                 changed[exhibit] = true;
             };
         let mut same = Vec::new();
-        for old in base.names() {
-            let new = self.name(&base.qualified_name(old));
+        for old in base.nodes() {
+            let new = self.node_named(&base.qualified_name(old));
             let was = base.cases(Some(old));
             let now = self.cases(new);
-            let rules = || new.into_iter().flat_map(|name| self.rules(name));
+            let rules = || new.into_iter().flat_map(|node| self.rules(node));
             same.extend(rules().zip(&now).filter_map(|((at, _), case)| {
                 Some((at, base.rules(old).zip(&was).find(|(_, was_case)| *was_case == case)?.0.1))
             }));
@@ -158,7 +158,7 @@ impl Method {
             if was != now {
                 depart(exhibit, reason, base.pattern(old), [now.join("\n"), was.join("\n")]);
             }
-            let limits = [new.and_then(|name| self.field(name)), base.field(old)]
+            let limits = [new.and_then(|node| self.field(node)), base.field(old)]
                 .map(|field| field.map(accepted).unwrap_or_default());
             if limits[0] != limits[1] && (new.is_some() || was.is_empty()) {
                 depart(exhibit, reason, format!("what {} takes", base.qualified_name(old)), limits);
@@ -217,8 +217,8 @@ impl Method {
         let name = base.qualified_name(old);
         let exhibit = &base.exhibits[base.table_metadata[old.table].exhibit].source.name;
         let is_driven = self.programs.iter().any(|program| program.exhibit == exhibit);
-        let keys = |method: &Self, name: NodeId| {
-            method.catalog[name.table]
+        let keys = |method: &Self, node: NodeId| {
+            method.catalog[node.table]
                 .keys
                 .iter()
                 .map(|key| (key.name.clone(), key.unit.kind(), is_driven.then(|| accepted(key))))
@@ -232,7 +232,7 @@ impl Method {
                 ),
             ))
         };
-        match (new, new.and_then(|name| self.field(name)).zip(base.field(old))) {
+        match (new, new.and_then(|node| self.field(node)).zip(base.field(old))) {
             (None, _) if is_driven => {
                 refusal("is left out, and a program of this exhibit counts on it")
             }

@@ -25,16 +25,16 @@ pub(super) struct Precondition(pub Vec<Vec<(bool, NodeId)>>);
 
 impl Precondition {
     pub fn holds(&self, test: impl Fn(bool, NodeId) -> bool) -> bool {
-        self.0.iter().any(|all| all.iter().all(|&(wanted, name)| test(wanted, name)))
+        self.0.iter().any(|all| all.iter().all(|&(wanted, node)| test(wanted, node)))
     }
 
     /// What it asks to be there, and to be absent.
     pub fn names(&self) -> impl Iterator<Item = NodeId> {
-        self.0.iter().flatten().map(|&(_, name)| name)
+        self.0.iter().flatten().map(|&(_, node)| node)
     }
 
     pub fn wanted(&self) -> impl Iterator<Item = NodeId> {
-        self.0.iter().flatten().filter(|(wanted, _)| *wanted).map(|&(_, name)| name)
+        self.0.iter().flatten().filter(|(wanted, _)| *wanted).map(|&(_, node)| node)
     }
 }
 
@@ -171,7 +171,7 @@ pub(super) struct TableMetadata {
     /// Whether it is worth giving even if no formula reads it.
     pub stands_alone: bool,
     /// The number of its rows' node. Its columns follow.
-    pub first_node: usize,
+    pub first_index: usize,
 }
 
 /// Exhibit files, read and checked.
@@ -237,29 +237,30 @@ impl Method {
 
     /// Whether each table and column of `other` has as many cases here.
     pub fn adds_no_case_to(&self, other: &Self) -> bool {
-        other.names().all(|name| {
-            self.name(&other.qualified_name(name))
+        other.nodes().all(|name| {
+            self.node_named(&other.qualified_name(name))
                 .is_some_and(|node| self.rules(node).count() == other.rules(name).count())
         })
     }
 
     /// The values that an exhibit lists for the keys of `table`.
     pub fn listed_keys(&self, table: &str) -> impl Iterator<Item = &Value> {
-        let sources = self.name(table).into_iter().flat_map(|name| self.rules(name)).filter_map(
-            |(_, rule)| match &rule.action {
-                Action::Rows(source) => Some(&source.lists),
-                _ => None,
-            },
-        );
+        let sources =
+            self.node_named(table).into_iter().flat_map(|node| self.rules(node)).filter_map(
+                |(_, rule)| match &rule.action {
+                    Action::Rows(source) => Some(&source.lists),
+                    _ => None,
+                },
+            );
         sources.flatten().flat_map(|(_, values)| values)
     }
 
-    pub(super) fn node(&self, name: NodeId) -> usize {
-        self.table_metadata[name.table].first_node + name.column.map_or(0, |column| column + 1)
+    pub(super) fn index(&self, node: NodeId) -> usize {
+        self.table_metadata[node.table].first_index + node.column.map_or(0, |column| column + 1)
     }
 
     /// The rows of every table, and each of its columns.
-    pub(super) fn names(&self) -> impl Iterator<Item = NodeId> {
+    pub(super) fn nodes(&self) -> impl Iterator<Item = NodeId> {
         self.catalog.iter().enumerate().flat_map(|(table, spec)| {
             let columns = (spec.keys.len()..spec.keys.len() + spec.columns.len()).map(Some);
             [None].into_iter().chain(columns).map(move |column| NodeId { table, column })
@@ -270,7 +271,7 @@ impl Method {
         self.catalog.position(table)
     }
 
-    pub(super) fn name_in(&self, table: usize, column: &str) -> Option<NodeId> {
+    pub(super) fn node_in(&self, table: usize, column: &str) -> Option<NodeId> {
         let spec = &self.catalog[table];
         Some(NodeId {
             table,
@@ -279,35 +280,35 @@ impl Method {
     }
 
     /// Reads `table` or `table.column`.
-    pub(super) fn name(&self, text: &str) -> Option<NodeId> {
+    pub(super) fn node_named(&self, text: &str) -> Option<NodeId> {
         match text.split_once(['.', '/']) {
-            Some((table, column)) => self.name_in(self.position(table)?, column),
+            Some((table, column)) => self.node_in(self.position(table)?, column),
             None => Some(NodeId { table: self.position(text)?, column: None }),
         }
     }
 
-    pub(super) fn field(&self, name: NodeId) -> Option<&Field> {
-        let spec = &self.catalog[name.table];
-        spec.columns.get(name.column? - spec.keys.len())
+    pub(super) fn field(&self, node: NodeId) -> Option<&Field> {
+        let spec = &self.catalog[node.table];
+        spec.columns.get(node.column? - spec.keys.len())
     }
 
     /// `table` or `table.column`.
-    pub(super) fn qualified_name(&self, name: NodeId) -> String {
-        let table = &self.catalog[name.table].name;
-        self.field(name).map_or(table.clone(), |field| format!("{table}.{}", field.name))
+    pub(super) fn qualified_name(&self, node: NodeId) -> String {
+        let table = &self.catalog[node.table].name;
+        self.field(node).map_or(table.clone(), |field| format!("{table}.{}", field.name))
     }
 
     /// The addresses of `name`, with `*` for each key.
-    pub(super) fn pattern(&self, name: NodeId) -> String {
-        let spec = &self.catalog[name.table];
+    pub(super) fn pattern(&self, node: NodeId) -> String {
+        let spec = &self.catalog[node.table];
         let column = |field: &Field| {
             format!("{}/{}{}", spec.head(), "*/".repeat(spec.keys.len()), field.name)
         };
-        self.field(name).map_or(spec.name.clone(), column)
+        self.field(node).map_or(spec.name.clone(), column)
     }
 
-    pub(super) fn rules(&self, name: NodeId) -> impl Iterator<Item = (usize, &Rule)> + Clone {
-        self.rules_of[self.node(name)].iter().map(|&at| (at, &self.rules[at]))
+    pub(super) fn rules(&self, node: NodeId) -> impl Iterator<Item = (usize, &Rule)> + Clone {
+        self.rules_of[self.index(node)].iter().map(|&at| (at, &self.rules[at]))
     }
 
     pub(super) fn exhibit(&self, name: &str) -> Option<usize> {

@@ -9,8 +9,8 @@ use crate::error::Problem;
 impl Method {
     fn cell(&self, home: usize, reference: &Expr) -> Option<NodeId> {
         match reference {
-            Expr::Column(column) => self.name_in(home, column),
-            Expr::Cell { table, column, .. } => self.name_in(self.position(table)?, column),
+            Expr::Column(column) => self.node_in(home, column),
+            Expr::Cell { table, column, .. } => self.node_in(self.position(table)?, column),
             _ => None,
         }
     }
@@ -26,7 +26,7 @@ impl Method {
                     .map(String::as_str)
                     .chain(rows.tests().map(|(column, ..)| column));
                 names.push(NodeId { table, column: None });
-                names.extend(columns.filter_map(|column| self.name_in(table, column)));
+                names.extend(columns.filter_map(|column| self.node_in(table, column)));
             }
             part => names.extend(self.cell(home, part)),
         });
@@ -46,7 +46,7 @@ impl Method {
         let mut needs = Vec::new();
         self.add_needs(home, formula, true, &mut needs);
         needs
-            .retain(|(name, _)| !self.table_metadata[name.table].is_optional || name.table == home);
+            .retain(|(node, _)| !self.table_metadata[node.table].is_optional || node.table == home);
         needs
     }
 
@@ -67,13 +67,13 @@ impl Method {
                 columns
                     .iter()
                     .filter(is_summed)
-                    .filter_map(|column| Some((self.name_in(table, column)?, false))),
+                    .filter_map(|column| Some((self.node_in(table, column)?, false))),
             );
         }
         needs.extend(
             self.cell(home, formula)
                 .filter(|_| is_sure)
-                .map(|name| (name, matches!(formula, Expr::Column(_)))),
+                .map(|node| (node, matches!(formula, Expr::Column(_)))),
         );
         for (at, part) in formula.parts().enumerate() {
             let is_needed = match formula {
@@ -109,31 +109,31 @@ impl Method {
     }
 
     pub(super) fn program_reads(&self, program: usize) -> Vec<NodeId> {
-        self.programs[program].reads.iter().filter_map(|name| self.name(name)).collect()
+        self.programs[program].reads.iter().filter_map(|name| self.node_named(name)).collect()
     }
 
     /// How many steps lie behind each node, at most.
     pub(super) fn depths(&self) -> Vec<usize> {
         let mut depths = vec![0; self.rules_of.len()];
         let mut is_seen = vec![false; self.rules_of.len()];
-        let reads = |name: NodeId| {
-            self.rules(name)
+        let reads = |node: NodeId| {
+            self.rules(node)
                 .flat_map(|(_, rule)| rule.reads.iter().copied())
-                .chain([name.rows()])
+                .chain([node.rows()])
                 .collect::<Vec<_>>()
         };
         let mut stack: Vec<(NodeId, Option<Vec<NodeId>>)> =
-            self.names().map(|name| (name, None)).collect();
+            self.nodes().map(|node| (node, None)).collect();
         stack.reverse();
-        while let Some((name, operands)) = stack.pop() {
+        while let Some((node, operands)) = stack.pop() {
             match operands {
                 Some(operands) => {
-                    depths[self.node(name)] =
-                        operands.iter().map(|&read| depths[self.node(read)] + 1).max().unwrap_or(0)
+                    depths[self.index(node)] =
+                        operands.iter().map(|&read| depths[self.index(read)] + 1).max().unwrap_or(0)
                 }
-                None if !std::mem::replace(&mut is_seen[self.node(name)], true) => {
-                    let operands = reads(name);
-                    stack.push((name, Some(operands.clone())));
+                None if !std::mem::replace(&mut is_seen[self.index(node)], true) => {
+                    let operands = reads(node);
+                    stack.push((node, Some(operands.clone())));
                     stack.extend(operands.into_iter().map(|read| (read, None)));
                 }
                 None => {}
@@ -153,14 +153,14 @@ impl Method {
             }),
             _ => true,
         };
-        let edges = |&(name, formula, _): &(NodeId, &Expr, &str)| {
+        let edges = |&(node, formula, _): &(NodeId, &Expr, &str)| {
             let mut reads = Vec::new();
             formula.walk(&mut |part| {
-                reads.extend(self.cell(name.table, part).filter(|_| is_same_row(part)))
+                reads.extend(self.cell(node.table, part).filter(|_| is_same_row(part)))
             });
             reads
                 .iter()
-                .filter_map(|read| formulas.iter().position(|(name, ..)| name == read))
+                .filter_map(|read| formulas.iter().position(|(node, ..)| node == read))
                 .collect::<Vec<_>>()
         };
         let mut edges = formulas.iter().map(edges).collect::<Vec<_>>();
@@ -193,12 +193,12 @@ impl Method {
     /// Follows a column to all that could be computed from it, nearest first, but not past one that `stops`.
     pub fn follow(&self, table: &str, column: &str, mut stops: impl FnMut(&str, &str) -> bool) {
         let mut reached =
-            Vec::from_iter(self.position(table).and_then(|table| self.name_in(table, column)));
+            Vec::from_iter(self.position(table).and_then(|table| self.node_in(table, column)));
         let mut seen = std::collections::BTreeSet::from_iter(reached.clone());
         let mut next = 0;
-        while let Some(&name) = reached.get(next) {
+        while let Some(&node) = reached.get(next) {
             next += 1;
-            for &Rule { target, .. } in self.rules.iter().filter(|rule| rule.reads.contains(&name))
+            for &Rule { target, .. } in self.rules.iter().filter(|rule| rule.reads.contains(&node))
             {
                 if let Some(field) = self.field(target).filter(|_| seen.insert(target))
                     && !stops(&self.catalog[target.table].name, &field.name)

@@ -10,7 +10,7 @@ use crate::error::{Problem, quoted, suggest};
 pub(crate) struct Target {
     /// Their addresses, in one spelling.
     pub of: String,
-    pub(super) name: NodeId,
+    pub(super) node: NodeId,
     /// `None` stands for any.
     keys: Vec<Option<Value>>,
 }
@@ -64,8 +64,8 @@ impl Method {
                 ),
             }));
         };
-        let name = self.name_in(table, last).filter(|name| name.column.is_some());
-        let name = name.ok_or_else(|| {
+        let name = self.node_in(table, last).filter(|node| node.column.is_some());
+        let node = name.ok_or_else(|| {
             unknown(suggest(
                 last,
                 spec.columns.iter().map(|field| &field.name),
@@ -84,20 +84,20 @@ impl Method {
             .iter()
             .map(|key| key.as_ref().map_or("*/".into(), |key| format!("{key}/")))
             .collect();
-        self.refuse_fixed(name)?;
-        Ok(Target { of: format!("{}/{spelt}{last}", spec.head()), name, keys })
+        self.refuse_fixed(node)?;
+        Ok(Target { of: format!("{}/{spelt}{last}", spec.head()), node, keys })
     }
 
-    pub(super) fn refuse_fixed(&self, name: NodeId) -> Result<(), Problem> {
+    pub(super) fn refuse_fixed(&self, node: NodeId) -> Result<(), Problem> {
         let Some(program) =
-            self.programs.iter().find(|program| program.task.fixes(&self.qualified_name(name)))
+            self.programs.iter().find(|program| program.task.fixes(&self.qualified_name(node)))
         else {
             return Ok(());
         };
         Err(Problem::new(
             format!(
                 "`{}` is worked in every pass of a search, and cannot take another formula",
-                self.pattern(name)
+                self.pattern(node)
             ),
             format!(
                 "replace one of the steps that the passes repeat, which then holds in each; `rateledger method {}` shows them",
@@ -108,13 +108,13 @@ impl Method {
 
     /// Reads a typed formula for `target`.
     pub fn formula(&self, target: &Target, text: &str) -> Result<Expr, Vec<ParseError>> {
-        let name = target.name;
-        let rule = self.rules(target.name).next();
-        let exhibit = rule.map_or(self.table_metadata[name.table].exhibit, |(_, rule)| {
+        let node = target.node;
+        let rule = self.rules(target.node).next();
+        let exhibit = rule.map_or(self.table_metadata[node.table].exhibit, |(_, rule)| {
             self.stages[rule.stage].exhibit
         });
-        self.scope(exhibit, name.table)
-            .read(text, self.field(name).map_or(Wanted::Anything, Wanted::ValueOf))
+        self.scope(exhibit, node.table)
+            .read(text, self.field(node).map_or(Wanted::Anything, Wanted::ValueOf))
     }
 
     pub(super) fn replacement(

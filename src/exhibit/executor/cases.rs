@@ -50,17 +50,17 @@ impl<'a> Executor<'a> {
         asking: Option<NodeId>,
     ) -> Result<bool> {
         let plan = self.plan;
-        for name in
-            precondition.wanted().filter(|&name| plan.is_computed(name) && Some(name) != asking)
+        for node in
+            precondition.wanted().filter(|&node| plan.is_computed(node) && Some(node) != asking)
         {
-            self.force(name)?;
+            self.force(node)?;
         }
-        Ok(precondition.holds(|wanted, name| {
-            let table = &self.book.tables[name.table];
-            match name.column {
-                _ if !wanted => !plan.is_given(name),
-                _ if !plan.is_computed(name) => plan.is_given(name),
-                _ if Some(name) == asking => true,
+        Ok(precondition.holds(|wanted, node| {
+            let table = &self.book.tables[node.table];
+            match node.column {
+                _ if !wanted => !plan.is_given(node),
+                _ if !plan.is_computed(node) => plan.is_given(node),
+                _ if Some(node) == asking => true,
                 Some(column) => {
                     (0..table.len()).any(|row| !table.columns[column].value(row).is_blank())
                 }
@@ -77,7 +77,7 @@ impl<'a> Executor<'a> {
         rows: &[usize],
         is_custom: bool,
     ) -> Result<Arc<[Value]>> {
-        self.method.reads(table, formula).into_iter().try_for_each(|name| self.force(name))?;
+        self.method.reads(table, formula).into_iter().try_for_each(|node| self.force(node))?;
         if is_custom {
             self.budget.spend_all(&self.book, table, formula, rows)?;
         }
@@ -97,7 +97,7 @@ impl<'a> Executor<'a> {
     ) -> Result<Vec<usize>> {
         if rows.is_empty()
             || !guard.when.as_ref().map_or(Ok(true), |when| {
-                self.holds(when, Some(asking).filter(|name| !self.is_done(*name)))
+                self.holds(when, Some(asking).filter(|node| !self.is_done(*node)))
             })?
         {
             return Ok(Vec::new());
@@ -116,7 +116,7 @@ impl<'a> Executor<'a> {
                     .into_iter()
                     .map(NodeId::rows)
                     .chain(keys);
-                reads.collect::<Vec<_>>().into_iter().try_for_each(|name| self.force(name))?;
+                reads.collect::<Vec<_>>().into_iter().try_for_each(|node| self.force(node))?;
                 for (is_chosen, cell) in
                     is_chosen.iter_mut().zip(self.book.cells_named(asking.table, reference, &rows))
                 {
@@ -143,18 +143,18 @@ impl<'a> Executor<'a> {
     }
 
     /// Each row takes the first case that is for it, unless the filing has a formula of its own for it.
-    pub(super) fn cases(&mut self, name: NodeId) -> Result<Vec<Case<'a>>> {
+    pub(super) fn cases(&mut self, node: NodeId) -> Result<Vec<Case<'a>>> {
         let plan = self.plan;
-        let column = name.column.unwrap_or_default();
+        let column = node.column.unwrap_or_default();
         let mut cases = Vec::new();
-        let mut is_taken = vec![false; self.book.tables[name.table].len()];
-        for rule in plan.live(name) {
-            let contents = &self.book.tables[name.table].columns[column];
+        let mut is_taken = vec![false; self.book.tables[node.table].len()];
+        for rule in plan.live(node) {
+            let contents = &self.book.tables[node.table].columns[column];
             let open = (0..is_taken.len()).filter(|&row| {
                 !(is_taken[row] || rule.is_default && contents.source(row).is_input())
             });
             let rows = self
-                .guarded(&rule.guard, name, open.collect(), rule.is_custom)
+                .guarded(&rule.guard, node, open.collect(), rule.is_custom)
                 .map_err(|error| if rule.is_custom { error.or_at(&rule.place) } else { error })?;
             for (formula, rows) in
                 self.formulas(rule, rows)?.into_iter().filter(|(_, rows)| !rows.is_empty())
@@ -163,7 +163,7 @@ impl<'a> Executor<'a> {
                 cases.push(Case { formula, rows, author: Author::Exhibit(rule) });
             }
         }
-        let table = &self.book.tables[name.table];
+        let table = &self.book.tables[node.table];
         if let Some((case, &row)) = cases.iter().find_map(|case| {
             Some((
                 case,
@@ -178,12 +178,12 @@ impl<'a> Executor<'a> {
                 .placed(problem.about(table.row(row).address(&table.columns[column].name)))
                 .into());
         }
-        self.replace(name, plan.replacements_of(name), cases)
+        self.replace(node, plan.replacements_of(node), cases)
     }
 
     fn formulas(&mut self, rule: &Rule, rows: Vec<usize>) -> Result<Vec<(Expr, Vec<usize>)>> {
         let method = self.method;
-        let name = rule.target;
+        let node = rule.target;
         let (program, choose) = match (&rule.action, rows.is_empty()) {
             (Action::Formula(formula), _) => return Ok(vec![(formula.clone(), rows)]),
             (&Action::Program(at), false) => match method.programs[at].task {
@@ -195,16 +195,16 @@ impl<'a> Executor<'a> {
         let reads = method
             .program_reads(program)
             .into_iter()
-            .filter(|&read| read != name && self.plan.is_computed(read));
+            .filter(|&read| read != node && self.plan.is_computed(read));
         reads.collect::<Vec<_>>().into_iter().try_for_each(|read| self.force(read))?;
         let chosen = choose(
             &self.book,
-            &self.book.tables[name.table],
-            method.field(name).map_or("", |field| &field.name),
+            &self.book.tables[node.table],
+            method.field(node).map_or("", |field| &field.name),
         );
         let case = |(text, mut case_rows): (String, Vec<usize>)| {
             case_rows.retain(|row| rows.binary_search(row).is_ok());
-            Ok((self.formula(&method.qualified_name(name), &text)?, case_rows))
+            Ok((self.formula(&method.qualified_name(node), &text)?, case_rows))
         };
         chosen.into_iter().map(case).collect()
     }
@@ -212,15 +212,15 @@ impl<'a> Executor<'a> {
     /// Puts the filing's own formulas in place of `cases`, and notes what each departs from.
     fn replace(
         &mut self,
-        name: NodeId,
+        node: NodeId,
         replacements: &[Replacement],
         mut cases: Vec<Case<'a>>,
     ) -> Result<Vec<Case<'a>>> {
         if replacements.is_empty() {
             return Ok(cases);
         }
-        let table = &self.book.tables[name.table];
-        let column = &table.columns[name.column.unwrap_or_default()];
+        let table = &self.book.tables[node.table];
+        let column = &table.columns[node.column.unwrap_or_default()];
         let mut case_of = vec![None; table.len()];
         let mut taken_by = vec![None::<&Replacement>; table.len()];
         cases
@@ -304,11 +304,11 @@ impl<'a> Executor<'a> {
     }
 
     /// Notes whose formula a computed case is, and holds a filing's own to the column's limits.
-    pub(super) fn accept(&mut self, name: NodeId, case: &Case<'_>) -> Result<()> {
-        let (Some(field), Some(at)) = (self.method.field(name), name.column) else { return Ok(()) };
+    pub(super) fn accept(&mut self, node: NodeId, case: &Case<'_>) -> Result<()> {
+        let (Some(field), Some(at)) = (self.method.field(node), node.column) else { return Ok(()) };
         if let Author::Exhibit(rule) = case.author {
             self.has_run[self.method.stages[rule.stage].exhibit] |= !rule.is_constant_default();
-            let authority = &mut self.book.tables[name.table].columns[at].authority;
+            let authority = &mut self.book.tables[node.table].columns[at].authority;
             if authority.is_empty() {
                 authority.clone_from(&rule.authority);
             }
@@ -316,7 +316,7 @@ impl<'a> Executor<'a> {
         if !case.is_custom() {
             return Ok(());
         }
-        let table = &self.book.tables[name.table];
+        let table = &self.book.tables[node.table];
         let problem = |row: usize, message: String, remedy: &str| {
             Err(case
                 .placed(Problem::new(message, remedy).about(table.row(row).address(&field.name)))
@@ -345,7 +345,7 @@ impl<'a> Executor<'a> {
             && let Some(&row) = case
                 .rows
                 .first()
-                .filter(|&&row| self.book.cells_named(name.table, &case.formula, &[row]) == [None])
+                .filter(|&&row| self.book.cells_named(node.table, &case.formula, &[row]) == [None])
         {
             return problem(
                 row,

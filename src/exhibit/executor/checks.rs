@@ -12,7 +12,7 @@ impl Executor<'_> {
         let method = self.method;
         let mut refusals = Vec::new();
         let is_ready =
-            |&check: &usize| method.checks[check].reads.iter().all(|&name| self.is_done(name));
+            |&check: &usize| method.checks[check].reads.iter().all(|&node| self.is_done(node));
         let (ready, waiting): (Vec<_>, _) = self.checks.iter().partition(|check| is_ready(check));
         self.checks = waiting;
         for check in ready {

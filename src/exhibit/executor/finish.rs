@@ -49,14 +49,14 @@ impl Executor<'_> {
         let is_custom = !book.custom.formulas.is_empty() || !book.custom.exhibits.is_empty();
         let read = if is_custom { Graph::bounded(book)? } else { Graph::new(book)? }.tables_read();
         let rows = method
-            .names()
-            .filter(|name| name.column.is_none())
-            .flat_map(|name| self.plan.live(name));
+            .nodes()
+            .filter(|node| node.column.is_none())
+            .flat_map(|node| self.plan.live(node));
         let sources: FxHashSet<_> = rows
             .flat_map(|rule| {
                 rule.needs
                     .iter()
-                    .map(|(name, _)| name.table)
+                    .map(|(node, _)| node.table)
                     .filter(|&table| table != rule.target.table)
             })
             .collect();

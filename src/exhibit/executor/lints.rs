@@ -12,22 +12,22 @@ impl Executor<'_> {
         let method = self.method;
         let mut lints = Vec::new();
         let is_added = |exhibit: usize| method.exhibits[exhibit].source.is_added();
-        for name in method.names() {
+        for node in method.nodes() {
             for rule in
-                self.plan.live(name).filter(|rule| is_added(method.stages[rule.stage].exhibit))
+                self.plan.live(node).filter(|rule| is_added(method.stages[rule.stage].exhibit))
             {
                 if let Action::Formula(formula) = &rule.action {
                     let found = self.unmatched(formula).into_iter();
                     lints
-                        .extend(found.map(|lint| lint.about(method.pattern(name)).at(&rule.place)));
+                        .extend(found.map(|lint| lint.about(method.pattern(node)).at(&rule.place)));
                 }
             }
-            for replacement in self.plan.replacements_of(name) {
+            for replacement in self.plan.replacements_of(node) {
                 let found = self
                     .unmatched(&replacement.formula)
                     .into_iter()
                     .chain(bare_number(&replacement.formula));
-                let found = found.chain(self.left_blank(name, &replacement.formula));
+                let found = found.chain(self.left_blank(node, &replacement.formula));
                 lints.extend(found.map(|lint| lint.about(&replacement.target.of)));
             }
         }
@@ -76,9 +76,9 @@ impl Executor<'_> {
         lints
     }
 
-    fn left_blank(&self, name: NodeId, formula: &Expr) -> Option<Problem> {
-        let table = &self.book.tables[name.table];
-        let column = &table.columns[name.column?];
+    fn left_blank(&self, node: NodeId, formula: &Expr) -> Option<Problem> {
+        let table = &self.book.tables[node.table];
+        let column = &table.columns[node.column?];
         let blanks = (0..table.len()).filter(|&row| {
             column.value(row).is_blank() && column.source(row).formula() == Some(formula)
         });

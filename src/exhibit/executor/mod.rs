@@ -80,17 +80,17 @@ impl Method {
         cache: &MemoCache,
     ) -> Result<Book> {
         let plan = Plan::new(self, inputs)?;
-        let name = self.target_name(target)?;
-        let is_precedent = plan.precedents(name);
-        Error::unless_empty(plan.problems(inputs, &[], |name| is_precedent[self.node(name)]))?;
+        let node = self.target_name(target)?;
+        let is_precedent = plan.precedents(node);
+        Error::unless_empty(plan.problems(inputs, &[], |node| is_precedent[self.index(node)]))?;
         with_large_stack(|| {
             let mut work =
                 Executor { cache: Some(cache), ..Executor::new(&plan, inputs, selections) };
             work.checks.retain(|&check| {
-                self.checks[check].reads.iter().all(|&name| is_precedent[self.node(name)])
+                self.checks[check].reads.iter().all(|&node| is_precedent[self.index(node)])
             });
             work.run_checks()?;
-            work.force(name).map(|()| work.book)
+            work.force(node).map(|()| work.book)
         })
     }
 
@@ -100,7 +100,7 @@ impl Method {
             .catalog
             .iter()
             .position(|spec| spec.head() == parts[0] && spec.keys.len() + 2 == parts.len());
-        table.and_then(|table| self.name_in(table, parts[parts.len() - 1])).ok_or_else(|| {
+        table.and_then(|table| self.node_in(table, parts[parts.len() - 1])).ok_or_else(|| {
             Error::new(format!("the method has no value `{address}`"), "choose another")
         })
     }
@@ -119,11 +119,11 @@ impl<'a> Executor<'a> {
             ..Default::default()
         };
         let mut states = vec![State::Done; method.rules_of.len()];
-        for name in method
-            .names()
-            .filter(|&name| plan.is_computed(name) || plan.live(name).next().is_some())
+        for node in method
+            .nodes()
+            .filter(|&node| plan.is_computed(node) || plan.live(node).next().is_some())
         {
-            states[method.node(name)] = State::New;
+            states[method.index(node)] = State::New;
         }
         Self {
             book: Book { tables: method.catalog.iter().map(table).collect(), custom },
@@ -155,53 +155,53 @@ impl<'a> Executor<'a> {
         let method = self.method;
         let plan = self.plan;
         self.run_checks()?;
-        let is_wanted = |&name: &NodeId| {
-            plan.is_computed(name)
+        let is_wanted = |&node: &NodeId| {
+            plan.is_computed(node)
                 || plan
-                    .live(name)
+                    .live(node)
                     .any(|rule| rule.is_kept && plan.activations[rule.stage] > Activation::Inactive)
         };
-        let mut names: Vec<_> = method.names().filter(is_wanted).collect();
-        names.sort_by_key(|name| {
+        let mut names: Vec<_> = method.nodes().filter(is_wanted).collect();
+        names.sort_by_key(|node| {
             method
                 .shown
                 .iter()
-                .position(|&exhibit| exhibit == method.table_metadata[name.table].exhibit)
+                .position(|&exhibit| exhibit == method.table_metadata[node.table].exhibit)
         });
-        names.into_iter().try_for_each(|name| self.force(name))?;
+        names.into_iter().try_for_each(|node| self.force(node))?;
         let unread: Vec<_> =
             self.checks.iter().flat_map(|&check| &method.checks[check].reads).copied().collect();
-        unread.into_iter().try_for_each(|name| self.force(name))?;
+        unread.into_iter().try_for_each(|node| self.force(node))?;
         self.run_checks()
     }
 
-    fn state(&mut self, name: NodeId) -> &mut State {
-        &mut self.states[self.method.node(name)]
+    fn state(&mut self, node: NodeId) -> &mut State {
+        &mut self.states[self.method.index(node)]
     }
 
-    fn is_done(&self, name: NodeId) -> bool {
-        [name, name.rows()].iter().all(|&name| self.states[self.method.node(name)] == State::Done)
+    fn is_done(&self, node: NodeId) -> bool {
+        [node, node.rows()].iter().all(|&node| self.states[self.method.index(node)] == State::Done)
     }
 
     fn cycle(&self) -> Error {
         let names: Vec<_> = self
             .last_loop
             .iter()
-            .map(|&name| {
-                if name.column.is_none() {
-                    format!("the rows of {}", self.method.qualified_name(name))
+            .map(|&node| {
+                if node.column.is_none() {
+                    format!("the rows of {}", self.method.qualified_name(node))
                 } else {
-                    self.method.qualified_name(name)
+                    self.method.qualified_name(node)
                 }
             })
             .collect();
         let custom_rule = self
             .last_loop
             .iter()
-            .flat_map(|&name| self.plan.live(name))
+            .flat_map(|&node| self.plan.live(node))
             .find(|rule| rule.is_custom);
         let replaced =
-            self.last_loop.iter().flat_map(|&name| self.plan.replacements_of(name)).next();
+            self.last_loop.iter().flat_map(|&node| self.plan.replacements_of(node)).next();
         Problem {
             place: custom_rule.map(|rule| rule.place.clone()),
             address: replaced.map(|replacement| replacement.target.of.clone()),
@@ -211,8 +211,8 @@ impl<'a> Executor<'a> {
     }
 
     /// Computes `name` to the end, as a choice of rows or formulas needs it.
-    fn force(&mut self, name: NodeId) -> Result<()> {
-        self.pull(name)?.map_or(Ok(()), |_| Err(self.cycle()))
+    fn force(&mut self, node: NodeId) -> Result<()> {
+        self.pull(node)?.map_or(Ok(()), |_| Err(self.cycle()))
     }
 
     /// Computes `name`, unless it reads a column that is waiting for it. Gives the first such column's place.
@@ -246,13 +246,13 @@ impl<'a> Executor<'a> {
         Ok(waits_for)
     }
 
-    fn pull_column(&mut self, name: NodeId) -> Result<Option<usize>> {
-        let cases = self.cases(name)?;
+    fn pull_column(&mut self, node: NodeId) -> Result<Option<usize>> {
+        let cases = self.cases(node)?;
         let place = self.open.len();
         let reads: Vec<_> =
-            cases.iter().flat_map(|case| self.method.reads(name.table, &case.formula)).collect();
-        *self.state(name) = State::Open(place);
-        self.open.push((name, cases));
+            cases.iter().flat_map(|case| self.method.reads(node.table, &case.formula)).collect();
+        *self.state(node) = State::Open(place);
+        self.open.push((node, cases));
         let mut first = place;
         for read in reads {
             first = self.pull(read)?.map_or(first, |other| other.min(first));
@@ -262,31 +262,31 @@ impl<'a> Executor<'a> {
         }
         let together = self.open.split_off(place);
         self.work(&together)?;
-        together.iter().for_each(|&(name, _)| *self.state(name) = State::Done);
+        together.iter().for_each(|&(node, _)| *self.state(node) = State::Done);
         Ok(None)
     }
 
-    fn pull_rows(&mut self, name: NodeId) -> Result<()> {
-        let search = self.plan.live(name).find_map(|rule| match rule.action {
+    fn pull_rows(&mut self, node: NodeId) -> Result<()> {
+        let search = self.plan.live(node).find_map(|rule| match rule.action {
             Action::Program(at) => Some((&self.method.programs[at].task, rule))
                 .filter(|(task, _)| matches!(task, Task::Search { .. })),
             _ => None,
         });
         let Some((Task::Search { tables, run, .. }, rule)) = search else {
-            return self.add_rows(name);
+            return self.add_rows(node);
         };
         let supplied: Vec<_> = self
             .method
-            .names()
-            .filter(|name| tables.contains(&self.method.catalog[name.table].name.as_str()))
+            .nodes()
+            .filter(|node| tables.contains(&self.method.catalog[node.table].name.as_str()))
             .collect();
-        supplied.iter().for_each(|&name| *self.state(name) = State::Choosing);
-        rule.reads.iter().try_for_each(|&name| self.force(name))?;
+        supplied.iter().for_each(|&node| *self.state(node) = State::Choosing);
+        rule.reads.iter().try_for_each(|&node| self.force(node))?;
         run(self)?;
-        for name in supplied {
-            *self.state(name) = State::Done;
-            if let (Some(column), Some(rule)) = (name.column, self.plan.live(name).next()) {
-                self.book.tables[name.table].columns[column].authority.clone_from(&rule.authority);
+        for node in supplied {
+            *self.state(node) = State::Done;
+            if let (Some(column), Some(rule)) = (node.column, self.plan.live(node).next()) {
+                self.book.tables[node.table].columns[column].authority.clone_from(&rule.authority);
             }
         }
         Ok(())
@@ -296,15 +296,15 @@ impl<'a> Executor<'a> {
     fn work(&mut self, columns: &[(NodeId, Vec<Case<'a>>)]) -> Result<()> {
         let cases: Vec<_> = columns
             .iter()
-            .flat_map(|(name, cases)| cases.iter().map(move |case| (*name, case)))
+            .flat_map(|(node, cases)| cases.iter().map(move |case| (*node, case)))
             .collect();
-        for &(name, case) in cases.iter().filter(|(_, case)| case.is_custom()) {
-            let spent = self.budget.spend_all(&self.book, name.table, &case.formula, &case.rows);
-            spent.map_err(|problem| case.placed(problem.about(self.method.pattern(name))))?;
+        for &(node, case) in cases.iter().filter(|(_, case)| case.is_custom()) {
+            let spent = self.budget.spend_all(&self.book, node.table, &case.formula, &case.rows);
+            spent.map_err(|problem| case.placed(problem.about(self.method.pattern(node))))?;
         }
-        let job = |&(name, case): &(NodeId, &Case<'_>)| Job {
-            table: name.table,
-            column: name.column.unwrap_or_default(),
+        let job = |&(node, case): &(NodeId, &Case<'_>)| Job {
+            table: node.table,
+            column: node.column.unwrap_or_default(),
             formula: case.formula.clone(),
             rows: case.rows.clone(),
         };
@@ -318,14 +318,14 @@ impl<'a> Executor<'a> {
                 [&cases[job]].into_iter().chain(&cases).find(|(_, case)| case.is_custom());
             custom_case.map_or(problem.clone(), |(_, case)| case.placed(problem))
         })?;
-        cases.iter().try_for_each(|&(name, case)| self.accept(name, case))
+        cases.iter().try_for_each(|&(node, case)| self.accept(node, case))
     }
 }
 
 /// What a program may ask of the work.
 impl Executor<'_> {
     fn named(&self, name: &str) -> Result<NodeId> {
-        self.method.name(name).ok_or_else(|| {
+        self.method.node_named(name).ok_or_else(|| {
             Error::new(
                 format!("no exhibit declares `{name}`"),
                 "keep it in your copy of its exhibit",
@@ -335,36 +335,36 @@ impl Executor<'_> {
 
     /// Whether a selection or a formula of the filing's own stands in the cell.
     pub fn is_chosen(&self, row: Row<'_>, column: &str) -> bool {
-        let is_replaced = |name: NodeId| {
-            self.plan.replacements_of(name).iter().any(|replacement| replacement.target.covers(row))
+        let is_replaced = |node: NodeId| {
+            self.plan.replacements_of(node).iter().any(|replacement| replacement.target.covers(row))
         };
         (!self.selections.is_empty() && self.selections.contains_key(&row.address(column)))
             || (!self.plan.replacements.is_empty()
                 && self
                     .method
                     .position(&row.table.name)
-                    .and_then(|table| self.method.name_in(table, column))
+                    .and_then(|table| self.method.node_in(table, column))
                     .is_some_and(is_replaced))
     }
 
     /// Reads a formula of the column `name`, with the definitions of the exhibit that computes it.
     pub fn formula(&self, name: &str, text: &str) -> Result<Expr> {
-        let name = self.named(name)?;
+        let node = self.named(name)?;
         let exhibit = self
             .method
-            .rules(name)
+            .rules(node)
             .last()
             .map_or(0, |(_, rule)| self.method.stages[rule.stage].exhibit);
         let read = self
             .method
-            .scope(exhibit, name.table)
-            .read(text, self.method.field(name).map_or(Wanted::Anything, Wanted::ValueOf));
+            .scope(exhibit, node.table)
+            .read(text, self.method.field(node).map_or(Wanted::Anything, Wanted::ValueOf));
         let file = &self.method.exhibits[exhibit].source.file;
         read.map_err(|errors| {
             Error::all(
                 errors
                     .into_iter()
-                    .map(|error| error.problem(text).at(file).about(self.method.pattern(name)))
+                    .map(|error| error.problem(text).at(file).about(self.method.pattern(node)))
                     .collect(),
             )
         })
@@ -372,9 +372,9 @@ impl Executor<'_> {
 
     /// The formulas that the column `name` will take, each with its rows.
     pub fn formulas_of(&mut self, name: &str) -> Result<Vec<(Expr, Vec<usize>)>> {
-        let name = self.named(name)?;
-        self.force(name.rows())?;
-        Ok(self.cases(name)?.into_iter().map(|case| (case.formula, case.rows)).collect())
+        let node = self.named(name)?;
+        self.force(node.rows())?;
+        Ok(self.cases(node)?.into_iter().map(|case| (case.formula, case.rows)).collect())
     }
 
     /// Adds rows to a table of a search, and gives the place of the first.

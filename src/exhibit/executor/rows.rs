@@ -14,15 +14,15 @@ use crate::exhibit::method::{Action, NodeId, RowSource, Rule};
 const MOST_ROWS: usize = 1_000_000;
 
 impl Executor<'_> {
-    pub(super) fn add_rows(&mut self, name: NodeId) -> Result<()> {
+    pub(super) fn add_rows(&mut self, node: NodeId) -> Result<()> {
         let method = self.method;
         let mut rows = Vec::new();
         let mut is_open = false;
-        for rule in self.plan.live(name) {
+        for rule in self.plan.live(node) {
             match &rule.action {
                 // A table that is a source of its own rows keeps those that the filing gives.
                 Action::Rows(source)
-                    if source.tables.iter().any(|&(table, _)| table == name.table) =>
+                    if source.tables.iter().any(|&(table, _)| table == node.table) =>
                 {
                     is_open = true
                 }
@@ -40,12 +40,12 @@ impl Executor<'_> {
                 Action::Formula(_) => {}
             }
         }
-        let table = &mut self.book.tables[name.table];
+        let table = &mut self.book.tables[node.table];
         let known: FxHashSet<_> = rows.iter().filter(|_| table.len() > 0).collect();
         if let Some(stray) = table.rows().find(|row| !is_open && !known.contains(&row.keys())) {
             let sources: Vec<_> = self
                 .plan
-                .live(name)
+                .live(node)
                 .flat_map(|rule| &rule.needs)
                 .map(|&(source, _)| format!("`{}`", method.qualified_name(source)))
                 .collect();
@@ -69,11 +69,11 @@ impl Executor<'_> {
         }
         let mut parts: Vec<(Vec<usize>, Vec<Vec<Value>>)> = Vec::new();
         for (at, (table, keys)) in source.tables.iter().enumerate() {
-            let name = NodeId { table: *table, column: None };
-            self.force(name)?;
+            let node = NodeId { table: *table, column: None };
+            self.force(node)?;
             let all = (0..self.book.tables[*table].len()).collect();
             let rows =
-                if at == 0 { self.guarded(&rule.guard, name, all, rule.is_custom)? } else { all };
+                if at == 0 { self.guarded(&rule.guard, node, all, rule.is_custom)? } else { all };
             let columns = keys
                 .iter()
                 .map(|(_, formula)| self.values(*table, formula, &rows, rule.is_custom))

@@ -150,7 +150,7 @@ impl Method {
                 .stages
                 .iter()
                 .position(|stage| self.exhibits[stage.exhibit].source.name == program.exhibit);
-            let gone = program.reads.iter().find(|name| self.name(name).is_none());
+            let gone = program.reads.iter().find(|name| self.node_named(name).is_none());
             match (stage, gone, &program.task) {
                 (Some(stage), None, Task::Check(_)) => {
                     self.checks.push(Check {
@@ -181,7 +181,7 @@ impl Method {
         let mut deepest = vec![0; self.exhibits.len()];
         for rule in &self.rules {
             let exhibit = self.stages[rule.stage].exhibit;
-            deepest[exhibit] = depths[self.node(rule.target)].max(deepest[exhibit]);
+            deepest[exhibit] = depths[self.index(rule.target)].max(deepest[exhibit]);
         }
         let mut order: Vec<_> = (0..self.exhibits.len()).collect();
         order.sort_by_key(|&at| {

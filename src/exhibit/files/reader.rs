@@ -342,8 +342,8 @@ impl<'a> Reader<'a> {
 
     /// `table` or `table.column`, which is `text` in `item`.
     pub fn name(&self, item: &Item<'_>, text: &str, method: &Method) -> Option<NodeId> {
-        method.name(text).or_else(|| {
-            let names = method.names().map(|name| method.qualified_name(name));
+        method.node_named(text).or_else(|| {
+            let names = method.nodes().map(|node| method.qualified_name(node));
             self.refuse(
                 item,
                 format!("{} is not a table or a column", quoted(text)),

@@ -79,9 +79,9 @@ fn source(
 ) -> Option<RowSource> {
     let reader = block.reader;
     let table = |item| {
-        let name = reader.name(item, &reader.word(item)?, method)?;
-        Some((name.table, Vec::new()))
-            .filter(|_| name.column.is_none())
+        let node = reader.name(item, &reader.word(item)?, method)?;
+        Some((node.table, Vec::new()))
+            .filter(|_| node.column.is_none())
             .or_else(|| reader.misplaced(item, "the name of a table").and(None))
     };
     let tables =

@@ -56,8 +56,8 @@ pub fn rule(block: &Block<'_>, key: &str, target: NodeId, stage: usize, action: 
 }
 
 /// The program that supplies `name`.
-pub fn program(method: &Method, block: &Block<'_>, name: NodeId) -> Option<usize> {
-    let name = method.qualified_name(name);
+pub fn program(method: &Method, block: &Block<'_>, node: NodeId) -> Option<usize> {
+    let name = method.qualified_name(node);
     method
         .programs
         .iter()

@@ -51,8 +51,8 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
                 method.checks.extend(checks);
             }
             for rule in rules {
-                let node = method.node(rule.target);
-                method.rules_of[node].push(method.rules.len());
+                let index = method.index(rule.target);
+                method.rules_of[index].push(method.rules.len());
                 method.rules.push(Rule { reads: method.rule_reads(&rule), ..rule });
             }
         }
@@ -83,15 +83,15 @@ fn main_stage(method: &Method, reader: &Reader<'_>, tables: &[Vec<Block<'_>>]) -
             column.has_any(&["label", "unit", "like"])
                 && !column.has_any(&["is", "cases", "program"])
         });
-        declared.filter_map(move |column| method.name_in(table, column.name))
+        declared.filter_map(move |column| method.node_in(table, column.name))
     });
     let inputs = || {
         Precondition(
             input_nodes
-                .filter(|&name| {
-                    method.field(name).is_some_and(|field| field.role != Role::Computed)
+                .filter(|&node| {
+                    method.field(node).is_some_and(|field| field.role != Role::Computed)
                 })
-                .map(|name| vec![(true, name)])
+                .map(|node| vec![(true, node)])
                 .collect(),
         )
     };
@@ -194,7 +194,7 @@ impl Reading<'_, '_> {
     fn case(&self, case: &Block<'_>, key: &str) -> Option<Rule> {
         let method = self.method;
         let reader = case.reader;
-        let target = method.name_in(self.table, self.column.name)?;
+        let target = method.node_in(self.table, self.column.name)?;
         let Some(field) = method.field(target) else {
             case.refuse(key, "a key takes no formula", "choose the table's rows with `rows`");
             return None;
@@ -264,7 +264,7 @@ impl Reading<'_, '_> {
                 .flat_map(|words| &words.0)
                 .flat_map(|(_, formula)| formula)
                 .flat_map(|formula| self.method.reads(self.table, formula));
-            let checked = self.method.name_in(self.table, self.column.name);
+            let checked = self.method.node_in(self.table, self.column.name);
             let reads = self
                 .method
                 .guard_reads(self.table, &guard)

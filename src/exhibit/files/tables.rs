@@ -67,7 +67,7 @@ pub fn declare<'a>(
     if declaring.tables.values().flatten().count() < blocks.len() {
         lost.extend(readers.iter().flat_map(Reader::take_problems));
     }
-    let mut first_node = 0;
+    let mut first_index = 0;
     for blocks in declaring.tables.values() {
         let spec = declaring.spec(blocks);
         let block = blocks[0];
@@ -91,12 +91,12 @@ pub fn declare<'a>(
             exhibit: block.reader.at,
             is_optional,
             stands_alone,
-            first_node,
+            first_index,
         });
-        first_node += 1 + spec.fields().count();
+        first_index += 1 + spec.fields().count();
         method.catalog.add(spec);
     }
-    method.rules_of = vec![Vec::new(); first_node];
+    method.rules_of = vec![Vec::new(); first_index];
     for block in blocks.iter().filter(|block| method.spec(block.name).is_some()).collect::<Vec<_>>()
     {
         let exhibit = &mut method.exhibits[block.reader.at];

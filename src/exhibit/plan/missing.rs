@@ -9,44 +9,44 @@ use crate::exhibit::method::{Action, NodeId, Rule};
 
 impl Plan<'_> {
     /// Whether the rows of the table of `name` are there for sure, and not only if some condition holds.
-    fn has_sure_rows(&self, name: NodeId, depth: usize) -> bool {
+    fn has_sure_rows(&self, node: NodeId, depth: usize) -> bool {
         let is_sure = |rule: &Rule| match &rule.action {
             Action::Rows(source) => {
                 !rule.guard.picks_rows()
                     && source.tables.iter().all(|&(table, _)| {
                         let source = NodeId { table, column: None };
                         depth < 20
-                            && table != name.table
+                            && table != node.table
                             && (!self.is_there(source) || self.has_sure_rows(source, depth + 1))
                     })
             }
             _ => true,
         };
-        self.method.catalog[name.table].keys.is_empty()
-            || self.is_given(name.rows())
-            || self.live(name.rows()).take(1).any(is_sure)
+        self.method.catalog[node.table].keys.is_empty()
+            || self.is_given(node.rows())
+            || self.live(node.rows()).take(1).any(is_sure)
     }
 
     /// The inputs that would bring `name` about.
-    fn roots(&self, name: NodeId, seen: &mut FxHashSet<NodeId>) -> Vec<NodeId> {
+    fn roots(&self, node: NodeId, seen: &mut FxHashSet<NodeId>) -> Vec<NodeId> {
         let method = self.method;
-        if !seen.insert(name) || self.is_available(name) {
+        if !seen.insert(node) || self.is_available(node) {
             return Vec::new();
         }
-        if name.column.is_some() && !self.is_available(name.rows()) && !self.is_result(name) {
-            return self.roots(name.rows(), seen);
+        if node.column.is_some() && !self.is_available(node.rows()) && !self.is_result(node) {
+            return self.roots(node.rows(), seen);
         }
-        let has_inputs = method.catalog[name.table].inputs().next().is_some();
-        if !self.is_result(name) && (name.column.is_some() || has_inputs) {
-            return vec![name];
+        let has_inputs = method.catalog[node.table].inputs().next().is_some();
+        if !self.is_result(node) && (node.column.is_some() || has_inputs) {
+            return vec![node];
         }
         // A column's last case and a table's first source are the usual ones.
-        let usual = if name.column.is_some() {
-            method.rules(name).last()
+        let usual = if node.column.is_some() {
+            method.rules(node).last()
         } else {
-            method.rules(name).next()
+            method.rules(node).next()
         };
-        let Some((_, rule)) = usual else { return vec![name] };
+        let Some((_, rule)) = usual else { return vec![node] };
         let first = |precondition: &super::Precondition| {
             precondition
                 .0
@@ -54,18 +54,18 @@ impl Plan<'_> {
                 .into_iter()
                 .flatten()
                 .filter(|(wanted, _)| *wanted)
-                .map(|&(_, name)| name)
+                .map(|&(_, node)| node)
                 .collect::<Vec<_>>()
         };
         let mut wanted = rule.guard.when.as_ref().map(first).unwrap_or_default();
         match self.activations[rule.stage] {
             Activation::Inactive => wanted.extend(first(&method.stages[rule.stage].starts)),
-            _ => wanted.extend(rule.needs.iter().map(|&(name, _)| name).chain([name.rows()])),
+            _ => wanted.extend(rule.needs.iter().map(|&(node, _)| node).chain([node.rows()])),
         }
-        if wanted.iter().all(|&name| self.is_available(name)) {
-            return vec![name];
+        if wanted.iter().all(|&node| self.is_available(node)) {
+            return vec![node];
         }
-        wanted.into_iter().flat_map(|name| self.roots(name, seen)).collect()
+        wanted.into_iter().flat_map(|node| self.roots(node, seen)).collect()
     }
 
     /// Each input that is lacking, or that must be there in every row, with what needs it.
@@ -83,46 +83,46 @@ impl Plan<'_> {
         let mut needs = Vec::new();
         for stage in (0..method.stages.len()).filter(|&stage| is_started(stage)) {
             needs.extend(
-                method.stages[stage].needs.iter().map(|&name| (name, true, stage_of(stage))),
+                method.stages[stage].needs.iter().map(|&node| (node, true, stage_of(stage))),
             );
         }
-        for name in method.names().filter(|&name| wanted(name) && !self.is_given(name)) {
+        for node in method.nodes().filter(|&node| wanted(node) && !self.is_given(node)) {
             let sure =
-                self.live(name).find(|rule| name.column.is_none() || !rule.guard.picks_rows());
+                self.live(node).find(|rule| node.column.is_none() || !rule.guard.picks_rows());
             if let Some(rule) = sure.filter(|rule| {
-                is_started(rule.stage) && (name.column.is_none() || self.has_sure_rows(name, 0))
+                is_started(rule.stage) && (node.column.is_none() || self.has_sure_rows(node, 0))
             }) {
-                let lacking = rule.needs.iter().filter(|&&(name, is_in_row)| {
-                    !self.is_available(name) || (is_in_row && !rule.is_default)
+                let lacking = rule.needs.iter().filter(|&&(node, is_in_row)| {
+                    !self.is_available(node) || (is_in_row && !rule.is_default)
                 });
                 needs.extend(
-                    lacking.map(|&(name, is_in_row)| (name, is_in_row, stage_of(rule.stage))),
+                    lacking.map(|&(node, is_in_row)| (node, is_in_row, stage_of(rule.stage))),
                 );
             }
         }
         for replacement in
-            self.replacements.iter().filter(|replacement| wanted(replacement.target.name))
+            self.replacements.iter().filter(|replacement| wanted(replacement.target.node))
         {
             let needed =
-                method.needs(replacement.target.name.table, &replacement.formula).into_iter();
-            needs.extend(needed.map(|(name, _)| {
-                (name, false, format!("the formula for {}", replacement.target.of))
+                method.needs(replacement.target.node.table, &replacement.formula).into_iter();
+            needs.extend(needed.map(|(node, _)| {
+                (node, false, format!("the formula for {}", replacement.target.of))
             }));
         }
 
         let mut lacking = Vec::new();
         let mut seen = FxHashSet::default();
         let mut checked = FxHashSet::default();
-        for (name, is_in_every_row, user) in needs {
-            let is_typed = self.is_typed[method.node(name)]
-                && self.live(name).next().is_none()
-                && !self.is_computed(name);
-            let names = if is_in_every_row && is_typed && checked.insert(name) {
-                vec![name]
+        for (node, is_in_every_row, user) in needs {
+            let is_typed = self.is_typed[method.index(node)]
+                && self.live(node).next().is_none()
+                && !self.is_computed(node);
+            let names = if is_in_every_row && is_typed && checked.insert(node) {
+                vec![node]
             } else {
-                self.roots(name, &mut seen)
+                self.roots(node, &mut seen)
             };
-            lacking.extend(names.into_iter().map(|name| (name, user.clone())));
+            lacking.extend(names.into_iter().map(|node| (node, user.clone())));
         }
         lacking
     }
@@ -134,11 +134,11 @@ impl Plan<'_> {
         lacking: Vec<(NodeId, String)>,
     ) -> Vec<Problem> {
         let mut problems = Vec::<Problem>::new();
-        for (name, user) in lacking
+        for (node, user) in lacking
             .into_iter()
-            .filter(|(name, _)| !unread.contains(&self.method.catalog[name.table].name))
+            .filter(|(node, _)| !unread.contains(&self.method.catalog[node.table].name))
         {
-            for problem in self.lacks(inputs, name, &user) {
+            for problem in self.lacks(inputs, node, &user) {
                 if !problems
                     .iter()
                     .any(|known| known.address == problem.address && known.remedy == problem.remedy)
@@ -151,13 +151,13 @@ impl Plan<'_> {
         problems
     }
 
-    fn lacks(&self, inputs: &Book, name: NodeId, user: &str) -> Vec<Problem> {
-        let spec = &self.method.catalog[name.table];
+    fn lacks(&self, inputs: &Book, node: NodeId, user: &str) -> Vec<Problem> {
+        let spec = &self.method.catalog[node.table];
         let lacks = |what: &str, remedy: String| {
             Problem::new(format!("{what} is not given, and {user} needs it"), remedy)
         };
-        let problem = match self.method.field(name) {
-            Some(field) if self.is_given(name) => {
+        let problem = match self.method.field(node) {
+            Some(field) if self.is_given(node) => {
                 let empty = inputs.rows(&spec.name).filter(|row| {
                     !row.has(&field.name) && field.role != crate::calc::spec::Role::Required
                 });
@@ -166,7 +166,7 @@ impl Plan<'_> {
                     .map(|row| lacks("this", "fill it in".into()).about(row.address(&field.name)))
                     .collect();
             }
-            None if self.is_given(name) => return Vec::new(),
+            None if self.is_given(node) => return Vec::new(),
             Some(field) if spec.keys.is_empty() => {
                 let place = if spec.name == "filing" {
                     "at the top of".into()
@@ -178,12 +178,12 @@ impl Plan<'_> {
             }
             // The reader names a required column that a table lacks.
             Some(field)
-                if self.is_given(name.rows())
+                if self.is_given(node.rows())
                     && field.role == crate::calc::spec::Role::Required =>
             {
                 return Vec::new();
             }
-            Some(field) if self.is_given(name.rows()) => lacks(
+            Some(field) if self.is_given(node.rows()) => lacks(
                 &format!("the column `{}`", field.name),
                 format!("add `{}` to the table", field.name),
             )
@@ -205,10 +205,10 @@ impl Plan<'_> {
             };
             let mut after: FxHashSet<_> = rules()
                 .map(|rule| rule.target)
-                .filter(|&name| self.is_result(name) && self.is_typed[method.node(name)])
+                .filter(|&node| self.is_result(node) && self.is_typed[method.index(node)])
                 .collect();
             let is_after = |rule: &Rule, after: &FxHashSet<NodeId>| {
-                rule.needs.iter().any(|(name, _)| after.contains(name))
+                rule.needs.iter().any(|(node, _)| after.contains(node))
             };
             while let Some(next) = rules().find(|rule| {
                 is_after(rule, &after)
@@ -225,17 +225,17 @@ impl Plan<'_> {
             let mut idle: Vec<_> = rules()
                 .filter(is_wanted)
                 .map(|rule| rule.target)
-                .filter(|&name| !self.is_available(name))
+                .filter(|&node| !self.is_available(node))
                 .collect();
             idle.dedup();
             let mut seen = FxHashSet::default();
             let roots: Vec<_> = idle
                 .iter()
-                .flat_map(|&name| self.roots(name, &mut seen))
+                .flat_map(|&node| self.roots(node, &mut seen))
                 .filter(|root| !idle.contains(root))
-                .map(|name| method.qualified_name(name))
+                .map(|node| method.qualified_name(node))
                 .collect();
-            let names: Vec<_> = idle.iter().map(|&name| method.qualified_name(name)).collect();
+            let names: Vec<_> = idle.iter().map(|&node| method.qualified_name(node)).collect();
             let lack = if roots.is_empty() {
                 String::new()
             } else {

@@ -47,26 +47,26 @@ impl<'m> Plan<'m> {
         }
         Error::unless_empty(problems)?;
         replacements
-            .sort_by_key(|replacement| (replacement.target.name, replacement.target.stars()));
+            .sort_by_key(|replacement| (replacement.target.node, replacement.target.stars()));
         let mut is_typed = vec![false; method.rules_of.len()];
         for (table, at) in
             inputs.tables.iter().filter_map(|table| Some((table, method.position(&table.name)?)))
         {
-            is_typed[method.node(NodeId { table: at, column: None })] =
+            is_typed[method.index(NodeId { table: at, column: None })] =
                 if table.keys == 0 { table.is_used() } else { table.len() > 0 };
             table
                 .used_columns()
-                .filter_map(|(_, column)| method.name_in(at, &column.name))
-                .for_each(|name| is_typed[method.node(name)] = true);
+                .filter_map(|(_, column)| method.node_in(at, &column.name))
+                .for_each(|node| is_typed[method.index(node)] = true);
         }
         Ok(Self::of(method, is_typed, replacements))
     }
 
     fn of(method: &'m Method, is_typed: Vec<bool>, replacements: Vec<Replacement>) -> Self {
         let mut is_given = is_typed.clone();
-        for name in replacements.iter().map(|replacement| replacement.target.name) {
-            is_given[method.node(name)] = true;
-            is_given[method.node(name.rows())] |= method.catalog[name.table].keys.is_empty();
+        for node in replacements.iter().map(|replacement| replacement.target.node) {
+            is_given[method.index(node)] = true;
+            is_given[method.index(node.rows())] |= method.catalog[node.table].keys.is_empty();
         }
         let is_added = |exhibit: usize| method.exhibits[exhibit].source.is_added();
         let activations = method.stages.iter().map(|stage| {
@@ -103,8 +103,8 @@ impl<'m> Plan<'m> {
         plan
     }
 
-    fn is_result(&self, name: NodeId) -> bool {
-        self.method.field(name).is_some_and(|field| field.role == Role::Computed)
+    fn is_result(&self, node: NodeId) -> bool {
+        self.method.field(node).is_some_and(|field| field.role == Role::Computed)
     }
 
     /// Finds the live rules, and starts the stages that they allow. Gives whether it started any.
@@ -124,13 +124,13 @@ impl<'m> Plan<'m> {
             .iter()
             .zip(&self.is_live)
             .filter(|(rule, live)| **live && !rule.is_constant_default())
-            .for_each(|(rule, _)| self.suppliers[method.node(rule.target)] += 1);
+            .for_each(|(rule, _)| self.suppliers[method.index(rule.target)] += 1);
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             for (at, rule) in method.rules.iter().enumerate() {
                 if self.is_live[at] && !self.can_run(rule) {
                     (self.is_live[at], is_settled) = (false, false);
-                    self.suppliers[method.node(rule.target)] -=
+                    self.suppliers[method.index(rule.target)] -=
                         usize::from(!rule.is_constant_default());
                 }
             }
@@ -152,7 +152,7 @@ impl<'m> Plan<'m> {
         (rule.target.column.is_none() || self.is_available(rule.target.rows()))
             && rule.guard.when.as_ref().is_none_or(|when| self.holds(when))
             && (is_started || !matches!(rule.action, Action::Program(_)))
-            && (insists || rule.needs.iter().all(|&(name, _)| self.is_available(name)))
+            && (insists || rule.needs.iter().all(|&(node, _)| self.is_available(node)))
     }
 
     /// Whether it is one of several sources of a table's rows, of which a filing need not have all.
@@ -163,36 +163,36 @@ impl<'m> Plan<'m> {
 
     fn holds(&self, precondition: &Precondition) -> bool {
         precondition
-            .holds(|wanted, name| if wanted { self.is_there(name) } else { !self.is_given(name) })
+            .holds(|wanted, node| if wanted { self.is_there(node) } else { !self.is_given(node) })
     }
 
-    pub fn is_given(&self, name: NodeId) -> bool {
-        self.is_given[self.method.node(name)]
+    pub fn is_given(&self, node: NodeId) -> bool {
+        self.is_given[self.method.index(node)]
     }
 
     /// Whether a live rule or a formula of the filing's computes it. A constant default does not count.
-    pub fn is_computed(&self, name: NodeId) -> bool {
-        self.suppliers[self.method.node(name)] > 0 || !self.replacements_of(name).is_empty()
+    pub fn is_computed(&self, node: NodeId) -> bool {
+        self.suppliers[self.method.index(node)] > 0 || !self.replacements_of(node).is_empty()
     }
 
-    pub fn replacements_of(&self, name: NodeId) -> &[Replacement] {
-        let start = self.replacements.partition_point(|replacement| replacement.target.name < name);
+    pub fn replacements_of(&self, node: NodeId) -> &[Replacement] {
+        let start = self.replacements.partition_point(|replacement| replacement.target.node < node);
         &self.replacements[start
-            ..self.replacements.partition_point(|replacement| replacement.target.name <= name)]
+            ..self.replacements.partition_point(|replacement| replacement.target.node <= node)]
     }
 
-    fn is_there(&self, name: NodeId) -> bool {
-        self.is_given(name) || self.suppliers[self.method.node(name)] > 0
+    fn is_there(&self, node: NodeId) -> bool {
+        self.is_given(node) || self.suppliers[self.method.index(node)] > 0
     }
 
     /// Whether a formula that reads it will find something.
-    fn is_available(&self, name: NodeId) -> bool {
-        let is_section = name.column.is_none() && self.method.catalog[name.table].keys.is_empty();
-        is_section || self.is_there(name) || self.live(name).next().is_some()
+    fn is_available(&self, node: NodeId) -> bool {
+        let is_section = node.column.is_none() && self.method.catalog[node.table].keys.is_empty();
+        is_section || self.is_there(node) || self.live(node).next().is_some()
     }
 
-    pub fn live(&self, name: NodeId) -> impl Iterator<Item = &'m Rule> + Clone {
-        self.method.rules(name).filter(|(at, _)| self.is_live[*at]).map(|(_, rule)| rule)
+    pub fn live(&self, node: NodeId) -> impl Iterator<Item = &'m Rule> + Clone {
+        self.method.rules(node).filter(|(at, _)| self.is_live[*at]).map(|(_, rule)| rule)
     }
 
     /// Everything that `target` can rest on, by node.
@@ -200,15 +200,15 @@ impl<'m> Plan<'m> {
         let method = self.method;
         let mut is_precedent = vec![false; method.rules_of.len()];
         let mut pending = vec![target];
-        while let Some(name) = pending.pop() {
-            if !std::mem::replace(&mut is_precedent[method.node(name)], true) {
-                pending.push(name.rows());
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut is_precedent[method.index(node)], true) {
+                pending.push(node.rows());
                 pending.extend(
-                    self.replacements_of(name)
+                    self.replacements_of(node)
                         .iter()
-                        .flat_map(|replacement| method.reads(name.table, &replacement.formula)),
+                        .flat_map(|replacement| method.reads(node.table, &replacement.formula)),
                 );
-                for (_, rule) in method.rules(name) {
+                for (_, rule) in method.rules(node) {
                     let stage = &method.stages[rule.stage];
                     pending.extend(&rule.reads);
                     pending.extend(rule.guard.when.iter().flat_map(Precondition::names));
@@ -278,22 +278,22 @@ impl Method {
     pub fn opened(&self, inputs: &Book, results: &[(String, String)]) -> Option<Catalog> {
         let plan = results.first().and_then(|_| Plan::new(self, inputs).ok())?;
         let mut opened = None;
-        let lacks = |rule: &Rule| rule.needs.iter().any(|&(name, _)| !plan.is_available(name));
-        let is_named = |name: NodeId| {
-            let spec = &self.catalog[name.table];
-            let field = self.field(name);
+        let lacks = |rule: &Rule| rule.needs.iter().any(|&(node, _)| !plan.is_available(node));
+        let is_named = |node: NodeId| {
+            let spec = &self.catalog[node.table];
+            let field = self.field(node);
             results.iter().any(|(table, column)| {
                 *table == spec.name
                     && field.is_some_and(|field| column.is_empty() || *column == field.name)
             })
         };
-        for name in self.names().filter(|&name| {
-            plan.is_result(name)
-                && is_named(name)
-                && self.refuse_fixed(name).is_ok()
-                && plan.live(name).all(lacks)
+        for node in self.nodes().filter(|&node| {
+            plan.is_result(node)
+                && is_named(node)
+                && self.refuse_fixed(node).is_ok()
+                && plan.live(node).all(lacks)
         }) {
-            opened.get_or_insert_with(|| self.catalog.clone()).open(name.table, name.column?);
+            opened.get_or_insert_with(|| self.catalog.clone()).open(node.table, node.column?);
         }
         opened
     }
@@ -306,47 +306,48 @@ impl Method {
         column: &str,
     ) -> Result<BTreeSet<&str>> {
         let plan = Plan::new(self, inputs)?;
-        let target = self.position(table).and_then(|at| self.name_in(at, column));
+        let target = self.position(table).and_then(|at| self.node_in(at, column));
         let precedents = target.map(|target| plan.precedents(target));
         let is_precedent =
-            |name: NodeId| precedents.as_ref().is_none_or(|all| all[self.node(name)]);
+            |node: NodeId| precedents.as_ref().is_none_or(|all| all[self.index(node)]);
         let stages = plan.stages_for(is_precedent);
         // An exhibit that has not started can be at work only because one of its results is given.
-        let is_waking = |name: NodeId| {
-            let exhibits = self.rules(name).map(|(_, rule)| self.stages[rule.stage].exhibit);
+        let is_waking = |node: NodeId| {
+            let exhibits = self.rules(node).map(|(_, rule)| self.stages[rule.stage].exhibit);
             let mut woken = self.stages.iter().enumerate().filter(|&(at, stage)| {
                 stages[at]
                     && plan.activations[at] == Activation::Partial
                     && !stage.starts.0.is_empty()
             });
-            plan.is_given(name)
-                && plan.is_result(name)
+            plan.is_given(node)
+                && plan.is_result(node)
                 && woken.any(|(_, stage)| exhibits.clone().any(|exhibit| exhibit == stage.exhibit))
         };
-        let names = self.names().filter(|&name| is_precedent(name) || is_waking(name));
+        let names = self.nodes().filter(|&node| is_precedent(node) || is_waking(node));
         let checks =
             plan.programs_of(&stages).filter(|program| matches!(program.task, Task::Inputs(_)));
-        let checked = checks.flat_map(|program| program.reads).filter_map(|name| self.name(name));
-        Ok(names.chain(checked).map(|name| self.catalog[name.table].name.as_str()).collect())
+        let checked =
+            checks.flat_map(|program| program.reads).filter_map(|name| self.node_named(name));
+        Ok(names.chain(checked).map(|node| self.catalog[node.table].name.as_str()).collect())
     }
 
     /// What starts the exhibit `name`, as alternatives, and what it must then be given.
     pub fn starts_and_needs(&self, name: &str) -> (Vec<String>, Vec<String>) {
         let Some(stage) = self.exhibit(name) else { return Default::default() };
-        let address = |name: NodeId| self.qualified_name(name).replace('.', "/");
+        let address = |node: NodeId| self.qualified_name(node).replace('.', "/");
         let all = |all: &Vec<(bool, NodeId)>| {
-            let whole = |name: NodeId| {
-                if self.catalog[name.table].keys.is_empty()
-                    || self.field(name).is_some_and(|field| field.role != Role::Required)
+            let whole = |node: NodeId| {
+                if self.catalog[node.table].keys.is_empty()
+                    || self.field(node).is_some_and(|field| field.role != Role::Required)
                 {
-                    name
+                    node
                 } else {
-                    name.rows()
+                    node.rows()
                 }
             };
             all.iter()
-                .map(|&(wanted, name)| {
-                    format!("{}`{}`", if wanted { "" } else { "no " }, address(whole(name)))
+                .map(|&(wanted, node)| {
+                    format!("{}`{}`", if wanted { "" } else { "no " }, address(whole(node)))
                 })
                 .collect::<Vec<_>>()
                 .join(" with ")
@@ -365,31 +366,31 @@ impl Method {
         let mut is_typed = vec![false; self.rules_of.len()];
         for &(_, first) in alternatives.first().into_iter().flatten().filter(|(wanted, _)| *wanted)
         {
-            let is_required = |name: &NodeId| {
-                name.table == first.table
-                    && self.field(*name).is_none_or(|field| field.role == Role::Required)
+            let is_required = |node: &NodeId| {
+                node.table == first.table
+                    && self.field(*node).is_none_or(|field| field.role == Role::Required)
             };
-            self.names()
+            self.nodes()
                 .filter(is_required)
                 .chain([first])
-                .for_each(|name| is_typed[self.node(name)] = true);
+                .for_each(|node| is_typed[self.index(node)] = true);
         }
         let plan = Plan::of(self, is_typed, Vec::new());
         let is_custom: Vec<_> = self.stages.iter().map(|other| other.exhibit == stage).collect();
         let lacking = plan
             .lacking(&is_custom, |_| true)
             .into_iter()
-            .map(|(name, _)| name)
-            .filter(|&name| !plan.is_given(name));
-        let whole = |name: NodeId| {
-            if self.field(name).is_some_and(|field| field.role == Role::Required) {
-                name.rows()
+            .map(|(node, _)| node)
+            .filter(|&node| !plan.is_given(node));
+        let whole = |node: NodeId| {
+            if self.field(node).is_some_and(|field| field.role == Role::Required) {
+                node.rows()
             } else {
-                name
+                node
             }
         };
         let needs: BTreeSet<_> =
-            lacking.map(|name| format!("`{}`", address(whole(name)))).collect();
+            lacking.map(|node| format!("`{}`", address(whole(node)))).collect();
         (starts, needs.into_iter().collect())
     }
 }
