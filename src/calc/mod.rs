@@ -4,6 +4,7 @@
 //! value is an input or the result of an [`Expr`] over other values of the same book.
 //!
 //! The folders build on each other in this order: `values`, `syntax`, `tables`, `typed`, `eval`, `intervals`.
+//! `walks` has the graph algorithms that they and `exhibit` share.
 
 mod eval;
 mod intervals;
@@ -13,6 +14,7 @@ mod tables;
 mod tests;
 pub(crate) mod typed;
 mod values;
+pub(crate) mod walks;
 
 pub(crate) use eval::bound::{BoundExpr, BoundRows};
 pub(crate) use eval::budget::Budget;

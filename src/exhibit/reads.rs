@@ -1,9 +1,11 @@
-//! What formulas read, and what follows from that before any is worked.
+//! Static analysis of formulas: what each reads and needs, and the dependency graph of the method's nodes.
 
-use rustc_hash::FxHashSet;
+use std::convert::Infallible;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::method::{Action, Guard, Method, NodeId, Rule};
-use crate::calc::{Expr, Op};
+use crate::calc::{Expr, Op, walks};
 use crate::error::Problem;
 
 impl Method {
@@ -112,38 +114,27 @@ impl Method {
         self.programs[program].reads.iter().filter_map(|name| self.node_named(name)).collect()
     }
 
-    /// How many steps lie behind each node, at most.
+    /// By node, the length of the longest chain of its precedents. An edge that closes a cycle is not counted.
     pub(super) fn depths(&self) -> Vec<usize> {
-        let mut depths = vec![0; self.rules_of.len()];
-        let mut is_seen = vec![false; self.rules_of.len()];
         let reads = |node: NodeId| {
-            self.rules(node)
-                .flat_map(|(_, rule)| rule.reads.iter().copied())
-                .chain([node.rows()])
-                .collect::<Vec<_>>()
+            self.rules(node).flat_map(|(_, rule)| rule.reads.iter().copied()).chain([node.rows()])
         };
-        let mut stack: Vec<(NodeId, Option<Vec<NodeId>>)> =
-            self.nodes().map(|node| (node, None)).collect();
-        stack.reverse();
-        while let Some((node, operands)) = stack.pop() {
-            match operands {
-                Some(operands) => {
-                    depths[self.index(node)] =
-                        operands.iter().map(|&read| depths[self.index(read)] + 1).max().unwrap_or(0)
-                }
-                None if !std::mem::replace(&mut is_seen[self.index(node)], true) => {
-                    let operands = reads(node);
-                    stack.push((node, Some(operands.clone())));
-                    stack.extend(operands.into_iter().map(|read| (read, None)));
-                }
-                None => {}
-            }
+        let successors = |node: NodeId, found: &mut Vec<NodeId>| {
+            found.extend(reads(node));
+            Ok::<_, Infallible>(())
+        };
+        let Ok(order) =
+            walks::postorder(self.nodes(), FxHashMap::default(), successors, |_, _| Ok(()));
+        let mut depths = vec![0; self.rules_of.len()];
+        for node in order {
+            let deepest = reads(node).map(|read| depths[self.index(read)] + 1).max();
+            depths[self.index(node)] = deepest.unwrap_or(0);
         }
         depths
     }
 
     /// The cycles among `formulas` that hold in every row, so that they can be named with the other
-    /// faults of a file. Any other is found when it is worked.
+    /// faults of a file. Any other is found when it is evaluated.
     pub(super) fn sure_cycles(&self, formulas: &[(NodeId, &Expr, &str)]) -> Vec<Problem> {
         let is_same_row = |part: &Expr| match part {
             Expr::Cell { table, keys, .. } => self.spec(table).is_some_and(|spec| {
@@ -153,59 +144,48 @@ impl Method {
             }),
             _ => true,
         };
-        let edges = |&(node, formula, _): &(NodeId, &Expr, &str)| {
-            let mut reads = Vec::new();
+        let operands = |at: usize, found: &mut Vec<usize>| {
+            let (node, formula, _) = formulas[at];
             formula.walk(&mut |part| {
-                reads.extend(self.cell(node.table, part).filter(|_| is_same_row(part)))
-            });
-            reads
-                .iter()
-                .filter_map(|read| formulas.iter().position(|(node, ..)| node == read))
-                .collect::<Vec<_>>()
-        };
-        let mut edges = formulas.iter().map(edges).collect::<Vec<_>>();
-        let mut done = FxHashSet::default();
-        let mut problems = Vec::new();
-        for root in 0..formulas.len() {
-            let mut path = vec![root];
-            while let Some(&at) = path.last() {
-                match edges[at]
-                    .pop()
-                    .map(|next| (next, path.iter().position(|&on_path| on_path == next)))
+                if is_same_row(part)
+                    && let Some(read) = self.cell(node.table, part)
                 {
-                    Some((_, Some(start))) if path[start..].iter().all(|at| !done.contains(at)) => {
-                        done.extend(path[start..].iter().copied());
-                        let names: Vec<_> = path[start..]
-                            .iter()
-                            .map(|&at| self.qualified_name(formulas[at].0))
-                            .collect();
-                        problems.push(Problem::cycle(&names).at(formulas[path[start]].2));
-                    }
-                    Some((next, None)) => path.push(next),
-                    Some(_) => {}
-                    None => _ = path.pop(),
+                    found.extend(formulas.iter().position(|(other, ..)| *other == read));
                 }
+            });
+            Ok::<_, Infallible>(())
+        };
+        let mut reported = FxHashSet::default();
+        let mut problems = Vec::new();
+        let report = |path: &[usize], start: usize| {
+            let cycle = walks::cycle_from(path, start);
+            if cycle.iter().all(|at| !reported.contains(at)) {
+                reported.extend(cycle.iter().copied());
+                let names =
+                    Vec::from_iter(cycle.iter().map(|&at| self.qualified_name(formulas[at].0)));
+                problems.push(Problem::cycle(&names).at(formulas[start].2));
             }
-        }
+            Ok(())
+        };
+        let Ok(_) = walks::postorder(0..formulas.len(), FxHashMap::default(), operands, report);
         problems
     }
 
-    /// Follows a column to all that could be computed from it, nearest first, but not past one that `stops`.
-    pub fn follow(&self, table: &str, column: &str, mut stops: impl FnMut(&str, &str) -> bool) {
-        let mut reached =
-            Vec::from_iter(self.position(table).and_then(|table| self.node_in(table, column)));
-        let mut seen = std::collections::BTreeSet::from_iter(reached.clone());
-        let mut next = 0;
-        while let Some(&node) = reached.get(next) {
-            next += 1;
-            for &Rule { target, .. } in self.rules.iter().filter(|rule| rule.reads.contains(&node))
-            {
-                if let Some(field) = self.field(target).filter(|_| seen.insert(target))
-                    && !stops(&self.catalog[target.table].name, &field.name)
-                {
-                    reached.push(target);
-                }
+    /// Visits the columns that could depend on one, nearest first. It does not go past one for which `stops` is true.
+    pub fn visit_dependents(
+        &self,
+        table: &str,
+        column: &str,
+        mut stops: impl FnMut(&str, &str) -> bool,
+    ) {
+        let start = self.position(table).and_then(|table| self.node_in(table, column));
+        walks::reachable(start, |node, found| {
+            let column = self.field(node).map_or("", |field| &field.name);
+            if Some(node) != start && stops(&self.catalog[node.table].name, column) {
+                return;
             }
-        }
+            let readers = self.rules.iter().filter(|rule| rule.reads.contains(&node));
+            found.extend(readers.map(|rule| rule.target).filter(|target| target.column.is_some()));
+        });
     }
 }

@@ -62,7 +62,7 @@ impl Filing {
             found.extend(stands.then(|| book.address(Cell { table, row: 0, column })));
             stands
         };
-        self.method_used()?.follow(
+        self.method_used()?.visit_dependents(
             &book.tables[changed.table].name,
             &book.column(changed).name,
             stands,

@@ -1,4 +1,8 @@
 //! The one way in which a computed value gets into a book.
+//!
+//! Most columns read only columns that are finished, so their rows can be evaluated in any order, and in
+//! parallel. A recursive column, such as `to_ultimate = factor * t[report + 1].to_ultimate`, reads its
+//! own cells. Those are evaluated one at a time, each after the cells that it reads.
 
 use std::collections::BTreeMap;
 
@@ -6,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::EvalError;
 use super::evaluate::Evaluator;
+use crate::calc::walks::{self, Halt};
 use crate::calc::{
     Address, Aggregate, Book, BoundExpr, Cell, CellSource, Expr, Marks, Selection, Selections,
     Value,
@@ -38,9 +43,10 @@ impl Job {
     }
 }
 
-/// A job that is ready to be worked.
+/// A job that is ready to be evaluated.
 struct Prepared<'a> {
     job: &'a Job,
+    /// The position of its formula among the column's sources.
     source: usize,
     selected: BTreeMap<usize, &'a Selection>,
 }
@@ -53,8 +59,10 @@ impl Prepared<'_> {
         row: usize,
     ) -> Result<(Value, Marks), EvalError> {
         // A selection is the remedy for a value that cannot be computed.
-        let selected = |fault| self.selected.get(&row).map(|_| Default::default()).ok_or(fault);
-        evaluator.evaluate(bound, row).or_else(selected)
+        match evaluator.evaluate(bound, row) {
+            Err(_) if self.selected.contains_key(&row) => Ok((Value::Blank, Marks::NONE)),
+            result => result,
+        }
     }
 
     /// Where a selection names the cell, the result is kept as the indicated value.
@@ -63,7 +71,7 @@ impl Prepared<'_> {
         column.fill(
             rows.iter().zip(results).map(|(&row, (value, marks))| (row, value, self.source, marks)),
         );
-        for &row in rows.iter().filter(|_| !self.selected.is_empty()) {
+        for &row in rows {
             if let Some(selection) = self.selected.get(&row) {
                 let indicated = (column.value(row).clone(), column.marks(row));
                 column.select(row, self.job.formula.clone(), indicated, selection);
@@ -86,11 +94,11 @@ impl Book {
             let keys =
                 address.as_str().strip_suffix(&table.columns[column].name)?.strip_suffix('/')?;
             let parts: Vec<_> = keys.split('/').collect();
-            let is_here = parts[0] == table.head() && parts.len() == table.keys + 1;
-            Some((
-                table.find(&table.parse_keys(&parts[1..]).filter(|_| is_here)?)?.index,
-                selection,
-            ))
+            if parts[0] != table.head() || parts.len() != table.keys + 1 {
+                return None;
+            }
+            let row = table.find(&table.parse_keys(&parts[1..])?)?;
+            Some((row.index, selection))
         };
         in_table
             .take_while(|(address, _)| address.as_str().starts_with(table.head()))
@@ -151,7 +159,7 @@ impl Book {
     }
 
     /// Evaluates `jobs`, and records each formula with its results. All else that they read must
-    /// be there already. If they read each other, each cell is worked after those that it reads.
+    /// be there already. If they read each other, each cell is evaluated after those that it reads.
     pub fn compute(&mut self, jobs: &[Job], selections: &Selections) -> Result<(), JobError> {
         let mut prepared = Vec::new();
         let mut bounds = Vec::new();
@@ -180,14 +188,14 @@ impl Book {
                 self.each_row((job.table, &job.formula), &job.rows, |evaluator, bound, row| {
                     work.evaluate(evaluator, bound, row)
                 });
-            let results =
-                results.map_err(|(fault, row)| self.stop(at, fault, job.cell(row.unwrap_or(0))))?;
+            let results = results
+                .map_err(|(fault, row)| self.job_error(at, fault, job.cell(row.unwrap_or(0))))?;
             work.record(self, &job.rows, results);
         }
         Ok(())
     }
 
-    fn stop(&self, job: usize, fault: EvalError, cell: Cell) -> JobError {
+    fn job_error(&self, job: usize, fault: EvalError, cell: Cell) -> JobError {
         JobError { job, problem: fault.problem().about(self.address(cell)) }
     }
 
@@ -200,11 +208,10 @@ impl Book {
         let mut problem = None;
         formula.aggregates(&mut |aggregate, rows, _| {
             let table = &self.tables[rows.table];
-            let threshold = rows
-                .conditions
-                .first()
-                .filter(|_| aggregate == Aggregate::Lookup)
-                .map(|(column, ..)| *column);
+            let threshold = match aggregate {
+                Aggregate::Lookup => rows.conditions.first().map(|(column, ..)| *column),
+                _ => None,
+            };
             let mut choosing = rows.matches.iter().map(|(column, _)| *column).chain(threshold);
             if let Some(column) = choosing.find(|&column| targets.contains(&(rows.table, column))) {
                 let message = format!(
@@ -240,90 +247,80 @@ impl Book {
         bounds: &[BoundExpr],
         targets: &FxHashSet<(usize, usize)>,
     ) -> Result<(), JobError> {
-        let cells = jobs
-            .iter()
-            .enumerate()
-            .flat_map(|(at, work)| work.job.rows.iter().map(move |&row| (work.job.cell(row), at)));
-        // Each cell still to be worked, with its job and whether it is waiting on others.
-        let mut open: FxHashMap<Cell, (usize, bool)> =
-            cells.clone().map(|(cell, at)| (cell, (at, false))).collect();
-        for (root, _) in cells {
-            let mut stack = vec![root];
-            while let Some(&cell) = stack.last() {
-                let Some(&(job, _)) = open.get(&cell) else {
-                    stack.pop();
-                    continue;
-                };
-                let evaluator = Evaluator::new(self);
-                let mut awaited = Vec::new();
-                let is_open = |cell: Cell| open.contains_key(&cell);
-                await_operands(
-                    &evaluator,
-                    &bounds[job],
-                    cell.row,
-                    (targets, &is_open),
-                    &mut awaited,
-                );
-                if awaited.is_empty() {
-                    let result = jobs[job]
-                        .evaluate(&evaluator, &bounds[job], cell.row)
-                        .map_err(|fault| self.stop(job, fault, cell))?;
-                    jobs[job].record(self, &[cell.row], vec![result]);
-                    open.remove(&cell);
-                    continue;
-                }
-                open.insert(cell, (job, true));
-                if let Some(&first) = awaited.iter().find(|cell| open[cell].1) {
-                    let mut seen = FxHashSet::from_iter([first]);
-                    let since = stack.iter().rev().take_while(|&&cell| cell != first);
-                    let waiting = since.filter(|cell| {
-                        open.get(cell).is_some_and(|(_, waits)| *waits) && seen.insert(**cell)
-                    });
-                    let mut names: Vec<_> = waiting
-                        .chain([&first])
-                        .map(|&cell| self.address(cell).to_string())
-                        .collect();
-                    names.reverse();
-                    return Err(JobError { job, problem: Problem::cycle(&names) });
-                }
-                stack.extend(awaited);
+        let mut cells = Vec::new();
+        let mut job_of = FxHashMap::default();
+        for (at, Prepared { job, .. }) in jobs.iter().enumerate() {
+            for &row in &job.rows {
+                cells.push(job.cell(row));
+                job_of.insert(job.cell(row), at);
             }
         }
-        Ok(())
+        let outcome = walks::on_demand(&cells, |cell, is_pending| {
+            let job = job_of[&cell];
+            let evaluator = Evaluator::new(self);
+            let mut awaited = Vec::new();
+            Pending { evaluator: &evaluator, targets, is_pending }.add_operands(
+                &bounds[job],
+                cell.row,
+                &mut awaited,
+            );
+            if awaited.is_empty() {
+                let result = jobs[job].evaluate(&evaluator, &bounds[job], cell.row);
+                let result = result.map_err(|fault| self.job_error(job, fault, cell))?;
+                jobs[job].record(self, &[cell.row], vec![result]);
+            }
+            Ok(awaited)
+        });
+        outcome.map_err(|halt| match halt {
+            Halt::Failed(error) => error,
+            Halt::Cycle(cells) => {
+                let job = cells.last().map_or(0, |cell| job_of[cell]);
+                let names =
+                    Vec::from_iter(cells.iter().map(|&cell| self.address(cell).to_string()));
+                JobError { job, problem: Problem::cycle(&names) }
+            }
+        })
     }
 }
 
-/// Adds the open cells that `formula` could read in `row`, whichever way its choices go. Replay
-/// orders cells by the same rule.
-fn await_operands(
-    evaluator: &Evaluator<'_>,
-    formula: &BoundExpr,
-    row: usize,
-    state @ (targets, is_open): (&FxHashSet<(usize, usize)>, &impl Fn(Cell) -> bool),
-    awaited: &mut Vec<Cell>,
-) {
-    let known = awaited.len();
-    formula.parts().for_each(|part| await_operands(evaluator, part, row, state, awaited));
-    // Until its keys are known, so is not the cell that they name.
-    match formula {
-        BoundExpr::Cell { table, column, .. }
-            if awaited.len() == known && targets.contains(&(*table, *column)) =>
-        {
-            awaited
-                .extend(evaluator.cell(formula, row).ok().flatten().filter(|&cell| is_open(cell)));
+/// The cells of some recursive columns that have no value yet.
+struct Pending<'a> {
+    evaluator: &'a Evaluator<'a>,
+    /// Those columns, each with its table.
+    targets: &'a FxHashSet<(usize, usize)>,
+    is_pending: &'a dyn Fn(Cell) -> bool,
+}
+
+impl Pending<'_> {
+    /// Adds those that `formula` could read in `row`, in any branch. Replay orders cells by the same rule.
+    fn add_operands(&self, formula: &BoundExpr, row: usize, awaited: &mut Vec<Cell>) {
+        let before = awaited.len();
+        for part in formula.parts() {
+            self.add_operands(part, row, awaited);
         }
-        BoundExpr::Over(_, columns, rows) if awaited.len() == known => {
-            let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
-            for column in read.filter(|&column| targets.contains(&(rows.table, column))) {
-                let members =
-                    evaluator.members(rows, row).into_iter().flat_map(|members| members.iter());
-                awaited.extend(
-                    members
-                        .map(|row| Cell { table: rows.table, row, column })
-                        .filter(|&cell| is_open(cell)),
-                );
+        // In `t[k].x`, the key `k` may itself be pending. Which cell is meant will be known on the next attempt.
+        if awaited.len() > before {
+            return;
+        }
+        let mut add = |cell: Cell| {
+            if (self.is_pending)(cell) {
+                awaited.push(cell);
             }
+        };
+        match formula {
+            &BoundExpr::Cell { table, column, .. } if self.targets.contains(&(table, column)) => {
+                if let Ok(Some(cell)) = self.evaluator.cell(formula, row) {
+                    add(cell);
+                }
+            }
+            BoundExpr::Over(_, columns, rows) => {
+                let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
+                for column in read.filter(|&column| self.targets.contains(&(rows.table, column))) {
+                    let Ok(members) = self.evaluator.members(rows, row) else { return };
+                    members.iter().for_each(|row| add(Cell { table: rows.table, row, column }));
+                }
+            }
+            _ => {}
         }
-        _ => {}
     }
 }

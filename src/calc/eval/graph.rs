@@ -1,18 +1,23 @@
-//! A finished book seen as a graph from each value to its operands.
+//! The dependency graph of a finished book, in which each computed cell points to its operands.
+//!
+//! As in Excel, a cell's *precedents* are all that it is computed from, and its *dependents* are all that
+//! is computed from it. Most questions are first asked of whole columns, which are few, and then of the
+//! cells in those columns alone.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::budget::Budget;
 use super::evaluate::Evaluator;
-use crate::calc::Departure;
+use crate::calc::walks::{self, Visit, Visits};
 use crate::calc::{Book, BoundExpr, BoundRows, Cell, CellSource, Marks, Value};
+use crate::calc::{Departure, Table};
 use crate::error::{Error, Result};
 
 /// A book with all its formulas bound.
 pub(crate) struct Graph<'a> {
     pub book: &'a Book,
-    /// By table, column and basis.
+    /// By table, column and source.
     formulas: Vec<Vec<Vec<Option<BoundExpr>>>>,
 }
 
@@ -22,6 +27,27 @@ pub(crate) struct Columns(Vec<Vec<bool>>);
 impl Columns {
     pub fn has(&self, table: usize, column: usize) -> bool {
         self.0[table][column]
+    }
+}
+
+/// The state of a walk with a byte for each cell, since a book can have millions.
+struct CellVisits<'a> {
+    book: &'a Book,
+    /// By table, and then by row and column.
+    visits: Vec<Vec<Visit>>,
+}
+
+impl<'a> CellVisits<'a> {
+    fn new(book: &'a Book) -> Self {
+        let unvisited = |table: &Table| vec![Visit::New; table.len() * table.columns.len()];
+        Self { book, visits: book.tables.iter().map(unvisited).collect() }
+    }
+}
+
+impl Visits<Cell> for CellVisits<'_> {
+    fn of(&mut self, cell: Cell) -> &mut Visit {
+        let width = self.book.tables[cell.table].columns.len();
+        &mut self.visits[cell.table][cell.row * width + cell.column]
     }
 }
 
@@ -61,7 +87,7 @@ impl<'a> Graph<'a> {
         Ok(Self { book, formulas })
     }
 
-    /// As [`Graph::new`], for a book whose formulas are to be worked. Anyone may have written them.
+    /// As [`Graph::new`], for a book whose formulas are to be evaluated. Anyone may have written them.
     pub fn bounded(book: &'a Book) -> Result<Self> {
         let graph = Self::new(book)?;
         let mut budget = Budget::allowed(book);
@@ -170,57 +196,28 @@ impl<'a> Graph<'a> {
         cells
     }
 
-    /// The computed cells behind `roots` and those themselves, each after its operands. It keeps
-    /// `among` some columns, and passes over a cell that `is_known` and all that is behind it.
+    /// `roots` and their computed precedents, in topological order. It keeps `among` some columns,
+    /// and does not go into or past a cell that `is_known`.
     pub fn order(
         &self,
         roots: impl IntoIterator<Item = Cell>,
         among: &Columns,
         is_known: impl Fn(Cell) -> bool,
     ) -> Result<Vec<Cell>> {
-        #[derive(Clone, Copy, PartialEq)]
-        enum State {
-            New,
-            Open,
-            Done,
-        }
-        let tables = &self.book.tables;
-        let mut states: Vec<_> = tables
-            .iter()
-            .map(|table| vec![State::New; table.len() * table.columns.len()])
-            .collect();
-        let slot = |cell: Cell| cell.row * tables[cell.table].columns.len() + cell.column;
-        let mut order = Vec::new();
-        let mut stack = Vec::new();
-        for root in roots.into_iter().filter(|root| among.has(root.table, root.column)) {
-            stack.push((root, false));
-            while let Some((cell, operands_done)) = stack.pop() {
-                let Some(formula) = self.formula(cell).filter(|_| !is_known(cell)) else {
-                    continue;
-                };
-                match (states[cell.table][slot(cell)], operands_done) {
-                    (State::Done, _) => {}
-                    (_, true) => {
-                        states[cell.table][slot(cell)] = State::Done;
-                        order.push(cell);
-                    }
-                    (State::Open, false) => {
-                        let address = self.book.address(cell);
-                        return Err(Error::damaged(format!("{address} depends on itself")));
-                    }
-                    (State::New, false) => {
-                        states[cell.table][slot(cell)] = State::Open;
-                        stack.push((cell, true));
-                        self.reach(formula, cell.row, among, &mut |operand| {
-                            if states[operand.table][slot(operand)] != State::Done {
-                                stack.push((operand, false));
-                            }
-                        });
-                    }
-                }
+        let is_wanted = |cell: Cell| self.formula(cell).is_some() && !is_known(cell);
+        let roots =
+            roots.into_iter().filter(|&root| among.has(root.table, root.column) && is_wanted(root));
+        let operands = |cell: Cell, found: &mut Vec<Cell>| {
+            if let Some(formula) = self.formula(cell) {
+                self.reach(formula, cell.row, among, &mut |operand| found.push(operand));
             }
-        }
-        Ok(order)
+            found.retain(|&operand| is_wanted(operand));
+            Ok(())
+        };
+        let refuse_cycle = |_: &[Cell], cell: Cell| {
+            Err(Error::damaged(format!("{} depends on itself", self.book.address(cell))))
+        };
+        walks::postorder(roots, CellVisits::new(self.book), operands, refuse_cycle)
     }
 
     /// Evaluates every formula again from the inputs up. Gives how many there were, and those
@@ -275,10 +272,12 @@ impl<'a> Graph<'a> {
     /// The columns that could rest on any that `is_source` accepts, with those themselves.
     pub fn dependent_columns(&self, is_source: impl Fn(usize, usize) -> bool) -> Columns {
         let mut readers = FxHashMap::<_, Vec<_>>::default();
-        let mut pending = Vec::new();
+        let mut sources = Vec::new();
         for (table, columns) in self.formulas.iter().enumerate() {
             for (column, formulas) in columns.iter().enumerate() {
-                pending.extend(is_source(table, column).then_some((table, column)));
+                if is_source(table, column) {
+                    sources.push((table, column));
+                }
                 for formula in formulas.iter().flatten() {
                     formula.columns(&mut |at, read| {
                         readers.entry((at, read)).or_default().push((table, column))
@@ -286,13 +285,15 @@ impl<'a> Graph<'a> {
                 }
             }
         }
-        let mut dependents: Vec<_> =
+        let dependents = walks::reachable(sources, |column, found| {
+            found.extend(readers.remove(&column).unwrap_or_default());
+        });
+        let mut flags: Vec<_> =
             self.formulas.iter().map(|columns| vec![false; columns.len()]).collect();
-        while let Some((table, column)) = pending.pop() {
-            dependents[table][column] = true;
-            pending.extend(readers.remove(&(table, column)).into_iter().flatten());
+        for (table, column) in dependents {
+            flags[table][column] = true;
         }
-        Columns(dependents)
+        Columns(flags)
     }
 
     /// The tables and columns that any value of `columns` could rest on, with those themselves.
@@ -300,20 +301,14 @@ impl<'a> Graph<'a> {
         &self,
         columns: impl IntoIterator<Item = (usize, usize)>,
     ) -> FxHashSet<(usize, usize)> {
-        let mut pending: Vec<_> = columns.into_iter().collect();
-        let mut seen = FxHashSet::default();
-        while let Some((table, column)) = pending.pop() {
-            if seen.insert((table, column)) {
-                for formula in self.formulas[table][column].iter().flatten() {
-                    formula.columns(&mut |table, column| pending.push((table, column)));
-                }
+        let precedents = walks::reachable(columns, |(table, column), found| {
+            for formula in self.formulas[table][column].iter().flatten() {
+                formula.columns(&mut |table, column| found.push((table, column)));
             }
-        }
-        seen
+        });
+        precedents.into_iter().collect()
     }
-}
 
-impl Graph<'_> {
     /// The departures that `cell` can rest on. One that is not of a column may reach anything.
     pub fn departures_affecting(&self, cell: Cell) -> Vec<Departure> {
         let tables = &self.book.tables;

@@ -1,4 +1,4 @@
-//! Arithmetic on spans, rounded outward.
+//! Interval arithmetic. Each result is rounded outward, so that it holds every true value.
 
 use smallvec::SmallVec;
 
@@ -14,27 +14,49 @@ pub(super) fn numbers((low, high): &Interval) -> Option<(Number, Number)> {
     low.number().zip(high.number())
 }
 
-/// Whether a flag must be yes, and whether it may be.
-pub(super) fn flags((low, high): &Interval) -> (bool, bool) {
-    (*low == Value::Flag(true), *high == Value::Flag(true))
+/// A condition in three-valued logic: it must hold, it cannot, or it may go either way.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Truth {
+    pub must: bool,
+    pub may: bool,
 }
 
-pub(super) fn flag_interval((must, may): (bool, bool)) -> Interval {
-    (Value::Flag(must), Value::Flag(may))
+impl Truth {
+    pub const UNKNOWN: Self = Self { must: false, may: true };
+
+    pub fn known(holds: bool) -> Self {
+        Self { must: holds, may: holds }
+    }
+
+    /// That of a flag.
+    pub fn of((low, high): &Interval) -> Self {
+        Self { must: *low == Value::Flag(true), may: *high == Value::Flag(true) }
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self { must: self.must && other.must, may: self.may && other.may }
+    }
+
+    pub fn interval(self) -> Interval {
+        (Value::Flag(self.must), Value::Flag(self.may))
+    }
 }
 
+/// The smallest interval that holds both. There is none if only one is blank.
 pub(super) fn hull(a: Interval, b: Interval) -> Option<Interval> {
     (a.0.is_blank() == b.0.is_blank()).then(|| (a.0.min(b.0), a.1.max(b.1)))
 }
 
-/// Whether a comparison must hold, and whether it may.
-pub(super) fn compare(op: Op, a: &Interval, b: &Interval) -> (bool, bool) {
-    let equal = (a.0 == b.1 && a.1 == b.0, a.0 <= b.1 && b.0 <= a.1);
+pub(super) fn compare(op: Op, (a_low, a_high): &Interval, (b_low, b_high): &Interval) -> Truth {
+    let are_one_point = a_low == b_high && a_high == b_low;
+    let overlap = a_low <= b_high && b_low <= a_high;
     match op {
-        Op::Equal => equal,
-        Op::Unequal => (!equal.1, !equal.0),
-        Op::Less | Op::AtMost => (op.holds(&a.1, &b.0), op.holds(&a.0, &b.1)),
-        _ => (op.holds(&a.0, &b.1), op.holds(&a.1, &b.0)),
+        Op::Equal => Truth { must: are_one_point, may: overlap },
+        Op::Unequal => Truth { must: !overlap, may: !are_one_point },
+        Op::Less | Op::AtMost => {
+            Truth { must: op.holds(a_high, b_low), may: op.holds(a_low, b_high) }
+        }
+        _ => Truth { must: op.holds(a_low, b_high), may: op.holds(a_high, b_low) },
     }
 }
 
@@ -83,12 +105,12 @@ pub(super) fn arithmetic(op: Op, operands: &[Interval]) -> Option<Interval> {
     Some((low.into(), high.into()))
 }
 
-/// The ends of a span, or its one point.
+/// The ends of an interval, or its one point.
 fn ends((low, high): (Number, Number)) -> impl Iterator<Item = Number> {
     [Some(low), (high != low).then_some(high)].into_iter().flatten()
 }
 
-/// An operation that is least at the first end of both spans, and greatest at the second.
+/// An operation that is least at the first end of both intervals, and greatest at the second.
 fn rising(
     a: (Number, Number),
     b: (Number, Number),

@@ -1,4 +1,12 @@
-//! Formulas evaluated over the intervals that the rounding of printed inputs allows.
+//! Interval analysis: how far a result could move, given that its inputs were rounded for print.
+//!
+//! A printed 0.34 stands for anything in [0.335, 0.345]. The stored formulas are evaluated again with
+//! such an interval in place of each number, so `0.34 * 100` gives [33.5, 34.5]. A tie-out then asks
+//! whether the printed result lies inside.
+//!
+//! A comparison of intervals that overlap may go either way, and `if` then gives the hull of its two
+//! branches. Where nothing can be said, as when a divisor may be zero, a value is unbounded, and functions
+//! here return `None`. Bounds can be too wide, but never too narrow. [`narrowing`] tightens them.
 
 mod arithmetic;
 mod narrowing;
@@ -9,17 +17,13 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use self::arithmetic::{Interval, Truth, arithmetic, compare, hull, numbers};
 use crate::calc::eval::graph::Columns;
-
-use self::arithmetic::{Interval, arithmetic, compare, flag_interval, flags, hull, numbers};
 use crate::calc::{
     Aggregate, BoundExpr, BoundRows, Cell, CellSource, Graph, Number, Op, Places, Precedence,
+    Style, Value,
 };
-use crate::calc::{Style, Value};
 use crate::error::Result;
-
-/// Of a condition: it need not hold, but may.
-const EITHER: (bool, bool) = (false, true);
 
 /// What a method knows of a book, beyond what its formulas show.
 #[derive(Debug, Default)]
@@ -29,17 +33,28 @@ pub(crate) struct IntervalHints {
     pub searches: Vec<Search>,
 }
 
-/// A value that a search settled, and the flag that any result of that search must make yes.
+/// A value that was found by a search, and the flag that any answer to that search must make yes.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Search {
     pub root: Cell,
     pub proof: Cell,
 }
 
-/// Of a cell: nothing if it has not been worked, and then its span if it has one.
-type Evaluated = Option<Option<Interval>>;
+/// What is known of one computed cell.
+#[derive(Clone)]
+enum Evaluated {
+    Pending,
+    Unbounded,
+    Within(Interval),
+}
 
-/// The spans of some cells of a book. A cell with none could be anything.
+impl From<Option<Interval>> for Evaluated {
+    fn from(interval: Option<Interval>) -> Self {
+        interval.map_or(Self::Unbounded, Self::Within)
+    }
+}
+
+/// The intervals of some cells of a book.
 pub(crate) struct Intervals<'a> {
     graph: &'a Graph<'a>,
     /// The columns that could rest on a rounded input. Every other value is exactly as it is stored.
@@ -47,14 +62,14 @@ pub(crate) struct Intervals<'a> {
     /// By table, column and row.
     intervals: Vec<Vec<Vec<Evaluated>>>,
     settings: FxHashSet<(usize, usize)>,
-    /// The values that searches settled.
+    /// The values that searches found.
     roots: FxHashSet<Cell>,
-    /// The cells that have been given a span in place of their formula's.
+    /// The cells that have been given an interval in place of their formula's.
     substituted: FxHashSet<Cell>,
 }
 
 impl<'a> Intervals<'a> {
-    /// Works out the spans of `cells` and of everything behind them.
+    /// Evaluates `cells` and all their precedents.
     pub fn of(
         graph: &'a Graph<'a>,
         cells: &[Cell],
@@ -83,30 +98,37 @@ impl<'a> Intervals<'a> {
     }
 
     fn evaluated(&self, cell: Cell) -> &Evaluated {
-        self.intervals[cell.table][cell.column].get(cell.row).unwrap_or(&None)
+        self.intervals[cell.table][cell.column].get(cell.row).unwrap_or(&Evaluated::Pending)
+    }
+
+    fn is_pending(&self, cell: Cell) -> bool {
+        matches!(self.evaluated(cell), Evaluated::Pending)
     }
 
     /// Sets what is known of `cell`, and gives what was.
     fn replace(&mut self, cell: Cell, evaluated: Evaluated) -> Evaluated {
         let intervals = &mut self.intervals[cell.table][cell.column];
         if intervals.is_empty() {
-            intervals.resize(self.graph.book.tables[cell.table].len(), None);
+            intervals.resize(self.graph.book.tables[cell.table].len(), Evaluated::Pending);
         }
         std::mem::replace(&mut intervals[cell.row], evaluated)
     }
 
-    /// What must still be worked for the spans of `cells`, with operands first.
+    /// Those of `cells` and their precedents that are pending, in topological order.
     fn unevaluated(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Vec<Cell>> {
-        self.graph.order(cells, &self.inexact, |cell| self.evaluated(cell).is_some())
+        self.graph.order(cells, &self.inexact, |cell| !self.is_pending(cell))
     }
 
-    /// Finds the spans that are not yet known of `order`, in which operands come first.
+    /// Evaluates the pending cells of `order`, which is topological.
     fn evaluate(&mut self, order: &[Cell]) {
+        let graph = self.graph;
         for &cell in order {
-            if let (CellSource::Formula(_), Some(formula), None) =
-                (self.graph.book.source(cell), self.graph.formula(cell), self.evaluated(cell))
+            if let Some(formula) = graph.formula(cell)
+                && !graph.book.source(cell).is_selected()
+                && self.is_pending(cell)
             {
-                self.replace(cell, Some(self.interval(formula, cell.row)));
+                let interval = self.interval(formula, cell.row);
+                self.replace(cell, interval.into());
             }
         }
     }
@@ -122,20 +144,27 @@ impl<'a> Intervals<'a> {
     }
 
     fn cell(&self, cell: Cell) -> Option<Interval> {
-        if let Some(interval) = self.evaluated(cell) {
-            return interval.clone();
+        match self.evaluated(cell) {
+            Evaluated::Pending => self.as_stored(cell),
+            Evaluated::Unbounded => None,
+            Evaluated::Within(interval) => Some(interval.clone()),
         }
+    }
+
+    /// The interval of a stored value: half a unit either way if it was rounded, and otherwise one point.
+    fn as_stored(&self, cell: Cell) -> Option<Interval> {
         let book = self.graph.book;
         let value = book.value(cell);
         let style = book.column(cell).unit.style;
-        // A count or a setting is exact, whatever its filing's figures were rounded to.
-        let is_exact =
-            || style == Style::Whole || self.settings.contains(&(cell.table, cell.column));
-        let provenance = book.source(cell).provenance().filter(|_| !is_exact());
-        let places = provenance.map(|provenance| provenance.places);
+        let point = || Some((value.clone(), value.clone()));
+        let places = book.source(cell).provenance().map(|provenance| provenance.places);
         let (Some(number), Some(Places::Rounded(places))) = (value.number(), places) else {
-            return Some((value.clone(), value.clone()));
+            return point();
         };
+        // A count or a setting is exact, whatever its filing's figures were rounded to.
+        if style == Style::Whole || self.settings.contains(&(cell.table, cell.column)) {
+            return point();
+        }
         let half = Number::from(5).shifted(-places - 1)?;
         // An amount or a count printed as 0 was not negative.
         let floored = number.is_zero() && style == Style::Amount;
@@ -190,13 +219,13 @@ impl<'a> Intervals<'a> {
         let interval = |at: usize| self.interval(&operands[at], row);
         let choose = |then: &dyn Fn() -> Option<Interval>,
                       otherwise: &dyn Fn() -> Option<Interval>| {
-            match interval(0).map_or(EITHER, |condition| flags(&condition)) {
-                (true, _) => then(),
-                (_, false) => otherwise(),
+            match interval(0).map_or(Truth::UNKNOWN, |condition| Truth::of(&condition)) {
+                Truth { must: true, .. } => then(),
+                Truth { may: false, .. } => otherwise(),
                 _ => hull(then()?, otherwise()?),
             }
         };
-        let certainly = |flag| Some(flag_interval((flag, flag)));
+        let certainly = |holds| Some(Truth::known(holds).interval());
         match op {
             Op::If => choose(&|| interval(1), &|| interval(2)),
             Op::And => choose(&|| interval(1), &|| certainly(false)),
@@ -204,10 +233,11 @@ impl<'a> Intervals<'a> {
             Op::Not => choose(&|| certainly(false), &|| certainly(true)),
             Op::Given => certainly(!interval(0)?.0.is_blank()),
             // From other inputs, the search would have tried other values.
-            Op::Found => interval(0).filter(|_| self.certain(&operands[1], row).is_some()),
-            _ if op.precedence() == Precedence::Comparison => Some(flag_interval(
-                interval(0).zip(interval(1)).map_or(EITHER, |(a, b)| compare(op, &a, &b)),
-            )),
+            Op::Found => self.certain(&operands[1], row).and_then(|_| interval(0)),
+            _ if op.precedence() == Precedence::Comparison => {
+                let sides = interval(0).zip(interval(1));
+                Some(sides.map_or(Truth::UNKNOWN, |(a, b)| compare(op, &a, &b)).interval())
+            }
             _ if operands.len() == 2 => arithmetic(op, &[interval(0)?, interval(1)?]),
             _ => arithmetic(op, &(0..operands.len()).map(interval).collect::<Option<Vec<_>>>()?),
         }
@@ -218,35 +248,33 @@ impl<'a> Intervals<'a> {
         let wanted = self.keys(rows.matches.iter().map(|(_, value)| value), row)?;
         let limits = rows.conditions.iter().map(|(column, op, limit)| {
             let interval = self.interval(limit, row);
-            let extreme = interval.as_ref().filter(|_| *op == Op::Equal);
-            let extreme = extreme.and_then(|interval| {
-                self.only_extreme((limit, interval), (rows.table, *column), row)
-            });
+            let extreme = match (op, &interval) {
+                (Op::Equal, Some(interval)) => {
+                    self.only_extreme((limit, interval), (rows.table, *column), row)
+                }
+                _ => None,
+            };
             (*column, *op, interval, extreme)
         });
         let limits: Vec<_> = limits.collect();
         let test = |member| {
-            let mut certain = true;
-            let mut possible = true;
+            let mut truth = Truth::known(true);
             for (column, op, limit, extreme) in &limits {
-                let (must, may) = match (
-                    self.cell(Cell { table: rows.table, row: member, column: *column }),
-                    limit,
-                ) {
-                    _ if *extreme == Some(member) => (true, true),
+                let value = self.cell(Cell { table: rows.table, row: member, column: *column });
+                truth = truth.and(match (value, limit) {
+                    _ if *extreme == Some(member) => Truth::known(true),
                     (Some(value), Some(limit)) => compare(*op, &value, limit),
-                    _ => EITHER,
-                };
-                (certain, possible) = (certain && must, possible && may);
+                    _ => Truth::UNKNOWN,
+                });
             }
-            possible.then_some((member, certain))
+            truth.may.then_some((member, truth.must))
         };
         let members = rows.matching(&self.graph.book.tables[rows.table], &wanted);
         Some(members.iter().filter_map(test).collect())
     }
 
     /// If `limit` is the highest or lowest of this very column, the one row that can be it. That row
-    /// equals the limit however wide its span.
+    /// equals the limit however wide its interval.
     fn only_extreme(
         &self,
         (limit, extreme): (&BoundExpr, &Interval),
@@ -256,16 +284,17 @@ impl<'a> Intervals<'a> {
         let BoundExpr::Over(Aggregate::Highest | Aggregate::Lowest, columns, rows) = limit else {
             return None;
         };
-        // Its tests are worked a second time here, which nested ones would double at each level.
+        // Its tests are evaluated a second time here. If they could nest, the time would double with each level.
         let is_plain = |(_, test): (_, &BoundExpr)| {
             matches!(test, BoundExpr::Constant(_) | BoundExpr::Cell { keys: None, .. })
         };
-        (rows.table == table && columns[..] == [column] && rows.tests().all(is_plain))
-            .then_some(())?;
+        if rows.table != table || columns[..] != [column] || !rows.tests().all(is_plain) {
+            return None;
+        }
         let mut rivals = self.chosen(rows, row)?;
         rivals.retain(|&(row, _)| {
             self.cell(Cell { table, row, column })
-                .is_none_or(|interval| compare(Op::Equal, &interval, extreme).1)
+                .is_none_or(|interval| compare(Op::Equal, &interval, extreme).may)
         });
         if let [(only, true)] = rivals[..] { Some(only) } else { None }
     }

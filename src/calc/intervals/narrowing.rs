@@ -1,127 +1,161 @@
-//! Two ways to closer bounds than plain intervals give. Neither loses a true value.
+//! Two ways to tighter bounds than plain interval arithmetic gives. Neither loses a true value.
+//!
+//! **Subdivision.** Interval arithmetic suffers from the dependency problem: it lets an input that is
+//! used twice be high in one place and low in the other. With `x` in [1, 2], it puts `x - x` in [-1, 1].
+//! Cutting `x` into 100 slices, and taking the union of their results, gives [-0.01, 0.01].
+//!
+//! **Roots of searches.** Balancing finds its correction by trials. Other inputs would have led to other
+//! trials, which the ledger does not hold. So the correction is bounded by bisection instead, as the
+//! range outside which the group is sure not to balance.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::calc::Search;
+use super::arithmetic::{Interval, Truth};
+use super::{Evaluated, Intervals, Search};
 use crate::calc::eval::graph::Columns;
-
-use super::arithmetic::{Interval, flags};
-use crate::calc::{Cell, Intervals, Number, Value};
+use crate::calc::{Cell, Number, Value, walks};
 use crate::error::Result;
 
-/// The most rounded inputs, and values between, for which inputs are cut into slices.
-const FEW_INPUTS: usize = 8;
-const FEW_STEPS: usize = 200;
+/// Subdivision is tried only on a value with at most this many inexact inputs, and cells between.
+const MOST_INPUTS: usize = 8;
+const MOST_CELLS: usize = 200;
 const SLICES: usize = 100;
-/// A search's root is taken to lie from 0 to this, and is bounded to 4 places.
+/// A search's root is taken to lie from 0 to this many ten-thousandths.
 const FARTHEST_ROOT: i64 = 10_000_000_000_000;
 
+/// The cells that leave one value inexact.
+struct Precedents {
+    inputs: Vec<Cell>,
+    /// The computed cells from those to the value, in topological order.
+    steps: Vec<Cell>,
+}
+
+/// Some neighbouring slices of an input. They sort by `bound` first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Slices {
+    /// The least that the result can be over them; `None` if it has no bound.
+    bound: Option<Number>,
+    count: usize,
+    first: usize,
+}
+
 impl Intervals<'_> {
-    /// What `read` finds once `cell` is held to `interval` and `steps` are worked again.
+    /// What `read` finds if `cell` lies in `interval`. `steps` are evaluated again for that, and then restored.
     fn with_assumption<T>(
         &mut self,
-        (cell, interval): (Cell, Interval),
+        cell: Cell,
+        interval: Interval,
         steps: &[Cell],
         read: impl FnOnce(&Self) -> T,
     ) -> T {
-        let cells = || steps.iter().copied().chain([cell]);
-        let kept: Vec<_> = cells().map(|cell| self.replace(cell, None)).collect();
-        self.replace(cell, Some(Some(interval)));
+        let changed = || steps.iter().copied().chain([cell]);
+        let saved: Vec<_> = changed().map(|cell| self.replace(cell, Evaluated::Pending)).collect();
+        self.replace(cell, Evaluated::Within(interval));
         self.evaluate(steps);
         let found = read(self);
-        cells().zip(kept).for_each(|(cell, evaluated)| _ = self.replace(cell, evaluated));
+        for (cell, evaluated) in changed().zip(saved) {
+            self.replace(cell, evaluated);
+        }
         found
     }
 
-    /// Those of `order` that rest on `cell`, which can only be `among` some columns.
-    fn moved_by(&self, cell: Cell, order: &[Cell], among: &Columns) -> Vec<Cell> {
-        let mut moved = FxHashSet::from_iter([cell]);
-        let is_moved = |&step: &Cell| {
-            self.graph.reads(step, among).iter().any(|read| moved.contains(read))
-                && moved.insert(step)
-        };
-        order.iter().copied().filter(is_moved).collect()
+    /// Those of `order` that depend on `cell`, through the columns `among`.
+    fn dependents_in(&self, cell: Cell, order: &[Cell], among: &Columns) -> Vec<Cell> {
+        let mut reached = FxHashSet::from_iter([cell]);
+        let mut dependents = Vec::new();
+        for &step in order {
+            let operands = self.graph.reads(step, among);
+            if operands.iter().any(|operand| reached.contains(operand)) && reached.insert(step) {
+                dependents.push(step);
+            }
+        }
+        dependents
     }
 
-    /// Other inputs could have taken a search through other trials, which the ledger does not
-    /// hold. Its root is then bounded by the values at which its proof is sure to fail.
-    pub(super) fn bound_search(&mut self, Search { root, proof }: Search) -> Result<()> {
+    /// Gives the root of a search its bounds, if plain evaluation leaves it with none.
+    pub(super) fn bound_search(&mut self, search: Search) -> Result<()> {
+        let Search { root, proof } = search;
         let graph = self.graph;
         self.evaluate(&self.unevaluated([root])?);
         if self.cell(root).is_some() || *graph.book.value(proof) != Value::Flag(true) {
             return Ok(());
         }
-        let dependents =
+        let columns =
             graph.dependent_columns(|table, column| (table, column) == (root.table, root.column));
-        let steps =
-            self.moved_by(root, &graph.order([proof], &dependents, |_| false)?, &dependents);
+        let order = graph.order([proof], &columns, |_| false)?;
+        let steps = self.dependents_in(root, &order, &columns);
         // The search itself did not see a selection that was made after it.
         if steps.iter().any(|&cell| graph.book.source(cell).is_selected()) {
             return Ok(());
         }
+        let is_step = FxHashSet::from_iter(&steps);
         let mut others = self.unevaluated([proof])?;
-        let moved = FxHashSet::from_iter(&steps);
-        others.retain(|cell| !moved.contains(cell));
+        others.retain(|cell| !is_step.contains(cell));
         self.evaluate(&others);
-        let at = |step: i64| Value::from(Number::scaled(step, 4));
-        let mut furthest_failing = |end: i64, mut open: i64| {
-            let mut failing = end;
-            while failing.abs_diff(open) > 1 {
-                let middle = failing.midpoint(open);
-                let interval = (at(end.min(middle)), at(end.max(middle)));
-                let fails =
-                    |trial: &Self| trial.cell(proof).is_some_and(|interval| !flags(&interval).1);
-                *(if self.with_assumption((root, interval), &steps, fails) {
-                    &mut failing
-                } else {
-                    &mut open
-                }) = middle;
-            }
-            at(failing)
-        };
-        let interval = (furthest_failing(0, FARTHEST_ROOT), furthest_failing(FARTHEST_ROOT, 0));
-        self.replace(root, Some((interval.0 <= interval.1).then_some(interval)));
+
+        let low = self.last_sure_failure(search, &steps, 0, FARTHEST_ROOT);
+        let high = self.last_sure_failure(search, &steps, FARTHEST_ROOT, 0);
+        let bounds =
+            if low <= high { Evaluated::Within((low, high)) } else { Evaluated::Unbounded };
+        self.replace(root, bounds);
         Ok(())
     }
 
-    /// The rounded inputs that leave `cell` uncertain, and the steps from them to it in order.
-    /// `None` if there are many, or if none is used twice.
-    fn inexact_precedents(&self, cell: Cell) -> Option<(Vec<Cell>, Vec<Cell>)> {
-        let mut inputs = Vec::new();
-        let mut steps = Vec::new();
-        let mut seen = FxHashSet::default();
-        let mut stack = vec![(cell, false)];
-        let mut is_reused = false;
-        while let Some((cell, operands_done)) = stack.pop() {
-            if operands_done {
-                steps.push(cell);
-            } else if self.cell(cell).is_none_or(|(low, high)| low != high) {
-                if !seen.insert(cell) {
-                    is_reused = true;
-                } else if self.graph.book.source(cell).provenance().is_some()
-                    || self.substituted.contains(&cell)
-                {
-                    inputs.push(cell);
-                } else {
-                    stack.push((cell, true));
-                    stack.extend(
-                        self.graph.reads(cell, &self.inexact).into_iter().map(|read| (read, false)),
-                    );
-                }
-            }
-            if inputs.len() > FEW_INPUTS || seen.len() > FEW_STEPS {
-                return None;
+    /// Bisects for how far the root can go from `start` towards `end` with its proof sure to fail all the way.
+    fn last_sure_failure(&mut self, search: Search, steps: &[Cell], start: i64, end: i64) -> Value {
+        let value = |ten_thousandths: i64| Value::from(Number::scaled(ten_thousandths, 4));
+        let is_sure_to_fail = |trial: &Self| {
+            trial.cell(search.proof).is_some_and(|interval| !Truth::of(&interval).may)
+        };
+        let mut failing = start;
+        let mut undecided = end;
+        while failing.abs_diff(undecided) > 1 {
+            let middle = failing.midpoint(undecided);
+            let interval = (value(start.min(middle)), value(start.max(middle)));
+            if self.with_assumption(search.root, interval, steps, is_sure_to_fail) {
+                failing = middle;
+            } else {
+                undecided = middle;
             }
         }
-        is_reused.then_some((inputs, steps))
+        value(failing)
     }
 
-    /// The least that `read` finds over the slices of `input`. A run of slices can give no more than
-    /// any one of them, so only the run that gives least is ever halved.
-    fn least(
+    /// `None` if subdivision would be slow, or would gain nothing because no cell is used twice.
+    fn inexact_precedents(&self, cell: Cell) -> Option<Precedents> {
+        struct TooMany;
+        let is_inexact = |cell: &Cell| self.cell(*cell).is_none_or(|(low, high)| low != high);
+        let mut inputs = Vec::new();
+        let mut cells = 0;
+        let mut uses = 0;
+        let operands = |cell: Cell, found: &mut Vec<Cell>| {
+            cells += 1;
+            let is_given = self.graph.book.source(cell).provenance().is_some();
+            if is_given || self.substituted.contains(&cell) {
+                inputs.push(cell);
+            } else {
+                found.extend(self.graph.reads(cell, &self.inexact).into_iter().filter(is_inexact));
+                uses += found.len();
+            }
+            if inputs.len() > MOST_INPUTS || cells > MOST_CELLS { Err(TooMany) } else { Ok(()) }
+        };
+        let root = Some(cell).filter(is_inexact);
+        let mut steps =
+            walks::postorder(root, FxHashMap::default(), operands, |_, _| Ok(())).ok()?;
+        // In a tree, each cell but the root is used once.
+        let is_tree = uses < steps.len();
+        steps.retain(|step| !inputs.contains(step));
+        (!is_tree).then_some(Precedents { inputs, steps })
+    }
+
+    /// The least that `read` finds over the slices of `input`, by branch and bound.
+    ///
+    /// A group of slices gives a lower bound for each of them. So only the group with the least bound
+    /// need be halved, and the first single slice to come up has the answer.
+    fn minimize(
         &mut self,
         input: Cell,
         steps: &[Cell],
@@ -129,38 +163,36 @@ impl Intervals<'_> {
     ) -> Option<Number> {
         let (low, high) = self.bounds(input)?;
         let edge = |at: usize| high.minus(low)?.times(at.into())?.over(SLICES.into())?.plus(low);
-        let mut runs = BinaryHeap::from([Reverse((None, SLICES, 0))]);
+        let mut heap = BinaryHeap::from([Reverse(Slices { bound: None, count: SLICES, first: 0 })]);
         loop {
-            let Reverse((least, length, first)) = runs.pop()?;
-            if length == 1 {
-                return least;
+            let Reverse(Slices { bound, count, first }) = heap.pop()?;
+            if count == 1 {
+                return bound;
             }
-            for (first, length) in [(first, length / 2), (first + length / 2, length - length / 2)]
-            {
-                let interval = (edge(first)?.into(), edge(first + length)?.into());
-                runs.push(Reverse((
-                    self.with_assumption((input, interval), steps, &read),
-                    length,
-                    first,
-                )));
+            let half = count / 2;
+            for (first, count) in [(first, half), (first + half, count - half)] {
+                let interval = (edge(first)?.into(), edge(first + count)?.into());
+                let bound = self.with_assumption(input, interval, steps, &read);
+                heap.push(Reverse(Slices { bound, count, first }));
             }
         }
     }
 
-    /// Closer bounds than [`Intervals::bounds`], for a value that rests on few rounded inputs.
-    ///
-    /// Plain intervals let an input that is used twice be high in one place and low in the other.
-    /// Cutting its span into slices takes most of that slack away.
+    /// Tighter bounds than [`Intervals::bounds`], by subdividing each inexact input in turn.
     pub fn close_bounds(&mut self, cell: Cell) -> Option<(Number, Number)> {
         let mut bounds = self.bounds(cell);
-        let (inputs, steps) = self.inexact_precedents(cell).unwrap_or_default();
+        let Some(Precedents { inputs, steps }) = self.inexact_precedents(cell) else {
+            return bounds;
+        };
         for input in inputs {
-            let steps = self.moved_by(input, &steps, &self.inexact);
-            let lowest = self.least(input, &steps, |trial| Some(trial.bounds(cell)?.0));
-            let highest = self.least(input, &steps, |trial| Some(-trial.bounds(cell)?.1));
-            let all = lowest.zip(highest.map(|highest| -highest));
-            bounds =
-                [bounds, all].into_iter().flatten().reduce(|a, b| (a.0.max(b.0), a.1.min(b.1)));
+            let steps = self.dependents_in(input, &steps, &self.inexact);
+            let least = self.minimize(input, &steps, |trial| Some(trial.bounds(cell)?.0));
+            let negated_most = self.minimize(input, &steps, |trial| Some(-trial.bounds(cell)?.1));
+            let (Some(least), Some(negated_most)) = (least, negated_most) else { continue };
+            bounds = Some(match bounds {
+                Some((low, high)) => (low.max(least), high.min(-negated_most)),
+                None => (least, -negated_most),
+            });
         }
         bounds
     }

@@ -1,7 +1,8 @@
-//! Intervals worked again with other values in place of some results, as a tie-out does with printed figures.
+//! Intervals evaluated again with other values in place of some results, as a tie-out does with printed figures.
 
 use super::arithmetic::Interval;
-use crate::calc::{Cell, Intervals, Value};
+use super::{Evaluated, Intervals};
+use crate::calc::{Cell, Value};
 
 impl Intervals<'_> {
     /// Readies the columns that `is_substituted` accepts, by table and column, to take other values.
@@ -20,17 +21,17 @@ impl Intervals<'_> {
     /// Holds `cell` to `interval`, whatever its formula gives.
     pub fn substitute(&mut self, cell: Cell, interval: Option<Interval>) {
         self.substituted.insert(cell);
-        self.replace(cell, Some(interval));
+        self.replace(cell, interval.into());
     }
 
-    /// Works the formula of `cell` again from its operands as they now stand. Gives whether its span changed.
+    /// Evaluates the formula of `cell` again from its operands as they now stand. Gives whether its interval changed.
     pub fn reevaluate(&mut self, cell: Cell) -> bool {
         let before = self.cell(cell);
-        self.replace(cell, None);
+        self.replace(cell, Evaluated::Pending);
         self.evaluate(&[cell]);
         // A search cannot be made again, so its root keeps the bounds that it had.
         if self.cell(cell).is_none() && self.roots.contains(&cell) {
-            self.replace(cell, Some(before.clone()));
+            self.replace(cell, before.clone().into());
         }
         self.cell(cell) != before
     }
