@@ -4,10 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::calc::typed::ParseError;
-use crate::error::{Error, MOST_PROBLEMS, Problem, Result, quoted, suggest};
-
-/// How the message of a syntax error begins.
-pub(crate) const NOT_TOML: &str = "this is not valid TOML";
+use crate::error::{Error, MOST_PROBLEMS, Problem, Result, Topic, quoted, suggest};
 
 pub(crate) type Item<'i> = Spanned<DeValue<'i>>;
 /// A key of a table, with its item.
@@ -59,7 +56,9 @@ impl<'a> Document<'a> {
                 "mend {}; text, percentages and US dates go in straight quotes",
                 quoted(line)
             );
-            Problem::new(format!("{NOT_TOML}: {}", error.message()), remedy).at(self.place(offset))
+            Problem::new(format!("this is not valid TOML: {}", error.message()), remedy)
+                .at(self.place(offset))
+                .on(Topic::TomlSyntax)
         };
         let mut problems: Vec<_> = errors.iter().take(2 * MOST_PROBLEMS).map(problem).collect();
         problems.dedup_by(|a, b| a.remedy == b.remedy);
@@ -111,7 +110,7 @@ impl<'a> Document<'a> {
         others.take(MOST_PROBLEMS).map(problem).collect()
     }
 
-    /// A slip in `formula`, which is the text of `item`, at its own line and column.
+    /// An error in `formula`, which is the text of `item`, at its own line and column.
     pub fn parse_error(&self, item: &Item<'_>, formula: &str, error: ParseError) -> Problem {
         let within = self.text.get(item.span()).and_then(|typed| typed.find(formula));
         let offset = item.span().start + within.map_or(0, |start| start + error.span.start);

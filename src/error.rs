@@ -116,6 +116,22 @@ pub struct Problem {
     pub remedy: String,
     /// A line of a formula, and the marks that underline part of it.
     pub(crate) excerpt: Option<Box<[String; 2]>>,
+    pub(crate) topic: Option<Topic>,
+}
+
+/// What a problem is about, where code must tell it from others. Its words are only for people.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Topic {
+    /// A file is not valid TOML.
+    TomlSyntax,
+    /// A table that is needed is not given.
+    MissingTable,
+    /// It is in the built-in exhibit at this position, which only a filing's copy of another can have broken.
+    BuiltInExhibit(u16),
+    /// Its remedy already says to give the table's range.
+    NeedsRange,
+    /// No header was found, and its remedy already points to `scan`.
+    NoHeader,
 }
 
 impl Problem {
@@ -126,6 +142,7 @@ impl Problem {
             message: message.into(),
             remedy: remedy.into(),
             excerpt: None,
+            topic: None,
         }
     }
 
@@ -156,6 +173,11 @@ impl Problem {
         self
     }
 
+    pub(crate) fn on(mut self, topic: Topic) -> Self {
+        self.topic = Some(topic);
+        self
+    }
+
     pub(crate) fn about(mut self, address: impl fmt::Display) -> Self {
         self.address = Some(address.to_string());
         self
@@ -178,7 +200,7 @@ impl fmt::Display for Problem {
     }
 }
 
-/// The candidate most like `typed`, if any is close enough to be a slip.
+/// The candidate most like `typed`, if any is close enough to be a typo.
 pub(crate) fn nearest<S: AsRef<str>>(
     typed: &str,
     candidates: impl IntoIterator<Item = S>,

@@ -10,7 +10,6 @@ mod first_causes;
 mod layout;
 mod lookup;
 mod pair;
-mod parts;
 mod pass_through;
 mod reproduce;
 mod revisions;

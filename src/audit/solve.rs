@@ -1,10 +1,13 @@
-//! The input that gives a wanted result.
+//! The input that gives a wanted result, as with Excel's Goal Seek.
+//!
+//! The search first brackets the goal, by steps that double on each side of the present value, and then
+//! bisects. It needs no derivative, since rounding makes most results a staircase.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Filing;
 use crate::calc::{Address, Book, Marks, Number, Style, Unit};
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 
 /// Doublings of the step on each side of the present value.
 const WIDENINGS: usize = 24;
@@ -34,97 +37,124 @@ pub struct Solution {
     pub is_within_rounding: bool,
     /// The marks of the result and of the input.
     pub marks: Marks,
+    /// Those of the target and of the input.
     pub(crate) units: (Unit, Unit),
+    /// An input that came nearer, and the reason that the method refuses it.
+    pub(crate) refused: Option<(Number, Problem)>,
+}
+
+/// One input, and the result that it gives.
+#[derive(Clone, Copy)]
+struct Trial {
+    input: Number,
+    result: Number,
+}
+
+/// How far the bracketing has gone on one side of the present value. The side with the least miss sorts first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Side {
+    miss: Number,
+    steps: usize,
+    is_down: bool,
+    reached: Number,
 }
 
 struct Search<F> {
+    /// The result for an input; `None` if the method refuses it.
     rerun: F,
     goal: Number,
-    /// Places at which a result must equal the goal, and places that an input may have.
-    places: (i32, i32),
-    /// The input with the result nearest the goal so far, and that result.
-    nearest: (Number, Number),
+    /// The places at which a result must equal the goal.
+    result_places: i32,
+    /// The most places that an input may have.
+    input_places: i32,
+    nearest: Trial,
     /// Every input that was tried, and by how much it missed.
-    tried: BTreeMap<Number, Number>,
+    misses: BTreeMap<Number, Number>,
 }
 
 impl<F: Fn(Number) -> Option<Number>> Search<F> {
     fn miss(&self, result: Number) -> Number {
-        result.round(self.places.0).minus(self.goal).unwrap_or(result)
+        result.round(self.result_places).minus(self.goal).unwrap_or(result)
     }
 
     /// Tries an input, and gives how far it misses. `None` if the method refuses it.
     fn attempt(&mut self, input: Number) -> Option<Number> {
         let result = (self.rerun)(input)?;
-        self.tried.insert(input, self.miss(result));
-        if self.miss(result).abs() < self.miss(self.nearest.1).abs() {
-            self.nearest = (input, result);
+        let miss = self.miss(result);
+        self.misses.insert(input, miss);
+        if miss.abs() < self.miss(self.nearest.result).abs() {
+            self.nearest = Trial { input, result };
         }
-        Some(self.miss(result))
+        Some(miss)
     }
 
     fn is_solved(&self) -> bool {
-        self.miss(self.nearest.1).is_zero()
+        self.miss(self.nearest.result).is_zero()
     }
 
-    /// Closes in from `near`, which misses on the `short` side, on `far`, which misses on the
-    /// other or is refused.
-    fn bisect(&mut self, mut near: Number, mut far: Number, short: bool) -> Option<()> {
+    /// Narrows a bracket. `near` falls short of the goal if `is_short`, and otherwise exceeds it.
+    /// `far` misses on the other side, or is refused.
+    fn bisect(&mut self, mut near: Number, mut far: Number, is_short: bool) -> Option<()> {
         while !self.is_solved() {
-            let middle = near.plus(far)?.over(2.into())?.round(self.places.1);
+            let middle = near.plus(far)?.over(2.into())?.round(self.input_places);
             if middle == near || middle == far {
                 break;
             }
-            let same_side = self.attempt(middle).is_some_and(|miss| miss.is_negative() == short);
-            *(if same_side { &mut near } else { &mut far }) = middle;
+            if self.attempt(middle).is_some_and(|miss| miss.is_negative() == is_short) {
+                near = middle;
+            } else {
+                far = middle;
+            }
         }
         Some(())
     }
 
     /// Steps out from the present value until the goal is passed, always on the side that has come nearer.
     fn run(&mut self, unit: Unit) -> Option<()> {
-        let (present, result) = self.nearest;
-        let short = self.miss(result).is_negative();
+        let present = self.nearest.input;
+        let is_short = self.miss(self.nearest.result).is_negative();
         let least = Number::ONE.shifted(-(unit.places as i32))?;
         let step = present.abs().shifted(-2)?.round(unit.places as i32).max(least);
-        // For each side: how far it misses, its steps so far, and the input that it has reached.
-        // A side that has not been tried comes first.
-        let mut sides =
-            BTreeSet::from([false, true].map(|is_down| (Number::ZERO, 0, is_down, present)));
-        while let Some((_, steps, is_down, near)) = sides.pop_first().filter(|_| !self.is_solved())
-        {
-            let reach = step.times((1_usize << steps).into())?;
-            let far = present.plus(if is_down { -reach } else { reach })?;
-            match self.attempt(far).filter(|miss| miss.is_negative() == short) {
-                Some(miss) => sides.extend((steps + 1 < WIDENINGS).then_some((
-                    miss.abs(),
-                    steps + 1,
-                    is_down,
-                    far,
-                ))),
-                None => _ = self.bisect(near, far, short),
+        // A miss of 0 puts a side that has not been tried first.
+        let untried = |is_down| Side { miss: Number::ZERO, steps: 0, is_down, reached: present };
+        let mut sides = BTreeSet::from([untried(false), untried(true)]);
+        while !self.is_solved() {
+            let Some(Side { steps, is_down, reached, .. }) = sides.pop_first() else { break };
+            let distance = step.times((1_usize << steps).into())?;
+            let next = present.plus(if is_down { -distance } else { distance })?;
+            match self.attempt(next) {
+                Some(miss) if miss.is_negative() == is_short => {
+                    if steps + 1 < WIDENINGS {
+                        sides.insert(Side {
+                            miss: miss.abs(),
+                            steps: steps + 1,
+                            is_down,
+                            reached: next,
+                        });
+                    }
+                }
+                _ => _ = self.bisect(reached, next, is_short),
             }
         }
         Some(())
     }
 
-    /// Rounding makes many inputs give one result. This takes the shortest near the one found.
+    /// Rounding makes many inputs give one result. This takes the one with fewest places near the one found.
     fn shorten(&mut self) {
-        let (input, result) = self.nearest;
-        for places in 0..input.places() as i32 {
+        let found = self.nearest.input;
+        let miss = self.miss(self.nearest.result);
+        for places in 0..found.places() as i32 {
             let unit = Number::ONE.shifted(-places).unwrap_or_default();
-            let rounded = input.round(places);
-            let other_way = if rounded > input { rounded.minus(unit) } else { rounded.plus(unit) };
-            // There is no use in looking beyond an input that gave another result.
-            let is_near = |&shorter: &Number| {
-                let mut between = self.tried.range(input.min(shorter)..=input.max(shorter));
-                between.all(|(_, &miss)| miss == self.miss(result))
-            };
-            for shorter in [Some(rounded), other_way].into_iter().flatten().filter(is_near) {
-                if let Some(same) =
-                    (self.rerun)(shorter).filter(|&other| self.miss(other) == self.miss(result))
+            let rounded = found.round(places);
+            let other_way = if rounded > found { rounded.minus(unit) } else { rounded.plus(unit) };
+            for input in [Some(rounded), other_way].into_iter().flatten() {
+                // There is no use in looking beyond an input that gave another result.
+                let mut between = self.misses.range(found.min(input)..=found.max(input));
+                if between.all(|(_, &other)| other == miss)
+                    && let Some(result) = (self.rerun)(input)
+                    && self.miss(result) == miss
                 {
-                    self.nearest = (shorter, same);
+                    self.nearest = Trial { input, result };
                     return;
                 }
             }
@@ -152,15 +182,13 @@ impl Solution {
         let mut search = Search {
             rerun: |input| read(rerun(input).ok()?),
             goal,
-            places: (
-                result.unit.places.max(goal.places()) as i32,
-                (input.unit.places + extra) as i32,
-            ),
-            nearest: (present, start),
-            tried: BTreeMap::new(),
+            result_places: result.unit.places.max(goal.places()) as i32,
+            input_places: (input.unit.places + extra) as i32,
+            nearest: Trial { input: present, result: start },
+            misses: BTreeMap::new(),
         };
         search.run(input.unit);
-        if search.nearest.0 != present {
+        if search.nearest.input != present {
             search.shorten();
         }
         Ok(Self {
@@ -168,13 +196,14 @@ impl Solution {
             goal,
             by: input.address,
             present,
-            input: search.nearest.0,
-            result: search.nearest.1,
+            input: search.nearest.input,
+            result: search.nearest.result,
             is_solved: search.is_solved(),
-            is_within_rounding: Some(search.miss(search.nearest.1).abs())
-                <= Number::ONE.shifted(-search.places.0),
+            is_within_rounding: Some(search.miss(search.nearest.result).abs())
+                <= Number::ONE.shifted(-search.result_places),
             marks: result.marks | input.marks,
             units: (result.unit, input.unit),
+            refused: None,
         })
     }
 }

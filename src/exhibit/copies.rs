@@ -1,23 +1,24 @@
 //! What a filing's copy of one of the method's exhibits must keep.
 
+use std::collections::BTreeSet;
+
 use super::method::Method;
-use crate::error::{Problem, some_of};
+use crate::error::{Problem, Topic, some_of};
 
 impl Method {
     /// The method's own files have no faults. So where some of `problems` are in them, this puts
     /// in their place what the filing's copies leave out of `base`.
     pub(super) fn blame_copies(&self, base: &Self, problems: &mut Vec<Problem>) {
-        let is_in = |problem: &Problem, file: &str| {
-            problem.place.as_deref().and_then(|place| place.split(':').next()) == Some(file)
+        let built_in_exhibit = |problem: &Problem| match problem.topic {
+            Some(Topic::BuiltInExhibit(at)) => Some(usize::from(at)),
+            _ => None,
         };
-        let mut broken = Vec::from_iter(self.exhibits.iter().map(|exhibit| &exhibit.source));
-        broken.retain(|source| {
-            !source.is_custom && problems.iter().any(|problem| is_in(problem, &source.file))
-        });
+        let broken = BTreeSet::from_iter(problems.iter().filter_map(built_in_exhibit));
         if broken.is_empty() {
             return;
         }
-        let names = Vec::from_iter(broken.iter().map(|source| format!("`{}`", source.name)));
+        let names =
+            Vec::from_iter(broken.iter().map(|&at| format!("`{}`", self.exhibits[at].source.name)));
         let cause = |exhibit: usize| {
             let copy = &self.exhibits[exhibit].source;
             let lost = self.left_out(base, exhibit);
@@ -38,7 +39,7 @@ impl Method {
             |&at: &usize| self.exhibits[at].source.text != base.exhibits[at].source.text;
         let causes = Vec::from_iter((0..base.exhibits.len()).filter(is_edited).filter_map(cause));
         if !causes.is_empty() {
-            problems.retain(|problem| !broken.iter().any(|source| is_in(problem, &source.file)));
+            problems.retain(|problem| built_in_exhibit(problem).is_none());
             problems.extend(causes);
         }
     }
@@ -49,15 +50,13 @@ impl Method {
         for was in base.exhibits[exhibit].tables.iter().filter_map(|table| base.spec(table)) {
             let home =
                 |method: &Self| Some(method.table_metadata[method.position(&was.name)?].exhibit);
-            match self.spec(&was.name).filter(|_| home(self) == home(base)) {
-                Some(now) => lost.extend(
+            match self.spec(&was.name) {
+                Some(now) if home(self) == home(base) => lost.extend(
                     was.fields()
                         .filter(|field| now.field(&field.name).is_none())
                         .map(|field| format!("`{}.{}`", was.name, field.name)),
                 ),
-                None => {
-                    lost.extend((home(base) == Some(exhibit)).then(|| format!("`{}`", was.name)))
-                }
+                _ => lost.extend((home(base) == Some(exhibit)).then(|| format!("`{}`", was.name))),
             }
         }
         lost

@@ -1,6 +1,6 @@
 //! How a filing's own exhibits differ from the method's, and which differences are not safe.
 
-use super::method::{Action, CheckKind, Guard, Method, NodeId, Precondition, Rule};
+use super::method::{Action, CheckKind, Guard, Method, NodeId, Precondition, Requirement, Rule};
 use super::{ENDING, Task};
 use crate::calc::{Departure, Field};
 use crate::error::Problem;
@@ -9,12 +9,12 @@ const NOTHING: &str = "nothing";
 
 impl Method {
     fn precondition(&self, precondition: &Precondition) -> String {
-        let name = |&(wanted, node): &(bool, NodeId)| {
-            format!("{}{}", if wanted { "" } else { "not " }, self.qualified_name(node))
+        let word = |requirement: &Requirement| match *requirement {
+            Requirement::Present(node) => self.qualified_name(node),
+            Requirement::NotGiven(node) => format!("not {}", self.qualified_name(node)),
         };
-        let all =
-            precondition.0.iter().map(|all| all.iter().map(name).collect::<Vec<_>>().join(" and "));
-        all.collect::<Vec<_>>().join(" or ")
+        let way = |all: &Vec<Requirement>| Vec::from_iter(all.iter().map(word)).join(" and ");
+        Vec::from_iter(precondition.any_of.iter().map(way)).join(" or ")
     }
 
     fn guard(&self, guard: &Guard) -> Vec<String> {
@@ -82,7 +82,7 @@ impl Method {
         }
         for check in self.checks.iter().filter(|check| self.stages[check.stage].exhibit == exhibit)
         {
-            if let CheckKind::Written { table, column, is_refusal, guard, .. } = &check.test {
+            if let CheckKind::Declared { table, column, is_refusal, guard, .. } = &check.kind {
                 let spec = &self.catalog[*table];
                 let column = spec.fields().nth(*column).map_or("", |field| &field.name);
                 add(
@@ -137,9 +137,8 @@ impl Method {
             same.extend(rules().zip(&now).filter_map(|((at, _), case)| {
                 Some((at, base.rules(old).zip(&was).find(|(_, was_case)| *was_case == case)?.0.1))
             }));
-            let ours =
-                rules().map(|(_, rule)| (self.stages[rule.stage].exhibit, rule.reason.as_str()));
-            let theirs = base.rules(old).map(|(_, rule)| (base.stages[rule.stage].exhibit, ""));
+            let ours = rules().map(|(_, rule)| (self.exhibit_of(rule), rule.reason.as_str()));
+            let theirs = base.rules(old).map(|(_, rule)| (base.exhibit_of(rule), ""));
             let mut authors =
                 ours.chain(theirs).chain([(base.table_metadata[old.table].exhibit, "")]);
             let Some((exhibit, reason)) =
@@ -185,10 +184,8 @@ impl Method {
             self.rules[at].authority.clone_from(&rule.authority);
         }
         for (at, exhibit) in base.exhibits.iter().enumerate() {
-            let has_custom_rules = self
-                .rules
-                .iter()
-                .any(|rule| rule.is_custom && self.stages[rule.stage].exhibit == at);
+            let has_custom_rules =
+                self.rules.iter().any(|rule| rule.is_custom && self.exhibit_of(rule) == at);
             let is_alike = |table: &String| match (self.spec(table), base.spec(table)) {
                 (Some(spec), Some(other)) => spec.is_like(other),
                 (custom, other) => custom.is_none() && other.is_none(),

@@ -1,4 +1,6 @@
 //! A set of exhibit files, as read: every table, and the rules that give its rows and columns.
+//!
+//! Tables, exhibits, stages and rules refer to each other by their positions in a [`Method`].
 
 use std::sync::Arc;
 
@@ -6,39 +8,88 @@ use super::{Program, Source};
 use crate::calc::typed::{Definitions, Scope};
 use crate::calc::{Catalog, Expr, Field, Spec, Value};
 
-/// A column, or with none the rows of a table. A key is named as its table's rows.
+/// A node of the method's dependency graph: one column of a table, or that table's rows.
+/// A key column has no node of its own, since it comes with the rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct NodeId {
     pub table: usize,
+    /// `None` for the rows.
     pub column: Option<usize>,
 }
 
 impl NodeId {
+    pub fn rows_of(table: usize) -> Self {
+        Self { table, column: None }
+    }
+
+    /// The rows of this node's table.
     pub fn rows(self) -> Self {
-        Self { column: None, ..self }
+        Self::rows_of(self.table)
+    }
+
+    pub fn is_rows(self) -> bool {
+        self.column.is_none()
     }
 }
 
-/// What a filing must have: any one of these lists, in full. `false` marks what it must not give.
+/// One part of a [`Precondition`].
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Requirement {
+    /// `x`: the filing gives it, or a rule computes it.
+    Present(NodeId),
+    /// `not x`: the filing does not give it.
+    NotGiven(NodeId),
+}
+
+impl Requirement {
+    pub fn node(self) -> NodeId {
+        let (Self::Present(node) | Self::NotGiven(node)) = self;
+        node
+    }
+
+    /// Its node, if it asks for that to be present.
+    pub fn present(self) -> Option<NodeId> {
+        matches!(self, Self::Present(_)).then(|| self.node())
+    }
+}
+
+/// A `starts` or a `when`, such as `a and not b or c`, in disjunctive normal form.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Precondition(pub Vec<Vec<(bool, NodeId)>>);
+pub(super) struct Precondition {
+    /// It holds if all the requirements of any one list do.
+    pub any_of: Vec<Vec<Requirement>>,
+}
 
 impl Precondition {
-    pub fn holds(&self, test: impl Fn(bool, NodeId) -> bool) -> bool {
-        self.0.iter().any(|all| all.iter().all(|&(wanted, node)| test(wanted, node)))
+    pub fn holds(&self, is_met: impl Fn(Requirement) -> bool) -> bool {
+        self.any_of.iter().any(|all| all.iter().copied().all(&is_met))
     }
 
-    /// What it asks to be there, and to be absent.
-    pub fn names(&self) -> impl Iterator<Item = NodeId> {
-        self.0.iter().flatten().map(|&(_, node)| node)
+    /// Every node that it mentions.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.any_of.iter().flatten().map(|requirement| requirement.node())
     }
 
+    /// Every node that it asks to be present.
     pub fn wanted(&self) -> impl Iterator<Item = NodeId> {
-        self.0.iter().flatten().filter(|(wanted, _)| *wanted).map(|&(_, node)| node)
+        self.any_of.iter().flatten().filter_map(|requirement| requirement.present())
+    }
+
+    /// The nodes that its first list asks to be present.
+    pub fn first_way(&self) -> impl Iterator<Item = NodeId> {
+        self.any_of.iter().take(1).flatten().filter_map(|requirement| requirement.present())
     }
 }
 
-/// Rules that start together. Most exhibits are one stage.
+/// A node that a rule cannot be evaluated without.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Need {
+    pub node: NodeId,
+    /// Whether each row needs its own value, as when a formula reads a column of the same row.
+    pub in_every_row: bool,
+}
+
+/// Rules that start together. Each exhibit has a main stage, and a table or column with a `starts` of its own has another.
 #[derive(Debug, Clone)]
 pub(super) struct Stage {
     pub exhibit: usize,
@@ -90,9 +141,8 @@ pub(super) struct Rule {
     pub is_default: bool,
     /// Whether it is recorded even if nothing reads it.
     pub is_kept: bool,
-    /// What it cannot be worked without, each with whether it is needed in every row.
-    pub needs: Vec<(NodeId, bool)>,
-    /// Everything that choosing and working it can read.
+    pub needs: Vec<Need>,
+    /// Every node that its guard or its action can read.
     pub reads: Vec<NodeId>,
     pub place: String,
     pub authority: String,
@@ -108,7 +158,7 @@ impl Rule {
     }
 }
 
-/// Words with the values of formulas in them.
+/// A message such as `{x} is negative`: pieces of text, each followed by the value of a formula.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Template(pub Vec<(String, Option<Expr>)>);
 
@@ -117,16 +167,18 @@ pub(super) struct Template(pub Vec<(String, Option<Expr>)>);
 pub(super) struct Check {
     pub stage: usize,
     pub reads: Vec<NodeId>,
-    pub test: CheckKind,
+    pub kind: CheckKind,
 }
 
 #[derive(Debug, Clone)]
 pub(super) enum CheckKind {
-    Written {
+    /// A `refuse` or a `warn` in an exhibit file.
+    Declared {
         table: usize,
         column: usize,
         is_refusal: bool,
         guard: Guard,
+        /// Its message, remedy and address.
         words: Box<[Template; 3]>,
         is_custom: bool,
     },
@@ -170,7 +222,7 @@ pub(super) struct TableMetadata {
     pub is_optional: bool,
     /// Whether it is worth giving even if no formula reads it.
     pub stands_alone: bool,
-    /// The number of its rows' node. Its columns follow.
+    /// The [`Method::index`] of its rows. Those of its columns follow.
     pub first_index: usize,
 }
 
@@ -237,9 +289,9 @@ impl Method {
 
     /// Whether each table and column of `other` has as many cases here.
     pub fn adds_no_case_to(&self, other: &Self) -> bool {
-        other.nodes().all(|name| {
-            self.node_named(&other.qualified_name(name))
-                .is_some_and(|node| self.rules(node).count() == other.rules(name).count())
+        other.nodes().all(|theirs| {
+            self.node_named(&other.qualified_name(theirs))
+                .is_some_and(|node| self.rules(node).count() == other.rules(theirs).count())
         })
     }
 
@@ -255,6 +307,30 @@ impl Method {
         sources.flatten().flat_map(|(_, values)| values)
     }
 
+    pub(super) fn node_count(&self) -> usize {
+        self.rules_of.len()
+    }
+
+    /// Whether `table` has no keys, and so one row.
+    pub(super) fn is_section(&self, table: usize) -> bool {
+        self.catalog[table].keys.is_empty()
+    }
+
+    pub(super) fn exhibit_of(&self, rule: &Rule) -> usize {
+        self.stages[rule.stage].exhibit
+    }
+
+    /// The main stages come first, in the order of their exhibits.
+    pub(super) fn main_stage(&self, exhibit: &str) -> Option<usize> {
+        self.exhibit(exhibit)
+    }
+
+    /// Where the exhibit that declares `table` comes among those that people see.
+    pub(super) fn display_position(&self, table: usize) -> Option<usize> {
+        self.shown.iter().position(|&exhibit| exhibit == self.table_metadata[table].exhibit)
+    }
+
+    /// The position of `node` in any list that is "by node".
     pub(super) fn index(&self, node: NodeId) -> usize {
         self.table_metadata[node.table].first_index + node.column.map_or(0, |column| column + 1)
     }
@@ -298,7 +374,7 @@ impl Method {
         self.field(node).map_or(table.clone(), |field| format!("{table}.{}", field.name))
     }
 
-    /// The addresses of `name`, with `*` for each key.
+    /// The addresses of `node`, with `*` for each key.
     pub(super) fn pattern(&self, node: NodeId) -> String {
         let spec = &self.catalog[node.table];
         let column = |field: &Field| {

@@ -15,9 +15,10 @@ mod reads;
 mod replacement;
 mod source;
 
-pub(crate) use executor::{Computed, Executor};
+pub(crate) use executor::Computed;
 pub(crate) use method::{Exhibit, Method, Placing};
-pub(crate) use program::{Cases, Program, Task, by_row};
+pub(crate) use plan::StartsWith;
+pub(crate) use program::{Cases, Host, Program, Task, by_row};
 pub(crate) use source::{
     CONVENTIONS, Chapter, ENDING, Source, is_name, number_order, recorded_sources,
 };

@@ -4,12 +4,32 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::Executor;
-use crate::calc::{Book, Row, Table, Value};
+use crate::calc::{Book, Expr, Row, Table, Value};
 use crate::error::{Problem, Result};
 
 /// Typed formulas, each with the rows that take it.
 pub(crate) type Cases = Vec<(String, Vec<usize>)>;
+
+/// What a program can ask of the executor that runs it. A column is named as `table.column`.
+pub(crate) trait Host {
+    /// The tables, as far as they have been computed. All that the program `reads` is there.
+    fn book(&self) -> &Book;
+
+    /// Whether a selection or a `[[formula]]` stands in this cell.
+    fn is_overridden(&self, row: Row<'_>, column: &str) -> bool;
+
+    /// Parses a formula for `column`, with the definitions of the exhibit that computes it.
+    fn parse_formula(&self, column: &str, text: &str) -> Result<Expr>;
+
+    /// The formulas that `column` will take, each with its rows.
+    fn formulas_of(&mut self, column: &str) -> Result<Vec<(Expr, Vec<usize>)>>;
+
+    /// Adds rows to a table that the program fills, and gives the position of the first.
+    fn append_rows(&mut self, table: &str, rows: Vec<Vec<Value>>) -> Result<usize>;
+
+    /// Evaluates and records `formula` in some rows of such a table.
+    fn compute_rows(&mut self, column: &str, formula: &Expr, rows: Vec<usize>) -> Result<()>;
+}
 
 /// One piece of Rust that an exhibit relies on.
 #[derive(Debug, Clone, Copy)]
@@ -33,12 +53,12 @@ pub(crate) enum Task {
     Search {
         tables: &'static [&'static str],
         fixed: &'static [&'static str],
-        run: fn(&mut Executor<'_>) -> Result<()>,
+        run: fn(&mut dyn Host) -> Result<()>,
     },
     /// Refuses inputs, along with the folder's other problems.
     Inputs(fn(&Book) -> Vec<Problem>),
     /// Refuses results, or gives notices of them.
-    Check(fn(&Executor<'_>) -> Result<Vec<Problem>>),
+    Check(fn(&dyn Host) -> Result<Vec<Problem>>),
 }
 
 impl Task {

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::method::{Action, Guard, Method, NodeId, Rule};
+use super::method::{Action, Guard, Method, Need, NodeId, Rule};
 use crate::calc::{Expr, Op, walks};
 use crate::error::Problem;
 
@@ -27,7 +27,7 @@ impl Method {
                     .iter()
                     .map(String::as_str)
                     .chain(rows.tests().map(|(column, ..)| column));
-                names.push(NodeId { table, column: None });
+                names.push(NodeId::rows_of(table));
                 names.extend(columns.filter_map(|column| self.node_in(table, column)));
             }
             part => names.extend(self.cell(home, part)),
@@ -41,45 +41,41 @@ impl Method {
         present.chain(formulas.flat_map(|formula| self.reads(home, formula))).collect()
     }
 
-    /// What `formula` cannot be worked without, each with whether it is of the same row. A value
-    /// that it only tests, or reads in one branch, is not needed. A table that it sums always is,
-    /// since a sum of no rows would pass for 0.
-    pub(super) fn needs(&self, home: usize, formula: &Expr) -> Vec<(NodeId, bool)> {
+    /// What `formula` cannot be evaluated without. A value that it only tests, or reads in one branch,
+    /// is not needed. A table that it sums always is, since a sum of no rows would pass for 0.
+    pub(super) fn needs(&self, home: usize, formula: &Expr) -> Vec<Need> {
         let mut needs = Vec::new();
         self.add_needs(home, formula, true, &mut needs);
-        needs
-            .retain(|(node, _)| !self.table_metadata[node.table].is_optional || node.table == home);
+        needs.retain(|need| {
+            need.node.table == home || !self.table_metadata[need.node.table].is_optional
+        });
         needs
     }
 
-    fn add_needs(
-        &self,
-        home: usize,
-        formula: &Expr,
-        is_sure: bool,
-        needs: &mut Vec<(NodeId, bool)>,
-    ) {
+    /// `is_sure` says whether `formula` is evaluated whatever the data, and must then have a value.
+    fn add_needs(&self, home: usize, formula: &Expr, is_sure: bool, needs: &mut Vec<Need>) {
         if let Expr::Over(_, columns, rows) = formula
             && let Some(table) = self.position(&rows.table)
         {
-            let is_summed =
-                |column: &&String| is_sure && rows.tests().all(|(tested, ..)| tested != *column);
-            needs.push((NodeId { table, column: None }, false));
-            needs.extend(
-                columns
-                    .iter()
-                    .filter(is_summed)
-                    .filter_map(|column| Some((self.node_in(table, column)?, false))),
-            );
+            needs.push(Need { node: NodeId::rows_of(table), in_every_row: false });
+            for column in columns {
+                // A test on the summed column may be there to pass over its blanks.
+                let is_tested = rows.tests().any(|(tested, ..)| tested == column);
+                if is_sure
+                    && !is_tested
+                    && let Some(node) = self.node_in(table, column)
+                {
+                    needs.push(Need { node, in_every_row: false });
+                }
+            }
         }
-        needs.extend(
-            self.cell(home, formula)
-                .filter(|_| is_sure)
-                .map(|node| (node, matches!(formula, Expr::Column(_)))),
-        );
+        if is_sure && let Some(node) = self.cell(home, formula) {
+            needs.push(Need { node, in_every_row: matches!(formula, Expr::Column(_)) });
+        }
         for (at, part) in formula.parts().enumerate() {
             let is_needed = match formula {
                 Expr::Call(Op::If | Op::And | Op::Or, _) => at == 0,
+                // These take a blank cell as it is, but not arithmetic on one.
                 Expr::Call(Op::Given | Op::Equal | Op::Unequal, _)
                 | Expr::Cell { .. }
                 | Expr::Over(..) => {
@@ -91,7 +87,7 @@ impl Method {
         }
     }
 
-    /// Everything that choosing and working `rule` can read.
+    /// Everything that the guard or the action of `rule` can read.
     pub(super) fn rule_reads(&self, rule: &Rule) -> Vec<NodeId> {
         let (home, mut names) = match &rule.action {
             Action::Formula(formula) => (rule.target.table, self.reads(rule.target.table, formula)),

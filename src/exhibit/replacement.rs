@@ -110,9 +110,8 @@ impl Method {
     pub fn formula(&self, target: &Target, text: &str) -> Result<Expr, Vec<ParseError>> {
         let node = target.node;
         let rule = self.rules(target.node).next();
-        let exhibit = rule.map_or(self.table_metadata[node.table].exhibit, |(_, rule)| {
-            self.stages[rule.stage].exhibit
-        });
+        let exhibit =
+            rule.map_or(self.table_metadata[node.table].exhibit, |(_, rule)| self.exhibit_of(rule));
         self.scope(exhibit, node.table)
             .read(text, self.field(node).map_or(Wanted::Anything, Wanted::ValueOf))
     }

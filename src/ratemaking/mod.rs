@@ -43,7 +43,7 @@ pub(crate) fn compute(
     selections: &Selections,
     notices: &mut Vec<Problem>,
 ) -> Result<Computed> {
-    let mut computed = method.compute(inputs, selections, notices)?;
+    let mut computed = method.compute(inputs, selections, None, notices)?;
     let settings = computed.book.position("class_rates");
     let graph = Graph::new(&computed.book)?;
     let is_rounded = settings.is_some_and(|settings| graph.tables_read().contains(&settings));
@@ -93,7 +93,7 @@ fn selections_beside_the_rates(graph: &Graph<'_>) -> Vec<Problem> {
 mod prelude {
     pub(super) use crate::calc::{Book, Number, Row, Table, Value};
     pub(super) use crate::error::{MOST_PROBLEMS, Problem, Result};
-    pub(super) use crate::exhibit::{Cases, Executor, Program, Task, by_row};
+    pub(super) use crate::exhibit::{Cases, Host, Program, Task, by_row};
 
     /// The values in one column, each once and in order.
     pub(super) fn distinct(book: &Book, table: &str, column: &str) -> Vec<Value> {

@@ -29,17 +29,35 @@ impl Filing {
     }
 
     /// Finds a value of the input `by` that gives `goal` at `target`, by rerunning the method.
+    ///
+    /// The value that it gives passes every check that [`Workspace::what_if`] would make.
     pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
         let inputs = Inputs::checked(&self.book, method())?;
         let target = self.get(target)?.address;
         let cache = MemoCache::default();
-        Solution::search(self, &target, goal, by, |value| {
-            let folder =
-                self.amendment("trial", &["A trial"], &[(by.clone(), value.to_string())], &[])?;
-            let Inputs { book, selections, method } =
-                read_checked(&folder, inputs.clone(), &[], &mut Vec::new())?.inputs;
-            method.compute_until(&book, &selections, &target, &cache)
-        })
+        let inputs_with = |value: Number| {
+            let change = [(by.clone(), value.to_string())];
+            let folder = self.amendment("trial", &["A trial"], &change, &[])?;
+            Ok::<_, Error>(read_checked(&folder, inputs.clone(), &[], &mut Vec::new())?.inputs)
+        };
+        let quick_trial = |value: Number| {
+            let Inputs { book, selections, method } = inputs_with(value)?;
+            method.compute_precedents(&book, &selections, &target, &cache)
+        };
+        let whole_trial = |value: Number| {
+            let Inputs { book, selections, method } = inputs_with(value)?;
+            Ok(method.compute(&book, &selections, Some(&cache), &mut Vec::new())?.book)
+        };
+
+        let found = Solution::search(self, &target, goal, by, quick_trial)?;
+        if found.input == found.present {
+            return Ok(found);
+        }
+        let Err::<_, Error>(refusal) = whole_trial(found.input) else { return Ok(found) };
+        // A check elsewhere in the method refuses that answer, so only whole trials can find one that stands.
+        let refused =
+            unplaced(refusal).problems().first().map(|problem| (found.input, problem.clone()));
+        Ok(Solution { refused, ..Solution::search(self, &target, goal, by, whole_trial)? })
     }
 
     /// Why a change at `address` moves no headline: the given and selected values that stand in the way.

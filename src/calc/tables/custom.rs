@@ -17,6 +17,13 @@ pub(crate) struct CustomMethod {
     pub displaced: BTreeMap<Address, (String, Provenance)>,
 }
 
+impl CustomMethod {
+    /// Whether the filing brings no exhibit and no formula.
+    pub fn is_empty(&self) -> bool {
+        self.exhibits.is_empty() && self.formulas.is_empty()
+    }
+}
+
 /// A formula in place of the method's.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct CustomFormula {

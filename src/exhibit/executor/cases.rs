@@ -6,9 +6,9 @@ use super::Executor;
 use crate::calc::spec::Role;
 use crate::calc::{CellSource, Departure, Expr, Op, Value};
 use crate::error::{Problem, Result};
-use crate::exhibit::Task;
-use crate::exhibit::method::{Action, Guard, NodeId, Precondition, Rule};
+use crate::exhibit::method::{Action, Guard, NodeId, Precondition, Requirement, Rule};
 use crate::exhibit::replacement::Replacement;
+use crate::exhibit::{Host, Task};
 
 /// A formula, the rows that take it, and whose it is.
 pub(super) struct Case<'a> {
@@ -43,29 +43,27 @@ impl Case<'_> {
 }
 
 impl<'a> Executor<'a> {
-    /// Whether the filing has what `precondition` names. A constant default does not count.
-    pub(super) fn holds(
-        &mut self,
-        precondition: &Precondition,
-        asking: Option<NodeId>,
-    ) -> Result<bool> {
+    /// Whether a `when` holds. The plan knew only that a node would be computed, and it may have come out blank.
+    ///
+    /// `asking` is the node whose rule this is. It counts as present, since it cannot wait for itself.
+    pub(super) fn holds(&mut self, when: &Precondition, asking: Option<NodeId>) -> Result<bool> {
         let plan = self.plan;
-        for node in
-            precondition.wanted().filter(|&node| plan.is_computed(node) && Some(node) != asking)
-        {
-            self.force(node)?;
-        }
-        Ok(precondition.holds(|wanted, node| {
+        self.force_all(
+            when.wanted().filter(|&node| plan.is_computed(node) && Some(node) != asking),
+        )?;
+        let has_value = |node: NodeId| {
             let table = &self.book.tables[node.table];
             match node.column {
-                _ if !wanted => !plan.is_given(node),
-                _ if !plan.is_computed(node) => plan.is_given(node),
-                _ if Some(node) == asking => true,
                 Some(column) => {
                     (0..table.len()).any(|row| !table.columns[column].value(row).is_blank())
                 }
                 None => table.len() > 0,
             }
+        };
+        Ok(when.holds(|requirement| match requirement {
+            Requirement::NotGiven(node) => !plan.is_given(node),
+            Requirement::Present(node) if !plan.is_computed(node) => plan.is_given(node),
+            Requirement::Present(node) => Some(node) == asking || has_value(node),
         }))
     }
 
@@ -77,7 +75,7 @@ impl<'a> Executor<'a> {
         rows: &[usize],
         is_custom: bool,
     ) -> Result<Arc<[Value]>> {
-        self.method.reads(table, formula).into_iter().try_for_each(|node| self.force(node))?;
+        self.force_all(self.method.reads(table, formula))?;
         if is_custom {
             self.budget.spend_all(&self.book, table, formula, rows)?;
         }
@@ -95,51 +93,55 @@ impl<'a> Executor<'a> {
         mut rows: Vec<usize>,
         is_custom: bool,
     ) -> Result<Vec<usize>> {
-        if rows.is_empty()
-            || !guard.when.as_ref().map_or(Ok(true), |when| {
-                self.holds(when, Some(asking).filter(|node| !self.is_done(*node)))
-            })?
-        {
-            return Ok(Vec::new());
+        if rows.is_empty() {
+            return Ok(rows);
+        }
+        if let Some(when) = &guard.when {
+            let waiting = (!self.is_done(asking)).then_some(asking);
+            if !self.holds(when, waiting)? {
+                return Ok(Vec::new());
+            }
         }
         if !guard.selected.is_empty() {
-            let mut is_chosen = vec![false; rows.len()];
-            for reference in guard
-                .selected
-                .iter()
-                .filter(|_| !self.selections.is_empty() || !self.plan.replacements.is_empty())
-            {
-                let keys = reference.parts().flat_map(|key| self.method.reads(asking.table, key));
-                let reads = self
-                    .method
-                    .reads(asking.table, reference)
-                    .into_iter()
-                    .map(NodeId::rows)
-                    .chain(keys);
-                reads.collect::<Vec<_>>().into_iter().try_for_each(|node| self.force(node))?;
-                for (is_chosen, cell) in
-                    is_chosen.iter_mut().zip(self.book.cells_named(asking.table, reference, &rows))
-                {
-                    *is_chosen |= cell.is_some_and(|cell| {
-                        self.is_chosen(self.book.row(cell), &self.book.column(cell).name)
-                    });
-                }
-            }
-            rows = rows
-                .into_iter()
-                .zip(is_chosen)
-                .filter_map(|(row, is_chosen)| is_chosen.then_some(row))
-                .collect();
+            rows = self.with_override(&guard.selected, asking.table, &rows)?;
         }
-        let Some(condition) = guard.condition.as_ref().filter(|_| !rows.is_empty()) else {
-            return Ok(rows);
-        };
-        let values = self.values(asking.table, condition, &rows, is_custom)?;
-        Ok(rows
-            .into_iter()
-            .zip(values.iter())
-            .filter_map(|(row, holds)| (*holds == Value::Flag(true)).then_some(row))
-            .collect())
+        if let Some(condition) = &guard.condition
+            && !rows.is_empty()
+        {
+            let values = self.values(asking.table, condition, &rows, is_custom)?;
+            let holding = rows
+                .into_iter()
+                .zip(values.iter())
+                .filter(|(_, value)| **value == Value::Flag(true));
+            rows = holding.map(|(row, _)| row).collect();
+        }
+        Ok(rows)
+    }
+
+    /// Those of `rows` of `table` for which one of `references` names a cell with a selection or a `[[formula]]`.
+    fn with_override(
+        &mut self,
+        references: &[Expr],
+        table: usize,
+        rows: &[usize],
+    ) -> Result<Vec<usize>> {
+        if self.selections.is_empty() && self.plan.replacements.is_empty() {
+            return Ok(Vec::new());
+        }
+        let method = self.method;
+        let mut has_override = vec![false; rows.len()];
+        for reference in references {
+            // Only the row must be there, and not the value that it names.
+            self.force_all(method.reads(table, reference).into_iter().map(NodeId::rows))?;
+            self.force_all(reference.parts().flat_map(|key| method.reads(table, key)))?;
+            for (at, cell) in self.book.cells_named(table, reference, rows).into_iter().enumerate()
+            {
+                let Some(cell) = cell else { continue };
+                has_override[at] |=
+                    self.is_overridden(self.book.row(cell), &self.book.column(cell).name);
+            }
+        }
+        Ok(rows.iter().zip(has_override).filter(|(_, has)| *has).map(|(&row, _)| row).collect())
     }
 
     /// Each row takes the first case that is for it, unless the filing has a formula of its own for it.
@@ -196,7 +198,7 @@ impl<'a> Executor<'a> {
             .program_reads(program)
             .into_iter()
             .filter(|&read| read != node && self.plan.is_computed(read));
-        reads.collect::<Vec<_>>().into_iter().try_for_each(|read| self.force(read))?;
+        self.force_all(Vec::from_iter(reads))?;
         let chosen = choose(
             &self.book,
             &self.book.tables[node.table],
@@ -204,7 +206,7 @@ impl<'a> Executor<'a> {
         );
         let case = |(text, mut case_rows): (String, Vec<usize>)| {
             case_rows.retain(|row| rows.binary_search(row).is_ok());
-            Ok((self.formula(&method.qualified_name(node), &text)?, case_rows))
+            Ok((self.parse_formula(&method.qualified_name(node), &text)?, case_rows))
         };
         chosen.into_iter().map(case).collect()
     }
@@ -307,7 +309,7 @@ impl<'a> Executor<'a> {
     pub(super) fn accept(&mut self, node: NodeId, case: &Case<'_>) -> Result<()> {
         let (Some(field), Some(at)) = (self.method.field(node), node.column) else { return Ok(()) };
         if let Author::Exhibit(rule) = case.author {
-            self.has_run[self.method.stages[rule.stage].exhibit] |= !rule.is_constant_default();
+            self.has_run[self.method.exhibit_of(rule)] |= !rule.is_constant_default();
             let authority = &mut self.book.tables[node.table].columns[at].authority;
             if authority.is_empty() {
                 authority.clone_from(&rule.authority);

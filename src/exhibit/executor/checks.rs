@@ -16,7 +16,7 @@ impl Executor<'_> {
         let (ready, waiting): (Vec<_>, _) = self.checks.iter().partition(|check| is_ready(check));
         self.checks = waiting;
         for check in ready {
-            match &method.checks[check].test {
+            match &method.checks[check].kind {
                 &CheckKind::Program(at) => {
                     let Task::Check(check) = method.programs[at].task else { continue };
                     match check(self) {
@@ -24,14 +24,9 @@ impl Executor<'_> {
                         Err(error) => refusals.extend_from_slice(error.problems()),
                     }
                 }
-                CheckKind::Written { table, column, is_refusal, guard, words, is_custom } => {
+                CheckKind::Declared { table, column, is_refusal, guard, words, is_custom } => {
                     let all = (0..self.book.tables[*table].len()).collect();
-                    let mut rows = self.guarded(
-                        guard,
-                        NodeId { table: *table, column: None },
-                        all,
-                        *is_custom,
-                    )?;
+                    let mut rows = self.guarded(guard, NodeId::rows_of(*table), all, *is_custom)?;
                     // A selection has its reason, and is not warned of.
                     rows.retain(|&row| {
                         *is_refusal
@@ -43,7 +38,11 @@ impl Executor<'_> {
                         .map(|&row| self.said(words, *table, row, *column))
                         .collect();
                     problems.dedup();
-                    if *is_refusal { &mut refusals } else { &mut self.notices }.extend(problems);
+                    if *is_refusal {
+                        refusals.extend(problems);
+                    } else {
+                        self.notices.extend(problems);
+                    }
                 }
             }
         }

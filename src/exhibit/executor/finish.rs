@@ -19,7 +19,7 @@ impl Executor<'_> {
         let can_be_given = |address: &Address| {
             self.method.target(address.as_str()).is_ok() && address.parts().len() == 2
         };
-        let idle = self.selections.keys().filter_map(|address| {
+        let unused = self.selections.keys().filter_map(|address| {
             let problem = match book.locate(address).map(|cell| book.source(cell)) {
                 Some(CellSource::Selected { .. }) => return None,
                 Some(CellSource::Input(_)) => Problem::new(
@@ -37,7 +37,7 @@ impl Executor<'_> {
             };
             Some(problem.about(address))
         });
-        Error::unless_empty(idle.take(MOST_PROBLEMS).collect())
+        Error::unless_empty(unused.take(MOST_PROBLEMS).collect())
     }
 
     /// The book without the tables that nothing filled or reads.
@@ -46,7 +46,7 @@ impl Executor<'_> {
         let method = self.method;
         let book = &self.book;
         // A record must stay within what a reader of the ledger is willing to replay.
-        let is_custom = !book.custom.formulas.is_empty() || !book.custom.exhibits.is_empty();
+        let is_custom = !book.custom.is_empty();
         let read = if is_custom { Graph::bounded(book)? } else { Graph::new(book)? }.tables_read();
         let rows = method
             .nodes()
@@ -56,7 +56,7 @@ impl Executor<'_> {
             .flat_map(|rule| {
                 rule.needs
                     .iter()
-                    .map(|(node, _)| node.table)
+                    .map(|need| need.node.table)
                     .filter(|&table| table != rule.target.table)
             })
             .collect();
@@ -81,9 +81,7 @@ impl Executor<'_> {
         let mut tables: Vec<_> =
             std::mem::take(&mut self.book.tables).into_iter().enumerate().collect();
         tables.retain(|(at, table)| read.contains(at) || table.is_used());
-        tables.sort_by_key(|(at, _)| {
-            method.shown.iter().position(|&exhibit| exhibit == method.table_metadata[*at].exhibit)
-        });
+        tables.sort_by_key(|(at, _)| method.display_position(*at));
         self.book.tables = tables.into_iter().map(|(_, table)| table).collect();
         self.book.custom.departures = self.departures.into_iter().collect();
         let stages = method

@@ -13,9 +13,7 @@ impl Executor<'_> {
         let mut lints = Vec::new();
         let is_added = |exhibit: usize| method.exhibits[exhibit].source.is_added();
         for node in method.nodes() {
-            for rule in
-                self.plan.live(node).filter(|rule| is_added(method.stages[rule.stage].exhibit))
-            {
+            for rule in self.plan.live(node).filter(|rule| is_added(method.exhibit_of(rule))) {
                 if let Action::Formula(formula) = &rule.action {
                     let found = self.unmatched(formula).into_iter();
                     lints

@@ -1,22 +1,41 @@
-//! The one rule for order: a column is computed once all that it reads is there, and before
-//! whatever reads it. Columns that read each other are computed together, cell by cell.
+//! The executor: computes each node that the [plan](super::plan) allows, after all that it reads.
+//!
+//! The order is found on demand. To compute `rates.loss_cost`, the executor first gets the rows of
+//! `rates`. It then chooses each row's formula ([`cases`]), computes the nodes that those formulas read,
+//! and evaluates them. Choosing rows or formulas can itself need other nodes, so the dependency graph is
+//! not known beforehand, and cannot be sorted first.
+//!
+//! Columns may read each other, as in a roll-forward:
+//!
+//! ```text
+//! opening = t[year - 1].closing
+//! closing = opening + paid
+//! ```
+//!
+//! Such columns are a strongly connected component of the graph. [`Executor::visit`] finds those as it
+//! goes, by Tarjan's algorithm. Each component is evaluated as one batch, cell by cell, and only a cycle
+//! among its *cells* is an error. A cycle through a choice of rows or formulas is always an error.
+//!
+//! The walk is recursive, so it runs on a large stack.
 
 mod cases;
 mod checks;
 mod finish;
+mod host;
 mod lints;
 mod rows;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use self::cases::Case;
 pub(crate) use self::finish::Computed;
 use super::Task;
-use super::method::{Action, Method, NodeId};
+use super::method::{Action, CheckKind, Method, NodeId, Rule};
 use super::plan::{Activation, Plan};
-use crate::calc::typed::Wanted;
 use crate::calc::{
-    Address, Book, Budget, Departure, Expr, Job, JobError, MemoCache, Row, Selections, Table, Value,
+    Address, Book, Budget, CustomMethod, Departure, Job, JobError, MemoCache, Selections, Spec,
+    Table, walks,
 };
 use crate::error::{Error, Problem, Result};
 use crate::parallel::with_large_stack;
@@ -24,28 +43,38 @@ use crate::parallel::with_large_stack;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum State {
     New,
-    /// Its rows or its cases are being chosen.
+    /// Its rows or its formulas are being chosen.
     Choosing,
-    /// It waits for what it reads, at this place among the open columns.
-    Open(usize),
+    /// It has its formulas, and waits at this position on [`Executor::stack`] for the rest of its component.
+    OnStack(usize),
     Done,
 }
 
+/// The outcome of visiting a node.
+enum Visited {
+    Done,
+    /// It is in a component that is still open. This is the lowest position on the stack that it reaches,
+    /// which is Tarjan's low-link.
+    Waiting(usize),
+}
+
 /// A filing's tables, as far as they have been computed.
-pub(crate) struct Executor<'a> {
-    pub book: Book,
+struct Executor<'a> {
+    book: Book,
     method: &'a Method,
     plan: &'a Plan<'a>,
     selections: &'a Selections,
-    /// What earlier trials worked out, if this is a trial.
+    /// What earlier trials computed, if this is a trial.
     cache: Option<&'a MemoCache>,
     notices: Vec<Problem>,
     /// By node.
     states: Vec<State>,
-    /// Each node that is waiting on the next, and the last such chain that came back on itself.
+    /// The nodes that are being visited, each on behalf of the one before.
     path: Vec<NodeId>,
-    last_loop: Vec<NodeId>,
-    open: Vec<(NodeId, Vec<Case<'a>>)>,
+    /// The last part of that path to lead back to itself, for the message if the cycle is an error.
+    last_cycle: Vec<NodeId>,
+    /// Tarjan's stack: the columns whose components are not complete yet, each with its formulas.
+    stack: Vec<(NodeId, Vec<Case<'a>>)>,
     /// The checks that have not run yet.
     checks: Vec<usize>,
     budget: Budget,
@@ -60,19 +89,26 @@ impl Method {
         &self,
         inputs: &Book,
         selections: &Selections,
+        cache: Option<&MemoCache>,
         notices: &mut Vec<Problem>,
     ) -> Result<Computed> {
         let plan = Plan::new(self, inputs)?;
         with_large_stack(|| {
-            let mut work = Executor::new(&plan, inputs, selections);
-            let done = work.run();
-            notices.append(&mut work.notices);
-            done.and_then(|()| work.finish(notices))
+            let mut executor = Executor::new(&plan, inputs, selections, cache);
+            let outcome = executor.run();
+            notices.append(&mut executor.notices);
+            outcome?;
+            executor.finish(notices)
         })
     }
 
-    /// Computes only what `target` rests on and `cache` does not have, which makes a trial quick.
-    pub fn compute_until(
+    /// Computes only the precedents of `target`, and runs only the checks that read nothing else.
+    /// So a value from this is a step in a search, and must pass [`Method::compute`] before it is offered as an answer.
+    ///
+    /// The memo cache cannot stand in for this, since the class rates depend on the headline figures and
+    /// so change in every trial. With whole trials, `solve` on the built-in 2501 takes 0.93 s in place of
+    /// 0.12 s, and `diff` of two filings of 6,040 classes takes 1.0 s in place of 0.25 s.
+    pub fn compute_precedents(
         &self,
         inputs: &Book,
         selections: &Selections,
@@ -80,26 +116,27 @@ impl Method {
         cache: &MemoCache,
     ) -> Result<Book> {
         let plan = Plan::new(self, inputs)?;
-        let node = self.target_name(target)?;
-        let is_precedent = plan.precedents(node);
-        Error::unless_empty(plan.problems(inputs, &[], |node| is_precedent[self.index(node)]))?;
+        let target = self.node_at(target)?;
+        let precedents = plan.precedents(target);
+        let is_precedent = |node: NodeId| precedents[self.index(node)];
+        Error::unless_empty(plan.problems(inputs, &[], is_precedent))?;
         with_large_stack(|| {
-            let mut work =
-                Executor { cache: Some(cache), ..Executor::new(&plan, inputs, selections) };
-            work.checks.retain(|&check| {
-                self.checks[check].reads.iter().all(|&node| is_precedent[self.index(node)])
-            });
-            work.run_checks()?;
-            work.force(node).map(|()| work.book)
+            let mut executor = Executor::new(&plan, inputs, selections, Some(cache));
+            executor
+                .checks
+                .retain(|&check| self.checks[check].reads.iter().copied().all(is_precedent));
+            executor.run_checks()?;
+            executor.force(target)?;
+            Ok(executor.book)
         })
     }
 
-    fn target_name(&self, address: &Address) -> Result<NodeId> {
+    /// The column that holds the value at `address`.
+    fn node_at(&self, address: &Address) -> Result<NodeId> {
         let parts = address.parts();
-        let table = self
-            .catalog
-            .iter()
-            .position(|spec| spec.head() == parts[0] && spec.keys.len() + 2 == parts.len());
+        let has_it =
+            |spec: &Arc<Spec>| spec.head() == parts[0] && spec.keys.len() + 2 == parts.len();
+        let table = self.catalog.iter().position(has_it);
         table.and_then(|table| self.node_in(table, parts[parts.len() - 1])).ok_or_else(|| {
             Error::new(format!("the method has no value `{address}`"), "choose another")
         })
@@ -107,301 +144,226 @@ impl Method {
 }
 
 impl<'a> Executor<'a> {
-    fn new(plan: &'a Plan<'a>, inputs: &Book, selections: &'a Selections) -> Self {
+    fn new(
+        plan: &'a Plan<'a>,
+        inputs: &Book,
+        selections: &'a Selections,
+        cache: Option<&'a MemoCache>,
+    ) -> Self {
         let method = plan.method;
-        let table = |spec: &std::sync::Arc<crate::calc::Spec>| {
-            let given = inputs.table(&spec.name).filter(|table| table.fits(spec));
-            given.map_or_else(|| Table::of(spec), |table| table.conformed(spec))
+        let table = |spec: &Arc<Spec>| match inputs.table(&spec.name) {
+            Some(given) if given.fits(spec) => given.conformed(spec),
+            _ => Table::of(spec),
         };
-        let custom = crate::calc::CustomMethod {
+        let custom = CustomMethod {
             exhibits: method.custom_exhibits(),
             formulas: inputs.custom.formulas.clone(),
-            ..Default::default()
+            ..CustomMethod::default()
         };
-        let mut states = vec![State::Done; method.rules_of.len()];
-        for node in method
-            .nodes()
-            .filter(|&node| plan.is_computed(node) || plan.live(node).next().is_some())
-        {
-            states[method.index(node)] = State::New;
+        let mut states = vec![State::Done; method.node_count()];
+        for node in method.nodes() {
+            if plan.is_computed(node) || plan.live(node).next().is_some() {
+                states[method.index(node)] = State::New;
+            }
         }
+        let applies = |&at: &usize| match plan.activations[method.checks[at].stage] {
+            Activation::Started => true,
+            // A program counts on all the inputs of its stage.
+            Activation::Partial => matches!(method.checks[at].kind, CheckKind::Declared { .. }),
+            Activation::Inactive => false,
+        };
         Self {
             book: Book { tables: method.catalog.iter().map(table).collect(), custom },
             method,
             plan,
             selections,
-            cache: None,
+            cache,
             notices: Vec::new(),
             states,
             path: Vec::new(),
-            last_loop: Vec::new(),
-            open: Vec::new(),
-            checks: (0..method.checks.len())
-                .filter(|&at| {
-                    let check = &method.checks[at];
-                    let activation = plan.activations[method.checks[at].stage];
-                    activation == Activation::Started
-                        || (activation == Activation::Partial
-                            && matches!(check.test, super::method::CheckKind::Written { .. }))
-                })
-                .collect(),
+            last_cycle: Vec::new(),
+            stack: Vec::new(),
+            checks: (0..method.checks.len()).filter(applies).collect(),
             budget: Budget::allowed(inputs),
             departures: method.departures.iter().cloned().collect(),
             has_run: vec![false; method.exhibits.len()],
         }
     }
 
+    /// Computes every node of the plan, and runs every check.
     fn run(&mut self) -> Result<()> {
         let method = self.method;
         let plan = self.plan;
         self.run_checks()?;
-        let is_wanted = |&node: &NodeId| {
-            plan.is_computed(node)
-                || plan
-                    .live(node)
-                    .any(|rule| rule.is_kept && plan.activations[rule.stage] > Activation::Inactive)
-        };
-        let mut names: Vec<_> = method.nodes().filter(is_wanted).collect();
-        names.sort_by_key(|node| {
-            method
-                .shown
-                .iter()
-                .position(|&exhibit| exhibit == method.table_metadata[node.table].exhibit)
-        });
-        names.into_iter().try_for_each(|node| self.force(node))?;
-        let unread: Vec<_> =
-            self.checks.iter().flat_map(|&check| &method.checks[check].reads).copied().collect();
-        unread.into_iter().try_for_each(|node| self.force(node))?;
+        // A constant default is otherwise computed only when something reads it.
+        let is_kept =
+            |rule: &Rule| rule.is_kept && plan.activations[rule.stage] > Activation::Inactive;
+        let mut nodes = Vec::from_iter(method.nodes());
+        nodes.retain(|&node| plan.is_computed(node) || plan.live(node).any(is_kept));
+        // In the order of the exhibits, so that notices come in that order too.
+        nodes.sort_by_key(|node| method.display_position(node.table));
+        self.force_all(nodes)?;
+
+        let unchecked = self.checks.iter().flat_map(|&check| &method.checks[check].reads);
+        self.force_all(Vec::from_iter(unchecked.copied()))?;
         self.run_checks()
     }
 
-    fn state(&mut self, node: NodeId) -> &mut State {
-        &mut self.states[self.method.index(node)]
+    fn state(&self, node: NodeId) -> State {
+        self.states[self.method.index(node)]
+    }
+
+    fn set_state(&mut self, node: NodeId, state: State) {
+        self.states[self.method.index(node)] = state;
     }
 
     fn is_done(&self, node: NodeId) -> bool {
-        [node, node.rows()].iter().all(|&node| self.states[self.method.index(node)] == State::Done)
+        self.state(node) == State::Done && self.state(node.rows()) == State::Done
     }
 
-    fn cycle(&self) -> Error {
-        let names: Vec<_> = self
-            .last_loop
-            .iter()
-            .map(|&node| {
-                if node.column.is_none() {
-                    format!("the rows of {}", self.method.qualified_name(node))
-                } else {
-                    self.method.qualified_name(node)
-                }
-            })
-            .collect();
-        let custom_rule = self
-            .last_loop
-            .iter()
-            .flat_map(|&node| self.plan.live(node))
-            .find(|rule| rule.is_custom);
-        let replaced =
-            self.last_loop.iter().flat_map(|&node| self.plan.replacements_of(node)).next();
-        Problem {
+    fn cycle_error(&self) -> Error {
+        let nodes = || self.last_cycle.iter().copied();
+        let name = |node: NodeId| match node.is_rows() {
+            true => format!("the rows of {}", self.method.qualified_name(node)),
+            false => self.method.qualified_name(node),
+        };
+        // The built-in method has no cycles, so the cause is something that the filing brought.
+        let custom_rule = nodes().flat_map(|node| self.plan.live(node)).find(|rule| rule.is_custom);
+        let replacement = nodes().flat_map(|node| self.plan.replacements_of(node)).next();
+        Error::from(Problem {
             place: custom_rule.map(|rule| rule.place.clone()),
-            address: replaced.map(|replacement| replacement.target.of.clone()),
-            ..Problem::cycle(&names)
-        }
-        .into()
+            address: replacement.map(|replacement| replacement.target.of.clone()),
+            ..Problem::cycle(&Vec::from_iter(nodes().map(name)))
+        })
     }
 
-    /// Computes `name` to the end, as a choice of rows or formulas needs it.
+    /// Computes `node` now. It is an error if that leads back to a node which is waiting for it.
     fn force(&mut self, node: NodeId) -> Result<()> {
-        self.pull(node)?.map_or(Ok(()), |_| Err(self.cycle()))
+        match self.visit(node)? {
+            Visited::Done => Ok(()),
+            Visited::Waiting(_) => Err(self.cycle_error()),
+        }
     }
 
-    /// Computes `name`, unless it reads a column that is waiting for it. Gives the first such column's place.
-    fn pull(&mut self, name: NodeId) -> Result<Option<usize>> {
-        if name.column.is_some() {
-            self.force(name.rows())?;
+    fn force_all(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Result<()> {
+        nodes.into_iter().try_for_each(|node| self.force(node))
+    }
+
+    /// Computes `node`, unless it belongs to a component that is still open.
+    fn visit(&mut self, node: NodeId) -> Result<Visited> {
+        if !node.is_rows() {
+            self.force(node.rows())?;
         }
-        let state = *self.state(name);
-        if let State::Choosing | State::Open(_) = state
-            && let Some(start) = self.path.iter().position(|&node| node == name)
-        {
-            self.last_loop = self.path[start..].to_vec();
+        let state = self.state(node);
+        if matches!(state, State::Choosing | State::OnStack(_)) && self.path.contains(&node) {
+            self.last_cycle = walks::cycle_from(&self.path, node).to_vec();
         }
         match state {
-            State::Done => return Ok(None),
-            State::Choosing => return Err(self.cycle()),
-            State::Open(place) => return Ok(Some(place)),
-            State::New => *self.state(name) = State::Choosing,
+            State::Done => return Ok(Visited::Done),
+            State::Choosing => return Err(self.cycle_error()),
+            State::OnStack(position) => return Ok(Visited::Waiting(position)),
+            State::New => self.set_state(node, State::Choosing),
         }
-        self.path.push(name);
-        let waits_for = if name.column.is_some() {
-            self.pull_column(name)?
-        } else {
-            self.pull_rows(name).map(|()| None)?
-        };
+        self.path.push(node);
+        let visited =
+            if node.is_rows() { self.visit_rows(node)? } else { self.visit_column(node)? };
         self.path.pop();
-        if waits_for.is_none() {
-            *self.state(name) = State::Done;
+        if let Visited::Done = visited {
+            self.set_state(node, State::Done);
             self.run_checks()?;
         }
-        Ok(waits_for)
+        Ok(visited)
     }
 
-    fn pull_column(&mut self, node: NodeId) -> Result<Option<usize>> {
+    fn visit_column(&mut self, node: NodeId) -> Result<Visited> {
         let cases = self.cases(node)?;
-        let place = self.open.len();
-        let reads: Vec<_> =
-            cases.iter().flat_map(|case| self.method.reads(node.table, &case.formula)).collect();
-        *self.state(node) = State::Open(place);
-        self.open.push((node, cases));
-        let mut first = place;
+        let reads = cases.iter().flat_map(|case| self.method.reads(node.table, &case.formula));
+        let reads = Vec::from_iter(reads);
+        let position = self.stack.len();
+        self.set_state(node, State::OnStack(position));
+        self.stack.push((node, cases));
+
+        let mut low_link = position;
         for read in reads {
-            first = self.pull(read)?.map_or(first, |other| other.min(first));
+            if let Visited::Waiting(reached) = self.visit(read)? {
+                low_link = low_link.min(reached);
+            }
         }
-        if first < place {
-            return Ok(Some(first));
+        if low_link < position {
+            return Ok(Visited::Waiting(low_link));
         }
-        let together = self.open.split_off(place);
-        self.work(&together)?;
-        together.iter().for_each(|&(node, _)| *self.state(node) = State::Done);
-        Ok(None)
+        // Nothing from here up reads anything lower on the stack, so this is a whole component.
+        let component = self.stack.split_off(position);
+        self.evaluate(&component)?;
+        for (member, _) in component {
+            self.set_state(member, State::Done);
+        }
+        Ok(Visited::Done)
     }
 
-    fn pull_rows(&mut self, node: NodeId) -> Result<()> {
+    /// Gives a table its rows. A search, such as balancing, fills its tables whole.
+    fn visit_rows(&mut self, node: NodeId) -> Result<Visited> {
+        let method = self.method;
         let search = self.plan.live(node).find_map(|rule| match rule.action {
-            Action::Program(at) => Some((&self.method.programs[at].task, rule))
-                .filter(|(task, _)| matches!(task, Task::Search { .. })),
+            Action::Program(at) => match method.programs[at].task {
+                Task::Search { tables, run, .. } => Some((rule, tables, run)),
+                _ => None,
+            },
             _ => None,
         });
-        let Some((Task::Search { tables, run, .. }, rule)) = search else {
-            return self.add_rows(node);
+        let Some((rule, tables, run)) = search else {
+            self.add_rows(node)?;
+            return Ok(Visited::Done);
         };
-        let supplied: Vec<_> = self
-            .method
-            .nodes()
-            .filter(|node| tables.contains(&self.method.catalog[node.table].name.as_str()))
-            .collect();
-        supplied.iter().for_each(|&node| *self.state(node) = State::Choosing);
-        rule.reads.iter().try_for_each(|&node| self.force(node))?;
+        let is_filled = |node: &NodeId| tables.contains(&method.catalog[node.table].name.as_str());
+        let filled = Vec::from_iter(method.nodes().filter(is_filled));
+        for &node in &filled {
+            self.set_state(node, State::Choosing);
+        }
+        self.force_all(rule.reads.iter().copied())?;
         run(self)?;
-        for node in supplied {
-            *self.state(node) = State::Done;
+        for node in filled {
+            self.set_state(node, State::Done);
             if let (Some(column), Some(rule)) = (node.column, self.plan.live(node).next()) {
                 self.book.tables[node.table].columns[column].authority.clone_from(&rule.authority);
             }
         }
-        Ok(())
+        Ok(Visited::Done)
     }
 
-    /// Records the cases of columns that wait for nothing but each other.
-    fn work(&mut self, columns: &[(NodeId, Vec<Case<'a>>)]) -> Result<()> {
-        let cases: Vec<_> = columns
-            .iter()
-            .flat_map(|(node, cases)| cases.iter().map(move |case| (*node, case)))
-            .collect();
-        for &(node, case) in cases.iter().filter(|(_, case)| case.is_custom()) {
-            let spent = self.budget.spend_all(&self.book, node.table, &case.formula, &case.rows);
-            spent.map_err(|problem| case.placed(problem.about(self.method.pattern(node))))?;
+    /// Evaluates and records the columns of one component.
+    fn evaluate(&mut self, component: &[(NodeId, Vec<Case<'a>>)]) -> Result<()> {
+        let mut cases = Vec::new();
+        let mut jobs = Vec::new();
+        for &(node, ref node_cases) in component {
+            for case in node_cases {
+                if case.is_custom() {
+                    let spent =
+                        self.budget.spend_all(&self.book, node.table, &case.formula, &case.rows);
+                    spent
+                        .map_err(|problem| case.placed(problem.about(self.method.pattern(node))))?;
+                }
+                cases.push((node, case));
+                jobs.push(Job {
+                    table: node.table,
+                    column: node.column.unwrap_or_default(),
+                    formula: case.formula.clone(),
+                    rows: case.rows.clone(),
+                });
+            }
         }
-        let job = |&(node, case): &(NodeId, &Case<'_>)| Job {
-            table: node.table,
-            column: node.column.unwrap_or_default(),
-            formula: case.formula.clone(),
-            rows: case.rows.clone(),
-        };
-        let jobs: Vec<_> = cases.iter().map(job).collect();
-        let computed = match self.cache {
+        let outcome = match self.cache {
             Some(cache) => cache.compute(&mut self.book, &jobs, self.selections),
             None => self.book.compute(&jobs, self.selections),
         };
-        computed.map_err(|JobError { job, problem }| {
-            let custom_case =
-                [&cases[job]].into_iter().chain(&cases).find(|(_, case)| case.is_custom());
-            custom_case.map_or(problem.clone(), |(_, case)| case.placed(problem))
-        })?;
-        cases.iter().try_for_each(|&(node, case)| self.accept(node, case))
-    }
-}
-
-/// What a program may ask of the work.
-impl Executor<'_> {
-    fn named(&self, name: &str) -> Result<NodeId> {
-        self.method.node_named(name).ok_or_else(|| {
-            Error::new(
-                format!("no exhibit declares `{name}`"),
-                "keep it in your copy of its exhibit",
-            )
-        })
-    }
-
-    /// Whether a selection or a formula of the filing's own stands in the cell.
-    pub fn is_chosen(&self, row: Row<'_>, column: &str) -> bool {
-        let is_replaced = |node: NodeId| {
-            self.plan.replacements_of(node).iter().any(|replacement| replacement.target.covers(row))
-        };
-        (!self.selections.is_empty() && self.selections.contains_key(&row.address(column)))
-            || (!self.plan.replacements.is_empty()
-                && self
-                    .method
-                    .position(&row.table.name)
-                    .and_then(|table| self.method.node_in(table, column))
-                    .is_some_and(is_replaced))
-    }
-
-    /// Reads a formula of the column `name`, with the definitions of the exhibit that computes it.
-    pub fn formula(&self, name: &str, text: &str) -> Result<Expr> {
-        let node = self.named(name)?;
-        let exhibit = self
-            .method
-            .rules(node)
-            .last()
-            .map_or(0, |(_, rule)| self.method.stages[rule.stage].exhibit);
-        let read = self
-            .method
-            .scope(exhibit, node.table)
-            .read(text, self.method.field(node).map_or(Wanted::Anything, Wanted::ValueOf));
-        let file = &self.method.exhibits[exhibit].source.file;
-        read.map_err(|errors| {
-            Error::all(
-                errors
-                    .into_iter()
-                    .map(|error| error.problem(text).at(file).about(self.method.pattern(node)))
-                    .collect(),
-            )
-        })
-    }
-
-    /// The formulas that the column `name` will take, each with its rows.
-    pub fn formulas_of(&mut self, name: &str) -> Result<Vec<(Expr, Vec<usize>)>> {
-        let node = self.named(name)?;
-        self.force(node.rows())?;
-        Ok(self.cases(node)?.into_iter().map(|case| (case.formula, case.rows)).collect())
-    }
-
-    /// Adds rows to a table of a search, and gives the place of the first.
-    pub fn add(&mut self, table: &str, rows: Vec<Vec<Value>>) -> Result<usize> {
-        let at = self.named(table)?.table;
-        let first = rows.first().cloned().unwrap_or_default();
-        self.book.tables[at].add_rows(rows);
-        Ok(self.book.tables[at].range(&first).start)
-    }
-
-    /// Computes `rows` of the column `name` in a table of a search.
-    pub fn put(&mut self, name: &str, formula: &Expr, rows: Vec<usize>) -> Result<()> {
-        let NodeId { table, column } = self.named(name)?;
-        for read in self.method.reads(table, formula) {
-            if !self.method.programs.iter().any(|program| {
-                matches!(program.task, Task::Search { .. })
-                    && program.task.supplies(&self.method.catalog[read.table].name)
-            }) {
-                self.force(read)?;
-            }
+        if let Err(JobError { job, problem }) = outcome {
+            // If a built-in formula failed, a custom one in its component is the likelier cause.
+            let mut suspects = [&cases[job]].into_iter().chain(&cases).map(|(_, case)| case);
+            return Err(match suspects.find(|case| case.is_custom()) {
+                Some(case) => case.placed(problem).into(),
+                None => problem.into(),
+            });
         }
-        if !self.book.custom.formulas.is_empty() || !self.book.custom.exhibits.is_empty() {
-            self.budget
-                .spend_all(&self.book, table, formula, &rows)
-                .map_err(|problem| problem.about(name))?;
-        }
-        let job = Job { table, column: column.unwrap_or_default(), formula: formula.clone(), rows };
-        self.book.compute(&[job], self.selections).map_err(|stop| stop.problem.into())
+        cases.into_iter().try_for_each(|(node, case)| self.accept(node, case))
     }
 }

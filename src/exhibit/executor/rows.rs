@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Executor;
-use crate::calc::{Kind, Value};
+use crate::calc::{Kind, Row, Table, Value};
 use crate::error::{Problem, Result, quoted};
 use crate::exhibit::Task;
 use crate::exhibit::method::{Action, NodeId, RowSource, Rule};
@@ -13,18 +13,27 @@ use crate::exhibit::method::{Action, NodeId, RowSource, Rule};
 /// The most rows that a filing's own exhibit can give one table.
 const MOST_ROWS: usize = 1_000_000;
 
+/// The first row that the filing gives in `table`, and that is not among `rows`.
+fn stray_row<'t>(table: &'t Table, rows: &[Vec<Value>]) -> Option<Row<'t>> {
+    if table.len() == 0 {
+        return None;
+    }
+    let known = FxHashSet::from_iter(rows);
+    table.rows().find(|row| !known.contains(&row.keys()))
+}
+
 impl Executor<'_> {
     pub(super) fn add_rows(&mut self, node: NodeId) -> Result<()> {
         let method = self.method;
         let mut rows = Vec::new();
-        let mut is_open = false;
+        let mut keeps_given_rows = false;
         for rule in self.plan.live(node) {
             match &rule.action {
                 // A table that is a source of its own rows keeps those that the filing gives.
                 Action::Rows(source)
                     if source.tables.iter().any(|&(table, _)| table == node.table) =>
                 {
-                    is_open = true
+                    keeps_given_rows = true
                 }
                 Action::Rows(source) => {
                     rows.extend(self.crossed(rule, source).map_err(|error| {
@@ -32,7 +41,7 @@ impl Executor<'_> {
                     })?)
                 }
                 &Action::Program(at) => {
-                    method.program_reads(at).into_iter().try_for_each(|read| self.force(read))?;
+                    self.force_all(method.program_reads(at))?;
                     if let Task::Rows(_, choose) = method.programs[at].task {
                         rows.extend(choose(&self.book)?);
                     }
@@ -41,13 +50,12 @@ impl Executor<'_> {
             }
         }
         let table = &mut self.book.tables[node.table];
-        let known: FxHashSet<_> = rows.iter().filter(|_| table.len() > 0).collect();
-        if let Some(stray) = table.rows().find(|row| !is_open && !known.contains(&row.keys())) {
+        if !keeps_given_rows && let Some(stray) = stray_row(table, &rows) {
             let sources: Vec<_> = self
                 .plan
                 .live(node)
                 .flat_map(|rule| &rule.needs)
-                .map(|&(source, _)| format!("`{}`", method.qualified_name(source)))
+                .map(|need| format!("`{}`", method.qualified_name(need.node)))
                 .collect();
             let message = format!(
                 "this row is given, but the table takes its rows from {}, and that gives no such row",
@@ -69,7 +77,7 @@ impl Executor<'_> {
         }
         let mut parts: Vec<(Vec<usize>, Vec<Vec<Value>>)> = Vec::new();
         for (at, (table, keys)) in source.tables.iter().enumerate() {
-            let node = NodeId { table: *table, column: None };
+            let node = NodeId::rows_of(*table);
             self.force(node)?;
             let all = (0..self.book.tables[*table].len()).collect();
             let rows =

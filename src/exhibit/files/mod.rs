@@ -156,7 +156,7 @@ impl Method {
                     self.checks.push(Check {
                         stage,
                         reads: self.program_reads(at),
-                        test: CheckKind::Program(at),
+                        kind: CheckKind::Program(at),
                     });
                 }
                 (Some(_), None, _) => {}
@@ -180,7 +180,7 @@ impl Method {
         let depths = self.depths();
         let mut deepest = vec![0; self.exhibits.len()];
         for rule in &self.rules {
-            let exhibit = self.stages[rule.stage].exhibit;
+            let exhibit = self.exhibit_of(rule);
             deepest[exhibit] = depths[self.index(rule.target)].max(deepest[exhibit]);
         }
         let mut order: Vec<_> = (0..self.exhibits.len()).collect();

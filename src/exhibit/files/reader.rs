@@ -10,8 +10,9 @@ use super::{CONVENTIONS, Source, is_name};
 use crate::calc::Expr;
 use crate::calc::typed::{Definition, Definitions, Scope, Wanted};
 use crate::document::{Document, Entry, Item, in_order, listed, scalar};
+use crate::error::Topic;
 use crate::error::{Problem, quoted, suggest};
-use crate::exhibit::method::{Exhibit, Method, NodeId, Precondition};
+use crate::exhibit::method::{Exhibit, Method, NodeId, Precondition, Requirement};
 
 const TOP_KEYS: [&str; 9] =
     ["title", "number", "source", "note", "ours", "reason", "starts", "needs", "define"];
@@ -163,7 +164,8 @@ impl<'a> Reader<'a> {
         let mut problems = self.problems.take();
         problems.sort_by_key(|(at, _)| *at);
         problems.dedup();
-        problems.into_iter().map(|(_, problem)| problem).collect()
+        let topic = (!self.source.is_custom).then_some(Topic::BuiltInExhibit(self.at as u16));
+        problems.into_iter().map(|(_, problem)| Problem { topic, ..problem }).collect()
     }
 
     pub fn refuse<T>(
@@ -355,20 +357,21 @@ impl<'a> Reader<'a> {
 
     /// Reads `a or b and not c`, or a list of such, of which any one will do.
     pub fn precondition(&self, item: &Item<'_>, method: &Method) -> Precondition {
-        let name = |words: &[&str]| match words {
-            [name] | ["not", name] => Some((words.len() == 1, self.name(item, name, method)?)),
+        let requirement = |words: &[&str]| match words {
+            [name] => self.name(item, name, method).map(Requirement::Present),
+            ["not", name] => self.name(item, name, method).map(Requirement::NotGiven),
             _ => self.misplaced(item, "tables and columns, joined by `and` or `or`").and(None),
         };
-        let mut any = Vec::new();
+        let mut any_of = Vec::new();
         for text in listed(item).iter().filter_map(|item| self.word(item)) {
             let words: Vec<_> = text.split_whitespace().collect();
-            any.extend(
+            any_of.extend(
                 words
                     .split(|word| *word == "or")
-                    .map(|all| all.split(|word| *word == "and").filter_map(name).collect()),
+                    .map(|all| all.split(|word| *word == "and").filter_map(requirement).collect()),
             );
         }
-        Precondition(any)
+        Precondition { any_of }
     }
 
     /// The file without its comments, layout and spelling. Definitions are written out in its

@@ -7,7 +7,7 @@ use crate::calc::typed::Wanted;
 use crate::calc::{Expr, Field, Kind, Value};
 use crate::document::{Item, listed};
 use crate::error::quoted;
-use crate::exhibit::method::{Action, Method, NodeId, RowSource, Rule};
+use crate::exhibit::method::{Action, Method, Need, NodeId, RowSource, Rule};
 
 /// The most values in one `{ from, to, step }`.
 const MOST_STEPS: usize = 10_000;
@@ -15,7 +15,7 @@ const MOST_SOURCES: usize = 20;
 
 /// `rows = "groups"`, `rows = ["a", "b"]` to cross them, or one or more of `{ of = …, where = … }`.
 pub fn read(method: &Method, block: &Block<'_>, table: usize, stage: usize) -> Vec<Rule> {
-    let target = NodeId { table, column: None };
+    let target = NodeId::rows_of(table);
     let spec = &method.catalog[table];
     let Some(item) = block.table.get("rows") else { return Vec::new() };
     if spec.keys.is_empty() || listed(item).len() > MOST_SOURCES {
@@ -64,7 +64,7 @@ fn with_needs(mut rule: Rule) -> Rule {
         rule.needs = source
             .tables
             .iter()
-            .map(|&(table, _)| (NodeId { table, column: None }, false))
+            .map(|&(table, _)| Need { node: NodeId::rows_of(table), in_every_row: false })
             .collect();
     }
     rule

@@ -9,7 +9,7 @@ use crate::calc::{Expr, Op};
 use crate::document::listed;
 use crate::exhibit::Task;
 use crate::exhibit::method::{
-    Action, Check, CheckKind, Method, Precondition, Rule, Stage, Template,
+    Action, Check, CheckKind, Method, NodeId, Precondition, Requirement, Rule, Stage, Template,
 };
 
 /// Reads the rules in the blocks of each table.
@@ -85,15 +85,10 @@ fn main_stage(method: &Method, reader: &Reader<'_>, tables: &[Vec<Block<'_>>]) -
         });
         declared.filter_map(move |column| method.node_in(table, column.name))
     });
-    let inputs = || {
-        Precondition(
-            input_nodes
-                .filter(|&node| {
-                    method.field(node).is_some_and(|field| field.role != Role::Computed)
-                })
-                .map(|node| vec![(true, node)])
-                .collect(),
-        )
+    let is_input =
+        |node: &NodeId| method.field(*node).is_some_and(|field| field.role != Role::Computed);
+    let inputs = || Precondition {
+        any_of: input_nodes.filter(is_input).map(|node| vec![Requirement::Present(node)]).collect(),
     };
     let needs = reader.top.get("needs").into_iter().flat_map(listed);
     Stage {
@@ -278,7 +273,7 @@ impl Reading<'_, '_> {
             Check {
                 stage: self.stage,
                 reads,
-                test: CheckKind::Written {
+                kind: CheckKind::Declared {
                     table,
                     column,
                     is_refusal,

@@ -1,149 +1,155 @@
 //! Names the inputs that a started stage lacks.
+//!
+//! A rule that lacks a computed column is traced back to the inputs that would have brought that column
+//! about, since those are what a user can supply.
 
 use rustc_hash::FxHashSet;
 
 use super::{Activation, Plan};
-use crate::calc::Book;
-use crate::error::{MOST_PROBLEMS, Problem, some_of};
-use crate::exhibit::method::{Action, NodeId, Rule};
+use crate::calc::spec::Role;
+use crate::calc::{Book, walks};
+use crate::error::{MOST_PROBLEMS, Problem, Topic, some_of};
+use crate::exhibit::method::{Action, Need, NodeId, Precondition, Rule};
+
+/// How many tables deep the source of a table's rows is traced.
+const DEEPEST_SOURCE: usize = 20;
+
+/// An input that is absent, or that may be absent from some rows.
+pub(super) struct Lack {
+    pub node: NodeId,
+    /// The stage or formula that needs it, in words.
+    needed_by: String,
+}
 
 impl Plan<'_> {
-    /// Whether the rows of the table of `name` are there for sure, and not only if some condition holds.
+    /// Whether the table of `node` is sure to have rows, and not only if some condition holds.
     fn has_sure_rows(&self, node: NodeId, depth: usize) -> bool {
+        let is_sure_source = |table: usize| {
+            let source = NodeId::rows_of(table);
+            depth < DEEPEST_SOURCE
+                && table != node.table
+                && (!self.is_present(source) || self.has_sure_rows(source, depth + 1))
+        };
         let is_sure = |rule: &Rule| match &rule.action {
             Action::Rows(source) => {
                 !rule.guard.picks_rows()
-                    && source.tables.iter().all(|&(table, _)| {
-                        let source = NodeId { table, column: None };
-                        depth < 20
-                            && table != node.table
-                            && (!self.is_there(source) || self.has_sure_rows(source, depth + 1))
-                    })
+                    && source.tables.iter().all(|&(table, _)| is_sure_source(table))
             }
             _ => true,
         };
-        self.method.catalog[node.table].keys.is_empty()
+        self.method.is_section(node.table)
             || self.is_given(node.rows())
-            || self.live(node.rows()).take(1).any(is_sure)
+            || self.live(node.rows()).next().is_some_and(is_sure)
     }
 
-    /// The inputs that would bring `name` about.
-    fn roots(&self, node: NodeId, seen: &mut FxHashSet<NodeId>) -> Vec<NodeId> {
+    /// The absent inputs that would bring `node` about, apart from those already `seen`.
+    fn root_causes(&self, node: NodeId, seen: &mut FxHashSet<NodeId>) -> Vec<NodeId> {
         let method = self.method;
         if !seen.insert(node) || self.is_available(node) {
             return Vec::new();
         }
-        if node.column.is_some() && !self.is_available(node.rows()) && !self.is_result(node) {
-            return self.roots(node.rows(), seen);
+        if !self.is_result(node) {
+            if !node.is_rows() && !self.is_available(node.rows()) {
+                return self.root_causes(node.rows(), seen);
+            }
+            if !node.is_rows() || method.catalog[node.table].inputs().next().is_some() {
+                return vec![node];
+            }
         }
-        let has_inputs = method.catalog[node.table].inputs().next().is_some();
-        if !self.is_result(node) && (node.column.is_some() || has_inputs) {
-            return vec![node];
-        }
-        // A column's last case and a table's first source are the usual ones.
-        let usual = if node.column.is_some() {
-            method.rules(node).last()
-        } else {
-            method.rules(node).next()
-        };
+        // A table's first source and a column's last case are the usual ones.
+        let mut rules = method.rules(node);
+        let usual = if node.is_rows() { rules.next() } else { rules.last() };
         let Some((_, rule)) = usual else { return vec![node] };
-        let first = |precondition: &super::Precondition| {
-            precondition
-                .0
-                .first()
-                .into_iter()
-                .flatten()
-                .filter(|(wanted, _)| *wanted)
-                .map(|&(_, node)| node)
-                .collect::<Vec<_>>()
-        };
-        let mut wanted = rule.guard.when.as_ref().map(first).unwrap_or_default();
-        match self.activations[rule.stage] {
-            Activation::Inactive => wanted.extend(first(&method.stages[rule.stage].starts)),
-            _ => wanted.extend(rule.needs.iter().map(|&(node, _)| node).chain([node.rows()])),
+
+        let mut wanted = Vec::from_iter(rule.guard.when.iter().flat_map(Precondition::first_way));
+        if self.activations[rule.stage] == Activation::Inactive {
+            wanted.extend(method.stages[rule.stage].starts.first_way());
+        } else {
+            wanted.extend(rule.needs.iter().map(|need| need.node));
+            wanted.push(node.rows());
         }
         if wanted.iter().all(|&node| self.is_available(node)) {
             return vec![node];
         }
-        wanted.into_iter().flat_map(|node| self.roots(node, seen)).collect()
+        wanted.into_iter().flat_map(|node| self.root_causes(node, seen)).collect()
     }
 
-    /// Each input that is lacking, or that must be there in every row, with what needs it.
-    pub(super) fn lacking(
-        &self,
-        is_wanted: &[bool],
-        wanted: impl Fn(NodeId) -> bool,
-    ) -> Vec<(NodeId, String)> {
+    /// What the started ones of `stages` and the filing's formulas need, for each node that `is_wanted`.
+    fn needs(&self, stages: &[bool], is_wanted: impl Fn(NodeId) -> bool) -> Vec<(Need, String)> {
         let method = self.method;
         let is_started =
-            |stage: usize| self.activations[stage] == Activation::Started && is_wanted[stage];
-        let stage_of = |stage: usize| {
+            |stage: usize| self.activations[stage] == Activation::Started && stages[stage];
+        let describe = |stage: usize| {
             format!("the stage \"{}\"", method.exhibits[method.stages[stage].exhibit].title)
         };
         let mut needs = Vec::new();
         for stage in (0..method.stages.len()).filter(|&stage| is_started(stage)) {
-            needs.extend(
-                method.stages[stage].needs.iter().map(|&node| (node, true, stage_of(stage))),
-            );
-        }
-        for node in method.nodes().filter(|&node| wanted(node) && !self.is_given(node)) {
-            let sure =
-                self.live(node).find(|rule| node.column.is_none() || !rule.guard.picks_rows());
-            if let Some(rule) = sure.filter(|rule| {
-                is_started(rule.stage) && (node.column.is_none() || self.has_sure_rows(node, 0))
-            }) {
-                let lacking = rule.needs.iter().filter(|&&(node, is_in_row)| {
-                    !self.is_available(node) || (is_in_row && !rule.is_default)
-                });
-                needs.extend(
-                    lacking.map(|&(node, is_in_row)| (node, is_in_row, stage_of(rule.stage))),
-                );
+            for &node in &method.stages[stage].needs {
+                needs.push((Need { node, in_every_row: true }, describe(stage)));
             }
         }
-        for replacement in
-            self.replacements.iter().filter(|replacement| wanted(replacement.target.node))
-        {
-            let needed =
-                method.needs(replacement.target.node.table, &replacement.formula).into_iter();
-            needs.extend(needed.map(|(node, _)| {
-                (node, false, format!("the formula for {}", replacement.target.of))
-            }));
+        for node in method.nodes().filter(|&node| is_wanted(node) && !self.is_given(node)) {
+            // A case with a condition may take no rows, so only the first without one is sure to run.
+            let sure = self.live(node).find(|rule| node.is_rows() || !rule.guard.picks_rows());
+            let Some(rule) = sure else { continue };
+            if !is_started(rule.stage) || !(node.is_rows() || self.has_sure_rows(node, 0)) {
+                continue;
+            }
+            for &need in &rule.needs {
+                if !self.is_available(need.node) || (need.in_every_row && !rule.is_default) {
+                    needs.push((need, describe(rule.stage)));
+                }
+            }
         }
+        for replacement in &self.replacements {
+            let target = &replacement.target;
+            if is_wanted(target.node) {
+                for need in method.needs(target.node.table, &replacement.formula) {
+                    let need = Need { in_every_row: false, ..need };
+                    needs.push((need, format!("the formula for {}", target.of)));
+                }
+            }
+        }
+        needs
+    }
 
+    /// Each input that is absent, or that is given and must be there in every row.
+    pub(super) fn lacking(&self, stages: &[bool], is_wanted: impl Fn(NodeId) -> bool) -> Vec<Lack> {
         let mut lacking = Vec::new();
-        let mut seen = FxHashSet::default();
-        let mut checked = FxHashSet::default();
-        for (node, is_in_every_row, user) in needs {
-            let is_typed = self.is_typed[method.index(node)]
+        let mut traced = FxHashSet::default();
+        let mut checked_by_row = FxHashSet::default();
+        for (Need { node, in_every_row }, needed_by) in self.needs(stages, is_wanted) {
+            let is_input_alone = self.has_input[self.method.index(node)]
                 && self.live(node).next().is_none()
                 && !self.is_computed(node);
-            let names = if is_in_every_row && is_typed && checked.insert(node) {
+            let nodes = if in_every_row && is_input_alone && checked_by_row.insert(node) {
                 vec![node]
             } else {
-                self.roots(node, &mut seen)
+                self.root_causes(node, &mut traced)
             };
-            lacking.extend(names.into_iter().map(|node| (node, user.clone())));
+            lacking
+                .extend(nodes.into_iter().map(|node| Lack { node, needed_by: needed_by.clone() }));
         }
         lacking
     }
 
+    /// The problems for `lacking`, each once, apart from any in the tables that are `unread`.
     pub(super) fn missing(
         &self,
         inputs: &Book,
         unread: &[String],
-        lacking: Vec<(NodeId, String)>,
+        lacking: Vec<Lack>,
     ) -> Vec<Problem> {
         let mut problems = Vec::<Problem>::new();
-        for (node, user) in lacking
-            .into_iter()
-            .filter(|(node, _)| !unread.contains(&self.method.catalog[node.table].name))
-        {
-            for problem in self.lacks(inputs, node, &user) {
-                if !problems
-                    .iter()
-                    .any(|known| known.address == problem.address && known.remedy == problem.remedy)
-                    && problems.len() < 2 * MOST_PROBLEMS
-                {
+        for lack in lacking {
+            if unread.contains(&self.method.catalog[lack.node.table].name) {
+                continue;
+            }
+            for problem in self.describe(inputs, &lack) {
+                let is_same = |known: &Problem| {
+                    known.address == problem.address && known.remedy == problem.remedy
+                };
+                if problems.len() < 2 * MOST_PROBLEMS && !problems.iter().any(is_same) {
                     problems.push(problem);
                 }
             }
@@ -151,16 +157,19 @@ impl Plan<'_> {
         problems
     }
 
-    fn lacks(&self, inputs: &Book, node: NodeId, user: &str) -> Vec<Problem> {
+    fn describe(&self, inputs: &Book, lack: &Lack) -> Vec<Problem> {
+        let Lack { node, ref needed_by } = *lack;
         let spec = &self.method.catalog[node.table];
         let lacks = |what: &str, remedy: String| {
-            Problem::new(format!("{what} is not given, and {user} needs it"), remedy)
+            Problem::new(format!("{what} is not given, and {needed_by} needs it"), remedy)
         };
+        // The reader itself names a required column or cell that a table lacks.
         let problem = match self.method.field(node) {
+            Some(field) if self.is_given(node) && field.role == Role::Required => {
+                return Vec::new();
+            }
             Some(field) if self.is_given(node) => {
-                let empty = inputs.rows(&spec.name).filter(|row| {
-                    !row.has(&field.name) && field.role != crate::calc::spec::Role::Required
-                });
+                let empty = inputs.rows(&spec.name).filter(|row| !row.has(&field.name));
                 return empty
                     .take(MOST_PROBLEMS)
                     .map(|row| lacks("this", "fill it in".into()).about(row.address(&field.name)))
@@ -168,90 +177,73 @@ impl Plan<'_> {
             }
             None if self.is_given(node) => return Vec::new(),
             Some(field) if spec.keys.is_empty() => {
-                let place = if spec.name == "filing" {
-                    "at the top of".into()
-                } else {
-                    format!("under [{}] in", spec.name)
+                let place = match spec.name.as_str() {
+                    "filing" => "at the top of".into(),
+                    section => format!("under [{section}] in"),
                 };
                 lacks("this", format!("put `{} = ...` {place} filing.toml", field.name))
                     .about(spec.address(&[], &field.name))
             }
-            // The reader names a required column that a table lacks.
-            Some(field)
-                if self.is_given(node.rows())
-                    && field.role == crate::calc::spec::Role::Required =>
-            {
+            Some(field) if self.is_given(node.rows()) && field.role == Role::Required => {
                 return Vec::new();
             }
-            Some(field) if self.is_given(node.rows()) => lacks(
-                &format!("the column `{}`", field.name),
-                format!("add `{}` to the table", field.name),
-            )
-            .about(spec.head()),
-            _ => lacks("this table", format!("add {}.csv", spec.name)).about(spec.head()),
+            Some(field) if self.is_given(node.rows()) => {
+                let remedy = format!("add `{}` to the table", field.name);
+                lacks(&format!("the column `{}`", field.name), remedy).about(spec.head())
+            }
+            _ => lacks("this table", format!("add {}.csv", spec.name))
+                .about(spec.head())
+                .on(Topic::MissingTable),
         };
         vec![problem]
     }
 
-    /// What the exhibits that a filing brought, or gave a result of, could not compute.
+    /// A notice for each exhibit that the filing added, or gave a result of, and that leaves something uncomputed.
     pub fn uncomputed(&self) -> Vec<Problem> {
+        (0..self.method.exhibits.len()).filter_map(|exhibit| self.uncomputed_in(exhibit)).collect()
+    }
+
+    fn uncomputed_in(&self, exhibit: usize) -> Option<Problem> {
         let method = self.method;
-        let mut notices = Vec::new();
-        for (at, exhibit) in method.exhibits.iter().enumerate() {
-            let rules = || {
-                method.rules.iter().filter(|rule| {
-                    method.stages[rule.stage].exhibit == at && rule.target.column.is_some()
-                })
-            };
-            let mut after: FxHashSet<_> = rules()
-                .map(|rule| rule.target)
-                .filter(|&node| self.is_result(node) && self.is_typed[method.index(node)])
-                .collect();
-            let is_after = |rule: &Rule, after: &FxHashSet<NodeId>| {
-                rule.needs.iter().any(|(node, _)| after.contains(node))
-            };
-            while let Some(next) = rules().find(|rule| {
-                is_after(rule, &after)
-                    && self.is_there(rule.target)
-                    && !after.contains(&rule.target)
-            }) {
-                after.insert(next.target);
-            }
-            let is_wanted = |rule: &&Rule| {
-                (exhibit.source.is_added() || is_after(rule, &after))
-                    && rule.guard.when.is_none()
-                    && !rule.is_constant_default()
-            };
-            let mut idle: Vec<_> = rules()
-                .filter(is_wanted)
-                .map(|rule| rule.target)
-                .filter(|&node| !self.is_available(node))
-                .collect();
-            idle.dedup();
-            let mut seen = FxHashSet::default();
-            let roots: Vec<_> = idle
-                .iter()
-                .flat_map(|&node| self.roots(node, &mut seen))
-                .filter(|root| !idle.contains(root))
-                .map(|node| method.qualified_name(node))
-                .collect();
-            let names: Vec<_> = idle.iter().map(|&node| method.qualified_name(node)).collect();
-            let lack = if roots.is_empty() {
-                String::new()
-            } else {
-                format!(", for lack of {}", some_of(&roots))
-            };
-            notices.extend((!idle.is_empty()).then(|| {
-                Problem::new(
-                    format!(
-                        "the exhibit `{}` does not compute {}{lack}",
-                        exhibit.source.name,
-                        some_of(&names)
-                    ),
-                    "",
-                )
-            }));
+        let source = &method.exhibits[exhibit].source;
+        let is_here = |rule: &&Rule| method.exhibit_of(rule) == exhibit && !rule.target.is_rows();
+        let rules = Vec::from_iter(method.rules.iter().filter(is_here));
+
+        // Whoever gives a result of a built-in exhibit expects only what follows from that result.
+        let targets = rules.iter().map(|rule| rule.target);
+        let given =
+            targets.filter(|&node| self.is_result(node) && self.has_input[method.index(node)]);
+        let following = walks::reachable(given, |node, found| {
+            let readers =
+                rules.iter().filter(|rule| rule.needs.iter().any(|need| need.node == node));
+            found.extend(readers.map(|rule| rule.target).filter(|&target| self.is_present(target)));
+        });
+        let is_expected = |rule: &&&Rule| {
+            let follows = rule.needs.iter().any(|need| following.contains(&need.node));
+            (source.is_added() || follows)
+                && rule.guard.when.is_none()
+                && !rule.is_constant_default()
+        };
+        let mut uncomputed =
+            Vec::from_iter(rules.iter().filter(is_expected).map(|rule| rule.target));
+        uncomputed.retain(|&node| !self.is_available(node));
+        uncomputed.dedup();
+        if uncomputed.is_empty() {
+            return None;
         }
-        notices
+
+        let mut seen = FxHashSet::default();
+        let mut causes =
+            Vec::from_iter(uncomputed.iter().flat_map(|&node| self.root_causes(node, &mut seen)));
+        causes.retain(|cause| !uncomputed.contains(cause));
+        let names = |nodes: &[NodeId]| {
+            some_of(&Vec::from_iter(nodes.iter().map(|&node| method.qualified_name(node))))
+        };
+        let mut message =
+            format!("the exhibit `{}` does not compute {}", source.name, names(&uncomputed));
+        if !causes.is_empty() {
+            message += &format!(", for lack of {}", names(&causes));
+        }
+        Some(Problem::new(message, ""))
     }
 }

@@ -3,6 +3,7 @@
 use super::resolve;
 use crate::calc::spec::Role;
 use crate::calc::{Book, Column, Field, Table};
+use crate::error::Topic;
 use crate::error::{Problem, nearest, quoted};
 use crate::filing::{Catalog, Inputs, limits};
 
@@ -91,7 +92,9 @@ fn unknown_names(
     let unknown = table.failing(&[&column.name], is_known).into_iter();
     let Some(target) = target.filter(|target| target.len() > 0) else {
         let message = format!("`{}` names rows of `{name}`, and there are none", column.name);
-        let problem = Problem::new(message, format!("add {name}.csv")).about(table.head());
+        let problem = Problem::new(message, format!("add {name}.csv"))
+            .about(table.head())
+            .on(Topic::MissingTable);
         return unknown.take(1).map(|_| problem.clone()).collect();
     };
     let known = || target.rows().map(|row| target.columns[0].value(row.index).to_string());

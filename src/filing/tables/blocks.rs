@@ -9,7 +9,7 @@ use super::headings::is_figure;
 use super::regions::{self, Claims};
 use super::request::Request;
 use super::{triangle, words};
-use crate::error::{Problem, some_of};
+use crate::error::{Problem, Topic, some_of};
 use crate::filing::grids::grid::Grid;
 use crate::filing::grids::reference::{Area, Position};
 use crate::filing::values::dates::read_date;
@@ -91,14 +91,13 @@ pub fn find(grid: &Grid) -> Vec<Block> {
 /// Adds to the remedy of `problem`, if it may come of reading a sheet with several blocks as one table.
 pub fn point_to_scan(request: &Request, grid: &Grid, problem: &mut Problem) {
     const LONGEST: usize = 5_000;
-    if grid.len() > LONGEST || request.range.is_some() || problem.remedy.contains("rateledger scan")
-    {
+    if grid.len() > LONGEST || request.range.is_some() || problem.topic == Some(Topic::NoHeader) {
         return;
     }
     let areas: Vec<_> = find(grid).iter().map(|block| block.area.to_string()).collect();
     if areas.len() > 1 {
         let ranging = request.syntax.ranging();
-        let advice = match problem.remedy.contains(ranging) {
+        let advice = match problem.topic == Some(Topic::NeedsRange) {
             true => String::new(),
             false => format!(", so you may need to {ranging}"),
         };

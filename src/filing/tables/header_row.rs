@@ -5,7 +5,7 @@ use super::request::{ColumnName, Request};
 use super::triangle;
 use super::words::Phrase;
 use crate::calc::Field;
-use crate::error::Problem;
+use crate::error::{Problem, Topic};
 use crate::filing::grids::grid::Grid;
 use crate::filing::values::numbers;
 
@@ -35,7 +35,7 @@ pub fn find(request: &Request, grid: &Grid) -> Result<usize, Problem> {
             if has_letters {
                 problem.message += ", so the columns' letters are not enough";
             }
-            Err(problem.at(grid.frame.place(1, 0)))
+            Err(problem.at(grid.frame.place(1, 0)).on(Topic::NoHeader))
         }
     }
 }

@@ -81,6 +81,17 @@ impl View for Solution {
                 "The nearest is {input}, which gives {result}{marks}. The filing has {present}."
             ));
         }
+        if !self.is_solved
+            && let Some((input, problem)) = &self.refused
+        {
+            let input = self.units.1.show_all(&(*input).into());
+            let subject = problem.address.as_ref().map(|address| format!("{address}: "));
+            screen.text(format!(
+                "{input} would come nearer, but the method refuses it: {}{}.",
+                subject.unwrap_or_default(),
+                problem.message
+            ));
+        }
         screen
     }
 

@@ -11,7 +11,8 @@ pub(crate) struct ExhibitList<'a>(pub &'a Method);
 impl ExhibitList<'_> {
     fn rows(&self) -> impl Iterator<Item = [String; 5]> {
         self.0.exhibits().map(|Exhibit { source, title, numbers, tables, .. }| {
-            let starts = self.0.starts_and_needs(&source.name).0.join(", ").replace('`', "");
+            let starts =
+                super::starts::ways_to_start(self.0, &source.name).join(", ").replace('`', "");
             [source.name.clone(), numbers.join(" "), title.clone(), tables.join(" "), starts]
         })
     }

@@ -19,6 +19,7 @@ mod reference;
 mod revisions;
 mod scan;
 mod side_by_side;
+mod starts;
 mod tables;
 mod tables_read;
 mod tie_out;

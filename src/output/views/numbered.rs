@@ -38,7 +38,7 @@ pub(crate) fn exhibit_tables<'a>(
     let names: Vec<_> = exhibits.iter().flat_map(|exhibit| tables_of(exhibit)).collect();
     Tables::named(filing, &names).ok_or_else(|| {
         let start = |exhibit: &&Exhibit| {
-            let starts = method.starts_and_needs(&exhibit.source.name).0;
+            let starts = super::starts::ways_to_start(method, &exhibit.source.name);
             let starts = if starts.is_empty() {
                 format!("`{}`", tables_of(exhibit)[0])
             } else {

@@ -46,7 +46,8 @@ pub(crate) fn input_reference() -> String {
          | Stage | Starts with | Then needs |\n|---|---|---|\n",
     );
     for exhibit in method().exhibits() {
-        let (starts, needs) = method().starts_and_needs(&exhibit.source.name);
+        let starts = super::starts::ways_to_start(method(), &exhibit.source.name);
+        let needs = super::starts::needs(method(), &exhibit.source.name);
         if !starts.is_empty() {
             _ = writeln!(
                 page,

@@ -56,22 +56,22 @@ fn in_pass(book: &Book, home: &str, formula: &Expr) -> Expr {
     })
 }
 
-pub(super) fn balance(work: &mut Executor<'_>) -> Result<()> {
+pub(super) fn balance(host: &mut dyn Host) -> Result<()> {
     let mut steps = Vec::new();
     for (column, twin) in REPEATED {
-        let cases = work.formulas_of(column)?;
+        let cases = host.formulas_of(column)?;
         let home = column.split('.').next().unwrap_or_default();
         steps.push((
             twin,
             cases
                 .into_iter()
-                .map(|(formula, rows)| (in_pass(&work.book, home, &formula), rows))
+                .map(|(formula, rows)| (in_pass(host.book(), home, &formula), rows))
                 .collect::<Vec<_>>(),
         ));
     }
     let mut refusals = Vec::new();
-    for (at, group) in distinct(&work.book, "groups", "group").into_iter().enumerate() {
-        let units = work.book.rows("units").filter(|unit| *unit.get("group") == group);
+    for (at, group) in distinct(host.book(), "groups", "group").into_iter().enumerate() {
+        let units = host.book().rows("units").filter(|unit| *unit.get("group") == group);
         let (members, units): (Vec<_>, Vec<_>) =
             units.map(|unit| (unit.index, unit.get("unit").clone())).unzip();
         // Each formula, with the places among the group's units that take it.
@@ -87,7 +87,7 @@ pub(super) fn balance(work: &mut Executor<'_>) -> Result<()> {
             units,
             group,
             passes: 0,
-            work,
+            host,
         };
         if !balancing.iterate()? && !balancing.search()? {
             refusals.extend(balancing.refusal());
@@ -117,54 +117,58 @@ pub(super) fn last_pass(book: &Book, groups: &Table, _: &str) -> Cases {
 type Step = (&'static str, Vec<(Expr, Vec<usize>)>);
 
 /// The balancing of one group.
-struct Balancing<'w, 'a> {
-    work: &'w mut Executor<'a>,
+struct Balancing<'h> {
+    host: &'h mut dyn Host,
     steps: Vec<Step>,
     group: Value,
     units: Vec<Value>,
     passes: i32,
 }
 
-impl Balancing<'_, '_> {
+impl Balancing<'_> {
     /// Rates the group once more, with this correction.
     fn pass(&mut self, rate_test: &str) -> Result<()> {
         self.passes += 1;
-        let work = &mut *self.work;
+        let host = &mut *self.host;
         let this = vec![self.group.clone(), self.passes.into()];
-        let pass = work.add("passes", vec![this.clone()])?;
-        let first = work.add(
+        let pass = host.append_rows("passes", vec![this.clone()])?;
+        let first = host.append_rows(
             "pass_rates",
             self.units
                 .iter()
                 .map(|unit| [&this[..], std::slice::from_ref(unit)].concat())
                 .collect(),
         )?;
-        let repeat = |work: &mut Executor<'_>, steps: &[Step]| {
+        let repeat = |host: &mut dyn Host, steps: &[Step]| {
             let mut cases = steps
                 .iter()
                 .flat_map(|(column, cases)| cases.iter().map(move |case| (column, case)));
             cases.try_for_each(|(column, (formula, places))| {
                 let start = if column.starts_with("passes") { pass } else { first };
-                work.put(column, formula, places.iter().map(|place| start + place).collect())
+                host.compute_rows(
+                    column,
+                    formula,
+                    places.iter().map(|place| start + place).collect(),
+                )
             })
         };
-        let put = |work: &mut Executor<'_>, column: &str, text: &str, rows: Vec<usize>| {
-            work.put(column, &work.formula(column, text)?, rows)
+        let put = |host: &mut dyn Host, column: &str, text: &str, rows: Vec<usize>| {
+            host.compute_rows(column, &host.parse_formula(column, text)?, rows)
         };
-        put(work, "passes.rate_test", rate_test, vec![pass])?;
-        repeat(work, &self.steps[..RATING])?;
+        put(host, "passes.rate_test", rate_test, vec![pass])?;
+        repeat(host, &self.steps[..RATING])?;
         put(
-            work,
+            host,
             "pass_rates.premium",
             "rate * units.e3",
             (first..first + self.units.len()).collect(),
         )?;
-        put(work, "passes.premium", "sum(premium of pass_rates for group and pass)", vec![pass])?;
-        repeat(work, &self.steps[RATING..])
+        put(host, "passes.premium", "sum(premium of pass_rates for group and pass)", vec![pass])?;
+        repeat(host, &self.steps[RATING..])
     }
 
     fn passes(&self) -> impl DoubleEndedIterator<Item = Row<'_>> {
-        self.work.book.rows_under("passes", std::slice::from_ref(&self.group))
+        self.host.book().rows_under("passes", std::slice::from_ref(&self.group))
     }
 
     fn last(&self, test: impl Fn(Row<'_>) -> bool) -> bool {
@@ -210,7 +214,11 @@ impl Balancing<'_, '_> {
         while near.abs_diff(far) > 1 {
             let middle = near.midpoint(far);
             ends_on_far = reaches(self, middle)?;
-            *(if ends_on_far { &mut far } else { &mut near }) = middle;
+            if ends_on_far {
+                far = middle;
+            } else {
+                near = middle;
+            }
         }
         if !ends_on_far {
             reaches(self, far)?;
@@ -220,13 +228,13 @@ impl Balancing<'_, '_> {
 
     /// Why the group does not balance, unless a selection settles its correction.
     fn refusal(&self) -> Option<Problem> {
-        let work = &*self.work;
-        let group = work.book.find("groups", std::slice::from_ref(&self.group))?;
-        if work.is_chosen(group, "rate_test") || work.is_chosen(group, "multiplier") {
+        let host = &*self.host;
+        let group = host.book().find("groups", std::slice::from_ref(&self.group))?;
+        if host.is_overridden(group, "rate_test") || host.is_overridden(group, "multiplier") {
             return None;
         }
         let nearest = self.passes().min_by_key(|pass| pass.number("residual").map(Number::abs))?;
-        let mut units: Vec<_> = work.book.rows_under("pass_rates", &nearest.keys()).collect();
+        let mut units: Vec<_> = host.book().rows_under("pass_rates", &nearest.keys()).collect();
         units.sort_by_key(|unit| std::cmp::Reverse(unit.number("premium")));
         let capped =
             units.iter().filter(|unit| unit.get("indicated_rate") != unit.get("capped_rate"));

@@ -3,8 +3,8 @@
 use crate::error::some_of;
 use crate::ratemaking::prelude::*;
 
-pub(super) fn outside_band(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let outside = work.book.rows("rate_changes").filter(|row| row.has("outside_band"));
+pub(super) fn outside_band(host: &dyn Host) -> Result<Vec<Problem>> {
+    let outside = host.book().rows("rate_changes").filter(|row| row.has("outside_band"));
     let outside: Vec<_> =
         outside.map(|row| format!("{} ({})", row.key(), row.text("outside_band"))).collect();
     let message = format!(
@@ -14,9 +14,9 @@ pub(super) fn outside_band(work: &Executor<'_>) -> Result<Vec<Problem>> {
     Ok(Vec::from_iter((!outside.is_empty()).then(|| Problem::new(message, ""))))
 }
 
-pub(super) fn apart(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let book = &work.book;
-    let tolerance = work.book.get("class_rates/balance_tolerance").number();
+pub(super) fn apart(host: &dyn Host) -> Result<Vec<Problem>> {
+    let book = host.book();
+    let tolerance = host.book().get("class_rates/balance_tolerance").number();
     let apart = |name: &str, row: Row<'_>, balanced: &str, all: &str| {
         let gap = row.number(all)?.minus(row.number(balanced)?)?.abs();
         (Some(gap) > tolerance)

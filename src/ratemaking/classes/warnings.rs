@@ -4,8 +4,8 @@ use crate::error::some_of;
 use crate::ratemaking::CATEGORIES;
 use crate::ratemaking::prelude::*;
 
-pub(super) fn warn(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    Ok([stray_year(&work.book), payroll_in_thousands(&work.book)].into_iter().flatten().collect())
+pub(super) fn warn(host: &dyn Host) -> Result<Vec<Problem>> {
+    Ok([stray_year(host.book()), payroll_in_thousands(host.book())].into_iter().flatten().collect())
 }
 
 /// One mistyped year takes a place among the latest five, and pushes a real year out.

@@ -33,8 +33,8 @@ fn notice(
     (!cells.is_empty()).then(|| Problem::new(format!("{message}: {}", some_of(&cells)), ""))
 }
 
-pub(super) fn odd_links(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let book = &work.book;
+pub(super) fn odd_links(host: &dyn Host) -> Result<Vec<Problem>> {
+    let book = host.book();
     let ratios = ["links", "ratio"];
     let from_zero =
         notice(book, ratios, "links from zero have no ratio, and are left out", |link| {
@@ -46,8 +46,8 @@ pub(super) fn odd_links(work: &Executor<'_>) -> Result<Vec<Problem>> {
     Ok(from_zero.into_iter().chain(negative).collect())
 }
 
-pub(super) fn odd_ultimates(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let book = &work.book;
+pub(super) fn odd_ultimates(host: &dyn Host) -> Result<Vec<Problem>> {
+    let book = host.book();
     let spent = notice(
         book,
         ["ultimates", "latest"],
@@ -70,11 +70,13 @@ pub(super) fn odd_ultimates(work: &Executor<'_>) -> Result<Vec<Problem>> {
 }
 
 /// An average that is missing, zero or negative would wipe out or reverse every later year.
-pub(super) fn unusable_averages(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let book = &work.book;
+pub(super) fn unusable_averages(host: &dyn Host) -> Result<Vec<Problem>> {
+    let book = host.book();
     let is_unusable = |row: &Row<'_>| {
         let is_used = row.get("report") < setting(book, row.get("measure"), "last_report");
-        is_used && row.number("average") <= Some(Number::ZERO) && !work.is_chosen(*row, "factor")
+        is_used
+            && row.number("average") <= Some(Number::ZERO)
+            && !host.is_overridden(*row, "factor")
     };
     let lacks_fallback =
         |row: &Row<'_>| setting(book, row.get("measure"), "without_ratios").is_blank();

@@ -152,7 +152,7 @@ fn accident_years(book: &Book) -> Option<Problem> {
 }
 
 /// Every doubt about the triangles, once their amounts are in `links`.
-pub(super) fn lints(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let book = &work.book;
+pub(super) fn lints(host: &dyn Host) -> Result<Vec<Problem>> {
+    let book = host.book();
     Ok(misplaced(book).into_iter().chain(falling(book)).chain(accident_years(book)).collect())
 }

@@ -49,8 +49,8 @@ pub(super) fn historical(book: &Book, tails: &Table, _: &str) -> Cases {
     by_row(tails, |measure| history(book, measure)?, |source| format!("history_of('{source}')"))
 }
 
-pub(super) fn check(work: &Executor<'_>) -> Result<Vec<Problem>> {
-    let book = &work.book;
+pub(super) fn check(host: &dyn Host) -> Result<Vec<Problem>> {
+    let book = host.book();
     let refusal = |measure: Row<'_>| {
         let incurred = |name| setting(book, measure.get("ratio_to"), name);
         let problem = if history(book, measure) == Some(None) {

@@ -30,11 +30,12 @@ pub(super) const PROGRAMS: &[Program] = &[
 ];
 
 /// A construction class has one rate until its new loading takes effect, and another after.
-fn half_selected(work: &Executor<'_>) -> Result<Vec<Problem>> {
+fn half_selected(host: &dyn Host) -> Result<Vec<Problem>> {
     let notice = |interim: Row<'_>| {
-        let rate = work.book.find("rates", &interim.keys())?;
-        let is_half =
-            |column: &&str| work.is_chosen(rate, column) && !work.is_chosen(interim, column);
+        let rate = host.book().find("rates", &interim.keys())?;
+        let is_half = |column: &&str| {
+            host.is_overridden(rate, column) && !host.is_overridden(interim, column)
+        };
         let column = ["manual_rate", "loss_cost"].into_iter().find(is_half)?;
         let is_selected = rate.table.column(column)?.source(rate.index).is_selected();
         let (kind, verb) =
@@ -43,9 +44,9 @@ fn half_selected(work: &Executor<'_>) -> Result<Vec<Problem>> {
         let remedy = format!("for the months before, {verb} {} too", interim.address(column));
         Some(Problem::new(message, remedy).about(rate.address(column)))
     };
-    let mut notices: Vec<_> = work.book.rows("interim_rates").filter_map(notice).collect();
+    let mut notices: Vec<_> = host.book().rows("interim_rates").filter_map(notice).collect();
     // A formula for every class is one cause.
-    if notices.len() > 1 && !work.book.custom.formulas.is_empty() {
+    if notices.len() > 1 && !host.book().custom.formulas.is_empty() {
         let others = notices.split_off(1).len();
         notices[0].message += &format!(", and so it is for {others} more construction classes");
     }

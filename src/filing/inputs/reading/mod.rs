@@ -10,7 +10,7 @@ use super::published::Published;
 use super::statement::{Places, Statement};
 use super::{Inputs, checks, published, spellings};
 use crate::calc::{Address, Book};
-use crate::error::{Problem, Result};
+use crate::error::{Problem, Result, Topic};
 use crate::exhibit::Method;
 use crate::filing::manifest::{Heading, Manifest};
 use crate::filing::tables::{TableRead, Tables};
@@ -61,7 +61,7 @@ pub(crate) fn read(
     let mut reading =
         read_tables(folder, method.catalog(), inherited.clone(), &spent, earlier, notices)?;
     // Which results can be given is known only from the other inputs.
-    if let Some(opened) = method.opened(&reading.inputs.book, &reading.results) {
+    if let Some(opened) = method.catalog_accepting(&reading.inputs.book, &reading.results) {
         notices.truncate(known);
         reading = read_tables(folder, &opened, inherited, &spent, earlier, notices)?;
     }
@@ -69,7 +69,7 @@ pub(crate) fn read(
         reading.report(checks::out_of_range(&reading.inputs, method.catalog()));
     }
     // A file that is not even TOML has lost its tables, and all that names them would be refused too.
-    if problems.iter().any(|problem| problem.message.starts_with(crate::document::NOT_TOML)) {
+    if problems.iter().any(|problem| problem.topic == Some(Topic::TomlSyntax)) {
         reading.problems.clear();
     }
     reading.problems.splice(..0, problems);
@@ -156,9 +156,8 @@ impl Reading {
         for problem in problems {
             let same = |other: &Problem| {
                 (other.address.is_some() && other.address == problem.address)
-                    || (other.remedy == problem.remedy
-                        && problem.remedy.starts_with("add ")
-                        && problem.remedy.ends_with(".csv"))
+                    || (problem.topic == Some(Topic::MissingTable)
+                        && other.remedy == problem.remedy)
             };
             if !self.problems[..known].iter().any(same) {
                 self.problems.push(self.at_empty_table(self.placed(problem)));

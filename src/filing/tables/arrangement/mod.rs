@@ -18,7 +18,7 @@ use super::keys;
 use super::request::{KeySource, Request};
 use super::triangle::{self};
 use crate::calc::Kind;
-use crate::error::{Problem, quoted, some_of, suggest};
+use crate::error::{Problem, Topic, quoted, some_of, suggest};
 use crate::filing::folded;
 use crate::filing::grids::grid::Grid;
 use crate::filing::values::numbers;
@@ -361,7 +361,9 @@ impl Arranger<'_> {
                     self.request.syntax.ranging()
                 );
                 let message = format!("this is a second header for {name} {header_value}");
-                return Err(Problem::new(message, remedy).at(self.place(*column)));
+                return Err(Problem::new(message, remedy)
+                    .at(self.place(*column))
+                    .on(Topic::NeedsRange));
             }
         }
         let first = &columns[0];

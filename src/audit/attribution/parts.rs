@@ -1,0 +1,128 @@
+//! The changes of input between two filings, grouped as an actuary would name them.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
+
+use crate::audit::Pair;
+use crate::calc::{Address, Book, Cell, Table, Value};
+use crate::filing::Inputs;
+
+/// The sections in which each line is a part of its own. Any other goes whole.
+const SPLIT_BY_LINE: [&str; 6] =
+    ["indication", "expenses", "summary", "filing", "projection", "class_rates"];
+
+/// Inputs that change together.
+#[derive(Debug)]
+pub(super) struct Part {
+    pub label: String,
+    pub change: Change,
+}
+
+#[derive(Debug)]
+pub(super) enum Change {
+    /// Input cells, in runs that are each of one table.
+    Cells(Vec<Vec<Pair>>),
+    Selection(Address),
+    /// The `[[formula]]` for these addresses.
+    Formula(String),
+    /// The filing's exhibit of this name.
+    Exhibit(String),
+}
+
+/// Every part that differs from `before` to `after`.
+pub(super) fn between(before: &Inputs, after: &Inputs) -> Vec<Part> {
+    let mut parts = changed_cells(&before.book, &after.book);
+    let [old, new] = [&before.book.custom, &after.book.custom];
+    for name in differing_keys([&old.exhibits, &new.exhibits], |text| text) {
+        parts.push(Part {
+            label: format!("The exhibit {name}"),
+            change: Change::Exhibit(name.clone()),
+        });
+    }
+    for of in differing_keys([&old.formulas, &new.formulas], |custom| &custom.formula) {
+        parts.push(Part {
+            label: format!("The formula for {of}"),
+            change: Change::Formula(of.clone()),
+        });
+    }
+    for address in
+        differing_keys([&before.selections, &after.selections], |selection| &selection.value)
+    {
+        let change = Change::Selection(address.clone());
+        parts.push(Part { label: format!("Selection of {address}"), change });
+    }
+    parts
+}
+
+/// The keys whose `value` differs between two maps.
+fn differing_keys<'m, K: Ord, V, T: PartialEq>(
+    maps: [&'m BTreeMap<K, V>; 2],
+    value: impl Fn(&'m V) -> T,
+) -> BTreeSet<&'m K> {
+    let keys = maps.into_iter().flat_map(BTreeMap::keys);
+    keys.filter(|key| maps[0].get(key).map(&value) != maps[1].get(key).map(&value)).collect()
+}
+
+fn changed_cells(before: &Book, after: &Book) -> Vec<Part> {
+    let pairs = Pair::differing(before, after);
+    let unshared = unshared_classes(before, after);
+    // All the cells of one row belong to one part, except in a section.
+    let in_one_row = |a: &Pair, b: &Pair| {
+        let [a, b] = [a, b].map(|pair| {
+            let (book, cell) = pair.either(before, after);
+            book.row(cell)
+        });
+        std::ptr::eq(a.table, b.table) && a.index == b.index && a.table.keys > 0
+    };
+    let mut groups = Vec::<(Cow<'_, str>, Vec<Vec<Pair>>)>::new();
+    for row in pairs.chunk_by(in_one_row) {
+        let (book, cell) = row[0].either(before, after);
+        let label = label(book, cell, &unshared);
+        let at = groups.iter().rposition(|(known, _)| *known == label).unwrap_or_else(|| {
+            groups.push((label, Vec::new()));
+            groups.len() - 1
+        });
+        let runs = &mut groups[at].1;
+        match runs.last_mut() {
+            Some(run) if run[0].shares_table(row[0], before, after) => run.extend(row),
+            _ => runs.push(row.into()),
+        }
+    }
+    let part = |(label, runs): (Cow<'_, str>, _)| Part {
+        label: label.into(),
+        change: Change::Cells(runs),
+    };
+    groups.into_iter().map(part).collect()
+}
+
+/// The part that `cell` belongs to.
+fn label<'b>(book: &'b Book, cell: Cell, unshared: &FxHashSet<&Value>) -> Cow<'b, str> {
+    let row = book.row(cell);
+    let table = row.table;
+    if !unshared.is_empty() && unshared.contains(row.get("class")) {
+        return "The class list".into();
+    }
+    match table.key_columns().first() {
+        None if SPLIT_BY_LINE.contains(&table.name.as_str()) => Cow::from(&book.column(cell).label),
+        Some(key) if ["measure", "series"].contains(&key.name.as_str()) => {
+            let name = key.value(row.index).text().unwrap_or_default();
+            let benefit =
+                ["indemnity", "medical"].into_iter().find(|benefit| name.contains(benefit));
+            format!("{}: {}", table.title, benefit.unwrap_or(name)).into()
+        }
+        _ => Cow::from(&table.title),
+    }
+}
+
+/// The classes that only one of the two filings lists.
+fn unshared_classes<'b>(before: &'b Book, after: &'b Book) -> FxHashSet<&'b Value> {
+    let [before, after] = [before, after].map(|book| {
+        let classes = book.table("classes").or_else(|| book.table("rates"));
+        FxHashSet::from_iter(
+            classes.into_iter().flat_map(Table::rows).map(|class| class.get("class")),
+        )
+    });
+    before.symmetric_difference(&after).copied().collect()
+}
