@@ -1,11 +1,10 @@
 //! `rateledger method`
 
 use super::{Answer, Printing};
-use crate::error::{quoted, suggest};
+use crate::Result;
 use crate::exhibit::{ENDING, Exhibit};
 use crate::output::views::ExhibitList;
 use crate::ratemaking::method;
-use crate::{Error, Result};
 
 /// List the method's exhibits, or print one as its file
 #[derive(clap::Args)]
@@ -27,23 +26,7 @@ impl Args {
         else {
             return Ok(Answer::of(&ExhibitList(method()), self.printing));
         };
-        let mut named: Vec<_> = method()
-            .exhibits()
-            .filter(|exhibit| exhibit.source.name == name || exhibit.numbers.contains(&name))
-            .collect();
-        // Of several with one number, the longest has the steps.
-        named.sort_by_key(|exhibit| exhibit.source.text.len());
-        let Some(Exhibit { source, .. }) = named.pop() else {
-            let declaring = method()
-                .exhibits()
-                .find(|exhibit| method().declared_by(exhibit).any(|spec| spec.name == name));
-            let names = method().exhibits().map(|exhibit| &exhibit.source.name);
-            let remedy = declaring.map_or_else(
-                || suggest(&name, names, "`rateledger method` lists them"),
-                |exhibit| format!("that table is in `{}`", exhibit.source.name),
-            );
-            return Err(Error::new(format!("there is no exhibit {}", quoted(&name)), remedy));
-        };
+        let (Exhibit { source, .. }, named) = method().exhibit_called(&name)?;
         let others = named.iter().map(|other| {
             format!(
                 "this is `{}`, and more of Exhibit {name} is in `{}`",

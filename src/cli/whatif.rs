@@ -4,13 +4,10 @@ use std::path::PathBuf;
 
 use super::files::Destination;
 use super::{Answer, Printing, assignment, halves};
-use crate::error::some_of;
 use crate::filing::is_id;
 use crate::output::views::{DiffView, Range};
-use crate::ratemaking::HEADLINES;
-use crate::{Address, Diff, Error, Filing, Problem, Result, Workspace};
-
-const MOST_TRIALS: usize = 400;
+use crate::workspace::Sensitivity;
+use crate::{Address, Diff, Error, Filing, Result, Workspace};
 
 /// Show the diff that a change would make, without recording it
 #[derive(clap::Args)]
@@ -65,7 +62,7 @@ impl Args {
         }
         let filing = workspace.filing(&self.id)?;
         if !self.vary.is_empty() {
-            return self.range(workspace, &filing, changes, &formulas);
+            return self.range(workspace, &filing, &changes, &formulas);
         }
         let amended_id = filing.entry.as_ref().map_or("", |entry| &entry.filing);
         let named = self
@@ -84,7 +81,7 @@ impl Args {
             ),
             None => Answer::of(&DiffView::explained(&diff), self.printing),
         };
-        answer.notices = unmoved(&filing, std::slice::from_ref(&tried), &changes)?;
+        answer.notices = filing.unmoved_headlines(std::slice::from_ref(&tried), &changes)?;
         if let Some(path) = &self.save {
             answer.notices.extend(
                 Destination { path, force: self.force }
@@ -92,7 +89,9 @@ impl Args {
                     .notices,
             );
             let unnamed = "the folder's name cannot be its id, so it has the id `what-if`";
-            answer = named.is_none().then_some(unnamed).into_iter().fold(answer, Answer::noting);
+            if named.is_none() {
+                answer = answer.noting(unnamed);
+            }
         }
         Ok(answer)
     }
@@ -101,88 +100,18 @@ impl Args {
         &self,
         workspace: &mut Workspace,
         filing: &Filing,
-        fixed: Vec<(Address, String)>,
+        fixed: &[(Address, String)],
         formulas: &[(String, String)],
     ) -> Result<Answer> {
-        let list = |text: &String| {
-            assignment(text).map(|(address, values)| {
-                (
-                    address,
-                    values.split(',').map(|value| value.trim().to_owned()).collect::<Vec<_>>(),
-                )
-            })
-        };
-        let varied: Vec<_> = self.vary.iter().map(list).collect::<Result<_>>()?;
-        if varied.len() > 2
-            || varied.iter().map(|(_, values)| values.len()).product::<usize>() > MOST_TRIALS
-        {
-            return Err(Error::new(
-                format!("--vary takes one or two addresses, and up to {MOST_TRIALS} trials"),
-                "vary fewer",
-            ));
+        let mut varied = Vec::new();
+        for text in &self.vary {
+            let (address, values) = assignment(text)?;
+            varied
+                .push((address, values.split(',').map(|value| value.trim().to_owned()).collect()));
         }
-        let mut cases = vec![fixed];
-        for (address, values) in &varied {
-            let with = |case: Vec<_>| {
-                values
-                    .iter()
-                    .map(move |value| [&case[..], &[(address.clone(), value.clone())]].concat())
-            };
-            cases = cases.into_iter().flat_map(with).collect();
-        }
-        let trial = |changes: &Vec<_>| {
-            let mut tried = workspace.try_folder(
-                filing,
-                filing.amendment("what-if", &["A what-if"], changes, formulas)?,
-            )?;
-            // A hundred whole books would not fit where one does.
-            let heads = changes.iter().map(|(address, _)| address.as_str()).chain(HEADLINES);
-            tried.book.tables.retain(|table| {
-                heads.clone().any(|address| address.split('/').next() == Some(table.head()))
-            });
-            Ok(tried)
-        };
-        let trials: Vec<_> = cases.iter().map(trial).collect::<Result<_>>()?;
-        let mut notices = unmoved(filing, &trials, &cases[0])?;
-        // Each trial repeats the same remarks with other figures.
-        for notice in workspace.take_notices() {
-            if notices
-                .iter()
-                .all(|known| (&known.address, &known.remedy) != (&notice.address, &notice.remedy))
-            {
-                notices.push(notice);
-            }
-        }
-        Ok(Answer {
-            notices,
-            ..Answer::of(&Range { varied: &varied, trials: &trials }, self.printing)
-        })
+        let Sensitivity { trials, notices } =
+            workspace.sensitivity(filing, fixed, &varied, formulas)?;
+        let view = Range { varied: &varied, trials: &trials };
+        Ok(Answer { notices, ..Answer::of(&view, self.printing) })
     }
-}
-
-/// A change that reaches no headline would look like one that does not matter.
-fn unmoved(
-    filing: &Filing,
-    trials: &[Filing],
-    changes: &[(Address, String)],
-) -> Result<Vec<Problem>> {
-    let is_same = |address: &&str| {
-        trials.iter().all(|trial| trial.book.get(address) == filing.book.get(address))
-    };
-    if !HEADLINES.iter().all(is_same)
-        || HEADLINES.iter().all(|address| filing.book.at(address).is_none())
-    {
-        return Ok(Vec::new());
-    }
-    let notice = |(address, _): &(Address, String)| {
-        let given: Vec<_> = filing.in_the_way_of(address)?.iter().map(Address::to_string).collect();
-        Ok(match given.is_empty() {
-            true => Problem::new("this change moves no headline", "").about(address),
-            false => Problem::new(
-                format!("this change reaches no headline, because what it would move is given or selected: {}", some_of(&given)),
-                "change that value instead, or give the filing the data to compute it",
-            ).about(address),
-        })
-    };
-    changes.iter().map(notice).collect()
 }

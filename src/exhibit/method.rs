@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{Program, Source};
 use crate::calc::typed::{Definitions, Scope};
 use crate::calc::{Catalog, Expr, Field, Spec, Value};
+use crate::error::{Error, Result, quoted, suggest};
 
 /// A node of the method's dependency graph: one column of a table, or that table's rows.
 /// A key column has no node of its own, since it comes with the rows.
@@ -258,6 +259,27 @@ impl Method {
     /// Each exhibit, in the order in which people meet them.
     pub fn exhibits(&self) -> impl Iterator<Item = &Exhibit> + Clone {
         self.shown.iter().map(|&at| &self.exhibits[at])
+    }
+
+    /// The exhibit with this name or number, and any others that share the number.
+    pub fn exhibit_called(&self, name: &str) -> Result<(&Exhibit, Vec<&Exhibit>)> {
+        let is_called = |exhibit: &&Exhibit| {
+            exhibit.source.name == name || exhibit.numbers.iter().any(|number| number == name)
+        };
+        let mut called = Vec::from_iter(self.exhibits().filter(is_called));
+        // Of several with one number, the longest has the steps.
+        called.sort_by_key(|exhibit| exhibit.source.text.len());
+        if let Some(longest) = called.pop() {
+            return Ok((longest, called));
+        }
+        let remedy = match self.home_of(name) {
+            Some((exhibit, _)) => format!("that table is in `{}`", exhibit.source.name),
+            None => {
+                let names = self.exhibits().map(|exhibit| &exhibit.source.name);
+                suggest(name, names, "`rateledger method` lists them")
+            }
+        };
+        Err(Error::new(format!("there is no exhibit {}", quoted(name)), remedy))
     }
 
     /// The tables that `exhibit` declares.

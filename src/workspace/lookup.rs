@@ -2,15 +2,24 @@
 
 use std::path::Path;
 
+use jiff::ToSpan;
 use jiff::civil::Date;
 
 use super::Workspace;
 use super::approve::described;
 use super::checking::read_signers;
-use crate::audit::{InForce, Lookup, Schedules};
+use crate::audit::{InForce, Lookup, Schedules, Standing};
 use crate::calc::Row;
 use crate::error::{Error, Problem, Result, quoted};
 use crate::ledger::{Approvals, Entry, Seal, overridden};
+
+/// The approved values of several classes.
+pub(crate) struct ClassLookup {
+    pub periods: Vec<InForce>,
+    pub notices: Vec<Problem>,
+    /// Whether each class has approved values that can be trusted.
+    pub is_complete: bool,
+}
 
 impl Workspace {
     /// The approved values of `class` in force on a date. `None` if no approved schedule had
@@ -67,8 +76,60 @@ impl Workspace {
         Ok(Lookup { periods, warnings: rivals.into_iter().map(warning).collect(), is_trusted })
     }
 
+    /// As [`Workspace::checked_lookup`], for several class codes or for words of a description.
+    pub(crate) fn look_up_classes(
+        &self,
+        words: &[String],
+        on: Option<Date>,
+        signers: Option<&Path>,
+    ) -> Result<ClassLookup> {
+        let mut found = ClassLookup { periods: Vec::new(), notices: Vec::new(), is_complete: true };
+        for class in self.classes_named(words)? {
+            let mut lookup = self.checked_lookup(&class, on, signers)?;
+            let has_values =
+                lookup.periods.iter().any(|period| period.standing == Standing::Approved);
+            if !has_values {
+                lookup.warnings.extend(self.why_no_values(&class, on, &lookup)?);
+            }
+            found.is_complete &= has_values && lookup.is_trusted;
+            lookup.warnings.retain(|warning| !found.notices.contains(warning));
+            found.notices.extend(lookup.warnings);
+            found.periods.extend(lookup.periods);
+        }
+        if let Some(on) = on
+            && !found.periods.is_empty()
+            && let Some(newest) = self.newest_schedule()?
+            && newest.checked_add(1.year()).is_ok_and(|due| due <= on)
+        {
+            let message = format!(
+                "the newest approved schedule in this ledger took effect on {newest}, a year or more before {on}, so a later one may be missing"
+            );
+            found.notices.push(Problem::new(message, ""));
+        }
+        Ok(found)
+    }
+
+    fn why_no_values(
+        &self,
+        class: &str,
+        on: Option<Date>,
+        lookup: &Lookup,
+    ) -> Result<Option<Problem>> {
+        let like = self.classes_like(class)?;
+        let hint = (!like.is_empty()).then(|| format!("did you mean {}?", like.join(" or ")));
+        // A discontinued class or an untrusted seal says why itself.
+        if !lookup.periods.is_empty() || !lookup.is_trusted {
+            return Ok(hint.map(|hint| Problem::new(hint, "")));
+        }
+        let when = on.map(|on| format!(" on {on}")).unwrap_or_default();
+        let hint = hint.as_deref().unwrap_or("only `approve` puts a filing in force");
+        let message =
+            format!("no approved schedule in this ledger has class {class}{when}; {hint}");
+        Ok(Some(Problem::new(message, "")))
+    }
+
     /// `words` themselves if each could be a class code, or else the approved classes whose description has them all.
-    pub(crate) fn classes_named(&self, words: &[String]) -> Result<Vec<String>> {
+    fn classes_named(&self, words: &[String]) -> Result<Vec<String>> {
         if words.iter().all(|word| word.contains(|c: char| c.is_ascii_digit())) {
             return Ok(words.to_vec());
         }
@@ -93,13 +154,13 @@ impl Workspace {
     }
 
     /// The date on which the latest approved schedule took effect.
-    pub(crate) fn newest_schedule(&self) -> Result<Option<Date>> {
+    fn newest_schedule(&self) -> Result<Option<Date>> {
         let approvals = self.ledger.store.approvals()?.standing();
         Ok(approvals.iter().filter_map(|approval| approval.effective.parse().ok()).max())
     }
 
     /// The approved classes that have the digits of `class` with other letters, as 4771N has of 4771.
-    pub(crate) fn classes_like(&self, class: &str) -> Result<Vec<String>> {
+    fn classes_like(&self, class: &str) -> Result<Vec<String>> {
         let digits = |code: &str| {
             code.trim_matches(|c: char| !c.is_ascii_digit()).trim_start_matches('0').to_owned()
         };

@@ -11,13 +11,16 @@ mod next_year;
 mod prices;
 mod protected_files;
 mod record;
+mod sensitivity;
 mod trials;
 mod writer;
 
 use std::path::Path;
 
+pub(crate) use lookup::ClassLookup;
 pub(crate) use prices::Price;
 pub(crate) use protected_files::replace_file;
+pub(crate) use sensitivity::Sensitivity;
 pub(crate) use trials::carrier;
 pub use writer::Recorded;
 

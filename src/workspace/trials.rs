@@ -3,11 +3,11 @@
 use super::Workspace;
 use super::draft::{Draft, read_checked};
 use crate::audit::{Filing, Solution};
-use crate::calc::{Address, Book, Cell, Column, Graph, MemoCache, Number};
+use crate::calc::{Address, Book, Column, MemoCache, Number};
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
 use crate::ratemaking::method;
-use crate::ratemaking::{HEADLINES, METHOD, RATES};
+use crate::ratemaking::{METHOD, RATES};
 
 impl Filing {
     pub(crate) fn amendment(
@@ -58,34 +58,6 @@ impl Filing {
         let refused =
             unplaced(refusal).problems().first().map(|problem| (found.input, problem.clone()));
         Ok(Solution { refused, ..Solution::search(self, &target, goal, by, whole_trial)? })
-    }
-
-    /// Why a change at `address` moves no headline: the given and selected values that stand in the way.
-    pub(crate) fn in_the_way_of(&self, address: &Address) -> Result<Vec<Address>> {
-        let (book, Some(changed)) = (&self.book, self.book.locate(address)) else {
-            return Ok(Vec::new());
-        };
-        let headlines = HEADLINES.iter().filter_map(|address| book.at(address));
-        let precedents =
-            Graph::new(book)?.precedent_columns(headlines.map(|cell| (cell.table, cell.column)));
-        let mut found = Vec::new();
-        let stands = |table: &str, column: &str| {
-            let Some(table) = book.position(table).filter(|&at| book.tables[at].len() > 0) else {
-                return false;
-            };
-            let Some(column) = book.tables[table].position(column) else { return false };
-            let mut cells = (0..book.tables[table].len()).map(|row| Cell { table, row, column });
-            let stands = precedents.contains(&(table, column))
-                && cells.all(|cell| book.source(cell).provenance().is_some());
-            found.extend(stands.then(|| book.address(Cell { table, row: 0, column })));
-            stands
-        };
-        self.method_used()?.visit_dependents(
-            &book.tables[changed.table].name,
-            &book.column(changed).name,
-            stands,
-        );
-        Ok(found)
     }
 }
 
