@@ -1,11 +1,25 @@
 //! How a filing's own exhibits differ from the method's, and which differences are not safe.
 
-use super::method::{Action, CheckKind, Guard, Method, NodeId, Precondition, Requirement, Rule};
-use super::{ENDING, Task};
-use crate::calc::{Departure, Field};
+use std::collections::BTreeMap;
+
+use super::method::{
+    Action, CheckKind, Exhibit, Guard, Method, NodeId, Precondition, Requirement, Rule,
+};
+use super::{ENDING, Program, Task};
+use crate::calc::{Behaviour, Clause, Departure, Field};
 use crate::error::Problem;
 
 const NOTHING: &str = "nothing";
+
+/// A departure, with the filing's exhibit that makes it.
+struct Difference {
+    exhibit: usize,
+    of: String,
+    now: Behaviour,
+    was: Behaviour,
+    /// That of its column; empty if it has none.
+    reason: String,
+}
 
 impl Method {
     fn precondition(&self, precondition: &Precondition) -> String {
@@ -25,10 +39,9 @@ impl Method {
             .collect()
     }
 
-    /// A rule on one line: its formula, and after ` -- ` what it is for.
-    fn described(&self, rule: &Rule) -> String {
+    fn described(&self, rule: &Rule) -> Clause {
         let key = |at: usize| &self.catalog[rule.target.table].keys[at].name;
-        let what = match &rule.action {
+        let action = match &rule.action {
             Action::Formula(formula) => formula.to_string(),
             Action::Program(_) => "what the program gives".into(),
             Action::Rows(source) => {
@@ -47,64 +60,56 @@ impl Method {
                 format!("rows with {}", tables.chain(lists).collect::<Vec<_>>().join("; "))
             }
         };
-        let notes: Vec<_> = rule
-            .is_default
-            .then(|| "unless given".into())
-            .into_iter()
-            .chain(self.guard(&rule.guard))
-            .collect();
-        if notes.is_empty() { what } else { format!("{what} -- {}", notes.join(", ")) }
+        let mut conditions = self.guard(&rule.guard);
+        if rule.is_default {
+            conditions.insert(0, "unless given".into());
+        }
+        Clause { action, conditions: (!conditions.is_empty()).then(|| conditions.join(", ")) }
     }
 
-    fn cases(&self, name: Option<NodeId>) -> Vec<String> {
-        name.into_iter()
-            .flat_map(|node| self.rules(node))
-            .map(|(_, rule)| self.described(rule))
-            .collect()
+    /// The rules of `node`. A node that a copy leaves out has none.
+    fn behaviour(&self, node: Option<NodeId>) -> Behaviour {
+        let rules = node.into_iter().flat_map(|node| self.rules(node));
+        Behaviour(rules.map(|(_, rule)| self.described(rule)).collect())
     }
 
     /// What an exhibit says apart from formulas, each part under its name.
-    fn other_parts(&self, exhibit: usize) -> std::collections::BTreeMap<String, String> {
-        let described = &self.exhibits[exhibit];
-        let mut parts = std::collections::BTreeMap::<_, String>::new();
-        let mut add =
-            |name: String, text: String| *parts.entry(name).or_default() += &format!("{text}\n");
+    fn other_parts(&self, exhibit: usize) -> BTreeMap<String, Behaviour> {
+        let Exhibit { source, definitions, .. } = &self.exhibits[exhibit];
+        let mut parts = BTreeMap::<_, Behaviour>::new();
+        let mut add = |name: String, text: String| {
+            parts.entry(name).or_default().0.push(Clause::always(text))
+        };
         for stage in self.stages.iter().filter(|stage| stage.exhibit == exhibit) {
-            let needs: String = stage
-                .needs
-                .iter()
-                .map(|&node| format!(", and needs {}", self.qualified_name(node)))
-                .collect();
-            add(
-                format!("what starts {}", described.source.name),
-                self.precondition(&stage.starts) + &needs,
-            );
+            let mut text = self.precondition(&stage.starts);
+            for &node in &stage.needs {
+                text += &format!(", and needs {}", self.qualified_name(node));
+            }
+            add(format!("what starts {}", source.name), text);
         }
         for check in self.checks.iter().filter(|check| self.stages[check.stage].exhibit == exhibit)
         {
             if let CheckKind::Declared { table, column, is_refusal, guard, .. } = &check.kind {
                 let spec = &self.catalog[*table];
                 let column = spec.fields().nth(*column).map_or("", |field| &field.name);
-                add(
-                    format!("the checks of {}.{column}", spec.name),
-                    format!(
-                        "{} {}",
-                        if *is_refusal { "refuse" } else { "warn" },
-                        self.guard(guard).join(", ")
-                    ),
-                );
+                let verb = if *is_refusal { "refuse" } else { "warn" };
+                let text = format!("{verb} {}", self.guard(guard).join(", "));
+                add(format!("the checks of {}.{column}", spec.name), text);
             }
         }
-        let is_driven = self.programs.iter().any(|program| {
-            program.exhibit == described.source.name
-                && matches!(
-                    program.task,
-                    Task::Formulas(..) | Task::Defaults(..) | Task::Search { .. }
-                )
-        });
-        for (name, definition) in described.definitions.iter().filter(|_| is_driven) {
-            let (heading, body) = definition.canonical(name);
-            add(format!("{name} in {}", described.source.name), format!("{heading} = {body}"));
+        // A definition shows in the formulas that use it, unless a program uses it.
+        let writes_formulas = |program: &Program| {
+            matches!(program.task, Task::Formulas(..) | Task::Defaults(..) | Task::Search { .. })
+        };
+        if self
+            .programs
+            .iter()
+            .any(|program| program.exhibit == source.name && writes_formulas(program))
+        {
+            for (name, definition) in definitions {
+                let (heading, body) = definition.canonical(name);
+                add(format!("{name} in {}", source.name), format!("{heading} = {body}"));
+            }
         }
         parts
     }
@@ -112,95 +117,134 @@ impl Method {
     /// Lists where this method differs from `base`, whose exhibits are its first. A copy of one of
     /// those that differs in nothing is taken for it.
     pub(super) fn depart_from(&mut self, base: &Self, problems: &mut Vec<Problem>) {
-        let mut departures = Vec::new();
-        let mut changed = vec![false; self.exhibits.len()];
-        let mut depart =
-            |exhibit: usize, reason: &str, of: String, [formula, method]: [String; 2]| {
-                let copy = &self.exhibits[exhibit];
-                let unstated = format!("{}{ENDING} gives no reason", copy.source.name);
-                let reason = [reason, &copy.reason]
-                    .into_iter()
-                    .find(|reason| !reason.trim().is_empty())
-                    .map_or(unstated, String::from);
-                let [formula, method] = [formula, method].map(|text| {
-                    if text.is_empty() { NOTHING.into() } else { text.trim_end().into() }
-                });
-                departures.push(Departure { of, formula, method, reason });
-                changed[exhibit] = true;
-            };
-        let mut same = Vec::new();
-        for old in base.nodes() {
-            let new = self.node_named(&base.qualified_name(old));
-            let was = base.cases(Some(old));
-            let now = self.cases(new);
-            let rules = || new.into_iter().flat_map(|node| self.rules(node));
-            same.extend(rules().zip(&now).filter_map(|((at, _), case)| {
-                Some((at, base.rules(old).zip(&was).find(|(_, was_case)| *was_case == case)?.0.1))
-            }));
-            let ours = rules().map(|(_, rule)| (self.exhibit_of(rule), rule.reason.as_str()));
-            let theirs = base.rules(old).map(|(_, rule)| (base.exhibit_of(rule), ""));
-            let mut authors =
-                ours.chain(theirs).chain([(base.table_metadata[old.table].exhibit, "")]);
-            let Some((exhibit, reason)) =
-                authors.find(|&(exhibit, _)| self.exhibits[exhibit].source.is_custom)
-            else {
-                continue;
-            };
-            let place = rules()
-                .find(|(_, rule)| rule.is_custom)
-                .map_or(&self.exhibits[exhibit].source.file, |(_, rule)| &rule.place);
-            problems.extend(
-                self.refuse_unsafe(base, old, new, was != now)
-                    .err()
-                    .map(|problem| problem.at(place)),
-            );
-            if was != now {
-                depart(exhibit, reason, base.pattern(old), [now.join("\n"), was.join("\n")]);
-            }
-            let limits = [new.and_then(|node| self.field(node)), base.field(old)]
-                .map(|field| field.map(accepted).unwrap_or_default());
-            if limits[0] != limits[1] && (new.is_some() || was.is_empty()) {
-                depart(exhibit, reason, format!("what {} takes", base.qualified_name(old)), limits);
-            }
+        let mut differences = Vec::new();
+        for node in base.nodes() {
+            self.compare_node(base, node, &mut differences, problems);
         }
         for exhibit in (0..base.exhibits.len()).filter(|&at| self.exhibits[at].source.is_custom) {
-            let now = self.other_parts(exhibit);
-            let was = base.other_parts(exhibit);
-            for part in now
-                .keys()
-                .chain(was.keys().filter(|part| !now.contains_key(*part)))
-                .filter(|part| now.get(*part) != was.get(*part))
-            {
-                depart(
-                    exhibit,
-                    "",
-                    part.clone(),
-                    [&now, &was].map(|parts| parts.get(part).cloned().unwrap_or_default()),
-                );
+            self.compare_other_parts(base, exhibit, &mut differences);
+        }
+        for node in base.nodes() {
+            self.restore_unchanged_rules(base, node);
+        }
+        for exhibit in 0..base.exhibits.len() {
+            let differs = differences.iter().any(|difference| difference.exhibit == exhibit);
+            if !differs && self.is_unchanged_copy(base, exhibit) {
+                self.exhibits[exhibit].source.is_custom = false;
             }
         }
-        for (at, rule) in same {
-            (self.rules[at].is_custom, self.rules[at].is_kept) = (false, rule.is_kept);
-            self.rules[at].authority.clone_from(&rule.authority);
+        self.departures =
+            differences.into_iter().map(|difference| self.departure(difference)).collect();
+    }
+
+    /// `old` is a node of `base`.
+    fn compare_node(
+        &self,
+        base: &Self,
+        old: NodeId,
+        differences: &mut Vec<Difference>,
+        problems: &mut Vec<Problem>,
+    ) {
+        let new = self.node_named(&base.qualified_name(old));
+        let rules = || new.into_iter().flat_map(|node| self.rules(node)).map(|(_, rule)| rule);
+        // The filing's exhibit that has a rule for it, or had one, or else declares it
+        let present = rules().map(|rule| (self.exhibit_of(rule), rule.reason.as_str()));
+        let former = base.rules(old).map(|(_, rule)| (base.exhibit_of(rule), ""));
+        let mut authors =
+            present.chain(former).chain([(base.table_metadata[old.table].exhibit, "")]);
+        let Some((exhibit, reason)) = authors.find(|&(at, _)| self.exhibits[at].source.is_custom)
+        else {
+            return;
+        };
+        let was = base.behaviour(Some(old));
+        let now = self.behaviour(new);
+        if let Err(problem) = self.refuse_unsafe(base, old, new, was != now) {
+            let custom = rules().find(|rule| rule.is_custom);
+            problems.push(
+                problem.at(custom.map_or(&self.exhibits[exhibit].source.file, |rule| &rule.place)),
+            );
         }
-        for (at, exhibit) in base.exhibits.iter().enumerate() {
-            let has_custom_rules =
-                self.rules.iter().any(|rule| rule.is_custom && self.exhibit_of(rule) == at);
-            let is_alike = |table: &String| match (self.spec(table), base.spec(table)) {
-                (Some(spec), Some(other)) => spec.is_like(other),
-                (custom, other) => custom.is_none() && other.is_none(),
+        // A computed column that is left out is one departure, and not a second for what it took.
+        let has_limits = new.is_some() || was.0.is_empty();
+        let mut add = |of: String, now: Behaviour, was: Behaviour| {
+            if now != was {
+                differences.push(Difference { exhibit, of, now, was, reason: reason.into() });
+            }
+        };
+        add(base.pattern(old), now, was);
+        if has_limits {
+            let limits = |field: Option<&Field>| {
+                Behaviour(Vec::from_iter(field.map(accepted).map(Clause::always)))
             };
-            let copy = &self.exhibits[at];
-            if !changed[at]
-                && !has_custom_rules
-                && copy.title == exhibit.title
-                && copy.tables == exhibit.tables
-                && copy.tables.iter().all(is_alike)
-            {
-                self.exhibits[at].source.is_custom = false;
+            let now = limits(new.and_then(|node| self.field(node)));
+            add(format!("what {} takes", base.qualified_name(old)), now, limits(base.field(old)));
+        }
+    }
+
+    fn compare_other_parts(&self, base: &Self, exhibit: usize, differences: &mut Vec<Difference>) {
+        let now = self.other_parts(exhibit);
+        let was = base.other_parts(exhibit);
+        let dropped = was.keys().filter(|part| !now.contains_key(*part));
+        for part in now.keys().chain(dropped) {
+            let [now, was] = [&now, &was].map(|parts| parts.get(part).cloned().unwrap_or_default());
+            if now != was {
+                differences.push(Difference {
+                    exhibit,
+                    of: part.clone(),
+                    now,
+                    was,
+                    reason: String::new(),
+                });
             }
         }
-        self.departures = departures;
+    }
+
+    /// A rule that a copy repeats unchanged is still the method's, and keeps its authority.
+    fn restore_unchanged_rules(&mut self, base: &Self, old: NodeId) {
+        let Some(new) = self.node_named(&base.qualified_name(old)) else { return };
+        for at in self.rules_of[self.index(new)].clone() {
+            let clause = self.described(&self.rules[at]);
+            if let Some((_, original)) =
+                base.rules(old).find(|(_, rule)| base.described(rule) == clause)
+            {
+                let rule = &mut self.rules[at];
+                rule.is_custom = false;
+                rule.is_kept = original.is_kept;
+                rule.authority.clone_from(&original.authority);
+            }
+        }
+    }
+
+    /// Whether an exhibit with no departures also has the rules, title and tables that it has in `base`.
+    fn is_unchanged_copy(&self, base: &Self, exhibit: usize) -> bool {
+        let copy = &self.exhibits[exhibit];
+        let original = &base.exhibits[exhibit];
+        let is_alike = |table: &String| match (self.spec(table), base.spec(table)) {
+            (Some(copied), Some(declared)) => copied.is_like(declared),
+            (copied, declared) => copied.is_none() && declared.is_none(),
+        };
+        !self.rules.iter().any(|rule| rule.is_custom && self.exhibit_of(rule) == exhibit)
+            && copy.title == original.title
+            && copy.tables == original.tables
+            && copy.tables.iter().all(is_alike)
+    }
+
+    fn departure(&self, difference: Difference) -> Departure {
+        let Difference { exhibit, of, now, was, reason } = difference;
+        let copy = &self.exhibits[exhibit];
+        let stated = [&reason, &copy.reason].into_iter().find(|reason| !reason.trim().is_empty());
+        let unstated = || format!("{}{ENDING} gives no reason", copy.source.name);
+        // The stored text has no space or empty line at its end.
+        let stored = |side: Behaviour| match side.0.is_empty() {
+            true => Clause::always(NOTHING).into(),
+            false => Behaviour::parse(side.to_string().trim_end()),
+        };
+        Departure {
+            of,
+            formula: stored(now),
+            method: stored(was),
+            reason: stated.cloned().unwrap_or_else(unstated),
+        }
     }
 
     /// Other exhibits, the programs and the views all count on the method's tables.

@@ -2,7 +2,7 @@
 
 use super::block::{Block, Header};
 use super::provenance::{PROVENANCE, parse_provenance, provenance_cells};
-use crate::calc::{CustomFormula, CustomMethod, Departure};
+use crate::calc::{Behaviour, CustomFormula, CustomMethod, Departure};
 
 /// The part of a filing's hashes that each block belongs to, and its name there. No table's name has a dot.
 pub(super) const BLOCKS: [(&str, &str); 7] = [
@@ -34,7 +34,7 @@ pub(super) fn encode(custom: &CustomMethod) -> [Block; 7] {
     }
     for (number, Departure { of, formula, method, reason }) in custom.departures.iter().enumerate()
     {
-        blocks[3].push(&format!("{number:05}"), &[of, formula, method]);
+        blocks[3].push(&format!("{number:05}"), &[of, &formula.to_string(), &method.to_string()]);
         blocks[4].push(&format!("{number:05}"), &[reason]);
     }
     for (address, (value, provenance)) in &custom.displaced {
@@ -63,8 +63,8 @@ pub(super) fn decode(blocks: &[Block]) -> Option<CustomMethod> {
     let departure = |(_, cells): (_, Vec<String>)| {
         cells.try_into().ok().map(|[of, formula, method, reason]: [_; 4]| Departure {
             of,
-            formula,
-            method,
+            formula: Behaviour::parse(&formula),
+            method: Behaviour::parse(&method),
             reason,
         })
     };
@@ -78,11 +78,14 @@ pub(super) fn decode(blocks: &[Block]) -> Option<CustomMethod> {
         displaced: joined(5)?.map(displaced).collect::<Option<_>>()?,
     };
     // A formula that was not listed as a departure would be a quiet one.
-    let listed: std::collections::BTreeSet<_> =
-        custom.departures.iter().map(|departure| (&departure.of, &departure.formula)).collect();
+    let listed: std::collections::BTreeSet<_> = custom
+        .departures
+        .iter()
+        .map(|departure| (&departure.of, departure.formula.to_string()))
+        .collect();
     custom
         .formulas
         .iter()
-        .all(|(of, custom)| listed.contains(&(of, &custom.formula)))
+        .all(|(of, custom)| listed.contains(&(of, custom.formula.clone())))
         .then_some(custom)
 }

@@ -123,3 +123,15 @@ fn a_formula_that_reads_nothing_or_leaves_blanks_gets_a_notice() {
         &["never marked illustrative", "gives no value for"],
     );
 }
+
+#[test]
+fn a_formula_with_two_dashes_in_its_text_is_still_the_filings_own() {
+    let sandbox = Sandbox::new();
+    let is = "if('a -- b' = 'c', 0, round(limited_loss_ratio * 1.1, 4))";
+    let block = formula("indication/unlimited_loss_ratio", is);
+    sandbox.write("f/filing.toml", format!("id = 'f'\namends = '2501'\n{block}"));
+    sandbox.ok("record f");
+    let said = sandbox.ok("explain f indication/unlimited_loss_ratio --depth 1");
+    assert_has(&said, &["the filing's own formula, in place of round(", "reason: A test"]);
+    assert_has(&sandbox.ok("diff 2501 f"), &["if('a -- b' = 'c', 0, round("]);
+}

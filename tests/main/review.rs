@@ -304,3 +304,27 @@ fn no_export_overwrites_without_force() {
         &["class,manual_rate,loss_cost,mark 0005,1.25,0.96,illustrative"],
     );
 }
+
+#[test]
+fn solve_offers_no_answer_that_the_method_would_refuse() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f/filing.toml", "id = 'f'\n[s]\nx = 2\n");
+    sandbox.write(
+        "f/own.exhibit.toml",
+        "title = 'Made up'\n[s]\ntitle = 'S'\n[s.column]\nx = { label = 'x', unit = 'factor', range = 'any' }\n\
+         square = { label = 'square', unit = 'factor', is = 'x * x' }\n\
+         other = { label = 'other', unit = 'factor', is = 'x', refuse = { where = 'other > 2.5', says = 'it is too large' } }\n",
+    );
+    sandbox.ok("record f");
+    // 3 is the nearer root, and a column that the goal does not read refuses it.
+    let answer =
+        crate::sandbox::rows(&sandbox.ok("solve f --for s/square=9 --by s/x --format csv"));
+    assert_eq!(crate::sandbox::number(&answer[0]["value"]), crate::sandbox::number("-3"));
+
+    let said = sandbox
+        .exits(1, "solve example --for summary/residual_change=0% --by policy_years/2022/weight");
+    assert_has(
+        &said,
+        &["No value of", "42.18% would come nearer", "the weights of `policy_years`"],
+    );
+}

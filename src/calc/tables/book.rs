@@ -288,17 +288,18 @@ impl Column {
 impl Book {
     /// The departure that gave `cell` its formula.
     pub fn departure_at(&self, cell: Cell) -> Option<&Departure> {
-        let formula = self.source(cell).formula().filter(|_| !self.custom.departures.is_empty())?;
+        if self.custom.departures.is_empty() {
+            return None;
+        }
+        let formula = self.source(cell).formula()?.to_string();
         let address = self.address(cell);
         let name = &self.column(cell).name;
-        let formula = formula.to_string();
-        let has =
-            |cases: &str| cases.lines().any(|case| case.split(" -- ").next() == Some(&formula));
         let covering = self.custom.departures.iter().filter(|departure| {
             departure.of.ends_with(name)
                 && address.matches(&departure.of)
-                && has(&departure.formula)
-                && (self.custom.formulas.contains_key(&departure.of) || !has(&departure.method))
+                && departure.formula.has(&formula)
+                && (self.custom.formulas.contains_key(&departure.of)
+                    || !departure.method.has(&formula))
         });
         covering.min_by_key(|departure| departure.of.matches('*').count())
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::calc::{Address, Provenance};
+use crate::calc::{Address, Departure, Provenance};
 
 /// The part of a filing's method that it brings itself. It is empty for most filings.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -29,17 +29,5 @@ impl CustomMethod {
 pub(crate) struct CustomFormula {
     /// In the stored syntax.
     pub formula: String,
-    pub reason: String,
-}
-
-/// One way in which a filing does not follow the method.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Departure {
-    /// An address in which `*` is any one key, or the name of some other part of an exhibit.
-    pub of: String,
-    /// What the filing does, a line for each case.
-    pub formula: String,
-    /// What the method would do.
-    pub method: String,
     pub reason: String,
 }

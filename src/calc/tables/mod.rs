@@ -3,5 +3,6 @@
 pub(super) mod book;
 pub(super) mod column;
 pub(super) mod custom;
+pub(super) mod departure;
 pub(crate) mod spec;
 pub(super) mod table;

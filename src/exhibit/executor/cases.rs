@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Executor;
 use crate::calc::spec::Role;
-use crate::calc::{CellSource, Departure, Expr, Op, Value};
+use crate::calc::{Behaviour, CellSource, Clause, Departure, Expr, Op, Value};
 use crate::error::{Problem, Result};
 use crate::exhibit::method::{Action, Guard, NodeId, Precondition, Requirement, Rule};
 use crate::exhibit::replacement::Replacement;
@@ -276,7 +276,10 @@ impl<'a> Executor<'a> {
                     }
                     (None, _) => "an input, which is not given".into(),
                 };
-                methods.extend((!methods.contains(&method)).then_some(method));
+                let method = Clause::always(method);
+                if !methods.contains(&method) {
+                    methods.push(method);
+                }
             }
             if rows.is_empty() {
                 let remedy = format!(
@@ -289,8 +292,8 @@ impl<'a> Executor<'a> {
             }
             self.departures.insert(Departure {
                 of: target.of.clone(),
-                formula: replacement.formula.to_string(),
-                method: methods.join("\n"),
+                formula: Clause::always(&replacement.formula).into(),
+                method: Behaviour(methods),
                 reason: replacement.reason.clone(),
             });
             custom_cases.push(Case {

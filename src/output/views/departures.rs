@@ -1,6 +1,6 @@
 //! Where a filing does not follow the method. No view of a filing leaves these out.
 
-use crate::calc::{Book, Departure, Expr};
+use crate::calc::{Book, Clause, Departure, Expr};
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen};
 
@@ -27,9 +27,14 @@ pub(crate) fn list<'a>(
 
 pub(crate) fn records<'a>(departures: impl IntoIterator<Item = &'a Departure>) -> Records {
     let row = |departure: &Departure| {
-        [&departure.of, &departure.formula, &departure.method, &departure.reason]
-            .map(Into::into)
-            .into()
+        [
+            &departure.of,
+            &departure.formula.to_string(),
+            &departure.method.to_string(),
+            &departure.reason,
+        ]
+        .map(Into::into)
+        .into()
     };
     Records::new(&["of", "formula", "method", "reason"], departures.into_iter().map(row))
 }
@@ -43,13 +48,15 @@ pub(crate) fn custom_exhibits(book: &Book) -> Option<String> {
 impl Departure {
     /// The filing's side and the method's, each on one line and as a person would type it.
     pub fn sides(&self, book: &Book) -> [String; 2] {
-        let case = |case: &str| {
-            let (formula, notes) = case.split_once(" -- ").unwrap_or((case, ""));
-            let formula =
-                Expr::parse(formula).map_or(formula.into(), |formula| formula.typed(book).text);
-            if notes.is_empty() { formula } else { format!("{formula} ({notes})") }
+        let typed = |Clause { action, conditions }: &Clause| {
+            let action =
+                Expr::parse(action).map_or(action.clone(), |formula| formula.typed(book).text);
+            match conditions {
+                Some(conditions) => format!("{action} ({conditions})"),
+                None => action,
+            }
         };
         [&self.formula, &self.method]
-            .map(|cases| cases.lines().map(case).collect::<Vec<_>>().join("; "))
+            .map(|side| Vec::from_iter(side.0.iter().map(typed)).join("; "))
     }
 }

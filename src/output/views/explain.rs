@@ -233,15 +233,14 @@ fn write_rows(mut explainer: Explainer<'_>, top: Branch, out: &mut dyn Write) ->
         let branch = pending.pop()?;
         let (node, operands) = explainer.step(branch);
         pending.extend(operands.into_iter().rev());
-        let (method, reason) = node
-            .departure
-            .as_ref()
-            .map_or(("", ""), |departure| (&departure.method, &departure.reason));
+        let (method, reason) = node.departure.as_ref().map_or((String::new(), ""), |departure| {
+            (departure.method.to_string(), &departure.reason)
+        });
         let working = [
             &branch.level.to_string(),
             node.formula.as_deref().unwrap_or_default(),
             &node.authority,
-            method,
+            &method,
             reason,
             node.location.as_deref().unwrap_or_default(),
         ];
