@@ -1,53 +1,192 @@
 //! The modules of the library use each other in one direction only.
+//!
+//! Each path in the source is followed through any re-exports to the file that defines it. So a use
+//! of `crate::Filing` counts as a use of `audit`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use crate::sandbox::project;
 
-/// Each may use only those before it.
-const LAYERS: [&str; 11] = [
-    "error",
-    "parallel",
-    "calc",
-    "document",
-    "exhibit",
-    "filing",
-    "ratemaking",
-    "ledger",
-    "audit",
-    "workspace",
-    "output",
+/// In each list, a module may use only those before it.
+const LAYERS: [&str; 3] = [
+    "error parallel calc document exhibit filing ratemaking ledger audit workspace output cli",
+    "calc::walks calc::values calc::syntax calc::tables calc::typed calc::eval calc::intervals",
+    "exhibit::source exhibit::program exhibit::method exhibit::plan exhibit::executor",
 ];
 
-fn sources(path: &Path) -> Vec<(String, String)> {
+/// A path from the crate's root, such as `["calc", "eval"]`.
+type Module = Vec<String>;
+
+/// Every file under `path` with this ending, and its text.
+pub fn files(path: &Path, ending: &str) -> Vec<(String, String)> {
+    let name = path.display().to_string();
     match std::fs::read_dir(path) {
-        Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
-        Err(_) => Vec::from_iter(
-            std::fs::read_to_string(path).map(|text| (path.display().to_string(), text)),
-        ),
+        Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path(), ending)).collect(),
+        Err(_) if name.ends_with(ending) => vec![(name, std::fs::read_to_string(path).unwrap())],
+        Err(_) => Vec::new(),
     }
+}
+
+/// `text` without its comments and its unit tests.
+pub fn code(text: &str) -> String {
+    let text = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    Vec::from_iter(text.lines().filter(|line| !line.trim().starts_with("//"))).join("\n")
+}
+
+/// The paths of one `use`: `a::{b, c::d}` gives `a::b` and `a::c::d`.
+fn expand(tree: &str) -> Vec<Module> {
+    let Some((prefix, list)) = tree.trim().split_once('{') else {
+        let path = tree.split_whitespace().next();
+        return Vec::from_iter(path.map(|path| path.split("::").map(String::from).collect()));
+    };
+    let mut depth = 0;
+    let is_separator = |character| {
+        depth += i32::from(character == '{') - i32::from(character == '}');
+        character == ',' && depth == 0
+    };
+    let items =
+        list.strip_suffix('}').unwrap().split(is_separator).filter(|item| !item.trim().is_empty());
+    items.flat_map(|item| expand(&format!("{prefix}{}", item.trim()))).collect()
+}
+
+#[derive(Default)]
+struct File {
+    /// What it imports, whether or not it exports that again.
+    imports: Vec<Module>,
+    /// What its own code refers to.
+    uses: Vec<Module>,
+}
+
+impl File {
+    fn parse(text: &str) -> Self {
+        let mut file = Self::default();
+        for statement in code(text).split(';') {
+            let import = statement.split_once("use ").filter(|(before, _)| {
+                let before = before.rsplit('\n').next().unwrap().trim();
+                before.is_empty() || (before.starts_with("pub") && !before.contains(' '))
+            });
+            if let Some((before, tree)) = import {
+                file.imports.extend(expand(tree));
+                if !before.contains("pub") {
+                    file.uses.extend(expand(tree));
+                }
+                continue;
+            }
+            let words = statement.split(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
+            let paths =
+                words.filter(|word| word.starts_with("crate::") || word.starts_with("super::"));
+            file.uses.extend(paths.flat_map(expand));
+        }
+        file
+    }
+}
+
+struct Library(BTreeMap<Module, File>);
+
+impl Library {
+    fn read() -> Self {
+        let root = project("src");
+        let module = |(path, text): (String, String)| {
+            let path = Path::new(&path).strip_prefix(&root).unwrap().with_extension("");
+            let mut module: Module =
+                path.iter().map(|part| part.to_str().unwrap().into()).collect();
+            module.pop_if(|last| last == "mod" || last == "lib");
+            (module, File::parse(&text))
+        };
+        let files = files(&root, ".rs").into_iter().filter(|(path, _)| !path.ends_with("tests.rs"));
+        Self(files.map(module).collect())
+    }
+
+    /// The module that defines what `path` names in `from`; `None` if it is in another crate.
+    fn resolve(&self, from: &Module, path: &[String]) -> Option<Module> {
+        let mut module = from.clone();
+        for (at, part) in path.iter().enumerate() {
+            let child = [&module[..], std::slice::from_ref(part)].concat();
+            match part.as_str() {
+                "crate" => module.clear(),
+                "super" => _ = module.pop(),
+                "self" => {}
+                _ if self.0.contains_key(&child) => module = child,
+                _ if at == 0 => return None,
+                _ => {
+                    let mut imports = self.0[&module].imports.iter();
+                    return match imports.find(|import| import.last() == Some(part)) {
+                        Some(import) => self.resolve(&module, import),
+                        None => Some(module),
+                    };
+                }
+            }
+        }
+        Some(module)
+    }
+
+    /// Each module with one that it uses.
+    fn edges(&self) -> BTreeSet<(String, String)> {
+        let mut edges = BTreeSet::new();
+        for (module, file) in &self.0 {
+            let used = file.uses.iter().filter_map(|path| self.resolve(module, path));
+            edges.extend(used.map(|used| (module.join("::"), used.join("::"))));
+        }
+        edges
+    }
+}
+
+fn is_within(module: &str, parent: &str) -> bool {
+    module == parent || module.starts_with(&format!("{parent}::"))
+}
+
+#[test]
+fn a_path_is_followed_through_the_root_and_through_re_exports() {
+    let resolved = Library::read().resolve(&vec!["cli".into()], &expand("crate::Filing")[0]);
+    assert_eq!(resolved.unwrap(), ["audit", "filing"]);
 }
 
 #[test]
 fn no_module_uses_a_later_one() {
-    for (at, layer) in LAYERS.iter().enumerate() {
-        let files = [format!("src/{layer}"), format!("src/{layer}.rs")]
-            .map(|path| sources(&project(&path)));
-        assert!(!files.concat().is_empty(), "{layer}");
-        for (file, text) in files.concat() {
-            for later in LAYERS[at + 1..].iter().chain(&["cli"]) {
-                assert!(!text.contains(&format!("crate::{later}::")), "{file} uses {later}");
-            }
+    let edges = Library::read().edges();
+    for layers in LAYERS {
+        let layer = |module: &str| layers.split(' ').position(|layer| is_within(module, layer));
+        assert!(
+            layers
+                .split(' ')
+                .all(|layer| edges.iter().any(|(_, to)| is_within(to, layer) || layer == "cli"))
+        );
+        for (from, to) in &edges {
+            assert!(
+                layer(from).zip(layer(to)).is_none_or(|(from, to)| to <= from),
+                "{from} uses {to}"
+            );
         }
     }
 }
 
+/// A module and its own children may use each other.
+#[test]
+fn no_imports_run_in_a_circle() {
+    let mut edges = Library::read().edges();
+    edges.retain(|(from, to)| !is_within(to, from));
+    // An edge to a module that uses nothing is on no circle, and nor is one from a module that nothing uses.
+    loop {
+        let (users, used): (BTreeSet<_>, BTreeSet<_>) = edges.iter().cloned().unzip();
+        let before = edges.len();
+        edges.retain(|(from, to)| users.contains(to) && used.contains(from));
+        if edges.len() == before {
+            break;
+        }
+    }
+    assert!(edges.is_empty(), "{edges:#?}");
+}
+
 #[test]
 fn no_stage_of_the_method_uses_another() {
-    let stages = ["losses", "experience", "classes", "values"];
-    for (file, text) in
-        stages.iter().flat_map(|stage| sources(&project("src/ratemaking").join(stage)))
-    {
-        assert!(stages.iter().all(|stage| !text.contains(&format!("::{stage}::"))), "{file}");
+    let stages =
+        ["losses", "experience", "classes", "values"].map(|name| format!("ratemaking::{name}"));
+    let stage = |module: &str| stages.iter().position(|stage| is_within(module, stage));
+    for (from, to) in Library::read().edges() {
+        assert!(
+            stage(&from).zip(stage(&to)).is_none_or(|(from, to)| from == to),
+            "{from} uses {to}"
+        );
     }
 }

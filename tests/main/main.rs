@@ -9,6 +9,7 @@ mod bounds;
 mod built_in;
 mod claims;
 mod class_rates;
+mod column_names;
 mod commands;
 mod development;
 mod dress;

@@ -4,34 +4,73 @@ use std::path::Path;
 
 use crate::sandbox::{PROGRAM, Ran, Sandbox, project};
 
-/// Runs every command in a page's `sh` blocks, in order, in a folder that has only the examples.
-fn follow(page: &str) -> usize {
-    let sandbox = Sandbox::new();
-    let text = std::fs::read_to_string(project(page)).unwrap().replace("\\\n", "");
-    sandbox.copy(&project("examples"), "examples");
-    let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
-    let mut lines: Vec<String> = Vec::new();
-    for line in
-        blocks.flat_map(str::lines).map(|line| line.replace("cargo run --release --", "rateledger"))
-    {
-        match lines.last_mut().filter(|last| last.contains("<<'END'") && !last.ends_with("\nEND")) {
-            Some(file) => *file += &format!("\n{line}"),
-            None if line.starts_with("cargo ") => {}
-            None => lines.push(line),
+/// The commands of a `sh` block. A here-document stays with its command, and `cargo` is not run.
+fn commands(block: &str) -> Vec<String> {
+    let mut commands: Vec<String> = Vec::new();
+    for line in block.replace("\\\n", "").replace("cargo run --", "rateledger").lines() {
+        match commands.last_mut() {
+            Some(last) if last.contains("<<'END'") && !last.ends_with("\nEND") => {
+                *last += &format!("\n{line}")
+            }
+            _ if line.starts_with("cargo ") => {}
+            _ => commands.push(line.into()),
         }
     }
-    let path = format!(
-        "{}:{}",
-        Path::new(PROGRAM).parent().unwrap().display(),
-        std::env::var("PATH").unwrap()
-    );
-    for line in &lines {
-        let ran = Ran::from(
-            sandbox.command("sh").args(["-c", line]).env("PATH", &path).output().unwrap(),
-        );
-        assert_eq!(ran.status, Some(0), "{line}\n{}", ran.err);
+    commands
+}
+
+fn run(sandbox: &Sandbox, command: &str) -> Ran {
+    let folder = Path::new(PROGRAM).parent().unwrap().display();
+    let path = format!("{folder}:{}", std::env::var("PATH").unwrap());
+    let mut shell = sandbox.command("sh");
+    Ran::from(shell.args(["-c", command]).env("PATH", path).env("COLUMNS", "250").output().unwrap())
+}
+
+/// Each line that the manual shows must be in what was `printed`, apart from spacing and anything after a `…`.
+fn assert_shown<'a>(lines: impl Iterator<Item = &'a str>, printed: &str) {
+    let squeezed = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    for line in lines {
+        let shown = squeezed(line.split('…').next().unwrap());
+        assert!(squeezed(printed).contains(&shown), "the manual shows\n{line}\nfor\n{printed}");
     }
-    lines.len()
+}
+
+/// Runs every command in a page's `sh` blocks, in order, in a folder that has only the examples.
+///
+/// A `text` block shows what the block before it printed, or else what its own `$` line prints.
+/// Any figure in a command's comment must be printed too.
+fn follow(page: &str) -> usize {
+    let sandbox = Sandbox::new();
+    sandbox.copy(&project("examples"), "examples");
+    let text = std::fs::read_to_string(project(page)).unwrap();
+    let mut printed = String::new();
+    let mut count = 0;
+    for block in text.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("sh", block) => {
+                printed.clear();
+                for command in commands(block) {
+                    let Ran { status, out, err } = run(&sandbox, &command);
+                    assert_eq!(status, Some(0), "{command}\n{err}");
+                    let comment = command.split_once("  # ").map_or("", |(_, comment)| comment);
+                    let is_figure = |word: &&str| word.contains('.') && word.parse::<f64>().is_ok();
+                    assert_shown(comment.split_whitespace().filter(is_figure), &out);
+                    printed.extend([out, err]);
+                    count += 1;
+                }
+            }
+            ("text", block) => {
+                match block.strip_prefix("$ ").and_then(|rest| rest.split_once('\n')) {
+                    Some((command, shown)) => {
+                        assert_shown(shown.lines(), &run(&sandbox, command).out)
+                    }
+                    None => assert_shown(block.lines(), &printed),
+                }
+            }
+            _ => {}
+        }
+    }
+    count
 }
 
 #[test]

@@ -15,42 +15,65 @@ fn shuffled(text: &str, random: &mut Random) -> String {
     lines.join("\r\n")
 }
 
-proptest! {
-    #![proptest_config(Config { cases: 12, rng_seed: RngSeed::Fixed(2501), failure_persistence: None, ..Config::default() })]
-
-    #[test]
-    fn a_book_balances_within_its_caps_or_is_refused(seed: u64, classes in 5..45_usize, swing in 2..30, tolerance in 1..9) {
-        let sandbox = Sandbox::new();
-        made_up::write(&made_up::classes::book("random", classes, seed), &sandbox.path("a"));
-        sandbox.append("a/filing.toml", &format!("[class_rates]\nswing = \"{swing}%\"\nbalance_tolerance = 0.00{tolerance}\n"));
-        let filing = match sandbox.record("a") {
-            Ok(filing) => filing,
-            Err(refusal) => {
-                prop_assert!(refusal.problems().iter().all(|problem| problem.message.contains("does not balance")), "{refusal}");
-                return Ok(());
-            }
-        };
-        for figure in filing.figures() {
-            let (address, own) = (figure.address.as_str(), figure.value.number());
-            if let Some(unit) = address.strip_suffix("/capped_rate").filter(|row| row.starts_with("units/")) {
-                let cap = |column| Some(number(&value(&filing, &format!("{unit}/{column}"))));
-                prop_assert!(cap("lowest_rate") <= own && own <= cap("highest_rate"), "{address}");
-            }
-            if let Some(group) = address.strip_suffix("/achieved").filter(|row| row.starts_with("groups/")) {
-                let miss = crate::sandbox::float(&filing, address) - crate::sandbox::float(&filing, &format!("{group}/level"));
-                prop_assert!(miss.abs() <= f64::from(tolerance) / 1000.0 + 1e-9, "{address}");
-            }
+/// Checks one generated book, and gives whether it balanced.
+fn balances_within_its_caps(seed: u64, classes: usize, swing: u32, tolerance: u32) -> bool {
+    let sandbox = Sandbox::new();
+    made_up::write(&made_up::classes::book("random", classes, seed), &sandbox.path("a"));
+    sandbox.append(
+        "a/filing.toml",
+        &format!("[class_rates]\nswing = \"{swing}%\"\nbalance_tolerance = 0.00{tolerance}\n"),
+    );
+    let filing = match sandbox.record("a") {
+        Ok(filing) => filing,
+        Err(refusal) => {
+            assert!(
+                refusal
+                    .problems()
+                    .iter()
+                    .all(|problem| problem.message.contains("does not balance")),
+                "{refusal}"
+            );
+            return false;
         }
-        prop_assert!(Diff::between(&filing, &filing).is_empty());
-        prop_assert!(sandbox.workspace().reproduce("random").unwrap().is_reproduced());
-
-        let mut random = Random(seed);
-        for name in ["a/classes.csv", "a/experience.csv", "a/groups.csv"] {
-            sandbox.write(name, shuffled(&sandbox.read(name), &mut random));
+    };
+    for figure in filing.figures() {
+        let (address, own) = (figure.address.as_str(), figure.value.number());
+        if let Some(unit) =
+            address.strip_suffix("/capped_rate").filter(|row| row.starts_with("units/"))
+        {
+            let cap = |column| Some(number(&value(&filing, &format!("{unit}/{column}"))));
+            assert!(cap("lowest_rate") <= own && own <= cap("highest_rate"), "{address}");
         }
-        let again = sandbox.record("a").unwrap();
-        prop_assert_eq!((again.name(), again.hashes()), ("random@1", filing.hashes()));
+        if let Some(group) =
+            address.strip_suffix("/achieved").filter(|row| row.starts_with("groups/"))
+        {
+            let miss = crate::sandbox::float(&filing, address)
+                - crate::sandbox::float(&filing, &format!("{group}/level"));
+            assert!(miss.abs() <= f64::from(tolerance) / 1000.0 + 1e-9, "{address}");
+        }
     }
+    assert!(Diff::between(&filing, &filing).is_empty());
+    assert!(sandbox.workspace().reproduce("random").unwrap().is_reproduced());
+
+    let mut random = Random(seed);
+    for name in ["a/classes.csv", "a/experience.csv", "a/groups.csv"] {
+        sandbox.write(name, shuffled(&sandbox.read(name), &mut random));
+    }
+    let again = sandbox.record("a").unwrap();
+    assert_eq!((again.name(), again.hashes()), ("random@1", filing.hashes()));
+    true
+}
+
+#[test]
+fn a_book_balances_within_its_caps_or_is_refused() {
+    const BOOKS: u64 = 12;
+    let mut random = Random(2501);
+    let mut between = |low: u32, high: u32| low + (random.unit() * f64::from(high - low)) as u32;
+    let balanced = (0..BOOKS).filter(|&seed| {
+        balances_within_its_caps(seed, between(5, 45) as usize, between(2, 30), between(1, 9))
+    });
+    let balanced = balanced.count();
+    assert!(balanced >= 6, "only {balanced} of {BOOKS} books balanced, so little was checked");
 }
 
 proptest! {
