@@ -107,7 +107,9 @@ impl<'a> Explainer<'a> {
             ..Explanation::alone(self.filing, graph, cell)
         };
         let branch = |cell| Branch { cell, level: level + 1, depth: depth - usize::from(!is_copy) };
-        (explanation, operands.into_iter().filter(|_| depth > 0).map(branch).collect())
+        let branches =
+            if depth > 0 { operands.into_iter().map(branch).collect() } else { Vec::new() };
+        (explanation, branches)
     }
 
     fn tree(&mut self, branch: Branch) -> Explanation {

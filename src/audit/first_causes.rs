@@ -48,7 +48,7 @@ impl Causes {
 
 /// For each of `figures`, the positions of the first causes that it follows from.
 ///
-/// `is_wrong` says which of them differ, and `intervals` has the spans that decided that.
+/// `is_wrong` says which of them differ, and `intervals` has the intervals that decided that.
 pub(super) fn find(
     graph: &Graph<'_>,
     intervals: Intervals<'_>,
@@ -113,14 +113,17 @@ impl Search<'_, '_> {
     /// Works `cell` again if its operands have moved by `causes`, and then puts its printed figure in its place.
     fn visit(&mut self, cell: Cell, causes: Option<Causes>) {
         let ours = self.intervals.interval_of(cell);
-        let causes = causes.filter(|_| self.intervals.reevaluate(cell));
+        let has_moved = causes.is_some() && self.intervals.reevaluate(cell);
+        let causes = if has_moved { causes } else { None };
         let Some(printed) = self.printed.remove(&cell) else {
             self.moved.extend(causes.map(|causes| (cell, causes)));
             return;
         };
         let wrong: Vec<_> = printed.iter().copied().filter(|&at| self.is_wrong[at]).collect();
         for &at in &wrong {
-            if let Some(causes) = causes.as_ref().filter(|_| self.comes_right(at)) {
+            if let Some(causes) = &causes
+                && self.comes_right(at)
+            {
                 self.follows_from[at] = causes.figures.to_vec();
             }
         }
@@ -166,15 +169,19 @@ impl Search<'_, '_> {
             _ => Some((value.clone(), value.clone())),
         };
         self.intervals.substitute(comparison.cell, interval);
-        let followed = causes.filter(|_| !self.follows_from[at].is_empty());
-        self.moved.insert(comparison.cell, followed.unwrap_or_else(|| Causes::of(at, true)));
+        let causes = match causes {
+            Some(causes) if !self.follows_from[at].is_empty() => causes,
+            _ => Causes::of(at, true),
+        };
+        self.moved.insert(comparison.cell, causes);
     }
 
     /// A figure that agrees can still move later ones, if the filer went on with it as rounded.
     fn take_agreeing(&mut self, at: usize, ours: Option<(Value, Value)>, causes: Option<Causes>) {
         let comparison = self.figures[at];
         // What did not show at the printed places may still have been carried on.
-        let causes = causes.filter(|_| self.comes_right(at));
+        let is_carried = causes.is_some() && self.comes_right(at);
+        let causes = if is_carried { causes } else { None };
         let worked = if causes.is_some() {
             self.intervals.interval_of(comparison.cell)
         } else {

@@ -102,9 +102,10 @@ impl Pair {
         let mut columns: Vec<_> =
             places.map(|places| [0, 1].map(|side| Some(in_book(side, places[side]?)))).collect();
         columns.retain(|sides| wanted(sides.map(|side| Some(side?.2))));
-        for rows in aligned_rows(
-            sides.map(|side| side.filter(|_| !columns.is_empty()).map(|(_, table)| table)),
-        ) {
+        if columns.is_empty() {
+            return;
+        }
+        for rows in aligned_rows(sides.map(|side| side.map(|(_, table)| table))) {
             for column in &columns {
                 let side = |side: usize| {
                     let (table, column, contents) = column[side]?;

@@ -207,7 +207,7 @@ impl Finding {
             unit: unit_to_show(
                 book.column(cell).unit,
                 figure,
-                value.number().filter(|_| !is_equal),
+                if is_equal { None } else { value.number() },
             ),
             cell,
             wording: book.wording(cell),

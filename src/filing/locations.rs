@@ -53,8 +53,10 @@ impl Locations {
     pub fn of(&self, id: &str, book: &Book, cell: Cell) -> Option<Location<'_>> {
         let layers = self.0.get(&book.tables[cell.table].name)?;
         let name = &book.column(cell).name;
-        let mut layers = layers.iter().rev().filter(|_| book.source(cell).is_input());
-        layers.find_map(|layer| {
+        if !book.source(cell).is_input() {
+            return None;
+        }
+        layers.iter().rev().find_map(|layer| {
             let (_, column) = layer.columns.iter().find(|(column_name, _)| column_name == name)?;
             let at = layer.rows.binary_search_by_key(&cell.row, |(row, _)| *row as usize).ok()?;
             Some(Location {
@@ -104,8 +106,10 @@ impl Locations {
     /// What a triangle's header says of its measures comes from that header.
     fn add_settings(&mut self, id: &str, statement: &Statement, places: &GridPlaces, book: &Book) {
         let settings = &statement.found.settings;
-        let Some(table) = book.table(super::inputs::SETTINGS).filter(|_| !settings.is_empty())
-        else {
+        if settings.is_empty() {
+            return;
+        }
+        let Some(table) = book.table(super::inputs::SETTINGS) else {
             return;
         };
         let (line, column) = places.cell(None, None);

@@ -67,7 +67,7 @@ fn stated_date(request: &Request, grid: &Grid, sheet: &Grid) -> Result<Date> {
     dates.sort();
     let commonest = dates.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map(|same| same[0]);
     titled.first().copied().or(commonest).ok_or_else(|| {
-        let cell = column.filter(|_| header.first < grid.len());
+        let cell = if header.first < grid.len() { column } else { None };
         let cell = cell.map(|column| (grid.cell(header.first, column).text, column));
         match cell.filter(|(text, _)| !text.is_empty()) {
             Some((text, column)) => Problem::new(

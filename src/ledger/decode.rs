@@ -162,7 +162,9 @@ fn select(column: &mut Column, row: usize, values: Vec<String>, notes: &[String]
         provenance: parse_provenance(notes)?,
     };
     let indicated = (value(1)?, Marks::parse(notes.get(5)?)?);
-    (selection.value == *column.value(row)).then_some(())?;
+    if selection.value != *column.value(row) {
+        return None;
+    }
     column.select(row, column.source(row).formula()?.clone(), indicated, &selection);
     Some(())
 }
@@ -206,7 +208,7 @@ fn noted(cell: &str) -> (Option<&str>, &str) {
     cell.rsplit_once('/').map_or((None, cell), |(key, column)| (Some(key), column))
 }
 
-/// Puts the cells of `block` into `rows` of `table`, with the basis and marks of each column.
+/// Puts the cells of `block` into `rows` of `table`, with the source and marks of each column.
 fn fill(
     table: &mut Table,
     block: &Block,
@@ -221,7 +223,9 @@ fn fill(
     let length = table.len();
     let keys = table.keys;
     let table_keys = table.key_columns().iter().map(|key| (&key.name, key.unit.kind()));
-    table_keys.eq(header.keys.iter().map(|(name, kind)| (name, *kind))).then_some(())?;
+    if !table_keys.eq(header.keys.iter().map(|(name, kind)| (name, *kind))) {
+        return None;
+    }
     let mut columns: Vec<_> = table
         .columns
         .iter_mut()
@@ -283,7 +287,9 @@ impl TableBlocks {
         let rows = self.inputs.rows().len() + self.results.rows().len();
         let is_in_step =
             rows * columns.len() <= (1 << 16) + 16 * (self.inputs.size() + self.results.size());
-        (names.len() == columns.len() && names.len() <= MOST_NAMES && is_in_step).then_some(())?;
+        if names.len() != columns.len() || names.len() > MOST_NAMES || !is_in_step {
+            return None;
+        }
         let mut table = Table::new(&self.name, self.layout.get(2)?, keys, columns);
         let row_of = self.place_rows(&mut table)?;
 
@@ -328,16 +334,22 @@ impl TableBlocks {
         let mut distinct = 0;
         let mut last: Vec<&str> = vec![""; table.keys];
         for same in keys.chunk_by(|a, b| a.1 == b.1) {
-            let mut parts = same[0].1.split(['/']).filter(|_| !same[0].1.is_empty());
+            let mut parts = same[0].1.split('/');
+            // A section's key is empty, and has no parts.
+            if same[0].1.is_empty() {
+                parts.next();
+            }
             for ((values, column), last) in
                 columns.iter_mut().zip(table.key_columns()).zip(&mut last)
             {
                 let part = parts.next()?;
-                let repeated = values.last().filter(|_| part == *last).cloned();
+                let repeated = if part == *last { values.last().cloned() } else { None };
                 values.push(repeated.or_else(|| parse_key(column.unit.kind(), part))?);
                 *last = part;
             }
-            parts.next().is_none().then_some(())?;
+            if parts.next().is_some() {
+                return None;
+            }
             same.iter().for_each(|&(at, _)| distinct_of[at] = distinct);
             distinct += 1;
         }

@@ -285,7 +285,7 @@ impl<'a> Side<'a> {
     fn formulas(&self) -> Block {
         let mut block = Block::new(&Header::of_text("column", &["formula", "keys"]));
         for column in &self.columns {
-            // A selected cell has a basis of its own, but the same formula as its neighbours.
+            // A selected cell has a source of its own, but the same formula as its neighbours.
             let sources = column.sources();
             let mut first_with = FxHashMap::default();
             let same: Vec<_> = sources

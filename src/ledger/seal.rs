@@ -129,7 +129,7 @@ impl Store {
         key: Option<&SigningKey>,
     ) -> Result<Entry> {
         let log = self.log()?;
-        let Some(head) = log.last().filter(|_| log.contains(record)) else {
+        let (true, Some(head)) = (log.contains(record), log.last()) else {
             return Err(Error::new(
                 format!("{} is not in the ledger's file", record.name()),
                 "record it first",

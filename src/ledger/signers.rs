@@ -163,7 +163,8 @@ impl Signer {
         let (options, after) = field(rest.trim_start_matches(BLANKS), &BLANKS);
         let principals = unquoted(principals).unwrap_or(principals);
         let found = key(rest).map(|key| (key, "")).or_else(|| Some((key(after)?, options)));
-        let (key, options) = found.filter(|_| !principals.contains('"')).ok_or_else(|| {
+        let found = if principals.contains('"') { None } else { found };
+        let (key, options) = found.ok_or_else(|| {
             Problem::new(
                 "this is not an allowed signer",
                 "write a name, any options, a key type and a key, as for `ssh-keygen -Y verify`",

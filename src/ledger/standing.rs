@@ -88,7 +88,10 @@ impl Store {
 /// Each seal that would stand among `trusted`, with the seal that supersedes it among all `seals`.
 pub(crate) fn overridden<'s>(seals: &'s [Seal], trusted: &Approvals) -> Vec<(&'s Seal, &'s Seal)> {
     let with_later = |seal: &'s Seal| {
-        let later = seal.superseded_by.filter(|_| trusted.stands(&seal.entry))?;
+        if !trusted.stands(&seal.entry) {
+            return None;
+        }
+        let later = seal.superseded_by?;
         Some((seal, seals.iter().find(|seal| seal.entry.number == later)?))
     };
     seals.iter().filter_map(with_later).collect()

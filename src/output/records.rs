@@ -132,7 +132,9 @@ impl Records {
         // A schedule of loss costs alone must not show them in the place of rates.
         let rates =
             table.column("manual_rate").filter(|rates| table.name == "rates" && !rates.is_used());
-        columns.splice(..0, rates.filter(|_| part.column.is_none()));
+        if part.column.is_none() {
+            columns.splice(..0, rates);
+        }
         let place = table.keys + columns.len();
         columns.extend(later);
         let mut records = Self::of_columns(table, &columns, part.each_row());

@@ -1,4 +1,4 @@
-//! What the method makes certain, which a tie-out cannot see in the formulas.
+//! Hints for interval analysis: facts about the method that a tie-out cannot see in its formulas.
 
 use crate::calc::{Book, Catalog, Cell, IntervalHints, Row, Search};
 

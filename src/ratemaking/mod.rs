@@ -76,7 +76,10 @@ fn selections_beside_the_rates(graph: &Graph<'_>) -> Vec<Problem> {
     let mut headlines = book.selected();
     headlines.retain(|cell| book.tables[cell.table].name == "summary");
     let rates = book.position(RATES).filter(|&at| book.tables[at].is_computed());
-    let Some(rates) = rates.filter(|_| !headlines.is_empty()) else {
+    if headlines.is_empty() {
+        return Vec::new();
+    }
+    let Some(rates) = rates else {
         return Vec::new();
     };
     let precedents =

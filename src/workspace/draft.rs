@@ -297,7 +297,8 @@ impl Drafter<'_> {
             path => folders::on_disk(&Path::new(path).join(".."), id)?,
         };
         let found = beside.map_or_else(|| folders::for_id(id), |folder| Ok(Some(folder)))?;
-        let folder = found.filter(|_| version.is_none_or(|version| version == "1"));
+        // A folder that has not been recorded can only become version 1.
+        let folder = if matches!(version, None | Some("1")) { found } else { None };
         self.parent_from(folder.ok_or_else(|| self.workspace.unknown(name))?, chain)
     }
 

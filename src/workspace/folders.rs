@@ -14,7 +14,10 @@ static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/filings");
 pub(super) const FILINGS: &str = "filings";
 
 pub(super) fn built_in(id: &str) -> Option<Folder> {
-    let files = BUILT_IN.get_dir(id).filter(|_| is_id(id))?.files();
+    if !is_id(id) {
+        return None;
+    }
+    let files = BUILT_IN.get_dir(id)?.files();
     Some(Folder::of(
         files.filter_map(|file| Some((file.path().file_name()?.to_str()?, file.contents()))),
     ))

@@ -81,8 +81,10 @@ impl<'a> NextYear<'a> {
                 && last.book.at(&filed).is_some_and(|cell| last.book.source(cell).is_selected());
             let rate = if is_selected { filed } else { format!("{}/{key}/{}", rates.0, rates.1) };
             next.carry("classes", &class.keys(), "present_rate", &rate);
-            for column in ["description", "hazard_group"].into_iter().filter(|_| rates.0 == RATES) {
-                next.carry("classes", &class.keys(), column, &format!("rates/{key}/{column}"));
+            if rates.0 == RATES {
+                for column in ["description", "hazard_group"].into_iter() {
+                    next.carry("classes", &class.keys(), column, &format!("rates/{key}/{column}"));
+                }
             }
             let unit = last.book.get(&format!("classes/{key}/unit"));
             for category in CATEGORIES {
@@ -181,7 +183,7 @@ impl<'a> NextYear<'a> {
         );
         for origin in [Origin::Reported, Origin::Implied, Origin::Illustrative] {
             let patterns =
-                self.present.iter().filter(|(_, marks)| Origin::precedents(*marks) == origin);
+                self.present.iter().filter(|(_, marks)| Origin::of_copy(*marks) == origin);
             let patterns: String =
                 patterns.map(|(pattern, _)| format!("  \"{pattern}\",\n")).collect();
             if !patterns.is_empty() {

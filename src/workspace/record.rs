@@ -129,9 +129,11 @@ impl Workspace {
 
     fn record_folders<P: AsRef<Path>>(&mut self, paths: &[P], lock: bool) -> Result<Vec<Recorded>> {
         let mut folders = all_or_errors(paths.iter().map(|path| read_folder(path.as_ref())))?;
-        for folder in folders.iter_mut().filter(|_| lock) {
-            self.refuse_to_overwrite(&Path::new(&folder.path).join(LOCK))?;
-            folder.files.retain(|name, _| !name.eq_ignore_ascii_case(LOCK));
+        if lock {
+            for folder in folders.iter_mut() {
+                self.refuse_to_overwrite(&Path::new(&folder.path).join(LOCK))?;
+                folder.files.retain(|name, _| !name.eq_ignore_ascii_case(LOCK));
+            }
         }
         let drafts = self.draft_all(folders)?;
         let recorded = self.commit(&drafts, "record", lock)?;
@@ -158,10 +160,12 @@ impl Workspace {
     /// Records the folder for an id that was named but is not in the ledger.
     pub(super) fn record_unasked(&mut self, name: &str) -> Result<Entry> {
         let (id, version) = split_version(name);
-        let folder = folders::for_id(id)?.filter(|_| version.is_none_or(|version| version == "1"));
+        let found = folders::for_id(id)?;
+        let folder = if matches!(version, None | Some("1")) { found } else { None };
         let mut folder = folder.ok_or_else(|| self.unknown(name))?;
         // A built-in amendment's lock is for today's built-in parent, and cannot pin one of an earlier release.
-        if let Some((parent, _)) = Heading::of(&folder)?.amends.filter(|_| folder.path.is_empty())
+        if folder.path.is_empty()
+            && let Some((parent, _)) = Heading::of(&folder)?.amends
             && self.find(&parent)?.is_some_and(|parent| self.is_old_built_in(&parent))
         {
             folder.files.remove(LOCK);
@@ -208,8 +212,9 @@ impl Workspace {
 
     fn draft_all(&mut self, folders: Vec<Folder>) -> Result<Vec<Rc<Draft>>> {
         // One folder cannot be its own parent, so it need not be copied into the batch.
-        let named = folders.iter().filter(|_| folders.len() > 1);
-        let batch = named
+        let possible_parents = if folders.len() > 1 { &folders[..] } else { &[] };
+        let batch = possible_parents
+            .iter()
             .filter_map(|folder| Some((Heading::of(folder).ok()?.id, folder.clone())))
             .collect();
         let mut notices = Vec::new();
@@ -230,8 +235,10 @@ impl Workspace {
         let routes = lineage
             .map(|draft| (draft.folder.path.clone(), self.route_to(&draft.folder)))
             .collect();
-        let locked =
-            drafts.iter().filter(|_| lock).map(|draft| draft.folder.path.clone()).collect();
+        let locked = match lock {
+            true => drafts.iter().map(|draft| draft.folder.path.clone()).collect(),
+            false => Default::default(),
+        };
         Ok(Writer { stamp: stamp()?, action, routes, locked, written: Vec::new() })
     }
 

@@ -38,7 +38,8 @@ impl Keys {
     }
 }
 
-/// Rows in key order: a run of them, or a list.
+/// The rows that an aggregate matches, in key order. One of the two fields is empty: rows that are
+/// matched by their first keys are a range, and rows from an index are a list.
 #[derive(Debug, Clone)]
 pub(crate) struct Members<'a>(Range<usize>, &'a [usize]);
 
@@ -51,7 +52,7 @@ impl<'a> Members<'a> {
         self.0.len() + self.1.len()
     }
 
-    /// The last row for which `holds` does, where it holds for all before that one too.
+    /// Binary search for the last row that passes `holds`. The rows that pass must all come first.
     pub fn last_where(&self, holds: impl Fn(usize) -> bool) -> Option<usize> {
         let at = |position: usize| self.1.get(position).copied().unwrap_or(self.0.start + position);
         let count = partition(0..self.len(), |position| holds(at(position)));
@@ -65,8 +66,9 @@ pub(crate) struct BoundRows {
     pub table: usize,
     pub matches: Vec<(usize, BoundExpr)>,
     pub conditions: Vec<(usize, Op, BoundExpr)>,
-    /// The first finds rows that are matched by their first keys, and the second any others.
+    /// Used if the matched columns are the table's first keys.
     cursor: RowCursor,
+    /// Built on first use if they are not.
     index: OnceLock<Option<Arc<Index>>>,
 }
 

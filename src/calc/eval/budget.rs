@@ -1,6 +1,8 @@
-//! A limit on the work in a book's formulas. Sums over rows are the one thing in a formula that
-//! can take longer than its length, so they are counted before they are worked. So are the rows and
-//! terms of a filing's own formulas, which can be far more than its inputs.
+//! A budget for evaluation, so that a filing's formulas or someone else's ledger cannot take hours.
+//!
+//! A sum over n rows, in each of n rows, is quadratic. So each sum is charged for the cells that it will
+//! read, before it is evaluated. A filing's custom formulas are also charged for each cell that they
+//! make, since crossing two tables can give far more rows than the filing has inputs.
 
 use super::evaluate::Evaluator;
 use crate::calc::{Book, BoundExpr, Expr, Op};
@@ -10,8 +12,9 @@ use crate::error::Problem;
 const READS: usize = 30_000_000;
 const READS_PER_ROW: usize = 5_000;
 
-/// What a new cell counts as, and a power or a logarithm.
+/// The cost of making one cell, counted in reads.
 const CELL: usize = 20;
+/// The cost of a power, a logarithm or the like.
 const SLOW: usize = 200;
 
 /// How many more cells the sums of a book may read.
@@ -23,7 +26,7 @@ impl Budget {
         Self(READS + READS_PER_ROW * book.tables.iter().map(|table| table.len()).sum::<usize>())
     }
 
-    /// Takes off `cells` new cells of `terms` each, and refuses them if that is more than is left.
+    /// Charges for `cells` new cells of `terms` each, and refuses them if that is more than is left.
     pub fn spend_cells(&mut self, cells: usize, terms: usize) -> Result<(), Problem> {
         let left = cells.checked_mul(CELL + terms).and_then(|cost| self.0.checked_sub(cost));
         self.0 = left.ok_or_else(|| {
@@ -33,7 +36,7 @@ impl Budget {
         Ok(())
     }
 
-    /// Takes off all the work of `formula` in `rows` of `table`.
+    /// Charges for all the work of `formula` in `rows` of `table`.
     pub fn spend_all(
         &mut self,
         book: &Book,
@@ -58,7 +61,7 @@ impl Budget {
         self.spend(book, &bound, rows.iter().copied())
     }
 
-    /// Takes off what `formula` reads in `rows`, and refuses it if that is more than is left.
+    /// Charges for what `formula` reads in `rows`, and refuses it if that is more than is left.
     pub fn spend(
         &mut self,
         book: &Book,

@@ -49,7 +49,7 @@ impl<'a> Evaluator<'a> {
     /// the keys that it found rows by.
     pub fn trace(&self, formula: &BoundExpr, row: usize) -> Vec<Cell> {
         self.is_tracing.set(true);
-        // A formula that failed and was selected over still used what it read until then.
+        // A selected cell's formula may fail. What it read before failing is still worth showing.
         self.value(formula, row).ok();
         self.is_tracing.set(false);
         self.trace.take()
@@ -200,7 +200,7 @@ impl<'a> Evaluator<'a> {
         let is_chosen = |member| {
             limits.iter().all(|(at, op, limit)| op.holds(self.peek(cell(member, *at)), limit))
         };
-        // What qualified a row is its operand where nothing else shows why it was taken.
+        // A count or a look-up has no other operands to explain it, so its trace shows the cells that were tested.
         let read_conditions =
             |member| limits.iter().for_each(|(at, ..)| _ = self.read(cell(member, *at)));
         if aggregate == Aggregate::Lookup {
@@ -238,7 +238,7 @@ impl<'a> Evaluator<'a> {
         if let Some(result) = result {
             return Ok(result.into());
         }
-        // Finding no rows in made-up data is a made-up finding too.
+        // An empty result from an illustrative table is illustrative too, so it takes the first row's marks.
         for column in rows.tests().map(|(column, _)| column).chain(columns.iter().copied()) {
             self.peek(cell(0, column));
         }

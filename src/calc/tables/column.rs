@@ -52,15 +52,15 @@ impl CellSource {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 struct Slot {
     value: Value,
-    /// An index into the column's bases.
+    /// An index into the column's sources.
     source: u32,
     marks: Marks,
 }
 
-/// The bases of a column, each once. The first is [`CellSource::None`].
+/// The sources of a column, each once. The first is [`CellSource::None`].
 pub(crate) type CellSources = IndexSet<CellSource, FxBuildHasher>;
 
-/// All that a column holds, apart from its name and looks. A copy costs nothing.
+/// All that a column holds, apart from its name, label and unit. It is reference-counted, so a copy is cheap.
 #[derive(Debug, Clone)]
 pub(in crate::calc) struct Contents(Arc<CellSources>, Arc<Vec<Slot>>);
 
@@ -70,20 +70,21 @@ impl PartialEq for Contents {
     }
 }
 
-/// A column's cells as they were at one time. Changing a cell moves them all, away from this.
+/// Tells whether a column has changed since this was taken. While a weak pointer exists,
+/// `Arc::make_mut` moves the cells to a new address before any write.
 #[derive(Debug)]
 pub(in crate::calc) struct Version(Weak<Vec<Slot>>);
 
-/// One key or column of a table. Its cells share a few bases, each stored once.
+/// One key or column of a table. Its cells share a few sources, each stored once.
 #[derive(Debug, Clone)]
 pub(crate) struct Column {
     pub name: String,
     pub label: String,
     pub unit: Unit,
-    /// Whose its formula is: the document that gives it, or whose reading it is. It may be empty.
+    /// Who stands behind its formula: a document, or our reading of one. It may be empty.
     pub authority: String,
     sources: Arc<CellSources>,
-    /// Shared between copies of a table, and short until a late row is filled.
+    /// Copy-on-write. It can be shorter than the table, and the rows past its end are blank.
     slots: Arc<Vec<Slot>>,
 }
 
@@ -141,7 +142,7 @@ impl Column {
                 .eq(other.slots.iter().map(|slot| slot.source))
     }
 
-    /// The bases that some cell still has.
+    /// The sources that some cell still has.
     pub fn sources_in_use(&self) -> impl Iterator<Item = &CellSource> {
         let mut in_use = vec![false; self.sources.len()];
         self.slots.iter().for_each(|slot| in_use[slot.source as usize] = true);
@@ -172,7 +173,7 @@ impl Column {
         |row, value, source, marks| slots[row] = Slot { value, source: source as u32, marks }
     }
 
-    /// Fills cells, each given as its row, value, basis index and marks.
+    /// Fills cells, each given as its row, value, source index and marks.
     pub fn fill(&mut self, cells: impl IntoIterator<Item = (usize, Value, usize, Marks)>) {
         let slots = Arc::make_mut(&mut self.slots);
         let cells = cells.into_iter();

@@ -87,7 +87,9 @@ impl<'a> Parser<'a> {
                     && matches!(pair[1].expr, Expr::Constant(Value::Number(n)) if n.whole().is_some())
                     && (pair[1].span.start, pair[1].span.len()) == (pair[0].span.end + 1, 3)
             };
-            if let Some(pair) = operands.windows(2).find(is_split).filter(|_| count > 2) {
+            if count > 2
+                && let Some(pair) = operands.windows(2).find(is_split)
+            {
                 let remedy =
                     "leave out a thousands separator, or put a space after a comma between values";
                 self.report(

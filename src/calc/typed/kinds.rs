@@ -82,9 +82,11 @@ impl<'a> Parser<'a> {
             _ => (&[Some(Number); 3], Some(Number)),
         };
         // A constant that is set against a column is one of that column's values.
-        let column = operands.iter().find_map(|operand| operand.field).filter(|_| is_comparison);
-        let column = column
-            .filter(|_| operands.iter().any(|operand| matches!(operand.expr, Expr::Constant(_))));
+        let has_constant = operands.iter().any(|operand| matches!(operand.expr, Expr::Constant(_)));
+        let column = match is_comparison && has_constant {
+            true => operands.iter().find_map(|operand| operand.field),
+            false => None,
+        };
         let checked = |(operand, kind): (Term<'_>, &Option<Kind>)| match (column, kind) {
             (Some(column), _) => self.value_of(operand, column),
             (_, Some(kind)) => self.of_kind(operand, *kind, format_args!("`{}` here", op.name())),

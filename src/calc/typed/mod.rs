@@ -75,12 +75,15 @@ impl Definition {
     /// Reads a heading such as `held(x, low, high)`, and gives its name and parameters.
     pub fn heading(text: &str) -> Option<(String, Vec<String>)> {
         let (name, list) = text.trim().split_once('(').unwrap_or((text, ")"));
-        let list = list.strip_suffix(')')?.split(',').filter(|_| list != ")");
+        let list = match list.strip_suffix(')')? {
+            "" => Vec::new(),
+            list => list.split(',').collect(),
+        };
         let word = |text: &str| match &tokens(text).ok()?[..] {
             [token] => token.word().map(String::from),
             _ => None,
         };
-        Some((word(name)?, list.map(word).collect::<Option<_>>()?))
+        Some((word(name)?, list.into_iter().map(word).collect::<Option<_>>()?))
     }
 
     pub fn new(parameters: Vec<String>, body: &str) -> Result<Self, ParseError> {

@@ -55,12 +55,12 @@ struct Call<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub fn peek(&self, dependents: usize) -> Option<&'a Token> {
-        self.tokens.get(dependents)
+    pub fn peek(&self, offset: usize) -> Option<&'a Token> {
+        self.tokens.get(offset)
     }
 
-    pub fn sees(&self, dependents: usize, text: &str) -> bool {
-        self.peek(dependents).is_some_and(|token| token.is(text))
+    pub fn sees(&self, offset: usize, text: &str) -> bool {
+        self.peek(offset).is_some_and(|token| token.is(text))
     }
 
     pub fn advance(&mut self, count: usize) {
@@ -143,7 +143,10 @@ pub fn read<'a>(
     let mut errors = parser.errors;
     let formula = formula.map_err(|error| errors.push(error)).ok();
     errors.dedup();
-    formula.filter(|_| errors.is_empty()).ok_or(errors)
+    match formula {
+        Some(formula) if errors.is_empty() => Ok(formula),
+        _ => Err(errors),
+    }
 }
 
 impl<'a> Parser<'a> {

@@ -13,7 +13,7 @@ impl<'a> Parser<'a> {
     pub fn is_over_rows(&self, cursor: &Cursor<'a>) -> bool {
         let mut depth = 0;
         let mut follows_value = false;
-        for token in (0..).map_while(|dependents| cursor.peek(dependents)) {
+        for token in (0..).map_while(|offset| cursor.peek(offset)) {
             if depth == 0 && (token.is(",") || token.is(")") || (token.is("of") && follows_value)) {
                 return token.is("of");
             }

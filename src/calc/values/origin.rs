@@ -39,7 +39,7 @@ impl Origin {
     }
 
     /// The origin to give a copy of a value that has `marks`.
-    pub(crate) fn precedents(marks: Marks) -> Self {
+    pub(crate) fn of_copy(marks: Marks) -> Self {
         match (marks.is_illustrative(), marks.is_implied()) {
             (true, _) => Self::Illustrative,
             (_, true) => Self::Implied,

@@ -67,7 +67,7 @@ impl<'a> Executor<'a> {
         }))
     }
 
-    /// What a formula that is not recorded gives in `rows`, once all that it reads is there.
+    /// Evaluates a condition or a key in `rows`, after computing what it reads. Nothing is recorded.
     pub(super) fn values(
         &mut self,
         table: usize,
@@ -235,7 +235,7 @@ impl<'a> Executor<'a> {
             let target = &replacement.target;
             let mut rows = Vec::new();
             let mut methods = Vec::new();
-            // `*` stands for the rows that the method gives a value, where it gives any.
+            // `*` skips a row that the method leaves blank on purpose, such as an A-rated class.
             let has_value = |row: usize| {
                 case_of[row]
                     .map_or(cases.is_empty() || column.source(row).is_input(), |at: usize| {
@@ -308,7 +308,7 @@ impl<'a> Executor<'a> {
         Ok(cases.into_iter().chain(custom_cases).collect())
     }
 
-    /// Notes whose formula a computed case is, and holds a filing's own to the column's limits.
+    /// After a case is computed: records its authority, and checks a custom formula's results against the column's range.
     pub(super) fn accept(&mut self, node: NodeId, case: &Case<'_>) -> Result<()> {
         let (Some(field), Some(at)) = (self.method.field(node), node.column) else { return Ok(()) };
         if let Author::Exhibit(rule) = case.author {

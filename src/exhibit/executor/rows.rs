@@ -5,13 +5,20 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Executor;
-use crate::calc::{Kind, Row, Table, Value};
+use crate::calc::{Expr, Kind, Row, Table, Value};
 use crate::error::{Problem, Result, quoted};
 use crate::exhibit::Task;
 use crate::exhibit::method::{Action, NodeId, RowSource, Rule};
 
 /// The most rows that a filing's own exhibit can give one table.
 const MOST_ROWS: usize = 1_000_000;
+
+/// Values for some of a table's keys.
+struct Relation {
+    /// The positions of those keys.
+    keys: Vec<usize>,
+    tuples: Vec<Vec<Value>>,
+}
 
 /// The first row that the filing gives in `table`, and that is not among `rows`.
 fn stray_row<'t>(table: &'t Table, rows: &[Vec<Value>]) -> Option<Row<'t>> {
@@ -69,100 +76,118 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// Each combination of the keys that the sources give. Sources that share a key must agree in it.
+    /// The natural join of the sources: each combination of their keys that agrees in the keys they share.
     fn crossed(&mut self, rule: &Rule, source: &RowSource) -> Result<Vec<Vec<Value>>> {
-        let spec = &self.method.catalog[rule.target.table];
-        if !rule.guard.when.as_ref().map_or(Ok(true), |when| self.holds(when, None))? {
+        if let Some(when) = &rule.guard.when
+            && !self.holds(when, None)?
+        {
             return Ok(Vec::new());
         }
-        let mut parts: Vec<(Vec<usize>, Vec<Vec<Value>>)> = Vec::new();
+        let mut relations = Vec::new();
         for (at, (table, keys)) in source.tables.iter().enumerate() {
             let node = NodeId::rows_of(*table);
             self.force(node)?;
-            let all = (0..self.book.tables[*table].len()).collect();
-            let rows =
-                if at == 0 { self.guarded(&rule.guard, node, all, rule.is_custom)? } else { all };
-            let columns = keys
-                .iter()
-                .map(|(_, formula)| self.values(*table, formula, &rows, rule.is_custom))
-                .collect::<Result<Vec<_>>>()?;
-            let tuples = (0..rows.len()).map(|row| {
-                SmallVec::<[_; 4]>::from_iter(columns.iter().map(|values| &values[row]))
-            });
-            // In the order of the source, which is nearly always that of the keys.
-            let distinct: IndexSet<_, FxBuildHasher> =
-                tuples.filter(|tuple| !tuple.contains(&&Value::Blank)).collect();
-            let distinct: Vec<Vec<_>> =
-                distinct.iter().map(|tuple| tuple.iter().copied().cloned().collect()).collect();
-            for (key, value) in distinct
-                .iter()
-                .flat_map(|tuple| keys.iter().map(|(key, _)| *key).zip(tuple))
-                .collect::<IndexSet<_, FxBuildHasher>>()
-            {
-                let key = &spec.keys[key];
-                let is_key = key.unit.kind() != Kind::Text
-                    || value.text().and_then(|text| key.unit.key(text)).as_ref() == Some(value);
-                if !is_key || (rule.is_custom && !key.admits(value)) {
-                    let message = format!(
-                        "{} cannot be a `{}` of this table",
-                        quoted(&value.to_string()),
-                        key.name
-                    );
-                    return Err(Problem::new(
-                        message,
-                        "give the key the unit and range of its source",
-                    )
-                    .about(&spec.name)
-                    .into());
-                }
+            let mut rows = Vec::from_iter(0..self.book.tables[*table].len());
+            // A `where` speaks of the first source.
+            if at == 0 {
+                rows = self.guarded(&rule.guard, node, rows, rule.is_custom)?;
             }
-            parts.push((keys.iter().map(|(key, _)| *key).collect(), distinct));
+            relations.push(self.project(rule, *table, keys, &rows)?);
         }
-        parts.extend(source.lists.iter().map(|(key, values)| {
-            (vec![*key], values.iter().map(|value| vec![value.clone()]).collect())
-        }));
-
-        let mut rows = vec![vec![Value::Blank; spec.keys.len()]];
-        for (keys, tuples) in parts {
-            let shared: Vec<_> = (0..keys.len())
-                .filter(|&at| rows.first().is_some_and(|row| !row[keys[at]].is_blank()))
-                .collect();
-            let mut matching = FxHashMap::<Vec<&Value>, Vec<&Vec<Value>>>::default();
-            tuples.iter().for_each(|tuple| {
-                matching
-                    .entry(shared.iter().map(|&at| &tuple[at]).collect())
-                    .or_default()
-                    .push(tuple)
-            });
-            let matches: Vec<_> = rows
-                .iter()
-                .map(|row| {
-                    matching
-                        .get(&shared.iter().map(|&at| &row[keys[at]]).collect::<Vec<_>>())
-                        .map_or(&[][..], |all| all)
-                })
-                .collect();
-            let count: usize = matches.iter().map(|all| all.len()).sum();
-            if rule.is_custom && count > MOST_ROWS {
-                return Err(Problem::new(
-                    format!("these are {count} rows, which passes the limit of {MOST_ROWS}"),
-                    "cross fewer, or choose among them with `where`",
-                )
-                .about(&spec.name)
-                .into());
-            }
-            self.budget.spend_cells(if rule.is_custom { count } else { 0 }, spec.keys.len())?;
-            let joined = |row: &Vec<Value>, tuple: &Vec<Value>| {
-                let mut row = row.clone();
-                keys.iter().zip(tuple).for_each(|(&key, value)| row[key] = value.clone());
-                row
-            };
-            rows = rows
-                .iter()
-                .zip(matches)
-                .flat_map(|(row, all)| all.iter().map(|tuple| joined(row, tuple)))
-                .collect();
+        for (key, values) in &source.lists {
+            let tuples = values.iter().map(|value| vec![value.clone()]).collect();
+            relations.push(Relation { keys: vec![*key], tuples });
+        }
+        let key_count = self.method.catalog[rule.target.table].keys.len();
+        let mut rows = vec![vec![Value::Blank; key_count]];
+        for relation in relations {
+            rows = self.join(rule, &rows, &relation)?;
         }
         Ok(rows)
+    }
+
+    /// The distinct values of some key formulas in `rows` of the source `table`.
+    fn project(
+        &mut self,
+        rule: &Rule,
+        table: usize,
+        keys: &[(usize, Expr)],
+        rows: &[usize],
+    ) -> Result<Relation> {
+        let mut columns = Vec::new();
+        for (_, formula) in keys {
+            columns.push(self.values(table, formula, rows, rule.is_custom)?);
+        }
+        let tuple =
+            |row: usize| SmallVec::<[_; 4]>::from_iter(columns.iter().map(|values| &values[row]));
+        let complete = (0..rows.len()).map(tuple).filter(|tuple| !tuple.contains(&&Value::Blank));
+        // This keeps the order of the source, which is nearly always sorted already.
+        let distinct: IndexSet<_, FxBuildHasher> = complete.collect();
+        let relation = Relation {
+            keys: keys.iter().map(|(key, _)| *key).collect(),
+            tuples: distinct.iter().map(|tuple| tuple.iter().copied().cloned().collect()).collect(),
+        };
+        self.refuse_bad_keys(rule, &relation)?;
+        Ok(relation)
+    }
+
+    fn refuse_bad_keys(&self, rule: &Rule, relation: &Relation) -> Result<()> {
+        let spec = &self.method.catalog[rule.target.table];
+        let values = relation.tuples.iter().flat_map(|tuple| relation.keys.iter().zip(tuple));
+        for (&key, value) in values.collect::<IndexSet<_, FxBuildHasher>>() {
+            let key = &spec.keys[key];
+            let is_canonical = key.unit.kind() != Kind::Text
+                || value.text().and_then(|text| key.unit.key(text)).as_ref() == Some(value);
+            if !is_canonical || (rule.is_custom && !key.admits(value)) {
+                let message = format!(
+                    "{} cannot be a `{}` of this table",
+                    quoted(&value.to_string()),
+                    key.name
+                );
+                let remedy = "give the key the unit and range of its source";
+                return Err(Problem::new(message, remedy).about(&spec.name).into());
+            }
+        }
+        Ok(())
+    }
+
+    /// A hash join. In `rows`, a key that no source has supplied yet is blank.
+    fn join(
+        &mut self,
+        rule: &Rule,
+        rows: &[Vec<Value>],
+        relation: &Relation,
+    ) -> Result<Vec<Vec<Value>>> {
+        let spec = &self.method.catalog[rule.target.table];
+        let Relation { keys, tuples } = relation;
+        let is_shared = |&at: &usize| rows.first().is_some_and(|row| !row[keys[at]].is_blank());
+        let shared = Vec::from_iter((0..keys.len()).filter(is_shared));
+        let mut by_shared = FxHashMap::<Vec<&Value>, Vec<&Vec<Value>>>::default();
+        for tuple in tuples {
+            by_shared.entry(shared.iter().map(|&at| &tuple[at]).collect()).or_default().push(tuple);
+        }
+        let matches = Vec::from_iter(rows.iter().map(|row| {
+            let wanted = Vec::from_iter(shared.iter().map(|&at| &row[keys[at]]));
+            by_shared.get(&wanted).map_or(&[][..], Vec::as_slice)
+        }));
+        if rule.is_custom {
+            let count: usize = matches.iter().map(|tuples| tuples.len()).sum();
+            if count > MOST_ROWS {
+                let message =
+                    format!("these are {count} rows, which passes the limit of {MOST_ROWS}");
+                let remedy = "cross fewer, or choose among them with `where`";
+                return Err(Problem::new(message, remedy).about(&spec.name).into());
+            }
+            self.budget.spend_cells(count, spec.keys.len())?;
+        }
+        let mut joined = Vec::new();
+        for (row, tuples) in rows.iter().zip(matches) {
+            for tuple in tuples {
+                let mut row = row.clone();
+                keys.iter().zip(*tuple).for_each(|(&key, value)| row[key] = value.clone());
+                joined.push(row);
+            }
+        }
+        Ok(joined)
     }
 }

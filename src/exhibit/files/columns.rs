@@ -199,7 +199,10 @@ impl<'a> Declaring<'a> {
 
     /// A key as its table declares it, or else as a source of its rows does, or else the shared one.
     fn key(&self, table: &str, name: &str, depth: usize) -> Option<Field> {
-        let block = self.tables.get(table).filter(|_| depth < 20)?[0];
+        if depth >= 20 {
+            return None;
+        }
+        let block = self.tables.get(table)?[0];
         let from_source = || {
             let rows = block.table.get("rows").into_iter().flat_map(listed);
             let sources = rows

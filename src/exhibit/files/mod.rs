@@ -89,7 +89,7 @@ impl Method {
         method
     }
 
-    /// This method with a filing's `own` exhibits. One that has the name of an exhibit here replaces it.
+    /// This method with a filing's `custom` exhibits. One that has the name of an exhibit here replaces it.
     pub fn with(self: &Arc<Self>, custom: &[Source], problems: &mut Vec<Problem>) -> Arc<Self> {
         let known = problems.len();
         if custom.len() > MOST_EXHIBITS
@@ -143,7 +143,7 @@ impl Method {
         &self.departures
     }
 
-    /// Gives each program that checks its place, and refuses files that lack what a program reads.
+    /// Adds a check for each program that is one, and refuses files that lack what a program reads.
     fn link_programs(&mut self, problems: &mut Vec<Problem>) {
         for (at, program) in self.programs.iter().enumerate() {
             let stage = self

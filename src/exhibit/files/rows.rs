@@ -80,9 +80,10 @@ fn source(
     let reader = block.reader;
     let table = |item| {
         let node = reader.name(item, &reader.word(item)?, method)?;
+        if !node.is_rows() {
+            return reader.misplaced(item, "the name of a table").and(None);
+        }
         Some((node.table, Vec::new()))
-            .filter(|_| node.column.is_none())
-            .or_else(|| reader.misplaced(item, "the name of a table").and(None))
     };
     let tables =
         of.into_iter().flat_map(listed).take(MOST_SOURCES).map(table).collect::<Option<_>>()?;
@@ -90,12 +91,12 @@ fn source(
     for (at, key) in method.catalog[target.table].keys.iter().enumerate() {
         let listed_values = entry.and_then(|entry| entry.table.get(key.name.as_str()));
         if let Some(item) = listed_values {
-            match source.tables.first_mut().filter(|_| item.get_ref().is_str()) {
-                Some((table, keys)) => keys.push((
+            match source.tables.first_mut() {
+                Some((table, keys)) if item.get_ref().is_str() => keys.push((
                     at,
                     reader.formula(item, method.scope(reader.at, *table), Wanted::ValueOf(key))?,
                 )),
-                None => source.lists.push((at, values(block, item, key)?)),
+                _ => source.lists.push((at, values(block, item, key)?)),
             }
             continue;
         }

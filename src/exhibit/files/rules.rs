@@ -22,10 +22,10 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
             let stage = stage(method, block, block.reader.at);
             let mut rules = rows::read(method, block, table, stage);
             for column in block.columns() {
-                let Some(position) = method.catalog[table]
-                    .position(column.name)
-                    .filter(|_| custom_rules <= MOST_RULES)
-                else {
+                if custom_rules > MOST_RULES {
+                    continue;
+                }
+                let Some(position) = method.catalog[table].position(column.name) else {
                     continue;
                 };
                 let reading = Reading {
@@ -60,18 +60,18 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
     for rules in &mut method.rules_of {
         rules.sort_by_key(|&at| method.rules[at].is_constant_default());
     }
-    // A default that no formula reads would otherwise never be seen.
-    let read: rustc_hash::FxHashSet<_> = method
-        .rules
-        .iter()
-        .filter(|_| custom_rules > 0)
-        .flat_map(|rule| rule.reads.clone())
-        .collect();
-    method
-        .rules
-        .iter_mut()
-        .filter(|rule| rule.is_custom && !read.contains(&rule.target))
-        .for_each(|rule| rule.is_kept = true);
+    if custom_rules > 0 {
+        keep_unread_custom_rules(method);
+    }
+}
+
+/// A filing's default that no formula reads would otherwise never be seen.
+fn keep_unread_custom_rules(method: &mut Method) {
+    let read =
+        rustc_hash::FxHashSet::from_iter(method.rules.iter().flat_map(|rule| rule.reads.clone()));
+    for rule in &mut method.rules {
+        rule.is_kept |= rule.is_custom && !read.contains(&rule.target);
+    }
 }
 
 /// Unless it says otherwise, an exhibit starts with any of the inputs that it declares.

@@ -157,9 +157,9 @@ pub fn read(name: &str, bytes: &[u8], is_header: impl Fn(&str) -> bool) -> Resul
             for (inside, place) in quotes.drain(..) {
                 let remark = swallowed(inside, delimiter.into(), column)
                     .map_err(|problem| problem.at(&place))?;
-                grid.remarks.extend(
-                    remark.filter(|_| grid.remarks.len() < 5).map(|remark| remark.at(place)),
-                );
+                if grid.remarks.len() < 5 {
+                    grid.remarks.extend(remark.map(|remark| remark.at(place)));
+                }
             }
             grid.end_line(column);
             (line, column) = (line + 1, 0);

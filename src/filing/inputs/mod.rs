@@ -58,8 +58,10 @@ impl Inputs {
             for (cell, (text, provenance)) in displaced.iter().filter(|(cell, _)| cell.table == at)
             {
                 let column = &mut given.columns[cell.column];
-                let value =
-                    column.unit.kind().parse(text).filter(|_| !text.is_empty()).unwrap_or_default();
+                let value = match text.as_str() {
+                    "" => Value::Blank,
+                    text => column.unit.kind().parse(text).unwrap_or_default(),
+                };
                 let source = column.intern(CellSource::Input(provenance.clone()));
                 column.fill([(cell.row, value, source, provenance.origin.marks())]);
             }

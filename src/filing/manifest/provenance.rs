@@ -34,7 +34,7 @@ impl Declared {
 
     /// This, with its origin changed if that is needed to carry `marks`.
     pub fn marked(self, marks: Marks) -> Self {
-        let origin = Origin::precedents(marks | self.origin.unwrap_or_default().marks());
+        let origin = Origin::of_copy(marks | self.origin.unwrap_or_default().marks());
         if marks.is_empty() {
             self
         } else {

@@ -7,7 +7,7 @@ use crate::calc::{Field, Spec};
 use crate::document::{Item, scalar};
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
-use crate::filing::tables::request::{KeySource, Request};
+use crate::filing::tables::request::Request;
 use crate::filing::values::scale::Scale;
 
 /// One scale, as it is declared for some table.
@@ -34,11 +34,13 @@ impl Scales {
     /// The scales of one `[[read]]` block.
     pub fn of_block(request: &Request, entries: &[ScaleEntry]) -> Self {
         // A scale for a block that gives one column or one measure is surely said of that.
-        let measure =
-            request.keys.first().and_then(KeySource::constant).filter(|_| request.is_triangles());
+        let measure = if request.is_triangles() { request.keys[0].constant() } else { None };
         let only = request.column.map(|at| request.field(at).name.as_str()).or(measure);
         let rule = |entry: &ScaleEntry| {
-            let part = only.filter(|_| entry.part.is_empty()).unwrap_or(&entry.part).to_owned();
+            let part = match only {
+                Some(only) if entry.part.is_empty() => only.to_owned(),
+                _ => entry.part.clone(),
+            };
             Rule {
                 table: request.spec.name.clone(),
                 entry: ScaleEntry { part, ..entry.clone() },

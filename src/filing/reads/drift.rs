@@ -155,33 +155,36 @@ impl<'a> DriftCheck<'a> {
         let header = &table.header;
         let lettered =
             request.columns.iter().filter(|named| !matches!(named.theirs, ColumnName::Header(_)));
-        for named in lettered.filter(|_| request.has_header) {
-            let Ok(column) = header.named_column(request, grid, named) else { continue };
-            let words = header.heading(column).map_or("", |heading| heading.text());
-            let letter = format!("${}", grid.frame.column_name(column));
-            let Some(earlier) = self.note(block, &named.ours, letter.clone(), words) else {
-                continue;
-            };
-            let message = format!(
-                "`{}` is read from {letter}, which is headed {}, and the previous version had {}",
-                named.ours,
-                quoted(words),
-                quoted(&earlier.words)
-            );
-            let problem =
-                |remedy: String| Problem::new(message, remedy).at(grid.place(header.row, column));
-            let moved = header
-                .headings
-                .iter()
-                .find(|heading| folded(heading.text()) == folded(&earlier.words));
-            match moved.filter(|_| earlier.from == letter) {
-                Some(moved) => tables.problems.push(problem(format!(
+        if request.has_header {
+            for named in lettered {
+                let Ok(column) = header.named_column(request, grid, named) else { continue };
+                let words = header.heading(column).map_or("", |heading| heading.text());
+                let letter = format!("${}", grid.frame.column_name(column));
+                let Some(earlier) = self.note(block, &named.ours, letter.clone(), words) else {
+                    continue;
+                };
+                let message = format!(
+                    "`{}` is read from {letter}, which is headed {}, and the previous version had {}",
+                    named.ours,
+                    quoted(words),
+                    quoted(&earlier.words)
+                );
+                let problem = |remedy: String| {
+                    Problem::new(message, remedy).at(grid.place(header.row, column))
+                };
+                let moved = header
+                    .headings
+                    .iter()
+                    .find(|heading| folded(heading.text()) == folded(&earlier.words));
+                match moved {
+                Some(moved) if earlier.from == letter => tables.problems.push(problem(format!(
                     "did you mean ${}? Or, if {letter} is right, name it by its header's words",
                     grid.frame.column_name(moved.column)
                 ))),
-                None => {
+                _ => {
                     tables.notices.push(problem("check that it is still the same column".into()))
                 }
+            }
             }
         }
     }
@@ -223,18 +226,15 @@ impl<'a> DriftCheck<'a> {
         };
         // A range that ends in empty lines, or in a total, has come to the table's end.
         let is_full = grid.line(grid.len() - 1) == range.bottom && !table.has_total;
-        let below = range.bottom.checked_add(1).filter(|_| is_full);
+        let below = if is_full { range.bottom.checked_add(1) } else { None };
         // Years can go on after an empty line. Any words after one could pass for a name.
         let is_empty = |line: u32| (range.left..=range.right).all(|at| text(line, at).is_empty());
         let has_years = key_columns.first().is_some_and(|key| key.2.name.ends_with("year"));
         let past_gap =
             below.filter(|&line| has_years && is_empty(line)).and_then(|line| line.checked_add(1));
-        let above = range.top.checked_sub(1).filter(|&line| line > 0 && !request.has_header);
-        let further_row = below
-            .into_iter()
-            .chain(past_gap)
-            .chain(above.filter(|_| !key_columns.is_empty()))
-            .find(is_row);
+        let can_go_on_above = !request.has_header && !key_columns.is_empty() && range.top > 1;
+        let above = can_go_on_above.then(|| range.top - 1);
+        let further_row = below.into_iter().chain(past_gap).chain(above).find(is_row);
         let further_row = further_row.map(|line| Position { line, column: range.left });
 
         let further_column = header.across.as_ref().and_then(|across| {

@@ -51,9 +51,10 @@ pub fn figures(
                     statement.spec.keys.first().and_then(|key| key.unit.key(&conversion.measure));
                 conversion.field == *at && key.is_none_or(|key| key == *measure)
             });
-            let shift = shift
-                .filter(|_| !typed.text.contains('%'))
-                .map_or(0, |conversion| conversion.shift);
+            let shift = match shift {
+                Some(conversion) if !typed.text.contains('%') => conversion.shift,
+                _ => 0,
+            };
             let entry = series.entry(cell);
             let shown = shown_places(typed, field, shift);
             let is_rounded = !matches!(entry, Entry::Formula(_)) && shown.is_some();
@@ -61,9 +62,9 @@ pub fn figures(
             let reference = on_sheet(&sheet.frame.sheet, cell);
             let figure = Published {
                 address: row.address(&field.name),
-                value: match value.number().filter(|_| is_rounded) {
-                    Some(number) => number.round(places).into(),
-                    None => value.clone(),
+                value: match value.number() {
+                    Some(number) if is_rounded => number.round(places).into(),
+                    _ => value.clone(),
                 },
                 places,
                 source: format!("{file}, {reference}"),
@@ -139,13 +140,13 @@ impl<'a> Series<'a> {
         }
         let after = self.formulas.partition_point(|&position| position < cell);
         let neighbour = self.formulas.get(after.saturating_sub(1));
-        match neighbour.filter(|_| self.formulas.len() * 2 >= self.typed) {
-            Some(&position) => {
+        match neighbour {
+            Some(&position) if self.formulas.len() * 2 >= self.typed => {
                 let text = formula(self.sheet, position).unwrap_or_default();
                 Entry::TypedAmongFormulas(format!("{position} has {text}"))
             }
             None if self.sheet.at(cell).style.is_number => Entry::Typed,
-            None => Entry::Text,
+            _ => Entry::Text,
         }
     }
 }

@@ -27,7 +27,10 @@ fn specs_named<'c>(catalog: &'c Catalog, name: &str) -> Vec<&'c Arc<Spec>> {
 
 /// The names of the tables of inputs that `block` may have been meant to fill.
 pub fn tables_named(catalog: &Catalog, block: &ReadBlock) -> Vec<String> {
-    let name = block.into.split('/').next().filter(|_| !block.is_published).unwrap_or_default();
+    if block.is_published {
+        return Vec::new();
+    }
+    let name = block.into.split('/').next().unwrap_or_default();
     let near = crate::error::nearest(name, catalog.iter().map(|spec| &spec.name));
     let specs = specs_named(catalog, near.as_deref().unwrap_or(name));
     specs.into_iter().map(|spec| spec.name.clone()).collect()
@@ -105,7 +108,10 @@ pub fn request(
 /// The request for the inputs alone, of a block that also names computed columns. Whether those can be
 /// given depends on what else the filing has, so the rest must be read.
 pub fn request_without_results(catalog: &Catalog, block: &ReadBlock) -> Option<Request> {
-    let mut request = unchecked_request(catalog, block).ok().filter(|_| !block.is_published)?;
+    if block.is_published {
+        return None;
+    }
+    let mut request = unchecked_request(catalog, block).ok()?;
     let spec = request.spec.clone();
     let role = |named: &NamedColumn| spec.column(&named.ours).map(|field| field.role);
     request.columns.retain(|named| role(named) != Some(Role::Computed));
@@ -153,7 +159,8 @@ fn open_key(request: &Request, name: &str) -> Result<usize, Problem> {
     let keys = request.spec.keys.iter().zip(&request.keys);
     let open = keys.filter(|(_, source)| !matches!(source, KeySource::Fixed(_)));
     let names: Vec<_> = open.map(|(key, _)| key.name.as_str()).collect();
-    request.key(name).filter(|_| names.contains(&name)).ok_or_else(|| {
+    let key = if names.contains(&name) { request.key(name) } else { None };
+    key.ok_or_else(|| {
         let all = format!("the keys that `into` leaves open are: {}", names.join(", "));
         let message = format!("{} is not an open key of `{}`", quoted(name), request.spec.name);
         Problem::new(message, suggest(name, &names, all))

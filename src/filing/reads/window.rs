@@ -291,8 +291,9 @@ impl<'f> Window<'f> {
 
     /// Offers the nearest block of the sheet, in case `problem` comes of a wrong range.
     pub fn add_nearest(&self, problem: &mut Problem) {
-        if let Some(nearest) =
-            self.nearest().filter(|_| !self.range.is_cell() && self.header.is_none())
+        if !self.range.is_cell()
+            && self.header.is_none()
+            && let Some(nearest) = self.nearest()
         {
             problem.remedy += &format!("; if the range is wrong, {nearest}");
         }

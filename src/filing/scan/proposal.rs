@@ -178,7 +178,7 @@ impl<'a> Proposer<'a> {
     ) -> (Option<Scale>, String) {
         let near = scale_in(beside);
         let is_in_dollars = beside.iter().any(|text| Scale::says_dollars(text));
-        let far = self.sheet_scale.as_ref().filter(|_| near.is_none() && !is_in_dollars);
+        let far = if near.is_some() || is_in_dollars { None } else { self.sheet_scale.as_ref() };
         let scale = near.or(far.map(|far| far.scale));
         let Some(scale) = scale.filter(|&scale| is_reached(scale) && !shows_scale(sheet, area))
         else {
@@ -243,6 +243,9 @@ impl<'a> Proposer<'a> {
     /// The table of the method that a list would fill, if it has that table's keys and main columns.
     fn known_list(&mut self, sheet: &Sheet, block: &Block) -> Option<Proposal> {
         self.lists += 1;
+        if self.lists > TRIED_LISTS {
+            return None;
+        }
         let sample = Area {
             bottom: block.area.bottom.min(block.first.saturating_add(TRIAL_LINES)),
             ..block.area
@@ -270,7 +273,7 @@ impl<'a> Proposer<'a> {
             (is_whole && !is_guess && read > spec.keys.len().min(2))
                 .then_some((read, spec, scale_line))
         };
-        let specs = self.catalog.iter().filter(|_| self.lists <= TRIED_LISTS).filter(could_be);
+        let specs = self.catalog.iter().filter(could_be);
         let (read, spec, more) = specs.filter_map(fit).rev().max_by_key(|(read, ..)| *read)?;
         let to_do = match self.taken.insert(spec.name.clone()) {
             false => {

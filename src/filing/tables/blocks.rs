@@ -129,7 +129,7 @@ pub fn origin_year(text: &str) -> Option<i32> {
         let is_whole = !numbers::is_number(text)
             && rest.len() <= 8
             && !rest.starts_with(|c: char| c.is_ascii_digit());
-        triangle::year(year).filter(|_| is_whole)
+        if is_whole { triangle::year(year) } else { None }
     };
     triangle::year(text).or_else(|| read_date(text).map(|date| date.year().into())).or_else(leading)
 }
@@ -241,7 +241,10 @@ fn last_on_axis(grid: &Grid, start: Position, axis: Axis) -> u32 {
 
 /// The list on its side that a run of years heads, if names run down beside its figures.
 fn sideways_under(grid: &Grid, run: Run, has_figure: impl Fn(&u32) -> bool) -> Option<Block> {
-    let left = run.area.left.checked_sub(1).filter(|_| run.axis == Axis::Years)?;
+    if run.axis != Axis::Years {
+        return None;
+    }
+    let left = run.area.left.checked_sub(1)?;
     let is_named = |line: &u32| is_words(grid.at(Position { line: *line, column: left }).text);
     let first = run.area.top.checked_add(1)?;
     let bottom = (first..u32::MAX).take_while(|line| is_named(line) && has_figure(line)).last()?;
@@ -345,8 +348,11 @@ fn classify(grid: &Grid, region: Area, triangles: &[Block]) -> Vec<Block> {
         return vec![block(lines, Shape::Values, lines[0].number)];
     }
     if headers == 0 {
-        let header =
-            triangle_over(area_of(lines), triangles).filter(|_| lines.iter().all(is_labelled));
+        let header = if lines.iter().all(is_labelled) {
+            triangle_over(area_of(lines), triangles)
+        } else {
+            None
+        };
         let Some(triangle) = header else {
             let is_lone = lines.len() == 1 && lines[0].cells == 1;
             return Vec::from_iter(

@@ -178,7 +178,10 @@ impl<'a> Footer<'a> {
     /// A total that disagrees with the rows means that a row was lost or changed.
     pub fn check_total(&self, mark: Mark) -> Vec<Problem> {
         // The filer's results are only compared, and a ratio of totals need not lie among the ratios.
-        let Some(total) = self.total.filter(|_| !self.request.is_published) else {
+        if self.request.is_published {
+            return Vec::new();
+        }
+        let Some(total) = self.total else {
             return Vec::new();
         };
         if self.grid.filled(total).next().is_some_and(|(_, first)| is_average_label(first)) {
@@ -199,7 +202,10 @@ impl<'a> Footer<'a> {
 
     /// Names a row that is left out as a total and does not add up, or one that is kept and does.
     pub fn notice(&self, mark: Mark) -> Option<Problem> {
-        let (key, _) = self.key_columns().next().filter(|_| self.request.has_total.is_none())?;
+        if self.request.has_total.is_some() {
+            return None;
+        }
+        let (key, _) = self.key_columns().next()?;
         let syntax = self.request.syntax;
         let notice = |row: usize, what: &str, remedy: String| {
             let (_, name) = self.grid.filled(row).next()?;
@@ -254,7 +260,10 @@ impl<'a> Footer<'a> {
     /// A subtotal among the rows would be archived as a class.
     pub fn subtotal(&self) -> Option<Problem> {
         let first_key = self.request.spec.keys.first()?;
-        let column = self.header.columns[0].filter(|_| first_key.unit.style == Style::Code)?;
+        if first_key.unit.style != Style::Code {
+            return None;
+        }
+        let column = self.header.columns[0]?;
         let is_total = |text: &str| {
             text.len() > 2
                 && !text.starts_with(|c: char| c.is_ascii_digit())

@@ -14,9 +14,12 @@ pub fn age(request: &Request, at: usize, text: &str) -> Option<Age> {
         return None;
     }
     // A triangle of amounts that is headed 12-24 holds link ratios.
-    let link = || triangle::link(text).filter(|_| !request.is_triangles());
+    let link = || if request.is_triangles() { None } else { triangle::link(text) };
     let valuation = || {
-        let number = triangle::year(text).filter(|_| request.key("year").is_some())?;
+        if request.key("year").is_none() {
+            return None;
+        }
+        let number = triangle::year(text)?;
         request.takes_triangle_keys().then_some(Age { number, says_months: false })
     };
     triangle::age(text).or_else(link).or_else(valuation)

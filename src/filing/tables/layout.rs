@@ -99,7 +99,10 @@ pub fn shifted_rows(located: &LocatedTable<'_>) -> Vec<Problem> {
 pub fn short_rows(located: &LocatedTable<'_>) -> Option<Problem> {
     let LocatedTable { grid, header, .. } = *located;
     let rows = located.body();
-    let last = rows.clone().last().filter(|_| grid.dialect != Dialect::Workbook)?;
+    if grid.dialect == Dialect::Workbook {
+        return None;
+    }
+    let last = rows.clone().last()?;
     let width = grid.width(header.row);
     // Many programs leave out the empty cells at the end of every row, and a triangle is ragged.
     let short: Vec<_> =
@@ -134,7 +137,8 @@ pub fn short_rows(located: &LocatedTable<'_>) -> Option<Problem> {
         message,
         "check that no cell is missing before the last, and that the file is not cut short",
     );
-    short.first().filter(|_| is_rare).map(|&row| notice.at(grid.place(row, grid.fields(row))))
+    let &row = short.first()?;
+    is_rare.then(|| notice.at(grid.place(row, grid.fields(row))))
 }
 
 /// A column in which every formula stores 0. Programs that write formulas and cannot calculate them
@@ -142,10 +146,10 @@ pub fn short_rows(located: &LocatedTable<'_>) -> Option<Problem> {
 pub fn uncalculated(located: &LocatedTable<'_>) -> Result<Option<Problem>, Problem> {
     let LocatedTable { request, grid, header, .. } = *located;
     // Our own exports store true results, and ask for a calculation too.
-    let columns = header
-        .read(request)
-        .into_iter()
-        .filter(|_| grid.dialect == Dialect::Workbook && header.marks.is_none());
+    let columns = header.read(request).into_iter();
+    if grid.dialect != Dialect::Workbook || header.marks.is_some() {
+        return Ok(None);
+    }
     let placeholder = |(column, ..): (usize, _, _)| {
         let cells = located.body().map(|row| (row, grid.cell(row, column)));
         let is_calculated = cells.clone().any(|(_, cell)| cell.style.is_formula && !cell.is_zero());
@@ -171,10 +175,10 @@ pub fn uncalculated(located: &LocatedTable<'_>) -> Result<Option<Problem>, Probl
 pub fn day_first(located: &LocatedTable<'_>) -> Option<Problem> {
     let LocatedTable { request, grid, header, .. } = *located;
     let doubt = |(column, _, field): (usize, _, &Field)| {
-        let cells = located
-            .body()
-            .filter(|_| field.unit.kind() == Kind::Date)
-            .map(|row| (row, grid.cell(row, column).text));
+        if field.unit.kind() != Kind::Date {
+            return None;
+        }
+        let cells = located.body().map(|row| (row, grid.cell(row, column).text));
         let dates = cells.filter_map(|(row, text)| Some((row, text, read_date(text)?)));
         // Changes take effect on the first of a month, and seldom on the 7th of January.
         let is_suggested =

@@ -179,7 +179,8 @@ impl Syntax {
 fn grid_column(spec: &Spec) -> Option<usize> {
     let only = |role: Option<Role>| {
         let mut inputs = spec.inputs().filter(|field| role.is_none_or(|role| role == field.role));
-        inputs.next().filter(|_| inputs.next().is_none())
+        let first = inputs.next()?;
+        inputs.next().is_none().then_some(first)
     };
     spec.position(&only(None).or_else(|| only(Some(Role::Required)))?.name)
 }

@@ -147,7 +147,10 @@ impl<'a> RowReader<'a> {
 
     fn note_keys(&mut self, row: usize) {
         let LocatedTable { request, grid, header, .. } = *self.located;
-        for key in (0..request.keys.len()).filter(|_| request.fills_down) {
+        if !request.fills_down {
+            return;
+        }
+        for key in 0..request.keys.len() {
             if header.columns[key].is_some_and(|column| !grid.cell(row, column).text.is_empty()) {
                 self.last_filled[key] = row;
             }
@@ -335,9 +338,9 @@ impl<'a> RowReader<'a> {
             return;
         }
         let is_addressable = spec.keys.iter().all(|key| key.unit.style != Style::Text);
-        self.problems.push(match keys.filter(|_| is_addressable) {
-            Some(keys) => problem.about(spec.address(&keys, &field.name)),
-            None => problem,
+        self.problems.push(match keys {
+            Some(keys) if is_addressable => problem.about(spec.address(&keys, &field.name)),
+            _ => problem,
         });
     }
 

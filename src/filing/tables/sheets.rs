@@ -27,7 +27,9 @@ fn row_keys(request: &Request, grid: &Grid) -> Option<FxHashSet<String>> {
     let has_main = main.clone().next().is_none()
         || header.across.is_some()
         || main.any(|at| at.is_some_and(|at| header.columns[at].is_some()));
-    has_main.then_some(())?;
+    if !has_main {
+        return None;
+    }
     let columns = header.columns[..keys].iter().flatten();
     let key = |row| {
         columns
@@ -42,7 +44,10 @@ fn row_keys(request: &Request, grid: &Grid) -> Option<FxHashSet<String>> {
 /// Refuses `other` if it goes on with the table in `read`. One with mostly the same rows is
 /// another version of it.
 pub fn refuse_more(request: &Request, read: &Grid, other: &Grid) -> Result<(), Problem> {
-    let Some(others) = row_keys(request, other).filter(|_| !other.is_hidden) else { return Ok(()) };
+    if other.is_hidden {
+        return Ok(());
+    }
+    let Some(others) = row_keys(request, other) else { return Ok(()) };
     if row_keys(request, read)
         .is_none_or(|keys| keys.intersection(&others).count() * 2 >= others.len())
     {
@@ -98,7 +103,7 @@ pub fn choose(request: &Request, file: &str, sheets: &[&Grid]) -> Result<usize, 
     })?;
     let (_, _, is_seen, is_named, _) = ranks[best];
     let is_rival = |&at: &usize| at != best && ranks[at].1 && ranks[at].2 == is_seen;
-    if let Some(rival) = (0..sheets.len()).find(is_rival).filter(|_| !is_named) {
+    if !is_named && let Some(rival) = (0..sheets.len()).find(is_rival) {
         let [first, second] =
             [best.min(rival), best.max(rival)].map(|at| quoted(&sheets[at].frame.sheet));
         let remedy = format!(

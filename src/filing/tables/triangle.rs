@@ -200,7 +200,10 @@ impl Ages {
 
 fn less_than_yearly(ages: &[i32]) -> Option<Unusable> {
     let steps = || ages.windows(2).map(|pair| pair[1] - pair[0]);
-    let period = match steps().min().filter(|_| steps().all(|step| step % 3 == 0))? {
+    if steps().any(|step| step % 3 != 0) {
+        return None;
+    }
+    let period = match steps().min()? {
         3 => "quarters",
         6 => "half-years",
         _ => return None,

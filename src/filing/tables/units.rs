@@ -45,7 +45,10 @@ impl Series<'_> {
     /// A column such as Table V's payroll is in thousands by its own definition.
     fn defined_scale(self) -> Scale {
         let labelled = Scale::stated_in_header(&self.field.label);
-        labelled.filter(|_| self.field.unit.style == Style::Amount).unwrap_or(Scale::Units)
+        match (labelled, self.field.unit.style) {
+            (Some(scale), Style::Amount) => scale,
+            _ => Scale::Units,
+        }
     }
 
     /// What a declaration calls it.
@@ -205,8 +208,10 @@ impl<'a> Units<'a> {
         let in_header =
             Scale::stated_in_header(heading.text()).map(|scale| (scale, heading.text()));
         let over = Scale::stated_in(&heading.banner)
-            .filter(|&scale| reaches(scale, series.field, series.measure))
-            .filter(|_| self.is_about(&heading.banner, series))
+            .filter(|&scale| {
+                reaches(scale, series.field, series.measure)
+                    && self.is_about(&heading.banner, series)
+            })
             .map(|scale| (scale, heading.banner.as_str()));
         let (scale, text) = in_header.or(over)?;
         Some((scale, Caption { text: text.into(), place: grid.place(header.row, series.column) }))

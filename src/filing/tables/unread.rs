@@ -1,4 +1,4 @@
-//! Accounts for everything in a grid. Each cell is read into the table, or is known to be harmless,
+//! Notices of unread cells. Each cell is read into the table, or is known to be harmless,
 //! or is named in a notice. This is the one place that decides which.
 
 use std::collections::BTreeSet;
@@ -16,7 +16,7 @@ use crate::filing::values::cell::FOOTNOTE_SIGNS;
 use crate::filing::values::numbers;
 use crate::filing::values::scale::Scale;
 
-/// One table in its grid.
+/// A table whose header and footer have been found in its grid.
 #[derive(Clone, Copy)]
 pub struct LocatedTable<'a> {
     pub request: &'a Request,
@@ -48,7 +48,8 @@ impl<'a> LocatedTable<'a> {
             return "";
         }
         let is_across = self.header.across.as_ref().is_some_and(|across| across.key == 0);
-        let across_measure = across.filter(|_| is_across).map(|(measure, _)| measure.as_str());
+        let across_measure =
+            if is_across { across.map(|(measure, _)| measure.as_str()) } else { None };
         let typed = self.header.columns[0].map(|column| self.grid.cell(row, column).text);
         across_measure.or(typed).or(self.request.keys[0].constant()).unwrap_or_default()
     }
@@ -95,7 +96,10 @@ impl<'a> LocatedTable<'a> {
 
     /// The corner of a grid, where people put its unit.
     fn corner(&self) -> Option<Caption> {
-        let first = self.header.across_columns().first().filter(|_| self.request.has_header)?.1;
+        if !self.request.has_header {
+            return None;
+        }
+        let first = self.header.across_columns().first()?.1;
         self.caption(self.header.row, |column| column + 1 == first)
     }
 
@@ -177,8 +181,14 @@ impl<'a> LocatedTable<'a> {
 
     /// A key that a file may go without, where an unread column could be it.
     fn absent_key(&self) -> Option<Problem> {
-        let key = self.request.spec.keys.first().filter(|_| self.header.columns[0].is_none())?;
-        let all = key.if_absent.as_ref().filter(|_| self.request.keys[0].is_in_file())?;
+        if self.header.columns[0].is_some() {
+            return None;
+        }
+        let key = self.request.spec.keys.first()?;
+        if !self.request.keys[0].is_in_file() {
+            return None;
+        }
+        let all = key.if_absent.as_ref()?;
         let other = self.header.unread().next()?;
         let message =
             format!("no column is `{0}`, so all the rows are taken as one {0}, `{all}`", key.name);
@@ -199,7 +209,7 @@ impl<'a> LocatedTable<'a> {
         // A row that is picked out of a sheet begins with its label, and given keys replace the sheet's own.
         let has_keys = header.columns.iter().take(request.keys.len()).any(Option::is_some);
         let has_labels = !has_keys || request.keys.iter().any(KeySource::is_series);
-        let labels = request.range.filter(|_| has_labels).map(|range| range.left);
+        let labels = if has_labels { request.range.map(|range| range.left) } else { None };
         let named = header.unread().filter(|heading| {
             Some(heading.column) != labels
                 && (!heading.last.text.is_empty() || is_filled[heading.column])

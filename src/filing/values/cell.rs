@@ -170,7 +170,10 @@ fn check_format(cell: Typed<'_>) -> Result<(), Problem> {
             "declare the scale of its column as \"units\"",
         ));
     }
-    let Some(unit) = cell.style.words().filter(|_| cell.style.shown_power == 0) else {
+    if cell.style.shown_power != 0 {
+        return Ok(());
+    }
+    let Some(unit) = cell.style.words() else {
         return Ok(());
     };
     match Scale::power_of_unit(unit) {

@@ -72,7 +72,8 @@ pub fn effective_in(line: &str) -> Vec<Date> {
             // "December 1, 2025 effective date" has it before, and a longer sentence has it later.
             let is_before = words.get(at + 1).is_some_and(|word| word.starts_with("date"));
             let before = || {
-                [1, 3].iter().filter(|_| is_before).find_map(|back| date_at(at.checked_sub(*back)?))
+                let backs: &[usize] = if is_before { &[1, 3] } else { &[] };
+                backs.iter().find_map(|back| date_at(at.checked_sub(*back)?))
             };
             let is_other_event = |at: &usize| {
                 ["filed", "printed", "issued", "approv", "revised", "dated"]

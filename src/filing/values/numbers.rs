@@ -143,7 +143,10 @@ fn assemble(digits: &str, point: i32) -> Option<Number> {
     if significant.is_empty() {
         return Some(Number::ZERO);
     }
-    let mut mantissa = Number::parse(significant).filter(|_| point <= WHOLE_DIGITS)?;
+    if point > WHOLE_DIGITS {
+        return None;
+    }
+    let mut mantissa = Number::parse(significant)?;
     // 0.15417100000000003 is how a program prints the binary number nearest 0.154171.
     if let extra @ 1..=2 = significant.len() as i32 - 15 {
         let shown = mantissa.round(-extra);

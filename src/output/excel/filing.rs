@@ -249,11 +249,11 @@ impl Sheets<'_> {
         for (line, &row) in (HEADER_ROWS as u32..).zip(self.places.rows(at)) {
             for &(column, contents) in &columns {
                 let cell = Cell { table: at, row, column };
-                let looks = (column, contents.source_index(row), contents.marks(row));
+                let style = (column, contents.source_index(row), contents.marks(row));
                 self.write_cell(
                     &mut sheet,
                     cell,
-                    formats.entry(looks).or_insert_with(|| self.format(cell)),
+                    formats.entry(style).or_insert_with(|| self.format(cell)),
                 )?;
             }
             if let Some(marks) = Some(table.row(row).marks()).filter(|marks| !marks.is_empty()) {

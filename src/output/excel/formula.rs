@@ -235,13 +235,15 @@ impl Writer<'_> {
         let is_scattered = members.len() <= line(&span.1) - line(&span.0);
         let table = &self.graph.book.tables[rows.table];
         let mut tests = Vec::new();
-        for (column, value) in rows.matches.iter().filter(|_| is_scattered) {
-            let range = self.range(rows.table, *column, span)?;
-            let wanted = constant(&self.graph.value(value, self.home.row)?);
-            tests.push(match keeps_case(table.columns[*column].unit.style) {
-                true => compare_exactly(Op::Equal, &range, &wanted),
-                false => format!("({range}={wanted})"),
-            });
+        if is_scattered {
+            for (column, value) in rows.matches.iter() {
+                let range = self.range(rows.table, *column, span)?;
+                let wanted = constant(&self.graph.value(value, self.home.row)?);
+                tests.push(match keeps_case(table.columns[*column].unit.style) {
+                    true => compare_exactly(Op::Equal, &range, &wanted),
+                    false => format!("({range}={wanted})"),
+                });
+            }
         }
         let mut threshold = None;
         for (column, op, limit) in &rows.conditions {

@@ -33,15 +33,17 @@ impl<'a> Heads<'a> {
         let tags: IndexSet<_> =
             table.used_columns().filter_map(|(_, column)| Some(tagged(&column.label)?.0)).collect();
         let count = table.used_columns().count();
-        for (place, (at, column)) in table.used_columns().enumerate().filter(|_| is_tagged) {
-            let letter = || column_number_to_name(place as u16).to_lowercase();
-            let (tag, words) = match tagged(&column.label) {
-                _ if tags.is_empty() => ((place + 1).to_string(), column.label.clone()),
-                Some((tag, words)) if tags.len() == count => (tag.into(), words.into()),
-                Some((step, words)) => (letter(), format!("{words} [{step}]")),
-                None => (letter(), column.label.clone()),
-            };
-            heads[at] = (Some(format!("({tag})")), words);
+        if is_tagged {
+            for (place, (at, column)) in table.used_columns().enumerate() {
+                let letter = || column_number_to_name(place as u16).to_lowercase();
+                let (tag, words) = match tagged(&column.label) {
+                    _ if tags.is_empty() => ((place + 1).to_string(), column.label.clone()),
+                    Some((tag, words)) if tags.len() == count => (tag.into(), words.into()),
+                    Some((step, words)) => (letter(), format!("{words} [{step}]")),
+                    None => (letter(), column.label.clone()),
+                };
+                heads[at] = (Some(format!("({tag})")), words);
+            }
         }
         Self { table, heads }
     }

@@ -176,14 +176,16 @@ impl<'a> Page<'a> {
 
     fn worksheets(&mut self, filing: &Filing) -> Result<()> {
         let mut folds = Vec::new();
-        for class in filing.book.rows("rates").filter(|_| filing.book.table("units").is_some()) {
-            let mut screen = Worksheet::of(filing, &class.key())?.screen();
-            screen.0.remove(0);
-            folds.push(self.fold(
-                format!("class-{}", class.key()),
-                &format!("{} {}", class.key(), class.text("description")),
-                &screen,
-            ));
+        if filing.book.table("units").is_some() {
+            for class in filing.book.rows("rates") {
+                let mut screen = Worksheet::of(filing, &class.key())?.screen();
+                screen.0.remove(0);
+                folds.push(self.fold(
+                    format!("class-{}", class.key()),
+                    &format!("{} {}", class.key(), class.text("description")),
+                    &screen,
+                ));
+            }
         }
         let mut screen = Screen::default();
         if !folds.is_empty() {

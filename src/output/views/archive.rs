@@ -214,14 +214,14 @@ impl Lookup {
         let change = |at: usize| {
             let before = &self.periods[at.checked_sub(1)?];
             let after = &self.periods[at];
-            ["manual_rate", "loss_cost"]
-                .iter()
-                .filter(|_| self.is_history && before.class == after.class)
-                .find_map(|column| {
-                    let [before, after] =
-                        [before, after].map(|period| period.value(column)?.value.number());
-                    crate::audit::relative_step(before?, after?)
-                })
+            if !self.is_history || before.class != after.class {
+                return None;
+            }
+            ["manual_rate", "loss_cost"].iter().find_map(|column| {
+                let [before, after] =
+                    [before, after].map(|period| period.value(column)?.value.number());
+                crate::audit::relative_step(before?, after?)
+            })
         };
         self.periods.iter().enumerate().map(|(at, period)| (period, change(at))).collect()
     }

@@ -155,12 +155,12 @@ impl Tree<'_, '_> {
             );
         }
         let heading = format!("{} further behind this value", departures::HEADING);
-        let precedents = graph.departures_affecting(top.cell);
+        let departures = graph.departures_affecting(top.cell);
         departures::list(
             &mut screen,
             &heading,
             graph.book,
-            precedents.iter().filter(|departure| !self.seen.contains(departure)),
+            departures.iter().filter(|departure| !self.seen.contains(departure)),
         );
         if self.is_cut {
             screen.heading(
@@ -284,8 +284,8 @@ impl Serialize for Node<'_, '_> {
         )?;
         map.serialize_entry("location", &node.location)?;
         if branch.level == 0 {
-            let precedents = explainer.borrow().graph.departures_affecting(branch.cell);
-            map.serialize_entry("departures", &departures::records(&precedents).json())?;
+            let affecting = explainer.borrow().graph.departures_affecting(branch.cell);
+            map.serialize_entry("departures", &departures::records(&affecting).json())?;
         }
         map.end()
     }

@@ -65,8 +65,8 @@ pub(crate) fn of(book: &Book, part: &Part) -> Vec<Triangle> {
                     }),
                 )
             });
-            let beneath = BENEATH.iter().filter(|_| column.name == "ratio");
-            let beneath = beneath.map(|&(column_name, label)| {
+            let beneath = if column.name == "ratio" { &BENEATH[..] } else { &[] };
+            let beneath = beneath.iter().map(|&(column_name, label)| {
                 (
                     label.to_owned(),
                     across(&|report| {

@@ -1,4 +1,4 @@
-//! Class experience that can be rated, but looks like a slip.
+//! Class experience that can be rated, but looks like a mistake.
 
 use crate::error::some_of;
 use crate::ratemaking::CATEGORIES;

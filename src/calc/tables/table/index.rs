@@ -12,8 +12,10 @@ use crate::calc::tables::column::Version;
 use crate::calc::tables::table::partition;
 use crate::calc::{Marks, Row, Table, Value};
 
-/// Finds rows by their first keys. Going down a column, the next are nearly always those last
-/// found, or follow them. It keeps both ends of those in one number, so that threads can share it.
+/// Finds rows by their first keys, and remembers the last range that it found.
+///
+/// Going down a column, the next range is nearly always that one or the one after, which saves a binary
+/// search. Its two ends are packed into one atomic number, so that threads can share a formula.
 #[derive(Debug, Default)]
 pub(in crate::calc) struct RowCursor(AtomicU64);
 
@@ -30,6 +32,7 @@ impl RowCursor {
         let is_before = |row: usize| table.compare(row, prefix).is_lt();
         let start =
             if last < next && has_it(next) { next } else { partition(0..table.len(), is_before) };
+        // Exponential search for the end, since most ranges are short.
         let mut reach = 1;
         while prefix.len() < table.keys && has_it(start + reach) {
             reach *= 2;

@@ -9,7 +9,7 @@ use std::ops::Range;
 use self::index::Indexes;
 use crate::calc::{Address, CellSource, Column, Field, Marks, Number, Spec, Value};
 
-/// The first of `range` for which `before` is false, where it is true for all before that one.
+/// Binary search over positions, like [`slice::partition_point`].
 pub(in crate::calc) fn partition(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
     let mut low = range.start;
     let mut high = range.end;
@@ -168,7 +168,7 @@ impl Table {
         columns.iter().zip(parts).map(|(column, part)| column.unit.key(part)).collect()
     }
 
-    /// Gives a table that has no rows these, which are distinct and in key order, by column.
+    /// Sets the rows of an empty table. `keys` has a list for each key column, and its rows must be sorted and distinct.
     pub fn start_rows(&mut self, keys: Vec<Vec<Value>>) {
         for (column, values) in self.columns.iter_mut().zip(keys) {
             self.len = values.len();
@@ -216,7 +216,8 @@ impl Table {
     }
 }
 
-/// One row of a table. A column that the table lacks reads as blank.
+/// One row of a table. A column that the table lacks reads as blank, since an older record or a
+/// filing's copy of an exhibit may rightly lack it. A test checks that each name in the Rust is declared.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Row<'a> {
     pub table: &'a Table,

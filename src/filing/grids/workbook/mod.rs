@@ -1,4 +1,4 @@
-//! Reads workbooks: each sheet's values, and what its looks add to them.
+//! Reads workbooks: each sheet's values, and what its styles add to them.
 
 mod number_format;
 mod ods;
@@ -87,7 +87,7 @@ fn unreadable(cause: impl std::fmt::Display) -> Problem {
 #[derive(Clone, Copy)]
 struct Source<'a> {
     data: &'a Data,
-    look: Option<&'a ParsedStyle>,
+    parsed_style: Option<&'a ParsedStyle>,
     formula: Option<&'a str>,
 }
 
@@ -129,7 +129,7 @@ impl Sheets<'_> {
         Ok(())
     }
 
-    /// Starts a sheet, and says so if its looks are not known.
+    /// Starts a sheet, and says so if its styles are not known.
     fn start_with(&mut self, sheet: &Sheet, styles: Option<&SheetStyles>) -> Result<(), Problem> {
         self.start(&sheet.name, sheet.visible != SheetVisible::Visible)?;
         if let Some(styles) = styles {
@@ -161,10 +161,12 @@ impl Sheets<'_> {
     fn push(
         &mut self,
         (row, column): (u32, u32),
-        Source { data, look, formula }: Source<'_>,
+        Source { data, parsed_style, formula }: Source<'_>,
     ) -> Result<(), Problem> {
         let general = NumberFormat::default();
-        let format = look.and_then(|look| look.format.as_deref()).unwrap_or(&general);
+        let format = parsed_style
+            .and_then(|parsed_style| parsed_style.format.as_deref())
+            .unwrap_or(&general);
         let plain = |text: String| (text, CellStyle::default());
         let (text, mut style) = match data {
             Data::Float(number) => format.show(*number),
@@ -174,19 +176,23 @@ impl Sheets<'_> {
                 let (year, month, day, ..) = moment.to_ymd_hms_milli();
                 plain(format!("{year:04}-{month:02}-{day:02}"))
             }
-            Data::String(text) => match look.filter(|_| !text.trim().is_empty()) {
-                Some(look) => plain(look.marked(text.replace("\r\n", "\n"))),
-                None => plain(text.replace("\r\n", "\n")),
+            Data::String(text) => match parsed_style {
+                Some(parsed_style) if !text.trim().is_empty() => {
+                    plain(parsed_style.marked(text.replace("\r\n", "\n")))
+                }
+                _ => plain(text.replace("\r\n", "\n")),
             },
             other => plain(other.to_string()),
         };
-        style.is_struck = look.is_some_and(|look| look.is_struck);
+        style.is_struck = parsed_style.is_some_and(|parsed_style| parsed_style.is_struck);
         style.is_formula = formula.is_some();
         let cell = Typed { style: &style, ..Typed::of(&text) };
         let grid =
             self.grids.last_mut().ok_or_else(|| unreadable("it has cells outside any sheet"))?;
         let position = Position { line: row.saturating_add(1), column: column as usize };
-        if let Some(formula) = formula.filter(|_| self.detail == Detail::Working) {
+        if self.detail == Detail::Working
+            && let Some(formula) = formula
+        {
             self.taken.add(0, 0, formula.len())?;
             grid.formulas.insert(position, formula.into());
         }
@@ -216,10 +222,14 @@ impl Sheets<'_> {
             // Cell by cell, so that one stray cell far away does not make a huge rectangle.
             let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(unreadable)?;
             while let Some(cell) = cells.next_cell_with_formula().map_err(unreadable)? {
-                let look = styles.as_ref().and_then(|styles| styles.get(cell.pos));
+                let parsed_style = styles.as_ref().and_then(|styles| styles.get(cell.pos));
                 self.push(
                     cell.pos,
-                    Source { data: &cell.value.into(), look, formula: cell.formula.as_deref() },
+                    Source {
+                        data: &cell.value.into(),
+                        parsed_style,
+                        formula: cell.formula.as_deref(),
+                    },
                 )?;
             }
         }
@@ -243,7 +253,7 @@ impl Sheets<'_> {
             while let Some(cell) = cells.next_cell().map_err(unreadable)? {
                 let formula = formulas.get(&cell.get_position()).map(String::as_str);
                 let data = &cell.get_value().clone().into();
-                self.push(cell.get_position(), Source { data, look: None, formula })?;
+                self.push(cell.get_position(), Source { data, parsed_style: None, formula })?;
             }
         }
         Ok(())
@@ -270,9 +280,12 @@ impl Sheets<'_> {
             let (top, left) = range.start().unwrap_or_default();
             for (row, column, data) in range.used_cells() {
                 let cell = (top + row as u32, left + column as u32);
-                let look = styles.and_then(|styles| styles.get(cell));
+                let parsed_style = styles.and_then(|styles| styles.get(cell));
                 let formula = formulas.get_value(cell).filter(|text| !text.is_empty());
-                self.push(cell, Source { data, look, formula: formula.map(String::as_str) })?;
+                self.push(
+                    cell,
+                    Source { data, parsed_style, formula: formula.map(String::as_str) },
+                )?;
             }
         }
         Ok(())

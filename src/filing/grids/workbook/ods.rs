@@ -1,5 +1,5 @@
 //! Reads an OpenDocument spreadsheet. The workbook crate would first make a full rectangle of every
-//! sheet, and gives none of its looks.
+//! sheet, and gives none of its styles.
 
 use calamine::Data;
 use rustc_hash::FxHashMap;
@@ -23,7 +23,7 @@ struct Style {
     font: Font,
     /// The name of its number style.
     number_style: Option<String>,
-    look: ParsedStyle,
+    parsed_style: ParsedStyle,
     is_hidden: bool,
 }
 
@@ -64,7 +64,7 @@ fn styles(package: &mut Package<'_>, detail: Detail) -> Result<FxHashMap<String,
     }
     for style in styles.values_mut() {
         let format = style.number_style.as_ref().and_then(|name| number_styles.format(name));
-        style.look = ParsedStyle::of(format.unwrap_or_default(), style.font, detail);
+        style.parsed_style = ParsedStyle::of(format.unwrap_or_default(), style.font, detail);
     }
     Ok(styles)
 }
@@ -76,7 +76,7 @@ struct Cell {
     value: Option<Data>,
     text: String,
     paragraphs: usize,
-    look: ParsedStyle,
+    parsed_style: ParsedStyle,
     formula: Option<String>,
 }
 
@@ -85,18 +85,18 @@ impl Cell {
         let number = tag.get("value").and_then(|number| number.parse().ok()).map(Data::Float);
         let date =
             || tag.get("date-value").map(|date| Data::String(date.chars().take(10).collect()));
-        let mut look = style.look;
+        let mut parsed_style = style.parsed_style;
         if tag.is("value-type", &["percentage"])
-            && look.format.as_ref().is_none_or(|format| format.only_rounds())
+            && parsed_style.format.as_ref().is_none_or(|format| format.only_rounds())
         {
-            look.format = Some(NumberFormat::parse("General%").into());
+            parsed_style.format = Some(NumberFormat::parse("General%").into());
         }
         Self {
             columns: span(tag, "number-columns-repeated", first),
-            value: number.or_else(date).filter(|_| !tag.is("value-type", &["string"])),
+            value: if tag.is("value-type", &["string"]) { None } else { number.or_else(date) },
             text: String::new(),
             paragraphs: 0,
-            look,
+            parsed_style,
             formula: tag.get("formula").map(|formula| as_in_excel(&formula)),
         }
     }
@@ -192,9 +192,9 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
             }
             (Node::Close("p"), _) => is_in_text = false,
             (Node::Open("s" | "tab" | "line-break", _), Some(cell)) => cell.text.push(' '),
-            (Node::Open("span", tag), Some(cell)) if cell.text.len() <= limits::CELL_BYTES => {
-                cell.look.add_run(cell.text.chars().count(), style(tag.get("style-name")).font)
-            }
+            (Node::Open("span", tag), Some(cell)) if cell.text.len() <= limits::CELL_BYTES => cell
+                .parsed_style
+                .add_run(cell.text.chars().count(), style(tag.get("style-name")).font),
             (Node::Text(text), Some(cell)) if is_in_text => cell.text += text,
             (Node::Close("table-cell" | "covered-table-cell"), Some(cell)) => {
                 next_column = cell.columns.end;
@@ -215,7 +215,7 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
                 {
                     let source = Source {
                         data: &cell.data(),
-                        look: Some(&cell.look),
+                        parsed_style: Some(&cell.parsed_style),
                         formula: cell.formula.as_deref(),
                     };
                     cell.columns

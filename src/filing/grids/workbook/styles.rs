@@ -1,4 +1,4 @@
-//! How a sheet looks, where that changes what its cells mean. The workbook crate gives values only.
+//! Cell styles, where they change what a cell means. The workbook crate gives values only.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -28,9 +28,9 @@ impl ParsedStyle {
     /// A format that only rounds is kept only if `detail` asks for it, since most cells have one.
     pub fn of(format: NumberFormat, font: Font, detail: Detail) -> Self {
         let is_kept = detail == Detail::Working || !format.only_rounds();
-        let mut look = Self { format: is_kept.then(|| format.into()), ..Self::default() };
-        look.add_run(0, font);
-        look
+        let mut parsed_style = Self { format: is_kept.then(|| format.into()), ..Self::default() };
+        parsed_style.add_run(0, font);
+        parsed_style
     }
 
     pub fn add_run(&mut self, start: usize, font: Font) {
@@ -38,7 +38,7 @@ impl ParsedStyle {
         self.raised.extend(font.is_raised.then_some(start));
     }
 
-    /// This look of a cell, with that of the `text` in it.
+    /// This style of a cell, with that of the `text` in it.
     pub fn and(mut self, text: Option<&Self>) -> Self {
         if let Some(text) = text {
             self.is_struck |= text.is_struck;
@@ -59,7 +59,7 @@ impl ParsedStyle {
     }
 }
 
-/// The looks of one sheet. Rows and columns count from 0.
+/// The styles of one sheet. Rows and columns count from 0.
 #[derive(Debug, Default)]
 pub struct SheetStyles {
     pub hidden_rows: Vec<Range<u32>>,
@@ -70,12 +70,12 @@ pub struct SheetStyles {
 }
 
 impl SheetStyles {
-    pub fn set(&mut self, cell: (u32, u32), look: ParsedStyle) {
-        if look != ParsedStyle::default() {
-            // A few looks repeat down the columns.
-            let known = self.styles.iter().take(50).position(|known| *known == look);
+    pub fn set(&mut self, cell: (u32, u32), parsed_style: ParsedStyle) {
+        if parsed_style != ParsedStyle::default() {
+            // A few styles repeat down the columns.
+            let known = self.styles.iter().take(50).position(|known| *known == parsed_style);
             self.cells.insert(cell, known.unwrap_or(self.styles.len()) as u32);
-            self.styles.extend(known.is_none().then_some(look));
+            self.styles.extend(known.is_none().then_some(parsed_style));
         }
     }
 

@@ -1,4 +1,4 @@
-//! The looks of an `.xls` workbook, from its BIFF8 records as [MS-XLS] describes them.
+//! The styles of an `.xls` workbook, from its BIFF8 records as [MS-XLS] describes them.
 
 use std::io::{Cursor, Read};
 
@@ -55,8 +55,8 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Continued<'a, I> {
         })
     }
 
-    /// The look of the next text. Each record says anew whether its characters take two bytes.
-    fn look(&mut self, font: impl Fn(usize) -> Font) -> Option<ParsedStyle> {
+    /// The style of the next text. Each record says anew whether its characters take two bytes.
+    fn parsed_style(&mut self, font: impl Fn(usize) -> Font) -> Option<ParsedStyle> {
         let mut characters = self.number(2)?;
         let mut flags = self.number(1)?;
         let runs = if flags & 8 != 0 { self.number(2)? } else { 0 };
@@ -70,16 +70,16 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Continued<'a, I> {
             self.data = self.later.next()?;
             flags = self.number(1)?;
         }
-        let mut look = ParsedStyle::default();
+        let mut parsed_style = ParsedStyle::default();
         for _ in 0..runs {
-            look.add_run(self.number(2)?, font(self.number(2)?));
+            parsed_style.add_run(self.number(2)?, font(self.number(2)?));
         }
         (0..extra).try_for_each(|_| self.number(1).map(drop))?;
-        Some(look)
+        Some(parsed_style)
     }
 }
 
-/// The looks of each sheet, in the workbook's order. `None` if they cannot be read.
+/// The styles of each sheet, in the workbook's order. `None` if they cannot be read.
 pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
     let mut stream = Vec::new();
     cfb::CompoundFile::open(Cursor::new(bytes))
@@ -134,9 +134,11 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
                 let later =
                     all.clone().take_while(|record| record.1 == CONTINUE).map(|record| record.2);
                 let mut table = Continued { data: data.get(8..)?, later };
-                let styles =
-                    (0..long(data, 4)?).map_while(|number| Some((number, table.look(font)?)));
-                texts.extend(styles.filter(|(_, look)| *look != ParsedStyle::default()));
+                let styles = (0..long(data, 4)?)
+                    .map_while(|number| Some((number, table.parsed_style(font)?)));
+                texts.extend(
+                    styles.filter(|(_, parsed_style)| *parsed_style != ParsedStyle::default()),
+                );
             }
             (ROW, Some(sheet)) if word(data, 12)? & 0x20 != 0 => {
                 sheet.hidden_rows.push(cell()?.0..cell()?.0 + 1)

@@ -1,4 +1,4 @@
-//! The looks of an `.xlsx` workbook.
+//! The styles of an `.xlsx` workbook.
 
 use rustc_hash::FxHashMap;
 
@@ -32,7 +32,7 @@ fn note_font(font: &mut Font, name: &str, tag: Tag<'_>) {
 /// Follows the runs of one rich text.
 #[derive(Default)]
 struct Runs {
-    look: ParsedStyle,
+    parsed_style: ParsedStyle,
     font: Font,
     length: usize,
     is_in_text: bool,
@@ -47,7 +47,7 @@ impl Runs {
             Node::Close(_) => self.is_in_text = false,
             Node::Text(text) if self.is_in_text => {
                 if !text.trim().is_empty() {
-                    self.look.add_run(self.length, std::mem::take(&mut self.font));
+                    self.parsed_style.add_run(self.length, std::mem::take(&mut self.font));
                 }
                 self.length += text.chars().count();
             }
@@ -102,8 +102,10 @@ impl Shared {
         package.walk("xl/sharedStrings.xml", |node| {
             runs.follow(&node);
             if let Node::Close("si") = node {
-                let look = std::mem::take(&mut runs).look;
-                shared.texts.extend((look != ParsedStyle::default()).then_some((texts, look)));
+                let parsed_style = std::mem::take(&mut runs).parsed_style;
+                shared.texts.extend(
+                    (parsed_style != ParsedStyle::default()).then_some((texts, parsed_style)),
+                );
                 count(&mut texts)?;
             }
             Ok(())
@@ -182,7 +184,7 @@ impl Shared {
         Ok(tables)
     }
 
-    /// The looks of one sheet; `None` if its part cannot be found.
+    /// The styles of one sheet; `None` if its part cannot be found.
     pub fn sheet(
         &self,
         package: &mut Package<'_>,
@@ -231,7 +233,7 @@ impl Shared {
                     let text = if is_shared {
                         value.trim().parse().ok().and_then(|at| self.texts.get(&at))
                     } else {
-                        (runs.length > 0).then_some(&runs.look)
+                        (runs.length > 0).then_some(&runs.parsed_style)
                     };
                     styles.set(
                         cell,

@@ -170,12 +170,12 @@ impl Reading {
         let is_it = |statement: &&Statement| {
             statement.rows.len() == 0 && problem.address.as_deref() == Some(statement.spec.head())
         };
-        match self.statements.iter().find(is_it).filter(|_| problem.place.is_none()) {
-            Some(empty) => {
+        match self.statements.iter().find(is_it) {
+            Some(empty) if problem.place.is_none() => {
                 Problem { remedy: "fill in the rows under this header".into(), ..problem }
                     .at(empty.place(None, None))
             }
-            None => problem,
+            _ => problem,
         }
     }
 

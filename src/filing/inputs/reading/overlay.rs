@@ -87,7 +87,10 @@ impl Reading {
             self.statements.iter().take_while(|other| matches!(other.places, Places::Grid(_)));
         let in_file =
             files.filter(|other| other.spec.name == statement.spec.name).find_map(|other| {
-                let row = other.rows.find(&row.keys()).filter(|_| other.states(*column))?;
+                if !other.states(*column) {
+                    return None;
+                }
+                let row = other.rows.find(&row.keys())?;
                 Some(other.place(Some(row.index), Some(*column)))
             });
         let first = self
@@ -107,12 +110,10 @@ impl Reading {
         let Some(spec) = catalog.spec(SETTINGS) else {
             return;
         };
-        for statement in &self.statements {
-            let measures = statement
-                .rows
-                .rows()
-                .filter(|_| !statement.found.settings.is_empty())
-                .map(|row| (row.values(&["measure"]), row));
+        for statement in
+            self.statements.iter().filter(|statement| !statement.found.settings.is_empty())
+        {
+            let measures = statement.rows.rows().map(|row| (row.values(&["measure"]), row));
             for (measure, row) in measures.collect::<std::collections::BTreeMap<_, _>>() {
                 let at = self.inputs.book.ensure(&spec.name, || Table::of(spec));
                 let table = &mut self.inputs.book.tables[at];

@@ -7,7 +7,10 @@ use crate::filing::tables::triangle::{self, Age, Ages};
 
 impl Arranger<'_> {
     pub(super) fn refuse_quarters(&self) -> Result<(), Problem> {
-        let Some(year) = self.request.key("year").filter(|_| self.request.may_be_triangle()) else {
+        if !self.request.may_be_triangle() {
+            return Ok(());
+        }
+        let Some(year) = self.request.key("year") else {
             return Ok(());
         };
         let column = self.header.columns[year].unwrap_or_else(|| self.leftmost());

@@ -69,7 +69,7 @@ impl Arranger<'_> {
     /// The field that a grid's cells would give, unless it has a column of its own.
     fn open_grid_column(&self) -> Option<usize> {
         let mut values = self.header.columns[self.request.keys.len()..].iter();
-        self.request.grid_column.filter(|_| values.all(Option::is_none))
+        if values.all(Option::is_none) { self.request.grid_column } else { None }
     }
 
     fn place(&self, column: usize) -> String {
