@@ -1,15 +1,14 @@
 //! The ledger's format version, and migration to the current one.
 
-use refinery::{Migrate, Migration, Runner};
+use include_dir::{Dir, File, include_dir};
 use refinery_core::traits::sync::{Query, Transaction};
+use refinery_core::{Migrate, Migration, Runner};
 use rusqlite::Connection;
 
 use super::block::Hasher;
 use crate::error::{Error, Result};
 
-mod embedded {
-    refinery::embed_migrations!("migrations");
-}
+static MIGRATIONS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/migrations");
 
 /// "RLDG", in the file's header.
 pub(super) const APPLICATION_ID: [u8; 4] = *b"RLDG";
@@ -17,7 +16,10 @@ pub(super) const HISTORY: &str = "refinery_schema_history";
 
 /// Every migration of this release, in order.
 pub(super) fn migrations() -> Vec<Migration> {
-    let mut migrations = embedded::migrations::runner().get_migrations().clone();
+    let read = |file: &File<'_>| {
+        Migration::unapplied(file.path().file_stem()?.to_str()?, file.contents_utf8()?).ok()
+    };
+    let mut migrations = Vec::from_iter(MIGRATIONS.files().filter_map(read));
     migrations.sort();
     migrations
 }

@@ -1,6 +1,7 @@
 //! Lays a screen out for a terminal. There is no colour, so there is none to switch off.
 
 use comfy_table::{CellAlignment, Table, presets};
+use terminal_size::{Width, terminal_size_of};
 
 use super::screen::{Element, Grid, Screen, Shown, legend};
 
@@ -28,8 +29,8 @@ pub(crate) fn inert(text: &str) -> String {
 
 pub(super) fn width() -> usize {
     let set = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
-    // A terminal that does not know its size says 0.
-    let known = set.or_else(|| Table::new().width().map(usize::from)).filter(|&width| width > 0);
+    let measured = || terminal_size_of(std::io::stdout()).map(|(Width(width), _)| width.into());
+    let known = set.or_else(measured).filter(|&width| width > 0);
     known.unwrap_or(PIPED_WIDTH).max(40)
 }
 
@@ -160,7 +161,7 @@ impl<'a> Layout<'a> {
             *widest -= 1;
         }
         let mut table = Table::new();
-        table.load_style(presets::NOTHING).force_no_tty();
+        table.load_style(presets::NOTHING);
         for row in 0..=self.grid.rows.len() {
             let cells = columns
                 .iter()

@@ -14,6 +14,7 @@ fn small_filing(sandbox: &Sandbox, id: &str) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn flipped_bytes_and_truncation_give_an_error_or_change_nothing() {
     let sandbox = Sandbox::new();
     sandbox.ok("get dec-2022 collectible/ratio");

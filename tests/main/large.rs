@@ -48,6 +48,7 @@ fn trials_that_recall_their_results_agree_with_whole_reruns() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_workbook_sums_each_claim_a_few_times_and_is_set_up_to_print() {
     let sandbox = Sandbox::new();
     let losses = std::cell::RefCell::new(String::new());

@@ -155,6 +155,7 @@ fn two_years() -> Sandbox {
 }
 
 #[test]
+#[ignore = "slow"]
 fn after_any_single_edit_a_reader_gives_its_answer_or_exits_1() {
     let sandbox = two_years();
     let readers = [

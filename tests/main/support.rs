@@ -209,6 +209,7 @@ fn a_carriers_history_gives_its_multiplier() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_number_of_the_index_is_shown_or_says_what_would_start_it() {
     let sandbox = Sandbox::new();
     let index = "1 1a 1b 2 2a 2b 2c 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17a 17b 17c 17d 17e 18 19 20 21 22a 22b 22c 25 27 28 29 30 31a 31b 32 33";

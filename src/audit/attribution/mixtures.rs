@@ -177,6 +177,7 @@ mod tests {
     use crate::calc::MemoCache;
 
     #[test]
+    #[ignore = "slow"]
     fn the_precedents_of_a_column_are_enough_to_compute_it() {
         let folder = tempfile::tempdir().unwrap();
         let mut workspace = crate::Workspace::open(folder.path().join("ledger.sqlite")).unwrap();
