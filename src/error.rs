@@ -122,6 +122,8 @@ pub struct Problem {
 /// What a problem is about, where code must tell it from others. Its words are only for people.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Topic {
+    /// Formulas run in a cycle.
+    Cycle,
     /// A file is not valid TOML.
     TomlSyntax,
     /// A table that is needed is not given.
@@ -166,6 +168,7 @@ impl Problem {
             format!("these formulas run in a cycle: {first} reads {}", rest.join(", which reads ")),
             "change one of them, or give one of the values",
         )
+        .on(Topic::Cycle)
     }
 
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {

@@ -10,6 +10,8 @@ use crate::filing::Published;
 const SPREADSHEET_DIGITS: i32 = 15;
 /// Those that are sure to survive a long chain of its arithmetic.
 const TRUSTED_DIGITS: i32 = 12;
+/// A gap of up to this many units in the last place is too small to need a witness.
+const FEW_UNITS: i32 = 3;
 
 /// A printed figure, ready to be compared with the value of one cell.
 #[derive(Clone, Copy)]
@@ -53,6 +55,27 @@ impl<'a> Comparison<'a> {
     fn is_near(self, printed: Number, (low, high): (Number, Number)) -> bool {
         low.minus(self.noise).is_none_or(|low| low <= printed)
             && high.plus(self.noise).is_none_or(|high| printed <= high)
+    }
+
+    /// Whether `value` is within a few units of the figure's last place.
+    pub fn is_close_to(self, value: &Value) -> bool {
+        let gap = || {
+            self.figure
+                .value
+                .number()?
+                .minus(self.as_printed(value.number()?))?
+                .abs()
+                .shifted(self.figure.places)
+        };
+        !self.figure.is_unrounded() && gap().is_some_and(|gap| gap <= FEW_UNITS.into())
+    }
+
+    /// Whether `trial` is printed as the figure, or is on the other side of it from `computed`.
+    pub fn is_reached(self, computed: &Value, trial: &Value) -> bool {
+        match computed.number().zip(trial.number()) {
+            Some((computed, trial)) => self.allows((computed.min(trial), computed.max(trial))),
+            None => self.equals(trial),
+        }
     }
 
     pub fn equals(self, value: &Value) -> bool {

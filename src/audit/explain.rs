@@ -200,8 +200,16 @@ impl Writer<'_> {
         match part {
             BoundExpr::Constant(_)
             | BoundExpr::Cell { .. }
+            | BoundExpr::Each { .. }
             | BoundExpr::Over(..)
             | BoundExpr::Call(Op::Found, _) => (part.named(book).typed(book), self.number(part)),
+            BoundExpr::Call(Op::Chosen, operands) => {
+                let written = self.write(&operands[0]);
+                if let Some(Value::Flag(_)) = self.graph.value(&operands[1], self.home.row) {
+                    self.note_choice(&operands[1]);
+                }
+                written
+            }
             BoundExpr::Call(Op::If, operands) => {
                 let holds = self.note_choice(&operands[0]);
                 self.write(&operands[if holds { 1 } else { 2 }])

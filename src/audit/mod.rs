@@ -7,6 +7,7 @@ mod diff;
 mod explain;
 mod filing;
 mod first_causes;
+mod gaps;
 mod layout;
 mod lookup;
 mod pair;

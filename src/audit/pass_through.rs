@@ -28,10 +28,10 @@ fn passed_on(graph: &Graph<'_>, formula: &BoundExpr, row: usize) -> Option<Cell>
         matches!(source, Some(BoundExpr::Constant(_))) && value(part) == Some(neutral.into())
     };
     let operand = match formula {
-        BoundExpr::Constant(_) => return None,
+        BoundExpr::Constant(_) | BoundExpr::Each { .. } => return None,
         BoundExpr::Cell { .. } => return graph.cell(formula, row),
         BoundExpr::Over(Aggregate::Sum | Aggregate::Product, columns, rows)
-            if rows.conditions.is_empty() =>
+            if rows.conditions.is_empty() && rows.filters.is_empty() =>
         {
             let (&[row], &[column]) = (&graph.members(rows, row)[..], &columns[..]) else {
                 return None;
@@ -42,6 +42,7 @@ fn passed_on(graph: &Graph<'_>, formula: &BoundExpr, row: usize) -> Option<Cell>
         BoundExpr::Call(op, operands) => match (op, &operands[..]) {
             (Op::If, [condition, then, _]) if value(condition)? == crate::Value::Flag(true) => then,
             (Op::If, [_, _, otherwise]) => otherwise,
+            (Op::Chosen, [chosen, _]) => chosen,
             (Op::Round, [amount, _]) if value(amount) == value(formula) => amount,
             (Op::Multiply | Op::Divide, [amount, by]) if is_default(by, Number::ONE) => amount,
             (Op::Add | Op::Subtract, [amount, by]) if is_default(by, Number::ZERO) => amount,

@@ -2,9 +2,10 @@
 
 use super::comparison::Comparison;
 use super::explain::Working;
+use super::gaps::{Gap, Judge};
 use super::pass_through::is_given;
 use super::{Filing, first_causes};
-use crate::calc::{Address, Cell, Graph, Intervals, Marks, Number, Unit, Value};
+use crate::calc::{Address, Cell, Graph, Intervals, Marks, Number, Unit, Value, Witness};
 use crate::error::Result;
 use crate::filing::{FilersCell, Published};
 use crate::ratemaking;
@@ -15,7 +16,7 @@ use crate::ratemaking;
 pub enum Verdict {
     /// Equal at the printed places, or for a spreadsheet's formula as nearly as binary arithmetic allows.
     Exact,
-    /// Within what the rounding of published inputs allows, or no bounds on that can be found.
+    /// The rounding of published inputs accounts for it: the gap is small and within the bounds, or has a witness.
     Rounding,
     /// It differs, and the filing has a note on why.
     Explained,
@@ -25,21 +26,25 @@ pub enum Verdict {
     Input,
     /// It agrees, but rests on made-up data, so it is not tied out.
     Illustrative,
+    /// It is not equal, and rounding has been neither shown to account for it nor ruled out.
+    Undecided,
 }
 
 impl Verdict {
-    pub(crate) const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Exact,
         Self::Rounding,
         Self::Explained,
         Self::Differs,
         Self::Input,
         Self::Illustrative,
+        Self::Undecided,
     ];
 
     /// The word for it in every output.
     pub fn name(self) -> &'static str {
-        ["exact", "rounding", "explained", "differs", "input", "illustrative"][self as usize]
+        ["exact", "rounding", "explained", "differs", "input", "illustrative", "undecided"]
+            [self as usize]
     }
 }
 
@@ -66,7 +71,12 @@ pub struct Finding {
     /// The first causes that it follows from, if it differs and comes right once the printed figures
     /// before it are put in place of ours. It is empty for a first cause.
     pub follows_from: Vec<Address>,
-    /// The same, as positions among the findings.
+    /// Where a large gap is put down to rounding, inputs that reach or pass the printed figure. Each would be
+    /// printed as the filing's was, and any other stays as printed. It is empty for other figures.
+    pub witness: Vec<(Address, Number)>,
+    /// What those inputs give.
+    pub(crate) reached: Value,
+    /// `follows_from`, as positions among the findings.
     pub(crate) causes: Vec<usize>,
     pub(crate) is_equal: bool,
     /// Its cell in the filer's workbook.
@@ -92,11 +102,6 @@ impl Finding {
     /// Whether the gap is too large for rounding, with a note or without.
     pub(crate) fn is_wrong(&self) -> bool {
         matches!(self.verdict, Verdict::Differs | Verdict::Explained)
-    }
-
-    /// Whether it is unequal, with no bounds to tell if rounding is the cause.
-    pub(crate) fn is_undecided(&self) -> bool {
-        self.bounds.is_none() && !self.is_equal && !self.is_wrong()
     }
 }
 
@@ -131,17 +136,17 @@ impl TieOut {
         figures.sort_by_key(|comparison| comparison.cell);
         let cells: Vec<_> = figures.iter().map(|comparison| comparison.cell).collect();
         let interval_hints = ratemaking::interval_hints(book, filing.method_used()?.catalog());
-        let mut intervals = Intervals::of(&graph, &cells, interval_hints)?;
+        let mut judge = Judge::new(book, Intervals::of(&graph, &cells, interval_hints)?);
         let implying = filing.implying();
 
         let finding = |&comparison: &Comparison<'_>| {
             let is_input = is_given(&graph, comparison.cell)
                 || (implying.contains(&comparison.cell) && is_source(comparison.figure)?);
-            Ok(Finding::of(&graph, &mut intervals, comparison, is_input))
+            Ok(Finding::of(&graph, &mut judge, comparison, is_input))
         };
         let mut findings: Vec<_> = figures.iter().map(finding).collect::<Result<_>>()?;
         let is_wrong: Vec<_> = findings.iter().map(Finding::is_wrong).collect();
-        let causes = first_causes::find(&graph, intervals, &figures, &is_wrong)?;
+        let causes = first_causes::find(&graph, judge.intervals, &figures, &is_wrong)?;
         for (finding, causes) in findings.iter_mut().zip(causes) {
             finding.follows_from =
                 causes.iter().map(|&at| figures[at].figure.address.clone()).collect();
@@ -155,33 +160,27 @@ impl Finding {
     /// `is_input` says that agreement would prove nothing.
     fn of(
         graph: &Graph<'_>,
-        intervals: &mut Intervals<'_>,
+        judge: &mut Judge<'_>,
         comparison: Comparison<'_>,
         is_input: bool,
     ) -> Self {
         let book = graph.book;
         let Comparison { figure, cell, .. } = comparison;
         let value = book.value(cell);
-        let is_equal = comparison.equals(value);
-        let mut bounds = intervals.bounds(cell);
-        // Closer bounds are slow, and say nothing new of a figure that is outside the wide ones.
-        if !is_equal
-            && (bounds.is_none_or(|wide| comparison.allows(wide)) || !figure.note.is_empty())
-        {
-            bounds = intervals.close_bounds(cell);
-        }
-        let is_possible = match bounds {
-            _ if is_equal => true,
-            Some(bounds) => comparison.allows(bounds),
-            None => intervals.is_unbounded(cell) && figure.value.text().is_none(),
-        };
-        let verdict = match is_equal {
-            _ if !is_possible && figure.note.is_empty() => Verdict::Differs,
-            _ if !is_possible => Verdict::Explained,
+        let (gap, bounds) = judge.gap(comparison);
+        let is_equal = matches!(gap, Gap::None);
+        let verdict = match gap {
+            Gap::Real if figure.note.is_empty() => Verdict::Differs,
+            Gap::Real => Verdict::Explained,
+            Gap::Undecided => Verdict::Undecided,
             _ if is_input => Verdict::Input,
             _ if book.marks(cell).is_illustrative() => Verdict::Illustrative,
-            true => Verdict::Exact,
-            false => Verdict::Rounding,
+            Gap::None => Verdict::Exact,
+            Gap::Rounding(_) => Verdict::Rounding,
+        };
+        let (witness, reached) = match gap {
+            Gap::Rounding(Some(Witness { inputs, result })) => (inputs, result),
+            _ => Default::default(),
         };
         let ours = || match book.source(cell).provenance() {
             Some(_) => "a given value".into(),
@@ -200,6 +199,8 @@ impl Finding {
             note: figure.note.clone(),
             marks: book.marks(cell),
             follows_from: Vec::new(),
+            witness: witness.into_iter().map(|(cell, value)| (book.address(cell), value)).collect(),
+            reached,
             causes: Vec::new(),
             is_equal,
             filers: figure.cell.clone(),

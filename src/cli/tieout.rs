@@ -13,6 +13,9 @@ pub(super) struct Args {
     /// List every figure, not only those that need attention
     #[arg(long)]
     all: bool,
+    /// Show the inputs that account for each large gap whose verdict is `rounding`
+    #[arg(long)]
+    witnesses: bool,
     #[command(flatten)]
     printing: Printing,
 }
@@ -20,7 +23,10 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let tie_out = &workspace.tie_out(&self.id)?;
-        Ok(Answer::of(&TieOutView { tie_out, in_full: self.all }, self.printing)
-            .failing_if(tie_out.count(Verdict::Differs) > 0))
+        Ok(Answer::of(
+            &TieOutView { tie_out, in_full: self.all, with_witnesses: self.witnesses },
+            self.printing,
+        )
+        .failing_if(tie_out.count(Verdict::Differs) > 0))
     }
 }

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::{Program, Source};
-use crate::calc::typed::{Definitions, Scope};
+use crate::calc::typed::{Ambiguity, Definitions, Scope};
 use crate::calc::{Catalog, Expr, Field, Spec, Value};
 use crate::error::{Error, Result, quoted, suggest};
 
@@ -138,6 +138,8 @@ pub(super) struct Rule {
     pub stage: usize,
     pub guard: Guard,
     pub action: Action,
+    /// Whether its formula is `if(since, …, blank)`.
+    pub has_since: bool,
     /// Whether a given value stands in its place. Otherwise giving one is refused.
     pub is_default: bool,
     /// Whether it is recorded even if nothing reads it.
@@ -243,6 +245,8 @@ pub(crate) struct Method {
     pub(super) shown: Vec<usize>,
     /// Where the filing's own exhibits differ from the method's.
     pub(super) departures: Vec<crate::calc::Departure>,
+    /// The names in added exhibits that could be read from either of two rows, each with its exhibit and place.
+    pub(super) ambiguities: Vec<(usize, Ambiguity, String)>,
     /// Whether its files were read with problems, so that some rules may be missing.
     pub(super) is_flawed: bool,
 }
@@ -307,6 +311,13 @@ impl Method {
     pub fn home_of(&self, table: &str) -> Option<(&Exhibit, Placing)> {
         let table_metadata = &self.table_metadata[self.position(table)?];
         Some((&self.exhibits[table_metadata.exhibit], table_metadata.placing))
+    }
+
+    /// The names in the exhibit `name` that could be read from either of two rows, each with its place.
+    pub fn ambiguities_in(&self, name: &str) -> impl Iterator<Item = (Ambiguity, String)> {
+        let exhibit = self.exhibit(name);
+        let here = self.ambiguities.iter().filter(move |(at, ..)| Some(*at) == exhibit);
+        here.map(|(_, ambiguity, place)| (ambiguity.clone(), place.clone()))
     }
 
     /// Whether each table and column of `other` has as many cases here.

@@ -5,8 +5,18 @@ use std::convert::Infallible;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::method::{Action, Guard, Method, Need, NodeId, Rule};
-use crate::calc::{Expr, Op, walks};
+use crate::calc::{Book, Expr, Op, Style, walks};
 use crate::error::Problem;
+
+/// Adds the columns that `filter` reads from the row that it tests.
+fn add_tested<'e>(filter: &'e Expr, columns: &mut Vec<&'e str>) {
+    match filter {
+        Expr::Each(column) => columns.push(column),
+        // Its own filters test other rows.
+        Expr::Over(_, _, rows) => rows.tests().for_each(|(.., value)| add_tested(value, columns)),
+        _ => filter.parts().for_each(|part| add_tested(part, columns)),
+    }
+}
 
 impl Method {
     fn cell(&self, home: usize, reference: &Expr) -> Option<NodeId> {
@@ -27,8 +37,10 @@ impl Method {
                     .iter()
                     .map(String::as_str)
                     .chain(rows.tests().map(|(column, ..)| column));
+                let mut columns = Vec::from_iter(columns);
+                rows.filters.iter().for_each(|filter| add_tested(filter, &mut columns));
                 names.push(NodeId::rows_of(table));
-                names.extend(columns.filter_map(|column| self.node_in(table, column)));
+                names.extend(columns.into_iter().filter_map(|column| self.node_in(table, column)));
             }
             part => names.extend(self.cell(home, part)),
         });
@@ -60,7 +72,8 @@ impl Method {
             needs.push(Need { node: NodeId::rows_of(table), in_every_row: false });
             for column in columns {
                 // A test on the summed column may be there to pass over its blanks.
-                let is_tested = rows.tests().any(|(tested, ..)| tested == column);
+                let is_tested =
+                    rows.tests().any(|(tested, ..)| tested == column) || !rows.filters.is_empty();
                 if is_sure
                     && !is_tested
                     && let Some(node) = self.node_in(table, column)
@@ -74,7 +87,8 @@ impl Method {
         }
         for (at, part) in formula.parts().enumerate() {
             let is_needed = match formula {
-                Expr::Call(Op::If | Op::And | Op::Or, _) => at == 0,
+                Expr::Call(Op::If | Op::And | Op::Or | Op::Chosen, _) => at == 0,
+                Expr::Over(_, _, rows) if at < rows.filters.len() => false,
                 // These take a blank cell as it is, but not arithmetic on one.
                 Expr::Call(Op::Given | Op::Equal | Op::Unequal, _)
                 | Expr::Cell { .. }
@@ -165,6 +179,35 @@ impl Method {
         };
         let Ok(_) = walks::postorder(0..formulas.len(), FxHashMap::default(), operands, report);
         problems
+    }
+
+    /// The flags, dates and whole numbers that choose a built-in exhibit's rows or cases, as columns of `book`.
+    /// A record does not show those choices.
+    pub fn deciding_inputs(&self, book: &Book) -> Vec<(usize, usize)> {
+        let mut deciding = Vec::new();
+        for rule in self.rules.iter().filter(|rule| !rule.is_custom) {
+            let home = match &rule.action {
+                Action::Rows(source) => {
+                    source.tables.first().map_or(rule.target.table, |(table, _)| *table)
+                }
+                _ => rule.target.table,
+            };
+            // Whether a value is given does not change when it is edited.
+            let tests = rule.guard.condition.iter().map(|condition| {
+                condition.rewritten(&|part| {
+                    matches!(part, Expr::Call(Op::Given, _)).then_some(Expr::BLANK)
+                })
+            });
+            deciding.extend(tests.flat_map(|test| self.reads(home, &test)));
+        }
+        let column = |node: NodeId| {
+            let field = self.field(node).filter(|field| {
+                matches!(field.unit.style, Style::Flag | Style::Date | Style::Whole)
+            })?;
+            let table = book.position(&self.catalog[node.table].name)?;
+            Some((table, book.tables[table].position(&field.name)?))
+        };
+        deciding.into_iter().filter_map(column).collect()
     }
 
     /// Visits the columns that could depend on one, nearest first. It does not go past one for which `stops` is true.

@@ -1,7 +1,7 @@
 //! A filing's `[[formula]]`, in place of the method's or of an input.
 
 use super::method::{Method, NodeId};
-use crate::calc::typed::{ParseError, Wanted};
+use crate::calc::typed::{Ambiguity, ParseError, Wanted};
 use crate::calc::{CustomFormula, Expr, Row, Value};
 use crate::error::{Problem, quoted, suggest};
 
@@ -107,13 +107,17 @@ impl Method {
     }
 
     /// Reads a typed formula for `target`.
-    pub fn formula(&self, target: &Target, text: &str) -> Result<Expr, Vec<ParseError>> {
+    pub fn formula(
+        &self,
+        target: &Target,
+        text: &str,
+    ) -> Result<(Expr, Vec<Ambiguity>), Vec<ParseError>> {
         let node = target.node;
         let rule = self.rules(target.node).next();
         let exhibit =
             rule.map_or(self.table_metadata[node.table].exhibit, |(_, rule)| self.exhibit_of(rule));
         self.scope(exhibit, node.table)
-            .read(text, self.field(node).map_or(Wanted::Anything, Wanted::ValueOf))
+            .read_noting(text, self.field(node).map_or(Wanted::Anything, Wanted::ValueOf))
     }
 
     pub(super) fn replacement(
@@ -122,7 +126,7 @@ impl Method {
         custom: &CustomFormula,
     ) -> Result<Replacement, Problem> {
         let target = self.target(of).map_err(|problem| problem.about(of))?;
-        let formula = self
+        let (formula, _) = self
             .formula(&target, &custom.formula)
             .map_err(|mut errors| errors.remove(0).problem(&custom.formula).about(of))?;
         Ok(Replacement { target, formula, reason: custom.reason.clone() })

@@ -77,16 +77,17 @@ pub(super) fn lay_over(
         .filter(|exhibit| removed.contains(&exhibit.source.name))
         .flat_map(|exhibit| old.declared_by(exhibit));
     let gone: Vec<_> = gone
-        .filter(|spec| method.spec(&spec.name).is_none())
+        .filter(|spec| base.spec(&spec.name).is_none())
         .map(|spec| spec.name.as_str())
         .collect();
     let is_kept = |address: &str| !gone.contains(&address.split('/').next().unwrap_or_default());
     inputs.selections.retain(|address, _| is_kept(address.as_str()));
     inputs.book.custom.formulas.retain(|of, _| is_kept(of));
+    inputs.book.tables.retain(|table| is_kept(&table.name));
     let mut dropped = Vec::new();
     inputs.book.tables.retain_mut(|table| {
         let Some(spec) = method.spec(&table.name).filter(|spec| table.fits(spec)) else {
-            dropped.extend(is_kept(&table.name).then(|| table.name.clone()));
+            dropped.push(table.name.clone());
             return false;
         };
         *table = table.conformed(spec);

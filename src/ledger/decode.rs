@@ -109,8 +109,8 @@ fn read_book(
         .map(|&(owner, name)| block(part(owner), name))
         .collect::<Result<Vec<_>>>()?;
     let mut book = Book {
-        tables: Vec::new(),
         custom: custom::decode(&custom_blocks).ok_or_else(|| malformed("own.formulas"))?,
+        ..Book::default()
     };
     for (name, layout) in layouts {
         let blocks = TableBlocks {

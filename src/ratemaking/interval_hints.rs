@@ -1,6 +1,6 @@
 //! Hints for interval analysis: facts about the method that a tie-out cannot see in its formulas.
 
-use crate::calc::{Book, Catalog, Cell, IntervalHints, Row, Search};
+use crate::calc::{Book, Catalog, Cell, Field, IntervalHints, Row, Search};
 
 /// The settings of `book`, and each balancing with the flag that proves it.
 pub(crate) fn interval_hints(book: &Book, catalog: &Catalog) -> IntervalHints {
@@ -8,14 +8,18 @@ pub(crate) fn interval_hints(book: &Book, catalog: &Catalog) -> IntervalHints {
         let at = |column| book.at(group.address(column).as_str());
         Some(Search { root: at("rate_test")?, proof: at("balanced")? })
     };
-    let settings = catalog.iter().flat_map(|spec| {
-        spec.fields().filter(|field| field.is_setting).filter_map(|field| {
-            let table = book.position(&spec.name)?;
-            Some((table, book.tables[table].position(&field.name)?))
-        })
-    });
+    let columns = |is_wanted: fn(&Field) -> bool| {
+        let wanted = catalog.iter().flat_map(|spec| {
+            spec.fields().filter(move |field| is_wanted(field)).filter_map(|field| {
+                let table = book.position(&spec.name)?;
+                Some((table, book.tables[table].position(&field.name)?))
+            })
+        });
+        wanted.collect()
+    };
     IntervalHints {
-        settings: settings.collect(),
+        settings: columns(|field| field.is_setting),
+        signed: columns(|field| field.range.admits((-1).into())),
         searches: book.rows("groups").filter_map(search).collect(),
     }
 }

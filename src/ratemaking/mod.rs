@@ -18,7 +18,12 @@ pub(crate) use built_in::method;
 pub(crate) use interval_hints::{interval_hints, is_forced, scaled_to};
 
 /// Raise this whenever any filing's formulas, results or labels could change.
-pub(crate) const METHOD: u32 = 2;
+pub(crate) const METHOD: u32 = 3;
+
+/// The arithmetic that a record of `method` was computed by.
+pub(crate) fn arithmetic_of(method: u32) -> crate::calc::Arithmetic {
+    if method < 3 { crate::calc::Arithmetic::Original } else { crate::calc::Arithmetic::Guarded }
+}
 
 pub(crate) const RATES: &str = "rates";
 pub(crate) const CATEGORIES: [&str; 3] = ["serious", "non_serious", "medical_only"];

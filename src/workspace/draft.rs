@@ -90,6 +90,7 @@ impl Draft {
         let tables_read = reading.summaries.clone();
         let method = reading.inputs.method.clone();
         notices.extend(reading.near_misses(&book));
+        notices.extend(reading.ambiguous_names(&book));
         notices.extend(reading.displaced_notice(&book));
         drop(reading);
 

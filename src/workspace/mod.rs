@@ -169,13 +169,16 @@ impl Workspace {
 fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
     let details = store.details(entry)?;
     let hashes = store.hashes(&entry.root)?;
+    let method = details.get("method").parse().unwrap_or_default();
+    let mut book = store.book(&hashes, details.get("layout"), wanted)?;
+    book.arithmetic = crate::ratemaking::arithmetic_of(method);
     Ok(Filing {
         name: entry.name(),
         title: details.get("title").into(),
         amends: details.0.get("amends").cloned(),
-        method: details.get("method").parse().unwrap_or_default(),
+        method,
         stages: details.get("stages").lines().map(String::from).collect(),
-        book: store.book(&hashes, details.get("layout"), wanted)?,
+        book,
         hashes,
         entry: Some(entry.clone()),
         locations: Default::default(),

@@ -166,7 +166,7 @@ fn a_figure_with_no_bounds_is_listed_and_never_differs() {
     sandbox.ok("record f");
     assert_has(
         &sandbox.ok("tieout f"),
-        &["No bounds could be found", "summary/multiplier 50 10 rounding"],
+        &["undecided none none", "summary/multiplier 50 10 undecided"],
     );
 }
 

@@ -78,7 +78,8 @@ fn the_screen_leads_with_the_cause_and_counts_the_rest() {
         &["4 differ, from 2 first causes", "s/a, in Made up, differs", "2 figures follow from it"],
     );
     assert!(said.find("s/a").unwrap() < said.find("s/d").unwrap());
-    let header = "address,published,computed,verdict,low,high,mark,source,note,follows_from\n";
+    let header =
+        "address,published,computed,verdict,low,high,mark,source,note,follows_from,witness\n";
     assert!(sandbox.exits(1, "tieout f --format csv").starts_with(header));
 }
 

@@ -269,6 +269,20 @@ fn a_ledger_of_each_released_format_verifies_replays_and_takes_new_records() {
 }
 
 #[test]
+fn a_record_of_an_earlier_method_keeps_its_own_arithmetic() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "ledger.sqlite",
+        std::fs::read(project("tests/fixtures/ledgers/format-2-ties.sqlite")).unwrap(),
+    );
+    // Method 2 made 6.03 of round(12.07 / 12 * 6, 2).
+    assert_has(
+        &sandbox.ok("reproduce f"),
+        &["give all 2 stored results", "is stored as 6.03, and is now 6.04"],
+    );
+}
+
+#[test]
 #[ignore = "needs Python and sqlite3"]
 fn other_programs_can_read_and_rehash_a_ledger() {
     let sandbox = recorded();

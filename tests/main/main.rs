@@ -1,6 +1,6 @@
 //! The integration tests, built as one program so that they link once.
 //!
-//! Those marked `ignore` need outside tools or the reference data, and `.ci/run` runs them.
+//! Those marked `ignore` are slow, or need outside tools or the reference data, and `.ci/run` runs them.
 
 mod amendments;
 mod archive;
@@ -11,6 +11,7 @@ mod claims;
 mod class_rates;
 mod column_names;
 mod commands;
+mod decisions;
 mod development;
 mod dress;
 mod excel;

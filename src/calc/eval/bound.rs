@@ -20,8 +20,34 @@ pub(crate) enum BoundExpr {
         keys: Option<Keys>,
         column: usize,
     },
+    /// A column of the row that a filter is testing.
+    Each {
+        table: usize,
+        column: usize,
+    },
     Call(Op, Vec<BoundExpr>),
     Over(Aggregate, Vec<usize>, BoundRows),
+}
+
+/// Where a formula is evaluated.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct At {
+    /// The formula's own row.
+    pub row: usize,
+    /// Within a filter, the row being tested.
+    pub each: Option<usize>,
+}
+
+impl At {
+    pub fn testing(self, member: usize) -> Self {
+        Self { each: Some(member), ..self }
+    }
+}
+
+impl From<usize> for At {
+    fn from(row: usize) -> Self {
+        Self { row, each: None }
+    }
 }
 
 /// The keys of a reference to another row.
@@ -66,6 +92,7 @@ pub(crate) struct BoundRows {
     pub table: usize,
     pub matches: Vec<(usize, BoundExpr)>,
     pub conditions: Vec<(usize, Op, BoundExpr)>,
+    pub filters: Vec<BoundExpr>,
     /// Used if the matched columns are the table's first keys.
     cursor: RowCursor,
     /// Built on first use if they are not.
@@ -100,6 +127,16 @@ impl BoundRows {
 impl BoundExpr {
     /// Resolves `expr` as a formula of the table at `home`.
     pub fn new(book: &Book, home: usize, expr: &Expr) -> Result<Self, EvalError> {
+        Self::bind(book, home, None, expr)
+    }
+
+    /// `tested` is the table whose rows the nearest filter tests.
+    fn bind(
+        book: &Book,
+        home: usize,
+        tested: Option<usize>,
+        expr: &Expr,
+    ) -> Result<Self, EvalError> {
         let table = |name: &str| book.position(name).ok_or_else(|| EvalError::Missing(name.into()));
         let column = |table: usize, name: &str| {
             let table = &book.tables[table];
@@ -107,11 +144,15 @@ impl BoundExpr {
                 .position(name)
                 .ok_or_else(|| EvalError::Missing(format!("{}/{name}", table.head()).into()))
         };
-        let bind = |expr: &Expr| Self::new(book, home, expr);
+        let bind = |expr: &Expr| Self::bind(book, home, tested, expr);
         Ok(match expr {
             Expr::Constant(value) => Self::Constant(value.clone()),
             Expr::Column(name) => {
                 Self::Cell { table: home, keys: None, column: column(home, name)? }
+            }
+            Expr::Each(name) => {
+                let table = tested.ok_or_else(|| EvalError::Missing(expr.to_string().into()))?;
+                Self::Each { table, column: column(table, name)? }
             }
             Expr::Cell { table: name, keys, column: column_name } => {
                 let table = table(name)?;
@@ -135,8 +176,11 @@ impl BoundExpr {
                 let conditions = rows.conditions.iter();
                 let conditions =
                     conditions.map(|(name, op, e)| Ok((column(table, name)?, *op, bind(e)?)));
+                let filters =
+                    rows.filters.iter().map(|filter| Self::bind(book, home, Some(table), filter));
                 let rows = BoundRows {
                     table,
+                    filters: filters.collect::<Result<_, _>>()?,
                     matches: matches.collect::<Result<_, EvalError>>()?,
                     conditions: conditions.collect::<Result<_, EvalError>>()?,
                     cursor: RowCursor::default(),
@@ -149,27 +193,29 @@ impl BoundExpr {
 
     pub fn has_aggregate(&self) -> bool {
         let mut found = false;
-        self.aggregates(&mut |_, _, _| found = true);
+        self.aggregates(&mut |_, _| found = true);
         found
     }
 
     /// Its operands, keys, or the values that choose its rows.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         let (parts, rows) = match self {
-            Self::Constant(_) | Self::Cell { keys: None, .. } => (&[][..], None),
+            Self::Constant(_) | Self::Each { .. } | Self::Cell { keys: None, .. } => {
+                (&[][..], None)
+            }
             Self::Cell { keys: Some(Keys { parts, .. }), .. } | Self::Call(_, parts) => {
                 (&parts[..], None)
             }
-            Self::Over(_, _, rows) => (&[][..], Some(rows)),
+            Self::Over(_, _, rows) => (&rows.filters[..], Some(rows)),
         };
         parts.iter().chain(rows.into_iter().flat_map(|rows| rows.tests().map(|(_, value)| value)))
     }
 
-    /// Calls `visit` with each aggregate in the formula, inner ones first, and how many cells it reads in a row.
-    pub fn aggregates<'b>(&'b self, visit: &mut impl FnMut(Aggregate, &'b BoundRows, usize)) {
+    /// Calls `visit` with each aggregate in the formula, inner ones first.
+    pub fn aggregates<'b>(&'b self, visit: &mut impl FnMut(Aggregate, &'b BoundRows)) {
         self.parts().for_each(|part| part.aggregates(visit));
-        if let Self::Over(aggregate, columns, rows) = self {
-            visit(*aggregate, rows, (columns.len() + rows.conditions.len()).max(1));
+        if let Self::Over(aggregate, _, rows) = self {
+            visit(*aggregate, rows);
         }
     }
 
@@ -177,7 +223,9 @@ impl BoundExpr {
     pub fn columns(&self, visit: &mut impl FnMut(usize, usize)) {
         match self {
             Self::Constant(_) | Self::Call(..) => {}
-            Self::Cell { table, column, .. } => visit(*table, *column),
+            Self::Cell { table, column, .. } | Self::Each { table, column } => {
+                visit(*table, *column)
+            }
             Self::Over(_, columns, rows) => {
                 let tested = rows.tests().map(|(column, _)| column);
                 columns.iter().copied().chain(tested).for_each(|column| visit(rows.table, column));
@@ -193,15 +241,21 @@ impl BoundExpr {
         match self {
             Self::Constant(value) => value.clone().into(),
             &Self::Cell { table, keys: None, column } => Expr::Column(name(table, column)),
+            &Self::Each { table, column } => Expr::Each(name(table, column)),
             &Self::Cell { table, column, .. } => Expr::Cell {
                 table: book.tables[table].name.clone(),
                 keys: parts(),
                 column: name(table, column),
             },
             Self::Call(op, _) => Expr::Call(*op, parts()),
-            Self::Over(aggregate, columns, BoundRows { table, matches, conditions, .. }) => {
+            Self::Over(
+                aggregate,
+                columns,
+                BoundRows { table, matches, conditions, filters, .. },
+            ) => {
                 let rows = crate::calc::syntax::expr::Rows {
                     table: book.tables[*table].name.clone(),
+                    filters: filters.iter().map(|filter| filter.named(book)).collect(),
                     matches: matches
                         .iter()
                         .map(|(at, value)| (name(*table, *at), value.named(book)))

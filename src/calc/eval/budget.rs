@@ -5,7 +5,7 @@
 //! make, since crossing two tables can give far more rows than the filing has inputs.
 
 use super::evaluate::Evaluator;
-use crate::calc::{Book, BoundExpr, Expr, Op};
+use crate::calc::{At, Book, BoundExpr, Expr, Op};
 use crate::error::Problem;
 
 /// The cells that sums may read in any book, and how many more for each of its rows.
@@ -46,17 +46,12 @@ impl Budget {
     ) -> Result<(), Problem> {
         let mut terms = 0;
         formula.walk(&mut |part| {
-            terms += if matches!(part, Expr::Call(Op::Power | Op::Ln | Op::Exp | Op::NormalCdf, _))
-            {
-                SLOW
-            } else {
-                1
-            };
+            terms += if matches!(part, Expr::Call(op, _) if is_slow(*op)) { SLOW } else { 1 };
         });
         self.spend_cells(rows.len(), terms)?;
         let Ok(bound) = BoundExpr::new(book, table, formula) else { return Ok(()) };
         let mut indexed = 0;
-        bound.aggregates(&mut |_, over, _| indexed += book.tables[over.table].len() / CELL);
+        bound.aggregates(&mut |_, over| indexed += book.tables[over.table].len() / CELL);
         self.spend_cells(indexed, 0)?;
         self.spend(book, &bound, rows.iter().copied())
     }
@@ -66,22 +61,53 @@ impl Budget {
         &mut self,
         book: &Book,
         formula: &BoundExpr,
-        rows: impl Iterator<Item = usize> + Clone,
+        rows: impl Iterator<Item = usize>,
     ) -> Result<(), Problem> {
+        if !formula.has_aggregate() {
+            return Ok(());
+        }
         let evaluator = Evaluator::new(book);
-        let mut aggregates = Vec::new();
-        formula.aggregates(&mut |_, over, width| aggregates.push((over, width)));
-        for (over, width) in aggregates {
-            for row in rows.clone() {
-                let members = evaluator.members(over, row).map_or(0, |members| members.len());
-                self.0 = self.0.checked_sub(members * width).ok_or_else(|| {
-                    Problem::new(
-                        format!("the sums over `{}` read too many cells: the limit is {READS} in all, and {READS_PER_ROW} more for each row of the filing", book.tables[over.table].name),
-                        "work a total once, in a table of its own, and read it from there",
-                    )
-                })?;
-            }
+        for row in rows {
+            self.spend_at(&evaluator, formula, row.into()).map_err(|table| {
+                Problem::new(
+                    format!("the sums over `{}` read too many cells: the limit is {READS} in all, and {READS_PER_ROW} more for each row of the filing", book.tables[table].name),
+                    "work a total once, in a table of its own, and read it from there",
+                )
+            })?;
         }
         Ok(())
     }
+
+    /// Fails with the table whose rows were too many.
+    fn spend_at(
+        &mut self,
+        evaluator: &Evaluator<'_>,
+        formula: &BoundExpr,
+        row: At,
+    ) -> Result<(), usize> {
+        let BoundExpr::Over(_, columns, over) = formula else {
+            return formula.parts().try_for_each(|part| self.spend_at(evaluator, part, row));
+        };
+        over.tests().try_for_each(|(_, value)| self.spend_at(evaluator, value, row))?;
+        let Ok(members) = evaluator.members(over, row) else { return Ok(()) };
+        let width =
+            columns.len() + over.conditions.len() + over.filters.iter().map(cost).sum::<usize>();
+        self.0 = self.0.checked_sub(members.len() * width.max(1)).ok_or(over.table)?;
+        for filter in over.filters.iter().filter(|filter| filter.has_aggregate()) {
+            members
+                .iter()
+                .try_for_each(|member| self.spend_at(evaluator, filter, row.testing(member)))?;
+        }
+        Ok(())
+    }
+}
+
+fn is_slow(op: Op) -> bool {
+    matches!(op, Op::Power | Op::Ln | Op::Exp | Op::NormalCdf)
+}
+
+/// The cost of evaluating `filter` once, apart from the rows of its sums.
+fn cost(filter: &BoundExpr) -> usize {
+    let own = if matches!(filter, BoundExpr::Call(op, _) if is_slow(*op)) { SLOW } else { 1 };
+    own + filter.parts().map(cost).sum::<usize>()
 }

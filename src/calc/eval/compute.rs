@@ -12,8 +12,8 @@ use super::error::EvalError;
 use super::evaluate::Evaluator;
 use crate::calc::walks::{self, Halt};
 use crate::calc::{
-    Address, Aggregate, Book, BoundExpr, Cell, CellSource, Expr, Marks, Selection, Selections,
-    Value,
+    Address, Aggregate, Book, BoundExpr, Cell, CellSource, Column, Expr, Marks, Number, Row,
+    Selection, Selections, Value,
 };
 use crate::error::Problem;
 use crate::parallel;
@@ -80,6 +80,32 @@ impl Prepared<'_> {
     }
 }
 
+/// Says that the `threshold` of `row` does not rise from that of `before`.
+fn unordered(before: Row<'_>, row: Row<'_>, threshold: &str) -> Problem {
+    let message = match before.has(threshold) && row.has(threshold) {
+        true => format!(
+            "this threshold is lower than {}, which is the one before it",
+            before.address(threshold)
+        ),
+        false => format!(
+            "of this threshold and {}, which is the one before it, one is empty",
+            before.address(threshold)
+        ),
+    };
+    let mut remedy = "a look-up needs thresholds that rise in the order of the keys".to_owned();
+    let as_number = |row: Row<'_>, key: &Column| Number::parse(key.value(row.index).text()?);
+    let sorts_as_text =
+        |key: &&Column| as_number(before, key).zip(as_number(row, key)).is_some_and(|(a, b)| a > b);
+    if let Some(key) = row.table.key_columns().iter().find(sorts_as_text) {
+        let [first, second] = [before, row].map(|row| key.value(row.index));
+        remedy += &format!(
+            ", and as text {first} sorts before {second}; give `{}` the unit \"whole\"",
+            key.name
+        );
+    }
+    Problem::new(message, remedy).about(row.address(threshold))
+}
+
 impl Book {
     /// The selections in one column, by row.
     pub fn selected_rows<'s>(
@@ -140,7 +166,7 @@ impl Book {
         rows: &[usize],
     ) -> Result<Vec<Value>, Problem> {
         let values = self.each_row((table, formula), rows, |evaluator, bound, row| match evaluator
-            .value(bound, row)
+            .value(bound, row.into())
         {
             Err(EvalError::Missing(_)) => Ok(Value::Blank),
             other => other,
@@ -151,11 +177,19 @@ impl Book {
         })
     }
 
+    /// Why `formula` has no result in `row`, if it has none.
+    pub fn failure(&self, table: usize, formula: &Expr, row: usize) -> Option<Problem> {
+        let values = self.each_row((table, formula), &[row], |evaluator, bound, row| {
+            evaluator.evaluate(bound, row)
+        });
+        values.err().map(|(fault, _)| fault.problem())
+    }
+
     /// The cell that `reference` names from each of `rows`, where it names one.
     pub fn cells_named(&self, table: usize, reference: &Expr, rows: &[usize]) -> Vec<Option<Cell>> {
         let bound = BoundExpr::new(self, table, reference).ok();
         let evaluator = Evaluator::new(self);
-        rows.iter().map(|&row| evaluator.cell(bound.as_ref()?, row).ok()?).collect()
+        rows.iter().map(|&row| evaluator.cell(bound.as_ref()?, row.into()).ok()?).collect()
     }
 
     /// Evaluates `jobs`, and records each formula with its results. All else that they read must
@@ -206,7 +240,7 @@ impl Book {
         targets: &FxHashSet<(usize, usize)>,
     ) -> Result<(), Problem> {
         let mut problem = None;
-        formula.aggregates(&mut |aggregate, rows, _| {
+        formula.aggregates(&mut |aggregate, rows| {
             let table = &self.tables[rows.table];
             let threshold = match aggregate {
                 Aggregate::Lookup => rows.conditions.first().map(|(column, ..)| *column),
@@ -222,20 +256,20 @@ impl Book {
             }
             let Some(threshold) = threshold.map(|at| &table.columns[at]) else { return };
             let mut last = FxHashMap::default();
-            let is_out_of_order = |&row: &usize| {
-                let group: Vec<_> =
-                    rows.matches.iter().map(|(at, _)| table.columns[*at].value(row)).collect();
-                let current = threshold.value(row);
-                last.insert(group, current).is_some_and(|before| {
-                    current < before || current.is_blank() != before.is_blank()
-                })
-            };
-            if let Some(row) = (0..table.len()).find(is_out_of_order) {
-                let falling = Problem::new(
-                    "this threshold is lower than the one before it, or one of them is empty",
-                    "a look-up needs thresholds that rise in the order of the keys",
+            let out_of_order = |row: usize| {
+                let group = Vec::from_iter(
+                    rows.matches.iter().map(|(at, _)| table.columns[*at].value(row)),
                 );
-                problem.get_or_insert(falling.about(table.row(row).address(&threshold.name)));
+                let before = last.insert(group, row)?;
+                let [earlier, later] = [before, row].map(|row| threshold.value(row));
+                (later < earlier || later.is_blank() != earlier.is_blank()).then_some((before, row))
+            };
+            if let Some((before, row)) = (0..table.len()).find_map(out_of_order) {
+                problem.get_or_insert(unordered(
+                    table.row(before),
+                    table.row(row),
+                    &threshold.name,
+                ));
             }
         });
         problem.map_or(Ok(()), Err)
@@ -258,12 +292,8 @@ impl Book {
         let outcome = walks::on_demand(&cells, |cell, is_pending| {
             let job = job_of[&cell];
             let evaluator = Evaluator::new(self);
-            let mut awaited = Vec::new();
-            Pending { evaluator: &evaluator, targets, is_pending }.add_operands(
-                &bounds[job],
-                cell.row,
-                &mut awaited,
-            );
+            let is_target = |table, column| targets.contains(&(table, column));
+            let awaited = evaluator.pending_operands(&bounds[job], cell.row, is_target, is_pending);
             if awaited.is_empty() {
                 let result = jobs[job].evaluate(&evaluator, &bounds[job], cell.row);
                 let result = result.map_err(|fault| self.job_error(job, fault, cell))?;
@@ -280,47 +310,5 @@ impl Book {
                 JobError { job, problem: Problem::cycle(&names) }
             }
         })
-    }
-}
-
-/// The cells of some recursive columns that have no value yet.
-struct Pending<'a> {
-    evaluator: &'a Evaluator<'a>,
-    /// Those columns, each with its table.
-    targets: &'a FxHashSet<(usize, usize)>,
-    is_pending: &'a dyn Fn(Cell) -> bool,
-}
-
-impl Pending<'_> {
-    /// Adds those that `formula` could read in `row`, in any branch. Replay orders cells by the same rule.
-    fn add_operands(&self, formula: &BoundExpr, row: usize, awaited: &mut Vec<Cell>) {
-        let before = awaited.len();
-        for part in formula.parts() {
-            self.add_operands(part, row, awaited);
-        }
-        // In `t[k].x`, the key `k` may itself be pending. Which cell is meant will be known on the next attempt.
-        if awaited.len() > before {
-            return;
-        }
-        let mut add = |cell: Cell| {
-            if (self.is_pending)(cell) {
-                awaited.push(cell);
-            }
-        };
-        match formula {
-            &BoundExpr::Cell { table, column, .. } if self.targets.contains(&(table, column)) => {
-                if let Ok(Some(cell)) = self.evaluator.cell(formula, row) {
-                    add(cell);
-                }
-            }
-            BoundExpr::Over(_, columns, rows) => {
-                let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
-                for column in read.filter(|&column| self.targets.contains(&(rows.table, column))) {
-                    let Ok(members) = self.evaluator.members(rows, row) else { return };
-                    members.iter().for_each(|row| add(Cell { table: rows.table, row, column }));
-                }
-            }
-            _ => {}
-        }
     }
 }

@@ -3,15 +3,13 @@
 use std::borrow::Cow;
 use std::cell::{Cell as Shared, RefCell};
 
-use jiff::Span;
-use jiff::civil::Date;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::bound::Members;
 use super::error::EvalError;
 use crate::calc::{
-    Address, Aggregate, Book, BoundExpr, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
+    Address, Aggregate, At, Book, BoundExpr, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
 };
 
 type Outcome<T> = Result<T, EvalError>;
@@ -42,15 +40,15 @@ impl<'a> Evaluator<'a> {
     /// The result of `formula` in `row`, with the marks of every value that it read.
     pub fn evaluate(&self, formula: &BoundExpr, row: usize) -> Outcome<(Value, Marks)> {
         self.marks.set(Marks::NONE);
-        Ok((self.value(formula, row)?, self.marks.get()))
+        Ok((self.value(formula, row.into())?, self.marks.get()))
     }
 
     /// The values that `formula` uses in `row`, in order: not the branches it passed over, nor
-    /// the keys that it found rows by.
+    /// the names that it found rows by.
     pub fn trace(&self, formula: &BoundExpr, row: usize) -> Vec<Cell> {
         self.is_tracing.set(true);
         // A selected cell's formula may fail. What it read before failing is still worth showing.
-        self.value(formula, row).ok();
+        self.value(formula, row.into()).ok();
         self.is_tracing.set(false);
         self.trace.take()
     }
@@ -71,27 +69,38 @@ impl<'a> Evaluator<'a> {
         self.peek(cell)
     }
 
-    /// Calls `with` on the values of `keys`, which stay out of any trace.
+    /// Calls `with` on the values of `keys`, of which only numbers and dates go into a trace.
     fn with_keys<'k, T>(
         &self,
-        mut keys: impl Iterator<Item = &'k BoundExpr>,
-        row: usize,
+        keys: impl Iterator<Item = &'k BoundExpr>,
+        row: At,
         with: impl FnOnce(&[Cow<'_, Value>]) -> T,
     ) -> Outcome<T> {
-        let was_tracing = self.is_tracing.replace(false);
         let mut values = SmallVec::<[_; 4]>::new();
-        let pushed = keys.try_for_each(|key| self.view(key, row).map(|key| values.push(key)));
-        self.is_tracing.set(was_tracing);
-        pushed.map(|()| with(&values))
+        for key in keys {
+            let traced = self.is_tracing.get().then(|| self.trace.borrow().len());
+            let value = self.view(key, row)?;
+            if let Some(length) = traced
+                && (value.is_blank() || value.text().is_some())
+            {
+                self.trace.borrow_mut().truncate(length);
+            }
+            values.push(value);
+        }
+        Ok(with(&values))
     }
 
     /// The cell that `reference` names from `row`; `None` if it is no reference or finds no row.
-    pub fn cell(&self, reference: &BoundExpr, row: usize) -> Outcome<Option<Cell>> {
-        let &BoundExpr::Cell { table, ref keys, column } = reference else {
-            return Ok(None);
+    pub fn cell(&self, reference: &BoundExpr, row: At) -> Outcome<Option<Cell>> {
+        let (table, keys, column) = match *reference {
+            BoundExpr::Cell { table, ref keys, column } => (table, keys, column),
+            BoundExpr::Each { table, column } => {
+                return Ok(row.each.map(|row| Cell { table, row, column }));
+            }
+            _ => return Ok(None),
         };
         let row = match keys {
-            None => Some(row),
+            None => Some(row.row),
             Some(keys) if keys.parts.is_empty() => Some(0),
             Some(keys) => self.with_keys(keys.parts.iter(), row, |values| {
                 keys.find(&self.book.tables[table], values)
@@ -101,25 +110,25 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The rows that belong to an aggregate, before its conditions.
-    pub fn members<'r>(&self, rows: &'r BoundRows, row: usize) -> Outcome<Members<'r>> {
+    pub fn members<'r>(&self, rows: &'r BoundRows, row: At) -> Outcome<Members<'r>> {
         let table = &self.book.tables[rows.table];
         let wanted = rows.matches.iter().map(|(_, value)| value);
         self.with_keys(wanted, row, |wanted| rows.matching(table, wanted))
     }
 
-    pub fn value(&self, formula: &BoundExpr, row: usize) -> Outcome<Value> {
+    pub fn value(&self, formula: &BoundExpr, row: At) -> Outcome<Value> {
         self.view(formula, row).map(Cow::into_owned)
     }
 
     /// The value, which is not copied if it stands in the formula or in a cell.
     #[inline(always)]
-    fn view<'v>(&'v self, formula: &'v BoundExpr, row: usize) -> Outcome<Cow<'v, Value>> {
+    fn view<'v>(&'v self, formula: &'v BoundExpr, row: At) -> Outcome<Cow<'v, Value>> {
         Ok(match formula {
             BoundExpr::Constant(value) => Cow::Borrowed(value),
             &BoundExpr::Cell { table, keys: None, column } => {
-                Cow::Borrowed(self.read(Cell { table, row, column }))
+                Cow::Borrowed(self.read(Cell { table, row: row.row, column }))
             }
-            BoundExpr::Cell { .. } => Cow::Borrowed(
+            BoundExpr::Cell { .. } | BoundExpr::Each { .. } => Cow::Borrowed(
                 self.cell(formula, row)?.map_or(&Value::Blank, |cell| self.read(cell)),
             ),
             BoundExpr::Call(op, operands) => Cow::Owned(self.call(*op, operands, row)?),
@@ -131,7 +140,7 @@ impl<'a> Evaluator<'a> {
 
     /// An operand that may not be blank.
     #[inline(always)]
-    fn operand<'v>(&'v self, formula: &'v BoundExpr, row: usize) -> Outcome<Cow<'v, Value>> {
+    fn operand<'v>(&'v self, formula: &'v BoundExpr, row: At) -> Outcome<Cow<'v, Value>> {
         let value = self.view(formula, row)?;
         if !value.is_blank() {
             return Ok(value);
@@ -141,24 +150,30 @@ impl<'a> Evaluator<'a> {
 
     /// The address of an operand, or its formula if it is not one cell.
     #[cold]
-    fn name(&self, formula: &BoundExpr, row: usize) -> Outcome<String> {
-        let BoundExpr::Cell { table, keys, column } = formula else {
+    fn name(&self, formula: &BoundExpr, row: At) -> Outcome<String> {
+        if let Some(cell) = self.cell(formula, row)? {
+            return Ok(self.book.address(cell).to_string());
+        }
+        let BoundExpr::Cell { table, keys: Some(keys), column } = formula else {
             return Ok(formula.named(self.book).typed(self.book).text);
         };
         let table = &self.book.tables[*table];
-        let key = match keys {
-            None => table.row(row).key(),
-            Some(keys) => self.with_keys(keys.parts.iter(), row, |keys| {
-                keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("/")
-            })?,
-        };
+        let key = self.with_keys(keys.parts.iter(), row, |keys| {
+            keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("/")
+        })?;
         Ok(Address::join(&[table.head(), &key, &table.columns[*column].name]).to_string())
     }
 
-    fn call(&self, op: Op, operands: &[BoundExpr], row: usize) -> Outcome<Value> {
+    fn call(&self, op: Op, operands: &[BoundExpr], row: At) -> Outcome<Value> {
         let value = |at: usize| self.view(&operands[at], row);
         let operand = |at: usize| self.operand(&operands[at], row);
         let holds = |at: usize| Ok(matches!(*operand(at)?, Value::Flag(true)));
+        let arithmetic = self.book.arithmetic;
+        // In a `where`, a blank fails a comparison, and is no error.
+        let takes_blanks = || {
+            matches!(op, Op::Equal | Op::Unequal)
+                || (row.each.is_some() && op.precedence() == Precedence::Comparison)
+        };
         Ok(match op {
             Op::If => value(if holds(0)? { 1 } else { 2 })?.into_owned(),
             Op::And => Value::Flag(holds(0)? && holds(1)?),
@@ -166,7 +181,13 @@ impl<'a> Evaluator<'a> {
             Op::Not => Value::Flag(!holds(0)?),
             Op::Given => Value::Flag(!value(0)?.is_blank()),
             Op::Found => value(1).and_then(|_| value(0))?.into_owned(),
-            Op::Equal | Op::Unequal => Value::Flag(op.holds(&*value(0)?, &*value(1)?)),
+            Op::Chosen => {
+                let chosen = value(0)?.into_owned();
+                // The choice has been made. Its basis is read for its marks.
+                value(1).ok();
+                chosen
+            }
+            _ if takes_blanks() => Value::Flag(arithmetic.holds(op, &*value(0)?, &*value(1)?)),
             _ if operands.len() == 2 => {
                 let left = self.operand(&operands[0], row)?;
                 let right = self.operand(&operands[1], row)?;
@@ -176,11 +197,85 @@ impl<'a> Evaluator<'a> {
                         format!("{left} / 0, where the divisor is `{divisor}`").into(),
                     ));
                 }
-                return apply_strict(op, &[&left, &right]);
+                return arithmetic.apply(op, &[&left, &right]);
             }
-            _ if operands.len() == 1 => apply_strict(op, &[&*operand(0)?])?,
-            _ => apply_strict(op, &[&*operand(0)?, &*operand(1)?, &*operand(2)?])?,
+            _ if operands.len() == 1 => arithmetic.apply(op, &[&*operand(0)?])?,
+            _ => arithmetic.apply(op, &[&*operand(0)?, &*operand(1)?, &*operand(2)?])?,
         })
+    }
+
+    /// Whether the row being tested passes all of `filters`. What they read is traced only if it does.
+    fn passes(&self, filters: &[BoundExpr], row: At) -> Outcome<bool> {
+        let traced = self.trace.borrow().len();
+        for filter in filters {
+            if *self.view(filter, row)? != Value::Flag(true) {
+                self.trace.borrow_mut().truncate(traced);
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Calls `visit` with every cell `among` some columns that `formula` could read, in any branch.
+    ///
+    /// `visit` says whether that cell's value is still to come, and so does the result of any of them.
+    /// If a key is still to come, the cell that it will name is not visited.
+    pub fn reach(
+        &self,
+        formula: &BoundExpr,
+        row: At,
+        among: &impl Fn(usize, usize) -> bool,
+        visit: &mut impl FnMut(Cell) -> bool,
+    ) -> bool {
+        let mut is_waiting = false;
+        let BoundExpr::Over(_, columns, rows) = formula else {
+            for part in formula.parts() {
+                is_waiting |= self.reach(part, row, among, visit);
+            }
+            if let BoundExpr::Cell { table, column, .. } | BoundExpr::Each { table, column } =
+                *formula
+                && !is_waiting
+                && among(table, column)
+                && let Ok(Some(cell)) = self.cell(formula, row)
+            {
+                return visit(cell);
+            }
+            return is_waiting;
+        };
+        for (_, value) in rows.tests() {
+            is_waiting |= self.reach(value, row, among, visit);
+        }
+        let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
+        let read = SmallVec::<[_; 8]>::from_iter(read.filter(|&column| among(rows.table, column)));
+        if is_waiting || (read.is_empty() && rows.filters.is_empty()) {
+            return is_waiting;
+        }
+        for member in self.members(rows, row).iter().flat_map(Members::iter) {
+            for &column in &read {
+                is_waiting |= visit(Cell { table: rows.table, row: member, column });
+            }
+            for filter in &rows.filters {
+                is_waiting |= self.reach(filter, row.testing(member), among, visit);
+            }
+        }
+        is_waiting
+    }
+
+    /// The cells `among` some columns that must have their values before `formula` can be evaluated.
+    pub fn pending_operands(
+        &self,
+        formula: &BoundExpr,
+        row: usize,
+        among: impl Fn(usize, usize) -> bool,
+        is_pending: &dyn Fn(Cell) -> bool,
+    ) -> Vec<Cell> {
+        let mut pending = Vec::new();
+        self.reach(formula, row.into(), &among, &mut |cell| {
+            let is_awaited = is_pending(cell);
+            pending.extend(is_awaited.then_some(cell));
+            is_awaited
+        });
+        pending
     }
 
     #[inline(never)]
@@ -189,7 +284,7 @@ impl<'a> Evaluator<'a> {
         aggregate: Aggregate,
         columns: &[usize],
         rows: &BoundRows,
-        row: usize,
+        row: At,
     ) -> Outcome<Value> {
         let cell = |row, column| Cell { table: rows.table, row, column };
         let limits =
@@ -198,7 +293,9 @@ impl<'a> Evaluator<'a> {
         let members = self.members(rows, row)?;
         self.marks.set(self.marks.get() | rows.marks(&self.book.tables[rows.table]));
         let is_chosen = |member| {
-            limits.iter().all(|(at, op, limit)| op.holds(self.peek(cell(member, *at)), limit))
+            limits.iter().all(|(at, op, limit)| {
+                self.book.arithmetic.holds(*op, self.peek(cell(member, *at)), limit)
+            })
         };
         // A count or a look-up has no other operands to explain it, so its trace shows the cells that were tested.
         let read_conditions =
@@ -214,6 +311,9 @@ impl<'a> Evaluator<'a> {
         };
         let mut result: Option<Number> = None;
         for member in members.iter().filter(|&member| is_chosen(member)) {
+            if !rows.filters.is_empty() && !self.passes(&rows.filters, row.testing(member))? {
+                continue;
+            }
             let mut term: Option<Number> = None;
             for &column in columns {
                 let at = cell(member, column);
@@ -248,54 +348,4 @@ impl<'a> Evaluator<'a> {
             _ => Value::Blank,
         })
     }
-}
-
-/// An operation that needs all of its operands.
-#[inline]
-pub(in crate::calc) fn apply_strict(op: Op, operands: &[&Value]) -> Outcome<Value> {
-    apply(op, operands).ok_or_else(|| {
-        let shown: Vec<_> =
-            operands.iter().map(|value| crate::calc::Written::atom(value.to_string())).collect();
-        EvalError::Undefined(crate::calc::Written::call(op, op.name(), &shown, " ").text.into())
-    })
-}
-
-fn apply(op: Op, operands: &[&Value]) -> Option<Value> {
-    use Value::{Date as D, Number as N};
-    let number = match (op, operands) {
-        (Op::Add, [N(a), N(b)]) => a.plus(*b)?,
-        (Op::Subtract, [N(a), N(b)]) => a.minus(*b)?,
-        (Op::Multiply, [N(a), N(b)]) => a.times(*b)?,
-        (Op::Divide, [N(a), N(b)]) => a.over(*b)?,
-        (Op::Power, [N(a), N(b)]) => a.power(*b)?,
-        (Op::Ln, [N(a)]) => a.ln()?,
-        (Op::Exp, [N(a)]) => a.exp()?,
-        (Op::NormalCdf, [N(a)]) => a.normal_cdf()?,
-        (Op::Round, [N(a), N(places)]) => a.round(places.whole()?),
-        (Op::Ceiling, [N(a)]) => a.ceiling(),
-        (Op::Abs, [N(a)]) => a.abs(),
-        (Op::Min, [N(a), N(b)]) => *a.min(b),
-        (Op::Max, [N(a), N(b)]) => *a.max(b),
-        (Op::Median, [N(a), N(b), N(c)]) => *a.min(b).max(a.max(b).min(c)),
-        (Op::Year, [D(date)]) => i32::from(date.year()).into(),
-        (Op::Month, [D(date)]) => i32::from(date.month()).into(),
-        (Op::Day, [D(date)]) => i32::from(date.day()).into(),
-        (Op::Add, [D(date), N(days)]) => {
-            return date.checked_add(Span::new().try_days(days.whole()?).ok()?).ok().map(D);
-        }
-        // As in Excel, a day past the end of the month runs into the next.
-        (Op::Date, [N(year), N(month), N(day)]) => {
-            let year = year.whole()?.try_into().ok()?;
-            let month = month.whole()?.try_into().ok()?;
-            return apply(
-                Op::Add,
-                &[&D(Date::new(year, month, 1).ok()?), &N(day.minus(Number::ONE)?)],
-            );
-        }
-        (_, [a, b]) if op.precedence() == Precedence::Comparison => {
-            return Some(Value::Flag(op.holds(a, b)));
-        }
-        _ => return None,
-    };
-    Some(N(number))
 }

@@ -5,7 +5,6 @@
 //! cells in those columns alone.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
 use super::budget::Budget;
 use super::evaluate::Evaluator;
@@ -22,6 +21,7 @@ pub(crate) struct Graph<'a> {
 }
 
 /// Some of a book's columns.
+#[derive(Clone)]
 pub(crate) struct Columns(Vec<Vec<bool>>);
 
 impl Columns {
@@ -117,6 +117,11 @@ impl<'a> Graph<'a> {
             .as_ref()
     }
 
+    /// The formulas of one column.
+    pub fn formulas_of(&self, table: usize, column: usize) -> impl Iterator<Item = &BoundExpr> {
+        self.formulas[table][column].iter().flatten()
+    }
+
     /// Each formula, with the number of cells that have it.
     pub fn formulas_in_use(&self) -> impl Iterator<Item = (&BoundExpr, usize)> {
         self.book.tables.iter().zip(&self.formulas).flat_map(|(table, formulas)| {
@@ -133,18 +138,18 @@ impl<'a> Graph<'a> {
 
     /// The cell that `reference` names from `row`.
     pub fn cell(&self, reference: &BoundExpr, row: usize) -> Option<Cell> {
-        Evaluator::new(self.book).cell(reference, row).ok()?
+        Evaluator::new(self.book).cell(reference, row.into()).ok()?
     }
 
     /// The value of part of a formula in `row`, if it has one.
     pub fn value(&self, part: &BoundExpr, row: usize) -> Option<Value> {
-        Evaluator::new(self.book).value(part, row).ok()
+        Evaluator::new(self.book).value(part, row.into()).ok()
     }
 
     /// The rows that belong to an aggregate, before its conditions.
     pub fn members(&self, rows: &BoundRows, row: usize) -> Vec<usize> {
         Evaluator::new(self.book)
-            .members(rows, row)
+            .members(rows, row.into())
             .map(|members| members.iter().collect())
             .unwrap_or_default()
     }
@@ -167,24 +172,11 @@ impl<'a> Graph<'a> {
         among: &Columns,
         visit: &mut impl FnMut(Cell),
     ) {
-        formula.parts().for_each(|part| self.reach(part, row, among, visit));
-        match formula {
-            &BoundExpr::Cell { table, column, .. } if among.has(table, column) => {
-                self.cell(formula, row).into_iter().for_each(visit);
-            }
-            BoundExpr::Over(_, columns, rows) => {
-                let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
-                let read: SmallVec<[_; 8]> =
-                    read.filter(|&column| among.has(rows.table, column)).collect();
-                let members = (!read.is_empty())
-                    .then(|| Evaluator::new(self.book).members(rows, row).ok())
-                    .flatten();
-                for row in members.into_iter().flat_map(|members| members.iter()) {
-                    read.iter().for_each(|&column| visit(Cell { table: rows.table, row, column }));
-                }
-            }
-            _ => {}
-        }
+        let among = |table, column| among.has(table, column);
+        Evaluator::new(self.book).reach(formula, row.into(), &among, &mut |cell| {
+            visit(cell);
+            false
+        });
     }
 
     /// Every cell `among` some columns that the formula of `cell` could read.

@@ -40,7 +40,7 @@ impl Key {
                 columns.insert((table, column));
                 tables.push(table);
             });
-            formula.aggregates(&mut |_, rows, _| tables.push(rows.table));
+            formula.aggregates(&mut |_, rows| tables.push(rows.table));
             // A table's keys decide which of its rows a formula finds.
             for table in tables {
                 columns.extend((0..book.tables[table].keys).map(|key| (table, key)));

@@ -1,5 +1,6 @@
 //! Evaluation: of one formula, of whole columns, and of a finished book as a dependency graph.
 
+mod arithmetic;
 pub(super) mod bound;
 pub(super) mod budget;
 pub(super) mod compute;

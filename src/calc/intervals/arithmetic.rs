@@ -2,9 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::calc::eval::evaluate::apply_strict;
 use crate::calc::values::number::{FUNCTION_DIGITS, Rounding};
-use crate::calc::{Number, Op, Value};
+use crate::calc::{Arithmetic, Number, Op, Value};
 
 /// The lowest and highest that a value could be. A flag that could go either way runs from no
 /// to yes.
@@ -47,24 +46,31 @@ pub(super) fn hull(a: Interval, b: Interval) -> Option<Interval> {
     (a.0.is_blank() == b.0.is_blank()).then(|| (a.0.min(b.0), a.1.max(b.1)))
 }
 
-pub(super) fn compare(op: Op, (a_low, a_high): &Interval, (b_low, b_high): &Interval) -> Truth {
-    let are_one_point = a_low == b_high && a_high == b_low;
-    let overlap = a_low <= b_high && b_low <= a_high;
+pub(super) fn compare(
+    rules: Arithmetic,
+    op: Op,
+    (a_low, a_high): &Interval,
+    (b_low, b_high): &Interval,
+) -> Truth {
+    let holds = |op, a, b| rules.holds(op, a, b);
+    let are_one_point = holds(Op::Equal, a_low, b_high) && holds(Op::Equal, a_high, b_low);
+    let overlap =
+        are_one_point || (holds(Op::AtMost, a_low, b_high) && holds(Op::AtMost, b_low, a_high));
     match op {
         Op::Equal => Truth { must: are_one_point, may: overlap },
         Op::Unequal => Truth { must: !overlap, may: !are_one_point },
         Op::Less | Op::AtMost => {
-            Truth { must: op.holds(a_high, b_low), may: op.holds(a_low, b_high) }
+            Truth { must: holds(op, a_high, b_low), may: holds(op, a_low, b_high) }
         }
-        _ => Truth { must: op.holds(a_low, b_high), may: op.holds(a_high, b_low) },
+        _ => Truth { must: holds(op, a_low, b_high), may: holds(op, a_high, b_low) },
     }
 }
 
-pub(super) fn arithmetic(op: Op, operands: &[Interval]) -> Option<Interval> {
+pub(super) fn arithmetic(rules: Arithmetic, op: Op, operands: &[Interval]) -> Option<Interval> {
     let (lows, highs): (SmallVec<[_; 3]>, SmallVec<[_; 3]>) =
         operands.iter().map(|(low, high)| (low, high)).unzip();
     if lows == highs {
-        let exact = apply_strict(op, &lows).ok()?;
+        let exact = rules.apply(op, &lows).ok()?;
         return Some((exact.clone(), exact));
     }
     let a = numbers(&operands[0])?;
@@ -93,14 +99,22 @@ pub(super) fn arithmetic(op: Op, operands: &[Interval]) -> Option<Interval> {
             rising(a, (b()?.1, b()?.0), Number::divide_rounded)?
         }
         Op::Divide => corners(b()?, &Number::divide_rounded)?,
-        Op::Power => corners(b()?, &|x, y, rounding| outward(x.power(y)?, rounding))?,
+        // A negative base has only whole powers, and those can turn at zero.
+        Op::Power if !is_positive(a) && lows[1] != highs[1] => return None,
+        Op::Power => {
+            let power =
+                |x: Number, y: Number| rules.apply(op, &[&x.into(), &y.into()]).ok()?.number();
+            let (low, high) = corners(b()?, &|x, y, rounding| outward(power(x, y)?, rounding))?;
+            if spans_zero(a) { (low.min(power(Number::ZERO, b()?.0)?), high) } else { (low, high) }
+        }
+        Op::Round if lows[1] != highs[1] => return None,
         Op::Ln => corners(one_point, &|x, _, rounding| outward(x.ln()?, rounding))?,
         Op::Exp => corners(one_point, &|x, _, rounding| outward(x.exp()?, rounding))?,
         Op::NormalCdf => corners(one_point, &|x, _, rounding| outward(x.normal_cdf()?, rounding))?,
         Op::Abs if spans_zero(a) => (Number::ZERO, a.0.abs().max(a.1)),
         Op::Abs => corners(one_point, &|x, _, _| Some(x.abs()))?,
         // The rest never fall as an operand rises.
-        _ => return apply_strict(op, &lows).ok().zip(apply_strict(op, &highs).ok()),
+        _ => return rules.apply(op, &lows).ok().zip(rules.apply(op, &highs).ok()),
     };
     Some((low.into(), high.into()))
 }

@@ -6,21 +6,27 @@
 //!
 //! A comparison of intervals that overlap may go either way, and `if` then gives the hull of its two
 //! branches. Where nothing can be said, as when a divisor may be zero, a value is unbounded, and functions
-//! here return `None`. Bounds can be too wide, but never too narrow. [`narrowing`] tightens them.
+//! here return `None`. Bounds can be too wide, but never too narrow. [`narrowing`] and [`affine`]
+//! tighten them, and [`witness`] shows that a value within them can really be reached.
 
+mod affine;
+mod aggregates;
 mod arithmetic;
 mod narrowing;
 mod substitution;
+mod witness;
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+pub(crate) use self::affine::Affine;
 use self::arithmetic::{Interval, Truth, arithmetic, compare, hull, numbers};
+pub(crate) use self::witness::{Goal, SearchBudget, Witness};
 use crate::calc::eval::graph::Columns;
 use crate::calc::{
-    Aggregate, BoundExpr, BoundRows, Cell, CellSource, Graph, Number, Op, Places, Precedence,
+    Arithmetic, At, BoundExpr, Cell, CellSource, Graph, Kind, Number, Op, Places, Precedence,
     Style, Value,
 };
 use crate::error::Result;
@@ -30,6 +36,8 @@ use crate::error::Result;
 pub(crate) struct IntervalHints {
     /// The tables and columns of settings, which are exact whatever places they were given.
     pub settings: FxHashSet<(usize, usize)>,
+    /// Those of amounts that are declared to take either sign.
+    pub signed: FxHashSet<(usize, usize)>,
     pub searches: Vec<Search>,
 }
 
@@ -55,6 +63,7 @@ impl From<Option<Interval>> for Evaluated {
 }
 
 /// The intervals of some cells of a book.
+#[derive(Clone)]
 pub(crate) struct Intervals<'a> {
     graph: &'a Graph<'a>,
     /// The columns that could rest on a rounded input. Every other value is exactly as it is stored.
@@ -62,6 +71,9 @@ pub(crate) struct Intervals<'a> {
     /// By table, column and row.
     intervals: Vec<Vec<Vec<Evaluated>>>,
     settings: FxHashSet<(usize, usize)>,
+    signed: FxHashSet<(usize, usize)>,
+    /// The columns that a `for` matches rows by, and in which some value could be another.
+    uncertain_matches: FxHashSet<(usize, usize)>,
     /// The values that searches found.
     roots: FxHashSet<Cell>,
     /// The cells that have been given an interval in place of their formula's.
@@ -73,20 +85,32 @@ impl<'a> Intervals<'a> {
     pub fn of(
         graph: &'a Graph<'a>,
         cells: &[Cell],
-        IntervalHints { settings, searches }: IntervalHints,
+        IntervalHints { settings, signed, searches }: IntervalHints,
     ) -> Result<Self> {
         let tables = &graph.book.tables;
         let inexact = graph.dependent_columns(|table, column| {
-            let mut given =
-                tables[table].columns[column].sources().iter().filter_map(CellSource::provenance);
-            given.any(|provenance| provenance.places != Places::Exact)
+            let column = &tables[table].columns[column];
+            let mut given = column.sources().iter().filter_map(CellSource::provenance);
+            column.unit.kind() == Kind::Number
+                && column.unit.style != Style::Whole
+                && given.any(|provenance| provenance.places != Places::Exact)
         });
         let precedents =
             graph.precedent_columns(cells.iter().map(|cell| (cell.table, cell.column)));
         let intervals = tables.iter().map(|table| vec![Vec::new(); table.columns.len()]).collect();
         let roots = searches.iter().map(|search| search.root).collect();
         let substituted = FxHashSet::default();
-        let mut intervals = Self { graph, inexact, intervals, settings, roots, substituted };
+        let mut intervals = Self {
+            graph,
+            inexact,
+            intervals,
+            settings,
+            signed,
+            roots,
+            substituted,
+            uncertain_matches: FxHashSet::default(),
+        };
+        intervals.find_uncertain_matches(&precedents)?;
         for search in searches
             .into_iter()
             .filter(|Search { root, .. }| precedents.contains(&(root.table, root.column)))
@@ -127,7 +151,7 @@ impl<'a> Intervals<'a> {
                 && !graph.book.source(cell).is_selected()
                 && self.is_pending(cell)
             {
-                let interval = self.interval(formula, cell.row);
+                let interval = self.interval(formula, cell.row.into());
                 self.replace(cell, interval.into());
             }
         }
@@ -166,25 +190,27 @@ impl<'a> Intervals<'a> {
             return point();
         }
         let half = Number::from(5).shifted(-places - 1)?;
-        // An amount or a count printed as 0 was not negative.
-        let floored = number.is_zero() && style == Style::Amount;
+        // An amount or a count printed as 0 was not negative, unless its column allows that.
+        let floored = number.is_zero()
+            && style == Style::Amount
+            && !self.signed.contains(&(cell.table, cell.column));
         let low = if floored { number } else { number.minus(half)? };
         Some((low.into(), number.plus(half)?.into()))
     }
 
-    fn interval(&self, formula: &BoundExpr, row: usize) -> Option<Interval> {
+    fn rules(&self) -> Arithmetic {
+        self.graph.book.arithmetic
+    }
+
+    fn interval(&self, formula: &BoundExpr, row: At) -> Option<Interval> {
         match formula {
             BoundExpr::Constant(value) => Some((value.clone(), value.clone())),
             &BoundExpr::Cell { table, keys: None, column } => {
-                self.cell(Cell { table, row, column })
+                self.cell(Cell { table, row: row.row, column })
             }
-            &BoundExpr::Cell { table, keys: Some(ref keys), column } => {
-                let found = match &self.keys(keys.parts.iter(), row)?[..] {
-                    [] => Some(0),
-                    values => keys.find(&self.graph.book.tables[table], values),
-                };
-                found
-                    .map_or(Some(Interval::default()), |row| self.cell(Cell { table, row, column }))
+            &BoundExpr::Each { table, column } => self.cell(Cell { table, row: row.each?, column }),
+            BoundExpr::Cell { .. } => {
+                self.named(formula, row)?.map_or(Some(Interval::default()), |cell| self.cell(cell))
             }
             BoundExpr::Call(op, operands) => self.call(*op, operands, row),
             BoundExpr::Over(aggregate, columns, rows) => {
@@ -193,11 +219,24 @@ impl<'a> Intervals<'a> {
         }
     }
 
+    /// The cell that `reference` names, if it finds a row. The outer `None` says that its keys are uncertain.
+    fn named(&self, reference: &BoundExpr, row: At) -> Option<Option<Cell>> {
+        let &BoundExpr::Cell { table, ref keys, column } = reference else { return None };
+        let found = match keys {
+            None => Some(row.row),
+            Some(keys) if keys.parts.is_empty() => Some(0),
+            Some(keys) => {
+                keys.find(&self.graph.book.tables[table], &self.keys(keys.parts.iter(), row)?)
+            }
+        };
+        Some(found.map(|row| Cell { table, row, column }))
+    }
+
     /// The one value that `formula` can have, if it can have only one.
-    fn certain(&self, formula: &BoundExpr, row: usize) -> Option<Cow<'a, Value>> {
+    fn certain(&self, formula: &BoundExpr, row: At) -> Option<Cow<'a, Value>> {
         match *formula {
             BoundExpr::Cell { table, keys: None, column } if !self.inexact.has(table, column) => {
-                Some(Cow::Borrowed(self.graph.book.value(Cell { table, row, column })))
+                Some(Cow::Borrowed(self.graph.book.value(Cell { table, row: row.row, column })))
             }
             _ => self
                 .interval(formula, row)
@@ -210,12 +249,12 @@ impl<'a> Intervals<'a> {
     fn keys<'k>(
         &self,
         parts: impl Iterator<Item = &'k BoundExpr>,
-        row: usize,
+        row: At,
     ) -> Option<SmallVec<[Cow<'a, Value>; 4]>> {
         parts.map(|part| self.certain(part, row)).collect()
     }
 
-    fn call(&self, op: Op, operands: &[BoundExpr], row: usize) -> Option<Interval> {
+    fn call(&self, op: Op, operands: &[BoundExpr], row: At) -> Option<Interval> {
         let interval = |at: usize| self.interval(&operands[at], row);
         let choose = |then: &dyn Fn() -> Option<Interval>,
                       otherwise: &dyn Fn() -> Option<Interval>| {
@@ -232,118 +271,22 @@ impl<'a> Intervals<'a> {
             Op::Or => choose(&|| certainly(true), &|| interval(1)),
             Op::Not => choose(&|| certainly(false), &|| certainly(true)),
             Op::Given => certainly(!interval(0)?.0.is_blank()),
-            // From other inputs, the search would have tried other values.
-            Op::Found => self.certain(&operands[1], row).and_then(|_| interval(0)),
+            // From other inputs, a search would have tried other values, and a choice may have gone otherwise.
+            Op::Found | Op::Chosen => self.certain(&operands[1], row).and_then(|_| interval(0)),
             _ if op.precedence() == Precedence::Comparison => {
                 let sides = interval(0).zip(interval(1));
-                Some(sides.map_or(Truth::UNKNOWN, |(a, b)| compare(op, &a, &b)).interval())
+                Some(
+                    sides
+                        .map_or(Truth::UNKNOWN, |(a, b)| compare(self.rules(), op, &a, &b))
+                        .interval(),
+                )
             }
-            _ if operands.len() == 2 => arithmetic(op, &[interval(0)?, interval(1)?]),
-            _ => arithmetic(op, &(0..operands.len()).map(interval).collect::<Option<Vec<_>>>()?),
+            _ if operands.len() == 2 => arithmetic(self.rules(), op, &[interval(0)?, interval(1)?]),
+            _ => arithmetic(
+                self.rules(),
+                op,
+                &(0..operands.len()).map(interval).collect::<Option<Vec<_>>>()?,
+            ),
         }
-    }
-
-    /// The rows of an aggregate that may meet its conditions, each with whether it must.
-    fn chosen(&self, rows: &BoundRows, row: usize) -> Option<Vec<(usize, bool)>> {
-        let wanted = self.keys(rows.matches.iter().map(|(_, value)| value), row)?;
-        let limits = rows.conditions.iter().map(|(column, op, limit)| {
-            let interval = self.interval(limit, row);
-            let extreme = match (op, &interval) {
-                (Op::Equal, Some(interval)) => {
-                    self.only_extreme((limit, interval), (rows.table, *column), row)
-                }
-                _ => None,
-            };
-            (*column, *op, interval, extreme)
-        });
-        let limits: Vec<_> = limits.collect();
-        let test = |member| {
-            let mut truth = Truth::known(true);
-            for (column, op, limit, extreme) in &limits {
-                let value = self.cell(Cell { table: rows.table, row: member, column: *column });
-                truth = truth.and(match (value, limit) {
-                    _ if *extreme == Some(member) => Truth::known(true),
-                    (Some(value), Some(limit)) => compare(*op, &value, limit),
-                    _ => Truth::UNKNOWN,
-                });
-            }
-            truth.may.then_some((member, truth.must))
-        };
-        let members = rows.matching(&self.graph.book.tables[rows.table], &wanted);
-        Some(members.iter().filter_map(test).collect())
-    }
-
-    /// If `limit` is the highest or lowest of this very column, the one row that can be it. That row
-    /// equals the limit however wide its interval.
-    fn only_extreme(
-        &self,
-        (limit, extreme): (&BoundExpr, &Interval),
-        (table, column): (usize, usize),
-        row: usize,
-    ) -> Option<usize> {
-        let BoundExpr::Over(Aggregate::Highest | Aggregate::Lowest, columns, rows) = limit else {
-            return None;
-        };
-        // Its tests are evaluated a second time here. If they could nest, the time would double with each level.
-        let is_plain = |(_, test): (_, &BoundExpr)| {
-            matches!(test, BoundExpr::Constant(_) | BoundExpr::Cell { keys: None, .. })
-        };
-        if rows.table != table || columns[..] != [column] || !rows.tests().all(is_plain) {
-            return None;
-        }
-        let mut rivals = self.chosen(rows, row)?;
-        rivals.retain(|&(row, _)| {
-            self.cell(Cell { table, row, column })
-                .is_none_or(|interval| compare(Op::Equal, &interval, extreme).may)
-        });
-        if let [(only, true)] = rivals[..] { Some(only) } else { None }
-    }
-
-    fn aggregate(
-        &self,
-        aggregate: Aggregate,
-        columns: &[usize],
-        rows: &BoundRows,
-        row: usize,
-    ) -> Option<Interval> {
-        let point = |n: i32| (Value::from(n), Value::from(n));
-        let mut result = match aggregate {
-            Aggregate::Sum | Aggregate::Count => Some(point(0)),
-            Aggregate::Product => Some(point(1)),
-            _ => None,
-        };
-        let mut chosen = self.chosen(rows, row)?;
-        // Only from a row that is sure to count can the result be sure not to be blank.
-        let last_certain = chosen.iter().rposition(|&(_, certain)| certain);
-        match (aggregate, last_certain) {
-            (Aggregate::Lookup, Some(last)) => _ = chosen.drain(..last),
-            (Aggregate::Lowest | Aggregate::Highest, Some(last)) => chosen.swap(0, last),
-            _ => {}
-        }
-        for (member, certain) in chosen {
-            let cell = |column| self.cell(Cell { table: rows.table, row: member, column });
-            let mut term = point(1);
-            for (at, &column) in columns.iter().enumerate() {
-                term = if at == 0 {
-                    cell(column)?
-                } else {
-                    arithmetic(Op::Multiply, &[term, cell(column)?])?
-                };
-            }
-            let Some(without) = result else {
-                result = Some(certain.then_some(term)?);
-                continue;
-            };
-            let combine = |op| arithmetic(op, &[without.clone(), term.clone()]);
-            let with = match aggregate {
-                Aggregate::Sum | Aggregate::Count => combine(Op::Add)?,
-                Aggregate::Product => combine(Op::Multiply)?,
-                Aggregate::Lowest => combine(Op::Min)?,
-                Aggregate::Highest => combine(Op::Max)?,
-                Aggregate::Lookup => term,
-            };
-            result = Some(if certain { with } else { hull(with, without)? });
-        }
-        Some(result.unwrap_or_default())
     }
 }

@@ -8,6 +8,8 @@ pub(crate) enum Expr {
     Constant(Value),
     /// A key or column of the current row.
     Column(String),
+    /// In one of [`Rows::filters`], a key or column of the row being tested.
+    Each(String),
     /// A cell of any table. It is blank if the table has no such row.
     Cell {
         table: String,
@@ -54,11 +56,13 @@ pub(crate) enum Op {
     Month,
     Day,
     Date,
+    /// Its first operand. The second chose that formula or the rows that it reads, in a way that no `if` can say.
+    Chosen,
 }
 
 impl Op {
     /// Each operation with its written name and its number of operands.
-    pub const ALL: [(Self, &'static str, usize); 30] = [
+    pub const ALL: [(Self, &'static str, usize); 31] = [
         (Self::Add, "+", 2),
         (Self::Subtract, "-", 2),
         (Self::Multiply, "*", 2),
@@ -89,23 +93,11 @@ impl Op {
         (Self::Month, "month", 1),
         (Self::Day, "day", 1),
         (Self::Date, "date", 3),
+        (Self::Chosen, "chosen", 2),
     ];
 
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
-    }
-
-    /// Whether this comparison holds. Nothing is less or greater than a blank.
-    pub fn holds(self, left: &Value, right: &Value) -> bool {
-        match self {
-            Self::Equal => left == right,
-            Self::Unequal => left != right,
-            _ if left.is_blank() || right.is_blank() => false,
-            Self::Less => left < right,
-            Self::AtMost => left <= right,
-            Self::Greater => left > right,
-            _ => left >= right,
-        }
     }
 }
 
@@ -141,15 +133,22 @@ impl Aggregate {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Rows {
     pub table: String,
-    /// Which rows belong: a unit's classes, a group's units. Fixed for a given filing.
+    /// Which rows belong: a unit's classes, a group's units. They are found by an index.
     pub matches: Vec<(String, Expr)>,
-    /// Tests of those rows' values, which stay live in Excel and over intervals.
+    /// Comparisons of a column of those rows with one value.
     pub conditions: Vec<(String, Op, Expr)>,
+    /// Any other tests, each evaluated for every row.
+    pub filters: Vec<Expr>,
 }
 
 impl Rows {
     pub fn of(table: &str) -> Self {
-        Self { table: table.into(), matches: Vec::new(), conditions: Vec::new() }
+        Self {
+            table: table.into(),
+            matches: Vec::new(),
+            conditions: Vec::new(),
+            filters: Vec::new(),
+        }
     }
 
     pub fn matching(mut self, column: &str, value: impl Into<Expr>) -> Self {
@@ -181,26 +180,41 @@ impl Expr {
     /// Its operands, keys, or the values that choose its rows.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         let (parts, rows) = match self {
-            Self::Constant(_) | Self::Column(_) => (&[][..], None),
+            Self::Constant(_) | Self::Column(_) | Self::Each(_) => (&[][..], None),
             Self::Cell { keys: parts, .. } | Self::Call(_, parts) => (&parts[..], None),
-            Self::Over(_, _, rows) => (&[][..], Some(rows)),
+            Self::Over(_, _, rows) => (&rows.filters[..], Some(rows)),
         };
         parts
             .iter()
             .chain(rows.into_iter().flat_map(|rows| rows.tests().map(|(_, _, value)| value)))
     }
 
+    /// Whether it reads the row that a filter around it is testing.
+    pub fn reads_each(&self) -> bool {
+        match self {
+            Self::Each(_) => true,
+            // Its own filters test other rows.
+            Self::Over(_, _, rows) => rows.tests().any(|(.., value)| value.reads_each()),
+            _ => self.parts().any(Self::reads_each),
+        }
+    }
+
+    /// This formula, with a record that `basis` chose it.
+    pub fn chosen_by(self, basis: Self) -> Self {
+        Self::Call(Op::Chosen, vec![self, basis])
+    }
+
     /// This formula with each part for which `replace` gives another replaced by that.
     pub fn rewritten(&self, replace: &impl Fn(&Self) -> Option<Self>) -> Self {
         let all = |parts: &[Self]| parts.iter().map(|part| part.rewritten(replace)).collect();
         replace(self).unwrap_or_else(|| match self {
-            Self::Constant(_) | Self::Column(_) => self.clone(),
+            Self::Constant(_) | Self::Column(_) | Self::Each(_) => self.clone(),
             Self::Cell { table, keys, column } => {
                 Self::Cell { table: table.clone(), keys: all(keys), column: column.clone() }
             }
             Self::Call(op, operands) => Self::Call(*op, all(operands)),
             Self::Over(aggregate, columns, rows) => {
-                let mut rows = rows.clone();
+                let mut rows = Rows { filters: all(&rows.filters), ..rows.clone() };
                 let matches = rows.matches.iter_mut().map(|(_, value)| value);
                 for value in matches.chain(rows.conditions.iter_mut().map(|(.., value)| value)) {
                     *value = value.rewritten(replace);

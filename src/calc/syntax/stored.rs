@@ -59,57 +59,77 @@ impl Written {
     }
 }
 
-fn written(expr: &Expr) -> Written {
+/// In a filter, every name says which row it is read from.
+fn written(expr: &Expr, is_filter: bool) -> Written {
+    let text = |part: &Expr| written(part, is_filter).text;
     Written::atom(match expr {
         Expr::Constant(Value::Blank) => "blank".into(),
         Expr::Constant(Value::Text(text)) => format!("'{text}'"),
         Expr::Constant(Value::Date(d)) => format!("date({}, {}, {})", d.year(), d.month(), d.day()),
         Expr::Constant(value) => value.to_string(),
+        Expr::Column(name) if is_filter => format!("this.{name}"),
         Expr::Column(name) => name.clone(),
+        Expr::Each(name) => format!("each.{name}"),
         Expr::Cell { table, keys, column } if keys.is_empty() => format!("{table}.{column}"),
         Expr::Cell { table, keys, column } => {
-            let keys: Vec<_> = keys.iter().map(Expr::to_string).collect();
+            let keys: Vec<_> = keys.iter().map(text).collect();
             format!("{table}[{}].{column}", keys.join(", "))
         }
         Expr::Call(op, operands) => {
-            let operands: Vec<_> = operands.iter().map(written).collect();
+            let operands: Vec<_> =
+                operands.iter().map(|operand| written(operand, is_filter)).collect();
             return Written::call(*op, op.name(), &operands, " ");
         }
         Expr::Over(aggregate, columns, rows) => {
             let columns = if columns.is_empty() { "rows".into() } else { columns.join(" * ") };
-            let mut text = format!("{}({columns} of {}", aggregate.name(), rows.table);
+            let mut whole = format!("{}({columns} of {}", aggregate.name(), rows.table);
             for (column, value) in &rows.matches {
-                text += &format!(" for {column} = {value}");
+                whole += &format!(" for {column} = {}", text(value));
             }
             for (column, op, value) in &rows.conditions {
-                text += &format!(" where {column} {} {value}", op.name());
+                whole += &format!(" where {column} {} {}", op.name(), text(value));
             }
-            text + ")"
+            for filter in &rows.filters {
+                whole += &format!(" where ({})", written(filter, true).text);
+            }
+            whole + ")"
         }
     })
 }
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&written(self).text)
+        f.write_str(&written(self, false).text)
     }
 }
 
 impl Expr {
     /// Reads what `Display` wrote.
     pub fn parse(text: &str) -> Option<Self> {
-        let mut parser = Parser { rest: text, budget: MOST_TERMS };
+        Self::parse_within(text, MOST_STORED_TERMS)
+    }
+
+    /// Whether a user may write a formula as long as this.
+    pub fn is_within_limit(&self) -> bool {
+        Self::parse_within(&self.to_string(), MOST_TERMS).is_some()
+    }
+
+    fn parse_within(text: &str, budget: usize) -> Option<Self> {
+        let mut parser = Parser { rest: text, budget, is_filter: false };
         let expr = parser.expression(Precedence::Comparison)?;
         parser.rest.trim().is_empty().then_some(expr)
     }
 }
 
-/// Far more than any formula has. It bounds the recursion of everything that walks one.
+/// Far more than any typed formula has.
 pub(in crate::calc) const MOST_TERMS: usize = 400;
+/// This leaves room for what chose a formula. It bounds the recursion of everything that walks one.
+const MOST_STORED_TERMS: usize = 800;
 
 struct Parser<'a> {
     rest: &'a str,
     budget: usize,
+    is_filter: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -179,7 +199,11 @@ impl<'a> Parser<'a> {
         let keys = if self.take("[").is_some() { self.list("]")? } else { Vec::new() };
         if self.take(".").is_some() {
             let column = self.word()?.into();
-            return Some(Expr::Cell { table: name.into(), keys, column });
+            return Some(match name {
+                "this" if self.is_filter => Expr::Column(column),
+                "each" if self.is_filter => Expr::Each(column),
+                _ => Expr::Cell { table: name.into(), keys, column },
+            });
         }
         keys.is_empty().then(|| match name {
             "blank" => Expr::Constant(Value::Blank),
@@ -210,6 +234,13 @@ impl<'a> Parser<'a> {
             rows = rows.matching(column, self.expression(Precedence::Comparison)?);
         }
         while self.take("where ").is_some() {
+            if self.take("(").is_some() && aggregate != Aggregate::Lookup {
+                let outer = std::mem::replace(&mut self.is_filter, true);
+                rows.filters.push(self.expression(Precedence::Comparison)?);
+                self.is_filter = outer;
+                self.take(")")?;
+                continue;
+            }
             let column = self.word()?;
             let op = self
                 .infix(Precedence::Comparison)

@@ -58,6 +58,7 @@ impl Part {
 pub(crate) struct Book {
     pub tables: Vec<Table>,
     pub custom: CustomMethod,
+    pub arithmetic: crate::calc::Arithmetic,
 }
 
 impl Book {

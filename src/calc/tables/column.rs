@@ -200,13 +200,21 @@ impl Column {
 
     /// Empties every cell that is not an input.
     pub fn keep_inputs(&mut self) {
-        if !self.sources.iter().any(CellSource::is_input) {
-            *self = Self::new(&self.name, &self.label, self.unit);
-        } else if !self.sources.iter().skip(1).all(CellSource::is_input) {
-            let computed = (0..self.slots.len()).filter(|&row| !self.source(row).is_input());
-            let emptied: Vec<_> = computed.map(|row| (row, Value::Blank, 0, Marks::NONE)).collect();
-            self.fill(emptied);
+        if self.sources.iter().skip(1).all(CellSource::is_input) {
+            return;
         }
+        // A formula that no cell has any more could name a table that is gone, so the column is built anew.
+        let mut kept = Self::new(&self.name, &self.label, self.unit);
+        let sources = self
+            .sources
+            .iter()
+            .map(|source| source.is_input().then(|| kept.intern(source.clone())));
+        let sources = Vec::from_iter(sources);
+        let cell = |(row, slot): (usize, &Slot)| {
+            Some((row, slot.value.clone(), sources[slot.source as usize]?, slot.marks))
+        };
+        kept.fill(self.slots.iter().enumerate().filter_map(cell));
+        *self = kept;
     }
 
     /// Makes every computed cell an input, with the marks that it has.

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::parser::{Cursor, Parsed, Parser};
+use super::Parsed;
+use super::cursor::Cursor;
+use super::parser::Parser;
 use super::term::Term;
 use crate::calc::{Expr, Number, Op, Value};
 use crate::error::{quoted, suggest};

@@ -76,7 +76,7 @@ impl<'a> Parser<'a> {
             Op::Date => (&[Some(Number); 3], Some(Date)),
             Op::And | Op::Or | Op::Not => (&[Some(Flag); 2], Some(Flag)),
             Op::Given => (&[None], Some(Flag)),
-            Op::Found => (&[None; 2], first),
+            Op::Found | Op::Chosen => (&[None; 2], first),
             Op::If => (&[Some(Flag), None, operands[1].kind], operands[1].kind.or(last)),
             _ if is_comparison => (&[None, first], Some(Flag)),
             _ => (&[Some(Number); 3], Some(Number)),

@@ -1,6 +1,9 @@
 //! Formulas as people type them. The typed syntax is wider than the stored one, and is read into
 //! the same [`Expr`], so spelling never moves a hash.
 
+mod ambiguity;
+mod conditions;
+mod cursor;
 mod functions;
 mod kinds;
 mod parser;
@@ -14,6 +17,7 @@ mod tokens;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+pub(crate) use self::ambiguity::Ambiguity;
 pub(crate) use self::show::symbol;
 use self::tokens::{Token, tokens};
 use crate::calc::syntax::stored::MOST_TERMS;
@@ -35,6 +39,9 @@ pub(crate) struct ParseError {
     message: String,
     remedy: String,
 }
+
+/// Its error is a fault after which nothing more can be read.
+type Parsed<T> = Result<T, ParseError>;
 
 impl ParseError {
     fn new(span: &Range<usize>, message: impl Into<String>, remedy: impl Into<String>) -> Self {
@@ -140,19 +147,31 @@ impl<'a> Scope<'a> {
 
     /// Reads a formula, or gives everything that is wrong with it.
     pub fn read(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<ParseError>> {
-        let formula = self.parse(text, wanted)?;
+        self.read_noting(text, wanted).map(|(formula, _)| formula)
+    }
+
+    /// As [`Scope::read`], with each name that could be read from either of two rows.
+    pub fn read_noting(
+        &self,
+        text: &str,
+        wanted: Wanted<'_>,
+    ) -> Result<(Expr, Vec<Ambiguity>), Vec<ParseError>> {
+        let (formula, ambiguities) = self.parse(text, wanted)?;
         // What is stored must read again, and it can be longer and deeper than what was typed.
-        let stored = (!self.is_built_in).then(|| formula.to_string());
-        if stored.is_some_and(|stored| {
-            Expr::parse(&stored).is_none() || self.parse(&stored, wanted).is_err()
-        }) {
+        let reads_again =
+            || formula.is_within_limit() && self.parse(&formula.to_string(), wanted).is_ok();
+        if !self.is_built_in && !reads_again() {
             let limit = format!("{MOST_TERMS} terms or {} levels of brackets", parser::DEEPEST);
             return Err(vec![too_long(&(0..text.len()), &limit)]);
         }
-        Ok(formula)
+        Ok((formula, ambiguities))
     }
 
-    fn parse(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<ParseError>> {
+    fn parse(
+        &self,
+        text: &str,
+        wanted: Wanted<'_>,
+    ) -> Result<(Expr, Vec<Ambiguity>), Vec<ParseError>> {
         if text.len() > LONGEST {
             return Err(vec![too_long(&(0..text.len()), &format!("{LONGEST} characters"))]);
         }

@@ -3,9 +3,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::ambiguity::Ambiguity;
+use super::cursor::{Call, Cursor};
 use super::term::Term;
 use super::tokens::{Piece, Token};
-use super::{ParseError, Scope, Wanted};
+use super::{ParseError, Parsed, Scope, Wanted};
 use crate::calc::{Expr, Field, Kind, Number, Op, Precedence, Spec, Value};
 use crate::error::{quoted, some_of, suggest};
 
@@ -35,93 +37,23 @@ fn operator(token: &Token) -> Option<(Op, u8)> {
     Some((op, binding))
 }
 
-/// A fault after which nothing more can be read.
-pub type Parsed<T> = Result<T, ParseError>;
-
-/// A place in a formula, in a definition that it uses, or in an argument of one.
-#[derive(Clone)]
-pub struct Cursor<'a> {
-    tokens: &'a [Token],
-    /// The end of the last token taken, in the typed text.
-    end: usize,
-    call: Option<Rc<Call<'a>>>,
-}
-
-/// One use of a definition.
-struct Call<'a> {
-    arguments: Vec<(&'a str, Cursor<'a>)>,
-    /// Its name in the typed text, which is underlined for any fault within it.
-    span: Range<usize>,
-}
-
-impl<'a> Cursor<'a> {
-    pub fn peek(&self, offset: usize) -> Option<&'a Token> {
-        self.tokens.get(offset)
-    }
-
-    pub fn sees(&self, offset: usize, text: &str) -> bool {
-        self.peek(offset).is_some_and(|token| token.is(text))
-    }
-
-    pub fn advance(&mut self, count: usize) {
-        self.end = self.tokens[count - 1].span.end;
-        self.tokens = &self.tokens[count..];
-    }
-
-    pub fn take(&mut self, text: &str) -> bool {
-        self.sees(0, text).then(|| self.advance(1)).is_some()
-    }
-
-    /// The span of the next token.
-    pub fn here(&self) -> Range<usize> {
-        let next = self.peek(0).map_or(self.end..self.end, |token| token.span.clone());
-        self.call.as_ref().map_or(next, |call| call.span.clone())
-    }
-
-    /// The span from the start of `first` to the last token taken.
-    pub fn since(&self, first: &Range<usize>) -> Range<usize> {
-        self.call.as_ref().map_or(first.start..self.end, |call| call.span.clone())
-    }
-
-    pub fn unexpected(&self, wanted: &str) -> ParseError {
-        let found = self.peek(0).map_or("the formula ends".into(), |token| {
-            format!("{} stands", quoted(&token.to_string()))
-        });
-        ParseError::new(
-            &self.here(),
-            format!("{found} where {wanted} should be"),
-            "look for a missing bracket, comma or operator",
-        )
-    }
-
-    pub fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.take(text) { Ok(()) } else { Err(self.unexpected(&quoted(text))) }
-    }
-
-    /// Takes the arguments of a definition, up to its closing bracket.
-    fn arguments(&mut self) -> Parsed<Vec<Self>> {
-        let mut arguments = Vec::new();
-        loop {
-            let mut depth = 0;
-            let is_end = |token: &Token| {
-                depth += i32::from(token.is("(") || token.is("["))
-                    - i32::from(token.is(")") || token.is("]"));
-                depth < 0 || (depth == 0 && token.is(","))
-            };
-            let length = self.tokens.iter().position(is_end).filter(|&length| length > 0);
-            let length = length.ok_or_else(|| self.unexpected("a value and a closing bracket"))?;
-            arguments.push(Self { tokens: &self.tokens[..length], ..self.clone() });
-            self.advance(length);
-            if !self.take(",") {
-                return self.expect(")").map(|()| arguments);
-            }
-        }
-    }
+/// The `where` that the parser is in.
+#[derive(Clone, Copy)]
+pub struct Testing<'a> {
+    pub table: &'a Spec,
+    /// Whether it is on the right of a comparison.
+    pub is_right: bool,
+    /// The column on the left of that comparison, if that is all there is.
+    pub left: Option<&'a str>,
 }
 
 pub struct Parser<'a> {
     pub scope: Scope<'a>,
     pub errors: Vec<ParseError>,
+    pub testing: Option<Testing<'a>>,
+    /// The names in the aggregate at hand that could be read from either row.
+    pub ambiguous_names: Vec<&'a str>,
+    pub ambiguities: Vec<Ambiguity>,
     read: usize,
     depth: usize,
 }
@@ -131,8 +63,16 @@ pub fn read<'a>(
     tokens: &'a [Token],
     length: usize,
     wanted: Wanted<'_>,
-) -> Result<Expr, Vec<ParseError>> {
-    let mut parser = Parser { scope, errors: Vec::new(), read: 0, depth: 0 };
+) -> Result<(Expr, Vec<Ambiguity>), Vec<ParseError>> {
+    let mut parser = Parser {
+        scope,
+        errors: Vec::new(),
+        testing: None,
+        ambiguous_names: Vec::new(),
+        ambiguities: Vec::new(),
+        read: 0,
+        depth: 0,
+    };
     let mut cursor = Cursor { tokens, end: length, call: None };
     cursor.take("=");
     let formula = parser.whole(cursor, Parser::expression).map(|term| match wanted {
@@ -144,7 +84,7 @@ pub fn read<'a>(
     let formula = formula.map_err(|error| errors.push(error)).ok();
     errors.dedup();
     match formula {
-        Some(formula) if errors.is_empty() => Ok(formula),
+        Some(formula) if errors.is_empty() => Ok((formula, parser.ambiguities)),
         _ => Err(errors),
     }
 }
@@ -263,7 +203,15 @@ impl<'a> Parser<'a> {
                 ));
             }
             cursor.advance(1);
-            let right = self.chain(cursor, binding + 1)?;
+            let right = if binding == COMPARISON {
+                let tested = match (&left.expr, left.field) {
+                    (Expr::Each(_), Some(field)) => Some(field.name.as_str()),
+                    _ => None,
+                };
+                self.right_side(tested, |parser| parser.chain(cursor, SUM))?
+            } else {
+                self.chain(cursor, binding + 1)?
+            };
             left = self.call(op, vec![left, right], &cursor.since(&first));
         }
         Ok(left)
@@ -328,17 +276,25 @@ impl<'a> Parser<'a> {
     }
 
     fn named(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
+        if let Some(term) = self.qualified(cursor)? {
+            return Ok(term);
+        }
         if cursor.sees(1, ".") || cursor.sees(1, "[") {
             return self.reference(cursor);
         }
         let home = self.scope.home;
         let word = cursor.peek(0).and_then(Token::word).unwrap_or_default();
         let is_column = home.field(word).is_some() && !cursor.sees(1, "(");
-        let body = match self.argument(cursor) {
-            None if !is_column => self.definition(cursor)?,
-            argument => argument,
-        };
-        if let Some(body) = body {
+        if let Some(argument) = self.argument(cursor) {
+            return self.whole(argument, Self::expression);
+        }
+        if !cursor.sees(1, "(")
+            && let Some(term) = self.bare_each(word, &cursor.here())
+        {
+            cursor.advance(1);
+            return Ok(term);
+        }
+        if !is_column && let Some(body) = self.definition(cursor)? {
             return self.whole(body, Self::expression);
         }
         let (name, span) = self.name(cursor)?;

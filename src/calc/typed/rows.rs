@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::ParseError;
-use super::parser::{Cursor, Parsed, Parser};
+use super::cursor::Cursor;
+use super::parser::Parser;
 use super::term::Term;
+use super::{ParseError, Parsed};
 use crate::calc::expr::Rows;
-use crate::calc::{Aggregate, Expr, Field, Kind, Op, Precedence, Spec};
+use crate::calc::{Aggregate, Expr, Kind, Op, Spec};
 
 impl<'a> Parser<'a> {
     /// Whether the first operand of a function has `of` after a value in it.
@@ -37,14 +38,19 @@ impl<'a> Parser<'a> {
                 "work anything else in a column of that table first",
             )
         };
-        let mut names = vec![self.name(cursor).map_err(only_columns)?];
+        let mut names = vec![self.tested_name(cursor).map_err(only_columns)?];
         while cursor.take("*") {
-            names.push(self.nested(cursor, Self::name).map_err(only_columns)?);
+            names.push(self.nested(cursor, Self::tested_name).map_err(only_columns)?);
         }
         let weight =
-            (name == "mean" && cursor.take("by")).then(|| self.name(cursor)).transpose()?;
+            (name == "mean" && cursor.take("by")).then(|| self.tested_name(cursor)).transpose()?;
         cursor.expect("of").map_err(only_columns)?;
+        // A `where` around this aggregate has no say in it.
+        let outer = self.testing.take();
+        let outer_names = std::mem::take(&mut self.ambiguous_names);
         let (mut rows, table) = self.rows(cursor)?;
+        self.testing = outer;
+        let ambiguous_names = std::mem::replace(&mut self.ambiguous_names, outer_names);
         cursor.expect(")")?;
         let span = cursor.since(first);
         let Some(table) = table else { return Ok(Term::new(Expr::BLANK, None, &span)) };
@@ -82,8 +88,8 @@ impl<'a> Parser<'a> {
         let columns: Vec<String> = names.iter().map(|(column, _)| (*column).into()).collect();
         let over =
             |aggregate, columns: &[String]| Expr::Over(aggregate, columns.to_vec(), rows.clone());
-        let is_threshold =
-            matches!((&columns[..], &rows.conditions[..]), ([_], [(_, Op::AtMost, _)]));
+        let is_threshold = rows.filters.is_empty()
+            && matches!((&columns[..], &rows.conditions[..]), ([_], [(_, Op::AtMost, _)]));
         let formula = match (name, weight.map(|(weight, _)| [weight.to_owned()])) {
             ("mean", None) => Expr::Call(
                 Op::Divide,
@@ -104,6 +110,9 @@ impl<'a> Parser<'a> {
                 _ => return Ok(self.misused(name, first)),
             },
         };
+        if name != "lookup" {
+            self.note_ambiguities(ambiguous_names, &formula, table);
+        }
         Ok(Term::new(formula, kind, &span))
     }
 
@@ -120,64 +129,14 @@ impl<'a> Parser<'a> {
                 self.name(cursor).map(|(name, span)| (Rows::of(name), self.table(name, &span)))?
             }
         };
-        while let Some(keyword) = ["for", "where"].into_iter().find(|keyword| cursor.take(keyword))
-        {
-            loop {
-                let (column, op, value) = self.nested(cursor, |parser, cursor| {
-                    parser.test(cursor, table, keyword == "for")
-                })?;
-                rows = if keyword == "for" {
-                    rows.matching(column, value)
-                } else {
-                    rows.when(column, op, value)
-                };
-                if !cursor.take("and") {
-                    break;
-                }
+        loop {
+            if cursor.take("for") {
+                self.matches(cursor, table, &mut rows)?;
+            } else if cursor.take("where") {
+                self.conditions(cursor, table, &mut rows)?;
+            } else {
+                return Ok((rows, table));
             }
         }
-        Ok((rows, table))
-    }
-
-    /// `column > value`, `given(column)`, or a column alone: a flag after `where`, and this row's own value after `for`.
-    fn test(
-        &mut self,
-        cursor: &mut Cursor<'a>,
-        table: Option<&'a Spec>,
-        is_match: bool,
-    ) -> Parsed<(&'a str, Op, Expr)> {
-        let is_given = !is_match && cursor.sees(0, "given") && cursor.sees(1, "(");
-        if is_given {
-            cursor.advance(2);
-        }
-        let (name, span) = self.name(cursor)?;
-        let field = table.and_then(|table| self.column(table, name, &span));
-        if is_given {
-            return cursor.expect(")").map(|()| (name, Op::Unequal, Expr::BLANK));
-        }
-        let mut comparisons =
-            Op::ALL.iter().filter(|(op, ..)| op.precedence() == Precedence::Comparison);
-        let (op, value) = match comparisons.find(|(_, sign, _)| cursor.take(sign)) {
-            Some(&(op, ..)) if is_match && op != Op::Equal => {
-                return Err(ParseError::new(
-                    &cursor.since(&span),
-                    "`for` takes only `=`",
-                    "write `where` for any other comparison",
-                ));
-            }
-            Some(&(op, ..)) => (op, self.comparison(cursor)?),
-            None if is_match => {
-                let in_home = field.and_then(|_| self.column(self.scope.home, name, &span));
-                (
-                    Op::Equal,
-                    in_home.map_or(Term::new(Expr::BLANK, None, &span), |field: &Field| {
-                        Term::of(Expr::Column(name.into()), field, &span)
-                    }),
-                )
-            }
-            None => (Op::Equal, Term::constant(crate::calc::Value::Flag(true), &span)),
-        };
-        self.refuse_unordered(op, field.map(|field| field.unit.kind()), &cursor.since(&span));
-        Ok((name, op, field.map_or(Expr::BLANK, |field| self.value_of(value, field))))
     }
 }

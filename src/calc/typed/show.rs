@@ -1,6 +1,6 @@
 //! Formulas for people to read. Each can be typed again, and is then the same formula.
 
-use crate::calc::{Book, Expr, Op, Value, Written};
+use crate::calc::{Book, Expr, Op, Table, Value, Written};
 
 pub(crate) fn symbol(op: Op) -> &'static str {
     match op {
@@ -13,14 +13,40 @@ pub(crate) fn symbol(op: Op) -> &'static str {
     }
 }
 
+/// What a part of a formula stands in, which decides whether a name needs `this.` before it.
+#[derive(Clone, Copy)]
+enum Within<'a> {
+    Nothing,
+    /// The value that a column of this table is compared with.
+    Comparison(&'a Table),
+    Filter,
+}
+
+impl Within<'_> {
+    fn needs_this(self, name: &str) -> bool {
+        match self {
+            Self::Nothing => false,
+            Self::Comparison(table) => table.position(name).is_some(),
+            Self::Filter => true,
+        }
+    }
+}
+
 impl Expr {
     /// The formula in the shortest typed form. `book` has the keys of its tables.
     pub fn typed(&self, book: &Book) -> Written {
-        let text = |part: &Self| part.typed(book).text;
+        self.typed_within(book, Within::Nothing)
+    }
+
+    fn typed_within(&self, book: &Book, within: Within<'_>) -> Written {
+        let text = |part: &Self| part.typed_within(book, within).text;
         let is_column =
             |value: &Self, name: &str| matches!(value, Self::Column(column) if column == name);
         Written::atom(match self {
-            Self::Constant(_) | Self::Column(_) => self.to_string(),
+            Self::Column(name) if within.needs_this(name) && book.table("this").is_none() => {
+                format!("this.{name}")
+            }
+            Self::Constant(_) | Self::Column(_) | Self::Each(_) => self.to_string(),
             Self::Cell { table, keys, column } => {
                 let names = book.table(table).map_or(&[][..], |table| table.key_columns());
                 match keys.len() == names.len()
@@ -35,10 +61,17 @@ impl Expr {
                 }
             }
             Self::Call(op, operands) => {
-                let operands: Vec<_> = operands.iter().map(|operand| operand.typed(book)).collect();
+                let operands: Vec<_> =
+                    operands.iter().map(|operand| operand.typed_within(book, within)).collect();
                 return Written::call(*op, symbol(*op), &operands, " ");
             }
             Self::Over(aggregate, columns, rows) => {
+                let compared = book.table(&rows.table).map_or(Within::Nothing, Within::Comparison);
+                let text = |part: &Self| part.typed_within(book, compared).text;
+                let filters = rows
+                    .filters
+                    .iter()
+                    .map(|filter| filter.typed_within(book, Within::Filter).text);
                 let matches =
                     rows.matches.iter().map(|(column, value)| match is_column(value, column) {
                         true => column.clone(),
@@ -63,7 +96,7 @@ impl Expr {
                     aggregate.name(),
                     rows.table,
                     clause("for", matches.collect()),
-                    clause("where", conditions.collect())
+                    clause("where", conditions.chain(filters).collect())
                 )
             }
         })

@@ -1,6 +1,7 @@
 //! Numbers, dates and texts, their units and origins, and the addresses that name them.
 
 pub(super) mod address;
+pub(super) mod arithmetic;
 pub(crate) mod names;
 pub(super) mod number;
 pub(super) mod origin;

@@ -11,6 +11,8 @@ use rust_decimal::{Decimal, MathematicalOps};
 pub(crate) const DIGITS: u32 = 20;
 /// Significant digits kept by powers, logarithms, exponentials and the normal distribution.
 pub(crate) const FUNCTION_DIGITS: u32 = 16;
+/// The last digits of a result. They take up the error of a division, as in `1 / 3 * 3`.
+const GUARD_DIGITS: u32 = 3;
 
 /// An exact decimal. `1.06` and `1.0600` are the same number, and there is no `-0`.
 ///
@@ -137,6 +139,24 @@ impl Number {
         let places = raw.scale().saturating_sub(excess as u32);
         let normalized = Self::drop_places(raw, places.min(DIGITS), rounding);
         (normalized.0.mantissa().abs() < LIMIT).then_some(normalized)
+    }
+
+    /// This number rounded to 17 digits and 17 places; `None` if it has no more than that.
+    #[inline]
+    pub(crate) fn without_guard_digits(self) -> Option<Self> {
+        const KEPT: u32 = DIGITS - GUARD_DIGITS;
+        if self.places() <= KEPT && self.0.mantissa().unsigned_abs() < POWERS[KEPT as usize] {
+            return None;
+        }
+        let size = self.0.mantissa().unsigned_abs();
+        let excess = POWERS[KEPT as usize..].iter().take_while(|&&power| power <= size).count();
+        let places = self.places().saturating_sub(excess as u32).min(KEPT);
+        Some(Self::drop_places(self.0, places, Rounding::Nearest))
+    }
+
+    /// The nearest binary number, for estimates that are never recorded.
+    pub(crate) fn approximately(self) -> f64 {
+        self.0.mantissa() as f64 / POWERS[self.places() as usize] as f64
     }
 
     pub(crate) fn add_rounded(self, other: Self, rounding: Rounding) -> Option<Self> {

@@ -2,23 +2,25 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+
 use super::Executor;
+use super::decisions::taken;
 use crate::calc::spec::Role;
-use crate::calc::{Behaviour, CellSource, Clause, Departure, Expr, Op, Value};
+use crate::calc::{Expr, Op, Value};
 use crate::error::{Problem, Result};
 use crate::exhibit::method::{Action, Guard, NodeId, Precondition, Requirement, Rule};
-use crate::exhibit::replacement::Replacement;
 use crate::exhibit::{Host, Task};
 
 /// A formula, the rows that take it, and whose it is.
 pub(super) struct Case<'a> {
     pub formula: Expr,
     pub rows: Vec<usize>,
-    author: Author<'a>,
+    pub author: Author<'a>,
 }
 
 #[derive(Clone, Copy)]
-enum Author<'a> {
+pub(super) enum Author<'a> {
     Exhibit(&'a Rule),
     Filing,
 }
@@ -37,9 +39,15 @@ impl Case<'_> {
     }
 
     /// Whether it says that its rows have no value, as for a class that is rated by the Bureau alone.
-    fn is_for_no_value(&self) -> bool {
+    pub fn is_for_no_value(&self) -> bool {
         matches!(&self.formula, Expr::Call(Op::If, operands) if operands[1..] == [Expr::BLANK, Expr::BLANK])
     }
+}
+
+/// Those of `rows` whose value is yes.
+fn holding(rows: Vec<usize>, values: &[Value]) -> Vec<usize> {
+    let holding = rows.into_iter().zip(values).filter(|(_, value)| **value == Value::Flag(true));
+    holding.map(|(row, _)| row).collect()
 }
 
 impl<'a> Executor<'a> {
@@ -85,13 +93,74 @@ impl<'a> Executor<'a> {
         })
     }
 
-    /// Those of `rows` that `guard` is for.
+    /// Those of `rows` that `guard` is for. A condition that needs a missing value does not hold.
     pub(super) fn guarded(
         &mut self,
         guard: &Guard,
         asking: NodeId,
-        mut rows: Vec<usize>,
+        rows: Vec<usize>,
         is_custom: bool,
+    ) -> Result<Vec<usize>> {
+        let rows = self.eligible(guard, asking, rows)?;
+        match &guard.condition {
+            Some(condition) if !rows.is_empty() => {
+                let values = self.values(asking.table, condition, &rows, is_custom)?;
+                Ok(holding(rows, &values))
+            }
+            _ => Ok(rows),
+        }
+    }
+
+    /// As [`Executor::guarded`], but a filing's own condition that needs a missing value is refused.
+    pub(super) fn chosen_by(
+        &mut self,
+        rule: &Rule,
+        asking: NodeId,
+        rows: Vec<usize>,
+    ) -> Result<Vec<usize>> {
+        match &rule.guard.condition {
+            Some(condition) if rule.is_custom => {
+                let rows = self.eligible(&rule.guard, asking, rows)?;
+                self.meeting(condition, asking, rows).map_err(|error| error.or_at(&rule.place))
+            }
+            _ => self.guarded(&rule.guard, asking, rows, rule.is_custom),
+        }
+    }
+
+    /// Those of `rows` in which a filing's own `condition` holds.
+    fn meeting(
+        &mut self,
+        condition: &Expr,
+        asking: NodeId,
+        rows: Vec<usize>,
+    ) -> Result<Vec<usize>> {
+        if rows.is_empty() {
+            return Ok(rows);
+        }
+        let values = self.values(asking.table, condition, &rows, true)?;
+        // Like `if`, `not` takes no blank.
+        let strict = Expr::Call(Op::Not, vec![condition.clone()]);
+        if let Some(at) = values.iter().position(Value::is_blank)
+            && let Some(problem) = self.book.failure(asking.table, &strict, rows[at])
+        {
+            let column = self.method.field(asking).map_or("", |field| &field.name);
+            let problem = Problem::new(
+                problem.message,
+                "give that input, or begin the condition with `given(…) and`",
+            );
+            return Err(problem
+                .about(self.book.tables[asking.table].row(rows[at]).address(column))
+                .into());
+        }
+        Ok(holding(rows, &values))
+    }
+
+    /// Those of `rows` that meet the `when` and `selected` of `guard`.
+    fn eligible(
+        &mut self,
+        guard: &Guard,
+        asking: NodeId,
+        mut rows: Vec<usize>,
     ) -> Result<Vec<usize>> {
         if rows.is_empty() {
             return Ok(rows);
@@ -104,16 +173,6 @@ impl<'a> Executor<'a> {
         }
         if !guard.selected.is_empty() {
             rows = self.with_override(&guard.selected, asking.table, &rows)?;
-        }
-        if let Some(condition) = &guard.condition
-            && !rows.is_empty()
-        {
-            let values = self.values(asking.table, condition, &rows, is_custom)?;
-            let holding = rows
-                .into_iter()
-                .zip(values.iter())
-                .filter(|(_, value)| **value == Value::Flag(true));
-            rows = holding.map(|(row, _)| row).collect();
         }
         Ok(rows)
     }
@@ -150,20 +209,34 @@ impl<'a> Executor<'a> {
         let column = node.column.unwrap_or_default();
         let mut cases = Vec::new();
         let mut is_taken = vec![false; self.book.tables[node.table].len()];
-        for rule in plan.live(node) {
+        // By row, the cases whose conditions go into its formula.
+        let mut branches = Vec::<Vec<usize>>::new();
+        for (at, rule) in plan.live(node).enumerate() {
             let contents = &self.book.tables[node.table].columns[column];
-            let open = (0..is_taken.len()).filter(|&row| {
-                !(is_taken[row] || rule.is_default && contents.source(row).is_input())
-            });
-            let rows = self
-                .guarded(&rule.guard, node, open.collect(), rule.is_custom)
-                .map_err(|error| if rule.is_custom { error.or_at(&rule.place) } else { error })?;
+            let is_input = |row: &usize| contents.source(*row).is_input();
+            let mut open = Vec::from_iter(
+                (0..is_taken.len())
+                    .filter(|row| !(is_taken[*row] || rule.is_default && is_input(row))),
+            );
+            if self.method.branch(rule).is_some() {
+                // A given value stays only if no case is for its row, so that must be found out now.
+                let (given, others) = open.into_iter().partition(is_input);
+                open = given;
+                branches.resize(is_taken.len(), Vec::new());
+                for row in self.eligible(&rule.guard, node, others)? {
+                    branches[row].push(at);
+                }
+            }
+            let rows = self.chosen_by(rule, node, open)?;
             for (formula, rows) in
                 self.formulas(rule, rows)?.into_iter().filter(|(_, rows)| !rows.is_empty())
             {
                 rows.iter().for_each(|&row| is_taken[row] = true);
                 cases.push(Case { formula, rows, author: Author::Exhibit(rule) });
             }
+        }
+        if !branches.is_empty() {
+            cases = self.with_branches(node, &branches, cases)?;
         }
         let table = &self.book.tables[node.table];
         if let Some((case, &row)) = cases.iter().find_map(|case| {
@@ -181,6 +254,60 @@ impl<'a> Executor<'a> {
                 .into());
         }
         self.replace(node, plan.replacements_of(node), cases)
+    }
+
+    /// Puts each row's `branches` in front of the case that it takes if none of them holds.
+    fn with_branches(
+        &mut self,
+        node: NodeId,
+        branches: &[Vec<usize>],
+        otherwise: Vec<Case<'a>>,
+    ) -> Result<Vec<Case<'a>>> {
+        let rules = Vec::from_iter(self.plan.live(node));
+        let mut last_case = vec![None; branches.len()];
+        for (at, case) in otherwise.iter().enumerate() {
+            case.rows.iter().for_each(|&row| last_case[row] = Some(at));
+        }
+        let mut alike = IndexMap::<_, Vec<usize>>::new();
+        for (row, tested) in branches.iter().enumerate() {
+            alike.entry((&tested[..], last_case[row])).or_default().push(row);
+        }
+        let mut cases = Vec::new();
+        for ((tested, last), mut rows) in alike {
+            let last = last.map(|at| &otherwise[at]);
+            let Some(&first) = tested.first() else {
+                cases.extend(last.map(|last| Case {
+                    formula: last.formula.clone(),
+                    rows,
+                    author: last.author,
+                }));
+                continue;
+            };
+            let author = Author::Exhibit(rules[first]);
+            let last = last.map_or(Expr::BLANK, |last| last.formula.clone());
+            let branches =
+                Vec::from_iter(tested.iter().filter_map(|&at| self.method.branch(rules[at])));
+            if let Some(formula) = self.nested_if_possible(node, &branches, &last) {
+                cases.push(Case { formula, rows, author });
+                continue;
+            }
+            let mut conditions = Vec::new();
+            for (&at, &(condition, formula)) in tested.iter().zip(&branches) {
+                conditions.push(condition);
+                let meeting = self
+                    .meeting(condition, node, rows.clone())
+                    .map_err(|error| error.or_at(&rules[at].place))?;
+                rows.retain(|row| meeting.binary_search(row).is_err());
+                if !meeting.is_empty() {
+                    let formula = taken(formula.clone(), &conditions);
+                    cases.push(Case { formula, rows: meeting, author: Author::Exhibit(rules[at]) });
+                }
+            }
+            if !rows.is_empty() {
+                cases.push(Case { formula: taken(last, &conditions), rows, author });
+            }
+        }
+        Ok(cases)
     }
 
     fn formulas(&mut self, rule: &Rule, rows: Vec<usize>) -> Result<Vec<(Expr, Vec<usize>)>> {
@@ -209,103 +336,6 @@ impl<'a> Executor<'a> {
             Ok((self.parse_formula(&method.qualified_name(node), &text)?, case_rows))
         };
         chosen.into_iter().map(case).collect()
-    }
-
-    /// Puts the filing's own formulas in place of `cases`, and notes what each departs from.
-    fn replace(
-        &mut self,
-        node: NodeId,
-        replacements: &[Replacement],
-        mut cases: Vec<Case<'a>>,
-    ) -> Result<Vec<Case<'a>>> {
-        if replacements.is_empty() {
-            return Ok(cases);
-        }
-        let table = &self.book.tables[node.table];
-        let column = &table.columns[node.column.unwrap_or_default()];
-        let mut case_of = vec![None; table.len()];
-        let mut taken_by = vec![None::<&Replacement>; table.len()];
-        cases
-            .iter()
-            .enumerate()
-            .for_each(|(at, case)| case.rows.iter().for_each(|&row| case_of[row] = Some(at)));
-        let mut custom_cases = Vec::new();
-        let mut displaced = Vec::new();
-        for replacement in replacements {
-            let target = &replacement.target;
-            let mut rows = Vec::new();
-            let mut methods = Vec::new();
-            // `*` skips a row that the method leaves blank on purpose, such as an A-rated class.
-            let has_value = |row: usize| {
-                case_of[row]
-                    .map_or(cases.is_empty() || column.source(row).is_input(), |at: usize| {
-                        !cases[at].is_for_no_value()
-                    })
-            };
-            for row in table
-                .rows_under(&target.prefix())
-                .filter(|row| target.covers(*row) && (target.stars() == 0 || has_value(row.index)))
-            {
-                match taken_by[row.index].get_or_insert(replacement) {
-                    first if first.target.of == target.of => rows.push(row.index),
-                    first if first.target.stars() < target.stars() => continue,
-                    first => {
-                        let problem = Problem::new(
-                            format!(
-                                "this and the formula for {} both cover {}",
-                                first.target.of,
-                                row.address(&column.name)
-                            ),
-                            "narrow one of them",
-                        );
-                        return Err(problem.about(&target.of).into());
-                    }
-                }
-                let method = match (case_of[row.index], column.source(row.index)) {
-                    (Some(at), _) => cases[at].formula.to_string(),
-                    (None, CellSource::Input(provenance)) => {
-                        displaced.push((
-                            row.address(&column.name),
-                            (column.value(row.index).to_string(), provenance.clone()),
-                        ));
-                        if target.stars() == 0 {
-                            format!("the input {}", column.plain(row.index))
-                        } else {
-                            "an input".into()
-                        }
-                    }
-                    (None, _) => "an input, which is not given".into(),
-                };
-                let method = Clause::always(method);
-                if !methods.contains(&method) {
-                    methods.push(method);
-                }
-            }
-            if rows.is_empty() {
-                let remedy = format!(
-                    "correct its keys, give `{}` that row, or `remove` the formula if it is inherited",
-                    table.name
-                );
-                return Err(Problem::new("this formula covers no value of the filing", remedy)
-                    .about(&target.of)
-                    .into());
-            }
-            self.departures.insert(Departure {
-                of: target.of.clone(),
-                formula: Clause::always(&replacement.formula).into(),
-                method: Behaviour(methods),
-                reason: replacement.reason.clone(),
-            });
-            custom_cases.push(Case {
-                formula: replacement.formula.clone(),
-                rows,
-                author: Author::Filing,
-            });
-        }
-        cases.iter_mut().for_each(|case| case.rows.retain(|&row| taken_by[row].is_none()));
-        cases.retain(|case| !case.rows.is_empty());
-        self.book.custom.displaced.extend(displaced);
-        Ok(cases.into_iter().chain(custom_cases).collect())
     }
 
     /// After a case is computed: records its authority, and checks a custom formula's results against the column's range.

@@ -65,7 +65,7 @@ impl Executor<'_> {
         for (at, table) in book.used_tables() {
             let is_used = read.contains(&at)
                 || sources.contains(&at)
-                || method.table_metadata[at].stands_alone
+                || method.table_metadata.get(at).is_none_or(|table| table.stands_alone)
                 || displaced.contains(table.head());
             if !is_used && !table.is_computed() {
                 let remedy = "see the input reference for the input that starts its stage";
@@ -81,7 +81,11 @@ impl Executor<'_> {
         let mut tables: Vec<_> =
             std::mem::take(&mut self.book.tables).into_iter().enumerate().collect();
         tables.retain(|(at, table)| read.contains(at) || table.is_used());
-        tables.sort_by_key(|(at, _)| method.display_position(*at));
+        // The section of row choices is in no exhibit, and comes last.
+        let is_declared = |at: usize| at < method.table_metadata.len();
+        tables.sort_by_key(|&(at, _)| {
+            if is_declared(at) { (0, method.display_position(at)) } else { (1, None) }
+        });
         self.book.tables = tables.into_iter().map(|(_, table)| table).collect();
         self.book.custom.departures = self.departures.into_iter().collect();
         let stages = method

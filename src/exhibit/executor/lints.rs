@@ -77,8 +77,9 @@ impl Executor<'_> {
     fn left_blank(&self, node: NodeId, formula: &Expr) -> Option<Problem> {
         let table = &self.book.tables[node.table];
         let column = &table.columns[node.column?];
+        let recorded = self.with_row_choices(node.table, formula);
         let blanks = (0..table.len()).filter(|&row| {
-            column.value(row).is_blank() && column.source(row).formula() == Some(formula)
+            column.value(row).is_blank() && column.source(row).formula() == Some(&recorded)
         });
         let count = Some(blanks.count()).filter(|&count| count > 0)?;
         Some(Problem::new(

@@ -20,15 +20,18 @@
 
 mod cases;
 mod checks;
+mod decisions;
 mod finish;
 mod host;
 mod lints;
+mod replacements;
 mod rows;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use self::cases::Case;
+use self::decisions::{Branches, RowChoices, refuse_unstorable};
 pub(crate) use self::finish::Computed;
 use super::Task;
 use super::method::{Action, CheckKind, Method, NodeId, Rule};
@@ -37,7 +40,7 @@ use crate::calc::{
     Address, Book, Budget, CustomMethod, Departure, Job, JobError, MemoCache, Selections, Spec,
     Table, walks,
 };
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, Result, Topic};
 use crate::parallel::with_large_stack;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -81,6 +84,20 @@ struct Executor<'a> {
     departures: BTreeSet<Departure>,
     /// By exhibit, whether it has computed anything.
     has_run: Vec<bool>,
+    branches: Branches,
+    row_choices: RowChoices,
+}
+
+/// Runs `attempt` with every branch recorded, and again with only those taken if the others close a cycle.
+fn with_branches<T: Send>(mut attempt: impl FnMut(Branches) -> Result<T> + Send) -> Result<T> {
+    with_large_stack(|| match attempt(Branches::All) {
+        Err(error)
+            if error.problems().iter().any(|problem| problem.topic == Some(Topic::Cycle)) =>
+        {
+            attempt(Branches::Taken)
+        }
+        outcome => outcome,
+    })
 }
 
 impl Method {
@@ -93,8 +110,10 @@ impl Method {
         notices: &mut Vec<Problem>,
     ) -> Result<Computed> {
         let plan = Plan::new(self, inputs)?;
-        with_large_stack(|| {
-            let mut executor = Executor::new(&plan, inputs, selections, cache);
+        let known = notices.len();
+        with_branches(|branches| {
+            notices.truncate(known);
+            let mut executor = Executor::new(&plan, inputs, selections, cache, branches);
             let outcome = executor.run();
             notices.append(&mut executor.notices);
             outcome?;
@@ -120,8 +139,8 @@ impl Method {
         let precedents = plan.precedents(target);
         let is_precedent = |node: NodeId| precedents[self.index(node)];
         Error::unless_empty(plan.problems(inputs, &[], is_precedent))?;
-        with_large_stack(|| {
-            let mut executor = Executor::new(&plan, inputs, selections, Some(cache));
+        with_branches(|branches| {
+            let mut executor = Executor::new(&plan, inputs, selections, Some(cache), branches);
             executor
                 .checks
                 .retain(|&check| self.checks[check].reads.iter().copied().all(is_precedent));
@@ -149,6 +168,7 @@ impl<'a> Executor<'a> {
         inputs: &Book,
         selections: &'a Selections,
         cache: Option<&'a MemoCache>,
+        branches: Branches,
     ) -> Self {
         let method = plan.method;
         let table = |spec: &Arc<Spec>| match inputs.table(&spec.name) {
@@ -172,8 +192,12 @@ impl<'a> Executor<'a> {
             Activation::Partial => matches!(method.checks[at].kind, CheckKind::Declared { .. }),
             Activation::Inactive => false,
         };
+        let row_choices = RowChoices::of(plan);
+        let tables = method.catalog.iter().map(table).chain(row_choices.section(method)).collect();
         Self {
-            book: Book { tables: method.catalog.iter().map(table).collect(), custom },
+            book: Book { tables, custom, ..Book::default() },
+            branches,
+            row_choices,
             method,
             plan,
             selections,
@@ -313,6 +337,7 @@ impl<'a> Executor<'a> {
         });
         let Some((rule, tables, run)) = search else {
             self.add_rows(node)?;
+            self.count_qualifying(node.table)?;
             return Ok(Visited::Done);
         };
         let is_filled = |node: &NodeId| tables.contains(&method.catalog[node.table].name.as_str());
@@ -337,17 +362,19 @@ impl<'a> Executor<'a> {
         let mut jobs = Vec::new();
         for &(node, ref node_cases) in component {
             for case in node_cases {
+                let formula = self.with_row_choices(node.table, &case.formula);
                 if case.is_custom() {
-                    let spent =
-                        self.budget.spend_all(&self.book, node.table, &case.formula, &case.rows);
-                    spent
+                    refuse_unstorable(&formula)
+                        .and_then(|()| {
+                            self.budget.spend_all(&self.book, node.table, &formula, &case.rows)
+                        })
                         .map_err(|problem| case.placed(problem.about(self.method.pattern(node))))?;
                 }
                 cases.push((node, case));
                 jobs.push(Job {
                     table: node.table,
                     column: node.column.unwrap_or_default(),
-                    formula: case.formula.clone(),
+                    formula,
                     rows: case.rows.clone(),
                 });
             }

@@ -90,7 +90,7 @@ impl Executor<'_> {
             let mut rows = Vec::from_iter(0..self.book.tables[*table].len());
             // A `where` speaks of the first source.
             if at == 0 {
-                rows = self.guarded(&rule.guard, node, rows, rule.is_custom)?;
+                rows = self.chosen_by(rule, node, rows)?;
             }
             relations.push(self.project(rule, *table, keys, &rows)?);
         }

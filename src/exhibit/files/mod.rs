@@ -62,6 +62,8 @@ impl Method {
         method.link_programs(problems);
         for (reader, exhibit) in readers.iter().zip(&mut method.exhibits) {
             problems.extend(reader.take_problems());
+            let ambiguities = reader.ambiguities.take().into_iter();
+            method.ambiguities.extend(ambiguities.map(|(name, place)| (reader.at, name, place)));
             if reader.source.is_custom {
                 let is_driven =
                     programs.iter().any(|program| program.exhibit == exhibit.source.name);

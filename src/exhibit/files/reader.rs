@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{CONVENTIONS, Source, is_name};
 use crate::calc::Expr;
-use crate::calc::typed::{Definition, Definitions, Scope, Wanted};
+use crate::calc::typed::{Ambiguity, Definition, Definitions, Scope, Wanted};
 use crate::document::{Document, Entry, Item, in_order, listed, scalar};
 use crate::error::Topic;
 use crate::error::{Problem, quoted, suggest};
@@ -67,6 +67,8 @@ pub struct Reader<'a> {
     problems: RefCell<Vec<(usize, Problem)>>,
     /// Each formula in the stored syntax, by where it starts in the file.
     stored: RefCell<BTreeMap<usize, String>>,
+    /// Each with its place.
+    pub ambiguities: RefCell<Vec<(Ambiguity, String)>>,
 }
 
 /// What one file says of one table.
@@ -152,7 +154,15 @@ impl<'a> Reader<'a> {
         document: &'a Document<'a>,
         top: &'a DeTable<'a>,
     ) -> Self {
-        Self { at, source, document, top, problems: RefCell::default(), stored: RefCell::default() }
+        Self {
+            at,
+            source,
+            document,
+            top,
+            problems: RefCell::default(),
+            stored: RefCell::default(),
+            ambiguities: RefCell::default(),
+        }
     }
 
     fn report<T>(&self, at: &Spanned<T>, problem: Problem) {
@@ -306,10 +316,13 @@ impl<'a> Reader<'a> {
                 .into_iter()
                 .for_each(|error| self.report(item, self.document.parse_error(item, text, error)))
         };
-        Scope { is_built_in: !self.source.is_custom, ..scope }
-            .read(text, wanted)
-            .map_err(errors)
-            .ok()
+        let scope = Scope { is_built_in: !self.source.is_custom, ..scope };
+        let (formula, ambiguities) = scope.read_noting(text, wanted).map_err(errors).ok()?;
+        if self.source.is_added() {
+            let placed = |ambiguity| (ambiguity, self.document.place(item.span().start));
+            self.ambiguities.borrow_mut().extend(ambiguities.into_iter().map(placed));
+        }
+        Some(formula)
     }
 
     pub fn formula(&self, item: &Item<'_>, scope: Scope<'_>, wanted: Wanted<'_>) -> Option<Expr> {

@@ -51,12 +51,39 @@ pub fn read(method: &Method, block: &Block<'_>, table: usize, stage: usize) -> V
                 "add `of`",
             );
         }
-        Some(Rule {
-            guard: guard(method, entry, home.unwrap_or(table)),
-            ..with_needs(rule(entry, "of", target, stage, action))
-        })
+        let guard = guard(method, entry, home.unwrap_or(table));
+        let keys = match &action {
+            Action::Rows(source) => &source.tables[..],
+            _ => &[],
+        };
+        if keys
+            .iter()
+            .flat_map(|(_, keys)| keys)
+            .map(|(_, key)| key)
+            .chain(&guard.condition)
+            .any(filters_by_own_row)
+        {
+            entry.refuse(
+                "",
+                "in `rows`, an aggregate can compare this row only with a column alone, as in `where x < this.x`",
+                "work the aggregate in a column of that table first",
+            );
+        }
+        Some(Rule { guard, ..with_needs(rule(entry, "of", target, stage, action)) })
     };
     block.list("rows").iter().filter_map(entry).collect()
+}
+
+/// `rows` is recorded as a filter, and a filter within that one could not name the row between.
+fn filters_by_own_row(formula: &Expr) -> bool {
+    let mut found = false;
+    formula.walk(&mut |part| {
+        let Expr::Over(_, _, rows) = part else { return };
+        for filter in &rows.filters {
+            filter.walk(&mut |part| found |= matches!(part, Expr::Column(_)));
+        }
+    });
+    found
 }
 
 fn with_needs(mut rule: Rule) -> Rule {

@@ -44,6 +44,7 @@ pub fn rule(block: &Block<'_>, key: &str, target: NodeId, stage: usize, action: 
         stage,
         guard: Guard::default(),
         action,
+        has_since: false,
         is_default: false,
         is_kept: false,
         needs: Vec::new(),

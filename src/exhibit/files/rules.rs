@@ -219,7 +219,7 @@ impl Reading<'_, '_> {
                     .into_iter()
                     .chain([since])
                     .reduce(|first, since| Expr::Call(Op::And, vec![first, since]));
-                if reader.source.is_custom && Expr::parse(&formula.to_string()).is_none() {
+                if reader.source.is_custom && !formula.is_within_limit() {
                     case.refuse(
                         key,
                         "with its `since`, this formula passes the limit on terms",
@@ -233,6 +233,7 @@ impl Reading<'_, '_> {
         let reason = self.column.word("reason").unwrap_or_default();
         Some(Rule {
             guard,
+            has_since: key != "program" && case.has_any(&["since"]),
             is_default,
             is_kept: case.flag("always"),
             needs,

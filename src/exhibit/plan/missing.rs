@@ -95,7 +95,11 @@ impl Plan<'_> {
             if !is_started(rule.stage) || !(node.is_rows() || self.has_sure_rows(node, 0)) {
                 continue;
             }
+            // It is not sure of the rows that the cases before it may take.
+            let takes_every_row =
+                self.live(node).next().is_some_and(|first| !first.guard.picks_rows());
             for &need in &rule.needs {
+                let need = Need { in_every_row: need.in_every_row && takes_every_row, ..need };
                 if !self.is_available(need.node) || (need.in_every_row && !rule.is_default) {
                     needs.push((need, describe(rule.stage)));
                 }

@@ -38,7 +38,7 @@ impl Inputs {
         };
         let mut inputs = Self {
             method,
-            book: Book { tables: Vec::new(), custom },
+            book: Book { custom, ..Book::default() },
             selections: Selections::new(),
         };
         let displaced: Vec<_> = book

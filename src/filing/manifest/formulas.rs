@@ -27,10 +27,11 @@ impl Reader<'_> {
                 errors.into_iter().map(|error| self.document.parse_error(item, &text, error)),
             )
         };
-        let custom = CustomFormula {
-            formula: method.formula(&target, &text).map_err(errors).ok()?.to_string(),
-            reason: reason?.1,
-        };
+        let (formula, ambiguities) = method.formula(&target, &text).map_err(errors).ok()?;
+        for ambiguity in ambiguities {
+            self.manifest.ambiguities.push((ambiguity, self.place(item.span().start)));
+        }
+        let custom = CustomFormula { formula: formula.to_string(), reason: reason?.1 };
         if self
             .manifest
             .formulas

@@ -89,6 +89,8 @@ pub(super) struct Manifest {
     /// Each with its place.
     pub selections: BTreeMap<Address, (Selection, String)>,
     pub formulas: BTreeMap<String, (CustomFormula, String)>,
+    /// The names in those that could be read from either of two rows, each with its place.
+    pub ambiguities: Vec<(crate::calc::typed::Ambiguity, String)>,
     /// The results that it seems to give: a table, and a column unless it is any.
     pub results: Vec<(String, String)>,
 }

@@ -16,9 +16,7 @@ pub fn age(request: &Request, at: usize, text: &str) -> Option<Age> {
     // A triangle of amounts that is headed 12-24 holds link ratios.
     let link = || if request.is_triangles() { None } else { triangle::link(text) };
     let valuation = || {
-        if request.key("year").is_none() {
-            return None;
-        }
+        request.key("year")?;
         let number = triangle::year(text)?;
         request.takes_triangle_keys().then_some(Age { number, says_months: false })
     };

@@ -7,13 +7,14 @@ use rust_xlsxwriter::{
 
 use super::contents::{FIXED, INPUT, SELECTED, UNBALANCED, coloured, contents};
 use super::formula::Writer;
+use super::liveness::Liveness;
 use super::places::{HEADER_ROWS, Places};
 use super::{
     TEXT_RESULT, finish, heading_format, list_sheet, number_format, printing, serial, write_value,
     write_words,
 };
 use crate::audit::Figure;
-use crate::calc::{Cell, CellSource, Graph, Kind, Style, Table, Value};
+use crate::calc::{Cell, CellSource, Graph, Kind, Table, Value};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
 use crate::parallel;
@@ -46,6 +47,7 @@ fn nesting(formula: &str) -> usize {
 pub(super) struct Sheets<'a> {
     pub graph: Graph<'a>,
     pub places: Places,
+    liveness: Liveness,
 }
 
 pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
@@ -59,7 +61,8 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
         return Err(Error::new(message, "export it as CSV, or record its losses summed by class"));
     }
     let graph = Graph::bounded(book)?;
-    let sheets = Sheets { places: Places::of(&graph), graph };
+    let liveness = Liveness::of(&graph, &*overview.filing.method_used()?);
+    let sheets = Sheets { places: Places::of(&graph), liveness, graph };
     let mut workbook = Workbook::new();
     workbook.push_worksheet(contents(overview.filing)?);
     let blank = |(at, table): (usize, &Table)| {
@@ -104,15 +107,11 @@ impl Sheets<'_> {
         });
         let format = format.set_indent(u8::from(unit.kind() == Kind::Text));
         let format = if book.marks(cell).is_empty() { format } else { format.set_italic() };
+        let is_editable =
+            self.liveness.is_editable(&book.tables[cell.table], (cell.table, cell.column));
         match book.source(cell) {
-            // Words, and whole numbers such as a claim's year, choose rows and formulas.
-            CellSource::Input(_)
-                if unit.kind() == Kind::Text
-                    || (unit.style == Style::Whole && book.tables[cell.table].keys > 0) =>
-            {
-                coloured(format, FIXED)
-            }
-            CellSource::Input(_) => coloured(format, INPUT),
+            CellSource::Input(_) if is_editable => coloured(format, INPUT),
+            CellSource::Input(_) => coloured(format, FIXED),
             CellSource::Selected { .. } => coloured(format, SELECTED),
             CellSource::None | CellSource::Formula(_) => format,
         }
@@ -132,6 +131,8 @@ impl Sheets<'_> {
         let mut writer = Writer {
             graph: &self.graph,
             places: &self.places,
+            liveness: &self.liveness,
+            tested: None,
             home: cell,
             sheet: table,
             needs_array: false,

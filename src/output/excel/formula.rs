@@ -1,83 +1,93 @@
 //! A stored formula as a live Excel formula.
-//!
-//! Which row a reference finds is settled when the workbook is written. Every value, choice and
-//! condition stays live.
 
-use super::places::Places;
+use super::comparison::{compare, infix, keeps_case};
+use super::liveness::Liveness;
+use super::places::{Places, Span};
 use super::serial;
-use crate::calc::{
-    Aggregate, BoundExpr, BoundRows, Cell, Graph, Kind, Op, Precedence, Style, Value, Written,
-};
+use crate::calc::{BoundExpr, Cell, Graph, Op, Precedence, Value, Written};
 
-/// Excel's limit.
+/// Excel's limits.
 const LONGEST_FORMULA: usize = 8_192;
-/// Binary arithmetic leaves 0.1 + 0.2 a hair off 0.3. Comparisons allow this much for it.
-const HAIR: &str = "1E-12";
-/// Rounding first at this many more places keeps a decimal tie a tie.
-const GUARD_PLACES: i32 = 8;
+const LONGEST_TEXT: usize = 255;
+/// A blank, as a formula gives it.
+pub(super) const BLANK: &str = "\"\"";
 
 /// Writes the formula of one cell.
 pub(super) struct Writer<'a> {
     pub graph: &'a Graph<'a>,
     pub places: &'a Places,
+    pub liveness: &'a Liveness,
     pub home: Cell,
     /// The table whose sheet the formula will stand on, if any.
     pub sheet: Option<usize>,
+    /// Within a filter, the rows being tested.
+    pub tested: Option<Span>,
     /// Set when the formula must be entered as an array formula.
     pub needs_array: bool,
     /// Set when some part is longer than a whole formula may be.
     pub is_too_long: bool,
 }
 
-fn constant(value: &Value) -> String {
+pub(super) fn constant(value: &Value) -> String {
     match (value, serial(value)) {
         (_, Some(number)) if number.is_negative() => format!("({number})"),
         (_, Some(number)) => number.to_string(),
         (Value::Flag(flag), _) => flag.to_string().to_uppercase(),
-        _ => format!("\"{}\"", value.to_string().replace('"', "\"\"")),
+        _ => text(&value.to_string()),
     }
 }
 
-fn keeps_case(style: Style) -> bool {
-    matches!(style, Style::Code | Style::Id | Style::Text)
+/// Text in quotes, joined from pieces if it is too long for one.
+fn text(words: &str) -> String {
+    let quoted = |piece: &str| format!("\"{}\"", piece.replace('"', "\"\""));
+    if words.encode_utf16().count() <= LONGEST_TEXT {
+        return quoted(words);
+    }
+    // A character can count as two.
+    let characters = Vec::from_iter(words.chars());
+    let pieces = characters.chunks(LONGEST_TEXT / 2).map(|piece| quoted(&String::from_iter(piece)));
+    format!("({})", Vec::from_iter(pieces).join("&"))
 }
 
-/// `=` or `<>` between texts, with capitals told from small letters.
-fn compare_exactly(op: Op, left: &str, right: &str) -> String {
-    let same = format!("EXACT({left},{right})");
-    if op == Op::Equal { same } else { format!("NOT({same})") }
+/// `cells`, with a blank where Excel would read an empty one as 0.
+pub(super) fn blank_if_empty(cells: &str) -> String {
+    format!("IF({cells}={BLANK},{BLANK},{cells})")
 }
 
-/// A comparison of numbers that binary noise cannot tip.
-fn compare(op: Op, left: &Written, right: &Written, exact: bool) -> Written {
-    let nudge = match op {
-        Op::AtLeast | Op::Less if !exact => Some(Op::Subtract),
-        Op::AtMost | Op::Greater if !exact => Some(Op::Add),
-        _ => None,
-    };
-    let right = nudge.map_or(right.clone(), |nudge| {
-        Written::call(nudge, nudge.name(), &[right.clone(), Written::atom(HAIR)], "")
-    });
-    Written::call(op, op.name(), &[left.clone(), right], "")
+/// Whether `part` is written as a range.
+fn is_range(part: &BoundExpr) -> bool {
+    match part {
+        BoundExpr::Each { .. } => true,
+        BoundExpr::Call(_, operands) => operands.iter().any(is_range),
+        _ => false,
+    }
 }
 
 impl Writer<'_> {
     /// A column from the first row of `span` to its last; `None` if the column is on no sheet.
-    fn range(&self, table: usize, column: usize, span: (usize, usize)) -> Option<String> {
+    pub fn range(&self, table: usize, column: usize, span: Span) -> Option<String> {
         self.places.range(self.sheet, table, column, span)
     }
 
-    fn reference(&self, part: &BoundExpr) -> Option<(Cell, String)> {
-        let cell = self.graph.cell(part, self.home.row)?;
-        Some((cell, self.range(cell.table, cell.column, (cell.row, cell.row))?))
+    /// Whether the rows of `part` are found by a formula, and not once and for all.
+    pub fn is_live(&self, part: &BoundExpr) -> bool {
+        self.liveness.is_live((self.home.table, self.home.column), part)
     }
 
-    /// Whether a part is a whole number, a date or no number at all, and so has no noise.
-    fn is_exact(&self, part: &BoundExpr) -> bool {
-        let value = self.graph.value(part, self.home.row).unwrap_or_default();
-        let unit =
-            self.graph.cell(part, self.home.row).map(|cell| self.graph.book.column(cell).unit);
-        value.number().is_none() || unit.is_some_and(|unit| unit.style == Style::Whole)
+    /// The cell or range that `part` always names, and whether any of it is empty.
+    fn reference(&self, part: &BoundExpr) -> Option<(String, bool)> {
+        if let &BoundExpr::Each { table, column } = part {
+            return Some((
+                self.range(table, column, self.tested?)?,
+                self.liveness.contents((table, column)).has_empty,
+            ));
+        }
+        if self.is_live(part) {
+            return None;
+        }
+        let cell = self.graph.cell(part, self.home.row)?;
+        let is_empty = self.graph.book.value(cell).is_blank() && self.graph.formula(cell).is_none();
+        Some((self.range(cell.table, cell.column, (cell.row, cell.row))?, is_empty))
     }
 
     pub fn write(&mut self, part: &BoundExpr) -> Written {
@@ -87,42 +97,29 @@ impl Writer<'_> {
         if self.is_too_long { Written::atom("0") } else { written }
     }
 
-    /// Whether a part is text that keeps its case. Excel's `=` takes `1a` for `1A`.
-    fn is_cased(&self, part: &BoundExpr) -> bool {
-        match self.graph.cell(part, self.home.row) {
-            Some(cell) => keeps_case(self.graph.book.column(cell).unit.style),
-            None => {
-                !matches!(part, BoundExpr::Constant(_))
-                    && self
-                        .graph
-                        .value(part, self.home.row)
-                        .is_some_and(|value| value.text().is_some())
-            }
-        }
-    }
-
     /// What a part comes to, for one that reads no cell of any sheet.
     fn fixed(&self, part: &BoundExpr) -> String {
         constant(&self.graph.value(part, self.home.row).unwrap_or_default())
     }
 
+    /// Whether no cell of any sheet can change `part`.
+    fn is_fixed(&self, part: &BoundExpr) -> bool {
+        let row = self.home.row;
+        match part {
+            BoundExpr::Constant(_) => true,
+            BoundExpr::Each { .. } => false,
+            BoundExpr::Call(_, operands) => operands.iter().all(|part| self.is_fixed(part)),
+            _ if self.is_live(part) => false,
+            BoundExpr::Cell { .. } => {
+                self.graph.cell(part, row).and_then(|cell| self.places.cell(cell)).is_none()
+            }
+            BoundExpr::Over(_, _, rows) => self.graph.members(rows, row).is_empty(),
+        }
+    }
+
     /// The answer to a condition that no cell of any sheet can change.
     fn constant_truth(&self, part: &BoundExpr) -> Option<bool> {
-        fn is_fixed(writer: &Writer<'_>, part: &BoundExpr) -> bool {
-            match part {
-                BoundExpr::Constant(_) => true,
-                BoundExpr::Cell { .. } => writer
-                    .graph
-                    .cell(part, writer.home.row)
-                    .and_then(|cell| writer.places.cell(cell))
-                    .is_none(),
-                BoundExpr::Call(_, operands) => operands.iter().all(|part| is_fixed(writer, part)),
-                BoundExpr::Over(_, _, rows) => {
-                    writer.graph.members(rows, writer.home.row).is_empty()
-                }
-            }
-        }
-        match is_fixed(self, part).then(|| self.graph.value(part, self.home.row))?? {
+        match self.is_fixed(part).then(|| self.graph.value(part, self.home.row))?? {
             Value::Flag(flag) => Some(flag),
             _ => None,
         }
@@ -130,11 +127,8 @@ impl Writer<'_> {
 
     fn write_whole(&mut self, part: &BoundExpr) -> Written {
         if let BoundExpr::Call(op, operands) = part {
-            match (
-                self.constant_truth(part),
-                op,
-                operands.first().and_then(|first| self.constant_truth(first)),
-            ) {
+            let first = operands.first().and_then(|first| self.constant_truth(first));
+            match (self.constant_truth(part), op, first) {
                 (Some(flag), ..)
                 | (_, Op::And, Some(flag @ false))
                 | (_, Op::Or, Some(flag @ true)) => {
@@ -145,163 +139,139 @@ impl Writer<'_> {
                 _ => {}
             }
         }
-        Written::atom(match part {
-            BoundExpr::Constant(value) => constant(value),
-            BoundExpr::Cell { .. } => match self.reference(part) {
-                // Excel reads an empty cell as 0.
-                Some((cell, at))
-                    if self.graph.book.value(cell).is_blank()
-                        && self.graph.formula(cell).is_none() =>
-                {
-                    format!("IF({at}=\"\",\"\",{at})")
-                }
-                Some((_, at)) => at,
-                None => self.fixed(part),
-            },
+        let written = match part {
+            BoundExpr::Constant(value) => Some(constant(value)),
+            BoundExpr::Cell { table, keys: Some(keys), column } if self.is_live(part) => {
+                self.look_up(*table, &keys.parts, *column)
+            }
+            BoundExpr::Cell { .. } | BoundExpr::Each { .. } => self
+                .reference(part)
+                .map(|(at, is_empty)| if is_empty { blank_if_empty(&at) } else { at }),
             BoundExpr::Call(op, operands) => return self.call(*op, operands),
             BoundExpr::Over(aggregate, columns, rows) => {
-                self.aggregate(*aggregate, columns, rows).unwrap_or_else(|| self.fixed(part))
+                self.aggregate(part, *aggregate, columns, rows)
             }
+        };
+        Written::atom(written.unwrap_or_else(|| self.fixed(part)))
+    }
+
+    /// `table[keys].column`, where an edit can change a key. It is blank if no row has the keys.
+    fn look_up(&mut self, table: usize, keys: &[BoundExpr], column: usize) -> Option<String> {
+        let contents = &self.graph.book.tables[table];
+        let fixed = keys.iter().take_while(|key| !self.liveness.moves(key));
+        let prefix = Vec::from_iter(
+            fixed.map(|key| self.graph.value(key, self.home.row).unwrap_or_default()),
+        );
+        let (span, is_scattered) = self.span_of(table, contents.range(&prefix))?;
+        let mut tests = Vec::new();
+        for (at, key) in keys.iter().enumerate().skip(if is_scattered { 0 } else { prefix.len() }) {
+            tests.push((
+                self.range(table, at, span)?,
+                self.key(key),
+                keeps_case(contents.columns[at].unit.style),
+            ));
+        }
+        let position = match &tests[..] {
+            [(range, key, false)] if span.0 != span.1 => format!("MATCH({key},{range},0)"),
+            _ => {
+                let test = |(range, key, is_cased): &(String, String, bool)| match is_cased {
+                    true => format!("EXACT({range},{key})"),
+                    false => format!("({range}={key})"),
+                };
+                let all = Vec::from_iter(tests.iter().map(test)).join("*");
+                if span.0 == span.1 {
+                    let value = blank_if_empty(&self.range(table, column, span)?);
+                    return Some(format!("IF({all},{value},{BLANK})"));
+                }
+                self.needs_array = true;
+                format!("MATCH(1,{all}*1,0)")
+            }
+        };
+        let found = self.index(table, column, span, &position)?;
+        Some(format!("IFNA({found},{BLANK})"))
+    }
+
+    /// The cell of `column` at `position` in `span`.
+    pub fn index(&self, table: usize, column: usize, span: Span, position: &str) -> Option<String> {
+        let cell = format!("INDEX({},{position})", self.range(table, column, span)?);
+        Some(if self.liveness.contents((table, column)).has_empty {
+            blank_if_empty(&cell)
+        } else {
+            cell
         })
+    }
+
+    /// A key to look for, without its binary noise.
+    fn key(&mut self, key: &BoundExpr) -> String {
+        let text = self.write(key).text;
+        if !self.is_noisy(key) {
+            return format!("({text})");
+        }
+        let rounded = format!("ROUND({text},{})", self.whole_guard_places(key));
+        if self.may_be_blank(key) {
+            format!("IF(ISNUMBER({text}),{rounded},{BLANK})")
+        } else {
+            rounded
+        }
+    }
+
+    /// Whether `part` has a value, or with `=` whether it has none.
+    fn blank_test(&mut self, op: Op, part: &BoundExpr) -> Written {
+        let written = match self.reference(part) {
+            Some((at, _)) => Written::atom(at),
+            None => self.write(part),
+        };
+        infix(op, &written, &Written::atom(BLANK))
     }
 
     fn call(&mut self, op: Op, operands: &[BoundExpr]) -> Written {
-        if let Some((_, at)) = (op == Op::Given).then(|| self.reference(&operands[0])).flatten() {
-            return Written::call(
-                Op::Unequal,
-                "<>",
-                &[Written::atom(at), Written::atom("\"\"")],
-                "",
-            );
+        match (op, operands) {
+            (Op::Found | Op::Chosen, [value, _]) => return self.write(value),
+            (Op::Given, [value]) => return self.blank_test(Op::Unequal, value),
+            (Op::Equal | Op::Unequal, [value, BoundExpr::Constant(Value::Blank)]) => {
+                return self.blank_test(op, value);
+            }
+            (_, [left, right]) if op.precedence() == Precedence::Comparison => {
+                return compare(
+                    op,
+                    &self.operand(left),
+                    &self.operand(right),
+                    self.tested.is_some(),
+                );
+            }
+            _ => {}
         }
         let parts: Vec<_> = operands.iter().map(|operand| self.write(operand)).collect();
         let text = |at: usize| &parts[at].text;
-        let infix = |op: Op, left: &Written, right: &str| {
-            Written::call(op, op.name(), &[left.clone(), Written::atom(right)], "")
+        // MIN and MAX would make one value of a whole range.
+        let pick = |op: Op, a: &Written, b: &Written| {
+            Written::atom(format!("IF({},{},{})", infix(op, a, b).text, a.text, b.text))
         };
+        let is_by_row = operands.iter().any(is_range);
         Written::atom(match op {
-            Op::Found => return parts[0].clone(),
-            Op::Given => return infix(Op::Unequal, &parts[0], "\"\""),
-            Op::Equal | Op::Unequal if operands.iter().any(|operand| self.is_cased(operand)) => {
-                compare_exactly(op, text(0), text(1))
-            }
-            Op::Equal | Op::Unequal
-                if !operands.iter().any(|operand| self.is_exact(operand))
-                    && !matches!(operands[1], BoundExpr::Constant(_)) =>
-            {
-                let gap = Written::call(Op::Subtract, "-", &parts, "").text;
-                return infix(op, &Written::atom(format!("ROUND({gap},12)")), "0");
-            }
-            _ if op.precedence() == Precedence::Comparison => {
-                return compare(
-                    op,
-                    &parts[0],
-                    &parts[1],
-                    operands.iter().any(|operand| self.is_exact(operand)),
-                );
-            }
             // Excel's AND and OR evaluate both sides, even where the second would be an error.
             Op::And => format!("IF({},{},FALSE)", text(0), text(1)),
             Op::Or => format!("IF({},TRUE,{})", text(0), text(1)),
+            Op::Min if is_by_row => return pick(Op::Less, &parts[0], &parts[1]),
+            Op::Max if is_by_row => return pick(Op::Greater, &parts[0], &parts[1]),
+            Op::Median if is_by_row => {
+                let [low, high] = [Op::Less, Op::Greater].map(|op| pick(op, &parts[0], &parts[1]));
+                return pick(Op::Greater, &low, &pick(Op::Less, &high, &parts[2]));
+            }
             Op::Round => {
                 let finer = match &operands[1] {
                     BoundExpr::Constant(Value::Number(places)) => {
-                        places.whole().unwrap_or(0).saturating_add(GUARD_PLACES).to_string()
+                        self.guard_places(&operands[0], places.whole().unwrap_or(0)).to_string()
                     }
-                    _ => format!("{}+{GUARD_PLACES}", text(1)),
+                    _ => format!("{}+{}", text(1), self.guard_places(&operands[0], 0)),
                 };
                 format!("ROUND(ROUND({},{finer}),{})", text(0), text(1))
             }
-            Op::Ceiling => format!("(-INT(-ROUND({},{GUARD_PLACES})))", text(0)),
+            Op::Ceiling => {
+                format!("(-INT(-ROUND({},{})))", text(0), self.whole_guard_places(&operands[0]))
+            }
             Op::NormalCdf => format!("NORMSDIST({})", text(0)),
             _ => return Written::call(op, &op.name().to_uppercase(), &parts, ""),
-        })
-    }
-
-    /// The aggregate over the sheet rows from its first member to its last.
-    fn aggregate(
-        &mut self,
-        aggregate: Aggregate,
-        columns: &[usize],
-        rows: &BoundRows,
-    ) -> Option<String> {
-        let members = self.graph.members(rows, self.home.row);
-        let line = |row: &usize| self.places.line(rows.table, *row);
-        let span = members
-            .iter()
-            .copied()
-            .min_by_key(line)
-            .zip(members.iter().copied().max_by_key(line))?;
-        let is_scattered = members.len() <= line(&span.1) - line(&span.0);
-        let table = &self.graph.book.tables[rows.table];
-        let mut tests = Vec::new();
-        if is_scattered {
-            for (column, value) in rows.matches.iter() {
-                let range = self.range(rows.table, *column, span)?;
-                let wanted = constant(&self.graph.value(value, self.home.row)?);
-                tests.push(match keeps_case(table.columns[*column].unit.style) {
-                    true => compare_exactly(Op::Equal, &range, &wanted),
-                    false => format!("({range}={wanted})"),
-                });
-            }
-        }
-        let mut threshold = None;
-        for (column, op, limit) in &rows.conditions {
-            let range = Written::atom(self.range(rows.table, *column, span)?);
-            let limit = self.write(limit);
-            let contents = &table.columns[*column];
-            let exact = contents.unit.style == Style::Whole || contents.unit.kind() != Kind::Number;
-            // Excel holds that any text, even "", is greater than any number.
-            if !matches!(op, Op::Equal | Op::Unequal) && *column >= table.keys {
-                tests.push(format!("ISNUMBER({})", range.text));
-            }
-            tests.push(
-                match matches!(op, Op::Equal | Op::Unequal) && keeps_case(contents.unit.style) {
-                    true => compare_exactly(*op, &range.text, &limit.text),
-                    false => format!("({})", compare(*op, &range, &limit, exact).text),
-                },
-            );
-            threshold = Some((*column, range, limit));
-        }
-        let ranges: Vec<_> = columns
-            .iter()
-            .map(|&column| self.range(rows.table, column, span))
-            .collect::<Option<_>>()?;
-        let test = tests.join("*");
-        let values = ranges.join(if aggregate == Aggregate::Sum { "," } else { "*" });
-        self.needs_array |= (!tests.is_empty() || ranges.len() > 1)
-            && matches!(aggregate, Aggregate::Product | Aggregate::Lowest | Aggregate::Highest);
-        Some(match (aggregate, tests.is_empty()) {
-            (Aggregate::Count, true) => format!("ROWS({})", self.range(rows.table, 0, span)?),
-            (Aggregate::Count, false) => format!("SUMPRODUCT({test}*1)"),
-            (Aggregate::Sum, true) if ranges.len() == 1 => format!("SUM({values})"),
-            (Aggregate::Sum, true) => format!("SUMPRODUCT({values})"),
-            (Aggregate::Sum, false) => format!("SUMPRODUCT({test}*1,{values})"),
-            (Aggregate::Product, true) => format!("PRODUCT({values})"),
-            (Aggregate::Product, false) => format!("PRODUCT(IF({test},{values},1))"),
-            // Among rows that do not stand together, the thresholds do not rise.
-            (Aggregate::Lookup, _) if is_scattered => {
-                self.needs_array = true;
-                format!(
-                    "IF(SUM({test}*1)=0,\"\",INDEX({values},MAX({test}*ROW({values}))-MIN(ROW({values}))+1))"
-                )
-            }
-            (Aggregate::Lookup, _) => {
-                let (column, thresholds, volume) = threshold?;
-                let first = self.range(rows.table, column, (span.0, span.0))?;
-                let volume = format!("{}+{HAIR}", volume.text);
-                format!(
-                    "IF({volume}<{first},\"\",INDEX({values},MATCH({volume},{},1)))",
-                    thresholds.text
-                )
-            }
-            (extreme, unconditional) => {
-                let function = if extreme == Aggregate::Lowest { "MIN" } else { "MAX" };
-                match unconditional {
-                    true => format!("{function}({values})"),
-                    false => format!("IF(SUM({test}*1)=0,\"\",{function}(IF({test},{values})))"),
-                }
-            }
         })
     }
 }

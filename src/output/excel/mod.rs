@@ -1,9 +1,13 @@
 //! Workbooks: a filing with live formulas, and a diff.
 
+mod aggregates;
+mod comparison;
 mod contents;
 mod diff;
 mod filing;
 mod formula;
+mod liveness;
+mod operands;
 mod places;
 mod printing;
 mod triangles;

@@ -10,6 +10,9 @@ pub(super) const HEADER_ROWS: usize = 2;
 /// A table stays in key order unless its sums would then span more cells than this.
 const MOST_SPANNED: usize = 1_000_000;
 
+/// Two rows of a table, and all that stand between them on its sheet.
+pub(super) type Span = (usize, usize);
+
 struct Sheet {
     /// How a formula on another sheet names it; `None` if the table has no sheet.
     name: Option<String>,
@@ -30,7 +33,7 @@ fn sorting_columns(graph: &Graph<'_>) -> Vec<Vec<usize>> {
     let tables = &graph.book.tables;
     let mut spanned = vec![FxHashMap::<Vec<usize>, usize>::default(); tables.len()];
     for (formula, cells) in graph.formulas_in_use() {
-        formula.aggregates(&mut |aggregate, rows, _| {
+        formula.aggregates(&mut |aggregate, rows| {
             let weight = cells.saturating_mul(tables[rows.table].len());
             // A look-up needs its rows in key order.
             let (by, weight) = match aggregate {
@@ -108,7 +111,7 @@ impl Places {
         from: Option<usize>,
         table: usize,
         column: usize,
-        (first, last): (usize, usize),
+        (first, last): Span,
     ) -> Option<String> {
         let sheet = &self.0[table];
         let mut text = String::with_capacity(48);

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rust_xlsxwriter::utility::column_number_to_name;
 
 use crate::audit::Figure;
-use crate::calc::{Book, CellSource, Expr, Part, Table};
+use crate::calc::{Book, CellSource, Expr, Op, Part, Table};
 use crate::output::Screen;
 use crate::output::screen::Shown;
 use crate::output::views::{table_grid, triangles};
@@ -66,13 +66,20 @@ impl<'a> Heads<'a> {
         };
         formula.rewritten(&|part| match part {
             Expr::Column(name) => Some(Expr::Column(in_table(name))),
+            Expr::Call(Op::Chosen, operands) => Some(self.worded(&operands[0])),
             Expr::Over(aggregate, columns, rows) if rows.table == self.table.name => {
                 let mut rows = rows.clone();
                 let matches = rows.matches.iter_mut().map(|(column, value)| (column, value));
                 for (column, value) in matches
                     .chain(rows.conditions.iter_mut().map(|(column, _, value)| (column, value)))
                 {
-                    (*column, *value) = (in_table(column), self.worded(value));
+                    *column = in_table(column);
+                    *value = self.worded(value).rewritten(&|part| match part {
+                        Expr::Column(tag) if self.table.position(tag).is_none() => {
+                            Some(Expr::Column(format!("this {tag}")))
+                        }
+                        _ => None,
+                    });
                 }
                 Some(Expr::Over(*aggregate, columns.iter().map(in_table).collect(), rows))
             }

@@ -293,7 +293,7 @@ pub(crate) fn filing_report(
     if !tie_out.findings.is_empty() {
         page.add(
             ("tie-out", "Tie-out"),
-            &TieOutView { tie_out, in_full: false }.screen(),
+            &TieOutView { tie_out, in_full: false, with_witnesses: false }.screen(),
             Vec::new(),
             Vec::new(),
         );

@@ -15,3 +15,12 @@ pub(super) fn line(finding: &Finding) -> Vec<Shown> {
         finding.verdict.name().into(),
     ]
 }
+
+/// As [`line`], with the lowest and highest that rounding allows.
+pub(super) fn line_with_bounds(finding: &Finding) -> Vec<Shown> {
+    let ends = match finding.bounds {
+        Some((low, high)) => [low, high].map(|end| finding.unit.show(&end.into(), 0)),
+        None => ["none".into(), "none".into()],
+    };
+    line(finding).into_iter().chain(ends.map(|end| Shown::number(end, Marks::NONE))).collect()
+}

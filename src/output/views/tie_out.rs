@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use serde_json::{Value as Json, json};
 
 use super::counted;
-use super::findings::{HEADER, line};
+use super::findings::{HEADER, line, line_with_bounds};
 use super::first_causes::FirstCauses;
 use crate::audit::{Finding, TieOut, Verdict};
-use crate::calc::Address;
+use crate::calc::{Address, Number};
 use crate::filing::CellEntry;
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
@@ -18,9 +18,25 @@ pub(crate) struct TieOutView<'a> {
     pub tie_out: &'a TieOut,
     /// List every figure, and not only those that need attention.
     pub in_full: bool,
+    /// List the inputs of each witness.
+    pub with_witnesses: bool,
 }
 
-const UNDECIDED: &str = "These are not equal. No bounds could be found for them, so rounding in the inputs is neither shown to be the cause nor ruled out.";
+const UNDECIDED: &str = "These are not equal. Rounding in the inputs could not be ruled out, but no inputs were found that give them.";
+
+fn add_witness(screen: &mut Screen, finding: &Finding) {
+    let shown = |value| finding.unit.show(value, 2);
+    screen.heading(format!("Witness for {}", finding.address)).text(format!(
+        "It is printed as {}, and computed as {}. With these inputs, each within its rounding, it comes to {}, which reaches or passes that.",
+        shown(&finding.published),
+        shown(&finding.computed),
+        shown(&finding.reached)
+    ));
+    let row = |(address, value): &(Address, Number)| {
+        vec![Shown::from(address.as_str()), Shown::from(value.to_string().as_str())]
+    };
+    screen.grid(&["input", "value"], finding.witness.iter().map(row));
+}
 
 impl View for TieOutView<'_> {
     fn screen(&self) -> Screen {
@@ -34,7 +50,10 @@ impl View for TieOutView<'_> {
         }
         let verdicts: Vec<_> = Verdict::ALL
             .into_iter()
-            .filter(|&v| v != Verdict::Illustrative || self.tie_out.count(v) > 0)
+            .filter(|&v| {
+                !matches!(v, Verdict::Illustrative | Verdict::Undecided)
+                    || self.tie_out.count(v) > 0
+            })
             .collect();
         let mut exhibits = BTreeMap::<_, Vec<_>>::new();
         findings
@@ -66,8 +85,9 @@ impl View for TieOutView<'_> {
         }
         // Figures that share a note are one finding.
         let mut noted: Vec<(&str, Vec<&Finding>)> = Vec::new();
-        for finding in
-            findings.iter().filter(|finding| !finding.note.is_empty() || finding.is_undecided())
+        for finding in findings
+            .iter()
+            .filter(|finding| !finding.note.is_empty() || finding.verdict == Verdict::Undecided)
         {
             let note = match finding.note.as_str() {
                 "" => UNDECIDED,
@@ -82,12 +102,24 @@ impl View for TieOutView<'_> {
         }
         noted.sort_by_key(|(_, findings)| (!findings[0].note.is_empty(), findings[0].exhibit()));
         for (note, findings) in noted {
-            screen
-                .heading(findings[0].exhibit())
-                .text(note)
-                .grid(&HEADER, findings.iter().copied().map(line));
+            screen.heading(findings[0].exhibit()).text(note);
+            if findings.iter().any(|finding| finding.verdict == Verdict::Undecided) {
+                screen.grid(
+                    &[&HEADER[..], &["low", "high"]].concat(),
+                    findings.into_iter().map(line_with_bounds),
+                );
+            } else {
+                screen.grid(&HEADER, findings.into_iter().map(line));
+            }
         }
         causes.add_typed_that_agree(&mut screen);
+        if self.with_witnesses {
+            let witnessed = findings.iter().filter(|finding| !finding.witness.is_empty());
+            witnessed.clone().for_each(|finding| add_witness(&mut screen, finding));
+            if witnessed.count() == 0 {
+                screen.heading("No figure has a witness.");
+            }
+        }
         screen
     }
 
@@ -112,6 +144,12 @@ impl View for TieOutView<'_> {
                 Datum::from(
                     Vec::from_iter(finding.follows_from.iter().map(Address::as_str)).join(" "),
                 ),
+                Datum::from(
+                    Vec::from_iter(
+                        finding.witness.iter().map(|(address, value)| format!("{address}={value}")),
+                    )
+                    .join(" "),
+                ),
             ]
         };
         let columns = [
@@ -125,6 +163,7 @@ impl View for TieOutView<'_> {
             "source",
             "note",
             "follows_from",
+            "witness",
         ];
         Records::new(&columns, self.tie_out.findings.iter().map(row))
     }

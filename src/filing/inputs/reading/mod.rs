@@ -9,6 +9,7 @@ use self::overlay::label_bare_rows;
 use super::published::Published;
 use super::statement::{Places, Statement};
 use super::{Inputs, checks, published, spellings};
+use crate::calc::typed::Ambiguity;
 use crate::calc::{Address, Book};
 use crate::error::{Problem, Result, Topic};
 use crate::exhibit::Method;
@@ -36,6 +37,8 @@ pub(crate) struct Reading {
     lines: BTreeMap<Address, String>,
     /// The place of each selection and formula, by its address.
     places: BTreeMap<String, String>,
+    /// The names in this folder's formulas that could be read from either of two rows, each with its place.
+    ambiguities: Vec<(Ambiguity, String)>,
 }
 
 /// Reads `folder` over the inputs of the filing that it amends. `base` is the method without any filing's exhibits.
@@ -73,6 +76,10 @@ pub(crate) fn read(
         reading.problems.clear();
     }
     reading.problems.splice(..0, problems);
+    // An inherited exhibit is stored without its `this.`, and has had its notice.
+    for name in folder.files.keys().filter_map(|file| exhibits::name_of(file)) {
+        reading.ambiguities.extend(method.ambiguities_in(&name));
+    }
     Ok(reading)
 }
 
@@ -106,6 +113,7 @@ fn read_tables(
         statements: Vec::new(),
         lines: BTreeMap::new(),
         places: BTreeMap::new(),
+        ambiguities: std::mem::take(&mut manifest.ambiguities),
     };
     // An approval belongs to the filing that got it, and passes to no amendment.
     reading.inputs.book.tables.retain(|table| table.name != "approval");
@@ -150,6 +158,11 @@ fn read_tables(
 }
 
 impl Reading {
+    /// A notice for each name whose two readings give different values in `book`.
+    pub fn ambiguous_names(&self, book: &Book) -> impl Iterator<Item = Problem> {
+        self.ambiguities.iter().filter_map(|(name, place)| Some(name.notice(book)?.at(place)))
+    }
+
     /// Adds problems, each at its place in the files, unless its cell already has one.
     pub fn report(&mut self, problems: Vec<Problem>) {
         let known = self.problems.len();

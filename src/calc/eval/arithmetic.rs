@@ -1,0 +1,97 @@
+//! The operations on values that need all of their operands. What they give is part of the ledger format.
+
+use std::borrow::Cow;
+
+use jiff::Span;
+use jiff::civil::Date;
+
+use super::error::EvalError;
+use crate::calc::{Arithmetic, Number, Op, Precedence, Value, Written};
+
+impl Arithmetic {
+    /// `value` as a rounding or a comparison sees it.
+    #[inline]
+    pub fn decisive(self, value: &Value) -> Cow<'_, Value> {
+        match (self, value.number().and_then(Number::without_guard_digits)) {
+            (Self::Guarded, Some(shorter)) => Cow::Owned(shorter.into()),
+            _ => Cow::Borrowed(value),
+        }
+    }
+
+    /// Whether a comparison holds. Nothing is less or greater than a blank.
+    #[inline]
+    pub fn holds(self, comparison: Op, left: &Value, right: &Value) -> bool {
+        let left = self.decisive(left);
+        let right = self.decisive(right);
+        match comparison {
+            Op::Equal => left == right,
+            Op::Unequal => left != right,
+            _ if left.is_blank() || right.is_blank() => false,
+            Op::Less => left < right,
+            Op::AtMost => left <= right,
+            Op::Greater => left > right,
+            _ => left >= right,
+        }
+    }
+
+    #[inline]
+    pub(in crate::calc) fn apply(self, op: Op, operands: &[&Value]) -> Result<Value, EvalError> {
+        self.result(op, operands).ok_or_else(|| {
+            let shown = operands.iter().map(|value| Written::atom(value.to_string()));
+            let working = Written::call(op, op.name(), &Vec::from_iter(shown), " ");
+            EvalError::Undefined(working.text.into())
+        })
+    }
+
+    fn result(self, op: Op, operands: &[&Value]) -> Option<Value> {
+        use Value::{Date as D, Number as N};
+        let decisive = |at: usize| self.decisive(operands[at]).number();
+        let number = match (op, operands) {
+            (Op::Add, [N(a), N(b)]) => a.plus(*b)?,
+            (Op::Subtract, [N(a), N(b)]) => a.minus(*b)?,
+            (Op::Multiply, [N(a), N(b)]) => a.times(*b)?,
+            (Op::Divide, [N(a), N(b)]) => a.over(*b)?,
+            (Op::Power, [N(a), N(_)]) if a.is_negative() && self == Self::Guarded => {
+                let exponent = decisive(1)?;
+                let size = a.abs().power(exponent)?;
+                if exponent.whole()? % 2 == 0 { size } else { -size }
+            }
+            (Op::Power, [N(a), N(b)]) => a.power(*b)?,
+            (Op::Ln, [N(a)]) => a.ln()?,
+            (Op::Exp, [N(a)]) => a.exp()?,
+            (Op::NormalCdf, [N(a)]) => a.normal_cdf()?,
+            (Op::Round, [N(_), N(places)]) => decisive(0)?.round(places.whole()?),
+            (Op::Ceiling, [N(_)]) => decisive(0)?.ceiling(),
+            (Op::Abs, [N(a)]) => a.abs(),
+            (Op::Min, [N(a), N(b)]) => *a.min(b),
+            (Op::Max, [N(a), N(b)]) => *a.max(b),
+            (Op::Median, [N(a), N(b), N(c)]) => *a.min(b).max(a.max(b).min(c)),
+            (Op::Year, [D(date)]) => i32::from(date.year()).into(),
+            (Op::Month, [D(date)]) => i32::from(date.month()).into(),
+            (Op::Day, [D(date)]) => i32::from(date.day()).into(),
+            (Op::Add, [D(date), N(days)]) => return days_later(*date, days.whole()?).map(D),
+            (Op::Date, [N(year), N(month), N(day)]) => {
+                return self.date(year.whole()?, month.whole()?, day.whole()?).map(D);
+            }
+            (_, [a, b]) if op.precedence() == Precedence::Comparison => {
+                return Some(Value::Flag(self.holds(op, a, b)));
+            }
+            _ => return None,
+        };
+        Some(N(number))
+    }
+
+    /// As in Excel, a day past the end of the month runs into the next, and a month into the next year.
+    fn date(self, year: i32, month: i32, day: i32) -> Option<Date> {
+        if self == Self::Original && !(1..=12).contains(&month) {
+            return None;
+        }
+        let january = Date::new(year.try_into().ok()?, 1, 1).ok()?;
+        let months = Span::new().try_months(month.checked_sub(1)?).ok()?;
+        days_later(january.checked_add(months).ok()?, day.checked_sub(1)?)
+    }
+}
+
+fn days_later(date: Date, days: i32) -> Option<Date> {
+    date.checked_add(Span::new().try_days(days).ok()?).ok()
+}

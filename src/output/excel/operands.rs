@@ -1,0 +1,227 @@
+//! What a formula must allow for in an operand: a blank, capitals, or the noise of binary arithmetic.
+
+use super::comparison::{Operand, keeps_case, trusted_places};
+use super::formula::Writer;
+use super::liveness::ColumnId;
+use crate::calc::{Aggregate, BoundExpr, Kind, Op, Precedence, Style, Unit, Written};
+
+/// Rounding first at this many more places keeps a decimal tie a tie.
+const GUARD_PLACES: i32 = 8;
+/// How many cells back a difference of large terms is looked for.
+const DEEPEST_CELL: usize = 3;
+
+fn has_fractions(unit: Unit) -> bool {
+    unit.kind() == Kind::Number && unit.style != Style::Whole
+}
+
+/// A value in binary arithmetic, and the size of the largest term behind it.
+#[derive(Clone, Copy)]
+struct Estimate {
+    value: f64,
+    size: f64,
+}
+
+impl Writer<'_> {
+    pub(super) fn operand(&mut self, part: &BoundExpr) -> Operand {
+        let noise = self.is_noisy(part).then(|| self.estimate(part, self.home.row, 0).size);
+        Operand {
+            written: self.write(part),
+            may_be_blank: self.may_be_blank(part),
+            is_cased: self.is_cased(part),
+            noise,
+        }
+    }
+
+    /// A range of `column`, written as `written`, whose first row is `row`.
+    pub(super) fn range_operand(
+        &self,
+        (table, column): ColumnId,
+        row: usize,
+        written: Written,
+    ) -> Operand {
+        let contents = self.liveness.contents((table, column));
+        let reference = BoundExpr::Cell { table, keys: None, column };
+        let unit = self.unit((table, column));
+        let size = || self.estimate(&reference, row, 0).size.max(contents.largest);
+        let noise = (contents.is_computed && has_fractions(unit)).then(size);
+        Operand {
+            written,
+            may_be_blank: contents.may_be_blank,
+            is_cased: keeps_case(unit.style),
+            noise,
+        }
+    }
+
+    fn unit(&self, (table, column): ColumnId) -> Unit {
+        self.graph.book.tables[table].columns[column].unit
+    }
+
+    /// Whether `test` holds for a column that `part` can pass on, or `other` for a part that it computes.
+    fn any_result(
+        &self,
+        part: &BoundExpr,
+        test: &dyn Fn(ColumnId) -> bool,
+        other: &dyn Fn(&BoundExpr) -> bool,
+    ) -> bool {
+        let any = |parts: &[BoundExpr]| parts.iter().any(|part| self.any_result(part, test, other));
+        match part {
+            &BoundExpr::Cell { table, column, .. } | &BoundExpr::Each { table, column } => {
+                test((table, column))
+            }
+            BoundExpr::Over(Aggregate::Lookup, columns, rows) => {
+                test((rows.table, columns[0])) || other(part)
+            }
+            BoundExpr::Call(Op::If, operands) => any(&operands[1..]),
+            BoundExpr::Call(Op::Found | Op::Chosen, operands) => any(&operands[..1]),
+            _ => other(part),
+        }
+    }
+
+    fn is_cased(&self, part: &BoundExpr) -> bool {
+        self.any_result(part, &|column| keeps_case(self.unit(column).style), &|_| false)
+    }
+
+    pub(super) fn may_be_blank(&self, part: &BoundExpr) -> bool {
+        let mut may_find_no_row = false;
+        self.each_reference(part, &mut |reference| {
+            may_find_no_row |=
+                self.is_live(reference) || self.graph.cell(reference, self.home.row).is_none();
+        });
+        let other = |part: &BoundExpr| match part {
+            BoundExpr::Constant(value) => value.is_blank(),
+            BoundExpr::Over(aggregate, ..) => {
+                matches!(aggregate, Aggregate::Lowest | Aggregate::Highest | Aggregate::Lookup)
+            }
+            _ => false,
+        };
+        may_find_no_row
+            || self.any_result(part, &|column| self.liveness.contents(column).may_be_blank, &other)
+    }
+
+    /// Visits each reference to another row that `part` can pass on.
+    fn each_reference(&self, part: &BoundExpr, visit: &mut dyn FnMut(&BoundExpr)) {
+        match part {
+            BoundExpr::Cell { keys: Some(_), .. } => visit(part),
+            BoundExpr::Call(Op::If, operands) => {
+                operands[1..].iter().for_each(|part| self.each_reference(part, visit))
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether `part` can be other than the binary number that is nearest its decimal value.
+    pub(super) fn is_noisy(&self, part: &BoundExpr) -> bool {
+        let is_computed =
+            |column| has_fractions(self.unit(column)) && self.liveness.contents(column).is_computed;
+        let other = |part: &BoundExpr| match part {
+            BoundExpr::Call(Op::Add | Op::Subtract | Op::Multiply, _) => !self.is_whole(part),
+            BoundExpr::Call(Op::Abs | Op::Min | Op::Max | Op::Median, operands) => {
+                operands.iter().any(|part| self.is_noisy(part))
+            }
+            BoundExpr::Call(op, _) => {
+                matches!(op, Op::Divide | Op::Power | Op::Ln | Op::Exp | Op::NormalCdf)
+            }
+            BoundExpr::Over(Aggregate::Count | Aggregate::Lookup, ..) => false,
+            BoundExpr::Over(_, columns, rows) => {
+                columns.iter().any(|&column| has_fractions(self.unit((rows.table, column))))
+            }
+            _ => false,
+        };
+        self.any_result(part, &is_computed, &other)
+    }
+
+    fn is_whole(&self, part: &BoundExpr) -> bool {
+        let is_fraction = |part: &BoundExpr| match part {
+            BoundExpr::Constant(value) => value.number().is_some_and(|number| number.places() > 0),
+            BoundExpr::Call(Op::Add | Op::Subtract | Op::Multiply, operands) => {
+                !operands.iter().all(|part| self.is_whole(part))
+            }
+            BoundExpr::Call(op, _) if op.precedence() == Precedence::Comparison => false,
+            BoundExpr::Call(op, _) => {
+                !matches!(op, Op::Ceiling | Op::Year | Op::Month | Op::Day | Op::Date)
+            }
+            BoundExpr::Over(_, columns, rows) => {
+                columns.iter().any(|&column| has_fractions(self.unit((rows.table, column))))
+            }
+            _ => true,
+        };
+        !self.any_result(part, &|column| has_fractions(self.unit(column)), &is_fraction)
+    }
+
+    /// `depth` counts the cells that have been looked into.
+    fn estimate(&self, part: &BoundExpr, row: usize, depth: usize) -> Estimate {
+        let of = |part: &BoundExpr| self.estimate(part, row, depth);
+        let plain = |size: f64| {
+            let number = self.graph.value(part, row).and_then(|value| value.number());
+            let value = number.map_or(0.0, |number| number.approximately());
+            Estimate { value, size: size.max(value.abs()) }
+        };
+        let largest =
+            |parts: &[BoundExpr]| parts.iter().map(|part| of(part).size).fold(0.0, f64::max);
+        match part {
+            BoundExpr::Call(
+                op @ (Op::Add | Op::Subtract | Op::Multiply | Op::Divide),
+                operands,
+            ) => {
+                let [a, b] = [of(&operands[0]), of(&operands[1])];
+                let (value, size) = match op {
+                    Op::Add => (a.value + b.value, a.size.max(b.size)),
+                    Op::Subtract => (a.value - b.value, a.size.max(b.size)),
+                    Op::Multiply => {
+                        (a.value * b.value, (a.size * b.value.abs()).max(b.size * a.value.abs()))
+                    }
+                    _ if b.value == 0.0 => (0.0, a.size),
+                    _ => (a.value / b.value, a.size / b.value.abs()),
+                };
+                Estimate { value, size: size.max(value.abs()) }
+            }
+            BoundExpr::Call(Op::If, operands) => plain(largest(&operands[1..])),
+            BoundExpr::Call(Op::Abs | Op::Min | Op::Max | Op::Median, operands) => {
+                plain(largest(operands))
+            }
+            BoundExpr::Call(Op::Chosen, operands) => of(&operands[0]),
+            &BoundExpr::Each { table, column } => {
+                plain(self.liveness.contents((table, column)).largest)
+            }
+            BoundExpr::Over(Aggregate::Sum, columns, rows) => {
+                let contents =
+                    columns.iter().map(|&column| self.liveness.contents((rows.table, column)));
+                let may_cancel = contents.clone().any(|contents| contents.has_negative);
+                plain(if may_cancel {
+                    contents.map(|contents| contents.largest).product()
+                } else {
+                    0.0
+                })
+            }
+            BoundExpr::Cell { .. } if depth < DEEPEST_CELL => {
+                let cell = self.graph.cell(part, row);
+                match cell.and_then(|cell| Some((cell.row, self.graph.formula(cell)?))) {
+                    Some((
+                        row,
+                        formula @ BoundExpr::Call(Op::Add | Op::Subtract | Op::Chosen, _),
+                    )) if !formula.has_aggregate() => {
+                        plain(self.estimate(formula, row, depth + 1).size)
+                    }
+                    _ => plain(0.0),
+                }
+            }
+            _ => plain(0.0),
+        }
+    }
+
+    /// The places at which to round `part` first, so that rounding it to `places` goes the right way.
+    pub(super) fn guard_places(&self, part: &BoundExpr, places: i32) -> i32 {
+        let finest = places.saturating_add(GUARD_PLACES);
+        let Estimate { value, size } = self.estimate(part, self.home.row, 0);
+        // Excel's ROUND itself allows for noise in the last digits, but not for what a difference leaves.
+        match size > 10.0 * value.abs() {
+            true => trusted_places(size).clamp(places.saturating_add(2), finest),
+            false => finest,
+        }
+    }
+
+    /// As [`Writer::guard_places`], for a result that must be whole: a ceiling, or a key.
+    pub(super) fn whole_guard_places(&self, part: &BoundExpr) -> i32 {
+        trusted_places(self.estimate(part, self.home.row, 0).size).clamp(2, GUARD_PLACES)
+    }
+}
