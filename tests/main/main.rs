@@ -19,6 +19,7 @@ mod faults;
 mod filers_workbook;
 mod first_causes;
 mod forge;
+mod generated;
 mod guesses;
 mod large;
 mod layers;

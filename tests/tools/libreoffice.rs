@@ -6,6 +6,14 @@ use std::process::Command;
 
 /// Rewrites each sheet's XML.
 pub fn edit_sheets(workbook: &Path, edit: impl Fn(&str) -> String) {
+    edit_parts(
+        workbook,
+        |name, xml| if name.starts_with("xl/worksheets/sheet") { edit(&xml) } else { xml },
+    );
+}
+
+/// Rewrites each part of the file, given its name and its XML.
+pub fn edit_parts(workbook: &Path, edit: impl Fn(&str, String) -> String) {
     let mut from = zip::ZipArchive::new(Cursor::new(std::fs::read(workbook).unwrap())).unwrap();
     let mut to = zip::ZipWriter::new(std::fs::File::create(workbook).unwrap());
     for at in 0..from.len() {
@@ -13,7 +21,7 @@ pub fn edit_sheets(workbook: &Path, edit: impl Fn(&str) -> String) {
         let mut xml = String::new();
         part.read_to_string(&mut xml).unwrap();
         let name = part.name().unwrap().to_string();
-        let xml = if name.starts_with("xl/worksheets/sheet") { edit(&xml) } else { xml };
+        let xml = edit(&name, xml);
         to.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
         to.write_all(xml.as_bytes()).unwrap();
     }

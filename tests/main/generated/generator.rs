@@ -1,0 +1,376 @@
+//! Draws models at random. Every addition to the formula language belongs here, and in the oracle.
+
+use std::collections::BTreeMap;
+
+use super::model::{
+    Case, Computed, Datum, Formula, Model, OPTIONAL, Over, Values, address, layout,
+};
+use super::oracle;
+use crate::made_up::Random;
+
+const COLUMNS: usize = 9;
+const COMPARISONS: [&str; 6] = ["<", "<=", ">", ">=", "=", "<>"];
+
+pub struct Generator {
+    random: Random,
+    /// The computed columns so far, each with its table.
+    computed: Vec<(&'static str, String)>,
+}
+
+/// The rows that a formula can name.
+#[derive(Clone, Copy)]
+struct Scope {
+    home: &'static str,
+    /// Within a `where`, the table being tested.
+    tested: Option<&'static str>,
+}
+
+fn constant(number: f64) -> Formula {
+    Formula::Constant(Datum::Number(number))
+}
+
+fn call<const N: usize>(function: &'static str, parts: [Formula; N]) -> Formula {
+    Formula::Call(function, parts.into())
+}
+
+fn setting(name: &str) -> Formula {
+    Formula::Cell("s", Vec::new(), name.into())
+}
+
+fn or_else(doubtful: Formula, otherwise: Formula) -> Formula {
+    call("if", [call("given", [doubtful.clone()]), doubtful, otherwise])
+}
+
+impl Generator {
+    pub fn new(seed: u64) -> Self {
+        Self { random: Random(seed), computed: Vec::new() }
+    }
+
+    pub fn below(&mut self, count: usize) -> usize {
+        (self.random.unit() * count as f64) as usize
+    }
+
+    pub fn pick<T: Clone>(&mut self, all: &[T]) -> T {
+        all[self.below(all.len())].clone()
+    }
+
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        self.random.between(low, high)
+    }
+
+    fn cents(&mut self, low: f64, high: f64) -> f64 {
+        (self.between(low, high) * 100.0).round() / 100.0
+    }
+
+    /// Often one of a few values, so that comparisons meet ties.
+    fn factor(&mut self) -> f64 {
+        if self.below(2) == 0 {
+            self.pick(&[0.0, 0.1, 0.3, 0.5, 1.0, 2.0])
+        } else {
+            self.cents(-1.0, 3.0)
+        }
+    }
+
+    fn word(&mut self) -> Datum {
+        Datum::Text(self.pick(&["a", "A", "b"]).into())
+    }
+
+    /// A value for the input at `address`. Thresholds stay in their order.
+    pub fn input(&mut self, address: &str) -> Datum {
+        let parts = Vec::from_iter(address.split('/'));
+        Datum::Number(match parts[parts.len() - 1] {
+            "q" | "a" if self.below(2) == 0 => 1e6 + self.pick(&[0.0, 0.1, 0.3, 0.5]),
+            "q" | "a" => self.cents(-2e3, 9e4),
+            "pick" | "k" => self.below(4) as f64 + 1.0,
+            "lo" => parts[1].parse::<f64>().unwrap() / 2.0 - self.pick(&[0.5, 0.25]),
+            "asof" | "d" => {
+                return Datum::Date(
+                    2021 + self.below(3) as i32,
+                    1 + self.below(12) as i32,
+                    self.pick(&[1, 15]),
+                );
+            }
+            "on" => return Datum::Flag(self.below(2) == 0),
+            "w" => return self.word(),
+            _ => self.factor(),
+        })
+    }
+
+    fn data(&mut self) -> (BTreeMap<&'static str, Vec<Vec<Datum>>>, Values) {
+        let numbers = |last: usize| (1..=last).map(|number| Datum::Number(number as f64));
+        let mut data = Vec::new();
+        for group in ["A", "a", "b"] {
+            data.extend(
+                numbers(1 + self.below(4)).map(|number| vec![Datum::Text(group.into()), number]),
+            );
+        }
+        let bands = numbers(1 + self.below(4)).map(|number| vec![number]).collect();
+        let rows = BTreeMap::from([("s", vec![Vec::new()]), ("t", data), ("b", bands)]);
+        let mut inputs = Values::new();
+        for (table, rows) in &rows {
+            for (at, keys) in rows.iter().enumerate() {
+                for (column, _) in layout(table).inputs {
+                    let address = address(table, keys, column);
+                    // A column that is blank throughout is not given at all.
+                    let is_blank =
+                        OPTIONAL.contains(column) && at + 1 < rows.len() && self.below(3) == 0;
+                    let value = if is_blank { Datum::Blank } else { self.input(&address) };
+                    inputs.insert(address, value);
+                }
+            }
+        }
+        (rows, inputs)
+    }
+
+    /// A column of numbers of `table`, if it has one.
+    fn column(&mut self, table: &str) -> Option<String> {
+        let layout = layout(table);
+        let is_number = |(_, unit): &&(&str, &str)| ["factor", "amount", "whole"].contains(unit);
+        let given = layout
+            .keys
+            .iter()
+            .chain(layout.inputs)
+            .filter(is_number)
+            .map(|(name, _)| name.to_string());
+        let computed =
+            self.computed.iter().filter(|(home, _)| *home == table).map(|(_, name)| name.clone());
+        let all = Vec::from_iter(given.chain(computed.clone()).chain(computed));
+        (!all.is_empty()).then(|| self.pick(&all))
+    }
+
+    fn key(&mut self, scope: Scope, name: &str) -> Formula {
+        let own = |name: &str| {
+            layout(scope.home)
+                .keys
+                .iter()
+                .any(|(key, _)| *key == name)
+                .then(|| Formula::This(name.into()))
+        };
+        if ["g", "w"].contains(&name) {
+            let fixed = Formula::Constant(Datum::Text(self.pick(&["a", "b"]).into()));
+            let chosen = call(
+                "if",
+                [setting("on"), fixed.clone(), Formula::Constant(Datum::Text("A".into()))],
+            );
+            return self.pick(&[
+                own(name).unwrap_or(fixed.clone()),
+                own(name).unwrap_or(chosen.clone()),
+                fixed,
+                chosen,
+            ]);
+        }
+        let whole = own("n").or(own("m")).unwrap_or(constant(1.0));
+        match self.below(6) {
+            0 => setting("pick"),
+            1 => call("-", [whole, constant(1.0)]),
+            2 => call("ceiling", [call("*", [setting("p"), constant(2.0)])]),
+            3 => call("-", [call("year", [setting("asof")]), constant(2020.0)]),
+            _ => whole,
+        }
+    }
+
+    /// A value that is read, and may be blank.
+    fn reference(&mut self, scope: Scope, depth: usize) -> Formula {
+        if let Some(tested) = scope.tested
+            && self.below(2) == 0
+            && let Some(column) = self.column(tested)
+        {
+            return Formula::Each(column);
+        }
+        let table = self.pick(&["s", "t", "t", "b", "u", "v"]);
+        let outer = Scope { tested: None, ..scope };
+        match (self.below(6), self.column(scope.home), self.column(table)) {
+            (0..=2, Some(own), _) => Formula::This(own),
+            (3, _, Some(column)) if !layout(table).keys.iter().any(|(key, _)| *key == column) => {
+                let keys = layout(table).keys.iter().map(|(key, _)| self.key(outer, key));
+                Formula::Cell(table, keys.collect(), column)
+            }
+            (4 | 5, _, Some(column)) if depth > 0 && table != "s" => {
+                self.over(outer, table, column, depth - 1)
+            }
+            _ => setting(self.pick(&["p", "q", "pick"])),
+        }
+    }
+
+    fn over(&mut self, scope: Scope, table: &'static str, column: String, depth: usize) -> Formula {
+        if table == "b" && self.below(2) == 0 {
+            let test = Some(call("<=", [Formula::Each("lo".into()), self.reference(scope, 0)]));
+            return Formula::Over(
+                Over {
+                    function: "lookup",
+                    columns: vec![column],
+                    table,
+                    matches: Vec::new(),
+                    test,
+                }
+                .into(),
+            );
+        }
+        let function = self.pick(&["sum", "sum", "count", "product", "mean", "lowest", "highest"]);
+        let mut columns = if function == "count" { Vec::new() } else { vec![column.clone()] };
+        if function == "sum" && self.below(3) == 0 {
+            columns.extend(self.column(table));
+        }
+        let mut matches = Vec::new();
+        let others = if table == "t" { &[("k", ""), ("w", "")][..] } else { &[] };
+        for (name, _) in layout(table).keys.iter().chain(others) {
+            if self.below(4) == 0 {
+                matches.push((name.to_string(), self.key(scope, name)));
+            }
+        }
+        let test = match self.below(4) {
+            0 => None,
+            1 => Some(call("given", [Formula::Each(column)])),
+            2 => Some(call(
+                self.pick(&COMPARISONS),
+                [Formula::Each(column), self.reference(scope, depth)],
+            )),
+            _ => Some(self.condition(Scope { tested: Some(table), ..scope }, depth + 1)),
+        };
+        Formula::Over(Over { function, columns, table, matches, test }.into())
+    }
+
+    fn condition(&mut self, scope: Scope, depth: usize) -> Formula {
+        let row = |name: &str| match (scope.tested, scope.home) {
+            (Some("t"), _) => Some(Formula::Each(name.into())),
+            (None, "t") => Some(Formula::This(name.into())),
+            _ => None,
+        };
+        let sign = self.pick(&COMPARISONS);
+        let inner = depth.saturating_sub(1);
+        match self.below(12) {
+            0 if depth > 0 => call("not", [self.condition(scope, inner)]),
+            1 | 2 if depth > 0 => call(
+                self.pick(&["and", "or"]),
+                [self.condition(scope, inner), self.condition(scope, inner)],
+            ),
+            3 => call("given", [self.reference(scope, inner)]),
+            4 => setting("on"),
+            5 => {
+                let later = call(
+                    "date",
+                    [constant(2021.0), call("+", [setting("pick"), constant(11.0)]), constant(1.0)],
+                );
+                call(sign, [row("d").unwrap_or(later), setting("asof")])
+            }
+            6 => match row("w") {
+                Some(word) => call(self.pick(&["=", "<>"]), [word, Formula::Constant(self.word())]),
+                None => call("not", [setting("on")]),
+            },
+            // A difference of large amounts, against a small one
+            7 => call(
+                sign,
+                [
+                    call("-", [row("a").unwrap_or(constant(1e6)), setting("q")]),
+                    constant(self.pick(&[0.1, 0.2, -0.3])),
+                ],
+            ),
+            8 => call(sign, [self.reference(scope, inner), self.reference(scope, inner)]),
+            _ => call(sign, [self.number(scope, inner), constant(self.factor())]),
+        }
+    }
+
+    fn number(&mut self, scope: Scope, depth: usize) -> Formula {
+        if depth == 0 {
+            return if self.below(5) == 0 {
+                constant(self.factor())
+            } else {
+                self.reference(scope, 0)
+            };
+        }
+        let inner = depth - 1;
+        let [a, b] = [(); 2].map(|()| self.number(scope, inner));
+        match self.below(16) {
+            0..=4 => call(self.pick(&["+", "-", "*", "+", "-", "/", "min", "max"]), [a, b]),
+            5 => call("round", [a, constant(self.below(3) as f64)]),
+            6 => call(
+                "round",
+                [call("*", [call("/", [a, constant(12.0)]), constant(6.0)]), constant(2.0)],
+            ),
+            7 => call(self.pick(&["abs", "ceiling"]), [a]),
+            8 => call("median", [a, b, constant(self.factor())]),
+            9 => call("if", [self.condition(scope, inner), a, b]),
+            10 => or_else(self.reference(scope, depth), b),
+            11 => match self.below(4) {
+                0 => call("ln", [call("+", [call("abs", [a]), constant(1.0)])]),
+                1 => call("exp", [call("median", [a, constant(-2.0), constant(2.0)])]),
+                2 => call("power", [a, constant(self.pick(&[2.0, 3.0]))]),
+                _ => call("+", [call("month", [setting("asof")]), a]),
+            },
+            _ => self.reference(scope, depth),
+        }
+    }
+
+    fn computed(&mut self, name: String, table: &'static str) -> Computed {
+        let scope = Scope { home: table, tested: None };
+        let mut cases = Vec::new();
+        for _ in 0..self.pick(&[0, 0, 1, 1, 2]) {
+            let condition = Some((self.pick(&["where", "since"]), self.condition(scope, 2)));
+            cases.push(Case { condition, formula: self.number(scope, 2) });
+        }
+        let mut formula = self.number(scope, 3);
+        if table == "t" && self.below(4) == 0 {
+            // A running total, from the row before or from all the rows of the number before
+            let before = call("-", [Formula::This("n".into()), constant(1.0)]);
+            let earlier = match self.below(2) {
+                0 => or_else(
+                    Formula::Cell("t", vec![Formula::This("g".into()), before], name.clone()),
+                    constant(0.0),
+                ),
+                _ => Formula::Over(
+                    Over {
+                        function: "sum",
+                        columns: vec![name.clone()],
+                        table,
+                        matches: vec![("n".into(), before)],
+                        test: None,
+                    }
+                    .into(),
+                ),
+            };
+            formula = call("+", [self.number(scope, 1), earlier]);
+        }
+        if cases.is_empty() || self.below(4) > 0 {
+            cases.push(Case { condition: None, formula });
+        }
+        Computed { table, name, cases }
+    }
+
+    /// A model that the oracle can evaluate.
+    pub fn model(&mut self) -> Model {
+        let (rows, inputs) = self.data();
+        let mut model = Model {
+            rows,
+            inputs,
+            filter: Formula::Constant(Datum::Flag(true)),
+            columns: Vec::new(),
+        };
+        // A table of keys alone is not recorded, so each of the last two gets a column at once.
+        for (table, name) in [("u", "cu"), ("v", "cv")] {
+            let formula = call("+", [constant(1.0), constant(1.0)]);
+            model.columns.push(Computed {
+                table,
+                name: name.into(),
+                cases: vec![Case { condition: None, formula }],
+            });
+        }
+        let by_value =
+            call(self.pick(&COMPARISONS), [Formula::This("x".into()), constant(self.factor())]);
+        let by_key = call(">", [Formula::This("n".into()), constant(1.0)]);
+        let by_setting = call("<", [Formula::This("d".into()), setting("asof")]);
+        let band = Formula::Cell("b", vec![Formula::This("n".into())], "h".into());
+        let by_band = call("given", [band]);
+        model.filter = self.pick(&[by_value, by_band, by_key.clone(), by_key, by_setting]);
+        self.computed = vec![("u", "cu".into()), ("v", "cv".into())];
+        while model.columns.len() < COLUMNS + 2 {
+            let name = format!("c{}", model.columns.len());
+            let table = self.pick(&["s", "s", "t", "t", "t", "b", "u", "v"]);
+            model.columns.push(self.computed(name.clone(), table));
+            match oracle::evaluate(&model) {
+                Ok(_) => self.computed.push((table, name)),
+                Err(_) => _ = model.columns.pop(),
+            }
+        }
+        model
+    }
+}
