@@ -126,14 +126,20 @@ pub(crate) enum Topic {
     Cycle,
     /// A file is not valid TOML.
     TomlSyntax,
-    /// A table that is needed is not given.
-    MissingTable,
+    /// The table at this position in the catalog is needed, and is not given.
+    MissingTable(u16),
     /// It is in the built-in exhibit at this position, which only a filing's copy of another can have broken.
     BuiltInExhibit(u16),
     /// Its remedy already says to give the table's range.
     NeedsRange,
     /// No header was found, and its remedy already points to `scan`.
     NoHeader,
+}
+
+impl Topic {
+    pub fn missing_table(position: usize) -> Self {
+        Self::MissingTable(position.try_into().unwrap_or(u16::MAX))
+    }
 }
 
 impl Problem {

@@ -57,7 +57,7 @@ impl Requirement {
 /// A `starts` or a `when`, such as `a and not b or c`, in disjunctive normal form.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Precondition {
-    /// It holds if all the requirements of any one list do.
+    /// It holds if all the requirements of any one list do. With no lists it never holds.
     pub any_of: Vec<Vec<Requirement>>,
 }
 

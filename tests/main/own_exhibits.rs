@@ -309,3 +309,14 @@ fn every_file_of_the_method_reads_as_a_filings_own() {
     }
     assert_eq!(sandbox.record("book").unwrap().hashes().results, filed.hashes().results);
 }
+
+#[test]
+fn needs_that_nothing_starts_get_a_notice() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f/filing.toml", "id = \"f\"");
+    let exhibit = "title = \"Mine\"\n[mine]\ntitle = \"Mine\"\ncolumn.a = { label = \"A\", unit = \"factor\", is = \"1 + 2\" }";
+    sandbox.write("f/mine.exhibit.toml", exhibit);
+    assert!(!sandbox.notices("record f").contains("needs"));
+    sandbox.write("f/mine.exhibit.toml", format!("needs = \"triangles\"\n{exhibit}"));
+    assert_has(&sandbox.notices("record f"), &["mine.exhibit.toml", "has no `starts`"]);
+}

@@ -29,6 +29,15 @@ impl Executor<'_> {
                 lints.extend(found.map(|lint| lint.about(&replacement.target.of)));
             }
         }
+        for stage in method.stages.iter().filter(|stage| is_added(stage.exhibit)) {
+            if stage.starts.any_of.is_empty()
+                && stage.needs.iter().any(|&node| !self.plan.is_available(node))
+            {
+                let message = "something in `needs` is not given, but this exhibit has no `starts` and no inputs, so nothing requires it";
+                let problem = Problem::new(message, "say in `starts` when it is required");
+                lints.push(problem.at(&method.exhibits[stage.exhibit].source.file));
+            }
+        }
         let tables = self.book.tables.iter().zip(&method.table_metadata);
         for (table, _) in tables
             .filter(|(table, table_metadata)| is_added(table_metadata.exhibit) && !table.is_used())

@@ -14,7 +14,7 @@ use crate::exhibit::method::{
 
 /// Reads the rules in the blocks of each table.
 pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>>]) {
-    method.stages = readers.iter().map(|reader| main_stage(method, reader, tables)).collect();
+    method.stages = readers.iter().map(|reader| read_main_stage(method, reader, tables)).collect();
     let mut custom_rules = 0;
     for (table, blocks) in tables.iter().enumerate() {
         // A filing's own cases come first, and those of the exhibit that declares the table last.
@@ -75,7 +75,7 @@ fn keep_unread_custom_rules(method: &mut Method) {
 }
 
 /// Unless it says otherwise, an exhibit starts with any of the inputs that it declares.
-fn main_stage(method: &Method, reader: &Reader<'_>, tables: &[Vec<Block<'_>>]) -> Stage {
+fn read_main_stage(method: &Method, reader: &Reader<'_>, tables: &[Vec<Block<'_>>]) -> Stage {
     let input_nodes = tables.iter().enumerate().flat_map(|(table, blocks)| {
         let columns =
             blocks.iter().filter(|block| block.reader.at == reader.at).flat_map(Block::columns);

@@ -118,7 +118,13 @@ impl Plan<'_> {
     }
 
     /// Each input that is absent, or that is given and must be there in every row.
-    pub(super) fn lacking(&self, stages: &[bool], is_wanted: impl Fn(NodeId) -> bool) -> Vec<Lack> {
+    ///
+    /// Each is put down to the first stage that needs it, and a written `needs` comes before a formula's.
+    pub(super) fn inputs_to_check(
+        &self,
+        stages: &[bool],
+        is_wanted: impl Fn(NodeId) -> bool,
+    ) -> Vec<Lack> {
         let mut lacking = Vec::new();
         let mut traced = FxHashSet::default();
         let mut checked_by_row = FxHashSet::default();
@@ -138,7 +144,7 @@ impl Plan<'_> {
     }
 
     /// The problems for `lacking`, each once, apart from any in the tables that are `unread`.
-    pub(super) fn missing(
+    pub(super) fn problems_for(
         &self,
         inputs: &Book,
         unread: &[String],
@@ -197,7 +203,7 @@ impl Plan<'_> {
             }
             _ => lacks("this table", format!("add {}.csv", spec.name))
                 .about(spec.head())
-                .on(Topic::MissingTable),
+                .on(Topic::missing_table(node.table)),
         };
         vec![problem]
     }

@@ -10,13 +10,19 @@
 //! | The filing gives | The stage is | What happens |
 //! |---|---|---|
 //! | `claims` and `limits` | `Started` | Both rules are live. |
-//! | `claims` alone | `Started` | Both are live, and [`missing`] refuses the filing for lack of `limits`. |
-//! | `limits` alone | `Inactive` | Nothing runs, and a notice says that no stage uses `limits`. |
+//! | `claims` alone | `Started` | Both are live, and `missing.rs` refuses the filing for lack of `limits`. |
+//! | `limits` alone | `Inactive` | Nothing runs. If all else succeeds, `executor/finish.rs` says that no stage uses `limits`. |
 //! | `total` alone | `Partial` | Neither rule has what it needs, so they are dropped with no error. |
 //!
 //! So to see why an exhibit does not start, look at its `starts`. With none written, it is any input
-//! that the exhibit declares (`files::rules::main_stage`). [`Plan::holds`] then tests it against what is
+//! that the exhibit declares (`files::rules::read_main_stage`). [`Plan::holds`] then tests it against what is
 //! *present*: given by the filing, or supplied by a live rule. A constant default is never present.
+//!
+//! Starting is about strictness: a `Partial` stage can compute everything too. An exhibit with no `starts` and
+//! no inputs is always `Partial`, and one that a filing adds is at least that, even if its `starts` is false.
+//!
+//! [`Method::check`] reports what a plan lacks, by [`Plan::problems`]. [`Plan::uncomputed`] has the notices
+//! for what a `Partial` stage left out.
 //!
 //! One stage's results can start the next, so the plan is a fixed point. [`Plan::find_live_rules`] and
 //! [`Plan::start_stages`] take turns until no further stage starts.
@@ -37,8 +43,9 @@ use crate::error::{Error, Problem, Result};
 pub(super) enum Activation {
     /// Only its constant defaults can be used.
     Inactive,
-    /// It computes what it can, and lacking an input is no error. A stage is at least this if it has
-    /// no `starts`, if the filing added its exhibit, or if the filing gives one of that exhibit's results.
+    /// It computes what it can, and lacking an input is no error. A stage is at least this if nothing
+    /// could start it (it has no `starts` and declares no inputs), if the filing added its exhibit, or if the
+    /// filing gives one of that exhibit's results.
     Partial,
     /// Its `starts` holds, so it must have all that it needs.
     Started,
@@ -154,15 +161,15 @@ impl<'m> Plan<'m> {
                 self.suppliers[method.index(rule.target)] += 1;
             }
         }
-        while self.drop_rules_that_cannot_run() {}
+        while self.drop_dead_rules() {}
     }
 
     /// One pass over the rules. Gives whether it dropped any.
-    fn drop_rules_that_cannot_run(&mut self) -> bool {
+    fn drop_dead_rules(&mut self) -> bool {
         let method = self.method;
         let mut has_dropped = false;
         for (at, rule) in method.rules.iter().enumerate() {
-            if self.is_live[at] && !self.can_run(rule) {
+            if self.is_live[at] && !self.stays_live(rule) {
                 self.is_live[at] = false;
                 has_dropped = true;
                 if !rule.is_constant_default() {
@@ -185,7 +192,8 @@ impl<'m> Plan<'m> {
         has_started
     }
 
-    fn can_run(&self, rule: &Rule) -> bool {
+    /// Whether `rule` can run, or must stay so that what it lacks is reported.
+    fn stays_live(&self, rule: &Rule) -> bool {
         let target = rule.target;
         let is_started = self.activations[rule.stage] == Activation::Started;
         let has_rows = target.is_rows() || self.is_available(target.rows());
@@ -240,7 +248,7 @@ impl<'m> Plan<'m> {
     }
 
     /// Whether a formula that reads it will find something, be that only a constant default.
-    fn is_available(&self, node: NodeId) -> bool {
+    pub fn is_available(&self, node: NodeId) -> bool {
         let is_sections_row = node.is_rows() && self.method.is_section(node.table);
         is_sections_row || self.is_present(node) || self.live(node).next().is_some()
     }
@@ -308,7 +316,8 @@ impl<'m> Plan<'m> {
         is_wanted: impl Fn(NodeId) -> bool,
     ) -> Vec<Problem> {
         let stages = self.stages_for(&is_wanted);
-        let mut problems = self.missing(inputs, unread, self.lacking(&stages, &is_wanted));
+        let mut problems =
+            self.problems_for(inputs, unread, self.inputs_to_check(&stages, &is_wanted));
         // A program would take a table that could not be read for an empty one.
         if !unread.is_empty() {
             return problems;

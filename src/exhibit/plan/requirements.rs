@@ -49,7 +49,7 @@ impl Method {
         let plan = Plan::of(self, has_input, Vec::new());
         let exhibit = self.stages[main].exhibit;
         let stages = Vec::from_iter(self.stages.iter().map(|stage| stage.exhibit == exhibit));
-        let lacking = plan.lacking(&stages, |_| true).into_iter().map(|lack| lack.node);
+        let lacking = plan.inputs_to_check(&stages, |_| true).into_iter().map(|lack| lack.node);
         let lacking = lacking.filter(|&node| !plan.is_given(node));
         lacking.map(|node| self.address_of(self.table_if_required(node))).collect()
     }

@@ -27,7 +27,7 @@ pub fn check(book: &Book, catalog: &Catalog, unread: &[String]) -> Vec<Problem> 
             }
             if let Some(target) = field.refers_to.as_ref().filter(|target| !unread.contains(target))
             {
-                problems.extend(unknown_names(table, column, target, book.table(target)));
+                problems.extend(unknown_names(table, column, target, book, catalog));
             }
         }
     }
@@ -82,8 +82,10 @@ fn unknown_names(
     table: &Table,
     column: &Column,
     name: &str,
-    target: Option<&Table>,
+    book: &Book,
+    catalog: &Catalog,
 ) -> Vec<Problem> {
+    let target = book.table(name);
     let is_known = |row: crate::calc::Row<'_>| {
         let value = column.value(row.index);
         value.is_blank()
@@ -94,7 +96,7 @@ fn unknown_names(
         let message = format!("`{}` names rows of `{name}`, and there are none", column.name);
         let problem = Problem::new(message, format!("add {name}.csv"))
             .about(table.head())
-            .on(Topic::MissingTable);
+            .on(Topic::missing_table(catalog.position(name).unwrap_or_default()));
         return unknown.take(1).map(|_| problem.clone()).collect();
     };
     let known = || target.rows().map(|row| target.columns[0].value(row.index).to_string());

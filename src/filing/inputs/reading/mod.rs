@@ -163,14 +163,15 @@ impl Reading {
         self.ambiguities.iter().filter_map(|(name, place)| Some(name.notice(book)?.at(place)))
     }
 
-    /// Adds problems, each at its place in the files, unless its cell already has one.
+    /// Adds problems, each at its place in the files, unless an earlier one is about the same
+    /// cell or asks for the same missing table.
     pub fn report(&mut self, problems: Vec<Problem>) {
         let known = self.problems.len();
         for problem in problems {
             let same = |other: &Problem| {
                 (other.address.is_some() && other.address == problem.address)
-                    || (problem.topic == Some(Topic::MissingTable)
-                        && other.remedy == problem.remedy)
+                    || (matches!(problem.topic, Some(Topic::MissingTable(_)))
+                        && other.topic == problem.topic)
             };
             if !self.problems[..known].iter().any(same) {
                 self.problems.push(self.at_empty_table(self.placed(problem)));
