@@ -124,6 +124,10 @@ pub struct Problem {
 pub(crate) enum Topic {
     /// Formulas run in a cycle.
     Cycle,
+    /// Formulas pass the limit on work.
+    TooMuchWork,
+    /// A formula needs a value that is blank.
+    MissingValue,
     /// A file is not valid TOML.
     TomlSyntax,
     /// The table at this position in the catalog is needed, and is not given.

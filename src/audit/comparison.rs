@@ -70,6 +70,16 @@ impl<'a> Comparison<'a> {
         !self.figure.is_unrounded() && gap().is_some_and(|gap| gap <= FEW_UNITS.into())
     }
 
+    /// Whether `value` is close to the figure, or within a hundredth of it. A step that is rounded on the
+    /// way can make a result skip that much.
+    pub fn is_roughly(self, value: &Value) -> bool {
+        let is_within = || {
+            let printed = self.figure.value.number()?;
+            Some(printed.minus(value.number()?)?.abs().shifted(2)? <= printed.abs())
+        };
+        self.equals(value) || self.is_close_to(value) || is_within() == Some(true)
+    }
+
     /// Whether `trial` is printed as the figure, or is on the other side of it from `computed`.
     pub fn is_reached(self, computed: &Value, trial: &Value) -> bool {
         match computed.number().zip(trial.number()) {

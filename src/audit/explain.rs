@@ -205,7 +205,10 @@ impl Writer<'_> {
             | BoundExpr::Call(Op::Found, _) => (part.named(book).typed(book), self.number(part)),
             BoundExpr::Call(Op::Chosen, operands) => {
                 let written = self.write(&operands[0]);
-                if let Some(Value::Flag(_)) = self.graph.value(&operands[1], self.home.row) {
+                let is_row_choice = matches!(operands[1], BoundExpr::Call(Op::Given, _));
+                if !is_row_choice
+                    && let Some(Value::Flag(_)) = self.graph.value(&operands[1], self.home.row)
+                {
                     self.note_choice(&operands[1]);
                 }
                 written

@@ -62,7 +62,9 @@ impl<'a> Judge<'a> {
             return (Gap::Rounding(None), bounds);
         }
         let is_met = |trial: &_| comparison.is_reached(value, trial);
-        let goal = Goal { cell, is_upward: figure.value > *value, is_met: &is_met };
+        let is_near = |trial: &_| comparison.is_roughly(trial);
+        let goal =
+            Goal { cell, is_upward: figure.value > *value, is_met: &is_met, is_near: &is_near };
         let witness =
             self.intervals.witness(&goal, &affine.directions(cell).collect(), &mut self.budget);
         (witness.map_or(Gap::Undecided, |witness| Gap::Rounding(Some(witness))), bounds)

@@ -39,7 +39,14 @@ impl Amendment<'_> {
             let cell = book.locate(address);
             let unknown =
                 || Problem::new(format!("`{address}` names no value"), book.remedy_for(address));
-            let (spec, keys, field) = resolve(catalog, address).map_err(|_| unknown())?;
+            let (spec, keys, field) = resolve(catalog, address).map_err(|_| match cell {
+                Some(_) => Problem::new(
+                    "no exhibit declares this value, so it cannot be set",
+                    "change an input behind it",
+                )
+                .about(address),
+                None => unknown(),
+            })?;
             let address = spec.address(&keys, &field.name);
             let row_exists =
                 keys.is_empty() || book.table(&spec.name).is_some_and(|t| t.find(&keys).is_some());

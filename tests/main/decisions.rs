@@ -205,6 +205,60 @@ fn a_figure_with_neither_witness_nor_proof_is_listed_as_undecided() {
 }
 
 #[test]
+fn a_jump_past_a_figure_is_no_witness_and_a_doubtful_row_leaves_bounds() {
+    let sandbox = case("rows-where-unmarked");
+    sandbox.write(
+        "f/filing.toml",
+        "id = \"f\"\norigin = \"published\"\nplaces = 2\nsource = \"Made up\"",
+    );
+    sandbox.append(
+        "f/x.exhibit.toml",
+        "total = { label = \"Total\", unit = \"factor\", is = \"sum(v of t where given(v))\" }\n",
+    );
+    sandbox.replace(
+        "f/x.exhibit.toml",
+        "\n[u]",
+        "v = { label = \"v\", unit = \"factor\", where = \"z >= 0.5\", is = \"x\" }\n[u]",
+    );
+    // The first row has z = 0.50, so the total is about 200 or about 300.
+    for (figure, expected) in [
+        ("s/total,200.00", "rounding"),
+        ("s/total,250.00", "undecided"),
+        ("s/total,999.00", "differs"),
+        ("t/1/v,999.00", "differs"),
+        ("u/2/x,999.00", "differs"),
+    ] {
+        sandbox
+            .write("f/published.csv", format!("address,value,places,source\n{figure},2,Made up\n"));
+        sandbox.ok("record f");
+        assert!(verdict(&sandbox, "f").starts_with(expected), "{figure}");
+    }
+}
+
+#[test]
+fn a_formula_for_every_row_keeps_to_those_that_a_case_is_for() {
+    let sandbox = with_columns(&[("y", "where = \"given(o)\", is = \"x\"")]);
+    sandbox.append(
+        "f/filing.toml",
+        "[[formula]]\nof = \"t/*/y\"\nis = \"x * o\"\nreason = \"Made up\"\n",
+    );
+    assert_values(&sandbox.record("f").unwrap(), &[("t/1/y", ""), ("t/2/y", "6")]);
+}
+
+#[test]
+fn a_long_sum_counts_against_only_the_rows_that_take_its_case() {
+    let sandbox = with_columns(&[(
+        "y",
+        "cases = [{ where = \"x < 2\", is = \"x\" }, { is = \"sum(x of t)\" }]",
+    )]);
+    sandbox.write(
+        "f/t.csv",
+        format!("n,x\n0,2\n{}", String::from_iter((1..12_000).map(|n| format!("{n},1\n")))),
+    );
+    assert_values(&sandbox.record("f").unwrap(), &[("t/0/y", "12001"), ("t/1/y", "1")]);
+}
+
+#[test]
 fn a_workbook_stays_within_excels_limits() {
     let sandbox = case("excel-limits-unchecked");
     sandbox.ok("record f");

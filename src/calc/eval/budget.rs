@@ -6,7 +6,7 @@
 
 use super::evaluate::Evaluator;
 use crate::calc::{At, Book, BoundExpr, Expr, Op};
-use crate::error::Problem;
+use crate::error::{Problem, Topic};
 
 /// The cells that sums may read in any book, and how many more for each of its rows.
 const READS: usize = 30_000_000;
@@ -31,7 +31,7 @@ impl Budget {
         let left = cells.checked_mul(CELL + terms).and_then(|cost| self.0.checked_sub(cost));
         self.0 = left.ok_or_else(|| {
             let message = format!("the filing's own formulas pass the limit on work, which is {READS} steps and {READS_PER_ROW} more for each row of input");
-            Problem::new(message, "use fewer rows or columns")
+            Problem::new(message, "use fewer rows or columns").on(Topic::TooMuchWork)
         })?;
         Ok(())
     }
@@ -72,7 +72,7 @@ impl Budget {
                 Problem::new(
                     format!("the sums over `{}` read too many cells: the limit is {READS} in all, and {READS_PER_ROW} more for each row of the filing", book.tables[table].name),
                     "work a total once, in a table of its own, and read it from there",
-                )
+                ).on(Topic::TooMuchWork)
             })?;
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Why a formula has no result.
 
-use crate::error::Problem;
+use crate::error::{Problem, Topic};
 
 /// Why a formula has no result.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -17,7 +17,8 @@ impl EvalError {
             Self::Missing(address) => Problem::new(
                 format!("this needs `{address}`, which has no value"),
                 "give that input, or select a value for this one",
-            ),
+            )
+            .on(Topic::MissingValue),
             Self::Undefined(working) => Problem::new(
                 format!("this cannot be computed, because it comes to {working}"),
                 "check the inputs behind it for a zero, a wrong sign or a wrong size, or select a value",

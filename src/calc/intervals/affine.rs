@@ -183,11 +183,11 @@ impl<'a> Affine<'a> {
     fn evaluate(&mut self, cell: Cell) {
         let Some(formula) = self.intervals.graph.formula(cell) else { return };
         let bounded = self.bounded(formula, cell.row.into());
-        let interval = match &bounded {
-            Some(bounded) => Some(bounded.interval.clone()),
-            None => self.intervals.interval(formula, cell.row.into()),
+        let evaluated = match &bounded {
+            Some(bounded) => Evaluated::Within(bounded.interval.clone()),
+            None => self.intervals.result(formula, cell.row.into()),
         };
-        self.intervals.replace(cell, Evaluated::from(interval));
+        self.intervals.replace(cell, evaluated);
         self.forms.insert(cell, bounded.map(|bounded| bounded.form.named(cell)));
     }
 

@@ -142,7 +142,14 @@ impl<'a> Intervals<'a> {
             _ => {}
         }
         for (member, certain) in chosen {
-            let cell = |column| self.cell(Cell { table: rows.table, row: member, column });
+            let cell = |column| {
+                let cell = Cell { table: rows.table, row: member, column };
+                if aggregate == Aggregate::Lookup {
+                    self.cell(cell)
+                } else {
+                    self.cell_unless_blank(cell)
+                }
+            };
             let mut term = point(1);
             for (at, &column) in columns.iter().enumerate() {
                 term = if at == 0 {

@@ -54,6 +54,8 @@ enum Evaluated {
     Pending,
     Unbounded,
     Within(Interval),
+    /// It may be blank, and otherwise lies in this.
+    BlankOr(Interval),
 }
 
 impl From<Option<Interval>> for Evaluated {
@@ -151,9 +153,52 @@ impl<'a> Intervals<'a> {
                 && !graph.book.source(cell).is_selected()
                 && self.is_pending(cell)
             {
-                let interval = self.interval(formula, cell.row.into());
-                self.replace(cell, interval.into());
+                self.replace(cell, self.result(formula, cell.row.into()));
             }
+        }
+    }
+
+    fn result(&self, formula: &BoundExpr, row: At) -> Evaluated {
+        match self.interval(formula, row) {
+            Some(interval) => Evaluated::Within(interval),
+            None => {
+                self.unless_blank(formula, row).map_or(Evaluated::Unbounded, Evaluated::BlankOr)
+            }
+        }
+    }
+
+    /// The interval of `cell`, leaving aside that it may be blank.
+    fn cell_unless_blank(&self, cell: Cell) -> Option<Interval> {
+        match self.evaluated(cell) {
+            Evaluated::BlankOr(interval) => Some(interval.clone()),
+            _ => self.cell(cell),
+        }
+    }
+
+    /// The same for `formula`. That is all that arithmetic needs, since it has no result for a blank.
+    fn unless_blank(&self, formula: &BoundExpr, row: At) -> Option<Interval> {
+        match formula {
+            BoundExpr::Cell { .. } => self
+                .named(formula, row)?
+                .map_or(Some(Interval::default()), |cell| self.cell_unless_blank(cell)),
+            BoundExpr::Call(Op::If, operands) => {
+                let branch = |at: usize| self.unless_blank(&operands[at], row);
+                match self
+                    .interval(&operands[0], row)
+                    .map_or(Truth::UNKNOWN, |flag| Truth::of(&flag))
+                {
+                    Truth { must: true, .. } => branch(1),
+                    Truth { may: false, .. } => branch(2),
+                    _ => match (branch(1)?, branch(2)?) {
+                        (blank, other) | (other, blank) if blank.0.is_blank() => Some(other),
+                        (then, otherwise) => hull(then, otherwise),
+                    },
+                }
+            }
+            BoundExpr::Call(Op::Chosen, operands) => {
+                self.certain(&operands[1], row).and_then(|_| self.unless_blank(&operands[0], row))
+            }
+            _ => self.interval(formula, row),
         }
     }
 
@@ -164,13 +209,13 @@ impl<'a> Intervals<'a> {
 
     /// The bounds of a number, if it has any.
     pub fn bounds(&self, cell: Cell) -> Option<(Number, Number)> {
-        numbers(&self.cell(cell)?)
+        numbers(&self.cell_unless_blank(cell)?)
     }
 
     fn cell(&self, cell: Cell) -> Option<Interval> {
         match self.evaluated(cell) {
             Evaluated::Pending => self.as_stored(cell),
-            Evaluated::Unbounded => None,
+            Evaluated::Unbounded | Evaluated::BlankOr(_) => None,
             Evaluated::Within(interval) => Some(interval.clone()),
         }
     }
@@ -256,6 +301,7 @@ impl<'a> Intervals<'a> {
 
     fn call(&self, op: Op, operands: &[BoundExpr], row: At) -> Option<Interval> {
         let interval = |at: usize| self.interval(&operands[at], row);
+        let number = |at: usize| self.unless_blank(&operands[at], row);
         let choose = |then: &dyn Fn() -> Option<Interval>,
                       otherwise: &dyn Fn() -> Option<Interval>| {
             match interval(0).map_or(Truth::UNKNOWN, |condition| Truth::of(&condition)) {
@@ -281,11 +327,11 @@ impl<'a> Intervals<'a> {
                         .interval(),
                 )
             }
-            _ if operands.len() == 2 => arithmetic(self.rules(), op, &[interval(0)?, interval(1)?]),
+            _ if operands.len() == 2 => arithmetic(self.rules(), op, &[number(0)?, number(1)?]),
             _ => arithmetic(
                 self.rules(),
                 op,
-                &(0..operands.len()).map(interval).collect::<Option<Vec<_>>>()?,
+                &(0..operands.len()).map(number).collect::<Option<Vec<_>>>()?,
             ),
         }
     }

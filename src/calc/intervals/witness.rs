@@ -6,6 +6,9 @@
 //! The search first puts each input at the end of its interval that the affine form favours. If that falls
 //! short, it goes on by coordinate ascent: it moves one input at a time, and keeps any gain. It then starts
 //! again from some pseudo-random points. It may miss a witness that exists.
+//!
+//! A result can also pass the goal in one jump, as when a case changes. So the line from the printed inputs
+//! to a witness is bisected, and must have a point that comes near the goal.
 
 use std::hash::BuildHasher;
 
@@ -19,6 +22,7 @@ use crate::calc::{BoundExpr, Cell, CellSource, Number, Op, Value, walks};
 const MOST_EVALUATED: usize = 60_000;
 const MOST_IN_ALL: usize = 3_000_000;
 const RESTARTS: u64 = 12;
+const BISECTIONS: usize = 24;
 
 /// Inputs that reach or pass a goal.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -33,7 +37,9 @@ pub(crate) struct Goal<'a> {
     pub cell: Cell,
     /// Whether a higher result is nearer.
     pub is_upward: bool,
+    /// Whether a result reaches or passes it.
     pub is_met: &'a dyn Fn(&Value) -> bool,
+    pub is_near: &'a dyn Fn(&Value) -> bool,
 }
 
 /// How many more cells the searches of a tie-out may evaluate.
@@ -85,13 +91,34 @@ fn keeps_choices(
 impl Search<'_> {
     /// The goal's value at `point`; `None` if the stored formulas cannot tell it.
     fn result(&mut self, point: &Point) -> Option<Value> {
+        self.result_towards(point, Number::ONE)
+    }
+
+    /// Whether the result comes near the goal on its way to `point`, where it has passed it.
+    fn comes_near(&mut self, point: &Point) -> Option<bool> {
+        let mut short = Number::ZERO;
+        let mut past = Number::ONE;
+        for _ in 0..BISECTIONS {
+            let middle = short.plus(past)?.over(2.into())?;
+            match self.result_towards(point, middle)? {
+                result if (self.goal.is_near)(&result) => return Some(true),
+                result if (self.goal.is_met)(&result) => past = middle,
+                _ => short = middle,
+            }
+        }
+        Some(false)
+    }
+
+    /// The result at some `share` of the way from the printed inputs to `point`.
+    fn result_towards(&mut self, point: &Point, share: Number) -> Option<Value> {
         self.budget = self.budget.saturating_sub(self.steps.len() + self.inputs.len());
         let Intervals { graph, ref inexact, .. } = *self.intervals;
         let stored = Evaluator::new(graph.book);
         let mut trial = Evaluator::new(graph.book);
-        let values =
-            self.inputs.iter().zip(point).map(|(input, &at)| (input.cell, input.values[at].into()));
-        trial.overrides = values.collect();
+        for (Input { cell, values }, &at) in self.inputs.iter().zip(point) {
+            let value = values[at].minus(values[PRINTED])?.times(share)?.plus(values[PRINTED])?;
+            trial.overrides.insert(*cell, value.into());
+        }
         let outcome = walks::on_demand(&self.steps, |cell, is_pending| {
             let formula = graph.formula(cell).ok_or(())?;
             let among = |table, column| inexact.has(table, column);
@@ -143,9 +170,13 @@ impl Search<'_> {
                 }
             }
         }
+        let result = best.filter(self.goal.is_met)?;
+        if !(self.goal.is_near)(&result) && !self.comes_near(&point)? {
+            return None;
+        }
         let moved = self.inputs.iter().zip(point).filter(|&(_, at)| at != PRINTED);
         let inputs = moved.map(|(input, at)| (input.cell, input.values[at])).collect();
-        Some(Witness { inputs, result: best.filter(self.goal.is_met)? })
+        Some(Witness { inputs, result })
     }
 }
 

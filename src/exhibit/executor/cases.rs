@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::Executor;
-use super::decisions::taken;
+use super::decisions::{nested, taken};
 use crate::calc::spec::Role;
 use crate::calc::{Expr, Op, Value};
-use crate::error::{Problem, Result};
+use crate::error::{Problem, Result, Topic};
 use crate::exhibit::method::{Action, Guard, NodeId, Precondition, Requirement, Rule};
 use crate::exhibit::{Host, Task};
 
@@ -17,6 +17,9 @@ pub(super) struct Case<'a> {
     pub formula: Expr,
     pub rows: Vec<usize>,
     pub author: Author<'a>,
+    /// If its formula is several cases in one, each condition, and whether that case is for a value.
+    /// The last has no condition.
+    pub parts: Vec<(Option<&'a Expr>, bool)>,
 }
 
 #[derive(Clone, Copy)]
@@ -25,13 +28,17 @@ pub(super) enum Author<'a> {
     Filing,
 }
 
-impl Case<'_> {
+impl<'a> Case<'a> {
     pub fn is_custom(&self) -> bool {
         !matches!(self.author, Author::Exhibit(rule) if !rule.is_custom)
     }
 
     /// `problem` at the line of the filing's own exhibit that has this formula, if one does.
-    pub fn placed(&self, problem: Problem) -> Problem {
+    pub fn placed(&self, mut problem: Problem) -> Problem {
+        if problem.topic == Some(Topic::MissingValue) && !self.parts.is_empty() {
+            problem.remedy +=
+                "; a condition on a value that may be blank can begin with `given(…) and`";
+        }
         match self.author {
             Author::Exhibit(rule) if rule.is_custom => problem.at(&rule.place),
             _ => problem,
@@ -40,7 +47,40 @@ impl Case<'_> {
 
     /// Whether it says that its rows have no value, as for a class that is rated by the Bureau alone.
     pub fn is_for_no_value(&self) -> bool {
-        matches!(&self.formula, Expr::Call(Op::If, operands) if operands[1..] == [Expr::BLANK, Expr::BLANK])
+        if self.parts.is_empty() {
+            is_for_no_value(&self.formula)
+        } else {
+            self.parts.iter().all(|(_, has_value)| !has_value)
+        }
+    }
+
+    /// `formula` in place of each of its parts that is for a value.
+    pub fn covered_by(&self, formula: &Expr) -> Expr {
+        let result = |has_value: bool| if has_value { formula } else { &Expr::BLANK };
+        match self.parts.last() {
+            Some(&(_, last)) if self.parts.iter().any(|(_, has_value)| !has_value) => {
+                let branches = self
+                    .parts
+                    .iter()
+                    .filter_map(|&(test, has_value)| Some((test?, result(has_value))));
+                nested(&Vec::from_iter(branches), result(last).clone())
+            }
+            _ => formula.clone(),
+        }
+    }
+
+    pub fn new(formula: Expr, rows: Vec<usize>, author: Author<'a>) -> Self {
+        Self { formula, rows, author, parts: Vec::new() }
+    }
+}
+
+fn is_for_no_value(formula: &Expr) -> bool {
+    match formula {
+        Expr::Call(Op::If, operands) => operands[1..] == [Expr::BLANK, Expr::BLANK],
+        Expr::Call(Op::Chosen, operands) => {
+            operands[0] == Expr::BLANK || is_for_no_value(&operands[0])
+        }
+        _ => false,
     }
 }
 
@@ -232,7 +272,7 @@ impl<'a> Executor<'a> {
                 self.formulas(rule, rows)?.into_iter().filter(|(_, rows)| !rows.is_empty())
             {
                 rows.iter().for_each(|&row| is_taken[row] = true);
-                cases.push(Case { formula, rows, author: Author::Exhibit(rule) });
+                cases.push(Case::new(formula, rows, Author::Exhibit(rule)));
             }
         }
         if !branches.is_empty() {
@@ -276,19 +316,21 @@ impl<'a> Executor<'a> {
         for ((tested, last), mut rows) in alike {
             let last = last.map(|at| &otherwise[at]);
             let Some(&first) = tested.first() else {
-                cases.extend(last.map(|last| Case {
-                    formula: last.formula.clone(),
-                    rows,
-                    author: last.author,
-                }));
+                cases.extend(last.map(|last| Case::new(last.formula.clone(), rows, last.author)));
                 continue;
             };
             let author = Author::Exhibit(rules[first]);
+            let ends_in_value = last.is_some_and(|last| !last.is_for_no_value());
             let last = last.map_or(Expr::BLANK, |last| last.formula.clone());
             let branches =
                 Vec::from_iter(tested.iter().filter_map(|&at| self.method.branch(rules[at])));
             if let Some(formula) = self.nested_if_possible(node, &branches, &last) {
-                cases.push(Case { formula, rows, author });
+                let part = |(&at, &(condition, formula)): (&usize, &(_, &Expr))| {
+                    (Some(condition), !(rules[at].has_since && *formula == Expr::BLANK))
+                };
+                let parts =
+                    tested.iter().zip(&branches).map(part).chain([(None, ends_in_value)]).collect();
+                cases.push(Case { formula, rows, author, parts });
                 continue;
             }
             let mut conditions = Vec::new();
@@ -300,11 +342,11 @@ impl<'a> Executor<'a> {
                 rows.retain(|row| meeting.binary_search(row).is_err());
                 if !meeting.is_empty() {
                     let formula = taken(formula.clone(), &conditions);
-                    cases.push(Case { formula, rows: meeting, author: Author::Exhibit(rules[at]) });
+                    cases.push(Case::new(formula, meeting, Author::Exhibit(rules[at])));
                 }
             }
             if !rows.is_empty() {
-                cases.push(Case { formula: taken(last, &conditions), rows, author });
+                cases.push(Case::new(taken(last, &conditions), rows, author));
             }
         }
         Ok(cases)

@@ -3,12 +3,13 @@
 //!
 //! **Cases.** `cases = [{ where = "z >= 0.5", is = "a" }, { is = "b" }]` is recorded in every row as
 //! `if(z >= 0.5, a, b)`. A condition on the row's keys alone is left out, since no value can change it.
-//! Where that `if` would be too long, or its branches would run in a cycle, a row is recorded with only
+//! Where that `if` would be too long or too slow, or would run in a cycle, a row is recorded with only
 //! the case that it takes, as `chosen(a, z >= 0.5)`.
 //!
 //! **Rows.** For a table `u` with `rows = { of = "t", where = "z >= 0.5" }`, the value `row_choices.u`
-//! counts the rows of `t` that qualify. Each formula that is in `u` or reads it is recorded as
-//! `chosen(formula, row_choices.u)`.
+//! counts the rows of `t` that qualify. A formula that reads `u` is recorded as
+//! `chosen(formula, row_choices.u)`. One that only stands in `u` has the same value whichever other rows
+//! qualify, so it takes the marks and not the uncertainty: `chosen(formula, given(row_choices.u))`.
 //!
 //! The built-in exhibits keep their short formulas. They choose by keys, words and what is given, and say
 //! `since` where a condition's marks must pass on.
@@ -27,12 +28,19 @@ const ROW_CHOICES: &str = "row_choices";
 /// Excel nests at most 64 functions, and each branch needs some of those.
 const MOST_BRANCHES: usize = 30;
 
-/// How the cases of a column that depends on itself are recorded.
+/// How the cases of a column are recorded, if it depends on itself or sums rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Branches {
     All,
-    /// A branch that a row does not take could close a cycle.
+    /// A branch that a row does not take could close a cycle, or pass the limit on work.
     Taken,
+}
+
+/// `if(condition, formula, …)` for each of `branches`, and `otherwise` after the last.
+pub(super) fn nested(branches: &[(&Expr, &Expr)], otherwise: Expr) -> Expr {
+    branches.iter().rev().fold(otherwise, |rest, &(condition, formula)| {
+        Expr::Call(Op::If, vec![condition.clone(), formula.clone(), rest])
+    })
 }
 
 /// `formula` with the `conditions` that were tested on the way to it.
@@ -186,23 +194,22 @@ impl RowChoices {
 }
 
 impl Executor<'_> {
-    /// `if(condition, formula, …)` for each of `branches`, and `otherwise` after the last, if `node` can take that.
+    /// The [`nested`] formula, if `node` can take it.
     pub(super) fn nested_if_possible(
         &self,
         node: NodeId,
         branches: &[(&Expr, &Expr)],
         otherwise: &Expr,
     ) -> Option<Expr> {
-        if branches.len() > MOST_BRANCHES
-            || (self.branches == Branches::Taken && self.depends_on_itself(node))
-        {
+        if branches.len() > MOST_BRANCHES {
             return None;
         }
-        let nested =
-            branches.iter().rev().fold(otherwise.clone(), |rest, &(condition, formula)| {
-                Expr::Call(Op::If, vec![condition.clone(), formula.clone(), rest])
-            });
-        nested.is_within_limit().then_some(nested)
+        let formula = nested(branches, otherwise.clone());
+        let mut has_sums = false;
+        formula.walk(&mut |part| has_sums |= matches!(part, Expr::Over(..)));
+        let is_suspect =
+            self.branches == Branches::Taken && (has_sums || self.depends_on_itself(node));
+        (!is_suspect && formula.is_within_limit()).then_some(formula)
     }
 
     fn depends_on_itself(&self, node: NodeId) -> bool {
@@ -245,17 +252,25 @@ impl Executor<'_> {
         if counts.is_empty() || matches!(formula, Expr::Constant(_)) {
             return formula.clone();
         }
-        let read = self.method.reads(table, formula);
-        let tables = read.iter().map(|node| node.table).chain([table]);
-        let choices =
-            IndexSet::<usize>::from_iter(tables.flat_map(|table| sources[table].iter().copied()));
+        let mut read = IndexSet::<usize>::new();
+        formula.walk(&mut |part| {
+            if let Expr::Cell { table: name, .. } | Expr::Over(_, _, Rows { table: name, .. }) =
+                part
+            {
+                read.extend(
+                    self.method.position(name).into_iter().flat_map(|table| &sources[table]),
+                );
+            }
+        });
         let section = &self.book.tables[self.book.tables.len() - 1];
         let count = |at: usize| Expr::Cell {
             table: section.name.clone(),
             keys: Vec::new(),
             column: section.columns[at].name.clone(),
         };
-        choices.into_iter().map(count).fold(formula.clone(), Expr::chosen_by)
+        let own = sources[table].iter().filter(|at| !read.contains(*at));
+        let own = own.map(|&at| Expr::Call(Op::Given, vec![count(at)]));
+        read.iter().copied().map(count).chain(own).fold(formula.clone(), Expr::chosen_by)
     }
 }
 

@@ -88,11 +88,14 @@ struct Executor<'a> {
     row_choices: RowChoices,
 }
 
-/// Runs `attempt` with every branch recorded, and again with only those taken if the others close a cycle.
+/// Runs `attempt` with every branch recorded, and again with only those taken if the others
+/// close a cycle or cost too much.
 fn with_branches<T: Send>(mut attempt: impl FnMut(Branches) -> Result<T> + Send) -> Result<T> {
     with_large_stack(|| match attempt(Branches::All) {
         Err(error)
-            if error.problems().iter().any(|problem| problem.topic == Some(Topic::Cycle)) =>
+            if error.problems().iter().any(|problem| {
+                matches!(problem.topic, Some(Topic::Cycle | Topic::TooMuchWork))
+            }) =>
         {
             attempt(Branches::Taken)
         }

@@ -1,5 +1,7 @@
 //! A filing's `[[formula]]` blocks, in place of the cases of a column.
 
+use indexmap::IndexMap;
+
 use super::Executor;
 use super::cases::{Author, Case};
 use crate::calc::{Behaviour, CellSource, Clause, Departure};
@@ -93,11 +95,18 @@ impl<'a> Executor<'a> {
                 method: Behaviour(methods),
                 reason: replacement.reason.clone(),
             });
-            custom_cases.push(Case {
-                formula: replacement.formula.clone(),
-                rows,
-                author: Author::Filing,
-            });
+            // Where values decide which rows are left blank, they go on deciding that.
+            let mut by_case = IndexMap::<_, Vec<usize>>::new();
+            for row in rows {
+                let is_several = |&at: &usize| target.stars() > 0 && !cases[at].parts.is_empty();
+                by_case.entry(case_of[row].filter(is_several)).or_default().push(row);
+            }
+            for (case, rows) in by_case {
+                let formula = &replacement.formula;
+                let formula =
+                    case.map_or_else(|| formula.clone(), |at| cases[at].covered_by(formula));
+                custom_cases.push(Case::new(formula, rows, Author::Filing));
+            }
         }
         cases.iter_mut().for_each(|case| case.rows.retain(|&row| taken_by[row].is_none()));
         cases.retain(|case| !case.rows.is_empty());
