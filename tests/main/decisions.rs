@@ -259,6 +259,15 @@ fn a_long_sum_counts_against_only_the_rows_that_take_its_case() {
 }
 
 #[test]
+fn a_table_that_gets_no_rows_can_be_counted() {
+    let sandbox = case("rows-where-unmarked");
+    sandbox.replace("f/x.exhibit.toml", "z >= 0.5", "z >= 5");
+    sandbox.replace("f/x.exhibit.toml", "sum(x of u)", "count(rows of u)");
+    assert_values(&sandbox.record("f").unwrap(), &[("s/y", "0")]);
+    sandbox.ok("reproduce f");
+}
+
+#[test]
 fn a_workbook_stays_within_excels_limits() {
     let sandbox = case("excel-limits-unchecked");
     sandbox.ok("record f");

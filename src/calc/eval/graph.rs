@@ -257,6 +257,8 @@ impl<'a> Graph<'a> {
         let mut read = FxHashSet::default();
         for formula in self.formulas.iter().flatten().flatten().flatten() {
             formula.columns(&mut |table, _| _ = read.insert(table));
+            // A count of rows names no column.
+            formula.aggregates(&mut |_, rows| _ = read.insert(rows.table));
         }
         read
     }

@@ -125,7 +125,9 @@ impl Writer<'_> {
         if is_equality && !cells.is_cased && self.liveness.contents((table, column)).has_empty {
             cells.written = Written::atom(blank_if_empty(&cells.written.text));
         }
-        self.needs_array |= cells.may_be_blank || limit.may_be_blank;
+        // A test of the limit alone would give one answer, and not one for each row.
+        cells.may_be_blank |= limit.may_be_blank;
+        self.needs_array |= cells.may_be_blank;
         format!("({})", compare(op, &cells, &limit, true).text)
     }
 

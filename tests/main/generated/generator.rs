@@ -333,6 +333,12 @@ impl Generator {
         if cases.is_empty() || self.below(4) > 0 {
             cases.push(Case { condition: None, formula });
         }
+        // A formula that is one reference is taken to need its value, and is refused without it.
+        for case in &mut cases {
+            if let Formula::This(_) | Formula::Cell(..) = case.formula {
+                case.formula = or_else(case.formula.clone(), Formula::Constant(Datum::Blank));
+            }
+        }
         Computed { table, name, cases }
     }
 
