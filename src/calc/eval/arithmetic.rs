@@ -1,7 +1,5 @@
 //! The operations on values that need all of their operands. What they give is part of the ledger format.
 
-use std::borrow::Cow;
-
 use jiff::Span;
 use jiff::civil::Date;
 
@@ -9,28 +7,28 @@ use super::error::EvalError;
 use crate::calc::{Arithmetic, Number, Op, Precedence, Value, Written};
 
 impl Arithmetic {
-    /// `value` as a rounding or a comparison sees it.
+    /// `number` as a rounding or a comparison sees it.
     #[inline]
-    pub fn decisive(self, value: &Value) -> Cow<'_, Value> {
-        match (self, value.number().and_then(Number::without_guard_digits)) {
-            (Self::Guarded, Some(shorter)) => Cow::Owned(shorter.into()),
-            _ => Cow::Borrowed(value),
+    fn decisive(self, number: Number) -> Number {
+        match self {
+            Self::Guarded => number.without_guard_digits().unwrap_or(number),
+            Self::Original => number,
         }
     }
 
     /// Whether a comparison holds. Nothing is less or greater than a blank.
     #[inline]
     pub fn holds(self, comparison: Op, left: &Value, right: &Value) -> bool {
-        let left = self.decisive(left);
-        let right = self.decisive(right);
-        match comparison {
-            Op::Equal => left == right,
-            Op::Unequal => left != right,
-            _ if left.is_blank() || right.is_blank() => false,
-            Op::Less => left < right,
-            Op::AtMost => left <= right,
-            Op::Greater => left > right,
-            _ => left >= right,
+        match (left, right) {
+            (Value::Number(left), Value::Number(right)) => {
+                compare(comparison, &self.decisive(*left), &self.decisive(*right))
+            }
+            (Value::Blank, _) | (_, Value::Blank)
+                if !matches!(comparison, Op::Equal | Op::Unequal) =>
+            {
+                false
+            }
+            _ => compare(comparison, left, right),
         }
     }
 
@@ -45,14 +43,13 @@ impl Arithmetic {
 
     fn result(self, op: Op, operands: &[&Value]) -> Option<Value> {
         use Value::{Date as D, Number as N};
-        let decisive = |at: usize| self.decisive(operands[at]).number();
         let number = match (op, operands) {
             (Op::Add, [N(a), N(b)]) => a.plus(*b)?,
             (Op::Subtract, [N(a), N(b)]) => a.minus(*b)?,
             (Op::Multiply, [N(a), N(b)]) => a.times(*b)?,
             (Op::Divide, [N(a), N(b)]) => a.over(*b)?,
-            (Op::Power, [N(a), N(_)]) if a.is_negative() && self == Self::Guarded => {
-                let exponent = decisive(1)?;
+            (Op::Power, [N(a), N(b)]) if a.is_negative() && self == Self::Guarded => {
+                let exponent = self.decisive(*b);
                 let size = a.abs().power(exponent)?;
                 if exponent.whole()? % 2 == 0 { size } else { -size }
             }
@@ -60,8 +57,8 @@ impl Arithmetic {
             (Op::Ln, [N(a)]) => a.ln()?,
             (Op::Exp, [N(a)]) => a.exp()?,
             (Op::NormalCdf, [N(a)]) => a.normal_cdf()?,
-            (Op::Round, [N(_), N(places)]) => decisive(0)?.round(places.whole()?),
-            (Op::Ceiling, [N(_)]) => decisive(0)?.ceiling(),
+            (Op::Round, [N(a), N(places)]) => self.decisive(*a).round(places.whole()?),
+            (Op::Ceiling, [N(a)]) => self.decisive(*a).ceiling(),
             (Op::Abs, [N(a)]) => a.abs(),
             (Op::Min, [N(a), N(b)]) => *a.min(b),
             (Op::Max, [N(a), N(b)]) => *a.max(b),
@@ -89,6 +86,18 @@ impl Arithmetic {
         let january = Date::new(year.try_into().ok()?, 1, 1).ok()?;
         let months = Span::new().try_months(month.checked_sub(1)?).ok()?;
         days_later(january.checked_add(months).ok()?, day.checked_sub(1)?)
+    }
+}
+
+#[inline]
+fn compare<T: PartialOrd>(comparison: Op, left: &T, right: &T) -> bool {
+    match comparison {
+        Op::Equal => left == right,
+        Op::Unequal => left != right,
+        Op::Less => left < right,
+        Op::AtMost => left <= right,
+        Op::Greater => left > right,
+        _ => left >= right,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Formulas with their names resolved against one book.
 
 use std::borrow::Cow;
-
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -34,13 +34,18 @@ pub(crate) enum BoundExpr {
 pub(crate) struct At {
     /// The formula's own row.
     pub row: usize,
-    /// Within a filter, the row being tested.
-    pub each: Option<usize>,
+    /// Counted from 1, so that the whole fits in two registers. Every step of the evaluator passes it on.
+    each: Option<NonZeroUsize>,
 }
 
 impl At {
     pub fn testing(self, member: usize) -> Self {
-        Self { each: Some(member), ..self }
+        Self { each: NonZeroUsize::new(member + 1), ..self }
+    }
+
+    /// Within a filter, the row being tested.
+    pub fn each(self) -> Option<usize> {
+        self.each.map(|each| each.get() - 1)
     }
 }
 

@@ -77,17 +77,21 @@ impl<'a> Evaluator<'a> {
         with: impl FnOnce(&[Cow<'_, Value>]) -> T,
     ) -> Outcome<T> {
         let mut values = SmallVec::<[_; 4]>::new();
+        let is_tracing = self.is_tracing.get();
         for key in keys {
-            let traced = self.is_tracing.get().then(|| self.trace.borrow().len());
-            let value = self.view(key, row)?;
-            if let Some(length) = traced
-                && (value.is_blank() || value.text().is_some())
-            {
-                self.trace.borrow_mut().truncate(length);
-            }
-            values.push(value);
+            values.push(if is_tracing { self.traced_key(key, row)? } else { self.view(key, row)? });
         }
         Ok(with(&values))
+    }
+
+    #[cold]
+    fn traced_key<'v>(&'v self, key: &'v BoundExpr, row: At) -> Outcome<Cow<'v, Value>> {
+        let traced = self.trace.borrow().len();
+        let value = self.view(key, row)?;
+        if value.is_blank() || value.text().is_some() {
+            self.trace.borrow_mut().truncate(traced);
+        }
+        Ok(value)
     }
 
     /// The cell that `reference` names from `row`; `None` if it is no reference or finds no row.
@@ -95,7 +99,7 @@ impl<'a> Evaluator<'a> {
         let (table, keys, column) = match *reference {
             BoundExpr::Cell { table, ref keys, column } => (table, keys, column),
             BoundExpr::Each { table, column } => {
-                return Ok(row.each.map(|row| Cell { table, row, column }));
+                return Ok(row.each().map(|row| Cell { table, row, column }));
             }
             _ => return Ok(None),
         };
@@ -172,7 +176,7 @@ impl<'a> Evaluator<'a> {
         // In a `where`, a blank fails a comparison, and is no error.
         let takes_blanks = || {
             matches!(op, Op::Equal | Op::Unequal)
-                || (row.each.is_some() && op.precedence() == Precedence::Comparison)
+                || (row.each().is_some() && op.precedence() == Precedence::Comparison)
         };
         Ok(match op {
             Op::If => value(if holds(0)? { 1 } else { 2 })?.into_owned(),

@@ -253,7 +253,9 @@ impl<'a> Intervals<'a> {
             &BoundExpr::Cell { table, keys: None, column } => {
                 self.cell(Cell { table, row: row.row, column })
             }
-            &BoundExpr::Each { table, column } => self.cell(Cell { table, row: row.each?, column }),
+            &BoundExpr::Each { table, column } => {
+                self.cell(Cell { table, row: row.each()?, column })
+            }
             BoundExpr::Cell { .. } => {
                 self.named(formula, row)?.map_or(Some(Interval::default()), |cell| self.cell(cell))
             }

@@ -9,7 +9,7 @@ use super::model::{Datum, Formula, Model, Over, Values, address, layout};
 pub enum Failure {
     /// The product must refuse too.
     Undefined,
-    /// Binary numbers cannot tell what the product must give.
+    /// Binary numbers, or the manual, cannot tell what the product must give.
     Imprecise,
 }
 
@@ -148,7 +148,20 @@ impl Oracle {
         })
     }
 
+    /// Whether each part of `test` that is the same for every row has a result.
+    fn has_limits(&self, test: &Formula, this: Row<'_>) -> bool {
+        match test {
+            Formula::Call(_, parts) => parts.iter().all(|part| self.has_limits(part, this)),
+            Formula::Each(_) => true,
+            _ => self.value(test, this, None).is_ok(),
+        }
+    }
+
     fn over(&self, over: &Over, this: Row<'_>) -> Outcome {
+        // The manual does not say whether a limit is worked out when no row gets as far as it.
+        if over.test.as_ref().is_some_and(|test| !self.has_limits(test, this)) {
+            return Err(Failure::Imprecise);
+        }
         let mut rows =
             Vec::from_iter(self.rows[over.table].iter().map(|keys| (over.table, &keys[..])));
         for (column, wanted) in &over.matches {
