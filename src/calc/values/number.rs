@@ -132,11 +132,17 @@ impl Number {
         Self::of_parts(mantissa, negative, scale)
     }
 
-    /// Cuts a raw result to `digits`. `None` if it is 10^20 or more.
-    fn normalize(raw: Decimal, digits: u32, rounding: Rounding) -> Option<Self> {
+    /// The decimal places of `raw` that lie within its first `digits` significant digits.
+    #[inline]
+    fn places_within(raw: Decimal, digits: u32) -> u32 {
         let size = raw.mantissa().unsigned_abs();
         let excess = POWERS[digits as usize..].iter().take_while(|&&power| power <= size).count();
-        let places = raw.scale().saturating_sub(excess as u32);
+        raw.scale().saturating_sub(excess as u32)
+    }
+
+    /// Cuts a raw result to `digits`. `None` if it is 10^20 or more.
+    fn normalize(raw: Decimal, digits: u32, rounding: Rounding) -> Option<Self> {
+        let places = Self::places_within(raw, digits);
         let normalized = Self::drop_places(raw, places.min(DIGITS), rounding);
         (normalized.0.mantissa().abs() < LIMIT).then_some(normalized)
     }
@@ -148,9 +154,7 @@ impl Number {
         if self.places() <= KEPT && self.0.mantissa().unsigned_abs() < POWERS[KEPT as usize] {
             return None;
         }
-        let size = self.0.mantissa().unsigned_abs();
-        let excess = POWERS[KEPT as usize..].iter().take_while(|&&power| power <= size).count();
-        let places = self.places().saturating_sub(excess as u32).min(KEPT);
+        let places = Self::places_within(self.0, KEPT).min(KEPT);
         Some(Self::drop_places(self.0, places, Rounding::Nearest))
     }
 

@@ -44,7 +44,8 @@ fn is_label(table: &Table, column: &Column) -> bool {
     column.unit.kind() == Kind::Text || (column.unit.style == Style::Whole && table.keys > 0)
 }
 
-fn can_give_blank(formula: &BoundExpr) -> bool {
+/// Whether `formula` could give a blank, whatever the cells that it reads hold.
+pub(super) fn can_give_blank(formula: &BoundExpr) -> bool {
     match formula {
         BoundExpr::Constant(value) => value.is_blank(),
         BoundExpr::Cell { .. } | BoundExpr::Each { .. } => true,

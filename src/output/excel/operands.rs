@@ -2,7 +2,7 @@
 
 use super::comparison::{Operand, keeps_case, trusted_places};
 use super::formula::Writer;
-use super::liveness::ColumnId;
+use super::liveness::{ColumnId, can_give_blank};
 use crate::calc::{Aggregate, BoundExpr, Kind, Op, Precedence, Style, Unit, Written};
 
 /// Rounding first at this many more places keeps a decimal tie a tie.
@@ -56,6 +56,10 @@ impl Writer<'_> {
         self.graph.book.tables[table].columns[column].unit
     }
 
+    fn any_has_fractions(&self, table: usize, columns: &[usize]) -> bool {
+        columns.iter().any(|&column| has_fractions(self.unit((table, column))))
+    }
+
     /// Whether `test` holds for a column that `part` can pass on, or `other` for a part that it computes.
     fn any_result(
         &self,
@@ -87,15 +91,12 @@ impl Writer<'_> {
             may_find_no_row |=
                 self.is_live(reference) || self.graph.cell(reference, self.home.row).is_none();
         });
-        let other = |part: &BoundExpr| match part {
-            BoundExpr::Constant(value) => value.is_blank(),
-            BoundExpr::Over(aggregate, ..) => {
-                matches!(aggregate, Aggregate::Lowest | Aggregate::Highest | Aggregate::Lookup)
-            }
-            _ => false,
-        };
         may_find_no_row
-            || self.any_result(part, &|column| self.liveness.contents(column).may_be_blank, &other)
+            || self.any_result(
+                part,
+                &|column| self.liveness.contents(column).may_be_blank,
+                &can_give_blank,
+            )
     }
 
     /// Visits each reference to another row that `part` can pass on.
@@ -122,9 +123,7 @@ impl Writer<'_> {
                 matches!(op, Op::Divide | Op::Power | Op::Ln | Op::Exp | Op::NormalCdf)
             }
             BoundExpr::Over(Aggregate::Count | Aggregate::Lookup, ..) => false,
-            BoundExpr::Over(_, columns, rows) => {
-                columns.iter().any(|&column| has_fractions(self.unit((rows.table, column))))
-            }
+            BoundExpr::Over(_, columns, rows) => self.any_has_fractions(rows.table, columns),
             _ => false,
         };
         self.any_result(part, &is_computed, &other)
@@ -140,9 +139,7 @@ impl Writer<'_> {
             BoundExpr::Call(op, _) => {
                 !matches!(op, Op::Ceiling | Op::Year | Op::Month | Op::Day | Op::Date)
             }
-            BoundExpr::Over(_, columns, rows) => {
-                columns.iter().any(|&column| has_fractions(self.unit((rows.table, column))))
-            }
+            BoundExpr::Over(_, columns, rows) => self.any_has_fractions(rows.table, columns),
             _ => true,
         };
         !self.any_result(part, &|column| has_fractions(self.unit(column)), &is_fraction)
