@@ -1,5 +1,6 @@
 //! What differs between two filings.
 
+use super::filing::headline_addresses;
 use super::{ChangeKind, Filing, Pair};
 use crate::calc::{Address, Book, Cell, CellSource, Column, Marks, Number, Table, Value};
 use crate::error::Result;
@@ -111,7 +112,13 @@ impl<'a> Diff<'a> {
         })
     }
 
-    pub(crate) fn pair_at(&self, address: &str) -> Option<Pair> {
+    /// The headlines of either filing.
+    pub(crate) fn headlines(&self) -> Vec<Pair> {
+        let addresses = headline_addresses([self.before, self.after]);
+        addresses.iter().filter_map(|address| self.pair_at(address.as_str())).collect()
+    }
+
+    fn pair_at(&self, address: &str) -> Option<Pair> {
         let pair =
             Pair { before: self.before.book.at(address), after: self.after.book.at(address) };
         (pair.before.is_some() || pair.after.is_some()).then_some(pair)

@@ -146,3 +146,20 @@ impl Filing {
         Error::new(format!("{} has no value `{address}`", self.name), self.book.remedy_for(address))
     }
 }
+
+/// The address of each headline that any of `filings` has. One that only a later filing has goes in its place.
+pub(crate) fn headline_addresses<'f>(
+    filings: impl IntoIterator<Item = &'f Filing>,
+) -> Vec<Address> {
+    let mut all = Vec::new();
+    for Filing { book, .. } in filings {
+        let mut next = all.len();
+        for address in book.headlines().into_iter().rev().map(|cell| book.address(cell)) {
+            match all.iter().position(|known| *known == address) {
+                Some(at) => next = at,
+                None => all.insert(next, address),
+            }
+        }
+    }
+    all
+}

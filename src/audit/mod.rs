@@ -24,6 +24,7 @@ pub(crate) use diff::relative_step;
 pub use diff::{Change, Diff};
 pub use explain::Explanation;
 pub(crate) use explain::{Branch, Explainer};
+pub(crate) use filing::headline_addresses;
 pub use filing::{Figure, Filing};
 pub use lookup::{InForce, Lookup, Standing};
 pub(crate) use lookup::{Schedules, headline};

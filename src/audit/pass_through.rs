@@ -30,10 +30,12 @@ fn passed_on(graph: &Graph<'_>, formula: &BoundExpr, row: usize) -> Option<Cell>
     let operand = match formula {
         BoundExpr::Constant(_) | BoundExpr::Each { .. } => return None,
         BoundExpr::Cell { .. } => return graph.cell(formula, row),
-        BoundExpr::Over(Aggregate::Sum | Aggregate::Product, columns, rows)
+        BoundExpr::Over(Aggregate::Sum | Aggregate::Product, terms, rows)
             if rows.conditions.is_empty() && rows.filters.is_empty() =>
         {
-            let (&[row], &[column]) = (&graph.members(rows, row)[..], &columns[..]) else {
+            let (&[row], &[BoundExpr::Each { column, .. }]) =
+                (&graph.members(rows, row)[..], &terms[..])
+            else {
                 return None;
             };
             return Some(Cell { table: rows.table, row, column });

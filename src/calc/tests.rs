@@ -14,12 +14,14 @@ pub(super) fn catalog() -> Catalog {
         title: "Items".into(),
         keys: vec![field("item", WHOLE)],
         columns,
+        ..Spec::default()
     };
     let result = Spec {
         name: "result".into(),
         title: "Result".into(),
         keys: Vec::new(),
         columns: vec![field("x", FACTOR)],
+        ..Spec::default()
     };
     let mut catalog = Catalog::default();
     catalog.add(items);

@@ -1,11 +1,54 @@
 //! What a filing's copy of one of the method's exhibits must keep.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::method::Method;
+use super::method::{Exhibit, Method};
 use crate::error::{Problem, Topic, some_of};
 
 impl Method {
+    /// A copy is shown and rolled forward as its original in `base` is, wherever it does not say otherwise.
+    pub(super) fn fill_copies(&mut self, base: &Self) {
+        for (original, metadata) in base.catalog.iter().zip(&base.table_metadata) {
+            let Some(at) = self
+                .position(&original.name)
+                .filter(|&at| self.catalog[at].keys.len() == original.keys.len())
+            else {
+                continue;
+            };
+            if self.exhibits[self.table_metadata[at].exhibit].source.is_added() {
+                continue;
+            }
+            let spec = self.catalog.spec_mut(at);
+            Arc::make_mut(&mut spec.presentation).fill_from(&original.presentation);
+            spec.headers_go_to = spec.headers_go_to.take().or(original.headers_go_to.clone());
+            let own = &mut self.table_metadata[at];
+            own.is_of_one_year |= metadata.is_of_one_year;
+            let lacking = metadata
+                .carried
+                .iter()
+                .filter(|(column, _)| own.carried.iter().all(|(other, _)| other != column));
+            own.carried.extend(Vec::from_iter(lacking.cloned()));
+        }
+    }
+
+    /// A problem for each file that has the name of an exhibit in `base`, and next to none of its columns.
+    pub(super) fn namesakes(&self, base: &Self) -> Vec<Problem> {
+        let namesake = |(copy, original): (&Exhibit, &Exhibit)| {
+            let shared =
+                original.columns.iter().filter(|column| copy.columns.contains(column)).count();
+            let is_other = shared * 4 <= original.columns.len() && shared * 2 < copy.columns.len();
+            let message = format!(
+                "this file replaces the built-in exhibit `{}` ({}), and has almost nothing in common with it",
+                original.source.name, original.title
+            );
+            let remedy = "rename the file, or say `uses = []` in filing.toml to do without the built-in exhibits";
+            is_other
+                .then(|| Problem::new(message, remedy).at(&copy.source.file).on(Topic::WrongMethod))
+        };
+        self.exhibits.iter().zip(&base.exhibits).filter_map(namesake).collect()
+    }
+
     /// The method's own files have no faults. So where some of `problems` are in them, this puts
     /// in their place what the filing's copies leave out of `base`.
     pub(super) fn blame_copies(&self, base: &Self, problems: &mut Vec<Problem>) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Program, Source};
 use crate::calc::typed::{Ambiguity, Definitions, Scope};
-use crate::calc::{Catalog, Expr, Field, Spec, Value};
+use crate::calc::{Catalog, Expr, Field, Spec, Value, Wording};
 use crate::error::{Error, Result, quoted, suggest};
 
 /// A node of the method's dependency graph: one column of a table, or that table's rows.
@@ -199,6 +199,10 @@ pub(crate) struct Exhibit {
     pub tables: Vec<String>,
     /// Each number in the index with a table that is shown under it.
     pub indexed: Vec<(String, String)>,
+    /// The columns that it mentions, each as `table.column`.
+    pub(super) columns: Vec<String>,
+    /// The columns that those are `like`.
+    pub(super) models: Vec<String>,
     pub(super) reason: String,
     pub(super) definitions: Definitions,
     /// Its text with every formula in the stored syntax. Empty for one that is built in.
@@ -225,6 +229,12 @@ pub(super) struct TableMetadata {
     pub is_optional: bool,
     /// Whether it is worth giving even if no formula reads it.
     pub stands_alone: bool,
+    /// Whether it belongs to one filing, so that next year's starts without it.
+    pub is_of_one_year: bool,
+    /// Each input that next year's filing takes from this one's values, with its formula.
+    pub carried: Vec<(String, Expr)>,
+    /// Its formulas, each as its author wrote it.
+    pub wordings: Vec<(Expr, Wording)>,
     /// The [`Method::index`] of its rows. Those of its columns follow.
     pub first_index: usize,
 }
@@ -240,7 +250,9 @@ pub(crate) struct Method {
     /// The rules of each node, first case first.
     pub(super) rules_of: Vec<Vec<usize>>,
     pub(super) checks: Vec<Check>,
-    pub(super) programs: &'static [Program],
+    pub(super) programs: Vec<Program>,
+    /// Whether it has only the built-in exhibits that a filing `uses`.
+    pub(super) is_narrowed: bool,
     /// The exhibits in the order in which people meet them.
     pub(super) shown: Vec<usize>,
     /// Where the filing's own exhibits differ from the method's.
@@ -340,6 +352,19 @@ impl Method {
         sources.flatten().flat_map(|(_, values)| values)
     }
 
+    /// Whether next year's filing starts without `table`.
+    pub fn is_of_one_year(&self, table: &str) -> bool {
+        self.position(table).is_some_and(|at| self.table_metadata[at].is_of_one_year)
+    }
+
+    /// Each input that next year's filing takes from this one's values: its table, its column and its formula.
+    pub fn carried(&self) -> impl Iterator<Item = (&Arc<Spec>, &str, &Expr)> {
+        let tables = self.catalog.iter().zip(&self.table_metadata);
+        tables.flat_map(|(spec, metadata)| {
+            metadata.carried.iter().map(move |(column, formula)| (spec, column.as_str(), formula))
+        })
+    }
+
     pub(super) fn node_count(&self) -> usize {
         self.rules_of.len()
     }
@@ -426,7 +451,11 @@ impl Method {
 
     /// The names that a formula of `table` in `exhibit` can use.
     pub(super) fn scope(&self, exhibit: usize, table: usize) -> Scope<'_> {
-        let conventions = self.exhibit(super::CONVENTIONS).unwrap_or(exhibit);
+        let conventions = self
+            .exhibits
+            .iter()
+            .position(|exhibit| exhibit.source.is_conventions())
+            .unwrap_or(exhibit);
         Scope {
             catalog: &self.catalog,
             home: &self.catalog[table],

@@ -14,11 +14,11 @@ mod program;
 mod reads;
 mod replacement;
 mod source;
+mod uses;
+mod wordings;
 
 pub(crate) use executor::Computed;
 pub(crate) use method::{Exhibit, Method, Placing};
 pub(crate) use plan::StartsWith;
 pub(crate) use program::{Cases, Host, Program, Task, by_row};
-pub(crate) use source::{
-    CONVENTIONS, Chapter, ENDING, Source, is_name, number_order, recorded_sources,
-};
+pub(crate) use source::{Chapter, ENDING, Source, is_name, number_order, recorded_sources};

@@ -8,11 +8,14 @@ use super::method::{Action, Guard, Method, Need, NodeId, Rule};
 use crate::calc::{Book, Expr, Op, Style, walks};
 use crate::error::Problem;
 
-/// Adds the columns that `filter` reads from the row that it tests.
+/// Adds the columns that a term or a filter reads from the rows of its aggregate.
 fn add_tested<'e>(filter: &'e Expr, columns: &mut Vec<&'e str>) {
     match filter {
         Expr::Each(column) => columns.push(column),
-        // Its own filters test other rows.
+        Expr::Previous(column, offset) if column.reads_each() => {
+            columns.extend(column.column_name().into_iter().chain(offset.order.as_deref()));
+        }
+        // Its own terms and filters read other rows.
         Expr::Over(_, _, rows) => rows.tests().for_each(|(.., value)| add_tested(value, columns)),
         _ => filter.parts().for_each(|part| add_tested(part, columns)),
     }
@@ -31,13 +34,15 @@ impl Method {
     pub(super) fn reads(&self, home: usize, formula: &Expr) -> Vec<NodeId> {
         let mut names = Vec::new();
         formula.walk(&mut |part| match part {
-            Expr::Over(_, columns, rows) => {
+            Expr::Previous(column, offset) if !column.reads_each() => {
+                let columns = column.column_name().into_iter().chain(offset.order.as_deref());
+                names.extend(columns.filter_map(|column| self.node_in(home, column)));
+            }
+            Expr::Over(_, terms, rows) => {
                 let Some(table) = self.position(&rows.table) else { return };
-                let columns = columns
-                    .iter()
-                    .map(String::as_str)
-                    .chain(rows.tests().map(|(column, ..)| column));
-                let mut columns = Vec::from_iter(columns);
+                let mut columns = Vec::new();
+                terms.iter().for_each(|term| add_tested(term, &mut columns));
+                columns.extend(rows.tests().map(|(column, ..)| column));
                 rows.filters.iter().for_each(|filter| add_tested(filter, &mut columns));
                 names.push(NodeId::rows_of(table));
                 names.extend(columns.into_iter().filter_map(|column| self.node_in(table, column)));
@@ -66,11 +71,13 @@ impl Method {
 
     /// `is_sure` says whether `formula` is evaluated whatever the data, and must then have a value.
     fn add_needs(&self, home: usize, formula: &Expr, is_sure: bool, needs: &mut Vec<Need>) {
-        if let Expr::Over(_, columns, rows) = formula
+        if let Expr::Over(_, terms, rows) = formula
             && let Some(table) = self.position(&rows.table)
         {
             needs.push(Need { node: NodeId::rows_of(table), in_every_row: false });
-            for column in columns {
+            for column in
+                terms.iter().filter(|term| term.reads_each()).filter_map(Expr::column_name)
+            {
                 // A test on the summed column may be there to pass over its blanks.
                 let is_tested =
                     rows.tests().any(|(tested, ..)| tested == column) || !rows.filters.is_empty();
@@ -88,7 +95,7 @@ impl Method {
         for (at, part) in formula.parts().enumerate() {
             let is_needed = match formula {
                 Expr::Call(Op::If | Op::And | Op::Or | Op::Chosen, _) => at == 0,
-                Expr::Over(_, _, rows) if at < rows.filters.len() => false,
+                Expr::Over(_, terms, rows) if at < terms.len() + rows.filters.len() => false,
                 // These take a blank cell as it is, but not arithmetic on one.
                 Expr::Call(Op::Given | Op::Equal | Op::Unequal, _)
                 | Expr::Cell { .. }

@@ -1,8 +1,8 @@
 //! A filing's `[[formula]]`, in place of the method's or of an input.
 
 use super::method::{Method, NodeId};
-use crate::calc::typed::{Ambiguity, ParseError, Wanted};
-use crate::calc::{CustomFormula, Expr, Row, Value};
+use crate::calc::typed::{Definitions, ParseError, Reading, Scope, Wanted};
+use crate::calc::{CustomFormula, CustomMethod, Expr, Row, Value};
 use crate::error::{Problem, quoted, suggest};
 
 /// The values that a formula is for.
@@ -106,18 +106,33 @@ impl Method {
         ))
     }
 
-    /// Reads a typed formula for `target`.
+    pub fn table_of(&self, target: &Target) -> &str {
+        &self.catalog[target.node.table].name
+    }
+
+    /// Reads a typed formula for `target`. It can use the names that `custom` has kept for its table.
     pub fn formula(
         &self,
         target: &Target,
         text: &str,
-    ) -> Result<(Expr, Vec<Ambiguity>), Vec<ParseError>> {
+        custom: &CustomMethod,
+    ) -> Result<Reading, Vec<ParseError>> {
         let node = target.node;
         let rule = self.rules(target.node).next();
         let exhibit =
             rule.map_or(self.table_metadata[node.table].exhibit, |(_, rule)| self.exhibit_of(rule));
-        self.scope(exhibit, node.table)
-            .read_noting(text, self.field(node).map_or(Wanted::Anything, Wanted::ValueOf))
+        let scope = self.scope(exhibit, node.table);
+        // A recorded exhibit has its definitions written out, and `explain` shows them by name.
+        let mut kept = Definitions::new();
+        if self.exhibits[exhibit].source.is_recorded {
+            let wordings =
+                custom.wordings.get(self.table_of(target)).into_iter().flat_map(|all| all.values());
+            kept.extend(wordings.flat_map(|wording| wording.parsed_definitions()));
+            kept.extend(scope.definitions[0].clone());
+        }
+        let nearest = if kept.is_empty() { scope.definitions[0] } else { &kept };
+        Scope { definitions: [nearest, scope.definitions[1]], ..scope }
+            .read(text, self.field(node).map_or(Wanted::Anything, Wanted::ValueOf))
     }
 
     pub(super) fn replacement(
@@ -126,8 +141,8 @@ impl Method {
         custom: &CustomFormula,
     ) -> Result<Replacement, Problem> {
         let target = self.target(of).map_err(|problem| problem.about(of))?;
-        let (formula, _) = self
-            .formula(&target, &custom.formula)
+        let Reading { formula, .. } = self
+            .formula(&target, &custom.formula, &CustomMethod::default())
             .map_err(|mut errors| errors.remove(0).problem(&custom.formula).about(of))?;
         Ok(Replacement { target, formula, reason: custom.reason.clone() })
     }

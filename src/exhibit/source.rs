@@ -8,6 +8,8 @@ use crate::calc::CustomMethod;
 pub(crate) const ENDING: &str = ".exhibit.toml";
 /// The exhibit whose definitions and shared keys every other can use.
 pub(crate) const CONVENTIONS: &str = "conventions";
+/// What stands before the name of an exhibit that is there whatever a filing `uses`. No file can have such a name.
+pub(super) const ALWAYS: &str = "built-in ";
 
 /// The part of a filing that an exhibit belongs to. Exhibits are shown in this order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,9 +30,16 @@ pub(crate) struct Source {
     pub chapter: Chapter,
     /// Whether a filing brought it.
     pub is_custom: bool,
+    /// Whether it is a record's form of a filing's exhibit, and so not as its author wrote it.
+    pub is_recorded: bool,
 }
 
 impl Source {
+    /// Whether it has the definitions and the keys that every exhibit can use.
+    pub fn is_conventions(&self) -> bool {
+        !self.is_added() && self.name.trim_start_matches(ALWAYS) == CONVENTIONS
+    }
+
     /// Whether a filing adds it, as apart from a built-in exhibit or a copy of one.
     pub fn is_added(&self) -> bool {
         self.chapter == Chapter::Added
@@ -61,6 +70,7 @@ pub(crate) fn recorded_sources(custom: &CustomMethod) -> impl Iterator<Item = So
         text: text.as_str().into(),
         chapter: Chapter::Added,
         is_custom: true,
+        is_recorded: true,
     };
     custom.exhibits.iter().map(source)
 }

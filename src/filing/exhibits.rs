@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::manifest::Manifest;
 use super::manifest::provenance::Pattern;
 use super::{Folder, Inputs, decode};
-use crate::error::{Problem, quoted, some_of};
+use crate::error::{Problem, Topic, quoted, some_of};
 use crate::exhibit::{Chapter, ENDING, Method, Source, is_name, recorded_sources};
 
 /// The name of the exhibit in the file `file`, if it is one. Notepad may have added `.txt`.
@@ -21,16 +22,17 @@ impl Pattern {
     }
 }
 
-/// Gives `inputs` the method that `folder` asks for, once `remove` has taken exhibits out.
+/// Gives `inputs` the method that `folder` asks for, once its `remove` has taken exhibits out.
 pub(super) fn lay_over(
     inputs: &mut Inputs,
     folder: &Folder,
-    remove: &[Pattern],
+    outline: &Manifest,
     base: &Arc<Method>,
     problems: &mut Vec<Problem>,
     notices: &mut Vec<Problem>,
 ) {
-    let removed: Vec<_> = remove.iter().filter_map(|pattern| pattern.exhibit(inputs)).collect();
+    let removed: Vec<_> =
+        outline.remove.iter().filter_map(|pattern| pattern.exhibit(inputs)).collect();
     let mut sources = Vec::<Source>::new();
     for (name, file, bytes) in folder
         .files
@@ -54,13 +56,26 @@ pub(super) fn lay_over(
                 text: (*text).into(),
                 chapter: Chapter::Added,
                 is_custom: true,
+                is_recorded: false,
             }),
             Err(problem) => problems.push(problem.at(file)),
         }
     }
-    if sources.is_empty() && removed.is_empty() {
+    let uses =
+        outline.uses.as_ref().filter(|(names, _)| Some(names) != inputs.book.custom.uses.as_ref());
+    if sources.is_empty() && removed.is_empty() && uses.is_none() {
         return;
     }
+    if let Some((names, _)) = uses {
+        inputs.book.custom.uses = Some(names.clone());
+    }
+    let base = match base.using(inputs.book.custom.uses.as_deref()) {
+        Ok(base) => base,
+        Err(problem) => {
+            let place = uses.map(|(_, place)| place.clone());
+            return problems.push(Problem { place, ..problem.on(Topic::WrongMethod) });
+        }
+    };
     let kept: Vec<_> = recorded_sources(&inputs.book.custom)
         .filter(|old| {
             !removed.contains(&old.name) && sources.iter().all(|new| new.name != old.name)

@@ -109,7 +109,8 @@ impl Locations {
         if settings.is_empty() {
             return;
         }
-        let Some(table) = book.table(super::inputs::SETTINGS) else {
+        let Some(table) = statement.spec.headers_go_to.as_ref().and_then(|name| book.table(name))
+        else {
             return;
         };
         let (line, column) = places.cell(None, None);

@@ -29,7 +29,7 @@ pub(crate) use inputs::published::{Entry as CellEntry, FilersCell, Published};
 pub(crate) use inputs::{Inputs, Reading, read};
 pub(crate) use locations::{Layer, Locations};
 pub(crate) use lock::Lock;
-pub(crate) use manifest::{Heading, is_id, refuse_bad_id};
+pub(crate) use manifest::{Heading, is_id, line_key, refuse_bad_id};
 pub(crate) use options::ReadOptions;
 pub(crate) use reads::Label;
 pub(crate) use scan::{Scan, Scanned, scan};

@@ -32,7 +32,12 @@ pub(crate) fn schedule_folder(
         Some(date) => date,
         None => {
             let mut problems = Vec::new();
-            let manifest = Manifest::read(&folder, Some(method), method.catalog(), &mut problems)?;
+            let manifest = Manifest::read(
+                &folder,
+                Some((method, &Default::default())),
+                method.catalog(),
+                &mut problems,
+            )?;
             Error::unless_empty(problems)?;
             reads::inspect(&folder, method.catalog(), &manifest.reads[0], stated_date)?
         }

@@ -5,7 +5,7 @@ use super::provenance::{PROVENANCE, parse_provenance, provenance_cells};
 use crate::calc::{Behaviour, CustomFormula, CustomMethod, Departure};
 
 /// The part of a filing's hashes that each block belongs to, and its name there. No table's name has a dot.
-pub(super) const BLOCKS: [(&str, &str); 7] = [
+pub(super) const BLOCKS: [(&str, &str); 8] = [
     ("formulas", "own.exhibits"),
     ("formulas", "own.formulas"),
     ("provenance", "own.formulas"),
@@ -13,11 +13,12 @@ pub(super) const BLOCKS: [(&str, &str); 7] = [
     ("provenance", "own.departures"),
     ("inputs", "own.displaced"),
     ("provenance", "own.displaced"),
+    ("formulas", "own.scope"),
 ];
 
 /// In the order of [`BLOCKS`].
-pub(super) fn encode(custom: &CustomMethod) -> [Block; 7] {
-    let headers: [(_, &[_]); 7] = [
+pub(super) fn encode(custom: &CustomMethod) -> [Block; 8] {
+    let headers: [(_, &[_]); 8] = [
         ("exhibit", &["text"]),
         ("of", &["formula"]),
         ("of", &["reason"]),
@@ -25,6 +26,7 @@ pub(super) fn encode(custom: &CustomMethod) -> [Block; 7] {
         ("number", &["reason"]),
         ("address", &["value"]),
         ("address", &PROVENANCE),
+        ("name", &["value"]),
     ];
     let mut blocks = headers.map(|(key, columns)| Block::new(&Header::of_text(key, columns)));
     custom.exhibits.iter().for_each(|(name, text)| blocks[0].push(name, &[text]));
@@ -41,6 +43,12 @@ pub(super) fn encode(custom: &CustomMethod) -> [Block; 7] {
         blocks[5].push(address.as_str(), &[value]);
         blocks[6]
             .push(address.as_str(), &provenance_cells(provenance).each_ref().map(String::as_str));
+    }
+    if !custom.line.is_empty() {
+        blocks[7].push("line", &[&custom.line]);
+    }
+    if let Some(uses) = &custom.uses {
+        blocks[7].push("uses", &[&uses.join(" ")]);
     }
     blocks
 }
@@ -71,7 +79,13 @@ pub(super) fn decode(blocks: &[Block]) -> Option<CustomMethod> {
     let displaced = |(address, cells): (&str, Vec<String>)| {
         Some((address.parse().ok()?, (cells.first()?.clone(), parse_provenance(&cells[1..])?)))
     };
+    let mut scope = blocks[7].listing();
     let custom = CustomMethod {
+        uses: scope
+            .remove("uses")
+            .map(|names| names.split_whitespace().map(String::from).collect()),
+        line: scope.remove("line").unwrap_or_default(),
+        wordings: Default::default(),
         exhibits: blocks[0].text_rows().map(exhibit).collect::<Option<_>>()?,
         formulas: joined(1)?.map(formula).collect::<Option<_>>()?,
         departures: joined(3)?.map(departure).collect::<Option<_>>()?,

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +12,8 @@ use super::encode::{Hashes, MARKS, SELECTIONS};
 use super::provenance::parse_provenance;
 use super::store::Store;
 use crate::calc::{
-    Book, CellSource, Column, Expr, Kind, Marks, Number, Selection, Table, Unit, Value,
+    Book, CellSource, Column, Expr, Kind, Marks, Number, Presentation, Selection, Table, Unit,
+    Value,
 };
 use crate::error::{Error, Result};
 
@@ -21,7 +23,7 @@ const MOST_NAMES: usize = 1_000;
 /// The blocks of one table.
 struct TableBlocks {
     name: String,
-    /// Its hash, position, title and number of keys.
+    /// Its hash, position, title, number of keys and, from format 3, its presentation.
     layout: Vec<String>,
     columns: Block,
     inputs: Block,
@@ -45,6 +47,14 @@ impl Store {
     ) -> Result<Book> {
         let _snapshot = self.snapshot()?;
         read_book(hashes, layout, wanted, |hash| self.block(hash))
+    }
+
+    /// Each table of `layout` with its presentation; `None` for a record that has none.
+    pub fn presentations(&self, layout: &str) -> Result<Option<Vec<(String, Presentation)>>> {
+        let presentation = |(name, cells): (&str, Vec<String>)| {
+            Some((name.to_owned(), serde_json::from_str(cells.get(4)?).ok()?))
+        };
+        Ok(self.block(layout)?.text_rows().map(presentation).collect())
     }
 
     /// Reads a damaged filing as it now stands, to find what was changed.
@@ -291,6 +301,9 @@ impl TableBlocks {
             return None;
         }
         let mut table = Table::new(&self.name, self.layout.get(2)?, keys, columns);
+        if let Some(presentation) = self.layout.get(4) {
+            table.presentation = Arc::new(serde_json::from_str(presentation).ok()?);
+        }
         let row_of = self.place_rows(&mut table)?;
 
         let stored_formulas: Vec<_> = self.formulas.text_rows().collect();

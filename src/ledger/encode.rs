@@ -82,7 +82,10 @@ pub(crate) fn encode(book: &Book) -> Encoded {
     let mut encoded = Encoded::default();
     let mut parts: BTreeMap<_, Listing> =
         ["inputs", "formulas", "results", "provenance"].map(|part| (part, Listing::new())).into();
-    let mut layout = Block::new(&Header::of_text("table", &["hash", "position", "title", "keys"]));
+    let mut layout = Block::new(&Header::of_text(
+        "table",
+        &["hash", "position", "title", "keys", "presentation"],
+    ));
     let mut blocks =
         selections(book).map(|(part, block)| (part, SELECTIONS.to_owned(), block)).to_vec();
     let custom_blocks = super::custom::BLOCKS.into_iter().zip(super::custom::encode(&book.custom));
@@ -97,9 +100,16 @@ pub(crate) fn encode(book: &Book) -> Encoded {
     );
     for (position, table) in book.tables.iter().enumerate() {
         let columns = encoded.add(columns(table));
+        let presentation = serde_json::to_string(&*table.presentation).unwrap_or_default();
         layout.push(
             &table.name,
-            &[&columns, &position.to_string(), &table.title, &table.keys.to_string()],
+            &[
+                &columns,
+                &position.to_string(),
+                &table.title,
+                &table.keys.to_string(),
+                &presentation,
+            ],
         );
     }
     for (part, name, block) in blocks.into_iter().filter(|(.., (_, block))| !block.is_empty()) {

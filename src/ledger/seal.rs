@@ -41,6 +41,8 @@ pub struct Seal {
     pub authority: String,
     /// The document that says so.
     pub reference: String,
+    /// The line of insurance within which it stands. It is empty for workers' compensation.
+    pub line: String,
     /// The text that a signature covers.
     pub statement: String,
     /// The signature, in the form that `ssh-keygen -Y verify` reads.
@@ -63,8 +65,13 @@ fn statement(entry: &Entry, details: &Details, record: Option<&Details>) -> Stri
     // The head covers the record's title, files and printed figures, and keeps a seal in its place.
     let layout = record.get("layout");
     let Entry { time, user, previous, .. } = entry;
+    // Only a filing of another line needs the third statement.
+    let (number, line) = match record.get("line") {
+        "" => (2, String::new()),
+        line => (3, format!("line: {}\n", line.escape_debug())),
+    };
     format!(
-        "rateledger approval 2\n{named}layout: sha256:{layout}\n{facts}sealed: {time} by {}\nafter: sha256:{previous}\n",
+        "rateledger approval {number}\n{named}{line}layout: sha256:{layout}\n{facts}sealed: {time} by {}\nafter: sha256:{previous}\n",
         user.escape_debug()
     )
 }
@@ -87,7 +94,10 @@ impl Seal {
                 "use an Ed25519, ECDSA or RSA key that is held in a file",
             )
         })?;
-        Ok(facts.with("statement", statement).with("signature", signature.unwrap_or_default()))
+        Ok(facts
+            .with("line", record.get("line"))
+            .with("statement", statement)
+            .with("signature", signature.unwrap_or_default()))
     }
 
     /// The fingerprint of the key that signed, as `ssh-keygen -l` prints it.
@@ -173,6 +183,8 @@ impl Store {
         let is_first = text.starts_with(FIRST_STATEMENT) && self.is_of_first_format(&entry)?;
         if text != statement(&entry, &details, (!is_first).then_some(&record))
             || details.get("effective") != entry.effective
+            || details.get("line") != record.get("line")
+            || (is_first && !details.get("line").is_empty())
         {
             return Err(malformed());
         }
@@ -189,6 +201,7 @@ impl Store {
             effective: date("effective").ok_or_else(malformed)?,
             authority: details.get("authority").into(),
             reference: details.get("reference").into(),
+            line: record.get("line").into(),
             key: signature
                 .as_ref()
                 .map(|signature| signing_key(text, signature))

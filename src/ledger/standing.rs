@@ -1,5 +1,7 @@
 //! Which seals stand, and which a later one has superseded.
 
+use std::collections::BTreeMap;
+
 use super::entry::Entry;
 use super::seal::Seal;
 use super::store::Store;
@@ -25,10 +27,29 @@ impl Approvals {
 }
 
 impl Store {
-    /// How `entries` stand if no other approval counts. One is superseded by a later approval of the
+    /// The line that `approval` is in.
+    pub fn line_of(&self, approval: &Entry) -> Result<String> {
+        Ok(self.details(approval)?.get("line").into())
+    }
+
+    /// How `entries` stand if no other approval counts. Each line stands apart from the others.
+    fn rank(&self, entries: Vec<Entry>) -> Result<Approvals> {
+        let mut lines = BTreeMap::<String, Vec<Entry>>::new();
+        for entry in entries {
+            lines.entry(self.line_of(&entry)?).or_default().push(entry);
+        }
+        let mut all = Vec::new();
+        for entries in lines.into_values() {
+            all.extend(self.rank_in_line(entries)?.0);
+        }
+        all.sort_by_key(|(entry, _)| entry.number);
+        Ok(Approvals(all))
+    }
+
+    /// How the `entries` of one line stand. One is superseded by a later approval of the
     /// same filing, unless that is of another version from a later date, or by one with the same
     /// effective date that was approved later.
-    fn rank(&self, entries: Vec<Entry>) -> Result<Approvals> {
+    fn rank_in_line(&self, entries: Vec<Entry>) -> Result<Approvals> {
         let replaces = |later: &Entry, entry: &Entry| {
             later.filing == entry.filing
                 && (later.version == entry.version || later.effective <= entry.effective)

@@ -31,6 +31,7 @@ fn source(chapter: usize, file: &File<'_>) -> Option<Source> {
         text: file.contents_utf8()?.into(),
         chapter: Chapter::BuiltIn(chapter),
         is_custom: false,
+        is_recorded: false,
     })
 }
 
@@ -71,5 +72,13 @@ mod tests {
     fn every_built_in_formula_fits_the_ledger() {
         let as_custom = sources().into_iter().map(|source| Source { is_custom: true, ..source });
         assert_faultless(&Vec::from_iter(as_custom));
+    }
+
+    #[test]
+    fn each_exhibit_can_be_read_with_only_what_it_needs() {
+        let names = method().exhibits().map(|exhibit| vec![exhibit.source.name.clone()]);
+        for uses in names.chain([Vec::new()]) {
+            assert_eq!(method().using(Some(&uses)).err(), None, "{uses:?}");
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Hints for interval analysis: facts about the method that a tie-out cannot see in its formulas.
 
-use crate::calc::{Book, Catalog, Cell, Field, IntervalHints, Row, Search};
+use crate::calc::{Book, Catalog, Cell, Field, IntervalHints, Row, Search, Table};
 
 /// The settings of `book`, and each balancing with the flag that proves it.
 pub(crate) fn interval_hints(book: &Book, catalog: &Catalog) -> IntervalHints {
@@ -20,12 +20,19 @@ pub(crate) fn interval_hints(book: &Book, catalog: &Catalog) -> IntervalHints {
     IntervalHints {
         settings: columns(|field| field.is_setting),
         signed: columns(|field| field.range.admits((-1).into())),
-        searches: book.rows("groups").filter_map(search).collect(),
+        searches: book
+            .built_in("groups")
+            .into_iter()
+            .flat_map(Table::rows)
+            .filter_map(search)
+            .collect(),
     }
 }
 
+/// The names of its table and column. A filing's own table has no name here.
 fn column_of(book: &Book, cell: Cell) -> (&str, &str) {
-    (&book.tables[cell.table].name, &book.column(cell).name)
+    let table = &book.tables[cell.table];
+    (if table.presentation.is_added { "" } else { &table.name }, &book.column(cell).name)
 }
 
 /// The value that the method makes `cell` come out at, if it scales it to one.

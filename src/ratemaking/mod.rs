@@ -11,7 +11,7 @@ mod interval_hints;
 mod losses;
 mod values;
 
-use crate::calc::{Book, Graph, Selections, Style};
+use crate::calc::{Book, Graph, Selections, Style, Table};
 use crate::error::{Problem, Result};
 use crate::exhibit::{Computed, Method};
 pub(crate) use built_in::method;
@@ -28,18 +28,8 @@ pub(crate) fn arithmetic_of(method: u32) -> crate::calc::Arithmetic {
 pub(crate) const RATES: &str = "rates";
 pub(crate) const CATEGORIES: [&str; 3] = ["serious", "non_serious", "medical_only"];
 
-/// The figures that a filing is known by, most important first.
-pub(crate) const HEADLINES: [&str; 9] = [
-    "summary/residual_change",
-    "summary/loss_cost_change",
-    "summary/residual_manual_change",
-    "summary/loss_cost_manual_change",
-    "summary/present_multiplier",
-    "summary/multiplier",
-    "summary/multiplier_with_surcharge",
-    "statewide/achieved_change",
-    "statewide/all_classes_change",
-];
+/// The line of insurance of a filing that names none. A record holds it as no name at all.
+pub(crate) const LINE: &str = "workers-compensation";
 
 /// Computes all that `inputs` allow by `method`. They must have passed its check.
 pub(crate) fn compute(
@@ -49,7 +39,11 @@ pub(crate) fn compute(
     notices: &mut Vec<Problem>,
 ) -> Result<Computed> {
     let mut computed = method.compute(inputs, selections, None, notices)?;
-    let settings = computed.book.position("class_rates");
+    if computed.book.custom.line == LINE {
+        computed.book.custom.line.clear();
+    }
+    let settings =
+        computed.book.built_in("class_rates").and_then(|_| computed.book.position("class_rates"));
     let graph = Graph::new(&computed.book)?;
     let is_rounded = settings.is_some_and(|settings| graph.tables_read().contains(&settings));
     notices.extend(selections_beside_the_rates(&graph));
@@ -80,7 +74,8 @@ fn selections_beside_the_rates(graph: &Graph<'_>) -> Vec<Problem> {
     let book = graph.book;
     let mut headlines = book.selected();
     headlines.retain(|cell| book.tables[cell.table].name == "summary");
-    let rates = book.position(RATES).filter(|&at| book.tables[at].is_computed());
+    let rates =
+        book.position(RATES).filter(|_| book.built_in(RATES).is_some_and(Table::is_computed));
     if headlines.is_empty() {
         return Vec::new();
     }

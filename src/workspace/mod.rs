@@ -172,6 +172,13 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
     let method = details.get("method").parse().unwrap_or_default();
     let mut book = store.book(&hashes, details.get("layout"), wanted)?;
     book.arithmetic = crate::ratemaking::arithmetic_of(method);
+    // A seal takes its line from the entry, and the root hash covers the book's.
+    if book.custom.line != details.get("line") {
+        return Err(Error::damaged(format!(
+            "{} is not of the line that its log entry says",
+            entry.name()
+        )));
+    }
     Ok(Filing {
         name: entry.name(),
         title: details.get("title").into(),
@@ -185,12 +192,21 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
     })
 }
 
+/// As [`load`]. A record from before format 3 does not say how it is shown, and takes that from the built-in method.
+fn load_presented(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
+    let mut filing = load(store, entry, wanted)?;
+    if store.presentations(store.details(entry)?.get("layout"))?.is_none() {
+        crate::ratemaking::method().present(&mut filing.book);
+    }
+    Ok(filing)
+}
+
 /// Every table. Those that the method knows must be keyed as it keys them, since views rely on that.
 fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
-    let filing = load(store, entry, |_| true)?;
+    let filing = load_presented(store, entry, |_| true)?;
     let specs = crate::ratemaking::method().catalog().iter();
     match specs
-        .filter_map(|spec| Some((filing.book.table(&spec.name)?, spec)))
+        .filter_map(|spec| Some((filing.book.built_in(&spec.name)?, spec)))
         .find(|(table, spec)| !table.fits(spec))
     {
         Some((table, _)) => Err(Error::damaged(format!(

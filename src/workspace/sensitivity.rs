@@ -1,10 +1,9 @@
 //! How the headline figures respond to changes: over a grid of values, or not at all.
 
 use super::Workspace;
-use crate::audit::Filing;
+use crate::audit::{Filing, headline_addresses};
 use crate::calc::{Address, Cell, Graph};
 use crate::error::{Error, Problem, Result, some_of};
-use crate::ratemaking::HEADLINES;
 
 const MOST_TRIALS: usize = 400;
 
@@ -54,10 +53,18 @@ impl Workspace {
             let folder = filing.amendment("what-if", &["A what-if"], changes, formulas)?;
             let mut trial = self.try_folder(filing, folder)?;
             // A hundred whole books would not fit where one does.
-            let addresses = changes.iter().map(|(address, _)| address.as_str()).chain(HEADLINES);
-            let kept = Vec::from_iter(addresses.filter_map(|address| address.split('/').next()));
-            trial.book.tables.retain(|table| kept.contains(&table.head()));
+            let heads = Vec::from_iter(changes.iter().map(|(address, _)| address.parts()[0]));
+            trial.book.tables.retain(|table| {
+                heads.contains(&table.head()) || !table.presentation.headlines.is_empty()
+            });
             trials.push(trial);
+        }
+        if trials.iter().all(|trial| trial.book.headlines().is_empty()) {
+            let remedy = "say `headline = true` on a result in one of its exhibits, or try one value with --set";
+            return Err(Error::new(
+                format!("{} has no headline figures for --vary to print", filing.name),
+                remedy,
+            ));
         }
         let mut notices = filing.unmoved_headlines(&trials, &combinations[0])?;
         // Each trial repeats the same remarks with other figures.
@@ -79,11 +86,13 @@ impl Filing {
         trials: &[Filing],
         changes: &[Setting],
     ) -> Result<Vec<Problem>> {
-        let has_moved = |address: &&str| {
-            trials.iter().any(|trial| trial.book.get(address) != self.book.get(address))
+        let has_moved = |address: &Address| {
+            trials
+                .iter()
+                .any(|trial| trial.book.get(address.as_str()) != self.book.get(address.as_str()))
         };
-        let has_headlines = HEADLINES.iter().any(|address| self.book.at(address).is_some());
-        if !has_headlines || HEADLINES.iter().any(has_moved) {
+        let headlines = headline_addresses([self].into_iter().chain(trials));
+        if self.book.headlines().is_empty() || headlines.iter().any(has_moved) {
             return Ok(Vec::new());
         }
         let notice = |(address, _): &Setting| {
@@ -105,7 +114,7 @@ impl Filing {
     fn blocking(&self, address: &Address) -> Result<Vec<Address>> {
         let book = &self.book;
         let Some(changed) = book.locate(address) else { return Ok(Vec::new()) };
-        let headlines = HEADLINES.iter().filter_map(|address| book.at(address));
+        let headlines = book.headlines().into_iter();
         let precedents =
             Graph::new(book)?.precedent_columns(headlines.map(|cell| (cell.table, cell.column)));
         // The first cell of a column that the headlines read, if every one of its cells is given or selected

@@ -71,6 +71,7 @@ impl Writer {
                     .try_for_each(|(hash, block)| store.put_block(hash, block))?;
                 let details = details
                     .with("method", METHOD)
+                    .with("line", &draft.book.custom.line)
                     .with("stages", draft.stages.join("\n"))
                     .with("layout", &draft.encoded.layout)
                     .with("files", files)

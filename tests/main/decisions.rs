@@ -161,7 +161,7 @@ fn a_condition_can_be_any_test_of_the_row() {
         let sandbox = with_columns(&[("y", &format!("is = \"count(rows of t where {test})\""))]);
         assert_values(&sandbox.record("f").unwrap(), &[("t/1/y", count)]);
     }
-    assert_has(&with_columns(&[("y", "is = \"each.x\"")]).refusal("f"), &["in no `where`"]);
+    assert_has(&with_columns(&[("y", "is = \"each.x\"")]).refusal("f"), &["this is in none"]);
     assert_has(
         &with_columns(&[("y", "is = \"sum(x of t where x > t[each.n - 1].x)\"")]).refusal("f"),
         &["cannot supply a key"],

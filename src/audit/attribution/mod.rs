@@ -19,15 +19,15 @@ use rustc_hash::FxHashSet;
 use self::mixtures::Sides;
 use self::parts::{Change, Part};
 use self::shares::{Ends, Reruns};
-use super::{Diff, Filing};
-use crate::calc::{Address, Book, Cell, Graph, Marks, Number, Unit};
+use super::{Diff, Filing, Pair};
+use crate::calc::{Address, Book, Cell, Graph, Marks, Number, Table, Unit};
 use crate::error::{Error, Result};
 use crate::filing::Inputs;
 use crate::parallel;
-use crate::ratemaking::{HEADLINES, METHOD, method};
+use crate::ratemaking::{METHOD, method};
 
-/// The most classes for which a summary reruns the class procedure unasked.
-const QUICK_CLASSES: usize = 150;
+/// The most rows of a schedule for which a summary reruns its procedure unasked.
+const QUICK_ROWS: usize = 150;
 
 /// One part of a change.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -112,16 +112,24 @@ impl Diff<'_> {
 
     /// Why the first headline figure that moved did so, if one did.
     pub(crate) fn why_headline(&self) -> Result<Option<Attribution>> {
-        let has_moved = |address: &&str| {
-            let step = self.pair_at(address).and_then(|pair| self.step(pair));
-            step.is_some_and(|step| !step.is_zero())
+        let has_moved = |pair: &Pair| self.step(*pair).is_some_and(|step| !step.is_zero());
+        let Some(pair) = self.headlines().into_iter().find(has_moved) else { return Ok(None) };
+        let (book, cell) = self.either(pair);
+        // A statewide figure is quick to rerun. One that rests on a long schedule is not.
+        let is_long = |&(_, table): &(usize, &Table)| table.len() > QUICK_ROWS;
+        let is_slow = match book.schedules().find(is_long) {
+            Some((_, schedule)) => {
+                let precedents = Graph::new(book)?.precedent_columns([(cell.table, cell.column)]);
+                let key = schedule.key_columns().first().map(|key| &key.name);
+                precedents.iter().any(|&(table, _)| {
+                    book.tables[table].key_columns().first().map(|key| &key.name) == key
+                        && book.tables[table].is_computed()
+                })
+            }
+            None => false,
         };
-        let Some(headline) = HEADLINES.into_iter().find(has_moved) else { return Ok(None) };
-        // A statewide figure is quick to rerun. One from the class rates is not, in a large book.
-        let is_slow = !headline.starts_with("summary")
-            && self.after.book.rows("classes").count() > QUICK_CLASSES;
         let patience = if is_slow { Patience::OnePart } else { Patience::Unlimited };
-        self.attribute(&headline.parse()?, patience).map(Some)
+        self.attribute(&book.address(cell), patience).map(Some)
     }
 
     fn attribute(&self, address: &Address, patience: Patience) -> Result<Attribution> {

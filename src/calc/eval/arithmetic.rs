@@ -59,6 +59,7 @@ impl Arithmetic {
             (Op::NormalCdf, [N(a)]) => a.normal_cdf()?,
             (Op::Round, [N(a), N(places)]) => self.decisive(*a).round(places.whole()?),
             (Op::Ceiling, [N(a)]) => self.decisive(*a).ceiling(),
+            (Op::Floor, [N(a)]) => -(-self.decisive(*a)).ceiling(),
             (Op::Abs, [N(a)]) => a.abs(),
             (Op::Min, [N(a), N(b)]) => *a.min(b),
             (Op::Max, [N(a), N(b)]) => *a.max(b),
@@ -67,6 +68,19 @@ impl Arithmetic {
             (Op::Month, [D(date)]) => i32::from(date.month()).into(),
             (Op::Day, [D(date)]) => i32::from(date.day()).into(),
             (Op::Add, [D(date), N(days)]) => return days_later(*date, days.whole()?).map(D),
+            (Op::Subtract, [D(date), N(days)]) => {
+                return days_later(*date, (-*days).whole()?).map(D);
+            }
+            (Op::Subtract, [D(later), D(earlier)]) => (*later - *earlier).get_days().into(),
+            (Op::Min, [D(a), D(b)]) => return Some(D(*a.min(b))),
+            (Op::Max, [D(a), D(b)]) => return Some(D(*a.max(b))),
+            (Op::Edate, [D(date), N(months)]) => {
+                // A day that the later month lacks becomes its last.
+                return date.checked_add(Span::new().try_months(months.whole()?).ok()?).ok().map(D);
+            }
+            (Op::YearFraction, [D(a), D(b)]) => {
+                Number::from(days_360(*a.min(b), *a.max(b))).over(360.into())?
+            }
             (Op::Date, [N(year), N(month), N(day)]) => {
                 return self.date(year.whole()?, month.whole()?, day.whole()?).map(D);
             }
@@ -103,4 +117,17 @@ fn compare<T: PartialOrd>(comparison: Op, left: &T, right: &T) -> bool {
 
 fn days_later(date: Date, days: i32) -> Option<Date> {
     date.checked_add(Span::new().try_days(days).ok()?).ok()
+}
+
+/// The days from `start` to `end` by the American 30/360 rule, as Excel's YEARFRAC counts them.
+fn days_360(start: Date, end: Date) -> i32 {
+    let ends_february = |date: Date| date.month() == 2 && date == date.last_of_month();
+    let (first, last) = match (start.day(), end.day()) {
+        (30.., last) => (30, last.min(30)),
+        _ if ends_february(start) && ends_february(end) => (30, 30),
+        (_, last) if ends_february(start) => (30, last),
+        days => days,
+    };
+    let months = |date: Date| i32::from(date.year()) * 12 + i32::from(date.month());
+    (months(end) - months(start)) * 30 + i32::from(last - first)
 }

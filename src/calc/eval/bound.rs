@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::error::EvalError;
+use crate::calc::expr::Offset;
 use crate::calc::tables::table::index::{Index, RowCursor};
 use crate::calc::tables::table::partition;
 use crate::calc::{Aggregate, Book, Expr, Marks, Op, Table, Value};
@@ -20,13 +21,13 @@ pub(crate) enum BoundExpr {
         keys: Option<Keys>,
         column: usize,
     },
-    /// A column of the row that a filter is testing.
+    /// A column of the row that an aggregate has come to.
     Each {
         table: usize,
         column: usize,
     },
     Call(Op, Vec<BoundExpr>),
-    Over(Aggregate, Vec<usize>, BoundRows),
+    Over(Aggregate, Vec<BoundExpr>, BoundRows),
 }
 
 /// Where a formula is evaluated.
@@ -43,7 +44,7 @@ impl At {
         Self { each: NonZeroUsize::new(member + 1), ..self }
     }
 
-    /// Within a filter, the row being tested.
+    /// Within a term or a filter, the row that its aggregate has come to.
     pub fn each(self) -> Option<usize> {
         self.each.map(|each| each.get() - 1)
     }
@@ -59,7 +60,37 @@ impl From<usize> for At {
 #[derive(Debug)]
 pub(crate) struct Keys {
     pub parts: Vec<BoundExpr>,
+    /// For `previous`, which has no parts.
+    pub earlier: Option<Box<Earlier>>,
     cursor: RowCursor,
+}
+
+/// A row that is found by counting back from another.
+#[derive(Debug)]
+pub(crate) struct Earlier {
+    /// Whether it counts from an aggregate's row, and not from the formula's own.
+    pub is_from_each: bool,
+    rows: u16,
+    /// The column that puts the rows in order, if their keys do not.
+    pub order: Option<usize>,
+    /// By row, the earlier one in that order. It is found on first use.
+    found: OnceLock<Vec<Option<usize>>>,
+}
+
+impl Earlier {
+    pub fn row(&self, table: &Table, from: At) -> Option<usize> {
+        let row = if self.is_from_each { from.each()? } else { from.row };
+        let Some(order) = self.order else { return row.checked_sub(self.rows.into()) };
+        let find = || {
+            let sorted = table.rows_by(order);
+            let mut found = vec![None; sorted.len()];
+            for (&earlier, &row) in sorted.iter().zip(sorted.iter().skip(self.rows.into())) {
+                found[row] = Some(earlier);
+            }
+            found
+        };
+        self.found.get_or_init(find)[row]
+    }
 }
 
 impl Keys {
@@ -98,6 +129,8 @@ pub(crate) struct BoundRows {
     pub matches: Vec<(usize, BoundExpr)>,
     pub conditions: Vec<(usize, Op, BoundExpr)>,
     pub filters: Vec<BoundExpr>,
+    /// For each condition and then each filter, whether it is [settled](BoundExpr::is_settled).
+    pub is_settled: Vec<bool>,
     /// Used if the matched columns are the table's first keys.
     cursor: RowCursor,
     /// Built on first use if they are not.
@@ -135,7 +168,12 @@ impl BoundExpr {
         Self::bind(book, home, None, expr)
     }
 
-    /// `tested` is the table whose rows the nearest filter tests.
+    /// Resolves `expr` as a term of an aggregate over the table at `tested`.
+    pub fn within(book: &Book, home: usize, tested: usize, expr: &Expr) -> Result<Self, EvalError> {
+        Self::bind(book, home, Some(tested), expr)
+    }
+
+    /// `tested` is the table of the nearest aggregate whose term or filter this is in.
     fn bind(
         book: &Book,
         home: usize,
@@ -166,6 +204,7 @@ impl BoundExpr {
                 }
                 let keys = Some(Keys {
                     parts: keys.iter().map(bind).collect::<Result<_, _>>()?,
+                    earlier: None,
                     cursor: RowCursor::default(),
                 });
                 Self::Cell { table, keys, column: column(table, column_name)? }
@@ -173,9 +212,29 @@ impl BoundExpr {
             Expr::Call(op, operands) => {
                 Self::Call(*op, operands.iter().map(bind).collect::<Result<_, _>>()?)
             }
-            Expr::Over(aggregate, columns, rows) => {
+            Expr::Previous(read, offset) => {
+                let (table, at) = match bind(read)? {
+                    Self::Cell { table, keys: None, column } | Self::Each { table, column } => {
+                        (table, column)
+                    }
+                    _ => return Err(EvalError::Missing(expr.to_string().into())),
+                };
+                let earlier = Earlier {
+                    is_from_each: read.reads_each(),
+                    rows: offset.rows,
+                    order: offset.order.as_ref().map(|name| column(table, name)).transpose()?,
+                    found: OnceLock::new(),
+                };
+                let keys = Keys {
+                    parts: Vec::new(),
+                    earlier: Some(earlier.into()),
+                    cursor: RowCursor::default(),
+                };
+                Self::Cell { table, keys: Some(keys), column: at }
+            }
+            Expr::Over(aggregate, terms, rows) => {
                 let table = table(&rows.table)?;
-                let columns = columns.iter().map(|name| column(table, name));
+                let terms = terms.iter().map(|term| Self::bind(book, home, Some(table), term));
                 let matches =
                     rows.matches.iter().map(|(name, e)| Ok((column(table, name)?, bind(e)?)));
                 let conditions = rows.conditions.iter();
@@ -183,7 +242,8 @@ impl BoundExpr {
                     conditions.map(|(name, op, e)| Ok((column(table, name)?, *op, bind(e)?)));
                 let filters =
                     rows.filters.iter().map(|filter| Self::bind(book, home, Some(table), filter));
-                let rows = BoundRows {
+                let mut rows = BoundRows {
+                    is_settled: Vec::new(),
                     table,
                     filters: filters.collect::<Result<_, _>>()?,
                     matches: matches.collect::<Result<_, EvalError>>()?,
@@ -191,7 +251,15 @@ impl BoundExpr {
                     cursor: RowCursor::default(),
                     index: OnceLock::new(),
                 };
-                Self::Over(*aggregate, columns.collect::<Result<_, _>>()?, rows)
+                let conditions = rows.conditions.iter().map(|(column, _, limit)| {
+                    book.tables[table].is_settled(*column)
+                        && limit.is_settled(book)
+                        && !limit.reads_each()
+                });
+                rows.is_settled = conditions
+                    .chain(rows.filters.iter().map(|filter| filter.is_settled(book)))
+                    .collect();
+                Self::Over(*aggregate, terms.collect::<Result<_, _>>()?, rows)
             }
         })
     }
@@ -202,7 +270,39 @@ impl BoundExpr {
         found
     }
 
-    /// Its operands, keys, or the values that choose its rows.
+    /// Whether it reads only keys, and given years, counts and dates of one row or two.
+    /// No rounding and no order of calculation can then change it.
+    fn is_settled(&self, book: &Book) -> bool {
+        match *self {
+            Self::Cell { table, keys: None, column } | Self::Each { table, column } => {
+                book.tables[table].is_settled(column)
+            }
+            Self::Cell { .. } | Self::Over(..) => false,
+            _ => self.parts().all(|part| part.is_settled(book)),
+        }
+    }
+
+    /// How it counts back, if it is a `previous`.
+    pub fn earlier(&self) -> Option<&Earlier> {
+        match self {
+            Self::Cell { keys: Some(keys), .. } => keys.earlier.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// Whether it reads the row that an aggregate around it has come to.
+    pub fn reads_each(&self) -> bool {
+        match self {
+            Self::Each { .. } => true,
+            Self::Over(_, _, rows) => rows.tests().any(|(_, value)| value.reads_each()),
+            _ => {
+                self.earlier().is_some_and(|earlier| earlier.is_from_each)
+                    || self.parts().any(Self::reads_each)
+            }
+        }
+    }
+
+    /// Its operands, its keys, or its terms and then what chooses their rows.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         let (parts, rows) = match self {
             Self::Constant(_) | Self::Each { .. } | Self::Cell { keys: None, .. } => {
@@ -211,9 +311,12 @@ impl BoundExpr {
             Self::Cell { keys: Some(Keys { parts, .. }), .. } | Self::Call(_, parts) => {
                 (&parts[..], None)
             }
-            Self::Over(_, _, rows) => (&rows.filters[..], Some(rows)),
+            Self::Over(_, terms, rows) => (&terms[..], Some(rows)),
         };
-        parts.iter().chain(rows.into_iter().flat_map(|rows| rows.tests().map(|(_, value)| value)))
+        let choosing = rows
+            .into_iter()
+            .flat_map(|rows| rows.filters.iter().chain(rows.tests().map(|(_, value)| value)));
+        parts.iter().chain(choosing)
     }
 
     /// Calls `visit` with each aggregate in the formula, inner ones first.
@@ -229,11 +332,14 @@ impl BoundExpr {
         match self {
             Self::Constant(_) | Self::Call(..) => {}
             Self::Cell { table, column, .. } | Self::Each { table, column } => {
-                visit(*table, *column)
+                visit(*table, *column);
+                self.earlier()
+                    .and_then(|earlier| earlier.order)
+                    .into_iter()
+                    .for_each(|order| visit(*table, order));
             }
-            Self::Over(_, columns, rows) => {
-                let tested = rows.tests().map(|(column, _)| column);
-                columns.iter().copied().chain(tested).for_each(|column| visit(rows.table, column));
+            Self::Over(_, _, rows) => {
+                rows.tests().for_each(|(column, _)| visit(rows.table, column))
             }
         }
         self.parts().for_each(|part| part.columns(visit));
@@ -247,17 +353,23 @@ impl BoundExpr {
             Self::Constant(value) => value.clone().into(),
             &Self::Cell { table, keys: None, column } => Expr::Column(name(table, column)),
             &Self::Each { table, column } => Expr::Each(name(table, column)),
+            &Self::Cell { table, column, .. } if self.earlier().is_some() => {
+                self.earlier().map_or(Expr::BLANK, |earlier| {
+                    let read = if earlier.is_from_each { Expr::Each } else { Expr::Column };
+                    let offset = Offset {
+                        rows: earlier.rows,
+                        order: earlier.order.map(|order| name(table, order)),
+                    };
+                    Expr::Previous(read(name(table, column)).into(), offset)
+                })
+            }
             &Self::Cell { table, column, .. } => Expr::Cell {
                 table: book.tables[table].name.clone(),
                 keys: parts(),
                 column: name(table, column),
             },
             Self::Call(op, _) => Expr::Call(*op, parts()),
-            Self::Over(
-                aggregate,
-                columns,
-                BoundRows { table, matches, conditions, filters, .. },
-            ) => {
+            Self::Over(aggregate, terms, BoundRows { table, matches, conditions, filters, .. }) => {
                 let rows = crate::calc::syntax::expr::Rows {
                     table: book.tables[*table].name.clone(),
                     filters: filters.iter().map(|filter| filter.named(book)).collect(),
@@ -270,13 +382,17 @@ impl BoundExpr {
                         .map(|(at, op, value)| (name(*table, *at), *op, value.named(book)))
                         .collect(),
                 };
-                Expr::Over(*aggregate, columns.iter().map(|&at| name(*table, at)).collect(), rows)
+                Expr::Over(*aggregate, terms.iter().map(|term| term.named(book)).collect(), rows)
             }
         }
     }
 }
 
 impl BoundRows {
+    pub fn has_settled_tests(&self) -> bool {
+        self.is_settled.contains(&true)
+    }
+
     /// Each column that a match or a condition reads, with what it is compared to.
     pub fn tests(&self) -> impl Iterator<Item = (usize, &BoundExpr)> {
         let matches = self.matches.iter().map(|(column, value)| (*column, value));

@@ -85,18 +85,18 @@ impl Budget {
         formula: &BoundExpr,
         row: At,
     ) -> Result<(), usize> {
-        let BoundExpr::Over(_, columns, over) = formula else {
+        let BoundExpr::Over(_, terms, over) = formula else {
             return formula.parts().try_for_each(|part| self.spend_at(evaluator, part, row));
         };
         over.tests().try_for_each(|(_, value)| self.spend_at(evaluator, value, row))?;
         let Ok(members) = evaluator.members(over, row) else { return Ok(()) };
-        let width =
-            columns.len() + over.conditions.len() + over.filters.iter().map(cost).sum::<usize>();
+        let by_row = || terms.iter().chain(&over.filters);
+        let width = over.conditions.len() + by_row().map(cost).sum::<usize>();
         self.0 = self.0.checked_sub(members.len() * width.max(1)).ok_or(over.table)?;
-        for filter in over.filters.iter().filter(|filter| filter.has_aggregate()) {
+        for part in by_row().filter(|part| part.has_aggregate()) {
             members
                 .iter()
-                .try_for_each(|member| self.spend_at(evaluator, filter, row.testing(member)))?;
+                .try_for_each(|member| self.spend_at(evaluator, part, row.testing(member)))?;
         }
         Ok(())
     }
@@ -106,8 +106,8 @@ fn is_slow(op: Op) -> bool {
     matches!(op, Op::Power | Op::Ln | Op::Exp | Op::NormalCdf)
 }
 
-/// The cost of evaluating `filter` once, apart from the rows of its sums.
-fn cost(filter: &BoundExpr) -> usize {
-    let own = if matches!(filter, BoundExpr::Call(op, _) if is_slow(*op)) { SLOW } else { 1 };
-    own + filter.parts().map(cost).sum::<usize>()
+/// The cost of evaluating a term or a filter once, apart from the rows of its sums.
+fn cost(part: &BoundExpr) -> usize {
+    let own = if matches!(part, BoundExpr::Call(op, _) if is_slow(*op)) { SLOW } else { 1 };
+    own + part.parts().map(cost).sum::<usize>()
 }

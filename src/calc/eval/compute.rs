@@ -196,10 +196,7 @@ impl Book {
     /// be there already. If they read each other, each cell is evaluated after those that it reads.
     pub fn compute(&mut self, jobs: &[Job], selections: &Selections) -> Result<(), JobError> {
         let mut prepared = Vec::new();
-        let mut bounds = Vec::new();
-        for (at, job) in jobs.iter().enumerate() {
-            let bound = BoundExpr::new(self, job.table, &job.formula);
-            bounds.push(bound.map_err(|fault| JobError { job: at, problem: fault.problem() })?);
+        for job in jobs {
             let source = self.tables[job.table].columns[job.column]
                 .intern(CellSource::Formula(job.formula.clone()));
             prepared.push(Prepared {
@@ -208,6 +205,12 @@ impl Book {
                 selected: self.selected_rows(job.table, job.column, selections),
             });
         }
+        // Only now does each column show that it is computed, which binding asks of it.
+        let bind = |(at, job): (usize, &Job)| {
+            BoundExpr::new(self, job.table, &job.formula)
+                .map_err(|fault| JobError { job: at, problem: fault.problem() })
+        };
+        let bounds: Vec<_> = jobs.iter().enumerate().map(bind).collect::<Result<_, _>>()?;
         let targets: FxHashSet<_> = jobs.iter().map(|job| (job.table, job.column)).collect();
         let mut is_recursive = false;
         for (job, bound) in bounds.iter().enumerate() {
@@ -272,7 +275,37 @@ impl Book {
                 ));
             }
         });
-        problem.map_or(Ok(()), Err)
+        problem.or_else(|| self.unsound_order(formula, targets)).map_or(Ok(()), Err)
+    }
+
+    /// Refuses a `previous` whose order of rows is still to come, or lacks a value.
+    fn unsound_order(
+        &self,
+        formula: &BoundExpr,
+        targets: &FxHashSet<(usize, usize)>,
+    ) -> Option<Problem> {
+        if let (&BoundExpr::Cell { table: at, .. }, Some(order)) =
+            (formula, formula.earlier().and_then(|earlier| earlier.order))
+        {
+            let table = &self.tables[at];
+            let name = &table.columns[order].name;
+            if targets.contains(&(at, order)) {
+                let message = format!(
+                    "rows are put in order by `{}.{name}`, which rests on the result in turn",
+                    table.name
+                );
+                return Some(Problem::new(message, "order them by another column"));
+            }
+            let row = table.rows().find(|row| !row.has(name))?;
+            return Some(
+                Problem::new(
+                    "this has no value, so `previous` cannot tell where its row stands",
+                    "fill it in",
+                )
+                .about(row.address(name)),
+            );
+        }
+        formula.parts().find_map(|part| self.unsound_order(part, targets))
     }
 
     fn compute_by_cell(

@@ -6,23 +6,23 @@ use std::cell::{Cell as Shared, RefCell};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::bound::Members;
+use super::bound::{Earlier, Members};
 use super::error::EvalError;
 use crate::calc::{
-    Address, Aggregate, At, Book, BoundExpr, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
+    Address, At, Book, BoundExpr, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
 };
 
-type Outcome<T> = Result<T, EvalError>;
+pub(super) type Outcome<T> = Result<T, EvalError>;
 
 /// Evaluates formulas against the values in a book.
 pub(crate) struct Evaluator<'a> {
-    book: &'a Book,
+    pub(super) book: &'a Book,
     /// Values to read in place of the book's own.
     pub overrides: FxHashMap<Cell, Value>,
     /// The marks of everything read since the last evaluation began.
-    marks: Shared<Marks>,
+    pub(super) marks: Shared<Marks>,
     /// The values that an evaluation used, while one is being traced.
-    trace: RefCell<Vec<Cell>>,
+    pub(super) trace: RefCell<Vec<Cell>>,
     is_tracing: Shared<bool>,
 }
 
@@ -54,7 +54,7 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline]
-    fn peek(&self, cell: Cell) -> &Value {
+    pub(super) fn peek(&self, cell: Cell) -> &Value {
         let column = self.book.column(cell);
         self.marks.set(self.marks.get() | column.marks(cell.row));
         let replaced = if self.overrides.is_empty() { None } else { self.overrides.get(&cell) };
@@ -62,7 +62,7 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline]
-    fn read(&self, cell: Cell) -> &Value {
+    pub(super) fn read(&self, cell: Cell) -> &Value {
         if self.is_tracing.get() {
             self.trace.borrow_mut().push(cell);
         }
@@ -105,12 +105,26 @@ impl<'a> Evaluator<'a> {
         };
         let row = match keys {
             None => Some(row.row),
-            Some(keys) if keys.parts.is_empty() => Some(0),
+            Some(keys) if keys.parts.is_empty() => match &keys.earlier {
+                Some(earlier) => self.earlier_row(earlier, table, row),
+                None => Some(0),
+            },
             Some(keys) => self.with_keys(keys.parts.iter(), row, |values| {
                 keys.find(&self.book.tables[table], values)
             })?,
         };
         Ok(row.map(|row| Cell { table, row, column }))
+    }
+
+    #[cold]
+    fn earlier_row(&self, earlier: &Earlier, table: usize, from: At) -> Option<usize> {
+        let found = earlier.row(&self.book.tables[table], from);
+        // The order chose the row, so its marks pass on.
+        if let Some(column) = earlier.order {
+            let own = if earlier.is_from_each { from.each() } else { Some(from.row) };
+            own.into_iter().chain(found).for_each(|row| _ = self.peek(Cell { table, row, column }));
+        }
+        found
     }
 
     /// The rows that belong to an aggregate, before its conditions.
@@ -126,7 +140,7 @@ impl<'a> Evaluator<'a> {
 
     /// The value, which is not copied if it stands in the formula or in a cell.
     #[inline(always)]
-    fn view<'v>(&'v self, formula: &'v BoundExpr, row: At) -> Outcome<Cow<'v, Value>> {
+    pub(super) fn view<'v>(&'v self, formula: &'v BoundExpr, row: At) -> Outcome<Cow<'v, Value>> {
         Ok(match formula {
             BoundExpr::Constant(value) => Cow::Borrowed(value),
             &BoundExpr::Cell { table, keys: None, column } => {
@@ -136,15 +150,19 @@ impl<'a> Evaluator<'a> {
                 self.cell(formula, row)?.map_or(&Value::Blank, |cell| self.read(cell)),
             ),
             BoundExpr::Call(op, operands) => Cow::Owned(self.call(*op, operands, row)?),
-            BoundExpr::Over(aggregate, columns, rows) => {
-                Cow::Owned(self.aggregate(*aggregate, columns, rows, row)?)
+            BoundExpr::Over(aggregate, terms, rows) => {
+                Cow::Owned(self.aggregate(*aggregate, terms, rows, row)?)
             }
         })
     }
 
     /// An operand that may not be blank.
     #[inline(always)]
-    fn operand<'v>(&'v self, formula: &'v BoundExpr, row: At) -> Outcome<Cow<'v, Value>> {
+    pub(super) fn operand<'v>(
+        &'v self,
+        formula: &'v BoundExpr,
+        row: At,
+    ) -> Outcome<Cow<'v, Value>> {
         let value = self.view(formula, row)?;
         if !value.is_blank() {
             return Ok(value);
@@ -158,7 +176,9 @@ impl<'a> Evaluator<'a> {
         if let Some(cell) = self.cell(formula, row)? {
             return Ok(self.book.address(cell).to_string());
         }
-        let BoundExpr::Cell { table, keys: Some(keys), column } = formula else {
+        let (BoundExpr::Cell { table, keys: Some(keys), column }, None) =
+            (formula, formula.earlier())
+        else {
             return Ok(formula.named(self.book).typed(self.book).text);
         };
         let table = &self.book.tables[*table];
@@ -173,7 +193,7 @@ impl<'a> Evaluator<'a> {
         let operand = |at: usize| self.operand(&operands[at], row);
         let holds = |at: usize| Ok(matches!(*operand(at)?, Value::Flag(true)));
         let arithmetic = self.book.arithmetic;
-        // In a `where`, a blank fails a comparison, and is no error.
+        // In an aggregate, a blank fails a comparison, and is no error.
         let takes_blanks = || {
             matches!(op, Op::Equal | Op::Unequal)
                 || (row.each().is_some() && op.precedence() == Precedence::Comparison)
@@ -208,22 +228,11 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// Whether the row being tested passes all of `filters`. What they read is traced only if it does.
-    fn passes(&self, filters: &[BoundExpr], row: At) -> Outcome<bool> {
-        let traced = self.trace.borrow().len();
-        for filter in filters {
-            if *self.view(filter, row)? != Value::Flag(true) {
-                self.trace.borrow_mut().truncate(traced);
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
     /// Calls `visit` with every cell `among` some columns that `formula` could read, in any branch.
     ///
     /// `visit` says whether that cell's value is still to come, and so does the result of any of them.
-    /// If a key is still to come, the cell that it will name is not visited.
+    /// If a key is still to come, the cell that it will name is not visited. Nor are the terms of a row that fails a
+    /// settled test, so that `sum(x of t where year < this.year)` can be a part of x.
     pub fn reach(
         &self,
         formula: &BoundExpr,
@@ -232,7 +241,7 @@ impl<'a> Evaluator<'a> {
         visit: &mut impl FnMut(Cell) -> bool,
     ) -> bool {
         let mut is_waiting = false;
-        let BoundExpr::Over(_, columns, rows) = formula else {
+        let BoundExpr::Over(_, terms, rows) = formula else {
             for part in formula.parts() {
                 is_waiting |= self.reach(part, row, among, visit);
             }
@@ -249,17 +258,30 @@ impl<'a> Evaluator<'a> {
         for (_, value) in rows.tests() {
             is_waiting |= self.reach(value, row, among, visit);
         }
-        let read = rows.tests().map(|(column, _)| column).chain(columns.iter().copied());
-        let read = SmallVec::<[_; 8]>::from_iter(read.filter(|&column| among(rows.table, column)));
-        if is_waiting || (read.is_empty() && rows.filters.is_empty()) {
+        let tested = SmallVec::<[_; 4]>::from_iter(
+            rows.tests().map(|(column, _)| column).filter(|&column| among(rows.table, column)),
+        );
+        let mut has_terms = false;
+        terms
+            .iter()
+            .for_each(|term| term.columns(&mut |table, column| has_terms |= among(table, column)));
+        if is_waiting || (tested.is_empty() && !has_terms && rows.filters.is_empty()) {
             return is_waiting;
         }
         for member in self.members(rows, row).iter().flat_map(Members::iter) {
-            for &column in &read {
+            if rows.has_settled_tests() && !self.may_count(rows, row.testing(member)) {
+                continue;
+            }
+            for &column in &tested {
                 is_waiting |= visit(Cell { table: rows.table, row: member, column });
             }
-            for filter in &rows.filters {
-                is_waiting |= self.reach(filter, row.testing(member), among, visit);
+            for part in terms.iter().chain(&rows.filters) {
+                is_waiting |= match *part {
+                    BoundExpr::Each { table, column } => {
+                        among(table, column) && visit(Cell { table, row: member, column })
+                    }
+                    _ => self.reach(part, row.testing(member), among, visit),
+                };
             }
         }
         is_waiting
@@ -280,76 +302,5 @@ impl<'a> Evaluator<'a> {
             is_awaited
         });
         pending
-    }
-
-    #[inline(never)]
-    fn aggregate(
-        &self,
-        aggregate: Aggregate,
-        columns: &[usize],
-        rows: &BoundRows,
-        row: At,
-    ) -> Outcome<Value> {
-        let cell = |row, column| Cell { table: rows.table, row, column };
-        let limits =
-            rows.conditions.iter().map(|(at, op, limit)| Ok((*at, *op, self.view(limit, row)?)));
-        let limits: SmallVec<[_; 2]> = limits.collect::<Outcome<_>>()?;
-        let members = self.members(rows, row)?;
-        self.marks.set(self.marks.get() | rows.marks(&self.book.tables[rows.table]));
-        let is_chosen = |member| {
-            limits.iter().all(|(at, op, limit)| {
-                self.book.arithmetic.holds(*op, self.peek(cell(member, *at)), limit)
-            })
-        };
-        // A count or a look-up has no other operands to explain it, so its trace shows the cells that were tested.
-        let read_conditions =
-            |member| limits.iter().for_each(|(at, ..)| _ = self.read(cell(member, *at)));
-        if aggregate == Aggregate::Lookup {
-            return Ok(members.last_where(is_chosen).map_or(Value::Blank, |member| {
-                read_conditions(member);
-                self.read(cell(member, columns[0])).clone()
-            }));
-        }
-        let overflow = || {
-            EvalError::Undefined(format!("a {} of more than 20 digits", aggregate.name()).into())
-        };
-        let mut result: Option<Number> = None;
-        for member in members.iter().filter(|&member| is_chosen(member)) {
-            if !rows.filters.is_empty() && !self.passes(&rows.filters, row.testing(member))? {
-                continue;
-            }
-            let mut term: Option<Number> = None;
-            for &column in columns {
-                let at = cell(member, column);
-                let missing = || EvalError::Missing(self.book.address(at).as_str().into());
-                let factor = self.read(at).number().ok_or_else(missing)?;
-                term = Some(
-                    term.map_or(Some(factor), |term| term.times(factor)).ok_or_else(overflow)?,
-                );
-            }
-            let term = term.unwrap_or_else(|| {
-                read_conditions(member);
-                Number::ONE
-            });
-            result = Some(match (result, aggregate) {
-                (None, _) => term,
-                (Some(so_far), Aggregate::Product) => so_far.times(term).ok_or_else(overflow)?,
-                (Some(so_far), Aggregate::Lowest) => so_far.min(term),
-                (Some(so_far), Aggregate::Highest) => so_far.max(term),
-                (Some(so_far), _) => so_far.plus(term).ok_or_else(overflow)?,
-            });
-        }
-        if let Some(result) = result {
-            return Ok(result.into());
-        }
-        // An empty result from an illustrative table is illustrative too, so it takes the first row's marks.
-        for column in rows.tests().map(|(column, _)| column).chain(columns.iter().copied()) {
-            self.peek(cell(0, column));
-        }
-        Ok(match aggregate {
-            Aggregate::Sum | Aggregate::Count => Number::ZERO.into(),
-            Aggregate::Product => Number::ONE.into(),
-            _ => Value::Blank,
-        })
     }
 }

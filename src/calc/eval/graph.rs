@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::budget::Budget;
 use super::evaluate::Evaluator;
 use crate::calc::walks::{self, Visit, Visits};
-use crate::calc::{Book, BoundExpr, BoundRows, Cell, CellSource, Marks, Value};
+use crate::calc::{At, Book, BoundExpr, BoundRows, Cell, CellSource, Marks, Value};
 use crate::calc::{Departure, Table};
 use crate::error::{Error, Result};
 
@@ -137,7 +137,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The cell that `reference` names from `row`.
-    pub fn cell(&self, reference: &BoundExpr, row: usize) -> Option<Cell> {
+    pub fn cell(&self, reference: &BoundExpr, row: impl Into<At>) -> Option<Cell> {
         Evaluator::new(self.book).cell(reference, row.into()).ok()?
     }
 
@@ -152,6 +152,14 @@ impl<'a> Graph<'a> {
             .members(rows, row.into())
             .map(|members| members.iter().collect())
             .unwrap_or_default()
+    }
+
+    /// Those of [`Graph::members`] that pass its settled tests.
+    pub fn settled_members(&self, rows: &BoundRows, row: usize) -> Vec<usize> {
+        let evaluator = Evaluator::new(self.book);
+        let mut members = self.members(rows, row);
+        members.retain(|&member| evaluator.may_count(rows, At::from(row).testing(member)));
+        members
     }
 
     /// The values that gave `cell` its result, each once, in the formula's order.
@@ -250,6 +258,21 @@ impl<'a> Graph<'a> {
             }
         }
         Ok((order.len(), mismatches))
+    }
+
+    /// The tables and columns that some other column's formula reads.
+    pub fn columns_read(&self) -> FxHashSet<(usize, usize)> {
+        let mut read = FxHashSet::default();
+        for (table, columns) in self.formulas.iter().enumerate() {
+            for (column, formulas) in columns.iter().enumerate() {
+                for formula in formulas.iter().flatten() {
+                    formula.columns(&mut |at, other| {
+                        read.extend(((at, other) != (table, column)).then_some((at, other)))
+                    });
+                }
+            }
+        }
+        read
     }
 
     /// The tables that any formula names.

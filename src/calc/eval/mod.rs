@@ -1,5 +1,6 @@
 //! Evaluation: of one formula, of whole columns, and of a finished book as a dependency graph.
 
+mod aggregates;
 mod arithmetic;
 pub(super) mod bound;
 pub(super) mod budget;
@@ -8,3 +9,4 @@ pub(super) mod error;
 pub(super) mod evaluate;
 pub(super) mod graph;
 pub(super) mod memo;
+pub(super) mod statistics;

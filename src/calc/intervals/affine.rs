@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::arithmetic::{Interval, Truth, arithmetic, numbers};
 use super::{Evaluated, Intervals};
+use crate::calc::eval::statistics::Algebra;
 use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Number, Op};
 
 /// The relative error that each step allows for. Powers and logarithms are the least exact, at 16 digits.
@@ -116,7 +117,7 @@ impl Form {
 
 /// Both kinds of bounds on one number.
 #[derive(Clone)]
-struct Bounded {
+pub(in crate::calc) struct Bounded {
     form: Form,
     interval: Interval,
 }
@@ -204,7 +205,9 @@ impl<'a> Affine<'a> {
     fn bounded(&self, formula: &BoundExpr, row: At) -> Option<Bounded> {
         let plain = || Bounded::plain(self.intervals.interval(formula, row)?);
         match formula {
-            BoundExpr::Cell { .. } => self.cell(self.intervals.named(formula, row)??),
+            BoundExpr::Cell { .. } | BoundExpr::Each { .. } => {
+                self.cell(self.intervals.named(formula, row)??)
+            }
             BoundExpr::Call(Op::If, operands) => {
                 match self.intervals.interval(&operands[0], row).map(|flag| Truth::of(&flag)) {
                     Some(Truth { must: true, .. }) => self.bounded(&operands[1], row),
@@ -219,42 +222,61 @@ impl<'a> Affine<'a> {
                 self.intervals.certain(&operands[1], row)?;
                 self.bounded(&operands[0], row)
             }
-            BoundExpr::Call(Op::Found | Op::Year | Op::Month | Op::Day, _) => plain(),
+            BoundExpr::Call(Op::Found | Op::Year | Op::Month | Op::Day | Op::YearFraction, _) => {
+                plain()
+            }
             BoundExpr::Call(op, operands) => {
                 let operands = operands.iter().map(|operand| self.bounded(operand, row));
-                self.apply(*op, &operands.collect::<Option<Vec<_>>>()?)
+                match operands.collect::<Option<Vec<_>>>() {
+                    Some(operands) => self.apply(*op, &operands),
+                    // Two dates have no forms, and their difference is a number.
+                    None => (*op == Op::Subtract).then(plain)?,
+                }
             }
-            BoundExpr::Over(aggregate @ (Aggregate::Sum | Aggregate::Product), columns, rows) => {
+            BoundExpr::Over(aggregate @ (Aggregate::Sum | Aggregate::Product), terms, rows) => {
                 let interval = self.intervals.interval(formula, row)?;
-                match self.combined(*aggregate, columns, rows, row) {
+                match self.combined(*aggregate, terms, rows, row) {
                     Some(form) => Bounded::narrowed(form, interval),
                     None => Bounded::plain(interval),
                 }
             }
+            BoundExpr::Over(aggregate, terms, rows)
+                if aggregate.is_fit() || *aggregate == Aggregate::Stdev =>
+            {
+                let series = self
+                    .intervals
+                    .series(*aggregate, terms, (rows, row), |terms, at| self.product(terms, at));
+                series.and_then(|series| self.statistic(*aggregate, &series)).or_else(plain)
+            }
             _ => plain(),
         }
+    }
+
+    fn product(&self, factors: &[BoundExpr], at: At) -> Option<Bounded> {
+        let (first, rest) = factors.split_first()?;
+        rest.iter().try_fold(self.bounded(first, at)?, |product, factor| {
+            self.binary(Op::Multiply, &product, &self.bounded(factor, at)?)
+        })
     }
 
     /// The form of a sum or a product, if its rows are certain.
     fn combined(
         &self,
         aggregate: Aggregate,
-        columns: &[usize],
+        terms: &[BoundExpr],
         rows: &BoundRows,
         row: At,
     ) -> Option<Form> {
         let product = |factors: Vec<Form>| factors.into_iter().reduce(|all, next| all.times(&next));
-        let term = |(row, is_certain): (usize, bool)| {
-            let factor =
-                |&column: &usize| Some(self.cell(Cell { table: rows.table, row, column })?.form);
-            if is_certain {
-                product(columns.iter().map(factor).collect::<Option<_>>()?)
-            } else {
-                None
-            }
+        let term = |factors: &[BoundExpr], at| {
+            product(
+                factors
+                    .iter()
+                    .map(|factor| Some(self.bounded(factor, at)?.form))
+                    .collect::<Option<_>>()?,
+            )
         };
-        let terms: Vec<_> =
-            self.intervals.chosen(rows, row)?.into_iter().map(term).collect::<Option<_>>()?;
+        let terms = self.intervals.series(aggregate, terms, (rows, row), term)?.pop()?;
         match aggregate {
             Aggregate::Sum => Some(Form::linear(0.0, terms.iter().map(|term| (1.0, term)), 0.0)),
             _ => product(terms),
@@ -301,5 +323,21 @@ impl<'a> Affine<'a> {
             _ => return Bounded::plain(interval),
         };
         Bounded::narrowed(result, interval)
+    }
+}
+
+impl Algebra for Affine<'_> {
+    type Value = Bounded;
+
+    fn constant(&self, number: Number) -> Option<Bounded> {
+        Bounded::plain((number.into(), number.into()))
+    }
+
+    fn binary(&self, op: Op, left: &Bounded, right: &Bounded) -> Option<Bounded> {
+        self.apply(op, &[left.clone(), right.clone()])
+    }
+
+    fn near(&self, value: &Bounded) -> Option<Number> {
+        value.interval.0.number()
     }
 }

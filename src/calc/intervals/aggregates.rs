@@ -6,8 +6,9 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Intervals;
-use super::arithmetic::{Interval, Truth, arithmetic, compare, hull};
-use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Op, Value};
+use super::arithmetic::{Interval, Truth, arithmetic, compare, hull, numbers};
+use crate::calc::eval::statistics::{Algebra, median};
+use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Number, Op, Value};
 use crate::error::Result;
 
 impl<'a> Intervals<'a> {
@@ -98,7 +99,7 @@ impl<'a> Intervals<'a> {
         (table, column): (usize, usize),
         row: At,
     ) -> Option<usize> {
-        let BoundExpr::Over(Aggregate::Highest | Aggregate::Lowest, columns, rows) = limit else {
+        let BoundExpr::Over(Aggregate::Highest | Aggregate::Lowest, terms, rows) = limit else {
             return None;
         };
         // Its tests are evaluated a second time here. If they could nest, the time would double with each level.
@@ -106,7 +107,7 @@ impl<'a> Intervals<'a> {
             matches!(test, BoundExpr::Constant(_) | BoundExpr::Cell { keys: None, .. })
         };
         if rows.table != table
-            || columns[..] != [column]
+            || !matches!(terms[..], [BoundExpr::Each { column: read, .. }] if read == column)
             || !rows.tests().all(is_plain)
             || !rows.filters.is_empty()
         {
@@ -120,13 +121,62 @@ impl<'a> Intervals<'a> {
         if let [(only, true)] = rivals[..] { Some(only) } else { None }
     }
 
-    pub(super) fn aggregate(
+    fn product(&self, factors: &[BoundExpr], at: At) -> Option<Interval> {
+        let mut factors = factors.iter().map(|factor| self.unless_blank(factor, at));
+        let first = factors.next().unwrap_or(Some((1.into(), 1.into())))?;
+        factors.try_fold(first, |product, factor| self.binary(Op::Multiply, &product, &factor?))
+    }
+
+    /// What `value` gives for each series of an aggregate, in each of its rows. `None` if those are uncertain.
+    pub(super) fn series<T>(
         &self,
         aggregate: Aggregate,
-        columns: &[usize],
+        terms: &[BoundExpr],
+        (rows, row): (&BoundRows, At),
+        value: impl Fn(&[BoundExpr], At) -> Option<T>,
+    ) -> Option<Vec<Vec<T>>> {
+        let chosen = self.chosen(rows, row)?;
+        let values = |terms| {
+            chosen
+                .iter()
+                .map(|&(member, is_certain)| {
+                    is_certain.then(|| value(terms, row.testing(member)))?
+                })
+                .collect()
+        };
+        aggregate.series(terms).map(values).collect()
+    }
+
+    fn statistic_of(
+        &self,
+        aggregate: Aggregate,
+        terms: &[BoundExpr],
         rows: &BoundRows,
         row: At,
     ) -> Option<Interval> {
+        let series =
+            self.series(aggregate, terms, (rows, row), |terms, at| self.product(terms, at))?;
+        match (aggregate, &series[0][..]) {
+            (Aggregate::Median, []) => Some(Interval::default()),
+            (Aggregate::Median, values) => {
+                let (lows, highs) =
+                    values.iter().map(numbers).collect::<Option<(Vec<_>, Vec<_>)>>()?;
+                Some((median(lows)?.into(), median(highs)?.into()))
+            }
+            _ => self.statistic(aggregate, &series),
+        }
+    }
+
+    pub(super) fn aggregate(
+        &self,
+        aggregate: Aggregate,
+        terms: &[BoundExpr],
+        rows: &BoundRows,
+        row: At,
+    ) -> Option<Interval> {
+        if aggregate.is_fit() || matches!(aggregate, Aggregate::Median | Aggregate::Stdev) {
+            return self.statistic_of(aggregate, terms, rows, row);
+        }
         let point = |n: i32| (Value::from(n), Value::from(n));
         let mut result = match aggregate {
             Aggregate::Sum | Aggregate::Count => Some(point(0)),
@@ -142,22 +192,10 @@ impl<'a> Intervals<'a> {
             _ => {}
         }
         for (member, certain) in chosen {
-            let cell = |column| {
-                let cell = Cell { table: rows.table, row: member, column };
-                if aggregate == Aggregate::Lookup {
-                    self.cell(cell)
-                } else {
-                    self.cell_unless_blank(cell)
-                }
+            let term = match aggregate {
+                Aggregate::Lookup => self.interval(&terms[0], row.testing(member))?,
+                _ => self.product(terms, row.testing(member))?,
             };
-            let mut term = point(1);
-            for (at, &column) in columns.iter().enumerate() {
-                term = if at == 0 {
-                    cell(column)?
-                } else {
-                    arithmetic(self.rules(), Op::Multiply, &[term, cell(column)?])?
-                };
-            }
             let Some(without) = result else {
                 result = Some(certain.then_some(term)?);
                 continue;
@@ -168,10 +206,29 @@ impl<'a> Intervals<'a> {
                 Aggregate::Product => combine(Op::Multiply)?,
                 Aggregate::Lowest => combine(Op::Min)?,
                 Aggregate::Highest => combine(Op::Max)?,
-                Aggregate::Lookup => term,
+                _ => term,
             };
             result = Some(if certain { with } else { hull(with, without)? });
         }
         Some(result.unwrap_or_default())
+    }
+}
+
+impl Algebra for Intervals<'_> {
+    type Value = Interval;
+
+    fn constant(&self, number: Number) -> Option<Interval> {
+        Some((number.into(), number.into()))
+    }
+
+    fn binary(&self, op: Op, left: &Interval, right: &Interval) -> Option<Interval> {
+        // A sum of squares is never negative, though its lower bound may have been rounded to below 0.
+        let is_root = op == Op::Power && right.0 == Number::scaled(5, 1).into();
+        let low = if is_root { left.0.clone().max(0.into()) } else { left.0.clone() };
+        arithmetic(self.rules(), op, &[(low, left.1.clone()), right.clone()])
+    }
+
+    fn near(&self, value: &Interval) -> Option<Number> {
+        value.0.number()
     }
 }

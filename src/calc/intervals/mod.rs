@@ -178,7 +178,7 @@ impl<'a> Intervals<'a> {
     /// The same for `formula`. That is all that arithmetic needs, since it has no result for a blank.
     fn unless_blank(&self, formula: &BoundExpr, row: At) -> Option<Interval> {
         match formula {
-            BoundExpr::Cell { .. } => self
+            BoundExpr::Cell { .. } | BoundExpr::Each { .. } => self
                 .named(formula, row)?
                 .map_or(Some(Interval::default()), |cell| self.cell_unless_blank(cell)),
             BoundExpr::Call(Op::If, operands) => {
@@ -260,15 +260,21 @@ impl<'a> Intervals<'a> {
                 self.named(formula, row)?.map_or(Some(Interval::default()), |cell| self.cell(cell))
             }
             BoundExpr::Call(op, operands) => self.call(*op, operands, row),
-            BoundExpr::Over(aggregate, columns, rows) => {
-                self.aggregate(*aggregate, columns, rows, row)
-            }
+            BoundExpr::Over(aggregate, terms, rows) => self.aggregate(*aggregate, terms, rows, row),
         }
     }
 
     /// The cell that `reference` names, if it finds a row. The outer `None` says that its keys are uncertain.
     fn named(&self, reference: &BoundExpr, row: At) -> Option<Option<Cell>> {
+        if let BoundExpr::Each { table, column } = *reference {
+            return Some(Some(Cell { table, row: row.each()?, column }));
+        }
         let &BoundExpr::Cell { table, ref keys, column } = reference else { return None };
+        if let Some(earlier) = reference.earlier() {
+            let is_certain = earlier.order.is_none_or(|order| !self.inexact.has(table, order));
+            let found = earlier.row(&self.graph.book.tables[table], row);
+            return is_certain.then(|| found.map(|row| Cell { table, row, column }));
+        }
         let found = match keys {
             None => Some(row.row),
             Some(keys) if keys.parts.is_empty() => Some(0),

@@ -206,6 +206,10 @@ impl Intervals<'_> {
             self.each_uncertain_look_up(formula, cell.row, &mut |part| {
                 part.columns(&mut |table, column| {
                     has_uncertain_match |= self.uncertain_matches.contains(&(table, column));
+                    // The order of the rows is found once, from the stored values.
+                    let is_order =
+                        part.earlier().is_some_and(|earlier| earlier.order == Some(column));
+                    has_uncertain_match |= is_order && self.inexact.has(table, column);
                     if self.inexact.has(table, column) && whole_columns.insert((table, column)) {
                         found.extend((0..book.tables[table].len()).map(|row| Cell {
                             table,
@@ -229,7 +233,9 @@ impl Intervals<'_> {
         visit: &mut impl FnMut(&BoundExpr),
     ) {
         let is_uncertain = match formula {
-            BoundExpr::Cell { .. } => self.named(formula, row.into()).is_none(),
+            BoundExpr::Cell { .. } => {
+                formula.reads_each() || self.named(formula, row.into()).is_none()
+            }
             BoundExpr::Over(_, _, rows) => self.wanted(rows, row.into()).is_none(),
             _ => false,
         };

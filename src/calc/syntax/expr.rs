@@ -8,7 +8,7 @@ pub(crate) enum Expr {
     Constant(Value),
     /// A key or column of the current row.
     Column(String),
-    /// In one of [`Rows::filters`], a key or column of the row being tested.
+    /// In a term or a filter of an aggregate, a key or column of the row that it has come to.
     Each(String),
     /// A cell of any table. It is blank if the table has no such row.
     Cell {
@@ -17,8 +17,27 @@ pub(crate) enum Expr {
         column: String,
     },
     Call(Op, Vec<Expr>),
-    /// An aggregate, over `Rows`, of the product of the named columns.
-    Over(Aggregate, Vec<String>, Rows),
+    /// An aggregate of its terms over `Rows`. A fit has y and x, and any other takes their product.
+    Over(Aggregate, Vec<Expr>, Rows),
+    /// A [`Expr::Column`] or an [`Expr::Each`], read from an earlier row. It is blank if there is none.
+    Previous(Box<Expr>, Offset),
+}
+
+/// Which earlier row is meant.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Offset {
+    pub rows: u16,
+    /// The column that puts the rows in order, if their keys do not.
+    pub order: Option<String>,
+}
+
+impl Offset {
+    /// The call of `previous` on a column that is written as `column`.
+    pub fn written(&self, column: &str) -> String {
+        let order = self.order.as_ref().map(|order| format!(" by {order}")).unwrap_or_default();
+        let rows = if self.rows == 1 { String::new() } else { format!(", {}", self.rows) };
+        format!("previous({column}{order}{rows})")
+    }
 }
 
 /// Every operation. The list is part of the ledger format: add to it, and never change it.
@@ -58,11 +77,16 @@ pub(crate) enum Op {
     Date,
     /// Its first operand. The second chose that formula or the rows that it reads, in a way that no `if` can say.
     Chosen,
+    Floor,
+    /// The same day, some months later.
+    Edate,
+    /// The years between two dates, at 30 days to a month.
+    YearFraction,
 }
 
 impl Op {
     /// Each operation with its written name and its number of operands.
-    pub const ALL: [(Self, &'static str, usize); 31] = [
+    pub const ALL: [(Self, &'static str, usize); 34] = [
         (Self::Add, "+", 2),
         (Self::Subtract, "-", 2),
         (Self::Multiply, "*", 2),
@@ -94,6 +118,9 @@ impl Op {
         (Self::Day, "day", 1),
         (Self::Date, "date", 3),
         (Self::Chosen, "chosen", 2),
+        (Self::Floor, "floor", 1),
+        (Self::Edate, "edate", 2),
+        (Self::YearFraction, "yearfrac", 2),
     ];
 
     pub fn name(self) -> &'static str {
@@ -112,17 +139,40 @@ pub(crate) enum Aggregate {
     Highest,
     /// The last row, in key order, that meets the condition: a look-up in rising thresholds.
     Lookup,
+    /// Blank over no rows.
+    Median,
+    /// That of a sample, as in Excel.
+    Stdev,
+    /// Of the least-squares line, like the two below.
+    Slope,
+    Intercept,
+    RSquared,
 }
 
 impl Aggregate {
-    pub const ALL: [(Self, &'static str); 6] = [
+    pub const ALL: [(Self, &'static str); 11] = [
         (Self::Sum, "sum"),
         (Self::Count, "count"),
         (Self::Product, "product"),
         (Self::Lowest, "lowest"),
         (Self::Highest, "highest"),
         (Self::Lookup, "lookup"),
+        (Self::Median, "median"),
+        (Self::Stdev, "stdev"),
+        (Self::Slope, "slope"),
+        (Self::Intercept, "intercept"),
+        (Self::RSquared, "rsq"),
     ];
+
+    /// Its `terms` by series: y and then x for a fit, and otherwise the factors of one product.
+    pub fn series<T>(self, terms: &[T]) -> std::slice::Chunks<'_, T> {
+        terms.chunks(if self.is_fit() { 1 } else { terms.len().max(1) })
+    }
+
+    /// Whether its terms are the y and x of a least-squares line.
+    pub fn is_fit(self) -> bool {
+        matches!(self, Self::Slope | Self::Intercept | Self::RSquared)
+    }
 
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
@@ -177,25 +227,37 @@ impl Expr {
         self.parts().for_each(|part| part.walk(visit));
     }
 
-    /// Its operands, keys, or the values that choose its rows.
+    /// Its operands, its keys, or its terms and then what chooses their rows.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         let (parts, rows) = match self {
-            Self::Constant(_) | Self::Column(_) | Self::Each(_) => (&[][..], None),
+            Self::Constant(_) | Self::Column(_) | Self::Each(_) | Self::Previous(..) => {
+                (&[][..], None)
+            }
             Self::Cell { keys: parts, .. } | Self::Call(_, parts) => (&parts[..], None),
-            Self::Over(_, _, rows) => (&rows.filters[..], Some(rows)),
+            Self::Over(_, terms, rows) => (&terms[..], Some(rows)),
         };
-        parts
-            .iter()
-            .chain(rows.into_iter().flat_map(|rows| rows.tests().map(|(_, _, value)| value)))
+        let choosing = rows
+            .into_iter()
+            .flat_map(|rows| rows.filters.iter().chain(rows.tests().map(|(.., value)| value)));
+        parts.iter().chain(choosing)
     }
 
-    /// Whether it reads the row that a filter around it is testing.
+    /// Whether it reads the row that an aggregate around it has come to.
     pub fn reads_each(&self) -> bool {
         match self {
             Self::Each(_) => true,
-            // Its own filters test other rows.
+            Self::Previous(column, _) => column.reads_each(),
+            // Its own terms and filters read other rows.
             Self::Over(_, _, rows) => rows.tests().any(|(.., value)| value.reads_each()),
             _ => self.parts().any(Self::reads_each),
+        }
+    }
+
+    /// The name of a column of the formula's own row, or of an aggregate's.
+    pub fn column_name(&self) -> Option<&str> {
+        match self {
+            Self::Column(name) | Self::Each(name) => Some(name),
+            _ => None,
         }
     }
 
@@ -213,13 +275,16 @@ impl Expr {
                 Self::Cell { table: table.clone(), keys: all(keys), column: column.clone() }
             }
             Self::Call(op, operands) => Self::Call(*op, all(operands)),
-            Self::Over(aggregate, columns, rows) => {
+            Self::Previous(column, offset) => {
+                Self::Previous(column.rewritten(replace).into(), offset.clone())
+            }
+            Self::Over(aggregate, terms, rows) => {
                 let mut rows = Rows { filters: all(&rows.filters), ..rows.clone() };
                 let matches = rows.matches.iter_mut().map(|(_, value)| value);
                 for value in matches.chain(rows.conditions.iter_mut().map(|(.., value)| value)) {
                     *value = value.rewritten(replace);
                 }
-                Self::Over(*aggregate, columns.clone(), rows)
+                Self::Over(*aggregate, all(terms), rows)
             }
         })
     }

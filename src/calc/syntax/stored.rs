@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::expr::Rows;
+use super::expr::{Offset, Rows};
 use crate::calc::{Aggregate, Expr, Number, Op, Value};
 
 /// How tightly a piece of a formula binds, loosest first.
@@ -59,17 +59,74 @@ impl Written {
     }
 }
 
-/// In a filter, every name says which row it is read from.
-fn written(expr: &Expr, is_filter: bool) -> Written {
-    let text = |part: &Expr| written(part, is_filter).text;
+/// What a part of a formula stands in, which decides the row that a bare name is from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Within {
+    /// It is the formula's own row.
+    Formula,
+    /// It is the row that the aggregate has come to.
+    Term,
+    /// Every name says which row it is from.
+    Filter,
+}
+
+impl Within {
+    /// That of the values which an aggregate's rows are compared with.
+    fn of_tests(self) -> Self {
+        if self == Self::Term { Self::Filter } else { self }
+    }
+}
+
+/// The terms of `aggregate`, each of which is written by `write`.
+pub(in crate::calc) fn written_terms(
+    aggregate: Aggregate,
+    terms: &[Expr],
+    times: &str,
+    write: impl Fn(&Expr) -> Written,
+) -> String {
+    let terms = terms.iter().map(write);
+    match aggregate.is_fit() {
+        true => Vec::from_iter(terms.map(|term| term.text)).join(", "),
+        false => {
+            let product =
+                terms.reduce(|all, term| Written::call(Op::Multiply, times, &[all, term], " "));
+            product.map_or("rows".into(), |product| product.text)
+        }
+    }
+}
+
+impl Expr {
+    /// This term as an aggregate holds it: a product of plain columns is a list of them.
+    pub(in crate::calc) fn into_factors(self) -> Vec<Self> {
+        let mut factors = Vec::new();
+        let mut rest = &self;
+        while let Self::Call(Op::Multiply, operands) = rest
+            && let [left, right @ Self::Each(_)] = &operands[..]
+        {
+            factors.push(right.clone());
+            rest = left;
+        }
+        if !matches!(rest, Self::Each(_)) {
+            return vec![self];
+        }
+        factors.push(rest.clone());
+        factors.reverse();
+        factors
+    }
+}
+
+fn written(expr: &Expr, within: Within) -> Written {
+    let text = |part: &Expr| written(part, within).text;
     Written::atom(match expr {
         Expr::Constant(Value::Blank) => "blank".into(),
         Expr::Constant(Value::Text(text)) => format!("'{text}'"),
         Expr::Constant(Value::Date(d)) => format!("date({}, {}, {})", d.year(), d.month(), d.day()),
         Expr::Constant(value) => value.to_string(),
-        Expr::Column(name) if is_filter => format!("this.{name}"),
+        Expr::Column(name) if within != Within::Formula => format!("this.{name}"),
         Expr::Column(name) => name.clone(),
+        Expr::Each(name) if within == Within::Term => name.clone(),
         Expr::Each(name) => format!("each.{name}"),
+        Expr::Previous(column, offset) => offset.written(&text(column)),
         Expr::Cell { table, keys, column } if keys.is_empty() => format!("{table}.{column}"),
         Expr::Cell { table, keys, column } => {
             let keys: Vec<_> = keys.iter().map(text).collect();
@@ -77,12 +134,13 @@ fn written(expr: &Expr, is_filter: bool) -> Written {
         }
         Expr::Call(op, operands) => {
             let operands: Vec<_> =
-                operands.iter().map(|operand| written(operand, is_filter)).collect();
+                operands.iter().map(|operand| written(operand, within)).collect();
             return Written::call(*op, op.name(), &operands, " ");
         }
-        Expr::Over(aggregate, columns, rows) => {
-            let columns = if columns.is_empty() { "rows".into() } else { columns.join(" * ") };
-            let mut whole = format!("{}({columns} of {}", aggregate.name(), rows.table);
+        Expr::Over(aggregate, terms, rows) => {
+            let text = |part: &Expr| written(part, within.of_tests()).text;
+            let terms = written_terms(*aggregate, terms, "*", |term| written(term, Within::Term));
+            let mut whole = format!("{}({terms} of {}", aggregate.name(), rows.table);
             for (column, value) in &rows.matches {
                 whole += &format!(" for {column} = {}", text(value));
             }
@@ -90,7 +148,7 @@ fn written(expr: &Expr, is_filter: bool) -> Written {
                 whole += &format!(" where {column} {} {}", op.name(), text(value));
             }
             for filter in &rows.filters {
-                whole += &format!(" where ({})", written(filter, true).text);
+                whole += &format!(" where ({})", written(filter, Within::Filter).text);
             }
             whole + ")"
         }
@@ -99,7 +157,7 @@ fn written(expr: &Expr, is_filter: bool) -> Written {
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&written(self, false).text)
+        f.write_str(&written(self, Within::Formula).text)
     }
 }
 
@@ -115,7 +173,7 @@ impl Expr {
     }
 
     fn parse_within(text: &str, budget: usize) -> Option<Self> {
-        let mut parser = Parser { rest: text, budget, is_filter: false };
+        let mut parser = Parser { rest: text, budget, within: Within::Formula };
         let expr = parser.expression(Precedence::Comparison)?;
         parser.rest.trim().is_empty().then_some(expr)
     }
@@ -129,7 +187,7 @@ const MOST_STORED_TERMS: usize = 800;
 struct Parser<'a> {
     rest: &'a str,
     budget: usize,
-    is_filter: bool,
+    within: Within,
 }
 
 impl<'a> Parser<'a> {
@@ -200,33 +258,106 @@ impl<'a> Parser<'a> {
         if self.take(".").is_some() {
             let column = self.word()?.into();
             return Some(match name {
-                "this" if self.is_filter => Expr::Column(column),
-                "each" if self.is_filter => Expr::Each(column),
+                "this" if self.within != Within::Formula && keys.is_empty() => Expr::Column(column),
+                "each" if self.within != Within::Formula && keys.is_empty() => Expr::Each(column),
                 _ => Expr::Cell { table: name.into(), keys, column },
             });
         }
         keys.is_empty().then(|| match name {
             "blank" => Expr::Constant(Value::Blank),
             "yes" | "no" => (name == "yes").into(),
+            _ if self.within == Within::Term => Expr::Each(name.into()),
             _ => Expr::Column(name.into()),
         })
     }
 
+    /// What `read` gives in the place `within`.
+    fn inside<T>(
+        &mut self,
+        within: Within,
+        read: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<T> {
+        let outer = std::mem::replace(&mut self.within, within);
+        let found = read(self);
+        self.within = outer;
+        found
+    }
+
+    /// Whether the call whose bracket has just opened has an `of`. A median may or may not.
+    fn is_over_rows(&self) -> bool {
+        let mut depth = 0;
+        let mut is_quoted = false;
+        for (at, character) in self.rest.char_indices() {
+            match character {
+                '\'' => is_quoted = !is_quoted,
+                _ if is_quoted => {}
+                '(' | '[' => depth += 1,
+                ',' | ')' if depth == 0 => break,
+                ')' | ']' => depth -= 1,
+                // A column can be called `of`, and then an operator stands before it.
+                ' ' if depth == 0
+                    && self.rest[at..].starts_with(" of ")
+                    && !self.rest[..at].ends_with(['+', '-', '*', '/']) =>
+                {
+                    return true;
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+
     fn call(&mut self, name: &str) -> Option<Expr> {
-        if let Some(&(op, _, arity)) = Op::ALL.iter().find(|op| op.1 == name) {
-            let operands = self.list(")")?;
-            return (operands.len() == arity).then_some(Expr::Call(op, operands));
+        if name == "previous" {
+            return self.previous();
         }
-        let &(aggregate, _) = Aggregate::ALL.iter().find(|aggregate| aggregate.1 == name)?;
-        let mut columns = vec![self.word()?.to_owned()];
-        while self.take("*").is_some() {
-            self.budget = self.budget.checked_sub(1)?;
-            columns.push(self.word()?.into());
+        match Op::ALL.iter().find(|op| op.1 == name) {
+            Some(&(op, _, arity)) if op != Op::Median || !self.is_over_rows() => {
+                let operands = self.list(")")?;
+                (operands.len() == arity).then_some(Expr::Call(op, operands))
+            }
+            _ => self.aggregate(Aggregate::ALL.iter().find(|aggregate| aggregate.1 == name)?.0),
         }
-        if aggregate == Aggregate::Count {
-            columns.clear();
+    }
+
+    fn previous(&mut self) -> Option<Expr> {
+        let column = self.atom().filter(|column| column.column_name().is_some())?;
+        let order = match self.take("by ") {
+            Some(()) => Some(self.word()?.into()),
+            None => None,
+        };
+        let rows = match self.take(",") {
+            Some(()) => {
+                self.run(|_, c| c.is_ascii_digit())?.parse().ok().filter(|&rows| rows > 1)?
+            }
+            None => 1,
+        };
+        self.take(")").map(|()| Expr::Previous(column.into(), Offset { rows, order }))
+    }
+
+    fn terms(&mut self, aggregate: Aggregate) -> Option<Vec<Expr>> {
+        let first = self.expression(Precedence::Comparison)?;
+        match aggregate {
+            Aggregate::Count => Some(Vec::new()),
+            Aggregate::Lookup => matches!(first, Expr::Each(_)).then(|| vec![first]),
+            _ if aggregate.is_fit() => {
+                self.take(",")?;
+                Some(vec![first, self.expression(Precedence::Comparison)?])
+            }
+            _ => Some(first.into_factors()),
         }
+    }
+
+    fn aggregate(&mut self, aggregate: Aggregate) -> Option<Expr> {
+        // The first term is not charged for, so that a plain sum counts as one. A nested one is.
+        self.budget += usize::from(self.within != Within::Term);
+        let terms = self.inside(Within::Term, |parser| parser.terms(aggregate))?;
         self.take("of ")?;
+        let rows = self.inside(self.within.of_tests(), |parser| parser.rows(aggregate))?;
+        self.take(")").map(|()| Expr::Over(aggregate, terms, rows))
+    }
+
+    fn rows(&mut self, aggregate: Aggregate) -> Option<Rows> {
         let mut rows = Rows::of(self.word()?);
         while self.take("for ").is_some() {
             let column = self.word()?;
@@ -235,9 +366,11 @@ impl<'a> Parser<'a> {
         }
         while self.take("where ").is_some() {
             if self.take("(").is_some() && aggregate != Aggregate::Lookup {
-                let outer = std::mem::replace(&mut self.is_filter, true);
-                rows.filters.push(self.expression(Precedence::Comparison)?);
-                self.is_filter = outer;
+                rows.filters.push(
+                    self.inside(Within::Filter, |parser| {
+                        parser.expression(Precedence::Comparison)
+                    })?,
+                );
                 self.take(")")?;
                 continue;
             }
@@ -247,6 +380,6 @@ impl<'a> Parser<'a> {
                 .filter(|op| op.precedence() == Precedence::Comparison)?;
             rows = rows.when(column, op, self.expression(Precedence::Comparison)?);
         }
-        self.take(")").map(|()| Expr::Over(aggregate, columns, rows))
+        Some(rows)
     }
 }

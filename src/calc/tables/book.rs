@@ -141,6 +141,16 @@ impl Book {
         self.row(cell).address(&self.column(cell).name)
     }
 
+    /// The formula that names `cell` from anywhere.
+    pub fn reference(&self, cell: Cell) -> Expr {
+        let keys = self.row(cell).keys().into_iter().map(Expr::from).collect();
+        Expr::Cell {
+            table: self.tables[cell.table].name.clone(),
+            keys,
+            column: self.column(cell).name.clone(),
+        }
+    }
+
     /// A value's name in words, for a reader who knows no addresses.
     pub fn wording(&self, cell: Cell) -> String {
         let keys = self

@@ -4,5 +4,7 @@ pub(super) mod book;
 pub(super) mod column;
 pub(super) mod custom;
 pub(super) mod departure;
+pub(super) mod presentation;
+pub(super) mod shown;
 pub(crate) mod spec;
 pub(super) mod table;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::calc::{Address, Number, Style, Unit, Value};
+use crate::calc::{Address, Number, Presentation, Style, Unit, Value};
 
 pub(crate) const FACTOR: Unit = Unit::new(Style::Factor, 4);
 pub(crate) const AMOUNT: Unit = Unit::new(Style::Amount, 0);
@@ -111,6 +111,8 @@ pub(crate) struct Field {
     pub unless: Option<String>,
     /// What a first key is in every row of a file that has no column for it.
     pub if_absent: Option<String>,
+    /// Whether it is a key of the built-in method that a filing's own table has left undeclared.
+    pub is_borrowed: bool,
 }
 
 impl Field {
@@ -132,6 +134,7 @@ impl Field {
             needs_reason: false,
             unless: None,
             if_absent: None,
+            is_borrowed: false,
         }
     }
 
@@ -179,9 +182,13 @@ impl Catalog {
         Some(&self.specs[self.position(table)?])
     }
 
+    pub fn spec_mut(&mut self, table: usize) -> &mut Spec {
+        Arc::make_mut(&mut self.specs[table])
+    }
+
     /// Lets a filing give a column, which is named by its position among its table's fields.
     pub fn open(&mut self, table: usize, column: usize) {
-        let spec = Arc::make_mut(&mut self.specs[table]);
+        let spec = self.spec_mut(table);
         spec.columns[column - spec.keys.len()].role = Role::Optional;
     }
 }
@@ -195,12 +202,17 @@ impl std::ops::Deref for Catalog {
 }
 
 /// A table. One with no keys has a single row, and is a section of `filing.toml`.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Spec {
     pub name: String,
     pub title: String,
     pub keys: Vec<Field>,
     pub columns: Vec<Field>,
+    pub presentation: Arc<Presentation>,
+    /// The table that takes what this one's headers say of its years and ages, if it holds triangles of reports.
+    pub headers_go_to: Option<String>,
+    /// Whether a file's order of rows is kept, in the column of its `row_order`.
+    pub keeps_order: bool,
 }
 
 impl Spec {
@@ -212,6 +224,7 @@ impl Spec {
     pub fn is_like(&self, other: &Self) -> bool {
         let plain = |field: &Field| Field { other_headers: Vec::new(), ..field.clone() };
         (&self.name, &self.title, self.keys.len()) == (&other.name, &other.title, other.keys.len())
+            && self.presentation == other.presentation
             && self.fields().map(plain).eq(other.fields().map(plain))
     }
 

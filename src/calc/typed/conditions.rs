@@ -20,7 +20,7 @@ fn is_comparison(op: Op) -> bool {
 
 impl Rows {
     /// Adds a test in which [`Expr::Each`] is the row being tested. A simple one is kept as a condition.
-    fn add_test(&mut self, test: Expr) {
+    pub(super) fn add_test(&mut self, test: Expr) {
         let mut condition =
             |column: &String, op, value: Expr| self.conditions.push((column.clone(), op, value));
         match &test {
@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
         let known = rows.filters.len();
         rows.add_test(any);
         if rows.filters.len() > known {
-            self.check_filters(&rows.filters[known..], &cursor.since(&first));
+            self.refuse_hidden_rows(&cursor.since(&first));
         }
         Ok(())
     }
@@ -116,33 +116,21 @@ impl<'a> Parser<'a> {
         Ok(all)
     }
 
-    /// Refuses a test that Excel could not apply to a whole range, or that would be stored as another.
-    fn check_filters(&mut self, filters: &[Expr], span: &Range<usize>) {
-        let mut is_key = false;
-        for filter in filters {
-            filter
-                .walk(&mut |part| is_key |= matches!(part, Expr::Cell { .. }) && part.reads_each());
-        }
-        if is_key {
-            self.report(
-                span,
-                "the row being tested cannot supply a key",
-                "look that value up in a column of its table first",
-            );
-        }
+    /// Refuses a part of an aggregate that would be stored as another.
+    pub fn refuse_hidden_rows(&mut self, span: &Range<usize>) {
         if let Some(name) =
             ["this", "each"].into_iter().find(|name| self.scope.table(name).is_some())
         {
             self.report(
                 span,
-                format!("this condition needs the word `{name}`, which names a table here"),
+                format!("this needs the word `{name}`, which names a table here"),
                 "rename that table",
             );
         }
     }
 
     /// A column of the table being tested, with or without `each.`.
-    pub fn tested_name(&mut self, cursor: &mut Cursor<'a>) -> Parsed<(&'a str, Range<usize>)> {
+    fn tested_name(&mut self, cursor: &mut Cursor<'a>) -> Parsed<(&'a str, Range<usize>)> {
         if cursor.sees(0, "each") && cursor.sees(1, ".") {
             cursor.advance(2);
         }
@@ -151,7 +139,8 @@ impl<'a> Parser<'a> {
 
     fn test(&mut self, cursor: &mut Cursor<'a>, table: Option<&'a Spec>) -> Parsed<Expr> {
         let outer = self.testing;
-        self.testing = table.map(|table| Testing { table, is_right: false, left: None });
+        self.testing =
+            table.map(|table| Testing { table, is_term: false, is_right: false, left: None });
         let test = match begins_with_column(cursor) {
             true => self.column_test(cursor, table),
             false => self.comparison(cursor).map(|term| self.of_kind(term, Kind::Flag, "`where`")),
@@ -176,7 +165,7 @@ impl<'a> Parser<'a> {
     /// Reads the right side of a comparison. `left` is the tested column that is its left side, if one is.
     pub fn right_side<T>(&mut self, left: Option<&'a str>, read: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.testing;
-        self.testing = outer.map(|testing| match testing.is_right {
+        self.testing = outer.map(|testing| match testing.is_right || testing.is_term {
             true => testing,
             false => Testing { is_right: true, left, ..testing },
         });
@@ -187,7 +176,7 @@ impl<'a> Parser<'a> {
 
     /// What a bare `name` is in a `where`, if it is a column of the row being tested.
     pub fn bare_each(&mut self, name: &'a str, span: &Range<usize>) -> Option<Term<'a>> {
-        let Testing { table, is_right, left } = self.testing?;
+        let Testing { table, is_right, left, .. } = self.testing?;
         let field = table.field(name)?;
         let is_own = self.scope.home.field(name).is_some();
         // In `year < year`, nobody means one row twice.
@@ -197,7 +186,8 @@ impl<'a> Parser<'a> {
         let is_other = is_own
             || self.scope.definition(name).is_some()
             || ["blank", "yes", "no", "true", "false"].contains(&name);
-        (!is_right || !is_other).then(|| Term::of(Expr::Each(name.into()), field, span))
+        (!is_right || !is_other)
+            .then(|| self.read_column(Expr::Each(name.into()), table, field, span))
     }
 
     /// `this.x` or `each.x`, unless a table has taken that word.
@@ -219,7 +209,7 @@ impl<'a> Parser<'a> {
                 );
                 return Ok(Some(self.report(
                     &span,
-                    "`each.` is the row that a `where` tests, and this is in no `where`",
+                    "`each.` is the row that an aggregate has come to, and this is in none",
                     remedy,
                 )));
             }
@@ -236,8 +226,8 @@ impl<'a> Parser<'a> {
         names.dedup();
         for name in names {
             let other = formula.rewritten(&|part| match part {
-                Expr::Over(aggregate, columns, rows) => {
-                    Some(Expr::Over(*aggregate, columns.clone(), rows.with_each(name)))
+                Expr::Over(aggregate, terms, rows) => {
+                    Some(Expr::Over(*aggregate, terms.clone(), rows.with_each(name)))
                 }
                 _ => None,
             });

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::tokens::Token;
+use super::tokens::{Piece, Token};
 use super::{ParseError, Parsed};
 use crate::error::quoted;
 
@@ -86,4 +86,27 @@ impl<'a> Cursor<'a> {
             }
         }
     }
+}
+
+/// The position of the `of` in the call that `tokens` are the rest of, if it has one.
+pub fn of_position(tokens: &[Token]) -> Option<usize> {
+    let mut depth = 0;
+    let mut follows_value = false;
+    for (at, token) in tokens.iter().enumerate() {
+        if depth == 0 && (token.is(")") || (token.is("of") && follows_value)) {
+            return token.is("of").then_some(at);
+        }
+        depth +=
+            i32::from(token.is("(") || token.is("[")) - i32::from(token.is(")") || token.is("]"));
+        // A column can be called `of`.
+        let is_operator = matches!(token.piece, Piece::Sign(_))
+            || (follows_value && (token.is("and") || token.is("or")));
+        follows_value = !is_operator || token.is(")");
+    }
+    None
+}
+
+/// Whether a call with an `of` comes next. No definition takes one, so it is ours whatever a filing has defined.
+pub fn is_aggregate(cursor: &Cursor<'_>) -> bool {
+    cursor.sees(1, "(") && of_position(&cursor.tokens[2..]).is_some()
 }

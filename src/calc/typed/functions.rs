@@ -3,16 +3,17 @@
 use std::ops::Range;
 
 use super::Parsed;
-use super::cursor::Cursor;
+use super::cursor::{Cursor, of_position};
 use super::parser::Parser;
 use super::term::Term;
 use crate::calc::{Expr, Number, Op, Value};
 use crate::error::{quoted, suggest};
 
 /// Each function with an example of its use.
-const FUNCTIONS: [(&str, &str); 26] = [
+const FUNCTIONS: [(&str, &str); 37] = [
     ("round", "round(x, 4)"),
     ("ceiling", "ceiling(x)"),
+    ("floor", "floor(x), or floor(x, step)"),
     ("abs", "abs(x)"),
     ("power", "power(x, y)"),
     ("sqrt", "sqrt(x)"),
@@ -21,7 +22,7 @@ const FUNCTIONS: [(&str, &str); 26] = [
     ("normal_cdf", "normal_cdf(x)"),
     ("min", "min(x, y, …)"),
     ("max", "max(x, y, …)"),
-    ("median", "median(x, y, z)"),
+    ("median", "median(x, y, z), or median(x of table)"),
     ("if", "if(condition, then, otherwise)"),
     ("and", "and(a, b, …)"),
     ("or", "or(a, b, …)"),
@@ -37,13 +38,34 @@ const FUNCTIONS: [(&str, &str); 26] = [
     ("mean", "mean(x of table)"),
     ("lowest", "lowest(x of table)"),
     ("highest", "highest(x of table)"),
+    ("lookup", "lookup(x of table where threshold <= y)"),
+    ("stdev", "stdev(x of table)"),
+    ("rank", "rank(x of table), in a table that has x"),
+    ("slope", "slope(y, x of table)"),
+    ("intercept", "intercept(y, x of table)"),
+    ("rsq", "rsq(y, x of table)"),
+    ("interpolate", "interpolate(value, y, x of table)"),
+    ("previous", "previous(x), previous(x, 4) or previous(x for year)"),
+    ("edate", "edate(d, 6)"),
+    ("yearfrac", "yearfrac(d1, d2)"),
 ];
 
 /// Functions of Excel that go by another name here.
-const EXCEL: [(&str, &str); 15] = [
+const EXCEL: [(&str, &str); 26] = [
     ("roundup", "ceiling(x * 100) / 100, for a positive x to 2 places"),
-    ("rounddown", "-ceiling(-x * 100) / 100, for a positive x to 2 places"),
-    ("int", "-ceiling(-x)"),
+    ("rounddown", "floor(x * 100) / 100, for a positive x to 2 places"),
+    ("int", "floor(x)"),
+    ("logest", "exp(slope(ln(y), x of table))"),
+    ("linest", "slope(y, x of table) and intercept(y, x of table)"),
+    ("forecast", "intercept(y, x of table) + slope(y, x of table) * value"),
+    ("growth", "exp(intercept(ln(y), x of table) + slope(ln(y), x of table) * value)"),
+    ("geomean", "exp(mean(ln(x) of table))"),
+    ("var", "stdev(x of table) ^ 2"),
+    ("days", "d2 - d1"),
+    ("datedif", "d2 - d1 for days, or yearfrac(d1, d2) for years"),
+    ("eomonth", "date(year(d), month(d) + months + 1, 0)"),
+    ("offset", "previous(x), or table[year - 1].x"),
+    ("mod", "x - floor(x, y)"),
     ("sumproduct", "sum(x * y of table)"),
     ("sumif", "sum(x of table where y > 0)"),
     ("sumifs", "sum(x of table where y > 0)"),
@@ -67,7 +89,10 @@ impl<'a> Parser<'a> {
         cursor: &mut Cursor<'a>,
     ) -> Parsed<Term<'a>> {
         let name = if name == "average" { "mean" } else { name };
-        if self.is_over_rows(cursor) {
+        if name == "previous" {
+            return self.previous(first, cursor);
+        }
+        if of_position(cursor.tokens).is_some() {
             return self.aggregate(name, first, cursor);
         }
         let mut operands = self.list(cursor, ")")?;
@@ -110,6 +135,15 @@ impl<'a> Parser<'a> {
                 all
             });
         }
+        if let ("floor" | "ceiling", [value, step]) = (name, &operands[..]) {
+            let steps = self.call(Op::Divide, vec![value.clone(), step.clone()], &span);
+            let whole = self.call(
+                if name == "floor" { Op::Floor } else { Op::Ceiling },
+                vec![steps],
+                &span,
+            );
+            return Ok(self.call(Op::Multiply, vec![whole, step.clone()], &span));
+        }
         let name = match (name, count) {
             ("if", 2) => {
                 operands.push(constant(Value::Blank));
@@ -131,10 +165,7 @@ impl<'a> Parser<'a> {
 
     /// Refuses a function that is unknown, or is not written as it should be.
     pub fn misused(&mut self, name: &str, span: &Range<usize>) -> Term<'a> {
-        let lookup = [("lookup", "lookup(x of table where threshold <= y)")];
-        if let Some((_, example)) =
-            FUNCTIONS.iter().chain(&lookup).find(|(known, _)| *known == name)
-        {
+        if let Some((_, example)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
             return self.report(
                 span,
                 format!("`{name}` is not written this way"),
@@ -142,7 +173,7 @@ impl<'a> Parser<'a> {
             );
         }
         let defined = self.scope.definitions.iter().flat_map(|all| all.keys()).map(String::as_str);
-        let names = FUNCTIONS.iter().chain(&lookup).map(|(name, _)| *name).chain(defined);
+        let names = FUNCTIONS.iter().map(|(name, _)| *name).chain(defined);
         let remedy = match EXCEL.iter().find(|(known, _)| *known == name) {
             Some((_, instead)) => format!("write {instead}"),
             None => suggest(name, names, "the manual's page on formulas lists the functions"),

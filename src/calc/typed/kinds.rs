@@ -15,7 +15,9 @@ impl<'a> Parser<'a> {
             let remedy = match (found, kind) {
                 (Kind::Flag, Kind::Number) => "write if(…, 1, 0) to count a yes",
                 (Kind::Number, Kind::Flag) => "compare it with something, as in x > 0",
-                (Kind::Date, Kind::Number) => "take year(…) or in_months(…) of a date",
+                (Kind::Date, Kind::Number) => {
+                    "take year(…) of a date, or subtract another date from it"
+                }
                 (_, Kind::Date) => "write a date as date(2025, 12, 1)",
                 (_, Kind::Text) => "put text in quotes, or give the column another unit",
                 _ => "use another column, or give this one another unit",
@@ -71,7 +73,13 @@ impl<'a> Parser<'a> {
         self.refuse_unordered(op, first.or(last), span);
         let is_comparison = op.precedence() == Precedence::Comparison;
         let (wanted, result): (&[Option<Kind>], _) = match op {
-            Op::Add if first == Some(Date) => (&[Some(Date), Some(Number)], Some(Date)),
+            Op::Subtract if [first, last] == [Some(Date); 2] => (&[Some(Date); 2], Some(Number)),
+            Op::Add | Op::Subtract if first == Some(Date) => {
+                (&[Some(Date), Some(Number)], Some(Date))
+            }
+            Op::Min | Op::Max if first == Some(Date) => (&[Some(Date); 2], Some(Date)),
+            Op::Edate => (&[Some(Date), Some(Number)], Some(Date)),
+            Op::YearFraction => (&[Some(Date); 2], Some(Number)),
             Op::Year | Op::Month | Op::Day => (&[Some(Date)], Some(Number)),
             Op::Date => (&[Some(Number); 3], Some(Date)),
             Op::And | Op::Or | Op::Not => (&[Some(Flag); 2], Some(Flag)),

@@ -7,21 +7,25 @@ mod cursor;
 mod functions;
 mod kinds;
 mod parser;
+mod previous;
 mod rows;
 mod show;
 mod term;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod wording;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) use self::ambiguity::Ambiguity;
 pub(crate) use self::show::symbol;
 use self::tokens::{Token, tokens};
+pub(crate) use self::wording::{Cite, Wordings};
 use crate::calc::syntax::stored::MOST_TERMS;
-use crate::calc::{Catalog, Expr, Field, Kind, Spec};
+use crate::calc::{Catalog, Expr, Field, Kind, Spec, Wording};
 use crate::error::Problem;
 
 /// The most characters in one formula.
@@ -74,6 +78,8 @@ impl ParseError {
 pub(crate) struct Definition {
     parameters: Vec<String>,
     body: Vec<Token>,
+    /// The body as it was typed.
+    text: Arc<str>,
 }
 
 pub(crate) type Definitions = BTreeMap<String, Definition>;
@@ -94,7 +100,12 @@ impl Definition {
     }
 
     pub fn new(parameters: Vec<String>, body: &str) -> Result<Self, ParseError> {
-        Ok(Self { parameters, body: tokens(body)? })
+        Ok(Self { parameters, body: tokens(body)?, text: body.into() })
+    }
+
+    fn heading_of(&self, name: &str) -> String {
+        let list = self.parameters.join(", ");
+        if list.is_empty() { name.into() } else { format!("{name}({list})") }
     }
 
     /// Its heading and its body, each in one spelling.
@@ -111,8 +122,7 @@ impl Definition {
         ]
         .iter()
         .fold(body.join(" "), |text, (spaced, close)| text.replace(spaced, close));
-        let list = self.parameters.join(", ");
-        (if list.is_empty() { name.into() } else { format!("{name}({list})") }, body)
+        (self.heading_of(name), body)
     }
 }
 
@@ -126,6 +136,24 @@ pub(crate) struct Scope<'a> {
     pub definitions: [&'a Definitions; 2],
     /// Whether the text is built in, so that its tests have proved it short enough.
     pub is_built_in: bool,
+}
+
+/// A table or a column, and where a formula names it. Within a definition, that is the name of the definition.
+#[derive(Debug, Clone)]
+struct Mention {
+    span: Range<usize>,
+    /// Their positions in the catalog and in the table.
+    table: usize,
+    column: Option<usize>,
+}
+
+/// A typed formula, and what was found on reading it.
+pub(crate) struct Reading {
+    pub formula: Expr,
+    /// Each name that could be read from either of two rows.
+    pub ambiguities: Vec<Ambiguity>,
+    pub wording: Wording,
+    mentions: Vec<Mention>,
 }
 
 /// What a formula must give.
@@ -145,18 +173,18 @@ impl<'a> Scope<'a> {
         self.definitions.iter().find_map(|definitions| definitions.get(name))
     }
 
-    /// Reads a formula, or gives everything that is wrong with it.
-    pub fn read(&self, text: &str, wanted: Wanted<'_>) -> Result<Expr, Vec<ParseError>> {
-        self.read_noting(text, wanted).map(|(formula, _)| formula)
+    /// The words in the body of the definition `name`, if there is one.
+    pub fn words_of(&self, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.definition(name)
+            .into_iter()
+            .flat_map(|definition| &definition.body)
+            .filter_map(Token::word)
     }
 
-    /// As [`Scope::read`], with each name that could be read from either of two rows.
-    pub fn read_noting(
-        &self,
-        text: &str,
-        wanted: Wanted<'_>,
-    ) -> Result<(Expr, Vec<Ambiguity>), Vec<ParseError>> {
-        let (formula, ambiguities) = self.parse(text, wanted)?;
+    /// Reads a formula, or gives everything that is wrong with it.
+    pub fn read(&self, text: &str, wanted: Wanted<'_>) -> Result<Reading, Vec<ParseError>> {
+        let reading = self.parse(text, wanted)?;
+        let formula = &reading.formula;
         // What is stored must read again, and it can be longer and deeper than what was typed.
         let reads_again =
             || formula.is_within_limit() && self.parse(&formula.to_string(), wanted).is_ok();
@@ -164,18 +192,14 @@ impl<'a> Scope<'a> {
             let limit = format!("{MOST_TERMS} terms or {} levels of brackets", parser::DEEPEST);
             return Err(vec![too_long(&(0..text.len()), &limit)]);
         }
-        Ok((formula, ambiguities))
+        Ok(reading)
     }
 
-    fn parse(
-        &self,
-        text: &str,
-        wanted: Wanted<'_>,
-    ) -> Result<(Expr, Vec<Ambiguity>), Vec<ParseError>> {
+    fn parse(&self, text: &str, wanted: Wanted<'_>) -> Result<Reading, Vec<ParseError>> {
         if text.len() > LONGEST {
             return Err(vec![too_long(&(0..text.len()), &format!("{LONGEST} characters"))]);
         }
-        parser::read(*self, &tokens(text).map_err(|error| vec![error])?, text.len(), wanted)
+        parser::read(*self, &tokens(text).map_err(|error| vec![error])?, text, wanted)
     }
 }
 

@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::ambiguity::Ambiguity;
-use super::cursor::{Call, Cursor};
+use super::cursor::{Call, Cursor, is_aggregate};
 use super::term::Term;
 use super::tokens::{Piece, Token};
-use super::{ParseError, Parsed, Scope, Wanted};
-use crate::calc::{Expr, Field, Kind, Number, Op, Precedence, Spec, Value};
+use super::{Mention, ParseError, Parsed, Reading, Scope, Wanted};
+use crate::calc::{Expr, Field, Kind, Number, Op, Precedence, Spec, Value, Wording};
 use crate::error::{quoted, some_of, suggest};
 
 /// How deep brackets, functions and definitions may nest.
@@ -37,10 +37,12 @@ fn operator(token: &Token) -> Option<(Op, u8)> {
     Some((op, binding))
 }
 
-/// The `where` that the parser is in.
+/// The term or the `where` of an aggregate that the parser is in.
 #[derive(Clone, Copy)]
 pub struct Testing<'a> {
     pub table: &'a Spec,
+    /// In a term, a bare name is the aggregate's row's wherever it stands.
+    pub is_term: bool,
     /// Whether it is on the right of a comparison.
     pub is_right: bool,
     /// The column on the left of that comparison, if that is all there is.
@@ -54,6 +56,10 @@ pub struct Parser<'a> {
     /// The names in the aggregate at hand that could be read from either row.
     pub ambiguous_names: Vec<&'a str>,
     pub ambiguities: Vec<Ambiguity>,
+    /// The definitions that it has used, each once.
+    definitions: Vec<&'a str>,
+    /// Each table or column that it has met, with where that is written.
+    pub mentions: Vec<(Range<usize>, &'a Spec, Option<&'a Field>)>,
     read: usize,
     depth: usize,
 }
@@ -61,19 +67,21 @@ pub struct Parser<'a> {
 pub fn read<'a>(
     scope: Scope<'a>,
     tokens: &'a [Token],
-    length: usize,
+    text: &str,
     wanted: Wanted<'_>,
-) -> Result<(Expr, Vec<Ambiguity>), Vec<ParseError>> {
+) -> Result<Reading, Vec<ParseError>> {
     let mut parser = Parser {
         scope,
         errors: Vec::new(),
         testing: None,
         ambiguous_names: Vec::new(),
         ambiguities: Vec::new(),
+        definitions: Vec::new(),
+        mentions: Vec::new(),
         read: 0,
         depth: 0,
     };
-    let mut cursor = Cursor { tokens, end: length, call: None };
+    let mut cursor = Cursor { tokens, end: text.len(), call: None };
     cursor.take("=");
     let formula = parser.whole(cursor, Parser::expression).map(|term| match wanted {
         Wanted::Anything => term.expr,
@@ -84,7 +92,26 @@ pub fn read<'a>(
     let formula = formula.map_err(|error| errors.push(error)).ok();
     errors.dedup();
     match formula {
-        Some(formula) if errors.is_empty() => Ok((formula, parser.ambiguities)),
+        Some(formula) if errors.is_empty() => {
+            let definitions = parser.definitions.iter().filter_map(|name| {
+                scope
+                    .definition(name)
+                    .map(|definition| (definition.heading_of(name), definition.text.to_string()))
+            });
+            let wording = Wording { text: text.into(), definitions: definitions.collect() };
+            let mention = |(span, table, field): (_, &Spec, Option<&Field>)| {
+                let column = field.and_then(|field| table.position(&field.name));
+                Some(Mention { span, table: scope.catalog.position(&table.name)?, column })
+            };
+            // Only a report asks for them, and it reads one formula at a time.
+            let mentions = parser
+                .mentions
+                .into_iter()
+                .filter(|_| !scope.is_built_in)
+                .filter_map(mention)
+                .collect();
+            Ok(Reading { formula, ambiguities: parser.ambiguities, wording, mentions })
+        }
         _ => Err(errors),
     }
 }
@@ -141,11 +168,14 @@ impl<'a> Parser<'a> {
     }
 
     /// If the next word is a definition, takes it with its arguments and gives its body.
-    pub fn definition(&self, cursor: &mut Cursor<'a>) -> Parsed<Option<Cursor<'a>>> {
+    pub fn definition(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Option<Cursor<'a>>> {
         let span = cursor.here();
         let name = cursor.peek(0).and_then(Token::word).unwrap_or_default();
         let Some(definition) = self.scope.definition(name) else { return Ok(None) };
         cursor.advance(1);
+        if !self.definitions.contains(&name) {
+            self.definitions.push(name);
+        }
         let arguments = if cursor.take("(") { cursor.arguments()? } else { Vec::new() };
         if arguments.len() != definition.parameters.len() {
             let message = format!(
@@ -294,7 +324,10 @@ impl<'a> Parser<'a> {
             cursor.advance(1);
             return Ok(term);
         }
-        if !is_column && let Some(body) = self.definition(cursor)? {
+        if !is_column
+            && !is_aggregate(cursor)
+            && let Some(body) = self.definition(cursor)?
+        {
             return self.whole(body, Self::expression);
         }
         let (name, span) = self.name(cursor)?;
@@ -306,17 +339,34 @@ impl<'a> Parser<'a> {
             ("yes" | "true" | "no" | "false", _) => {
                 Term::constant(Value::Flag(matches!(name, "yes" | "true")), &span)
             }
-            (_, Some(field)) => Term::of(Expr::Column(name.into()), field, &span),
+            (_, Some(field)) => self.read_column(Expr::Column(name.into()), home, field, &span),
             _ if self.scope.table(name).is_some() => self.report(
                 &span,
                 format!("`{name}` is a table"),
                 format!("write {name}.column, or {name}[key].column"),
             ),
             _ => {
-                self.column(home, name, &span);
+                self.column(self.term_table().unwrap_or(home), name, &span);
                 Term::new(Expr::BLANK, None, &span)
             }
         })
+    }
+
+    /// The table of the aggregate whose term the parser is in.
+    fn term_table(&self) -> Option<&'a Spec> {
+        self.testing.filter(|testing| testing.is_term).map(|testing| testing.table)
+    }
+
+    /// `expr`, which reads `field` of `table` and is written at `span`.
+    pub fn read_column(
+        &mut self,
+        expr: Expr,
+        table: &'a Spec,
+        field: &'a Field,
+        span: &Range<usize>,
+    ) -> Term<'a> {
+        self.mentions.push((span.clone(), table, Some(field)));
+        Term::of(expr, field, span)
     }
 
     pub fn table(&mut self, name: &str, span: &Range<usize>) -> Option<&'a Spec> {
@@ -337,7 +387,9 @@ impl<'a> Parser<'a> {
         name: &str,
         span: &Range<usize>,
     ) -> Option<&'a Field> {
-        table.field(name).or_else(|| {
+        let field = table.field(name);
+        self.mentions.extend(field.map(|field| (span.clone(), table, Some(field))));
+        field.or_else(|| {
             let names: Vec<_> = table.fields().map(|field| field.name.clone()).collect();
             let elsewhere = self.scope.catalog.iter().filter(|spec| spec.column(name).is_some());
             let elsewhere: Vec<_> =
@@ -370,10 +422,12 @@ impl<'a> Parser<'a> {
             return Ok(Term::new(Expr::BLANK, None, &span));
         };
         let field = self.column(table, column, &column_span);
-        let home_key = |key: &Field| {
-            Some(Term::of(Expr::Column(key.name.clone()), home.field(&key.name)?, &first))
+        let summed = self.term_table();
+        let own_key = |key: &Field| match summed.and_then(|summed| summed.field(&key.name)) {
+            Some(field) => Some(Term::of(Expr::Each(key.name.clone()), field, &first)),
+            None => Some(Term::of(Expr::Column(key.name.clone()), home.field(&key.name)?, &first)),
         };
-        let keys = typed.or_else(|| table.keys.iter().map(home_key).collect()).unwrap_or_default();
+        let keys = typed.or_else(|| table.keys.iter().map(own_key).collect()).unwrap_or_default();
         if keys.len() != table.keys.len() {
             let names: Vec<_> = table.keys.iter().map(|key| key.name.as_str()).collect();
             let (message, remedy) = match (names.len(), keys.len()) {

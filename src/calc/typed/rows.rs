@@ -2,118 +2,201 @@
 
 use std::ops::Range;
 
-use super::cursor::Cursor;
-use super::parser::Parser;
+use super::Parsed;
+use super::cursor::{Cursor, of_position};
+use super::parser::{Parser, Testing};
 use super::term::Term;
-use super::{ParseError, Parsed};
 use crate::calc::expr::Rows;
 use crate::calc::{Aggregate, Expr, Kind, Op, Spec};
 
-impl<'a> Parser<'a> {
-    /// Whether the first operand of a function has `of` after a value in it.
-    pub fn is_over_rows(&self, cursor: &Cursor<'a>) -> bool {
-        let mut depth = 0;
-        let mut follows_value = false;
-        for token in (0..).map_while(|offset| cursor.peek(offset)) {
-            if depth == 0 && (token.is(",") || token.is(")") || (token.is("of") && follows_value)) {
-                return token.is("of");
-            }
-            depth += i32::from(token.is("(") || token.is("["))
-                - i32::from(token.is(")") || token.is("]"));
-            follows_value = !matches!(token.piece, super::tokens::Piece::Sign(_)) || token.is(")");
-        }
-        false
-    }
+/// What stands before the `of` of an aggregate.
+struct Terms<'a> {
+    values: Vec<Term<'a>>,
+    /// What follows `by`.
+    weight: Option<Term<'a>>,
+}
 
+fn call<const N: usize>(op: Op, operands: [Expr; N]) -> Expr {
+    Expr::Call(op, operands.into())
+}
+
+/// The value on the line between the two rows whose `x` are nearest `at`. Outside them all there is none.
+fn interpolated(at: Expr, y: Expr, x: Expr, rows: &Rows) -> Expr {
+    let with = |op: Op, limit: &Expr| {
+        let mut rows = rows.clone();
+        rows.add_test(call(op, [x.clone(), limit.clone()]));
+        rows
+    };
+    let below = Expr::Over(Aggregate::Highest, vec![x.clone()], with(Op::AtMost, &at));
+    let above = Expr::Over(Aggregate::Lowest, vec![x.clone()], with(Op::AtLeast, &at));
+    let [low, high] = [&below, &above]
+        .map(|end| Expr::Over(Aggregate::Median, y.clone().into_factors(), with(Op::Equal, end)));
+    let width = call(Op::Subtract, [above.clone(), below.clone()]);
+    let share = call(Op::Divide, [call(Op::Subtract, [at, below]), width.clone()]);
+    let rise = call(Op::Multiply, [share, call(Op::Subtract, [high, low.clone()])]);
+    call(Op::If, [call(Op::Equal, [width, 0.into()]), low.clone(), call(Op::Add, [low, rise])])
+}
+
+impl<'a> Parser<'a> {
+    /// The rest of a call that has an `of`.
     pub fn aggregate(
         &mut self,
         name: &str,
         first: &Range<usize>,
         cursor: &mut Cursor<'a>,
     ) -> Parsed<Term<'a>> {
-        let only_columns = |error: ParseError| {
-            ParseError::new(
-                &error.span,
-                format!("`{name}` takes a column, or a product of columns"),
-                "work anything else in a column of that table first",
-            )
-        };
-        let mut names = vec![self.tested_name(cursor).map_err(only_columns)?];
-        while cursor.take("*") {
-            names.push(self.nested(cursor, Self::tested_name).map_err(only_columns)?);
-        }
-        let weight =
-            (name == "mean" && cursor.take("by")).then(|| self.tested_name(cursor)).transpose()?;
-        cursor.expect("of").map_err(only_columns)?;
-        // A `where` around this aggregate has no say in it.
+        // The table comes last, and says what the names before it are.
+        let length = of_position(cursor.tokens).unwrap_or_default();
+        let mut before = Cursor { tokens: &cursor.tokens[..length], ..cursor.clone() };
+        cursor.advance(length + 1);
+        // An aggregate around this one has no say in it.
         let outer = self.testing.take();
         let outer_names = std::mem::take(&mut self.ambiguous_names);
-        let (mut rows, table) = self.rows(cursor)?;
-        self.testing = outer;
-        let ambiguous_names = std::mem::replace(&mut self.ambiguous_names, outer_names);
+        let (rows, table) = self.rows(cursor)?;
+        let ambiguous_names = std::mem::take(&mut self.ambiguous_names);
         cursor.expect(")")?;
         let span = cursor.since(first);
-        let Some(table) = table else { return Ok(Term::new(Expr::BLANK, None, &span)) };
-
-        if table.keys.is_empty() {
-            return Ok(self.report(
+        let term = match table {
+            None => Term::new(Expr::BLANK, None, &span),
+            Some(table) if table.keys.is_empty() => self.report(
                 &span,
                 format!("`{}` has no rows to choose among", table.name),
                 format!("write {}.column", table.name),
-            ));
-        }
-        let name = match name {
-            "min" => "lowest",
-            "max" => "highest",
-            other => other,
-        };
-        let mut kind = Some(Kind::Number);
-        for (column, span) in
-            names.iter().filter(|(column, _)| (name, *column) != ("count", "rows")).chain(&weight)
-        {
-            match (name, self.column(table, column, span)) {
-                ("lookup", field) => kind = field.map(|field| field.unit.kind()),
-                // As in Excel, counting a column counts the rows that have a value in it.
-                ("count", _) => rows = rows.when(column, Op::Unequal, Expr::BLANK),
-                (_, Some(field)) => {
-                    _ = self.of_kind(
-                        Term::of(Expr::BLANK, field, span),
-                        Kind::Number,
-                        format_args!("`{name}`"),
-                    )
+            ),
+            Some(table) => {
+                let own = self.own_value(name, &mut before)?;
+                self.testing = Some(Testing { table, is_term: true, is_right: false, left: None });
+                let terms = match name == "count" && length == 1 && before.sees(0, "rows") {
+                    true => Terms { values: Vec::new(), weight: None },
+                    false => self.whole(before, Self::terms)?,
+                };
+                let term = self.combined(name, own, terms, rows, &span);
+                if let Some(term) = term.as_ref().filter(|_| name != "lookup") {
+                    self.note_ambiguities(ambiguous_names, &term.expr, table);
                 }
-                _ => {}
+                term.unwrap_or_else(|| self.misused(name, first))
+            }
+        };
+        self.testing = outer;
+        self.ambiguous_names = outer_names;
+        Ok(term)
+    }
+
+    /// The value from the formula's own row that `rank` and `interpolate` place among the others.
+    fn own_value(&mut self, name: &str, before: &mut Cursor<'a>) -> Parsed<Option<Term<'a>>> {
+        match name {
+            "rank" => {
+                // The same words name the column of the other rows, and are cited as that.
+                let known = self.mentions.len();
+                let own = self.whole(before.clone(), Self::expression)?;
+                self.mentions.truncate(known);
+                Ok(Some(own))
+            }
+            "interpolate" => {
+                let own = self.expression(before)?;
+                before.expect(",").map(|()| Some(own))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn terms(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Terms<'a>> {
+        let mut values = vec![self.expression(cursor)?];
+        while cursor.take(",") {
+            values.push(self.expression(cursor)?);
+        }
+        let weight = cursor.take("by").then(|| self.expression(cursor)).transpose()?;
+        for term in values.iter().chain(&weight) {
+            // The table lacks a column that the formula's own row has, which is likelier a slip than a constant.
+            if let (Expr::Column(name), Some(testing)) = (&term.expr, self.testing) {
+                self.column(testing.table, name, &term.span);
             }
         }
-        let columns: Vec<String> = names.iter().map(|(column, _)| (*column).into()).collect();
-        let over =
-            |aggregate, columns: &[String]| Expr::Over(aggregate, columns.to_vec(), rows.clone());
-        let is_threshold = rows.filters.is_empty()
-            && matches!((&columns[..], &rows.conditions[..]), ([_], [(_, Op::AtMost, _)]));
-        let formula = match (name, weight.map(|(weight, _)| [weight.to_owned()])) {
-            ("mean", None) => Expr::Call(
-                Op::Divide,
-                vec![over(Aggregate::Sum, &columns), over(Aggregate::Count, &[])],
-            ),
-            ("mean", Some(weight)) => Expr::Call(
-                Op::Divide,
-                vec![
-                    over(Aggregate::Sum, &[&columns[..], &weight].concat()),
-                    over(Aggregate::Sum, &weight),
-                ],
-            ),
-            ("count", _) => over(Aggregate::Count, &[]),
-            _ => match Aggregate::ALL.iter().find(|(_, known)| *known == name) {
-                Some(&(aggregate, _)) if aggregate != Aggregate::Lookup || is_threshold => {
-                    over(aggregate, &columns)
-                }
-                _ => return Ok(self.misused(name, first)),
-            },
-        };
-        if name != "lookup" {
-            self.note_ambiguities(ambiguous_names, &formula, table);
+        let mut reads_own_row = false;
+        for term in values.iter().chain(&weight) {
+            term.expr.walk(&mut |part| {
+                reads_own_row |= matches!(part, Expr::Column(_) | Expr::Cell { .. })
+            });
         }
-        Ok(Term::new(formula, kind, &span))
+        if reads_own_row {
+            self.refuse_hidden_rows(&values[0].span);
+        }
+        Ok(Terms { values, weight })
+    }
+
+    /// The aggregate `name`, if those are the terms that it takes.
+    fn combined(
+        &mut self,
+        name: &str,
+        own: Option<Term<'a>>,
+        terms: Terms<'a>,
+        mut rows: Rows,
+        span: &Range<usize>,
+    ) -> Option<Term<'a>> {
+        let Terms { values, weight } = terms;
+        let first_kind = values.first().and_then(|value| value.kind);
+        let is_date = first_kind == Some(Kind::Date);
+        let (name, wanted) = match name {
+            "min" | "lowest" => ("lowest", Some(if is_date { Kind::Date } else { Kind::Number })),
+            "max" | "highest" => ("highest", Some(if is_date { Kind::Date } else { Kind::Number })),
+            "rank" if is_date => (name, first_kind),
+            "count" | "lookup" => (name, None),
+            _ => (name, Some(Kind::Number)),
+        };
+        let mut checked = |term: Term<'a>| match wanted {
+            Some(kind) => self.of_kind(term, kind, format_args!("`{name}`")),
+            None => term.expr,
+        };
+        let values = Vec::from_iter(values.into_iter().map(&mut checked));
+        let own = own.map(&mut checked);
+        let weight = weight.map(&mut checked);
+        let over = |aggregate, term: &Expr| {
+            Expr::Over(aggregate, term.clone().into_factors(), rows.clone())
+        };
+        let count = |rows: Rows| Expr::Over(Aggregate::Count, Vec::new(), rows);
+        let is_threshold =
+            rows.filters.is_empty() && matches!(rows.conditions[..], [(_, Op::AtMost, _)]);
+        let known = Aggregate::ALL
+            .iter()
+            .find(|(_, known)| *known == name)
+            .map(|&(aggregate, _)| aggregate);
+        let formula = match (name, &values[..], weight) {
+            ("mean", [value], None) => {
+                call(Op::Divide, [over(Aggregate::Sum, value), count(rows.clone())])
+            }
+            ("mean", [value], Some(weight)) => {
+                let weighted = call(Op::Multiply, [value.clone(), weight.clone()]);
+                call(Op::Divide, [over(Aggregate::Sum, &weighted), over(Aggregate::Sum, &weight)])
+            }
+            (_, _, Some(_)) => return None,
+            ("count", [] | [_], _) => {
+                // As in Excel, counting a column counts the rows that have a value in it.
+                for factor in values.into_iter().flat_map(Expr::into_factors) {
+                    rows.add_test(call(Op::Given, [factor]));
+                }
+                count(rows)
+            }
+            ("rank", [value], _) => {
+                let own = own?;
+                rows.add_test(call(Op::Greater, [value.clone(), own.clone()]));
+                let rank = call(Op::Add, [1.into(), count(rows)]);
+                call(Op::If, [call(Op::Given, [own]), rank, Expr::BLANK])
+            }
+            ("interpolate", [y, x], _) => interpolated(own?, y.clone(), x.clone(), &rows),
+            ("lookup", [column @ Expr::Each(_)], _) if is_threshold => {
+                over(Aggregate::Lookup, column)
+            }
+            ("lookup", ..) => return None,
+            (_, [value], _) => over(known.filter(|known| !known.is_fit())?, value),
+            (_, [_, _], _) => Expr::Over(known.filter(|known| known.is_fit())?, values, rows),
+            _ => return None,
+        };
+        let kind = if matches!(name, "lowest" | "highest" | "lookup") {
+            wanted.or(first_kind)
+        } else {
+            Some(Kind::Number)
+        };
+        Some(Term::new(formula, kind, span))
     }
 
     /// A table, or a definition of some of its rows, and then each `for` and `where`.
@@ -126,7 +209,10 @@ impl<'a> Parser<'a> {
         let (mut rows, table) = match body {
             Some(body) => self.whole(body, Self::rows)?,
             None => {
-                self.name(cursor).map(|(name, span)| (Rows::of(name), self.table(name, &span)))?
+                let (name, span) = self.name(cursor)?;
+                let table = self.table(name, &span);
+                self.mentions.extend(table.map(|table| (span, table, None)));
+                (Rows::of(name), table)
             }
         };
         loop {

@@ -1,5 +1,6 @@
 //! Formulas for people to read. Each can be typed again, and is then the same formula.
 
+use crate::calc::syntax::stored::written_terms;
 use crate::calc::{Book, Expr, Op, Table, Value, Written};
 
 pub(crate) fn symbol(op: Op) -> &'static str {
@@ -20,6 +21,7 @@ enum Within<'a> {
     /// The value that a column of this table is compared with.
     Comparison(&'a Table),
     Filter,
+    Term,
 }
 
 impl Within<'_> {
@@ -27,7 +29,7 @@ impl Within<'_> {
         match self {
             Self::Nothing => false,
             Self::Comparison(table) => table.position(name).is_some(),
-            Self::Filter => true,
+            Self::Filter | Self::Term => true,
         }
     }
 }
@@ -46,10 +48,14 @@ impl Expr {
             Self::Column(name) if within.needs_this(name) && book.table("this").is_none() => {
                 format!("this.{name}")
             }
+            Self::Each(name) if matches!(within, Within::Term) => name.clone(),
             Self::Constant(_) | Self::Column(_) | Self::Each(_) => self.to_string(),
+            Self::Previous(column, offset) => offset.written(&text(column)),
             Self::Cell { table, keys, column } => {
                 let names = book.table(table).map_or(&[][..], |table| table.key_columns());
+                // In a term, a bare reference would take the keys of the aggregate's row.
                 match keys.len() == names.len()
+                    && !matches!(within, Within::Term)
                     && keys.iter().zip(names).all(|(key, column)| is_column(key, &column.name))
                 {
                     true => format!("{table}.{column}"),
@@ -65,7 +71,7 @@ impl Expr {
                     operands.iter().map(|operand| operand.typed_within(book, within)).collect();
                 return Written::call(*op, symbol(*op), &operands, " ");
             }
-            Self::Over(aggregate, columns, rows) => {
+            Self::Over(aggregate, terms, rows) => {
                 let compared = book.table(&rows.table).map_or(Within::Nothing, Within::Comparison);
                 let text = |part: &Self| part.typed_within(book, compared).text;
                 let filters = rows
@@ -90,7 +96,9 @@ impl Expr {
                         format!(" {keyword} {}", tests.join(" and "))
                     }
                 };
-                let what = if columns.is_empty() { "rows".into() } else { columns.join(" × ") };
+                let what = written_terms(*aggregate, terms, "×", |term| {
+                    term.typed_within(book, Within::Term)
+                });
                 format!(
                     "{}({what} of {}{}{})",
                     aggregate.name(),

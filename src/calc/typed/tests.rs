@@ -11,6 +11,7 @@ fn read(text: &str) -> Result<Expr, Vec<ParseError>> {
     let none = Definitions::new();
     Scope { catalog: &catalog, home: &catalog[0], definitions: [&none; 2], is_built_in: false }
         .read(text, Wanted::Anything)
+        .map(|reading| reading.formula)
 }
 
 fn any_number() -> impl Strategy<Value = String> {

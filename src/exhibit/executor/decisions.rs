@@ -254,6 +254,10 @@ impl Executor<'_> {
         }
         let mut read = IndexSet::<usize>::new();
         formula.walk(&mut |part| {
+            // Which row is the one before depends on which others qualify.
+            if matches!(part, Expr::Previous(..)) {
+                read.extend(&sources[table]);
+            }
             if let Expr::Cell { table: name, .. } | Expr::Over(_, _, Rows { table: name, .. }) =
                 part
             {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Executor;
 use crate::calc::{Address, Book, CellSource, Graph};
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
+use crate::exhibit::wordings::find_stand_ins;
 
 /// A filing's tables, and the titles of the exhibits that computed them.
 #[derive(Debug, Clone)]
@@ -87,6 +88,11 @@ impl Executor<'_> {
             if is_declared(at) { (0, method.display_position(at)) } else { (1, None) }
         });
         self.book.tables = tables.into_iter().map(|(_, table)| table).collect();
+        method.keep_wordings(&mut self.book, &self.wordings.take());
+        if !self.book.custom.exhibits.is_empty() {
+            let read = Graph::new(&self.book)?.columns_read();
+            find_stand_ins(&mut self.book, &read);
+        }
         self.book.custom.departures = self.departures.into_iter().collect();
         let stages = method
             .shown

@@ -49,13 +49,15 @@ impl Host for Executor<'_> {
         let node = self.node_named(column)?;
         let exhibit = method.rules(node).last().map_or(0, |(_, rule)| method.exhibit_of(rule));
         let wanted = method.field(node).map_or(Wanted::Anything, Wanted::ValueOf);
-        method.scope(exhibit, node.table).read(text, wanted).map_err(|errors| {
+        let reading = method.scope(exhibit, node.table).read(text, wanted).map_err(|errors| {
             let file = &method.exhibits[exhibit].source.file;
             let problems = errors.into_iter().map(|error| error.problem(text));
             Error::all(
                 problems.map(|problem| problem.at(file).about(method.pattern(node))).collect(),
             )
-        })
+        })?;
+        self.wordings.borrow_mut().push((node.table, reading.formula.clone(), reading.wording));
+        Ok(reading.formula)
     }
 
     fn formulas_of(&mut self, column: &str) -> Result<Vec<(Expr, Vec<usize>)>> {

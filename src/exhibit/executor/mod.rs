@@ -27,6 +27,7 @@ mod lints;
 mod replacements;
 mod rows;
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -37,8 +38,8 @@ use super::Task;
 use super::method::{Action, CheckKind, Method, NodeId, Rule};
 use super::plan::{Activation, Plan};
 use crate::calc::{
-    Address, Book, Budget, CustomMethod, Departure, Job, JobError, MemoCache, Selections, Spec,
-    Table, walks,
+    Address, Book, Budget, CustomMethod, Departure, Expr, Job, JobError, MemoCache, Selections,
+    Spec, Table, Wording, walks,
 };
 use crate::error::{Error, Problem, Result, Topic};
 use crate::parallel::with_large_stack;
@@ -86,6 +87,8 @@ struct Executor<'a> {
     has_run: Vec<bool>,
     branches: Branches,
     row_choices: RowChoices,
+    /// The formulas that programs have written, each with its table.
+    wordings: RefCell<Vec<(usize, Expr, Wording)>>,
 }
 
 /// Runs `attempt` with every branch recorded, and again with only those taken if the others
@@ -178,11 +181,8 @@ impl<'a> Executor<'a> {
             Some(given) if given.fits(spec) => given.conformed(spec),
             _ => Table::of(spec),
         };
-        let custom = CustomMethod {
-            exhibits: method.custom_exhibits(),
-            formulas: inputs.custom.formulas.clone(),
-            ..CustomMethod::default()
-        };
+        let custom =
+            CustomMethod { exhibits: method.custom_exhibits(), ..inputs.custom.without_findings() };
         let mut states = vec![State::Done; method.node_count()];
         for node in method.nodes() {
             if plan.is_computed(node) || plan.live(node).next().is_some() {
@@ -201,6 +201,7 @@ impl<'a> Executor<'a> {
             book: Book { tables, custom, ..Book::default() },
             branches,
             row_choices,
+            wordings: RefCell::default(),
             method,
             plan,
             selections,

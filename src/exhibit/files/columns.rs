@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::reader::Block;
-use super::rule_parts::{CASE_KEYS, RULE_KEYS};
+use super::rule_parts::{CASE_KEYS, RULE_KEYS, SHOWING_KEYS};
 use super::{MOST_COLUMNS, is_name};
 use crate::calc::spec::{Instead, Range, Role};
-use crate::calc::{Field, Kind, Number, Spec, Style, Unit};
+use crate::calc::{Field, Kind, Number, Spec, Style, Unit, capitalised};
 use crate::document::listed;
 use crate::error::{quoted, suggest};
 use crate::exhibit::method::Method;
@@ -64,6 +64,8 @@ pub struct Declaring<'a> {
     /// For each table, what each file says of it: the one that declares it first.
     pub tables: IndexMap<&'a str, Vec<Block<'a>>, FxBuildHasher>,
     pub shared: Vec<Block<'a>>,
+    /// Whether the filing has only some of the built-in exhibits, so that the keys of the others are free.
+    pub is_narrowed: bool,
 }
 
 /// The other columns and the table that a column names must be there, and be of a kind to serve.
@@ -108,8 +110,7 @@ impl<'a> Declaring<'a> {
         let mut spec = Spec {
             name: block.name.into(),
             title: block.word("title").unwrap_or_else(|| block.name.into()),
-            keys: Vec::new(),
-            columns: Vec::new(),
+            ..Spec::default()
         };
         names.truncate(MOST_COLUMNS);
         for name in &names {
@@ -129,7 +130,7 @@ impl<'a> Declaring<'a> {
         let (new, others): (Vec<&Block<'a>>, Vec<_>) =
             columns.iter().partition(|column| column.has_any(&DECLARING[..3]));
         for column in new {
-            column.allow(&[&DECLARING[..], &CASE_KEYS, &RULE_KEYS]);
+            column.allow(&[&DECLARING[..], &CASE_KEYS, &RULE_KEYS, &SHOWING_KEYS]);
             let is_key = names.iter().any(|key| key == column.name);
             if !is_name(column.name) || RESERVED.contains(&column.name) {
                 column.refuse(
@@ -160,7 +161,7 @@ impl<'a> Declaring<'a> {
             }
         }
         for column in others {
-            column.allow(&[&CASE_KEYS[..], &RULE_KEYS]);
+            column.allow(&[&CASE_KEYS[..], &RULE_KEYS, &SHOWING_KEYS]);
             if spec.field(column.name).is_none() {
                 let remedy = suggest(
                     column.name,
@@ -179,7 +180,9 @@ impl<'a> Declaring<'a> {
             }
         }
         let order = block.words("order").unwrap_or_default();
-        for name in order.iter().filter(|name| spec.column(name).is_none()) {
+        // An order can name the columns of an exhibit that the filing does not use.
+        let may_lack = self.is_narrowed && !block.reader.source.is_added();
+        for name in order.iter().filter(|name| spec.column(name).is_none() && !may_lack) {
             block.refuse(
                 "order",
                 format!("`{}` has no column {}", block.name, quoted(name)),
@@ -222,12 +225,29 @@ impl<'a> Declaring<'a> {
                 depth + 1,
             )
         };
-        let shared =
-            || Some(self.field(self.shared.iter().find(|shared| shared.name == name)?, true));
+        let shared = || {
+            let key = self.field(self.shared.iter().find(|shared| shared.name == name)?, true);
+            Some(if block.reader.source.is_added() { self.borrowed(key) } else { key })
+        };
         self.declared(table, name)
             .map(|column| self.field(&column, true))
             .or_else(from_source)
             .or_else(shared)
+    }
+
+    /// A shared key in a table of the filing's own. If no built-in table has it, it keeps only its kind.
+    fn borrowed(&self, key: Field) -> Field {
+        let has_it = |block: &Block<'a>| {
+            !block.reader.source.is_added()
+                && block.words("keys").is_some_and(|keys| keys.contains(&key.name))
+        };
+        if !self.is_narrowed || self.tables.values().any(|blocks| has_it(&blocks[0])) {
+            return Field { is_borrowed: true, ..key };
+        }
+        let unit = if key.unit.style == Style::Code { Unit::new(Style::Id, 0) } else { key.unit };
+        let plain =
+            Field::new(&key.name, &capitalised(&key.name.replace('_', " ")), unit, key.role);
+        Field { aliases: key.aliases, ..plain }
     }
 
     fn field(&self, column: &Block<'a>, has_keys: bool) -> Field {

@@ -1,11 +1,14 @@
 //! Reads exhibit files into a method: first every table's columns, and then the formulas that name them.
 
+mod charts;
 mod columns;
+mod presentation;
 mod reader;
 mod rows;
 mod rule_parts;
 mod rules;
 mod tables;
+mod totals;
 
 use std::sync::Arc;
 
@@ -13,8 +16,9 @@ use toml::de::DeTable;
 
 use self::reader::{Block, Reader};
 use super::method::{Action, Check, CheckKind, Exhibit, Method, Rule};
-use super::{CONVENTIONS, Source, is_name, number_order, recorded_sources};
+use super::source::CONVENTIONS;
 use super::{Program, Task};
+use super::{Source, is_name, number_order, recorded_sources};
 use crate::calc::CustomMethod;
 use crate::calc::Departure;
 use crate::document::Document;
@@ -30,11 +34,12 @@ const MOST_RULES: usize = 3_000;
 
 impl Method {
     /// Reads `sources` as far as they can be read, and adds what is wrong with them to `problems`.
-    pub fn read(
-        sources: &[Source],
-        programs: &'static [Program],
-        problems: &mut Vec<Problem>,
-    ) -> Self {
+    pub fn read(sources: &[Source], programs: &[Program], problems: &mut Vec<Problem>) -> Self {
+        Self { programs: programs.to_vec(), ..Self::default() }.read_into(sources, problems)
+    }
+
+    /// As [`Method::read`], with the programs of this method, which is otherwise empty.
+    pub(super) fn read_into(self, sources: &[Source], problems: &mut Vec<Problem>) -> Self {
         let known = problems.len();
         let documents: Vec<_> =
             sources.iter().map(|source| Document::new(&source.file, &source.text)).collect();
@@ -50,23 +55,25 @@ impl Method {
             .map(|(at, ((source, document), top))| Reader::new(at, source, document, top))
             .collect();
 
-        let mut method = Self {
-            programs,
-            exhibits: readers.iter().map(Reader::heading).collect(),
-            ..Self::default()
-        };
+        let mut method = Self { exhibits: readers.iter().map(Reader::heading).collect(), ..self };
         let blocks: Vec<Block<'_>> = readers.iter().flat_map(Reader::blocks).collect();
         let declared = tables::declare(&mut method, &readers, &blocks, problems);
         let causes = problems.len();
         rules::read(&mut method, &readers, &declared);
+        totals::read(&mut method, &declared);
+        presentation::read_references(&mut method, &declared);
+        readers.iter().for_each(|reader| charts::read(&mut method, reader));
         method.link_programs(problems);
         for (reader, exhibit) in readers.iter().zip(&mut method.exhibits) {
             problems.extend(reader.take_problems());
+            for (table, formula, wording) in reader.wordings.take() {
+                method.table_metadata[table].wordings.push((formula, wording));
+            }
             let ambiguities = reader.ambiguities.take().into_iter();
             method.ambiguities.extend(ambiguities.map(|(name, place)| (reader.at, name, place)));
             if reader.source.is_custom {
                 let is_driven =
-                    programs.iter().any(|program| program.exhibit == exhibit.source.name);
+                    method.programs.iter().any(|program| program.exhibit == exhibit.source.name);
                 exhibit.canonical = reader.canonical(is_driven.then_some(&exhibit.definitions));
             }
         }
@@ -102,7 +109,9 @@ impl Method {
             );
             problems.push(Problem::new(message, "move data to CSV files").at(&custom[0].file));
         }
-        if let Some(source) = custom.iter().find(|source| source.name == CONVENTIONS) {
+        if let Some(source) =
+            custom.iter().find(|source| source.name == CONVENTIONS && !self.is_narrowed)
+        {
             let problem = Problem::new(
                 format!("`{CONVENTIONS}` cannot be replaced, since every exhibit rests on it"),
                 "put a [define] of the same name in the exhibit that is to differ",
@@ -118,19 +127,32 @@ impl Method {
         };
         let added = custom.iter().filter(|source| self.exhibit(&source.name).is_none());
         let sources: Vec<_> = self.exhibits.iter().map(replaced).chain(added.cloned()).collect();
-        let mut method = Self::read(&sources, self.programs, problems);
+        let start = Self {
+            programs: self.programs.clone(),
+            is_narrowed: self.is_narrowed,
+            ..Self::default()
+        };
+        let mut method = start.read_into(&sources, problems);
+        method.fill_copies(self);
         match method.is_flawed {
             true => method.blame_copies(self, problems),
             false => method.depart_from(self, problems),
         }
         method.is_flawed = problems.len() > known;
+        if method.is_flawed
+            && let namesakes @ [_, ..] = &method.namesakes(self)[..]
+        {
+            problems.splice(known.., namesakes.iter().cloned());
+        }
         Arc::new(method)
     }
 
     /// This method with the exhibits that a record holds.
     pub fn with_recorded(self: &Arc<Self>, custom: &CustomMethod) -> Result<Arc<Self>> {
         let mut problems = Vec::new();
-        let method = self.with(&recorded_sources(custom).collect::<Vec<_>>(), &mut problems);
+        let method = self
+            .using(custom.uses.as_deref())?
+            .with(&recorded_sources(custom).collect::<Vec<_>>(), &mut problems);
         Error::unless_empty(problems).map(|()| method)
     }
 

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{CONVENTIONS, Source, is_name};
-use crate::calc::Expr;
-use crate::calc::typed::{Ambiguity, Definition, Definitions, Scope, Wanted};
+use super::{Source, is_name};
+use crate::calc::typed::{Ambiguity, Definition, Definitions, Reading, Scope, Wanted};
+use crate::calc::{Expr, Wording};
 use crate::document::{Document, Entry, Item, in_order, listed, scalar};
 use crate::error::Topic;
 use crate::error::{Problem, quoted, suggest};
@@ -16,7 +16,13 @@ use crate::exhibit::method::{Exhibit, Method, NodeId, Precondition, Requirement}
 
 const TOP_KEYS: [&str; 9] =
     ["title", "number", "source", "note", "ours", "reason", "starts", "needs", "define"];
-const TABLE_KEYS: [&str; 13] = [
+const TABLE_KEYS: [&str; 19] = [
+    "schedule",
+    "layout",
+    "row_order",
+    "one_year",
+    "valid_if",
+    "headers_go_to",
     "title",
     "report",
     "number",
@@ -69,6 +75,8 @@ pub struct Reader<'a> {
     stored: RefCell<BTreeMap<usize, String>>,
     /// Each with its place.
     pub ambiguities: RefCell<Vec<(Ambiguity, String)>>,
+    /// Each formula as it is written, with its table.
+    pub wordings: RefCell<Vec<(usize, Expr, Wording)>>,
 }
 
 /// What one file says of one table.
@@ -162,6 +170,7 @@ impl<'a> Reader<'a> {
             problems: RefCell::default(),
             stored: RefCell::default(),
             ambiguities: RefCell::default(),
+            wordings: RefCell::default(),
         }
     }
 
@@ -250,6 +259,8 @@ impl<'a> Reader<'a> {
                 .filter_map(|item| self.word(item))
                 .collect(),
             tables: Vec::new(),
+            columns: Vec::new(),
+            models: Vec::new(),
             reason: self.top_word("reason"),
             definitions,
             canonical: String::new(),
@@ -262,7 +273,9 @@ impl<'a> Reader<'a> {
             let name: &str = key.get_ref();
             match item.get_ref().as_table() {
                 _ if TOP_KEYS.contains(&name)
-                    || (self.source.name == CONVENTIONS && name == "shared") => {}
+                    || (self.source.is_conventions() && name == "shared") => {}
+                // `[chart]` would be a table of that name.
+                None if name == "chart" && item.get_ref().is_array() => {}
                 None => {
                     let remedy = suggest(
                         name,
@@ -317,7 +330,14 @@ impl<'a> Reader<'a> {
                 .for_each(|error| self.report(item, self.document.parse_error(item, text, error)))
         };
         let scope = Scope { is_built_in: !self.source.is_custom, ..scope };
-        let (formula, ambiguities) = scope.read_noting(text, wanted).map_err(errors).ok()?;
+        let Reading { formula, ambiguities, wording, .. } =
+            scope.read(text, wanted).map_err(errors).ok()?;
+        if !self.source.is_recorded
+            && !matches!(formula, Expr::Constant(_))
+            && let Some(table) = scope.catalog.position(&scope.home.name)
+        {
+            self.wordings.borrow_mut().push((table, formula.clone(), wording));
+        }
         if self.source.is_added() {
             let placed = |ambiguity| (ambiguity, self.document.place(item.span().start));
             self.ambiguities.borrow_mut().extend(ambiguities.into_iter().map(placed));

@@ -78,9 +78,12 @@ pub fn read(method: &Method, block: &Block<'_>, table: usize, stage: usize) -> V
 fn filters_by_own_row(formula: &Expr) -> bool {
     let mut found = false;
     formula.walk(&mut |part| {
-        let Expr::Over(_, _, rows) = part else { return };
-        for filter in &rows.filters {
-            filter.walk(&mut |part| found |= matches!(part, Expr::Column(_)));
+        let Expr::Over(_, terms, rows) = part else { return };
+        for inner in terms.iter().chain(&rows.filters) {
+            inner.walk(&mut |part| {
+                found |= matches!(part, Expr::Column(_))
+                    || (matches!(part, Expr::Previous(..)) && !part.reads_each())
+            });
         }
     });
     found

@@ -74,3 +74,7 @@ pub fn program(method: &Method, block: &Block<'_>, node: NodeId) -> Option<usize
             None
         })
 }
+
+/// The keys of a column that say how it is shown, totalled and rolled forward.
+pub const SHOWING_KEYS: [&str; 6] =
+    ["headline", "working", "total", "beneath", "labels", "next_year"];

@@ -51,9 +51,7 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
                 method.checks.extend(checks);
             }
             for rule in rules {
-                let index = method.index(rule.target);
-                method.rules_of[index].push(method.rules.len());
-                method.rules.push(Rule { reads: method.rule_reads(&rule), ..rule });
+                add(method, rule);
             }
         }
     }
@@ -63,6 +61,13 @@ pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>
     if custom_rules > 0 {
         keep_unread_custom_rules(method);
     }
+}
+
+/// Adds `rule` after the others of its node.
+pub fn add(method: &mut Method, rule: Rule) {
+    let index = method.index(rule.target);
+    method.rules_of[index].push(method.rules.len());
+    method.rules.push(Rule { reads: method.rule_reads(&rule), ..rule });
 }
 
 /// A filing's default that no formula reads would otherwise never be seen.

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::columns::{Declaring, check_names};
 use super::reader::{Block, Reader};
-use super::{CONVENTIONS, MOST_TABLES};
+use super::{MOST_TABLES, presentation, totals};
 use crate::calc::Address;
 use crate::exhibit::method::{Method, Placing, TableMetadata};
 
@@ -15,13 +15,16 @@ pub fn declare<'a>(
     blocks: &[Block<'a>],
     lost: &mut Vec<crate::error::Problem>,
 ) -> Vec<Vec<Block<'a>>> {
-    let conventions = readers.iter().find(|reader| reader.source.name == CONVENTIONS);
+    let conventions = readers.iter().find(|reader| reader.source.is_conventions());
     let shared = conventions.and_then(|reader| {
         let item = reader.top.get("shared")?;
         Some(Block { reader, name: "shared", item, table: item.get_ref().as_table()? }.columns())
     });
-    let mut declaring =
-        Declaring { tables: IndexMap::default(), shared: shared.unwrap_or_default() };
+    let mut declaring = Declaring {
+        tables: IndexMap::default(),
+        shared: shared.unwrap_or_default(),
+        is_narrowed: method.is_narrowed,
+    };
     let (first, later): (Vec<&Block<'a>>, Vec<_>) =
         blocks.iter().partition(|block| block.has_any(&["title", "keys"]));
     let mut custom_tables = 0;
@@ -39,13 +42,21 @@ pub fn declare<'a>(
                     "optional",
                     "stands_alone",
                     "report",
+                    "schedule",
+                    "layout",
+                    "row_order",
+                    "one_year",
                 ]) =>
             {
                 let message = format!(
                     "the table `{}` is already declared, in the exhibit `{}`",
                     block.name, known[0].reader.source.name
                 );
-                block.refuse("title", message, "give yours another name, or leave out its title and keys to add columns to that one");
+                let mut remedy = "give yours another name, or leave out its title and keys to add columns to that one".to_owned();
+                if !known[0].reader.source.is_added() && !method.is_narrowed {
+                    remedy += "; with `uses = []` in filing.toml, every name is free";
+                }
+                block.refuse("title", message, remedy);
             }
             Some(known) => known.push(block),
             None if is_new_kind => block.refuse(
@@ -69,7 +80,8 @@ pub fn declare<'a>(
     }
     let mut first_index = 0;
     for blocks in declaring.tables.values() {
-        let spec = declaring.spec(blocks);
+        let mut spec = declaring.spec(blocks);
+        presentation::declare(&mut spec, blocks, &declaring.shared);
         let block = blocks[0];
         let is_optional = block.flag("optional");
         let stands_alone = block.flag("stands_alone");
@@ -90,17 +102,34 @@ pub fn declare<'a>(
             placing,
             exhibit: block.reader.at,
             is_optional,
-            stands_alone,
+            stands_alone: stands_alone || spec.presentation.is_schedule,
+            is_of_one_year: block.flag("one_year"),
             first_index,
+            ..TableMetadata::default()
         });
         first_index += 1 + spec.fields().count();
         method.catalog.add(spec);
+    }
+    for (at, blocks) in declaring.tables.values().enumerate() {
+        if let Some((spec, exhibit)) = totals::declare(method, at, blocks) {
+            method.table_metadata.push(TableMetadata {
+                exhibit,
+                first_index,
+                ..TableMetadata::default()
+            });
+            first_index += 1 + spec.columns.len();
+            method.catalog.add(spec);
+        }
     }
     method.rules_of = vec![Vec::new(); first_index];
     for block in blocks.iter().filter(|block| method.spec(block.name).is_some()).collect::<Vec<_>>()
     {
         let exhibit = &mut method.exhibits[block.reader.at];
         exhibit.tables.push(block.name.into());
+        for column in block.columns() {
+            exhibit.columns.push(format!("{}.{}", block.name, column.name));
+            exhibit.models.extend(column.word("like"));
+        }
         let numbers = block
             .words("number")
             .or_else(|| block.has_any(&["title", "keys"]).then(|| exhibit.numbers.clone()));

@@ -5,6 +5,7 @@ use crate::calc::spec::Role;
 use crate::calc::{Book, Column, Field, Table};
 use crate::error::Topic;
 use crate::error::{Problem, nearest, quoted};
+use crate::filing::values::cell;
 use crate::filing::{Catalog, Inputs, limits};
 
 /// Every required cell that is empty, and every name that its table lacks.
@@ -27,7 +28,14 @@ pub fn check(book: &Book, catalog: &Catalog, unread: &[String]) -> Vec<Problem> 
             }
             if let Some(target) = field.refers_to.as_ref().filter(|target| !unread.contains(target))
             {
-                problems.extend(unknown_names(table, column, target, book, catalog));
+                let borrowed = cell::borrowed_remedy(field)
+                    .map(|remedy| format!("; {remedy}"))
+                    .unwrap_or_default();
+                let unknown = unknown_names(table, column, target, book, catalog).into_iter();
+                problems.extend(unknown.map(|problem| Problem {
+                    remedy: problem.remedy.clone() + &borrowed,
+                    ..problem
+                }));
             }
         }
     }

@@ -15,9 +15,6 @@ use crate::exhibit::Method;
 use crate::filing::Catalog;
 use crate::filing::values::cell;
 
-/// The table that takes what a triangle's headers say of its measures.
-pub(super) const SETTINGS: &str = "development_settings";
-
 /// Everything that the method starts from.
 #[derive(Debug, Clone)]
 pub(crate) struct Inputs {
@@ -31,11 +28,14 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// The inputs of a computed book, laid out as `method` declares its tables today.
     pub fn of(book: &Book, method: Arc<Method>) -> Self {
-        let custom = crate::calc::CustomMethod {
-            exhibits: book.custom.exhibits.clone(),
-            formulas: book.custom.formulas.clone(),
-            ..Default::default()
-        };
+        let mut custom = book.custom.without_findings();
+        if !custom.is_empty() {
+            let wordings = book
+                .tables
+                .iter()
+                .map(|table| (table.name.clone(), table.presentation.wordings.clone()));
+            custom.wordings = wordings.collect();
+        }
         let mut inputs = Self {
             method,
             book: Book { custom, ..Book::default() },

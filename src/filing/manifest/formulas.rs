@@ -4,6 +4,7 @@ use toml::de::DeTable;
 
 use super::Reader;
 use crate::calc::CustomFormula;
+use crate::calc::typed::Reading;
 use crate::document::Item;
 
 /// Far more than any filing has. Each is checked against every other.
@@ -12,7 +13,7 @@ const MOST: usize = 2_000;
 impl Reader<'_> {
     pub(super) fn formula(&mut self, at: &Item<'_>, block: &DeTable<'_>) -> Option<()> {
         const KEYS: [&str; 3] = ["of", "is", "reason"];
-        let method = self.method?;
+        let (method, custom) = self.method?;
         self.problems.extend(self.document.other_keys(block, &KEYS));
         let remedy = "give every formula `of`, `is` and `reason`";
         let [of, text, reason] = KEYS.map(|key| {
@@ -27,7 +28,13 @@ impl Reader<'_> {
                 errors.into_iter().map(|error| self.document.parse_error(item, &text, error)),
             )
         };
-        let (formula, ambiguities) = method.formula(&target, &text).map_err(errors).ok()?;
+        let Reading { formula, ambiguities, wording, .. } =
+            method.formula(&target, &text, custom).map_err(errors).ok()?;
+        self.manifest.wordings.push((
+            method.table_of(&target).into(),
+            formula.to_string(),
+            wording,
+        ));
         for ambiguity in ambiguities {
             self.manifest.ambiguities.push((ambiguity, self.place(item.span().start)));
         }

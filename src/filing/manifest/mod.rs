@@ -7,20 +7,22 @@ pub(super) mod reads;
 pub(super) mod scales;
 mod values;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use self::provenance::{Declarations, Pattern};
-use crate::calc::{Address, CustomFormula, Selection};
-use crate::document::{Document, Item, in_order, scalar};
+use crate::calc::{Address, CustomFormula, CustomMethod, Selection, Wording};
+use crate::document::{Document, Item, in_order, listed, scalar};
 use crate::error::{Error, Problem, Result, quoted, suggest};
-use crate::exhibit::Method;
+use crate::exhibit::{ENDING, Method};
 use crate::filing::inputs::statement::Statement;
 use crate::filing::tables::request::Syntax;
 use crate::filing::values::numbers::Mark;
 use crate::filing::{Catalog, Folder, MANIFEST, decode, limits};
 use toml::de::DeTable;
 
-const TOP_KEYS: [&str; 15] = [
+const TOP_KEYS: [&str; 17] = [
+    "uses",
+    "line",
     "amends_root",
     "formula",
     "id",
@@ -42,6 +44,12 @@ pub(crate) fn is_id(text: &str) -> bool {
     text.len() <= 100
         && text.starts_with(|c: char| c.is_ascii_alphanumeric())
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte))
+}
+
+/// The name of a line of insurance in one spelling, so that `Home Owners` is not another line than `home-owners`.
+pub(crate) fn line_key(name: &str) -> Option<String> {
+    let key = crate::calc::spec::NAME.key(&name.replace(['\'', '’'], "").replace('_', " "))?;
+    Some(key.to_string()).filter(|key| key.len() <= 100)
 }
 
 pub(crate) fn refuse_bad_id(id: &str) -> Result<()> {
@@ -76,6 +84,9 @@ impl Heading {
 #[derive(Debug, Default)]
 pub(super) struct Manifest {
     pub heading: Heading,
+    /// The built-in exhibits that it uses, in order of name, and where that is written.
+    pub uses: Option<(Vec<String>, String)>,
+    pub line: Option<String>,
     pub mark: Option<Mark>,
     pub scales: scales::Scales,
     pub remove: Vec<Pattern>,
@@ -89,6 +100,8 @@ pub(super) struct Manifest {
     /// Each with its place.
     pub selections: BTreeMap<Address, (Selection, String)>,
     pub formulas: BTreeMap<String, (CustomFormula, String)>,
+    /// How each of those was written, with its table and its stored form.
+    pub wordings: Vec<(String, String, Wording)>,
     /// The names in those that could be read from either of two rows, each with its place.
     pub ambiguities: Vec<(crate::calc::typed::Ambiguity, String)>,
     /// The results that it seems to give: a table, and a column unless it is any.
@@ -98,7 +111,7 @@ pub(super) struct Manifest {
 struct Reader<'a> {
     document: &'a Document<'a>,
     /// `None` while only the outline is read.
-    method: Option<&'a Method>,
+    method: Option<(&'a Method, &'a CustomMethod)>,
     catalog: &'a Catalog,
     syntax: Syntax,
     manifest: Manifest,
@@ -120,7 +133,7 @@ impl Manifest {
     /// Fails only if the file is not TOML. Other problems are collected.
     pub fn read(
         folder: &Folder,
-        method: Option<&Method>,
+        method: Option<(&Method, &CustomMethod)>,
         catalog: &Catalog,
         problems: &mut Vec<Problem>,
     ) -> Result<Self> {
@@ -152,7 +165,12 @@ impl Reader<'_> {
                 Problem::new("the filing has no id", "put a line such as id = \"2601\" at the top");
             self.problems.push(problem.at(self.place(0)));
         }
-        let filing_spec = self.catalog.spec("filing");
+        let catalog = self.catalog;
+        let filing_spec = catalog.spec("filing");
+        let is_taken = |name: &str| {
+            catalog.spec(name).is_some()
+                || filing_spec.is_some_and(|spec| spec.column(name).is_some())
+        };
         for (key, item) in in_order(document) {
             match key.get_ref().as_ref() {
                 "id" => match scalar(item).filter(|id| is_id(id)) {
@@ -181,6 +199,17 @@ impl Reader<'_> {
                     Some(",") => self.manifest.mark = Some(Mark::Comma),
                     _ => self.refuse_found(item, "\".\" or \",\""),
                 },
+                // A filing may have a section or a date of its own by either name.
+                "uses" if item.get_ref().is_array() => self.uses(item),
+                "uses" | "line" if self.method.is_some() && !is_taken(key.get_ref()) => {
+                    match key.get_ref().as_ref() {
+                        "line" => self.line(item),
+                        _ => self.refuse_found(
+                            item,
+                            "a list of the built-in exhibits, such as [] or [\"development\"]",
+                        ),
+                    }
+                }
                 "files" => self.files(item),
                 "scale" => self.scales(item),
                 // A filing may have a section of its own by this name.
@@ -232,6 +261,23 @@ impl Reader<'_> {
                         );
                     }
                 }
+            }
+        }
+    }
+
+    fn uses(&mut self, item: &Item<'_>) {
+        let names = listed(item).iter().filter_map(|item| self.word(item));
+        let names = BTreeSet::from_iter(
+            names.map(|name| name.to_lowercase().trim_end_matches(ENDING).to_owned()),
+        );
+        self.manifest.uses = Some((names.into_iter().collect(), self.place(item.span().start)));
+    }
+
+    fn line(&mut self, item: &Item<'_>) {
+        match scalar(item).and_then(|name| line_key(&name)) {
+            Some(line) => self.manifest.line = Some(line),
+            None => {
+                self.refuse_found(item, "the name of a line of insurance, such as \"homeowners\"")
             }
         }
     }

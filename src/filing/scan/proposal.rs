@@ -17,7 +17,7 @@ use crate::filing::reads::window::Window;
 use crate::filing::tables::blocks::{Block, Shape, origin_year};
 use crate::filing::tables::reader::{ReadTable, TableReader};
 use crate::filing::tables::request::{KeySource, Request, Syntax};
-use crate::filing::tables::triangle::{self, TRIANGLES};
+use crate::filing::tables::triangle;
 use crate::filing::tables::words::{Phrase, words};
 use crate::filing::values::scale::Scale;
 use crate::filing::{Catalog, toml_string};
@@ -131,11 +131,13 @@ impl<'a> Proposer<'a> {
     }
 
     fn triangle(&mut self, sheet: &Sheet, block: &Block) -> Proposal {
-        let Some(spec) = self.catalog.spec(TRIANGLES) else { return Proposal::default() };
+        let Some(spec) = self.catalog.iter().find(|spec| spec.headers_go_to.is_some()) else {
+            return Proposal::default();
+        };
         let corner = sheet.grid.at(block.area.start()).text;
         let measure = titles::measure(&[&block.title, corner, &self.sheet]);
-        let into = self.untaken(&format!("{TRIANGLES}/{measure}"));
-        let measure = into[TRIANGLES.len() + 1..].to_owned();
+        let into = self.untaken(&format!("{}/{measure}", spec.name));
+        let measure = into[spec.name.len() + 1..].to_owned();
         self.triangles.push((block.area, measure.clone()));
 
         let mut request = Request::of(spec);
@@ -268,7 +270,7 @@ impl<'a> Proposer<'a> {
                 let other = field.unless.as_ref().and_then(|other| spec.position(other));
                 field.role != Role::Required || is_given(at) || other.is_some_and(is_given)
             });
-            let is_guess = table.header.across.is_some() && spec.name != TRIANGLES;
+            let is_guess = table.header.across.is_some() && spec.headers_go_to.is_none();
             let read = table.header.read(&request).len();
             (is_whole && !is_guess && read > spec.keys.len().min(2))
                 .then_some((read, spec, scale_line))

@@ -72,7 +72,11 @@ pub struct Likeness {
 /// Whether numbers that count up in `row` could be a grid's header. A row of data can count up by chance.
 fn could_head_grid(request: &Request, grid: &Grid, row: usize) -> bool {
     if request.range.is_none() {
-        return request.may_be_triangle();
+        let names_key = |(_, text)| request.spec.keys.iter().any(|key| Phrase::of(text).names(key));
+        let is_grid = request.grid_column.is_some()
+            && request.keys.len() > 1
+            && grid.filled(row).take(1).any(names_key);
+        return request.may_be_triangle() || is_grid;
     }
     // A range begins with its header, so only a banner can stand above.
     let is_banner = |above: usize| {

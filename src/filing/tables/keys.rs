@@ -10,7 +10,7 @@ use crate::filing::values::numbers::Mark;
 
 /// The age or the year of valuation that `text` gives, if the key at `at` is the report.
 pub fn age(request: &Request, at: usize, text: &str) -> Option<Age> {
-    if request.field(at).name != "report" {
+    if !request.is_report(at) {
         return None;
     }
     // A triangle of amounts that is headed 12-24 holds link ratios.
@@ -31,6 +31,12 @@ pub fn in_words(request: &Request, at: usize, text: &str) -> Option<Value> {
     }
     let number = match key.name.ends_with("year") {
         true => triangle::year(text),
+        // A triangle of amounts that is headed 12-24 holds link ratios.
+        false
+            if request.is_added_triangle() && !request.is_published && request.range.is_none() =>
+        {
+            triangle::age(text).map(|age| age.number)
+        }
         false => triangle::age(text).or_else(|| triangle::link(text)).map(|age| age.number),
     };
     number.map(Value::from).filter(|number| key.admits(number))
@@ -38,9 +44,9 @@ pub fn in_words(request: &Request, at: usize, text: &str) -> Option<Value> {
 
 /// Whether `text` could be a value of the key at `at`.
 pub fn could_be(request: &Request, at: usize, text: &str) -> bool {
-    match request.field(at).name.as_str() {
-        "report" => age(request, at, text).is_some(),
-        _ => {
+    match request.is_report(at) {
+        true => age(request, at, text).is_some(),
+        false => {
             let read = || cell::read(request.field(at), Typed::of(text), Mark::Point);
             in_words(request, at, text).is_some() || read().is_ok_and(|key| !key.is_blank())
         }

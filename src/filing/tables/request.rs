@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::triangle::{Ages, TRIANGLES};
+use super::triangle::Ages;
 use crate::calc::spec::Role;
 use crate::calc::{Field, Spec};
 use crate::filing::grids::reference::Area;
@@ -178,7 +178,13 @@ impl Syntax {
 /// The column that a grid of `spec` would give: its only input, or else its only required one.
 fn grid_column(spec: &Spec) -> Option<usize> {
     let only = |role: Option<Role>| {
-        let mut inputs = spec.inputs().filter(|field| role.is_none_or(|role| role == field.role));
+        let is_position = |field: &&Field| {
+            spec.keeps_order && spec.presentation.row_order.as_ref() == Some(&field.name)
+        };
+        let mut inputs = spec
+            .inputs()
+            .filter(|field| !is_position(field))
+            .filter(|field| role.is_none_or(|role| role == field.role));
         let first = inputs.next()?;
         inputs.next().is_none().then_some(first)
     };
@@ -249,17 +255,32 @@ impl Request {
         self.column.is_some() && self.keys.iter().all(|key| matches!(key, KeySource::Fixed(_)))
     }
 
+    /// Whether it holds the triangles that the built-in method develops, whose ages become reports.
     pub fn is_triangles(&self) -> bool {
-        self.spec.name == TRIANGLES
+        self.spec.headers_go_to.is_some()
+    }
+
+    /// Whether it is a triangle that a filing has declared. Its ages are read as they are written.
+    pub fn is_added_triangle(&self) -> bool {
+        self.spec.presentation.is_triangle && self.spec.presentation.is_added
+    }
+
+    /// Whether the key at `at` numbers reports from 1.
+    pub fn is_report(&self, at: usize) -> bool {
+        self.field(at).name == "report" && !self.is_added_triangle()
+    }
+
+    pub fn report_key(&self) -> Option<usize> {
+        (0..self.spec.keys.len()).find(|&at| self.is_report(at))
     }
 
     /// Whether years and ages may be written as a triangle's are, such as `AY2020` and `24 months`.
     pub fn takes_triangle_keys(&self) -> bool {
-        self.is_triangles() || self.range.is_some()
+        self.is_triangles() || self.is_added_triangle() || self.range.is_some()
     }
 
-    /// Whether the table could be a triangle: a grid with a key of reports.
+    /// Whether the table could be a triangle: a grid with a key of reports, or one that says so.
     pub fn may_be_triangle(&self) -> bool {
-        self.grid_column.is_some() && self.key("report").is_some()
+        self.grid_column.is_some() && (self.report_key().is_some() || self.is_added_triangle())
     }
 }

@@ -5,8 +5,6 @@ use crate::error::Problem;
 use crate::filing::grids::grid::Grid;
 use crate::filing::values::dates::read_date;
 
-/// The table whose headers can say what its measures' years and ages are.
-pub const TRIANGLES: &str = "triangles";
 const YEARS: std::ops::RangeInclusive<i32> = 1900..=2200;
 const OLDEST: i32 = 1200;
 

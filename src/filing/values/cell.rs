@@ -68,9 +68,13 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
         let word = folded(text);
         let choice = field.choices.iter().find(|&choice| choice == text || folded(choice) == word);
         let all = format!("is not one of {}", field.choices.join(", "));
-        return choice
-            .map(|choice| choice.as_str().into())
-            .ok_or_else(|| refuse(&all, &suggest(text, &field.choices, "use one of those words")));
+        return choice.map(|choice| choice.as_str().into()).ok_or_else(|| {
+            refuse(
+                &all,
+                &borrowed_remedy(field)
+                    .unwrap_or_else(|| suggest(text, &field.choices, "use one of those words")),
+            )
+        });
     }
     match field.unit.kind() {
         Kind::Text if field.unit.style == Style::Text => Ok(text.into()),
@@ -241,4 +245,10 @@ fn number(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Number, Problem>
         None => "correct the value".into(),
     };
     Err(refuse(&format!("{cause} `{}` must be {}", field.name, field.range.describe()), &remedy))
+}
+
+/// What to do about a value that a key of the built-in method refuses, in a table of the filing's own.
+pub fn borrowed_remedy(field: &Field) -> Option<String> {
+    let name = &field.name;
+    field.is_borrowed.then(|| format!("`{name}` is a key of the built-in method; to have your own, declare it as {name} = {{ label = \"…\", unit = \"name\" }}, or say `uses = []` in filing.toml"))
 }

@@ -3,15 +3,29 @@
 use super::comparison::{Operand, compare, infix, margin};
 use super::formula::{BLANK, Writer, blank_if_empty};
 use super::places::Span;
-use crate::calc::{Aggregate, BoundExpr, BoundRows, Op, Value, Written};
+use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Expr, Op, Value, Written};
+
+/// The most values that Excel's CHOOSE takes.
+const MOST_CHOICES: usize = 254;
 
 /// An aggregate over one span.
 struct Piece {
     span: Span,
     /// Nonzero in the rows that count; `None` if all do.
     test: Option<String>,
-    /// A range for each of its columns.
+    /// A range or an array for each of its terms.
     ranges: Vec<String>,
+    /// Whether those are all plain columns, which have no error in a row that does not count.
+    are_columns: bool,
+}
+
+/// Whether each row that `filter` tests finds other rows.
+fn finds_other_rows(filter: &BoundExpr) -> bool {
+    match filter {
+        BoundExpr::Call(_, operands) => operands.iter().any(finds_other_rows),
+        BoundExpr::Cell { .. } | BoundExpr::Over(..) => filter.reads_each(),
+        _ => false,
+    }
 }
 
 impl Writer<'_> {
@@ -33,17 +47,20 @@ impl Writer<'_> {
             let all = self.places.rows(rows.table);
             return Some((vec![(*all.first()?, *all.last()?)], true));
         }
-        let mut members = self.graph.members(rows, self.home.row);
+        let is_recursive = self.liveness.is_recursive((self.home.table, self.home.column), part);
+        let is_narrowed = is_recursive && rows.has_settled_tests();
+        let mut members = match is_narrowed {
+            true => self.graph.settled_members(rows, self.home.row),
+            false => self.graph.members(rows, self.home.row),
+        };
         let (span, is_scattered) = self.span_of(rows.table, members.iter().copied())?;
         let line = |row: usize| self.places.line(rows.table, row);
         let holds_home = rows.table == self.home.table
             && (line(span.0)..=line(span.1)).contains(&line(self.home.row));
         // Balancing passes read each other, but each stands apart under its first key.
-        let is_one_block = rows.matches.iter().any(|&(column, _)| column == 0) && !holds_home;
-        if !is_scattered
-            || is_one_block
-            || !self.liveness.is_recursive((self.home.table, self.home.column), part)
-        {
+        let is_one_block =
+            rows.matches.iter().any(|&(column, _)| column == 0) && !holds_home && !is_narrowed;
+        if !is_scattered || is_one_block || !is_recursive {
             return Some((vec![span], is_scattered));
         }
         // A row between the members could depend on this cell, so the ranges go around those.
@@ -52,16 +69,49 @@ impl Writer<'_> {
         Some((runs.map(|run| (run[0], run[run.len() - 1])).collect(), false))
     }
 
-    /// Whether each row that `filter` tests finds other rows, which no formula over a range can do.
-    /// Only a count of the rows that `rows` chose is like that, and the inputs behind it are grey.
-    fn looks_up_by_row(&self, filter: &BoundExpr) -> bool {
-        match filter {
-            BoundExpr::Call(_, operands) => operands.iter().any(|part| self.looks_up_by_row(part)),
-            BoundExpr::Cell { .. } | BoundExpr::Over(..) => {
-                filter.named(self.graph.book).reads_each()
-            }
-            _ => false,
+    /// An array of the cell that `reference` finds from each row of the aggregate around it.
+    pub fn look_up_by_row(&mut self, reference: &BoundExpr) -> Option<String> {
+        let (table, span) = self.tested?;
+        let book = self.graph.book;
+        let rows = &self.places.rows(table)
+            [self.places.line(table, span.0)..=self.places.line(table, span.1)];
+        let found = |row: usize| self.graph.cell(reference, At::from(self.home.row).testing(row));
+        let cells: Option<Vec<_>> = rows.iter().map(|&row| found(row)).collect();
+        let line = |cell: &Cell| self.places.line(cell.table, cell.row);
+        if let Some(cells) = cells
+            && !self.is_live(reference)
+            && cells.windows(2).all(|pair| line(&pair[0]) + 1 == line(&pair[1]))
+        {
+            let range = self.range(
+                cells[0].table,
+                cells[0].column,
+                (cells[0].row, cells[cells.len() - 1].row),
+            )?;
+            return Some(blank_if_empty(&range));
         }
+        if rows.len() > MOST_CHOICES {
+            self.is_too_long = true;
+            return None;
+        }
+        let named = reference.named(book);
+        let in_row = |row: usize| {
+            let fixed = |part: &Expr| match part {
+                Expr::Over(..) => Some(part.clone()),
+                Expr::Each(_) | Expr::Previous(..) if part.reads_each() => {
+                    let read = BoundExpr::within(book, self.home.table, table, part).ok()?;
+                    let cell = self.graph.cell(&read, At::from(self.home.row).testing(row));
+                    Some(cell.map_or(Expr::BLANK, |cell| book.reference(cell)))
+                }
+                _ => None,
+            };
+            BoundExpr::new(book, self.home.table, &named.rewritten(&fixed)).ok()
+        };
+        let references: Vec<_> = rows.iter().map(|&row| in_row(row)).collect::<Option<_>>()?;
+        let outer = self.tested.take();
+        let values = Vec::from_iter(references.iter().map(|reference| self.write(reference).text));
+        self.tested = outer;
+        let positions = Vec::from_iter((1..=values.len()).map(|position| position.to_string()));
+        Some(format!("CHOOSE({{{}}},{})", positions.join(";"), values.join(",")))
     }
 
     /// `None` if no edit can change it, as when it has no rows.
@@ -69,30 +119,61 @@ impl Writer<'_> {
         &mut self,
         part: &BoundExpr,
         aggregate: Aggregate,
-        columns: &[usize],
+        terms: &[BoundExpr],
         rows: &BoundRows,
     ) -> Option<String> {
-        if rows.filters.iter().any(|filter| self.looks_up_by_row(filter)) {
+        // The inputs behind a count of chosen rows are grey, and its tests may be too many to write.
+        if self.liveness.row_choices == Some(self.home.table)
+            && rows.filters.iter().any(finds_other_rows)
+        {
             return None;
         }
         let (spans, tests_matches) = self.spans(part, rows)?;
         // What this aggregate compares with is no part of a filter around it.
         let outer = self.tested.take();
+        let column = match terms {
+            [BoundExpr::Each { column, .. }, ..] => *column,
+            _ => 0,
+        };
         let written = match (aggregate, &spans[..], tests_matches) {
-            (Aggregate::Lookup, &[span], false) => self.threshold_look_up(columns[0], rows, span),
+            (Aggregate::Lookup, &[span], false) => self.threshold_look_up(column, rows, span),
             _ => None,
         };
         let written = written.or_else(|| {
-            let piece = |&span: &Span| {
-                let ranges = columns.iter().map(|&column| self.range(rows.table, column, span));
-                let ranges = ranges.collect::<Option<_>>()?;
-                Some(Piece { span, ranges, test: self.test(rows, span, tests_matches) })
-            };
+            let piece = |&span: &Span| self.piece(terms, rows, span, tests_matches);
             let pieces: Vec<_> = spans.iter().map(piece).collect::<Option<_>>()?;
-            self.combined(aggregate, (rows.table, columns.first().copied().unwrap_or(0)), &pieces)
+            self.combined(aggregate, (rows.table, column), &pieces)
         });
         self.tested = outer;
         written
+    }
+
+    fn piece(
+        &mut self,
+        terms: &[BoundExpr],
+        rows: &BoundRows,
+        span: Span,
+        tests_matches: bool,
+    ) -> Option<Piece> {
+        let mut test = self.test(rows, span, tests_matches);
+        let are_columns = terms.iter().all(|term| matches!(term, BoundExpr::Each { .. }));
+        if !are_columns && test.is_none() {
+            test = Some(self.every_row(rows.table, span)?);
+        }
+        self.tested = Some((rows.table, span));
+        let ranges = terms.iter().map(|term| match *term {
+            BoundExpr::Each { table, column } => self.range(table, column, span),
+            _ => Some(self.write(term).text),
+        });
+        let ranges = ranges.collect::<Option<_>>();
+        self.tested = None;
+        self.needs_array |= !are_columns;
+        Some(Piece { span, test, ranges: ranges?, are_columns })
+    }
+
+    /// A test that all of `span` passes. A term or a filter that reads no row still needs a result for each.
+    fn every_row(&self, table: usize, span: Span) -> Option<String> {
+        Some(format!("(ROW({})>0)", self.range(table, 0, span)?))
     }
 
     fn column_operand(&self, table: usize, column: usize, span: Span) -> Operand {
@@ -145,11 +226,9 @@ impl Writer<'_> {
         }
         let mut test = (!tests.is_empty()).then(|| tests.join("*"));
         for filter in &rows.filters {
-            self.tested = Some(span);
+            self.tested = Some((rows.table, span));
             self.needs_array = true;
-            // A filter that reads no row still needs a result for each.
-            let before =
-                test.or_else(|| Some(format!("ROW({})>0", self.range(rows.table, 0, span)?)))?;
+            let before = test.or_else(|| self.every_row(rows.table, span))?;
             // As in the ledger, it is not evaluated in a row that has failed already.
             test = Some(format!("IF({before},{},FALSE)", self.write(filter).text));
             self.tested = None;
@@ -164,9 +243,11 @@ impl Writer<'_> {
         (table, column): (usize, usize),
         pieces: &[Piece],
     ) -> Option<String> {
-        let is_plain = |piece: &Piece| piece.test.is_none() && piece.ranges.len() == 1;
+        let is_plain =
+            |piece: &Piece| piece.test.is_none() && (piece.ranges.len() == 1 || aggregate.is_fit());
         self.needs_array |=
             !matches!(aggregate, Aggregate::Sum | Aggregate::Count) && !pieces.iter().all(is_plain);
+        self.is_too_long |= aggregate.is_fit() && pieces.len() > 1;
         let each = |write: &dyn Fn(&Piece) -> Option<String>| {
             pieces.iter().map(write).collect::<Option<Vec<_>>>()
         };
@@ -185,6 +266,7 @@ impl Writer<'_> {
         let sum = |piece: &Piece| match (&piece.test, piece.ranges.join(",")) {
             (None, values) if piece.ranges.len() == 1 => Some(format!("SUM({values})")),
             (None, values) => Some(format!("SUMPRODUCT({values})")),
+            (Some(_), _) if !piece.are_columns => Some(format!("SUM({})", chosen(piece, ",0")?)),
             // SUMPRODUCT takes no lone cell that is empty.
             (Some(_), _) if piece.span.0 == piece.span.1 => chosen(piece, ",0"),
             (Some(test), values) => Some(format!("SUMPRODUCT({test}*1,{values})")),
@@ -206,6 +288,29 @@ impl Writer<'_> {
                     true => extreme,
                     false => format!("IF({}=0,{BLANK},{extreme})", added(each(&count)?)),
                 }
+            }
+            // These pass over text in an array.
+            Aggregate::Median | Aggregate::Stdev => {
+                let values =
+                    each(&|piece| match piece.span.0 == piece.span.1 && pieces.len() > 1 {
+                        // Text that stands alone would be an error.
+                        true => Some(format!("IF({{1}},{})", chosen(piece, ",\"\"")?)),
+                        false => chosen(piece, ",\"\""),
+                    })?;
+                let result = format!("{}({})", aggregate.name().to_uppercase(), values.join(","));
+                match aggregate == Aggregate::Stdev
+                    || pieces.iter().any(|piece| piece.test.is_none())
+                {
+                    true => result,
+                    false => format!("IF({}=0,{BLANK},{result})", added(each(&count)?)),
+                }
+            }
+            Aggregate::Slope | Aggregate::Intercept | Aggregate::RSquared => {
+                let series = pieces[0].ranges.iter().map(|range| match &pieces[0].test {
+                    Some(test) => format!("IF({test},{range},{BLANK})"),
+                    None => range.clone(),
+                });
+                format!("{}({})", aggregate.name().to_uppercase(), Vec::from_iter(series).join(","))
             }
             // The last row that passes, in the last piece that has one.
             Aggregate::Lookup => pieces.iter().try_fold(BLANK.to_owned(), |earlier, piece| {

@@ -20,8 +20,8 @@ pub(super) struct Writer<'a> {
     pub home: Cell,
     /// The table whose sheet the formula will stand on, if any.
     pub sheet: Option<usize>,
-    /// Within a filter, the rows being tested.
-    pub tested: Option<Span>,
+    /// Within a term or a filter, the table of its aggregate and the rows that it runs over.
+    pub tested: Option<(usize, Span)>,
     /// Set when the formula must be entered as an array formula.
     pub needs_array: bool,
     /// Set when some part is longer than a whole formula may be.
@@ -54,15 +54,6 @@ pub(super) fn blank_if_empty(cells: &str) -> String {
     format!("IF({cells}={BLANK},{BLANK},{cells})")
 }
 
-/// Whether `part` is written as a range.
-fn is_range(part: &BoundExpr) -> bool {
-    match part {
-        BoundExpr::Each { .. } => true,
-        BoundExpr::Call(_, operands) => operands.iter().any(is_range),
-        _ => false,
-    }
-}
-
 impl Writer<'_> {
     /// A column from the first row of `span` to its last; `None` if the column is on no sheet.
     pub fn range(&self, table: usize, column: usize, span: Span) -> Option<String> {
@@ -78,11 +69,11 @@ impl Writer<'_> {
     fn reference(&self, part: &BoundExpr) -> Option<(String, bool)> {
         if let &BoundExpr::Each { table, column } = part {
             return Some((
-                self.range(table, column, self.tested?)?,
+                self.range(table, column, self.tested?.1)?,
                 self.liveness.contents((table, column)).has_empty,
             ));
         }
-        if self.is_live(part) {
+        if self.is_live(part) || part.reads_each() {
             return None;
         }
         let cell = self.graph.cell(part, self.home.row)?;
@@ -109,7 +100,7 @@ impl Writer<'_> {
             BoundExpr::Constant(_) => true,
             BoundExpr::Each { .. } => false,
             BoundExpr::Call(_, operands) => operands.iter().all(|part| self.is_fixed(part)),
-            _ if self.is_live(part) => false,
+            _ if self.is_live(part) || part.reads_each() => false,
             BoundExpr::Cell { .. } => {
                 self.graph.cell(part, row).and_then(|cell| self.places.cell(cell)).is_none()
             }
@@ -141,6 +132,7 @@ impl Writer<'_> {
         }
         let written = match part {
             BoundExpr::Constant(value) => Some(constant(value)),
+            BoundExpr::Cell { .. } if part.reads_each() => self.look_up_by_row(part),
             BoundExpr::Cell { table, keys: Some(keys), column } if self.is_live(part) => {
                 self.look_up(*table, &keys.parts, *column)
             }
@@ -148,8 +140,8 @@ impl Writer<'_> {
                 .reference(part)
                 .map(|(at, is_empty)| if is_empty { blank_if_empty(&at) } else { at }),
             BoundExpr::Call(op, operands) => return self.call(*op, operands),
-            BoundExpr::Over(aggregate, columns, rows) => {
-                self.aggregate(part, *aggregate, columns, rows)
+            BoundExpr::Over(aggregate, terms, rows) => {
+                self.aggregate(part, *aggregate, terms, rows)
             }
         };
         Written::atom(written.unwrap_or_else(|| self.fixed(part)))
@@ -247,7 +239,7 @@ impl Writer<'_> {
         let pick = |op: Op, a: &Written, b: &Written| {
             Written::atom(format!("IF({},{},{})", infix(op, a, b).text, a.text, b.text))
         };
-        let is_by_row = operands.iter().any(is_range);
+        let is_by_row = operands.iter().any(BoundExpr::reads_each);
         Written::atom(match op {
             // Excel's AND and OR evaluate both sides, even where the second would be an error.
             Op::And => format!("IF({},{},FALSE)", text(0), text(1)),
@@ -269,6 +261,13 @@ impl Writer<'_> {
             }
             Op::Ceiling => {
                 format!("(-INT(-ROUND({},{})))", text(0), self.whole_guard_places(&operands[0]))
+            }
+            Op::Floor => {
+                format!("INT(ROUND({},{}))", text(0), self.whole_guard_places(&operands[0]))
+            }
+            // These two take an array, but no range.
+            Op::Edate | Op::YearFraction if is_by_row => {
+                format!("{}(({})+0,({})+0)", op.name().to_uppercase(), text(0), text(1))
             }
             Op::NormalCdf => format!("NORMSDIST({})", text(0)),
             _ => return Written::call(op, &op.name().to_uppercase(), &parts, ""),

@@ -37,6 +37,8 @@ pub(super) struct Liveness {
     recursive: FxHashSet<(ColumnId, ColumnId)>,
     /// By table and column.
     contents: Vec<Vec<Contents>>,
+    /// The section that counts the rows which values chose.
+    pub row_choices: Option<usize>,
 }
 
 /// Words, and whole numbers such as a claim's year, choose rows and formulas.
@@ -53,7 +55,10 @@ pub(super) fn can_give_blank(formula: &BoundExpr) -> bool {
         BoundExpr::Call(Op::Found | Op::Chosen, operands) => can_give_blank(&operands[0]),
         BoundExpr::Call(..) => false,
         BoundExpr::Over(aggregate, ..) => {
-            matches!(aggregate, Aggregate::Lowest | Aggregate::Highest | Aggregate::Lookup)
+            matches!(
+                aggregate,
+                Aggregate::Lowest | Aggregate::Highest | Aggregate::Lookup | Aggregate::Median
+            )
         }
     }
 }
@@ -111,6 +116,7 @@ impl Liveness {
                 contents,
                 fixed: FxHashSet::default(),
                 recursive: FxHashSet::default(),
+                row_choices: graph.book.position(&method.row_choices()),
             },
             precedents: FxHashMap::default(),
             frozen: Vec::new(),
@@ -123,7 +129,7 @@ impl Liveness {
             }
         }
         // A table that got no rows has no formula to say what chose them.
-        if let Some(section) = graph.book.position(&method.row_choices()) {
+        if let Some(section) = survey.liveness.row_choices {
             survey
                 .frozen
                 .extend((0..tables[section].columns.len()).map(|column| (section, column)));
@@ -150,7 +156,7 @@ impl Liveness {
             {
                 true
             }
-            BoundExpr::Over(_, columns, rows) => {
+            BoundExpr::Over(_, _, rows) => {
                 // An edit gives a cell another value, and does not empty it.
                 let test_moves = |(column, _, value): &(usize, Op, BoundExpr)| match value {
                     BoundExpr::Constant(Value::Blank) => {
@@ -158,8 +164,7 @@ impl Liveness {
                     }
                     _ => self.moving.has(rows.table, *column),
                 };
-                let mut read = columns.iter().chain(rows.matches.iter().map(|(column, _)| column));
-                read.any(|&column| self.moving.has(rows.table, column))
+                rows.matches.iter().any(|(column, _)| self.moving.has(rows.table, *column))
                     || rows.conditions.iter().any(test_moves)
                     || part.parts().any(|part| self.moves(part))
             }
@@ -201,11 +206,10 @@ impl Liveness {
 fn searched(part: &BoundExpr) -> Vec<ColumnId> {
     match part {
         &BoundExpr::Cell { table, column, .. } => vec![(table, column)],
-        BoundExpr::Over(_, columns, rows) => {
-            let read = columns.iter().copied().chain(rows.tests().map(|(column, _)| column));
-            let mut all = Vec::from_iter(read.map(|column| (rows.table, column)));
-            for filter in &rows.filters {
-                filter.columns(&mut |table, column| {
+        BoundExpr::Over(_, terms, rows) => {
+            let mut all = Vec::from_iter(rows.tests().map(|(column, _)| (rows.table, column)));
+            for part in terms.iter().chain(&rows.filters) {
+                part.columns(&mut |table, column| {
                     all.extend((table == rows.table).then_some((table, column)))
                 });
             }
@@ -230,14 +234,31 @@ impl Survey<'_> {
         part.columns(&mut |table, column| self.frozen.push((table, column)));
     }
 
+    /// The ranges of a recursive aggregate leave out the rows that fail those tests.
+    fn freeze_settled_tests(&mut self, rows: &BoundRows) {
+        let conditions = rows.conditions.iter().map(|(column, _, limit)| (Some(*column), limit));
+        let tests = conditions.chain(rows.filters.iter().map(|filter| (None, filter)));
+        for ((column, test), _) in
+            tests.zip(&rows.is_settled).filter(|(_, is_settled)| **is_settled)
+        {
+            self.frozen.extend(column.map(|column| (rows.table, column)));
+            self.freeze(test);
+        }
+    }
+
     fn visit(&mut self, home: ColumnId, part: &BoundExpr) {
         if let BoundExpr::Call(Op::Chosen, operands) = part {
             self.freeze(&operands[1]);
             return self.visit(home, &operands[0]);
         }
         part.parts().for_each(|part| self.visit(home, part));
+        if let (&BoundExpr::Cell { table, .. }, Some(earlier)) = (part, part.earlier()) {
+            self.frozen.extend(earlier.order.map(|order| (table, order)));
+        }
         let rows_move = self.liveness.rows_move(part);
-        if !rows_move && !matches!(part, BoundExpr::Over(_, _, rows) if !rows.matches.is_empty()) {
+        if !rows_move
+            && !matches!(part, BoundExpr::Over(_, _, rows) if !rows.matches.is_empty() || rows.has_settled_tests())
+        {
             return;
         }
         for column in searched(part) {
@@ -248,6 +269,11 @@ impl Survey<'_> {
             if precedents.contains(&home) {
                 self.liveness.recursive.insert((home, column));
             }
+        }
+        if let BoundExpr::Over(_, _, rows) = part
+            && self.liveness.is_recursive(home, part)
+        {
+            self.freeze_settled_tests(rows);
         }
         if !rows_move || self.liveness.is_live(home, part) {
             return;

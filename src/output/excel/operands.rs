@@ -56,10 +56,6 @@ impl Writer<'_> {
         self.graph.book.tables[table].columns[column].unit
     }
 
-    fn any_has_fractions(&self, table: usize, columns: &[usize]) -> bool {
-        columns.iter().any(|&column| has_fractions(self.unit((table, column))))
-    }
-
     /// Whether `test` holds for a column that `part` can pass on, or `other` for a part that it computes.
     fn any_result(
         &self,
@@ -72,9 +68,7 @@ impl Writer<'_> {
             &BoundExpr::Cell { table, column, .. } | &BoundExpr::Each { table, column } => {
                 test((table, column))
             }
-            BoundExpr::Over(Aggregate::Lookup, columns, rows) => {
-                test((rows.table, columns[0])) || other(part)
-            }
+            BoundExpr::Over(Aggregate::Lookup, terms, _) => any(terms) || other(part),
             BoundExpr::Call(Op::If, operands) => any(&operands[1..]),
             BoundExpr::Call(Op::Found | Op::Chosen, operands) => any(&operands[..1]),
             _ => other(part),
@@ -120,10 +114,13 @@ impl Writer<'_> {
                 operands.iter().any(|part| self.is_noisy(part))
             }
             BoundExpr::Call(op, _) => {
-                matches!(op, Op::Divide | Op::Power | Op::Ln | Op::Exp | Op::NormalCdf)
+                matches!(
+                    op,
+                    Op::Divide | Op::Power | Op::Ln | Op::Exp | Op::NormalCdf | Op::YearFraction
+                )
             }
             BoundExpr::Over(Aggregate::Count | Aggregate::Lookup, ..) => false,
-            BoundExpr::Over(_, columns, rows) => self.any_has_fractions(rows.table, columns),
+            BoundExpr::Over(..) => !self.is_whole(part),
             _ => false,
         };
         self.any_result(part, &is_computed, &other)
@@ -136,10 +133,20 @@ impl Writer<'_> {
                 !operands.iter().all(|part| self.is_whole(part))
             }
             BoundExpr::Call(op, _) if op.precedence() == Precedence::Comparison => false,
-            BoundExpr::Call(op, _) => {
-                !matches!(op, Op::Ceiling | Op::Year | Op::Month | Op::Day | Op::Date)
-            }
-            BoundExpr::Over(_, columns, rows) => self.any_has_fractions(rows.table, columns),
+            BoundExpr::Call(op, _) => !matches!(
+                op,
+                Op::Ceiling | Op::Floor | Op::Year | Op::Month | Op::Day | Op::Date | Op::Edate
+            ),
+            BoundExpr::Over(
+                Aggregate::Sum
+                | Aggregate::Count
+                | Aggregate::Product
+                | Aggregate::Lowest
+                | Aggregate::Highest
+                | Aggregate::Lookup,
+                terms,
+                _,
+            ) => !terms.iter().all(|term| self.is_whole(term)),
             _ => true,
         };
         !self.any_result(part, &|column| has_fractions(self.unit(column)), &is_fraction)
@@ -178,18 +185,27 @@ impl Writer<'_> {
             }
             BoundExpr::Call(Op::Chosen, operands) => of(&operands[0]),
             &BoundExpr::Each { table, column } => {
-                plain(self.liveness.contents((table, column)).largest)
+                let largest = self.liveness.contents((table, column)).largest;
+                Estimate { value: largest, size: largest }
             }
-            BoundExpr::Over(Aggregate::Sum, columns, rows) => {
-                let contents =
-                    columns.iter().map(|&column| self.liveness.contents((rows.table, column)));
-                let may_cancel = contents.clone().any(|contents| contents.has_negative);
+            BoundExpr::Over(Aggregate::Sum, terms, _) => {
+                let may_cancel = terms.iter().any(|term| match *term {
+                    BoundExpr::Each { table, column } => {
+                        self.liveness.contents((table, column)).has_negative
+                    }
+                    _ => true,
+                });
                 plain(if may_cancel {
-                    contents.map(|contents| contents.largest).product()
+                    terms.iter().map(|term| of(term).size).product()
                 } else {
                     0.0
                 })
             }
+            BoundExpr::Over(
+                Aggregate::Stdev | Aggregate::Median | Aggregate::Slope | Aggregate::Intercept,
+                terms,
+                _,
+            ) => plain(largest(&terms[..1])),
             BoundExpr::Cell { .. } if depth < DEEPEST_CELL => {
                 let cell = self.graph.cell(part, row);
                 match cell.and_then(|cell| Some((cell.row, self.graph.formula(cell)?))) {

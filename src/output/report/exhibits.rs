@@ -81,7 +81,7 @@ impl<'a> Heads<'a> {
                         _ => None,
                     });
                 }
-                Some(Expr::Over(*aggregate, columns.iter().map(in_table).collect(), rows))
+                Some(Expr::Over(*aggregate, columns.clone(), rows))
             }
             _ => None,
         })

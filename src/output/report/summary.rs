@@ -3,7 +3,6 @@
 use crate::audit::{Figure, Filing, TieOut};
 use crate::output::Screen;
 use crate::output::screen::{Shown, signs};
-use crate::ratemaking::HEADLINES;
 
 pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
     let book = &filing.book;
@@ -53,8 +52,9 @@ pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
     if !book.custom.departures.is_empty() {
         screen.text("This filing departs from the method, as is listed below.");
     }
+    let headlines = book.headlines();
     for finding in &tie_out.findings {
-        if HEADLINES.contains(&finding.address.as_str()) && finding.published != finding.computed {
+        if headlines.contains(&finding.cell) && finding.published != finding.computed {
             let [printed, computed] =
                 [&finding.published, &finding.computed].map(|value| finding.unit.show(value, 0));
             let label = &book.column(finding.cell).label;

@@ -3,6 +3,7 @@
 use crate::calc::{Book, Clause, Departure, Expr};
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen};
+use crate::ratemaking::LINE;
 
 pub(crate) const HEADING: &str = "Departures from the method";
 
@@ -37,6 +38,17 @@ pub(crate) fn records<'a>(departures: impl IntoIterator<Item = &'a Departure>) -
         .into()
     };
     Records::new(&["of", "formula", "method", "reason"], departures.into_iter().map(row))
+}
+
+/// Its line, and the built-in exhibits that it uses, each with its name.
+pub(crate) fn scope(book: &Book) -> [(&'static str, String); 2] {
+    let line = if book.custom.line.is_empty() { LINE } else { &book.custom.line };
+    let uses = match book.custom.uses.as_deref() {
+        None => "all".into(),
+        Some([]) => "none".into(),
+        Some(names) => format!("{}, and what they need", names.join(", ")),
+    };
+    [("Line", line.into()), ("Built-in exhibits", uses)]
 }
 
 /// The exhibits that a filing brings, in a sentence.

@@ -10,7 +10,6 @@ use crate::error::{Problem, some_of};
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::HEADLINES;
 
 /// Changed inputs, and class moves, listed in the summary.
 pub(super) const LISTED: usize = 10;
@@ -76,9 +75,10 @@ impl<'a> DiffView<'a> {
     }
 
     pub fn headlines(&self, screen: &mut Screen) {
-        let pairs = HEADLINES.iter().filter_map(|address| self.diff.pair_at(address));
+        let pairs = self.diff.headlines().into_iter();
         let line = |pair| {
-            self.line(&self.diff.either(pair).0.column(self.diff.either(pair).1).label, pair)
+            let (book, cell) = self.diff.either(pair);
+            self.line(book.headline_label(cell), pair)
         };
         screen.section(
             "Headline figures",
@@ -106,6 +106,13 @@ impl<'a> DiffView<'a> {
             );
             departures::list(screen, &heading, book, listed);
         }
+        let scopes = [before.1, after.1].map(departures::scope);
+        let changed = scopes[0].iter().zip(&scopes[1]).filter(|(old, new)| old != new);
+        screen.section(
+            "What the filings are",
+            &["", before.0, after.0],
+            changed.map(|((name, old), (_, new))| vec![name.into(), old.into(), new.into()]),
+        );
         let [old, new] = [before.1, after.1].map(|book| &book.custom.exhibits);
         let names = new.keys().chain(old.keys().filter(|name| !new.contains_key(*name)));
         let row = |name: &String| {

@@ -9,7 +9,6 @@ use crate::calc::{CellSource, Table};
 use crate::ledger::Seal;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::HEADLINES;
 
 const DATES: [&str; 6] = [
     "filing/effective",
@@ -54,10 +53,14 @@ impl Overview<'_> {
             .iter()
             .filter_map(|address| book.at(address))
             .map(|cell| (book.column(cell).label.as_str(), Shown::of(book, cell)));
+        let is_said = [!book.custom.line.is_empty(), book.custom.uses.is_some()];
+        let scope =
+            departures::scope(book).into_iter().zip(is_said).filter(|(_, is_said)| *is_said);
         let mut screen = Screen::default();
         screen.facts(
             [("Amends", filing.amends.clone().unwrap_or_default().into())]
                 .into_iter()
+                .chain(scope.map(|((name, words), _)| (name, words.into())))
                 .chain(dates)
                 .chain([
                     ("Own exhibits", departures::custom_exhibits(book).unwrap_or_default().into()),
@@ -71,7 +74,7 @@ impl Overview<'_> {
 
     pub fn headlines(&self) -> Screen {
         let book = &self.filing.book;
-        let row = |cell| vec![Shown::from(&book.column(cell).label), Shown::of(book, cell)];
+        let row = |cell| vec![Shown::from(book.headline_label(cell)), Shown::of(book, cell)];
         let selection = |cell| {
             let figure = Figure::of(book, cell);
             let indicated = Shown::indicated(&figure);
@@ -83,11 +86,7 @@ impl Overview<'_> {
             ]
         };
         let mut screen = Screen::default();
-        screen.section(
-            "Headline figures",
-            &[],
-            HEADLINES.iter().filter_map(|address| book.at(address)).map(row),
-        );
+        screen.section("Headline figures", &[], book.headlines().into_iter().map(row));
         screen.section(
             "Selections",
             &["address", "indicated", "selected", "reason"],
@@ -134,8 +133,8 @@ impl Overview<'_> {
         figure_records(
             DATES
                 .iter()
-                .chain(&HEADLINES)
                 .filter_map(|address| book.at(address))
+                .chain(book.headlines())
                 .map(|cell| Figure::of(book, cell)),
         )
     }
@@ -189,6 +188,8 @@ impl View for Overview<'_> {
             "exhibits": filing.book.custom.exhibits.keys().collect::<Vec<_>>(),
             "stages": filing.stages,
             "tables": filing.book.used_tables().map(table).collect::<Json>(),
+            "line": departures::scope(&filing.book)[0].1,
+            "uses": filing.book.custom.uses,
         })
     }
 }

@@ -2,13 +2,12 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::audit::{Diff, Filing};
+use crate::audit::{Diff, Filing, headline_addresses};
 use crate::calc::{Address, Cell, Marks};
 use crate::error::Result;
 use crate::output::records::Datum;
 use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::HEADLINES;
 
 /// Differing inputs that are listed for people.
 const LISTED: usize = 40;
@@ -27,15 +26,13 @@ fn datum(filing: &Filing, address: &Address) -> Datum {
 
 /// Each headline that any of `filings` has, with its label.
 fn headlines<'f>(filings: impl Iterator<Item = &'f Filing> + Clone) -> Vec<(Address, String)> {
-    let headline = |address: &&str| {
-        filings.clone().find_map(|filing| {
-            filing
-                .book
-                .at(address)
-                .map(|cell| (filing.book.address(cell), filing.book.column(cell).label.clone()))
-        })
+    let labelled = |address: Address| {
+        let label = filings.clone().find_map(|Filing { book, .. }| {
+            Some(book.headline_label(book.at(address.as_str())?))
+        })?;
+        Some((address, label))
     };
-    HEADLINES.iter().filter_map(headline).collect()
+    headline_addresses(filings.clone()).into_iter().filter_map(labelled).collect()
 }
 
 pub(crate) struct Comparison<'a> {

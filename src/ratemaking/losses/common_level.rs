@@ -132,7 +132,8 @@ fn missing_report(inputs: &Book, cell: Row<'_>) -> Option<Problem> {
 
 /// Increments are not what the column is usually labelled.
 pub(in crate::ratemaking) fn relabel(book: &mut Book) {
-    let is_incremental = book.has("triangles", "cumulative");
+    let is_incremental =
+        book.built_in("triangles").is_some() && book.has("triangles", "cumulative");
     let columns = book
         .tables
         .iter_mut()

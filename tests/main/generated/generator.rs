@@ -87,7 +87,7 @@ impl Generator {
                 return Datum::Date(
                     2021 + self.below(3) as i32,
                     1 + self.below(12) as i32,
-                    self.pick(&[1, 15]),
+                    self.pick(&[1, 15, 28]),
                 );
             }
             "on" => return Datum::Flag(self.below(2) == 0),
@@ -175,11 +175,29 @@ impl Generator {
             && self.below(2) == 0
             && let Some(column) = self.column(tested)
         {
-            return Formula::Each(column);
+            let each = Formula::Each(column);
+            let by_row = ["n", "m"]
+                .into_iter()
+                .find(|key| layout(tested).keys.iter().any(|(name, _)| name == key));
+            return match (self.below(8), by_row) {
+                (0, _) => Formula::Previous(each.into(), 1, false),
+                (1, Some(key)) => Formula::Cell(
+                    "b",
+                    vec![Formula::Each(key.into())],
+                    self.pick(&["f", "h"]).into(),
+                ),
+                _ => each,
+            };
         }
         let table = self.pick(&["s", "t", "t", "b", "u", "v"]);
         let outer = Scope { tested: None, ..scope };
         match (self.below(6), self.column(scope.home), self.column(table)) {
+            (2, Some(own), _) if scope.home != "s" && self.below(2) == 0 => {
+                let value = Formula::This(own);
+                let value = self.pick(&[value.clone(), call("*", [value, setting("p")])]);
+                let is_grouped = ["t", "u"].contains(&scope.home) && self.below(2) == 0;
+                Formula::Previous(value.into(), 1 + self.below(2), is_grouped)
+            }
             (0..=2, Some(own), _) => Formula::This(own),
             (3, _, Some(column)) if !layout(table).keys.iter().any(|(key, _)| *key == column) => {
                 let keys = layout(table).keys.iter().map(|(key, _)| self.key(outer, key));
@@ -198,7 +216,7 @@ impl Generator {
             return Formula::Over(
                 Over {
                     function: "lookup",
-                    columns: vec![column],
+                    terms: vec![Formula::Each(column)],
                     table,
                     matches: Vec::new(),
                     test,
@@ -206,11 +224,28 @@ impl Generator {
                 .into(),
             );
         }
-        let function = self.pick(&["sum", "sum", "count", "product", "mean", "lowest", "highest"]);
-        let mut columns = if function == "count" { Vec::new() } else { vec![column.clone()] };
-        if function == "sum" && self.below(3) == 0 {
-            columns.extend(self.column(table));
-        }
+        let plain = ["sum", "sum", "count", "product", "mean", "lowest", "highest"];
+        let others = ["median", "stdev", "slope", "intercept", "rsq", "rank", "interpolate"];
+        let functions = self.pick(&[plain, plain, others]);
+        let function = Some(self.pick(&functions))
+            .filter(|&function| function != "rank" || table == scope.home)
+            .unwrap_or("median");
+        let each = Formula::Each(column.clone());
+        let term = match self.below(3) {
+            0 if function != "rank" => call(
+                self.pick(&["+", "*", "min"]),
+                [each, self.number(Scope { tested: Some(table), ..scope }, depth)],
+            ),
+            _ => each,
+        };
+        let other = Formula::Each(self.column(table).unwrap_or(column.clone()));
+        let terms = match function {
+            "count" => Vec::new(),
+            "slope" | "intercept" | "rsq" => vec![term, other],
+            "interpolate" => vec![call("+", [setting("p"), constant(0.0)]), term, other],
+            "sum" if self.below(3) == 0 => vec![term, other],
+            _ => vec![term],
+        };
         let mut matches = Vec::new();
         let others = if table == "t" { &[("k", ""), ("w", "")][..] } else { &[] };
         for (name, _) in layout(table).keys.iter().chain(others) {
@@ -227,7 +262,7 @@ impl Generator {
             )),
             _ => Some(self.condition(Scope { tested: Some(table), ..scope }, depth + 1)),
         };
-        Formula::Over(Over { function, columns, table, matches, test }.into())
+        Formula::Over(Over { function, terms, table, matches, test }.into())
     }
 
     fn condition(&mut self, scope: Scope, depth: usize) -> Formula {
@@ -287,10 +322,19 @@ impl Generator {
                 "round",
                 [call("*", [call("/", [a, constant(12.0)]), constant(6.0)]), constant(2.0)],
             ),
-            7 => call(self.pick(&["abs", "ceiling"]), [a]),
+            7 => call(self.pick(&["abs", "ceiling", "floor"]), [a]),
             8 => call("median", [a, b, constant(self.factor())]),
             9 => call("if", [self.condition(scope, inner), a, b]),
             10 => or_else(self.reference(scope, depth), b),
+            12 => {
+                let own = (scope.home == "t").then(|| Formula::This("d".into()));
+                let each = (scope.tested == Some("t")).then(|| Formula::Each("d".into()));
+                let date = each.or(own).unwrap_or(Formula::Constant(Datum::Date(2020, 12, 31)));
+                call(
+                    self.pick(&["-", "yearfrac"]),
+                    [call("edate", [date, setting("pick")]), setting("asof")],
+                )
+            }
             11 => match self.below(4) {
                 0 => call("ln", [call("+", [call("abs", [a]), constant(1.0)])]),
                 1 => call("exp", [call("median", [a, constant(-2.0), constant(2.0)])]),
@@ -312,7 +356,23 @@ impl Generator {
         if table == "t" && self.below(4) == 0 {
             // A running total, from the row before or from all the rows of the number before
             let before = call("-", [Formula::This("n".into()), constant(1.0)]);
-            let earlier = match self.below(2) {
+            let earlier = match self.below(4) {
+                1 => or_else(
+                    Formula::Previous(Formula::This(name.clone()).into(), 1, true),
+                    constant(0.0),
+                ),
+                2 => {
+                    let test =
+                        Some(call("<", [Formula::Each("n".into()), Formula::This("n".into())]));
+                    let function = self.pick(&["sum", "highest", "median"]);
+                    let terms = vec![Formula::Each(name.clone())];
+                    or_else(
+                        Formula::Over(
+                            Over { function, terms, table, matches: Vec::new(), test }.into(),
+                        ),
+                        constant(0.0),
+                    )
+                }
                 0 => or_else(
                     Formula::Cell("t", vec![Formula::This("g".into()), before], name.clone()),
                     constant(0.0),
@@ -320,7 +380,7 @@ impl Generator {
                 _ => Formula::Over(
                     Over {
                         function: "sum",
-                        columns: vec![name.clone()],
+                        terms: vec![Formula::Each(name.clone())],
                         table,
                         matches: vec![("n".into(), before)],
                         test: None,

@@ -35,17 +35,20 @@ pub enum Formula {
     Constant(Datum),
     /// A column of the formula's own row.
     This(String),
-    /// A column of the row that a `where` tests.
+    /// A column of the row that an aggregate has come to.
     Each(String),
     Cell(&'static str, Vec<Formula>, String),
     Call(&'static str, Vec<Formula>),
     Over(Box<Over>),
+    /// A formula of one row's columns, some rows earlier, and only within its `g` if that is asked for.
+    Previous(Box<Formula>, usize, bool),
 }
 
 #[derive(Debug, Clone)]
 pub struct Over {
     pub function: &'static str,
-    pub columns: Vec<String>,
+    /// Factors, or the arguments of a fit or an interpolation.
+    pub terms: Vec<Formula>,
     pub table: &'static str,
     pub matches: Vec<(String, Formula)>,
     pub test: Option<Formula>,
@@ -75,13 +78,28 @@ impl Formula {
             }
             Self::Call(function, parts) => format!("{function}({})", list(parts).join(", ")),
             Self::Over(over) => over.typed(is_test),
+            Self::Previous(value, rows, is_grouped) => {
+                format!(
+                    "previous({}{}, {rows})",
+                    value.typed(is_test),
+                    if *is_grouped { " for g" } else { "" }
+                )
+            }
         }
     }
 }
 
 impl Over {
     fn typed(&self, is_test: bool) -> String {
-        let what = if self.columns.is_empty() { "rows".into() } else { self.columns.join(" * ") };
+        let terms = self.terms.iter().map(|term| match term {
+            Formula::Each(column) => column.clone(),
+            _ => term.typed(true),
+        });
+        let has_arguments = ["slope", "intercept", "rsq", "interpolate"].contains(&self.function);
+        let what = match self.terms.is_empty() {
+            true => "rows".into(),
+            false => Vec::from_iter(terms).join(if has_arguments { ", " } else { " * " }),
+        };
         let mut text = format!("{}({what} of {}", self.function, self.table);
         for (column, value) in &self.matches {
             write!(text, " for {column} = {}", value.typed(is_test)).unwrap();

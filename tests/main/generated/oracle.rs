@@ -73,8 +73,62 @@ fn arithmetic(function: &str, operands: &[f64]) -> Outcome {
             operands.iter().sum::<f64>() - x.min(y).min(operands[1]) - x.max(y).max(operands[1])
         }
         "ceiling" => clean(x).ceil(),
+        "floor" => clean(x).floor(),
         "round" => (clean(x) * 10_f64.powf(y) * (1.0 + 1e-15)).round() / 10_f64.powf(y),
         _ => panic!("the oracle lacks `{function}`"),
+    })
+}
+
+fn days_in(year: i32, month: i32) -> i32 {
+    [31, 28 + i32::from(year % 4 == 0), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month as usize - 1]
+}
+
+/// `function` of two dates.
+fn between(function: &str, dates: [(i32, i32, i32); 2]) -> f64 {
+    let serial = |(year, month, day): (i32, i32, i32)| {
+        let months = (2000 * 12..year * 12 + month - 1).map(|at| days_in(at / 12, at % 12 + 1));
+        months.sum::<i32>() + day
+    };
+    if function == "-" {
+        return (serial(dates[0]) - serial(dates[1])).into();
+    }
+    let [(y1, m1, mut d1), (y2, m2, mut d2)] = [dates[0].min(dates[1]), dates[0].max(dates[1])];
+    let ends_february = m1 == 2 && d1 == days_in(y1, 2);
+    if (d2 == 31 && d1 >= 30) || (ends_february && m2 == 2 && d2 == days_in(y2, 2)) {
+        d2 = 30;
+    }
+    if d1 == 31 || ends_february {
+        d1 = 30;
+    }
+    f64::from((y2 - y1) * 360 + (m2 - m1) * 30 + d2 - d1) / 360.0
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
+}
+
+/// A standard deviation of `y`, or its fit on `x`, from distances to the means.
+fn statistic(function: &str, y: &[f64], x: &[f64]) -> Outcome {
+    let count = y.len() as f64;
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / count;
+    let moment = |a: &[f64], b: &[f64]| {
+        a.iter().zip(b).map(|(p, q)| (p - mean(a)) * (q - mean(b))).sum::<f64>()
+    };
+    if y.len() < 2 {
+        return Err(Failure::Undefined);
+    }
+    // Values that are nearly alike leave binary numbers few digits.
+    let is_flat = |values: &[f64]| moment(values, values) < 1e-4 * mean(values).powi(2).max(1.0);
+    if is_flat(y) || is_flat(x) {
+        return Err(Failure::Imprecise);
+    }
+    let slope = moment(x, y) / moment(x, x);
+    checked(match function {
+        "stdev" => (moment(y, y) / (count - 1.0)).sqrt(),
+        "slope" => slope,
+        "intercept" => mean(y) - slope * mean(x),
+        _ => moment(x, y).powi(2) / moment(x, x) / moment(y, y),
     })
 }
 
@@ -112,6 +166,21 @@ impl Oracle {
                 return Ok(row.map_or(Datum::Blank, |row| self.read((table, row), column)));
             }
             Formula::Over(over) => return self.over(over, this),
+            Formula::Previous(value, back, is_grouped) => {
+                let is_each = matches!(**value, Formula::Each(_));
+                let (table, keys) = if is_each { each.unwrap() } else { this };
+                let rows = &self.rows[table];
+                let earlier = rows
+                    .iter()
+                    .position(|row| row == keys)
+                    .unwrap()
+                    .checked_sub(*back)
+                    .map(|at| &rows[at]);
+                return match earlier.filter(|earlier| !is_grouped || earlier[0] == keys[0]) {
+                    Some(earlier) => self.value(value, (table, earlier), Some((table, earlier))),
+                    None => Ok(Datum::Blank),
+                };
+            }
             Formula::Call(function, parts) => (*function, parts),
         };
         let value = |at: usize| self.value(&parts[at], this, each);
@@ -136,6 +205,25 @@ impl Oracle {
                 let Datum::Date(year, month, _) = value(0)? else { return Err(Failure::Undefined) };
                 Datum::Number(if function == "year" { year } else { month }.into())
             }
+            "edate" => {
+                let Datum::Date(year, month, day) = value(0)? else {
+                    return Err(Failure::Undefined);
+                };
+                let months = year * 12 + month - 1 + number(value(1)?)? as i32;
+                Datum::Date(
+                    months / 12,
+                    months % 12 + 1,
+                    day.min(days_in(months / 12, months % 12 + 1)),
+                )
+            }
+            "-" | "yearfrac" if matches!(&parts[0], Formula::Call("edate", _)) => {
+                match (value(0)?, value(1)?) {
+                    (Datum::Date(a, b, c), Datum::Date(d, e, f)) => {
+                        Datum::Number(between(function, [(a, b, c), (d, e, f)]))
+                    }
+                    _ => return Err(Failure::Undefined),
+                }
+            }
             "date" => {
                 let months = number(value(0)?)? as i32 * 12 + number(value(1)?)? as i32 - 1;
                 Datum::Date(months / 12, months % 12 + 1, number(value(2)?)? as i32)
@@ -153,6 +241,8 @@ impl Oracle {
         match test {
             Formula::Call(_, parts) => parts.iter().all(|part| self.has_limits(part, this)),
             Formula::Each(_) => true,
+            Formula::Previous(value, ..) if matches!(**value, Formula::Each(_)) => true,
+            Formula::Cell(_, keys, _) if matches!(keys[..], [Formula::Each(_)]) => true,
             _ => self.value(test, this, None).is_ok(),
         }
     }
@@ -174,17 +264,61 @@ impl Oracle {
                 chosen.push(row);
             }
         }
-        if over.function == "lookup" {
-            return Ok(chosen.last().map_or(Datum::Blank, |&row| self.read(row, &over.columns[0])));
-        }
-        let term = |&row: &Row<'_>| {
-            over.columns.iter().map(|column| number(self.read(row, column))).product()
+        let value = |term: &Formula, row: Row<'_>| self.value(term, this, Some(row));
+        let series = |term: &Formula| {
+            chosen.iter().map(|&row| number(value(term, row)?)).collect::<Outcome<Vec<_>>>()
         };
+        match (over.function, &over.terms[..]) {
+            ("lookup", [column]) => {
+                return chosen.last().map_or(Ok(Datum::Blank), |&row| value(column, row));
+            }
+            ("stdev", [y]) => return statistic("stdev", &series(y)?, &series(y)?),
+            ("slope" | "intercept" | "rsq", [y, x]) => {
+                return statistic(over.function, &series(y)?, &series(x)?);
+            }
+            ("rank", [column]) => {
+                let own = value(column, this)?;
+                let higher =
+                    chosen.iter().filter(|&&row| holds(">", &value(column, row).unwrap(), &own));
+                return Ok(if own == Datum::Blank {
+                    own.clone()
+                } else {
+                    Datum::Number(higher.count() as f64 + 1.0)
+                });
+            }
+            ("interpolate", [at, y, x]) => {
+                // The manual does not say whether a row that is not used may lack a value.
+                let [xs, ys] = [x, y].map(|term| series(term).or(Err(Failure::Imprecise)));
+                let (at, xs, ys) = (number(self.value(at, this, None)?)?, xs?, ys?);
+                let side =
+                    |sign: f64| xs.iter().filter(move |&&x| clean(x - at) * sign >= 0.0).copied();
+                let (low, high) = side(-1.0)
+                    .reduce(f64::max)
+                    .zip(side(1.0).reduce(f64::min))
+                    .ok_or(Failure::Undefined)?;
+                let y_at = |end: f64| {
+                    median(
+                        xs.iter()
+                            .zip(&ys)
+                            .filter(|(x, _)| clean(**x - end) == 0.0)
+                            .map(|(_, y)| *y)
+                            .collect(),
+                    )
+                    .unwrap()
+                };
+                let share = if clean(high - low) == 0.0 { 0.0 } else { (at - low) / (high - low) };
+                return checked(y_at(low) + share * (y_at(high) - y_at(low)));
+            }
+            _ => {}
+        }
+        let term =
+            |&row: &Row<'_>| over.terms.iter().map(|term| number(value(term, row)?)).product();
         let terms: Vec<f64> = chosen.iter().map(term).collect::<Outcome<_>>()?;
         let extreme = |pick| terms.iter().copied().reduce(pick).map_or(Ok(Datum::Blank), checked);
         match over.function {
             "sum" | "count" => checked(terms.iter().sum()),
             "mean" => arithmetic("/", &[terms.iter().sum(), terms.len() as f64]),
+            "median" => median(terms.clone()).map_or(Ok(Datum::Blank), checked),
             "product" => checked(terms.iter().product()),
             "lowest" => extreme(f64::min as fn(f64, f64) -> f64),
             _ => extreme(f64::max),

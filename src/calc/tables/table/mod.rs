@@ -5,9 +5,12 @@ pub(in crate::calc) mod index;
 use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::ops::Range;
+use std::sync::Arc;
 
 use self::index::Indexes;
-use crate::calc::{Address, CellSource, Column, Field, Marks, Number, Spec, Value};
+use crate::calc::{
+    Address, CellSource, Column, Field, Marks, Number, Presentation, Spec, Style, Value,
+};
 
 /// Binary search over positions, like [`slice::partition_point`].
 pub(in crate::calc) fn partition(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
@@ -27,6 +30,7 @@ pub(crate) struct Table {
     pub title: String,
     pub keys: usize,
     pub columns: Vec<Column>,
+    pub presentation: Arc<Presentation>,
     len: usize,
     pub(in crate::calc) indexes: Indexes,
 }
@@ -39,6 +43,7 @@ impl Table {
             title: title.into(),
             keys,
             columns,
+            presentation: Arc::default(),
             len: usize::from(keys == 0),
             indexes: Indexes::default(),
         }
@@ -46,14 +51,23 @@ impl Table {
 
     pub fn of(spec: &Spec) -> Self {
         let column = |field: &Field| Column::new(&field.name, &field.label, field.unit);
-        Self::new(&spec.name, &spec.title, spec.keys.len(), spec.fields().map(column).collect())
+        let table = Self::new(
+            &spec.name,
+            &spec.title,
+            spec.keys.len(),
+            spec.fields().map(column).collect(),
+        );
+        Self { presentation: spec.presentation.clone(), ..table }
     }
 
     /// A table with the same columns and nothing in them.
     pub fn emptied(&self) -> Self {
         let columns =
             self.columns.iter().map(|column| Column::new(&column.name, &column.label, column.unit));
-        Self::new(&self.name, &self.title, self.keys, columns.collect())
+        Self {
+            presentation: self.presentation.clone(),
+            ..Self::new(&self.name, &self.title, self.keys, columns.collect())
+        }
     }
 
     /// The table laid out as `spec` declares it. Columns that `spec` lacks stay, at the end.
@@ -129,6 +143,20 @@ impl Table {
 
     pub fn row(&self, index: usize) -> Row<'_> {
         Row { table: self, index }
+    }
+
+    /// The rows in the order of the column at `order`, and of their keys where that has ties.
+    pub fn rows_by(&self, order: usize) -> Vec<usize> {
+        let mut rows = Vec::from_iter(0..self.len);
+        rows.sort_by_key(|&row| self.columns[order].value(row));
+        rows
+    }
+
+    /// Whether the column at `at` is a key, or holds whole numbers or dates that are all given.
+    pub(in crate::calc) fn is_settled(&self, at: usize) -> bool {
+        let column = &self.columns[at];
+        let is_given = || column.sources().iter().all(|source| source.formula().is_none());
+        at < self.keys || (matches!(column.unit.style, Style::Whole | Style::Date) && is_given())
     }
 
     /// How the first keys of `row` sort against `keys`.

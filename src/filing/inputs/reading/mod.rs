@@ -11,7 +11,7 @@ use super::statement::{Places, Statement};
 use super::{Inputs, checks, published, spellings};
 use crate::calc::typed::Ambiguity;
 use crate::calc::{Address, Book};
-use crate::error::{Problem, Result, Topic};
+use crate::error::{Error, Problem, Result, Topic};
 use crate::exhibit::Method;
 use crate::filing::manifest::{Heading, Manifest};
 use crate::filing::tables::{TableRead, Tables};
@@ -51,14 +51,18 @@ pub(crate) fn read(
     notices: &mut Vec<Problem>,
 ) -> Result<Reading> {
     let mut problems = Vec::new();
-    let remove = Manifest::outline(folder)?.remove;
+    let outline = Manifest::outline(folder)?;
     let before = inherited.method.clone();
-    let spent: Vec<_> = remove
+    let spent: Vec<_> = outline
+        .remove
         .iter()
         .filter(|pattern| pattern.exhibit(&inherited).is_some())
         .map(|pattern| pattern.text.clone())
         .collect();
-    exhibits::lay_over(&mut inherited, folder, &remove, base, &mut problems, notices);
+    exhibits::lay_over(&mut inherited, folder, &outline, base, &mut problems, notices);
+    if problems.iter().any(|problem| problem.topic == Some(Topic::WrongMethod)) {
+        return Err(Error::all(problems));
+    }
     let method = inherited.method.clone();
     let known = notices.len();
     let mut reading =
@@ -93,7 +97,12 @@ fn read_tables(
     notices: &mut Vec<Problem>,
 ) -> Result<Reading> {
     let mut problems = Vec::new();
-    let mut manifest = Manifest::read(folder, Some(&inherited.method), catalog, &mut problems)?;
+    let mut manifest = Manifest::read(
+        folder,
+        Some((&inherited.method, &inherited.book.custom)),
+        catalog,
+        &mut problems,
+    )?;
     let lines = std::mem::take(&mut manifest.statements);
     let mut tables = Tables::read(folder, catalog, &manifest, &mut problems, notices);
     let findings = reads::read_blocks(folder, catalog, &manifest, earlier, &mut tables);
@@ -135,6 +144,12 @@ fn read_tables(
         }
     }
     reading.state_settings(catalog, &manifest.declarations);
+    if let Some(line) = manifest.line {
+        reading.inputs.book.custom.line = line;
+    }
+    for (table, formula, wording) in manifest.wordings {
+        reading.inputs.book.custom.wordings.entry(table).or_default().insert(formula, wording);
+    }
     for (of, (formula, place)) in manifest.formulas {
         reading.places.insert(of.clone(), place);
         reading.inputs.book.custom.formulas.insert(of, formula);

@@ -4,7 +4,6 @@ use super::Reading;
 use crate::calc::spec::{Instead, Role};
 use crate::calc::{CellSource, Marks, Table, Value};
 use crate::error::{Problem, quoted, suggest};
-use crate::filing::inputs::SETTINGS;
 use crate::filing::inputs::statement::{Places, Statement};
 use crate::filing::manifest::provenance::{Declarations, Pattern};
 use crate::filing::{Catalog, LABEL};
@@ -107,12 +106,14 @@ impl Reading {
 
     /// Records what a triangle's headers say of its measures. The filing's own settings must agree.
     pub(super) fn state_settings(&mut self, catalog: &Catalog, declarations: &Declarations) {
-        let Some(spec) = catalog.spec(SETTINGS) else {
-            return;
-        };
         for statement in
             self.statements.iter().filter(|statement| !statement.found.settings.is_empty())
         {
+            let Some(spec) =
+                statement.spec.headers_go_to.as_ref().and_then(|name| catalog.spec(name))
+            else {
+                continue;
+            };
             let measures = statement.rows.rows().map(|row| (row.values(&["measure"]), row));
             for (measure, row) in measures.collect::<std::collections::BTreeMap<_, _>>() {
                 let at = self.inputs.book.ensure(&spec.name, || Table::of(spec));
@@ -159,6 +160,7 @@ impl Reading {
             targets = statement.rows.rows().map(|row| table.range(&row.keys()).start).collect();
         }
 
+        keep_order(table, &mut statement, &targets);
         let vary = declarations.vary_by_row(table)
             || statement.found.conversions.iter().any(|(_, measure, _)| !measure.is_blank());
         let mut unplaced = None;
@@ -248,4 +250,31 @@ pub(super) fn label_bare_rows(table: &mut Table, declarations: &Declarations) {
         }
     }
     table.retain(|row| row.is_filled());
+}
+
+/// Has `statement` give the position of each of its rows, which are at `targets`, if `table` keeps its file's order.
+///
+/// One that restates every row puts them in its own order. Otherwise its new rows go after the others.
+fn keep_order(table: &Table, statement: &mut Statement, targets: &[usize]) {
+    let order =
+        statement.spec.presentation.row_order.as_ref().and_then(|name| table.position(name));
+    let Some(order) = order.filter(|&order| statement.spec.keeps_order && !statement.states(order))
+    else {
+        return;
+    };
+    let known = |row: usize| table.columns[order].value(row).number()?.whole();
+    let mut rows = Vec::from_iter(0..targets.len());
+    let mut is_whole = false;
+    if let Places::Grid(places) = &statement.places {
+        rows.sort_by_key(|&row| places.rows.get(row).map(|place| (place.line, place.column)));
+        is_whole = targets.len() == table.len();
+    }
+    let mut last = if is_whole { 0 } else { (0..table.len()).filter_map(known).max().unwrap_or(0) };
+    let mut positions = vec![Value::Blank; targets.len()];
+    for row in rows {
+        let position = known(targets[row]).filter(|_| !is_whole).unwrap_or(last.saturating_add(1));
+        last = last.max(position);
+        positions[row] = position.into();
+    }
+    statement.values.push((order, positions));
 }

@@ -7,7 +7,7 @@ use crate::filing::tables::triangle::{self, Age, Ages};
 
 impl Arranger<'_> {
     pub(super) fn refuse_quarters(&self) -> Result<(), Problem> {
-        if !self.request.may_be_triangle() {
+        if !self.request.may_be_triangle() || self.request.is_added_triangle() {
             return Ok(());
         }
         let Some(year) = self.request.key("year") else {
@@ -46,7 +46,7 @@ impl Arranger<'_> {
     /// Settles whether the reports are numbered from 1 or from 0, or are months or years.
     pub(super) fn find_ages(&mut self) -> Result<(), Problem> {
         let request = self.request;
-        let Some(key) = request.key("report") else { return Ok(()) };
+        let Some(key) = request.report_key() else { return Ok(()) };
         let texts = self.report_texts(key);
         let cells: Vec<(Age, usize, usize)> = texts
             .iter()

@@ -82,7 +82,7 @@ impl Arranger<'_> {
 
     /// A corner such as `Months` can name the key across the top, and not the years beneath it.
     fn free_the_corner(&mut self) {
-        let Some(report) = self.request.key("report") else { return };
+        let Some(report) = self.request.report_key() else { return };
         let heads_years = |&column: &usize| triangle::year(self.first_cell(column)).is_some();
         let is_triangle = triangle::reports_headed(self.grid, self.header.row) > 0;
         if is_triangle && self.header.columns[report].as_ref().is_some_and(heads_years) {
@@ -134,9 +134,7 @@ impl Arranger<'_> {
         };
         let mut candidates: Vec<_> =
             keys.into_iter().filter_map(|key| self.headed_by(key)).collect();
-        if let Some(at) =
-            candidates.iter().position(|candidate| request.field(candidate.key).name == "report")
-        {
+        if let Some(at) = candidates.iter().position(|candidate| self.is_usual_across(candidate)) {
             return Ok(Some(candidates.swap_remove(at)));
         }
         if candidates.len() > 1 {
@@ -152,6 +150,15 @@ impl Arranger<'_> {
                 .map(Some)
                 .ok_or_else(|| self.either_way()),
         }
+    }
+
+    /// Whether it has a triangle's ages across the top.
+    fn is_usual_across(&self, candidate: &Candidate) -> bool {
+        let is_last = candidate.key + 1 == self.request.keys.len();
+        self.request.is_report(candidate.key)
+            || (self.request.is_added_triangle()
+                && is_last
+                && triangle::year(&candidate.columns[0].0).is_none())
     }
 
     fn is_text(&self, key: usize) -> bool {
@@ -223,7 +230,10 @@ impl Arranger<'_> {
         let name = &request.field(key).name;
         let is_triangle =
             request.may_be_triangle() && triangle::reports_headed(self.grid, header.row) > 0;
-        let is_sure = is_stated || name == "report" || (name == "measure" && !is_triangle);
+        let is_sure = is_stated
+            || request.is_report(key)
+            || (request.is_added_triangle() && !self.is_text(key))
+            || (name == "measure" && !is_triangle);
         if !is_sure && (columns.len() < 2 || (self.is_text(key) && is_triangle)) {
             return None;
         }
@@ -256,7 +266,7 @@ impl Arranger<'_> {
 
     /// Whether these are surely a triangle's ages, whatever stands beside them.
     fn are_ages(&self, key: usize, columns: &[(String, usize)]) -> bool {
-        self.request.field(key).name == "report" && triangle::year(&columns[0].0).is_none()
+        self.request.is_report(key) && triangle::year(&columns[0].0).is_none()
     }
 
     fn leftmost(&self) -> usize {
@@ -276,7 +286,7 @@ impl Arranger<'_> {
         let mut missing = self.header.missing_keys(request);
         let mut open = self.open_columns();
         let given = (0..request.keys.len()).rfind(|&key| request.keys[key].is_series());
-        let unheaded = request.key("report").filter(|key| {
+        let unheaded = request.report_key().filter(|key| {
             // Three columns could as well be a year, a report and an amount.
             !request.has_header && missing.contains(key) && open.len() != missing.len() + 1
         });
@@ -372,7 +382,7 @@ impl Arranger<'_> {
         let counts_by_one = number(&last.0)
             .zip(number(&first.0))
             .is_some_and(|(last, first)| last - first < columns.len() as i32);
-        let may_start_late = name == "report"
+        let may_start_late = self.request.is_report(key)
             && number(&first.0) > Some(1)
             && counts_by_one
             && (columns.len() > 1 || number(&first.0) < Some(6));

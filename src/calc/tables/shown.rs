@@ -1,0 +1,92 @@
+//! What follows from the [`Presentation`](super::presentation::Presentation) of a book's tables.
+
+use crate::calc::{Book, Cell, Kind, Row, Style, Table, Value};
+
+/// `text` with a capital first letter.
+pub(crate) fn capitalised(text: &str) -> String {
+    let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
+    first.to_uppercase() + rest
+}
+
+impl Book {
+    /// The values that the filing is known by, most important first.
+    pub fn headlines(&self) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        for (at, table) in self.tables.iter().enumerate() {
+            let names = &table.presentation.headlines;
+            for (column, _) in
+                table.used_columns().filter(|(_, column)| names.contains(&column.name))
+            {
+                cells.extend((0..table.len()).map(|row| Cell { table: at, row, column }));
+            }
+        }
+        cells.retain(|&cell| !self.value(cell).is_blank());
+        cells
+    }
+
+    /// The label of a headline, with its row if its table has several.
+    pub fn headline_label(&self, cell: Cell) -> String {
+        let row = self.row(cell);
+        let total = row.table.presentation.total_of.as_ref().map(|_| "total".to_owned());
+        let label = self.column(cell).label.clone();
+        let words =
+            [label].into_iter().chain((0..row.table.keys).map(|key| row.label(key))).chain(total);
+        Vec::from_iter(words).join(", ")
+    }
+
+    /// The table `name`, unless that name is one that the filing has taken for its own.
+    pub fn built_in(&self, name: &str) -> Option<&Table> {
+        self.table(name).filter(|table| !table.presentation.is_added)
+    }
+
+    /// The position of the section that holds the total row of `table`.
+    pub fn totals_of(&self, table: &Table) -> Option<usize> {
+        self.tables
+            .iter()
+            .position(|other| other.presentation.total_of.as_ref() == Some(&table.name))
+    }
+
+    /// The total of `column` in `table`, if it has one.
+    pub fn total(&self, table: &Table, column: usize) -> Option<Cell> {
+        let at = self.totals_of(table)?;
+        let column = self.tables[at].position(&table.columns[column].name)?;
+        self.tables[at].columns[column].is_used().then_some(Cell { table: at, row: 0, column })
+    }
+
+    /// The tables whose rows an approval puts in force, each with its position.
+    pub fn schedules(&self) -> impl Iterator<Item = (usize, &Table)> {
+        self.tables.iter().enumerate().filter(|(_, table)| table.presentation.is_schedule)
+    }
+}
+
+impl Table {
+    /// Its rows in the order in which people meet them.
+    pub fn shown_rows(&self) -> Vec<usize> {
+        match self.presentation.row_order.as_ref().and_then(|name| self.position(name)) {
+            Some(order) => self.rows_by(order),
+            None => Vec::from_iter(0..self.len()),
+        }
+    }
+
+    /// The column by which the rows of a schedule are compared: its first filed rate, or else its last number.
+    pub fn price(&self) -> Option<usize> {
+        let numbers =
+            || self.used_columns().filter(|(_, column)| column.unit.kind() == Kind::Number);
+        let filed = numbers().find(|(_, column)| column.unit.style == Style::FiledRate);
+        let shown = numbers().filter(|(_, column)| !self.presentation.is_working(&column.name));
+        filed.or_else(|| shown.last()).map(|(at, _)| at)
+    }
+}
+
+impl Row<'_> {
+    /// The value in the column at `at` in words: `non_serious` is `Non-serious` if its exhibit says so.
+    pub fn label(self, at: usize) -> String {
+        let column = &self.table.columns[at];
+        let (Value::Text(name), Style::Name) = (column.value(self.index), column.unit.style) else {
+            return column.unit.show_all(column.value(self.index));
+        };
+        let declared =
+            self.table.presentation.labels.get(&column.name).and_then(|labels| labels.get(&**name));
+        declared.cloned().unwrap_or_else(|| capitalised(&name.replace(['_', '-'], " ")))
+    }
+}
