@@ -130,6 +130,8 @@ pub(crate) enum Topic {
     MissingValue,
     /// A file is not valid TOML.
     TomlSyntax,
+    /// The filing is not meant for the exhibits that it would be read by, so all else that is wrong follows.
+    WrongMethod,
     /// The table at this position in the catalog is needed, and is not given.
     MissingTable(u16),
     /// It is in the built-in exhibit at this position, which only a filing's copy of another can have broken.

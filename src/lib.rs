@@ -31,6 +31,7 @@ mod ledger;
 mod output;
 mod parallel;
 mod ratemaking;
+mod screen;
 mod workspace;
 
 pub use audit::{

@@ -4,6 +4,7 @@ use crate::calc::{Address, Book, Cell, CellSource, Marks, Origin, Unit, Value};
 use crate::error::{Error, Result};
 use crate::filing::Locations;
 use crate::ledger::{Entry, Hashes};
+use crate::screen::Shown;
 
 /// One version of a filing: every input, formula and result.
 #[derive(Debug, Clone)]
@@ -80,6 +81,12 @@ impl Figure {
             (None, Some(_)) => "input",
             (None, None) => "computed",
         }
+    }
+
+    /// The computed value that a selection replaced.
+    pub(crate) fn shown_indicated(&self) -> Shown {
+        let value = self.indicated.as_ref().unwrap_or(&Value::Blank);
+        Shown::number(self.unit.show(value, 0), self.indicated_marks)
     }
 
     pub(crate) fn plain(&self) -> String {

@@ -6,12 +6,11 @@
 pub(crate) mod excel;
 mod records;
 pub(crate) mod report;
-mod screen;
 mod terminal;
 pub(crate) mod views;
 
+pub(crate) use crate::screen::Screen;
 pub(crate) use records::Records;
-pub(crate) use screen::Screen;
 pub(crate) use terminal::inert;
 
 /// The ways to print an answer.

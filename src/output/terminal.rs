@@ -3,7 +3,7 @@
 use comfy_table::{CellAlignment, Table, presets};
 use terminal_size::{Width, terminal_size_of};
 
-use super::screen::{Element, Grid, Screen, Shown, legend};
+use crate::screen::{Element, Grid, Screen, Shown, legend};
 
 /// The width of output that is not going to a terminal.
 const PIPED_WIDTH: usize = 110;

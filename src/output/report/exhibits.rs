@@ -6,8 +6,8 @@ use rust_xlsxwriter::utility::column_number_to_name;
 use crate::audit::Figure;
 use crate::calc::{Book, CellSource, Expr, Op, Part, Table};
 use crate::output::Screen;
-use crate::output::screen::Shown;
 use crate::output::views::{table_grid, triangles};
+use crate::screen::Shown;
 
 /// Formulas given for one column.
 const MOST_CASES: usize = 3;
@@ -134,7 +134,7 @@ pub(super) fn screen(book: &Book, at: usize) -> Screen {
     for cell in book.selected().into_iter().filter(|cell| cell.table == at) {
         let figure = Figure::of(book, cell);
         let row = book.row(cell).key();
-        let indicated = Shown::indicated(&figure);
+        let indicated = figure.shown_indicated();
         let row = if row.is_empty() { row } else { format!(" for {row}") };
         screen.text(format!(
             "{}{row} is selected in place of {}{}: {}",

@@ -7,7 +7,7 @@ use crate::audit::{Explanation, Filing};
 use crate::calc::{Cell, Graph};
 use crate::error::Result;
 use crate::output::inert;
-use crate::output::screen::identity;
+use crate::screen::identity;
 
 /// Operands are followed, nearest first, until the page holds this many figures.
 const MOST_FIGURES: usize = 24_000;

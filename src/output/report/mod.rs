@@ -12,12 +12,12 @@ use serde::Serialize;
 use self::charts::Chart;
 use self::figures::Figures;
 use self::index::{Heading, Index};
-use super::screen::{Element, Grid, Shown, legend};
 use super::views::{DiffView, Overview, TieOutView, Worksheet};
 use super::{Screen, View, inert};
 use crate::audit::{Attribution, Filing, TieOut};
 use crate::calc::{Book, Marks};
 use crate::error::{Error, Result};
+use crate::screen::{Element, Grid, Shown, legend};
 
 /// Changed inputs listed on the page of a diff.
 const MOST_INPUTS: usize = 20;

@@ -2,7 +2,7 @@
 
 use crate::audit::{Figure, Filing, TieOut};
 use crate::output::Screen;
-use crate::output::screen::{Shown, signs};
+use crate::screen::{Shown, signs};
 
 pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
     let book = &filing.book;
@@ -42,7 +42,7 @@ pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
     }
     let selected = book.at("summary/residual_change").map(|cell| Figure::of(book, cell));
     if let Some(selected) = selected.filter(|figure| figure.reason.is_some()) {
-        let indicated = Shown::indicated(&selected);
+        let indicated = selected.shown_indicated();
         screen.text(format!(
             "The change in rates is a selection. The method indicates {}{}.",
             indicated.text,

@@ -7,8 +7,8 @@ use crate::audit::{InForce, Standing};
 use crate::calc::spec::CHANGE;
 use crate::ledger::{Entry, Seal};
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 use crate::workspace::Recorded;
 
 impl View for Vec<Recorded> {

@@ -6,8 +6,8 @@ use super::{bracketed, step_text};
 use crate::audit::{Attribution, Solution};
 use crate::calc::Number;
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 impl View for Attribution {
     fn screen(&self) -> Screen {

@@ -5,8 +5,8 @@ use serde_json::{Value as Json, json};
 use super::{bracketed, counted, figure_records};
 use crate::audit::{Figure, Filing};
 use crate::calc::{Cell, Part};
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 pub(crate) struct Carrier<'a> {
     /// The carrier's own tables.

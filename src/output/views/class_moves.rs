@@ -8,9 +8,9 @@ use crate::calc::spec::CHANGE;
 use crate::calc::{Cell, Marks, Number, Value};
 use crate::error::some_of;
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
 use crate::ratemaking::method;
+use crate::screen::Shown;
 
 /// The classes that two filings have in common and apart.
 pub(crate) struct ClassMoves {

@@ -1,9 +1,9 @@
 //! Where a filing does not follow the method. No view of a filing leaves these out.
 
 use crate::calc::{Book, Clause, Departure, Expr};
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen};
 use crate::ratemaking::LINE;
+use crate::screen::Shown;
 
 pub(crate) const HEADING: &str = "Departures from the method";
 

@@ -8,8 +8,8 @@ use crate::calc::spec::CHANGE;
 use crate::calc::{Cell, Marks, Style};
 use crate::error::{Problem, some_of};
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 /// Changed inputs, and class moves, listed in the summary.
 pub(super) const LISTED: usize = 10;
@@ -153,7 +153,7 @@ impl<'a> DiffView<'a> {
                 .map(|(book, cell)| Figure::of(book, cell));
             let Some(figure) = selected.find(|figure| figure.reason.is_some()) else { continue };
             let stands = pair.after.is_some_and(|cell| diff.after.book.source(cell).is_selected());
-            let indicated = Shown::indicated(&figure);
+            let indicated = figure.shown_indicated();
             screen.grid(
                 &["address", "before", "after", "change", "indicated"],
                 [[self.addressed(pair), vec![indicated]].concat()],

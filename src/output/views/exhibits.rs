@@ -6,8 +6,8 @@ use super::table_screen;
 use crate::audit::Filing;
 use crate::calc::{Part, Row};
 
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 const COLUMNS: [&str; 7] = [
     "class",

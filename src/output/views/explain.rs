@@ -11,8 +11,8 @@ use super::{FIGURE_COLUMNS, bracketed, departures, figure_records, figure_row};
 use crate::audit::{Branch, Explainer, Explanation, Figure};
 use crate::calc::{Book, Departure};
 use crate::output::records::{write_csv, write_json};
-use crate::output::screen::Element;
 use crate::output::{Format, Records, Screen, View, terminal};
+use crate::screen::Element;
 
 /// Operands listed for one value, unless the whole tree was asked for.
 const MOST_OPERANDS: usize = 12;

@@ -2,7 +2,7 @@
 
 use crate::audit::Finding;
 use crate::calc::Marks;
-use crate::output::screen::Shown;
+use crate::screen::Shown;
 
 pub(super) const HEADER: [&str; 4] = ["address", "printed", "computed", "verdict"];
 

@@ -8,7 +8,7 @@ use super::findings::{HEADER, line};
 use crate::audit::{Finding, Verdict};
 use crate::filing::{CellEntry, FilersCell};
 use crate::output::Screen;
-use crate::output::screen::Shown;
+use crate::screen::Shown;
 
 /// How many of the figures that follow from one cause are listed, unless every figure is asked for.
 const MOST_FOLLOWERS: usize = 8;

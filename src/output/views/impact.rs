@@ -6,8 +6,8 @@ use super::{figure_records, table_screen};
 use crate::audit::{Figure, Filing};
 use crate::calc::{Part, Row};
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 use crate::workspace::Price;
 
 pub(crate) struct Impact<'a> {

@@ -3,8 +3,8 @@
 use serde_json::{Value as Json, json};
 
 use crate::exhibit::{Exhibit, Method};
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 pub(crate) struct ExhibitList<'a>(pub &'a Method);
 

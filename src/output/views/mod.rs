@@ -45,7 +45,8 @@ pub(crate) use worksheet::Worksheet;
 
 use super::records::{Datum, Records};
 use crate::audit::Figure;
-use crate::calc::{Marks, Number, Unit};
+use crate::calc::{Number, Unit};
+pub(crate) use crate::screen::{bracketed, counted};
 
 const FIGURE_COLUMNS: [&str; 9] =
     ["address", "value", "mark", "kind", "origin", "label", "source", "indicated", "reason"];
@@ -78,17 +79,7 @@ pub(super) fn step_text(step: Number, unit: Unit, extra_places: u32) -> String {
         .map_or_else(|| format!("{sign}{size}"), |points| format!("{sign}{points} pts"))
 }
 
-/// ` [illustrative]`, or nothing.
-pub(super) fn bracketed(marks: Marks) -> String {
-    if marks.is_empty() { String::new() } else { format!(" [{marks}]") }
-}
-
 /// The start of a hash, which is enough to name a filing.
 fn short(hash: &str) -> &str {
     hash.get(..12).unwrap_or(hash)
-}
-
-/// `1 class`, `2 classes`.
-pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
 }

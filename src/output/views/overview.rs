@@ -7,8 +7,8 @@ use super::{departures, figure_records};
 use crate::audit::{Figure, Filing};
 use crate::calc::{CellSource, Table};
 use crate::ledger::Seal;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 const DATES: [&str; 6] = [
     "filing/effective",
@@ -77,7 +77,7 @@ impl Overview<'_> {
         let row = |cell| vec![Shown::from(book.headline_label(cell)), Shown::of(book, cell)];
         let selection = |cell| {
             let figure = Figure::of(book, cell);
-            let indicated = Shown::indicated(&figure);
+            let indicated = figure.shown_indicated();
             vec![
                 Shown::address(book, cell),
                 indicated,

@@ -3,8 +3,8 @@
 use crate::audit::Revision;
 use crate::calc::Marks;
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen};
+use crate::screen::Shown;
 
 const LISTED: usize = 20;
 const HEADER: [&str; 4] = ["address", "before", "after", "source"];

@@ -7,8 +7,8 @@ use serde_json::{Value as Json, json};
 use super::counted;
 use crate::filing::{Scan, Scanned};
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 /// How many headings of a block are shown, and how many alike blocks of one sheet.
 const MOST_HEADINGS: usize = 4;

@@ -6,8 +6,8 @@ use crate::audit::{Diff, Filing, headline_addresses};
 use crate::calc::{Address, Cell, Marks};
 use crate::error::Result;
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 /// Differing inputs that are listed for people.
 const LISTED: usize = 40;

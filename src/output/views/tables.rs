@@ -6,8 +6,8 @@ use super::{figure_records, overview};
 use crate::audit::{Figure, Filing};
 use crate::calc::{Address, Book, Cell, CellSource, Part};
 use crate::error::Result;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 pub(crate) struct Tables<'a> {
     filing: &'a Filing,

@@ -5,8 +5,8 @@ use serde_json::{Value as Json, json};
 use super::counted;
 use crate::filing::TableRead;
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 /// The tables of each filing, under its id.
 pub(crate) struct TablesRead(pub Vec<(String, Vec<TableRead>)>);

@@ -11,8 +11,8 @@ use crate::audit::{Finding, TieOut, Verdict};
 use crate::calc::{Address, Number};
 use crate::filing::CellEntry;
 use crate::output::records::Datum;
-use crate::output::screen::Shown;
 use crate::output::{Records, Screen, View};
+use crate::screen::Shown;
 
 pub(crate) struct TieOutView<'a> {
     pub tie_out: &'a TieOut,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::calc::{Book, Cell, Part, Table, Value};
 use crate::output::Screen;
-use crate::output::screen::Shown;
+use crate::screen::Shown;
 
 /// What stands beneath a measure's link ratios: columns of `development`, and their names here.
 const BENEATH: [(&str, &str); 3] =

@@ -6,9 +6,9 @@ use super::figure_records;
 use crate::audit::{Figure, Filing};
 use crate::calc::{Book, Row};
 use crate::error::{Error, Result, quoted, suggest};
-use crate::output::screen::{Element, Shown};
 use crate::output::{Records, Screen, View};
 use crate::ratemaking::CATEGORIES;
+use crate::screen::{Element, Shown};
 
 pub(crate) struct Worksheet<'a> {
     filing: &'a Filing,

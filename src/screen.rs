@@ -1,7 +1,6 @@
 //! What people are shown, before it is laid out for a terminal or a page.
 
-use crate::audit::Figure;
-use crate::calc::{Book, Cell, Kind, Marks, Row, Value};
+use crate::calc::{Book, Cell, Kind, Marks, Row};
 
 /// One cell of a grid.
 #[derive(Debug, Clone, Default)]
@@ -56,12 +55,6 @@ impl Shown {
         Self { text: text.to_string(), is_number: true, marks, ..Self::default() }
     }
 
-    /// The computed value that a selection replaced.
-    pub fn indicated(figure: &Figure) -> Self {
-        let value = figure.indicated.as_ref().unwrap_or(&Value::Blank);
-        Self::number(figure.unit.show(value, 0), figure.indicated_marks)
-    }
-
     pub fn count(count: usize) -> Self {
         Self::number(count, Marks::NONE)
     }
@@ -73,11 +66,11 @@ impl Shown {
 }
 
 /// Tells one book from another while both are in use.
-pub(super) fn identity(book: &Book) -> usize {
+pub(crate) fn identity(book: &Book) -> usize {
     std::ptr::from_ref(book).addr()
 }
 
-pub(super) fn signs(marks: Marks) -> String {
+pub(crate) fn signs(marks: Marks) -> String {
     [(marks.is_illustrative(), "*"), (marks.is_implied(), "†")]
         .iter()
         .filter(|(on, _)| *on)
@@ -86,7 +79,7 @@ pub(super) fn signs(marks: Marks) -> String {
 }
 
 /// What the signs of `marks` mean.
-pub(super) fn legend(marks: Marks) -> impl Iterator<Item = &'static str> {
+pub(crate) fn legend(marks: Marks) -> impl Iterator<Item = &'static str> {
     let lines = [
         (marks.is_illustrative(), "* illustrative: rests on made-up data"),
         (marks.is_implied(), "† implied: rests on an input worked back from a published result"),
@@ -207,4 +200,14 @@ impl Screen {
         };
         self.0.iter().map(marks).collect()
     }
+}
+
+/// ` [illustrative]`, or nothing.
+pub(crate) fn bracketed(marks: Marks) -> String {
+    if marks.is_empty() { String::new() } else { format!(" [{marks}]") }
+}
+
+/// `1 class`, `2 classes`.
+pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
 }
