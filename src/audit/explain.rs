@@ -35,11 +35,13 @@ pub struct Explanation {
     pub(crate) departure: Option<Departure>,
 }
 
-/// The branch of a formula that was taken, in names and in numbers. The names can be typed as a formula.
+/// The branch of a formula that was taken, in its author's words and in numbers. The names can be typed as a formula.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Working {
     pub names: String,
     pub numbers: String,
+    /// Each definition that the names use, as `heading = body`.
+    pub definitions: Vec<String>,
     /// Each choice that led to this branch.
     pub since: Vec<String>,
 }
@@ -159,9 +161,14 @@ impl Figure {
 
 impl Working {
     pub fn of(graph: &Graph<'_>, cell: Cell) -> Option<Self> {
-        let mut writer = Writer { graph, home: cell, since: Vec::new() };
-        let (names, numbers) = writer.write(graph.formula(cell)?);
-        Some(Self { names: names.text, numbers: numbers.text, since: writer.since })
+        let mut writer = Writer { graph, home: cell, since: Vec::new(), definitions: Vec::new() };
+        let (names, numbers) = writer.as_written(graph.formula(cell)?);
+        Some(Self {
+            names: names.text,
+            numbers: numbers.text,
+            since: writer.since,
+            definitions: writer.definitions,
+        })
     }
 }
 
@@ -169,6 +176,7 @@ struct Writer<'a> {
     graph: &'a Graph<'a>,
     home: Cell,
     since: Vec<String>,
+    definitions: Vec<String>,
 }
 
 impl Writer<'_> {
@@ -194,6 +202,52 @@ impl Writer<'_> {
         Written::atom(if text.starts_with('-') { format!("({text})") } else { text })
     }
 
+    /// The text that its author gave `part`, if a record has kept one.
+    fn wording(&mut self, part: &BoundExpr) -> Option<Written> {
+        let book = self.graph.book;
+        let wordings = &book.tables[self.home.table].presentation.wordings;
+        let wording =
+            (!wordings.is_empty()).then(|| wordings.get(&part.named(book).to_string()))??;
+        for definition in wording.printed_definitions() {
+            if !self.definitions.contains(&definition) {
+                self.definitions.push(definition);
+            }
+        }
+        Some(Written::atom(wording.printed()))
+    }
+
+    /// As [`Writer::write`], for a whole formula, a case or a condition.
+    fn as_written(&mut self, part: &BoundExpr) -> (Written, Written) {
+        match (self.wording(part), part) {
+            (Some(names), _) => (names, self.write(part).1),
+            (None, BoundExpr::Call(op @ (Op::If | Op::Chosen), operands)) => {
+                self.choose(*op, operands, Self::as_written)
+            }
+            (None, _) => self.write(part),
+        }
+    }
+
+    /// What `write` makes of the branch that an `if` or a `chosen` took.
+    fn choose(
+        &mut self,
+        op: Op,
+        operands: &[BoundExpr],
+        write: fn(&mut Self, &BoundExpr) -> (Written, Written),
+    ) -> (Written, Written) {
+        if op == Op::If {
+            let holds = self.note_choice(&operands[0]);
+            return write(self, &operands[if holds { 1 } else { 2 }]);
+        }
+        let written = write(self, &operands[0]);
+        let is_row_choice = matches!(operands[1], BoundExpr::Call(Op::Given, _));
+        if !is_row_choice
+            && let Some(Value::Flag(_)) = self.graph.value(&operands[1], self.home.row)
+        {
+            self.note_choice(&operands[1]);
+        }
+        written
+    }
+
     /// Part of a formula, in names and in numbers.
     fn write(&mut self, part: &BoundExpr) -> (Written, Written) {
         let book = self.graph.book;
@@ -203,21 +257,9 @@ impl Writer<'_> {
             | BoundExpr::Each { .. }
             | BoundExpr::Over(..)
             | BoundExpr::Call(Op::Found, _) => (part.named(book).typed(book), self.number(part)),
-            BoundExpr::Call(Op::Chosen, operands) => {
-                let written = self.write(&operands[0]);
-                let is_row_choice = matches!(operands[1], BoundExpr::Call(Op::Given, _));
-                if !is_row_choice
-                    && let Some(Value::Flag(_)) = self.graph.value(&operands[1], self.home.row)
-                {
-                    self.note_choice(&operands[1]);
-                }
-                written
+            BoundExpr::Call(op @ (Op::If | Op::Chosen), operands) => {
+                self.choose(*op, operands, Self::write)
             }
-            BoundExpr::Call(Op::If, operands) => {
-                let holds = self.note_choice(&operands[0]);
-                self.write(&operands[if holds { 1 } else { 2 }])
-            }
-
             BoundExpr::Call(op @ (Op::And | Op::Or), operands)
                 if self.holds(&operands[0]) == (*op == Op::Or) =>
             {
@@ -255,6 +297,7 @@ impl Writer<'_> {
             }
             _ => {
                 let (names, numbers) = self.write(condition);
+                let names = self.wording(condition).unwrap_or(names);
                 format!(
                     "{} {} ({})",
                     names.text,

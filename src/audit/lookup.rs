@@ -1,9 +1,9 @@
-//! The approved values of a class, on a date and through the years.
+//! The approved values of a class, or of a row of any other schedule, on a date and through the years.
 
 use jiff::civil::Date;
 
 use super::{Figure, Filing};
-use crate::calc::{Cell, Row, Table, Value};
+use crate::calc::{Book, Cell, Row, Table};
 use crate::error::{Problem, Result};
 use crate::ledger::{Entry, Seal};
 
@@ -34,7 +34,7 @@ impl Standing {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct InForce {
-    /// The class code.
+    /// The class code, or the keys of the row in a schedule of another kind.
     pub class: String,
     /// The row's own effective date, or else its schedule's.
     pub from: Date,
@@ -46,6 +46,35 @@ pub struct InForce {
     pub seal: Seal,
     /// Who signed that seal, if the look-up was given allowed signers.
     pub signer: Option<String>,
+    pub(crate) schedule: Schedule,
+}
+
+/// How the schedule behind a period speaks of its rows.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Schedule {
+    /// The names of its keys, and what a row is called.
+    pub key: String,
+    pub noun: String,
+    /// The column by which its rows are compared.
+    pub price: String,
+    pub is_added: bool,
+}
+
+impl Schedule {
+    fn of(table: Option<&Table>) -> Self {
+        let Some(table) = table else {
+            return Self {
+                key: "class".into(),
+                noun: "class".into(),
+                price: String::new(),
+                is_added: false,
+            };
+        };
+        let key = Vec::from_iter(table.key_columns().iter().map(|key| key.name.as_str())).join("/");
+        let [noun, _] = table.nouns();
+        let price = table.price().map(|at| table.columns[at].name.clone()).unwrap_or_default();
+        Self { key, noun, price, is_added: table.presentation.is_added }
+    }
 }
 
 /// What a look-up found, and how far its seals can be trusted.
@@ -61,7 +90,7 @@ pub struct Lookup {
 }
 
 impl InForce {
-    /// The value in `column` of the `rates` table, such as `manual_rate`.
+    /// The value in `column` of its schedule, such as `manual_rate`.
     pub fn value(&self, column: &str) -> Option<&Figure> {
         self.values.iter().find(|figure| figure.address.parts().last() == Some(&column))
     }
@@ -69,15 +98,18 @@ impl InForce {
 
 /// A class's rate decides, or its loss cost in a schedule of loss costs alone.
 fn is_made_up(class: Row<'_>) -> bool {
-    class.marks_of(headline(class.table)).is_illustrative()
+    class
+        .table
+        .price()
+        .is_some_and(|at| class.table.columns[at].marks(class.index).is_illustrative())
 }
 
-/// The column by which the classes in a table of rates are compared.
-pub(crate) fn headline(rates: &Table) -> &'static str {
-    if rates.column("manual_rate").is_some_and(|column| column.is_used()) {
-        "manual_rate"
-    } else {
-        "loss_cost"
+impl Book {
+    /// Whether it has a schedule with rows, none of which is made up.
+    pub(crate) fn has_real_schedule(&self) -> bool {
+        self.schedules()
+            .next()
+            .is_some_and(|(_, table)| table.len() > 0 && !table.rows().any(is_made_up))
     }
 }
 
@@ -86,7 +118,8 @@ type Loader<'a> = dyn Fn(&Entry) -> Result<(Seal, Filing)> + 'a;
 
 /// What the approvals that stand, in order of effective date, say of one class.
 pub(crate) struct Schedules<'a> {
-    pub class: Value,
+    /// Its keys, joined by `/`.
+    pub class: String,
     pub approvals: Vec<Entry>,
     pub load: Box<Loader<'a>>,
 }
@@ -95,23 +128,37 @@ impl Schedules<'_> {
     /// What one schedule says of the class, oldest first. It says at least one thing.
     fn periods(&self, approval: &Entry) -> Result<Vec<InForce>> {
         let (seal, Filing { book, .. }) = (self.load)(approval)?;
+        let parts = Vec::from_iter(self.class.split('/'));
+        let find = |table: &Table| table.parse_keys(&parts).filter(|keys| keys.len() == table.keys);
+        let mut schedules = Vec::from_iter(book.schedules());
+        let holder = schedules
+            .iter()
+            .find(|(_, table)| find(table).is_some_and(|keys| table.find(&keys).is_some()));
+        let main = holder.or(schedules.first()).map(|(_, table)| *table);
+        let class = main
+            .and_then(find)
+            .map(|keys| Vec::from_iter(keys.iter().map(ToString::to_string)).join("/"));
         let period = |from, standing, values| InForce {
-            class: self.class.to_string(),
+            class: class.clone().unwrap_or_else(|| self.class.clone()),
             from,
             standing,
             values,
             seal: seal.clone(),
             signer: None,
+            schedule: Schedule::of(main),
         };
         let mut periods = Vec::new();
-        for table in ["interim_rates", "rates"].into_iter().filter_map(|name| book.position(name)) {
-            let contents = &book.tables[table];
-            let Some(row) = contents.find(std::slice::from_ref(&self.class)) else { continue };
+        // A later table, such as one of interim rates, holds until the first takes over.
+        schedules.reverse();
+        for (table, contents) in schedules {
+            let Some(row) = find(contents).and_then(|keys| contents.find(&keys)) else { continue };
             if is_made_up(row) {
                 return Ok(vec![period(seal.effective, Standing::Unavailable, Vec::new())]);
             }
-            let cells =
-                contents.used_columns().map(|(column, _)| Cell { table, row: row.index, column });
+            let shown = contents
+                .used_columns()
+                .filter(|(_, column)| !contents.presentation.is_working(&column.name));
+            let cells = shown.map(|(column, _)| Cell { table, row: row.index, column });
             let values = cells
                 .filter(|&cell| !book.marks(cell).is_illustrative())
                 .map(|cell| Figure::of(&book, cell));
@@ -129,11 +176,13 @@ impl Schedules<'_> {
         }
         if periods.is_empty() {
             // A made-up class list cannot discontinue anything.
-            let is_real =
-                book.rows("rates").next().is_some() && !book.rows("rates").any(is_made_up);
             periods.push(period(
                 seal.effective,
-                if is_real { Standing::Discontinued } else { Standing::Unavailable },
+                if book.has_real_schedule() {
+                    Standing::Discontinued
+                } else {
+                    Standing::Unavailable
+                },
                 Vec::new(),
             ));
         }

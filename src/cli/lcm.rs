@@ -2,6 +2,7 @@
 
 use super::{Answer, Printing};
 use crate::output::views::Carrier;
+use crate::ratemaking::pages::interim_notice;
 use crate::{Result, Workspace};
 
 /// Work out a carrier's loss cost multiplier and rates, as Bulletin 14 asks
@@ -97,15 +98,7 @@ impl Args {
         let adopted = self.id.map(|id| workspace.filing(&id)).transpose()?;
         let worked = &crate::workspace::carrier(adopted.as_ref(), &given)?;
         let answer = Answer::of(&Carrier { worked, adopted: adopted.as_ref() }, self.printing);
-        let Some(filing) = adopted.filter(|filing| filing.book.table("interim_rates").is_some())
-        else {
-            return Ok(answer);
-        };
-        Ok(answer.noting(format!(
-            "the construction classes' loss costs are those from {}; \
-             `rateledger show {} interim_rates` has those until then",
-            filing.book.get("construction/effective"),
-            filing.name
-        )))
+        let notice = adopted.and_then(|filing| interim_notice(&filing.name, &filing.book));
+        Ok(notice.into_iter().fold(answer, Answer::noting))
     }
 }

@@ -5,19 +5,23 @@ use std::path::{Path, PathBuf};
 use super::Answer;
 use super::files::Destination;
 use crate::output::Records;
+use crate::workspace::Start;
 use crate::{Result, Workspace};
 
-/// Start a filing folder, from the example or from last year's filing
+/// Start a filing folder, from the example, from last year's filing, or for a method of your own
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  rateledger new 2601\n  rateledger new 2601 --from 2501-amended"
+    after_help = "Examples:\n  rateledger new 2601\n  rateledger new 2601 --from 2501-amended\n  rateledger new home --blank"
 )]
 pub(super) struct Args {
     /// The id of the new filing
     id: String,
-    /// Start with this filing's rates, pure premiums and provisions as the present ones
+    /// Start with this filing's inputs, and with its rates as the present ones
     #[arg(long, value_name = "FILING")]
     from: Option<String>,
+    /// Start with none of the built-in exhibits, and one small exhibit that shows the format
+    #[arg(long, conflicts_with = "from")]
+    blank: bool,
     /// The folder to write [default: filings/ID]
     #[arg(long, value_name = "DIR")]
     to: Option<PathBuf>,
@@ -29,9 +33,13 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let path = &self.to.unwrap_or_else(|| Path::new("filings").join(&self.id));
-        let folder = workspace.starting_point(&self.id, self.from.as_deref(), |table| {
-            Records::of_inputs(table).csv()
-        })?;
+        let start = match &self.from {
+            Some(name) => Start::After(name),
+            None if self.blank => Start::Blank,
+            None => Start::Example,
+        };
+        let folder =
+            workspace.starting_point(&self.id, start, |table| Records::of_inputs(table).csv())?;
         let answer = Destination { path, force: self.force }.write_folders(workspace, &[folder])?;
         Ok(answer.noting(format!(
             "put your own data in place of what is illustrative, then run `rateledger record {}`",

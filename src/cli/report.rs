@@ -21,6 +21,9 @@ pub(super) struct Args {
     /// The page to write
     #[arg(long, value_name = "FILE.html")]
     to: PathBuf,
+    /// Leave out the appendix of working tables
+    #[arg(long)]
+    no_appendix: bool,
     /// Overwrite it if it exists
     #[arg(long)]
     force: bool,
@@ -33,9 +36,12 @@ impl Args {
         let filing = &workspace.filing(&self.id)?;
         let first = Overview { filing, seal: workspace.seal_of(filing)? };
         let page = match self.later.map(|later| workspace.filing(&later)).transpose()? {
-            None => {
-                filing_report(&first, &workspace.tie_out_filing(filing)?, &workspace.memo(filing)?)?
-            }
+            None => filing_report(
+                &first,
+                &workspace.tie_out_filing(filing)?,
+                &workspace.memo(filing)?,
+                !self.no_appendix,
+            )?,
             Some(later) => {
                 let second = Overview { filing: &later, seal: workspace.seal_of(&later)? };
                 diff_report(

@@ -1,7 +1,5 @@
 //! Which seals stand, and which a later one has superseded.
 
-use std::collections::BTreeMap;
-
 use super::entry::Entry;
 use super::seal::Seal;
 use super::store::Store;
@@ -32,24 +30,10 @@ impl Store {
         Ok(self.details(approval)?.get("line").into())
     }
 
-    /// How `entries` stand if no other approval counts. Each line stands apart from the others.
-    fn rank(&self, entries: Vec<Entry>) -> Result<Approvals> {
-        let mut lines = BTreeMap::<String, Vec<Entry>>::new();
-        for entry in entries {
-            lines.entry(self.line_of(&entry)?).or_default().push(entry);
-        }
-        let mut all = Vec::new();
-        for entries in lines.into_values() {
-            all.extend(self.rank_in_line(entries)?.0);
-        }
-        all.sort_by_key(|(entry, _)| entry.number);
-        Ok(Approvals(all))
-    }
-
-    /// How the `entries` of one line stand. One is superseded by a later approval of the
+    /// How `entries` stand if no other approval counts. One is superseded by a later approval of the
     /// same filing, unless that is of another version from a later date, or by one with the same
-    /// effective date that was approved later.
-    fn rank_in_line(&self, entries: Vec<Entry>) -> Result<Approvals> {
+    /// line and effective date that was approved later.
+    fn rank(&self, entries: Vec<Entry>) -> Result<Approvals> {
         let replaces = |later: &Entry, entry: &Entry| {
             later.filing == entry.filing
                 && (later.version == entry.version || later.effective <= entry.effective)
@@ -60,10 +44,12 @@ impl Store {
             (0..entries.len()).map(|at| later(at).map(|later| later.number)).collect();
         let mut standing: Vec<_> =
             (0..entries.len()).filter(|&at| superseded[at].is_none()).collect();
-        standing.sort_by_key(|&at| &entries[at].effective);
-        for rivals in standing
-            .chunk_by(|&a, &b| entries[a].effective == entries[b].effective)
-            .filter(|rivals| rivals.len() > 1)
+        let lines: Vec<_> =
+            entries.iter().map(|entry| self.line_of(entry)).collect::<Result<_>>()?;
+        let place = |at: usize| (&lines[at], &entries[at].effective);
+        standing.sort_by_key(|&at| place(at));
+        for rivals in
+            standing.chunk_by(|&a, &b| place(a) == place(b)).filter(|rivals| rivals.len() > 1)
         {
             let ranks = rivals
                 .iter()

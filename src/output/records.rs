@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::Value as Json;
 
 use super::terminal::{inert, is_unsafe};
-use crate::calc::{Column, Marks, Part, Table, Unit, Value};
+use crate::calc::{Column, Marks, Part, Style, Table, Unit, Value};
 
 /// Columns added to a table since it was released. They follow `mark`, so that a program that
 /// reads by position keeps working.
@@ -126,12 +126,14 @@ impl Records {
 
     /// Part of a table, with a column for the marks of each row.
     pub fn of_part(table: &Table, part: &Part) -> Self {
-        let is_later = |column: &&Column| AFTER_MARK.contains(&(&table.name, &column.name));
+        let is_later = |column: &&Column| {
+            !table.presentation.is_added && AFTER_MARK.contains(&(&table.name, &column.name))
+        };
         let (later, mut columns): (Vec<_>, Vec<_>) =
             part.columns(table).map(|(_, column)| column).partition(is_later);
         // A schedule of loss costs alone must not show them in the place of rates.
-        let rates =
-            table.column("manual_rate").filter(|rates| table.name == "rates" && !rates.is_used());
+        let first = table.columns.get(table.keys).filter(|_| table.presentation.is_schedule);
+        let rates = first.filter(|first| first.unit.style == Style::FiledRate && !first.is_used());
         if part.column.is_none() {
             columns.splice(..0, rates);
         }

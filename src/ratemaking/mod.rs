@@ -3,12 +3,19 @@
 //! Its tables and formulas are the exhibit files in the folders here. The Rust beside them does only
 //! what a formula cannot say: it chooses rows and formulas, searches, refuses and warns. It never
 //! works out a number that is recorded, does I/O or reads a clock.
+//!
+//! The rest of what only this method has is here too: its own [`pages`], how it rolls class rates forward,
+//! what prices a payroll, and how it names the parts of a change.
 
 mod built_in;
 mod classes;
 mod experience;
 mod interval_hints;
 mod losses;
+mod next_year;
+pub(crate) mod pages;
+mod parts;
+mod prices;
 mod values;
 
 use crate::calc::{Book, Graph, Selections, Style, Table};
@@ -16,6 +23,9 @@ use crate::error::{Problem, Result};
 use crate::exhibit::{Computed, Method};
 pub(crate) use built_in::method;
 pub(crate) use interval_hints::{interval_hints, is_forced, scaled_to};
+pub(crate) use next_year::{Carried, NEXT_YEAR_NOTE, carried, is_written_as_sections};
+pub(crate) use parts::Parts;
+pub(crate) use prices::{Price, Prices};
 
 /// Raise this whenever any filing's formulas, results or labels could change.
 pub(crate) const METHOD: u32 = 3;
@@ -26,7 +36,7 @@ pub(crate) fn arithmetic_of(method: u32) -> crate::calc::Arithmetic {
 }
 
 pub(crate) const RATES: &str = "rates";
-pub(crate) const CATEGORIES: [&str; 3] = ["serious", "non_serious", "medical_only"];
+const CATEGORIES: [&str; 3] = ["serious", "non_serious", "medical_only"];
 
 /// The line of insurance of a filing that names none. A record holds it as no name at all.
 pub(crate) const LINE: &str = "workers-compensation";

@@ -46,7 +46,32 @@ impl Workspace {
         let seal = seals.last().filter(|seal| seal.entry == added);
         let seal = seal.ok_or_else(|| Error::damaged("the seal cannot be read back"))?;
         self.notices.extend(effects(seal, &before, &seals));
+        self.notices.extend(self.withdrawal(seal, &filing, &before));
         Ok(seal.clone())
+    }
+
+    /// Whose values `new`, which seals `filing`, takes out of force. `before` are the seals as they stood.
+    fn withdrawal(&self, new: &Seal, filing: &Filing, before: &[Seal]) -> Option<Problem> {
+        let in_force = before.iter().filter(|old| {
+            old.line == new.line && old.superseded_by.is_none() && old.effective <= new.effective
+        });
+        let old = in_force
+            .max_by_key(|old| old.effective)
+            .filter(|old| old.entry.name() != new.entry.name() && new.superseded_by.is_none())?;
+        let withdraws =
+            format!("from {} this withdraws the values of {}", new.effective, described(old));
+        let record =
+            self.ledger.store.record_of(&old.entry).and_then(|entry| self.load_schedules(&entry));
+        let had_values = record.is_ok_and(|old| old.book.has_real_schedule());
+        if had_values && !filing.book.has_real_schedule() {
+            let remedy = "if this filing is of another line of insurance, give it a `line` in filing.toml, record and approve it again, and this seal gives way";
+            return Some(Problem::new(
+                format!("{withdraws}, and gives `lookup` none in their place"),
+                remedy,
+            ));
+        }
+        // One of the same date is superseded, which has been said.
+        (old.effective < new.effective).then(|| Problem::new(withdraws, ""))
     }
 
     /// Every seal, oldest first.

@@ -17,10 +17,16 @@ pub(super) fn built_in(id: &str) -> Option<Folder> {
     if !is_id(id) {
         return None;
     }
-    let files = BUILT_IN.get_dir(id)?.files();
-    Some(Folder::of(
-        files.filter_map(|file| Some((file.path().file_name()?.to_str()?, file.contents()))),
-    ))
+    BUILT_IN.get_dir(id).map(embedded)
+}
+
+/// A folder that is compiled into the binary.
+pub(super) fn embedded(folder: &Dir<'static>) -> Folder {
+    Folder::of(
+        folder
+            .files()
+            .filter_map(|file| Some((file.path().file_name()?.to_str()?, file.contents()))),
+    )
 }
 
 /// The folder `id` within `parent`, unless it holds another filing.

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::Workspace;
 use super::draft::{Draft, no_inputs};
-use super::prices::{Price, Prices};
 use crate::audit::Filing;
 use crate::error::{Result, some_of};
 use crate::filing::{Folder, MANIFEST, ReadOptions};
+use crate::ratemaking::{Price, Prices};
 
 const EXHIBIT: &str = include_str!("impact.exhibit.toml");
 
@@ -20,7 +20,8 @@ impl Workspace {
         options: &ReadOptions,
     ) -> Result<(Filing, Price)> {
         let bytes = Folder::read_file(path)?;
-        let Prices { price, csv, provenance } = Prices::of(filings)?;
+        let Prices { price, csv, provenance } =
+            Prices::of(filings.map(|filing| (filing.name.as_str(), &filing.book)))?;
         let exhibit = match price {
             Price::ManualRate => EXHIBIT.into(),
             Price::LossCost => EXHIBIT.replace("Manual premium", "Premium at loss costs"),

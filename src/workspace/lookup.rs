@@ -1,5 +1,6 @@
 //! Looking up the approved values of a class.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use jiff::ToSpan;
@@ -10,8 +11,10 @@ use super::approve::described;
 use super::checking::read_signers;
 use crate::audit::{InForce, Lookup, Schedules, Standing};
 use crate::calc::Row;
-use crate::error::{Error, Problem, Result, quoted};
+use crate::error::{Error, Problem, Result, quoted, suggest};
+use crate::filing::line_key;
 use crate::ledger::{Approvals, Entry, Seal, overridden};
+use crate::ratemaking::LINE;
 
 /// The approved values of several classes.
 pub(crate) struct ClassLookup {
@@ -25,12 +28,12 @@ impl Workspace {
     /// The approved values of `class` in force on a date. `None` if no approved schedule had
     /// the class by then. [`Workspace::checked_lookup`] also says how far its seal can be trusted.
     pub fn lookup(&self, class: &str, on: Date) -> Result<Option<InForce>> {
-        Ok(self.periods(class, Some(on), &self.ledger.store.approvals()?)?.pop())
+        Ok(self.in_line("").periods(class, Some(on), &self.ledger.store.approvals()?)?.pop())
     }
 
     /// The approved values of `class` through the years, oldest first.
     pub fn history(&self, class: &str) -> Result<Vec<InForce>> {
-        self.periods(class, None, &self.ledger.store.approvals()?)
+        self.in_line("").periods(class, None, &self.ledger.store.approvals()?)
     }
 
     /// The approved values of `class` on a date, or with no date through the years. With `signers`,
@@ -41,7 +44,67 @@ impl Workspace {
         on: Option<Date>,
         signers: Option<&Path>,
     ) -> Result<Lookup> {
+        self.in_line("").checked_lookup(class, on, signers)
+    }
+
+    fn in_line(&self, line: &str) -> Line<'_> {
+        Line { workspace: self, name: line.into() }
+    }
+
+    /// The approvals of the line that a user has named, or of the built-in method's.
+    pub(crate) fn line(&self, name: Option<&str>) -> Result<Line<'_>> {
+        let Some(name) = name else { return Ok(self.in_line("")) };
+        let key = line_key(name).unwrap_or_default();
+        let lines = self.other_lines()?;
+        match key {
+            key if key == LINE => Ok(self.in_line("")),
+            key if lines.contains(&key) => Ok(self.in_line(&key)),
+            key => {
+                let all = Vec::from_iter(lines.iter().map(String::as_str).chain([LINE]));
+                let remedy = suggest(&key, &all, format!("its lines are {}", all.join(", ")));
+                Err(Error::new(
+                    format!("no approval in this ledger is of the line {}", quoted(name)),
+                    remedy,
+                ))
+            }
+        }
+    }
+
+    /// The lines that approvals are in, apart from the built-in method's.
+    fn other_lines(&self) -> Result<BTreeSet<String>> {
         let store = &self.ledger.store;
+        let lines: Result<BTreeSet<_>> =
+            store.approvals()?.0.iter().map(|(entry, _)| store.line_of(entry)).collect();
+        Ok(lines?.into_iter().filter(|line| !line.is_empty()).collect())
+    }
+}
+
+/// The approvals of one line of insurance.
+pub(crate) struct Line<'w> {
+    workspace: &'w Workspace,
+    /// It is empty for that of the built-in method.
+    pub name: String,
+}
+
+impl Line<'_> {
+    /// Those of `approvals` that stand in this line, by effective date.
+    fn standing(&self, approvals: &Approvals) -> Result<Vec<Entry>> {
+        let mut standing = Vec::new();
+        for entry in approvals.standing() {
+            if self.workspace.ledger.store.line_of(&entry)? == self.name {
+                standing.push(entry);
+            }
+        }
+        Ok(standing)
+    }
+
+    fn checked_lookup(
+        &self,
+        class: &str,
+        on: Option<Date>,
+        signers: Option<&Path>,
+    ) -> Result<Lookup> {
+        let store = &self.workspace.ledger.store;
         let signers = signers.map(read_signers).transpose()?;
         let all = store.approvals()?;
         let claimed = self.periods(class, on, &all)?;
@@ -64,6 +127,7 @@ impl Workspace {
             claimed.iter().map(|period| &period.seal).filter(|seal| !is_trusted(seal)).collect();
         let is_trusted = rivals.is_empty();
         rivals.extend(overridden(&seals, &trusted).into_iter().map(|(_, later)| later));
+        rivals.retain(|seal| seal.line == self.name);
         rivals.sort_by_key(|seal| seal.entry.number);
         rivals.dedup_by_key(|seal| seal.entry.number);
         let warning = |seal| {
@@ -122,9 +186,14 @@ impl Workspace {
             return Ok(hint.map(|hint| Problem::new(hint, "")));
         }
         let when = on.map(|on| format!(" on {on}")).unwrap_or_default();
+        let others = self.workspace.other_lines()?.into_iter().filter(|line| *line != self.name);
+        let others = Vec::from_iter(others.map(|line| format!("--line {line}")));
+        let hint = hint
+            .or((!others.is_empty())
+                .then(|| format!("for another line, give {}", others.join(" or "))));
         let hint = hint.as_deref().unwrap_or("only `approve` puts a filing in force");
-        let message =
-            format!("no approved schedule in this ledger has class {class}{when}; {hint}");
+        let class = if self.name.is_empty() { format!("class {class}") } else { quoted(class) };
+        let message = format!("no approved schedule in this ledger has {class}{when}; {hint}");
         Ok(Some(Problem::new(message, "")))
     }
 
@@ -144,18 +213,23 @@ impl Workspace {
 
     /// The codes, in order, of the classes that are `wanted` in any approved schedule.
     fn approved_classes(&self, wanted: impl Fn(Row<'_>) -> bool) -> Result<Vec<String>> {
-        let store = &self.ledger.store;
-        let mut classes = std::collections::BTreeSet::new();
-        for approval in store.approvals()?.standing() {
-            let book = self.load(&store.record_of(&approval)?, |table| table == "rates")?.book;
-            classes.extend(book.rows("rates").filter(|class| wanted(*class)).map(Row::key));
+        let store = &self.workspace.ledger.store;
+        let mut classes = BTreeSet::new();
+        for approval in self.standing(&store.approvals()?)? {
+            let book = self.workspace.load_schedules(&store.record_of(&approval)?)?.book;
+            classes.extend(
+                book.schedules()
+                    .flat_map(|(_, table)| table.rows())
+                    .filter(|class| wanted(*class))
+                    .map(Row::key),
+            );
         }
         Ok(classes.into_iter().collect())
     }
 
     /// The date on which the latest approved schedule took effect.
     fn newest_schedule(&self) -> Result<Option<Date>> {
-        let approvals = self.ledger.store.approvals()?.standing();
+        let approvals = self.standing(&self.workspace.ledger.store.approvals()?)?;
         Ok(approvals.iter().filter_map(|approval| approval.effective.parse().ok()).max())
     }
 
@@ -166,12 +240,14 @@ impl Workspace {
         };
         let code = crate::calc::spec::CODE.key(class.trim());
         self.approved_classes(|other| {
-            Some(other.get("class")) != code.as_ref() && digits(&other.key()) == digits(class)
+            Some(other.get("class")) != code.as_ref()
+                && !digits(class).is_empty()
+                && digits(&other.key()) == digits(class)
         })
     }
 
     fn unsigned_over_signed(&self, all: &Approvals) -> Result<Vec<Problem>> {
-        let store = &self.ledger.store;
+        let store = &self.workspace.ledger.store;
         // Most ledgers have no signed seal that was superseded, and are spared reading every seal.
         let superseded = all.0.iter().filter(|(_, later)| later.is_some());
         let superseded: Vec<_> =
@@ -192,7 +268,11 @@ impl Workspace {
                 "give --signers to read only trusted seals; if that seal was a slip, approve the filing again with its key",
             )
         };
-        Ok(overridden(&seals, &signed).into_iter().map(warning).collect())
+        Ok(overridden(&seals, &signed)
+            .into_iter()
+            .filter(|(seal, _)| seal.line == self.name)
+            .map(warning)
+            .collect())
     }
 
     fn periods(
@@ -201,18 +281,24 @@ impl Workspace {
         on: Option<Date>,
         approvals: &Approvals,
     ) -> Result<Vec<InForce>> {
-        let code = crate::calc::spec::CODE.key(class.trim());
-        let class = code.ok_or_else(|| {
-            Error::new(format!("{} is not a class code", quoted(class)), "give one such as 0951")
-        })?;
-        let store = &self.ledger.store;
+        let typed = class.trim();
+        let code = crate::calc::spec::CODE.key(typed).filter(|_| self.name.is_empty());
+        let is_key = !self.name.is_empty() || typed.contains('/');
+        let class = code.map(|code| code.to_string()).or(is_key.then(|| typed.into())).ok_or_else(
+            || {
+                Error::new(
+                    format!("{} is not a class code", quoted(class)),
+                    "give one such as 0951",
+                )
+            },
+        )?;
+        let store = &self.workspace.ledger.store;
         let load = |approval: &Entry| {
-            let rates = self.load(&store.record_of(approval)?, |table| {
-                ["rates", "interim_rates"].contains(&table)
-            })?;
+            let rates = self.workspace.load_schedules(&store.record_of(approval)?)?;
             Ok((store.seal(approval.clone())?, rates))
         };
-        let schedules = Schedules { class, approvals: approvals.standing(), load: Box::new(load) };
+        let schedules =
+            Schedules { class, approvals: self.standing(approvals)?, load: Box::new(load) };
         match on {
             Some(date) => Ok(Vec::from_iter(schedules.on(date)?)),
             None => schedules.history(),

@@ -8,7 +8,6 @@ mod folders;
 mod impact;
 mod lookup;
 mod next_year;
-mod prices;
 mod protected_files;
 mod record;
 mod sensitivity;
@@ -18,7 +17,7 @@ mod writer;
 use std::path::Path;
 
 pub(crate) use lookup::ClassLookup;
-pub(crate) use prices::Price;
+pub(crate) use next_year::Start;
 pub(crate) use protected_files::replace_file;
 pub(crate) use sensitivity::Sensitivity;
 pub(crate) use trials::carrier;
@@ -93,6 +92,21 @@ impl Workspace {
 
     fn load(&self, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
         load(&self.ledger.store, entry, wanted)
+    }
+
+    /// The filing that `entry` recorded, with its schedules alone.
+    fn load_schedules(&self, entry: &Entry) -> Result<Filing> {
+        let store = &self.ledger.store;
+        let presentations = store.presentations(store.details(entry)?.get("layout"))?;
+        let is_schedule = |name: &str| match &presentations {
+            Some(all) => {
+                all.iter().any(|(table, presentation)| table == name && presentation.is_schedule)
+            }
+            None => crate::ratemaking::method()
+                .spec(name)
+                .is_some_and(|spec| spec.presentation.is_schedule),
+        };
+        load_presented(store, entry, is_schedule)
     }
 
     fn load_whole(&self, entry: &Entry) -> Result<Filing> {

@@ -1,43 +1,67 @@
-//! Starting points for a new filing: the example, or the year after an existing one.
+//! Starting points for a new filing: the example, a small method of one's own, or the year after an existing filing.
 
 use std::fmt::Write;
 
+use include_dir::{Dir, include_dir};
 use jiff::ToSpan;
 
 use super::{Workspace, folders};
 use crate::audit::Filing;
-use crate::calc::{Book, Marks, Origin, Provenance, Table, Value};
+use crate::calc::{Book, Expr, Graph, Marks, Origin, Provenance, Spec, Table, Value};
 use crate::error::Result;
 use crate::exhibit::ENDING;
 use crate::filing::{Folder, Inputs, LOCK, MANIFEST, refuse_bad_id, toml_string};
-use crate::ratemaking::method;
-use crate::ratemaking::{CATEGORIES, RATES};
+use crate::ratemaking::{self, Carried};
+
+static BLANK: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/src/workspace/blank");
+
+/// What a new filing starts from.
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a> {
+    Example,
+    Blank,
+    /// The year after the filing of this name.
+    After(&'a str),
+}
 
 impl Workspace {
     /// The files of a new filing called `id`. `csv` writes a table.
     pub(crate) fn starting_point(
         &mut self,
         id: &str,
-        from: Option<&str>,
+        start: Start<'_>,
         csv: impl Fn(&Table) -> String,
     ) -> Result<Folder> {
         refuse_bad_id(id)?;
-        if let Some(name) = from {
-            let last = self.filing(name)?;
-            let originals = self.original_folders(name)?;
-            let mut folder = NextYear::after(&last).folder(id, csv);
-            for file in last.book.custom.exhibits.keys().map(|name| format!("{name}{ENDING}")) {
-                let original = originals.iter().find_map(|folder| folder.file(&file));
-                folder.files.extend(original.map(|(_, bytes)| (file.clone(), bytes.to_vec())));
+        let (old_id, mut folder) = match start {
+            Start::Example => {
+                ("example", folders::built_in("example").ok_or_else(|| self.unknown("example"))?)
             }
-            return Ok(folder);
-        }
-        let mut folder = folders::built_in("example").ok_or_else(|| self.unknown("example"))?;
+            Start::Blank => ("blank", folders::embedded(&BLANK)),
+            Start::After(name) => return self.year_after(name, id, csv),
+        };
         folder.files.remove(LOCK);
         if let Some(manifest) = folder.files.get_mut(MANIFEST) {
+            let line = |id: &str| format!("id = \"{id}\"");
             *manifest = String::from_utf8_lossy(manifest)
-                .replacen("id = \"example\"", &format!("id = \"{id}\""), 1)
+                .replacen(&line(old_id), &line(id), 1)
                 .into_bytes();
+        }
+        Ok(folder)
+    }
+
+    fn year_after(
+        &mut self,
+        name: &str,
+        id: &str,
+        csv: impl Fn(&Table) -> String,
+    ) -> Result<Folder> {
+        let last = self.filing(name)?;
+        let originals = self.original_folders(name)?;
+        let mut folder = NextYear::after(&last)?.folder(id, csv);
+        for file in last.book.custom.exhibits.keys().map(|name| format!("{name}{ENDING}")) {
+            let original = originals.iter().find_map(|folder| folder.file(&file));
+            folder.files.extend(original.map(|(_, bytes)| (file.clone(), bytes.to_vec())));
         }
         Ok(folder)
     }
@@ -46,111 +70,66 @@ impl Workspace {
 /// Last year's inputs, with last year's results moved into the places of the present ones.
 struct NextYear<'a> {
     last: &'a Filing,
-    book: Book,
+    inputs: Inputs,
     /// The patterns of the values that are last year's results, and their marks.
     present: Vec<(String, Marks)>,
+    /// Whether the built-in method has moved any there.
+    has_built_in_values: bool,
 }
 
 impl<'a> NextYear<'a> {
-    fn after(last: &'a Filing) -> Self {
-        let mut book = Inputs::of(&last.book, method().clone()).book;
-        book.tables.retain(|table| {
-            let of_one_year = [
-                "filing",
-                "approval",
-                "components",
-                "summary",
-                "excess_effect",
-                "multiplier_examples",
-            ];
-            !of_one_year.contains(&table.name.as_str()) && table.name != RATES
-        });
-        let mut next = Self { last, book, present: Vec::new() };
-
-        // The caps and the balance work on rates before loadings, so those are the present ones.
-        let rates = match last.book.table("base_rates") {
-            Some(base) if base.column("unloaded").is_some() => ("base_rates", "unloaded"),
-            Some(_) => ("base_rates", "rate"),
-            None => (RATES, "manual_rate"),
-        };
-        for class in last.book.rows(rates.0) {
-            let key = class.key();
-            // A record of method 1 has no `unloaded`, and its selected rate is the nearest thing.
-            let filed = format!("rates/{key}/manual_rate");
-            let is_selected = rates.1 == "rate"
-                && last.book.at(&filed).is_some_and(|cell| last.book.source(cell).is_selected());
-            let rate = if is_selected { filed } else { format!("{}/{key}/{}", rates.0, rates.1) };
-            next.carry("classes", &class.keys(), "present_rate", &rate);
-            if rates.0 == RATES {
-                for column in ["description", "hazard_group"].into_iter() {
-                    next.carry("classes", &class.keys(), column, &format!("rates/{key}/{column}"));
-                }
-            }
-            let unit = last.book.get(&format!("classes/{key}/unit"));
-            for category in CATEGORIES {
-                next.carry(
-                    "classes",
-                    &class.keys(),
-                    &format!("present_{category}"),
-                    &format!("pure_premiums/{unit}/{category}/proposed"),
-                );
-            }
-        }
-        for group in last.book.rows("groups") {
+    fn after(last: &'a Filing) -> Result<Self> {
+        Graph::bounded(&last.book)?;
+        let method = last.method_used()?;
+        let mut inputs = Inputs::of(&last.book, method.clone());
+        inputs.book.tables.retain(|table| !method.is_of_one_year(&table.name));
+        let built_in = ratemaking::carried(&last.book);
+        let mut next =
+            Self { last, inputs, present: Vec::new(), has_built_in_values: !built_in.is_empty() };
+        for Carried { table, keys, column, from, is_one_row } in built_in {
+            let Some(spec) = method.spec(table).filter(|spec| !spec.presentation.is_added) else {
+                continue;
+            };
             next.carry(
-                "groups",
-                &group.keys(),
-                "present_off_balance",
-                &format!("groups/{}/off_balance", group.key()),
+                spec,
+                (&keys, is_one_row),
+                &column,
+                (last.book.value(from).clone(), last.book.marks(from)),
             );
         }
-        for line in method().spec("provisions").into_iter().flat_map(|spec| spec.inputs()) {
-            next.carry(
-                "provisions",
-                &["present".into()],
-                &line.name,
-                &format!("provisions/proposed/{}", line.name),
-            );
+        for (spec, column, formula) in method.carried() {
+            next.carry_column(spec, column, formula);
         }
-        if last.book.table("provisions").is_none() {
-            next.carry("expenses", &[], "present_loss_cost_ratio", "expenses/loss_cost_ratio");
-        }
-        next.carry("surcharge", &[], "present_offset", "surcharge/offset");
-        next.carry("indication", &[], "present_off_balance", "collectible/ratio");
-        next.carry("benefits", &[], "present_maximum", "benefits/proposed_maximum");
-        next.carry("benefits", &[], "present_minimum", "benefits/proposed_minimum");
-        next.carry("construction", &[], "present_wage", "construction/proposed_wage");
-        for (table, present, proposed) in [
-            ("wage_table", "present", "proposed"),
-            ("construction_credits", "present_loading", "loading"),
-        ] {
-            for row in last.book.rows(table) {
-                next.carry(table, &row.keys(), present, row.address(proposed).as_str());
-            }
-        }
-        next
+        Ok(next)
     }
 
-    /// Copies last year's value at `from`, if there is one.
-    fn carry(&mut self, table: &str, keys: &[Value], column: &str, from: &str) {
-        let (Some(cell), Some(spec)) = (self.last.book.at(from), method().spec(table)) else {
-            return;
-        };
-        let at = self.book.ensure(table, || Table::of(spec));
-        let target = &mut self.book.tables[at];
-        target.add_rows([keys.to_vec()]);
-        let (row, Some(position)) = (target.range(keys).start, target.position(column)) else {
-            return;
-        };
-        target.columns[position].give(
-            row,
-            self.last.book.value(cell).clone(),
-            &Provenance::default(),
-        );
+    /// Gives `column` what `formula` comes to in last year's rows, where it has a value.
+    fn carry_column(&mut self, spec: &Spec, column: &str, formula: &Expr) {
+        let mut book: Book = self.last.book.clone();
+        let at = book.ensure(&spec.name, || Table::of(spec));
+        for (row, result) in book.tables[at].rows().zip(book.results(at, formula)) {
+            if let Some(result) = result.filter(|(value, _)| !value.is_blank()) {
+                self.carry(spec, (&row.keys(), false), column, result);
+            }
+        }
+    }
 
-        let rows = if table == "provisions" { "present/".into() } else { "*/".repeat(keys.len()) };
-        let pattern = format!("{table}/{rows}{column}");
-        let marks = self.last.book.marks(cell);
+    fn carry(
+        &mut self,
+        spec: &Spec,
+        (keys, is_one_row): (&[Value], bool),
+        column: &str,
+        (value, marks): (Value, Marks),
+    ) {
+        let at = self.inputs.book.ensure(&spec.name, || Table::of(spec));
+        let target = &mut self.inputs.book.tables[at];
+        let Some(position) = target.position(column) else { return };
+        target.add_rows([keys.to_vec()]);
+        let row = target.range(keys).start;
+        target.columns[position].give(row, value, &Provenance::default());
+
+        let rows = keys.iter().map(|key| if is_one_row { format!("{key}/") } else { "*/".into() });
+        let pattern = format!("{}/{}{column}", spec.head(), String::from_iter(rows));
         match self.present.iter_mut().find(|(known, _)| *known == pattern) {
             Some((_, known)) => *known |= marks,
             None => self.present.push((pattern, marks)),
@@ -172,14 +151,24 @@ impl<'a> NextYear<'a> {
         {
             _ = writeln!(text, "effective = {next}");
         }
+        let custom = &self.last.book.custom;
+        if let Some(uses) = &custom.uses {
+            _ = writeln!(
+                text,
+                "uses = [{}]",
+                Vec::from_iter(uses.iter().map(|name| toml_string(name))).join(", ")
+            );
+        }
+        if !custom.line.is_empty() {
+            _ = writeln!(text, "line = {}", toml_string(&custom.line));
+        }
         _ = write!(
             text,
-            "\n# The present rates, pure premiums and provisions are those of {last}. Present rates should be\n\
-             # before loadings: those of an imported schedule still have them in.\n\
+            "\n# Any value that a [[provenance]] block lists below is a result of {last}, rolled forward.\n\
              # Every other input is a copy of last year's, and is marked illustrative until you replace it\n\
-             # and say so here. Selections and the approval are not carried over. If there is a rate history,\n\
-             # add last year's change to it.\n\
+             # and say so here. Selections and the approval are not carried over.\n{}\
              origin = \"illustrative\"\nsource = \"A copy from {last}, to be replaced\"\n",
+            if self.has_built_in_values { ratemaking::NEXT_YEAR_NOTE } else { "" },
         );
         for origin in [Origin::Reported, Origin::Implied, Origin::Illustrative] {
             let patterns =
@@ -196,10 +185,8 @@ impl<'a> NextYear<'a> {
         }
 
         let mut folder = Folder::default();
-        for (_, table) in self.book.used_tables() {
-            if table.keys > 0
-                && !["provisions", "development_settings", "trend"].contains(&table.name.as_str())
-            {
+        for (_, table) in self.inputs.book.used_tables() {
+            if table.keys > 0 && !ratemaking::is_written_as_sections(table) {
                 folder.files.insert(format!("{}.csv", table.name), csv(table).into_bytes());
                 continue;
             }
@@ -221,7 +208,7 @@ impl<'a> NextYear<'a> {
                 }
             }
         }
-        for (of, custom) in &self.book.custom.formulas {
+        for (of, custom) in &self.inputs.book.custom.formulas {
             let [of, formula, reason] =
                 [of, &custom.formula, &custom.reason].map(|text| toml_string(text));
             _ = write!(text, "\n[[formula]]\nof = {of}\nis = {formula}\nreason = {reason}\n");

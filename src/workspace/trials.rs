@@ -3,11 +3,12 @@
 use super::Workspace;
 use super::draft::{Draft, read_checked};
 use crate::audit::{Filing, Solution};
-use crate::calc::{Address, Book, Column, MemoCache, Number};
+use crate::calc::{Address, MemoCache, Number};
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
+use crate::ratemaking::METHOD;
 use crate::ratemaking::method;
-use crate::ratemaking::{METHOD, RATES};
+use crate::ratemaking::pages::{CarrierPage, carrier_inputs};
 
 impl Filing {
     pub(crate) fn amendment(
@@ -96,25 +97,13 @@ impl Workspace {
 
 /// Runs Bulletin 14 on the `[carrier]` values given, over the loss costs of `filing` as recorded.
 pub(crate) fn carrier(filing: Option<&Filing>, values: &[(&str, String)]) -> Result<Filing> {
-    let mut book = Book::default();
-    if let Some(filing) = filing {
-        if !filing.book.rows(RATES).any(|class| class.has("loss_cost")) {
-            return Err(Error::new(
-                format!("{} has no loss costs by class", filing.name),
-                "name a filing that has, or none",
-            ));
-        }
-        book.tables.extend(
-            [RATES, "filing", "class_rates"]
-                .iter()
-                .filter_map(|name| filing.book.table(name))
-                .cloned(),
-        );
-        book.tables.iter_mut().flat_map(|table| &mut table.columns).for_each(Column::freeze);
-    }
+    let book = filing
+        .map(|filing| carrier_inputs(&filing.name, &filing.book))
+        .transpose()?
+        .unwrap_or_default();
     let lines: Vec<_> =
         values.iter().map(|(name, value)| format!("{name} = {}\n", toml_string(value))).collect();
-    let manifest = format!("id = \"carrier\"\n[carrier]\n{}", lines.concat());
+    let manifest = format!("id = \"multiplier\"\n[{}]\n{}", CarrierPage::SECTION, lines.concat());
     let folder = Folder::of([(MANIFEST, manifest)]);
     Ok(Draft::compute(folder, Inputs::checked(&book, method())?, &mut Vec::new())
         .map_err(unplaced)?

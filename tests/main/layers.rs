@@ -190,3 +190,56 @@ fn no_stage_of_the_method_uses_another() {
         );
     }
 }
+
+/// Each file that may name a table of the built-in method, with those names and the reason.
+const MAY_NAME: [(&str, &str, &str); 12] = [
+    ("output/records.rs", "*", "The order of CSV columns is released."),
+    (
+        "filing/scan/proposal.rs",
+        "links development",
+        "`scan` offers a filer's factors as results of the built-in development.",
+    ),
+    ("filing/scan/titles.rs", "claims losses", "These are words of titles, and names of measures."),
+    ("filing/manifest/scales.rs", "claims", "This is a word in the name of a measure."),
+    ("filing/tables/triangle.rs", "development", "This is a word in a header."),
+    ("filing/values/scale.rs", "units", "This is the name of a scale."),
+    ("output/views/diff.rs", "classes", "This is a released JSON field."),
+    ("output/views/class_moves.rs", "classes", "This is a released JSON field."),
+    ("output/views/exhibits.rs", "classes groups", "These are released JSON fields."),
+    ("output/views/carrier.rs", "summary rates", "These are released JSON fields."),
+    ("output/report/", "summary classes", "These are the anchors of a report's sections."),
+    ("cli/import.rs", "classes", "This is a word in a message."),
+];
+
+/// The released view `rates` is in a migration. Every filing has `filing` and `approval`.
+#[test]
+fn only_the_method_names_its_tables() {
+    let exhibits = files(&project("src/ratemaking"), ".exhibit.toml");
+    let headers = exhibits.iter().flat_map(|(_, text)| text.lines());
+    let mut tables = BTreeSet::from_iter(
+        headers
+            .filter_map(|line| line.strip_prefix('[')?.strip_suffix(']'))
+            .filter(|name| !name.contains(['.', '['])),
+    );
+    tables.retain(|name| !["define", "filing", "approval"].contains(name));
+    assert!(tables.contains("rates") && tables.len() > 100);
+    let mut found = Vec::new();
+    for (path, text) in files(&project("src"), ".rs") {
+        let path = path.replace('\\', "/");
+        if path.contains("src/ratemaking/") || path.ends_with("tests.rs") {
+            continue;
+        }
+        let allowed = MAY_NAME
+            .iter()
+            .filter(|(file, ..)| path.contains(file))
+            .flat_map(|(_, names, _)| names.split(' '));
+        let allowed = Vec::from_iter(allowed);
+        for quoted in code(&text).split('"') {
+            let name = quoted.split(['/', '.']).next().unwrap();
+            if tables.contains(name) && !allowed.contains(&name) && !allowed.contains(&"*") {
+                found.push(format!("{path} names {name}"));
+            }
+        }
+    }
+    assert!(found.is_empty(), "{found:#?}");
+}

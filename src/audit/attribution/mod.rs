@@ -60,6 +60,33 @@ pub struct Attribution {
     pub(crate) unit: Unit,
 }
 
+impl Attribution {
+    /// The same to the places at which its value is shown, if that value has more. The parts still add up.
+    pub(crate) fn rounded_for_people(&self) -> Option<Self> {
+        let change = self.after.minus(self.before)?;
+        let is_rounded = |end: Number| end.round(self.unit.places as i32) == end;
+        if is_rounded(self.before) && is_rounded(self.after) {
+            return Some(self.clone());
+        }
+        // A small move keeps two digits.
+        let has_digits = |&places: &i32| change.round(places - 1).abs() > Number::ZERO;
+        let places = (self.unit.places as i32..20).find(has_digits)?;
+        let mut rounded = Self {
+            before: self.before.round(places),
+            after: self.after.round(places),
+            ..self.clone()
+        };
+        let mut remainder = rounded.after.minus(rounded.before)?;
+        for share in &mut rounded.shares {
+            share.amount = share.amount.round(places);
+            remainder = remainder.minus(share.amount)?;
+        }
+        let largest = rounded.shares.iter_mut().max_by_key(|share| share.amount.abs())?;
+        largest.amount = largest.amount.plus(remainder)?;
+        Some(rounded)
+    }
+}
+
 /// The columns that a value rests on in either filing, each by its table's name and its own.
 struct Precedents<'a>(FxHashSet<(&'a str, &'a str)>);
 

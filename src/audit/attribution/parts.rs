@@ -3,15 +3,10 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashSet;
-
 use crate::audit::Pair;
-use crate::calc::{Address, Book, Cell, Table, Value};
+use crate::calc::{Address, Book, Cell};
 use crate::filing::Inputs;
-
-/// The sections in which each line is a part of its own. Any other goes whole.
-const SPLIT_BY_LINE: [&str; 6] =
-    ["indication", "expenses", "summary", "filing", "projection", "class_rates"];
+use crate::ratemaking::Parts;
 
 /// Inputs that change together.
 #[derive(Debug)]
@@ -67,7 +62,7 @@ fn differing_keys<'m, K: Ord, V, T: PartialEq>(
 
 fn changed_cells(before: &Book, after: &Book) -> Vec<Part> {
     let pairs = Pair::differing(before, after);
-    let unshared = unshared_classes(before, after);
+    let built_in = Parts::between(before, after);
     // All the cells of one row belong to one part, except in a section.
     let in_one_row = |a: &Pair, b: &Pair| {
         let [a, b] = [a, b].map(|pair| {
@@ -79,7 +74,7 @@ fn changed_cells(before: &Book, after: &Book) -> Vec<Part> {
     let mut groups = Vec::<(Cow<'_, str>, Vec<Vec<Pair>>)>::new();
     for row in pairs.chunk_by(in_one_row) {
         let (book, cell) = row[0].either(before, after);
-        let label = label(book, cell, &unshared);
+        let label = label(book, cell, &built_in);
         let at = groups.iter().rposition(|(known, _)| *known == label).unwrap_or_else(|| {
             groups.push((label, Vec::new()));
             groups.len() - 1
@@ -97,32 +92,18 @@ fn changed_cells(before: &Book, after: &Book) -> Vec<Part> {
     groups.into_iter().map(part).collect()
 }
 
-/// The part that `cell` belongs to.
-fn label<'b>(book: &'b Book, cell: Cell, unshared: &FxHashSet<&Value>) -> Cow<'b, str> {
-    let row = book.row(cell);
-    let table = row.table;
-    if !unshared.is_empty() && unshared.contains(row.get("class")) {
-        return "The class list".into();
+/// The part that `cell` belongs to. Each line of a filing's own section is one, and any other table goes whole.
+fn label<'b>(book: &'b Book, cell: Cell, built_in: &Parts<'b>) -> Cow<'b, str> {
+    let table = &book.tables[cell.table];
+    if table.keys > 0 || !table.presentation.is_added {
+        return built_in.label(book, cell).unwrap_or(Cow::from(&table.title));
     }
-    match table.key_columns().first() {
-        None if SPLIT_BY_LINE.contains(&table.name.as_str()) => Cow::from(&book.column(cell).label),
-        Some(key) if ["measure", "series"].contains(&key.name.as_str()) => {
-            let name = key.value(row.index).text().unwrap_or_default();
-            let benefit =
-                ["indemnity", "medical"].into_iter().find(|benefit| name.contains(benefit));
-            format!("{}: {}", table.title, benefit.unwrap_or(name)).into()
-        }
-        _ => Cow::from(&table.title),
+    let label = &book.column(cell).label;
+    let sections = book.tables.iter().filter(|other| other.keys == 0);
+    let namesakes =
+        sections.flat_map(|other| other.used_columns()).filter(|(_, other)| other.label == *label);
+    match namesakes.count() {
+        1 => label.into(),
+        _ => format!("{label} ({})", book.address(cell)).into(),
     }
-}
-
-/// The classes that only one of the two filings lists.
-fn unshared_classes<'b>(before: &'b Book, after: &'b Book) -> FxHashSet<&'b Value> {
-    let [before, after] = [before, after].map(|book| {
-        let classes = book.table("classes").or_else(|| book.table("rates"));
-        FxHashSet::from_iter(
-            classes.into_iter().flat_map(Table::rows).map(|class| class.get("class")),
-        )
-    });
-    before.symmetric_difference(&after).copied().collect()
 }

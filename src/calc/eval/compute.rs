@@ -177,6 +177,15 @@ impl Book {
         })
     }
 
+    /// What `formula` gives in each row of `table`, with its marks, where it has a result. Nothing is recorded.
+    pub fn results(&self, table: usize, formula: &Expr) -> Vec<Option<(Value, Marks)>> {
+        let rows = Vec::from_iter(0..self.tables[table].len());
+        let results = self.each_row((table, formula), &rows, |evaluator, bound, row| {
+            Ok(evaluator.evaluate(bound, row).ok())
+        });
+        results.unwrap_or_default()
+    }
+
     /// Why `formula` has no result in `row`, if it has none.
     pub fn failure(&self, table: usize, formula: &Expr, row: usize) -> Option<Problem> {
         let values = self.each_row((table, formula), &[row], |evaluator, bound, row| {

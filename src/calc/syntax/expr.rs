@@ -253,6 +253,11 @@ impl Expr {
         }
     }
 
+    /// Whether it adds up `column` over a whole table.
+    pub fn is_sum_of(&self, column: &str) -> bool {
+        matches!(self, Self::Over(Aggregate::Sum, terms, rows) if *rows == Rows::of(&rows.table) && *terms == [Self::Each(column.into())])
+    }
+
     /// The name of a column of the formula's own row, or of an aggregate's.
     pub fn column_name(&self) -> Option<&str> {
         match self {

@@ -8,6 +8,21 @@ pub(crate) fn capitalised(text: &str) -> String {
     first.to_uppercase() + rest
 }
 
+/// The usual English plural of `noun`.
+pub(crate) fn plural(noun: &str) -> String {
+    match noun.strip_suffix('y') {
+        Some(stem) if !stem.ends_with(['a', 'e', 'o', 'u']) => format!("{stem}ies"),
+        _ if noun.ends_with("ss") || noun.ends_with('x') => format!("{noun}es"),
+        _ if noun.ends_with('s') => noun.into(),
+        _ => format!("{noun}s"),
+    }
+}
+
+/// A label's own number, such as that of a column or a step, and the rest of it.
+pub(crate) fn tagged(label: &str) -> Option<(&str, &str)> {
+    label.strip_prefix('(')?.split_once(") ").filter(|(tag, _)| tag.len() <= 4)
+}
+
 impl Book {
     /// The values that the filing is known by, most important first.
     pub fn headlines(&self) -> Vec<Cell> {
@@ -28,7 +43,8 @@ impl Book {
     pub fn headline_label(&self, cell: Cell) -> String {
         let row = self.row(cell);
         let total = row.table.presentation.total_of.as_ref().map(|_| "total".to_owned());
-        let label = self.column(cell).label.clone();
+        let label = &self.column(cell).label;
+        let label = tagged(label).map_or(label.as_str(), |(_, words)| words).to_owned();
         let words =
             [label].into_iter().chain((0..row.table.keys).map(|key| row.label(key))).chain(total);
         Vec::from_iter(words).join(", ")
@@ -53,6 +69,21 @@ impl Book {
         self.tables[at].columns[column].is_used().then_some(Cell { table: at, row: 0, column })
     }
 
+    /// The flags that must all be yes for the values of `table` to stand.
+    pub fn validity(&self, table: &Table) -> Vec<Cell> {
+        let flags = || {
+            let (name, column) = table.presentation.valid_if.as_ref()?.split_once('.')?;
+            let table = self.position(name)?;
+            let column = self.tables[table].position(column)?;
+            Some(Vec::from_iter((0..self.tables[table].len()).map(|row| Cell {
+                table,
+                row,
+                column,
+            })))
+        };
+        flags().into_iter().flatten().filter(|&cell| !self.value(cell).is_blank()).collect()
+    }
+
     /// The tables whose rows an approval puts in force, each with its position.
     pub fn schedules(&self) -> impl Iterator<Item = (usize, &Table)> {
         self.tables.iter().enumerate().filter(|(_, table)| table.presentation.is_schedule)
@@ -66,6 +97,15 @@ impl Table {
             Some(order) => self.rows_by(order),
             None => Vec::from_iter(0..self.len()),
         }
+    }
+
+    /// What one of its rows is called, and what several are: `class` and `classes`.
+    pub fn nouns(&self) -> [String; 2] {
+        let one = match self.key_columns() {
+            [key] => key.label.to_lowercase(),
+            _ => "row".into(),
+        };
+        [one.clone(), plural(&one)]
     }
 
     /// The column by which the rows of a schedule are compared: its first filed rate, or else its last number.

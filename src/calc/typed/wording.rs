@@ -194,6 +194,23 @@ impl<'b> Wordings<'b> {
                 (None, _) => {}
             }
         }
+        // In `sum(Ex. 3 (2) of Ex. 3)`, the table has been named already.
+        for at in (2..tokens.len()).filter(|&at| tokens[at - 1].is("of")) {
+            let mentioned = |token: &Token| {
+                mentions
+                    .iter()
+                    .find(|mention| mention.span == token.span)
+                    .filter(|_| replacements.contains_key(&token.span.start))
+            };
+            if let (Some(column), Some(table)) =
+                (mentioned(&tokens[at - 2]), mentioned(&tokens[at]))
+                && column.table == table.table
+                && !tokens[at - 2].is("of")
+            {
+                replacements
+                    .insert(tokens[at - 1].span.start, (tokens[at].span.end, String::new()));
+            }
+        }
         printed(&wording.text, &replacements)
     }
 }

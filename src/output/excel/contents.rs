@@ -2,6 +2,7 @@
 
 use rust_xlsxwriter::{Color, Format, Url, Worksheet};
 
+use super::places::Places;
 use super::{heading_format, printing, write_lines, write_words};
 use crate::audit::Filing;
 use crate::error::Result;
@@ -15,10 +16,15 @@ pub(super) fn coloured(format: Format, (font, fill): (u32, u32)) -> Format {
     format.set_font_color(Color::RGB(font)).set_background_color(Color::RGB(fill))
 }
 
-pub(super) fn contents(filing: &Filing) -> Result<Worksheet> {
+pub(super) const SHEET: &str = "contents";
+/// What the sheet says of bringing edits back. A workbook without it is of an earlier release.
+pub(super) const COMING_BACK: &str =
+    "Edits come back with `rateledger whatif ID --from FILE`. A cell's note is its reason.";
+
+pub(super) fn contents(filing: &Filing, places: &Places) -> Result<Worksheet> {
     let mut sheet = Worksheet::new();
     sheet
-        .set_name("contents")?
+        .set_name(SHEET)?
         .set_column_width(0, 26)?
         .set_column_width(1, 70)?
         .set_column_width(3, 20)?;
@@ -38,11 +44,13 @@ pub(super) fn contents(filing: &Filing) -> Result<Worksheet> {
     let hashes =
         filing.hashes.named().map(|(name, hash)| vec![format!("{name} sha256"), hash.into()]);
     row = write_lines(&mut sheet, row + 1, hashes, &plain)?;
-    row += 1;
+    row = write_lines(&mut sheet, row + 1, [vec![COMING_BACK]], &plain)? + 1;
+    let can_be_invalid =
+        filing.book.tables.iter().any(|table| table.presentation.valid_if.is_some());
     for (name, meaning, format) in [
         (
             "Input",
-            "Change one, and the change flows through to the rates.",
+            "Change one, and the change flows through to the results.",
             coloured(Format::new(), INPUT),
         ),
         (
@@ -66,7 +74,9 @@ pub(super) fn contents(filing: &Filing) -> Result<Worksheet> {
             Format::new().set_italic(),
         ),
     ] {
-        row = write_lines(&mut sheet, row, [vec![name, meaning]], &format)?;
+        if can_be_invalid || name != "Out of balance" {
+            row = write_lines(&mut sheet, row, [vec![name, meaning]], &format)?;
+        }
     }
     row = write_lines(
         &mut sheet,
@@ -74,7 +84,7 @@ pub(super) fn contents(filing: &Filing) -> Result<Worksheet> {
         [vec!["sheet", "title", "rows", "mark"]],
         &heading_format(),
     )?;
-    for (_, table) in filing.book.used_tables() {
+    for (_, table) in filing.book.used_tables().filter(|&(at, _)| places.sheet_of(at) == at) {
         let marks = table.marks();
         sheet.write_url(
             row,

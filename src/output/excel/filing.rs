@@ -2,21 +2,24 @@
 
 use rust_xlsxwriter::utility::row_col_to_cell_absolute;
 use rust_xlsxwriter::{
-    ConditionalFormatFormula, Format, FormatAlign, Formula, Workbook, Worksheet,
+    ConditionalFormatFormula, Format, FormatAlign, FormatBorder, Formula, Workbook, Worksheet,
 };
 
 use super::contents::{FIXED, INPUT, SELECTED, UNBALANCED, coloured, contents};
 use super::formula::Writer;
 use super::liveness::Liveness;
+use super::mirror::{Content, Mirror};
 use super::places::{HEADER_ROWS, Places};
 use super::{
     TEXT_RESULT, finish, heading_format, list_sheet, number_format, printing, serial, write_value,
     write_words,
 };
-use crate::audit::Figure;
-use crate::calc::{Cell, CellSource, Graph, Kind, Table, Value};
+use super::{charts, triangles};
+use crate::audit::{Figure, Filing};
+use crate::calc::{Cell, CellSource, Graph, Kind, Marks, Table, Value};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
+use crate::output::views::charts::plots;
 use crate::parallel;
 
 /// Excel's limits.
@@ -26,6 +29,8 @@ const DEEPEST_FUNCTION: usize = 64;
 const LONG_TABLE: usize = 2_000;
 
 const MARK_WIDTH: usize = 20;
+/// What stands in place of the keys of a total row.
+pub(super) const TOTAL: &str = "Total";
 
 /// How deep the functions of an Excel formula are nested.
 fn nesting(formula: &str) -> usize {
@@ -44,6 +49,16 @@ fn nesting(formula: &str) -> usize {
     deepest
 }
 
+/// `result` as it is stored beside its formula.
+fn stored_result(result: &Value) -> String {
+    match (result, serial(result)) {
+        (_, Some(number)) => number.to_string(),
+        (Value::Flag(flag), _) => flag.to_string().to_uppercase(),
+        (Value::Blank, _) => String::new(),
+        _ => format!("{TEXT_RESULT}{result}"),
+    }
+}
+
 pub(super) struct Sheets<'a> {
     pub graph: Graph<'a>,
     pub places: Places,
@@ -60,28 +75,39 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
         );
         return Err(Error::new(message, "export it as CSV, or record its losses summed by class"));
     }
-    let graph = Graph::bounded(book)?;
-    let liveness = Liveness::of(&graph, &*overview.filing.method_used()?);
-    let sheets = Sheets { places: Places::of(&graph), liveness, graph };
+    let sheets = Sheets::of(overview.filing)?;
     let mut workbook = Workbook::new();
-    workbook.push_worksheet(contents(overview.filing)?);
+    workbook.push_worksheet(contents(overview.filing, &sheets.places)?);
     let blank = |(at, table): (usize, &Table)| {
         let streamed =
             (table.len() > LONG_TABLE).then(|| workbook.new_worksheet_with_constant_memory().ok());
         (at, streamed.flatten())
     };
-    let filled =
-        parallel::map(book.used_tables().map(blank), |(at, blank)| match &book.tables[at] {
+    let filled = parallel::map(
+        book.used_tables().filter(|&(at, _)| sheets.places.sheet_of(at) == at).map(blank),
+        |(at, blank)| match &book.tables[at] {
             table if table.keys == 0 => sheets.section(at, table),
             table => sheets.table(at, table, blank.unwrap_or_default()),
-        });
+        },
+    );
     filled.into_iter().try_for_each(|sheet| sheet.map(|sheet| workbook.push_worksheet(sheet)))?;
-    sheets.triangles()?.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
+    if let Some(sheet) = sheets.mirror((triangles::SHEET, "Triangles"), &triangles::layout(book))? {
+        workbook.push_worksheet(sheet);
+    }
+    let plots = plots(book);
+    let (layout, headers) = charts::layout(book, &plots);
+    if let Some(mut sheet) = sheets.mirror((charts::SHEET, "Charts"), &layout)? {
+        plots
+            .iter()
+            .zip(headers)
+            .try_for_each(|(plot, header)| charts::draw(&mut sheet, book, plot, header))?;
+        workbook.push_worksheet(sheet);
+    }
     if !book.selected().is_empty() {
         workbook.push_worksheet(sheets.selections()?);
     }
     super::add_departures(&mut workbook, &[overview.filing])?;
-    sheets.flag_imbalance(&mut workbook)?;
+    book.used_tables().try_for_each(|(_, table)| sheets.flag_invalid(&mut workbook, table))?;
     let mut sources =
         list_sheet(("sources", "Sources"), &[("origin", 14), ("source", 90), ("tables", 60)])?;
     write_words(
@@ -94,7 +120,77 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
     finish(workbook)
 }
 
-impl Sheets<'_> {
+impl<'a> Sheets<'a> {
+    pub fn of(filing: &'a Filing) -> Result<Self> {
+        let graph = Graph::bounded(&filing.book)?;
+        let liveness = Liveness::of(&graph, &*filing.method_used()?);
+        Ok(Self { places: Places::of(&graph), liveness, graph })
+    }
+
+    /// What writes the formula of `cell`, on the sheet of `table` if any.
+    pub fn writer(&self, cell: Cell, table: Option<usize>) -> Writer<'_> {
+        Writer {
+            graph: &self.graph,
+            places: &self.places,
+            liveness: &self.liveness,
+            tested: None,
+            home: cell,
+            sheet: table,
+            needs_array: false,
+            is_too_long: false,
+        }
+    }
+
+    /// The formula that points at `cell` from a sheet of no table.
+    pub fn pointer(&self, cell: Cell) -> Option<String> {
+        self.places.range(None, cell.table, cell.column, (cell.row, cell.row))
+    }
+
+    pub fn is_editable(&self, cell: Cell) -> bool {
+        self.liveness.is_editable(&self.graph.book.tables[cell.table], (cell.table, cell.column))
+    }
+
+    /// The sheet of `layout`, unless that is empty.
+    fn mirror(&self, (name, title): (&str, &str), layout: &Mirror) -> Result<Option<Worksheet>> {
+        let book = self.graph.book;
+        let mut sheet = Worksheet::new();
+        let mut marks = Marks::NONE;
+        let heading = heading_format().set_align(FormatAlign::Right);
+        for &((row, column), ref content) in &layout.cells {
+            match content {
+                Content::Title(text) => {
+                    sheet.write_string_with_format(row, column, text, &Format::new().set_bold())?
+                }
+                Content::Heading(text) => {
+                    sheet.write_string_with_format(row, column, text, &heading)?
+                }
+                Content::Name(text) => sheet.write_string(row, column, text)?,
+                &Content::Value(cell) => {
+                    let Some(pointer) = self.pointer(cell) else { continue };
+                    marks |= book.marks(cell);
+                    // It is not coloured as an input, since an edit here would flow nowhere.
+                    let format =
+                        Format::new().set_num_format(number_format(book.column(cell).unit));
+                    let format =
+                        if book.marks(cell).is_empty() { format } else { format.set_italic() };
+                    sheet.write_formula_with_format(
+                        row,
+                        column,
+                        Formula::new(pointer).set_result(stored_result(book.value(cell))),
+                        &format,
+                    )?
+                }
+            };
+        }
+        printing::set_up(&mut sheet, (title, marks), 200, 0);
+        sheet
+            .set_name(name)?
+            .set_column_range_width(1, 200, 13)?
+            .set_column_width(0, 24)?
+            .set_page_breaks(&printing::page_breaks(&layout.ends))?;
+        Ok((!layout.cells.is_empty()).then_some(sheet))
+    }
+
     pub fn format(&self, cell: Cell) -> Format {
         let book = self.graph.book;
         let unit = book.column(cell).unit;
@@ -107,10 +203,9 @@ impl Sheets<'_> {
         });
         let format = format.set_indent(u8::from(unit.kind() == Kind::Text));
         let format = if book.marks(cell).is_empty() { format } else { format.set_italic() };
-        let is_editable =
-            self.liveness.is_editable(&book.tables[cell.table], (cell.table, cell.column));
+
         match book.source(cell) {
-            CellSource::Input(_) if is_editable => coloured(format, INPUT),
+            CellSource::Input(_) if self.is_editable(cell) => coloured(format, INPUT),
             CellSource::Input(_) => coloured(format, FIXED),
             CellSource::Selected { .. } => coloured(format, SELECTED),
             CellSource::None | CellSource::Formula(_) => format,
@@ -128,30 +223,19 @@ impl Sheets<'_> {
     ) -> Result<()> {
         let Some(bound) = self.graph.formula(cell) else { return Ok(()) };
 
-        let mut writer = Writer {
-            graph: &self.graph,
-            places: &self.places,
-            liveness: &self.liveness,
-            tested: None,
-            home: cell,
-            sheet: table,
-            needs_array: false,
-            is_too_long: false,
-        };
+        let mut writer = self.writer(cell, table);
         let text = writer.write(bound).text;
         if writer.is_too_long || nesting(&text) > DEEPEST_FUNCTION {
             let message = format!(
                 "the formula of {} is longer or deeper than Excel allows",
                 self.graph.book.address(cell)
             );
-            return Err(Error::new(message, "export it as CSV or JSON instead"));
+            return Err(Error::new(
+                message,
+                "work some part of it in a column of its own, or export it as CSV or JSON instead",
+            ));
         }
-        let formula = Formula::new(text).set_result(match (result, serial(result)) {
-            (_, Some(number)) => number.to_string(),
-            (Value::Flag(flag), _) => flag.to_string().to_uppercase(),
-            (Value::Blank, _) => String::new(),
-            _ => format!("{TEXT_RESULT}{result}"),
-        });
+        let formula = Formula::new(text).set_result(stored_result(result));
         match writer.needs_array {
             true => sheet.write_array_formula_with_format(
                 place.0, place.1, place.0, place.1, formula, format,
@@ -261,31 +345,44 @@ impl Sheets<'_> {
                 sheet.write_string_with_format(line, last, marks.name(), &mark_format)?;
             }
         }
+        if let Some(totals) =
+            self.graph.book.totals_of(table).filter(|&totals| self.places.sheet_of(totals) == at)
+        {
+            let bold = |format: Format| format.set_bold().set_border_top(FormatBorder::Thin);
+            let line = (HEADER_ROWS + table.len()) as u32;
+            sheet.write_string_with_format(line, 0, TOTAL, &bold(Format::new()))?;
+            let section = &self.graph.book.tables[totals];
+            for cell in
+                section.used_columns().map(|(column, _)| Cell { table: totals, row: 0, column })
+            {
+                self.write_cell(&mut sheet, cell, &bold(self.format(cell)))?;
+            }
+            sheet.write_string_with_format(line, last, section.marks().name(), &mark_format)?;
+        }
         Ok(sheet)
     }
 
     /// The workbook cannot add a balancing pass, so its rates must show when they need one.
-    fn flag_imbalance(&self, workbook: &mut Workbook) -> Result<()> {
-        let book = self.graph.book;
-        let flags = book.rows("groups").filter_map(|group| {
-            let cell = book.at(group.address("balanced").as_str())?;
-            let (row, column) = self.places.cell(cell)?;
-            Some((row, row_col_to_cell_absolute(row, column)))
-        });
-        let (flags, Some(rates)) = (flags.collect::<Vec<_>>(), book.table("rates")) else {
+    fn flag_invalid(&self, workbook: &mut Workbook, table: &Table) -> Result<()> {
+        let flags = self.graph.book.validity(table);
+        let places = Vec::from_iter(flags.iter().filter_map(|&cell| self.places.cell(cell)));
+        let Some(((first, column), (last, _))) = places.iter().min().zip(places.iter().max())
+        else {
             return Ok(());
         };
-        let Some(((_, first), (_, last))) = flags.iter().min().zip(flags.iter().max()) else {
-            return Ok(());
-        };
+        let [first, last] = [first, last].map(|&row| row_col_to_cell_absolute(row, *column));
         // Only through a name can every Excel format one sheet by the cells of another.
-        workbook.define_name("balanced", &format!("=groups!{first}:{last}"))?;
+        let name = format!("valid_{}", table.name);
+        workbook.define_name(
+            &name,
+            &format!("='{}'!{first}:{last}", self.graph.book.tables[flags[0].table].name),
+        )?;
         let rule = ConditionalFormatFormula::new()
-            .set_rule("=NOT(AND(balanced))")
+            .set_rule(format!("=NOT(AND({name}))").as_str())
             .set_format(coloured(Format::new(), UNBALANCED));
-        let last_row = HEADER_ROWS + rates.len() - 1;
-        let last_column = rates.used_columns().count();
-        workbook.worksheet_from_name("rates")?.add_conditional_format(
+        let last_row = HEADER_ROWS + table.len() - 1;
+        let last_column = table.keys + table.used_columns().count() - 1;
+        workbook.worksheet_from_name(&table.name)?.add_conditional_format(
             HEADER_ROWS as u32,
             1,
             last_row as u32,

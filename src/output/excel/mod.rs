@@ -1,12 +1,14 @@
 //! Workbooks: a filing with live formulas, and a diff.
 
 mod aggregates;
+mod charts;
 mod comparison;
 mod contents;
 mod diff;
 mod filing;
 mod formula;
 mod liveness;
+mod mirror;
 mod operands;
 mod places;
 mod printing;

@@ -17,6 +17,8 @@ struct Sheet {
     /// How a formula on another sheet names it; `None` if the table has no sheet.
     name: Option<String>,
     is_section: bool,
+    /// For a total row, the table whose sheet it stands on, and its row there.
+    beneath: Option<(usize, u32)>,
     /// Each column's place among the sheet's columns, or a section's rows, and that column's letters.
     columns: Vec<Option<(usize, String)>>,
     /// The table's row on each line, and the line of each row.
@@ -54,7 +56,7 @@ fn sorting_columns(graph: &Graph<'_>) -> Vec<Vec<usize>> {
 
 impl Sheet {
     /// Keys and used columns take a sheet's columns in order, or a section's rows.
-    fn of(table: &Table, sorted_by: &[usize]) -> Self {
+    fn of(table: &Table, sorted_by: &[usize], is_looked_up: bool) -> Self {
         let mut next = 0..;
         let is_section = table.keys == 0;
         let place = |(at, column): (usize, &crate::calc::Column)| {
@@ -62,27 +64,59 @@ impl Sheet {
             Some((place, column_number_to_name(if is_section { 1 } else { place as u16 })))
         };
         let values = |row: usize| sorted_by.iter().map(move |&at| table.columns[at].value(row));
-        let mut rows = Vec::from_iter(0..table.len());
+        let mut rows =
+            if is_looked_up { Vec::from_iter(0..table.len()) } else { table.shown_rows() };
         let mut lines = vec![0; table.len()];
         rows.sort_by(|&a, &b| values(a).cmp(values(b)));
         rows.iter().enumerate().for_each(|(line, &row)| lines[row] = line);
         let name = table.is_used().then(|| format!("'{}'!", table.name));
         let columns = table.columns.iter().enumerate();
-        Self { name, is_section, columns: columns.map(place).collect(), rows, lines }
+        Self { name, is_section, beneath: None, columns: columns.map(place).collect(), rows, lines }
     }
 }
 
 impl Places {
     pub fn of(graph: &Graph<'_>) -> Self {
-        Self(
-            graph
-                .book
-                .tables
-                .iter()
-                .zip(sorting_columns(graph))
-                .map(|(table, by)| Sheet::of(table, &by))
-                .collect(),
-        )
+        let book = graph.book;
+        let mut is_looked_up = vec![false; book.tables.len()];
+        for (formula, _) in graph.formulas_in_use() {
+            formula.aggregates(&mut |aggregate, rows| {
+                is_looked_up[rows.table] |= aggregate == Aggregate::Lookup
+            });
+        }
+        let tables = book.tables.iter().zip(sorting_columns(graph)).zip(is_looked_up);
+        let mut sheets = Vec::from_iter(
+            tables.map(|((table, by), is_looked_up)| Sheet::of(table, &by, is_looked_up)),
+        );
+        for (at, table) in book.used_tables().filter(|(_, table)| table.keys > 0) {
+            let Some(totals) =
+                book.totals_of(table).filter(|&totals| book.tables[totals].keys == 0)
+            else {
+                continue;
+            };
+            let place = |column: &crate::calc::Column| {
+                sheets[at].columns[table.position(&column.name)?].clone()
+            };
+            let columns = Vec::from_iter(book.tables[totals].columns.iter().map(place));
+            // A total of a column that has no values has nothing to stand under.
+            if book.tables[totals].used_columns().all(|(column, _)| columns[column].is_some()) {
+                let beneath = Some((at, (HEADER_ROWS + table.len()) as u32));
+                sheets[totals] = Sheet {
+                    name: sheets[at].name.clone(),
+                    is_section: false,
+                    beneath,
+                    columns,
+                    rows: vec![0],
+                    lines: vec![0],
+                };
+            }
+        }
+        Self(sheets)
+    }
+
+    /// The table on whose sheet `table` stands, which is itself unless it is a total row.
+    pub fn sheet_of(&self, table: usize) -> usize {
+        self.0[table].beneath.map_or(table, |(table, _)| table)
     }
 
     /// The rows of a table, from the top of its sheet.
@@ -99,9 +133,10 @@ impl Places {
     pub fn cell(&self, cell: Cell) -> Option<(u32, u16)> {
         let sheet = &self.0[cell.table];
         let (place, _) = *sheet.name.as_ref().and(sheet.columns[cell.column].as_ref())?;
-        Some(match sheet.is_section {
-            true => (place as u32 + 1, 1),
-            false => ((sheet.lines[cell.row] + HEADER_ROWS) as u32, place as u16),
+        Some(match (sheet.is_section, sheet.beneath) {
+            (_, Some((_, row))) => (row, place as u16),
+            (true, _) => (place as u32 + 1, 1),
+            (false, _) => ((sheet.lines[cell.row] + HEADER_ROWS) as u32, place as u16),
         })
     }
 
@@ -116,7 +151,17 @@ impl Places {
         let sheet = &self.0[table];
         let mut text = String::with_capacity(48);
         let (name, (_, letters)) = sheet.name.as_ref().zip(sheet.columns[column].as_ref())?;
-        let ends = [(if from == Some(table) { "" } else { name }, first), (":", last)];
+        let ends = [
+            (
+                if from.map(|from| self.sheet_of(from)) == Some(self.sheet_of(table)) {
+                    ""
+                } else {
+                    name
+                },
+                first,
+            ),
+            (":", last),
+        ];
         for &(lead, row) in &ends[..if first == last { 1 } else { 2 }] {
             text.extend([lead, letters]);
             Number::from(self.cell(Cell { table, row, column })?.0 as usize + 1)

@@ -1,27 +1,27 @@
 //! The sheet of triangles.
 
-use rust_xlsxwriter::utility::row_col_to_cell_absolute;
-use rust_xlsxwriter::{Format, FormatAlign, Formula, Worksheet};
-
-use super::filing::Sheets;
-use super::{heading_format, printing, write_lines};
-use crate::calc::{Marks, Part};
-use crate::error::Result;
+use super::mirror::{Content, Mirror};
+use crate::calc::{Book, Marks};
 use crate::output::views::bracketed;
-use crate::output::views::triangles::{self, Triangle};
+use crate::output::views::grids::{self, Triangle};
 
-impl Sheets<'_> {
-    /// The developed amounts laid out as triangles. Each cell points at its own in a table.
-    pub(super) fn triangles(&self) -> Result<Option<Worksheet>> {
-        let book = self.graph.book;
-        let Some(at) = book.position("links") else { return Ok(None) };
-        let mut sheet = Worksheet::new();
-        let mut row = 0;
-        let mut ends = Vec::new();
-        printing::set_up(&mut sheet, ("Triangles", book.tables[at].marks()), 200, 0);
-        sheet.set_name("triangle layout")?.set_column_range_width(0, 200, 13)?;
+pub(super) const SHEET: &str = "triangle layout";
+/// A triangle with more ages than this is no grid that anyone could read.
+const WIDEST: usize = 200;
+
+/// Every triangle of `book` as a grid.
+pub(super) fn layout(book: &Book) -> Mirror {
+    let mut sheet = Mirror::default();
+    // Triangles that are only read in are laid out again where they are developed.
+    let is_shown = |table: &crate::calc::Table| {
+        grids::is_triangle(table) && (table.presentation.is_added || !table.has_inputs())
+    };
+    for (at, table) in book.used_tables().filter(|(_, table)| is_shown(table)) {
+        let triangles = grids::triangles(book, at, &Vec::from_iter(0..table.len()), |column| {
+            table.columns[column].label.clone()
+        });
         for Triangle { title, header, lines } in
-            triangles::of(book, &Part::whole(at, &book.tables[at]))
+            triangles.into_iter().filter(|triangle| triangle.header.len() <= WIDEST)
         {
             let marks: Marks = lines
                 .iter()
@@ -29,43 +29,17 @@ impl Sheets<'_> {
                 .flatten()
                 .map(|&cell| book.marks(cell))
                 .collect();
-            row = write_lines(
-                &mut sheet,
-                row,
-                [vec![title + &bracketed(marks)]],
-                &Format::new().set_bold(),
-            )?;
-
-            row = write_lines(
-                &mut sheet,
-                row,
-                [header],
-                &heading_format().set_align(FormatAlign::Right),
-            )?;
+            sheet.push([Some(Content::Title(title + &bracketed(marks)))]);
+            sheet.push(header.into_iter().map(|text| Some(Content::Heading(text))));
             for (name, cells) in lines {
-                for (column, cell) in
-                    (1..).zip(cells).filter_map(|(column, cell)| Some((column, cell?)))
-                {
-                    let table = &book.tables[cell.table];
-                    let Some(place) = self.places.cell(cell) else { continue };
-                    let formula = Formula::new(format!(
-                        "'{}'!{}",
-                        table.name,
-                        row_col_to_cell_absolute(place.0, place.1)
-                    ));
-                    sheet.write_formula_with_format(
-                        row,
-                        column,
-                        formula.set_result(book.value(cell).to_string()),
-                        &self.format(cell),
-                    )?;
-                }
-                row = write_lines(&mut sheet, row, [vec![name]], &Format::new())?;
+                sheet.push(
+                    [Some(Content::Name(name))]
+                        .into_iter()
+                        .chain(cells.into_iter().map(|cell| cell.map(Content::Value))),
+                );
             }
-            row += 1;
-            ends.push(row);
+            sheet.end_block(0);
         }
-        sheet.set_page_breaks(&printing::page_breaks(&ends))?;
-        Ok((row > 0).then_some(sheet))
     }
+    sheet
 }

@@ -3,10 +3,12 @@
 use serde::Serialize;
 
 use crate::audit::Attribution;
-use crate::calc::spec::{CHANGE, FACTOR};
-use crate::calc::{Book, Marks, Number, Row, Unit};
+use crate::calc::spec::CHANGE;
+use crate::calc::{Book, Marks, Number, Style, Unit, Value, capitalised};
 use crate::output::inert;
+use crate::output::views::charts::{Mark, Plot};
 use crate::output::views::{ClassMoves, bracketed, step_text};
+use crate::ratemaking::pages::{Histogram, Waterfall};
 
 const WIDTH: f64 = 520.0;
 const HEIGHT: f64 = 240.0;
@@ -23,7 +25,7 @@ enum Shape {
 #[derive(Serialize)]
 pub(super) struct Chart {
     title: String,
-    note: &'static str,
+    note: String,
     width: f64,
     height: f64,
     shapes: Vec<Shape>,
@@ -76,10 +78,10 @@ fn trimmed(value: f64) -> String {
 }
 
 impl Chart {
-    fn new(title: &str, marks: Marks, note: &'static str, height: f64) -> Self {
+    fn new(title: &str, marks: Marks, note: &str, height: f64) -> Self {
         Self {
             title: inert(title) + &bracketed(marks),
-            note,
+            note: inert(note),
             width: WIDTH,
             height,
             shapes: Vec::new(),
@@ -107,13 +109,13 @@ impl Chart {
         xs: Vec<f64>,
         ys: Vec<f64>,
         least: (f64, f64),
-        name_x: impl Fn(f64) -> String,
+        (name_x, name_y): (impl Fn(f64) -> String, impl Fn(f64) -> String),
     ) -> (Axis, Axis) {
         let x = Axis::over(xs, (52.0, WIDTH - 12.0));
         let y = Axis::over(ys, (HEIGHT - 26.0, 8.0));
         for tick in y.ticks(least.1) {
             self.line("grid", [(x.pixels.0, y.at(tick)), (x.pixels.1, y.at(tick))]);
-            self.label((x.pixels.0 - 6.0, y.at(tick) + 4.0), trimmed(tick), "end");
+            self.label((x.pixels.0 - 6.0, y.at(tick) + 4.0), name_y(tick), "end");
         }
         x.ticks(least.0)
             .for_each(|tick| self.label((x.at(tick), HEIGHT - 8.0), name_x(tick), "middle"));
@@ -168,33 +170,14 @@ pub(super) fn attribution(title: &str, why: &Attribution) -> Option<Chart> {
     waterfall(chart, [Some("Before"), Some("After")], why.before, &steps, why.unit)
 }
 
-/// From no change to the filed one, through the indication's own factors.
-pub(super) fn indication(book: &Book) -> Option<Chart> {
-    let filed = book.at("summary/residual_change")?;
-    let factors = [
-        ("Limited losses against permissible", "limited_factor"),
-        ("Excess loss load", "experience_factor"),
-        ("Benefit change", "indicated_factor"),
-    ];
-    let mut levels = vec![("", Number::ONE)];
-    for (name, column) in factors {
-        levels.push((name, book.get(&format!("indication/{column}")).number()?));
-    }
-    levels.push(("Selection", book.value(filed).number()?.plus(Number::ONE)?));
-    let steps = levels
-        .windows(2)
-        .filter_map(|pair| Some((pair[1].0.to_owned(), pair[1].1.minus(pair[0].1)?)));
-    let steps: Vec<_> = steps.filter(|(_, step)| !step.is_zero()).collect();
-    let marks = book.marks(filed) | book.marks(book.at("indication/indicated_factor")?);
-    let chart = Chart::new(
-        "The change in residual market rates",
-        marks,
-        "Each bar is the step from one factor of the indication to the next.",
-        0.0,
-    );
-    let total =
-        if book.source(filed).is_selected() { "Selected change" } else { "Indicated change" };
-    waterfall(chart, [None, Some(total)], Number::ZERO, &steps, CHANGE)
+pub(super) fn steps(Waterfall { title, note, steps, total, marks }: Waterfall) -> Option<Chart> {
+    waterfall(
+        Chart::new(title, marks, note, 0.0),
+        [None, Some(total)],
+        Number::ZERO,
+        &steps,
+        CHANGE,
+    )
 }
 
 fn histogram(mut chart: Chart, changes: &[f64], caps: &[f64]) -> Option<Chart> {
@@ -216,7 +199,7 @@ fn histogram(mut chart: Chart, changes: &[f64], caps: &[f64]) -> Option<Chart> {
         xs.collect(),
         bins.values().copied().chain([0.0]).collect(),
         (0.0, 1.0),
-        |tick| format!("{}%", trimmed(tick * 100.0)),
+        (|tick| tick_text(tick, CHANGE), trimmed),
     );
     for (&bin, &count) in &bins {
         chart.bar(
@@ -230,86 +213,115 @@ fn histogram(mut chart: Chart, changes: &[f64], caps: &[f64]) -> Option<Chart> {
     Some(chart)
 }
 
-pub(super) fn class_changes(book: &Book) -> Option<Chart> {
-    let classes = book.rows("rate_changes");
-    let changes: Vec<_> =
-        classes.clone().filter_map(|class| class.number("change")).map(float).collect();
-    let caps = book
-        .rows("groups")
-        .flat_map(|group| [group.number("lower_change"), group.number("upper_change")])
-        .flatten();
-    let marks = classes.map(|class| class.marks_of("change")).collect();
-    let chart = Chart::new(
-        "Classes by their change in rate",
-        marks,
-        "The dashed lines are the caps of the industry groups.",
-        HEIGHT,
-    );
-    histogram(chart, &changes, &caps.map(float).collect::<Vec<_>>())
+pub(super) fn changes(
+    Histogram { title, note, changes, limits, marks }: Histogram,
+) -> Option<Chart> {
+    let [changes, limits] =
+        [changes, limits].map(|numbers| Vec::from_iter(numbers.into_iter().map(float)));
+    histogram(Chart::new(title, marks, note, HEIGHT), &changes, &limits)
 }
 
 pub(super) fn class_moves(moves: &ClassMoves) -> Option<Chart> {
     let changes: Vec<_> = moves.moves.iter().map(|&(share, _)| float(share)).collect();
-    histogram(
-        Chart::new(
-            &format!("Classes by the move in their {}", moves.column.replace('_', " ")),
-            moves.marks,
-            "",
-            HEIGHT,
-        ),
-        &changes,
-        &[],
-    )
+    let title = format!(
+        "{} by the move in their {}",
+        capitalised(&moves.nouns[1]),
+        moves.label.to_lowercase()
+    );
+    histogram(Chart::new(&title, moves.marks, "", HEIGHT), &changes, &[])
 }
 
-/// Dots for `observed` and a line for `fitted`, against the last key of `rows`.
-fn fit(mut chart: Chart, rows: &[Row<'_>], observed: &str, fitted: &str) -> Option<Chart> {
-    let series = |column| {
-        rows.iter().filter_map(move |row| {
-            Some((float(row.keys().last()?.number()?), float(row.number(column)?), *row))
-        })
+/// The classes of the style sheet, one for each series of a chart.
+const COLOURS: [&str; 6] = ["s1", "s2", "s3", "s4", "s5", "s6"];
+
+/// A value along an axis. A date is counted in years.
+fn position(value: &Value) -> Option<f64> {
+    let date = value
+        .date()
+        .map(|date| f64::from(date.year()) + f64::from(date.day_of_year() - 1) / 365.25);
+    value.number().map(float).or(date)
+}
+
+/// A chart that an exhibit declares.
+pub(super) fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
+    let table = &book.tables[plot.table];
+    let mut chart = Chart::new(&plot.title, plot.marks(book), &plot.chart.note, HEIGHT + 18.0);
+    let has_categories = plot.has_categories(book);
+    let x_of = |(place, &row): (usize, &usize)| match has_categories {
+        true => place as f64,
+        false => position(table.columns[plot.against].value(row)).unwrap_or_default(),
     };
-    series(observed).next()?;
-    let (xs, ys) = series(observed).chain(series(fitted)).map(|(x, y, _)| (x, y)).unzip();
-    let (x, y) = chart.frame(xs, ys, (1.0, 10_f64.powi(-(FACTOR.places as i32))), trimmed);
-    chart.line("fit", series(fitted).map(|(at, value, _)| (x.at(at), y.at(value))));
-    for (at, value, row) in series(observed) {
-        let class = if row.has("used") && !row.flag("used") { "dropped" } else { "kept" };
-        chart.shapes.push(Shape::Dot { x: x.at(at), y: y.at(value), class });
+    let xs = Vec::from_iter(plot.rows.iter().enumerate().map(x_of));
+    let points = |column: usize| {
+        let values = plot
+            .rows
+            .iter()
+            .map(move |&row| Some((position(table.columns[column].value(row))?, row)));
+        xs.iter().zip(values).filter_map(|(&x, value)| value.map(|(y, row)| (x, y, row)))
+    };
+    let bars = plot.series.iter().filter(|series| series.mark == Mark::Bars).count();
+    let ys = plot
+        .series
+        .iter()
+        .flat_map(|series| points(series.column))
+        .map(|(_, y, _)| y)
+        .chain((bars > 0).then_some(0.0));
+    let ends = if has_categories { vec![-0.5, xs.len() as f64 - 0.5] } else { xs.clone() };
+    let unit = table.columns[plot.series[0].column].unit;
+    let along = &table.columns[plot.against];
+    let name_x = |tick: f64| match plot.rows.get(tick as usize) {
+        _ if !has_categories => tick_text(tick, along.unit),
+        Some(&row) if tick >= 0.0 => table.row(row).label(plot.against).chars().take(16).collect(),
+        _ => String::new(),
+    };
+    let is_whole = has_categories || xs.iter().all(|x| x.fract() == 0.0);
+    let least = (if is_whole { 1.0 } else { 0.0 }, 10_f64.powi(-(unit.places as i32)));
+    let (x, y) = chart.frame(ends, ys.collect(), least, (name_x, |tick| tick_text(tick, unit)));
+
+    let mut legend = x.pixels.0;
+    for ((place, series), colour) in plot.series.iter().enumerate().zip(COLOURS) {
+        let drawn = points(series.column);
+        let key = (legend + 6.0, HEIGHT + 8.0);
+        match series.mark {
+            Mark::Bars => {
+                let edge = |at: f64, side: usize| {
+                    x.at(at - 0.4 + 0.8 * (place + side) as f64 / bars as f64)
+                };
+                drawn.for_each(|(at, value, _)| {
+                    chart.bar((edge(at, 0), edge(at, 1)), (y.at(0.0), y.at(value)), colour)
+                });
+                chart.bar((key.0 - 5.0, key.0 + 5.0), (key.1 - 5.0, key.1 + 5.0), colour);
+            }
+            Mark::Line => {
+                chart.line(colour, drawn.map(|(at, value, _)| (x.at(at), y.at(value))));
+                chart.line(colour, [(key.0 - 6.0, key.1), (key.0 + 6.0, key.1)]);
+            }
+            Mark::Points => {
+                for (at, value, row) in drawn {
+                    let is_hollow = *table.row(row).get(&plot.chart.filled) == Value::Flag(false);
+                    chart.shapes.push(Shape::Dot {
+                        x: x.at(at),
+                        y: y.at(value),
+                        class: if is_hollow { "dropped" } else { colour },
+                    });
+                }
+                chart.shapes.push(Shape::Dot { x: key.0, y: key.1, class: colour });
+            }
+        }
+        chart.label((legend + 16.0, key.1 + 4.0), inert(&series.label), "start");
+        legend += 30.0 + 6.4 * series.label.chars().count() as f64;
     }
-    Some(chart)
+    chart.label((WIDTH - 4.0, HEIGHT + 12.0), inert(&along.label), "end");
+    chart
 }
 
-/// A chart for each trend fit, and for each measure's development.
-pub(super) fn fits(book: &Book) -> Vec<Chart> {
-    let kinds = [
-        (
-            "trend_points",
-            "Trend",
-            "value",
-            "fitted",
-            "By year. The line is the exponential fit, and hollow points are left out of it.",
-        ),
-        (
-            "development",
-            "Development",
-            "average",
-            "factor",
-            "By report. Points are averages. The line is the factor used, and ends with the tail.",
-        ),
-    ];
-    let mut charts = Vec::new();
-    for (table, title, observed, fitted, note) in kinds {
-        let rows: Vec<_> = book.rows(table).collect();
-        for series in rows.chunk_by(|a, b| a.keys()[0] == b.keys()[0]) {
-            let chart = Chart::new(
-                &format!("{title}: {}", series[0].keys()[0].to_string().replace('_', " ")),
-                series.iter().map(|row| row.marks()).collect(),
-                note,
-                HEIGHT,
-            );
-            charts.extend(fit(chart, series, observed, fitted));
-        }
+/// A round value on an axis, in `unit` and with no needless zeros.
+fn tick_text(tick: f64, unit: Unit) -> String {
+    match (unit.is_percentage(), unit.style) {
+        (true, _) => format!("{}%", trimmed(tick * 100.0)),
+        (_, Style::Amount) if tick.abs() >= 1e6 => format!("{}m", trimmed(tick / 1e6)),
+        (_, Style::Amount) => Number::parse(&trimmed(tick))
+            .map_or_else(String::new, |number| Unit::new(unit.style, 0).show_all(&number.into())),
+        _ => trimmed(tick),
     }
-    charts
 }

@@ -1,148 +1,236 @@
 //! One table as an exhibit: numbered columns, and each one's formula as a footnote.
 
 use indexmap::{IndexMap, IndexSet};
-use rust_xlsxwriter::utility::column_number_to_name;
 
+use super::heads::Heads;
+use super::index::Item;
 use crate::audit::Figure;
-use crate::calc::{Book, CellSource, Expr, Op, Part, Table};
+use crate::calc::typed::{Cite, Wordings};
+use crate::calc::{Book, Cell, Expr, Kind};
 use crate::output::Screen;
-use crate::output::views::{table_grid, triangles};
-use crate::screen::Shown;
+use crate::output::views::grids::{self, Crosstab};
+use crate::output::views::{Listing, Names};
 
 /// Formulas given for one column.
-const MOST_CASES: usize = 3;
+const MOST_CASES: usize = 4;
+/// The characters across a printed page.
+const PAGE_WIDTH: usize = 165;
+/// A list this short is left as one.
+const SHORT_LIST: usize = 12;
 
-/// How an exhibit heads each column of a table, and how its footnotes name that column.
-struct Heads<'a> {
-    table: &'a Table,
-    /// By position, the tag in brackets and the words after it. Keys and a triangle's columns have no tag.
-    heads: Vec<(Option<String>, String)>,
+/// Lays out the tables of one report, in the order in which they are read.
+pub(super) struct Exhibits<'b> {
+    book: &'b Book,
+    wordings: Wordings<'b>,
+    /// By table.
+    heads: Vec<Heads>,
+    labels: &'b [Option<String>],
+    names: Names,
 }
 
-/// A label's own tag, such as the Bureau's number of a step, and the rest of it.
-fn tagged(label: &str) -> Option<(&str, &str)> {
-    label.strip_prefix('(')?.split_once(") ")
-}
+impl<'b> Exhibits<'b> {
+    pub fn new(book: &'b Book, labels: &'b [Option<String>]) -> Self {
+        let heads = book.tables.iter().map(Heads::of).collect();
+        Self { book, wordings: Wordings::of(book), heads, labels, names: Names::default() }
+    }
 
-impl<'a> Heads<'a> {
-    /// Columns are numbered, unless their labels have tags that tell them apart. Where those are the
-    /// numbers of steps, which columns share, they are lettered.
-    fn of(table: &'a Table, is_tagged: bool) -> Self {
-        let mut heads: Vec<_> =
-            table.columns.iter().map(|column| (None, column.label.clone())).collect();
-        let tags: IndexSet<_> =
-            table.used_columns().filter_map(|(_, column)| Some(tagged(&column.label)?.0)).collect();
-        let count = table.used_columns().count();
-        if is_tagged {
-            for (place, (at, column)) in table.used_columns().enumerate() {
-                let letter = || column_number_to_name(place as u16).to_lowercase();
-                let (tag, words) = match tagged(&column.label) {
-                    _ if tags.is_empty() => ((place + 1).to_string(), column.label.clone()),
-                    Some((tag, words)) if tags.len() == count => (tag.into(), words.into()),
-                    Some((step, words)) => (letter(), format!("{words} [{step}]")),
-                    None => (letter(), column.label.clone()),
-                };
-                heads[at] = (Some(format!("({tag})")), words);
+    /// The title of `item`, after the label by which it is cited.
+    pub fn title(&self, item: &Item) -> String {
+        let title = &self.book.tables[item.table].title;
+        match (&self.labels[item.table], item.is_working) {
+            (Some(label), false) => format!("{label}  {title}"),
+            (Some(label), true) => format!("Working columns of {label}, {title}"),
+            (None, _) => title.clone(),
+        }
+    }
+
+    /// The columns that `item` shows. A table of the appendix shows its working columns with the others.
+    fn columns(&self, item: &Item, is_in_appendix: bool) -> Vec<usize> {
+        let table = &self.book.tables[item.table];
+        let is_shown = |name: &str| {
+            (is_in_appendix && !item.is_working)
+                || table.presentation.is_working(name) == item.is_working
+        };
+        let columns = table.used_columns().filter(|(_, column)| {
+            is_shown(&column.name) && item.rows.iter().any(|&row| column.is_filled(row))
+        });
+        columns.map(|(at, _)| at).collect()
+    }
+
+    /// `item` under its labels, and then its footnotes.
+    pub fn screen(&mut self, item: &Item, is_in_appendix: bool) -> (Screen, Vec<String>) {
+        let book = self.book;
+        let table = &book.tables[item.table];
+        let heads = &self.heads[item.table];
+        let head = |at| heads.head(at);
+        let columns = self.columns(item, is_in_appendix);
+        let listing = Listing {
+            book,
+            table: item.table,
+            rows: item.rows.clone(),
+            columns: columns.clone(),
+            is_worded: true,
+        };
+        let mut screen = Screen::default();
+        if grids::is_triangle(table) {
+            let mut rows = item.rows.clone();
+            rows.sort_unstable();
+            // A triangle's working columns are many pages, and a click on a figure shows them.
+            if !item.is_working {
+                screen =
+                    grids::triangles_screen(book, grids::triangles(book, item.table, &rows, head));
+            }
+        } else if let Some(crosstab) = self.crosstab(&listing) {
+            crosstab.add(&mut screen, (book, item.table), &columns, head);
+        } else {
+            listing.add(&mut screen, head, (&[""], |at| vec![head(at).into()]));
+        }
+        (screen, self.footnotes(item, &columns))
+    }
+
+    /// The grid that takes the fewest lines, if one fits the page and is better than a list.
+    fn crosstab(&self, listing: &Listing<'b>) -> Option<Crosstab<'b>> {
+        let Listing { rows, columns, .. } = listing;
+        let table = &self.book.tables[listing.table];
+        if table.keys < 2 || rows.len() <= SHORT_LIST || listing.totals().is_some() {
+            return None;
+        }
+        let widest = |column: usize| {
+            rows.iter().map(|&row| table.columns[column].shown(row).len()).max().unwrap_or(0) + 3
+        };
+        let width = columns.iter().map(|&column| widest(column)).max().unwrap_or(0).max(9);
+        let is_words = |&column: &usize| table.columns[column].unit.kind() == Kind::Text;
+        let candidates =
+            (0..table.keys).rev().filter(|_| !columns.iter().any(is_words)).filter_map(|key| {
+                let crosstab = Crosstab::new(table, rows, key);
+                let (across, down) = crosstab.size();
+                let stubs: usize = (0..table.keys).filter(|&other| other != key).map(widest).sum();
+                let fits = across * width + stubs.min(40) + 14 <= PAGE_WIDTH
+                    && across * down * 3 <= rows.len() * 5;
+                (fits && across >= columns.len() && across > 2).then_some((down, crosstab))
+            });
+        candidates.min_by_key(|(down, _)| *down).map(|(_, crosstab)| crosstab)
+    }
+
+    /// What a footnote of the table at `home` calls a table, or one of its columns.
+    fn cite(&self, home: usize, table: usize, column: Option<usize>) -> Option<String> {
+        let contents = &self.book.tables[table];
+        let totalled =
+            contents.presentation.total_of.as_ref().and_then(|name| self.book.position(name));
+        if let (Some(totalled), Some(column)) = (totalled, column) {
+            let column = self.book.tables[totalled].position(&contents.columns[column].name);
+            let cited = self.cite(if table == home { totalled } else { home }, totalled, column)?;
+            return Some(format!("total {cited}"));
+        }
+        let heads = &self.heads[table];
+        match (column, &self.labels[table]) {
+            (Some(column), _) if column < contents.keys => None,
+            (Some(column), _) if table == home => Some(heads.mention(column)),
+            (Some(column), Some(label)) => Some(format!("{label} {}", heads.mention(column))),
+            (Some(column), None) => Some(format!("[{}: {}]", contents.title, heads.words(column))),
+            (None, _) if table == home => Some("this table".into()),
+            (None, Some(label)) => Some(label.clone()),
+            (None, None) => Some(format!("[{}]", contents.title)),
+        }
+    }
+
+    /// Each formula, each name that is new, whose the formulas are, and each selection.
+    fn footnotes(&mut self, item: &Item, columns: &[usize]) -> Vec<String> {
+        let book = self.book;
+        let table = &book.tables[item.table];
+        let heads = &self.heads[item.table];
+        let mut notes = Vec::new();
+        let mut used = Vec::new();
+        let mut sources = IndexMap::<_, Vec<_>>::new();
+        let mut add = |name: &str, home: usize, formulas: &IndexSet<&Expr>| {
+            let cite: Cite<'_> = &|table, column| self.cite(home, table, column);
+            let cases = IndexSet::<_>::from_iter(
+                formulas
+                    .iter()
+                    .take(MOST_CASES)
+                    .map(|formula| self.wordings.cited(home, formula, cite, &mut used)),
+            );
+            for (at, case) in cases.iter().enumerate() {
+                notes.push(if at == 0 {
+                    format!("{name} = {case}")
+                } else {
+                    format!("{name} in other rows = {case}")
+                });
+            }
+            notes.extend((formulas.len() > MOST_CASES).then(|| {
+                format!(
+                    "{name} has {} more forms, which a click on a figure shows.",
+                    formulas.len() - MOST_CASES
+                )
+            }));
+        };
+        for &at in columns {
+            let column = &table.columns[at];
+            let formulas: IndexSet<_> =
+                item.rows.iter().filter_map(|&row| column.source(row).formula()).collect();
+            // A default that is only a number speaks for itself.
+            if !formulas.iter().all(|formula| matches!(formula, Expr::Constant(_))) {
+                add(&heads.mention(at), item.table, &formulas);
+                sources.entry(&column.authority).or_default().push(heads.mention(at));
+            }
+            let total = book
+                .total(table, at)
+                .and_then(|cell| Some((cell.table, book.source(cell).formula()?)));
+            if let Some((section, formula)) =
+                total.filter(|(_, formula)| !formula.is_sum_of(&column.name))
+            {
+                add(&format!("Total {}", heads.mention(at)), section, &IndexSet::from([formula]));
             }
         }
-        Self { table, heads }
-    }
-
-    fn head(&self, at: usize) -> String {
-        let (tag, words) = &self.heads[at];
-        tag.as_ref().map_or(words.clone(), |tag| format!("{tag} {words}"))
-    }
-
-    fn mention(&self, at: usize) -> String {
-        let (tag, words) = &self.heads[at];
-        tag.clone().unwrap_or_else(|| format!("[{words}]"))
-    }
-
-    /// `formula` with the columns of this table named as they are headed.
-    fn worded(&self, formula: &Expr) -> Expr {
-        let in_table = |name: &String| {
-            let at = self.table.position(name).filter(|&at| at >= self.table.keys);
-            at.map_or(name.clone(), |at| self.mention(at))
-        };
-        formula.rewritten(&|part| match part {
-            Expr::Column(name) => Some(Expr::Column(in_table(name))),
-            Expr::Call(Op::Chosen, operands) => Some(self.worded(&operands[0])),
-            Expr::Over(aggregate, columns, rows) if rows.table == self.table.name => {
-                let mut rows = rows.clone();
-                let matches = rows.matches.iter_mut().map(|(column, value)| (column, value));
-                for (column, value) in matches
-                    .chain(rows.conditions.iter_mut().map(|(column, _, value)| (column, value)))
-                {
-                    *column = in_table(column);
-                    *value = self.worded(value).rewritten(&|part| match part {
-                        Expr::Column(tag) if self.table.position(tag).is_none() => {
-                            Some(Expr::Column(format!("this {tag}")))
-                        }
-                        _ => None,
-                    });
-                }
-                Some(Expr::Over(*aggregate, columns.clone(), rows))
-            }
-            _ => None,
-        })
-    }
-
-    /// Each formula, and then whose they are. A default that is only a number speaks for itself.
-    fn footnotes(&self, book: &Book, screen: &mut Screen) {
-        let mut sources = IndexMap::<_, Vec<_>>::new();
-        for (at, column) in self.table.used_columns() {
-            let formulas: IndexSet<_> =
-                column.sources_in_use().filter_map(CellSource::formula).collect();
-            if formulas.iter().all(|formula| matches!(formula, Expr::Constant(_))) {
-                continue;
-            }
-            let cases = formulas
-                .iter()
-                .take(MOST_CASES)
-                .map(|formula| self.worded(formula).typed(book).text);
-            let more = if formulas.len() > MOST_CASES { "; and others" } else { "" };
-            screen.text(format!(
-                "{} = {}{more}",
-                self.mention(at),
-                Vec::from_iter(cases).join("; or ")
-            ));
-            sources.entry(&column.authority).or_default().push(self.mention(at));
+        let definitions =
+            IndexSet::<_>::from_iter(used.iter().flat_map(|wording| &wording.definitions));
+        let mut names = std::mem::take(&mut self.names);
+        for (heading, body) in definitions {
+            // A body is cited in full, since the next table to use it will not give it again.
+            let cite: Cite<'_> = &|table, column| self.cite(usize::MAX, table, column);
+            let definition = format!("{heading} = {}", self.wordings.cited_body(body, cite));
+            notes.extend(names.is_new(&definition).then_some(definition));
         }
         let is_one = sources.len() == 1;
         for (source, columns) in sources.into_iter().filter(|(source, _)| !source.is_empty()) {
             let of = if is_one { String::new() } else { format!(" of {}", columns.join(", ")) };
-            screen.text(format!("Source{of}: {source}."));
+            notes.push(format!("Source{of}: {source}."));
         }
+        notes.extend(self.selections(item, columns));
+        self.names = names;
+        notes
     }
-}
 
-/// One table under its labels, and then its footnotes.
-pub(super) fn screen(book: &Book, at: usize) -> Screen {
-    let table = &book.tables[at];
-    let part = Part::whole(at, &book.tables[at]);
-    let mut screen = triangles::screen(book, &part).unwrap_or_default();
-    let heads = Heads::of(table, screen.0.is_empty());
-    if screen.0.is_empty() {
-        table_grid(
-            &mut screen,
-            (book, &part),
-            |at| heads.head(at),
-            (&[""], |at| vec![heads.head(at).into()]),
-        );
+    fn selections(&self, item: &Item, columns: &[usize]) -> Vec<String> {
+        let book = self.book;
+        let table = &book.tables[item.table];
+        let in_rows = columns.iter().flat_map(|&column| {
+            item.rows.iter().map(move |&row| (column, Cell { table: item.table, row, column }))
+        });
+        let totals =
+            columns.iter().filter_map(|&column| Some((column, book.total(table, column)?)));
+        let note = |(column, cell): (usize, Cell)| {
+            let figure = Figure::of(book, cell);
+            let row = book.row(cell);
+            let keys = Vec::from_iter((0..row.table.keys).map(|key| row.label(key))).join(", ");
+            let row = match (cell.table == item.table, keys.is_empty()) {
+                (false, _) => " in total".into(),
+                (true, true) => keys,
+                (true, false) => format!(" for {keys}"),
+            };
+            let indicated = figure.shown_indicated();
+            let name = self.heads[item.table].mention(column);
+            format!(
+                "{name}{row} is selected in place of {}{}: {}",
+                indicated.text,
+                indicated.signs(),
+                figure.reason.unwrap_or_default()
+            )
+        };
+        in_rows
+            .chain(totals)
+            .filter(|&(_, cell)| book.source(cell).is_selected())
+            .map(note)
+            .collect()
     }
-    heads.footnotes(book, &mut screen);
-    for cell in book.selected().into_iter().filter(|cell| cell.table == at) {
-        let figure = Figure::of(book, cell);
-        let row = book.row(cell).key();
-        let indicated = figure.shown_indicated();
-        let row = if row.is_empty() { row } else { format!(" for {row}") };
-        screen.text(format!(
-            "{}{row} is selected in place of {}{}: {}",
-            heads.mention(cell.column),
-            indicated.text,
-            indicated.signs(),
-            figure.reason.unwrap_or_default()
-        ));
-    }
-    screen
 }

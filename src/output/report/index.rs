@@ -1,48 +1,70 @@
-//! Which of a filing's tables stand under which exhibit of a report.
+//! Which of a filing's tables and charts stand under which exhibit of a report.
 
-use indexmap::{IndexMap, IndexSet};
+use std::collections::BTreeMap;
+
+use indexmap::IndexSet;
 
 use crate::calc::{Book, Table};
 use crate::exhibit::{Exhibit, Method, Placing, number_order};
+use crate::output::views::charts::{Plot, plots};
+use crate::output::views::grids;
+use crate::ratemaking::pages::{Losses, exhibit_title};
 
 /// Longer tables are left to the Excel export.
 const MOST_ROWS: usize = 300;
 /// A triangle has many rows of its table on each line.
 const MOST_IN_TRIANGLES: usize = 6_000;
 
-/// One heading of the report, and its tables by position in the book.
-pub(super) struct Heading {
+/// Some rows of a table, under one heading.
+pub(super) struct Item {
+    pub table: usize,
+    pub rows: Vec<usize>,
+    /// Whether it shows the table's working columns, and not the others.
+    pub is_working: bool,
+}
+
+/// One heading of the report.
+#[derive(Default)]
+pub(super) struct Heading<'b> {
     pub id: String,
     pub title: String,
-    pub tables: Vec<usize>,
+    pub items: Vec<Item>,
+    pub plots: Vec<Plot<'b>>,
 }
 
 /// A report's tables, in the order of the filing's index.
 pub(super) struct Index<'b> {
-    pub exhibits: Vec<Heading>,
-    pub appendix: Vec<Heading>,
+    pub exhibits: Vec<Heading<'b>>,
+    pub appendix: Vec<Heading<'b>>,
     /// The titles of those that are too long, or are met class by class.
     pub left_out: Vec<&'b str>,
+    /// By table, what a footnote calls it, such as `Ex. 12` or `Ex. 2c-1`.
+    pub labels: Vec<Option<String>>,
+}
+
+/// Where something stands. Places sort in the order of the report.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    is_added: bool,
+    /// An exhibit with no number comes after those that have one, in the method's order.
+    unnumbered: Option<usize>,
+    is_unlimited: bool,
+    order: (u32, String),
+    number: String,
 }
 
 /// The number that `table` goes under, if any, and the exhibit that titles it. One with no number
 /// of its own goes with the first numbered exhibit that computes in it.
-fn place_of<'m>(method: &'m Method, table: &str) -> Option<(Option<&'m str>, &'m Exhibit)> {
+fn home_of<'m>(method: &'m Method, table: &str) -> Option<(Option<&'m str>, &'m Exhibit)> {
     let (home, _) = method.home_of(table)?;
-    let numbers_of_table = home
-        .indexed
-        .iter()
-        .filter(|(_, indexed_table)| indexed_table == table)
-        .map(|(number, _)| number);
-    if let Some(number) = numbers_of_table
-        .clone()
-        .find(|number| home.numbers.contains(number))
-        .or(numbers_of_table.clone().next())
-    {
+    if let Some((number, _)) = home.indexed.iter().find(|(_, indexed)| indexed == table) {
         return Some((Some(number), home));
     }
-    let mut others =
-        method.exhibits().filter(|other| other.tables.iter().any(|declared| declared == table));
+    let is_alike = |other: &&Exhibit| other.source.is_added() == home.source.is_added();
+    let mut others = method
+        .exhibits()
+        .filter(is_alike)
+        .filter(|other| other.tables.iter().any(|declared| declared == table));
     Some(
         others
             .find_map(|other| Some((Some(other.numbers.first()?.as_str()), other)))
@@ -50,60 +72,168 @@ fn place_of<'m>(method: &'m Method, table: &str) -> Option<(Option<&'m str>, &'m
     )
 }
 
-fn headings(book: &Book, method: &Method, tables: &[usize]) -> Vec<Heading> {
-    // By number if there is one, and by id.
-    let mut headings = IndexMap::<(Option<&str>, &str), (IndexSet<&str>, Vec<usize>)>::new();
-    // An exhibit's own tables come before those that it only computes in.
-    let is_guest = |at: &usize| {
-        method.home_of(&book.tables[*at].name).is_none_or(|(home, _)| home.indexed.is_empty())
-    };
-    for &at in
-        tables.iter().filter(|at| !is_guest(at)).chain(tables.iter().filter(|at| is_guest(at)))
-    {
+/// Headings as they are gathered.
+struct Headings<'b, 'm> {
+    book: &'b Book,
+    method: &'m Method,
+    /// Whether limited and unlimited losses are printed apart.
+    has_limited: bool,
+    all: BTreeMap<Place, (Heading<'b>, IndexSet<&'m str>)>,
+}
+
+impl<'b> Headings<'b, '_> {
+    /// The heading that `row` of the table at `at` goes under. `number` is that of a chart which has its own.
+    fn heading(&mut self, at: usize, row: usize, number: &str) -> &mut Heading<'b> {
+        let table = &self.book.tables[at];
         // A record of an earlier method can have tables that no exhibit declares.
-        let (key, title) = match place_of(method, &book.tables[at].name) {
-            Some((number, exhibit)) => {
-                ((number, number.unwrap_or(&exhibit.source.name)), exhibit.title.as_str())
-            }
-            None => ((None, "other"), "Other tables"),
+        let home = home_of(self.method, &table.name);
+        let exhibit = home.map(|(_, exhibit)| exhibit);
+        let number = Some(number)
+            .filter(|number| !number.is_empty())
+            .or(home.and_then(|(number, _)| number))
+            .unwrap_or_default();
+        let is_added = exhibit.is_none_or(|exhibit| exhibit.source.is_added());
+        let losses = Losses::of(number, table.row(row)).filter(|_| self.has_limited && !is_added);
+        let position = self
+            .method
+            .exhibits()
+            .position(|other| exhibit.is_some_and(|exhibit| std::ptr::eq(exhibit, other)));
+        let (digits, letters) = number_order(number);
+        let place = Place {
+            is_added,
+            unnumbered: number.is_empty().then_some(position.unwrap_or(usize::MAX)),
+            is_unlimited: losses == Some(Losses::Unlimited),
+            order: (digits, letters.into()),
+            number: number.into(),
         };
-        let (titles, tables) = headings.entry(key).or_default();
-        titles.insert(title);
-        tables.push(at);
+        let (heading, titles) = self.all.entry(place).or_default();
+        titles.insert(
+            exhibit_title(number)
+                .filter(|_| !is_added)
+                .or(exhibit.map(|exhibit| exhibit.title.as_str()))
+                .unwrap_or("Other tables"),
+        );
+        if let Some(losses) = losses {
+            heading.title = format!(" – {}", losses.name());
+        }
+        if heading.id.is_empty() {
+            let name = exhibit.map_or("other", |exhibit| &exhibit.source.name);
+            let name =
+                if number.is_empty() || is_added { name.replace(' ', "-") } else { number.into() };
+            heading.id = if losses == Some(Losses::Unlimited) { name + "-unlimited" } else { name };
+        }
+        heading
     }
-    headings.sort_by_key(|(number, _), _| number_order(number.unwrap_or_default()));
-    let heading =
-        |((number, id), (titles, tables)): ((Option<&str>, &str), (IndexSet<&str>, _))| {
-            let number = number.map(|number| format!("Exhibit {number}: ")).unwrap_or_default();
-            Heading { id: id.into(), title: number + &Vec::from_iter(titles).join("; "), tables }
+
+    fn add(&mut self, table: usize, is_working: bool) {
+        for row in self.book.tables[table].shown_rows() {
+            let items = &mut self.heading(table, row, "").items;
+            match items.last_mut() {
+                Some(item) if item.table == table => item.rows.push(row),
+                _ => items.push(Item { table, rows: vec![row], is_working }),
+            }
+        }
+    }
+
+    /// Each heading with its number, which is empty if it has none.
+    fn finish(self) -> Vec<(String, Heading<'b>)> {
+        let finish = |(place, (heading, titles)): (Place, (Heading<'b>, IndexSet<&str>))| {
+            let titles = Vec::from_iter(titles).join("; ");
+            let title = if place.number.is_empty() {
+                titles
+            } else {
+                format!("Exhibit {}{}: {titles}", place.number, heading.title)
+            };
+            (place.number, Heading { title, ..heading })
         };
-    headings.into_iter().map(heading).collect()
+        self.all.into_iter().map(finish).collect()
+    }
 }
 
 impl<'b> Index<'b> {
-    pub fn of(book: &'b Book, method: &Method) -> Self {
+    pub fn of(book: &'b Book, method: &Method, has_appendix: bool) -> Self {
         let placing = |table: &Table| {
-            let most = if crate::output::views::triangles::is_one(table) {
-                MOST_IN_TRIANGLES
-            } else {
-                MOST_ROWS
-            };
+            let most = if grids::is_triangle(table) { MOST_IN_TRIANGLES } else { MOST_ROWS };
             let placing =
-                method.home_of(&table.name).map(|(_, placing)| placing).unwrap_or_default();
+                method.home_of(&table.name).map_or(Placing::Appendix, |(_, placing)| placing);
             if table.len() > most { Placing::Worksheet } else { placing }
         };
-        let placed = |wanted| {
-            Vec::from_iter(
-                book.used_tables().filter(|(_, table)| placing(table) == wanted).map(|(at, _)| at),
-            )
-        };
+        let is_limited =
+            |table: &Table| table.rows().any(|row| Losses::of("2", row) == Some(Losses::Limited));
+        let has_limited =
+            book.tables.iter().any(|table| table.presentation.is_triangle && is_limited(table));
+        let [mut exhibits, mut appendix] =
+            [(); 2].map(|()| Headings { book, method, has_limited, all: BTreeMap::new() });
+        let mut left_out = Vec::new();
+        // An exhibit's own tables come before those that it only computes in.
+        let mut tables = Vec::from_iter(
+            book.used_tables().filter(|(_, table)| table.presentation.total_of.is_none()),
+        );
+        tables.sort_by_key(|(_, table)| {
+            method.home_of(&table.name).is_none_or(|(home, _)| home.indexed.is_empty())
+        });
+        for (at, table) in tables {
+            let is_working = Vec::from_iter(
+                table.used_columns().map(|(_, column)| table.presentation.is_working(&column.name)),
+            );
+            match placing(table) {
+                Placing::Worksheet => left_out.push(table.title.as_str()),
+                Placing::Appendix => appendix.add(at, false),
+                Placing::Exhibit => {
+                    if is_working.contains(&false) {
+                        exhibits.add(at, false);
+                    }
+                    if is_working.contains(&true) {
+                        appendix.add(at, true);
+                    }
+                }
+            }
+        }
+        for plot in plots(book) {
+            exhibits.heading(plot.table, plot.rows[0], &plot.chart.number).plots.push(plot);
+        }
+        let exhibits = exhibits.finish();
+        let appendix = Vec::from_iter(
+            appendix.finish().into_iter().filter(|_| has_appendix).map(|(_, heading)| heading),
+        );
+        let labels = labels(book, &exhibits, &appendix);
         Self {
-            exhibits: headings(book, method, &placed(Placing::Exhibit)),
-            appendix: headings(book, method, &placed(Placing::Appendix)),
-            left_out: placed(Placing::Worksheet)
-                .into_iter()
-                .map(|at| book.tables[at].title.as_str())
-                .collect(),
+            exhibits: exhibits.into_iter().map(|(_, heading)| heading).collect(),
+            appendix,
+            left_out,
+            labels,
         }
     }
+}
+
+/// A table takes the number of its exhibit, and then its place there if it is one of several.
+/// Those with no such number are counted as T1, T2 and so on, and those of the appendix as A1, A2 and so on.
+fn labels(
+    book: &Book,
+    exhibits: &[(String, Heading<'_>)],
+    appendix: &[Heading<'_>],
+) -> Vec<Option<String>> {
+    let mut groups = BTreeMap::<&str, IndexSet<usize>>::new();
+    for (number, heading) in exhibits {
+        groups
+            .entry(if number.is_empty() { "T" } else { number })
+            .or_default()
+            .extend(heading.items.iter().map(|item| item.table));
+    }
+    let items = appendix.iter().flat_map(|heading| &heading.items);
+    groups
+        .entry("A")
+        .or_default()
+        .extend(items.filter(|item| !item.is_working).map(|item| item.table));
+    let mut labels = vec![None; book.tables.len()];
+    for (name, tables) in groups {
+        for (place, &table) in (1..).zip(&tables) {
+            labels[table] = Some(match name {
+                "A" | "T" => format!("Table {name}{place}"),
+                _ if tables.len() == 1 => format!("Ex. {name}"),
+                _ => format!("Ex. {name}-{place}"),
+            });
+        }
+    }
+    labels
 }

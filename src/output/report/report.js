@@ -52,7 +52,7 @@ document.addEventListener("keydown", (event) => {
 const classes = document.querySelector("#classes table");
 if (classes) {
   const rows = [...classes.tBodies[0].rows];
-  const headings = [...classes.tHead.rows[0].cells];
+  const headings = [...classes.tHead.lastElementChild.cells];
   document.getElementById("search").addEventListener("input", (event) => {
     const wanted = event.target.value.trim().toLowerCase();
     for (const row of rows) row.hidden = ![...row.cells].some((cell) => cell.textContent.toLowerCase().includes(wanted));

@@ -11,13 +11,13 @@ use crate::screen::Shown;
 
 impl View for Attribution {
     fn screen(&self) -> Screen {
+        let shown = self.rounded_for_people().unwrap_or_else(|| self.clone());
         let end = |name: &str, value: Number, side: usize| {
             vec![
                 name.into(),
                 Shown::number(self.unit.show_all(&value.into()), self.end_marks[side]),
             ]
         };
-        // Every place is shown, so that the parts can be seen to add up.
         let part = |share: &crate::Share| {
             vec![
                 Shown::from(&share.label),
@@ -28,10 +28,10 @@ impl View for Attribution {
         screen.heading(format!("Why {} moved", self.address));
         screen.grid(
             &[],
-            [end("Before", self.before, 0)]
+            [end("Before", shown.before, 0)]
                 .into_iter()
-                .chain(self.shares.iter().map(part))
-                .chain([end("After", self.after, 1)]),
+                .chain(shown.shares.iter().map(part))
+                .chain([end("After", shown.after, 1)]),
         );
         if self.shares.len() > 1 {
             screen.text(self.sharing);

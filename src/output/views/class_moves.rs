@@ -1,21 +1,22 @@
-//! How the classes of two filings compare.
+//! How the schedules of two filings compare, row by row. In the built-in method each row is a class.
 
 use super::diff::LISTED;
-use super::exhibits::Exhibit;
 use super::{DiffView, counted};
-use crate::audit::{ChangeKind, Pair, headline};
+use crate::audit::{ChangeKind, Pair};
 use crate::calc::spec::CHANGE;
-use crate::calc::{Cell, Marks, Number, Value};
+use crate::calc::{Cell, Marks, Number, Style, Table, Value, plural, tagged};
 use crate::error::some_of;
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::method;
+use crate::ratemaking::pages::{ChangeExhibit as Exhibit, change_bands};
 use crate::screen::Shown;
 
 /// The classes that two filings have in common and apart.
 pub(crate) struct ClassMoves {
-    /// The column of `rates` that is compared.
-    pub column: &'static str,
+    /// The label of the column that is compared.
+    pub label: String,
+    /// What one row is called, and what several are.
+    pub nouns: [String; 2],
     pub added: Vec<String>,
     pub removed: Vec<String>,
     /// Each class in both that has a rate to compare, from the largest fall to the largest rise.
@@ -24,41 +25,66 @@ pub(crate) struct ClassMoves {
 }
 
 impl DiffView<'_> {
-    /// Each class of either filing, as the pair of its `column` in `rates`.
-    pub fn classes(&self, column: &str) -> Vec<(String, Pair)> {
+    /// The schedule of each filing, if they can be compared. The later filing's decides which that is.
+    fn schedules(&self) -> [Option<(usize, &Table)>; 2] {
         let books = [&self.diff.before.book, &self.diff.after.book];
-        let keys: std::collections::BTreeSet<_> =
-            books.iter().flat_map(|book| book.rows("rates")).map(|row| row.keys()).collect();
+        let main = books.iter().rev().find_map(|book| book.schedules().next());
+        let is_like = |table: &Table| {
+            main.is_some_and(|(_, main)| {
+                (&main.name, main.keys, main.presentation.is_added)
+                    == (&table.name, table.keys, table.presentation.is_added)
+            })
+        };
+        books.map(|book| book.schedules().find(|(_, table)| is_like(table)))
+    }
+
+    /// The names and labels of the columns to compare: the later price of the two, and then any other filed rate.
+    pub fn prices(&self) -> Vec<(&str, &str)> {
+        let tables = self.schedules().into_iter().flatten().map(|(_, table)| table);
+        // If either has loss costs alone, those are all that the two have in common.
+        let Some((price, table)) =
+            tables.filter_map(|table| Some((table.price()?, table))).max_by_key(|(at, _)| *at)
+        else {
+            return Vec::new();
+        };
+        let columns = table.used_columns().filter(|(at, column)| {
+            *at == price || (*at > price && column.unit.style == Style::FiledRate)
+        });
+        columns
+            .map(|(_, column)| {
+                (&*column.name, tagged(&column.label).map_or(&*column.label, |(_, words)| words))
+            })
+            .collect()
+    }
+
+    /// Each row of either schedule, as the pair of its `column`.
+    pub fn classes(&self, column: &str) -> Vec<(String, Pair)> {
+        let schedules = self.schedules();
+        let keys: std::collections::BTreeSet<_> = schedules
+            .iter()
+            .flatten()
+            .flat_map(|(_, table)| table.rows())
+            .map(|row| row.keys())
+            .collect();
         let pair = |keys: Vec<Value>| {
-            let [before, after] = books.map(|book| {
-                let table = book.position("rates")?;
+            let [before, after] = schedules.map(|schedule| {
+                let (table, contents) = schedule?;
                 Some(Cell {
                     table,
-                    row: book.tables[table].find(&keys)?.index,
-                    column: book.tables[table].position(column)?,
+                    row: contents.find(&keys)?.index,
+                    column: contents.position(column)?,
                 })
             });
-            (before.is_some() || after.is_some())
-                .then(|| (keys[0].to_string(), Pair { before, after }))
+            let key = Vec::from_iter(keys.iter().map(Value::to_string)).join("/");
+            (before.is_some() || after.is_some()).then_some((key, Pair { before, after }))
         };
         keys.into_iter().filter_map(pair).collect()
     }
 
-    /// Manual rates, unless either filing has loss costs alone.
-    fn headline(&self) -> (&'static str, &'static str) {
-        let books = [&self.diff.before.book, &self.diff.after.book];
-        match books
-            .iter()
-            .filter_map(|book| book.table("rates"))
-            .any(|rates| headline(rates) == "loss_cost")
-        {
-            true => ("loss_cost", "Loss costs"),
-            false => ("manual_rate", "Manual rates"),
-        }
-    }
-
     pub fn class_moves(&self) -> ClassMoves {
-        let classes = self.classes(self.headline().0);
+        let (column, label) = self.prices().first().copied().unwrap_or(("", "Rate"));
+        let nouns = self.schedules().into_iter().flatten().last().map(|(_, table)| table.nouns());
+        let classes = self.classes(column);
         let of_kind = |kind| {
             classes
                 .iter()
@@ -73,7 +99,8 @@ impl DiffView<'_> {
         moves.sort_by_key(|&(share, _)| share);
         let marks = classes.iter().map(|&(_, pair)| self.diff.marks(pair)).collect();
         ClassMoves {
-            column: self.headline().0,
+            label: label.into(),
+            nouns: nouns.unwrap_or(["row".into(), "rows".into()]),
             added: of_kind(ChangeKind::Added),
             removed: of_kind(ChangeKind::Removed),
             moves,
@@ -83,20 +110,20 @@ impl DiffView<'_> {
 
     pub fn class_summary(&self, screen: &mut Screen) {
         let diff = self.diff;
-        let ClassMoves { added, removed, moves, marks, .. } = self.class_moves();
+        let ClassMoves { added, removed, moves, marks, label, nouns } = self.class_moves();
         let is_moved = |pair: Pair| diff.step(pair).is_some_and(|step| step.abs() > diff.tolerance);
         let moved: Vec<_> = moves.iter().filter(|(_, pair)| is_moved(*pair)).collect();
         if added.is_empty() && removed.is_empty() && moved.is_empty() {
             return;
         }
-        screen.heading(format!("{}{}", self.headline().1, super::bracketed(marks)));
+        screen.heading(format!("{}{}", plural(&label), super::bracketed(marks)));
         for (classes, kind) in [(added, "added"), (removed, "removed")]
             .into_iter()
             .filter(|(classes, _)| !classes.is_empty())
         {
             screen.text(format!(
                 "{} {kind}: {}.",
-                counted(classes.len(), "class", "classes"),
+                counted(classes.len(), &nouns[0], &nouns[1]),
                 some_of(&classes)
             ));
         }
@@ -163,17 +190,16 @@ impl View for ClassChanges<'_> {
     fn screen(&self) -> Screen {
         let view = &self.view;
         let mut screen = Screen::default();
-        let ClassMoves { moves, marks, added, removed, .. } = &self.classes;
+        let ClassMoves { moves, marks, added, removed, label, nouns } = &self.classes;
         screen.heading(format!(
             "{}, from {} to {}",
-            view.headline().1,
+            plural(label),
             view.diff.before.name,
             view.diff.after.name
         ));
         if self.exhibit == Exhibit::Distribution {
             // The band that a change is in, by its lower end.
-            let ends: Vec<_> =
-                method().listed_keys("change_distribution").filter_map(Value::number).collect();
+            let ends = change_bands();
             let band = |change: Number| ends.iter().copied().filter(|&from| from <= change).max();
             let line = |moves: &[(Number, Pair)]| {
                 vec![
@@ -185,18 +211,18 @@ impl View for ClassChanges<'_> {
                 ]
             };
             screen.grid(
-                &["from", "classes"],
+                &["from", &nouns[1]],
                 moves.chunk_by(|a, b| band(a.0) == band(b.0)).map(line),
             );
         } else {
             screen.grid(
-                &["class", "before", "after", "change", ""],
+                &[&nouns[0], "before", "after", "change", ""],
                 self.listed().iter().map(|moved| view.class_line(moved.1)),
             );
         }
         screen.text(format!(
             "These are the {} rated in both. {} were added and {} removed.",
-            counted(moves.len(), "class", "classes"),
+            counted(moves.len(), &nouns[0], &nouns[1]),
             added.len(),
             removed.len()
         ));

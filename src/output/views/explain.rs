@@ -1,7 +1,7 @@
 //! One value: bare, or with its working.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
@@ -16,6 +16,18 @@ use crate::screen::Element;
 
 /// Operands listed for one value, unless the whole tree was asked for.
 const MOST_OPERANDS: usize = 12;
+
+/// The definitions that a reader has been given, by name.
+#[derive(Default)]
+pub(crate) struct Names(BTreeMap<String, String>);
+
+impl Names {
+    /// Whether `definition`, which is `heading = body`, is to be given now. Two exhibits can use one name in two ways.
+    pub fn is_new(&mut self, definition: &str) -> bool {
+        let name = definition.split(['(', ' ']).next().unwrap_or_default();
+        self.0.insert(name.into(), definition.into()).is_none_or(|last| last != definition)
+    }
+}
 
 pub(crate) struct Bare(pub Figure);
 
@@ -45,11 +57,11 @@ impl View for Bare {
 impl Explanation {
     /// What is said under the value: its source, or its selection and working.
     pub(crate) fn lines(&self, book: &Book) -> Vec<String> {
-        self.lines_under("", book)
+        self.lines_under("", book, &mut Names::default())
     }
 
-    /// The same, less a citation that only repeats `cited`.
-    fn lines_under(&self, cited: &str, book: &Book) -> Vec<String> {
+    /// The same, less a citation that only repeats `cited`, and less the definitions that `names` has had.
+    fn lines_under(&self, cited: &str, book: &Book, names: &mut Names) -> Vec<String> {
         let figure = &self.figure;
         let mut lines = Vec::new();
         if let Some(reason) = &figure.reason {
@@ -95,6 +107,8 @@ impl Explanation {
             lines.extend(
                 (!working.since.is_empty()).then(|| format!("since {}", working.since.join("; "))),
             );
+            let new = working.definitions.iter().filter(|definition| names.is_new(definition));
+            lines.extend(new.map(|definition| format!("where {definition}")));
         }
         if let Some(departure) = &self.departure {
             lines.push(format!(
@@ -126,6 +140,7 @@ pub(crate) fn write_working(
             cited: 0,
             is_cut: false,
             seen: BTreeSet::new(),
+            names: Names::default(),
         }
         .write(top),
         Format::Csv => write_rows(explainer, top, out),
@@ -142,6 +157,7 @@ struct Tree<'a, 'o> {
     cited: usize,
     is_cut: bool,
     seen: BTreeSet<Departure>,
+    names: Names,
 }
 
 impl Tree<'_, '_> {
@@ -200,7 +216,7 @@ impl Tree<'_, '_> {
                 figure.label
             ),
         )?;
-        for line in node.lines_under(cited, book) {
+        for line in node.lines_under(cited, book, &mut self.names) {
             self.line(&inner, &format!("{inner}  "), &line)?;
         }
 

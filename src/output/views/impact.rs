@@ -7,8 +7,8 @@ use crate::audit::{Figure, Filing};
 use crate::calc::{Part, Row};
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
+use crate::ratemaking::Price;
 use crate::screen::Shown;
-use crate::workspace::Price;
 
 pub(crate) struct Impact<'a> {
     pub names: [&'a str; 2],

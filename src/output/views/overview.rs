@@ -149,9 +149,8 @@ impl View for Overview<'_> {
             .heading(format!("{}  {}", filing.name, filing.title))
             .append(self.particulars())
             .append(self.headlines());
-        let outside = book.rows("rate_changes").filter(|class| class.has("outside_band")).count();
-        if outside > 0 {
-            screen.heading(format!("Classes that end outside their group's band: {outside}. `--exhibit 30` lists them with the cause."));
+        if let Some(sentence) = crate::ratemaking::pages::outside_band(book) {
+            screen.heading(sentence);
         }
         if !filing.stages.is_empty() {
             screen.heading("Stages that ran").text(format!("{}.", filing.stages.join("; ")));

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::{figure_records, overview};
 use crate::audit::{Figure, Filing};
-use crate::calc::{Address, Book, Cell, CellSource, Part};
+use crate::calc::{Address, Book, Cell, CellSource, Part, Style};
 use crate::error::Result;
 use crate::output::{Records, Screen, View};
 use crate::screen::Shown;
@@ -53,58 +53,112 @@ impl<'a> Tables<'a> {
     }
 }
 
-/// Adds `part` as a grid, and gives whether it is turned on its side, as an exhibit prints a short, wide
-/// table. A column is known by its `head` across the top, and by its `stub` down the side.
-pub(crate) fn table_grid(
-    screen: &mut Screen,
-    (book, part): (&Book, &Part),
-    head: impl Fn(usize) -> String,
-    (corner, stub): (&[&str], impl Fn(usize) -> Vec<Shown>),
-) -> bool {
-    let table = &book.tables[part.table];
-    let columns = Vec::from_iter(part.columns(table).map(|(at, _)| at));
-    let count = part.each_row().count();
-    let shown = |row, column| Shown::of(book, Cell { table: part.table, row, column });
-    let is_turned = table.keys == 0 || (count <= 6 && columns.len() > count + 2);
-    if is_turned {
-        let keys = part
-            .each_row()
-            .map(|row| if table.keys == 0 { "value".into() } else { table.row(row).key() });
-        let header: Vec<_> = corner.iter().map(|&text| text.into()).chain(keys).collect();
-        let line = |&at: &usize| {
-            stub(at).into_iter().chain(part.each_row().map(|row| shown(row, at))).collect()
-        };
-        screen.keyed_grid(
-            if table.keys == 0 { 0 } else { corner.len() },
-            &header,
-            columns.iter().map(line),
-        );
-    } else {
-        let columns: Vec<_> = (0..table.keys).chain(columns).collect();
-        let line = |row| columns.iter().map(|&at| shown(row, at)).collect();
-        screen.keyed_grid(
-            table.keys,
-            &Vec::from_iter(columns.iter().map(|&at| head(at))),
-            part.each_row().map(line),
-        );
+/// Some rows and columns of a table, to be listed with their totals.
+pub(crate) struct Listing<'a> {
+    pub book: &'a Book,
+    pub table: usize,
+    pub rows: Vec<usize>,
+    pub columns: Vec<usize>,
+    /// Whether keys are in words, and not as they are typed.
+    pub is_worded: bool,
+}
+
+impl Listing<'_> {
+    fn shown(&self, row: usize, column: usize) -> Shown {
+        let table = &self.book.tables[self.table];
+        let shown = Shown::of(self.book, Cell { table: self.table, row, column });
+        match self.is_worded && table.columns[column].unit.style == Style::Name {
+            true => Shown { text: table.row(row).label(column), ..shown },
+            false => shown,
+        }
     }
-    is_turned
+
+    /// The total of each column, if all the rows are listed and any has one.
+    pub fn totals(&self) -> Option<Vec<Shown>> {
+        let table = &self.book.tables[self.table];
+        let totals =
+            Vec::from_iter(self.columns.iter().map(|&column| self.book.total(table, column)));
+        let shown = totals
+            .iter()
+            .map(|total| total.map(|cell| Shown::of(self.book, cell)).unwrap_or_default());
+        (self.rows.len() == table.len() && totals.iter().any(Option::is_some))
+            .then(|| shown.collect())
+    }
+
+    /// Adds it as a grid, and gives whether it is turned on its side, as an exhibit prints a short, wide
+    /// table. A column is known by its `head` across the top, and by its `stub` down the side.
+    pub fn add(
+        &self,
+        screen: &mut Screen,
+        head: impl Fn(usize) -> String,
+        (corner, stub): (&[&str], impl Fn(usize) -> Vec<Shown>),
+    ) -> bool {
+        let Self { rows, columns, .. } = self;
+        let table = &self.book.tables[self.table];
+        let totals = self.totals();
+        let is_turned = table.keys == 0 || (rows.len() <= 6 && columns.len() > rows.len() + 2);
+        if is_turned {
+            let name = |&row: &usize| match table.keys {
+                0 => "value".into(),
+                _ if self.is_worded => {
+                    Vec::from_iter((0..table.keys).map(|key| table.row(row).label(key))).join(", ")
+                }
+                _ => table.row(row).key(),
+            };
+            let names = rows.iter().map(name).chain(totals.as_ref().map(|_| "Total".into()));
+            let header: Vec<_> = corner.iter().map(|&text| text.into()).chain(names).collect();
+            let line = |(place, &column): (usize, &usize)| {
+                let total = totals.as_ref().map(|totals| totals[place].clone());
+                stub(column)
+                    .into_iter()
+                    .chain(rows.iter().map(|&row| self.shown(row, column)))
+                    .chain(total)
+                    .collect()
+            };
+            screen.keyed_grid(
+                if table.keys == 0 { 0 } else { corner.len() },
+                &header,
+                columns.iter().enumerate().map(line),
+            );
+        } else {
+            let all: Vec<_> = (0..table.keys).chain(columns.iter().copied()).collect();
+            let line = |&row: &usize| all.iter().map(|&column| self.shown(row, column)).collect();
+            let total_line = totals.map(|totals| {
+                (0..table.keys)
+                    .map(|key| if key == 0 { "Total" } else { "" }.into())
+                    .chain(totals)
+                    .collect()
+            });
+            screen.keyed_grid(
+                table.keys,
+                &Vec::from_iter(all.iter().map(|&column| head(column))),
+                rows.iter().map(line).chain(total_line),
+            );
+        }
+        is_turned
+    }
 }
 
 /// One table for a terminal, where a column's name is what a person types next.
 pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
     let table = &book.tables[part.table];
-    let mut screen = super::triangles::screen(book, part).unwrap_or_default();
+    let mut screen = super::grids::screen(book, part).unwrap_or_default();
     let stub = |at: usize| {
         vec![Shown::from(&table.columns[at].label), Shown::from(&table.columns[at].name)]
     };
+    let mut rows = table.shown_rows();
+    rows.retain(|&row| {
+        part.holds(Cell { table: part.table, row, column: part.column.unwrap_or_default() })
+    });
+    let listing = Listing {
+        book,
+        table: part.table,
+        rows,
+        columns: part.columns(table).map(|(at, _)| at).collect(),
+        is_worded: false,
+    };
     if screen.0.is_empty()
-        && !table_grid(
-            &mut screen,
-            (book, part),
-            |at| table.columns[at].name.clone(),
-            (&["", "column"], stub),
-        )
+        && !listing.add(&mut screen, |at| table.columns[at].name.clone(), (&["", "column"], stub))
     {
         let telling = part
             .columns(table)

@@ -4,177 +4,27 @@ use serde_json::{Value as Json, json};
 
 use super::figure_records;
 use crate::audit::{Figure, Filing};
-use crate::calc::{Book, Row};
-use crate::error::{Error, Result, quoted, suggest};
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::CATEGORIES;
-use crate::screen::{Element, Shown};
+use crate::ratemaking::pages::Worksheet;
+use crate::screen::Element;
 
-pub(crate) struct Worksheet<'a> {
-    filing: &'a Filing,
-    class: String,
+pub(crate) struct WorksheetView<'a> {
+    pub filing: &'a Filing,
+    pub worksheet: Worksheet<'a>,
 }
 
-impl<'a> Worksheet<'a> {
-    pub fn of(filing: &'a Filing, class: &str) -> Result<Self> {
-        let rates = filing.book.table("rates");
-        let row = rates.and_then(|rates| rates.find(&rates.parse_keys(&[class])?));
-        let remedy = || {
-            let known = filing.book.rows("rates").map(Row::key);
-            suggest(
-                class,
-                known,
-                format!("`rateledger show {} rates` lists its classes", filing.name),
-            )
-        };
-        let row = row.ok_or_else(|| {
-            Error::new(format!("{} has no class {}", filing.name, quoted(class)), remedy())
-        })?;
-        Ok(Self { filing, class: row.key() })
-    }
-
-    fn book(&self) -> &'a Book {
-        &self.filing.book
-    }
-
-    /// The rows of `table` whose first key is this class.
-    fn rows(&self, table: &str) -> impl Iterator<Item = Row<'a>> + use<'a> {
-        let table = self.book().table(table);
-        let rows = table.map(|table| table.rows_under(&[self.class.as_str().into()]));
-        rows.into_iter().flatten()
-    }
-
-    fn of_class(&self, table: &str, column: &str) -> Shown {
-        Shown::at(self.book(), &format!("{table}/{}/{column}", self.class))
-    }
-
-    fn describe(&self) -> String {
-        let rule = ["rule", "of"].map(|column| self.of_class("rules", column).text);
-        let value = ["value", "divisor"]
-            .map(|column| self.book().get(&format!("rules/{}/{column}", self.class)).to_string());
-        let facts = [
-            ("group", self.of_class("classes", "group").text),
-            ("basis", self.of_class("classes", "basis").text),
-            ("hazard group", self.of_class("rates", "hazard_group").text),
-            ("rule", rule[0].clone()),
-            ("of", rule[1].clone()),
-            ("value", value.join("/").trim_end_matches('/').into()),
-        ];
-        facts
-            .iter()
-            .filter(|(_, value)| !value.is_empty())
-            .map(|(name, value)| format!("{name} {value}"))
-            .collect::<Vec<_>>()
-            .join(", ")
-    }
-
-    fn experience(&self, screen: &mut Screen) {
-        let book = self.book();
-        let year = |row| {
-            ["year", "exposure"]
-                .iter()
-                .chain(&CATEGORIES)
-                .map(|column| Shown::in_row(book, row, column))
-                .collect()
-        };
-        screen.grid(
-            &["year", "exposure", "serious", "non-serious", "medical only"],
-            self.rows("experience").map(year),
-        );
-        let disease = self
-            .rows("disease_losses")
-            .flat_map(|row| [Shown::from(row.text("injury")), Shown::in_row(book, row, "losses")]);
-        let disease: Vec<_> = disease.collect();
-        if !disease.is_empty() {
-            screen
-                .grid(&[], [[vec!["Occupational disease, as reported:".into()], disease].concat()]);
-        }
-    }
-
-    fn pure_premiums(&self, unit: &str, screen: &mut Screen) {
-        let book = self.book();
-        let steps = [
-            "underlying",
-            "on_level",
-            "expected",
-            "pre_test",
-            "post_test",
-            "credibility",
-            "formula",
-            "proposed",
-        ];
-        let line = |step| {
-            let label =
-                &book.column(book.at(&format!("pure_premiums/{unit}/serious/{step}"))?).label;
-            let parts = CATEGORIES.map(|category| {
-                Shown::at(book, &format!("pure_premiums/{unit}/{category}/{step}"))
-            });
-            Some(
-                [&[label.into()][..], &parts, &[Shown::at(book, &format!("units/{unit}/{step}"))]]
-                    .concat(),
-            )
-        };
-        screen.grid(
-            &[
-                &format!("pure premiums of unit {unit}"),
-                "serious",
-                "non-serious",
-                "medical only",
-                "total",
-            ],
-            steps.into_iter().filter_map(line),
-        );
-    }
-
-    /// The way from the pure premium to the rates, in two columns.
-    fn rates(&self, unit: &str, screen: &mut Screen) {
-        let book = self.book();
-        let class = &self.class;
-        let group = book.get(&format!("units/{unit}/group"));
-        let of_unit =
-            ["reviewed", "indicated_rate", "lowest_rate", "highest_rate", "capped", "rate"]
-                .map(|c| format!("units/{unit}/{c}"));
-        let of_rates =
-            ["manual_rate", "loss_cost", "minimum_premium", "a1", "a2", "a3", "effective"]
-                .map(|c| format!("rates/{class}/{c}"));
-        let addresses =
-            [format!("classes/{class}/present_rate"), format!("groups/{group}/multiplier")]
-                .into_iter()
-                .chain(of_unit);
-        let addresses = addresses
-            .chain([format!("base_rates/{class}/rate"), format!("classes/{class}/loading")])
-            .chain(of_rates);
-        let addresses = addresses.chain(
-            ["change", "outside_band"].map(|column| format!("rate_changes/{class}/{column}")),
-        );
-        let cells = addresses.filter_map(|address| book.locate(&address.parse().ok()?));
-        let lines =
-            cells.map(|cell| vec![Shown::from(&book.column(cell).label), Shown::of(book, cell)]);
-        let lines: Vec<_> = lines.filter(|line| !line[1].text.is_empty()).collect();
-        let (left, right) = lines.split_at(lines.len().div_ceil(2));
-        screen.grid(
-            &[],
-            left.iter().enumerate().map(|(at, line)| {
-                [line.clone(), right.get(at).cloned().unwrap_or_default()].concat()
-            }),
-        );
-    }
-}
-
-impl View for Worksheet<'_> {
+impl View for WorksheetView<'_> {
     fn screen(&self) -> Screen {
+        let Self { filing, worksheet } = self;
         let mut screen = Screen::default();
-        let unit = self.of_class("classes", "unit").text;
-        screen.heading(format!(
-            "{}: class {}  {}",
-            self.filing.name,
-            self.class,
-            self.of_class("rates", "description").text
-        ));
-        screen.text(self.describe());
-        self.experience(&mut screen);
-        self.pure_premiums(&unit, &mut screen);
-        self.rates(&unit, &mut screen);
+        screen
+            .heading(format!(
+                "{}: class {}  {}",
+                filing.name,
+                worksheet.class,
+                worksheet.description()
+            ))
+            .append(worksheet.screen());
         screen
     }
 
@@ -187,11 +37,11 @@ impl View for Worksheet<'_> {
             grids
                 .flatten()
                 .flatten()
-                .filter_map(|shown| Some(Figure::of(self.book(), shown.source?.1))),
+                .filter_map(|shown| Some(Figure::of(&self.filing.book, shown.source?.1))),
         )
     }
 
     fn json(&self) -> Json {
-        json!({ "filing": self.filing.name, "class": self.class, "figures": self.records().json() })
+        json!({ "filing": self.filing.name, "class": self.worksheet.class, "figures": self.records().json() })
     }
 }

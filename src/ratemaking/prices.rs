@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use crate::audit::Filing;
+use super::RATES;
 use crate::calc::{Book, Marks, Row, Table};
 use crate::error::{Error, Result};
-use crate::ratemaking::RATES;
 
 /// Delaware's, for a schedule that does not say which classes are rated by the person.
 const PER_CAPITA: [&str; 4] = ["908", "909", "912", "913"];
@@ -68,7 +67,7 @@ fn exposure(book: &Book, rate: Row<'_>) -> Exposure {
 }
 
 /// The prices of the classes that two filings both rate.
-pub(super) struct Prices {
+pub(crate) struct Prices {
     pub price: Price,
     /// The `class_prices` table.
     pub csv: String,
@@ -77,10 +76,11 @@ pub(super) struct Prices {
 }
 
 impl Prices {
-    pub fn of(filings: [&Filing; 2]) -> Result<Self> {
-        let rates = filings.map(|filing| filing.book.table(RATES));
+    /// Each filing is its name and its book.
+    pub fn of(filings: [(&str, &Book); 2]) -> Result<Self> {
+        let rates = filings.map(|(_, book)| book.built_in(RATES));
         let [Some(before), Some(after)] = rates else {
-            let name = &filings[usize::from(rates[0].is_some())].name;
+            let name = filings[usize::from(rates[0].is_some())].0;
             return Err(Error::new(
                 format!("{name} has no class rates"),
                 "name two filings that have",
@@ -90,7 +90,7 @@ impl Prices {
         let price =
             [Price::ManualRate, Price::LossCost].into_iter().find(shared).ok_or_else(|| {
                 let with_costs = usize::from(Price::ManualRate.is_in(before));
-                let [costs, rates] = [with_costs, 1 - with_costs].map(|at| &filings[at].name);
+                let [costs, rates] = [with_costs, 1 - with_costs].map(|at| filings[at].0);
                 Error::new(
                     format!("{costs} has loss costs alone, and {rates} has manual rates alone"),
                     "name two filings that both have one or the other",
@@ -101,7 +101,7 @@ impl Prices {
         let mut marked = BTreeMap::<_, Vec<_>>::new();
         for old in before.rows() {
             let Some(new) = after.find(&old.keys()) else { continue };
-            let per = match [exposure(&filings[0].book, old), exposure(&filings[1].book, new)] {
+            let per = match [exposure(filings[0].1, old), exposure(filings[1].1, new)] {
                 [Exposure::Payroll, Exposure::Payroll] => 100,
                 [Exposure::Persons, Exposure::Persons] => 1,
                 // Rates on two bases cannot price one exposure.

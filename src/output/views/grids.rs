@@ -1,0 +1,223 @@
+//! Tables laid out with one key across the top: triangles, and other tables that read better so.
+
+use std::collections::BTreeSet;
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::calc::{Book, Cell, Part, Style, Table, Value, tagged};
+use crate::output::Screen;
+use crate::screen::Shown;
+
+/// The values of one column, with the last key across the top and the one before it down the side.
+pub(crate) struct Triangle {
+    pub title: String,
+    pub header: Vec<String>,
+    /// Each line's name and cells.
+    pub lines: Vec<(String, Vec<Option<Cell>>)>,
+}
+
+/// Whether `table` is laid out as triangles. A filing's own is if it can be nothing else.
+pub(crate) fn is_triangle(table: &Table) -> bool {
+    let has_counted_keys =
+        table.key_columns().iter().rev().take(2).all(|key| key.unit.style == Style::Whole);
+    let is_plainly_one =
+        table.presentation.is_added && has_counted_keys && table.used_columns().count() == 1;
+    table.keys >= 2 && (table.presentation.is_triangle || is_plainly_one)
+}
+
+fn filled(book: &Book, table: usize, keys: &[Value], column: usize) -> Option<Cell> {
+    let row = book.tables[table].find(keys)?.index;
+    Some(Cell { table, row, column }).filter(|&cell| !book.value(cell).is_blank())
+}
+
+/// The triangles in `rows` of the table at `at`, with what stands beneath each. `head` names a column.
+pub(crate) fn triangles(
+    book: &Book,
+    at: usize,
+    rows: &[usize],
+    head: impl Fn(usize) -> String,
+) -> Vec<Triangle> {
+    let table = &book.tables[at];
+    let (down, across) = (table.keys - 2, table.keys - 1);
+    let first_keys = |row: usize| table.row(row).keys()[..down].to_vec();
+    let mut triangles = Vec::new();
+    for group in rows.chunk_by(|&a, &b| first_keys(a) == first_keys(b)) {
+        let first = first_keys(group[0]);
+        let values = |key: usize| {
+            IndexMap::<_, _>::from_iter(
+                BTreeSet::from_iter(group.iter().map(|&row| (table.columns[key].value(row), row)))
+                    .into_iter()
+                    .map(|(value, row)| (value, table.row(row).label(key))),
+            )
+        };
+        let [years, ages] = [down, across].map(values);
+        let name = Vec::from_iter((0..down).map(|key| table.row(group[0]).label(key))).join(", ");
+        let line = |table: usize, keys: &[Value], column: usize| {
+            Vec::from_iter(ages.keys().map(|&age| {
+                filled(book, table, &[keys, std::slice::from_ref(age)].concat(), column)
+            }))
+        };
+        for (column, contents) in
+            table.used_columns().filter(|(_, column)| !table.presentation.is_working(&column.name))
+        {
+            let by_year = years.iter().map(|(&year, label)| {
+                (
+                    label.clone(),
+                    line(at, &[&first[..], std::slice::from_ref(year)].concat(), column),
+                )
+            });
+            let beneath =
+                table.presentation.beneath.get(&contents.name).into_iter().flatten().filter_map(
+                    |name| {
+                        let (other, column) = name.split_once('.')?;
+                        let other = book
+                            .position(other)
+                            .filter(|&other| book.tables[other].keys == across)?;
+                        let column = book.tables[other].position(column)?;
+                        let label = &book.tables[other].columns[column].label;
+                        Some((
+                            tagged(label).map_or(label.as_str(), |(_, words)| words).to_owned(),
+                            line(other, &first, column),
+                        ))
+                    },
+                );
+            let mut lines =
+                Vec::from_iter(by_year.filter(|(_, cells)| cells.iter().any(Option::is_some)));
+            if lines.is_empty() {
+                continue;
+            }
+            lines.extend(beneath.filter(|(_, cells)| cells.iter().any(Option::is_some)));
+            let corner = format!(
+                "{} / {}",
+                table.columns[down].label,
+                table.columns[across].label.to_lowercase()
+            );
+            let title =
+                if name.is_empty() { head(column) } else { format!("{name}: {}", head(column)) };
+            triangles.push(Triangle {
+                title,
+                header: [corner].into_iter().chain(ages.values().cloned()).collect(),
+                lines,
+            });
+        }
+    }
+    triangles
+}
+
+fn shown(book: &Book, cell: Option<Cell>) -> Shown {
+    cell.map_or(Shown::number("", Default::default()), |cell| Shown::of(book, cell))
+}
+
+pub(crate) fn triangles_screen(book: &Book, triangles: Vec<Triangle>) -> Screen {
+    let mut screen = Screen::default();
+    for Triangle { title, header, lines } in triangles {
+        let line = |(name, cells): (String, Vec<Option<Cell>>)| {
+            [Shown::from(name)]
+                .into_iter()
+                .chain(cells.into_iter().map(|cell| shown(book, cell)))
+                .collect()
+        };
+        screen.heading(title).keyed_grid(1, &header, lines.into_iter().map(line));
+    }
+    screen
+}
+
+/// `part` as triangles, if it is whole ones. A single year is better read with all its columns.
+pub(crate) fn screen(book: &Book, part: &Part) -> Option<Screen> {
+    let table = &book.tables[part.table];
+    let rows = Vec::from_iter(part.each_row());
+    let line = |row: usize| table.row(row).keys()[..table.keys - 1].to_vec();
+    let is_whole = part.column.is_none() && rows.len() == part.rows.len();
+    if !is_triangle(table) || !is_whole || line(*rows.first()?) == line(*rows.last()?) {
+        return None;
+    }
+    let triangles =
+        triangles(book, part.table, &rows, |column| table.columns[column].label.clone());
+    Some(triangles_screen(book, triangles)).filter(|screen| !screen.0.is_empty())
+}
+
+/// Some columns of a table with one of its keys across the top, and a block of lines for each column.
+pub(crate) struct Crosstab<'b> {
+    table: &'b Table,
+    across: usize,
+    /// A row that has each value of that key, in order.
+    heads: Vec<usize>,
+    /// By the other keys, the rows that have them.
+    lines: IndexMap<Vec<&'b Value>, Vec<usize>>,
+}
+
+impl<'b> Crosstab<'b> {
+    pub fn new(table: &'b Table, rows: &[usize], across: usize) -> Self {
+        let mut heads = rows.to_vec();
+        heads.sort_by_key(|&row| table.columns[across].value(row));
+        heads.dedup_by_key(|row| table.columns[across].value(*row));
+        let mut lines = IndexMap::<_, Vec<_>>::new();
+        for &row in rows {
+            let others = (0..table.keys)
+                .filter(|&key| key != across)
+                .map(|key| table.columns[key].value(row));
+            lines.entry(others.collect()).or_default().push(row);
+        }
+        lines.sort_keys();
+        Self { table, across, heads, lines }
+    }
+
+    /// How many values its key across has, and how many lines each block has.
+    pub fn size(&self) -> (usize, usize) {
+        (self.heads.len(), self.lines.len())
+    }
+
+    /// Adds `columns` of the table at `at` to `screen`. `head` names a column.
+    pub fn add(
+        &self,
+        screen: &mut Screen,
+        (book, at): (&Book, usize),
+        columns: &[usize],
+        head: impl Fn(usize) -> String,
+    ) {
+        let table = self.table;
+        let others = Vec::from_iter((0..table.keys).filter(|&key| key != self.across));
+        let values = IndexSet::<_>::from_iter(
+            self.heads.iter().map(|&row| table.columns[self.across].value(row)),
+        );
+        let mut lines = Vec::new();
+        for &column in columns {
+            let mut above: Vec<String> = Vec::new();
+            for rows in self.lines.values() {
+                let mut cells = vec![None; values.len()];
+                for &row in rows {
+                    if let Some(place) = values.get_index_of(table.columns[self.across].value(row))
+                    {
+                        cells[place] = Some(Cell { table: at, row, column })
+                            .filter(|&cell| !book.value(cell).is_blank());
+                    }
+                }
+                if cells.iter().all(Option::is_none) {
+                    continue;
+                }
+                let names = Vec::from_iter(
+                    [head(column)]
+                        .into_iter()
+                        .chain(others.iter().map(|&key| table.row(rows[0]).label(key))),
+                );
+                // A name is not repeated down its block.
+                let same =
+                    names.iter().zip(&above).take_while(|(name, above)| name == above).count();
+                let stub = names
+                    .iter()
+                    .enumerate()
+                    .map(|(place, name)| Shown::from(if place < same { "" } else { name }));
+                lines.push(stub.chain(cells.into_iter().map(|cell| shown(book, cell))).collect());
+                above = names;
+            }
+        }
+        let mut header = vec![String::new()];
+        header.extend(others.iter().map(|&key| table.columns[key].label.clone()));
+        header.extend(self.heads.iter().map(|&row| table.row(row).label(self.across)));
+        let across = &table.columns[self.across];
+        if across.unit.style != Style::Name && across.name != "year" {
+            header[0] = format!("Across: {}", across.label.to_lowercase());
+        }
+        screen.keyed_grid(0, &header, lines);
+    }
+}
