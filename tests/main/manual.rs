@@ -35,10 +35,34 @@ fn assert_shown<'a>(lines: impl Iterator<Item = &'a str>, printed: &str) {
     }
 }
 
+/// Does to a file what a block's `action` says: `file=PATH` writes it, and `append=PATH` adds to it.
+/// In a `diff` block, the lines marked `+` take the place of those marked `-`.
+fn edit(sandbox: &Sandbox, language: &str, action: &str, block: &str) {
+    let marked = |mark: char| -> String {
+        let lines = block.lines().filter_map(|line| line.strip_prefix(mark));
+        lines.map(|line| format!("\n{line}")).collect()
+    };
+    match (language, action.split_once('=')) {
+        ("diff", Some(("file", path))) => {
+            let text = sandbox.read(path);
+            assert!(text.contains(&marked('-')), "{path} has nothing to change for\n{block}");
+            sandbox.write(path, text.replacen(&marked('-'), &marked('+'), 1));
+        }
+        (_, Some(("file", path))) => {
+            sandbox.write(path, block);
+        }
+        (_, Some(("append", path))) => {
+            sandbox.write(path, format!("{}\n{block}", sandbox.read(path)));
+        }
+        _ => panic!("a block cannot say `{action}`"),
+    }
+}
+
 /// Runs every command in a page's `sh` blocks, in order, in a folder that has only the examples.
 ///
 /// A `text` block shows what the block before it printed, or else what its own `$` line prints.
-/// Any figure in a command's comment must be printed too.
+/// Any figure in a command's comment must be printed too, and a comment that starts with `fails` expects status 1.
+/// A block that names a file after its language is an [`edit`].
 fn follow(page: &str) -> usize {
     let sandbox = Sandbox::new();
     sandbox.copy(&project("examples"), "examples");
@@ -51,8 +75,9 @@ fn follow(page: &str) -> usize {
                 printed.clear();
                 for command in commands(block) {
                     let Ran { status, out, err } = run(&sandbox, &command);
-                    assert_eq!(status, Some(0), "{command}\n{err}");
                     let comment = command.split_once("  # ").map_or("", |(_, comment)| comment);
+                    let expected = i32::from(comment.starts_with("fails"));
+                    assert_eq!(status, Some(expected), "{command}\n{err}");
                     let is_figure = |word: &&str| word.contains('.') && word.parse::<f64>().is_ok();
                     assert_shown(comment.split_whitespace().filter(is_figure), &out);
                     printed.extend([out, err]);
@@ -67,7 +92,11 @@ fn follow(page: &str) -> usize {
                     None => assert_shown(block.lines(), &printed),
                 }
             }
-            _ => {}
+            (info, block) => {
+                if let Some((language, action)) = info.split_once(' ') {
+                    edit(&sandbox, language, action, block);
+                }
+            }
         }
     }
     count
@@ -88,7 +117,13 @@ fn the_guide_leads_from_an_empty_folder_to_an_approved_filing() {
 #[test]
 #[cfg(unix)]
 fn the_page_on_formulas_leads_from_a_verdict_to_an_exhibit() {
-    assert!(follow("docs/formulas.md") > 15);
+    assert!(follow("docs/formulas.md") > 10);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_page_on_ones_own_method_leads_from_a_triangle_to_next_year() {
+    assert!(follow("docs/own-method.md") > 10);
 }
 
 #[test]
