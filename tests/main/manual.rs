@@ -4,19 +4,10 @@ use std::path::Path;
 
 use crate::sandbox::{PROGRAM, Ran, Sandbox, project};
 
-/// The commands of a `sh` block. A here-document stays with its command, and `cargo` is not run.
+/// The commands of a `sh` block. `cargo` is not run.
 fn commands(block: &str) -> Vec<String> {
-    let mut commands: Vec<String> = Vec::new();
-    for line in block.replace("\\\n", "").replace("cargo run --", "rateledger").lines() {
-        match commands.last_mut() {
-            Some(last) if last.contains("<<'END'") && !last.ends_with("\nEND") => {
-                *last += &format!("\n{line}")
-            }
-            _ if line.starts_with("cargo ") => {}
-            _ => commands.push(line.into()),
-        }
-    }
-    commands
+    let block = block.replace("\\\n", "").replace("cargo run --", "rateledger");
+    block.lines().filter(|line| !line.starts_with("cargo ")).map(String::from).collect()
 }
 
 fn run(sandbox: &Sandbox, command: &str) -> Ran {
@@ -61,7 +52,8 @@ fn edit(sandbox: &Sandbox, language: &str, action: &str, block: &str) {
 /// Runs every command in a page's `sh` blocks, in order, in a folder that has only the examples.
 ///
 /// A `text` block shows what the block before it printed, or else what its own `$` line prints.
-/// Any figure in a command's comment must be printed too, and a comment that starts with `fails` expects status 1.
+/// Any figure in a command's comment must be printed too.
+/// A comment that starts with `fails` expects status 1, and `is refused` expects 2.
 /// A block that names a file after its language is an [`edit`].
 fn follow(page: &str) -> usize {
     let sandbox = Sandbox::new();
@@ -76,7 +68,10 @@ fn follow(page: &str) -> usize {
                 for command in commands(block) {
                     let Ran { status, out, err } = run(&sandbox, &command);
                     let comment = command.split_once("  # ").map_or("", |(_, comment)| comment);
-                    let expected = i32::from(comment.starts_with("fails"));
+                    let expected = match comment {
+                        "is refused" => 2,
+                        _ => i32::from(comment.starts_with("fails")),
+                    };
                     assert_eq!(status, Some(expected), "{command}\n{err}");
                     let is_figure = |word: &&str| word.contains('.') && word.parse::<f64>().is_ok();
                     assert_shown(comment.split_whitespace().filter(is_figure), &out);
