@@ -21,6 +21,9 @@ const CLASSES: [(&str, &str, &str, &str, f64); 15] = [
     ("2301", "Offices: temporary staff", "services", "A", 0.60),
 ];
 
+/// A rule rates these from their direct classes, so their present rates bear about the same ratio to those.
+const TEMPORARY_RATES: [(&str, f64); 2] = [("2103", 4.11), ("2301", 0.55)];
+
 /// Each injury type, its share of claims, its mean cost, and the part of that which is indemnity.
 const INJURIES: [(&str, f64, f64, f64); 6] = [
     ("death", 0.004, 500_000.0, 0.9),
@@ -104,7 +107,11 @@ fn class_data(
     let mut number = 0;
     for (code, name, group, hazard, rate) in classes {
         let basis = if code == "0305" { "per_capita" } else { "payroll" };
-        let [s, n, m] = [0.40, 0.30, 0.04].map(|share| share * rate);
+        let present = TEMPORARY_RATES
+            .iter()
+            .find(|(class, _)| class == code)
+            .map_or(*rate, |(_, rate)| *rate);
+        let [s, n, m] = [0.40, 0.30, 0.04].map(|share| share * present);
         let reference = rate * random.between(0.6, 0.9);
         let borrows = if code == "0204" { "0201" } else { "" };
         let header = "class,description,group,basis,hazard_group,present_rate,present_serious,present_non_serious,present_medical_only,reference_loss_cost,expected_from";
@@ -114,7 +121,7 @@ fn class_data(
             "classes.csv",
             header,
             format!(
-                "{code},{name},{group},{basis},{hazard},{rate:.2},{s:.3},{n:.3},{m:.3},{reference},{borrows}"
+                "{code},{name},{group},{basis},{hazard},{present:.2},{s:.3},{n:.3},{m:.3},{reference},{borrows}"
             ),
         );
 
