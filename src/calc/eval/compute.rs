@@ -168,7 +168,7 @@ impl Book {
         let values = self.each_row((table, formula), rows, |evaluator, bound, row| match evaluator
             .value(bound, row.into())
         {
-            Err(EvalError::Missing(_)) => Ok(Value::Blank),
+            Err(EvalError::Missing(_) | EvalError::NoRow(_)) => Ok(Value::Blank),
             other => other,
         });
         values.map_err(|(fault, row)| Problem {

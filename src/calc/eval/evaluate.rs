@@ -7,12 +7,16 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::bound::{Earlier, Members};
-use super::error::EvalError;
+use super::error::{EvalError, NoRow};
 use crate::calc::{
-    Address, At, Book, BoundExpr, BoundRows, Cell, Marks, Number, Op, Precedence, Value,
+    Address, At, Book, BoundExpr, BoundRows, Cell, Expr, Marks, Number, Op, Precedence, Table,
+    Value,
 };
 
 pub(super) type Outcome<T> = Result<T, EvalError>;
+
+/// The table of a look-up, its keys as an address has them, and its column.
+type LookUp<'a> = (&'a Table, String, usize);
 
 /// Evaluates formulas against the values in a book.
 pub(crate) struct Evaluator<'a> {
@@ -167,7 +171,23 @@ impl<'a> Evaluator<'a> {
         if !value.is_blank() {
             return Ok(value);
         }
-        Err(EvalError::Missing(self.name(formula, row)?.into()))
+        Err(self.missing(formula, row)?)
+    }
+
+    /// Why an operand is blank.
+    #[cold]
+    fn missing(&self, formula: &BoundExpr, row: At) -> Outcome<EvalError> {
+        let needed = self.name(formula, row)?;
+        let absent = match self.cell(formula, row)? {
+            Some(cell) => Self::new(self.book).failed_look_up(cell),
+            None => self.looked_up(formula, row)?,
+        };
+        Ok(match absent.filter(|(_, keys, _)| !keys.is_empty()) {
+            Some((table, keys, _)) => {
+                EvalError::NoRow(NoRow { needed, table: table.name.clone(), keys }.into())
+            }
+            None => EvalError::Missing(needed.into()),
+        })
     }
 
     /// The address of an operand, or its formula if it is not one cell.
@@ -176,16 +196,38 @@ impl<'a> Evaluator<'a> {
         if let Some(cell) = self.cell(formula, row)? {
             return Ok(self.book.address(cell).to_string());
         }
+        Ok(match self.looked_up(formula, row)? {
+            Some((table, keys, column)) => {
+                Address::join(&[table.head(), &keys, &table.columns[column].name]).to_string()
+            }
+            None => formula.named(self.book).typed(self.book).text,
+        })
+    }
+
+    /// What `cell` looks for, if its whole formula is a look-up that finds no row.
+    fn failed_look_up(&self, cell: Cell) -> Option<LookUp<'a>> {
+        let formula = self
+            .book
+            .source(cell)
+            .formula()
+            .filter(|formula| matches!(formula, Expr::Cell { .. }))?;
+        let bound = BoundExpr::new(self.book, cell.table, formula).ok()?;
+        let is_absent = self.cell(&bound, cell.row.into()).ok()?.is_none();
+        self.looked_up(&bound, cell.row.into()).ok()?.filter(|_| is_absent)
+    }
+
+    /// What `formula` looks for, if it is a look-up by keys.
+    fn looked_up(&self, formula: &BoundExpr, row: At) -> Outcome<Option<LookUp<'a>>> {
         let (BoundExpr::Cell { table, keys: Some(keys), column }, None) =
             (formula, formula.earlier())
         else {
-            return Ok(formula.named(self.book).typed(self.book).text);
+            return Ok(None);
         };
         let table = &self.book.tables[*table];
-        let key = self.with_keys(keys.parts.iter(), row, |keys| {
-            keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("/")
+        let keys = self.with_keys(keys.parts.iter(), row, |keys| {
+            Vec::from_iter(keys.iter().map(ToString::to_string)).join("/")
         })?;
-        Ok(Address::join(&[table.head(), &key, &table.columns[*column].name]).to_string())
+        Ok(Some((table, keys, *column)))
     }
 
     fn call(&self, op: Op, operands: &[BoundExpr], row: At) -> Outcome<Value> {
