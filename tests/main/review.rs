@@ -45,7 +45,7 @@ fn a_table_that_acts_only_by_being_given_stays_in_every_rerun() {
     let after = sandbox.what_if(&before, &[("fee/price", "2"), ("order/count", "3")]);
     assert_eq!(
         why(&before, &after, "fee/total"),
-        [("Order".into(), "3".into()), ("Fee".into(), "2".into())]
+        [("Count".into(), "3".into()), ("Price".into(), "2".into())]
     );
 }
 
@@ -68,7 +68,7 @@ fn an_exhibit_that_supplies_a_column_of_another_has_its_own_part() {
     let [before, after] = ["f", "g"].map(|folder| sandbox.record(folder).unwrap());
     assert_eq!(
         why(&before, &after, "fee/total"),
-        [("Fee".into(), "5.5".into()), ("The exhibit study".into(), "13.5".into())]
+        [("Price".into(), "5.5".into()), ("The exhibit study".into(), "13.5".into())]
     );
 }
 

@@ -61,11 +61,13 @@ pub struct Attribution {
 }
 
 impl Attribution {
-    /// The same to the places at which its value is shown, if that value has more. The parts still add up.
+    /// The same to the places at which its value is shown, if it or a part has more. The parts still add up.
     pub(crate) fn rounded_for_people(&self) -> Option<Self> {
         let change = self.after.minus(self.before)?;
-        let is_rounded = |end: Number| end.round(self.unit.places as i32) == end;
-        if is_rounded(self.before) && is_rounded(self.after) {
+        let fits =
+            |number: Number, more: i32| number.round(self.unit.places as i32 + more) == number;
+        let are_parts_short = self.shares.iter().all(|share| fits(share.amount, 1));
+        if fits(self.before, 0) && fits(self.after, 0) && are_parts_short {
             return Some(self.clone());
         }
         // A small move keeps two digits.

@@ -99,9 +99,8 @@ fn label<'b>(book: &'b Book, cell: Cell, built_in: &Parts<'b>) -> Cow<'b, str> {
         return built_in.label(book, cell).unwrap_or(Cow::from(&table.title));
     }
     let label = &book.column(cell).label;
-    let sections = book.tables.iter().filter(|other| other.keys == 0);
-    let namesakes =
-        sections.flat_map(|other| other.used_columns()).filter(|(_, other)| other.label == *label);
+    let columns = book.tables.iter().flat_map(|other| other.used_columns());
+    let namesakes = columns.filter(|(_, other)| other.label == *label);
     match namesakes.count() {
         1 => label.into(),
         _ => format!("{label} ({})", book.address(cell)).into(),
