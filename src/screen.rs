@@ -12,6 +12,8 @@ pub(crate) struct Shown {
     pub source: Option<(usize, Cell)>,
     /// What a page says in place of a text that is for typing, such as an address.
     pub wording: Option<String>,
+    /// On the first cell of a row, whether a page rules that row off from those above, as it does a total.
+    pub is_under_rule: bool,
 }
 
 impl Shown {
@@ -23,12 +25,16 @@ impl Shown {
             is_number: column.unit.kind() == Kind::Number,
             marks: if book.value(cell).is_blank() { Marks::NONE } else { book.marks(cell) },
             source: column.is_filled(cell.row).then_some((identity(book), cell)),
-            wording: None,
+            ..Self::default()
         }
     }
 
     pub fn worded(text: impl AsRef<str>, wording: impl Into<String>) -> Self {
         Self { wording: Some(wording.into()), ..text.into() }
+    }
+
+    pub fn under_rule(self) -> Self {
+        Self { is_under_rule: true, ..self }
     }
 
     pub fn address(book: &Book, cell: Cell) -> Self {

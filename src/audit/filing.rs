@@ -112,16 +112,18 @@ impl Filing {
 
     /// The marks that any of its values carry.
     pub fn marks(&self) -> Marks {
-        let sources = self
-            .book
-            .tables
-            .iter()
-            .flat_map(|table| &table.columns)
-            .flat_map(|column| column.sources_in_use());
-        sources
-            .filter_map(CellSource::provenance)
-            .map(|provenance| provenance.origin.marks())
-            .collect()
+        self.input_marks().collect()
+    }
+
+    /// Whether every input is illustrative, so that only the method's constants are not.
+    pub(crate) fn is_made_up(&self) -> bool {
+        self.input_marks().all(Marks::is_illustrative)
+    }
+
+    fn input_marks(&self) -> impl Iterator<Item = Marks> {
+        let columns = self.book.tables.iter().flat_map(|table| &table.columns);
+        let sources = columns.flat_map(|column| column.sources_in_use());
+        sources.filter_map(CellSource::provenance).map(|provenance| provenance.origin.marks())
     }
 
     /// The value at `address`.

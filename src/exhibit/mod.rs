@@ -21,4 +21,6 @@ pub(crate) use executor::Computed;
 pub(crate) use method::{Exhibit, Method, Placing};
 pub(crate) use plan::StartsWith;
 pub(crate) use program::{Cases, Host, Program, Task, by_row};
-pub(crate) use source::{Chapter, ENDING, Source, is_name, number_order, recorded_sources};
+pub(crate) use source::{
+    Chapter, ENDING, Source, is_name, number_order, recorded_sources, source_in_own_exhibit,
+};

@@ -74,3 +74,16 @@ pub(crate) fn recorded_sources(custom: &CustomMethod) -> impl Iterator<Item = So
     };
     custom.exhibits.iter().map(source)
 }
+
+const OWN_EXHIBIT: &str = "From the filing's own exhibit `";
+
+/// The authority for a formula of the filing's exhibit `name`, whose file gives `source`.
+pub(crate) fn in_own_exhibit(name: &str, source: &str) -> String {
+    format!("{OWN_EXHIBIT}{name}`: {source}").trim_end_matches([':', ' ']).into()
+}
+
+/// The source that [`in_own_exhibit`] was given, if it wrote `authority`.
+pub(crate) fn source_in_own_exhibit(authority: &str) -> Option<&str> {
+    let (_, source) = authority.strip_prefix(OWN_EXHIBIT)?.split_once('`')?;
+    Some(source.trim_start_matches([':', ' ']))
+}

@@ -1,5 +1,6 @@
 //! Rows for programs, as CSV or JSON.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use serde_json::Value as Json;
@@ -120,8 +121,37 @@ impl Records {
 
     /// A table as an input file would hold it.
     pub fn of_inputs(table: &Table) -> Self {
-        let columns: Vec<_> = table.used_columns().map(|(_, column)| column).collect();
-        Self::of_columns(table, &columns, 0..table.len())
+        let columns: Vec<_> = table.shown_columns().map(|(_, column)| column).collect();
+        let is_by_age =
+            table.key_columns().last().is_some_and(|key| key.unit.style == Style::Whole);
+        let is_grid = table.presentation.is_added && table.presentation.is_triangle && is_by_age;
+        match columns[..] {
+            [column] if is_grid => Self::of_triangle(table, column),
+            _ => Self::of_columns(table, &columns, table.shown_rows().into_iter()),
+        }
+    }
+
+    /// The one `column` of `table`, with its last key across the top.
+    fn of_triangle(table: &Table, column: &Column) -> Self {
+        let across = table.keys - 1;
+        let (stubs, key) = (&table.key_columns()[..across], &table.columns[across]);
+        let ages = BTreeSet::from_iter((0..table.len()).map(|row| key.value(row)));
+        let rows = Vec::from_iter(0..table.len());
+        let is_one_line =
+            |&a: &usize, &b: &usize| stubs.iter().all(|stub| stub.value(a) == stub.value(b));
+        let line = |rows: &[usize]| {
+            let values =
+                BTreeMap::from_iter(rows.iter().map(|&row| (key.value(row), column.value(row))));
+            let cell =
+                |age| Datum::of(values.get(age).copied().unwrap_or(&Value::Blank), column.unit);
+            let names = stubs.iter().map(|stub| Datum::of(stub.value(rows[0]), stub.unit));
+            names.chain(ages.iter().map(cell)).collect()
+        };
+        let names = stubs.iter().map(|stub| stub.name.clone());
+        Self {
+            columns: names.chain(ages.iter().map(|age| age.to_string())).collect(),
+            rows: rows.chunk_by(is_one_line).map(line).collect(),
+        }
     }
 
     /// Part of a table, with a column for the marks of each row.

@@ -15,6 +15,9 @@ use crate::ratemaking::{self, Carried};
 
 static BLANK: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/src/workspace/blank");
 
+/// The origins of a table this short are given row by row, so that a row which is added later does not take them.
+const MOST_LISTED: usize = 200;
+
 /// What a new filing starts from.
 #[derive(Clone, Copy)]
 pub(crate) enum Start<'a> {
@@ -107,9 +110,10 @@ impl<'a> NextYear<'a> {
     fn carry_column(&mut self, spec: &Spec, column: &str, formula: &Expr) {
         let mut book: Book = self.last.book.clone();
         let at = book.ensure(&spec.name, || Table::of(spec));
+        let is_listed = spec.presentation.is_added && book.tables[at].len() <= MOST_LISTED;
         for (row, result) in book.tables[at].rows().zip(book.results(at, formula)) {
             if let Some(result) = result.filter(|(value, _)| !value.is_blank()) {
-                self.carry(spec, (&row.keys(), false), column, result);
+                self.carry(spec, (&row.keys(), is_listed), column, result);
             }
         }
     }

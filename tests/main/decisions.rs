@@ -146,7 +146,7 @@ fn a_name_that_could_be_either_rows_gets_a_notice_and_has_two_spellings() {
     }
     let running = with_columns(&[("y", "is = \"sum(x of t where n <= n)\"")]);
     assert!(!running.notices("record f").contains("own row"));
-    assert_has(&running.ok("explain f t/2/y"), &["sum(x of t where n ≤ this.n)"]);
+    assert_has(&running.ok("explain f t/2/y"), &["sum(x of t where n ≤ n)", "t/1/x", "t/2/x"]);
 }
 
 #[test]
@@ -156,16 +156,13 @@ fn a_condition_can_be_any_test_of_the_row() {
         ("not(o > 2)", "2"),
         ("abs(x) * 2 > 3 and given(o)", "2"),
         ("x < each.o", "2"),
+        ("x = t[each.n].x and n <= 2", "2"),
         ("each.n = this.n or x > mean(x of t)", "2"),
     ] {
         let sandbox = with_columns(&[("y", &format!("is = \"count(rows of t where {test})\""))]);
         assert_values(&sandbox.record("f").unwrap(), &[("t/1/y", count)]);
     }
     assert_has(&with_columns(&[("y", "is = \"each.x\"")]).refusal("f"), &["this is in none"]);
-    assert_has(
-        &with_columns(&[("y", "is = \"sum(x of t where x > t[each.n - 1].x)\"")]).refusal("f"),
-        &["cannot supply a key"],
-    );
 }
 
 #[test]

@@ -192,7 +192,7 @@ fn no_stage_of_the_method_uses_another() {
 }
 
 /// Each file that may name a table of the built-in method, with those names and the reason.
-const MAY_NAME: [(&str, &str, &str); 12] = [
+const MAY_NAME: [(&str, &str, &str); 14] = [
     ("output/records.rs", "*", "The order of CSV columns is released."),
     (
         "filing/scan/proposal.rs",
@@ -208,6 +208,8 @@ const MAY_NAME: [(&str, &str, &str); 12] = [
     ("output/views/exhibits.rs", "classes groups", "These are released JSON fields."),
     ("output/views/carrier.rs", "summary rates", "These are released JSON fields."),
     ("output/report/", "summary classes", "These are the anchors of a report's sections."),
+    ("audit/lookup.rs", "discontinued", "This is a released status of a look-up."),
+    ("output/views/tables_read.rs", "conversion", "This is a released CSV column."),
     ("cli/import.rs", "classes", "This is a word in a message."),
 ];
 
@@ -234,7 +236,10 @@ fn only_the_method_names_its_tables() {
             .filter(|(file, ..)| path.contains(file))
             .flat_map(|(_, names, _)| names.split(' '));
         let allowed = Vec::from_iter(allowed);
-        for quoted in code(&text).split('"') {
+        // The examples in a command's help are of the built-in filings.
+        let code = code(&text);
+        let lines = code.lines().filter(|line| !line.starts_with("  rateledger "));
+        for quoted in lines.flat_map(|line| line.split('"')) {
             let name = quoted.split(['/', '.']).next().unwrap();
             if tables.contains(name) && !allowed.contains(&name) && !allowed.contains(&"*") {
                 found.push(format!("{path} names {name}"));

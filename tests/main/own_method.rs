@@ -191,6 +191,60 @@ fn a_method_rolls_forward_as_it_says() {
     );
 }
 
+#[test]
+fn a_row_that_is_added_next_year_does_not_take_last_years_source() {
+    let sandbox = blank();
+    sandbox.replace("f/filing.toml", "\"illustrative\"", "\"reported\"");
+    sandbox.replace(
+        "f/indication.exhibit.toml",
+        "schedule = true",
+        "schedule = true\nrow_order = \"file\"",
+    );
+    sandbox.write("f/rates.csv", "territory,present\nSouth,620\nNorth,500\n");
+    sandbox.ok("record f");
+    assert!(!sandbox.ok("show f rates").contains("position"));
+    sandbox.ok("report f --to f.html");
+    assert!(!sandbox.read("f.html").contains("Working columns"));
+    sandbox.ok("new g --from f --to g");
+    let rates = sandbox.read("g/rates.csv").replace('\r', "");
+    assert!(rates.ends_with("territory,present\nsouth,639.22\nnorth,515.50\n"), "{rates}");
+    sandbox.write("g/rates.csv", rates + "East,400\n");
+    sandbox.ok("record g");
+    assert_has(&sandbox.ok("explain g rates/north/present"), &["Filing f@2"]);
+    assert_has(&sandbox.ok("explain g rates/east/present"), &["to be replaced"]);
+
+    // A row with no position goes after those that have one.
+    sandbox
+        .write("g/rates.csv", "territory,present,position\nEast,400,\nNorth,500,2\nSouth,620,1\n");
+    assert_values(
+        &sandbox.record("g").unwrap(),
+        &[("rates/east/position", "3"), ("rates/south/position", "1")],
+    );
+}
+
+#[test]
+fn a_triangle_rolls_forward_as_a_grid() {
+    let sandbox = case("own-triangle");
+    sandbox.replace("f/mine.exhibit.toml", "keys =", "layout = \"triangle\"\nkeys =");
+    sandbox.ok("record f");
+    sandbox.ok("new g --from own-triangle --to g");
+    assert_has(&sandbox.read("g/tri.csv"), &["year,12,24", "2020,100,150", "2021,110,"]);
+    assert_values(&sandbox.record("g").unwrap(), &[("tri/2020/24/amount", "150")]);
+}
+
+#[test]
+fn a_look_up_that_finds_no_row_is_named_as_the_cause() {
+    for formula in ["is = \"2 * years[2026].premium\" }", "is = \"2 * next\" }"] {
+        let sandbox = blank();
+        let columns = format!(
+            "[indication.column]\nnext = {{ label = \"Next\", unit = \"amount\", is = \"years[2026].premium\" }}\n\
+            twice = {{ label = \"Twice\", unit = \"amount\", {formula}"
+        );
+        sandbox.replace("f/indication.exhibit.toml", "[indication.column]", &columns);
+        assert_has(&sandbox.refusal("f"), &["`years` has no row for 2026", "give that row"]);
+    }
+}
+
 const APPROVAL: &str = "--approved 2026-01-05 --authority Commissioner --reference Order";
 
 #[test]
@@ -248,7 +302,7 @@ fn a_schedule_of_another_line_is_looked_up_within_that_line() {
     );
     assert_has(&sandbox.exits(1, "lookup north --on 2026-03-01"), &["--line my-line"]);
     assert_has(&sandbox.exits(2, "lookup north --line myline"), &["my-line"]);
-    assert_has(&sandbox.ok("diff f g"), &["Proposed rates", "largest rises"]);
+    assert_has(&sandbox.ok("diff f g"), &["Rates: Proposed rate", "largest rises"]);
 }
 
 #[test]

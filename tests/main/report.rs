@@ -29,8 +29,74 @@ fn a_report_is_small_and_needs_no_network() {
     sandbox.ok("report example --to example.html");
     assert_has(
         &sandbox.read("example.html"),
-        &["Trend: medical [illustrative]", "Development: paid medical"],
+        &["Trend: Medical [illustrative]", "Development: Paid medical"],
     );
+}
+
+/// The text of each element of `page` that `start` opens.
+fn texts<'p>(page: &'p str, start: &str) -> Vec<&'p str> {
+    page.split(start).skip(1).map(|rest| rest.split('<').next().unwrap().trim()).collect()
+}
+
+#[test]
+fn exhibits_read_as_a_filings_do() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("report example --to short.html --no-appendix");
+    sandbox.ok("report example --to whole.html");
+    let (short, whole) = (sandbox.read("short.html"), sandbox.read("whole.html"));
+    assert!(whole.contains("id=\"appendix\"") && !short.contains("id=\"appendix\""));
+    let (exhibits, appendix) =
+        whole.split_once("id=\"exhibits\"").unwrap().1.split_once("id=\"appendix\"").unwrap();
+    assert_has(
+        exhibits,
+        &[
+            "Exhibit 2c: Policy Year Loss Ratio Summary",
+            "Exhibit 4: Claim Frequencies",
+            "Exhibit 5: Graphs of Ultimate and Trended Experience Components",
+            "Exhibit 2a – Limited Losses",
+            "Exhibit 2a – Unlimited Losses",
+            "(4) = round((3) ÷ Ex. 11-2 (1), 4)",
+            "Limited incurred medical",
+        ],
+    );
+    assert!(
+        !exhibits.contains(">limited_incurred_medical")
+            && !exhibits.contains(">Place from the latest")
+    );
+    assert!(appendix.contains("Working columns of"));
+
+    let notes = exhibits
+        .split("class=\"notes\"")
+        .skip(1)
+        .flat_map(|notes| texts(notes.split("</div>").next().unwrap(), "<p>"));
+    let formulas = Vec::from_iter(notes.filter(|note| !note.starts_with("Source")));
+    let long =
+        Vec::from_iter(formulas.iter().filter(|note| {
+            note.replace("&#x27;", "'").replace("&#x2f;", "/").chars().count() > 160
+        }));
+    assert!(formulas.len() > 400 && long.is_empty(), "{} {long:#?}", formulas.len());
+    assert_eq!(formulas.iter().filter(|note| note.starts_with("first_given(x, y) = ")).count(), 1);
+
+    // The head of each table says what is illustrative, so none of its figures does.
+    assert!(exhibits.contains("Every figure is illustrative") && !exhibits.contains("<i>*"));
+    assert!(whole.split("id=\"exhibits\"").next().unwrap().contains("<i>*"));
+}
+
+#[test]
+fn a_table_with_reported_figures_keeps_the_sign_on_each_illustrative_one() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("report 2501 --to page.html");
+    let page = sandbox.read("page.html");
+    let indication =
+        page.split("id=\"table-indication\"").nth(1).unwrap().split("</details>").next().unwrap();
+    assert!(!indication.contains("is illustrative") && !page.contains("rests on data"));
+}
+
+#[test]
+fn the_untouched_example_records_quietly() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("new 2601");
+    assert_eq!(sandbox.notices("record filings/2601"), "");
 }
 
 /// Runs `script` in the page, and gives what it returns.

@@ -163,7 +163,7 @@ fn triangles_are_laid_out_as_triangles() {
         &sandbox.ok("show f links"),
         &[
             "2022 100 150 2023 120",
-            "2022 1.5000 average 1.5000 selected 1.5000 1.0000 to ultimate 1.5000 1.0000",
+            "2022 1.5000 Average 1.5000 Factor used 1.5000 1.0000 Factor to ultimate 1.5000 1.0000",
         ],
     );
 }
@@ -183,7 +183,7 @@ fn a_report_opens_with_its_memo_and_plain_sentences() {
             "The method indicates -5.71%",
             "prints -11.32%",
             "Selected change",
-            "Exhibit 12: Statewide indication",
+            "Exhibit 12: Indicated Residual Market Rate Change",
             "<p>(3) = (1) + (2)</p>",
             "<td>Reference loss limit: Limit for the rating period<",
             "<td>Reference loss limit; Trend periods of the loss limit<",

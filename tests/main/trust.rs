@@ -28,7 +28,11 @@ fn signed_years() -> Sandbox {
     for (year, rate) in [(2024, "1.00,0.70"), (2025, "2.00,1.40")] {
         sandbox.write("r.csv", format!("class,rate,loss cost\n1,{rate}\n"));
         sandbox.ok(&format!("import r.csv --id y{year} --effective {year}-12-01"));
-        assert_eq!(approve(&sandbox, &format!("y{year}"), year, " --key key").err, "");
+        let notices = approve(&sandbox, &format!("y{year}"), year, " --key key").err;
+        assert!(
+            notices.lines().all(|line| line.contains("withdraws the values of y2024")),
+            "{notices}"
+        );
     }
     sandbox
 }

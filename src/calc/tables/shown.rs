@@ -1,6 +1,6 @@
 //! What follows from the [`Presentation`](super::presentation::Presentation) of a book's tables.
 
-use crate::calc::{Book, Cell, Kind, Row, Style, Table, Value};
+use crate::calc::{Book, Cell, Column, Kind, POSITION, Row, Style, Table, Value};
 
 /// `text` with a capital first letter.
 pub(crate) fn capitalised(text: &str) -> String {
@@ -97,6 +97,19 @@ impl Table {
             Some(order) => self.rows_by(order),
             None => Vec::from_iter(0..self.len()),
         }
+    }
+
+    /// Whether the column at `at` only keeps the order of the table's file, which the order of its rows shows.
+    pub fn is_position_in_file(&self, at: usize) -> bool {
+        let presentation = &self.presentation;
+        self.columns[at].name == POSITION
+            && presentation.row_order.as_deref() == Some(POSITION)
+            && presentation.is_working(POSITION)
+    }
+
+    /// Its used columns, apart from one that only keeps its file's order.
+    pub fn shown_columns(&self) -> impl Iterator<Item = (usize, &Column)> {
+        self.used_columns().filter(|&(at, _)| !self.is_position_in_file(at))
     }
 
     /// What one of its rows is called, and what several are: `class` and `classes`.

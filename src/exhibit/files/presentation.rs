@@ -6,13 +6,10 @@ use std::sync::Arc;
 use super::reader::Block;
 use crate::calc::spec::{Role, WHOLE};
 use crate::calc::typed::Wanted;
-use crate::calc::{Field, Kind, Presentation, Spec, Style};
+use crate::calc::{Field, Kind, POSITION, Presentation, Spec, Style};
 use crate::document::listed;
 use crate::error::{quoted, suggest};
 use crate::exhibit::method::Method;
-
-/// The column in which a table keeps the order of its file.
-const POSITION: &str = "position";
 
 /// Gives `spec` what `blocks` say of it, apart from what names another table.
 pub fn declare(spec: &mut Spec, blocks: &[Block<'_>], shared: &[Block<'_>]) {

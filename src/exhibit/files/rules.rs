@@ -11,6 +11,7 @@ use crate::exhibit::Task;
 use crate::exhibit::method::{
     Action, Check, CheckKind, Method, NodeId, Precondition, Requirement, Rule, Stage, Template,
 };
+use crate::exhibit::source::in_own_exhibit;
 
 /// Reads the rules in the blocks of each table.
 pub fn read(method: &mut Method, readers: &[Reader<'_>], tables: &[Vec<Block<'_>>]) {
@@ -153,11 +154,7 @@ impl Reading<'_, '_> {
             .or(reader.top.get("ours"))
             .and_then(|item| reader.word(item));
         match (reader.source.is_custom, ours.as_deref()) {
-            (true, _) => {
-                format!("From the filing's own exhibit `{}`: {source}", reader.source.name)
-                    .trim_end_matches([':', ' '])
-                    .into()
-            }
+            (true, _) => in_own_exhibit(&reader.source.name, &source),
             (_, None | Some("false")) => source,
             (_, Some("true")) => format!("Our reading of {source}"),
             (_, Some(what)) => format!("Our reading of {source}: {what}"),

@@ -10,6 +10,7 @@ use crate::calc::spec::Role;
 use crate::calc::typed::Wanted;
 use crate::calc::{Aggregate, Expr, Field, Kind, Presentation, Spec};
 use crate::exhibit::method::{Action, Method, Rule};
+use crate::exhibit::source::in_own_exhibit;
 
 fn section_name(table: &str) -> String {
     format!("{table}_total")
@@ -109,8 +110,7 @@ fn total_rule(method: &Method, table: &str, column: &Block<'_>) -> Option<Rule> 
         .rules(method.node_in(method.position(table)?, column.name)?)
         .map(|(_, rule)| rule.authority.clone())
         .next();
-    let authority = authority
-        .unwrap_or_else(|| format!("From the filing's own exhibit `{}`", reader.source.name));
+    let authority = authority.unwrap_or_else(|| in_own_exhibit(&reader.source.name, ""));
     Some(Rule {
         needs,
         authority,

@@ -6,7 +6,8 @@ use super::heads::Heads;
 use super::index::Item;
 use crate::audit::Figure;
 use crate::calc::typed::{Cite, Wordings};
-use crate::calc::{Book, Cell, Expr, Kind};
+use crate::calc::{Book, Cell, Expr, Kind, Table};
+use crate::exhibit::source_in_own_exhibit;
 use crate::output::Screen;
 use crate::output::views::grids::{self, Crosstab};
 use crate::output::views::{Listing, Names};
@@ -17,6 +18,12 @@ const MOST_CASES: usize = 4;
 const PAGE_WIDTH: usize = 165;
 /// A list this short is left as one.
 const SHORT_LIST: usize = 12;
+
+/// `authority` as a footnote gives it. An exhibit that the filing adds need not say that it is the filing's.
+fn cited_source(table: &Table, authority: &str) -> String {
+    let own = source_in_own_exhibit(authority).filter(|_| table.presentation.is_added);
+    own.unwrap_or(authority).replace('`', "")
+}
 
 /// Lays out the tables of one report, in the order in which they are read.
 pub(super) struct Exhibits<'b> {
@@ -51,7 +58,7 @@ impl<'b> Exhibits<'b> {
             (is_in_appendix && !item.is_working)
                 || table.presentation.is_working(name) == item.is_working
         };
-        let columns = table.used_columns().filter(|(_, column)| {
+        let columns = table.shown_columns().filter(|(_, column)| {
             is_shown(&column.name) && item.rows.iter().any(|&row| column.is_filled(row))
         });
         columns.map(|(at, _)| at).collect()
@@ -83,7 +90,9 @@ impl<'b> Exhibits<'b> {
         } else if let Some(crosstab) = self.crosstab(&listing) {
             crosstab.add(&mut screen, (book, item.table), &columns, head);
         } else {
-            listing.add(&mut screen, head, (&[""], |at| vec![head(at).into()]));
+            let keys =
+                Vec::from_iter(table.key_columns().iter().map(|key| key.label.as_str())).join(", ");
+            listing.add(&mut screen, head, (&[&keys], |at| vec![head(at).into()]));
         }
         (screen, self.footnotes(item, &columns))
     }
@@ -127,10 +136,10 @@ impl<'b> Exhibits<'b> {
             (Some(column), _) if column < contents.keys => None,
             (Some(column), _) if table == home => Some(heads.mention(column)),
             (Some(column), Some(label)) => Some(format!("{label} {}", heads.mention(column))),
-            (Some(column), None) => Some(format!("[{}: {}]", contents.title, heads.words(column))),
+            (Some(column), None) => Some(format!("“{}: {}”", contents.title, heads.words(column))),
             (None, _) if table == home => Some("this table".into()),
             (None, Some(label)) => Some(label.clone()),
-            (None, None) => Some(format!("[{}]", contents.title)),
+            (None, None) => Some(format!("“{}”", contents.title)),
         }
     }
 
@@ -171,7 +180,10 @@ impl<'b> Exhibits<'b> {
             // A default that is only a number speaks for itself.
             if !formulas.iter().all(|formula| matches!(formula, Expr::Constant(_))) {
                 add(&heads.mention(at), item.table, &formulas);
-                sources.entry(&column.authority).or_default().push(heads.mention(at));
+                sources
+                    .entry(cited_source(table, &column.authority))
+                    .or_default()
+                    .push(heads.mention(at));
             }
             let total = book
                 .total(table, at)

@@ -65,6 +65,6 @@ impl Heads {
     /// What a footnote of its own table calls it.
     pub fn mention(&self, at: usize) -> String {
         let (tag, words) = &self.heads[at];
-        tag.clone().unwrap_or_else(|| format!("[{words}]"))
+        tag.clone().unwrap_or_else(|| format!("“{words}”"))
     }
 }

@@ -174,7 +174,9 @@ impl<'b> Index<'b> {
         });
         for (at, table) in tables {
             let is_working = Vec::from_iter(
-                table.used_columns().map(|(_, column)| table.presentation.is_working(&column.name)),
+                table
+                    .shown_columns()
+                    .map(|(_, column)| table.presentation.is_working(&column.name)),
             );
             match placing(table) {
                 Placing::Worksheet => left_out.push(table.title.as_str()),

@@ -26,6 +26,7 @@ struct Cell {
     text: String,
     number: bool,
     signs: String,
+    ruled: bool,
     /// Its place among the figures that a click explains.
     figure: Option<usize>,
 }
@@ -45,8 +46,8 @@ enum Block {
         rows: Vec<Vec<Cell>>,
         panels: usize,
         length: usize,
-        /// Whether every figure is illustrative, which its head then says in place of their signs.
-        is_illustrative: bool,
+        /// What its head says of illustrative figures, in place of their signs.
+        illustrative: Option<&'static str>,
     },
 }
 
@@ -89,6 +90,8 @@ pub struct Page<'a> {
     marks: Marks,
     /// Whether a reader could take its figures for the Bureau's.
     is_bureaus: bool,
+    /// Whether every input is illustrative.
+    is_made_up: bool,
 }
 
 impl<'a> Page<'a> {
@@ -97,25 +100,29 @@ impl<'a> Page<'a> {
             figures: Figures::new(filings)?,
             sections: Vec::new(),
             is_bureaus: filings.iter().any(|filing| filing.book.custom.uses.is_none()),
+            is_made_up: filings.iter().all(|filing| filing.is_made_up()),
             marks: filings.iter().map(|filing| filing.marks()).collect(),
         })
     }
 
-    /// `has_head` says that it can take a line above its header.
-    fn grid(&mut self, grid: &Grid, has_head: bool) -> Block {
-        let mut figures = grid
-            .rows
-            .iter()
-            .flatten()
-            .filter(|shown| {
-                shown.source.is_some()
-                    && shown.is_number
-                    && shown.text.contains(|c: char| c.is_ascii_digit())
-            })
-            .peekable();
-        let is_illustrative = has_head
-            && figures.peek().is_some()
-            && figures.all(|shown| shown.marks.is_illustrative());
+    /// What the head of `grid` can say in place of a sign on each illustrative figure.
+    fn illustrative(&self, grid: &Grid) -> Option<&'static str> {
+        let figures = grid.rows.iter().flatten().filter(|shown| {
+            shown.source.is_some()
+                && shown.is_number
+                && shown.text.contains(|c: char| c.is_ascii_digit())
+        });
+        let (marked, others): (Vec<_>, Vec<_>) =
+            figures.partition(|shown| shown.marks.is_illustrative());
+        match others.is_empty() {
+            _ if marked.is_empty() || grid.header.is_empty() => None,
+            true => Some("Every figure is illustrative"),
+            false => self.is_made_up.then_some("Every figure that rests on data is illustrative"),
+        }
+    }
+
+    fn grid(&mut self, grid: &Grid) -> Block {
+        let illustrative = self.illustrative(grid);
         let is_numeric = |at: usize| {
             grid.rows.iter().any(|row| row.get(at).is_some_and(|shown| shown.is_number))
         };
@@ -124,7 +131,12 @@ impl<'a> Page<'a> {
         let mut cell = |(at, shown): (usize, &Shown)| Cell {
             text: inert(shown.wording.as_ref().unwrap_or(&shown.text)),
             number: numeric.get(at) == Some(&true) && shown.text.len() < 30,
-            signs: if is_illustrative { shown.signs().replace('*', "") } else { shown.signs() },
+            signs: if illustrative.is_some() {
+                shown.signs().replace('*', "")
+            } else {
+                shown.signs()
+            },
+            ruled: shown.is_under_rule,
             figure: shown.source.and_then(|(book, cell)| self.figures.index(book, cell)),
         };
         let head = |(at, name): (usize, &String)| Cell {
@@ -134,14 +146,14 @@ impl<'a> Page<'a> {
         let header = grid.header.iter().enumerate().map(head).collect();
         let (panels, length) = if grid.keys > 0 { panels(grid) } else { (1, grid.rows.len()) };
         let rows = grid.rows.iter().map(|row| row.iter().enumerate().map(&mut cell).collect());
-        Block::Grid { header, rows: rows.collect(), panels, length, is_illustrative }
+        Block::Grid { header, rows: rows.collect(), panels, length, illustrative }
     }
 
     fn blocks(&mut self, screen: &Screen) -> Vec<Block> {
         let block = |element: &Element| match element {
             Element::Heading(text) => Some(Block::Heading { text: inert(text) }),
             Element::Text(text) => Some(Block::Text { text: inert(text) }),
-            Element::Grid(grid) => Some(self.grid(grid, !grid.header.is_empty())),
+            Element::Grid(grid) => Some(self.grid(grid)),
             Element::Hint(_) | Element::Code(_) => None,
         };
         screen.0.iter().filter_map(block).collect()

@@ -15,6 +15,8 @@ use crate::screen::Shown;
 pub(crate) struct ClassMoves {
     /// The label of the column that is compared.
     pub label: String,
+    /// What the values that are compared are called, such as `Manual rates`.
+    pub title: String,
     /// What one row is called, and what several are.
     pub nouns: [String; 2],
     pub added: Vec<String>,
@@ -83,7 +85,12 @@ impl DiffView<'_> {
 
     pub fn class_moves(&self) -> ClassMoves {
         let (column, label) = self.prices().first().copied().unwrap_or(("", "Rate"));
-        let nouns = self.schedules().into_iter().flatten().last().map(|(_, table)| table.nouns());
+        let schedule = self.schedules().into_iter().flatten().last().map(|(_, table)| table);
+        // A filing's own label, such as `Proposed`, need not be a noun.
+        let title = match schedule.filter(|table| table.presentation.is_added) {
+            Some(table) => format!("{}: {label}", table.title),
+            None => plural(label),
+        };
         let classes = self.classes(column);
         let of_kind = |kind| {
             classes
@@ -100,7 +107,8 @@ impl DiffView<'_> {
         let marks = classes.iter().map(|&(_, pair)| self.diff.marks(pair)).collect();
         ClassMoves {
             label: label.into(),
-            nouns: nouns.unwrap_or(["row".into(), "rows".into()]),
+            title,
+            nouns: schedule.map_or(["row".into(), "rows".into()], Table::nouns),
             added: of_kind(ChangeKind::Added),
             removed: of_kind(ChangeKind::Removed),
             moves,
@@ -110,13 +118,13 @@ impl DiffView<'_> {
 
     pub fn class_summary(&self, screen: &mut Screen) {
         let diff = self.diff;
-        let ClassMoves { added, removed, moves, marks, label, nouns } = self.class_moves();
+        let ClassMoves { added, removed, moves, marks, title, nouns, .. } = self.class_moves();
         let is_moved = |pair: Pair| diff.step(pair).is_some_and(|step| step.abs() > diff.tolerance);
         let moved: Vec<_> = moves.iter().filter(|(_, pair)| is_moved(*pair)).collect();
         if added.is_empty() && removed.is_empty() && moved.is_empty() {
             return;
         }
-        screen.heading(format!("{}{}", plural(&label), super::bracketed(marks)));
+        screen.heading(format!("{title}{}", super::bracketed(marks)));
         for (classes, kind) in [(added, "added"), (removed, "removed")]
             .into_iter()
             .filter(|(classes, _)| !classes.is_empty())
@@ -190,12 +198,10 @@ impl View for ClassChanges<'_> {
     fn screen(&self) -> Screen {
         let view = &self.view;
         let mut screen = Screen::default();
-        let ClassMoves { moves, marks, added, removed, label, nouns } = &self.classes;
+        let ClassMoves { moves, marks, added, removed, title, nouns, .. } = &self.classes;
         screen.heading(format!(
-            "{}, from {} to {}",
-            plural(label),
-            view.diff.before.name,
-            view.diff.after.name
+            "{title}, from {} to {}",
+            view.diff.before.name, view.diff.after.name
         ));
         if self.exhibit == Exhibit::Distribution {
             // The band that a change is in, by its lower end.

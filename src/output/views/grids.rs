@@ -14,6 +14,8 @@ pub(crate) struct Triangle {
     pub header: Vec<String>,
     /// Each line's name and cells.
     pub lines: Vec<(String, Vec<Option<Cell>>)>,
+    /// How many of the lines are its own, before those that stand beneath it.
+    own_lines: usize,
 }
 
 /// Whether `table` is laid out as triangles. A filing's own is if it can be nothing else.
@@ -86,6 +88,7 @@ pub(crate) fn triangles(
             if lines.is_empty() {
                 continue;
             }
+            let own_lines = lines.len();
             lines.extend(beneath.filter(|(_, cells)| cells.iter().any(Option::is_some)));
             let corner = format!(
                 "{} / {}",
@@ -98,6 +101,7 @@ pub(crate) fn triangles(
                 title,
                 header: [corner].into_iter().chain(ages.values().cloned()).collect(),
                 lines,
+                own_lines,
             });
         }
     }
@@ -110,14 +114,14 @@ fn shown(book: &Book, cell: Option<Cell>) -> Shown {
 
 pub(crate) fn triangles_screen(book: &Book, triangles: Vec<Triangle>) -> Screen {
     let mut screen = Screen::default();
-    for Triangle { title, header, lines } in triangles {
-        let line = |(name, cells): (String, Vec<Option<Cell>>)| {
-            [Shown::from(name)]
+    for Triangle { title, header, lines, own_lines } in triangles {
+        let line = |(at, (name, cells)): (usize, (String, Vec<Option<Cell>>))| {
+            [Shown { is_under_rule: at == own_lines, ..name.into() }]
                 .into_iter()
                 .chain(cells.into_iter().map(|cell| shown(book, cell)))
                 .collect()
         };
-        screen.heading(title).keyed_grid(1, &header, lines.into_iter().map(line));
+        screen.heading(title).keyed_grid(1, &header, lines.into_iter().enumerate().map(line));
     }
     screen
 }

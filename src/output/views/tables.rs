@@ -124,8 +124,10 @@ impl Listing<'_> {
             let all: Vec<_> = (0..table.keys).chain(columns.iter().copied()).collect();
             let line = |&row: &usize| all.iter().map(|&column| self.shown(row, column)).collect();
             let total_line = totals.map(|totals| {
-                (0..table.keys)
-                    .map(|key| if key == 0 { "Total" } else { "" }.into())
+                let others = (1..table.keys).map(|_| Shown::default());
+                [Shown::from("Total").under_rule()]
+                    .into_iter()
+                    .chain(others)
                     .chain(totals)
                     .collect()
             });
@@ -150,18 +152,21 @@ pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
     rows.retain(|&row| {
         part.holds(Cell { table: part.table, row, column: part.column.unwrap_or_default() })
     });
+    let columns = || {
+        part.columns(table)
+            .filter(|&(at, _)| part.column.is_some() || !table.is_position_in_file(at))
+    };
     let listing = Listing {
         book,
         table: part.table,
         rows,
-        columns: part.columns(table).map(|(at, _)| at).collect(),
+        columns: columns().map(|(at, _)| at).collect(),
         is_worded: false,
     };
     if screen.0.is_empty()
         && !listing.add(&mut screen, |at| table.columns[at].name.clone(), (&["", "column"], stub))
     {
-        let telling = part
-            .columns(table)
+        let telling = columns()
             .filter(|(_, column)| column.label.to_lowercase().replace(' ', "_") != column.name);
         let labels: Vec<_> =
             telling.map(|(_, column)| format!("{}: {}", column.name, column.label)).collect();

@@ -254,23 +254,25 @@ pub(super) fn label_bare_rows(table: &mut Table, declarations: &Declarations) {
 
 /// Has `statement` give the position of each of its rows, which are at `targets`, if `table` keeps its file's order.
 ///
-/// One that restates every row puts them in its own order. Otherwise its new rows go after the others.
+/// One that restates every row puts them in its own order. Otherwise its new rows go after the others, as
+/// do those that it leaves blank in a column of positions.
 fn keep_order(table: &Table, statement: &mut Statement, targets: &[usize]) {
     let order =
         statement.spec.presentation.row_order.as_ref().and_then(|name| table.position(name));
-    let Some(order) = order.filter(|&order| statement.spec.keeps_order && !statement.states(order))
-    else {
-        return;
-    };
+    let Some(order) = order.filter(|_| statement.spec.keeps_order) else { return };
+    let stated = statement.values.iter().position(|(field, _)| *field == order);
+    let mut positions =
+        stated.map_or(vec![Value::Blank; targets.len()], |at| statement.values.remove(at).1);
     let known = |row: usize| table.columns[order].value(row).number()?.whole();
     let mut rows = Vec::from_iter(0..targets.len());
     let mut is_whole = false;
     if let Places::Grid(places) = &statement.places {
         rows.sort_by_key(|&row| places.rows.get(row).map(|place| (place.line, place.column)));
-        is_whole = targets.len() == table.len();
+        is_whole = targets.len() == table.len() && stated.is_none();
     }
     let mut last = if is_whole { 0 } else { (0..table.len()).filter_map(known).max().unwrap_or(0) };
-    let mut positions = vec![Value::Blank; targets.len()];
+    last = positions.iter().filter_map(|position| position.number()?.whole()).fold(last, Ord::max);
+    rows.retain(|&row| positions[row].is_blank());
     for row in rows {
         let position = known(targets[row]).filter(|_| !is_whole).unwrap_or(last.saturating_add(1));
         last = last.max(position);
