@@ -13,8 +13,7 @@ use crate::{Approval, Result, SigningKey, Workspace};
 
 Examples:
   rateledger approve 2501-amended --key ~/.ssh/id_ed25519
-  rateledger approve 2601 --approved 2026-10-19 --authority Commissioner \\
-      --reference \"Order 12\"")]
+  rateledger approve 2601 --approved 2026-10-19 --authority Commissioner --reference \"Order 12\"")]
 pub(super) struct Args {
     /// The filing
     id: String,

@@ -8,7 +8,7 @@ use crate::{Address, Result, Workspace};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rateledger compare 2304 2304-amended 2501 2501-amended
-  rateledger compare 2501 2501-amended --only 'rates/*/loss_cost' --format csv")]
+  rateledger compare 2501 2501-amended --only \"rates/*/loss_cost\" --format csv")]
 pub(super) struct Args {
     /// The filings
     #[arg(required = true, num_args = 2..)]

@@ -8,7 +8,7 @@ use crate::Result;
 /// List the blocks of a workbook, with a [[read]] block to paste for each
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  rateledger scan 'Indication 2026.xlsx'\n  rateledger scan triangles.xlsx --sheet Paid"
+    after_help = "Examples:\n  rateledger scan \"Indication 2026.xlsx\"\n  rateledger scan triangles.xlsx --sheet Paid"
 )]
 pub(super) struct Args {
     /// A workbook or a text file

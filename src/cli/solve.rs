@@ -7,8 +7,7 @@ use crate::{Address, Error, Result, Workspace};
 /// Find the input that gives a result. Exits with 1 if none comes within rounding
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  rateledger solve 2501 --for summary/residual_change=-9.08% \\
-      --by indication/medical_loss_ratio")]
+  rateledger solve 2501 --for summary/residual_change=-9.08% --by indication/medical_loss_ratio")]
 pub(super) struct Args {
     /// The filing
     id: String,
