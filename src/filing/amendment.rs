@@ -1,6 +1,6 @@
 //! Writes changes to a filing as an amendment folder.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::inputs::resolve;
@@ -32,7 +32,7 @@ impl Amendment<'_> {
     pub fn folder(&self, book: &Book, catalog: &Catalog) -> Result<Folder> {
         let mut sections = BTreeMap::<String, String>::new();
         let mut selections = String::new();
-        let mut seen = Vec::new();
+        let mut seen = BTreeSet::new();
         let reason =
             |at: usize| self.reasons.get(at).or(self.reasons.last()).copied().unwrap_or_default();
         for (at, (address, text)) in self.changes.iter().enumerate() {
@@ -97,7 +97,7 @@ impl Amendment<'_> {
                     "\n[[selection]]\naddress = \"{address}\"\nvalue = {value}\nreason = {reason}\n{origin}\n"
                 );
             }
-            seen.push(address);
+            seen.insert(address);
         }
         let mut text = format!(
             "id = {}\ntitle = {}\namends = {}\n",
@@ -115,5 +115,17 @@ impl Amendment<'_> {
             _ = write!(text, "\n[[formula]]\nof = {of}\nis = {formula}\nreason = {reason}\n");
         }
         Ok(Folder::of([(MANIFEST, text)]))
+    }
+}
+
+impl Folder {
+    /// Ends the manifest with `notices` as comments, so that they travel with it.
+    pub(crate) fn add_comments(&mut self, notices: &[Problem]) {
+        let comment = |notice: &Problem| {
+            format!("\n# Of the workbook: {}\n", notice.message.replace(char::is_control, " "))
+        };
+        if let Some(manifest) = self.files.get_mut(MANIFEST) {
+            manifest.extend(String::from_iter(notices.iter().map(comment)).bytes());
+        }
     }
 }

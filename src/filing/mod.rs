@@ -25,6 +25,7 @@ pub(crate) use folder::{Folder, LOCK, LeftOut, MANIFEST, PARENT};
 pub(crate) use grids::reference::Partial;
 pub(crate) use grids::text::decode;
 pub(crate) use grids::workbook::THREAD as WORKBOOK_THREAD;
+pub(crate) use grids::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};
 pub(crate) use inputs::published::{Entry as CellEntry, FilersCell, Published};
 pub(crate) use inputs::{Inputs, Reading, read};
 pub(crate) use locations::{Layer, Locations};

@@ -9,13 +9,23 @@ use rateledger::{Filing, Value};
 use crate::libreoffice::{edit_sheets, recalculate, strip_results};
 use crate::sandbox::Sandbox;
 
+/// Where a value stands in a workbook, and what is stored there.
+#[derive(Debug)]
+pub struct Placed {
+    /// Counted from 1, as the parts of the file are.
+    pub sheet: usize,
+    /// Such as `C5`.
+    pub cell: String,
+    pub data: Data,
+}
+
 /// Every cell of a filing's workbook, by address.
-fn cells(path: &Path, filing: &Filing) -> HashMap<String, Data> {
+pub fn cells(path: &Path, filing: &Filing) -> HashMap<String, Placed> {
     let mut workbook: Xlsx<_> = open_workbook(path).unwrap();
-    let parts: Vec<Vec<_>> = filing
-        .figures()
-        .map(|figure| figure.address.as_str().split('/').map(String::from).collect())
-        .collect();
+    let keys = HashMap::<_, _>::from_iter(filing.figures().map(|figure| {
+        let parts = Vec::from_iter(figure.address.as_str().split('/'));
+        ((parts[0].to_owned(), parts[parts.len() - 1].to_owned()), parts.len() - 2)
+    }));
     let text = |data: &Data| match data {
         Data::DateTime(moment) => {
             let (year, month, day, ..) = moment.to_ymd_hms_milli();
@@ -24,47 +34,48 @@ fn cells(path: &Path, filing: &Filing) -> HashMap<String, Data> {
         other => other.to_string(),
     };
     let mut cells = HashMap::new();
-    for (sheet, range) in workbook.worksheets() {
+    for (at, sheet) in workbook.sheet_names().iter().enumerate() {
+        let range = workbook.worksheet_range(sheet).unwrap();
         let head = sheet.trim_end_matches("_settings");
         let rows = range.rows().collect::<Vec<_>>();
+        let mut add = |address: String, row: usize, column: usize| {
+            let data = match &rows[row][column] {
+                date @ Data::DateTime(_) => Data::String(text(date)),
+                other => other.clone(),
+            };
+            let cell = rust_xlsxwriter::utility::row_col_to_cell(row as u32, column as u16);
+            cells.insert(address, Placed { sheet: at + 1, cell, data });
+        };
         if rows[0][0] == "name" {
-            cells
-                .extend(rows[1..].iter().map(|row| (format!("{head}/{}", row[0]), row[1].clone())));
+            (1..rows.len()).for_each(|row| add(format!("{head}/{}", rows[row][0]), row, 1));
             continue;
         }
-        // The number of keys is that of any address that ends with the sheet's last column.
         let names = rows.get(1).map_or(&[][..], |names| &names[..names.len() - 1]);
-        let Some(example) = parts.iter().find(|parts| {
-            parts[0] == head && names.last().is_some_and(|last| *last == *parts[parts.len() - 1])
-        }) else {
+        let Some(&count) = names.last().and_then(|last| keys.get(&(head.into(), last.to_string())))
+        else {
             continue;
         };
-        for row in &rows[2..] {
-            let key: Vec<_> = row[..example.len() - 2].iter().map(text).collect();
-            cells.extend(
-                names
-                    .iter()
-                    .zip(*row)
-                    .map(|(name, data)| (format!("{head}/{}/{name}", key.join("/")), data.clone())),
-            );
+        for (row, line) in rows.iter().enumerate().skip(2) {
+            let start = match row + 1 == rows.len() && line[0] == "Total" {
+                true => format!("{head}_total"),
+                false => {
+                    format!("{head}/{}", Vec::from_iter(line[..count].iter().map(text)).join("/"))
+                }
+            };
+            names
+                .iter()
+                .enumerate()
+                .for_each(|(column, name)| add(format!("{start}/{name}"), row, column));
         }
     }
     cells
-        .into_iter()
-        .map(|(address, data)| {
-            (
-                address,
-                if matches!(data, Data::DateTime(_)) { Data::String(text(&data)) } else { data },
-            )
-        })
-        .collect()
 }
 
 #[track_caller]
 pub fn assert_agrees(path: &Path, filing: &Filing) {
     let cells = cells(path, filing);
     let differing = filing.figures().filter_map(|figure| {
-        let found = cells.get(figure.address.as_str());
+        let found = cells.get(figure.address.as_str()).map(|placed| &placed.data);
         let agrees = match (&figure.value, found) {
             (Value::Number(ours), Some(Data::Float(theirs))) => {
                 let ours: f64 = ours.to_string().parse().unwrap();
@@ -232,7 +243,7 @@ fn a_changed_input_flows_through_to_the_rates() {
         figure.address.as_str().ends_with("/manual_rate") && !figure.value.is_blank()
     }) {
         let (Data::Float(theirs), ours) = (
-            &cells[figure.address.as_str()],
+            &cells[figure.address.as_str()].data,
             crate::sandbox::float(&tried, figure.address.as_str()),
         ) else {
             panic!()
@@ -240,6 +251,6 @@ fn a_changed_input_flows_through_to_the_rates() {
         assert!((theirs - ours).abs() <= 0.011 * ours + 0.021, "{}", figure.address);
     }
     assert!(
-        matches!(cells["statewide/achieved_change"], Data::Float(change) if change.abs() < 0.01)
+        matches!(cells["statewide/achieved_change"].data, Data::Float(change) if change.abs() < 0.01)
     );
 }

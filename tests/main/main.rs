@@ -14,6 +14,7 @@ mod commands;
 mod decisions;
 mod development;
 mod dress;
+mod edited_workbooks;
 mod excel;
 mod faults;
 mod filers_workbook;

@@ -21,6 +21,7 @@ use crate::error::{Error, Result};
 use crate::output::views::Overview;
 use crate::output::views::charts::plots;
 use crate::parallel;
+use crate::screen::Shown;
 
 /// Excel's limits.
 const MOST_ROWS: usize = 1_048_576;
@@ -28,6 +29,8 @@ const DEEPEST_FUNCTION: usize = 64;
 /// A table with more rows goes through a temporary file, and is never held whole as a sheet.
 const LONG_TABLE: usize = 2_000;
 
+/// The label and the name of a table's last column.
+pub(super) const MARK: [&str; 2] = ["Rests on", "mark"];
 const MARK_WIDTH: usize = 20;
 /// What stands in place of the keys of a total row.
 pub(super) const TOTAL: &str = "Total";
@@ -103,20 +106,8 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
             .try_for_each(|(plot, header)| charts::draw(&mut sheet, book, plot, header))?;
         workbook.push_worksheet(sheet);
     }
-    if !book.selected().is_empty() {
-        workbook.push_worksheet(sheets.selections()?);
-    }
-    super::add_departures(&mut workbook, &[overview.filing])?;
     book.used_tables().try_for_each(|(_, table)| sheets.flag_invalid(&mut workbook, table))?;
-    let mut sources =
-        list_sheet(("sources", "Sources"), &[("origin", 14), ("source", 90), ("tables", 60)])?;
-    write_words(
-        &mut sources,
-        1,
-        overview.sources().into_iter().map(|row| row.into_iter().map(|cell| cell.text).collect()),
-        54,
-    )?;
-    workbook.push_worksheet(sources);
+    sheets.add_lists(&mut workbook, overview)?;
     finish(workbook)
 }
 
@@ -148,6 +139,34 @@ impl<'a> Sheets<'a> {
 
     pub fn is_editable(&self, cell: Cell) -> bool {
         self.liveness.is_editable(&self.graph.book.tables[cell.table], (cell.table, cell.column))
+    }
+
+    /// Adds the sheets of selections, departures and sources.
+    fn add_lists(&self, workbook: &mut Workbook, overview: &Overview<'_>) -> Result<()> {
+        if !self.graph.book.selected().is_empty() {
+            workbook.push_worksheet(self.selections()?);
+        }
+        super::add_departures(workbook, &[overview.filing])?;
+        let columns = [("origin", 14), ("source", 90), ("tables", 60)];
+        let mut sources = list_sheet(("sources", "Sources"), &columns)?;
+        let words = |row: Vec<Shown>| row.into_iter().map(|cell| cell.text).collect();
+        write_words(&mut sources, 1, overview.sources().into_iter().map(words), 54)?;
+        workbook.push_worksheet(sources);
+        Ok(())
+    }
+
+    /// A workbook of only the contents and the other lists, as an export has them.
+    pub fn lists(&self, filing: &Filing) -> Result<Vec<u8>> {
+        let mut workbook = Workbook::new();
+        workbook.push_worksheet(contents(filing, &self.places)?);
+        self.add_lists(&mut workbook, &Overview { filing, seal: None })?;
+        finish(workbook)
+    }
+
+    /// What stands beside the value of `cell` on the sheet of a section: its label, mark and source.
+    pub fn description(&self, cell: Cell) -> [String; 3] {
+        let figure = Figure::of(self.graph.book, cell);
+        [figure.label, figure.marks.name().into(), figure.source]
     }
 
     /// The sheet of `layout`, unless that is empty.
@@ -264,19 +283,9 @@ impl<'a> Sheets<'a> {
         )?;
         for (row, (column, _)) in (1..).zip(table.used_columns()) {
             let cell = Cell { table: at, row: 0, column };
-            let figure = Figure::of(self.graph.book, cell);
-            write_words(
-                &mut sheet,
-                row,
-                [vec![
-                    &table.columns[column].name,
-                    "",
-                    &figure.label,
-                    figure.marks.name(),
-                    &figure.source,
-                ]],
-                40,
-            )?;
+            let [label, mark, source] = &self.description(cell);
+            let line = vec![&table.columns[column].name, "", label, mark, source];
+            write_words(&mut sheet, row, [line], 40)?;
             self.write_cell(&mut sheet, cell, &self.format(cell))?;
         }
         Ok(sheet)
@@ -311,7 +320,7 @@ impl<'a> Sheets<'a> {
             sheet.write_string_with_format(
                 line as u32,
                 last,
-                ["Rests on", "mark"][line],
+                MARK[line],
                 &heading_format().set_indent(1),
             )?;
         }

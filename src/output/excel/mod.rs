@@ -5,6 +5,7 @@ mod charts;
 mod comparison;
 mod contents;
 mod diff;
+mod edits;
 mod filing;
 mod formula;
 mod liveness;
@@ -17,6 +18,7 @@ mod triangles;
 use std::io::{BufRead, BufReader, Cursor, Read, Write};
 
 pub(crate) use diff::diff_workbook;
+pub(crate) use edits::{Edit, Edits};
 pub(crate) use filing::filing_workbook;
 use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 

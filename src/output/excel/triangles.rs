@@ -20,7 +20,7 @@ pub(super) fn layout(book: &Book) -> Mirror {
         let triangles = grids::triangles(book, at, &Vec::from_iter(0..table.len()), |column| {
             table.columns[column].label.clone()
         });
-        for Triangle { title, header, lines } in
+        for Triangle { title, header, lines, .. } in
             triangles.into_iter().filter(|triangle| triangle.header.len() <= WIDEST)
         {
             let marks: Marks = lines

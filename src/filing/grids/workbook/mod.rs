@@ -4,6 +4,7 @@ mod number_format;
 mod ods;
 mod ods_format;
 mod package;
+pub(crate) mod saved;
 mod styles;
 mod xls;
 mod xlsx;

@@ -151,18 +151,19 @@ impl Shared {
         })
     }
 
-    /// The Excel tables on one sheet.
-    pub fn tables(
+    /// The parts of one `kind`, such as `/table`, that belong to `sheet`.
+    pub fn related(
         &self,
         package: &mut Package<'_>,
         sheet: &str,
-    ) -> Result<Vec<NamedRange>, Problem> {
+        kind: &str,
+    ) -> Result<std::collections::BTreeSet<String>, Problem> {
         let part = self.parts.get(sheet).and_then(|part| part.rsplit_once('/'));
-        let Some((folder, file)) = part else { return Ok(Vec::new()) };
+        let Some((folder, file)) = part else { return Ok(Default::default()) };
         let mut parts = std::collections::BTreeSet::new();
         package.walk(&format!("{folder}/_rels/{file}.rels"), |node| {
             if let Node::Open("Relationship", tag) = node
-                && tag.get("Type").is_some_and(|kind| kind.ends_with("/table"))
+                && tag.get("Type").is_some_and(|found| found.ends_with(kind))
                 && parts.len() < limits::SHEETS
             {
                 let target = tag.get("Target").unwrap_or_default();
@@ -170,6 +171,16 @@ impl Shared {
             }
             Ok(())
         })?;
+        Ok(parts)
+    }
+
+    /// The Excel tables on one sheet.
+    pub fn tables(
+        &self,
+        package: &mut Package<'_>,
+        sheet: &str,
+    ) -> Result<Vec<NamedRange>, Problem> {
+        let parts = self.related(package, sheet, "/table")?;
         let mut tables = Vec::new();
         for part in parts {
             package.walk(&part, |node| {

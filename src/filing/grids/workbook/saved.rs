@@ -1,0 +1,167 @@
+//! A workbook's cells as they were saved, with their formulas and notes, and with no reading of what they mean.
+
+use std::collections::BTreeMap;
+use std::io::Cursor;
+use std::sync::Mutex;
+
+use calamine::{DataRef, Reader, Xlsx};
+
+use super::package::{Node, Package};
+use super::xlsx::Shared;
+use super::{Detail, THREAD, unreadable};
+use crate::error::Problem;
+use crate::filing::grids::reference::column_named;
+
+/// What a cell holds, or what its formula last gave.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Saved {
+    Empty,
+    /// A date is the number that a spreadsheet keeps for it.
+    Number(f64),
+    Text(String),
+    Flag(bool),
+    Error(String),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct SavedCell {
+    /// Both count from 0.
+    pub row: u32,
+    pub column: u32,
+    pub value: Saved,
+    pub formula: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct SavedSheet {
+    pub name: String,
+    /// Those that are not empty, by row and then column.
+    pub cells: Vec<SavedCell>,
+    /// By row and column.
+    pub notes: BTreeMap<(u32, u32), String>,
+}
+
+type Source<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+fn cells(source: &mut Source<'_>, sheet: &str) -> Result<Vec<SavedCell>, Problem> {
+    let mut reader = match source.worksheet_cells_reader(sheet) {
+        Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
+        reader => reader.map_err(unreadable)?,
+    };
+    let mut cells = Vec::new();
+    while let Some(cell) = reader.next_cell_with_formula().map_err(unreadable)? {
+        let value = match cell.value {
+            DataRef::Empty | DataRef::SharedString("") => Saved::Empty,
+            DataRef::Int(number) => Saved::Number(number as f64),
+            DataRef::Float(number) => Saved::Number(number),
+            DataRef::DateTime(date) => Saved::Number(date.as_f64()),
+            DataRef::Bool(flag) => Saved::Flag(flag),
+            DataRef::Error(error) => Saved::Error(error.to_string()),
+            DataRef::SharedString(text) => Saved::Text(text.into()),
+            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+                if text.is_empty() {
+                    Saved::Empty
+                } else {
+                    Saved::Text(text)
+                }
+            }
+        };
+        let formula = cell.formula.filter(|formula| !formula.is_empty());
+        if value != Saved::Empty || formula.is_some() {
+            cells.push(SavedCell { row: cell.pos.0, column: cell.pos.1, value, formula });
+        }
+    }
+    cells.sort_by_key(|cell| (cell.row, cell.column));
+    Ok(cells)
+}
+
+/// The row and column of `C5`.
+fn position(reference: &str) -> Option<(u32, u32)> {
+    let (letters, digits) = reference.split_at(reference.find(|c: char| c.is_ascii_digit())?);
+    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column_named(letters)?.try_into().ok()?))
+}
+
+/// The notes of one sheet. Of a thread of comments, the first is taken.
+fn notes(
+    package: &mut Package<'_>,
+    shared: &Shared,
+    sheet: &str,
+) -> Result<BTreeMap<(u32, u32), String>, Problem> {
+    let mut notes = BTreeMap::new();
+    // Excel keeps a stand-in note for each thread, so the threads come first.
+    for kind in ["/threadedComment", "/comments"] {
+        for part in shared.related(package, sheet, kind)? {
+            let mut note = None;
+            let mut is_text = false;
+            package.walk(&part, |node| {
+                match node {
+                    Node::Open("comment" | "threadedComment", tag) => {
+                        note = tag
+                            .get("ref")
+                            .and_then(|cell| position(&cell))
+                            .map(|cell| (cell, String::new()))
+                    }
+                    Node::Open(name, _) => {
+                        is_text = name == if kind == "/comments" { "t" } else { "text" }
+                    }
+                    Node::Text(text) if is_text => {
+                        note.iter_mut().for_each(|(_, words)| *words += text)
+                    }
+                    Node::Close("comment" | "threadedComment") => {
+                        if let Some((cell, words)) =
+                            note.take().filter(|(_, words)| !words.trim().is_empty())
+                        {
+                            notes
+                                .entry(cell)
+                                .or_insert(Vec::from_iter(words.split_whitespace()).join(" "));
+                        }
+                    }
+                    Node::Close(_) => is_text = false,
+                    Node::Text(_) => {}
+                }
+                Ok(())
+            })?;
+        }
+    }
+    Ok(notes)
+}
+
+/// Every sheet of the `.xlsx` file `name`, in order.
+pub(crate) fn saved_sheets(name: &str, bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {
+    read(bytes).map_err(|problem| problem.at(name))
+}
+
+fn read(bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {
+    let mut package = Package::open(bytes)?;
+    if !package.has("xl/workbook.xml") {
+        return Err(unreadable("it is not an .xlsx file"));
+    }
+    let shared = Shared::of(&mut package, Detail::Values)?;
+    let next = Mutex::new(0..);
+    let read_some = || {
+        let mut source: Source<'_> = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+        let names = source.sheet_names();
+        let mut sheets = Vec::new();
+        while let Some(at) =
+            next.lock().ok().and_then(|mut next| next.next()).filter(|&at| at < names.len())
+        {
+            sheets.push((at, names[at].clone(), cells(&mut source, &names[at])?));
+        }
+        Ok::<_, Problem>(sheets)
+    };
+    let halves = std::thread::scope(|scope| {
+        let threads = [(); 2].map(|()| {
+            std::thread::Builder::new().name(THREAD.into()).spawn_scoped(scope, read_some)
+        });
+        let results = threads.map(|thread| {
+            thread.map_err(unreadable)?.join().unwrap_or_else(|_| Err(unreadable("it is damaged")))
+        });
+        results.into_iter().collect::<Result<Vec<_>, _>>()
+    })?;
+    let mut sheets = Vec::from_iter(halves.into_iter().flatten());
+    sheets.sort_by_key(|(at, ..)| *at);
+    let with_notes = |(_, name, cells): (usize, String, _)| {
+        Ok(SavedSheet { notes: notes(&mut package, &shared, &name)?, name, cells })
+    };
+    sheets.into_iter().map(with_notes).collect()
+}
