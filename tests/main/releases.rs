@@ -2,8 +2,8 @@
 
 use crate::sandbox::{Sandbox, assert_has, project, rows};
 
-/// A ledger that the first release wrote.
-fn first_release(fixture: &str) -> Sandbox {
+/// A ledger that a release wrote.
+fn released(fixture: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write(
         "ledger.sqlite",
@@ -14,10 +14,10 @@ fn first_release(fixture: &str) -> Sandbox {
 
 #[test]
 fn a_move_between_two_records_of_one_folder_is_put_down_to_the_method() {
-    let sandbox = first_release("format-1.sqlite");
+    let sandbox = released("format-1.sqlite");
     assert_has(
         &sandbox.ok("reproduce book"),
-        &["note rerun method 3 (the record is by method 1)", "is stored as"],
+        &["note rerun method 4 (the record is by method 1)", "is stored as"],
     );
     sandbox.ok("export book --to book --format folder");
     assert_has(&sandbox.ok("record book"), &["book@2 recorded"]);
@@ -32,7 +32,7 @@ fn a_move_between_two_records_of_one_folder_is_put_down_to_the_method() {
 
 #[test]
 fn an_earlier_built_in_filing_stays_until_its_user_takes_the_new_one() {
-    let sandbox = first_release("format-1-built-in.sqlite");
+    let sandbox = released("format-1-built-in.sqlite");
     let ran = sandbox.run("get dec-2022 collectible/ratio");
     assert_has(&ran.err, &["earlier release", "rateledger record --built-in dec-2022"]);
     assert_has(
@@ -44,6 +44,14 @@ fn an_earlier_built_in_filing_stays_until_its_user_takes_the_new_one() {
 }
 
 /// The fixture has each table's CSV header as the first release printed it.
+#[test]
+fn a_record_of_another_line_keeps_its_headline_its_grid_and_its_seal() {
+    let sandbox = released("format-3-own-method.sqlite");
+    assert_has(&sandbox.ok("show home"), &["Indicated change", "+9.10%", "homeowners"]);
+    assert_has(&sandbox.ok("show home triangle"), &["Year / age in months", "Selected"]);
+    assert_has(&sandbox.ok("verify"), &["home@1 (entry 4): signed by SHA256:JXpBfPh5"]);
+}
+
 #[test]
 fn new_csv_columns_follow_the_released_ones() {
     let sandbox = Sandbox::new();
