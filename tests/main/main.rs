@@ -3,6 +3,7 @@
 //! Those marked `ignore` are slow, or need outside tools or the reference data, and `.ci/run` runs them.
 
 mod amendments;
+mod appendices;
 mod archive;
 mod bad_folders;
 mod bounds;
