@@ -1,6 +1,6 @@
 //! What people are shown, before it is laid out for a terminal or a page.
 
-use crate::calc::{Book, Cell, Kind, Marks, Row};
+use crate::calc::{Book, Cell, Kind, Marks, Row, Style};
 
 /// One cell of a grid.
 #[derive(Debug, Clone, Default)]
@@ -49,6 +49,13 @@ impl Shown {
             .and_then(|address| book.locate(&address))
             .map(|cell| Self::of(book, cell))
             .unwrap_or_default()
+    }
+
+    /// The value at `address`, which a page gives in words if it is a name.
+    pub fn worded_at(book: &Book, address: &str) -> Self {
+        let name = book.at(address).filter(|&cell| book.column(cell).unit.style == Style::Name);
+        let wording = name.map(|cell| book.label(book.row(cell), cell.column));
+        Self { wording, ..Self::at(book, address) }
     }
 
     pub fn in_row(book: &Book, row: Row<'_>, column: &str) -> Self {

@@ -39,10 +39,7 @@ pub(crate) use tables::TableRead;
 pub(crate) use values::cell::read_typed;
 pub(crate) use values::dates::read_date;
 
-use crate::calc::Catalog;
-
-/// The column that keeps a name as it was typed.
-const LABEL: &str = "label";
+use crate::calc::{Catalog, LABEL};
 
 /// A header, file name or word with its case, spacing and punctuation taken out.
 fn folded(text: &str) -> String {

@@ -57,10 +57,13 @@ fn exhibits_read_as_a_filings_do() {
             "Exhibit 2a – Unlimited Losses",
             "(4) = round((3) ÷ Ex. 11-2 (1), 4)",
             "Limited incurred medical",
+            "Exhibit 10: Effect of 7&#x2f;1&#x2f;26 Benefit Change",
         ],
     );
     assert!(
         !exhibits.contains(">limited_incurred_medical")
+            && !exhibits.contains(">medical_only")
+            && !exhibits.contains(">Cpi")
             && !exhibits.contains(">Place from the latest")
     );
     assert!(appendix.contains("Working columns of"));
@@ -70,15 +73,19 @@ fn exhibits_read_as_a_filings_do() {
         .skip(1)
         .flat_map(|notes| texts(notes.split("</div>").next().unwrap(), "<p>"));
     let formulas = Vec::from_iter(notes.filter(|note| !note.starts_with("Source")));
-    let long =
-        Vec::from_iter(formulas.iter().filter(|note| {
-            note.replace("&#x27;", "'").replace("&#x2f;", "/").chars().count() > 160
-        }));
-    assert!(formulas.len() > 400 && long.is_empty(), "{} {long:#?}", formulas.len());
+    let length = |note: &str| note.replace("&#x27;", "'").replace("&#x2f;", "/").chars().count();
+    let long = Vec::from_iter(formulas.iter().filter(|note| length(note) > 160));
+    // The minimum premium's is put together for each class, from names that released copies of its exhibit define.
+    assert!(
+        formulas.len() > 400 && long.iter().all(|note| note.contains("with_companion(")),
+        "{} {long:#?}",
+        formulas.len()
+    );
     assert_eq!(formulas.iter().filter(|note| note.starts_with("first_given(x, y) = ")).count(), 1);
 
     // The head of each table says what is illustrative, so none of its figures does.
-    assert!(exhibits.contains("Every figure is illustrative") && !exhibits.contains("<i>*"));
+    let tables = exhibits.split("id=\"worksheets\"").next().unwrap();
+    assert!(tables.contains("Every figure is illustrative") && !tables.contains("<i>*"));
     assert!(whole.split("id=\"exhibits\"").next().unwrap().contains("<i>*"));
 }
 
@@ -90,6 +97,25 @@ fn a_table_with_reported_figures_keeps_the_sign_on_each_illustrative_one() {
     let indication =
         page.split("id=\"table-indication\"").nth(1).unwrap().split("</details>").next().unwrap();
     assert!(!indication.contains("is illustrative") && !page.contains("rests on data"));
+}
+
+#[test]
+fn a_name_is_printed_as_its_file_spelt_it() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("report 2501 --to page.html --no-appendix");
+    let page = sandbox.read("page.html");
+    let tables = page.split("id=\"worksheets\"").next().unwrap();
+    assert!(tables.matches(">Goods &amp; Services").count() > 100);
+    assert!(!tables.contains(">Goods services") && !tables.contains(">goods-services"));
+}
+
+#[test]
+fn exhibit_10_is_titled_by_the_filings_own_date() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("whatif example --set benefits/effective=2026-10-15 --save later");
+    sandbox.ok("record later");
+    sandbox.ok("report later --to page.html");
+    assert_has(&sandbox.read("page.html"), &["Effect of 10&#x2f;15&#x2f;26 Benefit Change"]);
 }
 
 #[test]

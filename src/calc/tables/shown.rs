@@ -2,6 +2,9 @@
 
 use crate::calc::{Book, Cell, Column, Kind, POSITION, Row, Style, Table, Value};
 
+/// The column that keeps a row's name as it was typed.
+pub(crate) const LABEL: &str = "label";
+
 /// `text` with a capital first letter.
 pub(crate) fn capitalised(text: &str) -> String {
     let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
@@ -45,9 +48,46 @@ impl Book {
         let total = row.table.presentation.total_of.as_ref().map(|_| "total".to_owned());
         let label = &self.column(cell).label;
         let label = tagged(label).map_or(label.as_str(), |(_, words)| words).to_owned();
-        let words =
-            [label].into_iter().chain((0..row.table.keys).map(|key| row.label(key))).chain(total);
-        Vec::from_iter(words).join(", ")
+        let keys = (row.table.keys > 0).then(|| self.row_label(row));
+        Vec::from_iter([label].into_iter().chain(keys).chain(total)).join(", ")
+    }
+
+    /// The value of `row` in the column at `at`, in words: `non_serious` is `Non-serious` if an exhibit says so.
+    pub fn label(&self, row: Row<'_>, at: usize) -> String {
+        let column = &row.table.columns[at];
+        let value = column.value(row.index);
+        let (Value::Text(name), Style::Name) = (value, column.unit.style) else {
+            return column.unit.show_all(value);
+        };
+        let declared =
+            |table: &Table| table.presentation.labels.get(&column.name)?.get(&**name).cloned();
+        // A key means the same in each table that has it, so one of them can spell it for all. `new_group` is a `group`.
+        let is_same = |key: &Column| {
+            column
+                .name
+                .strip_suffix(&key.name)
+                .is_some_and(|start| start.is_empty() || start.ends_with('_'))
+        };
+        let spelt = |table: &Table| match table.key_columns() {
+            [key] if is_same(key) => {
+                let label = self.cell(&table.name, std::slice::from_ref(value), LABEL);
+                label.text().map(capitalised).or_else(|| declared(table))
+            }
+            keys if keys.iter().any(is_same) => declared(table),
+            _ => None,
+        };
+        let mut peers = self
+            .tables
+            .iter()
+            .filter(|table| table.presentation.is_added == row.table.presentation.is_added);
+        declared(row.table)
+            .or_else(|| peers.find_map(spelt))
+            .unwrap_or_else(|| capitalised(&name.replace(['_', '-'], " ")))
+    }
+
+    /// The keys of `row` in words.
+    pub fn row_label(&self, row: Row<'_>) -> String {
+        Vec::from_iter((0..row.table.keys).map(|key| self.label(row, key))).join(", ")
     }
 
     /// The table `name`, unless that name is one that the filing has taken for its own.
@@ -128,18 +168,5 @@ impl Table {
         let filed = numbers().find(|(_, column)| column.unit.style == Style::FiledRate);
         let shown = numbers().filter(|(_, column)| !self.presentation.is_working(&column.name));
         filed.or_else(|| shown.last()).map(|(at, _)| at)
-    }
-}
-
-impl Row<'_> {
-    /// The value in the column at `at` in words: `non_serious` is `Non-serious` if its exhibit says so.
-    pub fn label(self, at: usize) -> String {
-        let column = &self.table.columns[at];
-        let (Value::Text(name), Style::Name) = (column.value(self.index), column.unit.style) else {
-            return column.unit.show_all(column.value(self.index));
-        };
-        let declared =
-            self.table.presentation.labels.get(&column.name).and_then(|labels| labels.get(&**name));
-        declared.cloned().unwrap_or_else(|| capitalised(&name.replace(['_', '-'], " ")))
     }
 }

@@ -35,7 +35,7 @@ pub(super) fn layout(book: &Book, plots: &[Plot<'_>]) -> (Mirror, Vec<u32>) {
                     .map(Content::Value)
             };
             let first = if plot.has_categories(book) {
-                Some(Content::Name(table.row(row).label(plot.against)))
+                Some(Content::Name(book.label(table.row(row), plot.against)))
             } else {
                 value(plot.against)
             };

@@ -12,6 +12,12 @@ use crate::ratemaking::pages::{Histogram, Waterfall};
 
 const WIDTH: f64 = 520.0;
 const HEIGHT: f64 = 240.0;
+/// An exhibit's charts stand three abreast, so they are drawn narrower and their words keep their size.
+const PLOT_WIDTH: f64 = 350.0;
+const PLOT_HEIGHT: f64 = 170.0;
+/// The width of a character, and the height of a line of the legend.
+const CHARACTER: f64 = 6.8;
+const LEGEND_LINE: f64 = 18.0;
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -111,14 +117,14 @@ impl Chart {
         least: (f64, f64),
         (name_x, name_y): (impl Fn(f64) -> String, impl Fn(f64) -> String),
     ) -> (Axis, Axis) {
-        let x = Axis::over(xs, (52.0, WIDTH - 12.0));
-        let y = Axis::over(ys, (HEIGHT - 26.0, 8.0));
+        let x = Axis::over(xs, (56.0, self.width - 16.0));
+        let y = Axis::over(ys, (self.height - 26.0, 8.0));
         for tick in y.ticks(least.1) {
             self.line("grid", [(x.pixels.0, y.at(tick)), (x.pixels.1, y.at(tick))]);
             self.label((x.pixels.0 - 6.0, y.at(tick) + 4.0), name_y(tick), "end");
         }
         x.ticks(least.0)
-            .for_each(|tick| self.label((x.at(tick), HEIGHT - 8.0), name_x(tick), "middle"));
+            .for_each(|tick| self.label((x.at(tick), y.pixels.0 + 18.0), name_x(tick), "middle"));
         (x, y)
     }
 }
@@ -242,10 +248,22 @@ fn position(value: &Value) -> Option<f64> {
     value.number().map(float).or(date)
 }
 
+/// The charts of one exhibit. A note that they share stands under the first alone.
+pub(super) fn plots(book: &Book, plots: &[Plot<'_>]) -> Vec<Chart> {
+    let mut charts = Vec::from_iter(plots.iter().map(|declared| plot(book, declared)));
+    for (pair, chart) in plots.windows(2).zip(charts.iter_mut().skip(1)) {
+        if pair[0].chart.note == pair[1].chart.note {
+            chart.note.clear();
+        }
+    }
+    charts
+}
+
 /// A chart that an exhibit declares.
-pub(super) fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
+fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
     let table = &book.tables[plot.table];
-    let mut chart = Chart::new(&plot.title, plot.marks(book), &plot.chart.note, HEIGHT + 18.0);
+    let mut chart = Chart::new(&plot.title, plot.marks(book), &plot.chart.note, PLOT_HEIGHT);
+    chart.width = PLOT_WIDTH;
     let has_categories = plot.has_categories(book);
     let x_of = |(place, &row): (usize, &usize)| match has_categories {
         true => place as f64,
@@ -269,19 +287,28 @@ pub(super) fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
     let ends = if has_categories { vec![-0.5, xs.len() as f64 - 0.5] } else { xs.clone() };
     let unit = table.columns[plot.series[0].column].unit;
     let along = &table.columns[plot.against];
+    let room = ((PLOT_WIDTH - 72.0) / CHARACTER) as usize / xs.len().clamp(1, 6);
     let name_x = |tick: f64| match plot.rows.get(tick as usize) {
         _ if !has_categories => tick_text(tick, along.unit),
-        Some(&row) if tick >= 0.0 => table.row(row).label(plot.against).chars().take(16).collect(),
+        Some(&row) if tick >= 0.0 => {
+            book.label(table.row(row), plot.against).chars().take(room).collect()
+        }
         _ => String::new(),
     };
     let is_whole = has_categories || xs.iter().all(|x| x.fract() == 0.0);
     let least = (if is_whole { 1.0 } else { 0.0 }, 10_f64.powi(-(unit.places as i32)));
     let (x, y) = chart.frame(ends, ys.collect(), least, (name_x, |tick| tick_text(tick, unit)));
 
-    let mut legend = x.pixels.0;
+    let middle = x.pixels.0.midpoint(x.pixels.1);
+    chart.label((middle, PLOT_HEIGHT + 7.0), inert(&along.label), "middle");
+    let mut legend = (4.0, PLOT_HEIGHT + LEGEND_LINE);
     for ((place, series), colour) in plot.series.iter().enumerate().zip(COLOURS) {
         let drawn = points(series.column);
-        let key = (legend + 6.0, HEIGHT + 8.0);
+        let width = 30.0 + CHARACTER * series.label.chars().count() as f64;
+        if place > 0 && legend.0 + width > PLOT_WIDTH {
+            legend = (4.0, legend.1 + LEGEND_LINE);
+        }
+        let key = (legend.0 + 6.0, legend.1);
         match series.mark {
             Mark::Bars => {
                 let edge = |at: f64, side: usize| {
@@ -308,10 +335,10 @@ pub(super) fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
                 chart.shapes.push(Shape::Dot { x: key.0, y: key.1, class: colour });
             }
         }
-        chart.label((legend + 16.0, key.1 + 4.0), inert(&series.label), "start");
-        legend += 30.0 + 6.4 * series.label.chars().count() as f64;
+        chart.label((legend.0 + 16.0, key.1 + 4.0), inert(&series.label), "start");
+        legend.0 += width;
     }
-    chart.label((WIDTH - 4.0, HEIGHT + 12.0), inert(&along.label), "end");
+    chart.height = legend.1 + 10.0;
     chart
 }
 

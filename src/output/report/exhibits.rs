@@ -83,7 +83,9 @@ impl<'b> Exhibits<'b> {
             let mut rows = item.rows.clone();
             rows.sort_unstable();
             // A triangle's working columns are many pages, and a click on a figure shows them.
-            if !item.is_working {
+            if item.is_working {
+                screen.text("Their values are in the workbook.");
+            } else {
                 screen =
                     grids::triangles_screen(book, grids::triangles(book, item.table, &rows, head));
             }
@@ -223,8 +225,7 @@ impl<'b> Exhibits<'b> {
             columns.iter().filter_map(|&column| Some((column, book.total(table, column)?)));
         let note = |(column, cell): (usize, Cell)| {
             let figure = Figure::of(book, cell);
-            let row = book.row(cell);
-            let keys = Vec::from_iter((0..row.table.keys).map(|key| row.label(key))).join(", ");
+            let keys = book.row_label(book.row(cell));
             let row = match (cell.table == item.table, keys.is_empty()) {
                 (false, _) => " in total".into(),
                 (true, true) => keys,

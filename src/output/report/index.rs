@@ -78,7 +78,7 @@ struct Headings<'b, 'm> {
     method: &'m Method,
     /// Whether limited and unlimited losses are printed apart.
     has_limited: bool,
-    all: BTreeMap<Place, (Heading<'b>, IndexSet<&'m str>)>,
+    all: BTreeMap<Place, (Heading<'b>, IndexSet<String>)>,
 }
 
 impl<'b> Headings<'b, '_> {
@@ -108,10 +108,9 @@ impl<'b> Headings<'b, '_> {
         };
         let (heading, titles) = self.all.entry(place).or_default();
         titles.insert(
-            exhibit_title(number)
+            exhibit_title(self.book, number)
                 .filter(|_| !is_added)
-                .or(exhibit.map(|exhibit| exhibit.title.as_str()))
-                .unwrap_or("Other tables"),
+                .unwrap_or_else(|| exhibit.map_or("Other tables", |exhibit| &exhibit.title).into()),
         );
         if let Some(losses) = losses {
             heading.title = format!(" – {}", losses.name());
@@ -137,7 +136,7 @@ impl<'b> Headings<'b, '_> {
 
     /// Each heading with its number, which is empty if it has none.
     fn finish(self) -> Vec<(String, Heading<'b>)> {
-        let finish = |(place, (heading, titles)): (Place, (Heading<'b>, IndexSet<&str>))| {
+        let finish = |(place, (heading, titles)): (Place, (Heading<'b>, IndexSet<String>))| {
             let titles = Vec::from_iter(titles).join("; ");
             let title = if place.number.is_empty() {
                 titles

@@ -77,7 +77,7 @@ pub(crate) fn filing_report(
             &index.appendix,
         );
     } else {
-        screen.text("The appendix of working tables is left out. A footnote cites one of those by its title, in square brackets.");
+        screen.text("The appendix of working tables is left out. A footnote cites one of those by its title, in quotation marks.");
         page.add(("omitted", "Tables that are not printed"), &screen, Vec::new(), Vec::new());
     }
     page.render(&format!("Filing {}", filing.name), &filing.title)

@@ -107,13 +107,14 @@ impl<'a> Page<'a> {
 
     /// What the head of `grid` can say in place of a sign on each illustrative figure.
     fn illustrative(&self, grid: &Grid) -> Option<&'static str> {
-        let figures = grid.rows.iter().flatten().filter(|shown| {
-            shown.source.is_some()
-                && shown.is_number
-                && shown.text.contains(|c: char| c.is_ascii_digit())
-        });
-        let (marked, others): (Vec<_>, Vec<_>) =
-            figures.partition(|shown| shown.marks.is_illustrative());
+        let values = || grid.rows.iter().flatten().filter(|shown| shown.source.is_some());
+        let is_figure =
+            |shown: &Shown| shown.is_number && shown.text.contains(|c: char| c.is_ascii_digit());
+        // In a table without numbers, its words are its figures.
+        let has_figures = values().any(is_figure);
+        let (marked, others): (Vec<_>, Vec<_>) = values()
+            .filter(|shown| if has_figures { is_figure(shown) } else { !shown.text.is_empty() })
+            .partition(|shown| shown.marks.is_illustrative());
         match others.is_empty() {
             _ if marked.is_empty() || grid.header.is_empty() => None,
             true => Some("Every figure is illustrative"),
@@ -203,7 +204,7 @@ impl<'a> Page<'a> {
                 });
             }
             if !plots.is_empty() {
-                let charts = plots.iter().map(|plot| charts::plot(book, plot)).collect();
+                let charts = charts::plots(book, plots);
                 folds.push(Fold { id: format!("charts-{id}"), begins, charts, ..Fold::default() });
             }
         }

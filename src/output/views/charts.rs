@@ -1,6 +1,6 @@
 //! The charts that exhibits declare, each with the cells that it draws. The report and the workbook both draw these.
 
-use crate::calc::{Book, Cell, Chart, Kind, Marks, Table, tagged};
+use crate::calc::{Book, Cell, Chart, Kind, Marks, tagged};
 
 /// A chart has no more points than this, and a table no more charts of one kind.
 const MOST_POINTS: usize = 1_000;
@@ -58,12 +58,13 @@ pub(crate) fn plots(book: &Book) -> Vec<Plot<'_>> {
     let tables = book.tables.iter().enumerate();
     tables
         .flat_map(|(at, table)| {
-            table.presentation.charts.iter().flat_map(move |chart| plots_of(at, table, chart))
+            table.presentation.charts.iter().flat_map(move |chart| plots_of(book, at, chart))
         })
         .collect()
 }
 
-fn plots_of<'b>(at: usize, table: &Table, chart: &'b Chart) -> Vec<Plot<'b>> {
+fn plots_of<'b>(book: &Book, at: usize, chart: &'b Chart) -> Vec<Plot<'b>> {
+    let table = &book.tables[at];
     let Some(against) = table.position(&chart.against) else { return Vec::new() };
     let others =
         Vec::from_iter((0..table.keys).filter(|&key| against < table.keys && key != against));
@@ -94,8 +95,8 @@ fn plots_of<'b>(at: usize, table: &Table, chart: &'b Chart) -> Vec<Plot<'b>> {
                 })
             });
         let series = Vec::from_iter(series);
-        let name =
-            Vec::from_iter(others.iter().map(|&key| table.row(rows[0]).label(key))).join(", ");
+        let name = Vec::from_iter(others.iter().map(|&key| book.label(table.row(rows[0]), key)))
+            .join(", ");
         let title =
             if name.is_empty() { chart.title.clone() } else { format!("{}: {name}", chart.title) };
         (!series.is_empty() && rows.len() <= MOST_POINTS).then(|| Plot {

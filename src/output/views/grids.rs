@@ -49,11 +49,12 @@ pub(crate) fn triangles(
             IndexMap::<_, _>::from_iter(
                 BTreeSet::from_iter(group.iter().map(|&row| (table.columns[key].value(row), row)))
                     .into_iter()
-                    .map(|(value, row)| (value, table.row(row).label(key))),
+                    .map(|(value, row)| (value, book.label(table.row(row), key))),
             )
         };
         let [years, ages] = [down, across].map(values);
-        let name = Vec::from_iter((0..down).map(|key| table.row(group[0]).label(key))).join(", ");
+        let name =
+            Vec::from_iter((0..down).map(|key| book.label(table.row(group[0]), key))).join(", ");
         let line = |table: usize, keys: &[Value], column: usize| {
             Vec::from_iter(ages.keys().map(|&age| {
                 filled(book, table, &[keys, std::slice::from_ref(age)].concat(), column)
@@ -202,7 +203,7 @@ impl<'b> Crosstab<'b> {
                 let names = Vec::from_iter(
                     [head(column)]
                         .into_iter()
-                        .chain(others.iter().map(|&key| table.row(rows[0]).label(key))),
+                        .chain(others.iter().map(|&key| book.label(table.row(rows[0]), key))),
                 );
                 // A name is not repeated down its block.
                 let same =
@@ -217,7 +218,7 @@ impl<'b> Crosstab<'b> {
         }
         let mut header = vec![String::new()];
         header.extend(others.iter().map(|&key| table.columns[key].label.clone()));
-        header.extend(self.heads.iter().map(|&row| table.row(row).label(self.across)));
+        header.extend(self.heads.iter().map(|&row| book.label(table.row(row), self.across)));
         let across = &table.columns[self.across];
         if across.unit.style != Style::Name && across.name != "year" {
             header[0] = format!("Across: {}", across.label.to_lowercase());

@@ -68,7 +68,7 @@ impl Listing<'_> {
         let table = &self.book.tables[self.table];
         let shown = Shown::of(self.book, Cell { table: self.table, row, column });
         match self.is_worded && table.columns[column].unit.style == Style::Name {
-            true => Shown { text: table.row(row).label(column), ..shown },
+            true => Shown { text: self.book.label(table.row(row), column), ..shown },
             false => shown,
         }
     }
@@ -100,9 +100,7 @@ impl Listing<'_> {
         if is_turned {
             let name = |&row: &usize| match table.keys {
                 0 => "value".into(),
-                _ if self.is_worded => {
-                    Vec::from_iter((0..table.keys).map(|key| table.row(row).label(key))).join(", ")
-                }
+                _ if self.is_worded => self.book.row_label(table.row(row)),
                 _ => table.row(row).key(),
             };
             let names = rows.iter().map(name).chain(totals.as_ref().map(|_| "Total".into()));

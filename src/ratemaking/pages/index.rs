@@ -1,6 +1,6 @@
 //! The index of exhibits that ends the Bureau's Actuarial Memorandum for Filing No. 2501.
 
-use crate::calc::Row;
+use crate::calc::{Book, Row};
 
 const TITLES: [(&str, &str); 42] = [
     ("1", "Table I – Summary of Financial Call Data"),
@@ -17,7 +17,7 @@ const TITLES: [(&str, &str); 42] = [
     ("7", "Closed Claim Ratios, Payout Ratios and Average Claim Costs"),
     ("8", "Expense Study"),
     ("9", "Internal Rate of Return Model"),
-    ("10", "Effect of 7/1/26 Benefit Change"),
+    ("10", "Effect of Benefit Change"),
     ("11", "Expense Loading"),
     ("12", "Indicated Residual Market Rate Change"),
     ("13", "Experience Rating Plan"),
@@ -53,8 +53,13 @@ const TITLES: [(&str, &str); 42] = [
 /// The exhibits that are printed once for limited losses, and again for unlimited.
 const PRINTED_TWICE: [&str; 4] = ["1", "2", "2a", "2b"];
 
-pub(crate) fn exhibit_title(number: &str) -> Option<&'static str> {
-    TITLES.iter().find(|(known, _)| *known == number).map(|(_, title)| *title)
+/// The title of Exhibit `number`. That of Exhibit 10 has the date of the benefit change in `book`.
+pub(crate) fn exhibit_title(book: &Book, number: &str) -> Option<String> {
+    let (_, title) = TITLES.iter().find(|(known, _)| *known == number)?;
+    Some(match book.get("benefits/effective").date().filter(|_| number == "10") {
+        Some(date) => title.replace("Benefit", &date.strftime("%-m/%-d/%y Benefit").to_string()),
+        None => (*title).into(),
+    })
 }
 
 /// Which printing of an exhibit a row goes in.

@@ -127,6 +127,9 @@ pub(crate) fn class_table(book: &Book) -> Screen {
         ("rates", "manual_rate", "manual rate"),
         ("rates", "loss_cost", "loss cost"),
         ("rates", "minimum_premium", "minimum premium"),
+        ("rates", "a1", "A-1"),
+        ("rates", "a2", "A-2"),
+        ("rates", "a3", "A-3"),
         ("rate_changes", "capped", "capped"),
     ];
     let used = |(table, column, _): &(&str, &str, &str)| {
@@ -138,12 +141,19 @@ pub(crate) fn class_table(book: &Book) -> Screen {
     let line = |class: String| {
         let cells = columns
             .iter()
-            .map(|(table, column, _)| Shown::at(book, &format!("{table}/{class}/{column}")));
+            .map(|(table, column, _)| Shown::worded_at(book, &format!("{table}/{class}/{column}")));
         [Shown::from(&class)].into_iter().chain(cells).collect()
     };
     let header: Vec<_> =
         ["class"].into_iter().chain(columns.iter().map(|(.., label)| *label)).collect();
     let mut screen = Screen::default();
+    if book.built_in(RATES).is_some_and(|rates| rates.len() > 0) {
+        let has_loss_rates = columns.iter().any(|(_, column, _)| *column == "a1");
+        let note = if has_loss_rates { " A-1 to A-3 are the expected loss rates." } else { "" };
+        screen.text(format!(
+            "These are the values that the Bureau's index puts in Exhibits 27 and 31a.{note}"
+        ));
+    }
     screen.grid(
         &header,
         book.built_in(RATES)

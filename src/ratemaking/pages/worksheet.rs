@@ -96,9 +96,13 @@ impl<'a> Worksheet<'a> {
             &["year", "exposure", "serious", "non-serious", "medical only"],
             self.rows("experience").map(year),
         );
-        let disease = self
-            .rows("disease_losses")
-            .flat_map(|row| [Shown::from(row.text("injury")), Shown::in_row(book, row, "losses")]);
+        let disease = self.rows("disease_losses").flat_map(|row| {
+            let injury = row.table.position("injury").map(|at| book.label(row, at));
+            [
+                Shown::worded(row.text("injury"), injury.unwrap_or_default()),
+                Shown::in_row(book, row, "losses"),
+            ]
+        });
         let disease: Vec<_> = disease.collect();
         if !disease.is_empty() {
             screen
