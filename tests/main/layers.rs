@@ -213,17 +213,30 @@ const MAY_NAME: [(&str, &str, &str); 14] = [
     ("cli/import.rs", "classes", "This is a word in a message."),
 ];
 
+/// The names of the tables in the built-in exhibit files.
+fn built_in_tables() -> BTreeSet<String> {
+    let exhibits = files(&project("src/ratemaking"), ".exhibit.toml");
+    let headers = exhibits.iter().flat_map(|(_, text)| text.lines());
+    headers
+        .filter_map(|line| line.strip_prefix('[')?.strip_suffix(']'))
+        .filter(|name| !name.contains(['.', '[']) && *name != "define")
+        .map(String::from)
+        .collect()
+}
+
+/// Any other name may be a table of someone's filing, which must keep it.
+#[test]
+fn the_method_takes_no_name_that_a_release_left_free() {
+    let released = std::fs::read_to_string(project("tests/fixtures/released-tables.txt")).unwrap();
+    let released = BTreeSet::from_iter(released.split_whitespace().map(String::from));
+    assert_eq!(built_in_tables(), released, "see \"Changing the method\" in the code map");
+}
+
 /// The released view `rates` is in a migration. Every filing has `filing` and `approval`.
 #[test]
 fn only_the_method_names_its_tables() {
-    let exhibits = files(&project("src/ratemaking"), ".exhibit.toml");
-    let headers = exhibits.iter().flat_map(|(_, text)| text.lines());
-    let mut tables = BTreeSet::from_iter(
-        headers
-            .filter_map(|line| line.strip_prefix('[')?.strip_suffix(']'))
-            .filter(|name| !name.contains(['.', '['])),
-    );
-    tables.retain(|name| !["define", "filing", "approval"].contains(name));
+    let mut tables = built_in_tables();
+    tables.retain(|name| name != "filing" && name != "approval");
     assert!(tables.contains("rates") && tables.len() > 100);
     let mut found = Vec::new();
     for (path, text) in files(&project("src"), ".rs") {
