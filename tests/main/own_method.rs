@@ -233,15 +233,61 @@ fn a_triangle_rolls_forward_as_a_grid() {
 }
 
 #[test]
+fn the_manuals_formulas_for_a_triangle_and_for_later_years_work() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "f/filing.toml",
+        "id = 'f'\neffective = 2038-01-01\nuses = []\norigin = 'illustrative'",
+    );
+    sandbox.write(
+        "f/triangle.csv",
+        "year,12,24\n2020,10,50\n2021,10,12\n2022,10,11\n2023,10,13\n2024,10,\n",
+    );
+    let exhibit = r#"title = "Development"
+        [triangle]
+        title = "Losses"
+        keys = ["year", "age"]
+        layout = "triangle"
+        [triangle.column]
+        age = { label = "Age", unit = "whole" }
+        amount = { label = "Amount", unit = "amount" }
+        next = { label = "Next", unit = "amount", is = "triangle[year, age + 12].amount" }
+        link = { label = "Link", unit = "factor", is = "if(given(next), next / amount)" }
+        place = { label = "Place", unit = "whole", is = "rank(year of triangle for age where given(link))" }
+        [factors]
+        title = "Factors"
+        keys = ["age"]
+        rows = "triangle"
+        [factors.column]
+        selected = { label = "Selected", unit = "factor", is = "if(age = 24, 1.1, mean(link of triangle for age where given(link) and place <= 3))" }
+        to_ultimate = { label = "To ultimate", unit = "factor", is = "selected * first_given(factors[age + 12].to_ultimate, 1)" }
+        [calendar]
+        title = "Calendar"
+        keys = ["year"]
+        rows = { year = { from = 2020, to = 2040 } }
+        [later]
+        title = "Later years"
+        keys = ["year"]
+        rows = { of = "calendar", where = "year > year(filing.effective)" }
+        [later.column]
+        wait = { label = "Wait", unit = "whole", is = "year - year(filing.effective)" }"#;
+    sandbox.write("f/development.exhibit.toml", exhibit);
+    sandbox.ok("record f");
+    // The latest three links are 1.2, 1.1 and 1.3.
+    assert_has(&sandbox.ok("get f factors/12/to_ultimate"), &["1.32"]);
+    assert_eq!(rows(&sandbox.ok("show f later --format csv")).len(), 2);
+}
+
+#[test]
 fn a_look_up_that_finds_no_row_is_named_as_the_cause() {
-    for formula in ["is = \"2 * years[2026].premium\" }", "is = \"2 * next\" }"] {
+    for formula in ["is = \"2 * years[year(filing.effective)].premium\" }", "is = \"2 * next\" }"] {
         let sandbox = blank();
         let columns = format!(
-            "[indication.column]\nnext = {{ label = \"Next\", unit = \"amount\", is = \"years[2026].premium\" }}\n\
+            "[indication.column]\nnext = {{ label = \"Next\", unit = \"amount\", is = \"years[year(filing.effective)].premium\" }}\n\
             twice = {{ label = \"Twice\", unit = \"amount\", {formula}"
         );
         sandbox.replace("f/indication.exhibit.toml", "[indication.column]", &columns);
-        assert_has(&sandbox.refusal("f"), &["`years` has no row for 2026", "give that row"]);
+        assert_has(&sandbox.refusal("f"), &["`years` has no row for 2027", "give that row"]);
     }
 }
 
