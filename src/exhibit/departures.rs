@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::method::{
-    Action, CheckKind, Exhibit, Guard, Method, NodeId, Precondition, Requirement, Rule,
-};
+use super::method::{Exhibit, Method};
+use super::rule::{Action, CheckKind, Guard, NodeId, Precondition, Requirement, Rule};
 use super::{ENDING, Program, Task};
 use crate::calc::{Behaviour, Clause, Departure, Field};
 use crate::error::Problem;

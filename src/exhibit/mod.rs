@@ -13,6 +13,7 @@ mod plan;
 mod program;
 mod reads;
 mod replacement;
+mod rule;
 mod source;
 mod uses;
 mod wordings;

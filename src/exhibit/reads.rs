@@ -4,7 +4,8 @@ use std::convert::Infallible;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::method::{Action, Guard, Method, Need, NodeId, Rule};
+use super::method::Method;
+use super::rule::{Action, Guard, Need, NodeId, Rule};
 use crate::calc::{Book, Expr, Op, Style, walks};
 use crate::error::Problem;
 

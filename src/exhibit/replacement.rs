@@ -1,6 +1,7 @@
 //! A filing's `[[formula]]`, in place of the method's or of an input.
 
-use super::method::{Method, NodeId};
+use super::method::Method;
+use super::rule::NodeId;
 use crate::calc::typed::{Definitions, ParseError, Reading, Scope, Wanted};
 use crate::calc::{CustomFormula, CustomMethod, Expr, Row, Value};
 use crate::error::{Problem, quoted, suggest};

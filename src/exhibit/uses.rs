@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::method::{Action, CheckKind, Method, NodeId, Precondition};
+use super::method::Method;
+use super::rule::{Action, CheckKind, NodeId, Precondition};
 use super::source::{ALWAYS, Chapter, Source};
 use crate::calc::walks;
 use crate::error::{Problem, quoted, suggest};

@@ -8,6 +8,7 @@ mod functions;
 mod kinds;
 mod parser;
 mod previous;
+mod references;
 mod rows;
 mod show;
 mod term;

@@ -9,7 +9,7 @@ use super::decisions::{nested, taken};
 use crate::calc::spec::Role;
 use crate::calc::{Expr, Op, Value};
 use crate::error::{Problem, Result, Topic};
-use crate::exhibit::method::{Action, Guard, NodeId, Precondition, Requirement, Rule};
+use crate::exhibit::rule::{Action, Guard, NodeId, Precondition, Requirement, Rule};
 use crate::exhibit::{Host, Task};
 
 /// A formula, the rows that take it, and whose it is.

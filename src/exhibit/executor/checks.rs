@@ -5,7 +5,7 @@ use super::Executor;
 use crate::calc::{Expr, Value};
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 use crate::exhibit::Task;
-use crate::exhibit::method::{CheckKind, NodeId, Template};
+use crate::exhibit::rule::{CheckKind, NodeId, Template};
 
 impl Executor<'_> {
     pub(super) fn run_checks(&mut self) -> Result<()> {

@@ -20,8 +20,9 @@ use super::Executor;
 use crate::calc::expr::Rows;
 use crate::calc::{Aggregate, Column, Expr, Job, Op, Selections, Style, Table, Unit, walks};
 use crate::error::{Problem, Result};
-use crate::exhibit::method::{Action, Method, NodeId, RowSource, Rule};
+use crate::exhibit::method::Method;
 use crate::exhibit::plan::Plan;
+use crate::exhibit::rule::{Action, NodeId, RowSource, Rule};
 
 /// The section that counts the rows which each table's `rows` chose.
 const ROW_CHOICES: &str = "row_choices";

@@ -4,7 +4,7 @@ use super::Executor;
 use crate::calc::typed::Wanted;
 use crate::calc::{Book, Expr, Job, Row, Value};
 use crate::error::{Error, Result};
-use crate::exhibit::method::NodeId;
+use crate::exhibit::rule::NodeId;
 use crate::exhibit::{Host, Task};
 
 impl Executor<'_> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Executor;
 use crate::calc::{Expr, Op, Value};
 use crate::error::{Problem, quoted, suggest};
-use crate::exhibit::method::{Action, NodeId};
+use crate::exhibit::rule::{Action, NodeId};
 
 impl Executor<'_> {
     pub(super) fn lints(&self) -> Vec<Problem> {

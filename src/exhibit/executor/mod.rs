@@ -35,8 +35,9 @@ use self::cases::Case;
 use self::decisions::{Branches, RowChoices, refuse_unstorable};
 pub(crate) use self::finish::Computed;
 use super::Task;
-use super::method::{Action, CheckKind, Method, NodeId, Rule};
+use super::method::Method;
 use super::plan::{Activation, Plan};
+use super::rule::{Action, CheckKind, NodeId, Rule};
 use crate::calc::{
     Address, Book, Budget, CustomMethod, Departure, Expr, Job, JobError, MemoCache, Selections,
     Spec, Table, Wording, walks,

@@ -6,8 +6,8 @@ use super::Executor;
 use super::cases::{Author, Case};
 use crate::calc::{Behaviour, CellSource, Clause, Departure};
 use crate::error::{Problem, Result};
-use crate::exhibit::method::NodeId;
 use crate::exhibit::replacement::Replacement;
+use crate::exhibit::rule::NodeId;
 
 impl<'a> Executor<'a> {
     /// Puts the filing's own formulas in place of `cases`, and notes what each departs from.

@@ -8,7 +8,7 @@ use super::Executor;
 use crate::calc::{Expr, Kind, Row, Table, Value};
 use crate::error::{Problem, Result, quoted};
 use crate::exhibit::Task;
-use crate::exhibit::method::{Action, NodeId, RowSource, Rule};
+use crate::exhibit::rule::{Action, NodeId, RowSource, Rule};
 
 /// The most rows that a filing's own exhibit can give one table.
 const MOST_ROWS: usize = 1_000_000;

@@ -1,5 +1,6 @@
 //! Reads exhibit files into a method: first every table's columns, and then the formulas that name them.
 
+mod canonical;
 mod charts;
 mod columns;
 mod presentation;
@@ -15,7 +16,8 @@ use std::sync::Arc;
 use toml::de::DeTable;
 
 use self::reader::{Block, Reader};
-use super::method::{Action, Check, CheckKind, Exhibit, Method, Rule};
+use super::method::{Exhibit, Method};
+use super::rule::{Action, Check, CheckKind, Rule};
 use super::source::CONVENTIONS;
 use super::{Program, Task};
 use super::{Source, is_name, number_order, recorded_sources};

@@ -7,7 +7,8 @@ use crate::calc::typed::Wanted;
 use crate::calc::{Expr, Field, Kind, Value};
 use crate::document::{Item, listed};
 use crate::error::quoted;
-use crate::exhibit::method::{Action, Method, Need, NodeId, RowSource, Rule};
+use crate::exhibit::method::Method;
+use crate::exhibit::rule::{Action, Need, NodeId, RowSource, Rule};
 
 /// The most values in one `{ from, to, step }`.
 const MOST_STEPS: usize = 10_000;

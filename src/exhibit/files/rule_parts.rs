@@ -4,7 +4,8 @@ use super::reader::Block;
 use crate::calc::Expr;
 use crate::calc::typed::Wanted;
 use crate::document::listed;
-use crate::exhibit::method::{Action, Guard, Method, NodeId, Rule};
+use crate::exhibit::method::Method;
+use crate::exhibit::rule::{Action, Guard, NodeId, Rule};
 
 /// The keys of one case. A column with a single case has them itself.
 pub const CASE_KEYS: [&str; 9] =

@@ -8,8 +8,9 @@ use crate::calc::typed::{Definitions, Scope, Wanted};
 use crate::calc::{Expr, Op};
 use crate::document::listed;
 use crate::exhibit::Task;
-use crate::exhibit::method::{
-    Action, Check, CheckKind, Method, NodeId, Precondition, Requirement, Rule, Stage, Template,
+use crate::exhibit::method::Method;
+use crate::exhibit::rule::{
+    Action, Check, CheckKind, NodeId, Precondition, Requirement, Rule, Stage, Template,
 };
 use crate::exhibit::source::in_own_exhibit;
 

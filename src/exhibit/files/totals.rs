@@ -9,7 +9,8 @@ use crate::calc::expr::Rows;
 use crate::calc::spec::Role;
 use crate::calc::typed::Wanted;
 use crate::calc::{Aggregate, Expr, Field, Kind, Presentation, Spec};
-use crate::exhibit::method::{Action, Method, Rule};
+use crate::exhibit::method::Method;
+use crate::exhibit::rule::{Action, Rule};
 use crate::exhibit::source::in_own_exhibit;
 
 fn section_name(table: &str) -> String {

@@ -9,7 +9,7 @@ use super::{Activation, Plan};
 use crate::calc::spec::Role;
 use crate::calc::{Book, walks};
 use crate::error::{MOST_PROBLEMS, Problem, Topic, some_of};
-use crate::exhibit::method::{Action, Need, NodeId, Precondition, Rule};
+use crate::exhibit::rule::{Action, Need, NodeId, Precondition, Rule};
 
 /// How many tables deep the source of a table's rows is traced.
 const DEEPEST_SOURCE: usize = 20;

@@ -1,7 +1,7 @@
 //! The planner: which of the method's rules a filing's inputs let run. Nothing is computed here.
 //!
 //! A [`NodeId`] is a column, or the rows of a table. A [`Rule`] is one way to compute a node. Rules are
-//! grouped in [`Stage`](super::method::Stage)s, and most exhibits are one stage. The plan gives each stage an
+//! grouped in [`Stage`](super::rule::Stage)s, and most exhibits are one stage. The plan gives each stage an
 //! [`Activation`], and says which rules are *live*, meaning that the executor will use them.
 //!
 //! Take an exhibit with `starts = "claims"`, and the rules `limited = min(amount, limits.cap)` and
@@ -31,8 +31,9 @@ mod missing;
 mod requirements;
 
 pub(crate) use self::requirements::StartsWith;
-use super::method::{Action, Method, NodeId, Precondition, Requirement, Rule};
+use super::method::Method;
 use super::replacement::Replacement;
+use super::rule::{Action, NodeId, Precondition, Requirement, Rule};
 use super::{Program, Task};
 use crate::calc::spec::Role;
 use crate::calc::{Book, Catalog, walks};

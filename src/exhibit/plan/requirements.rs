@@ -2,7 +2,8 @@
 
 use super::Plan;
 use crate::calc::spec::Role;
-use crate::exhibit::method::{Method, NodeId, Requirement};
+use crate::exhibit::method::Method;
+use crate::exhibit::rule::{NodeId, Requirement};
 
 /// One part of a way to start an exhibit. Each has the address of a table or a column.
 pub(crate) enum StartsWith {
