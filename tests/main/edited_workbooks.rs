@@ -181,6 +181,22 @@ fn a_number_that_has_been_through_floating_point_is_no_change() {
 }
 
 #[test]
+fn a_date_is_read_as_its_workbook_shows_it() {
+    let book = Exported::small();
+    book.edit_part("xl/workbook.xml", |xml| {
+        xml.replace("<workbookPr", "<workbookPr date1904=\"1\"")
+    });
+    // January 1, 2027 is day 46,388 from 1900, and day 44,926 from 1904.
+    book.type_in("filing/effective", "44926");
+    assert_eq!(book.changes("--from book.xlsx"), []);
+    book.type_in("filing/effective", "44927");
+    assert_eq!(
+        book.changes("--from book.xlsx"),
+        [("filing/effective".into(), "2027-01-02".into())]
+    );
+}
+
+#[test]
 fn a_number_over_a_formula_is_a_selection_whose_reason_is_its_note() {
     let book = Exported::small();
     book.type_in("years/2022/losses", "900");

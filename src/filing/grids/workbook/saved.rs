@@ -16,7 +16,7 @@ use crate::filing::grids::reference::column_named;
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Saved {
     Empty,
-    /// A date is the number that a spreadsheet keeps for it.
+    /// A date is its serial number in the 1900 date system.
     Number(f64),
     Text(String),
     Flag(bool),
@@ -41,9 +41,13 @@ pub(crate) struct SavedSheet {
     pub notes: BTreeMap<(u32, u32), String>,
 }
 
+/// The days by which a date's number is smaller in the 1904 date system.
+const DAYS_TO_1904: f64 = 1_462.0;
+
 type Source<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 fn cells(source: &mut Source<'_>, sheet: &str) -> Result<Vec<SavedCell>, Problem> {
+    let epoch = if source.has_1904_epoch() { DAYS_TO_1904 } else { 0.0 };
     let mut reader = match source.worksheet_cells_reader(sheet) {
         Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
         reader => reader.map_err(unreadable)?,
@@ -54,6 +58,7 @@ fn cells(source: &mut Source<'_>, sheet: &str) -> Result<Vec<SavedCell>, Problem
             DataRef::Empty | DataRef::SharedString("") => Saved::Empty,
             DataRef::Int(number) => Saved::Number(number as f64),
             DataRef::Float(number) => Saved::Number(number),
+            DataRef::DateTime(date) if date.is_datetime() => Saved::Number(date.as_f64() + epoch),
             DataRef::DateTime(date) => Saved::Number(date.as_f64()),
             DataRef::Bool(flag) => Saved::Flag(flag),
             DataRef::Error(error) => Saved::Error(error.to_string()),

@@ -30,7 +30,11 @@ fn texts(sheet: &SavedSheet) -> impl Iterator<Item = &str> {
 pub fn heading(file: &str, saved: &[SavedSheet], filing: &Filing) -> Result<Heading> {
     let sheet = saved.iter().find(|sheet| sheet.name == contents::SHEET);
     let found = sheet.and_then(|sheet| {
-        Some((texts(sheet).next()?, texts(sheet).skip_while(|text| *text != "root sha256").nth(1)?))
+        // Someone may have typed a title of their own above it.
+        let above = || texts(sheet).take_while(|text| *text != "root sha256");
+        let name =
+            above().find(|text| text.contains('@') && !text.contains(' ')).or(above().next());
+        Some((name?, texts(sheet).skip_while(|text| *text != "root sha256").nth(1)?))
     });
     let Some((name, root)) = found else {
         let remedy = format!(
