@@ -166,6 +166,10 @@ impl Evaluator<'_> {
             Gathered::All(mut all) if aggregate == Aggregate::Median => {
                 median(all.remove(0)).map(Value::from).ok_or_else(|| overflow(aggregate))
             }
+            Gathered::All(all) if aggregate == Aggregate::Only => match all[0][..] {
+                [value] => Ok(value.into()),
+                _ => Err(self.not_one_row(rows, all[0].len())),
+            },
             Gathered::All(all) => {
                 let result = self.book.arithmetic.statistic(aggregate, &all);
                 result.map(Value::from).ok_or_else(|| undefined(aggregate, all[0].len()))
@@ -192,8 +196,14 @@ impl Evaluator<'_> {
             Aggregate::Sum | Aggregate::Count => Ok(Number::ZERO.into()),
             Aggregate::Product => Ok(Number::ONE.into()),
             Aggregate::Lowest | Aggregate::Highest | Aggregate::Median => Ok(Value::Blank),
+            Aggregate::Only => Err(self.not_one_row(rows, 0)),
             _ => Err(undefined(aggregate, 0)),
         }
+    }
+
+    #[cold]
+    fn not_one_row(&self, rows: &BoundRows, count: usize) -> EvalError {
+        EvalError::NotOneRow(Box::new((self.book.tables[rows.table].name.clone(), count)))
     }
 }
 

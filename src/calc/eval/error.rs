@@ -9,6 +9,8 @@ pub(crate) enum EvalError {
     Missing(Box<str>),
     /// The value named is blank or absent, because a look-up found no row.
     NoRow(Box<NoRow>),
+    /// One row of this table should qualify, and this many do.
+    NotOneRow(Box<(String, usize)>),
     /// The operation has no answer for its operands.
     Undefined(Box<str>),
 }
@@ -38,6 +40,10 @@ impl EvalError {
                 )
                 .on(Topic::MissingValue)
             }
+            Self::NotOneRow(found) => Problem::new(
+                format!("this needs one row of `{}`, and {} qualify", found.0, found.1),
+                "correct its `for` or `where`; `interpolate` needs one row at each x, and a value within their range",
+            ),
             Self::Undefined(working) => Problem::new(
                 format!("this cannot be computed, because it comes to {working}"),
                 "check the inputs behind it for a zero, a wrong sign or a wrong size, or select a value",

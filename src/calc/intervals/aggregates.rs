@@ -158,6 +158,8 @@ impl<'a> Intervals<'a> {
             self.series(aggregate, terms, (rows, row), |terms, at| self.product(terms, at))?;
         match (aggregate, &series[0][..]) {
             (Aggregate::Median, []) => Some(Interval::default()),
+            (Aggregate::Only, [value]) => Some(value.clone()),
+            (Aggregate::Only, _) => None,
             (Aggregate::Median, values) => {
                 let (lows, highs) =
                     values.iter().map(numbers).collect::<Option<(Vec<_>, Vec<_>)>>()?;
@@ -174,7 +176,9 @@ impl<'a> Intervals<'a> {
         rows: &BoundRows,
         row: At,
     ) -> Option<Interval> {
-        if aggregate.is_fit() || matches!(aggregate, Aggregate::Median | Aggregate::Stdev) {
+        if aggregate.is_fit()
+            || matches!(aggregate, Aggregate::Median | Aggregate::Stdev | Aggregate::Only)
+        {
             return self.statistic_of(aggregate, terms, rows, row);
         }
         let point = |n: i32| (Value::from(n), Value::from(n));

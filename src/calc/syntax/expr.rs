@@ -147,10 +147,12 @@ pub(crate) enum Aggregate {
     Slope,
     Intercept,
     RSquared,
+    /// The value of the one row that qualifies. None, or several, is an error.
+    Only,
 }
 
 impl Aggregate {
-    pub const ALL: [(Self, &'static str); 11] = [
+    pub const ALL: [(Self, &'static str); 12] = [
         (Self::Sum, "sum"),
         (Self::Count, "count"),
         (Self::Product, "product"),
@@ -162,6 +164,7 @@ impl Aggregate {
         (Self::Slope, "slope"),
         (Self::Intercept, "intercept"),
         (Self::RSquared, "rsq"),
+        (Self::Only, "only"),
     ];
 
     /// Its `terms` by series: y and then x for a fit, and otherwise the factors of one product.

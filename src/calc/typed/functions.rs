@@ -10,7 +10,7 @@ use crate::calc::{Expr, Number, Op, Value};
 use crate::error::{quoted, suggest};
 
 /// Each function with an example of its use.
-const FUNCTIONS: [(&str, &str); 37] = [
+const FUNCTIONS: [(&str, &str); 38] = [
     ("round", "round(x, 4)"),
     ("ceiling", "ceiling(x)"),
     ("floor", "floor(x), or floor(x, step)"),
@@ -39,6 +39,7 @@ const FUNCTIONS: [(&str, &str); 37] = [
     ("lowest", "lowest(x of table)"),
     ("highest", "highest(x of table)"),
     ("lookup", "lookup(x of table where threshold <= y)"),
+    ("only", "only(x of table where y = z)"),
     ("stdev", "stdev(x of table)"),
     ("rank", "rank(x of table), in a table that has x"),
     ("slope", "slope(y, x of table)"),

@@ -20,7 +20,8 @@ fn call<const N: usize>(op: Op, operands: [Expr; N]) -> Expr {
     Expr::Call(op, operands.into())
 }
 
-/// The value on the line between the two rows whose `x` are nearest `at`. Outside them all there is none.
+/// The value on the line between the two rows whose `x` are nearest `at`. It is an error
+/// if `at` is outside them all, or if several rows have one of those two `x`.
 fn interpolated(at: Expr, y: Expr, x: Expr, rows: &Rows) -> Expr {
     let with = |op: Op, limit: &Expr| {
         let mut rows = rows.clone();
@@ -29,12 +30,21 @@ fn interpolated(at: Expr, y: Expr, x: Expr, rows: &Rows) -> Expr {
     };
     let below = Expr::Over(Aggregate::Highest, vec![x.clone()], with(Op::AtMost, &at));
     let above = Expr::Over(Aggregate::Lowest, vec![x.clone()], with(Op::AtLeast, &at));
-    let [low, high] = [&below, &above]
-        .map(|end| Expr::Over(Aggregate::Median, y.clone().into_factors(), with(Op::Equal, end)));
-    let width = call(Op::Subtract, [above.clone(), below.clone()]);
-    let share = call(Op::Divide, [call(Op::Subtract, [at, below]), width.clone()]);
-    let rise = call(Op::Multiply, [share, call(Op::Subtract, [high, low.clone()])]);
-    call(Op::If, [call(Op::Equal, [width, 0.into()]), low.clone(), call(Op::Add, [low, rise])])
+    let y_at = |x: &Expr| Expr::Over(Aggregate::Only, y.clone().into_factors(), with(Op::Equal, x));
+    // Adding 0 rules out a blank, which Excel would test for by writing the whole aggregate twice more.
+    let weighted = |end: &Expr, weight: [&Expr; 2]| {
+        let value = y_at(&call(Op::Add, [end.clone(), 0.into()]));
+        call(Op::Multiply, [value, call(Op::Subtract, weight.map(Expr::clone))])
+    };
+    let sum = call(Op::Add, [weighted(&below, [&above, &at]), weighted(&above, [&at, &below])]);
+    let between = call(Op::Divide, [sum, call(Op::Subtract, [above, below])]);
+    let count = |op| Expr::Over(Aggregate::Count, Vec::new(), with(op, &at));
+    let sides = call(Op::Multiply, [count(Op::Less), count(Op::Greater)]);
+    let is_between = call(
+        Op::And,
+        [call(Op::Equal, [count(Op::Equal), 0.into()]), call(Op::Greater, [sides, 0.into()])],
+    );
+    call(Op::If, [is_between, between, y_at(&at)])
 }
 
 impl<'a> Parser<'a> {

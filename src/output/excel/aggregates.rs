@@ -289,6 +289,11 @@ impl Writer<'_> {
                     false => format!("IF({}=0,{BLANK},{extreme})", added(each(&count)?)),
                 }
             }
+            // It divides by zero unless one row qualifies.
+            Aggregate::Only => {
+                let values = each(&|piece| chosen(piece, ",0"))?.join(",");
+                format!("(SUM({values})/({}=1))", added(each(&count)?))
+            }
             // These pass over text in an array.
             Aggregate::Median | Aggregate::Stdev => {
                 let values =

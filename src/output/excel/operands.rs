@@ -202,7 +202,11 @@ impl Writer<'_> {
                 })
             }
             BoundExpr::Over(
-                Aggregate::Stdev | Aggregate::Median | Aggregate::Slope | Aggregate::Intercept,
+                Aggregate::Stdev
+                | Aggregate::Median
+                | Aggregate::Only
+                | Aggregate::Slope
+                | Aggregate::Intercept,
                 terms,
                 _,
             ) => plain(largest(&terms[..1])),

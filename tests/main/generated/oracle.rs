@@ -297,17 +297,14 @@ impl Oracle {
                     .zip(side(1.0).reduce(f64::min))
                     .ok_or(Failure::Undefined)?;
                 let y_at = |end: f64| {
-                    median(
-                        xs.iter()
-                            .zip(&ys)
-                            .filter(|(x, _)| clean(**x - end) == 0.0)
-                            .map(|(_, y)| *y)
-                            .collect(),
-                    )
-                    .unwrap()
+                    let found = xs.iter().zip(&ys).filter(|(x, _)| clean(**x - end) == 0.0);
+                    match Vec::from_iter(found)[..] {
+                        [(_, y)] => Ok(*y),
+                        _ => Err(Failure::Undefined),
+                    }
                 };
                 let share = if clean(high - low) == 0.0 { 0.0 } else { (at - low) / (high - low) };
-                return checked(y_at(low) + share * (y_at(high) - y_at(low)));
+                return checked(y_at(low)? + share * (y_at(high)? - y_at(low)?));
             }
             _ => {}
         }
