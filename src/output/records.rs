@@ -169,9 +169,15 @@ impl Records {
         }
         let place = table.keys + columns.len();
         columns.extend(later);
-        let mut records = Self::of_columns(table, &columns, part.each_row());
+        let mut rows = Vec::from_iter(part.each_row());
+        if table.presentation.row_order.is_some() {
+            let held = rows;
+            rows = table.shown_rows();
+            rows.retain(|row| held.binary_search(row).is_ok());
+        }
+        let mut records = Self::of_columns(table, &columns, rows.iter().copied());
         records.columns.insert(place, "mark".into());
-        for (record, row) in records.rows.iter_mut().zip(part.each_row()) {
+        for (record, row) in records.rows.iter_mut().zip(rows) {
             let marks: Marks = columns.iter().map(|column| column.marks(row)).collect();
             record.insert(place, marks.name().into());
         }

@@ -186,8 +186,12 @@ impl Line<'_> {
             return Ok(hint.map(|hint| Problem::new(hint, "")));
         }
         let when = on.map(|on| format!(" on {on}")).unwrap_or_default();
-        let others = self.workspace.other_lines()?.into_iter().filter(|line| *line != self.name);
-        let others = Vec::from_iter(others.map(|line| format!("--line {line}")));
+        let mut lines = self.workspace.other_lines()?;
+        // Someone who has named a line with approvals did not mean another.
+        if lines.contains(&self.name) {
+            lines.clear();
+        }
+        let others = Vec::from_iter(lines.iter().map(|line| format!("--line {line}")));
         let hint = hint
             .or((!others.is_empty())
                 .then(|| format!("for another line, give {}", others.join(" or "))));

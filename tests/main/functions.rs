@@ -1,4 +1,4 @@
-//! The functions that an Excel user types. The folders are made up, and expected values are worked by hand.
+//! The functions that an Excel user types. The folders are made up, and expected values are worked independently.
 
 use crate::excel::assert_agrees;
 use crate::libreoffice::{recalculate, strip_results};
@@ -26,7 +26,7 @@ fn with(columns: &[(&str, &str, &str)]) -> Sandbox {
     sandbox
 }
 
-const NUMBERS: [(&str, f64); 25] = [
+const NUMBERS: [(&str, f64); 27] = [
     // Σxy − ΣxΣy/n is 0.4425, and Σx² − (Σx)²/n is 0.466875, with x in millions.
     ("slope(factor, limit / 1000000 of ilf)", 0.4425 / 0.466875),
     ("slope(factor, limit of ilf) * 1000000", 0.4425 / 0.466875),
@@ -37,6 +37,11 @@ const NUMBERS: [(&str, f64); 25] = [
     ("median(factor of ilf where limit > 100000)", 1.6),
     ("interpolate(at, factor, limit of ilf)", 1.36),
     ("interpolate(500000, factor, limit of ilf)", 1.6),
+    (
+        "round(exp(interpolate(ln(at), ln(factor), ln(limit) of ilf where factor > 1 and limit < 600000)), 4)",
+        1.373,
+    ),
+    ("only(factor of ilf where limit = max(limit of ilf where limit < at))", 1.3),
     ("exp(interpolate(at, ln(factor), limit of ilf)) ^ 5", 1.3 * 1.3 * 1.3 * 1.3 * 1.6),
     ("sum(if(limit < at, factor, 0) of ilf)", 2.3),
     ("sum(factor * this.at / each.limit of ilf)", 3.0 + 1.56 + 0.96 + 0.57),
@@ -90,7 +95,13 @@ fn what_is_not_written_as_it_should_be_gets_the_spelling_that_works() {
         ("q", "rank(factor of ilf)", "`q` has no column `factor`"),
         ("q", "slope(factor, limit of ilf where limit = 100000)", "one row, where it needs two"),
         ("q", "slope(factor, 1 + 0 * limit of ilf)", "all alike"),
-        ("q", "interpolate(1, factor, limit of ilf)", "has no value"),
+        ("q", "interpolate(1, factor, limit of ilf)", "a value within their range"),
+        (
+            "q",
+            "interpolate(at, factor, min(limit, 500000) of ilf)",
+            "one row of `ilf`, and 2 qualify",
+        ),
+        ("q", "only(factor of ilf where limit > 250000)", "one row of `ilf`, and 2 qualify"),
         ("ilf", "previous(factor, 0)", "previous(x, 4)"),
         ("ilf", "previous(sum(factor of ilf))", "a column of its own"),
         ("ilf", "factor - previous(factor)", "`previous(factor)`, which has no value"),
@@ -148,7 +159,19 @@ fn a_table_can_keep_the_order_of_its_file() {
     sandbox.write("g/lv.csv", "level,seq,index\nB,4,1\nA,2,1.2\n");
     assert_values(&sandbox.record("g").unwrap(), &[("lv/B/run", "1234")]);
     sandbox.write("g/lv.csv", "level,seq,index\nM,3,1\nA,2,1\nZ,1,1\n");
+    assert_has(&sandbox.notices("record g"), &["in another order", "lv.csv"]);
     assert_values(&sandbox.record("g").unwrap(), &[("lv/Z/run", "321")]);
+
+    // What `show` writes is in the table's order, so it comes back as no change.
+    let shown = sandbox.ok("show previous-row lv --format csv");
+    assert_eq!(Vec::from_iter(rows(&shown).iter().map(|row| &row["level"])), ["Z", "A", "M"]);
+    sandbox.write("g/lv.csv", "level,seq,index\nZ,1,1\nB,4,1\nA,2,1.1\nM,3,1.05\n");
+    assert!(!sandbox.notices("record g").contains("order"));
+    assert_values(&sandbox.record("g").unwrap(), &[("lv/M/run", "1423")]);
+
+    sandbox.remove("g/lv.csv");
+    sandbox.append("g/filing.toml", "[lv.Y]\nseq = 4\nindex = 1\n[lv.B]\nseq = 5\nindex = 1\n");
+    assert_values(&sandbox.record("g").unwrap(), &[("lv/B/run", "12345")]);
     sandbox.ok("reproduce g");
 }
 

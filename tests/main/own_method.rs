@@ -180,6 +180,38 @@ fn totals_are_recorded_values_that_stand_under_their_table() {
 }
 
 #[test]
+fn a_selected_total_is_said_to_be_one() {
+    let sandbox = blank();
+    sandbox.ok("record f");
+    sandbox.ok("whatif f --set years_total/premium=999 --reason Audited --save g");
+    let filing = sandbox.record("g").unwrap();
+    let shown = sandbox.ok(&format!("show {} years", filing.name()));
+    assert_has(&shown, &["years_total/premium is selected in place of", "Audited"]);
+}
+
+#[test]
+fn a_last_row_that_may_be_an_average_is_named() {
+    for (rows, is_named) in [
+        ("North,500\nSouth,620\nWeighted average,550", true),
+        ("Good,500\nAverage,550\nPoor,620", false),
+        ("Best,500\nGood,550\nAverage,620", false),
+    ] {
+        let sandbox = blank();
+        sandbox.write("f/rates.csv", format!("territory,present\n{rows}\n"));
+        assert_eq!(sandbox.notices("record f").contains("may be the average"), is_named, "{rows}");
+    }
+}
+
+#[test]
+fn a_table_that_is_only_shown_gets_no_notice() {
+    let sandbox = case("own-triangle");
+    sandbox.write("f/tri.csv", "year,age,amount\n2023,12,100\n2023,24,150\n2024,12,110\n");
+    assert_has(&sandbox.notices("record f"), &["no formula reads this table"]);
+    sandbox.replace("f/mine.exhibit.toml", "keys =", "layout = \"triangle\"\nkeys =");
+    assert_eq!(sandbox.notices("record f"), "");
+}
+
+#[test]
 fn a_method_rolls_forward_as_it_says() {
     let sandbox = blank();
     sandbox.ok("new g --from f --to g");

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Executor;
-use crate::calc::{Address, Book, CellSource, Graph};
+use crate::calc::{Address, Book, CellSource, Graph, Presentation};
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result};
 use crate::exhibit::wordings::find_stand_ins;
 
@@ -67,11 +67,17 @@ impl Executor<'_> {
             let is_used = read.contains(&at)
                 || sources.contains(&at)
                 || method.table_metadata.get(at).is_none_or(|table| table.stands_alone)
-                || displaced.contains(table.head());
+                || displaced.contains(table.head())
+                || (table.presentation.is_added && is_for_showing(&table.presentation));
             if !is_used && !table.is_computed() {
-                let remedy = "see the input reference for the input that starts its stage";
-                notices
-                    .push(Problem::new("no stage that ran uses this", remedy).about(table.head()));
+                let (message, remedy) = match table.presentation.is_added {
+                    true => ("no formula reads this table", "use it in one, or take it out"),
+                    false => (
+                        "no stage that ran uses this",
+                        "see the input reference for the input that starts its stage",
+                    ),
+                };
+                notices.push(Problem::new(message, remedy).about(table.head()));
             }
         }
         notices.extend(self.plan.uncomputed());
@@ -101,4 +107,12 @@ impl Executor<'_> {
             .map(|&at| method.exhibits[at].title.clone());
         Ok(Computed { stages: stages.collect(), book: self.book })
     }
+}
+
+/// Whether a table is declared to be shown, so that it needs no formula to read it.
+fn is_for_showing(presentation: &Presentation) -> bool {
+    presentation.is_triangle
+        || presentation.is_schedule
+        || !presentation.charts.is_empty()
+        || !presentation.headlines.is_empty()
 }

@@ -9,7 +9,7 @@ use super::provenance::Declared;
 use super::{Reader, TOP_KEYS};
 use crate::calc::spec::Role;
 use crate::calc::{Selection, Spec, Table, Value};
-use crate::document::{Item, scalar};
+use crate::document::{Item, in_order, scalar};
 use crate::error::{quoted, suggest};
 use crate::filing::grids::grid::Typed;
 use crate::filing::inputs::statement::{self, Statement};
@@ -25,7 +25,7 @@ impl Reader<'_> {
                 &format!("its values under [{}{}]", spec.head(), path.concat()),
             );
         };
-        for (name, item) in entries {
+        for (name, item) in in_order(entries) {
             let Some(key) = spec.keys.get(keys.len()) else {
                 self.value(spec, &keys, name, item);
                 continue;

@@ -224,8 +224,23 @@ impl<'a> Footer<'a> {
                 "equals the sum of the others, and is read like any other",
                 "if it is a total, call it `Total`, or give a range that leaves it out".into(),
             ),
+            None if self.last_row_may_be_average(key, mark) => notice(
+                self.end - 1,
+                "may be the average of the others, and is read like any other",
+                "if it is their average, remove it, or give a range that leaves it out".into(),
+            ),
             None => None,
         }
+    }
+
+    /// A class of risk can be called `Average`, so that name alone does not leave a row out.
+    fn last_row_may_be_average(&self, key: usize, mark: Mark) -> bool {
+        let is_between = |tallies: Vec<Tally>| {
+            !tallies.is_empty() && tallies.iter().all(|tally| tally.is_between || tally.adds_up())
+        };
+        self.end >= self.header.first + 3
+            && is_average_label(self.grid.cell(self.end - 1, key).text)
+            && is_between(self.tallies(self.end - 1, mark))
     }
 
     fn last_row_is_sum(&self, mark: Mark) -> bool {

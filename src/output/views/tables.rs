@@ -172,7 +172,9 @@ pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
             screen.text(labels.join(" · "));
         }
     }
-    for cell in book.selected().into_iter().filter(|&cell| part.holds(cell)) {
+    let totals = book.totals_of(table).filter(|_| listing.totals().is_some());
+    let is_shown = |cell: &Cell| part.holds(*cell) || Some(cell.table) == totals;
+    for cell in book.selected().into_iter().filter(is_shown) {
         if let CellSource::Selected { indicated, marks, selection, .. } = book.source(cell) {
             let indicated = book.column(cell).unit.show(indicated, 0) + &super::bracketed(*marks);
             screen.text(format!(

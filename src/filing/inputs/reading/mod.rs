@@ -140,7 +140,7 @@ fn read_tables(
             let figures = published::figures(&statement, &mut reading.problems);
             reading.published.extend(figures);
         } else {
-            reading.state(statement, &manifest.declarations);
+            reading.state(statement, &manifest.declarations, notices);
         }
     }
     reading.state_settings(catalog, &manifest.declarations);

@@ -144,7 +144,12 @@ impl Reading {
         }
     }
 
-    pub(super) fn state(&mut self, mut statement: Statement, declarations: &Declarations) {
+    pub(super) fn state(
+        &mut self,
+        mut statement: Statement,
+        declarations: &Declarations,
+        notices: &mut Vec<Problem>,
+    ) {
         self.refuse_if_stated(&statement);
         let book = &mut self.inputs.book;
         let at = book.ensure(&statement.spec.name, || statement.rows.clone());
@@ -160,7 +165,7 @@ impl Reading {
             targets = statement.rows.rows().map(|row| table.range(&row.keys()).start).collect();
         }
 
-        keep_order(table, &mut statement, &targets);
+        notices.extend(keep_order(table, &mut statement, &targets));
         let vary = declarations.vary_by_row(table)
             || statement.found.conversions.iter().any(|(_, measure, _)| !measure.is_blank());
         let mut unplaced = None;
@@ -254,12 +259,12 @@ pub(super) fn label_bare_rows(table: &mut Table, declarations: &Declarations) {
 
 /// Has `statement` give the position of each of its rows, which are at `targets`, if `table` keeps its file's order.
 ///
-/// One that restates every row puts them in its own order. Otherwise its new rows go after the others, as
-/// do those that it leaves blank in a column of positions.
-fn keep_order(table: &Table, statement: &mut Statement, targets: &[usize]) {
+/// One that restates every row puts them in its own order, with a notice if that moves the old ones. Otherwise
+/// its new rows go after the others, as do those that it leaves blank in a column of positions.
+fn keep_order(table: &Table, statement: &mut Statement, targets: &[usize]) -> Option<Problem> {
     let order =
         statement.spec.presentation.row_order.as_ref().and_then(|name| table.position(name));
-    let Some(order) = order.filter(|_| statement.spec.keeps_order) else { return };
+    let order = order.filter(|_| statement.spec.keeps_order)?;
     let stated = statement.values.iter().position(|(field, _)| *field == order);
     let mut positions =
         stated.map_or(vec![Value::Blank; targets.len()], |at| statement.values.remove(at).1);
@@ -270,6 +275,7 @@ fn keep_order(table: &Table, statement: &mut Statement, targets: &[usize]) {
         rows.sort_by_key(|&row| places.rows.get(row).map(|place| (place.line, place.column)));
         is_whole = targets.len() == table.len() && stated.is_none();
     }
+    let is_reordered = is_whole && !rows.iter().filter_map(|&row| known(targets[row])).is_sorted();
     let mut last = if is_whole { 0 } else { (0..table.len()).filter_map(known).max().unwrap_or(0) };
     last = positions.iter().filter_map(|position| position.number()?.whole()).fold(last, Ord::max);
     rows.retain(|&row| positions[row].is_blank());
@@ -279,4 +285,9 @@ fn keep_order(table: &Table, statement: &mut Statement, targets: &[usize]) {
         positions[row] = position.into();
     }
     statement.values.push((order, positions));
+    let notice = Problem::new(
+        "this puts the rows of the filing that it amends in another order, which `previous` will follow",
+        "if that is not meant, list them in their old order, or list only those that change",
+    );
+    is_reordered.then(|| notice.at(statement.place(None, None)))
 }
