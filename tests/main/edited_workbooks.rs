@@ -269,6 +269,18 @@ fn an_edit_that_cannot_be_applied_is_named() {
         &["formulas were edited", "years!D4"],
     );
     named(&|book| book.put("years/2022/losses", ""), &["emptied", "years!C4"]);
+    named(&|book| book.put("years/2022/losses", "<f>600*1.1</f>"), &["have no result", "years!C4"]);
+    // The total moves down a row, and stops short of the last year.
+    named(
+        &|book| {
+            book.put("years_total/losses", "<f>SUM(C3:C4)</f><v>1300.1</v>");
+            book.edit_sheet("years/2022/losses", |xml| {
+                let (xml, total) = cut_row(&xml, 6, 7);
+                with_row(&xml, &total)
+            });
+        },
+        &["formulas were edited", "years!C7"],
+    );
     named(
         &|book| book.note("years/2022/losses", "Check this"),
         &["a note and no new value", "years!C4"],

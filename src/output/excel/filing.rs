@@ -141,6 +141,14 @@ impl<'a> Sheets<'a> {
         self.liveness.is_editable(&self.graph.book.tables[cell.table], (cell.table, cell.column))
     }
 
+    /// Whether every formula that reads `cell` follows a number that is typed over it.
+    pub fn is_followed(&self, cell: Cell) -> bool {
+        match self.graph.book.source(cell).is_input() {
+            true => self.is_editable(cell),
+            false => self.liveness.is_followed((cell.table, cell.column)),
+        }
+    }
+
     /// Adds the sheets of selections, departures and sources.
     fn add_lists(&self, workbook: &mut Workbook, overview: &Overview<'_>) -> Result<()> {
         if !self.graph.book.selected().is_empty() {

@@ -144,6 +144,12 @@ impl Liveness {
         !is_label(table, &table.columns[id.1]) && !self.fixed.contains(&id)
     }
 
+    /// Whether the workbook follows a number typed over a formula of this column. A look-up by a
+    /// value that no yellow cell can change is written as a plain reference.
+    pub fn is_followed(&self, id: ColumnId) -> bool {
+        self.moving.has(id.0, id.1) && !self.fixed.contains(&id)
+    }
+
     pub fn contents(&self, (table, column): ColumnId) -> Contents {
         self.contents[table][column]
     }

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::formulas::Moved;
+use super::formulas::{Moved, Shift};
 use super::values::{is_same, says, typed};
 use crate::calc::{Book, Cell, Table};
 use crate::filing::{Saved, SavedCell, SavedSheet};
@@ -107,12 +107,22 @@ impl<'s> Alignment<'s> {
             0 => aligned.match_section(sheets, position, &columns, body),
             _ => aligned.match_table(sheets, position, (&columns, marks), body),
         }
-        for &(cell, (row, column), _) in &aligned.cells {
-            let exported = sheets.places.cell(cell).unwrap_or_default();
-            aligned.moved.rows |= exported.0 != row;
-            aligned.moved.columns |= u32::from(exported.1) != column;
-        }
-        aligned.moved.rows |= !aligned.missing_rows.is_empty() || !aligned.new_rows.is_empty();
+        let places = aligned
+            .cells
+            .iter()
+            .map(|&(cell, saved, _)| (sheets.places.cell(cell).unwrap_or_default(), saved));
+        let keys = (0..).zip(table.key_columns()).map(|(at, key)| (at, columns[key.name.as_str()]));
+        let values = places.clone().map(|(exported, saved)| (exported.1.into(), saved.1));
+        aligned.moved = Moved {
+            rows: match aligned.is_sorted || !aligned.missing_rows.is_empty() {
+                true => Shift::Unknown,
+                false => Shift::of(places.map(|(exported, saved)| (exported.0, saved.0))),
+            },
+            columns: match aligned.missing_columns.is_empty() {
+                true => Shift::of(keys.chain(values)),
+                false => Shift::Unknown,
+            },
+        };
         Some(aligned)
     }
 

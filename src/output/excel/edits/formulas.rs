@@ -1,12 +1,41 @@
 //! Whether a saved formula is the one that was exported. A spreadsheet respells it, and moves its references.
 
+use rust_xlsxwriter::utility::column_name_to_number;
 use rustc_hash::FxHashMap;
 
+/// What has become of the rows of a sheet, or of its columns.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub enum Shift {
+    #[default]
+    None,
+    /// Where each that has moved now stands, by where it was exported. A reference moves with it.
+    To(FxHashMap<u32, u32>),
+    /// Some are gone or sorted, so there is no telling where a reference should point.
+    Unknown,
+}
+
+impl Shift {
+    /// From the exported and the saved place of each.
+    pub fn of(places: impl Iterator<Item = (u32, u32)>) -> Self {
+        let moved = FxHashMap::from_iter(places.filter(|(exported, saved)| exported != saved));
+        if moved.is_empty() { Self::None } else { Self::To(moved) }
+    }
+
+    /// Where a reference to `place` should point in the saved sheet, if that is known.
+    fn follow(&self, place: u32, is_exported: bool) -> Option<u32> {
+        match self {
+            Self::Unknown => None,
+            Self::To(moved) if is_exported => Some(*moved.get(&place).unwrap_or(&place)),
+            _ => Some(place),
+        }
+    }
+}
+
 /// What has become of a sheet, as far as a reference to it shows.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Moved {
-    pub rows: bool,
-    pub columns: bool,
+    pub rows: Shift,
+    pub columns: Shift,
 }
 
 /// By the name of each sheet that was exported and is still there, in lower case.
@@ -15,16 +44,20 @@ pub type Movements = FxHashMap<String, Moved>;
 /// Whether `saved` is `exported`, which stands on `sheet`.
 pub fn is_same(saved: &str, exported: &str, sheet: &str, movements: &Movements) -> bool {
     let [a, b] = [saved, exported].map(|formula| formula.bytes().filter(|&byte| byte != b'\''));
-    a.eq(b) || normalised(saved, sheet, movements) == normalised(exported, sheet, movements)
+    let is_still = || movements.values().all(|moved| *moved == Moved::default());
+    (a.eq(b) && is_still())
+        || normalised(saved, sheet, movements, false)
+            == normalised(exported, sheet, movements, true)
 }
 
-/// The letters and digits of `word`, if it is a cell such as `$C5`.
-fn reference(word: &str) -> Option<(&str, &str)> {
+/// The row and column of `word`, from 0, if it is a cell such as `$C5`.
+fn reference(word: &str) -> Option<(u32, u32)> {
     let word = word.trim_start_matches('$');
     let (letters, digits) = word.split_at(word.find(|c: char| !c.is_ascii_alphabetic())?);
-    let digits = digits.trim_start_matches('$');
-    let is_row = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-    ((1..=3).contains(&letters.len()) && is_row).then_some((letters, digits))
+    let row = digits.trim_start_matches('$').parse::<u32>().ok()?.checked_sub(1)?;
+    let column =
+        (1..=3).contains(&letters.len()).then(|| column_name_to_number(&letters.to_uppercase()))?;
+    Some((row, column.into()))
 }
 
 fn length(text: &str, accept: impl Fn(char) -> bool) -> usize {
@@ -43,8 +76,8 @@ fn number_length(text: &str) -> usize {
     }
 }
 
-/// `formula` in one spelling, without the rows or columns of references to a sheet on which those have moved.
-fn normalised(formula: &str, home: &str, movements: &Movements) -> String {
+/// `formula` in one spelling, with each reference where it should be in the saved workbook.
+fn normalised(formula: &str, home: &str, movements: &Movements, is_exported: bool) -> String {
     let mut out = String::with_capacity(formula.len());
     let mut rest = formula.trim_start_matches('=');
     let mut sheet = None;
@@ -60,16 +93,15 @@ fn normalised(formula: &str, home: &str, movements: &Movements) -> String {
         if let Some(after) = rest.strip_prefix('!') {
             sheet = Some(word.trim_matches('\'').to_lowercase());
             rest = after;
-        } else if let Some((letters, digits)) = reference(word).filter(|_| !rest.starts_with('(')) {
+        } else if let Some((row, column)) = reference(word).filter(|_| !rest.starts_with('(')) {
             let name = sheet.as_deref().unwrap_or(home);
             match movements.get(name) {
-                Some(moved) if moved.rows && is_range_end => {}
-                Some(moved) => out.extend([
-                    name,
-                    "!",
-                    if moved.columns { "" } else { letters },
-                    if moved.rows { "" } else { digits },
-                ]),
+                Some(moved) if moved.rows == Shift::Unknown && is_range_end => {}
+                Some(moved) => {
+                    let row = moved.rows.follow(row, is_exported);
+                    let column = moved.columns.follow(column, is_exported);
+                    out += &format!("{name}!{row:?}{column:?}");
+                }
                 // It has been renamed, and that has been said.
                 None => {}
             }
@@ -108,7 +140,13 @@ mod tests {
         let longer = "IF(B3<b!C5+1E-012,SUM(b!C3:C10),FALSE)";
         assert!(!is_same(longer, exported, "a", &still));
         let mut moved = still.clone();
-        moved.insert("b".into(), Moved { rows: true, columns: false });
+        moved.insert(
+            "b".into(),
+            Moved { rows: Shift::of([(3, 4), (8, 9)].into_iter()), ..Moved::default() },
+        );
+        assert!(is_same(longer, exported, "a", &moved));
+        assert!(!is_same(&longer.replace("C10", "C9"), exported, "a", &moved));
+        moved.insert("b".into(), Moved { rows: Shift::Unknown, ..Moved::default() });
         assert!(is_same(longer, exported, "a", &moved));
         assert!(!is_same(&longer.replace("B3", "B4"), exported, "a", &moved));
         assert!(!is_same(&longer.replace("SUM", "MAX"), exported, "a", &moved));

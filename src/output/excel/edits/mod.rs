@@ -16,7 +16,7 @@ use indexmap::IndexMap;
 use rust_xlsxwriter::utility::row_col_to_cell;
 
 use self::alignment::{Alignment, Matched};
-use self::formulas::Movements;
+use self::formulas::{Movements, Shift};
 use self::other_sheets::Expected;
 use super::filing::Sheets;
 use crate::audit::Filing;
@@ -41,6 +41,7 @@ pub(crate) struct Edit {
 enum Remark {
     EditedFormula,
     FormulaForValue,
+    NoResult,
     Emptied,
     NoValue,
     NoteAlone,
@@ -57,6 +58,10 @@ impl Remark {
             Self::FormulaForValue => (
                 "these values were given formulas, so what each came to is applied, and not its formula",
                 "",
+            ),
+            Self::NoResult => (
+                "these values were given formulas that have no result, which are not applied",
+                "open the workbook in a spreadsheet and save it, or type the numbers",
             ),
             Self::Emptied => (
                 "these cells were emptied, which is not applied",
@@ -83,7 +88,7 @@ struct Findings {
     edits: Vec<Edit>,
     remarks: Vec<(Remark, String)>,
     results: Vec<(Cell, Saved)>,
-    /// The grey inputs among the edits.
+    /// The edits that the workbook's formulas were not written to follow.
     fixed: Vec<String>,
 }
 
@@ -110,7 +115,7 @@ struct Comparer<'a> {
     movements: Movements,
     /// Whether its formulas were written as this release writes them.
     is_current: bool,
-    /// Whether rows, columns or sheets are gone, which breaks the formulas that read them.
+    /// Whether rows, columns or sheets are gone or sorted, which breaks the formulas that read them.
     has_losses: bool,
 }
 
@@ -155,6 +160,10 @@ impl Comparer<'_> {
             let is_constant =
                 formula.is_none_or(|formula| ["TRUE()", "FALSE()"].contains(&formula));
             if !is_constant && !matches!(source, CellSource::Formula(_)) {
+                if *value == Saved::Empty {
+                    remark(Remark::NoResult);
+                    continue;
+                }
                 remark(Remark::FormulaForValue);
             }
             match value {
@@ -174,10 +183,9 @@ impl Comparer<'_> {
                         remark(Remark::TextForDate);
                     }
                     let address = book.address(cell);
-                    found.fixed.extend(
-                        (source.is_input() && !self.sheets.is_editable(cell))
-                            .then(|| address.to_string()),
-                    );
+                    found
+                        .fixed
+                        .extend((!self.sheets.is_followed(cell)).then(|| address.to_string()));
                     found.edits.push(Edit {
                         address,
                         value: values::typed(value, kind),
@@ -225,7 +233,7 @@ fn rearrangements(sheet: &SavedSheet, aligned: &Alignment<'_>) -> Vec<Problem> {
     }));
     if aligned.is_sorted {
         let message = format!(
-            "the sheet `{name}` has been sorted; its values are read by their keys, but the workbook's formulas may now point at other rows"
+            "the sheet `{name}` has been sorted; its values are read by their keys, but the workbook's formulas may now point at other rows, so a formula that was edited to do so is not found"
         );
         notices.push(Problem::new(message, "export the amendment for a sound workbook"));
     }
@@ -289,12 +297,12 @@ impl Edits {
             sheets,
             movements: aligned
                 .iter()
-                .map(|(sheet, alignment)| (sheet.name.clone(), alignment.moved))
+                .map(|(sheet, alignment)| (sheet.name.clone(), alignment.moved.clone()))
                 .collect(),
             is_current: heading.is_current,
             has_losses: !missing.is_empty()
                 || aligned.iter().any(|(_, found)| {
-                    !found.missing_rows.is_empty() || !found.missing_columns.is_empty()
+                    found.moved.rows == Shift::Unknown || found.moved.columns == Shift::Unknown
                 }),
         };
         for (name, expected) in other_sheets::expected(sheets, filing)? {
@@ -337,7 +345,7 @@ impl Edits {
             alignment.cells.chunks(10_000).map(move |cells| (*sheet, cells))
         });
         let is_rearranged =
-            comparer.has_losses || comparer.movements.values().any(|moved| moved.rows);
+            comparer.has_losses || aligned.iter().any(|(_, found)| !found.new_rows.is_empty());
         let mut edits = Self {
             applied: Vec::new(),
             notices,

@@ -97,7 +97,7 @@ impl Edits {
             (is_unbalanced, "balancing needs another pass, which a workbook cannot add".into()),
             (
                 !self.fixed.is_empty(),
-                format!("its formulas cannot follow the grey inputs {}", some_of(&self.fixed)),
+                format!("its formulas cannot follow a change to {}", some_of(&self.fixed)),
             ),
             (self.is_rearranged, "its rows are not as they were exported".into()),
             (is_stale, "it may not have been recalculated".into()),
