@@ -1,11 +1,13 @@
 //! The sheet of charts. Each stands beside the values that it draws, so it follows an edit.
 
 use rust_xlsxwriter::{
-    Chart, ChartFormat, ChartLegendPosition, ChartMarker, ChartMarkerType, ChartType, Worksheet,
+    Chart, ChartFormat, ChartLegendPosition, ChartLine, ChartMarker, ChartMarkerType, ChartPoint,
+    ChartSolidFill, ChartType, Color, Worksheet,
 };
 
 use super::mirror::{Content, Mirror};
-use crate::calc::Book;
+use super::{number_format, serial};
+use crate::calc::{Book, Number, Style, Unit, Value};
 use crate::error::Result;
 use crate::output::inert;
 use crate::output::views::bracketed;
@@ -48,6 +50,28 @@ pub(super) fn layout(book: &Book, plots: &[Plot<'_>]) -> (Mirror, Vec<u32>) {
     (sheet, headers)
 }
 
+/// How the round values along an axis are written.
+fn axis_format(unit: Unit) -> String {
+    match unit.style {
+        Style::Date | Style::Amount => number_format(unit),
+        _ if unit.is_percentage() => "0.0%".into(),
+        _ => "General".into(),
+    }
+}
+
+/// The look of each point: hollow where the chart's `filled` said no when it was exported.
+fn points(book: &Book, plot: &Plot<'_>) -> Vec<ChartPoint> {
+    let point = |&row: &usize| match book.tables[plot.table].row(row).get(&plot.chart.filled) {
+        Value::Flag(false) => ChartPoint::new().set_format(
+            ChartFormat::new()
+                .set_solid_fill(ChartSolidFill::new().set_color(Color::White))
+                .set_border(ChartLine::new().set_color(Color::Gray)),
+        ),
+        _ => ChartPoint::new(),
+    };
+    plot.rows.iter().map(point).collect()
+}
+
 /// Draws `plot` from the block whose header is on the row `header`.
 pub(super) fn draw(sheet: &mut Worksheet, book: &Book, plot: &Plot<'_>, header: u32) -> Result<()> {
     let last = header + plot.rows.len() as u32;
@@ -69,7 +93,8 @@ pub(super) fn draw(sheet: &mut Worksheet, book: &Book, plot: &Plot<'_>, header: 
             Mark::Line => series.set_marker(ChartMarker::new().set_none()),
             Mark::Points => series
                 .set_format(ChartFormat::new().set_no_line())
-                .set_marker(ChartMarker::new().set_type(ChartMarkerType::Circle).set_size(6)),
+                .set_marker(ChartMarker::new().set_type(ChartMarkerType::Circle).set_size(6))
+                .set_points(&points(book, plot)),
         };
     }
     if has_bars && plot.series.iter().any(|series| series.mark != Mark::Bars) {
@@ -79,13 +104,18 @@ pub(super) fn draw(sheet: &mut Worksheet, book: &Book, plot: &Plot<'_>, header: 
     chart.title().set_name((SHEET, header - 1, 0));
     chart.legend().set_position(ChartLegendPosition::Bottom);
     chart.x_axis().set_name((SHEET, header, 0));
-    let ends = [plot.rows[0], plot.rows[plot.rows.len() - 1]]
-        .map(|row| book.value(plot.cell(row, plot.against)).number());
-    if let (false, [Some(first), Some(last)]) = (plot.has_categories(book), ends) {
-        chart
-            .x_axis()
-            .set_min(first.approximately().floor())
-            .set_max(last.approximately().ceil().max(first.approximately().floor() + 1.0));
+    let unit = |column: usize| book.tables[plot.table].columns[column].unit;
+    chart.y_axis().set_num_format(axis_format(unit(plot.series[0].column)));
+    if !plot.has_categories(book) {
+        chart.x_axis().set_num_format(axis_format(unit(plot.against)));
+        let ends = [plot.rows[0], plot.rows[plot.rows.len() - 1]]
+            .map(|row| serial(book.value(plot.cell(row, plot.against))).map(Number::approximately));
+        // Years and dates are far from the 0 at which a spreadsheet may start.
+        if let [Some(first), Some(last)] = ends
+            && last - first >= 1.0
+        {
+            chart.x_axis().set_min(first.floor()).set_max(last.ceil());
+        }
     }
     chart
         .set_alt_text(inert(&plot.title).chars().take(200).collect::<String>())

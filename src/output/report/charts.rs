@@ -83,6 +83,14 @@ fn trimmed(value: f64) -> String {
     format!("{value:.4}").trim_end_matches('0').trim_end_matches('.').into()
 }
 
+/// `text` in at most `most` characters.
+fn shortened(text: &str, most: usize) -> String {
+    match text.chars().count() > most {
+        true => text.chars().take(most - 1).chain(['…']).collect(),
+        false => text.into(),
+    }
+}
+
 impl Chart {
     fn new(title: &str, marks: Marks, note: &str, height: f64) -> Self {
         Self {
@@ -127,6 +135,23 @@ impl Chart {
             .for_each(|tick| self.label((x.at(tick), y.pixels.0 + 18.0), name_x(tick), "middle"));
         (x, y)
     }
+
+    /// Writes `names` along `x`, on two lines if they are crowded. Gives the height that a second line adds.
+    fn categories(&mut self, x: Axis, names: Vec<String>) -> f64 {
+        const LONGEST: usize = 14;
+        const LINE: f64 = 14.0;
+        let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(LONGEST);
+        let slot = (x.pixels.1 - x.pixels.0) / names.len() as f64;
+        let slots = ((longest + 1) as f64 * CHARACTER / slot).ceil() as usize;
+        let lines = slots.clamp(1, 2);
+        for (shown, (place, name)) in
+            names.iter().enumerate().step_by(slots.div_ceil(2).max(1)).enumerate()
+        {
+            let top = self.height - 8.0 + (shown % lines) as f64 * LINE;
+            self.label((x.at(place as f64), top), shortened(name, LONGEST), "middle");
+        }
+        (lines - 1) as f64 * LINE
+    }
 }
 
 /// One bar for each step, starting where the last one ended, between bars for the two ends.
@@ -155,13 +180,7 @@ fn waterfall(
     chart.height = bars.len() as f64 * 32.0 + 8.0;
     for (top, (name, from, to, class, text)) in (0..).map(|at| f64::from(at) * 32.0 + 8.0).zip(bars)
     {
-        let name = inert(&name);
-        let name = if name.chars().count() > 38 {
-            name.chars().take(37).chain(['…']).collect()
-        } else {
-            name
-        };
-        chart.label((248.0, top + 16.0), name, "end");
+        chart.label((248.0, top + 16.0), shortened(&inert(&name), 38), "end");
         chart.bar((x.at(float(from)), x.at(float(to))), (top, top + 22.0), class);
         chart.label((WIDTH - 2.0, top + 16.0), text, "end");
     }
@@ -287,21 +306,24 @@ fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
     let ends = if has_categories { vec![-0.5, xs.len() as f64 - 0.5] } else { xs.clone() };
     let unit = table.columns[plot.series[0].column].unit;
     let along = &table.columns[plot.against];
-    let room = ((PLOT_WIDTH - 72.0) / CHARACTER) as usize / xs.len().clamp(1, 6);
-    let name_x = |tick: f64| match plot.rows.get(tick as usize) {
-        _ if !has_categories => tick_text(tick, along.unit),
-        Some(&row) if tick >= 0.0 => {
-            book.label(table.row(row), plot.against).chars().take(room).collect()
-        }
-        _ => String::new(),
+    let name_x =
+        |tick: f64| if has_categories { String::new() } else { tick_text(tick, along.unit) };
+    let is_whole = xs.iter().all(|x| x.fract() == 0.0);
+    let least_x = match along.unit.style {
+        // A date is counted in years, and is ticked by the year or the quarter.
+        Style::Date if !has_categories && xs[xs.len() - 1] - xs[0] < 2.0 => 0.25,
+        Style::Date => 1.0,
+        _ => f64::from(u8::from(is_whole)),
     };
-    let is_whole = has_categories || xs.iter().all(|x| x.fract() == 0.0);
-    let least = (if is_whole { 1.0 } else { 0.0 }, 10_f64.powi(-(unit.places as i32)));
+    let least = (least_x, 10_f64.powi(-(unit.places as i32)));
     let (x, y) = chart.frame(ends, ys.collect(), least, (name_x, |tick| tick_text(tick, unit)));
-
-    let middle = x.pixels.0.midpoint(x.pixels.1);
-    chart.label((middle, PLOT_HEIGHT + 7.0), inert(&along.label), "middle");
-    let mut legend = (4.0, PLOT_HEIGHT + LEGEND_LINE);
+    let mut bottom = PLOT_HEIGHT + 7.0;
+    if has_categories {
+        let names = plot.rows.iter().map(|&row| inert(&book.label(table.row(row), plot.against)));
+        bottom += chart.categories(x, names.collect());
+    }
+    chart.label((x.pixels.0.midpoint(x.pixels.1), bottom), inert(&along.label), "middle");
+    let mut legend = (4.0, bottom + 11.0);
     for ((place, series), colour) in plot.series.iter().enumerate().zip(COLOURS) {
         let drawn = points(series.column);
         let width = 30.0 + CHARACTER * series.label.chars().count() as f64;
@@ -346,6 +368,9 @@ fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
 fn tick_text(tick: f64, unit: Unit) -> String {
     match (unit.is_percentage(), unit.style) {
         (true, _) => format!("{}%", trimmed(tick * 100.0)),
+        (_, Style::Date) if tick.fract() != 0.0 => {
+            format!("{}-{:02}", tick.floor(), (tick.fract() * 12.0).round() + 1.0)
+        }
         (_, Style::Amount) if tick.abs() >= 1e6 => format!("{}m", trimmed(tick / 1e6)),
         (_, Style::Amount) => Number::parse(&trimmed(tick))
             .map_or_else(String::new, |number| Unit::new(unit.style, 0).show_all(&number.into())),
