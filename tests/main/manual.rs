@@ -52,8 +52,7 @@ fn edit(sandbox: &Sandbox, language: &str, action: &str, block: &str) {
 /// Runs every command in a page's `sh` blocks, in order, in a folder that has only the examples.
 ///
 /// A `text` block shows what the block before it printed, or else what its own `$` line prints.
-/// Any figure in a command's comment must be printed too.
-/// A comment that starts with `fails` expects status 1, and `is refused` expects 2.
+/// The last command of a block marked `sh fails` must exit with 1, and of one marked `sh refused` with 2.
 /// A block that names a file after its language is an [`edit`].
 fn follow(page: &str) -> usize {
     let sandbox = Sandbox::new();
@@ -63,18 +62,18 @@ fn follow(page: &str) -> usize {
     let mut count = 0;
     for block in text.split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
-            ("sh", block) => {
+            (info @ ("sh" | "sh fails" | "sh refused"), block) => {
                 printed.clear();
-                for command in commands(block) {
-                    let Ran { status, out, err } = run(&sandbox, &command);
-                    let comment = command.split_once("  # ").map_or("", |(_, comment)| comment);
-                    let expected = match comment {
-                        "is refused" => 2,
-                        _ => i32::from(comment.starts_with("fails")),
+                let commands = commands(block);
+                for (place, command) in (1..).zip(&commands) {
+                    assert!(!command.contains(" #"), "Command Prompt has no comments: {command}");
+                    let Ran { status, out, err } = run(&sandbox, command);
+                    let expected = match info {
+                        "sh fails" if place == commands.len() => 1,
+                        "sh refused" if place == commands.len() => 2,
+                        _ => 0,
                     };
                     assert_eq!(status, Some(expected), "{command}\n{err}");
-                    let is_figure = |word: &&str| word.contains('.') && word.parse::<f64>().is_ok();
-                    assert_shown(comment.split_whitespace().filter(is_figure), &out);
                     printed.extend([out, err]);
                     count += 1;
                 }
