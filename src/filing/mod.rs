@@ -23,6 +23,7 @@ mod values;
 pub(crate) use amendment::{Amendment, toml_string};
 pub(crate) use folder::{Folder, LOCK, LeftOut, MANIFEST, PARENT};
 pub(crate) use grids::reference::Partial;
+pub(crate) use grids::reference::column_named;
 pub(crate) use grids::text::decode;
 pub(crate) use grids::workbook::THREAD as WORKBOOK_THREAD;
 pub(crate) use grids::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};

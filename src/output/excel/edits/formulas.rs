@@ -1,7 +1,8 @@
 //! Whether a saved formula is the one that was exported. A spreadsheet respells it, and moves its references.
 
-use rust_xlsxwriter::utility::column_name_to_number;
 use rustc_hash::FxHashMap;
+
+use crate::filing::column_named;
 
 /// What has become of the rows of a sheet, or of its columns.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -38,16 +39,12 @@ pub struct Moved {
     pub columns: Shift,
 }
 
-/// By the name of each sheet that was exported and is still there, in lower case.
+/// By the name of each sheet that was exported and is still there.
 pub type Movements = FxHashMap<String, Moved>;
 
 /// Whether `saved` is `exported`, which stands on `sheet`.
 pub fn is_same(saved: &str, exported: &str, sheet: &str, movements: &Movements) -> bool {
-    let [a, b] = [saved, exported].map(|formula| formula.bytes().filter(|&byte| byte != b'\''));
-    let is_still = || movements.values().all(|moved| *moved == Moved::default());
-    (a.eq(b) && is_still())
-        || normalised(saved, sheet, movements, false)
-            == normalised(exported, sheet, movements, true)
+    tokens(saved, sheet, movements, false) == tokens(exported, sheet, movements, true)
 }
 
 /// The row and column of `word`, from 0, if it is a cell such as `$C5`.
@@ -55,9 +52,7 @@ fn reference(word: &str) -> Option<(u32, u32)> {
     let word = word.trim_start_matches('$');
     let (letters, digits) = word.split_at(word.find(|c: char| !c.is_ascii_alphabetic())?);
     let row = digits.trim_start_matches('$').parse::<u32>().ok()?.checked_sub(1)?;
-    let column =
-        (1..=3).contains(&letters.len()).then(|| column_name_to_number(&letters.to_uppercase()))?;
-    Some((row, column.into()))
+    Some((row, column_named(letters)?.try_into().ok()?))
 }
 
 fn length(text: &str, accept: impl Fn(char) -> bool) -> usize {
@@ -76,32 +71,65 @@ fn number_length(text: &str) -> usize {
     }
 }
 
-/// `formula` in one spelling, with each reference where it should be in the saved workbook.
-fn normalised(formula: &str, home: &str, movements: &Movements, is_exported: bool) -> String {
-    let mut out = String::with_capacity(formula.len());
+/// One piece of a formula, apart from its spelling.
+#[derive(Debug)]
+enum Token<'f> {
+    /// A sheet, a row and a column. Those that cannot be known are `None`.
+    Cell(&'f str, Option<u32>, Option<u32>),
+    Number(f64),
+    Text(&'f str),
+    /// A function or a sign.
+    Word(&'f str),
+}
+
+impl PartialEq for Token<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Cell(a, row, column), Self::Cell(b, other_row, other_column)) => {
+                a.eq_ignore_ascii_case(b) && (row, column) == (other_row, other_column)
+            }
+            // A spreadsheet keeps 15 digits.
+            (Self::Number(a), Self::Number(b)) => (a - b).abs() <= b.abs() * 1e-14,
+            (Self::Text(a), Self::Text(b)) => a == b,
+            (Self::Word(a), Self::Word(b)) => a.eq_ignore_ascii_case(b),
+            _ => false,
+        }
+    }
+}
+
+/// The tokens of `formula`, with each reference where it should be in the saved workbook.
+fn tokens<'f>(
+    formula: &'f str,
+    home: &'f str,
+    movements: &Movements,
+    is_exported: bool,
+) -> Vec<Token<'f>> {
+    let mut tokens = Vec::with_capacity(formula.len() / 2);
     let mut rest = formula.trim_start_matches('=');
     let mut sheet = None;
     let mut is_range_end = false;
     while let Some(first) = rest.chars().next() {
+        let is_number = first.is_ascii_digit() || first == '.';
         let end = match first {
             '"' | '\'' => rest[1..].find(first).map_or(rest.len(), |at| at + 2),
-            '0'..='9' | '.' => number_length(rest),
-            _ => length(rest, |c| c.is_alphanumeric() || "_$.".contains(c)).max(first.len_utf8()),
+            _ if is_number => number_length(rest),
+            _ => length(rest, |c| c.is_alphanumeric() || matches!(c, '_' | '$' | '.'))
+                .max(first.len_utf8()),
         };
         let (word, after) = rest.split_at(end);
         rest = after;
         if let Some(after) = rest.strip_prefix('!') {
-            sheet = Some(word.trim_matches('\'').to_lowercase());
+            sheet = Some(word.trim_matches('\''));
             rest = after;
         } else if let Some((row, column)) = reference(word).filter(|_| !rest.starts_with('(')) {
-            let name = sheet.as_deref().unwrap_or(home);
+            let name = sheet.unwrap_or(home);
             match movements.get(name) {
                 Some(moved) if moved.rows == Shift::Unknown && is_range_end => {}
-                Some(moved) => {
-                    let row = moved.rows.follow(row, is_exported);
-                    let column = moved.columns.follow(column, is_exported);
-                    out += &format!("{name}!{row:?}{column:?}");
-                }
+                Some(moved) => tokens.push(Token::Cell(
+                    name,
+                    moved.rows.follow(row, is_exported),
+                    moved.columns.follow(column, is_exported),
+                )),
                 // It has been renamed, and that has been said.
                 None => {}
             }
@@ -109,18 +137,17 @@ fn normalised(formula: &str, home: &str, movements: &Movements, is_exported: boo
             rest = rest.strip_prefix(':').unwrap_or(rest);
             sheet = sheet.filter(|_| is_range_end);
         } else if first == '"' {
-            out += word;
-        } else if let Some(number) = word.parse::<f64>().ok().filter(|_| !first.is_alphabetic()) {
-            out += &format!("{number:.13e}");
+            tokens.push(Token::Text(word));
+        } else if let Some(Ok(number)) = is_number.then(|| word.parse()) {
+            tokens.push(Token::Number(number));
         } else if !first.is_whitespace() {
-            let word = word.to_uppercase();
-            if ["TRUE", "FALSE"].contains(&word.as_str()) {
+            if ["TRUE", "FALSE"].iter().any(|flag| flag.eq_ignore_ascii_case(word)) {
                 rest = rest.strip_prefix("()").unwrap_or(rest);
             }
-            out += word.trim_start_matches("_XLFN.");
+            tokens.push(Token::Word(word.strip_prefix("_xlfn.").unwrap_or(word)));
         }
     }
-    out
+    tokens
 }
 
 #[cfg(test)]
