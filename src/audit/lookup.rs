@@ -120,13 +120,18 @@ type Loader<'a> = dyn Fn(&Entry) -> Result<(Seal, Filing)> + 'a;
 pub(crate) struct Schedules<'a> {
     /// Its keys, joined by `/`.
     pub class: String,
+    /// Those of every line. One is read only when it is reached, so a long archive costs no more.
     pub approvals: Vec<Entry>,
+    pub is_in_line: &'a dyn Fn(&Entry) -> Result<bool>,
     pub load: Box<Loader<'a>>,
 }
 
 impl Schedules<'_> {
-    /// What one schedule says of the class, oldest first. It says at least one thing.
+    /// What one schedule says of the class, oldest first. Only one of another line says nothing.
     fn periods(&self, approval: &Entry) -> Result<Vec<InForce>> {
+        if !(self.is_in_line)(approval)? {
+            return Ok(Vec::new());
+        }
         let (seal, Filing { book, .. }) = (self.load)(approval)?;
         let parts = Vec::from_iter(self.class.split('/'));
         let find = |table: &Table| table.parse_keys(&parts).filter(|keys| keys.len() == table.keys);
@@ -214,6 +219,9 @@ impl Schedules<'_> {
         }
         // A later schedule may carry a row that was already in force, as federal classes are.
         for approval in to_come {
+            if !(self.is_in_line)(approval)? {
+                continue;
+            }
             let Some(period) = started(approval)? else { break };
             if found.as_ref().is_none_or(|found: &InForce| found.from < period.from) {
                 found = Some(period);

@@ -44,21 +44,19 @@ impl Store {
             (0..entries.len()).map(|at| later(at).map(|later| later.number)).collect();
         let mut standing: Vec<_> =
             (0..entries.len()).filter(|&at| superseded[at].is_none()).collect();
-        let lines: Vec<_> =
-            entries.iter().map(|entry| self.line_of(entry)).collect::<Result<_>>()?;
-        let place = |at: usize| (&lines[at], &entries[at].effective);
-        standing.sort_by_key(|&at| place(at));
-        for rivals in
-            standing.chunk_by(|&a, &b| place(a) == place(b)).filter(|rivals| rivals.len() > 1)
+        standing.sort_by_key(|&at| &entries[at].effective);
+        for rivals in standing
+            .chunk_by(|&a, &b| entries[a].effective == entries[b].effective)
+            .filter(|rivals| rivals.len() > 1)
         {
-            let ranks = rivals
-                .iter()
-                .map(|&at| Ok((self.seal(entries[at].clone())?.approved, entries[at].number)));
-            let latest =
-                ranks.collect::<Result<Vec<_>>>()?.into_iter().max().map(|(_, number)| number);
-            rivals.iter().for_each(|&at| {
-                superseded[at] = latest.filter(|&latest| latest != entries[at].number)
-            });
+            let seals = rivals.iter().map(|&at| self.seal(entries[at].clone()));
+            let seals = seals.collect::<Result<Vec<_>>>()?;
+            for (&at, seal) in rivals.iter().zip(&seals) {
+                let in_line = seals.iter().filter(|other| other.line == seal.line);
+                let latest = in_line.map(|other| (other.approved, other.entry.number)).max();
+                superseded[at] =
+                    latest.map(|(_, number)| number).filter(|&latest| latest != entries[at].number);
+            }
         }
         Ok(Approvals(entries.into_iter().zip(superseded).collect()))
     }

@@ -87,15 +87,8 @@ pub(crate) struct Line<'w> {
 }
 
 impl Line<'_> {
-    /// Those of `approvals` that stand in this line, by effective date.
-    fn standing(&self, approvals: &Approvals) -> Result<Vec<Entry>> {
-        let mut standing = Vec::new();
-        for entry in approvals.standing() {
-            if self.workspace.ledger.store.line_of(&entry)? == self.name {
-                standing.push(entry);
-            }
-        }
-        Ok(standing)
+    fn has(&self, approval: &Entry) -> Result<bool> {
+        Ok(self.workspace.ledger.store.line_of(approval)? == self.name)
     }
 
     fn checked_lookup(
@@ -219,7 +212,10 @@ impl Line<'_> {
     fn approved_classes(&self, wanted: impl Fn(Row<'_>) -> bool) -> Result<Vec<String>> {
         let store = &self.workspace.ledger.store;
         let mut classes = BTreeSet::new();
-        for approval in self.standing(&store.approvals()?)? {
+        for approval in store.approvals()?.standing() {
+            if !self.has(&approval)? {
+                continue;
+            }
             let book = self.workspace.load_schedules(&store.record_of(&approval)?)?.book;
             classes.extend(
                 book.schedules()
@@ -233,8 +229,12 @@ impl Line<'_> {
 
     /// The date on which the latest approved schedule took effect.
     fn newest_schedule(&self) -> Result<Option<Date>> {
-        let approvals = self.standing(&self.workspace.ledger.store.approvals()?)?;
-        Ok(approvals.iter().filter_map(|approval| approval.effective.parse().ok()).max())
+        for approval in self.workspace.ledger.store.approvals()?.standing().iter().rev() {
+            if self.has(approval)? {
+                return Ok(approval.effective.parse().ok());
+            }
+        }
+        Ok(None)
     }
 
     /// The approved classes that have the digits of `class` with other letters, as 4771N has of 4771.
@@ -301,8 +301,12 @@ impl Line<'_> {
             let rates = self.workspace.load_schedules(&store.record_of(approval)?)?;
             Ok((store.seal(approval.clone())?, rates))
         };
-        let schedules =
-            Schedules { class, approvals: self.standing(approvals)?, load: Box::new(load) };
+        let schedules = Schedules {
+            class,
+            approvals: approvals.standing(),
+            is_in_line: &|approval| self.has(approval),
+            load: Box::new(load),
+        };
         match on {
             Some(date) => Ok(Vec::from_iter(schedules.on(date)?)),
             None => schedules.history(),
