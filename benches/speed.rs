@@ -287,9 +287,14 @@ impl Bench {
                 None,
             ),
             ("export", "export filed --to filed.xlsx --force".into(), Some(4.0), Some(3.0)),
+            ("whatif --from", "whatif filed --from filed.xlsx".into(), Some(4.0), None),
             ("report", "report filed --to filed.html --force".into(), None, Some(3.0)),
             ("explain --depth all", format!("explain filed {RATE} --depth all"), None, Some(3.0)),
         ] {
+            // The larger workbook is past the limit on what is unzipped.
+            if work == "whatif --from" && scale > 1 {
+                continue;
+            }
             let ours = least(self, ledger, &arguments);
             let work = format!("`{work}` ÷ `record`, {classes} classes");
             if let Some(most) = time {

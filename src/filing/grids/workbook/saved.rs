@@ -137,7 +137,10 @@ pub(crate) fn saved_sheets(name: &str, bytes: &[u8]) -> Result<Vec<SavedSheet>, 
 }
 
 fn read(bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {
-    let mut package = Package::open(bytes)?;
+    let mut package = Package::open(bytes).map_err(|problem| Problem {
+        remedy: "give the changes with --set; or, if it is damaged or has a password, save it again as .xlsx".into(),
+        ..problem
+    })?;
     if !package.has("xl/workbook.xml") {
         return Err(unreadable("it is not an .xlsx file"));
     }
