@@ -225,9 +225,10 @@ impl Generator {
             );
         }
         let plain = ["sum", "sum", "count", "product", "mean", "lowest", "highest"];
-        let others = ["median", "stdev", "slope", "intercept", "rsq", "rank", "interpolate"];
-        let functions = self.pick(&[plain, plain, others]);
-        let function = Some(self.pick(&functions))
+        let others =
+            ["median", "stdev", "slope", "intercept", "rsq", "rank", "interpolate", "only"];
+        let functions = self.pick(&[&plain[..], &plain, &others]);
+        let function = Some(self.pick(functions))
             .filter(|&function| function != "rank" || table == scope.home)
             .unwrap_or("median");
         let each = Formula::Each(column.clone());
@@ -249,7 +250,7 @@ impl Generator {
         let mut matches = Vec::new();
         let others = if table == "t" { &[("k", ""), ("w", "")][..] } else { &[] };
         for (name, _) in layout(table).keys.iter().chain(others) {
-            if self.below(4) == 0 {
+            if self.below(4) == 0 || (function == "only" && !others.contains(&(name, ""))) {
                 matches.push((name.to_string(), self.key(scope, name)));
             }
         }
@@ -262,6 +263,10 @@ impl Generator {
             )),
             _ => Some(self.condition(Scope { tested: Some(table), ..scope }, depth + 1)),
         };
+        // An interpolation repeats its parts, so one within another would pass the limit on terms.
+        if function == "interpolate" && format!("{terms:?}{matches:?}{test:?}").contains(function) {
+            return setting("p");
+        }
         Formula::Over(Over { function, terms, table, matches, test }.into())
     }
 

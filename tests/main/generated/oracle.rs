@@ -316,6 +316,8 @@ impl Oracle {
             "sum" | "count" => checked(terms.iter().sum()),
             "mean" => arithmetic("/", &[terms.iter().sum(), terms.len() as f64]),
             "median" => median(terms.clone()).map_or(Ok(Datum::Blank), checked),
+            "only" if terms.len() == 1 => checked(terms[0]),
+            "only" => Err(Failure::Undefined),
             "product" => checked(terms.iter().product()),
             "lowest" => extreme(f64::min as fn(f64, f64) -> f64),
             _ => extreme(f64::max),

@@ -105,7 +105,17 @@ fn set(path: &Path, (sheet, reference): &Place, value: &Datum) {
 fn workbooks(trial: &mut Trial, office: &Sandbox) -> Vec<(String, Values)> {
     trial.model.write(&trial.sandbox, "", "");
     trial.record("f");
-    trial.sandbox.ok("export f --to f.xlsx");
+    let exported = trial.sandbox.run("export f --to f.xlsx");
+    // An interpolation among rows that a long condition picks can pass Excel's limit, and is refused.
+    if exported.err.contains("than Excel allows") {
+        let column = exported.err.split(" is longer").next().unwrap().rsplit('/').next().unwrap();
+        let exhibit = trial.sandbox.read("f/generated.exhibit.toml");
+        let line = exhibit.lines().find(|line| line.starts_with(&format!("{column} ="))).unwrap();
+        assert!(line.contains("interpolate"), "{}", trial.describe(&[]));
+        println!("too long for Excel: {line}");
+        return Vec::new();
+    }
+    assert_eq!(exported.status, Some(0), "{}", exported.err);
     let path = trial.sandbox.path("f.xlsx");
     let cells = cells(&path);
     let mut yellow = trial.given();
