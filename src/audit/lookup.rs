@@ -127,11 +127,18 @@ pub(crate) struct Schedules<'a> {
 }
 
 impl Schedules<'_> {
-    /// What one schedule says of the class, oldest first. Only one of another line says nothing.
+    /// Those of `approvals` that are of the line.
+    fn in_line<'e>(
+        &self,
+        approvals: &'e [Entry],
+    ) -> impl DoubleEndedIterator<Item = Result<&'e Entry>> {
+        approvals.iter().filter_map(|approval| {
+            (self.is_in_line)(approval).map(|is_in| is_in.then_some(approval)).transpose()
+        })
+    }
+
+    /// What one schedule says of the class, oldest first. It says at least one thing.
     fn periods(&self, approval: &Entry) -> Result<Vec<InForce>> {
-        if !(self.is_in_line)(approval)? {
-            return Ok(Vec::new());
-        }
         let (seal, Filing { book, .. }) = (self.load)(approval)?;
         let parts = Vec::from_iter(self.class.split('/'));
         let find = |table: &Table| table.parse_keys(&parts).filter(|keys| keys.len() == table.keys);
@@ -205,8 +212,8 @@ impl Schedules<'_> {
         };
         let mut found = None;
         let mut dropped = None;
-        for approval in begun.iter().rev() {
-            match started(approval)? {
+        for approval in self.in_line(begun).rev() {
+            match started(approval?)? {
                 // It is discontinued from the first schedule that lacked it, if any earlier one had it.
                 Some(period) if period.standing == Standing::Discontinued => dropped = Some(period),
                 Some(period) if period.standing == Standing::Unavailable && dropped.is_some() => {}
@@ -218,11 +225,8 @@ impl Schedules<'_> {
             }
         }
         // A later schedule may carry a row that was already in force, as federal classes are.
-        for approval in to_come {
-            if !(self.is_in_line)(approval)? {
-                continue;
-            }
-            let Some(period) = started(approval)? else { break };
+        for approval in self.in_line(to_come) {
+            let Some(period) = started(approval?)? else { break };
             if found.as_ref().is_none_or(|found: &InForce| found.from < period.from) {
                 found = Some(period);
             }
@@ -232,8 +236,8 @@ impl Schedules<'_> {
 
     pub fn history(&self) -> Result<Vec<InForce>> {
         let mut history: Vec<InForce> = Vec::new();
-        for approval in &self.approvals {
-            for period in self.periods(approval)? {
+        for approval in self.in_line(&self.approvals) {
+            for period in self.periods(approval?)? {
                 let last_known =
                     history.iter().rfind(|earlier| earlier.standing != Standing::Unavailable);
                 if period.standing != Standing::Discontinued

@@ -169,12 +169,7 @@ impl Records {
         }
         let place = table.keys + columns.len();
         columns.extend(later);
-        let mut rows = Vec::from_iter(part.each_row());
-        if table.presentation.row_order.is_some() {
-            let held = rows;
-            rows = table.shown_rows();
-            rows.retain(|row| held.binary_search(row).is_ok());
-        }
+        let rows = part.shown_rows(table);
         let mut records = Self::of_columns(table, &columns, rows.iter().copied());
         records.columns.insert(place, "mark".into());
         for (record, row) in records.rows.iter_mut().zip(rows) {

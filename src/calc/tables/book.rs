@@ -40,6 +40,17 @@ impl Part {
         self.rows.clone().filter(|row| self.skipped.binary_search(row).is_err())
     }
 
+    /// Its rows of `table`, in the order in which people meet them.
+    pub fn shown_rows(&self, table: &Table) -> Vec<usize> {
+        let mut rows = table.shown_rows();
+        rows.retain(|&row| self.has_row(row));
+        rows
+    }
+
+    fn has_row(&self, row: usize) -> bool {
+        self.rows.contains(&row) && self.skipped.binary_search(&row).is_err()
+    }
+
     /// The columns of `table` that it selects, keys apart.
     pub fn columns<'t>(&self, table: &'t Table) -> impl Iterator<Item = (usize, &'t Column)> {
         table.used_columns().filter(|(at, _)| self.column.is_none_or(|only| only == *at))
@@ -47,8 +58,7 @@ impl Part {
 
     pub fn holds(&self, cell: Cell) -> bool {
         cell.table == self.table
-            && self.rows.contains(&cell.row)
-            && self.skipped.binary_search(&cell.row).is_err()
+            && self.has_row(cell.row)
             && self.column.is_none_or(|only| only == cell.column)
     }
 }

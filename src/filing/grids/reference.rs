@@ -62,6 +62,12 @@ impl Partial {
         Some(Self { line, column })
     }
 
+    /// The row and column, both from 0, of the cell that `text` names.
+    pub fn indices(text: &str) -> Option<(u32, u32)> {
+        let Self { line, column } = Self::parse(text)?;
+        Some((line? - 1, column?.into()))
+    }
+
     /// This, with whatever it lacks taken from `other`.
     pub fn or(self, other: Self) -> Self {
         Self { line: self.line.or(other.line), column: self.column.or(other.column) }

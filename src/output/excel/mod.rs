@@ -77,10 +77,12 @@ fn number_format(unit: Unit) -> String {
     }
 }
 
+/// The day whose serial number is 0.
+const EPOCH: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
+
 /// A number or date as Excel counts it.
 fn serial(value: &Value) -> Option<Number> {
-    let days =
-        |date: jiff::civil::Date| Number::from((date - jiff::civil::date(1899, 12, 30)).get_days());
+    let days = |date: jiff::civil::Date| Number::from((date - EPOCH).get_days());
     value.number().or_else(|| value.date().map(days))
 }
 

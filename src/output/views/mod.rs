@@ -83,6 +83,6 @@ pub(super) fn step_text(step: Number, unit: Unit, extra_places: u32) -> String {
 }
 
 /// The start of a hash, which is enough to name a filing.
-fn short(hash: &str) -> &str {
+pub(super) fn short(hash: &str) -> &str {
     hash.get(..12).unwrap_or(hash)
 }

@@ -146,10 +146,7 @@ pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
     let stub = |at: usize| {
         vec![Shown::from(&table.columns[at].label), Shown::from(&table.columns[at].name)]
     };
-    let mut rows = table.shown_rows();
-    rows.retain(|&row| {
-        part.holds(Cell { table: part.table, row, column: part.column.unwrap_or_default() })
-    });
+    let rows = part.shown_rows(table);
     let columns = || {
         part.columns(table)
             .filter(|&(at, _)| part.column.is_some() || !table.is_position_in_file(at))

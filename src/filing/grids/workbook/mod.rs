@@ -1,6 +1,6 @@
 //! Reads workbooks: each sheet's values, and what its styles add to them.
 
-mod number_format;
+pub(crate) mod number_format;
 mod ods;
 mod ods_format;
 mod package;
@@ -11,6 +11,7 @@ mod xlsx;
 
 use std::io::Cursor;
 use std::ops::Range;
+use std::thread::{Scope, ScopedJoinHandle};
 
 use calamine::{Data, Reader, Sheet, SheetType, SheetVisible, Xls, XlsOptions, Xlsb, Xlsx};
 use rustc_hash::FxHashMap;
@@ -72,11 +73,22 @@ pub fn open(name: &str, bytes: &[u8], detail: Detail) -> Result<Workbook, Proble
         let mut sheets = Sheets { file: name, detail, grids, names, taken };
         sheets.read(bytes).map(|()| Workbook { sheets: sheets.grids, names: sheets.names })
     };
-    let read = std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().name(THREAD.into()).spawn_scoped(scope, parse);
-        thread.map_err(unreadable)?.join().unwrap_or_else(|_| Err(unreadable("it is damaged")))
-    });
+    let read = std::thread::scope(|scope| joined(spawn_parser(scope, parse)));
     read.map_err(|problem| if problem.place.is_none() { problem.at(name) } else { problem })
+}
+
+type ParserThread<'scope, T> = std::io::Result<ScopedJoinHandle<'scope, Result<T, Problem>>>;
+
+fn spawn_parser<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    parse: impl FnOnce() -> Result<T, Problem> + Send + 'scope,
+) -> ParserThread<'scope, T> {
+    std::thread::Builder::new().name(THREAD.into()).spawn_scoped(scope, parse)
+}
+
+/// What `thread` parsed. A panic in it means that the file is damaged.
+fn joined<T>(thread: ParserThread<'_, T>) -> Result<T, Problem> {
+    thread.map_err(unreadable)?.join().unwrap_or_else(|_| Err(unreadable("it is damaged")))
 }
 
 fn unreadable(cause: impl std::fmt::Display) -> Problem {

@@ -8,9 +8,9 @@ use calamine::{DataRef, Reader, Xlsx};
 
 use super::package::{Node, Package};
 use super::xlsx::Shared;
-use super::{Detail, THREAD, unreadable};
+use super::{Detail, joined, spawn_parser, unreadable};
 use crate::error::Problem;
-use crate::filing::grids::reference::column_named;
+use crate::filing::grids::reference::Partial;
 
 /// What a cell holds, or what its formula last gave.
 #[derive(Debug, Clone, PartialEq)]
@@ -80,12 +80,6 @@ fn cells(source: &mut Source<'_>, sheet: &str) -> Result<Vec<SavedCell>, Problem
     Ok(cells)
 }
 
-/// The row and column of `C5`.
-fn position(reference: &str) -> Option<(u32, u32)> {
-    let (letters, digits) = reference.split_at(reference.find(|c: char| c.is_ascii_digit())?);
-    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column_named(letters)?.try_into().ok()?))
-}
-
 /// The notes of one sheet. Of a thread of comments, the first is taken.
 fn notes(
     package: &mut Package<'_>,
@@ -103,7 +97,7 @@ fn notes(
                     Node::Open("comment" | "threadedComment", tag) => {
                         note = tag
                             .get("ref")
-                            .and_then(|cell| position(&cell))
+                            .and_then(|cell| Partial::indices(&cell))
                             .map(|cell| (cell, String::new()))
                     }
                     Node::Open(name, _) => {
@@ -158,13 +152,8 @@ fn read(bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {
         Ok::<_, Problem>(sheets)
     };
     let halves = std::thread::scope(|scope| {
-        let threads = [(); 2].map(|()| {
-            std::thread::Builder::new().name(THREAD.into()).spawn_scoped(scope, read_some)
-        });
-        let results = threads.map(|thread| {
-            thread.map_err(unreadable)?.join().unwrap_or_else(|_| Err(unreadable("it is damaged")))
-        });
-        results.into_iter().collect::<Result<Vec<_>, _>>()
+        let threads = [(); 2].map(|()| spawn_parser(scope, read_some));
+        threads.map(joined).into_iter().collect::<Result<Vec<_>, _>>()
     })?;
     let mut sheets = Vec::from_iter(halves.into_iter().flatten());
     sheets.sort_by_key(|(at, ..)| *at);

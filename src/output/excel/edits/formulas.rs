@@ -2,24 +2,27 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::filing::column_named;
+use crate::filing::Partial;
 
 /// What has become of the rows of a sheet, or of its columns.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Shift {
-    #[default]
-    None,
     /// Where each that has moved now stands, by where it was exported. A reference moves with it.
     To(FxHashMap<u32, u32>),
     /// Some are gone or sorted, so there is no telling where a reference should point.
     Unknown,
 }
 
+impl Default for Shift {
+    fn default() -> Self {
+        Self::To(FxHashMap::default())
+    }
+}
+
 impl Shift {
     /// From the exported and the saved place of each.
     pub fn of(places: impl Iterator<Item = (u32, u32)>) -> Self {
-        let moved = FxHashMap::from_iter(places.filter(|(exported, saved)| exported != saved));
-        if moved.is_empty() { Self::None } else { Self::To(moved) }
+        Self::To(places.filter(|(exported, saved)| exported != saved).collect())
     }
 
     /// Where a reference to `place` should point in the saved sheet, if that is known.
@@ -27,7 +30,7 @@ impl Shift {
         match self {
             Self::Unknown => None,
             Self::To(moved) if is_exported => Some(*moved.get(&place).unwrap_or(&place)),
-            _ => Some(place),
+            Self::To(_) => Some(place),
         }
     }
 }
@@ -45,14 +48,6 @@ pub type Movements = FxHashMap<String, Moved>;
 /// Whether `saved` is `exported`, which stands on `sheet`.
 pub fn is_same(saved: &str, exported: &str, sheet: &str, movements: &Movements) -> bool {
     tokens(saved, sheet, movements, false) == tokens(exported, sheet, movements, true)
-}
-
-/// The row and column of `word`, from 0, if it is a cell such as `$C5`.
-fn reference(word: &str) -> Option<(u32, u32)> {
-    let word = word.trim_start_matches('$');
-    let (letters, digits) = word.split_at(word.find(|c: char| !c.is_ascii_alphabetic())?);
-    let row = digits.trim_start_matches('$').parse::<u32>().ok()?.checked_sub(1)?;
-    Some((row, column_named(letters)?.try_into().ok()?))
 }
 
 fn length(text: &str, accept: impl Fn(char) -> bool) -> usize {
@@ -121,7 +116,9 @@ fn tokens<'f>(
         if let Some(after) = rest.strip_prefix('!') {
             sheet = Some(word.trim_matches('\''));
             rest = after;
-        } else if let Some((row, column)) = reference(word).filter(|_| !rest.starts_with('(')) {
+        } else if let Some((row, column)) =
+            Partial::indices(word).filter(|_| !rest.starts_with('('))
+        {
             let name = sheet.unwrap_or(home);
             match movements.get(name) {
                 Some(moved) if moved.rows == Shift::Unknown && is_range_end => {}

@@ -89,7 +89,7 @@ struct Findings {
     remarks: Vec<(Remark, String)>,
     results: Vec<(Cell, Saved)>,
     /// The edits that the workbook's formulas were not written to follow.
-    fixed: Vec<String>,
+    not_followed: Vec<String>,
 }
 
 /// All that differs between a saved workbook and its export.
@@ -99,7 +99,7 @@ pub(crate) struct Edits {
     pub notices: Vec<Problem>,
     file: String,
     results: Vec<(Cell, Saved)>,
-    fixed: Vec<String>,
+    not_followed: Vec<String>,
     is_rearranged: bool,
 }
 
@@ -109,6 +109,11 @@ fn place(sheet: &SavedSheet, (row, column): (u32, u32)) -> String {
     format!("{name}!{}", row_col_to_cell(row, column.min(u16::MAX.into()) as u16))
 }
 
+/// A notice that says `what` of `items`, if there are any.
+fn notice_of(what: &str, items: &[String], remedy: &str) -> Option<Problem> {
+    (!items.is_empty()).then(|| Problem::new(format!("{what}: {}", some_of(items)), remedy))
+}
+
 /// What compares the cells of one workbook.
 struct Comparer<'a> {
     sheets: &'a Sheets<'a>,
@@ -116,7 +121,7 @@ struct Comparer<'a> {
     /// Whether its formulas were written as this release writes them.
     is_current: bool,
     /// Whether rows, columns or sheets are gone or sorted, which breaks the formulas that read them.
-    has_losses: bool,
+    may_have_broken_references: bool,
 }
 
 impl Comparer<'_> {
@@ -125,7 +130,7 @@ impl Comparer<'_> {
             return true;
         };
         let exported = self.sheets.writer(cell, Some(cell.table)).write(bound).text;
-        (self.has_losses && saved.contains("#REF!"))
+        (self.may_have_broken_references && saved.contains("#REF!"))
             || formulas::is_same(saved, &exported, &sheet.name, &self.movements)
     }
 
@@ -184,7 +189,7 @@ impl Comparer<'_> {
                     }
                     let address = book.address(cell);
                     found
-                        .fixed
+                        .not_followed
                         .extend((!self.sheets.is_followed(cell)).then(|| address.to_string()));
                     found.edits.push(Edit {
                         address,
@@ -227,9 +232,8 @@ fn rearrangements(sheet: &SavedSheet, aligned: &Alignment<'_>) -> Vec<Problem> {
             "to give a new value a source or a reason, put a note on its cell",
         ),
     ];
-    let listed = found.into_iter().filter(|(items, ..)| !items.is_empty());
-    let mut notices = Vec::from_iter(listed.map(|(items, what, remedy)| {
-        Problem::new(format!("the sheet `{name}` {what}: {}", some_of(&items)), remedy)
+    let mut notices = Vec::from_iter(found.into_iter().filter_map(|(items, what, remedy)| {
+        notice_of(&format!("the sheet `{name}` {what}"), &items, remedy)
     }));
     if aligned.is_sorted {
         let message = format!(
@@ -245,9 +249,8 @@ fn stray_notes(sheet: &SavedSheet, values: &[Matched<'_>]) -> Option<Problem> {
     let mut stray = BTreeSet::from_iter(sheet.notes.keys());
     values.iter().for_each(|(_, position, _)| _ = stray.remove(position));
     let places = Vec::from_iter(stray.into_iter().map(|&position| place(sheet, position)));
-    let message = format!("these notes are not on a value, and are not kept: {}", some_of(&places));
-    (!places.is_empty())
-        .then(|| Problem::new(message, "put each on the cell that it gives the reason for"))
+    let remedy = "put each on the cell that it gives the reason for";
+    notice_of("these notes are not on a value, and are not kept", &places, remedy)
 }
 
 impl Edits {
@@ -300,7 +303,7 @@ impl Edits {
                 .map(|(sheet, alignment)| (sheet.name.clone(), alignment.moved.clone()))
                 .collect(),
             is_current: heading.is_current,
-            has_losses: !missing.is_empty()
+            may_have_broken_references: !missing.is_empty()
                 || aligned.iter().any(|(_, found)| {
                     found.moved.rows == Shift::Unknown || found.moved.columns == Shift::Unknown
                 }),
@@ -325,33 +328,24 @@ impl Edits {
             notices.extend(unread_edits(sheets, edited));
         }
         let new = Vec::from_iter(unread.keys().map(|name| format!("`{name}`")));
-        notices.extend((!new.is_empty()).then(|| {
-            Problem::new(
-                format!("these sheets are new or renamed, and are not read: {}", some_of(&new)),
-                "",
-            )
-        }));
-        notices.extend((!missing.is_empty()).then(|| {
-            Problem::new(
-                format!(
-                    "these sheets are gone, and their values stay as they are: {}",
-                    some_of(&missing)
-                ),
-                "",
-            )
-        }));
+        notices.extend(notice_of("these sheets are new or renamed, and are not read", &new, ""));
+        notices.extend(notice_of(
+            "these sheets are gone, and their values stay as they are",
+            &missing,
+            "",
+        ));
 
         let pieces = aligned.iter().flat_map(|(sheet, alignment)| {
             alignment.cells.chunks(10_000).map(move |cells| (*sheet, cells))
         });
-        let is_rearranged =
-            comparer.has_losses || aligned.iter().any(|(_, found)| !found.new_rows.is_empty());
+        let is_rearranged = comparer.may_have_broken_references
+            || aligned.iter().any(|(_, found)| !found.new_rows.is_empty());
         let mut edits = Self {
             applied: Vec::new(),
             notices,
             file: file.into(),
             results: Vec::new(),
-            fixed: Vec::new(),
+            not_followed: Vec::new(),
             is_rearranged,
         };
         edits.gather(parallel::map(pieces, |(sheet, cells)| comparer.compare(sheet, cells)));
@@ -363,7 +357,7 @@ impl Edits {
         for found in all {
             self.applied.extend(found.edits);
             self.results.extend(found.results);
-            self.fixed.extend(found.fixed);
+            self.not_followed.extend(found.not_followed);
             found
                 .remarks
                 .into_iter()
@@ -371,7 +365,7 @@ impl Edits {
         }
         for (remark, places) in remarks {
             let (what, remedy) = remark.words();
-            self.notices.push(Problem::new(format!("{what}: {}", some_of(&places)), remedy));
+            self.notices.extend(notice_of(what, &places, remedy));
         }
         self.notices.iter_mut().for_each(|notice| notice.place = Some(self.file.clone()));
     }
@@ -401,10 +395,8 @@ fn unread_edits(
         place(sheet, (saved.row, saved.column)) + &own.unwrap_or_default()
     };
     let places = Vec::from_iter(edited.iter().map(named));
-    let message = format!(
-        "the sheet `{}` only shows other sheets' values, so its edits are not applied: {}",
-        sheet.name,
-        some_of(&places)
-    );
-    (!places.is_empty()).then(|| Problem::new(message, "make each on the sheet of its own table"))
+    let name = &sheet.name;
+    let what =
+        format!("the sheet `{name}` only shows other sheets' values, so its edits are not applied");
+    notice_of(&what, &places, "make each on the sheet of its own table")
 }

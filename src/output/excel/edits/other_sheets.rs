@@ -12,6 +12,7 @@ use crate::output::excel::filing::Sheets;
 use crate::output::excel::mirror::{Content, Mirror};
 use crate::output::excel::{charts, contents, triangles};
 use crate::output::views::charts::plots;
+use crate::output::views::short;
 
 /// What the first sheet says of the workbook.
 pub struct Heading {
@@ -50,7 +51,6 @@ pub fn heading(file: &str, saved: &[SavedSheet], filing: &Filing) -> Result<Head
     };
     let id = |name: &str| name.split('@').next().map(String::from);
     if root != filing.hashes.root || id(name) != id(&filing.name) {
-        let short = |root: &str| String::from_iter(root.chars().take(12));
         let message = format!(
             "this workbook was exported from {name} (sha256:{}), and not from {} (sha256:{})",
             short(root),

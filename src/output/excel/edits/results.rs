@@ -11,7 +11,7 @@ use crate::screen::counted;
 const LISTED: usize = 3;
 
 /// The cell of `after` that has the address which `cell` has in `before`.
-fn twin(before: &Book, cell: Cell, after: &Book, table: usize) -> Option<Cell> {
+fn counterpart(before: &Book, cell: Cell, after: &Book, table: usize) -> Option<Cell> {
     let (row, contents) = (before.row(cell), &after.tables[table]);
     let is_in_place = cell.row < contents.len() && contents.row(cell.row).order(row).is_eq();
     let row = if is_in_place { cell.row } else { contents.find(&row.keys())?.index };
@@ -30,7 +30,8 @@ impl Edits {
         let mut differing = Vec::new();
         for (cell, saved) in &self.results {
             // A search can take fewer passes, and those that it did not take have no result here.
-            let ours = tables[cell.table].and_then(|table| twin(before, *cell, after, table));
+            let ours =
+                tables[cell.table].and_then(|table| counterpart(before, *cell, after, table));
             differing.extend(
                 ours.filter(|&ours| !values::agrees(saved, after.value(ours)))
                     .map(|ours| (*cell, ours, saved)),
@@ -96,8 +97,8 @@ impl Edits {
         let causes = [
             (is_unbalanced, "balancing needs another pass, which a workbook cannot add".into()),
             (
-                !self.fixed.is_empty(),
-                format!("its formulas cannot follow a change to {}", some_of(&self.fixed)),
+                !self.not_followed.is_empty(),
+                format!("its formulas cannot follow a change to {}", some_of(&self.not_followed)),
             ),
             (self.is_rearranged, "its rows are not as they were exported".into()),
             (is_stale, "it may not have been recalculated".into()),

@@ -2,13 +2,13 @@
 
 use jiff::Span;
 
-use crate::calc::{Kind, Number, Value};
-use crate::filing::Saved;
-use crate::output::excel::serial;
+use crate::calc::{Kind, Value};
+use crate::filing::{Saved, digits};
+use crate::output::excel::{EPOCH, serial};
 
 /// How far a constant strays when it is saved, and how far a result does, each as a share of its size.
-const SAVING: f64 = 6e-15;
-const CALCULATING: f64 = 1e-9;
+const SAVE_TOLERANCE: f64 = 6e-15;
+const RESULT_TOLERANCE: f64 = 1e-9;
 
 fn is_within(saved: &Saved, value: &Value, margin: impl Fn(f64) -> f64) -> bool {
     match (saved, value, serial(value)) {
@@ -27,7 +27,7 @@ fn is_within(saved: &Saved, value: &Value, margin: impl Fn(f64) -> f64) -> bool 
 
 /// Whether `saved` is the constant `value`, untouched.
 pub fn is_same(saved: &Saved, value: &Value) -> bool {
-    is_within(saved, value, |size| size * SAVING)
+    is_within(saved, value, |size| size * SAVE_TOLERANCE)
 }
 
 /// Whether `saved` is `text`, whichever line ends it has.
@@ -43,7 +43,7 @@ pub fn says(saved: &Saved, text: &str) -> bool {
 pub fn is_saved_as(saved: &Saved, exported: &Saved) -> bool {
     match (saved, exported) {
         (Saved::Number(saved), Saved::Number(number)) => {
-            (saved - number).abs() <= number.abs() * SAVING
+            (saved - number).abs() <= number.abs() * SAVE_TOLERANCE
         }
         (_, Saved::Text(text)) => says(saved, text),
         (_, &Saved::Flag(flag)) => is_same(saved, &Value::Flag(flag)),
@@ -53,7 +53,7 @@ pub fn is_saved_as(saved: &Saved, exported: &Saved) -> bool {
 
 /// Whether the result `saved` is `value`, but for binary arithmetic.
 pub fn agrees(saved: &Saved, value: &Value) -> bool {
-    is_within(saved, value, |size| size.max(1.0) * CALCULATING)
+    is_within(saved, value, |size| size.max(1.0) * RESULT_TOLERANCE)
 }
 
 /// `saved` as someone would type it for a column of this `kind`.
@@ -67,29 +67,17 @@ pub fn typed(saved: &Saved, kind: Kind) -> String {
             flag(number == 1.0)
         }
         Saved::Number(number) => {
-            let date = || {
-                jiff::civil::date(1899, 12, 30)
-                    .checked_add(Span::new().try_days(number as i64).ok()?)
-                    .ok()
-            };
+            let date = || EPOCH.checked_add(Span::new().try_days(number as i64).ok()?).ok();
             let date = date().filter(|_| kind == Kind::Date && number.fract() == 0.0);
-            date.map_or_else(|| decimal(number), |date| date.to_string())
+            date.map_or_else(|| digits(number), |date| date.to_string())
         }
     }
-}
-
-/// The 15 digits that a spreadsheet shows of `number`.
-fn decimal(number: f64) -> String {
-    let scientific = format!("{number:.14e}");
-    let exact = scientific
-        .split_once('e')
-        .and_then(|(digits, power)| Number::parse(digits)?.shifted(power.parse().ok()?));
-    exact.map_or(scientific.clone(), |number| number.to_string())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::calc::Number;
 
     #[test]
     fn binary_noise_is_no_edit_and_is_not_typed() {
