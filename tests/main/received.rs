@@ -139,7 +139,10 @@ fn mutate(forgery: &mut Forgery, random: &mut Random) -> String {
 #[track_caller]
 fn assert_ends(sandbox: &Sandbox, command: &str, forged: &str) -> Ran {
     let started = Instant::now();
-    let script = format!("ulimit -v 2000000; ulimit -t 30; exec \"$0\" {command}");
+    // glibc reserves 64 MB of addresses for each thread's arena, which would count against the limit though unused.
+    let script = format!(
+        "export MALLOC_ARENA_MAX=1; ulimit -v 2000000; ulimit -t 30; exec \"$0\" {command}"
+    );
     let ran = Ran::from(sandbox.command("sh").args(["-c", &script, PROGRAM]).output().unwrap());
     assert!(
         matches!(ran.status, Some(0..=2)) && started.elapsed() < Duration::from_secs(30),
