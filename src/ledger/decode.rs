@@ -167,6 +167,7 @@ fn is_name(text: &str) -> bool {
 fn select(column: &mut Column, row: usize, values: Vec<String>, notes: &[String]) -> Option<()> {
     let value = |at: usize| parse(column.unit.kind(), values.get(at)?);
     let selection = Selection {
+        gap: None,
         value: value(0)?,
         reason: notes.get(4)?.clone(),
         provenance: parse_provenance(notes)?,

@@ -4,6 +4,7 @@
 
 mod amendments;
 mod appendices;
+mod approved_changes;
 mod archive;
 mod bad_folders;
 mod bounds;

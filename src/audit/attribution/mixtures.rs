@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::parts::{Change, Part};
 use crate::audit::Pair;
-use crate::calc::{Cell, Marks, Table, Value};
+use crate::calc::{Book, Cell, CellSource, Marks, Table, Value};
+use crate::error::Result;
 use crate::filing::Inputs;
 use crate::ratemaking::method;
 
@@ -49,6 +50,22 @@ fn lend_exhibits(from: &Inputs, to: &mut Inputs) {
     to.method = joined;
 }
 
+/// The inputs of `book`, with each selected number held as its gap from the indicated one.
+/// So a change upstream of a selection passes through it, and is not credited to it.
+pub(super) fn inputs_with_gaps(book: &Book) -> Result<Inputs> {
+    let mut inputs = Inputs::checked(book, method())?;
+    for cell in book.selected() {
+        if let CellSource::Selected { indicated, .. } = book.source(cell)
+            && let (Some(selected), Some(indicated)) =
+                (book.value(cell).number(), indicated.number())
+            && let Some(selection) = inputs.selections.get_mut(&book.address(cell))
+        {
+            selection.gap = selected.minus(indicated);
+        }
+    }
+    Ok(inputs)
+}
+
 impl Sides {
     pub fn new(mut before: Inputs, mut after: Inputs) -> Self {
         lend_exhibits(&after, &mut before);
@@ -79,8 +96,10 @@ impl Sides {
                     }
                 }
                 _ if !is_changed => {}
-                Change::Selection(address) => {
-                    copy_entry(&mut mixed.selections, &self.after.selections, address)
+                Change::Selections(addresses) => {
+                    for address in addresses {
+                        copy_entry(&mut mixed.selections, &self.after.selections, address);
+                    }
                 }
                 Change::Formula(of) => copy_entry(&mut custom.formulas, &after.custom.formulas, of),
                 Change::Exhibit(name) => {

@@ -8,6 +8,9 @@
 //! the mean, 15, which is its Shapley value. That of `b` is 25, and the two make up the change of 40.
 //! [`shares`] does that arithmetic.
 //!
+//! A selection is swapped as its gap from the indicated value. If 10 was selected where 12 was indicated, and the
+//! later filing indicates 15 and selects nothing, the selection's share is 2 and the inputs' is 3.
+//!
 //! Shapley values take 2^n reruns for n parts, so parts that have no effect on the value are set aside first.
 
 mod mixtures;
@@ -16,15 +19,14 @@ mod shares;
 
 use rustc_hash::FxHashSet;
 
-use self::mixtures::Sides;
+use self::mixtures::{Sides, inputs_with_gaps};
 use self::parts::{Change, Part};
 use self::shares::{Ends, Reruns};
 use super::{Diff, Filing, Pair};
 use crate::calc::{Address, Book, Cell, Graph, Marks, Number, Table, Unit};
 use crate::error::{Error, Result};
-use crate::filing::Inputs;
 use crate::parallel;
-use crate::ratemaking::{METHOD, method};
+use crate::ratemaking::METHOD;
 
 /// The most rows of a schedule for which a summary reruns its procedure unasked.
 const QUICK_ROWS: usize = 150;
@@ -125,7 +127,7 @@ impl<'a> Precedents<'a> {
                 let (book, cell) = pair.either(&sides.before.book, &sides.after.book);
                 self.hold(book, cell)
             }),
-            Change::Selection(address) => self.hold_address(address.as_str()),
+            Change::Selections(addresses) => self.hold_address(addresses[0].as_str()),
             Change::Formula(addresses) => self.hold_address(addresses),
             Change::Exhibit(_) => true,
         }
@@ -176,9 +178,8 @@ impl Diff<'_> {
         };
         let recorded = Ends { before, after };
 
-        let base = method();
         let [earlier, later] =
-            parallel::both([self.before, self.after], |filing| Inputs::checked(&filing.book, base));
+            parallel::both([self.before, self.after], |filing| inputs_with_gaps(&filing.book));
         let sides = Sides::new(earlier?, later?);
         let parts = parts::between(&sides.before, &sides.after);
         let precedents = Precedents::of([(self.before, old), (self.after, new)])?;

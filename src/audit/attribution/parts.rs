@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::audit::Pair;
-use crate::calc::{Address, Book, Cell};
+use crate::calc::{Address, Book, Cell, Selections};
 use crate::filing::Inputs;
 use crate::ratemaking::Parts;
 
@@ -19,7 +19,7 @@ pub(super) struct Part {
 pub(super) enum Change {
     /// Input cells, in runs that are each of one table.
     Cells(Vec<Vec<Pair>>),
-    Selection(Address),
+    Selections(Vec<Address>),
     /// The `[[formula]]` for these addresses.
     Formula(String),
     /// The filing's exhibit of this name.
@@ -42,13 +42,42 @@ pub(super) fn between(before: &Inputs, after: &Inputs) -> Vec<Part> {
             change: Change::Formula(of.clone()),
         });
     }
-    for address in
-        differing_keys([&before.selections, &after.selections], |selection| &selection.value)
-    {
-        let change = Change::Selection(address.clone());
-        parts.push(Part { label: format!("Selection of {address}"), change });
-    }
+    parts.extend(changed_selections(&before.selections, &after.selections));
     parts
+}
+
+/// A part for each selection whose gap from the indicated value has changed.
+///
+/// Those that kept their values while the indicated ones moved go by column, since a schedule may have hundreds.
+fn changed_selections(before: &Selections, after: &Selections) -> Vec<Part> {
+    let mut changed = Vec::new();
+    let mut held = BTreeMap::<String, Vec<Address>>::new();
+    for address in differing_keys([before, after], |selection| (&selection.value, selection.gap)) {
+        let [old, new] = [before, after].map(|side| side.get(address));
+        match old.zip(new) {
+            Some((old, new)) if old.gap.is_some() && old.gap == new.gap => {}
+            Some((old, new)) if old.value == new.value => {
+                held.entry(column_of(address)).or_default().push(address.clone());
+            }
+            _ => changed.push(vec![address.clone()]),
+        }
+    }
+    changed.extend(held.into_values());
+    let part = |addresses: Vec<Address>| {
+        let label = match &addresses[..] {
+            [address] => format!("Selection of {address}"),
+            _ => format!("Selections of {}", column_of(&addresses[0])),
+        };
+        Part { label, change: Change::Selections(addresses) }
+    };
+    changed.into_iter().map(part).collect()
+}
+
+/// `address` with `*` for each key.
+fn column_of(address: &Address) -> String {
+    let parts = address.parts();
+    let keys = "*/".repeat(parts.len().saturating_sub(2));
+    format!("{}/{keys}{}", parts[0], parts[parts.len() - 1])
 }
 
 /// The keys whose `value` differs between two maps.

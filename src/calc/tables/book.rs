@@ -296,13 +296,14 @@ impl Column {
         (indicated, marks): (Value, Marks),
         selection: &Selection,
     ) {
+        let value = selection.in_place_of(&indicated);
         let source = self.intern(CellSource::Selected {
             formula,
             indicated,
             marks,
             selection: selection.clone(),
         });
-        self.fill([(row, selection.value.clone(), source, selection.provenance.origin.marks())]);
+        self.fill([(row, value, source, selection.provenance.origin.marks())]);
     }
 }
 

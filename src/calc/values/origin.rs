@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{BitOr, BitOrAssign};
 
-use crate::calc::{Address, Value};
+use crate::calc::{Address, Number, Value};
 
 /// Where an input came from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -141,4 +141,14 @@ pub(crate) struct Selection {
     pub value: Value,
     pub reason: String,
     pub provenance: Provenance,
+    /// In a trial, how far from the indicated value the selection stays as that moves. A record never has one.
+    pub gap: Option<Number>,
+}
+
+impl Selection {
+    /// The value that stands in place of `indicated`.
+    pub fn in_place_of(&self, indicated: &Value) -> Value {
+        let moved = self.gap.and_then(|gap| indicated.number()?.plus(gap));
+        moved.map_or_else(|| self.value.clone(), Value::Number)
+    }
 }

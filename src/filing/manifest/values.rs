@@ -158,7 +158,7 @@ impl Reader<'_> {
         // A selection is exactly what was chosen, whatever the filing's other figures were rounded to.
         let default = Declared { places: None, ..self.manifest.declarations.default.clone() };
         let provenance = default.then(&self.declared(block)).resolve();
-        let selection = Selection { value, reason: self.word(reason?)?, provenance };
+        let selection = Selection { value, reason: self.word(reason?)?, provenance, gap: None };
         if self.manifest.selections.insert(address.clone(), (selection, place)).is_some() {
             self.refuse(at, format!("`{address}` is selected twice"), "keep one of the two");
         }
