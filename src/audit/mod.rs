@@ -3,6 +3,7 @@
 mod attribution;
 mod check;
 mod comparison;
+mod deadline;
 mod diff;
 mod explain;
 mod filing;
@@ -20,6 +21,7 @@ mod verify;
 
 pub use attribution::{Attribution, Share};
 pub use check::{Check, Outcome};
+pub(crate) use deadline::DEADLINE;
 pub(crate) use diff::relative_step;
 pub use diff::{Change, Diff};
 pub use explain::Explanation;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use jiff::civil::Date;
 
 use super::{Answer, Printing, date};
+use crate::output::views::Approved;
 use crate::{Approval, Result, SigningKey, Workspace};
 
 /// Seal one version of a filing as approved
@@ -50,6 +51,8 @@ impl Args {
             authority: self.authority,
             reference: self.reference,
         };
-        Ok(Answer::of(&workspace.approve(&self.id, &approval, key.as_ref())?, self.printing))
+        let seal = workspace.approve(&self.id, &approval, key.as_ref())?;
+        let deadline = workspace.filing(&seal.entry.name())?.carrier_deadline(Some(&seal));
+        Ok(Answer::of(&Approved { seal, deadline }, self.printing))
     }
 }

@@ -97,7 +97,12 @@ impl Args {
         }
         let adopted = self.id.map(|id| workspace.filing(&id)).transpose()?;
         let worked = &crate::workspace::carrier(adopted.as_ref(), &given)?;
-        let answer = Answer::of(&Carrier { worked, adopted: adopted.as_ref() }, self.printing);
+        let mut deadline = None;
+        if let Some(filing) = &adopted {
+            deadline = filing.carrier_deadline(workspace.seal_of(filing)?.as_ref());
+        }
+        let carrier = Carrier { worked, adopted: adopted.as_ref(), deadline };
+        let answer = Answer::of(&carrier, self.printing);
         let notice = adopted.and_then(|filing| interim_notice(&filing.name, &filing.book));
         Ok(notice.into_iter().fold(answer, Answer::noting))
     }

@@ -2,7 +2,7 @@
 
 use rateledger::{Diff, Filing};
 
-use crate::sandbox::{Sandbox, float};
+use crate::sandbox::{Sandbox, assert_has, float};
 
 /// Records the example as real data, under the id `last`.
 pub fn with_last_year() -> (Sandbox, Filing) {
@@ -64,4 +64,24 @@ fn a_negotiated_cut_is_not_credited_with_the_inputs_that_moved_after_it() {
     let parts = why(&approved, &later, "summary/residual_change");
     assert_eq!(parts.len(), 2);
     assert_eq!(parts[1], "Selection of summary/residual_change 0.0673");
+}
+
+pub const APPROVE: &str = "--authority Commissioner --reference Order~12 --approved";
+
+#[test]
+fn the_deadline_runs_from_the_date_of_the_seal() {
+    let (sandbox, _) = with_last_year();
+    assert!(!sandbox.ok("show last").contains("deadline "));
+    // 60 days from October 20, as in Circular No. 1062.
+    let sealed = sandbox.ok(&format!("approve last {APPROVE} 2025-10-20"));
+    for text in [sealed, sandbox.ok("show last"), sandbox.ok("lcm last --loss-ratio 0.65")] {
+        assert_has(&text, &["Carriers' deadline 2025-12-19"]);
+    }
+
+    amend(&sandbox, "am", "last", "[approval]\ndate = 2025-10-01\ncarrier_days = 30\n");
+    sandbox.ok("record am");
+    assert_has(&sandbox.ok("show am"), &["Carriers' deadline 2025-10-31"]);
+    let sealed = sandbox.ok(&format!("approve am {APPROVE} 2025-10-21 --format json"));
+    assert_has(&sealed, &["\"carrier_deadline\": \"2025-11-20\""]);
+    assert!(!sandbox.ok("show am").contains("2025-10-31"));
 }

@@ -1,5 +1,6 @@
 //! The ledger as an archive: what was recorded, its log and its seals.
 
+use jiff::civil::Date;
 use serde_json::{Value as Json, json};
 
 use super::short;
@@ -132,27 +133,29 @@ pub(super) fn seal_json(seal: &Seal) -> Json {
     json
 }
 
+fn seal_screen(seal: &Seal, deadline: Option<Date>) -> Screen {
+    let mut screen = Screen::default();
+    screen
+        .heading(format!("Seal of {}, in log entry {}", seal.entry.name(), seal.entry.number))
+        .facts([
+            ("Approved", format!("{} by {}", seal.approved, seal.authority).into()),
+            ("Line", seal.line.as_str().into()),
+            ("Reference", seal.reference.as_str().into()),
+            ("Effective", seal.effective.to_string().into()),
+            deadline_fact(deadline),
+            ("Signed by", seal.fingerprint().unwrap_or_else(|| "no key".into()).into()),
+            (
+                "Superseded by",
+                seal.superseded_by.map(|entry| format!("entry {entry}")).unwrap_or_default().into(),
+            ),
+        ]);
+    screen.text(format!("Root sha256:{}", seal.entry.root));
+    screen
+}
+
 impl View for Seal {
     fn screen(&self) -> Screen {
-        let mut screen = Screen::default();
-        screen
-            .heading(format!("Seal of {}, in log entry {}", self.entry.name(), self.entry.number))
-            .facts([
-                ("Approved", format!("{} by {}", self.approved, self.authority).into()),
-                ("Line", self.line.as_str().into()),
-                ("Reference", self.reference.as_str().into()),
-                ("Effective", self.effective.to_string().into()),
-                ("Signed by", self.fingerprint().unwrap_or_else(|| "no key".into()).into()),
-                (
-                    "Superseded by",
-                    self.superseded_by
-                        .map(|entry| format!("entry {entry}"))
-                        .unwrap_or_default()
-                        .into(),
-                ),
-            ]);
-        screen.text(format!("Root sha256:{}", self.entry.root));
-        screen
+        seal_screen(self, None)
     }
 
     fn records(&self) -> Records {
@@ -161,5 +164,39 @@ impl View for Seal {
 
     fn json(&self) -> Json {
         seal_json(self)
+    }
+}
+
+/// The carriers' deadline among a list of facts. It is left out if there is none.
+pub(super) fn deadline_fact(deadline: Option<Date>) -> (&'static str, Shown) {
+    ("Carriers' deadline", deadline.map(|date| date.to_string()).unwrap_or_default().into())
+}
+
+pub(super) fn deadline_json(deadline: Option<Date>) -> Json {
+    json!(deadline.map(|date| date.to_string()))
+}
+
+/// A seal that has just been made, and the carriers' deadline that runs from it.
+pub(crate) struct Approved {
+    pub seal: Seal,
+    pub deadline: Option<Date>,
+}
+
+impl View for Approved {
+    fn screen(&self) -> Screen {
+        seal_screen(&self.seal, self.deadline)
+    }
+
+    fn records(&self) -> Records {
+        let mut records = self.seal.records();
+        records.columns.push("carrier_deadline".into());
+        records.rows[0].push(Datum::from(deadline_fact(self.deadline).1.text));
+        records
+    }
+
+    fn json(&self) -> Json {
+        let mut json = seal_json(&self.seal);
+        json["carrier_deadline"] = deadline_json(self.deadline);
+        json
     }
 }

@@ -1,7 +1,9 @@
 //! A carrier's multiplier, laid out as the Bulletin 14 summary.
 
+use jiff::civil::Date;
 use serde_json::{Value as Json, json};
 
+use super::archive::{deadline_fact, deadline_json};
 use super::figure_records;
 use crate::audit::{Figure, Filing};
 use crate::calc::Part;
@@ -13,6 +15,8 @@ pub(crate) struct Carrier<'a> {
     pub worked: &'a Filing,
     /// The filing adopted, if one was named.
     pub adopted: Option<&'a Filing>,
+    /// The last day on which to adopt it.
+    pub deadline: Option<Date>,
 }
 
 impl Carrier<'_> {
@@ -33,7 +37,10 @@ impl Carrier<'_> {
 
 impl View for Carrier<'_> {
     fn screen(&self) -> Screen {
-        self.page().screen(self.adopted.map(|filing| (filing.name.as_str(), &filing.book)))
+        let adoption = self.adopted.map(|filing| {
+            [("Reference filing", filing.name.as_str().into()), deadline_fact(self.deadline)]
+        });
+        self.page().screen(adoption)
     }
 
     fn records(&self) -> Records {
@@ -42,6 +49,6 @@ impl View for Carrier<'_> {
 
     fn json(&self) -> Json {
         let rates = self.rates().map(|rates| rates.json());
-        json!({ "filing": self.adopted.map(|filing| &filing.name), "summary": self.summary_records().json(), "rates": rates })
+        json!({ "filing": self.adopted.map(|filing| &filing.name), "summary": self.summary_records().json(), "rates": rates, "carrier_deadline": deadline_json(self.deadline) })
     }
 }

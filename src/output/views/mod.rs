@@ -28,7 +28,7 @@ mod tables_read;
 mod tie_out;
 mod worksheet;
 
-pub(crate) use archive::Log;
+pub(crate) use archive::{Approved, Log};
 pub(crate) use carrier::Carrier;
 pub(crate) use class_moves::{ClassChanges, ClassMoves};
 pub(crate) use diff::DiffView;

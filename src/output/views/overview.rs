@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 
+use super::archive::{deadline_fact, deadline_json};
 use super::{departures, figure_records};
-use crate::audit::{Figure, Filing};
+use crate::audit::{DEADLINE, Figure, Filing};
 use crate::calc::{CellSource, Table};
 use crate::ledger::Seal;
 use crate::output::{Records, Screen, View};
@@ -16,7 +17,7 @@ const DATES: [&str; 6] = [
     "approval/date",
     "approval/authority",
     "approval/reference",
-    "approval/carrier_deadline",
+    DEADLINE,
 ];
 
 pub(crate) struct Overview<'a> {
@@ -49,8 +50,12 @@ impl Overview<'_> {
             .entry
             .as_ref()
             .map(|entry| format!("{} by {}, method {}", entry.time, entry.user, filing.method));
+        // A seal of another date than the filing's own has another deadline.
+        let deadline = filing.carrier_deadline(self.seal.as_ref());
+        let from_seal = deadline.filter(|_| deadline != book.get(DEADLINE).date());
         let dates = DATES
             .iter()
+            .filter(|&&address| address != DEADLINE || from_seal.is_none())
             .filter_map(|address| book.at(address))
             .map(|cell| (book.column(cell).label.as_str(), Shown::of(book, cell)));
         let is_said = [!book.custom.line.is_empty(), book.custom.uses.is_some()];
@@ -65,6 +70,7 @@ impl Overview<'_> {
                 .chain([
                     ("Own exhibits", departures::custom_exhibits(book).unwrap_or_default().into()),
                     ("Seal", seal.into()),
+                    deadline_fact(from_seal),
                     ("Recorded", recorded.unwrap_or_default().into()),
                 ]),
         );
@@ -189,6 +195,7 @@ impl View for Overview<'_> {
             "tables": filing.book.used_tables().map(table).collect::<Json>(),
             "line": departures::scope(&filing.book)[0].1,
             "uses": filing.book.custom.uses,
+            "carrier_deadline": deadline_json(filing.carrier_deadline(self.seal.as_ref())),
         })
     }
 }

@@ -54,8 +54,8 @@ impl CarrierPage<'_> {
         self.book.position("carrier_rates")
     }
 
-    /// `adopted` is the name and the book of that filing.
-    pub fn screen(&self, adopted: Option<(&str, &Book)>) -> Screen {
+    /// `adoption` has the facts of that filing.
+    pub fn screen(&self, adoption: Option<[(&str, Shown); 2]>) -> Screen {
         let book = self.book;
         let mut screen = Screen::default();
         let rate = |row| {
@@ -70,11 +70,8 @@ impl CarrierPage<'_> {
         screen.heading(
             "Summary of supporting information: workers' compensation loss cost multiplier",
         );
-        if let Some((name, adopted)) = adopted {
-            screen.facts([
-                ("Reference filing", name.into()),
-                ("Carriers' deadline", Shown::at(adopted, "approval/carrier_deadline")),
-            ]);
+        if let Some(facts) = adoption {
+            screen.facts(facts);
         }
         screen.grid(
             &[],
