@@ -256,7 +256,12 @@ impl Method {
     ) -> Result<(), Problem> {
         let name = base.qualified_name(old);
         let exhibit = &base.exhibits[base.table_metadata[old.table].exhibit].source.name;
-        let is_driven = self.programs.iter().any(|program| program.exhibit == exhibit);
+        let has_program = |name: &str| self.programs.iter().any(|program| program.exhibit == name);
+        let is_driven = has_program(exhibit);
+        // An exhibit with no program can add a column to such a table, and an older copy of it will lack that.
+        let mentions =
+            |other: &Exhibit| has_program(&other.source.name) && other.columns.contains(&name);
+        let is_counted_on = is_driven && (old.is_rows() || base.exhibits.iter().any(mentions));
         let keys = |method: &Self, node: NodeId| {
             method.catalog[node.table]
                 .keys
@@ -273,7 +278,7 @@ impl Method {
             ))
         };
         match (new, new.and_then(|node| self.field(node)).zip(base.field(old))) {
-            (None, _) if is_driven => {
+            (None, _) if is_counted_on => {
                 refusal("is left out, and a program of this exhibit counts on it")
             }
             (Some(new), _) if old.column.is_none() && keys(self, new) != keys(base, old) => {
@@ -284,7 +289,7 @@ impl Method {
             }
             (_, Some((ours, theirs)))
                 if is_driven
-                    && accepted(ours) != accepted(theirs)
+                    && !takes_no_more(ours, theirs)
                     && theirs.role != crate::calc::spec::Role::Computed =>
             {
                 refusal(
@@ -295,6 +300,14 @@ impl Method {
             _ => Ok(()),
         }
     }
+}
+
+/// Whether `ours` accepts what `theirs` does, or that with fewer choices.
+fn takes_no_more(ours: &Field, theirs: &Field) -> bool {
+    let has_fewer = !ours.choices.is_empty()
+        && ours.choices.iter().all(|choice| theirs.choices.contains(choice));
+    let choices = if has_fewer { &theirs.choices } else { &ours.choices };
+    accepted(&Field { choices: choices.clone(), ..ours.clone() }) == accepted(theirs)
 }
 
 /// What a column accepts, in words.

@@ -35,6 +35,7 @@ const AFTER_MARK: &[(&str, &str)] = &[
     ("plan_risks", "indicated"),
     ("plan_risks", "prior_modification"),
     ("plan_risks", "weighted_charge"),
+    ("rules", "not_experience_rated"),
     ("statewide", "all_classes_change"),
     ("table_b", "weighted_charge"),
     ("translated", "a_excess_indemnity"),

@@ -28,7 +28,7 @@ pub(crate) use parts::Parts;
 pub(crate) use prices::{Price, Prices};
 
 /// Raise this whenever any filing's formulas, results or labels could change.
-pub(crate) const METHOD: u32 = 4;
+pub(crate) const METHOD: u32 = 5;
 
 /// The arithmetic that a record of `method` was computed by.
 pub(crate) fn arithmetic_of(method: u32) -> crate::calc::Arithmetic {

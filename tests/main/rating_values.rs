@@ -3,7 +3,7 @@
 use rateledger::Verdict;
 
 use crate::sandbox::{
-    Sandbox, assert_has, assert_values, float, project, reference, rows, rows_of,
+    Sandbox, assert_has, assert_values, float, project, reference, rows, rows_of, value,
 };
 
 #[test]
@@ -304,4 +304,56 @@ fn a_deductible_reaches_medical_and_death_benefits_by_occurrence() {
     sandbox.write("f/claim_sizes.csv", "injury,claim,amount\ndeath,a,4000\ndeath,b,6000\nminor,c,5000\nminor,d,2000\nminor,e,3000\n");
     assert_has(&sandbox.run("record f").err, &["the credits may be too high"]);
     assert_eq!(sandbox.ok("get f deductible_credits/1000/A/elimination"), "0.2750\n");
+}
+
+/// The example, with these rows in place of the header of its rules.
+fn with_rules(rows: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.ok("new f --to f");
+    let old = sandbox.read("f/rules.csv");
+    let old = String::from_iter(old.lines().skip(1).map(|line| format!("{line},\n")));
+    sandbox.write("f/rules.csv", format!("class,rule,of,value,not_experience_rated\n{rows}{old}"));
+    sandbox
+}
+
+#[test]
+fn a_class_that_is_not_experience_rated_keeps_its_rate_and_has_no_expected_loss_rates() {
+    let plain = with_rules("").record("f").unwrap();
+    let sandbox = with_rules("0102,not_experience_rated,,,\n0202,not_experience_rated,,,\n");
+    sandbox.replace("f/rules.csv", "0104,pool,0103,,", "0104,pool,0103,,yes");
+    sandbox.replace("f/rules.csv", "0103,pool,0103,,", "0103,pool,0103,,no");
+    let filing = sandbox.record("f").unwrap();
+    for figure in plain.figures().filter(|figure| figure.address.as_str().contains("rates/")) {
+        let parts = Vec::from_iter(figure.address.as_str().split('/'));
+        let is_unrated = ["0102", "0202", "0104"].contains(&parts[1]);
+        let expected = match parts[..] {
+            [_, _, "a1" | "a2" | "a3"] if is_unrated => String::new(),
+            _ => figure.value.to_string(),
+        };
+        assert_eq!(value(&filing, figure.address.as_str()), expected, "{}", figure.address);
+    }
+}
+
+#[test]
+fn nothing_takes_expected_loss_rates_from_a_class_that_has_none() {
+    let sandbox = with_rules("");
+    sandbox.replace("f/rules.csv", "2103,temporary,0103,1.4,", "2103,temporary,0103,1.4,yes");
+    assert_has(&sandbox.refusal("f"), &["discontinued.csv:2", "2103 is not experience rated"]);
+    let sandbox = with_rules("0102,not_experience_rated,,,\n");
+    sandbox.replace("f/classes.csv", "0.124,2.39,", "0.124,2.39,0102");
+    assert_has(&sandbox.refusal("f"), &["0102 has no expected loss rates of its own"]);
+    let with_value = with_rules("0102,not_experience_rated,,0.02,\n").refusal("f");
+    assert_has(&with_value, &["takes no `value`", "a column headed `not_experience_rated`"]);
+}
+
+#[test]
+fn a_carriers_rate_keeps_the_places_of_its_loss_cost() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("s.csv", "class,manual_rate,loss_cost\n0005,4,2.84\n0006,0.4,0.284\n0007,1,0.5\n");
+    sandbox.import("s.csv").unwrap();
+    // 2.84, 0.284 and 0.5, each × 1.5385
+    let rates = ["0005 2.84 4.37", "0006 0.284 0.437", "0007 0.50 0.77"];
+    assert_has(&sandbox.ok("lcm r --loss-ratio 0.65"), &rates);
+    assert_has(&sandbox.ok("lcm r --loss-ratio 0.65 --format csv"), &["0006,0.284,0.437,"]);
 }

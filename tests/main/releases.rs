@@ -17,7 +17,7 @@ fn a_move_between_two_records_of_one_folder_is_put_down_to_the_method() {
     let sandbox = released("format-1.sqlite");
     assert_has(
         &sandbox.ok("reproduce book"),
-        &["note rerun method 4 (the record is by method 1)", "is stored as"],
+        &["note rerun method 5 (the record is by method 1)", "is stored as"],
     );
     sandbox.ok("export book --to book --format folder");
     assert_has(&sandbox.ok("record book"), &["book@2 recorded"]);

@@ -41,7 +41,9 @@ impl<'a> Parser<'a> {
             }
             _ => return self.of_kind(term, field.unit.kind(), format_args!("`{}`", field.name)),
         };
-        let key = field.key(&typed).filter(|key| field.admits(key));
+        // A filing's copy of an exhibit may come from before a choice was added. No row of its has that value.
+        let may_be_newer = self.scope.is_built_in && !field.choices.is_empty();
+        let key = field.key(&typed).filter(|key| may_be_newer || field.admits(key));
         key.map(Expr::from).unwrap_or_else(|| {
             let otherwise = match field.choices.join(", ") {
                 all if all.is_empty() => "use letters, digits, `_`, `-` and `.`".into(),

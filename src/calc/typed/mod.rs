@@ -135,7 +135,7 @@ pub(crate) struct Scope<'a> {
     pub home: &'a Spec,
     /// Nearest first.
     pub definitions: [&'a Definitions; 2],
-    /// Whether the text is built in, so that its tests have proved it short enough.
+    /// Whether the text is built in, so that its tests have proved it short enough and its choices right.
     pub is_built_in: bool,
 }
 

@@ -17,7 +17,7 @@ pub enum Rule {
     Temporary,
     Fixed,
     ARated,
-    /// No rule: the class stands on its own experience.
+    /// No rule for its rate, as with `not_experience_rated`: the class stands on its own experience.
     Own,
 }
 
@@ -101,8 +101,14 @@ fn fault(
     for (column, wanted) in [("of", rule.is_share() || rule.is_combined()), ("value", takes_value)]
     {
         if wanted != row.has(column) {
-            let (verb, remedy) =
-                if wanted { ("needs", "fill it in") } else { ("takes no", "empty the cell") };
+            let (verb, remedy) = match (wanted, rule) {
+                (true, _) => ("needs", "fill it in"),
+                (false, Rule::Own) => (
+                    "takes no",
+                    "give the class the rule for its rate, and `yes` in a column headed `not_experience_rated`",
+                ),
+                (false, _) => ("takes no", "empty the cell"),
+            };
             return Some((column, format!("the rule `{name}` {verb} `{column}`"), remedy.into()));
         }
     }

@@ -1,6 +1,6 @@
 //! A carrier's multiplier, laid out as the Bulletin 14 summary.
 
-use crate::calc::{Book, Cell, Column, Value};
+use crate::calc::{Book, Cell, Column, Row, Value};
 use crate::error::{Error, Result};
 use crate::ratemaking::RATES;
 use crate::screen::{Screen, Shown, bracketed, counted};
@@ -58,9 +58,12 @@ impl CarrierPage<'_> {
     pub fn screen(&self, adoption: Option<[(&str, Shown); 2]>) -> Screen {
         let book = self.book;
         let mut screen = Screen::default();
-        let rate = |row| {
-            ["class", "loss_cost", "rate"].map(|column| Shown::in_row(book, row, column)).into()
+        // Each has been rounded to its own places, which may be more than its column's.
+        let in_full = |row: Row<'_>, name: &str| {
+            let text = row.table.column(name).map(|column| column.unit.show_all(row.get(name)));
+            Shown { text: text.unwrap_or_default(), ..Shown::in_row(book, row, name) }
         };
+        let rate = |row| ["class", "loss_cost", "rate"].map(|name| in_full(row, name)).into();
         screen.section(
             "The carrier's rates",
             &["class", "loss cost", "rate"],
