@@ -7,6 +7,7 @@
 //! The rest of what only this method has is here too: its own [`pages`], how it rolls class rates forward,
 //! what prices a payroll, and how it names the parts of a change.
 
+mod as_filed;
 mod built_in;
 mod classes;
 mod experience;
@@ -21,6 +22,7 @@ mod values;
 use crate::calc::{Book, Graph, Selections, Style, Table};
 use crate::error::{Problem, Result};
 use crate::exhibit::{Computed, Method};
+pub(crate) use as_filed::Filed;
 pub(crate) use built_in::method;
 pub(crate) use interval_hints::{interval_hints, is_forced, scaled_to};
 pub(crate) use next_year::{Carried, NEXT_YEAR_NOTE, carried, is_written_as_sections};
@@ -61,6 +63,7 @@ pub(crate) fn compute(
         show_places(&mut computed.book);
     }
     losses::relabel(&mut computed.book);
+    as_filed::relabel(&mut computed.book);
     Ok(computed)
 }
 

@@ -35,6 +35,9 @@ impl<'b> Parts<'b> {
         if !self.unshared.is_empty() && self.unshared.contains(row.get("class")) {
             return Some("The class list".into());
         }
+        if book.column(cell).name == "filed_change" && !table.presentation.is_added {
+            return Some(Cow::from(&book.column(cell).label));
+        }
         match table.key_columns().first() {
             None if SPLIT_BY_LINE.contains(&table.name.as_str()) => {
                 Some(Cow::from(&book.column(cell).label))

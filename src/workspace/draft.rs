@@ -15,7 +15,7 @@ use crate::filing::{
 };
 use crate::ledger::{Encoded, Entry, encode};
 use crate::ratemaking::method;
-use crate::ratemaking::{self, METHOD};
+use crate::ratemaking::{self, Filed, METHOD};
 
 pub(super) struct Draft {
     pub heading: Heading,
@@ -39,18 +39,34 @@ pub(super) enum Parent {
     Draft(Rc<Draft>),
 }
 
-pub(super) fn no_inputs() -> Inputs {
-    Inputs::of(&Book::default(), method().clone())
+/// What a folder is read over.
+#[derive(Clone)]
+pub(super) struct Inherited {
+    inputs: Inputs,
+    filed: Filed,
+}
+
+impl Inherited {
+    /// For a folder that amends no filing.
+    pub fn nothing() -> Self {
+        Self { inputs: Inputs::of(&Book::default(), method().clone()), filed: Filed::default() }
+    }
+
+    /// For one that amends the stored `book`.
+    pub fn of(book: &Book) -> Result<Self> {
+        Ok(Self { inputs: Inputs::checked(book, method())?, filed: Filed::of(book) })
+    }
 }
 
 /// Reads `folder` over `inherited`, and fails with everything that is wrong with it.
 pub(super) fn read_checked(
     folder: &Folder,
-    inherited: Inputs,
+    inherited: Inherited,
     earlier: &[Label],
     notices: &mut Vec<Problem>,
 ) -> Result<filing::Reading> {
-    let mut reading = filing::read(folder, method(), inherited, earlier, notices)?;
+    let mut reading = filing::read(folder, method(), inherited.inputs, earlier, notices)?;
+    inherited.filed.supply(&mut reading.inputs.book, &reading.inputs.selections);
     reading.report(reading.inputs.method.check(&reading.inputs.book, &reading.unread));
     if let Err(error) = Lock::of(folder) {
         reading.problems.extend_from_slice(error.problems());
@@ -60,7 +76,11 @@ pub(super) fn read_checked(
 }
 
 impl Draft {
-    pub fn compute(folder: Folder, inherited: Inputs, notices: &mut Vec<Problem>) -> Result<Self> {
+    pub fn compute(
+        folder: Folder,
+        inherited: Inherited,
+        notices: &mut Vec<Problem>,
+    ) -> Result<Self> {
         Self::compute_after(&[], folder, inherited, notices)
     }
 
@@ -68,9 +88,10 @@ impl Draft {
     fn compute_after(
         earlier: &[Label],
         folder: Folder,
-        inherited: Inputs,
+        inherited: Inherited,
         notices: &mut Vec<Problem>,
     ) -> Result<Self> {
+        let filed = inherited.filed.clone();
         let reading = read_checked(&folder, inherited, earlier, notices)?;
         let mut remarks = Vec::new();
         let computed = ratemaking::compute(
@@ -92,6 +113,7 @@ impl Draft {
         notices.extend(reading.near_misses(&book));
         notices.extend(reading.ambiguous_names(&book));
         notices.extend(reading.displaced_notice(&book));
+        notices.extend(filed.notices(&method, &book, |cell| reading.states(&book, cell)));
         drop(reading);
 
         let mut encoded = encode(&book);
@@ -111,8 +133,12 @@ impl Draft {
         })
     }
 
-    pub fn inputs(&self) -> Inputs {
-        Inputs::of(&self.book, self.method.clone())
+    /// What an amendment of this is read over.
+    fn inherited(&self) -> Inherited {
+        Inherited {
+            inputs: Inputs::of(&self.book, self.method.clone()),
+            filed: Filed::of(&self.book),
+        }
     }
 
     pub fn lock(&self) -> Lock {
@@ -138,21 +164,25 @@ impl Draft {
 }
 
 impl Workspace {
-    fn inputs_of(&self, entry: &Entry) -> Result<Inputs> {
-        Inputs::checked(&self.load_whole(entry)?.book, method())
+    fn inherited_from(&self, entry: &Entry) -> Result<Inherited> {
+        Inherited::of(&self.load_whole(entry)?.book)
     }
 
     /// Computes `folder` over the very version that `entry` amends.
     pub(super) fn redraft(&self, entry: &Entry, folder: Folder) -> Result<Draft> {
-        let inherited =
-            self.lineage(entry.clone())?.get(1).map(|parent| self.inputs_of(parent)).transpose()?;
-        Draft::compute(folder, inherited.unwrap_or_else(no_inputs), &mut Vec::new())
+        let inherited = self
+            .lineage(entry.clone())?
+            .get(1)
+            .map(|parent| self.inherited_from(parent))
+            .transpose()?;
+        Draft::compute(folder, inherited.unwrap_or_else(Inherited::nothing), &mut Vec::new())
     }
 
     /// Computes `entry` again from original files alone, trusting none of the stored tables.
     pub(super) fn rebuild(&self, entry: &Entry) -> Result<Option<Draft>> {
         self.lineage(entry.clone())?.iter().rev().try_fold(None, |parent: Option<Draft>, entry| {
-            let inherited = parent.map(|parent| parent.inputs()).unwrap_or_else(no_inputs);
+            let inherited =
+                parent.map(|parent| parent.inherited()).unwrap_or_else(Inherited::nothing);
             Draft::compute(self.original_folder(entry)?, inherited, &mut Vec::new()).map(Some)
         })
     }
@@ -188,15 +218,15 @@ impl Drafter<'_> {
         };
         let draft = match &parent {
             Some(Parent::Draft(draft)) => {
-                inherit(compute(draft.inputs())?, &draft.locations, &draft.book)
+                inherit(compute(draft.inherited())?, &draft.locations, &draft.book)
             }
             Some(Parent::Recorded(entry)) => {
                 let Filing { book, locations, .. } = self.workspace.load_located(entry)?;
-                let inputs = Inputs::checked(&book, method())?;
+                let inputs = Inherited::of(&book)?;
                 let rows = locations.rows_in(book);
                 inherit(compute(inputs)?, &locations, &rows)
             }
-            None => compute(no_inputs())?,
+            None => compute(Inherited::nothing())?,
         };
         let draft = Rc::new(Draft { parent, ..draft });
         self.done.push(draft.clone());

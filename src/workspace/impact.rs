@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Workspace;
-use super::draft::{Draft, no_inputs};
+use super::draft::{Draft, Inherited};
 use crate::audit::Filing;
 use crate::error::{Result, some_of};
 use crate::filing::{Folder, MANIFEST, ReadOptions};
@@ -40,7 +40,7 @@ impl Workspace {
             [(MANIFEST, manifest), ("impact.exhibit.toml", exhibit), ("class_prices.csv", csv)];
         let files = texts.map(|(name, text)| (name.to_owned(), text.into_bytes()));
         let folder = Folder::of(files.into_iter().chain([(name, bytes)])).made_from_options();
-        let filing = Draft::compute(folder, no_inputs(), &mut self.notices)?.into_filing();
+        let filing = Draft::compute(folder, Inherited::nothing(), &mut self.notices)?.into_filing();
 
         let book = &filing.book;
         let classes = |keep: &dyn Fn(crate::calc::Row<'_>) -> bool| {

@@ -1,13 +1,12 @@
 //! Changes that are tried and not recorded: what-ifs, solving, and a carrier's multiplier.
 
 use super::Workspace;
-use super::draft::{Draft, read_checked};
+use super::draft::{Draft, Inherited, read_checked};
 use crate::audit::{Filing, Solution};
 use crate::calc::{Address, MemoCache, Number};
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
 use crate::ratemaking::METHOD;
-use crate::ratemaking::method;
 use crate::ratemaking::pages::{CarrierPage, carrier_inputs};
 
 impl Filing {
@@ -33,7 +32,7 @@ impl Filing {
     ///
     /// The value that it gives passes every check that [`Workspace::what_if`] would make.
     pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
-        let inputs = Inputs::checked(&self.book, method())?;
+        let inputs = Inherited::of(&self.book)?;
         let target = self.get(target)?.address;
         let cache = MemoCache::default();
         let inputs_with = |value: Number| {
@@ -85,8 +84,7 @@ impl Workspace {
             );
             self.notice(message, "`rateledger reproduce` shows which");
         }
-        let draft =
-            Draft::compute(folder, Inputs::checked(&filing.book, method())?, &mut self.notices);
+        let draft = Draft::compute(folder, Inherited::of(&filing.book)?, &mut self.notices);
         self.notices
             .iter_mut()
             .filter(|notice| notice.place.as_ref().is_some_and(|place| place.starts_with(MANIFEST)))
@@ -105,7 +103,7 @@ pub(crate) fn carrier(filing: Option<&Filing>, values: &[(&str, String)]) -> Res
         values.iter().map(|(name, value)| format!("{name} = {}\n", toml_string(value))).collect();
     let manifest = format!("id = \"multiplier\"\n[{}]\n{}", CarrierPage::SECTION, lines.concat());
     let folder = Folder::of([(MANIFEST, manifest)]);
-    Ok(Draft::compute(folder, Inputs::checked(&book, method())?, &mut Vec::new())
+    Ok(Draft::compute(folder, Inherited::of(&book)?, &mut Vec::new())
         .map_err(unplaced)?
         .into_filing())
 }

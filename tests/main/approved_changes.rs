@@ -85,3 +85,114 @@ fn the_deadline_runs_from_the_date_of_the_seal() {
     assert_has(&sealed, &["\"carrier_deadline\": \"2025-11-20\""]);
     assert!(!sandbox.ok("show am").contains("2025-10-31"));
 }
+
+const GROUPS: [&str; 3] = ["manufacturing", "contracting", "services"];
+
+fn column_9(filing: &Filing, group: &str) -> f64 {
+    float(filing, &format!("loss_rate_factors/{group}/2023/approved_level"))
+}
+
+/// The sum of the A-1 rates of all classes.
+fn expected_loss_rates(filing: &Filing) -> f64 {
+    let is_a1 = |address: &str| address.starts_with("rates/") && address.ends_with("/a1");
+    let rates = filing.figures().filter(|figure| is_a1(figure.address.as_str()));
+    rates.filter_map(|figure| figure.value.to_string().parse::<f64>().ok()).sum()
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
+}
+
+#[test]
+fn expected_loss_rates_stay_at_the_filed_level_after_a_negotiated_cut() {
+    let (sandbox, last) = with_last_year();
+    amend(&sandbox, "am", "last", &selection("summary/residual_change", "-9.08%"));
+    amend(&sandbox, "again", "am", &selection("summary/residual_change", "-12%"));
+    amend(&sandbox, "withdrawn", "am", "remove = [\"summary/residual_change\"]\n");
+    for (id, approved) in [("am", 0.9092), ("again", 0.88), ("withdrawn", 0.9765)] {
+        let filing = sandbox.record(id).unwrap();
+        for group in GROUPS {
+            assert_near(column_9(&filing, group), 0.9765 / approved, 0.0002);
+        }
+        assert_near(expected_loss_rates(&filing) / expected_loss_rates(&last), 1.0, 0.005);
+    }
+    let tried = sandbox.what_if(&last, &[("summary/residual_change", "-9.08%")]);
+    assert_eq!(tried.hashes().results, sandbox.record("am").unwrap().hashes().results);
+    sandbox.ok("reproduce again");
+}
+
+#[test]
+fn column_9_is_the_filed_change_over_the_approved_one_and_not_the_indicated() {
+    let (sandbox, _) = with_last_year();
+    sandbox.append("last/filing.toml", &selection("summary/residual_change", "-5%"));
+    assert_eq!(column_9(&sandbox.record("last").unwrap(), "services"), 1.0);
+
+    let data = "[projection]\nloss_adjustment = 0.243\n";
+    amend(&sandbox, "data", "last", data);
+    assert_eq!(column_9(&sandbox.record("data").unwrap(), "services"), 1.0);
+    amend(
+        &sandbox,
+        "am",
+        "last",
+        &(data.to_owned() + &selection("summary/residual_change", "-10%")),
+    );
+    assert_near(column_9(&sandbox.record("am").unwrap(), "services"), 0.95 / 0.9, 0.0002);
+}
+
+#[test]
+fn a_change_that_is_approved_for_one_group_moves_only_its_factor() {
+    let (sandbox, last) = with_last_year();
+    let filed = 1.0 + float(&last, "groups/services/manual_change");
+    amend(&sandbox, "selected", "last", &selection("groups/services/manual_change", "-10%"));
+    amend(&sandbox, "given", "last", "[groups.services]\nmanual_change = \"-10%\"\n");
+    for id in ["selected", "given"] {
+        let filing = sandbox.record(id).unwrap();
+        assert_near(column_9(&filing, "services"), filed / 0.9, 0.00005);
+        assert_eq!(column_9(&filing, "contracting"), 1.0);
+    }
+}
+
+#[test]
+fn what_a_new_change_in_rates_cannot_move_is_named() {
+    let (sandbox, _) = with_last_year();
+    let cut = selection("summary/residual_change", "-9.08%");
+    amend(&sandbox, "am", "last", &cut);
+    assert!(!sandbox.notices("record am").contains("as filed"));
+
+    let given = "[loss_rate_factors.services.2023]\napproved_level = 1\n";
+    sandbox.append(
+        "last/filing.toml",
+        &(given.to_owned() + &selection("rates/0103/manual_rate", "2.7")),
+    );
+    let held = [
+        "stay as filed",
+        "rates/0103/manual_rate",
+        "loss_rate_factors/services/2023/approved_level",
+    ];
+    assert_has(&sandbox.notices("record last am"), &held);
+    amend(
+        &sandbox,
+        "am",
+        "last",
+        &(given.to_owned() + &cut + &selection("rates/0103/manual_rate", "2.5")),
+    );
+    assert!(!sandbox.notices("record am").contains("as filed"));
+}
+
+#[test]
+fn the_components_of_a_selected_change_are_as_filed_and_the_selection_is_a_line() {
+    let sandbox = Sandbox::new();
+    amend(&sandbox, "am", "2501", &selection("summary/residual_change", "-11.13%"));
+    let notice = "indication/off_balance_change: this stays as filed, but it was worked back from summary/residual_manual_change";
+    assert_has(&sandbox.notices("record am"), &[notice]);
+    assert_has(
+        &sandbox.ok("show am components"),
+        &["Components of the indicated change, as filed"],
+    );
+    // 0.8887 ÷ 0.9429 is 0.9425.
+    let lines = ["as filed compounded -5.72%", "selection -5.75%", "selected -11.13%"];
+    assert_has(&sandbox.ok("show am component_total"), &lines);
+    assert!(!sandbox.ok("show 2501 components").contains(", as filed"));
+    assert!(!sandbox.notices("record --built-in 2501-amended").contains("as filed"));
+}

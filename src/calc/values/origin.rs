@@ -135,6 +135,13 @@ pub(crate) struct Provenance {
     pub implied_from: Option<Address>,
 }
 
+impl Provenance {
+    /// That of a copy of a value that has `marks`.
+    pub fn of_copy(marks: Marks, source: String) -> Self {
+        Self { origin: Origin::of_copy(marks), source, ..Self::default() }
+    }
+}
+
 /// An actuary's judgment, which replaces a computed value.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Selection {

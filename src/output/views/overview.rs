@@ -9,6 +9,7 @@ use crate::audit::{DEADLINE, Figure, Filing};
 use crate::calc::{CellSource, Table};
 use crate::ledger::Seal;
 use crate::output::{Records, Screen, View};
+use crate::ratemaking::pages::{outside_band, reach_of_selection};
 use crate::screen::Shown;
 
 const DATES: [&str; 6] = [
@@ -155,7 +156,7 @@ impl View for Overview<'_> {
             .heading(format!("{}  {}", filing.name, filing.title))
             .append(self.particulars())
             .append(self.headlines());
-        if let Some(sentence) = crate::ratemaking::pages::outside_band(book) {
+        for sentence in [reach_of_selection(book), outside_band(book)].into_iter().flatten() {
             screen.heading(sentence);
         }
         if !filing.stages.is_empty() {

@@ -11,7 +11,7 @@ pub(crate) use index::{Losses, exhibit_title};
 pub(crate) use rate_changes::{
     ChangeExhibit, RateChanges, change_bands, class_table, outside_band,
 };
-pub(crate) use summary::{Histogram, Waterfall, sentences};
+pub(crate) use summary::{Histogram, Waterfall, reach_of_selection, sentences};
 pub(crate) use worksheet::Worksheet;
 
 /// The rating values that a look-up gives, each with its label. A first seal does not sign a record's

@@ -1,7 +1,7 @@
 //! The first page of a report: its opening sentences, and the figures of its two charts.
 
 use super::rate_changes::changes;
-use crate::calc::{Book, Cell, CellSource, Marks, Number};
+use crate::calc::{Book, Cell, CellSource, Graph, Marks, Number};
 use crate::screen::{Screen, Shown, signs};
 
 fn filed_change(book: &Book) -> Option<Cell> {
@@ -49,11 +49,28 @@ pub(crate) fn sentences(book: &Book) -> Screen {
     {
         let indicated = book.column(cell).unit.show(indicated, 0);
         screen.text(format!(
-            "The change in rates is a selection. The method indicates {indicated}{}.",
+            "The change in rates is a selection. The method indicates {indicated}{}, and the exhibits that lead to that figure are as filed.",
             signs(*marks)
         ));
     }
     screen
+}
+
+/// Which tables rest on a selected change in rates, if there is one.
+pub(crate) fn reach_of_selection(book: &Book) -> Option<String> {
+    let selected = filed_change(book).filter(|&cell| book.source(cell).is_selected())?;
+    let is_selected = |table, column| (table, column) == (selected.table, selected.column);
+    let dependents = Graph::new(book).ok()?.dependent_columns(is_selected);
+    let mut reached = Vec::new();
+    for (at, table) in book.used_tables() {
+        if table.used_columns().any(|(column, _)| dependents.has(at, column)) {
+            reached.push(table.head());
+        }
+    }
+    Some(format!(
+        "The selected change in rates reaches {}. Every other table is as filed, unless an input behind it was amended.",
+        reached.join(", ")
+    ))
 }
 
 /// Steps that add up to a change.

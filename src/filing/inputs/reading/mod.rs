@@ -10,7 +10,7 @@ use super::published::Published;
 use super::statement::{Places, Statement};
 use super::{Inputs, checks, published, spellings};
 use crate::calc::typed::Ambiguity;
-use crate::calc::{Address, Book};
+use crate::calc::{Address, Book, Cell};
 use crate::error::{Error, Problem, Result, Topic};
 use crate::exhibit::Method;
 use crate::filing::manifest::{Heading, Manifest};
@@ -254,19 +254,24 @@ impl Reading {
         published::located(&self.published, computed, notices)
     }
 
+    /// Whether this folder itself gives or selects a `cell` of `computed`.
+    pub fn states(&self, computed: &Book, cell: Cell) -> bool {
+        self.gives(computed, cell) || self.places.contains_key(computed.address(cell).as_str())
+    }
+
+    fn gives(&self, computed: &Book, cell: Cell) -> bool {
+        let row = computed.row(cell);
+        self.statements.iter().any(|statement| {
+            statement.spec.name == row.table.name
+                && statement.states(cell.column)
+                && statement.rows.find(&row.keys()).is_some()
+        })
+    }
+
     /// Names the inputs that this folder gives, and that a formula stands in place of in `computed`.
     pub fn displaced_notice(&self, computed: &Book) -> Option<Problem> {
         let is_stated = |address: &&Address| {
-            let (Some(cell), mut statements) = (computed.locate(address), self.statements.iter())
-            else {
-                return false;
-            };
-            let row = computed.row(cell);
-            statements.any(|statement| {
-                statement.spec.name == row.table.name
-                    && statement.states(cell.column)
-                    && statement.rows.find(&row.keys()).is_some()
-            })
+            computed.locate(address).is_some_and(|cell| self.gives(computed, cell))
         };
         let stated: Vec<_> =
             computed.custom.displaced.keys().filter(is_stated).map(Address::to_string).collect();
