@@ -3,9 +3,33 @@
 use crate::error::some_of;
 use crate::ratemaking::CATEGORIES;
 use crate::ratemaking::prelude::*;
+use crate::screen::counted;
 
 pub(super) fn warn(host: &dyn Host) -> Result<Vec<Problem>> {
-    Ok([stray_year(host.book()), payroll_in_thousands(host.book())].into_iter().flatten().collect())
+    let book = host.book();
+    let notices = [stray_year(book), without_newest_year(book), payroll_in_thousands(book)];
+    Ok(notices.into_iter().flatten().collect())
+}
+
+/// A class whose newest year was left out is rated on four years, and weighs too little in the tests.
+/// One that had no exposure in the year before either has simply stopped.
+fn without_newest_year(book: &Book) -> Option<Problem> {
+    let mut years = book.rows("experience_years").rev().map(|row| row.get("year"));
+    let (newest, before) = (years.next()?, years.next()?);
+    let is_lacking = |row: &Row<'_>| {
+        row.get("year") == before
+            && row.number("exposure").is_some_and(|exposure| !exposure.is_zero())
+            && row.table.find(&[row.get("class").clone(), newest.clone()]).is_none()
+    };
+    let lacking = Vec::from_iter(book.rows("experience").filter(is_lacking));
+    let classes = Vec::from_iter(lacking.iter().map(|row| row.get("class").to_string()));
+    let message = format!(
+        "{} experience in {before} and none in {newest}, the newest year: {}",
+        counted(classes.len(), "class has", "classes have"),
+        some_of(&classes)
+    );
+    let remedy = "add their rows, with an exposure of 0 where there was none";
+    Some(Problem::new(message, remedy).about(lacking.first()?.address("")))
 }
 
 /// One mistyped year takes a place among the latest five, and pushes a real year out.

@@ -100,6 +100,11 @@ pub(super) const PROGRAMS: &[Program] = &[
         reads: &["triangles", "policy_years"],
         task: Task::Inputs(trend::check),
     },
+    Program {
+        exhibit: "trend",
+        reads: &["triangles", "policy_years"],
+        task: Task::Check(trend::later_years),
+    },
 ];
 
 fn limit_years(book: &Book) -> Result<Vec<Vec<Value>>> {
