@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
+use indexmap::IndexSet;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -72,6 +74,14 @@ impl Error {
 
     pub(crate) fn all(problems: Vec<Problem>) -> Self {
         Self { kind: ErrorKind::BadInput, problems }
+    }
+
+    /// This error with the problems of each file together. The files stay in the order of their first problems.
+    pub(crate) fn grouped_by_file(mut self) -> Self {
+        let files =
+            IndexSet::<_>::from_iter(self.problems.iter().map(|problem| problem.file().to_owned()));
+        self.problems.sort_by_key(|problem| files.get_index_of(problem.file()));
+        self
     }
 
     /// Gives `place` to each problem that has none.
@@ -186,6 +196,15 @@ impl Problem {
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.place = Some(place.to_string());
         self
+    }
+
+    /// Its place without the line and column. It is empty if it has no place.
+    pub(crate) fn file(&self) -> &str {
+        let place = self.place.as_deref().unwrap_or_default();
+        let is_before_line =
+            |&at: &usize| place[at + 1..].starts_with(|c: char| c.is_ascii_digit());
+        let end = place.match_indices(':').map(|(at, _)| at).find(is_before_line);
+        &place[..end.unwrap_or(place.len())]
     }
 
     pub(crate) fn on(mut self, topic: Topic) -> Self {

@@ -41,6 +41,17 @@ pub(crate) struct Program {
     pub task: Task,
 }
 
+impl Program {
+    /// The tables that it reads from.
+    pub(super) fn tables(&self) -> impl Iterator<Item = &'static str> {
+        self.reads.iter().filter_map(|name| name.split('.').next())
+    }
+
+    pub(super) fn reads_any(&self, tables: &[String]) -> bool {
+        self.tables().any(|table| tables.iter().any(|other| other == table))
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Task {
     /// Chooses the rows of a table.

@@ -71,8 +71,7 @@ pub(super) fn read_checked(
     if let Err(error) = Lock::of(folder) {
         reading.problems.extend_from_slice(error.problems());
     }
-    Error::unless_empty(std::mem::take(&mut reading.problems))?;
-    Ok(reading)
+    if reading.problems.is_empty() { Ok(reading) } else { Err(reading.into_error()) }
 }
 
 impl Draft {
@@ -92,7 +91,7 @@ impl Draft {
         notices: &mut Vec<Problem>,
     ) -> Result<Self> {
         let filed = inherited.filed.clone();
-        let reading = read_checked(&folder, inherited, earlier, notices)?;
+        let mut reading = read_checked(&folder, inherited, earlier, notices)?;
         let mut remarks = Vec::new();
         let computed = ratemaking::compute(
             &reading.inputs.method,
@@ -101,8 +100,13 @@ impl Draft {
             &mut remarks,
         );
         notices.extend(remarks.into_iter().map(|remark| reading.placed(remark)));
-        let Computed { book, stages } =
-            computed.map_err(|error| error.map_problems(|p| reading.placed(p)))?;
+        let Computed { book, stages } = match computed {
+            Ok(computed) => computed,
+            Err(error) => {
+                reading.report(error.problems().to_vec());
+                return Err(reading.into_error());
+            }
+        };
 
         let figures = reading.figures(&book, notices)?;
         let locations = reading.locations(&book);

@@ -37,6 +37,7 @@ mod made_up;
 mod manual;
 mod marks;
 mod misread;
+mod new_data;
 mod number_formats;
 mod overwriting;
 mod own_exhibits;

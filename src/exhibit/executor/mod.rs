@@ -24,6 +24,7 @@ mod decisions;
 mod finish;
 mod host;
 mod lints;
+mod recovery;
 mod replacements;
 mod rows;
 

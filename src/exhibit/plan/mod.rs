@@ -36,7 +36,7 @@ use super::replacement::Replacement;
 use super::rule::{Action, NodeId, Precondition, Requirement, Rule};
 use super::{Program, Task};
 use crate::calc::spec::Role;
-use crate::calc::{Book, Catalog, walks};
+use crate::calc::{Book, Catalog, Spec, walks};
 use crate::error::{Error, Problem, Result};
 
 /// How far a stage takes part in a filing.
@@ -265,29 +265,55 @@ impl<'m> Plan<'m> {
         self.method.rules(node).filter(|(at, _)| self.is_live[*at]).map(|(_, rule)| rule)
     }
 
-    /// By node, whether `target` could depend on it: through a formula, or through what decides that a formula runs.
-    pub fn precedents(&self, target: NodeId) -> Vec<bool> {
+    /// Adds what `node` could depend on directly: through a formula, or through what decides that a formula runs.
+    fn add_direct_precedents(&self, node: NodeId, found: &mut Vec<NodeId>) {
         let method = self.method;
-        let precedents = walks::reachable([target], |node, found| {
-            found.push(node.rows());
-            for replacement in self.replacements_of(node) {
-                found.extend(method.reads(node.table, &replacement.formula));
+        found.push(node.rows());
+        for replacement in self.replacements_of(node) {
+            found.extend(method.reads(node.table, &replacement.formula));
+        }
+        for (_, rule) in method.rules(node) {
+            found.extend(&rule.reads);
+            found.extend(rule.guard.when.iter().flat_map(Precondition::nodes));
+            if !rule.is_constant_default() {
+                let stage = &method.stages[rule.stage];
+                found.extend(stage.starts.nodes());
+                found.extend(&stage.needs);
             }
-            for (_, rule) in method.rules(node) {
-                found.extend(&rule.reads);
-                found.extend(rule.guard.when.iter().flat_map(Precondition::nodes));
-                if !rule.is_constant_default() {
-                    let stage = &method.stages[rule.stage];
-                    found.extend(stage.starts.nodes());
-                    found.extend(&stage.needs);
-                }
-            }
-        });
-        let mut flags = vec![false; method.node_count()];
-        for node in precedents {
-            flags[method.index(node)] = true;
+        }
+    }
+
+    /// By node, whether it is among `nodes`.
+    fn flags(&self, nodes: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
+        let mut flags = vec![false; self.method.node_count()];
+        for node in nodes {
+            flags[self.method.index(node)] = true;
         }
         flags
+    }
+
+    /// By node, whether `target` could depend on it.
+    pub fn precedents(&self, target: NodeId) -> Vec<bool> {
+        self.flags(walks::reachable([target], |node, found| {
+            self.add_direct_precedents(node, found)
+        }))
+    }
+
+    /// By node, whether it is in a table that `is_source`, or could depend on one.
+    pub fn dependents(&self, is_source: impl Fn(&Spec) -> bool) -> Vec<bool> {
+        let method = self.method;
+        let mut readers = vec![Vec::new(); method.node_count()];
+        for node in method.nodes() {
+            let mut precedents = Vec::new();
+            self.add_direct_precedents(node, &mut precedents);
+            for precedent in precedents {
+                readers[method.index(precedent)].push(node);
+            }
+        }
+        let sources = method.nodes().filter(|node| is_source(&method.catalog[node.table]));
+        self.flags(walks::reachable(sources, |node, found| {
+            found.extend(&readers[method.index(node)])
+        }))
     }
 
     /// By stage, whether it has a rule for any node that `is_wanted`.
@@ -320,10 +346,7 @@ impl<'m> Plan<'m> {
         let mut problems =
             self.problems_for(inputs, unread, self.inputs_to_check(&stages, &is_wanted));
         // A program would take a table that could not be read for an empty one.
-        if !unread.is_empty() {
-            return problems;
-        }
-        for program in self.programs_of(&stages) {
+        for program in self.programs_of(&stages).filter(|program| !program.reads_any(unread)) {
             if let Task::Inputs(check) = program.task {
                 problems.extend(check(inputs));
             }

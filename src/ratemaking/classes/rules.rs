@@ -113,7 +113,9 @@ fn fault(
         }
     }
     let basis = |class: &Value| {
-        Some(inputs.table("classes")?.find(std::slice::from_ref(class))?.get("basis"))
+        // A basis that could not be read has had its own error.
+        Some(inputs.cell("classes", std::slice::from_ref(class), "basis"))
+            .filter(|basis| !basis.is_blank())
     };
     let lead = rule_row(inputs, of).filter(|lead| lead.get("of") == of);
     let (message, remedy) = if rule.is_combined()

@@ -194,6 +194,30 @@ impl Reading {
         }
     }
 
+    /// Its problems, with all else that the method can be known to refuse, file by file.
+    pub fn into_error(mut self) -> Error {
+        let is_costly = |problem: &Problem| {
+            matches!(problem.topic, Some(Topic::TooMuchWork | Topic::TomlSyntax))
+        };
+        if !self.problems.iter().any(is_costly) {
+            // A table is in doubt if its file has any problem, even one that names no value.
+            let mut in_doubt = self.unread.clone();
+            for statement in self
+                .statements
+                .iter()
+                .filter(|statement| matches!(statement.places, Places::Grid(_)))
+            {
+                let in_its_file = Problem::new("", "").at(statement.place(None, None));
+                if self.problems.iter().any(|problem| problem.file() == in_its_file.file()) {
+                    in_doubt.push(statement.spec.name.clone());
+                }
+            }
+            let Inputs { method, book, selections } = &self.inputs;
+            self.report(method.further_refusals(book, selections, &self.problems, &in_doubt));
+        }
+        Error::all(self.problems).grouped_by_file()
+    }
+
     /// `problem` at the header of the table that it asks for, if the folder has that table with no rows.
     fn at_empty_table(&self, problem: Problem) -> Problem {
         let is_it = |statement: &&Statement| {
