@@ -84,7 +84,7 @@ pub(crate) fn identity(book: &Book) -> usize {
 }
 
 pub(crate) fn signs(marks: Marks) -> String {
-    [(marks.is_illustrative(), "*"), (marks.is_implied(), "†")]
+    [(marks.is_illustrative(), "*"), (marks.is_implied(), "†"), (marks.is_stale(), "‡")]
         .iter()
         .filter(|(on, _)| *on)
         .map(|(_, sign)| *sign)
@@ -96,6 +96,7 @@ pub(crate) fn legend(marks: Marks) -> impl Iterator<Item = &'static str> {
     let lines = [
         (marks.is_illustrative(), "* illustrative: rests on made-up data"),
         (marks.is_implied(), "† implied: rests on an input worked back from a published result"),
+        (marks.is_stale(), "‡ stale: rests on a value of last year's that is still to be replaced"),
     ];
     lines.into_iter().filter(|(on, _)| *on).map(|(_, line)| line)
 }

@@ -33,7 +33,7 @@ pub struct Figure {
     pub label: String,
     /// The value in force.
     pub value: Value,
-    /// Whether it rests on implied or illustrative inputs.
+    /// Whether it rests on implied, illustrative or stale inputs.
     pub marks: Marks,
     /// Where it came from, if it is an input or a selection.
     pub origin: Option<Origin>,
@@ -123,7 +123,7 @@ impl Filing {
     fn input_marks(&self) -> impl Iterator<Item = Marks> {
         let columns = self.book.tables.iter().flat_map(|table| &table.columns);
         let sources = columns.flat_map(|column| column.sources_in_use());
-        sources.filter_map(CellSource::provenance).map(|provenance| provenance.origin.marks())
+        sources.filter_map(CellSource::provenance).map(|provenance| provenance.marks())
     }
 
     /// The value at `address`.

@@ -1,8 +1,7 @@
 //! A filing's own exhibits and formulas as blocks. A filing with none has none of these blocks.
 
 use super::block::{Block, Header};
-use super::provenance::{PROVENANCE, parse_provenance, provenance_cells};
-use crate::calc::{Behaviour, CustomFormula, CustomMethod, Departure};
+use crate::calc::{Behaviour, CustomFormula, CustomMethod, Departure, Provenance};
 
 /// The part of a filing's hashes that each block belongs to, and its name there. No table's name has a dot.
 pub(super) const BLOCKS: [(&str, &str); 8] = [
@@ -25,7 +24,7 @@ pub(super) fn encode(custom: &CustomMethod) -> [Block; 8] {
         ("number", &["of", "formula", "method"]),
         ("number", &["reason"]),
         ("address", &["value"]),
-        ("address", &PROVENANCE),
+        ("address", &Provenance::WORDS),
         ("name", &["value"]),
     ];
     let mut blocks = headers.map(|(key, columns)| Block::new(&Header::of_text(key, columns)));
@@ -41,8 +40,7 @@ pub(super) fn encode(custom: &CustomMethod) -> [Block; 8] {
     }
     for (address, (value, provenance)) in &custom.displaced {
         blocks[5].push(address.as_str(), &[value]);
-        blocks[6]
-            .push(address.as_str(), &provenance_cells(provenance).each_ref().map(String::as_str));
+        blocks[6].push(address.as_str(), &provenance.words().each_ref().map(String::as_str));
     }
     if !custom.line.is_empty() {
         blocks[7].push("line", &[&custom.line]);
@@ -77,7 +75,10 @@ pub(super) fn decode(blocks: &[Block]) -> Option<CustomMethod> {
         })
     };
     let displaced = |(address, cells): (&str, Vec<String>)| {
-        Some((address.parse().ok()?, (cells.first()?.clone(), parse_provenance(&cells[1..])?)))
+        Some((
+            address.parse().ok()?,
+            (cells.first()?.clone(), Provenance::from_words(&cells[1..])?),
+        ))
     };
     let mut scope = blocks[7].listing();
     let custom = CustomMethod {

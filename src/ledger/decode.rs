@@ -9,11 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::block::{Block, CellText, Listing, parse_cells};
 use super::custom;
 use super::encode::{Hashes, MARKS, SELECTIONS};
-use super::provenance::parse_provenance;
 use super::store::Store;
 use crate::calc::{
-    Book, CellSource, Column, Expr, Kind, Marks, Number, Presentation, Selection, Table, Unit,
-    Value,
+    Book, CellSource, Column, Expr, Kind, Marks, Number, Presentation, Provenance, Selection,
+    Table, Unit, Value,
 };
 use crate::error::{Error, Result};
 
@@ -170,7 +169,7 @@ fn select(column: &mut Column, row: usize, values: Vec<String>, notes: &[String]
         gap: None,
         value: value(0)?,
         reason: notes.get(4)?.clone(),
-        provenance: parse_provenance(notes)?,
+        provenance: Provenance::from_words(notes)?,
     };
     let indicated = (value(1)?, Marks::parse(notes.get(5)?)?);
     if selection.value != *column.value(row) {
@@ -316,8 +315,8 @@ impl TableBlocks {
         for (cell, cells) in self.provenance.text_rows() {
             let key = noted(cell).0;
             let at = table.position(noted(cell).1)?;
-            let provenance = parse_provenance(&cells)?;
-            origins[at].set(key, provenance.origin.marks());
+            let provenance = Provenance::from_words(&cells)?;
+            origins[at].set(key, provenance.marks());
             inputs[at].set(key, table.columns[at].intern(CellSource::Input(provenance)));
         }
         for (cell, cells) in self.marks.text_rows() {

@@ -7,8 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::block::{Block, Header, Listing};
-use super::provenance::{PROVENANCE, provenance_cells};
-use crate::calc::{Book, CellSource, Column, Marks, Row, Table};
+use crate::calc::{Book, CellSource, Column, Marks, Provenance, Row, Table};
 use crate::parallel;
 
 /// The name under which each part lists the filing's selections.
@@ -150,13 +149,13 @@ fn selections(book: &Book) -> [(&'static str, Block); 3] {
     let block = |columns: &[&str]| Block::new(&Header::of_text("address", columns));
     let mut selected = block(&["selected"]);
     let mut results = block(&["indicated"]);
-    let mut provenance = block(&[&PROVENANCE[..], &["reason", "indicated_mark"]].concat());
+    let mut provenance = block(&[&Provenance::WORDS[..], &["reason", "indicated_mark"]].concat());
     for cell in book.selected() {
         if let CellSource::Selected { indicated, marks, selection, .. } = book.source(cell) {
             let address = book.address(cell).to_string();
             selected.push(&address, &[&selection.value.to_string()]);
             results.push(&address, &[&indicated.to_string()]);
-            let [origin, places, source, from] = provenance_cells(&selection.provenance);
+            let [origin, places, source, from] = selection.provenance.words();
             provenance.push(
                 &address,
                 &[&origin, &places, &source, &from, &selection.reason, marks.name()],
@@ -276,8 +275,8 @@ impl<'a> Side<'a> {
     }
 
     fn provenance(&self) -> Block {
-        self.notes(&PROVENANCE, Column::source_index, |column, &source| {
-            column.sources()[source].provenance().map(provenance_cells).unwrap_or_default().into()
+        self.notes(&Provenance::WORDS, Column::source_index, |column, &source| {
+            column.sources()[source].provenance().map(Provenance::words).unwrap_or_default().into()
         })
     }
 

@@ -12,7 +12,6 @@ mod entry;
 mod file;
 mod locations;
 mod log;
-mod provenance;
 mod published;
 mod recognise;
 mod schema;

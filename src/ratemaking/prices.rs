@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::RATES;
-use crate::calc::{Book, Marks, Row, Table};
+use crate::calc::{Book, Marks, Origin, Row, Table};
 use crate::error::{Error, Result};
 
 /// Delaware's, for a schedule that does not say which classes are rated by the person.
@@ -122,9 +122,8 @@ impl Prices {
             _ = writeln!(csv, "{},{per},{}", old.key(), values.join(","));
             let marks: Marks =
                 cells.filter_map(|(row, column)| Some(row.marks_of(column?))).collect();
-            let origin = if marks.is_illustrative() { "illustrative" } else { "implied" };
             if !marks.is_empty() {
-                marked.entry(origin).or_default().push(format!("\"class_prices/{}\"", old.key()));
+                marked.entry(marks).or_default().push(format!("\"class_prices/{}\"", old.key()));
             }
         }
         if csv.lines().count() == 1 {
@@ -133,8 +132,10 @@ impl Prices {
                 "name two filings of one state",
             ));
         }
-        let block = |(origin, rows): (_, Vec<String>)| {
-            format!("[[provenance]]\nof = [{}]\norigin = \"{origin}\"\n", rows.join(", "))
+        let block = |(marks, rows): (Marks, Vec<String>)| {
+            let origin = Origin::of_copy(marks).name();
+            let stale = if marks.is_stale() { "stale = true\n" } else { "" };
+            format!("[[provenance]]\nof = [{}]\norigin = \"{origin}\"\n{stale}", rows.join(", "))
         };
         Ok(Self { price, csv, provenance: marked.into_iter().map(block).collect() })
     }

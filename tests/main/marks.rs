@@ -2,7 +2,7 @@
 
 use rateledger::{ChangeKind, Diff, Filing};
 
-use crate::sandbox::{Sandbox, project};
+use crate::sandbox::{Sandbox, assert_has, project};
 
 /// Records a folder as if its data were real.
 fn as_reported(sandbox: &Sandbox, from: &str) -> Filing {
@@ -70,4 +70,28 @@ fn from_triangles_and_claims() {
             "loss_rate_factors.services.2024 = { law = 1, adjustment = 1, development = 1, trend = 1 }",
         ],
     );
+}
+
+#[test]
+fn a_stale_input_marks_what_rests_on_it_wherever_that_goes() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("new f --to f");
+    sandbox.append("f/filing.toml", "[[provenance]]\nof = [\"wages\"]\nstale = true\n");
+    let filing = sandbox.record("f").unwrap();
+    let marks = |address: &str| filing.get(&address.parse().unwrap()).unwrap().marks.to_string();
+    assert_eq!(marks("rates/0101/manual_rate"), "illustrative stale");
+    assert_eq!(marks("summary/multiplier"), "illustrative");
+    assert_has(&sandbox.ok("show f"), &["-2.35%*‡", "‡ stale: rests on a value of last year's"]);
+    assert_eq!(
+        sandbox.query("SELECT mark FROM rates WHERE class = '0101'"),
+        ["illustrative stale"]
+    );
+    sandbox.ok("reproduce f");
+
+    sandbox.write("payroll.csv", "class,payroll\n0101,100000\n");
+    assert_has(&sandbox.ok("diff example f --payroll payroll.csv"), &["‡ stale"]);
+    sandbox.ok("report f --to f.html");
+    assert_has(&sandbox.read("f.html"), &["Figures marked ‡ are stale"]);
+    sandbox.write("rates.csv", "class,manual_rate,mark\n0005,4,stale\n");
+    assert_has(&sandbox.import("rates.csv").unwrap().0, &["0005,4.00,stale"]);
 }

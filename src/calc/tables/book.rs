@@ -303,7 +303,7 @@ impl Column {
             marks,
             selection: selection.clone(),
         });
-        self.fill([(row, value, source, selection.provenance.origin.marks())]);
+        self.fill([(row, value, source, selection.provenance.marks())]);
     }
 }
 

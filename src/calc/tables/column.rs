@@ -195,7 +195,7 @@ impl Column {
             return self.fill([(row, value, 0, Marks::NONE)]);
         }
         let source = self.intern(CellSource::Input(provenance.clone()));
-        self.fill([(row, value, source, provenance.origin.marks())]);
+        self.fill([(row, value, source, provenance.marks())]);
     }
 
     /// Empties every cell that is not an input.

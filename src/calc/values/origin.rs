@@ -56,7 +56,7 @@ impl Origin {
     }
 }
 
-/// Whether a value rests on an implied or an illustrative input.
+/// Whether a value rests on an implied, an illustrative or a stale input.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Marks(u8);
 
@@ -64,7 +64,17 @@ impl Marks {
     pub(crate) const NONE: Self = Self(0);
     const IMPLIED: Self = Self(1);
     const ILLUSTRATIVE: Self = Self(2);
-    const NAMES: [&'static str; 4] = ["", "implied", "illustrative", "illustrative implied"];
+    const STALE: Self = Self(4);
+    const NAMES: [&'static str; 8] = [
+        "",
+        "implied",
+        "illustrative",
+        "illustrative implied",
+        "stale",
+        "implied stale",
+        "illustrative stale",
+        "illustrative implied stale",
+    ];
 
     /// Whether the value rests on made-up data.
     pub fn is_illustrative(self) -> bool {
@@ -74,6 +84,11 @@ impl Marks {
     /// Whether the value rests on an input worked back from a published result.
     pub fn is_implied(self) -> bool {
         self.0 & Self::IMPLIED.0 != 0
+    }
+
+    /// Whether the value rests on an input of last year's that has been neither replaced nor confirmed.
+    pub fn is_stale(self) -> bool {
+        self.0 & Self::STALE.0 != 0
     }
 
     /// Whether the value carries no mark.
@@ -86,7 +101,7 @@ impl Marks {
     }
 
     pub(crate) fn parse(name: &str) -> Option<Self> {
-        (0..4).map(Self).find(|marks| marks.name() == name)
+        (0..8).map(Self).find(|marks| marks.name() == name)
     }
 }
 
@@ -133,12 +148,57 @@ pub(crate) struct Provenance {
     pub source: String,
     /// The published figure that an implied input was worked back from.
     pub implied_from: Option<Address>,
+    /// Whether it is last year's, where this year's is wanted.
+    pub is_stale: bool,
 }
 
+const STALE_ENDING: &str = " stale";
+
 impl Provenance {
+    /// What each of its [`Provenance::words`] is called.
+    pub const WORDS: [&'static str; 4] = ["origin", "places", "source", "implied_from"];
+
     /// That of a copy of a value that has `marks`.
     pub fn of_copy(marks: Marks, source: String) -> Self {
-        Self { origin: Origin::of_copy(marks), source, ..Self::default() }
+        Self {
+            origin: Origin::of_copy(marks),
+            source,
+            is_stale: marks.is_stale(),
+            ..Self::default()
+        }
+    }
+
+    /// What it passes to every result that rests on its input.
+    pub fn marks(&self) -> Marks {
+        self.origin.marks() | if self.is_stale { Marks::STALE } else { Marks::NONE }
+    }
+
+    /// The text that stores it. Ledgers hold this encoding, so it never changes.
+    pub fn words(&self) -> [String; 4] {
+        let places = match self.places {
+            Places::Exact => String::new(),
+            Places::Rounded(places) => places.to_string(),
+        };
+        let origin = self.origin.name().to_owned() + if self.is_stale { STALE_ENDING } else { "" };
+        let implied_from = self.implied_from.as_ref().map(ToString::to_string).unwrap_or_default();
+        [origin, places, self.source.clone(), implied_from]
+    }
+
+    /// Reads the first four of `words`.
+    pub fn from_words(words: &[String]) -> Option<Self> {
+        let [origin, places, source, implied_from, ..] = words else { return None };
+        let stale_origin = origin.strip_suffix(STALE_ENDING);
+        Some(Self {
+            origin: Origin::parse(stale_origin.unwrap_or(origin))?,
+            places: if places.is_empty() {
+                Places::Exact
+            } else {
+                Places::Rounded(places.parse().ok().filter(|p| (-20..=20).contains(p))?)
+            },
+            source: source.clone(),
+            implied_from: implied_from.parse().ok(),
+            is_stale: stale_origin.is_some(),
+        })
     }
 }
 

@@ -63,7 +63,7 @@ impl Inputs {
                     text => column.unit.kind().parse(text).unwrap_or_default(),
                 };
                 let source = column.intern(CellSource::Input(provenance.clone()));
-                column.fill([(cell.row, value, source, provenance.origin.marks())]);
+                column.fill([(cell.row, value, source, provenance.marks())]);
             }
             given.retain(|row| row.is_filled());
             if let Some(spec) = inputs.method.spec(&table.name).filter(|spec| given.fits(spec)) {

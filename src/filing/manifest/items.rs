@@ -113,6 +113,7 @@ impl Reader<'_> {
             source: table.get("source").and_then(|item| self.word(item)),
             places,
             implied_from: table.get("implied_from").and_then(|item| self.address(item)),
+            is_stale: false,
         }
     }
 }

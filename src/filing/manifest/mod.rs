@@ -299,8 +299,14 @@ impl Reader<'_> {
     }
 
     fn provenance(&mut self, at: &Item<'_>, block: &DeTable<'_>) {
-        self.refuse_other_keys(block, &["of"]);
-        let declared = self.declared(block);
+        self.refuse_other_keys(block, &["of", "stale"]);
+        let mut declared = self.declared(block);
+        if let Some(item) = block.get("stale") {
+            match item.get_ref().as_bool() {
+                Some(true) => declared.is_stale = true,
+                _ => self.refuse_found(item, "true, or no `stale` at all"),
+            }
+        }
         let Some(of) = block.get("of") else {
             return self.refuse(
                 at,

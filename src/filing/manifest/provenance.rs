@@ -15,16 +15,19 @@ pub struct Declared {
     pub source: Option<String>,
     pub places: Option<Places>,
     pub implied_from: Option<Address>,
+    pub is_stale: bool,
 }
 
 impl Declared {
     /// `later` laid over this. A source and places go with their origin, so a new origin
     /// does not inherit them.
     pub fn then(&self, later: &Self) -> Self {
+        let is_stale = self.is_stale || later.is_stale;
         if later.origin.is_some_and(|origin| self.origin.is_some_and(|earlier| earlier != origin)) {
-            return later.clone();
+            return Self { is_stale, ..later.clone() };
         }
         Self {
+            is_stale,
             origin: later.origin.or(self.origin),
             source: later.source.clone().or_else(|| self.source.clone()),
             places: later.places.or(self.places),
@@ -35,11 +38,8 @@ impl Declared {
     /// This, with its origin changed if that is needed to carry `marks`.
     pub fn marked(self, marks: Marks) -> Self {
         let origin = Origin::of_copy(marks | self.origin.unwrap_or_default().marks());
-        if marks.is_empty() {
-            self
-        } else {
-            self.then(&Self { origin: Some(origin), ..Self::default() })
-        }
+        let origin = Some(origin).filter(|_| marks.is_illustrative() || marks.is_implied());
+        self.then(&Self { origin, is_stale: marks.is_stale(), ..Self::default() })
     }
 
     /// Printed figures are rounded, and the digits that a file kept do not say to what.
@@ -53,6 +53,7 @@ impl Declared {
             places: self.places.unwrap_or_default(),
             source: self.source.clone().unwrap_or_default(),
             implied_from: self.implied_from.clone(),
+            is_stale: self.is_stale,
         }
     }
 }

@@ -70,7 +70,7 @@ pub(super) fn contents(filing: &Filing, places: &Places) -> Result<Worksheet> {
         ),
         (
             "Marked",
-            "It rests on illustrative (made-up) or implied inputs, as the mark column says.",
+            "It rests on illustrative (made-up), implied or stale inputs, as the mark column says.",
             Format::new().set_italic(),
         ),
     ] {

@@ -243,6 +243,7 @@ impl<'a> Page<'a> {
             subtitle => inert(subtitle),
             illustrative => self.marks.is_illustrative(),
             implied => self.marks.is_implied(),
+            stale => self.marks.is_stale(),
             is_bureaus => self.is_bureaus,
             legend => Vec::from_iter(legend(self.marks)).join(". "),
             sections => minijinja::Value::from(Serde(&self.sections)),

@@ -206,7 +206,7 @@ impl Reading {
                             .trim_start_matches("; ")
                             .into();
                     }
-                    let marks = provenance.origin.marks();
+                    let marks = provenance.marks();
                     current = Some((
                         declared.origin.is_some(),
                         column.intern(CellSource::Input(provenance)),
