@@ -16,6 +16,7 @@ mod pass_through;
 mod reproduce;
 mod revisions;
 mod solve;
+mod stale;
 mod tie_out;
 mod verify;
 
@@ -35,6 +36,7 @@ pub(crate) use pair::Pair;
 pub use reproduce::Reproduction;
 pub(crate) use revisions::Revision;
 pub use solve::Solution;
+pub(crate) use stale::{ToDo, stale_problems, to_do};
 pub use tie_out::{Finding, TieOut, Verdict};
 pub use verify::Verification;
 pub(crate) use verify::{altered_cells, check_seals, unreplayed_cells};

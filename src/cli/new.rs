@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Answer;
 use super::files::Destination;
 use crate::output::Records;
+use crate::output::views::next_year_text;
 use crate::workspace::Start;
 use crate::{Result, Workspace};
 
@@ -16,7 +17,7 @@ use crate::{Result, Workspace};
 pub(super) struct Args {
     /// The id of the new filing
     id: String,
-    /// Start with this filing's inputs, and with its rates as the present ones
+    /// Roll this filing forward a year, and list what is left to do
     #[arg(long, value_name = "FILING")]
     from: Option<String>,
     /// Start with none of the built-in exhibits, and one small exhibit that shows the format
@@ -33,14 +34,20 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let path = &self.to.unwrap_or_else(|| Path::new("filings").join(&self.id));
-        let start = match &self.from {
-            Some(name) => Start::After(name),
-            None if self.blank => Start::Blank,
-            None => Start::Example,
-        };
-        let folder =
-            workspace.starting_point(&self.id, start, |table| Records::of_inputs(table).csv())?;
-        let answer = Destination { path, force: self.force }.write_folders(workspace, &[folder])?;
+        let destination = Destination { path, force: self.force };
+        if let Some(name) = &self.from {
+            let next =
+                workspace.year_after(name, &self.id, |table| Records::of_inputs(table).csv())?;
+            let answer =
+                destination.write_folders(workspace, std::slice::from_ref(&next.folder))?;
+            return Ok(Answer {
+                text: next_year_text(&next, &path.display().to_string()),
+                ..answer
+            });
+        }
+        let start = if self.blank { Start::Blank } else { Start::Example };
+        let folder = workspace.starting_point(&self.id, start)?;
+        let answer = destination.write_folders(workspace, &[folder])?;
         Ok(answer.noting(format!(
             "put your own data in place of what is illustrative, then run `rateledger record {}`",
             path.display()

@@ -22,13 +22,7 @@ impl Method {
             let spec = self.catalog.spec_mut(at);
             Arc::make_mut(&mut spec.presentation).fill_from(&original.presentation);
             spec.headers_go_to = spec.headers_go_to.take().or(original.headers_go_to.clone());
-            let own = &mut self.table_metadata[at];
-            own.is_of_one_year |= metadata.is_of_one_year;
-            let lacking = metadata
-                .carried
-                .iter()
-                .filter(|(column, _)| own.carried.iter().all(|(other, _)| other != column));
-            own.carried.extend(Vec::from_iter(lacking.cloned()));
+            self.table_metadata[at].next_year.fill_from(&metadata.next_year);
         }
     }
 

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::rollover::Rollover;
 use super::rule::{Action, Check, NodeId, Rule, Stage};
 use super::{Program, Source};
 use crate::calc::typed::{Ambiguity, Definitions, Scope};
@@ -51,10 +52,7 @@ pub(super) struct TableMetadata {
     pub is_optional: bool,
     /// Whether it is worth giving even if no formula reads it.
     pub stands_alone: bool,
-    /// Whether it belongs to one filing, so that next year's starts without it.
-    pub is_of_one_year: bool,
-    /// Each input that next year's filing takes from this one's values, with its formula.
-    pub carried: Vec<(String, Expr)>,
+    pub next_year: Rollover,
     /// Its formulas, each as its author wrote it.
     pub wordings: Vec<(Expr, Wording)>,
     /// The [`Method::index`] of its rows. Those of its columns follow.
@@ -172,19 +170,6 @@ impl Method {
                 },
             );
         sources.flatten().flat_map(|(_, values)| values)
-    }
-
-    /// Whether next year's filing starts without `table`.
-    pub fn is_of_one_year(&self, table: &str) -> bool {
-        self.position(table).is_some_and(|at| self.table_metadata[at].is_of_one_year)
-    }
-
-    /// Each input that next year's filing takes from this one's values: its table, its column and its formula.
-    pub fn carried(&self) -> impl Iterator<Item = (&Arc<Spec>, &str, &Expr)> {
-        let tables = self.catalog.iter().zip(&self.table_metadata);
-        tables.flat_map(|(spec, metadata)| {
-            metadata.carried.iter().map(move |(column, formula)| (spec, column.as_str(), formula))
-        })
     }
 
     pub(super) fn node_count(&self) -> usize {

@@ -9,10 +9,12 @@ mod departures;
 mod executor;
 mod files;
 mod method;
+mod next_year;
 mod plan;
 mod program;
 mod reads;
 mod replacement;
+mod rollover;
 mod rule;
 mod source;
 mod uses;
@@ -22,6 +24,7 @@ pub(crate) use executor::Computed;
 pub(crate) use method::{Exhibit, Method, Placing};
 pub(crate) use plan::StartsWith;
 pub(crate) use program::{Cases, Host, Program, Task, by_row};
+pub(crate) use rollover::{DATES, Renewal, Rolled, RolledRow};
 pub(crate) use source::{
     Chapter, ENDING, Source, is_name, number_order, recorded_sources, source_in_own_exhibit,
 };

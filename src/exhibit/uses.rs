@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::method::Method;
+use super::rollover;
 use super::rule::{Action, CheckKind, NodeId, Precondition};
 use super::source::{ALWAYS, Chapter, Source};
 use crate::calc::walks;
@@ -94,6 +95,22 @@ impl Method {
         needed
     }
 
+    fn read_for_next_year(&self, exhibit: usize) -> Vec<NodeId> {
+        let mut read = Vec::new();
+        let dates = self.position(rollover::DATES).unwrap_or_default();
+        for (table, (_, rollover)) in self.rollovers().enumerate() {
+            for rolled in rollover.columns.iter().filter(|rolled| rolled.exhibit == exhibit) {
+                read.extend(self.reads(table, &rolled.formula));
+            }
+            for row in rollover.rows.iter().filter(|row| row.exhibit == exhibit) {
+                let values = row.values.iter().map(|rolled| &rolled.formula);
+                let formulas = row.condition.iter().chain(&row.keys).chain(values);
+                read.extend(formulas.flat_map(|formula| self.reads(dates, formula)));
+            }
+        }
+        read
+    }
+
     fn read_by(&self, exhibit: usize) -> Vec<NodeId> {
         let mut read = Vec::new();
         for stage in self.stages.iter().filter(|stage| stage.exhibit == exhibit) {
@@ -117,15 +134,13 @@ impl Method {
                 read.extend(guard.when.iter().flat_map(Precondition::nodes));
             }
         }
-        for (table, metadata) in self
+        read.extend(self.read_for_next_year(exhibit));
+        for (table, _) in self
             .table_metadata
             .iter()
             .enumerate()
             .filter(|(_, metadata)| metadata.exhibit == exhibit)
         {
-            read.extend(
-                metadata.carried.iter().flat_map(|(_, formula)| self.reads(table, formula)),
-            );
             let presentation = &self.catalog[table].presentation;
             let shown = presentation.beneath.values().flatten().chain(&presentation.valid_if);
             read.extend(shown.filter_map(|name| self.node_named(name)));

@@ -4,6 +4,7 @@
 //! each cell read as one of its [`values`], and into the filing's [`inputs`] as the [`manifest`] says.
 
 mod amendment;
+mod carried;
 mod exhibits;
 mod folder;
 mod grids;
@@ -21,6 +22,7 @@ mod tables;
 mod values;
 
 pub(crate) use amendment::{Amendment, toml_string};
+pub(crate) use carried::{CARRIED, write_carried};
 pub(crate) use folder::{Folder, LOCK, LeftOut, MANIFEST, PARENT};
 pub(crate) use grids::reference::Partial;
 pub(crate) use grids::text::decode;
@@ -28,7 +30,7 @@ pub(crate) use grids::workbook::THREAD as WORKBOOK_THREAD;
 pub(crate) use grids::workbook::number_format::digits;
 pub(crate) use grids::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};
 pub(crate) use inputs::published::{Entry as CellEntry, FilersCell, Published};
-pub(crate) use inputs::{Inputs, Reading, read};
+pub(crate) use inputs::{CONFIRMED, Inputs, Reading, read};
 pub(crate) use locations::{Layer, Locations};
 pub(crate) use lock::Lock;
 pub(crate) use manifest::{Heading, is_id, line_key, refuse_bad_id};

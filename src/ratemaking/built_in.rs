@@ -75,6 +75,20 @@ mod tests {
     }
 
     #[test]
+    fn every_input_says_what_becomes_of_it_next_year() {
+        let mut silent = Vec::new();
+        for spec in method().catalog().iter() {
+            let inputs =
+                spec.inputs().filter(|field| method().renewal(&spec.name, &field.name).is_none());
+            silent.extend(inputs.map(|field| format!("{}.{}", spec.name, field.name)));
+        }
+        assert!(
+            silent.is_empty(),
+            "give these `each_year`, `next_year` or `one_year`: {silent:#?}"
+        );
+    }
+
+    #[test]
     fn each_exhibit_can_be_read_with_only_what_it_needs() {
         let names = method().exhibits().map(|exhibit| vec![exhibit.source.name.clone()]);
         for uses in names.chain([Vec::new()]) {

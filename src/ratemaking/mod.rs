@@ -25,7 +25,7 @@ use crate::exhibit::{Computed, Method};
 pub(crate) use as_filed::Filed;
 pub(crate) use built_in::method;
 pub(crate) use interval_hints::{interval_hints, is_forced, scaled_to};
-pub(crate) use next_year::{Carried, NEXT_YEAR_NOTE, carried, is_written_as_sections};
+pub(crate) use next_year::{Carried, carried, doubts, is_written_as_sections};
 pub(crate) use parts::Parts;
 pub(crate) use prices::{Price, Prices};
 

@@ -1,76 +1,96 @@
 //! What next year's filing takes from this one, where a `next_year` in an exhibit file cannot say it.
 
-use super::{CATEGORIES, RATES, method};
+use super::RATES;
 use crate::calc::{Book, Cell, Table, Value};
-
-/// What the manifest of next year's filing says of those values.
-pub(crate) const NEXT_YEAR_NOTE: &str = "# Present rates should be before loadings: those of an imported schedule still have them in.\n\
-    # If there is a rate history, add last year's change to it.\n";
+use crate::error::Problem;
 
 /// A value of last year's that is an input of next year's.
 pub(crate) struct Carried {
-    pub table: &'static str,
     pub keys: Vec<Value>,
-    pub column: String,
+    pub column: &'static str,
     pub from: Cell,
-    /// Whether the other rows of its table take no such value.
-    pub is_one_row: bool,
 }
 
-/// Last year's rates, pure premiums and provisions, as the present ones.
-pub(crate) fn carried(last: &Book) -> Vec<Carried> {
+/// Whether the rates are only a schedule, as an imported one is.
+fn is_schedule(last: &Book) -> bool {
+    last.built_in("base_rates").is_none() && last.built_in(RATES).is_some()
+}
+
+/// The table of classes, and what it takes from a record that has no rates without their loadings.
+/// That is a schedule, or a record of method 1.
+pub(crate) fn carried(last: &Book) -> (&'static str, Vec<Carried>) {
     let mut all = Vec::new();
-    let mut carry = |table: &'static str, keys: &[Value], column: &str, from: &str| {
-        let from = last.at(from).filter(|cell| !last.tables[cell.table].presentation.is_added);
-        all.extend(from.map(|from| Carried {
-            table,
-            keys: keys.into(),
-            column: column.into(),
-            from,
-            is_one_row: table == "provisions",
-        }));
-    };
-    // The caps and the balance work on rates before loadings, so those are the present ones.
-    let (table, column) = match last.built_in("base_rates") {
-        Some(base) if base.column("unloaded").is_some() => ("base_rates", "unloaded"),
-        Some(_) => ("base_rates", "rate"),
-        None => (RATES, "manual_rate"),
-    };
-    for class in last.rows(table) {
-        let key = class.key();
-        // A record of method 1 has no `unloaded`, and its selected rate is the nearest thing.
-        let filed = format!("rates/{key}/manual_rate");
-        let is_selected =
-            column == "rate" && last.at(&filed).is_some_and(|cell| last.source(cell).is_selected());
-        let rate = if is_selected { filed } else { format!("{table}/{key}/{column}") };
-        carry("classes", &class.keys(), "present_rate", &rate);
-        if table == RATES {
-            for column in ["description", "hazard_group"] {
-                carry("classes", &class.keys(), column, &format!("rates/{key}/{column}"));
-            }
-        }
-        let unit = last.get(&format!("classes/{key}/unit"));
-        for category in CATEGORIES {
+    let is_recent =
+        last.built_in("base_rates").is_some_and(|base| base.column("unloaded").is_some());
+    for class in last.built_in(RATES).filter(|_| !is_recent).into_iter().flat_map(Table::rows) {
+        let mut carry = |column, from: Option<Cell>| {
+            all.extend(from.map(|from| Carried { keys: class.keys(), column, from }));
+        };
+        let own = |column: &str| last.at(class.address(column).as_str());
+        if is_schedule(last) {
+            carry("present_rate", own("manual_rate"));
+            carry("description", own("description"));
+            carry("hazard_group", own("hazard_group"));
+        } else {
+            let selected = own("manual_rate").filter(|&cell| last.source(cell).is_selected());
             carry(
-                "classes",
-                &class.keys(),
-                &format!("present_{category}"),
-                &format!("pure_premiums/{unit}/{category}/proposed"),
+                "present_rate",
+                selected.or(last.at(&format!("base_rates/{}/rate", class.key()))),
             );
         }
     }
-    for line in method().spec("provisions").into_iter().flat_map(|spec| spec.inputs()) {
-        carry(
-            "provisions",
-            &["present".into()],
-            &line.name,
-            &format!("provisions/proposed/{}", line.name),
-        );
+    ("classes", all)
+}
+
+/// What the user must check in the values that are rolled forward from `last`. Where a notice comes with
+/// the name of a table, the values rolled into that are stale until they have been checked.
+pub(crate) fn doubts(last: &Book) -> Vec<(Option<&'static str>, Problem)> {
+    let mut doubts = Vec::new();
+    if is_schedule(last) {
+        let message =
+            "present rates should be before loadings, and those of a schedule still have them in";
+        doubts.push((None, Problem::new(message, "take them out in classes.csv")));
     }
-    if last.table("provisions").is_none() {
-        carry("expenses", &[], "present_loss_cost_ratio", "expenses/loss_cost_ratio");
+    if last.built_in("policy_years").is_none() {
+        return doubts;
     }
-    all
+    let is_stated = |group: crate::calc::Row<'_>| {
+        let change = group.table.column("manual_change");
+        change.is_some_and(|change| change.source(group.index).provenance().is_some())
+    };
+    if last.rows("groups").any(is_stated) {
+        doubts.push((
+            Some("rate_history"),
+            Problem::new(
+                "a group's change was given or selected, so rates as a whole may not have moved by summary/residual_change",
+                "correct the last row of rate_history.csv, or confirm it in an [[unchanged]] block",
+            ),
+        ));
+    }
+    if last.table("rate_history").is_none() {
+        doubts.push((
+            None,
+            Problem::new(
+                "last year's filing had no rate history, and this one starts it with last year's change",
+                "if you bring the premium triangle to the present level yourself, remove rate_history.csv",
+            ),
+        ));
+    }
+    let is_priced =
+        last.get("indication/benefit_change").number().is_some_and(|change| !change.is_zero());
+    if is_priced
+        && last.table("benefit_history").is_none()
+        && last.at("benefits/full_effect").is_none()
+    {
+        doubts.push((
+            None,
+            Problem::new(
+                "last year's benefit change was given with no date, so past losses are not brought to its level",
+                "add benefit_history.csv, with its date and its effect on indemnity",
+            ),
+        ));
+    }
+    doubts
 }
 
 /// Whether `table` holds a few settings for each of its rows, which read best as sections of the manifest.

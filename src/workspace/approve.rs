@@ -2,7 +2,7 @@
 
 use super::Workspace;
 use super::record::stamp;
-use crate::audit::Filing;
+use crate::audit::{Filing, stale_problems, to_do};
 use crate::error::{Error, Problem, Result};
 use crate::ledger::{Approval, Details, Seal, SigningKey};
 
@@ -18,6 +18,10 @@ impl Workspace {
         let filing = self.load_whole(&entry)?;
         let mut facts = Details::default();
         let mut problems = Vec::new();
+        if filing.marks().is_stale() {
+            let tasks = to_do(&filing.book, filing.method_used()?.as_ref());
+            problems = stale_problems(&entry.name(), tasks, "so it cannot be approved");
+        }
         for (fact, given, address) in [
             ("approved", approval.approved.map(|date| date.to_string()), "approval/date"),
             ("effective", approval.effective.map(|date| date.to_string()), "filing/effective"),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::protected_files::read_folder;
 use super::{Workspace, folders, split_version};
-use crate::audit::Filing;
+use crate::audit::{Filing, stale_problems, to_do};
 use crate::calc::Book;
 use crate::error::{Error, Problem, Result, quoted};
 use crate::exhibit::{Computed, Method};
@@ -143,6 +143,12 @@ impl Draft {
             inputs: Inputs::of(&self.book, self.method.clone()),
             filed: Filed::of(&self.book),
         }
+    }
+
+    /// What in it is still last year's.
+    pub fn stale_notices(&self) -> Vec<Problem> {
+        let tasks = to_do(&self.book, &self.method);
+        stale_problems(&self.heading.id, tasks, "and all that rests on them is marked ‡")
     }
 
     pub fn lock(&self) -> Lock {

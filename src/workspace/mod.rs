@@ -7,6 +7,7 @@ mod draft;
 mod folders;
 mod impact;
 mod lookup;
+mod new;
 mod next_year;
 mod protected_files;
 mod record;
@@ -17,7 +18,8 @@ mod writer;
 use std::path::Path;
 
 pub(crate) use lookup::ClassLookup;
-pub(crate) use next_year::Start;
+pub(crate) use new::Start;
+pub(crate) use next_year::NextYear;
 pub(crate) use protected_files::replace_file;
 pub(crate) use sensitivity::Sensitivity;
 pub(crate) use trials::carrier;

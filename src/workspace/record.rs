@@ -104,6 +104,7 @@ impl Workspace {
         paths: &[PathBuf],
     ) -> Result<Vec<(String, Vec<TableRead>)>> {
         let drafts = self.draft_all(all_or_errors(paths.iter().map(|path| read_folder(path)))?)?;
+        self.notices.extend(drafts.iter().flat_map(|draft| draft.stale_notices()));
         Ok(drafts
             .iter()
             .map(|draft| (draft.heading.id.clone(), draft.tables_read.clone()))
@@ -137,6 +138,7 @@ impl Workspace {
         }
         let drafts = self.draft_all(folders)?;
         let recorded = self.commit(&drafts, "record", lock)?;
+        self.notices.extend(drafts.iter().flat_map(|draft| draft.stale_notices()));
         for draft in &drafts {
             let path = Path::new(&draft.folder.path).join(LOCK);
             if lock {

@@ -200,7 +200,6 @@ fn new_starts_from_the_example_or_from_last_year() {
     let next = sandbox.record("filings/2701").unwrap();
     for (present, last_year) in [
         ("classes/0201/present_rate", "base_rates/0201/rate"),
-        ("classes/0104/present_serious", "pure_premiums/0103/serious/proposed"),
         ("groups/services/present_off_balance", "groups/services/off_balance"),
         ("provisions/present/profit", "provisions/proposed/profit"),
         ("summary/present_multiplier", "summary/multiplier"),
@@ -216,5 +215,5 @@ fn new_starts_from_the_example_or_from_last_year() {
         .unwrap()
         .get(&"summary/residual_change".parse().unwrap())
         .unwrap();
-    assert!(copied.marks.is_illustrative() && copied.reason.is_none());
+    assert!(copied.marks.is_stale() && copied.reason.is_none());
 }

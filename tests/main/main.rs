@@ -38,6 +38,7 @@ mod manual;
 mod marks;
 mod misread;
 mod new_data;
+mod next_year;
 mod number_formats;
 mod overwriting;
 mod own_exhibits;

@@ -3,6 +3,7 @@
 mod canonical;
 mod charts;
 mod columns;
+mod next_year;
 mod presentation;
 mod reader;
 mod rows;
@@ -64,6 +65,7 @@ impl Method {
         rules::read(&mut method, &readers, &declared);
         totals::read(&mut method, &declared);
         presentation::read_references(&mut method, &declared);
+        next_year::read(&mut method, &declared);
         readers.iter().for_each(|reader| charts::read(&mut method, reader));
         method.link_programs(problems);
         for (reader, exhibit) in readers.iter().zip(&mut method.exhibits) {

@@ -1,11 +1,10 @@
-//! What an exhibit file says of how a table is shown, ordered and rolled forward.
+//! What an exhibit file says of how a table is shown and ordered.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::reader::Block;
 use crate::calc::spec::{Role, WHOLE};
-use crate::calc::typed::Wanted;
 use crate::calc::{Field, Kind, POSITION, Presentation, Spec, Style};
 use crate::document::listed;
 use crate::error::{quoted, suggest};
@@ -146,26 +145,6 @@ pub fn read_references(method: &mut Method, tables: &[Vec<Block<'_>>]) {
                 let names = beneath(method, table, &column);
                 presentation_of(method, table).beneath.insert(column.name.into(), names);
             }
-            let Some(item) = column.table.get("next_year") else { continue };
-            let Some(field) = method.catalog[table]
-                .column(column.name)
-                .filter(|field| field.role != Role::Computed)
-            else {
-                column.refuse(
-                    "next_year",
-                    "only an input is rolled forward",
-                    "put it on the input that is to take this value",
-                );
-                continue;
-            };
-            let formula = column.reader.formula(
-                item,
-                method.scope(column.reader.at, table),
-                Wanted::ValueOf(field),
-            );
-            method.table_metadata[table]
-                .carried
-                .extend(formula.map(|formula| (column.name.into(), formula)));
         }
     }
 }

@@ -17,11 +17,13 @@ use crate::exhibit::rule::{NodeId, Precondition, Requirement};
 
 const TOP_KEYS: [&str; 9] =
     ["title", "number", "source", "note", "ours", "reason", "starts", "needs", "define"];
-const TABLE_KEYS: [&str; 19] = [
+const TABLE_KEYS: [&str; 21] = [
     "schedule",
     "layout",
     "row_order",
     "one_year",
+    "each_year",
+    "next_year",
     "valid_if",
     "headers_go_to",
     "title",

@@ -77,5 +77,5 @@ pub fn program(method: &Method, block: &Block<'_>, node: NodeId) -> Option<usize
 }
 
 /// The keys of a column that say how it is shown, totalled and rolled forward.
-pub const SHOWING_KEYS: [&str; 6] =
-    ["headline", "working", "total", "beneath", "labels", "next_year"];
+pub const SHOWING_KEYS: [&str; 8] =
+    ["headline", "working", "total", "beneath", "labels", "next_year", "each_year", "one_year"];

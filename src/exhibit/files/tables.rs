@@ -103,7 +103,6 @@ pub fn declare<'a>(
             exhibit: block.reader.at,
             is_optional,
             stands_alone: stands_alone || spec.presentation.is_schedule,
-            is_of_one_year: block.flag("one_year"),
             first_index,
             ..TableMetadata::default()
         });

@@ -17,10 +17,12 @@ use crate::exhibit::{ENDING, Method};
 use crate::filing::inputs::statement::Statement;
 use crate::filing::tables::request::Syntax;
 use crate::filing::values::numbers::Mark;
-use crate::filing::{Catalog, Folder, MANIFEST, decode, limits};
+use crate::filing::{CARRIED, Catalog, Folder, MANIFEST, decode, limits};
 use toml::de::DeTable;
 
-const TOP_KEYS: [&str; 17] = [
+const TOP_KEYS: [&str; 19] = [
+    "carried_from",
+    "unchanged",
     "uses",
     "line",
     "amends_root",
@@ -96,6 +98,10 @@ pub(super) struct Manifest {
     /// The blocks that have been refused, whose files and tables are not to be judged.
     pub faulty_reads: Vec<reads::ReadBlock>,
     pub declarations: Declarations,
+    /// Where it says that `new --from` wrote the folder, if it does.
+    pub carried_from: Option<String>,
+    /// What is confirmed to be the same as last year, each with the reason.
+    pub unchanged: Vec<(Pattern, String)>,
     pub statements: Vec<Statement>,
     /// Each with its place.
     pub selections: BTreeMap<Address, (Selection, String)>,
@@ -122,7 +128,8 @@ impl Manifest {
     /// The files that it says how to read, which are not read by their names.
     pub fn named_files(&self) -> impl Iterator<Item = &str> {
         let read = self.reads.iter().chain(&self.faulty_reads).map(|block| block.file.as_str());
-        self.files.iter().map(|(_, file, _)| file.as_str()).chain(read)
+        let carried = self.carried_from.as_ref().map(|_| CARRIED);
+        self.files.iter().map(|(_, file, _)| file.as_str()).chain(read).chain(carried)
     }
 
     /// What can be read without the method: the heading, and what is removed.
@@ -229,6 +236,14 @@ impl Reader<'_> {
                     .blocks("provenance", item)
                     .into_iter()
                     .for_each(|(at, block)| self.provenance(at, block)),
+                // A filing may have a section of its own by either name.
+                "carried_from" if !is_taken("carried_from") => {
+                    self.manifest.carried_from = Some(self.place(item.span().start));
+                }
+                "unchanged" if item.get_ref().is_array() || !is_taken("unchanged") => self
+                    .blocks("unchanged", item)
+                    .into_iter()
+                    .for_each(|(at, block)| _ = self.unchanged(at, block)),
                 "origin" | "source" | "places" => {}
                 _ if self.method.is_none() || self.problems.len() > limits::PROBLEMS => {}
                 name => {
@@ -317,5 +332,17 @@ impl Reader<'_> {
         for pattern in self.patterns(of) {
             self.manifest.declarations.blocks.push((pattern, declared.clone()));
         }
+    }
+
+    fn unchanged(&mut self, at: &Item<'_>, block: &DeTable<'_>) -> Option<()> {
+        const KEYS: [&str; 2] = ["of", "reason"];
+        self.problems.extend(self.document.other_keys(block, &KEYS));
+        let remedy =
+            "give the tables or values in `of`, and a `reason` why they are the same as last year";
+        let [of, reason] = KEYS.map(|key| self.required(at, block, ("confirmation", key), remedy));
+        let reason = self.word(reason?)?;
+        let patterns = self.patterns(of?).into_iter();
+        self.manifest.unchanged.extend(patterns.map(|pattern| (pattern, reason.clone())));
+        Some(())
     }
 }

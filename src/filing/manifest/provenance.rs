@@ -156,7 +156,22 @@ impl Declarations {
         self.sorted(table).shapes.iter().any(|shape| shape.contains(&true))
     }
 
+    pub fn has_blocks_for(&self, table: &Table) -> bool {
+        !self.sorted(table).blocks.is_empty()
+    }
+
+    /// Whether any block covers this value.
+    pub fn speak_of(&self, row: Row<'_>, column: &str) -> bool {
+        !self.covering(row, column).is_empty()
+    }
+
     pub fn of(&self, row: Row<'_>, column: &str) -> Declared {
+        let covering = self.covering(row, column).into_iter();
+        covering.fold(self.default.clone(), |declared, at| declared.then(&self.blocks[at].1))
+    }
+
+    /// The positions of the blocks that cover a value, in order.
+    fn covering(&self, row: Row<'_>, column: &str) -> Vec<usize> {
         let sorted = self.sorted(row.table);
         let mut covering = Vec::<usize>::new();
         for (shape, column) in
@@ -168,7 +183,5 @@ impl Declarations {
         }
         covering.sort_unstable();
         covering
-            .into_iter()
-            .fold(self.default.clone(), |declared, at| declared.then(&self.blocks[at].1))
     }
 }

@@ -3,8 +3,21 @@
 use std::fmt::Write;
 
 use crate::calc::spec::Role;
-use crate::calc::{Field, Kind, Style};
+use crate::calc::{Field, Kind, Spec, Style};
+use crate::exhibit::Renewal;
 use crate::ratemaking::method;
+
+fn next_year(spec: &Spec, field: &Field) -> &'static str {
+    match method().renewal(&spec.name, &field.name) {
+        _ if spec.column(&field.name).is_none() => "",
+        _ if method().is_rolled(&spec.name, &field.name) => "rolled",
+        Some(Renewal::Standing) => "standing",
+        Some(Renewal::NewValues) => "new values",
+        Some(Renewal::NewRows | Renewal::NewRowsWithValue) => "new rows",
+        Some(Renewal::LeftOut) => "left out",
+        None => "",
+    }
+}
 
 fn accepts(field: &Field) -> String {
     let kind = match (field.unit.style, field.unit.kind()) {
@@ -60,7 +73,8 @@ pub(crate) fn input_reference() -> String {
         }
     }
     page += "\n## Tables\n\nA section goes in `filing.toml`. A table goes in a file of its name, or under `[table.key]`. \
-             `rateledger method NAME` prints an exhibit's formulas and defaults.\n";
+             `rateledger method NAME` prints an exhibit's formulas and defaults. \
+             [From one year to the next](next-year.md#what-becomes-of-each-input) explains the last column.\n";
     for spec in method()
         .exhibits()
         .flat_map(|exhibit| method().declared_by(exhibit))
@@ -74,7 +88,7 @@ pub(crate) fn input_reference() -> String {
         };
         _ = write!(
             page,
-            "\n### {name}: {}\n\n| Column | | Meaning | Accepts |\n|---|---|---|---|\n",
+            "\n### {name}: {}\n\n| Column | | Meaning | Accepts | Next year |\n|---|---|---|---|---|\n",
             spec.title
         );
         let inputs = spec
@@ -83,10 +97,11 @@ pub(crate) fn input_reference() -> String {
         for (field, role) in spec.keys.iter().map(|key| (key, "key")).chain(inputs) {
             _ = writeln!(
                 page,
-                "| `{}` | {role} | {} | {} |",
+                "| `{}` | {role} | {} | {} | {} |",
                 field.name,
                 field.label,
-                accepts(field)
+                accepts(field),
+                next_year(spec, field)
             );
         }
     }

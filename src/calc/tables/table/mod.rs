@@ -119,6 +119,11 @@ impl Table {
         self.columns.iter().enumerate().skip(self.keys).filter(|(_, column)| column.is_used())
     }
 
+    /// Whether its first key is a name that parts its rows into series, as the measure of a triangle does.
+    pub fn has_series(&self) -> bool {
+        self.keys > 1 && self.columns[0].unit.style == Style::Name
+    }
+
     pub fn is_used(&self) -> bool {
         self.used_columns().next().is_some()
     }
@@ -297,6 +302,15 @@ impl<'a> Row<'a> {
 
     pub fn values(self, columns: &[&str]) -> Vec<Value> {
         columns.iter().map(|column| self.get(column).clone()).collect()
+    }
+
+    /// The name of its series; blank if its table has none.
+    pub fn series(self) -> &'a Value {
+        if self.table.has_series() {
+            self.table.columns[0].value(self.index)
+        } else {
+            &Value::Blank
+        }
     }
 
     pub fn keys(self) -> Vec<Value> {

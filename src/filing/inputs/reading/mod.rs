@@ -1,11 +1,13 @@
 //! Reads a folder over what it inherits: less what it removes, with its own statements laid over.
 
 mod overlay;
+mod staleness;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::overlay::label_bare_rows;
+pub(crate) use self::staleness::CONFIRMED;
 use super::published::Published;
 use super::statement::{Places, Statement};
 use super::{Inputs, checks, published, spellings};
@@ -109,6 +111,10 @@ fn read_tables(
     let Tables { mut statements, summaries, unread, results, .. } = tables;
     problems.extend(manifest.scales.unused(&unread));
     problems.extend(reads::reconcile(&mut statements));
+    let mut stale = Book::default();
+    stale
+        .tables
+        .extend(inherited.book.tables.iter().filter(|table| table.marks().is_stale()).cloned());
     let mut reading = Reading {
         heading: manifest.heading.clone(),
         inputs: inherited,
@@ -169,6 +175,13 @@ fn read_tables(
         .tables
         .iter_mut()
         .for_each(|table| label_bare_rows(table, &manifest.declarations));
+    reading.compare_with(&stale, None);
+    if let Some(place) = &manifest.carried_from {
+        reading.compare_with_carried(folder, place, catalog, &manifest.declarations);
+    }
+    for (pattern, reason) in &manifest.unchanged {
+        reading.confirm(pattern, reason);
+    }
     Ok(reading)
 }
 

@@ -1,0 +1,145 @@
+//! Which of a folder's inputs are still last year's.
+//!
+//! The folder is compared with earlier inputs: those that `new --from` carried into it, or those that it
+//! inherits. A value that was stale there is stale while it is unchanged. In a table that wants new rows, all
+//! of them stop being stale once it has one. An `[[unchanged]]` block ends it in either case.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::Reading;
+use crate::calc::{Book, CellSource, Column, Provenance, Row, Table, Value};
+use crate::error::{Problem, quoted, suggest};
+use crate::exhibit::Renewal;
+use crate::filing::carried::{CARRIED, read_carried};
+use crate::filing::manifest::provenance::{Declarations, Pattern};
+use crate::filing::{Catalog, Folder};
+
+/// What a confirmation adds to the source of a value, before its reason.
+pub(crate) const CONFIRMED: &str = "; unchanged from last year: ";
+
+/// The series that have a row which `earlier` lacks, with a value in `column` if one is named.
+fn grown_series(
+    table: &Table,
+    earlier: &[Option<usize>],
+    column: Option<&Column>,
+) -> BTreeSet<Value> {
+    let is_new = |row: &Row<'_>| {
+        earlier[row.index].is_none() && column.is_none_or(|column| column.is_filled(row.index))
+    };
+    table.rows().filter(is_new).map(|row| row.series().clone()).collect()
+}
+
+impl Reading {
+    /// Compares the inputs with the file that `carried_from`, at `place`, says the folder has.
+    pub(super) fn compare_with_carried(
+        &mut self,
+        folder: &Folder,
+        place: &str,
+        catalog: &Catalog,
+        declarations: &Declarations,
+    ) {
+        let missing = Problem::new(
+            format!("the folder has no {CARRIED}, which tells last year's values from this year's"),
+            "put it back; `rateledger new --from` into another folder writes it again",
+        );
+        let file = folder.file(CARRIED).ok_or(missing.at(place));
+        match file.and_then(|(name, bytes)| read_carried(bytes, &folder.place(name), catalog)) {
+            Ok(carried) => self.compare_with(&carried, Some(declarations)),
+            Err(problem) => self.problems.push(problem),
+        }
+    }
+
+    /// Settles which inputs are stale. Given the folder's `declarations`, a value that is as it was in
+    /// `earlier` also takes its origin and source from there, unless the folder gives it its own.
+    pub(super) fn compare_with(&mut self, earlier: &Book, declarations: Option<&Declarations>) {
+        let method = self.inputs.method.clone();
+        let usual = declarations.map(|declarations| declarations.default.resolve());
+        for table in &mut self.inputs.book.tables {
+            let Some(old) = earlier.table(&table.name).filter(|old| old.keys == table.keys) else {
+                continue;
+            };
+            let old_rows =
+                Vec::from_iter(table.rows().map(|row| Some(old.find(&row.keys())?.index)));
+            for at in table.keys..table.columns.len() {
+                let column = &table.columns[at];
+                let Some(old_column) = old.column(&column.name) else { continue };
+                let grown = match method.renewal(&table.name, &column.name) {
+                    Some(Renewal::NewRows) => grown_series(table, &old_rows, None),
+                    Some(Renewal::NewRowsWithValue) => grown_series(table, &old_rows, Some(column)),
+                    _ => BTreeSet::new(),
+                };
+                let has_blocks =
+                    declarations.filter(|declarations| declarations.has_blocks_for(table));
+
+                let mut settled = column.clone();
+                let mut sources = FxHashMap::default();
+                for (row, old_row) in table.rows().zip(&old_rows) {
+                    let Some(old_row) = *old_row else { continue };
+                    let (CellSource::Input(now), CellSource::Input(then)) =
+                        (column.source(row.index), old_column.source(old_row))
+                    else {
+                        continue;
+                    };
+                    let value = column.value(row.index);
+                    if value != old_column.value(old_row) {
+                        continue;
+                    }
+                    let is_declared =
+                        has_blocks.is_some_and(|blocks| blocks.speak_of(row, &column.name));
+                    let is_adopted = usual.as_ref() == Some(now) && !is_declared;
+                    let is_stale =
+                        if then.is_stale { !grown.contains(row.series()) } else { now.is_stale };
+                    let case = (
+                        column.source_index(row.index),
+                        old_column.source_index(old_row),
+                        is_adopted,
+                        is_stale,
+                    );
+                    let (source, marks) = *sources.entry(case).or_insert_with(|| {
+                        let provenance =
+                            Provenance { is_stale, ..if is_adopted { then } else { now }.clone() };
+                        let marks = provenance.marks();
+                        (settled.intern(CellSource::Input(provenance)), marks)
+                    });
+                    settled.fill([(row.index, value.clone(), source, marks)]);
+                }
+                table.columns[at] = settled;
+            }
+        }
+    }
+
+    /// Ends the staleness of all that `pattern` covers, and adds `reason` to its source.
+    pub(super) fn confirm(&mut self, pattern: &Pattern, reason: &str) {
+        let mut covers_any = self.unread.iter().any(|table| pattern.text.starts_with(table));
+        for table in self.inputs.book.tables.iter_mut().filter(|table| pattern.covers_table(table))
+        {
+            let rows = Vec::from_iter(pattern.rows(table).map(|row| row.index));
+            let only = pattern.column(table);
+            for column in table
+                .columns
+                .iter_mut()
+                .filter(|column| only.is_none_or(|name| name == column.name))
+            {
+                for &row in &rows {
+                    let CellSource::Input(provenance) = column.source(row) else { continue };
+                    covers_any = true;
+                    if provenance.is_stale {
+                        let source = format!("{}{CONFIRMED}{reason}", provenance.source);
+                        let confirmed =
+                            Provenance { is_stale: false, source, ..provenance.clone() };
+                        column.give(row, column.value(row).clone(), &confirmed);
+                    }
+                }
+            }
+        }
+        if !covers_any {
+            let heads = self.inputs.book.used_tables().map(|(_, table)| table.head());
+            let remedy =
+                suggest(&pattern.text, heads, "name a table or a value that `record` calls stale");
+            let message = format!("{} covers no input of this filing", quoted(&pattern.text));
+            self.problems.push(Problem::new(message, remedy).at(&pattern.place));
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The filing that follows another, as `new --from` writes it.
+//!
+//! [`roll`] makes next year's inputs from last year's record, and [`folder`] writes them out. This module asks the
+//! ledger what was approved, since only that may become the present rates.
+
+mod folder;
+mod roll;
+
+use self::roll::Roll;
+use super::Workspace;
+use super::approve::described;
+use crate::audit::{Filing, ToDo, to_do};
+use crate::calc::Table;
+use crate::error::{Problem, Result};
+use crate::exhibit::ENDING;
+use crate::filing::{Folder, refuse_bad_id};
+use crate::ledger::Seal;
+use crate::ratemaking;
+use crate::screen::Shown;
+
+/// Next year's folder, and an account of it.
+pub(crate) struct NextYear {
+    pub folder: Folder,
+    /// The version that it follows.
+    pub last: String,
+    /// Each table that last year's results went into, with the columns or the row that they gave.
+    pub rolled: Vec<(String, Shown)>,
+    /// Last year's selections, and its inputs that belong to one filing.
+    pub left_out: Vec<String>,
+    /// The tables whose exhibits do not say what becomes of them, and which are copied as illustrative.
+    pub unclassified: Vec<String>,
+    pub to_do: Vec<ToDo>,
+}
+
+impl Workspace {
+    /// The filing `id`, a year after the filing `name`. `csv` writes a table.
+    pub(crate) fn year_after(
+        &mut self,
+        name: &str,
+        id: &str,
+        csv: impl Fn(&Table) -> String,
+    ) -> Result<NextYear> {
+        refuse_bad_id(id)?;
+        let last = self.filing(name)?;
+        let seal = self.seal_of(&last)?;
+        let mut roll = Roll::of(&last, seal.as_ref())?;
+        if let Some(other) = self.other_approval(&last, seal.as_ref())? {
+            roll.doubt(|_| true);
+            self.notice(
+                format!("the approval of {}, is in force after all that {} gives, so what is rolled forward is stale", described(&other), last.name),
+                format!("start from what was approved, with --from {}", other.entry.name()),
+            );
+        } else if seal.is_none() && last.book.at("approval/date").is_none() {
+            self.notices.push(Problem::new(
+                format!(
+                    "{} has no approval, and its rates are taken as the present ones",
+                    last.name
+                ),
+                "if other rates were approved, record that amendment and start from it",
+            ));
+        }
+        for (doubted, notice) in ratemaking::doubts(&last.book) {
+            roll.doubt(|table| Some(table) == doubted);
+            self.notices.push(notice);
+        }
+
+        let mut folder = folder::write(id, &last, &roll, csv);
+        let originals = self.original_folders(name)?;
+        for file in last.book.custom.exhibits.keys().map(|name| format!("{name}{ENDING}")) {
+            let original = originals.iter().find_map(|folder| folder.file(&file));
+            folder.files.extend(original.map(|(_, bytes)| (file.clone(), bytes.to_vec())));
+        }
+        Ok(NextYear {
+            folder,
+            last: last.name.clone(),
+            rolled: roll.summary(),
+            to_do: to_do(&roll.carried, &roll.method),
+            left_out: roll.left_out,
+            unclassified: roll.unclassified,
+        })
+    }
+
+    /// The latest approval of other values that stands in the year from the date of `last`, whose own is `seal`.
+    fn other_approval(&self, last: &Filing, seal: Option<&Seal>) -> Result<Option<Seal>> {
+        let effective =
+            seal.map(|seal| seal.effective).or(last.book.get("filing/effective").date());
+        let Some(from) = effective else { return Ok(None) };
+        let until = from.saturating_add(jiff::Span::new().years(1));
+        let mut seals = self.seals()?;
+        seals.retain(|other| {
+            other.superseded_by.is_none()
+                && other.line == last.book.custom.line
+                && other.entry.root != last.hashes.root
+                && (from..until).contains(&other.effective)
+        });
+        Ok(seals.into_iter().max_by_key(|other| other.effective))
+    }
+}
