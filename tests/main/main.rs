@@ -56,6 +56,7 @@ mod sandbox;
 mod saved_files;
 mod scan;
 mod sheet;
+mod simulation;
 mod slips;
 mod support;
 mod textbook;
