@@ -127,6 +127,12 @@ fn the_page_on_a_filers_workbook_leads_to_its_first_cause_and_its_resubmission()
 }
 
 #[test]
+#[cfg(unix)]
+fn the_page_on_next_year_goes_round_the_loop() {
+    assert!(follow("docs/next-year.md") > 10);
+}
+
+#[test]
 fn the_input_reference_is_current() {
     let page = std::fs::read_to_string(project("docs/inputs.md")).unwrap();
     assert!(Sandbox::new().ok("inputs") == page, "run `rateledger inputs > docs/inputs.md`");
