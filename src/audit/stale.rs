@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::calc::{Book, CellSource, Table};
 use crate::error::{Problem, some_of};
 use crate::exhibit::{Method, Renewal};
+use crate::filing::DOUBTED;
 use crate::screen::counted;
 
 /// Values in up to this many rows are named by their rows.
@@ -21,28 +22,36 @@ fn is_stale(source: &CellSource) -> bool {
     source.provenance().is_some_and(|provenance| provenance.is_stale)
 }
 
+fn is_doubted(source: &CellSource) -> bool {
+    source.provenance().is_some_and(|provenance| provenance.source.ends_with(DOUBTED))
+}
+
 /// The tasks for the stale inputs of `book`, table by table.
 pub(crate) fn to_do(book: &Book, method: &Method) -> Vec<ToDo> {
     let mut all = Vec::new();
     for (_, table) in book.used_tables() {
-        let (mut growing, mut renewed) = (Stale::default(), Stale::default());
+        let [mut growing, mut renewed, mut doubted] = [(); 3].map(|()| Stale::default());
         for (_, column) in table.used_columns() {
             if !column.sources().iter().any(is_stale) {
                 continue;
             }
             let rows = Vec::from_iter((0..table.len()).filter(|&row| is_stale(column.source(row))));
-            if rows.is_empty() {
-                continue;
-            }
+            let (in_doubt, rows): (Vec<_>, Vec<_>) =
+                rows.into_iter().partition(|&row| is_doubted(column.source(row)));
+            doubted.add(&column.name, in_doubt);
             let wants_rows =
                 method.renewal(&table.name, &column.name).is_some_and(Renewal::wants_rows);
             let stale = if wants_rows { &mut growing } else { &mut renewed };
-            stale.columns.push(column.name.clone());
-            stale.values += rows.len();
-            stale.rows.extend(rows);
+            stale.add(&column.name, rows);
         }
         let tasks = Vec::from_iter(
-            [growing.rows_task(table), renewed.values_task(table)].into_iter().flatten(),
+            [
+                growing.rows_task(table),
+                renewed.values_task(table, "give this year's"),
+                doubted.values_task(table, "correct or confirm the rolled"),
+            ]
+            .into_iter()
+            .flatten(),
         );
         if !tasks.is_empty() {
             all.push(ToDo { table: table.head().into(), task: tasks.join("; ") });
@@ -76,6 +85,14 @@ struct Stale {
 }
 
 impl Stale {
+    fn add(&mut self, column: &str, rows: Vec<usize>) {
+        if !rows.is_empty() {
+            self.columns.push(column.into());
+            self.values += rows.len();
+            self.rows.extend(rows);
+        }
+    }
+
     fn rows_task(&self, table: &Table) -> Option<String> {
         self.rows.first()?;
         let mut task = String::from("add the new rows");
@@ -93,8 +110,8 @@ impl Stale {
         Some(task)
     }
 
-    fn values_task(&self, table: &Table) -> Option<String> {
-        let task = format!("give this year's {}", self.columns.join(", "));
+    fn values_task(&self, table: &Table, verb: &str) -> Option<String> {
+        let task = format!("{verb} {}", self.columns.join(", "));
         match self.rows.len() {
             0 => None,
             _ if table.keys == 0 => Some(task),

@@ -218,6 +218,15 @@ impl Method {
         deciding.into_iter().filter_map(column).collect()
     }
 
+    /// Whether `rule` reads the value of `node`. A `when` asks only whether it is there.
+    fn reads_value_of(&self, rule: &Rule, node: NodeId) -> bool {
+        if !rule.reads.contains(&node) {
+            return false;
+        }
+        let guard = Guard { when: None, ..rule.guard.clone() };
+        self.rule_reads(&Rule { guard, ..rule.clone() }).contains(&node)
+    }
+
     /// Visits the columns that could depend on one, nearest first. It does not go past one for which `stops` is true.
     pub fn visit_dependents(
         &self,
@@ -231,7 +240,7 @@ impl Method {
             if Some(node) != start && stops(&self.catalog[node.table].name, column) {
                 return;
             }
-            let readers = self.rules.iter().filter(|rule| rule.reads.contains(&node));
+            let readers = self.rules.iter().filter(|rule| self.reads_value_of(rule, node));
             found.extend(readers.map(|rule| rule.target).filter(|target| target.column.is_some()));
         });
     }

@@ -30,7 +30,7 @@ pub(crate) use grids::workbook::THREAD as WORKBOOK_THREAD;
 pub(crate) use grids::workbook::number_format::digits;
 pub(crate) use grids::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};
 pub(crate) use inputs::published::{Entry as CellEntry, FilersCell, Published};
-pub(crate) use inputs::{CONFIRMED, Inputs, Reading, read};
+pub(crate) use inputs::{CONFIRMED, DOUBTED, Inputs, Reading, read};
 pub(crate) use locations::{Layer, Locations};
 pub(crate) use lock::Lock;
 pub(crate) use manifest::{Heading, is_id, line_key, refuse_bad_id};

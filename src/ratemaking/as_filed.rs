@@ -5,13 +5,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::calc::{Address, Book, Cell, Provenance, Selections, Table, Value};
+use crate::calc::{Address, Book, Cell, CellSource, Column, Provenance, Selections, Table, Value};
 use crate::error::{Problem, some_of};
 use crate::exhibit::Method;
 
 /// The columns in which a filing or an approval states a change in rates, the overall one first.
 const CHANGES: [(&str, &str); 2] = [("summary", "residual_change"), ("groups", "manual_change")];
 const FILED_CHANGE: &str = "filed_change";
+/// Columns that move rates as those do, and that column (9) does not read.
+const LEVELS: [(&str, &str); 2] = [("indication", "indicated_factor"), ("groups", "level")];
+/// What ends the source of a filed change that was computed, and not given or selected.
+const AS_INDICATED: &str = ", as indicated";
 
 /// The changes in rates of a filing that is being amended.
 #[derive(Debug, Clone, Default)]
@@ -49,17 +53,21 @@ fn column_of(address: &Address) -> (&str, &str) {
 
 impl Filed {
     pub fn of(book: &Book) -> Self {
+        let stated = stated_changes(book, &Selections::new());
         let mut groups = Vec::new();
         let has_column_9 =
             book.built_in("loss_rate_factors").is_some() && book.has("loss_rate_factors", "factor");
         for group in book.rows("groups").filter(|_| has_column_9) {
             let own = book.at(group.address("manual_change").as_str());
             let Some(cell) = own.or(book.at("summary/residual_change")) else { continue };
-            let source = format!("{} of the filing amended", book.address(cell));
+            let mut source = format!("{} of the filing amended", book.address(cell));
+            if stated.is_empty() {
+                source += AS_INDICATED;
+            }
             let provenance = Provenance::of_copy(book.marks(cell), source);
             groups.push((group.keys(), book.value(cell).clone(), provenance));
         }
-        Self { stated: Some(stated_changes(book, &Selections::new())), groups }
+        Self { stated: Some(stated), groups }
     }
 
     /// The columns in which an amendment with these inputs states other changes than were filed.
@@ -80,9 +88,17 @@ impl Filed {
         if self.reset_columns(inputs, selections).is_empty() {
             return;
         }
+        let is_withdrawn = stated_changes(inputs, selections).is_empty();
         let Some(at) = inputs.position("groups") else { return };
         let table = &mut inputs.tables[at];
         let Some(column) = table.position(FILED_CHANGE) else { return };
+        // With the negotiated change withdrawn, rates are as indicated again, and nothing is left to correct for.
+        let filed = &mut table.columns[column];
+        let mut sources = filed.sources().iter().filter_map(CellSource::provenance);
+        if is_withdrawn && sources.any(|provenance| provenance.source.ends_with(AS_INDICATED)) {
+            *filed = Column::new(&filed.name, &filed.label, filed.unit);
+            return;
+        }
         for (keys, change, provenance) in &self.groups {
             let lacking = table.find(keys).filter(|group| !group.has(FILED_CHANGE));
             if let Some(row) = lacking.map(|group| group.index) {
@@ -100,8 +116,10 @@ impl Filed {
         is_own: impl Fn(Cell) -> bool,
     ) -> Vec<Problem> {
         let reset = self.reset_columns(computed, &Selections::new());
+        let mut notices =
+            Vec::from_iter(self.column_9_notice(computed, !reset.is_empty(), &is_own));
         if reset.is_empty() {
-            return Vec::new();
+            return notices;
         }
         let mut dependents = BTreeSet::new();
         for &(table, column) in &reset {
@@ -113,7 +131,6 @@ impl Filed {
         let follows =
             |(table, column): (&str, &str)| dependents.contains(&(table.into(), column.into()));
 
-        let mut notices = Vec::new();
         let mut held = Vec::new();
         for (at, table) in computed.used_tables() {
             for (position, column) in table.used_columns() {
@@ -143,6 +160,46 @@ impl Filed {
             ));
         }
         notices
+    }
+
+    /// Says so if the amendment `computed` moves rates in a way that column (9) does not see.
+    fn column_9_notice(
+        &self,
+        computed: &Book,
+        is_reset: bool,
+        is_own: impl Fn(Cell) -> bool,
+    ) -> Option<Problem> {
+        const OUTCOME: &str =
+            "so expected loss rates move with the rates, and do not stay at the filed level";
+        self.groups.first()?;
+        if is_reset {
+            let lacks_column = computed.built_in("groups")?.position(FILED_CHANGE).is_none();
+            return lacks_column.then(|| Problem::new(
+                format!("the filing's copy of `loss_rate_factors` has no `{FILED_CHANGE}`, {OUTCOME}"),
+                "copy it again with `rateledger method loss_rate_factors`, or give column (9) yourself",
+            ));
+        }
+        let is_level =
+            |cell: &Cell| LEVELS.contains(&column_of(&computed.address(*cell))) && is_own(*cell);
+        let level = computed.selected().into_iter().find(is_level)?;
+        let notice = Problem::new(
+            format!("column (9) does not read this selection, {OUTCOME}"),
+            "if it is an approved change, select summary/residual_change or the group's `manual_change` instead",
+        );
+        Some(notice.about(computed.address(level)))
+    }
+
+    /// Whether `amendment` states a change in rates, and is of a `method` that did not keep the filed one.
+    pub fn is_lost(amendment: &Book, method: u32) -> bool {
+        method < 5 && !stated_changes(amendment, &Selections::new()).is_empty()
+    }
+
+    /// The notice for an `amendment` of such a one, which is called `name`.
+    pub fn doubt(name: &str, amendment: &Book) -> Option<Problem> {
+        amendment.has("groups", FILED_CHANGE).then(|| Problem::new(
+            format!("column (9) takes the change in {name} as the filed one, since an earlier release recorded that amendment"),
+            format!("record the folder of {name} again and amend the new version, or give each group's `{FILED_CHANGE}`"),
+        ))
     }
 }
 

@@ -19,13 +19,13 @@ mod parts;
 mod prices;
 mod values;
 
-use crate::calc::{Book, Graph, Selections, Style, Table};
+use crate::calc::{Book, Graph, Row, Selections, Style, Table};
 use crate::error::{Problem, Result};
 use crate::exhibit::{Computed, Method};
 pub(crate) use as_filed::Filed;
 pub(crate) use built_in::method;
 pub(crate) use interval_hints::{interval_hints, is_forced, scaled_to};
-pub(crate) use next_year::{Carried, carried, doubts, is_written_as_sections};
+pub(crate) use next_year::{Carried, carried, doubts, is_rate_history, is_written_as_sections};
 pub(crate) use parts::Parts;
 pub(crate) use prices::{Price, Prices};
 
@@ -59,12 +59,25 @@ pub(crate) fn compute(
     let graph = Graph::new(&computed.book)?;
     let is_rounded = settings.is_some_and(|settings| graph.tables_read().contains(&settings));
     notices.extend(selections_beside_the_rates(&graph));
+    notices.extend(rated_against_its_rule(&computed.book));
     if is_rounded {
         show_places(&mut computed.book);
     }
     losses::relabel(&mut computed.book);
     as_filed::relabel(&mut computed.book);
     Ok(computed)
+}
+
+/// A notice if a class that is not experience rated has expected loss rates, as under an older copy of their exhibit.
+fn rated_against_its_rule(book: &Book) -> Option<Problem> {
+    let is_unrated = |rule: &Row<'_>| rule.text("rule") == "not_experience_rated";
+    let mut rules = book.built_in("rules")?.rows().filter(is_unrated);
+    let rule = rules.find(|rule| !book.get(&format!("rates/{}/a1", rule.key())).is_blank())?;
+    let notice = Problem::new(
+        "this class is not experience rated, and has expected loss rates all the same",
+        "remove what gives them, or copy their exhibit again with `rateledger method expected_loss_rates`",
+    );
+    Some(notice.about(rule.address("rule")))
 }
 
 /// Rates and pure premiums are shown to the places that they are rounded to.

@@ -4,6 +4,13 @@ use super::RATES;
 use crate::calc::{Book, Cell, Table, Value};
 use crate::error::Problem;
 
+const RATE_HISTORY: &str = "rate_history";
+
+/// Whether `table` is the one that gets each approved change in rates.
+pub(crate) fn is_rate_history(table: &str) -> bool {
+    table == RATE_HISTORY
+}
+
 /// A value of last year's that is an input of next year's.
 pub(crate) struct Carried {
     pub keys: Vec<Value>,
@@ -43,24 +50,25 @@ pub(crate) fn carried(last: &Book) -> (&'static str, Vec<Carried>) {
 }
 
 /// What the user must check in the values that are rolled forward from `last`. Where a notice comes with
-/// the name of a table, the values rolled into that are stale until they have been checked.
-pub(crate) fn doubts(last: &Book) -> Vec<(Option<&'static str>, Problem)> {
+/// the names of tables, the values rolled into those are stale until they have been checked.
+pub(crate) fn doubts(last: &Book) -> Vec<(Vec<&'static str>, Problem)> {
     let mut doubts = Vec::new();
     if is_schedule(last) {
         let message =
             "present rates should be before loadings, and those of a schedule still have them in";
-        doubts.push((None, Problem::new(message, "take them out in classes.csv")));
+        doubts.push((vec![], Problem::new(message, "take them out in classes.csv")));
     }
     if last.built_in("policy_years").is_none() {
         return doubts;
     }
     let is_stated = |group: crate::calc::Row<'_>| {
-        let change = group.table.column("manual_change");
-        change.is_some_and(|change| change.source(group.index).provenance().is_some())
+        let mut changes =
+            ["manual_change", "level"].into_iter().filter_map(|name| group.table.column(name));
+        changes.any(|change| change.source(group.index).provenance().is_some())
     };
     if last.rows("groups").any(is_stated) {
         doubts.push((
-            Some("rate_history"),
+            vec![RATE_HISTORY],
             Problem::new(
                 "a group's change was given or selected, so rates as a whole may not have moved by summary/residual_change",
                 "correct the last row of rate_history.csv, or confirm it in an [[unchanged]] block",
@@ -69,10 +77,21 @@ pub(crate) fn doubts(last: &Book) -> Vec<(Option<&'static str>, Problem)> {
     }
     if last.table("rate_history").is_none() {
         doubts.push((
-            None,
+            vec![],
             Problem::new(
                 "last year's filing had no rate history, and this one starts it with last year's change",
                 "if you bring the premium triangle to the present level yourself, remove rate_history.csv",
+            ),
+        ));
+    }
+    let is_replaced =
+        last.at("indication/benefit_change").is_some_and(|cell| last.source(cell).is_selected());
+    if is_replaced && last.at("benefits/full_effect").is_some() {
+        doubts.push((
+            vec!["benefit_history", "benefits"],
+            Problem::new(
+                "indication/benefit_change was selected, so the benefit change that was priced may not have taken effect",
+                "correct the last row of benefit_history.csv and the present benefits, or confirm them in an [[unchanged]] block",
             ),
         ));
     }
@@ -83,7 +102,7 @@ pub(crate) fn doubts(last: &Book) -> Vec<(Option<&'static str>, Problem)> {
         && last.at("benefits/full_effect").is_none()
     {
         doubts.push((
-            None,
+            vec![],
             Problem::new(
                 "last year's benefit change was given with no date, so past losses are not brought to its level",
                 "add benefit_history.csv, with its date and its effect on indemnity",

@@ -231,10 +231,14 @@ impl Drafter<'_> {
                 inherit(compute(draft.inherited())?, &draft.locations, &draft.book)
             }
             Some(Parent::Recorded(entry)) => {
-                let Filing { book, locations, .. } = self.workspace.load_located(entry)?;
+                let Filing { book, locations, amends, method, name, .. } =
+                    self.workspace.load_located(entry)?;
                 let inputs = Inherited::of(&book)?;
+                let is_in_doubt = amends.is_some() && Filed::is_lost(&book, method);
                 let rows = locations.rows_in(book);
-                inherit(compute(inputs)?, &locations, &rows)
+                let draft = inherit(compute(inputs)?, &locations, &rows);
+                self.notices.extend(Filed::doubt(&name, &draft.book).filter(|_| is_in_doubt));
+                draft
             }
             None => compute(Inherited::nothing())?,
         };

@@ -196,3 +196,37 @@ fn the_components_of_a_selected_change_are_as_filed_and_the_selection_is_a_line(
     assert!(!sandbox.ok("show 2501 components").contains(", as filed"));
     assert!(!sandbox.notices("record --built-in 2501-amended").contains("as filed"));
 }
+
+#[test]
+fn column_9_is_1_again_once_the_selection_is_withdrawn() {
+    let (sandbox, _) = with_last_year();
+    amend(&sandbox, "am", "last", &selection("summary/residual_change", "-9.08%"));
+    sandbox.ok("record am");
+    let input = "[projection]\nloss_adjustment = 0.3\n";
+    amend(&sandbox, "withdrawn", "am", &format!("remove = [\"summary/residual_change\"]\n{input}"));
+    amend(&sandbox, "direct", "last", input);
+    let [withdrawn, direct] = ["withdrawn", "direct"].map(|id| sandbox.record(id).unwrap());
+    assert_eq!(column_9(&withdrawn, "services"), 1.0);
+    assert_eq!(withdrawn.hashes().results, direct.hashes().results);
+}
+
+#[test]
+fn a_selection_that_column_9_does_not_read_is_named() {
+    let (sandbox, _) = with_last_year();
+    for address in ["indication/indicated_factor", "groups/services/level"] {
+        amend(&sandbox, "am", "last", &selection(address, "0.91"));
+        assert_has(
+            &sandbox.notices("record am"),
+            &[address, "column (9) does not read this selection"],
+        );
+    }
+}
+
+#[test]
+fn an_input_that_only_starts_with_the_change_in_rates_is_not_said_to_follow_it() {
+    let (sandbox, _) = with_last_year();
+    sandbox.replace("last/filing.toml", "[surcharge]", "[surcharge]\npresent_offset = 0.99");
+    sandbox.ok("record last");
+    amend(&sandbox, "am", "last", &selection("summary/residual_change", "-9.08%"));
+    assert!(!sandbox.notices("record am").contains("present_offset"));
+}

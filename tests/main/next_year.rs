@@ -142,7 +142,7 @@ fn a_table_that_grows_is_stale_until_each_series_has_a_new_row() {
     let (sandbox, _) = rolled();
     sandbox.append("next/price_index.csv", "2030,260\n");
     sandbox.append("next/tail_history.csv", "incurred_medical,2030,9000,2000000\n");
-    sandbox.append("next/policy_years.csv", "2016,4400000,\n");
+    sandbox.append("next/policy_years.csv", "2024,4400000,\n");
     let notices = sandbox.notices("record next");
     assert!(!notices.contains("price_index"), "{notices}");
     let tasks = [
@@ -350,4 +350,50 @@ fn an_exhibit_of_ones_own_can_say_what_a_year_brings() {
         sandbox.write(file, text.replacen(old, new, 1));
         assert_has(&sandbox.refusal("f"), &[words]);
     }
+}
+
+#[test]
+fn a_row_that_fills_in_the_past_is_not_the_new_years() {
+    let (sandbox, _) = rolled();
+    let header = sandbox.read("next/price_index.csv").lines().next().unwrap().to_owned();
+    assert_eq!(header, "year,index");
+    sandbox.append("next/price_index.csv", "2005,150\n");
+    assert!(stale_tables(&sandbox, "next").contains(&"price_index".into()));
+    sandbox.append("next/price_index.csv", "2030,300\n");
+    assert!(!stale_tables(&sandbox, "next").contains(&"price_index".into()));
+}
+
+#[test]
+fn a_rolled_row_that_is_in_doubt_stays_stale_whatever_rows_are_added() {
+    let (sandbox, _) = rolled();
+    let to_do = sandbox.ok("new wrong --from last --to wrong");
+    assert_has(&to_do, &["rate_history correct or confirm the rolled change for 2025-12-01"]);
+    sandbox.append("wrong/rate_history.csv", "2026-02-01,-0.0908\n");
+    assert!(is_stale(&sandbox.record("wrong").unwrap(), "rate_history/2025-12-01/change"));
+    sandbox.append("wrong/filing.toml", &unchanged(&["rate_history"]));
+    assert!(!is_stale(&sandbox.record("wrong").unwrap(), "rate_history/2025-12-01/change"));
+
+    sandbox.replace("next/filing.toml", "carried_from =", "# carried_from =");
+    assert_has(&sandbox.refusal("next"), &["filing.toml has no `carried_from`"]);
+}
+
+#[test]
+fn a_history_is_in_doubt_after_a_selected_benefit_change_or_a_midyear_approval() {
+    let (sandbox, _) = rolled();
+    let midyear =
+        format!("effective = 2026-06-01\n{}", selection("summary/residual_change", "-2%"));
+    amend(&sandbox, "mid", "am", &(midyear + &selection("indication/benefit_change", "0")));
+    sandbox.ok("record mid");
+    sandbox.ok(&format!("approve mid {APPROVE} 2026-05-01"));
+    assert_has(
+        &sandbox.notices("new later --from mid --to later"),
+        &[
+            "indication/benefit_change was selected",
+            "approval of am@1",
+            "was in force before mid@1",
+        ],
+    );
+    let later = sandbox.record("later").unwrap();
+    assert!(is_stale(&later, "benefit_history/2026-07-01/change"));
+    assert!(is_stale(&later, "rate_history/2026-06-01/change"));
 }

@@ -8,7 +8,7 @@ pub(super) mod statement;
 
 use std::sync::Arc;
 
-pub(crate) use self::reading::{CONFIRMED, Reading, read};
+pub(crate) use self::reading::{CONFIRMED, DOUBTED, Reading, read};
 use crate::calc::{Address, Book, CellSource, Field, Selections, Spec, Value};
 use crate::error::{Error, Problem, Result, suggest};
 use crate::exhibit::Method;

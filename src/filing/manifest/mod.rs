@@ -128,8 +128,7 @@ impl Manifest {
     /// The files that it says how to read, which are not read by their names.
     pub fn named_files(&self) -> impl Iterator<Item = &str> {
         let read = self.reads.iter().chain(&self.faulty_reads).map(|block| block.file.as_str());
-        let carried = self.carried_from.as_ref().map(|_| CARRIED);
-        self.files.iter().map(|(_, file, _)| file.as_str()).chain(read).chain(carried)
+        self.files.iter().map(|(_, file, _)| file.as_str()).chain(read).chain([CARRIED])
     }
 
     /// What can be read without the method: the heading, and what is removed.

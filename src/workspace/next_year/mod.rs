@@ -60,9 +60,17 @@ impl Workspace {
             ));
         }
         for (doubted, notice) in ratemaking::doubts(&last.book) {
-            roll.doubt(|table| Some(table) == doubted);
+            roll.doubt(|table| doubted.contains(&table));
             self.notices.push(notice);
         }
+        if let Some(earlier) = self.earlier_approval(&last, seal.as_ref())? {
+            roll.doubt(ratemaking::is_rate_history);
+            self.notice(
+                format!("the approval of {}, was in force before {}, and only the later change is rolled forward", described(&earlier), last.name),
+                "give the history of rates a row for each, with the later one as a change from the earlier",
+            );
+        }
+        self.notices.append(&mut roll.failures);
 
         let mut folder = folder::write(id, &last, &roll, csv);
         let originals = self.original_folders(name)?;
@@ -78,6 +86,20 @@ impl Workspace {
             left_out: roll.left_out,
             unclassified: roll.unclassified,
         })
+    }
+
+    /// An approval of a filing that `last` amends, which stood for a while before its own `seal`.
+    fn earlier_approval(&self, last: &Filing, seal: Option<&Seal>) -> Result<Option<Seal>> {
+        let Some((entry, seal)) = last.entry.clone().zip(seal) else { return Ok(None) };
+        let amended = self.lineage(entry)?;
+        let mut seals = self.seals()?;
+        seals.retain(|other| {
+            other.superseded_by.is_none()
+                && other.effective < seal.effective
+                && other.effective > seal.effective.saturating_sub(jiff::Span::new().years(1))
+                && amended[1..].iter().any(|parent| parent.root == other.entry.root)
+        });
+        Ok(seals.pop())
     }
 
     /// The latest approval of other values that stands in the year from the date of `last`, whose own is `seal`.

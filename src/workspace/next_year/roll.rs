@@ -1,6 +1,7 @@
 //! Next year's inputs: last year's, each treated as its exhibit says, with last year's results moved in.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -9,9 +10,9 @@ use crate::audit::Filing;
 use crate::calc::{
     Book, Cell, CellSource, Column, Expr, Graph, Marks, Op, Provenance, Spec, Table, Value,
 };
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::exhibit::{DATES, Method, Renewal, Rolled, RolledRow};
-use crate::filing::{CONFIRMED, Inputs};
+use crate::filing::{CONFIRMED, DOUBTED, Inputs};
 use crate::ledger::Seal;
 use crate::ratemaking::{self, Carried};
 use crate::screen::Shown;
@@ -35,6 +36,8 @@ pub(super) struct Roll {
     pub carried: Book,
     pub left_out: Vec<String>,
     pub unclassified: Vec<String>,
+    /// The `next_year` formulas of the filing's own tables that failed.
+    pub failures: Vec<Problem>,
     /// The name of last year's filing.
     last: String,
     /// By table, the keys and the column of each value that was rolled.
@@ -55,6 +58,7 @@ impl Roll {
                 .map(|address| format!("the selection of {address}"))
                 .collect(),
             unclassified: Vec::new(),
+            failures: Vec::new(),
             last: last.name.clone(),
             rolled: IndexMap::new(),
         };
@@ -79,7 +83,24 @@ impl Roll {
             }
         }
         roll.give_present_rates(&last.book);
+        roll.note_failures(&results);
         Ok(roll)
+    }
+
+    fn note_failures(&mut self, results: &Book) {
+        let dates = results.position(DATES).unwrap_or_default();
+        for (at, (spec, rollover)) in self.method.rollovers().enumerate() {
+            if !spec.presentation.is_added {
+                continue;
+            }
+            let of_columns = rollover.columns.iter().map(|rolled| (at, rolled));
+            let of_rows =
+                rollover.rows.iter().flat_map(|row| &row.values).map(|rolled| (dates, rolled));
+            for (table, rolled) in of_columns.chain(of_rows) {
+                let name = format!("{}/{}", spec.head(), rolled.column);
+                self.failures.extend(failure(results, table, &rolled.formula, &name));
+            }
+        }
     }
 
     /// Drops the inputs that belong to one filing, and puts the others in `carried` if their exhibits classify them.
@@ -216,7 +237,7 @@ impl Roll {
             let rows = table.range(series);
             for column in &mut table.columns {
                 if self.method.renewal(&spec.name, &column.name).is_some_and(Renewal::wants_rows) {
-                    set_stale(column, rows.clone(), false);
+                    renew(column, rows.clone());
                 }
             }
         }
@@ -253,7 +274,7 @@ impl Roll {
             for (keys, column) in rolled.into_iter().flatten() {
                 let rows = table.range(keys);
                 if let Some(at) = table.position(column) {
-                    set_stale(&mut table.columns[at], rows, true);
+                    put_in_doubt(&mut table.columns[at], rows);
                 }
             }
         }
@@ -310,13 +331,32 @@ fn copied(column: &Column, rows: usize, renewal: Renewal, last: &str) -> Column 
     copy
 }
 
-fn set_stale(column: &mut Column, rows: std::ops::Range<usize>, is_stale: bool) {
+fn renew(column: &mut Column, rows: Range<usize>) {
     for row in rows {
         if let CellSource::Input(provenance) = column.source(row) {
+            let is_stale = provenance.source.ends_with(DOUBTED);
             let provenance = Provenance { is_stale, ..provenance.clone() };
             column.give(row, column.value(row).clone(), &provenance);
         }
     }
+}
+
+fn put_in_doubt(column: &mut Column, rows: Range<usize>) {
+    for row in rows {
+        if let CellSource::Input(provenance) = column.source(row) {
+            let source = format!("{}{DOUBTED}", provenance.source.trim_end_matches(DOUBTED));
+            let provenance = Provenance { is_stale: true, source, ..provenance.clone() };
+            column.give(row, column.value(row).clone(), &provenance);
+        }
+    }
+}
+
+/// A notice if `formula` cannot be worked out in `table`, for another cause than a value that is not there.
+fn failure(results: &Book, table: usize, formula: &Expr, of: &str) -> Option<Problem> {
+    let rows = Vec::from_iter(0..results.tables[table].len());
+    let problem = results.try_formula(table, formula, &rows).err()?;
+    let message = format!("this is not rolled forward: {}", problem.message);
+    Some(Problem::new(message, "correct its `next_year`, or give the value yourself").about(of))
 }
 
 /// The tables of `last` as `method` declares them, in its order. One that it lacks is empty, so `given` can ask of it.

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::overlay::label_bare_rows;
-pub(crate) use self::staleness::CONFIRMED;
+pub(crate) use self::staleness::{CONFIRMED, DOUBTED};
 use super::published::Published;
 use super::statement::{Places, Statement};
 use super::{Inputs, checks, published, spellings};
@@ -176,8 +176,9 @@ fn read_tables(
         .iter_mut()
         .for_each(|table| label_bare_rows(table, &manifest.declarations));
     reading.compare_with(&stale, None);
-    if let Some(place) = &manifest.carried_from {
-        reading.compare_with_carried(folder, place, catalog, &manifest.declarations);
+    match &manifest.carried_from {
+        Some(place) => reading.compare_with_carried(folder, place, catalog, &manifest.declarations),
+        None => reading.refuse_stray_carried(folder),
     }
     for (pattern, reason) in &manifest.unchanged {
         reading.confirm(pattern, reason);

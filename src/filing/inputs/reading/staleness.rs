@@ -4,12 +4,12 @@
 //! inherits. A value that was stale there is stale while it is unchanged. In a table that wants new rows, all
 //! of them stop being stale once it has one. An `[[unchanged]]` block ends it in either case.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use super::Reading;
-use crate::calc::{Book, CellSource, Column, Provenance, Row, Table, Value};
+use crate::calc::{Book, CellSource, Column, Provenance, Row, Style, Table, Value};
 use crate::error::{Problem, quoted, suggest};
 use crate::exhibit::Renewal;
 use crate::filing::carried::{CARRIED, read_carried};
@@ -19,14 +19,43 @@ use crate::filing::{Catalog, Folder};
 /// What a confirmation adds to the source of a value, before its reason.
 pub(crate) const CONFIRMED: &str = "; unchanged from last year: ";
 
+/// What ends the source of a rolled value that someone must check. No new row ends its staleness.
+pub(crate) const DOUBTED: &str = "; to be checked";
+
+/// When a row's data is of: its date, or its year and report. Blank in a table that does not say.
+fn period(row: Row<'_>) -> Value {
+    let keys = row.table.key_columns();
+    if let Some(date) = keys.iter().find(|key| key.unit.style == Style::Date) {
+        return date.value(row.index).clone();
+    }
+    let Some(year) = row.number("year") else { return Value::Blank };
+    let report =
+        if keys.iter().any(|key| key.name == "report") { row.number("report") } else { None };
+    year.plus(report.unwrap_or_default()).map_or(Value::Blank, Value::from)
+}
+
 /// The series that have a row which `earlier` lacks, with a value in `column` if one is named.
+/// A row that only fills in the past, such as a claim that was reported late, does not count.
 fn grown_series(
     table: &Table,
     earlier: &[Option<usize>],
     column: Option<&Column>,
 ) -> BTreeSet<Value> {
+    let mut latest = BTreeMap::<&Value, Value>::new();
+    for row in table.rows().filter(|row| earlier[row.index].is_some()) {
+        let known = latest.entry(row.series()).or_default();
+        if known.is_blank() || period(row) > *known {
+            *known = period(row);
+        }
+    }
+    let is_later = |row: Row<'_>| match latest.get(row.series()) {
+        Some(last) if !last.is_blank() => period(row) > *last,
+        _ => true,
+    };
     let is_new = |row: &Row<'_>| {
-        earlier[row.index].is_none() && column.is_none_or(|column| column.is_filled(row.index))
+        earlier[row.index].is_none()
+            && column.is_none_or(|column| column.is_filled(row.index))
+            && is_later(*row)
     };
     table.rows().filter(is_new).map(|row| row.series().clone()).collect()
 }
@@ -48,6 +77,17 @@ impl Reading {
         match file.and_then(|(name, bytes)| read_carried(bytes, &folder.place(name), catalog)) {
             Ok(carried) => self.compare_with(&carried, Some(declarations)),
             Err(problem) => self.problems.push(problem),
+        }
+    }
+
+    /// Refuses a folder that has lost its `carried_from`, since last year's values would pass for this year's.
+    pub(super) fn refuse_stray_carried(&mut self, folder: &Folder) {
+        if let Some((name, _)) = folder.file(CARRIED) {
+            let problem = Problem::new(
+                "this lists last year's values, and filing.toml has no `carried_from`",
+                "put that line back, or remove this file if every value is this year's",
+            );
+            self.problems.push(problem.at(folder.place(name)));
         }
     }
 
@@ -89,8 +129,9 @@ impl Reading {
                     let is_declared =
                         has_blocks.is_some_and(|blocks| blocks.speak_of(row, &column.name));
                     let is_adopted = usual.as_ref() == Some(now) && !is_declared;
-                    let is_stale =
-                        if then.is_stale { !grown.contains(row.series()) } else { now.is_stale };
+                    let is_renewed =
+                        grown.contains(row.series()) && !then.source.ends_with(DOUBTED);
+                    let is_stale = if then.is_stale { !is_renewed } else { now.is_stale };
                     let case = (
                         column.source_index(row.index),
                         old_column.source_index(old_row),
@@ -126,7 +167,10 @@ impl Reading {
                     let CellSource::Input(provenance) = column.source(row) else { continue };
                     covers_any = true;
                     if provenance.is_stale {
-                        let source = format!("{}{CONFIRMED}{reason}", provenance.source);
+                        let source = format!(
+                            "{}{CONFIRMED}{reason}",
+                            provenance.source.trim_end_matches(DOUBTED)
+                        );
                         let confirmed =
                             Provenance { is_stale: false, source, ..provenance.clone() };
                         column.give(row, column.value(row).clone(), &confirmed);
