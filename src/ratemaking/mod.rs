@@ -19,7 +19,7 @@ mod parts;
 mod prices;
 mod values;
 
-use crate::calc::{Book, Graph, Row, Selections, Style, Table};
+use crate::calc::{Arithmetic, Book, Graph, Row, Selections, Style, Table};
 use crate::error::{Problem, Result};
 use crate::exhibit::{Computed, Method};
 pub(crate) use as_filed::Filed;
@@ -33,8 +33,12 @@ pub(crate) use prices::{Price, Prices};
 pub(crate) const METHOD: u32 = 5;
 
 /// The arithmetic that a record of `method` was computed by.
-pub(crate) fn arithmetic_of(method: u32) -> crate::calc::Arithmetic {
-    if method < 3 { crate::calc::Arithmetic::Original } else { crate::calc::Arithmetic::Guarded }
+pub(crate) fn arithmetic_of(method: u32) -> Arithmetic {
+    match method {
+        ..3 => Arithmetic::Original,
+        3 | 4 => Arithmetic::Guarded,
+        _ => Arithmetic::Scaled,
+    }
 }
 
 pub(crate) const RATES: &str = "rates";

@@ -208,21 +208,25 @@ impl Line<'_> {
         Ok(if classes.is_empty() { words.to_vec() } else { classes })
     }
 
-    /// The codes, in order, of the classes that are `wanted` in any approved schedule.
+    /// The codes of the classes that are `wanted` in any approved schedule. They are in order, or if a
+    /// schedule has an order of its own, in that of the latest.
     fn approved_classes(&self, wanted: impl Fn(Row<'_>) -> bool) -> Result<Vec<String>> {
         let store = &self.workspace.ledger.store;
-        let mut classes = BTreeSet::new();
-        for approval in store.approvals()?.standing() {
-            if !self.has(&approval)? {
+        let mut classes = indexmap::IndexSet::new();
+        let mut has_own_order = false;
+        for approval in store.approvals()?.standing().iter().rev() {
+            if !self.has(approval)? {
                 continue;
             }
-            let book = self.workspace.load_schedules(&store.record_of(&approval)?)?.book;
-            classes.extend(
-                book.schedules()
-                    .flat_map(|(_, table)| table.rows())
-                    .filter(|class| wanted(*class))
-                    .map(Row::key),
-            );
+            let book = self.workspace.load_schedules(&store.record_of(approval)?)?.book;
+            for (_, table) in book.schedules() {
+                has_own_order |= table.presentation.row_order.is_some();
+                let rows = table.shown_rows().into_iter().map(|row| table.row(row));
+                classes.extend(rows.filter(|class| wanted(*class)).map(Row::key));
+            }
+        }
+        if !has_own_order {
+            classes.sort();
         }
         Ok(classes.into_iter().collect())
     }

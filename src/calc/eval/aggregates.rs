@@ -2,10 +2,14 @@
 
 use smallvec::SmallVec;
 
+use super::bound::Members;
 use super::error::EvalError;
 use super::evaluate::{Evaluator, Outcome};
-use super::statistics::{Algebra, median};
-use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Number, Value};
+use super::statistics::median;
+use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Marks, Number, Value};
+
+/// Fewer rows than this take less time to add up again than to look for in the cache.
+const CACHED_ROWS: usize = 16;
 
 /// What an aggregate has made of its rows so far.
 enum Gathered {
@@ -122,6 +126,7 @@ impl Evaluator<'_> {
         Ok(())
     }
 
+    /// An aggregate that is the same in every row, or in every row of a group, is evaluated once.
     #[inline(never)]
     pub(super) fn aggregate(
         &self,
@@ -130,11 +135,46 @@ impl Evaluator<'_> {
         rows: &BoundRows,
         row: At,
     ) -> Outcome<Value> {
+        let is_long =
+            self.book.tables[rows.table].len() >= CACHED_ROWS && aggregate != Aggregate::Lookup;
+        let shared =
+            rows.shared.filter(|_| is_long && self.overrides.is_empty() && !self.is_tracing.get());
+        let Some(number) = shared else { return self.evaluated(aggregate, terms, rows, row, None) };
+        let members = self.members(rows, row)?;
+        let Some(first) = members.iter().next().filter(|_| members.len() >= CACHED_ROWS) else {
+            return self.evaluated(aggregate, terms, rows, row, Some(members));
+        };
+        let before = self.marks.replace(Marks::NONE);
+        let known = self.aggregates.borrow().get(&(number, first)).cloned();
+        let result = match known {
+            Some((value, marks)) => {
+                self.marks.set(marks);
+                Ok(value)
+            }
+            None => self.evaluated(aggregate, terms, rows, row, Some(members)).inspect(|value| {
+                self.aggregates
+                    .borrow_mut()
+                    .insert((number, first), (value.clone(), self.marks.get()));
+            }),
+        };
+        self.marks.set(before | self.marks.get());
+        result
+    }
+
+    /// `members` are given if they have been found already.
+    fn evaluated(
+        &self,
+        aggregate: Aggregate,
+        terms: &[BoundExpr],
+        rows: &BoundRows,
+        row: At,
+        members: Option<Members<'_>>,
+    ) -> Outcome<Value> {
         let cell = |row, column| Cell { table: rows.table, row, column };
         let limits =
             rows.conditions.iter().map(|(at, op, limit)| Ok((*at, *op, self.view(limit, row)?)));
         let limits: SmallVec<[_; 2]> = limits.collect::<Outcome<_>>()?;
-        let members = self.members(rows, row)?;
+        let members = members.map_or_else(|| self.members(rows, row), Ok)?;
         self.marks.set(self.marks.get() | rows.marks(&self.book.tables[rows.table]));
         let is_chosen = |member| {
             limits.iter().all(|(at, op, limit)| {
@@ -171,7 +211,7 @@ impl Evaluator<'_> {
                 _ => Err(self.not_one_row(rows, all[0].len())),
             },
             Gathered::All(all) => {
-                let result = self.book.arithmetic.statistic(aggregate, &all);
+                let result = self.book.arithmetic.scaled_statistic(aggregate, &all);
                 result.map(Value::from).ok_or_else(|| undefined(aggregate, all[0].len()))
             }
             Gathered::Nothing => self.of_no_rows(aggregate, terms, rows),

@@ -11,7 +11,7 @@ impl Arithmetic {
     #[inline]
     fn decisive(self, number: Number) -> Number {
         match self {
-            Self::Guarded => number.without_guard_digits().unwrap_or(number),
+            Self::Guarded | Self::Scaled => number.without_guard_digits().unwrap_or(number),
             Self::Original => number,
         }
     }
@@ -48,7 +48,7 @@ impl Arithmetic {
             (Op::Subtract, [N(a), N(b)]) => a.minus(*b)?,
             (Op::Multiply, [N(a), N(b)]) => a.times(*b)?,
             (Op::Divide, [N(a), N(b)]) => a.over(*b)?,
-            (Op::Power, [N(a), N(b)]) if a.is_negative() && self == Self::Guarded => {
+            (Op::Power, [N(a), N(b)]) if a.is_negative() && self != Self::Original => {
                 let exponent = self.decisive(*b);
                 let size = a.abs().power(exponent)?;
                 if exponent.whole()? % 2 == 0 { size } else { -size }

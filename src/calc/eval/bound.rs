@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::error::EvalError;
@@ -10,6 +11,9 @@ use crate::calc::expr::Offset;
 use crate::calc::tables::table::index::{Index, RowCursor};
 use crate::calc::tables::table::partition;
 use crate::calc::{Aggregate, Book, Expr, Marks, Op, Table, Value};
+
+/// How many aggregates have been given a number.
+static AGGREGATES: AtomicUsize = AtomicUsize::new(0);
 
 /// An [`Expr`] with positions in place of names.
 #[derive(Debug)]
@@ -131,6 +135,8 @@ pub(crate) struct BoundRows {
     pub filters: Vec<BoundExpr>,
     /// For each condition and then each filter, whether it is [settled](BoundExpr::is_settled).
     pub is_settled: Vec<bool>,
+    /// Sets it apart from every other, if it has one result for all rows that match the same members.
+    pub shared: Option<usize>,
     /// Used if the matched columns are the table's first keys.
     cursor: RowCursor,
     /// Built on first use if they are not.
@@ -244,6 +250,7 @@ impl BoundExpr {
                     rows.filters.iter().map(|filter| Self::bind(book, home, Some(table), filter));
                 let mut rows = BoundRows {
                     is_settled: Vec::new(),
+                    shared: None,
                     table,
                     filters: filters.collect::<Result<_, _>>()?,
                     matches: matches.collect::<Result<_, EvalError>>()?,
@@ -259,7 +266,12 @@ impl BoundExpr {
                 rows.is_settled = conditions
                     .chain(rows.filters.iter().map(|filter| filter.is_settled(book)))
                     .collect();
-                Self::Over(*aggregate, terms.collect::<Result<_, _>>()?, rows)
+                let terms: Vec<_> = terms.collect::<Result<_, _>>()?;
+                let mut limits = rows.conditions.iter().map(|(.., limit)| limit);
+                let varies = limits.any(|limit| limit.reads_own_row() || limit.reads_each())
+                    || terms.iter().chain(&rows.filters).any(Self::reads_own_row);
+                rows.shared = (!varies).then(|| AGGREGATES.fetch_add(1, Ordering::Relaxed));
+                Self::Over(*aggregate, terms, rows)
             }
         })
     }
@@ -288,6 +300,12 @@ impl BoundExpr {
             Self::Cell { keys: Some(keys), .. } => keys.earlier.as_deref(),
             _ => None,
         }
+    }
+
+    fn reads_own_row(&self) -> bool {
+        matches!(self, Self::Cell { keys: None, .. })
+            || self.earlier().is_some_and(|earlier| !earlier.is_from_each)
+            || self.parts().any(Self::reads_own_row)
     }
 
     /// Whether it reads the row that an aggregate around it has come to.

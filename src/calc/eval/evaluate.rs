@@ -27,7 +27,9 @@ pub(crate) struct Evaluator<'a> {
     pub(super) marks: Shared<Marks>,
     /// The values that an evaluation used, while one is being traced.
     pub(super) trace: RefCell<Vec<Cell>>,
-    is_tracing: Shared<bool>,
+    pub(super) is_tracing: Shared<bool>,
+    /// The results of aggregates that many rows share, each by its number and its first member.
+    pub(super) aggregates: RefCell<FxHashMap<(usize, usize), (Value, Marks)>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -38,6 +40,7 @@ impl<'a> Evaluator<'a> {
             marks: Shared::default(),
             trace: RefCell::default(),
             is_tracing: Shared::default(),
+            aggregates: RefCell::default(),
         }
     }
 

@@ -1,9 +1,11 @@
 //! Standard deviations and least-squares lines, written once for numbers, intervals and affine forms alike.
 
-use crate::calc::{Aggregate, Number, Op};
+use crate::calc::{Aggregate, Arithmetic, Number, Op};
 
 /// Values of this size or more are measured from the first, so that their squares keep their digits.
 const LARGE: i32 = 10_000;
+/// With a range below this power of ten, squares would keep fewer than ten digits.
+const SMALL: i32 = -5;
 
 /// Some kind of value that can be added, multiplied and so on.
 pub(in crate::calc) trait Algebra {
@@ -85,7 +87,45 @@ pub(in crate::calc) trait Algebra {
     }
 }
 
-impl Algebra for crate::calc::Arithmetic {
+/// The power of ten of the range of `values`: 2 if the highest is 100 to 999 above the lowest.
+fn power_of_range(values: &[Number]) -> Option<i32> {
+    let range = values.iter().max()?.minus(*values.iter().min()?)?;
+    (-20..20).rev().find(|&power| Number::ONE.shifted(power).is_some_and(|unit| unit <= range))
+}
+
+impl Arithmetic {
+    /// As [`Algebra::statistic`]. A square has 20 digits and 20 places like any number, so a series with
+    /// a very small or very large range is first scaled by a power of ten. Any other keeps every digit of its result.
+    pub(in crate::calc) fn scaled_statistic(
+        self,
+        aggregate: Aggregate,
+        series: &[Vec<Number>],
+    ) -> Option<Number> {
+        let plain = self.statistic(aggregate, series);
+        if self != Self::Scaled {
+            return plain;
+        }
+        let powers =
+            Vec::from_iter(series.iter().map(|values| power_of_range(values).unwrap_or(0)));
+        if plain.is_some() && powers.iter().all(|&power| power >= SMALL) {
+            return plain;
+        }
+        let scaled = || {
+            let scale = |(values, power): (&Vec<Number>, &i32)| {
+                values.iter().map(|value| value.shifted(-power)).collect()
+            };
+            let series: Option<Vec<Vec<_>>> = series.iter().zip(&powers).map(scale).collect();
+            self.statistic(aggregate, &series?)?.shifted(match aggregate {
+                Aggregate::Slope => powers[0] - powers.get(1)?,
+                Aggregate::RSquared => 0,
+                _ => powers[0],
+            })
+        };
+        scaled().or(plain)
+    }
+}
+
+impl Algebra for Arithmetic {
     type Value = Number;
 
     fn constant(&self, number: Number) -> Option<Number> {

@@ -137,6 +137,11 @@ impl<'a> Parser<'a> {
             });
         }
         if let ("floor" | "ceiling", [value, step]) = (name, &operands[..]) {
+            // As in FLOOR.MATH, the sign of a step makes no difference. One that is not typed is checked when it is known.
+            let step = &match step.expr {
+                Expr::Constant(Value::Number(step)) => constant(step.abs().into()),
+                _ => step.clone(),
+            };
             let steps = self.call(Op::Divide, vec![value.clone(), step.clone()], &span);
             let whole = self.call(
                 if name == "floor" { Op::Floor } else { Op::Ceiling },

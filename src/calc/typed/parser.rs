@@ -331,7 +331,14 @@ impl<'a> Parser<'a> {
         }
         let (name, span) = self.name(cursor)?;
         if cursor.take("(") {
-            return self.function(name, &span, cursor);
+            let term = self.function(name, &span, cursor)?;
+            // Some functions repeat their arguments, so calls within calls can multiply a formula's size.
+            let mut size = 0;
+            term.expr.walk(&mut |_| size += 1);
+            if size > MOST_READ && !self.scope.is_built_in {
+                return Err(super::too_long(&term.span, &format!("{} terms", super::MOST_TERMS)));
+            }
+            return Ok(term);
         }
         Ok(match (name, home.field(name)) {
             ("blank", _) => Term::constant(Value::Blank, &span),

@@ -111,14 +111,17 @@ impl<'a> Parser<'a> {
     }
 
     fn terms(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Terms<'a>> {
+        let says_this = cursor.tokens.iter().any(|token| token.is("this"));
         let mut values = vec![self.expression(cursor)?];
         while cursor.take(",") {
             values.push(self.expression(cursor)?);
         }
         let weight = cursor.take("by").then(|| self.expression(cursor)).transpose()?;
         for term in values.iter().chain(&weight) {
-            // The table lacks a column that the formula's own row has, which is likelier a slip than a constant.
-            if let (Expr::Column(name), Some(testing)) = (&term.expr, self.testing) {
+            // The table lacks a column that the formula's own row has, which without `this.` is likelier a slip than a constant.
+            if let (Expr::Column(name), Some(testing)) = (&term.expr, self.testing)
+                && !says_this
+            {
                 self.column(testing.table, name, &term.span);
             }
         }

@@ -6,7 +6,9 @@ pub(crate) enum Arithmetic {
     /// That of methods 1 and 2. It rounds and compares by every digit, and has no power of a negative
     /// number and no thirteenth month.
     Original,
-    /// It rounds and compares without the guard digits, so that `1 / 3 * 3` equals 1.
-    #[default]
+    /// That of methods 3 and 4. It rounds and compares without the guard digits, so that `1 / 3 * 3` equals 1.
     Guarded,
+    /// Likewise, and it scales a series whose squares would be too small or too large for a statistic.
+    #[default]
+    Scaled,
 }

@@ -196,7 +196,7 @@ impl<'a> Executor<'a> {
     }
 
     /// Those of `rows` that meet the `when` and `selected` of `guard`.
-    fn eligible(
+    pub(super) fn eligible(
         &mut self,
         guard: &Guard,
         asking: NodeId,
@@ -393,6 +393,7 @@ impl<'a> Executor<'a> {
         if !case.is_custom() {
             return Ok(());
         }
+        self.refuse_negative_step(node, case)?;
         let table = &self.book.tables[node.table];
         let problem = |row: usize, message: String, remedy: &str| {
             Err(case

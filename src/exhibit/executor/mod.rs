@@ -25,6 +25,7 @@ mod finish;
 mod host;
 mod lints;
 mod recovery;
+mod refusals;
 mod replacements;
 mod rows;
 
@@ -306,6 +307,7 @@ impl<'a> Executor<'a> {
     }
 
     fn visit_column(&mut self, node: NodeId) -> Result<Visited> {
+        self.refuse_absent_tables(node)?;
         let cases = self.cases(node)?;
         let reads = cases.iter().flat_map(|case| self.method.reads(node.table, &case.formula));
         let reads = Vec::from_iter(reads);

@@ -99,6 +99,12 @@ impl Plan<'_> {
             let takes_every_row =
                 self.live(node).next().is_some_and(|first| !first.guard.picks_rows());
             for &need in &rule.needs {
+                // If no row is left for this case, it has no need of an input that may be blank.
+                let is_optional =
+                    method.field(need.node).is_some_and(|field| field.role == Role::Optional);
+                if rule.is_custom && !takes_every_row && is_optional {
+                    continue;
+                }
                 let need = Need { in_every_row: need.in_every_row && takes_every_row, ..need };
                 if !self.is_available(need.node) || (need.in_every_row && !rule.is_default) {
                     needs.push((need, describe(rule.stage)));
@@ -254,6 +260,6 @@ impl Plan<'_> {
         if !causes.is_empty() {
             message += &format!(", for lack of {}", names(&causes));
         }
-        Some(Problem::new(message, ""))
+        Some(Problem::new(message, "give what it lacks, if you want those results"))
     }
 }

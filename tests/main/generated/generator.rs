@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::model::{
-    Case, Computed, Datum, Formula, Model, OPTIONAL, Over, Values, address, layout,
+    ABSENT, ALL_BLANK, Case, Computed, Datum, Formula, Model, OPTIONAL, Over, Values, address,
+    layout,
 };
 use super::oracle;
 use crate::made_up::Random;
@@ -407,6 +408,26 @@ impl Generator {
         Computed { table, name, cases }
     }
 
+    /// A column of `t` with a case that needs what the filing lacks. Some row may come to that case, or none.
+    pub fn column_with_gap(&mut self) -> Computed {
+        let scope = Scope { home: "t", tested: None };
+        let terms = vec![Formula::Each("f".into())];
+        let sum = Formula::Over(
+            Over { function: "sum", terms, table: ABSENT, matches: Vec::new(), test: None }.into(),
+        );
+        let lacking = self.pick(&[sum, Formula::This(ALL_BLANK.into())]);
+        let is_sum = matches!(lacking, Formula::Over(_));
+        let mut formulas =
+            [call("+", [lacking, constant(1.0)]), call("+", [setting("p"), constant(1.0)])];
+        // A last case is the usual one, and needs its tables whether or not it is taken.
+        formulas.rotate_left(if is_sum { 0 } else { self.below(2) });
+        let [first, last] = formulas;
+        let condition = Some((self.pick(&["where", "since"]), self.condition(scope, 1)));
+        let cases =
+            vec![Case { condition, formula: first }, Case { condition: None, formula: last }];
+        Computed { table: "t", name: "gap".into(), cases }
+    }
+
     /// A model that the oracle can evaluate.
     pub fn model(&mut self) -> Model {
         let (rows, inputs) = self.data();
@@ -416,8 +437,9 @@ impl Generator {
             filter: Formula::Constant(Datum::Flag(true)),
             columns: Vec::new(),
         };
-        // A table of keys alone is not recorded, so each of the last two gets a column at once.
-        for (table, name) in [("u", "cu"), ("v", "cv")] {
+        // In a third of the models, `u` starts with its keys alone.
+        let first_columns = &[("v", "cv"), ("u", "cu")][..self.pick(&[1, 2, 2])];
+        for &(table, name) in first_columns {
             let formula = call("+", [constant(1.0), constant(1.0)]);
             model.columns.push(Computed {
                 table,
@@ -432,7 +454,7 @@ impl Generator {
         let band = Formula::Cell("b", vec![Formula::This("n".into())], "h".into());
         let by_band = call("given", [band]);
         model.filter = self.pick(&[by_value, by_band, by_key.clone(), by_key, by_setting]);
-        self.computed = vec![("u", "cu".into()), ("v", "cv".into())];
+        self.computed = first_columns.iter().map(|&(table, name)| (table, name.into())).collect();
         while model.columns.len() < COLUMNS + 2 {
             let name = format!("c{}", model.columns.len());
             let table = self.pick(&["s", "s", "t", "t", "t", "b", "u", "v"]);

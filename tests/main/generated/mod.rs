@@ -155,6 +155,29 @@ fn values_agree_through_trials_amendments_and_an_exported_folder() {
 }
 
 #[test]
+fn a_case_that_lacks_a_table_or_an_input_is_refused_only_if_it_is_taken() {
+    let (mut recorded, mut refused) = (0, 0);
+    for seed in seeds(30) {
+        let mut trial = Trial::new(seed);
+        let column = trial.generator.column_with_gap();
+        trial.model.columns.push(column);
+        trial.model.write(&trial.sandbox, "", "");
+        match evaluate(&trial.model) {
+            Ok(expected) => {
+                trial.assert_same(&values(&trial.record("f")), &expected);
+                recorded += 1;
+            }
+            Err(Failure::Undefined) => {
+                assert!(trial.sandbox.record("f").is_err(), "{}", trial.describe(&[]));
+                refused += 1;
+            }
+            Err(Failure::Imprecise) => {}
+        }
+    }
+    assert!(recorded > 0 && refused > 0);
+}
+
+#[test]
 fn whatever_moves_with_an_illustrative_input_is_marked() {
     let mut moved = 0;
     for seed in seeds(20) {

@@ -176,6 +176,10 @@ pub const TABLES: [Layout; 5] = [
 /// The inputs that may be blank.
 pub const OPTIONAL: [&str; 2] = ["o", "h"];
 
+/// A table that is declared and never given, and an optional input of `t` that is blank in every row.
+pub const ABSENT: &str = "z";
+pub const ALL_BLANK: &str = "e";
+
 pub fn layout(table: &str) -> &'static Layout {
     TABLES.iter().find(|layout| layout.name == table).unwrap()
 }
@@ -216,6 +220,9 @@ impl Model {
                 _ => {}
             }
             writeln!(text, "[{name}.column]").unwrap();
+            if *name == "t" {
+                writeln!(text, "{ALL_BLANK} = {{ label = \"Never given\", unit = \"factor\", optional = true }}").unwrap();
+            }
             for (column, unit) in keys.iter().chain(*inputs) {
                 let optional = if OPTIONAL.contains(column) { ", optional = true" } else { "" };
                 writeln!(
@@ -246,7 +253,10 @@ impl Model {
                 .unwrap();
             }
         }
-        text
+        text + &format!(
+            "\n[{ABSENT}]\ntitle = \"Never given\"\nkeys = [\"m\"]\n[{ABSENT}.column]\n\
+             m = {{ label = \"m\", unit = \"whole\" }}\nf = {{ label = \"f\", unit = \"factor\" }}\n"
+        )
     }
 
     /// Writes the folder `f`. `heading` goes at the top of its `filing.toml`, and `blocks` at the end.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::model::{Datum, Formula, Model, Over, Values, address, layout};
+use super::model::{ABSENT, Datum, Formula, Model, Over, Values, address, layout};
 
 /// Why there are no results.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -248,6 +248,9 @@ impl Oracle {
     }
 
     fn over(&self, over: &Over, this: Row<'_>) -> Outcome {
+        if over.table == ABSENT {
+            return Err(Failure::Undefined);
+        }
         // The manual does not say whether a limit is worked out when no row gets as far as it.
         if over.test.as_ref().is_some_and(|test| !self.has_limits(test, this)) {
             return Err(Failure::Imprecise);
