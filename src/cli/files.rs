@@ -14,6 +14,64 @@ fn nested(top: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     std::iter::successors(Some(top.to_owned()), |path| Some(path.join(PARENT)))
 }
 
+/// Refuses to replace a file that a spreadsheet has open, which it shows by a lock beside the file.
+fn refuse_if_open(path: &Path) -> Result<()> {
+    let name = path.file_name().unwrap_or_default().display();
+    let locks = [format!("~${name}"), format!(".~lock.{name}#")];
+    match locks.iter().find(|lock| path.is_file() && path.with_file_name(lock).exists()) {
+        None => Ok(()),
+        Some(lock) => Err(Error::new(
+            format!("{} is open in Excel or another spreadsheet", path.display()),
+            format!(
+                "close it there, and run again; if it is not open, delete the lock file {lock} beside it"
+            ),
+        )),
+    }
+}
+
+/// Moves each file to its place, or else none. Whatever they replace waits in `aside` until all are there.
+fn move_all(moves: &[(PathBuf, PathBuf)], aside: &Path) -> Result<()> {
+    let mut done = Vec::new();
+    for (at, (from, to)) in moves.iter().enumerate() {
+        let old = aside.join(at.to_string());
+        let displaced = to.symlink_metadata().is_ok().then_some((to, &old));
+        for (from, to) in displaced.into_iter().chain([(from, to)]) {
+            if let Err(cause) = fs::rename(from, to) {
+                for (from, to) in done.iter().rev() {
+                    _ = fs::rename(to, from);
+                }
+                return Err(Error::io("write", &moves[at].1, &cause));
+            }
+            done.push((from.clone(), to.clone()));
+        }
+    }
+    Ok(())
+}
+
+/// The options of a command that prints a file to keep. PowerShell's `>` would change its encoding.
+#[derive(clap::Args)]
+pub(super) struct Saving {
+    /// Write it to this file, in UTF-8, and do not print it
+    #[arg(long, value_name = "PATH")]
+    to: Option<PathBuf>,
+    /// Overwrite what is there
+    #[arg(long, requires = "to")]
+    force: bool,
+}
+
+impl Saving {
+    /// `answer`, with its text put in the file if one is named.
+    pub fn deliver(&self, workspace: &Workspace, mut answer: Answer) -> Result<Answer> {
+        if let Some(path) = &self.to {
+            let text = std::mem::take(&mut answer.text);
+            let written =
+                Destination { path, force: self.force }.write_file(workspace, text.as_bytes())?;
+            answer.notices.extend(written.notices);
+        }
+        Ok(answer)
+    }
+}
+
 /// Where an export goes.
 pub(super) struct Destination<'a> {
     pub path: &'a Path,
@@ -32,6 +90,7 @@ impl Destination<'_> {
                 "name another, or give --force to overwrite it",
             ));
         }
+        refuse_if_open(path)?;
         Ok(Path::new(".").join(path.parent().unwrap_or(Path::new(""))))
     }
 
@@ -53,6 +112,7 @@ impl Destination<'_> {
             }
             for file in folder.files.keys().map(|name| path.join(name)) {
                 workspace.refuse_to_overwrite(&file)?;
+                refuse_if_open(&file)?;
                 if file.symlink_metadata().is_ok_and(|about| about.is_dir()) {
                     let message = format!("{} is a folder, where a file has to go", file.display());
                     return Err(Error::new(message, "remove it, or write somewhere else"));
@@ -80,20 +140,18 @@ impl Destination<'_> {
         let draft = staging.path().join("folder");
         self.check_within(workspace, folders)?;
         folders.iter().zip(nested(&draft)).try_for_each(|(folder, path)| folder.write(&path))?;
-        let moved = match self.path.is_dir() {
-            false => fs::rename(&draft, self.path),
+        let failed = |cause| Error::io("write", self.path, &cause);
+        if self.path.is_dir() {
             // Other files in the folder are the user's own, and stay.
-            true => folders.iter().zip(nested(&draft).zip(nested(self.path))).try_for_each(
-                |(folder, (from, to))| {
-                    fs::create_dir_all(&to)?;
-                    folder
-                        .files
-                        .keys()
-                        .try_for_each(|name| fs::rename(from.join(name), to.join(name)))
-                },
-            ),
-        };
-        moved.map_err(|cause| Error::io("write", self.path, &cause))?;
+            let mut moves = Vec::new();
+            for (folder, (from, to)) in folders.iter().zip(nested(&draft).zip(nested(self.path))) {
+                fs::create_dir_all(&to).map_err(failed)?;
+                moves.extend(folder.files.keys().map(|name| (from.join(name), to.join(name))));
+            }
+            move_all(&moves, staging.path())?;
+        } else {
+            fs::rename(&draft, self.path).map_err(failed)?;
+        }
 
         let present = fs::read_dir(self.path).into_iter().flatten().flatten();
         let mut others: Vec<_> =
@@ -105,5 +163,24 @@ impl Destination<'_> {
         others.sort();
         let left = format!("the folder still holds other files: {}", some_of(&others));
         Ok(if others.is_empty() { self.done() } else { self.done().noting(left) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_move_that_fails_puts_the_earlier_ones_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name);
+        for name in ["new-a", "new-b", "a", "c"] {
+            fs::write(at(name), name).unwrap();
+        }
+        let moves =
+            [("new-a", "a"), ("new-b", "b"), ("lost", "c")].map(|(from, to)| (at(from), at(to)));
+        assert!(move_all(&moves, folder.path()).is_err());
+        assert_eq!(["a", "c"].map(|name| fs::read_to_string(at(name)).unwrap()), ["a", "c"]);
+        assert!(!at("b").exists());
     }
 }

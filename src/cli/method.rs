@@ -1,28 +1,35 @@
 //! `rateledger method`
 
+use super::files::Saving;
 use super::{Answer, Printing};
-use crate::Result;
 use crate::exhibit::{ENDING, Exhibit};
 use crate::output::views::ExhibitList;
 use crate::ratemaking::method;
+use crate::{Result, Workspace};
 
 /// List the method's exhibits, or print one as its file
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rateledger method
   rateledger method 15
-  rateledger method indication > filings/2601/indication.exhibit.toml")]
+  rateledger method indication --to filings/2601/indication.exhibit.toml")]
 pub(super) struct Args {
     /// An exhibit's name, or its number in the Bureau's index
     name: Option<String>,
     #[command(flatten)]
     printing: Printing,
+    #[command(flatten)]
+    saving: Saving,
 }
 
 impl Args {
-    pub fn run(self) -> Result<Answer> {
+    pub fn run(self, workspace: &Workspace) -> Result<Answer> {
+        self.saving.deliver(workspace, self.answer()?)
+    }
+
+    fn answer(&self) -> Result<Answer> {
         let Some(name) =
-            self.name.map(|name| name.to_lowercase().trim_end_matches(ENDING).to_owned())
+            self.name.as_ref().map(|name| name.to_lowercase().trim_end_matches(ENDING).to_owned())
         else {
             return Ok(Answer::of(&ExhibitList(method()), self.printing));
         };

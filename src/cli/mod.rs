@@ -89,8 +89,8 @@ enum Command {
     Lcm(Box<lcm::Args>),
     Method(method::Args),
     /// List every stage and input that a filing folder can hold
-    #[command(after_help = "Example:\n  rateledger inputs > inputs.md")]
-    Inputs,
+    #[command(after_help = "Example:\n  rateledger inputs --to inputs.md")]
+    Inputs(files::Saving),
     /// Print shell completions
     #[command(after_help = "Example:\n  source <(rateledger completions bash)")]
     Completions {
@@ -182,9 +182,10 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
         Command::Verify(args) => args.run(workspace),
         Command::New(args) => args.run(workspace),
         Command::Lcm(args) => args.run(workspace),
-        Command::Method(args) => args.run(),
-        Command::Inputs => {
-            Ok(Answer { text: crate::output::views::input_reference(), ..Answer::default() })
+        Command::Method(args) => args.run(workspace),
+        Command::Inputs(saving) => {
+            let text = crate::output::views::input_reference();
+            saving.deliver(workspace, Answer { text, ..Answer::default() })
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

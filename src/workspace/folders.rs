@@ -78,11 +78,35 @@ impl Workspace {
         if route.as_os_str().is_empty() { ".".into() } else { route.display().to_string() }
     }
 
+    /// Whether a `route` from the ledger ends within the ledger's own folder or the working one.
+    ///
+    /// Anyone may have written the route, and even to look at a network path can give a password away.
+    /// So this goes by its words alone.
+    fn is_near(&self, route: &str) -> bool {
+        let home = Path::new(".").join(self.ledger_folder()).canonicalize();
+        let (Ok(home), Ok(working)) = (home, Path::new(".").canonicalize()) else { return false };
+        let mut end = home.clone();
+        let mut has_gone_down = false;
+        for part in Path::new(route).components() {
+            match part {
+                Component::CurDir => {}
+                // Going down and then up again could pass through any folder.
+                Component::ParentDir if has_gone_down => return false,
+                Component::ParentDir => _ = end.pop(),
+                _ => {
+                    end.push(part);
+                    has_gone_down = true;
+                }
+            }
+        }
+        !route.is_empty() && (end.starts_with(home) || end.starts_with(working))
+    }
+
     /// The folder that `entry` was recorded from, as it is now, if it is still there.
     pub(super) fn present_folder(&self, entry: &Entry) -> Result<Option<Folder>> {
         let details = self.ledger.store.details(entry)?;
         let path = self.ledger_folder().join(details.get("folder"));
-        if !details.get("folder").is_empty() && Folder::holds_filing(&path) {
+        if self.is_near(details.get("folder")) && Folder::holds_filing(&path) {
             let folder = read_folder(&path)?;
             if Heading::of(&folder)?.id == entry.filing {
                 return Ok(Some(folder));
