@@ -148,6 +148,17 @@ impl TieOut {
         let is_wrong: Vec<_> = findings.iter().map(Finding::is_wrong).collect();
         let causes = first_causes::find(&graph, judge.intervals, &figures, &is_wrong)?;
         for (finding, causes) in findings.iter_mut().zip(causes) {
+            // A workbook that computes with figures as they are shown has only rounded on the way.
+            let is_rounding =
+                |&at: &usize| !is_wrong[at] && figures[at].figure.is_computed_as_shown();
+            if !causes.is_empty() && causes.iter().all(is_rounding) {
+                finding.verdict = if finding.marks.is_illustrative() {
+                    Verdict::Illustrative
+                } else {
+                    Verdict::Rounding
+                };
+                continue;
+            }
             finding.follows_from =
                 causes.iter().map(|&at| figures[at].figure.address.clone()).collect();
             finding.causes = causes;

@@ -28,7 +28,7 @@ pub(crate) use grids::reference::Partial;
 pub(crate) use grids::text::decode;
 pub(crate) use grids::workbook::THREAD as WORKBOOK_THREAD;
 pub(crate) use grids::workbook::number_format::digits;
-pub(crate) use grids::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};
+pub(crate) use grids::workbook::saved::{EPOCH, Saved, SavedCell, SavedSheet, saved_sheets};
 pub(crate) use inputs::published::{Entry as CellEntry, FilersCell, Published};
 pub(crate) use inputs::{CONFIRMED, DOUBTED, Inputs, Reading, read};
 pub(crate) use locations::{Layer, Locations};
@@ -38,7 +38,7 @@ pub(crate) use options::ReadOptions;
 pub(crate) use reads::Label;
 pub(crate) use scan::{Scan, Scanned, scan};
 pub(crate) use schedule::schedule_folder;
-pub(crate) use tables::TableRead;
+pub(crate) use tables::{Account, TableRead, looks_incremental};
 pub(crate) use values::cell::read_typed;
 pub(crate) use values::dates::read_date;
 

@@ -109,7 +109,7 @@ impl Exported {
             (
                 "xl/comments1.xml".into(),
                 format!(
-                    r#"<comments><commentList><comment ref="{cell}"><text><r><t>{words}</t></r></text></comment></commentList></comments>"#
+                    r#"<comments><authors><author>Actuary</author></authors><commentList><comment ref="{cell}"><text><r><t>{words}</t></r></text></comment></commentList></comments>"#
                 ),
             ),
         ] {
@@ -197,11 +197,48 @@ fn a_date_is_read_as_its_workbook_shows_it() {
 }
 
 #[test]
+fn a_date_that_strict_open_xml_writes_out_is_no_change() {
+    let book = Exported::small();
+    let cell = format!("<c r=\"{}\"", book.cells["filing/effective"].cell);
+    book.type_in("filing/effective", "2027-01-01T00:00:00");
+    book.edit_sheet("filing/effective", |xml| xml.replace(&cell, &format!("{cell} t=\"d\"")));
+    assert_eq!(book.changes("--from book.xlsx"), []);
+}
+
+#[test]
+fn an_edit_is_taken_for_what_its_number_format_shows() {
+    let with_format = |code: &str, number: &str| {
+        let book = Exported::small();
+        book.type_in("indication/permissible", number);
+        book.edit_part("xl/styles.xml", |xml| {
+            xml.replace("formatCode=\"0.00%\"", &format!("formatCode=\"{code}\""))
+                .replace("numFmtId=\"10\"", "numFmtId=\"200\"")
+                .replace(
+                    "</numFmts>",
+                    &format!("<numFmt numFmtId=\"200\" formatCode=\"{code}\"/></numFmts>"),
+                )
+        });
+        book
+    };
+    let changes = with_format("0.0&quot;%&quot;", "0.5").changes("--from book.xlsx");
+    assert!(changes.contains(&("indication/permissible".into(), "0.0050".into())), "{changes:?}");
+    for (code, number, words) in [
+        ("m/d/yyyy", "45659", "`2025-01-02` is not a number"),
+        ("0&quot; bp&quot;", "25", "`25 bp` is not a number"),
+    ] {
+        assert_has(
+            &with_format(code, number).sandbox.exits(2, "whatif small --from book.xlsx"),
+            &[words],
+        );
+    }
+}
+
+#[test]
 fn a_number_over_a_formula_is_a_selection_whose_reason_is_its_note() {
     let book = Exported::small();
     book.type_in("years/2022/losses", "900");
     book.type_in("years/2021/ratio", "0.4");
-    book.note("years/2021/ratio", "Without the hail storm");
+    book.note("years/2021/ratio", "Actuary:\nWithout the hail storm");
     book.type_in("indication/permissible", "0.5");
     book.sandbox.ok("whatif small --from book.xlsx --reason Agreed --save small-amended");
     let amended = book.sandbox.record("small-amended").unwrap();

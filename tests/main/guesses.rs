@@ -278,11 +278,13 @@ fn a_total_that_does_not_add_up_is_named_and_so_is_a_row_that_does() {
 
     let sandbox = Sandbox::with_guess("total-row");
     let text = sandbox.read("cls.csv");
-    for name in ["Statewide Total", "All Classes", "Overall"] {
+    assert_has(&sandbox.notices("record ."), &["`Statewide Total` (line 4) is taken for a total"]);
+    assert_eq!(sandbox.ok("get total-row total/exposure").trim(), "300");
+    for name in ["All Classes", "Overall"] {
         sandbox.write("cls.csv", text.replace("Statewide Total", name));
         assert_has(
             &sandbox.notices("record ."),
-            &[&format!("`{name}`, equals the sum of the others")],
+            &[&format!("`{name}` (line 4) equals the sum of the others")],
         );
     }
     for (last, exposure) in [("Total,300", "300"), ("L,301", "601")] {

@@ -53,7 +53,7 @@ fn schedules_are_read_with_a_notice_of_whatever_was_not() {
             "class,manual_rate,mark\n",
             "`Loss Cost Multiplier` is not read",
         ),
-        ("class-suffix/spaced.csv", "0908P,200.00\n7405,2.00\n", "dropped from `7405*`"),
+        ("class-suffix/spaced.csv", "0908P,200.00\n7405,2.00\n", ""),
         ("class-suffix/joined.csv", "4771N,3.00\n908P,200.00\n", ""),
         ("two-row-header-rates/r.csv", "minimum_premium,mark\n0005,1.40,1.00,500\n", ""),
         ("loss-cost-only/r.csv", "manual_rate,loss_cost,mark\n0005,,1.00\n", ""),
@@ -90,12 +90,20 @@ fn a_header_that_qualifies_a_column_is_not_that_column() {
 #[test]
 fn titles_and_far_cells_are_accounted_for() {
     let classes: String = (1..=80)
-        .map(|class| format!("{class},1.00,{}\n", if class == 70 { "see memo" } else { "" }))
+        .map(|class| format!("{class},1.00,{}\n", if class == 70 { "0.97" } else { "" }))
         .collect();
     let (_, notices) =
         import(&format!("Expiring rates\nclass,rate,\n{classes}\nSubject to appeal\n")).unwrap();
-    assert_has(&notices, &["`Expiring rates`", "C from line 72", "`Subject to appeal`"]);
-    assert_eq!(import("Delaware manual rates\nclass,rate\n5,1\n").unwrap().1, "");
+    assert_has(&notices, &["`Expiring rates`", "C from line 72"]);
+    assert!(!notices.contains("Subject to appeal"), "{notices}");
+    // A row that has lost its values or its delimiters is no prose.
+    for last in ["New Castle", "\n0007 3.10"] {
+        assert_has(
+            &import(&format!("class,rate\n5,1\n{last}\n")).unwrap().1,
+            &[last.trim(), "not read"],
+        );
+    }
+    assert_eq!(import("Keystone Mutual: manual rates\nclass,rate\n5,1\n").unwrap().1, "");
 }
 
 #[test]

@@ -142,12 +142,11 @@ fn a_table_that_grows_is_stale_until_each_series_has_a_new_row() {
     let (sandbox, _) = rolled();
     sandbox.append("next/price_index.csv", "2030,260\n");
     sandbox.append("next/tail_history.csv", "incurred_medical,2030,9000,2000000\n");
-    sandbox.append("next/policy_years.csv", "2024,4400000,\n");
     let notices = sandbox.notices("record next");
     assert!(!notices.contains("price_index"), "{notices}");
     let tasks = [
         "tail_history: stale: add the new rows for incurred_indemnity note",
-        "policy_years: stale: add the new rows, with their weight",
+        "policy_years: stale: add the new rows",
     ];
     assert_has(&notices, &tasks);
 }

@@ -107,7 +107,7 @@ fn column_numbers_and_side_notes() {
     check(|sandbox| sandbox.replace("book/groups.csv", "\n", "\n(1),(2),(3)\n"));
     check(|sandbox| {
         rewrite(sandbox, |text| text.replace('\n', ",\n").into());
-        sandbox.replace("book/groups.csv", "0.9857,", "0.9857,check this");
+        sandbox.replace("book/groups.csv", "0.9857,", "0.9857,0.99");
         assert_has(&sandbox.run("record book").err, &["groups.csv:1:4", "no header are not read"]);
     });
 }

@@ -36,10 +36,7 @@ fn any_usual_heading_of_years_and_ages_is_read() {
         &Sandbox::with_case("year-text-repeats").record("f").unwrap(),
         &[("triangles/paid/2020/3/amount", "165"), ("development/paid/years_are", "accident")],
     );
-    assert_has(
-        &Sandbox::with_case("ages-in-months").notices("record f"),
-        &["ages of 18, 30", "no payout ratios"],
-    );
+    assert_has(&Sandbox::with_case("ages-in-months").notices("record f"), &["no payout ratios"]);
 }
 
 #[test]
@@ -84,10 +81,7 @@ fn a_list_can_have_a_column_for_each_measure() {
         "Company,Accident Year,Development Lag,Paid ($000),Incurred\nElm,2023,0,1,1800\nElm,2023,1,2,2100\nElm,2024,0,3,3600\n",
     );
     let notices = sandbox.notices("record f");
-    assert_has(
-        &notices,
-        &["one `measure`: `paid`, `incurred`", "`Company` is not read", "years 0, 1"],
-    );
+    assert_has(&notices, &["one `measure`: `paid`, `incurred`", "`Company` is not read"]);
     assert_values(
         &sandbox.record("f").unwrap(),
         &[("ultimates/paid/2024/ultimate", "6000"), ("triangles/incurred/2023/2/amount", "2100")],

@@ -38,7 +38,7 @@ fn a_second_sheet_of_the_same_table_is_refused_and_any_other_is_named() {
     let (rates, notices) =
         import([notes, sheet("2024", &[(5, 9.0)]), sheet("Rates", &[(5, 1.0)])]).unwrap();
     assert!(rates.ends_with("0005,1.00\n"));
-    assert_has(&notices, &["the sheets `Notes`, `2024` are not read"]);
+    assert_has(&notices, &["the sheet `2024` is not read"]);
 }
 
 #[test]

@@ -213,6 +213,9 @@ pub(crate) struct Spec {
     pub headers_go_to: Option<String>,
     /// Whether a file's order of rows is kept, in the column of its `row_order`.
     pub keeps_order: bool,
+    /// For a filing's own table, each text in that filing's formulas, in lower-case letters and digits alone.
+    /// A row with such a key is meant to be there, even if it is a total of others.
+    pub named_in_formulas: Arc<std::collections::BTreeSet<String>>,
 }
 
 impl Spec {

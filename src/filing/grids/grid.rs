@@ -1,10 +1,12 @@
 //! A sheet or text file as rows of cells, before anything is made of them.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::declared::{Covered, Declared, Merge};
 use super::frame::Frame;
 use super::reference::{Area, Position};
 use super::style::CellStyle;
@@ -87,8 +89,7 @@ pub struct Grid {
     /// Lines count from 1, and columns from 0.
     pub hidden_lines: Vec<Range<u32>>,
     pub hidden_columns: Vec<Range<u32>>,
-    /// Whether the workbook asks to be calculated when it is opened.
-    pub awaits_calculation: bool,
+    pub declared: Declared,
     /// Whether a text file stops without ending its last line.
     pub ends_in_mid_line: bool,
     /// Notices that hold only if a table is read from it.
@@ -113,7 +114,7 @@ impl Grid {
             is_hidden: false,
             hidden_lines: Vec::new(),
             hidden_columns: Vec::new(),
-            awaits_calculation: false,
+            declared: Declared::default(),
             ends_in_mid_line: false,
             remarks: Vec::new(),
             formulas: FxHashMap::default(),
@@ -177,6 +178,64 @@ impl Grid {
         let known = self.styles.get_index_of(style);
         let index = known.unwrap_or_else(|| self.styles.insert_full(style.clone()).0);
         index.try_into().map_err(|_| passes_limit(u16::MAX.into(), "number formats"))
+    }
+
+    /// A workbook's sheet with the cells that `keep` accepts, and with those `added` in its empty ones.
+    pub fn changed(
+        &self,
+        keep: impl Fn(Position) -> bool,
+        mut added: BTreeMap<Position, Typed<'_>>,
+    ) -> Result<Self, Problem> {
+        let mut grid = Self {
+            is_hidden: self.is_hidden,
+            hidden_lines: self.hidden_lines.clone(),
+            hidden_columns: self.hidden_columns.clone(),
+            declared: self.declared.clone(),
+            remarks: self.remarks.clone(),
+            formulas: self.formulas.clone(),
+            ..Self::new(self.frame.clone(), self.dialect)
+        };
+        let mut taken = Taken::default();
+        for (at, cell) in self.used_area().into_iter().flat_map(|all| self.cells_in(all)) {
+            while let Some(entry) = added.first_entry().filter(|entry| *entry.key() < at) {
+                let (earlier, cell) = entry.remove_entry();
+                grid.push(&mut taken, earlier.line, earlier.column, cell)?;
+            }
+            if keep(at) {
+                grid.push(&mut taken, at.line, at.column, cell)?;
+            }
+        }
+        for (at, cell) in added {
+            grid.push(&mut taken, at.line, at.column, cell)?;
+        }
+        Ok(grid)
+    }
+
+    /// Notes that each of `areas` is shown as its first cell, and drops whatever else lies hidden there.
+    pub fn merge(&mut self, areas: &[Area], taken: &mut Taken) -> Result<(), Problem> {
+        let mut merges = Vec::new();
+        let mut covered = Vec::new();
+        for &area in areas {
+            let shown = self.at(area.start());
+            // Merges that overlap could otherwise take any time.
+            taken.add(0, self.rows_on(area.top, area.bottom).len(), shown.text.len())?;
+            for (cell, hidden) in self.cells_in(area) {
+                taken.add(0, 1, 0)?;
+                if hidden.text != shown.text {
+                    covered.push(Covered { cell, is_number: hidden.style.is_number });
+                }
+            }
+            if !shown.text.is_empty() {
+                merges.push(Merge { area, text: shown.text.into(), style: shown.style.clone() });
+            }
+        }
+        if !covered.is_empty() {
+            let hidden = FxHashSet::from_iter(covered.iter().map(|covered| covered.cell));
+            *self = self.changed(|cell| !hidden.contains(&cell), BTreeMap::new())?;
+        }
+        self.declared.merges = merges;
+        self.declared.covered = covered;
+        Ok(())
     }
 
     /// Ends a line of a text file that had this many cells.

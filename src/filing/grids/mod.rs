@@ -1,5 +1,6 @@
 //! From the bytes of a file to grids of text, before anything is made of them.
 
+pub(super) mod declared;
 pub(super) mod delimited;
 pub(super) mod frame;
 pub(super) mod grid;

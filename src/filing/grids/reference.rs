@@ -118,6 +118,17 @@ impl Area {
         })
     }
 
+    /// The cells that it shares with `other`, if any.
+    pub fn overlap(self, other: Self) -> Option<Self> {
+        let shared = Self {
+            top: self.top.max(other.top),
+            bottom: self.bottom.min(other.bottom),
+            left: self.left.max(other.left),
+            right: self.right.min(other.right),
+        };
+        (shared.top <= shared.bottom && shared.left <= shared.right).then_some(shared)
+    }
+
     pub fn start(self) -> Position {
         Position { line: self.top, column: self.left }
     }

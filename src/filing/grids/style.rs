@@ -12,6 +12,8 @@ pub struct CellStyle {
     /// The power of ten that its format divides it by: 3 for `#,##0,`.
     pub shown_power: i8,
     pub literal: Option<Literal>,
+    /// The whole date, as year-month-day, of a cell that shows only its year.
+    pub date: Option<Box<str>>,
 }
 
 /// What the literal text of a number format does to a number.
@@ -31,6 +33,7 @@ impl CellStyle {
         places: None,
         shown_power: 0,
         literal: None,
+        date: None,
     };
 
     /// The words that its format puts beside the number.

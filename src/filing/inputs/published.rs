@@ -87,6 +87,13 @@ pub fn names_cell(formula: &str, cell: &str) -> bool {
 }
 
 impl Published {
+    /// Whether it is the result of a formula, in a workbook that rounds each result to the places that it shows.
+    pub fn is_computed_as_shown(&self) -> bool {
+        self.cell
+            .as_ref()
+            .is_some_and(|cell| cell.is_rounded && matches!(cell.entry, Entry::Formula(_)))
+    }
+
     /// Whether it is the whole result of a spreadsheet's arithmetic, which no one has rounded.
     pub fn is_unrounded(&self) -> bool {
         self.cell.as_ref().is_some_and(|cell| !cell.is_rounded)
@@ -182,7 +189,7 @@ pub fn located(
             "these results are zeros or errors where we have no value, and are not tied out: {}",
             some_of(&cells)
         );
-        Problem::new(message, "").at(place)
+        Problem::new(message, "if they only fill the grid, leave them out of the range").at(place)
     }));
     Error::unless_empty(unknown).map(|()| located)
 }

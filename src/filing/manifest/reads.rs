@@ -10,7 +10,7 @@ use crate::document::{Item, in_order, scalar};
 use crate::filing::grids::reference::{Partial, column_named};
 use crate::filing::tables::request::{ColumnName, KeySource, NamedColumn, Syntax};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "into",
     "file",
     "sheet",
@@ -24,6 +24,7 @@ const KEYS: [&str; 13] = [
     "fill_down",
     "total",
     "label",
+    "incremental",
 ];
 
 /// One `[[read]]` block, as it was typed.
@@ -42,6 +43,9 @@ pub struct ReadBlock {
     pub keys: Vec<(String, KeySource)>,
     pub fills_down: bool,
     pub has_total: Option<bool>,
+    /// The names that `total` lists.
+    pub totals: Vec<String>,
+    pub is_incremental: Option<bool>,
     /// The words that must stand beside the range.
     pub label: Option<String>,
     pub syntax: Syntax,
@@ -106,7 +110,13 @@ impl Reader<'_> {
                 "header" => block.header = self.header(item),
                 "published" => block.is_published = self.flag(item).unwrap_or_default(),
                 "fill_down" => block.fills_down = self.flag(item).unwrap_or_default(),
-                "total" => block.has_total = self.flag(item),
+                "total" => match item.get_ref().as_array() {
+                    Some(names) => {
+                        block.totals.extend(names.iter().filter_map(|name| self.word(name)))
+                    }
+                    None => block.has_total = self.flag(item),
+                },
+                "incremental" => block.is_incremental = self.flag(item),
                 "columns" => block.columns = self.named_columns(item),
                 "keys" => block.keys = self.given_keys(item),
                 "scale" => block.scale = self.scale_entries(item),

@@ -15,13 +15,16 @@ use crate::filing::grids::reference::{Area, Position};
 use crate::filing::manifest::reads::ReadBlock;
 use crate::filing::tables::reader::ReadTable;
 use crate::filing::tables::request::{ColumnName, Request};
-use crate::filing::tables::{Tables, footer, keys, triangle};
+use crate::filing::tables::words::Phrase;
+use crate::filing::tables::{Tables, footer, keys, totals, triangle};
 use crate::filing::values::numbers;
 use crate::filing::values::scale::Scale;
 
 /// How far from its old place a label is looked for.
 const SEARCHED_LINES: u32 = 200;
 const SEARCHED_COLUMNS: usize = 10;
+/// How far below a range a further row of its table is looked for.
+const SEARCHED_BELOW: usize = 20;
 
 /// The words that stood beside a cell or over a column when it was read.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -191,7 +194,8 @@ impl<'a> DriftCheck<'a> {
 
     /// A further row or column of the table, just outside its range, that no block reads.
     pub fn stops_short(
-        &self,
+        &mut self,
+        block: &ReadBlock,
         request: &Request,
         window: &Window<'_>,
         grid: &Grid,
@@ -199,6 +203,10 @@ impl<'a> DriftCheck<'a> {
     ) -> Option<Problem> {
         let range = request.range?;
         let header = &table.header;
+        let first_key = header.columns.iter().take(request.keys.len()).flatten().next();
+        let last_key = first_key.map_or("", |&column| grid.cell(grid.len() - 1, column).text);
+        let ends_otherwise = !last_key.is_empty()
+            && self.note(block, "(last row)", String::new(), last_key).is_some();
         let sheet = &window.sheet.grid;
         let text = |line: u32, column: usize| sheet.at(grid.frame.position(line, column)).text;
         let is_read = |line: u32, column: usize| {
@@ -224,28 +232,45 @@ impl<'a> DriftCheck<'a> {
             let is_counted = !header.down.is_empty();
             has_keys && has_value && (has_first_key || is_counted) && !is_read(line, range.left)
         };
-        // A range that ends in empty lines, or in a total, has come to the table's end.
-        let is_full = grid.line(grid.len() - 1) == range.bottom && !table.has_total;
-        let below = if is_full { range.bottom.checked_add(1) } else { None };
-        // Years can go on after an empty line. Any words after one could pass for a name.
+        // Rows that are inserted in a range push its last ones out, and with them any empty lines and subtotals.
+        // Past an empty line any words could pass for a name, so there must be some sign that the table goes on.
         let is_empty = |line: u32| (range.left..=range.right).all(|at| text(line, at).is_empty());
         let has_years = key_columns.first().is_some_and(|key| key.2.name.ends_with("year"));
-        let past_gap =
-            below.filter(|&line| has_years && is_empty(line)).and_then(|line| line.checked_add(1));
+        let has_gap =
+            grid.len() - header.first < range.bottom.saturating_sub(grid.line(header.row)) as usize;
+        let mut passes_gaps = has_years || has_gap || ends_otherwise;
+        let mut below = None;
+        for line in
+            (range.bottom..=u32::MAX).skip(1).take(SEARCHED_BELOW).take_while(|_| !table.has_total)
+        {
+            let mut keys = key_columns.iter().map(|key| text(line, key.0));
+            if keys.any(|key| totals::is_called_total(key) && !footer::is_total_label(key)) {
+                passes_gaps = true;
+            } else if !is_empty(line) || !passes_gaps {
+                below = Some(line);
+                break;
+            }
+        }
         let can_go_on_above = !request.has_header && !key_columns.is_empty() && range.top > 1;
         let above = can_go_on_above.then(|| range.top - 1);
-        let further_row = below.into_iter().chain(past_gap).chain(above).find(is_row);
+        let further_row = below.into_iter().chain(above).find(is_row);
         let further_row = further_row.map(|line| Position { line, column: range.left });
 
         let further_column = header.across.as_ref().and_then(|across| {
             let line = grid.line(header.row);
             let age = |column: usize| Some(triangle::age(text(line, column))?.number);
-            let is_spacer = text(line, range.right + 1).is_empty()
-                && age(range.right).is_some()
-                && age(range.right + 2) > age(range.right);
-            let column = range.right + 1 + usize::from(is_spacer);
+            let last = across.columns.last()?.1;
+            let mut beyond = range.right + 1..=range.right + SEARCHED_COLUMNS;
+            let column = beyond.find(|&column| !text(line, column).is_empty())?;
+            // Past an empty column another table may begin, unless the ages go on or the range ends in a gap.
+            let follows = column == range.right + 1
+                || last < range.right
+                || (age(last).is_some() && age(column) > age(last));
+            let is_last = (last + 1..=range.right)
+                .all(|at| text(line, at).is_empty() || header.totals.contains(&at));
             let mut body = (header.first..grid.len()).map(|row| text(grid.line(row), column));
-            let goes_on = across.columns.last()?.1 == range.right
+            let goes_on = follows
+                && is_last
                 && request.has_header
                 && keys::could_be(request, across.key, text(line, column))
                 && body.any(numbers::is_number)
@@ -254,7 +279,22 @@ impl<'a> DriftCheck<'a> {
             goes_on.then_some(Position { line, column })
         });
 
-        let beyond = further_row.or(further_column)?;
+        // A column that is inserted in a range pushes out its last, which the table may be able to do without.
+        let pushed_out = || {
+            let line = grid.line(header.row);
+            let is_lacking = |column: &usize| {
+                let phrase = Phrase::of(text(line, *column));
+                let mut lacking = request.sought().filter(|(at, _)| header.columns[*at].is_none());
+                !is_read(range.bottom, *column) && lacking.any(|(_, field)| phrase.names(field))
+            };
+            let has_stranger = (range.left..=range.right).any(|column| !header.is_read(column));
+            let mut beside = (range.right + 1..)
+                .take(3)
+                .filter(|_| request.has_header && header.across.is_none() && has_stranger);
+            beside.find(is_lacking).map(|column| Position { line, column })
+        };
+
+        let beyond = further_row.or(further_column).or_else(pushed_out)?;
         let cell = grid.frame.position(beyond.line, beyond.column);
         let message = format!(
             "the range {} stops short of {} in {cell}, which looks like more of `{}`",

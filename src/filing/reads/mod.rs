@@ -153,7 +153,7 @@ impl BlockReader<'_, '_> {
         }
         self.drift.check_columns(block, &request, &grid, &table, self.tables);
         self.tables.notices.extend(self.drift.check_scale(block, &request));
-        self.tables.notices.extend(self.drift.stops_short(&request, &window, &grid, &table));
+        self.tables.notices.extend(self.drift.stops_short(block, &request, &window, &grid, &table));
         self.keep(&request, table, &grid, &sheet.grid);
         true
     }

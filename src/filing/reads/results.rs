@@ -57,7 +57,10 @@ pub fn figures(
             };
             let entry = series.entry(cell);
             let shown = shown_places(typed, field, shift);
-            let is_rounded = !matches!(entry, Entry::Formula(_)) && shown.is_some();
+            let is_as_shown =
+                sheet.declared.calculation.is_as_shown && typed.style.places.is_some();
+            let is_rounded =
+                is_as_shown || (!matches!(entry, Entry::Formula(_)) && shown.is_some());
             let places = shown.unwrap_or(field.unit.places as i32).clamp(-12, MOST_PLACES);
             let reference = on_sheet(&sheet.frame.sheet, cell);
             let figure = Published {
@@ -78,7 +81,8 @@ pub fn figures(
         let cells: Vec<_> = passed_over.iter().map(Position::to_string).collect();
         let message =
             format!("these results hold no figure, and are not tied out: {}", some_of(&cells));
-        Problem::new(message, "").at(sheet.frame.place(first.line, first.column))
+        Problem::new(message, "ask the filer for them, or leave them out of the range")
+            .at(sheet.frame.place(first.line, first.column))
     }));
     figures
 }
@@ -171,5 +175,8 @@ pub fn empty_columns(request: &Request, table: &ReadTable, grid: &Grid) -> Optio
     empty.dedup_by_key(|(_, at, _)| *at);
     let names: Vec<_> = empty.iter().map(|(.., field)| quoted(&field.name)).collect();
     let message = format!("the filer has no results for {}, so none are tied out", some_of(&names));
-    Some(Problem::new(message, "").at(grid.place(header.row, empty.first()?.0)))
+    Some(
+        Problem::new(message, "check the range, or leave that column out of it")
+            .at(grid.place(header.row, empty.first()?.0)),
+    )
 }

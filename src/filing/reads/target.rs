@@ -102,6 +102,11 @@ pub fn request(
     let request = unchecked_request(catalog, block)?;
     check_columns(&request, block, results)?;
     check_needs_range(&request, block)?;
+    let is_triangle = request.is_triangles() || request.is_added_triangle();
+    if block.is_incremental.is_some() && (block.is_published || !is_triangle) {
+        let problem = Problem::new("only a triangle of inputs can be `incremental`", "take it out");
+        return Err(problem.at(block.place("incremental")));
+    }
     Ok(request)
 }
 
@@ -129,6 +134,8 @@ fn unchecked_request(catalog: &Catalog, block: &ReadBlock) -> Result<Request, Pr
         has_header: block.header != HeaderAt::Nowhere,
         fills_down: block.fills_down,
         has_total: block.has_total,
+        totals: block.totals.clone(),
+        is_incremental: block.is_incremental,
         is_published: block.is_published,
         syntax: block.syntax,
         ..Request::of(spec)

@@ -186,7 +186,7 @@ impl<'f> Window<'f> {
         let transposed_from = self.is_transposed.then_some(self.range.top);
         let mut grid = Grid::new(Frame { transposed_from, ..sheet.frame.clone() }, sheet.dialect);
         grid.is_hidden = sheet.is_hidden;
-        grid.awaits_calculation = sheet.awaits_calculation;
+        grid.declared = sheet.declared.within(self.range, |cell| self.upright(cell));
         grid.remarks.clone_from(&sheet.remarks);
         for area in [self.header, Some(self.range)].into_iter().flatten() {
             match self.is_transposed {

@@ -1,18 +1,30 @@
-//! What stands under a table's rows: a total, and footnotes.
+//! What stands under a table's rows: a total, and footnotes. [`super::totals`] finds the totals among them.
 
 use super::header::Header;
 use super::request::Request;
 use crate::calc::{Kind, Number, Style};
 use crate::error::{Problem, quoted};
-use crate::filing::folded;
 use crate::filing::grids::grid::Grid;
+use crate::filing::grids::reference::Area;
 use crate::filing::values::numbers::{self, Mark, is_number};
+use crate::filing::{folded, limits};
 
 const TOTAL_LABELS: [&str; 4] = ["total", "totals", "grandtotal", "sum"];
 
 /// Whether `text` is a usual name for a row of totals.
 pub fn is_total_label(text: &str) -> bool {
     TOTAL_LABELS.contains(&folded(text).as_str())
+}
+
+/// Whether the workbook declares `row` to be the totals row of an Excel table that has columns which are read.
+pub fn is_totals_row(grid: &Grid, header: &Header, row: usize) -> bool {
+    let is_read = |area: &Area| {
+        (area.left..=area.right).take(limits::COLUMNS).any(|column| header.is_read(column))
+    };
+    grid.declared
+        .totals_rows
+        .iter()
+        .any(|area| (area.top, area.bottom) == (grid.line(row), grid.line(row)) && is_read(area))
 }
 
 fn is_average_label(text: &str) -> bool {
@@ -27,6 +39,8 @@ pub struct Footer<'a> {
     /// The first row past the data.
     pub end: usize,
     pub total: Option<usize>,
+    /// The totals among the rows, in order.
+    pub subtotals: Vec<usize>,
 }
 
 /// One cell of a row that may be a total, against the cells above it.
@@ -35,8 +49,6 @@ struct Tally {
     style: Style,
     stated: Number,
     sum: Number,
-    /// How many of the cells above are not zero.
-    terms: usize,
     /// Whether it lies among the cells above, as an average of them would.
     is_between: bool,
 }
@@ -50,27 +62,20 @@ impl Tally {
     fn is_possible(&self) -> bool {
         self.adds_up() || (self.is_between && self.style != Style::Amount)
     }
-
-    /// Whether it adds up, apart from what the rounding of large amounts can lose.
-    fn nearly_adds_up(&self) -> bool {
-        let slack = Number::from(self.terms / 2);
-        let is_large = slack.shifted(4).is_some_and(|least| self.stated.abs() >= least);
-        let gap = self.sum.minus(self.stated).map(Number::abs);
-        self.sum == self.stated || (is_large && gap.is_some_and(|gap| gap <= slack))
-    }
 }
 
 impl<'a> Footer<'a> {
     /// Works up from the last row.
     pub fn find(request: &'a Request, grid: &'a Grid, header: &'a Header) -> Self {
-        let mut footer = Self { request, grid, header, end: grid.len(), total: None };
+        let mut footer =
+            Self { request, grid, header, end: grid.len(), total: None, subtotals: Vec::new() };
         let has_keys = footer.key_columns().next().is_some();
         for row in (header.first..grid.len()).rev() {
             // With no key in the file, only the user can tell a total or a note from a row.
             let is_footnote = has_keys && footer.is_footnote(row);
             let is_total = match request.has_total {
                 Some(has_total) => has_total && !is_footnote,
-                None => has_keys && footer.is_total(row),
+                None => is_totals_row(grid, header, row) || (has_keys && footer.is_total(row)),
             };
             if footer.total.is_none() && is_total {
                 footer.total = Some(row);
@@ -80,6 +85,11 @@ impl<'a> Footer<'a> {
             footer.end = row;
         }
         footer
+    }
+
+    /// The rows of data.
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        (self.header.first..self.end).filter(|row| self.subtotals.binary_search(row).is_err())
     }
 
     /// The column of each key that has one, with the key's style.
@@ -161,16 +171,14 @@ impl<'a> Footer<'a> {
             };
             let stated = number(row)?;
             let mut sum = Number::ZERO;
-            let mut terms = 0;
             let mut has_lower = false;
             let mut has_higher = false;
-            for above in (self.header.first..row).filter_map(number) {
+            for above in self.rows().take_while(|&above| above < row).filter_map(number) {
                 sum = sum.plus(above)?;
-                terms += usize::from(!above.is_zero());
                 has_lower |= above <= stated;
                 has_higher |= above >= stated;
             }
-            Some(Tally { column, style, stated, sum, terms, is_between: has_lower && has_higher })
+            Some(Tally { column, style, stated, sum, is_between: has_lower && has_higher })
         };
         self.numeric_columns().filter_map(tally).collect()
     }
@@ -184,7 +192,10 @@ impl<'a> Footer<'a> {
         let Some(total) = self.total else {
             return Vec::new();
         };
-        if self.grid.filled(total).next().is_some_and(|(_, first)| is_average_label(first)) {
+        // An Excel table's totals row can as well hold a count or an average.
+        let is_average =
+            self.grid.filled(total).next().is_some_and(|(_, first)| is_average_label(first));
+        if is_average || is_totals_row(self.grid, self.header, total) {
             return Vec::new();
         }
         let problem = |tally: &Tally| {
@@ -200,29 +211,28 @@ impl<'a> Footer<'a> {
         self.tallies(total, mark).iter().filter(|tally| !tally.is_possible()).map(problem).collect()
     }
 
-    /// Names a row that is left out as a total and does not add up, or one that is kept and does.
+    /// Names a row that is left out as a total and does not add up, or one that is kept and may be an average.
     pub fn notice(&self, mark: Mark) -> Option<Problem> {
         if self.request.has_total.is_some() {
             return None;
         }
-        let (key, _) = self.key_columns().next()?;
+        let key = self.key_columns().next().map_or(0, |(column, _)| column);
         let syntax = self.request.syntax;
         let notice = |row: usize, what: &str, remedy: String| {
             let (_, name) = self.grid.filled(row).next()?;
             let message = format!("the last row, {}, {what}", quoted(name));
             Some(Problem::new(message, remedy).at(self.grid.place(row, key)))
         };
+        let is_checked = |tallies: &[Tally]| {
+            tallies.iter().any(Tally::adds_up)
+                && (self.request.is_published || tallies.iter().all(Tally::is_possible))
+        };
         match self.total {
-            Some(total) if self.tallies(total, mark).iter().any(Tally::adds_up) => None,
+            Some(total) if is_checked(&self.tallies(total, mark)) => None,
             Some(total) => notice(
                 total,
                 "is taken for a total and is not read, though it is not the sum of the others",
                 format!("if it is a row like any other, {}", syntax.denying_total()),
-            ),
-            None if self.last_row_is_sum(mark) => notice(
-                self.end - 1,
-                "equals the sum of the others, and is read like any other",
-                "if it is a total, call it `Total`, or give a range that leaves it out".into(),
             ),
             None if self.last_row_may_be_average(key, mark) => notice(
                 self.end - 1,
@@ -241,57 +251,5 @@ impl<'a> Footer<'a> {
         self.end >= self.header.first + 3
             && is_average_label(self.grid.cell(self.end - 1, key).text)
             && is_between(self.tallies(self.end - 1, mark))
-    }
-
-    fn last_row_is_sum(&self, mark: Mark) -> bool {
-        if self.end < self.header.first + 3 || !self.could_be_sum(mark) {
-            return false;
-        }
-        let mut tallies = self.tallies(self.end - 1, mark);
-        tallies.retain(|tally| tally.terms > 1 && !tally.stated.is_zero());
-        // Nobody adds prices, and a factor is added only where there is nothing better to add.
-        let is_summable = |style| matches!(style, Style::Amount | Style::Whole | Style::Percent);
-        let has_summable = self.numeric_columns().any(|(_, style)| is_summable(style));
-        tallies.retain(|tally| {
-            is_summable(tally.style) || (!has_summable && tally.style == Style::Factor)
-        });
-        let adding = tallies.iter().filter(|tally| tally.nearly_adds_up()).count();
-        adding > 0 && adding * 2 >= tallies.len()
-    }
-
-    /// A quick test that spares the adding of a long table: a sum is seldom smaller than many of its terms.
-    fn could_be_sum(&self, mark: Mark) -> bool {
-        const SAMPLED: usize = 200;
-        let last = self.end - 1;
-        last - self.header.first <= SAMPLED
-            || self.numeric_columns().any(|(column, _)| {
-                let size = |row| {
-                    numbers::read(self.grid.cell(row, column).text, mark).ok().map(Number::abs)
-                };
-                (self.header.first..last).take(SAMPLED).all(|row| size(row) < size(last))
-            })
-    }
-
-    /// A subtotal among the rows would be archived as a class.
-    pub fn subtotal(&self) -> Option<Problem> {
-        let first_key = self.request.spec.keys.first()?;
-        if first_key.unit.style != Style::Code {
-            return None;
-        }
-        let column = self.header.columns[0]?;
-        let is_total = |text: &str| {
-            text.len() > 2
-                && !text.starts_with(|c: char| c.is_ascii_digit())
-                && (is_total_label(text) || folded(text) == "subtotal")
-        };
-        let row = (self.header.first..self.end)
-            .find(|&row| is_total(self.grid.cell(row, column).text))?;
-        Some(
-            Problem::new(
-                "this is a total among the rows",
-                "remove it, or keep only the one under the last row",
-            )
-            .at(self.grid.place(row, column)),
-        )
     }
 }

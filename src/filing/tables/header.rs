@@ -28,6 +28,8 @@ pub struct Header {
     pub ages: Ages,
     /// The grid column in which an export gave each row's marks.
     pub marks: Option<usize>,
+    /// The columns of a grid that are totals of others, and are not read.
+    pub totals: Vec<usize>,
 }
 
 /// The key that runs across a grid, such as a triangle's reports.
@@ -71,6 +73,7 @@ impl Header {
             across: None,
             down: Vec::new(),
             ages: Ages::default(),
+            totals: Vec::new(),
         };
         let mut problems = Vec::new();
         for named in &request.columns {
@@ -217,6 +220,15 @@ impl Header {
             self.mark_loose(column);
         }
         second
+    }
+
+    /// Takes the columns `totals` out of those that run across.
+    pub fn leave_out(&mut self, totals: Vec<usize>) {
+        if let Some(across) = &mut self.across {
+            across.columns.retain(|(_, column)| !totals.contains(column));
+            across.remark.take_if(|_| !totals.is_empty());
+        }
+        self.totals = totals;
     }
 
     /// Notes that `column` is read by a guess, which a notice will name.

@@ -26,11 +26,14 @@ pub fn age(request: &Request, at: usize, text: &str) -> Option<Age> {
 /// The number in a key that is written as people head a triangle, such as `AY2020` or `24 months`.
 pub fn in_words(request: &Request, at: usize, text: &str) -> Option<Value> {
     let key = request.field(at);
-    if key.unit.style != Style::Whole || !request.takes_triangle_keys() {
+    let is_year = key.name.ends_with("year");
+    // In any table a year can be written as a period. A plain number is left to the reader of numbers.
+    let is_period = is_year && !text.bytes().all(|byte| byte.is_ascii_digit());
+    if key.unit.style != Style::Whole || !(is_period || request.takes_triangle_keys()) {
         return None;
     }
-    let number = match key.name.ends_with("year") {
-        true => triangle::year(text),
+    let number = match is_year {
+        true => triangle::period(text),
         // A triangle of amounts that is headed 12-24 holds link ratios.
         false
             if request.is_added_triangle() && !request.is_published && request.range.is_none() =>

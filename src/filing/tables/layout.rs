@@ -2,12 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::keys;
+use super::headings::Heading;
 use super::unread::LocatedTable;
+use super::{keys, triangle};
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind};
 use crate::error::{MOST_PROBLEMS, Problem, quoted, some_of};
 use crate::filing::grids::grid::Dialect;
+use crate::filing::grids::reference::Area;
+use crate::filing::toml_string;
 use crate::filing::values::cell;
 use crate::filing::values::dates::{could_be_day_first, read_date};
 use crate::filing::values::numbers::{self, Mark};
@@ -70,10 +73,11 @@ pub fn shifted_rows(located: &LocatedTable<'_>) -> Vec<Problem> {
         return Vec::new();
     }
     let rows = located.body();
+    let length = rows.clone().count();
     // Some programs end every row but the header with a delimiter.
     let mut counts = FxHashMap::<usize, usize>::default();
     rows.clone().for_each(|row| *counts.entry(grid.fields(row)).or_default() += 1);
-    let usual = counts.into_iter().find(|&(_, count)| count * 2 > rows.len());
+    let usual = counts.into_iter().find(|&(_, count)| count * 2 > length);
     let usual = usual.map_or(0, |(fields, _)| fields);
     let most = usual.max(grid.fields(header.row));
 
@@ -98,7 +102,7 @@ pub fn shifted_rows(located: &LocatedTable<'_>) -> Vec<Problem> {
 /// Rows of a text file that stop short, as when a cell was lost or the file was cut off.
 pub fn short_rows(located: &LocatedTable<'_>) -> Option<Problem> {
     let LocatedTable { grid, header, .. } = *located;
-    let rows = located.body();
+    let rows = header.first..located.footer.end;
     if grid.dialect == Dialect::Workbook {
         return None;
     }
@@ -106,7 +110,7 @@ pub fn short_rows(located: &LocatedTable<'_>) -> Option<Problem> {
     let width = grid.width(header.row);
     // Many programs leave out the empty cells at the end of every row, and a triangle is ragged.
     let short: Vec<_> =
-        rows.clone().filter(|&row| header.across.is_none() && grid.fields(row) < width).collect();
+        located.body().filter(|&row| header.across.is_none() && grid.fields(row) < width).collect();
     let is_rare = short.len() == 1 || short.len() * 10 < rows.len();
     let places = |row| {
         grid.cell(row, grid.fields(last) - 1)
@@ -165,10 +169,90 @@ pub fn uncalculated(located: &LocatedTable<'_>) -> Result<Option<Problem>, Probl
     }
     let Some(place) = columns.filter_map(placeholder).next() else { return Ok(None) };
     let remedy = "open the workbook in Excel, recalculate it, and save it again";
-    match grid.awaits_calculation {
+    match grid.declared.calculation.is_awaited {
         true => Err(Problem::new("the formulas of this column were never calculated, and store 0", remedy).at(place)),
         false => Ok(Some(Problem::new("every formula of this column stores 0, as it would if it had never been calculated", format!("if that is not right, {remedy}")).at(place))),
     }
+}
+
+/// Formulas among the cells that are read, in a workbook that does not keep their results up to date.
+pub fn stale_results(located: &LocatedTable<'_>) -> Option<Problem> {
+    let LocatedTable { grid, header, .. } = *located;
+    if !grid.declared.calculation.may_be_stale {
+        return None;
+    }
+    let mut cells = located.body().flat_map(|row| grid.cells(row));
+    cells.find(|(column, cell)| cell.style.is_formula && header.is_read(*column))?;
+    let message = "this workbook was saved with calculation set to manual or unfinished, so the results of its formulas may be stale";
+    Some(
+        Problem::new(message, "open it in Excel, set calculation to automatic, and save it again")
+            .at(&grid.frame.file),
+    )
+}
+
+/// A valuation that falls between those of a triangle would be left out as an extra column.
+pub fn refuse_off_cycle(located: &LocatedTable<'_>) -> Result<(), Problem> {
+    let LocatedTable { request, grid, header, .. } = *located;
+    let Some(across) =
+        header.across.as_ref().filter(|_| request.may_be_triangle() && request.columns.is_empty())
+    else {
+        return Ok(());
+    };
+    let is_by_date = across.columns.iter().all(|(text, _)| triangle::year(text).is_some());
+    let is_valuation = |heading: &&Heading| {
+        let text = &heading.last.text;
+        (read_date(text).is_some() || triangle::is_quarter(text))
+            && located.body().any(|row| numbers::is_number(grid.cell(row, heading.column).text))
+    };
+    let Some(heading) = header.unread().find(is_valuation).filter(|_| is_by_date) else {
+        return Ok(());
+    };
+    let message = format!(
+        "the valuation of {} is off the yearly cycle of the others, and a triangle has one valuation a year",
+        quoted(&heading.last.text)
+    );
+    let remedy = format!(
+        "to do without it, remove its column, or {} and end that before it; to use it, give the triangle by its ages in months, with a valuation at that date in every year",
+        request.syntax.ranging()
+    );
+    Err(Problem::new(message, remedy).at(grid.place(header.row, heading.column)))
+}
+
+/// Origins that are counted from 0 or 1, where years are wanted. One refusal says how to give the years.
+pub fn refuse_counted_origins(located: &LocatedTable<'_>) -> Result<(), Problem> {
+    let LocatedTable { request, grid, header, .. } = *located;
+    let Some((at, column)) = request.key("year").and_then(|at| Some((at, header.columns[at]?)))
+    else {
+        return Ok(());
+    };
+    let origins = located.body().map(|row| grid.cell(row, column).text);
+    let Some(counts) = triangle::counts(origins).filter(|_| !request.field(at).admits(&1.into()))
+    else {
+        return Ok(());
+    };
+    let Some(used) = request.range.or_else(|| grid.used_area()) else { return Ok(()) };
+    let last = located.footer.end - 1;
+    let range = grid.frame.area(Area {
+        top: grid.line(header.row),
+        bottom: grid.line(last),
+        left: column.min(used.left),
+        ..used
+    });
+    let measure =
+        request.keys[0].constant().map(|measure| format!("/{measure}")).unwrap_or_default();
+    let sheet = match grid.frame.sheet.as_str() {
+        "" => String::new(),
+        sheet => format!(" sheet = {},", toml_string(sheet)),
+    };
+    // The year is only an example, which ends the triangle in a recent one.
+    let first = 2024 - counts.iter().max().unwrap_or(&0);
+    let remedy = format!(
+        "read it in a [[read]] block with into = \"{}{measure}\", file = {},{sheet} range = \"{range}\", and the year of the first origin as keys = {{ year = {first} }}",
+        request.spec.name,
+        toml_string(grid.frame.file_name())
+    );
+    let message = "these origins are counted, and are not years";
+    Err(Problem::new(message, remedy).at(grid.place(header.first, column)))
 }
 
 /// Dates that are read with the month first, where something suggests that the day is.

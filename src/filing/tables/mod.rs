@@ -1,13 +1,16 @@
 //! Works out which file or sheet holds which table, and reads each.
 
+mod account;
 pub(super) mod arrangement;
 pub(super) mod blocks;
 pub(super) mod footer;
 pub(super) mod header;
 pub(super) mod header_row;
 mod headings;
+mod increments;
 pub(super) mod keys;
 mod layout;
+mod merges;
 pub(super) mod reader;
 mod regions;
 pub(super) mod request;
@@ -15,6 +18,8 @@ mod rows;
 pub(super) mod sheets;
 mod spellings;
 mod summary;
+mod sums;
+pub(super) mod totals;
 pub(super) mod triangle;
 mod units;
 mod unread;
@@ -23,6 +28,8 @@ pub(super) mod words;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+pub(crate) use self::account::Account;
+pub(crate) use self::increments::looks_incremental;
 use self::reader::{ReadTable, TableReader};
 use self::request::Request;
 use self::sheets::only_grid;
@@ -196,7 +203,10 @@ impl<'a> Tables<'a> {
             .rsplit_once('.')
             .filter(|(_, typed)| typed.eq_ignore_ascii_case("csv"))
             .map_or(stem, |(stem, _)| stem);
-        let kept = Problem::new("this file is kept, and not read", "");
+        let kept = Problem::new(
+            "this file is kept, and not read",
+            "if it holds a table, save it as .csv or .xlsx under that table's name",
+        );
         match self.named(stem) {
             named
                 if (is_table || OTHER_WORKBOOKS.contains(&ending.as_str()))

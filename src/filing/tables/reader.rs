@@ -2,16 +2,19 @@
 
 use std::collections::BTreeSet;
 
+use super::account::Account;
 use super::footer::Footer;
 use super::header::Header;
 use super::request::Request;
-use super::rows::RowReader;
+use super::rows::{RowReader, valued_columns};
 use super::summary::TableRead;
+use super::totals::{self, Totals};
 use super::units::{Conversion, Units};
 use super::unread::LocatedTable;
-use super::{arrangement, layout, spellings, triangle, words};
-use crate::calc::{Kind, Marks};
-use crate::error::Problem;
+use super::{arrangement, increments, layout, merges, spellings, triangle, words};
+use crate::calc::{Kind, Marks, Value};
+use crate::error::{Problem, quoted};
+use crate::filing::folded;
 use crate::filing::grids::grid::{self, Grid};
 use crate::filing::inputs::statement::{Found, Statement};
 use crate::filing::limits;
@@ -44,36 +47,60 @@ impl TableReader<'_> {
     /// The table, or `None` if too little of it could be read to check anything against.
     pub fn read(mut self) -> Option<ReadTable> {
         let request = self.request;
-        let grid = self.grid;
-        let header = arrangement::find(request, grid);
+        let header = arrangement::find(request, self.grid);
         let mut header = header.map_err(|problems| self.problems.extend(problems)).ok()?;
+        let filled = merges::filled(request, self.grid, &header, self.notices);
+        let filled = filled.map_err(|problem| self.problems.push(problem)).ok()?;
+        let grid = filled.as_ref().unwrap_or(self.grid);
         let stand_in = self.stand_in(&mut header);
+        let known_problems = self.problems.len();
+
         let footer = Footer::find(request, grid, &header);
         let located = LocatedTable { request, grid, header: &header, footer: &footer };
         let mark = self.manifest.mark.unwrap_or_else(|| decimal_mark(&located));
-        let conversions =
-            self.check(&located, mark).map_err(|problem| self.problems.push(problem)).ok()?;
+        let mut columns = totals::among_columns(request, grid, &header, &footer, mark);
+        header.leave_out(self.take(&mut columns));
+        let mut footer = Footer::find(request, grid, &header);
+        let mut rows = totals::among_rows(request, grid, &header, &footer, mark);
+        footer.subtotals = self.take(&mut rows);
+        let located = LocatedTable { request, grid, header: &header, footer: &footer };
+        self.problems.extend(unmatched_totals(&located));
 
-        let known_problems = self.problems.len();
+        let valued = valued_columns(&located);
+        let account = Account::of(&located, valued.as_deref());
+        let conversions = self
+            .check(&located, &account, mark)
+            .map_err(|problem| self.problems.push(problem))
+            .ok()?;
         self.problems.extend(layout::data_above(&located, mark));
         self.problems.extend(layout::shifted_rows(&located));
-        self.problems.extend(footer.subtotal());
-        let rows = RowReader::new(&located, mark, &conversions, stand_in);
-        let mut statement = rows.read(self.problems, self.notices)?;
-        if self.problems.len() == known_problems {
+        let reader = RowReader::new(&located, mark, &conversions, stand_in);
+        let mut statement = reader.read(valued.as_deref(), self.problems, self.notices)?;
+        if self.problems.len() == known_problems && !rows.is_last_partial {
             self.problems.extend(footer.check_total(mark));
             self.notices.extend(footer.notice(mark));
         }
-        if located.body().is_empty() {
-            let notice = Problem::new("this table has a header and no rows", "");
+        if located.body().next().is_none() {
+            let notice =
+                Problem::new("this table has a header and no rows", "add its rows, or remove it");
             self.notices.push(notice.at(header.place(grid)));
         }
         statement.spellings = spellings::gather(&located);
         statement.marks = self.marks(&header);
         statement.found = Found { stand_in, ..self.found(&header, &conversions) };
-        let summary = TableRead::of(&located, &conversions);
-        let has_total = footer.total.is_some();
+        if self.problems.len() == known_problems {
+            self.problems.extend(increments::settle(request, &mut statement, self.notices).err());
+        }
+        let summary = TableRead::of(&located, &conversions, account);
+        let has_total = footer.total.is_some() && !rows.is_last_partial;
         Some(ReadTable { statement, summary, header, conversions, has_total })
+    }
+
+    /// Reports what was found of `totals`, and gives those that are left out.
+    fn take(&mut self, totals: &mut Totals) -> Vec<usize> {
+        self.problems.append(&mut totals.problems);
+        self.notices.append(&mut totals.notices);
+        std::mem::take(&mut totals.left_out)
     }
 
     /// The column that takes the place of a required one that the table lacks, as loss costs can of rates.
@@ -99,10 +126,13 @@ impl TableReader<'_> {
     fn check(
         &mut self,
         located: &LocatedTable<'_>,
+        account: &Account,
         mark: Mark,
     ) -> Result<Vec<Conversion>, Problem> {
-        let LocatedTable { grid, header, .. } = *located;
+        let grid = located.grid;
         layout::refuse_data_as_header(located, mark)?;
+        layout::refuse_counted_origins(located)?;
+        layout::refuse_off_cycle(located)?;
         let measures: BTreeSet<_> = located.body().map(|row| located.measure(row, None)).collect();
         if measures.len() > limits::COLUMNS {
             return Err(grid::passes_limit(limits::COLUMNS, "measures").at(&grid.frame.name));
@@ -111,16 +141,14 @@ impl TableReader<'_> {
             Units::of(located, [self.scales, &self.manifest.scales], &Vec::from_iter(measures));
         let conversions = units.conversions();
         self.notices.extend(located.notices());
+        self.notices.extend(account.notices(located));
         self.notices.extend(units.notice());
-        // The triangle has given this notice already.
-        if self.request.triangle_ages != Some(header.ages) {
-            self.notices.extend(header.ages.notice().map(|notice| notice.at(header.place(grid))));
-        }
         self.notices.extend(layout::given_years(located)?);
         self.notices.extend(layout::second_panel(located));
         self.notices.extend(layout::short_rows(located));
         self.notices.extend(layout::day_first(located));
         self.notices.extend(layout::uncalculated(located)?);
+        self.notices.extend(layout::stale_results(located));
         conversions
     }
 
@@ -137,6 +165,9 @@ impl TableReader<'_> {
                 .settings
                 .extend(self.says_accident(header).then(|| ("years_are", "accident".into())));
             found.settings.extend(header.ages.setting());
+            found.settings.extend(
+                self.request.is_incremental.map(|is_so| ("incremental", Value::Flag(is_so))),
+            );
         }
         found
     }
@@ -177,6 +208,22 @@ impl TableReader<'_> {
         }
         marks
     }
+}
+
+/// Refuses a name in the user's `total` that no row or column has, since that total may be read under another.
+fn unmatched_totals(located: &LocatedTable<'_>) -> Option<Problem> {
+    let LocatedTable { request, grid, header, footer } = *located;
+    request.totals.first()?;
+    let rows = footer.subtotals.iter().copied().chain(footer.total);
+    let of_rows = rows.flat_map(|row| grid.filled(row)).map(|(_, text)| text);
+    let of_columns = header.unread().map(|heading| heading.last.text.as_str());
+    let found = BTreeSet::from_iter(of_rows.chain(of_columns).map(folded));
+    let name = request.totals.iter().find(|name| !found.contains(&folded(name)))?;
+    let message = format!("`total` names {}, and no row or column is called so", quoted(name));
+    Some(
+        Problem::new(message, "give the name that it has now, or take it out of the list")
+            .at(header.place(grid)),
+    )
 }
 
 /// The decimal mark that the table's numbers show.

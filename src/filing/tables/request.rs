@@ -28,6 +28,10 @@ pub struct Request {
     pub fills_down: bool,
     /// Whether the last row is a total, if the user has said.
     pub has_total: Option<bool>,
+    /// The names of the rows and columns that the user has said are totals.
+    pub totals: Vec<String>,
+    /// Whether a triangle's amounts are each age's own, if the user has said.
+    pub is_incremental: Option<bool>,
     /// Whether these are the filer's results, and not inputs.
     pub is_published: bool,
     /// How the triangle of the same measure is headed, if one has been read.
@@ -115,6 +119,15 @@ impl Syntax {
             Self::FileName => "name the file's columns in a [[read]] block".into(),
             Self::Block => format!("name it, as in columns = {{ {ours} = \"$B\" }}"),
             Self::Options => format!("name it with --column {ours}=HEADER"),
+        }
+    }
+
+    /// How to say that only some columns are wanted.
+    pub fn choosing_columns(self) -> &'static str {
+        match self {
+            Self::FileName => "name the `columns` that are wanted in a [[read]] block",
+            Self::Block => "name the `columns` that are wanted",
+            Self::Options => "name those that are wanted with --column",
         }
     }
 
@@ -206,6 +219,8 @@ impl Request {
             has_header: true,
             fills_down: false,
             has_total: None,
+            totals: Vec::new(),
+            is_incremental: None,
             is_published: false,
             triangle_ages: None,
             surroundings: Vec::new(),

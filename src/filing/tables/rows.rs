@@ -50,6 +50,30 @@ pub fn is_placeholder(text: &str) -> bool {
         || (is_spreadsheet_error(text) && text != UNCALCULATED)
 }
 
+/// For a triangle that is filled out to a square with zeros or the like, how many cells of each row are real.
+pub fn valued_columns(located: &LocatedTable<'_>) -> Option<Vec<usize>> {
+    let LocatedTable { request, grid, header, .. } = *located;
+    let across = header.across.as_ref()?;
+    if !request.may_be_triangle() || request.field(across.key).unit.kind() != Kind::Number {
+        return None;
+    }
+    let width = across.columns.len();
+    let mut counts = Vec::new();
+    for row in header.first..located.footer.end {
+        let cells = across.columns.iter().map(|(_, column)| grid.cell(row, *column).text);
+        let filler = cells.rev().take_while(|text| !text.is_empty() && is_placeholder(text));
+        let count = width - filler.count();
+        let is_full = !grid.cell(row, across.columns[width - 1].1).text.is_empty();
+        let is_next_step = counts.last() == Some(&(count + 1));
+        if !is_full || (count < width && !is_next_step) {
+            return None;
+        }
+        counts.push(count);
+    }
+    // One short row could be a true zero.
+    counts.iter().any(|count| count + 2 <= width).then_some(counts)
+}
+
 impl<'a> RowReader<'a> {
     pub fn new(
         located: &'a LocatedTable<'a>,
@@ -75,12 +99,12 @@ impl<'a> RowReader<'a> {
     /// The rows, or `None` if reading had to stop.
     pub fn read(
         mut self,
+        valued: Option<&[usize]>,
         problems: &mut Vec<Problem>,
         notices: &mut Vec<Problem>,
     ) -> Option<Statement> {
         let LocatedTable { grid, header, .. } = *self.located;
-        let valued = self.valued_columns();
-        for (at, row) in self.located.body().enumerate() {
+        for row in self.located.body() {
             if self.problems.len() > limits::PROBLEMS {
                 let problem =
                     Problem::new("reading stopped here", "mend the problems above, and run again");
@@ -92,57 +116,19 @@ impl<'a> RowReader<'a> {
             if header.across.is_none() {
                 self.read_row(row, None);
             }
-            let count = valued.as_ref().map_or(usize::MAX, |counts| counts[at]);
+            let count = valued.map_or(usize::MAX, |counts| counts[row - header.first]);
             for across in header.across_columns().iter().take(count) {
                 if !grid.cell(row, across.1).text.is_empty() {
                     self.read_row(row, Some(across));
                 }
             }
         }
-        notices.extend(valued.and_then(|counts| self.unvalued_notice(&counts)));
         notices.extend(self.first_dash.map(|(row, column)| {
             let message =
                 "a dash is read as no value where it stands for a rate, though it is 0 among amounts";
             Problem::new(message, "type 0 where a zero is meant").at(grid.place(row, column))
         }));
         Some(self.in_key_order(problems))
-    }
-
-    /// For a triangle that is filled out to a square with zeros or the like, how many cells of each row are real.
-    fn valued_columns(&self) -> Option<Vec<usize>> {
-        let LocatedTable { request, grid, header, .. } = *self.located;
-        let across = header.across.as_ref()?;
-        if !request.may_be_triangle() || request.field(across.key).unit.kind() != Kind::Number {
-            return None;
-        }
-        let width = across.columns.len();
-        let mut counts = Vec::new();
-        for row in self.located.body() {
-            let cells = across.columns.iter().map(|(_, column)| grid.cell(row, *column).text);
-            let filler = cells.rev().take_while(|text| !text.is_empty() && is_placeholder(text));
-            let count = width - filler.count();
-            let is_full = !grid.cell(row, across.columns[width - 1].1).text.is_empty();
-            let is_next_step = counts.last() == Some(&(count + 1));
-            if !is_full || (count < width && !is_next_step) {
-                return None;
-            }
-            counts.push(count);
-        }
-        // One short row could be a true zero.
-        counts.iter().any(|count| count + 2 <= width).then_some(counts)
-    }
-
-    fn unvalued_notice(&self, counts: &[usize]) -> Option<Problem> {
-        let LocatedTable { request, grid, header, .. } = *self.located;
-        let columns = header.across_columns();
-        let at = counts.iter().position(|&count| count < columns.len())?;
-        let row = header.first + at;
-        let column = columns[counts[at]].1;
-        let message = format!(
-            "past the last diagonal every cell is {} or the like, and none of those is read",
-            quoted(grid.cell(row, column).text)
-        );
-        (!request.is_published).then(|| Problem::new(message, "").at(grid.place(row, column)))
     }
 
     fn note_keys(&mut self, row: usize) {
@@ -242,7 +228,7 @@ impl<'a> RowReader<'a> {
         let is_aged = is_across || request.takes_triangle_keys();
         if let Some(age) = is_aged.then(|| keys::age(request, at, text)).flatten() {
             let year = request.key("year").and_then(|year| self.source(row, across, year));
-            let year = year.and_then(|year| super::triangle::year(year.typed.text));
+            let year = year.and_then(|year| super::triangle::period(year.typed.text));
             return keys::report(request, at, header.ages, age, year);
         }
         match keys::in_words(request, at, text) {

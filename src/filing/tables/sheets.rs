@@ -9,6 +9,7 @@ use crate::error::{Problem, quoted};
 use crate::filing::folded;
 use crate::filing::grids::grid::Grid;
 use crate::filing::grids::{delimited, workbook};
+use crate::filing::values::numbers::is_number;
 
 /// The keys of each row of `grid`, as typed, if it has a header with the table's main values.
 fn row_keys(request: &Request, grid: &Grid) -> Option<FxHashSet<String>> {
@@ -63,9 +64,11 @@ pub fn refuse_more(request: &Request, read: &Grid, other: &Grid) -> Result<(), P
     Err(Problem::new(message, remedy).at(&other.frame.name))
 }
 
-/// One notice that names every sheet in `unread`.
+/// One notice that names every sheet in `unread` that has a number. A sheet of notes needs none.
 pub fn unread_notice<'g>(unread: impl IntoIterator<Item = &'g Grid>) -> Option<Problem> {
-    let unread = Vec::from_iter(unread);
+    let has_number =
+        |grid: &&Grid| (0..grid.len()).any(|row| grid.filled(row).any(|(_, text)| is_number(text)));
+    let unread = Vec::from_iter(unread.into_iter().filter(has_number));
     let name =
         |grid: &&Grid| quoted(&grid.frame.sheet) + if grid.is_hidden { " (hidden)" } else { "" };
     let names = unread.iter().map(name).collect::<Vec<_>>().join(", ");
@@ -74,7 +77,7 @@ pub fn unread_notice<'g>(unread: impl IntoIterator<Item = &'g Grid>) -> Option<P
     } else {
         format!("the sheets {names} are not read")
     };
-    Some(Problem::new(message, "").at(&unread.first()?.frame.file))
+    Some(Problem::new(message, "check that the table is on the sheet that is read, and name that sheet or remove the others").at(&unread.first()?.frame.file))
 }
 
 /// Takes from `sheets` the one that holds the table.

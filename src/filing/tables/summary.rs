@@ -1,5 +1,6 @@
 //! What was read from where, for a person to check.
 
+use super::account::Account;
 use super::keys;
 use super::units::Conversion;
 use super::unread::LocatedTable;
@@ -22,6 +23,7 @@ pub(crate) struct TableRead {
     pub ends: Option<[String; 2]>,
     /// In the file's order.
     pub columns: Vec<ColumnRead>,
+    pub account: Account,
 }
 
 /// One column of a table's file.
@@ -36,11 +38,15 @@ pub(crate) struct ColumnRead {
 }
 
 impl TableRead {
-    pub(super) fn of(located: &LocatedTable<'_>, conversions: &[Conversion]) -> Self {
+    pub(super) fn of(
+        located: &LocatedTable<'_>,
+        conversions: &[Conversion],
+        account: Account,
+    ) -> Self {
         let LocatedTable { request, grid, header, .. } = *located;
         let body = located.body();
         let frame = &grid.frame;
-        let ends = (!body.is_empty()).then(|| [body.start, body.end - 1]);
+        let ends = body.clone().next().zip(body.clone().next_back()).map(<[usize; 2]>::from);
         let read = header.read(request);
         let headed = header.headings.iter().map(|heading| heading.column);
         let mut columns: Vec<_> = headed.chain(read.iter().map(|(column, ..)| *column)).collect();
@@ -76,7 +82,8 @@ impl TableRead {
             range: request.range.map(|range| frame.area(range).to_string()).unwrap_or_default(),
             is_published: request.is_published,
             header_line: has_header_line.then(|| frame.editor_line(grid.line(header.row))),
-            rows: body.len(),
+            rows: body.count(),
+            account,
             ends: ends.map(|rows| rows.map(|row| frame.line_name(grid.line(row)))),
             columns: columns.into_iter().map(column).collect(),
         }

@@ -68,6 +68,36 @@ pub fn year(text: &str) -> Option<i32> {
     year.or_else(dated).filter(|year| YEARS.contains(year))
 }
 
+/// The year that a period is known by. As [`year`], or else the first of `2021-22`, or the last of `2021 & Prior`.
+pub fn period(text: &str) -> Option<i32> {
+    if let Some(year) = year(text) {
+        return Some(year);
+    }
+    let digits = text.find(|c: char| c.is_ascii_digit())?;
+    let (first, rest) = text.split_at_checked(digits + 4)?;
+    let first = year(first.trim_start_matches(['<', '=', '≤', ' ']))
+        .filter(|_| !first.starts_with("< ") && !first[..digits].ends_with('<'))?;
+    let rest = rest.trim().to_lowercase();
+    let is_span = rest.strip_prefix(['-', '/', '\u{2013}']).map(str::trim).is_some_and(|next| {
+        next == (first + 1).to_string() || next == format!("{:02}", (first + 1) % 100)
+    });
+    let words = Vec::from_iter(
+        rest.split(|c: char| !c.is_alphanumeric()).filter(|word| !["", "and", "or"].contains(word)),
+    );
+    let is_all_before =
+        matches!(words[..], ["prior" | "earlier" | "before"] | ["prior" | "earlier", "years"]);
+    (is_span || is_all_before || rest.is_empty()).then_some(first)
+}
+
+/// How far each of `origins` is from the first, if they count up from 0 or 1. One may be repeated, as in a list.
+pub fn counts<'t>(origins: impl Iterator<Item = &'t str>) -> Option<Vec<i32>> {
+    let numbers: Vec<i32> = origins
+        .map(|text| text.parse().ok().filter(|number| (0..200).contains(number)))
+        .collect::<Option<_>>()?;
+    let first = numbers.iter().min().filter(|&&first| first <= 1)?;
+    Some(numbers.iter().map(|number| number - first).collect())
+}
+
 /// Whether a year is written as `AY2020`.
 pub fn says_accident(year: &str) -> bool {
     year.get(..2).is_some_and(|kind| kind.eq_ignore_ascii_case("ay"))
@@ -99,7 +129,7 @@ pub fn reports_headed(grid: &Grid, row: usize) -> usize {
         numbers.filter(|numbers| counts_up(numbers)).map(|numbers| numbers.len())
     };
     headed(|text| age(text).or_else(|| link(text)).map(|age| age.number))
-        .or_else(|| headed(year))
+        .or_else(|| headed(period))
         .unwrap_or(0)
 }
 
@@ -182,18 +212,6 @@ impl Ages {
             _ => None,
         }
     }
-
-    pub fn notice(self) -> Option<Problem> {
-        let taken = match self {
-            Self::Reports => return None,
-            Self::FromZero => "development years 0, 1 and so on are".into(),
-            Self::Months { first } => {
-                format!("ages of {first}, {} and so on are taken as months, and", first + 12)
-            }
-            Self::Valuations => "each year's own valuation and those after it are".into(),
-        };
-        Some(Problem::new(format!("{taken} read as reports 1, 2 and so on"), ""))
-    }
 }
 
 fn less_than_yearly(ages: &[i32]) -> Option<Unusable> {
@@ -259,6 +277,28 @@ mod tests {
         assert_eq!(ages(&[363, 375, 389]), Err(389));
         assert_eq!(ages(&[11, 24, 36, 48]), Err(11));
         assert_eq!(ages(&[3, 6, 9, 12]), Err(6));
+    }
+
+    #[test]
+    fn a_period_is_known_by_one_year() {
+        for text in [
+            "2021",
+            "2021-22",
+            "2021/2022",
+            "2021 \u{2013} 22",
+            "PY 2021-22",
+            "2021 & Prior",
+            "2021 and earlier",
+            "<=2021",
+        ] {
+            assert_eq!(period(text), Some(2021), "{text}");
+        }
+        assert_eq!(period("1999-00"), Some(1999));
+        for text in
+            ["2021-23", "2021-06", "2021Q1", "Prior to 2021", "<2021", "2021 & later", "20210"]
+        {
+            assert_eq!(period(text), None, "{text}");
+        }
     }
 
     #[test]

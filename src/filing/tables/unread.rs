@@ -1,18 +1,19 @@
-//! Notices of unread cells. Each cell is read into the table, or is known to be harmless,
-//! or is named in a notice. This is the one place that decides which.
+//! A table that has been found in its grid, and the notices of words and columns that it may be read wrongly without.
+//! Numbers that are left out have their notices in its account.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::footer::Footer;
 use super::header::Header;
+use super::headings::Heading;
 use super::request::{Caption, KeySource, Request};
-use super::{triangle, words};
+use super::words;
 use crate::calc::Style;
 use crate::error::{Problem, quoted, quoted_whole, some_of};
+use crate::filing::folded;
 use crate::filing::grids::grid::Grid;
+use crate::filing::grids::reference::Position;
 use crate::filing::grids::style::CellStyle;
-use crate::filing::values::cell::FOOTNOTE_SIGNS;
 use crate::filing::values::numbers;
 use crate::filing::values::scale::Scale;
 
@@ -38,8 +39,8 @@ fn is_within(ranges: &[Range<u32>], at: u32) -> bool {
 
 impl<'a> LocatedTable<'a> {
     /// The rows of data.
-    pub fn body(&self) -> Range<usize> {
-        self.header.first..self.footer.end
+    pub fn body(&self) -> impl DoubleEndedIterator<Item = usize> + Clone + use<'a> {
+        self.footer.rows()
     }
 
     /// The measure of `row`, or of one of its cells if the measure runs across. Empty in a table that has none.
@@ -59,6 +60,29 @@ impl<'a> LocatedTable<'a> {
         let cells: Vec<_> = self.grid.filled(row).filter(|(column, _)| keep(*column)).collect();
         let text = cells.iter().map(|(_, text)| *text).collect::<Vec<_>>().join(" ");
         Some(Caption { text, place: self.grid.place(row, cells.first()?.0) })
+    }
+
+    /// Whether a cell above the header's last row is part of the heading of a column that is read.
+    pub fn heads_column(&self, row: usize, column: usize) -> bool {
+        let is_own =
+            self.header.heading(column).is_some_and(|heading| heading.upper_rows.contains(&row));
+        // In an export, the row above holds each column's label.
+        let is_label = self.header.marks.is_some() && row + 1 == self.header.row;
+        is_label || (is_own && self.header.is_read(column))
+    }
+
+    /// Whether the user's `columns`, `keys` or `total` say that `column` is not wanted.
+    pub fn is_left_alone(&self, column: usize) -> bool {
+        let Self { request, header, .. } = *self;
+        // A row that is picked out of a sheet begins with its label, and given keys replace the sheet's own.
+        let has_keys = header.columns.iter().take(request.keys.len()).any(Option::is_some);
+        let has_labels = !has_keys || request.keys.iter().any(KeySource::is_series);
+        let is_said_total = |heading: &Heading| {
+            request.totals.iter().any(|name| folded(name) == folded(&heading.last.text))
+        };
+        !request.columns.is_empty()
+            || (!request.totals.is_empty() && header.heading(column).is_some_and(is_said_total))
+            || (has_labels && request.range.is_some_and(|range| range.left == column))
     }
 
     /// What stands above the header, apart from words that head a column.
@@ -109,50 +133,44 @@ impl<'a> LocatedTable<'a> {
         self.titles().into_iter().chain(self.footnotes()).chain(others).collect()
     }
 
-    /// One notice for each kind of thing that was not read, or was read with a doubt.
+    /// One notice for each kind of thing that was read with a doubt.
     pub fn notices(&self) -> Vec<Problem> {
         let notices = [
-            self.unread_titles(),
+            self.telling_titles(),
             self.loose_matches(),
             self.layout(),
             self.absent_key(),
-            self.unread_columns(),
             self.unseen(),
             self.number_formats(),
-            self.footnote_signs(),
-            self.unread_footnotes(),
+            self.row_like_footnotes(),
         ];
         self.grid.remarks.iter().cloned().chain(notices.into_iter().flatten()).collect()
     }
 
-    fn unread_titles(&self) -> Option<Problem> {
-        let is_figures =
-            |text: &str| text.split(' ').all(numbers::is_number) && triangle::year(text).is_none();
+    /// Titles need no notice, unless a word in them can change what the table means.
+    fn telling_titles(&self) -> Option<Problem> {
+        let spec = &self.request.spec;
         // Whoever names the columns of a range has seen what heads them.
         if self.request.range.is_some() && !self.request.columns.is_empty() {
             return None;
         }
+        let is_said =
+            |word: &String| word == "incremental" && self.request.is_incremental.is_some();
+        let telling =
+            |title: &Caption| words::telling_word(spec, &title.text).filter(|word| !is_said(word));
         let mut titles = self.titles();
-        titles.retain(|title| {
-            !words::is_harmless(&self.request.spec, &title.text) || is_figures(&title.text)
-        });
-        titles.extend(
-            self.sheet_name()
-                .filter(|name| words::qualifier(&self.request.spec, &name.text).is_some()),
-        );
-        let qualifier =
-            titles.iter().find_map(|title| words::qualifier(&self.request.spec, &title.text));
-        let remedy = match qualifier.as_deref() {
-            Some("incremental") => "if the amounts are not cumulative, put `incremental = true` under [development.<measure>]".into(),
-            Some(word) => format!("`{word}` can change what a table means: check that this one holds `{}`", self.request.spec.name),
-            None => String::new(),
+        titles.extend(self.sheet_name());
+        titles.retain(|title| telling(title).is_some());
+        let remedy = match telling(titles.first()?)?.as_str() {
+            "incremental" if self.request.is_triangles() => "if the amounts are not cumulative, put `incremental = true` under [development.<measure>]".into(),
+            word => format!("`{word}` can change what a table means: check that this one holds `{}`", spec.name),
         };
         let texts: Vec<_> = titles.iter().map(|title| quoted_whole(&title.text)).collect();
         let message = format!(
             "the table is read without regard to {}",
             listed("the title", "the titles", &texts)
         );
-        Some(Problem::new(message, remedy).at(&titles.first()?.place))
+        Some(Problem::new(message, remedy).at(&titles[0].place))
     }
 
     fn loose_matches(&self) -> Option<Problem> {
@@ -196,55 +214,52 @@ impl<'a> LocatedTable<'a> {
         Some(Problem::new(message, remedy).at(self.grid.place(self.header.row, other.column)))
     }
 
-    fn unread_columns(&self) -> Option<Problem> {
+    /// The columns that have a header or a number, and that the user has not said to leave out.
+    /// Each of `extra` comes with its first number.
+    pub fn unread_columns(
+        &self,
+        extra: impl Iterator<Item = (usize, Option<Position>)>,
+    ) -> Option<Problem> {
         let Self { request, grid, header, .. } = *self;
-        if !request.columns.is_empty() {
-            return None;
+        let mut named = Vec::new();
+        let mut bare = Vec::new();
+        for (column, first_number) in extra {
+            match header.heading(column) {
+                Some(heading) => named.push((column, quoted(&heading.whole.text))),
+                None => bare.extend(first_number),
+            }
         }
-        let mut is_filled = [false; crate::filing::limits::COLUMNS];
-        self.body()
-            .chain(self.footer.total)
-            .flat_map(|row| grid.filled(row))
-            .for_each(|(column, _)| is_filled[column] = true);
-        // A row that is picked out of a sheet begins with its label, and given keys replace the sheet's own.
-        let has_keys = header.columns.iter().take(request.keys.len()).any(Option::is_some);
-        let has_labels = !has_keys || request.keys.iter().any(KeySource::is_series);
-        let labels = if has_labels { request.range.map(|range| range.left) } else { None };
-        let named = header.unread().filter(|heading| {
-            Some(heading.column) != labels
-                && (!heading.last.text.is_empty() || is_filled[heading.column])
-        });
-        let named: Vec<_> =
-            named.map(|heading| (heading.column, quoted(&heading.whole.text))).collect();
-        let is_bare = |&column: &usize| {
-            is_filled[column]
-                && !header.is_read(column)
-                && header.heading(column).is_none()
-                && Some(column) != labels
-        };
-        let bare: Vec<_> = (0..is_filled.len()).filter(is_bare).collect();
-
+        named.sort();
         let texts: Vec<_> = named.iter().map(|(_, text)| text.clone()).collect();
         let verb = if texts.len() == 1 { "is" } else { "are" };
         let extra = (!texts.is_empty()).then(|| {
             format!("{} {verb} not read", listed("the extra column", "the extra columns", &texts))
         });
-        let first_cell = |&column: &usize| {
-            let row = self
-                .body()
-                .find(|&row| !grid.cell(row, column).text.is_empty())
-                .unwrap_or(self.footer.end);
-            let line = grid.frame.line_name(grid.line(row.min(grid.len() - 1)));
-            format!("{} from {line}", grid.frame.column_name(column))
+        let first_cell = |cell: &Position| {
+            format!(
+                "{} from {}",
+                grid.frame.column_name(cell.column),
+                grid.frame.line_name(cell.line)
+            )
         };
         let cells: Vec<_> = bare.iter().map(first_cell).collect();
         let unlabelled = (!cells.is_empty())
             .then(|| format!("columns with data and no header are not read: {}", cells.join(", ")));
-        let first = named.iter().map(|(column, _)| column).chain(&bare).min()?;
+        let first = named
+            .iter()
+            .map(|(column, _)| column)
+            .chain(bare.iter().map(|cell| &cell.column))
+            .min()?;
         let message = [extra, unlabelled].into_iter().flatten().collect::<Vec<_>>().join("; ");
         let (place, remedy) = match header.disqualified(request, grid, |_| true) {
             Some((place, reason)) => (place, reason),
-            None => (grid.place(header.row, *first), String::new()),
+            None => (
+                grid.place(header.row, *first),
+                format!(
+                    "if one belongs in the table, head it with that column's name; if not, remove it, or {}",
+                    request.syntax.choosing_columns()
+                ),
+            ),
         };
         Some(Problem::new(message, remedy).at(place))
     }
@@ -326,35 +341,35 @@ impl<'a> LocatedTable<'a> {
         })
     }
 
-    fn footnote_signs(&self) -> Option<Problem> {
-        let mut codes = self.header.read(self.request);
-        codes.retain(|(.., field)| field.unit.style == Style::Code);
-        let cells =
-            self.body().flat_map(|row| codes.iter().map(move |(column, ..)| (row, *column)));
-        let signed: Vec<_> = cells
-            .filter(|&(row, column)| self.grid.cell(row, column).text.ends_with(FOOTNOTE_SIGNS))
-            .collect();
-        let texts: BTreeSet<_> =
-            signed.iter().map(|&(row, column)| quoted(self.grid.cell(row, column).text)).collect();
-        let message = format!(
-            "a footnote sign is no part of a class code, and is dropped from {}",
-            some_of(&Vec::from_iter(texts))
-        );
-        signed
-            .first()
-            .map(|&(row, column)| Problem::new(message, "").at(self.grid.place(row, column)))
-    }
-
-    fn unread_footnotes(&self) -> Option<Problem> {
-        let footnotes = self.footnotes();
+    /// Prose under a table needs no notice. But a row that has lost its values, or its delimiters, can pass for it.
+    fn row_like_footnotes(&self) -> Option<Problem> {
+        let grid = self.grid;
+        let is_row_like = |&row: &usize| {
+            let mut cells = grid.filled(row);
+            let (Some((_, text)), None) = (cells.next(), cells.next()) else { return false };
+            let words =
+                Vec::from_iter(text.split([' ', '\t', ';', '|']).filter(|word| !word.is_empty()));
+            let figures = words.iter().filter(|word| numbers::is_number(word)).count();
+            let adjoins =
+                row == self.footer.end && row > 0 && grid.line(row) == grid.line(row - 1) + 1;
+            let is_phrase = words.len() <= 4
+                && text.starts_with(char::is_alphanumeric)
+                && !text.contains([':', '.']);
+            (adjoins && is_phrase) || (figures > 1 && figures * 2 >= words.len())
+        };
+        let rows = (self.footer.end..grid.len()).filter(|&row| self.footer.total != Some(row));
+        let footnotes =
+            Vec::from_iter(rows.filter(is_row_like).filter_map(|row| self.caption(row, |_| true)));
         let texts: Vec<_> = footnotes.iter().map(|footnote| quoted_whole(&footnote.text)).collect();
         let verbs = if texts.len() == 1 {
             "is taken for a footnote, and is"
         } else {
             "are taken for footnotes, and are"
         };
+        let remedy =
+            "if it is a row, give each of its values a cell; if not, leave an empty line above it";
         Some(
-            Problem::new(format!("{} {verbs} not read", some_of(&texts)), "")
+            Problem::new(format!("{} {verbs} not read", some_of(&texts)), remedy)
                 .at(&footnotes.first()?.place),
         )
     }

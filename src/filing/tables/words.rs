@@ -1,5 +1,4 @@
-//! What the words of a title or a header mean. A word is a column's name, or changes the meaning,
-//! or is known to be harmless. Any other is quoted in a notice.
+//! What the words of a title or a header mean. A word is a column's name, or changes the meaning, or is passed over.
 
 use super::request::Request;
 use crate::calc::{Field, Kind, Spec, Style};
@@ -16,15 +15,6 @@ const QUALIFIERS: &str = "prior previous prev expiring expired expiry old last f
 
 /// Words that cast doubt on a whole table. Alone above a column they are a stamp, and no part of its name.
 const STAMPS: &str = "draft void test sample";
-
-/// Words that say nothing of what a table's figures are.
-const HARMLESS: &str = "a an and as at by for from in of on or per the to with all each \
-    delaware dcrb bureau rating compensation workers worker s insurance inc state filing no number exhibit table page \
-    schedule values value data prepared effective date dated new renewal business policies policy \
-    advisory approved assigned risk residual voluntary market manual rate rates loss losses cost costs expected \
-    experience plan class classes classification code codes payroll dollars usd cumulative \
-    year years report reports development age ages months month lag period evaluation triangle paid incurred \
-    january february march april may june july august september october november december";
 
 /// More words than this are a sentence or a title, and not part of a column's name.
 const MOST_HEADER_WORDS: usize = 5;
@@ -81,30 +71,27 @@ fn is_word_of_table(spec: &Spec, word: &str) -> bool {
         || spec.keys.iter().chain(spec.inputs()).any(|field| is_word_of(field, word))
 }
 
-/// The first word of a title that could change what the table `spec` means.
-pub fn qualifier(spec: &Spec, title: &str) -> Option<String> {
-    words(title).into_iter().find(|word| is_qualifier(word) && !is_word_of_table(spec, word))
-}
-
-/// Whether every word of a title is the table's own, a number, or known to be harmless.
-pub fn is_harmless(spec: &Spec, title: &str) -> bool {
+/// The first words of a title that could change what the table `spec` means.
+pub fn telling_word(spec: &Spec, title: &str) -> Option<String> {
     let scale = Scale::stated_in(title);
-    let is_known = |word: &String| match Scale::parse(word) {
-        // A scale that is stated is dealt with. One that is only mentioned must be looked at.
-        Some(named) if word.len() > 4 && named != Scale::Units => Some(named) == scale,
-        Some(_) => true,
-        None => {
-            word.bytes().all(|byte| byte.is_ascii_digit())
-                || is_among(HARMLESS, word)
-                || is_word_of_table(spec, word)
-        }
-    };
     let words = words(title);
+    // A scale that is stated is dealt with. One that is only mentioned must be looked at.
+    let is_mentioned_scale = |word: &str| {
+        word.len() > 4
+            && Scale::parse(word).is_some_and(|named| named != Scale::Units && Some(named) != scale)
+    };
+    let is_telling = |word: &&String| {
+        is_mentioned_scale(word) || (is_qualifier(word) && !is_word_of_table(spec, word))
+    };
     // A rate is for $100 of payroll, so "per $1,000" is no mere number.
     let is_other_base = |pair: &[String]| {
         pair[0] == "per" && pair[1] != "100" && pair[1].starts_with(|c: char| c.is_ascii_digit())
     };
-    words.iter().all(is_known) && !words.windows(2).any(is_other_base)
+    words
+        .iter()
+        .find(is_telling)
+        .cloned()
+        .or_else(|| words.windows(2).any(is_other_base).then(|| "per".into()))
 }
 
 /// The word of `text` that makes a figure something other than `field`: a qualifier, or a unit that it cannot have.

@@ -93,7 +93,7 @@ pub fn read(field: &Field, cell: Typed<'_>, mark: Mark) -> Result<Value, Problem
             "no" | "n" | "false" | "0" => Ok(Value::Flag(false)),
             _ => Err(refuse("is not yes or no", "write yes or no")),
         },
-        Kind::Date => match read_date(text) {
+        Kind::Date => match read_date(cell.style.date.as_deref().unwrap_or(text)) {
             Some(date)
                 if mark == Mark::Comma
                     && text.contains('/')

@@ -62,6 +62,13 @@ impl Word<'_> {
         clause.all(|word| is_among(FILLERS, word))
     }
 
+    /// Whether it stands in brackets at the head of a sentence, as the letter of a footnote does.
+    fn marks_footnote(&self) -> bool {
+        let opens_clause =
+            matches!(self.before, [_]) || matches!(self.before, [.., before, _] if before == ",");
+        opens_clause && self.after.iter().any(|word| !is_among(FILLERS, word))
+    }
+
     /// Whether it counts something else, as in "thousands of employers".
     fn counts_things(&self) -> bool {
         let is_money = |word: &String| CURRENCIES.contains(&word.as_str()) || word == "payroll";
@@ -91,9 +98,15 @@ impl Word<'_> {
             && (self.ends_clause() || (self.before.is_empty() && scale == Scale::Percent));
         match self.text {
             // These could be a letter or an amount.
-            "k" | "mm" => (follows_in && self.ends_clause()) || follows_currency || is_bracketed,
+            "k" | "mm" => {
+                (follows_in && self.ends_clause())
+                    || follows_currency
+                    || (is_bracketed && !self.marks_footnote())
+            }
             "m" => (follows_in && self.ends_clause()) || follows_currency,
-            "1000" | "1000000" => (follows_in && self.ends_clause()) || is_bracketed,
+            "1000" | "1000000" => {
+                (follows_in && self.ends_clause()) || (is_bracketed && !self.marks_footnote())
+            }
             "100" => follows_in && self.ends_clause(),
             // Nothing else is written so.
             "000" | "000s" | "00s" | "1000s" | "100s" | "000000" | "000000s" | "kusd" => true,
@@ -187,6 +200,8 @@ mod tests {
             "Claims per million of expected losses",
             "A 5% reduction",
             "Exhibit K",
+            "(k) Per person.",
+            "Notes: (k) Per aircraft seat",
             "Rates in dollars and cents",
             "Minimum premiums are rounded to the nearest hundred.",
             "Effective Date (MM/DD/YYYY)",

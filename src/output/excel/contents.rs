@@ -84,7 +84,7 @@ pub(super) fn contents(filing: &Filing, places: &Places) -> Result<Worksheet> {
         [vec!["sheet", "title", "rows", "mark"]],
         &heading_format(),
     )?;
-    for (_, table) in filing.book.used_tables().filter(|&(at, _)| places.sheet_of(at) == at) {
+    for (_, table) in places.tables(&filing.book) {
         let marks = table.marks();
         sheet.write_url(
             row,

@@ -14,7 +14,7 @@ use super::{
     TEXT_RESULT, finish, heading_format, list_sheet, number_format, printing, serial, write_value,
     write_words,
 };
-use super::{charts, triangles};
+use super::{charts, limits, triangles};
 use crate::audit::{Figure, Filing};
 use crate::calc::{Cell, CellSource, Graph, Kind, Marks, Table, Value};
 use crate::error::{Error, Result};
@@ -23,9 +23,6 @@ use crate::output::views::charts::plots;
 use crate::parallel;
 use crate::screen::Shown;
 
-/// Excel's limits.
-const MOST_ROWS: usize = 1_048_576;
-const DEEPEST_FUNCTION: usize = 64;
 /// A table with more rows goes through a temporary file, and is never held whole as a sheet.
 const LONG_TABLE: usize = 2_000;
 
@@ -34,23 +31,6 @@ pub(super) const MARK: [&str; 2] = ["Rests on", "mark"];
 const MARK_WIDTH: usize = 20;
 /// What stands in place of the keys of a total row.
 pub(super) const TOTAL: &str = "Total";
-
-/// How deep the functions of an Excel formula are nested.
-fn nesting(formula: &str) -> usize {
-    let mut open = Vec::new();
-    let mut deepest = 0;
-    for pair in formula.as_bytes().windows(2) {
-        match pair {
-            [before, b'('] => {
-                open.push(open.last().unwrap_or(&0) + usize::from(before.is_ascii_uppercase()))
-            }
-            [_, b')'] => _ = open.pop(),
-            _ => {}
-        }
-        deepest = deepest.max(*open.last().unwrap_or(&0));
-    }
-    deepest
-}
 
 /// `result` as it is stored beside its formula.
 fn stored_result(result: &Value) -> String {
@@ -70,14 +50,7 @@ pub(super) struct Sheets<'a> {
 
 pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
     let book = &overview.filing.book;
-    if let Some(table) = book.tables.iter().find(|table| table.len() + HEADER_ROWS > MOST_ROWS) {
-        let message = format!(
-            "`{}` has {} rows, which is more than an Excel sheet holds",
-            table.name,
-            table.len()
-        );
-        return Err(Error::new(message, "export it as CSV, or record its losses summed by class"));
-    }
+    limits::check(book)?;
     let sheets = Sheets::of(overview.filing)?;
     let mut workbook = Workbook::new();
     workbook.push_worksheet(contents(overview.filing, &sheets.places)?);
@@ -86,13 +59,12 @@ pub(crate) fn filing_workbook(overview: &Overview<'_>) -> Result<Vec<u8>> {
             (table.len() > LONG_TABLE).then(|| workbook.new_worksheet_with_constant_memory().ok());
         (at, streamed.flatten())
     };
-    let filled = parallel::map(
-        book.used_tables().filter(|&(at, _)| sheets.places.sheet_of(at) == at).map(blank),
-        |(at, blank)| match &book.tables[at] {
+    let filled = parallel::map(sheets.places.tables(book).map(blank), |(at, blank)| {
+        match &book.tables[at] {
             table if table.keys == 0 => sheets.section(at, table),
             table => sheets.table(at, table, blank.unwrap_or_default()),
-        },
-    );
+        }
+    });
     filled.into_iter().try_for_each(|sheet| sheet.map(|sheet| workbook.push_worksheet(sheet)))?;
     if let Some(sheet) = sheets.mirror((triangles::SHEET, "Triangles"), &triangles::layout(book))? {
         workbook.push_worksheet(sheet);
@@ -252,9 +224,9 @@ impl<'a> Sheets<'a> {
 
         let mut writer = self.writer(cell, table);
         let text = writer.write(bound).text;
-        if writer.is_too_long || nesting(&text) > DEEPEST_FUNCTION {
+        if writer.is_too_long || !limits::fits(&text) {
             let message = format!(
-                "the formula of {} is longer or deeper than Excel allows",
+                "the formula of {} is longer or deeper than Excel allows, or has more arguments",
                 self.graph.book.address(cell)
             );
             return Err(Error::new(

@@ -8,6 +8,7 @@ mod diff;
 mod edits;
 mod filing;
 mod formula;
+mod limits;
 mod liveness;
 mod mirror;
 mod operands;
@@ -24,6 +25,7 @@ use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 
 use crate::calc::{Marks, Number, Style, Unit, Value};
 use crate::error::{Error, Result};
+use crate::filing::EPOCH;
 
 impl From<XlsxError> for Error {
     fn from(cause: XlsxError) -> Self {
@@ -76,9 +78,6 @@ fn number_format(unit: Unit) -> String {
         _ => digits(unit.places),
     }
 }
-
-/// The day whose serial number is 0.
-const EPOCH: jiff::civil::Date = jiff::civil::date(1899, 12, 30);
 
 /// A number or date as Excel counts it.
 fn serial(value: &Value) -> Option<Number> {

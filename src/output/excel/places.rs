@@ -3,7 +3,7 @@
 use rust_xlsxwriter::utility::column_number_to_name;
 use rustc_hash::FxHashMap;
 
-use crate::calc::{Aggregate, Cell, Graph, Number, Table};
+use crate::calc::{Aggregate, Book, Cell, Graph, Number, Table};
 
 /// Rows above a table's first: labels, then names.
 pub(super) const HEADER_ROWS: usize = 2;
@@ -54,6 +54,11 @@ fn sorting_columns(graph: &Graph<'_>) -> Vec<Vec<usize>> {
     spanned.into_iter().map(heaviest).collect()
 }
 
+/// A record keeps a table of keys alone only if a formula reads it, and that formula needs its cells.
+fn has_values_or_keys(table: &Table) -> bool {
+    table.is_used() || (table.keys > 0 && table.len() > 0)
+}
+
 impl Sheet {
     /// Keys and used columns take a sheet's columns in order, or a section's rows.
     fn of(table: &Table, sorted_by: &[usize], is_looked_up: bool) -> Self {
@@ -69,7 +74,7 @@ impl Sheet {
         let mut lines = vec![0; table.len()];
         rows.sort_by(|&a, &b| values(a).cmp(values(b)));
         rows.iter().enumerate().for_each(|(line, &row)| lines[row] = line);
-        let name = table.is_used().then(|| format!("'{}'!", table.name));
+        let name = has_values_or_keys(table).then(|| format!("'{}'!", table.name));
         let columns = table.columns.iter().enumerate();
         Self { name, is_section, beneath: None, columns: columns.map(place).collect(), rows, lines }
     }
@@ -112,6 +117,14 @@ impl Places {
             }
         }
         Self(sheets)
+    }
+
+    /// The tables that have a sheet of their own, each with its position.
+    pub fn tables<'b>(&self, book: &'b Book) -> impl Iterator<Item = (usize, &'b Table)> {
+        book.tables
+            .iter()
+            .enumerate()
+            .filter(|&(at, table)| has_values_or_keys(table) && self.sheet_of(at) == at)
     }
 
     /// The table on whose sheet `table` stands, which is itself unless it is a total row.

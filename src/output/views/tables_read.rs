@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::counted;
-use crate::filing::TableRead;
+use crate::filing::{Account, TableRead};
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
 use crate::screen::Shown;
@@ -15,6 +15,38 @@ impl TablesRead {
     fn tables(&self) -> impl Iterator<Item = (&str, &TableRead)> {
         self.0.iter().flat_map(|(id, tables)| tables.iter().map(move |table| (id.as_str(), table)))
     }
+}
+
+/// A table with a subtotal for each of many groups would otherwise fill the screen.
+const MOST_GROUPS_SHOWN: usize = 20;
+
+fn add_account(screen: &mut Screen, account: &Account) {
+    let left_out: usize = account.left_out.iter().map(|group| group.cells).sum();
+    screen.text(format!(
+        "{} read, {} in the header, and {} left out",
+        counted(account.read, "cell", "cells"),
+        account.headers,
+        if left_out == 0 { "none".into() } else { left_out.to_string() }
+    ));
+    if left_out == 0 {
+        return;
+    }
+    let mut rows = Vec::<Vec<Shown>>::new();
+    for group in account.left_out.iter().take(MOST_GROUPS_SHOWN) {
+        let cells = [group.range.to_string(), group.cells.to_string(), group.reason.words().into()];
+        rows.push(cells.map(Shown::from).into());
+    }
+    screen.grid(&["left out", "cells", "why"], rows);
+    if account.left_out.len() > MOST_GROUPS_SHOWN {
+        screen.text(format!("--format json lists all {} groups.", account.left_out.len()));
+    }
+}
+
+/// Such as `A1 (a title); A9:C9 (a total)`.
+fn left_out(account: &Account) -> String {
+    let groups =
+        account.left_out.iter().map(|group| format!("{} ({})", group.range, group.reason.words()));
+    Vec::from_iter(groups).join("; ")
 }
 
 impl View for TablesRead {
@@ -51,6 +83,7 @@ impl View for TablesRead {
                     .into()
             });
             screen.grid(&["header", "read as", &first, &last, ""], rows);
+            add_account(&mut screen, &read.account);
         }
         screen.text("This is a dry run, so nothing was stored.");
         screen
@@ -58,6 +91,7 @@ impl View for TablesRead {
 
     fn records(&self) -> Records {
         let rows = self.tables().flat_map(|(id, read)| {
+            let left_out = left_out(&read.account);
             read.columns.iter().map(move |column| {
                 let words = [id, &read.table, &read.file, &read.sheet].map(Datum::from);
                 let counts =
@@ -69,7 +103,12 @@ impl View for TablesRead {
                     &column.ends[0],
                     &column.ends[1],
                 ];
-                [&words[..], &counts, &texts.map(Datum::from), &[Datum::from(&read.range)]].concat()
+                let last = [
+                    Datum::from(&read.range),
+                    Datum::plain(read.account.read),
+                    Datum::from(&left_out),
+                ];
+                [&words[..], &counts, &texts.map(Datum::from), &last].concat()
             })
         });
         let columns = [
@@ -85,11 +124,24 @@ impl View for TablesRead {
             "first",
             "last",
             "range",
+            "cells_read",
+            "left_out",
         ];
         Records::new(&columns, rows)
     }
 
     fn json(&self) -> Json {
-        json!({ "columns": self.records().json() })
+        let mut accounts = Vec::new();
+        for (id, read) in self.tables() {
+            let Account { read: cells, headers, left_out } = &read.account;
+            let groups = left_out.iter().map(|group| {
+                json!({ "range": group.range.to_string(), "cells": group.cells, "reason": group.reason.words() })
+            });
+            accounts.push(json!({
+                "filing": id, "table": read.table, "file": read.file, "sheet": read.sheet,
+                "read": cells, "headers": headers, "left_out": Vec::from_iter(groups),
+            }));
+        }
+        json!({ "columns": self.records().json(), "accounts": accounts })
     }
 }

@@ -7,11 +7,10 @@ pub(super) fn outside_band(host: &dyn Host) -> Result<Vec<Problem>> {
     let outside = host.book().rows("rate_changes").filter(|row| row.has("outside_band"));
     let outside: Vec<_> =
         outside.map(|row| format!("{} ({})", row.key(), row.text("outside_band"))).collect();
-    let message = format!(
-        "classes that end outside their group's band: {}; `show --exhibit 30` lists them",
-        some_of(&outside)
-    );
-    Ok(Vec::from_iter((!outside.is_empty()).then(|| Problem::new(message, ""))))
+    let message = format!("classes that end outside their group's band: {}", some_of(&outside));
+    Ok(Vec::from_iter((!outside.is_empty()).then(|| {
+        Problem::new(message, "check that each is meant; `show --exhibit 30` lists them")
+    })))
 }
 
 pub(super) fn apart(host: &dyn Host) -> Result<Vec<Problem>> {

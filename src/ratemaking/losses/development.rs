@@ -90,7 +90,10 @@ pub(super) fn unusable_averages(host: &dyn Host) -> Result<Vec<Problem>> {
         "these reports have no usable link ratio, and take `without_ratios`: {}",
         some_of(&keys)
     );
-    Ok(Vec::from_iter((!keys.is_empty()).then(|| Problem::new(message, ""))))
+    Ok(Vec::from_iter(
+        (!keys.is_empty())
+            .then(|| Problem::new(message, "check that value, or select their factors")),
+    ))
 }
 
 fn refusal(book: &Book, row: Row<'_>) -> Problem {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::settings::{first_age, setting};
 use crate::error::some_of;
+use crate::filing::looks_incremental;
 use crate::ratemaking::prelude::*;
 
 /// The cells of one year, in order of report.
@@ -98,24 +99,13 @@ fn misplaced(book: &Book) -> Vec<Problem> {
     notices
 }
 
-/// Triangles that fall at every report, or by a third at most of them, as payments by year do.
+/// Triangles that fall from report to report, as payments by year do.
 fn falling(book: &Book) -> Option<Problem> {
     let cells: Vec<_> = book.rows("links").collect();
     let falls = |triangle: &&[Row<'_>]| {
-        let links = triangle.windows(2).filter(|pair| pair[0].get("year") == pair[1].get("year"));
-        let ratio = |pair: &[Row<'_>]| {
-            let from = pair[0].number("amount").filter(|&from| from > Number::ZERO)?;
-            pair[1].number("amount")?.over(from)
-        };
-        let links: Vec<_> = links.filter_map(ratio).collect();
-        let steep = links.iter().filter(|&&ratio| Some(ratio) < Number::parse("0.67")).count();
-        // Reserves and open claims run off.
-        let runs_off = triangle[0].text("measure").split('_').any(|word| {
-            ["open", "case", "reserve", "reserves", "outstanding", "unpaid", "ibnr"].contains(&word)
-        });
-        !runs_off
-            && links.len() > 1
-            && (links.iter().all(|&ratio| ratio < Number::ONE) || steep * 2 >= links.len())
+        let years = triangle.chunk_by(|a, b| a.get("year") == b.get("year"));
+        let amounts = years.map(|year| year.iter().map(|cell| cell.number("amount")).collect());
+        looks_incremental(triangle[0].text("measure"), amounts)
     };
     let triangles = cells.chunk_by(|a, b| a.get("measure") == b.get("measure")).filter(falls);
     let measures: Vec<_> =

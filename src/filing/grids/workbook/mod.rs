@@ -5,6 +5,7 @@ mod ods;
 mod ods_format;
 mod package;
 pub(crate) mod saved;
+mod shared_formulas;
 mod styles;
 mod xls;
 mod xlsx;
@@ -18,10 +19,12 @@ use rustc_hash::FxHashMap;
 
 use self::number_format::NumberFormat;
 use self::package::Package;
+use self::shared_formulas::XlsxFormulas;
 use self::styles::{ParsedStyle, SheetStyles};
+use super::declared::summed;
 use super::frame::Frame;
 use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
-use super::reference::Position;
+use super::reference::{Area, Position};
 use super::style::CellStyle;
 use super::text::UNCALCULATED;
 use crate::error::Problem;
@@ -148,7 +151,7 @@ impl Sheets<'_> {
         if let Some(styles) = styles {
             self.hide(styles.hidden_rows.iter().cloned(), styles.hidden_columns.iter().cloned());
         } else if let Some(grid) = self.grids.last_mut() {
-            let message = "only values are read from this kind of workbook, and not hidden rows, struck-out or raised text, or units in number formats";
+            let message = "only values are read from this kind of workbook, and not hidden rows, merges, struck-out or raised text, or units in number formats";
             grid.remarks.push(
                 Problem::new(message, "if it has any, save it as .xlsx").at(&grid.frame.name),
             );
@@ -181,14 +184,23 @@ impl Sheets<'_> {
             .and_then(|parsed_style| parsed_style.format.as_deref())
             .unwrap_or(&general);
         let plain = |text: String| (text, CellStyle::default());
+        let dated = |date: String| match (format.shows_year(), date.get(..4)) {
+            (true, Some(year)) => (
+                year.to_owned(),
+                CellStyle { date: Some(date.as_str().into()), ..CellStyle::default() },
+            ),
+            _ => plain(date),
+        };
         let (text, mut style) = match data {
             Data::Float(number) => format.show(*number),
             Data::Int(whole) => format.show(*whole as f64),
             Data::Empty if formula.is_some() => plain(UNCALCULATED.into()),
             Data::DateTime(moment) => {
                 let (year, month, day, ..) = moment.to_ymd_hms_milli();
-                plain(format!("{year:04}-{month:02}-{day:02}"))
+                dated(format!("{year:04}-{month:02}-{day:02}"))
             }
+            // Strict Open XML writes a date out, often with a time.
+            Data::DateTimeIso(text) => dated(text.split('T').next().unwrap_or_default().into()),
             Data::String(text) => match parsed_style {
                 Some(parsed_style) if !text.trim().is_empty() => {
                     plain(parsed_style.marked(text.replace("\r\n", "\n")))
@@ -203,6 +215,9 @@ impl Sheets<'_> {
         let grid =
             self.grids.last_mut().ok_or_else(|| unreadable("it has cells outside any sheet"))?;
         let position = Position { line: row.saturating_add(1), column: column as usize };
+        grid.declared.sums.extend(
+            formula.and_then(|formula| summed(formula, position)).map(|area| (position, area)),
+        );
         if self.detail == Detail::Working
             && let Some(formula) = formula
         {
@@ -210,6 +225,14 @@ impl Sheets<'_> {
             grid.formulas.insert(position, formula.into());
         }
         grid.push(&mut self.taken, position.line, position.column, cell)
+    }
+
+    /// Ends the latest sheet, in which each of `areas` is merged.
+    fn merge(&mut self, areas: &[Area]) -> Result<(), Problem> {
+        match self.grids.last_mut() {
+            Some(grid) => grid.merge(areas, &mut self.taken),
+            None => Ok(()),
+        }
     }
 
     fn define(&mut self, names: &[(String, String)]) {
@@ -226,25 +249,27 @@ impl Sheets<'_> {
         self.define(workbook.defined_names());
         for sheet in worksheets(workbook.sheets_metadata()) {
             let styles = shared.sheet(package, &sheet.name)?;
-            self.names.extend(shared.tables(package, &sheet.name)?);
+            let (names, totals): (Vec<_>, Vec<_>) =
+                shared.tables(package, &sheet.name)?.into_iter().unzip();
+            self.names.extend(names);
             self.start_with(&sheet, styles.as_ref())?;
-            self.grids
-                .last_mut()
-                .into_iter()
-                .for_each(|grid| grid.awaits_calculation = shared.awaits_calculation);
+            if let Some(grid) = self.grids.last_mut() {
+                grid.declared.calculation = shared.calculation;
+                grid.declared.totals_rows = totals.into_iter().flatten().collect();
+            }
+            let styles = styles.unwrap_or_default();
+            let mut formulas = XlsxFormulas::with_arrays(styles.arrays.clone());
             // Cell by cell, so that one stray cell far away does not make a huge rectangle.
             let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(unreadable)?;
-            while let Some(cell) = cells.next_cell_with_formula().map_err(unreadable)? {
-                let parsed_style = styles.as_ref().and_then(|styles| styles.get(cell.pos));
+            while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
+                let formula = formulas.text(cell.pos, cell.formula);
+                let parsed_style = styles.get(cell.pos);
                 self.push(
                     cell.pos,
-                    Source {
-                        data: &cell.value.into(),
-                        parsed_style,
-                        formula: cell.formula.as_deref(),
-                    },
+                    Source { data: &cell.value.into(), parsed_style, formula: formula.as_deref() },
                 )?;
             }
+            self.merge(&styles.merges)?;
         }
         Ok(())
     }
@@ -286,19 +311,21 @@ impl Sheets<'_> {
             let styles = styles.as_ref().map(|styles| &styles[at]);
             let range = workbook.worksheet_range(&sheet.name).map_err(unreadable)?;
             self.start_with(sheet, styles)?;
-            let formulas = match self.detail {
-                Detail::Working => workbook.worksheet_formula(&sheet.name).map_err(unreadable)?,
-                Detail::Values => calamine::Range::empty(),
-            };
+            let formulas = workbook.worksheet_formula(&sheet.name).map_err(unreadable)?;
+            let read =
+                |cell| formulas.get_value(cell).map(String::as_str).filter(|text| !text.is_empty());
+            let corrected =
+                styles.map(|styles| styles.shared_formulas.corrections(read)).unwrap_or_default();
             let (top, left) = range.start().unwrap_or_default();
             for (row, column, data) in range.used_cells() {
                 let cell = (top + row as u32, left + column as u32);
                 let parsed_style = styles.and_then(|styles| styles.get(cell));
-                let formula = formulas.get_value(cell).filter(|text| !text.is_empty());
-                self.push(
-                    cell,
-                    Source { data, parsed_style, formula: formula.map(String::as_str) },
-                )?;
+                let formula = corrected.get(&cell).map(String::as_str).or_else(|| read(cell));
+                self.push(cell, Source { data, parsed_style, formula })?;
+            }
+            if let Some((styles, grid)) = styles.zip(self.grids.last_mut()) {
+                grid.declared.calculation = styles.calculation;
+                self.merge(&styles.merges)?;
             }
         }
         Ok(())

@@ -32,6 +32,9 @@ struct Section {
     has_digits: bool,
     /// Whether a zero gets a digit, as it does under `0` and not under `#`.
     shows_zero: bool,
+    /// The digits that it shows before the point, with zeros in front if need be.
+    least_digits: usize,
+    has_separator: bool,
     /// `None` where the digits are not a plain decimal, as in General, `0.0E+00` and `# ?/?`.
     places: Option<i32>,
     percent_signs: i32,
@@ -63,7 +66,10 @@ impl Section {
                 '[' => section.add_bracket(&String::from_iter(code.take_while(|&c| c != ']'))),
                 '0' | '#' | '?' => section.add_digit(character, is_past_point),
                 '.' => is_past_point = true,
-                ',' if section.has_digits => section.thousands += 1,
+                ',' if section.has_digits => {
+                    section.thousands += 1;
+                    section.has_separator = true;
+                }
                 '%' => section.percent_signs += 1,
                 'E' | 'e' if section.has_digits && code.as_str().starts_with(['+', '-']) => {
                     code.next();
@@ -99,6 +105,7 @@ impl Section {
         self.within.push_str(&std::mem::take(&mut self.after));
         self.has_digits = true;
         self.shows_zero |= placeholder == '0';
+        self.least_digits += usize::from(placeholder == '0' && !is_past_point);
         self.thousands = 0;
         if is_past_point {
             self.places = self.places.map(|places| places + 1);
@@ -189,12 +196,33 @@ impl NumberFormat {
         Self { sections }
     }
 
+    /// Whether it shows a date as its year alone.
+    pub fn shows_year(&self) -> bool {
+        let is_year =
+            |section: &Section| ["yyyy", "yy"].contains(&section.words().to_lowercase().as_str());
+        self.sections.first().is_some_and(|first| !first.has_digits && is_year(first))
+    }
+
     /// Whether it can do no more to a number than round it.
     pub fn only_rounds(&self) -> bool {
         [1.0, -1.0, 0.0].into_iter().all(|number| {
             let (text, style) = self.show(number);
             text == digits(number) && style.literal.is_none() && style.shown_power == 0
         }) && self.sections.iter().all(|section| section.condition.is_none())
+    }
+
+    /// What a person would take `number` for, if that is not the number itself. A unit that the format adds is
+    /// part of it, so that it cannot be read as a plain number.
+    pub fn telling_text(&self, number: f64) -> Option<String> {
+        let (section, _) = self.section(number).filter(|(section, _)| section.has_digits)?;
+        let (text, style) = self.show(number);
+        match &style.literal {
+            Some(Literal::Disguise) => Some(format!("{text} (shown as another number)")),
+            Some(Literal::Words(words)) if style.shown_power == 0 => {
+                Some(format!("{text} {words}"))
+            }
+            _ => (section.percent_signs == 0 && text != digits(number)).then_some(text),
+        }
     }
 
     /// The section that shows `number`, and whether the spreadsheet adds a minus sign to it.
@@ -235,7 +263,15 @@ impl NumberFormat {
         let has_typed_percent = ["%", "pct", "percent"].contains(&words.to_lowercase().as_str());
         let is_percent = section.percent_signs > 0 || has_typed_percent;
         let shown = number * 100_f64.powi(section.percent_signs.min(1));
-        let text = digits(shown) + if is_percent { "%" } else { "" };
+        let mut text = digits(shown) + if is_percent { "%" } else { "" };
+        // A code such as 01960 keeps its zero only in its format.
+        if section.places == Some(0)
+            && !section.has_separator
+            && text.bytes().all(|byte| byte.is_ascii_digit())
+            && number > 0.0
+        {
+            text = format!("{text:0>0$}", section.least_digits.min(20));
+        }
         style.shown_power = 3 * section.thousands.min(4) as i8;
         style.places = section.places.map(|places| {
             places.min(20) as i8 + if is_percent { 2 } else { 0 } - style.shown_power
@@ -291,6 +327,8 @@ mod tests {
             ("0.0;@", -2.0, "-2", Some(1)),
             ("General", -2.5, "-2.5", None),
             ("@", 5.0, "5", None),
+            ("00000", 1960.0, "01960", Some(0)),
+            ("0,000", 5.0, "5", Some(0)),
         ] {
             let (shown, style) = show(code, number);
             assert_eq!(

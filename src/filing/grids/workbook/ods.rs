@@ -11,6 +11,7 @@ use super::styles::{Font, ParsedStyle};
 use super::{Detail, NamedRange, Sheets, Source};
 use crate::error::Problem;
 use crate::filing::grids::grid::passes_limit;
+use crate::filing::grids::reference::Area;
 use crate::filing::grids::text::is_spreadsheet_error;
 use crate::filing::limits;
 
@@ -84,7 +85,7 @@ impl Cell {
     fn new(tag: Tag<'_>, first: u32, style: Style) -> Self {
         let number = tag.get("value").and_then(|number| number.parse().ok()).map(Data::Float);
         let date =
-            || tag.get("date-value").map(|date| Data::String(date.chars().take(10).collect()));
+            || tag.get("date-value").map(|date| Data::DateTimeIso(date.chars().take(10).collect()));
         let mut parsed_style = style.parsed_style;
         if tag.is("value-type", &["percentage"])
             && parsed_style.format.as_ref().is_none_or(|format| format.only_rounds())
@@ -135,6 +136,15 @@ fn span(tag: Tag<'_>, repeated: &str, first: u32) -> std::ops::Range<u32> {
     first..first.saturating_add(tag.number(repeated).unwrap_or(1))
 }
 
+/// The area of the cell at `row` and `column`, if it spans others.
+fn merged(tag: Tag<'_>, row: u32, column: u32) -> Option<Area> {
+    let rows = span(tag, "number-rows-spanned", row);
+    let columns = span(tag, "number-columns-spanned", column);
+    let (left, right) = (column as usize, (columns.end as usize).checked_sub(1)?);
+    let area = Area { top: row.saturating_add(1), bottom: rows.end, left, right };
+    (rows.len().saturating_mul(columns.len()) > 1).then_some(area)
+}
+
 pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Problem> {
     let styles = styles(package, sheets.detail)?;
     let style =
@@ -149,6 +159,7 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
     // How deep the walk is within a note or a drawing, whose text is no part of any cell.
     let mut aside = 0;
     let mut next_column = 0;
+    let mut merges = Vec::new();
     package.walk("content.xml", |node| {
         match (node, &mut open) {
             (Node::Open(..), _) if aside > 0 => aside += 1,
@@ -163,6 +174,7 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
                 )?;
                 (rows, columns) = (0..0, Vec::new());
             }
+            (Node::Close("table"), None) => sheets.merge(&std::mem::take(&mut merges))?,
             (Node::Open("named-range" | "database-range", tag), None) => {
                 let cells =
                     tag.get("cell-range-address").or_else(|| tag.get("target-range-address"));
@@ -180,6 +192,7 @@ pub fn read(package: &mut Package<'_>, sheets: &mut Sheets<'_>) -> Result<(), Pr
                 sheets.hide(is_hidden(tag).then_some(rows.clone()), []);
             }
             (Node::Open("table-cell" | "covered-table-cell", tag), None) => {
+                merges.extend(merged(tag, rows.start, next_column));
                 let usual = || {
                     columns.get(columns.partition_point(|(end, _)| *end <= next_column))?.1.clone()
                 };

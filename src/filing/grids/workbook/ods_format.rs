@@ -15,7 +15,10 @@ pub struct NumberStyles {
 }
 
 fn is_number_style(name: &str) -> bool {
-    matches!(name, "number-style" | "percentage-style" | "currency-style" | "text-style")
+    matches!(
+        name,
+        "number-style" | "percentage-style" | "currency-style" | "text-style" | "date-style"
+    )
 }
 
 impl NumberStyles {
@@ -33,7 +36,10 @@ impl NumberStyles {
         let Some((code, conditions)) = self.styles.get_mut(name) else { return };
         match *node {
             Node::Open("number", tag) => {
+                let zeros = tag.number("min-integer-digits").unwrap_or(1).clamp(1, 20) as usize - 1;
+                *code += &"0".repeat(zeros);
                 match tag.number("decimal-places") {
+                    None if zeros > 0 => code.push('0'),
                     Some(places) => *code += &format!("0.{}", "0".repeat(places.min(20) as usize)),
                     None => *code += "General",
                 }
@@ -41,6 +47,8 @@ impl NumberStyles {
                 *code += &",".repeat(factor.ilog10() as usize / 3);
             }
             Node::Open("scientific-number" | "fraction" | "text-content", _) => *code += "General",
+            Node::Open("year", _) => *code += "yyyy",
+            Node::Open("month" | "day" | "quarter", _) => *code += "mm",
             // Text among the digits.
             Node::Open("embedded-text", _) => *code += "\\.0",
             Node::Open("text-properties", tag) if tag.get("color").is_some() => *code += "[Red]",

@@ -5,8 +5,10 @@ use std::io::Cursor;
 use std::sync::Mutex;
 
 use calamine::{DataRef, Reader, Xlsx};
+use jiff::civil::Date;
 
 use super::package::{Node, Package};
+use super::shared_formulas::XlsxFormulas;
 use super::xlsx::Shared;
 use super::{Detail, joined, spawn_parser, unreadable};
 use crate::error::Problem;
@@ -30,6 +32,8 @@ pub(crate) struct SavedCell {
     pub column: u32,
     pub value: Saved,
     pub formula: Option<String>,
+    /// What a person would take its number for, where its format makes that something else, such as a date.
+    pub shown: Option<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -41,6 +45,8 @@ pub(crate) struct SavedSheet {
     pub notes: BTreeMap<(u32, u32), String>,
 }
 
+/// The day whose serial number is 0.
+pub(crate) const EPOCH: Date = jiff::civil::date(1899, 12, 30);
 /// The days by which a date's number is smaller in the 1904 date system.
 const DAYS_TO_1904: f64 = 1_462.0;
 
@@ -53,17 +59,31 @@ fn cells(source: &mut Source<'_>, sheet: &str) -> Result<Vec<SavedCell>, Problem
         reader => reader.map_err(unreadable)?,
     };
     let mut cells = Vec::new();
-    while let Some(cell) = reader.next_cell_with_formula().map_err(unreadable)? {
+    let mut formulas = XlsxFormulas::default();
+    while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(unreadable)? {
+        let mut shown = None;
         let value = match cell.value {
             DataRef::Empty | DataRef::SharedString("") => Saved::Empty,
             DataRef::Int(number) => Saved::Number(number as f64),
             DataRef::Float(number) => Saved::Number(number),
-            DataRef::DateTime(date) if date.is_datetime() => Saved::Number(date.as_f64() + epoch),
+            DataRef::DateTime(date) if date.is_datetime() => {
+                let (year, month, day, ..) = date.to_ymd_hms_milli();
+                shown = Some(format!("{year:04}-{month:02}-{day:02}"));
+                Saved::Number(date.as_f64() + epoch)
+            }
+            // Strict Open XML writes a date out, often with a time.
+            DataRef::DateTimeIso(text) => {
+                shown = text.split('T').next().map(String::from);
+                let date = shown.as_ref().and_then(|date| date.parse::<Date>().ok());
+                date.map_or(Saved::Text(text), |date| {
+                    Saved::Number((date - EPOCH).get_days().into())
+                })
+            }
             DataRef::DateTime(date) => Saved::Number(date.as_f64()),
             DataRef::Bool(flag) => Saved::Flag(flag),
             DataRef::Error(error) => Saved::Error(error.to_string()),
             DataRef::SharedString(text) => Saved::Text(text.into()),
-            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            DataRef::String(text) | DataRef::DurationIso(text) => {
                 if text.is_empty() {
                     Saved::Empty
                 } else {
@@ -71,13 +91,46 @@ fn cells(source: &mut Source<'_>, sheet: &str) -> Result<Vec<SavedCell>, Problem
                 }
             }
         };
-        let formula = cell.formula.filter(|formula| !formula.is_empty());
+        let formula = formulas.text(cell.pos, cell.formula).filter(|formula| !formula.is_empty());
         if value != Saved::Empty || formula.is_some() {
-            cells.push(SavedCell { row: cell.pos.0, column: cell.pos.1, value, formula });
+            cells.push(SavedCell { row: cell.pos.0, column: cell.pos.1, value, formula, shown });
         }
     }
     cells.sort_by_key(|cell| (cell.row, cell.column));
     Ok(cells)
+}
+
+/// `note` without the name and colon that Excel begins it with.
+fn unsigned<'n>(note: &'n str, authors: &[String]) -> &'n str {
+    match note.split_once(':') {
+        Some((name, rest))
+            if authors.iter().take(1_000).any(|author| author.trim() == name.trim()) =>
+        {
+            rest
+        }
+        _ => note,
+    }
+}
+
+/// Gives each number of `cells` the text that its format makes of it, where that is more than a rounding.
+fn apply_formats(
+    package: &mut Package<'_>,
+    shared: &Shared,
+    sheet: &str,
+    cells: &mut [SavedCell],
+) -> Result<(), Problem> {
+    // An export has no such format, and need not be walked a second time.
+    if !shared.has_telling_format() {
+        return Ok(());
+    }
+    let styles = shared.sheet(package, sheet)?.unwrap_or_default();
+    for cell in cells.iter_mut().filter(|cell| cell.shown.is_none()) {
+        let format = styles.get((cell.row, cell.column)).and_then(|style| style.format.as_deref());
+        if let (Saved::Number(number), Some(format)) = (&cell.value, format) {
+            cell.shown = format.telling_text(*number);
+        }
+    }
+    Ok(())
 }
 
 /// The notes of one sheet. Of a thread of comments, the first is taken.
@@ -92,6 +145,8 @@ fn notes(
         for part in shared.related(package, sheet, kind)? {
             let mut note = None;
             let mut is_text = false;
+            let mut authors = Vec::<String>::new();
+            let mut is_author = false;
             package.walk(&part, |node| {
                 match node {
                     Node::Open("comment" | "threadedComment", tag) => {
@@ -100,6 +155,13 @@ fn notes(
                             .and_then(|cell| Partial::indices(&cell))
                             .map(|cell| (cell, String::new()))
                     }
+                    Node::Open("author", _) => {
+                        authors.push(String::new());
+                        is_author = true;
+                    }
+                    Node::Text(text) if is_author => {
+                        authors.last_mut().into_iter().for_each(|name| *name += text)
+                    }
                     Node::Open(name, _) => {
                         is_text = name == if kind == "/comments" { "t" } else { "text" }
                     }
@@ -107,15 +169,13 @@ fn notes(
                         note.iter_mut().for_each(|(_, words)| *words += text)
                     }
                     Node::Close("comment" | "threadedComment") => {
-                        if let Some((cell, words)) =
-                            note.take().filter(|(_, words)| !words.trim().is_empty())
-                        {
-                            notes
-                                .entry(cell)
-                                .or_insert(Vec::from_iter(words.split_whitespace()).join(" "));
+                        let Some((cell, words)) = note.take() else { return Ok(()) };
+                        let words = Vec::from_iter(unsigned(&words, &authors).split_whitespace());
+                        if !words.is_empty() {
+                            notes.entry(cell).or_insert(words.join(" "));
                         }
                     }
-                    Node::Close(_) => is_text = false,
+                    Node::Close(_) => (is_text, is_author) = (false, false),
                     Node::Text(_) => {}
                 }
                 Ok(())
@@ -157,7 +217,8 @@ fn read(bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {
     })?;
     let mut sheets = Vec::from_iter(halves.into_iter().flatten());
     sheets.sort_by_key(|(at, ..)| *at);
-    let with_notes = |(_, name, cells): (usize, String, _)| {
+    let with_notes = |(_, name, mut cells): (usize, String, Vec<_>)| {
+        apply_formats(&mut package, &shared, &name, &mut cells)?;
         Ok(SavedSheet { notes: notes(&mut package, &shared, &name)?, name, cells })
     };
     sheets.into_iter().map(with_notes).collect()

@@ -7,6 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::Detail;
 use super::number_format::NumberFormat;
+use super::shared_formulas::XlsFormulas;
+use crate::filing::grids::declared::Calculation;
+use crate::filing::grids::reference::Area;
 
 /// The part of a font that carries meaning.
 #[derive(Debug, Clone, Copy, Default)]
@@ -64,6 +67,12 @@ impl ParsedStyle {
 pub struct SheetStyles {
     pub hidden_rows: Vec<Range<u32>>,
     pub hidden_columns: Vec<Range<u32>>,
+    pub merges: Vec<Area>,
+    /// In `.xlsx`, the range of each array formula that fills several cells, by its first cell.
+    pub arrays: FxHashMap<(u32, u32), Area>,
+    /// These two are known only in `.xls`, which has them sheet by sheet.
+    pub shared_formulas: XlsFormulas,
+    pub calculation: Calculation,
     /// The cells that are not plain, each with its place in `styles`.
     cells: FxHashMap<(u32, u32), u32>,
     styles: Vec<ParsedStyle>,

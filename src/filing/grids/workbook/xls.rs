@@ -7,14 +7,18 @@ use rustc_hash::FxHashMap;
 use super::Detail;
 use super::number_format::NumberFormat;
 use super::styles::{Font, ParsedStyle, SheetStyles};
+use crate::filing::grids::reference::{Area, Position};
 
 const FORMULA: u16 = 0x06;
+const CALCULATION_MODE: u16 = 0x0D;
+const PRECISION: u16 = 0x0E;
 const FONT: u16 = 0x31;
 const CONTINUE: u16 = 0x3C;
 const COLUMNS: u16 = 0x7D;
 const SHEET: u16 = 0x85;
 const NUMBERS: u16 = 0xBD;
 const STYLE: u16 = 0xE0;
+const MERGES: u16 = 0xE5;
 const TEXTS: u16 = 0xFC;
 const SHARED_TEXT: u16 = 0xFD;
 const NUMBER: u16 = 0x203;
@@ -22,6 +26,10 @@ const TEXT: u16 = 0x204;
 const ROW: u16 = 0x208;
 const SHORT_NUMBER: u16 = 0x27E;
 const FORMAT: u16 = 0x41E;
+const SHARED_FORMULA: u16 = 0x4BC;
+const ARRAY: u16 = 0x221;
+/// The token that stands for a whole shared formula, and names its master.
+const SHARED_TOKEN: u8 = 1;
 
 fn word(data: &[u8], at: usize) -> Option<u16> {
     Some(u16::from_le_bytes(data.get(at..at + 2)?.try_into().ok()?))
@@ -29,6 +37,13 @@ fn word(data: &[u8], at: usize) -> Option<u16> {
 
 fn long(data: &[u8], at: usize) -> Option<u32> {
     Some(u32::from_le_bytes(data.get(at..at + 4)?.try_into().ok()?))
+}
+
+/// From a first and last row, and a first and last column, all from 0.
+fn area([top, bottom, left, right]: [u16; 4]) -> Area {
+    let corner =
+        |row: u16, column: u16| Position { line: u32::from(row) + 1, column: column.into() };
+    Area::between(corner(top, left), corner(bottom, right))
 }
 
 /// Each record's place in the stream, its kind and its data.
@@ -96,6 +111,7 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
     let mut starts = FxHashMap::default();
     let mut sheets = Vec::new();
     let mut current = None;
+    let mut is_as_shown = false;
     let mut all = records(&stream);
     while let Some((at, kind, data)) = all.next() {
         // There is no font 4.
@@ -146,7 +162,30 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
             (COLUMNS, Some(sheet)) if word(data, 8)? & 1 != 0 => {
                 sheet.hidden_columns.push(cell()?.0..cell()?.1 + 1)
             }
-            (NUMBER | SHORT_NUMBER | FORMULA | TEXT, Some(sheet)) => sheet.set(cell()?, style(4)?),
+            (PRECISION, None) => is_as_shown = word(data, 0)? == 0,
+            (CALCULATION_MODE, Some(sheet)) => sheet.calculation.may_be_stale = word(data, 0)? == 0,
+            (MERGES, Some(sheet)) => {
+                for merge in data.get(2..)?.chunks_exact(8) {
+                    sheet.merges.push(area([0, 2, 4, 6].map(|at| word(merge, at).unwrap_or(0))));
+                }
+            }
+            (SHARED_FORMULA | ARRAY, Some(sheet)) => {
+                let [left, right] = [*data.get(4)?, *data.get(5)?].map(u16::from);
+                sheet.shared_formulas.ranges.push(area([
+                    word(data, 0)?,
+                    word(data, 2)?,
+                    left,
+                    right,
+                ]));
+            }
+            (FORMULA, Some(sheet)) => {
+                sheet.set(cell()?, style(4)?);
+                if data.get(22) == Some(&SHARED_TOKEN) {
+                    let master = (word(data, 23)?.into(), word(data, 25)?.into());
+                    sheet.shared_formulas.masters.insert(cell()?, master);
+                }
+            }
+            (NUMBER | SHORT_NUMBER | TEXT, Some(sheet)) => sheet.set(cell()?, style(4)?),
             (SHARED_TEXT, Some(sheet)) => {
                 sheet.set(cell()?, style(4)?.and(texts.get(&long(data, 6)?)))
             }
@@ -157,6 +196,9 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
             }
             _ => {}
         }
+    }
+    for sheet in &mut sheets {
+        sheet.calculation.is_as_shown = is_as_shown;
     }
     Some(sheets)
 }

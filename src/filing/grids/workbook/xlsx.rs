@@ -7,16 +7,23 @@ use super::package::{Node, Package, Tag};
 use super::styles::{Font, ParsedStyle, SheetStyles};
 use super::{Detail, NamedRange};
 use crate::error::Problem;
+use crate::filing::grids::declared::Calculation;
 use crate::filing::grids::grid::passes_limit;
-use crate::filing::grids::reference::{Position, on_sheet};
+use crate::filing::grids::reference::{Area, Position, on_sheet};
 use crate::filing::limits;
 
 const YES: &[&str] = &["1", "true"];
+const NO: &[&str] = &["0", "false"];
+
+/// The cells that the `ref` of `tag` names.
+fn referred(tag: Tag<'_>) -> Option<Area> {
+    Area::parse(&tag.get("ref")?, Area { top: 1, bottom: 1, left: 0, right: 0 })
+}
 
 /// What the sheets of a workbook share.
 #[derive(Default)]
 pub struct Shared {
-    pub awaits_calculation: bool,
+    pub calculation: Calculation,
     /// The part that holds each sheet, by the sheet's name.
     parts: FxHashMap<String, String>,
     styles: Vec<ParsedStyle>,
@@ -25,7 +32,7 @@ pub struct Shared {
 }
 
 fn note_font(font: &mut Font, name: &str, tag: Tag<'_>) {
-    font.is_struck |= name == "strike" && !tag.is("val", &["0", "false"]);
+    font.is_struck |= name == "strike" && !tag.is("val", NO);
     font.is_raised |= name == "vertAlign" && tag.is("val", &["superscript"]);
 }
 
@@ -78,7 +85,12 @@ impl Shared {
         package.walk("xl/workbook.xml", |node| {
             match node {
                 Node::Open("calcPr", tag) => {
-                    shared.awaits_calculation = tag.is("fullCalcOnLoad", YES)
+                    shared.calculation = Calculation {
+                        is_awaited: tag.is("fullCalcOnLoad", YES),
+                        may_be_stale: tag.is("calcMode", &["manual"])
+                            || tag.is("calcCompleted", NO),
+                        is_as_shown: tag.is("fullPrecision", NO),
+                    }
                 }
                 Node::Open("sheet", tag) => {
                     let part = |target: &String| {
@@ -174,12 +186,19 @@ impl Shared {
         Ok(parts)
     }
 
-    /// The Excel tables on one sheet.
+    /// Whether any cell could have a format that does more than round a number or show it as a percentage.
+    pub fn has_telling_format(&self) -> bool {
+        let mut formats = self.styles.iter().filter_map(|style| style.format.as_deref());
+        formats
+            .any(|format| format.telling_text(1.0).is_some() || format.telling_text(-1.0).is_some())
+    }
+
+    /// The Excel tables on one sheet, each with its totals row if it has one.
     pub fn tables(
         &self,
         package: &mut Package<'_>,
         sheet: &str,
-    ) -> Result<Vec<NamedRange>, Problem> {
+    ) -> Result<Vec<(NamedRange, Option<Area>)>, Problem> {
         let parts = self.related(package, sheet, "/table")?;
         let mut tables = Vec::new();
         for part in parts {
@@ -187,7 +206,11 @@ impl Shared {
                 if let Node::Open("table", tag) = node
                     && let Some((name, cells)) = tag.get("displayName").zip(tag.get("ref"))
                 {
-                    tables.push(NamedRange { name, reference: on_sheet(sheet, cells) });
+                    let has_totals = tag.number("totalsRowCount").is_some_and(|count| count > 0);
+                    let totals = referred(tag)
+                        .filter(|_| has_totals)
+                        .map(|all| Area { top: all.bottom, ..all });
+                    tables.push((NamedRange { name, reference: on_sheet(sheet, cells) }, totals));
                 }
                 Ok(())
             })?;
@@ -239,6 +262,12 @@ impl Shared {
                         (cell.1 + 1, tag.number("s").unwrap_or(0), tag.is("t", &["s"]));
                     (runs, value) = Default::default();
                 }
+                Node::Open("f", tag) if tag.is("t", &["array"]) => {
+                    styles.arrays.extend(
+                        referred(tag).filter(|area| !area.is_cell()).map(|area| (cell, area)),
+                    );
+                }
+                Node::Open("mergeCell", tag) => styles.merges.extend(referred(tag)),
                 Node::Text(text) if value.len() < 20 => value += text,
                 Node::Close("c") if !value.is_empty() => {
                     let text = if is_shared {

@@ -83,7 +83,7 @@ impl Arranger<'_> {
     /// A corner such as `Months` can name the key across the top, and not the years beneath it.
     fn free_the_corner(&mut self) {
         let Some(report) = self.request.report_key() else { return };
-        let heads_years = |&column: &usize| triangle::year(self.first_cell(column)).is_some();
+        let heads_years = |&column: &usize| triangle::period(self.first_cell(column)).is_some();
         let is_triangle = triangle::reports_headed(self.grid, self.header.row) > 0;
         if is_triangle && self.header.columns[report].as_ref().is_some_and(heads_years) {
             self.header.columns[report] = None;
@@ -158,7 +158,7 @@ impl Arranger<'_> {
         self.request.is_report(candidate.key)
             || (self.request.is_added_triangle()
                 && is_last
-                && triangle::year(&candidate.columns[0].0).is_none())
+                && triangle::period(&candidate.columns[0].0).is_none())
     }
 
     fn is_text(&self, key: usize) -> bool {
@@ -435,15 +435,32 @@ impl Arranger<'_> {
                 KeySource::Listed(texts) => {
                     return Err(self.miscounted(key, texts.len(), rows.len(), "rows with values"));
                 }
-                KeySource::CountedFrom(first) => {
-                    self.refuse_gap(key)?;
-                    counted(*first, rows.len())
-                }
+                KeySource::CountedFrom(first) => match self.repeated_origins(key) {
+                    Some(counts) => counts
+                        .iter()
+                        .map(|&count| (i64::from(*first) + i64::from(count)).to_string())
+                        .collect(),
+                    None => {
+                        self.refuse_gap(key)?;
+                        counted(*first, rows.len())
+                    }
+                },
                 _ => continue,
             };
             self.header.down.push((key, texts));
         }
         Ok(())
+    }
+
+    /// How far each row's origin is from the first, in a list whose own column for `key` counts them.
+    fn repeated_origins(&self, key: usize) -> Option<Vec<i32>> {
+        let field = self.request.field(key);
+        let heading =
+            self.header.unread().find(|heading| field.name == "year" && heading.suggests(field))?;
+        let rows = self.header.first..self.grid.len();
+        let counts = triangle::counts(rows.map(|row| self.grid.cell(row, heading.column).text))?;
+        (self.header.across.is_none() || counts.len() > 1 + *counts.iter().max()? as usize)
+            .then_some(counts)
     }
 
     /// An empty line leaves it in doubt whether a count goes on through it.

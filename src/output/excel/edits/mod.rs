@@ -193,7 +193,10 @@ impl Comparer<'_> {
                         .extend((!self.sheets.is_followed(cell)).then(|| address.to_string()));
                     found.edits.push(Edit {
                         address,
-                        value: values::typed(value, kind),
+                        value: match saved.and_then(|saved| saved.shown.clone()) {
+                            Some(shown) if kind != Kind::Flag => shown,
+                            _ => values::typed(value, kind),
+                        },
                         place: place(sheet, position),
                         note: note.cloned(),
                         is_selection: source
@@ -278,11 +281,10 @@ impl Edits {
             IndexMap::<_, _>::from_iter(saved.iter().map(|sheet| (sheet.name.as_str(), sheet)));
         let mut missing = Vec::new();
         let mut aligned = Vec::new();
-        for (at, table) in
-            filing.book.used_tables().filter(|&(at, _)| sheets.places.sheet_of(at) == at)
-        {
+        for (at, table) in sheets.places.tables(&filing.book) {
             let Some(sheet) = unread.shift_remove(table.name.as_str()) else {
-                missing.push(table.name.clone());
+                // An earlier release gave no sheet to a table of keys alone.
+                missing.extend(table.is_used().then(|| table.name.clone()));
                 continue;
             };
             let Some(alignment) = Alignment::of(sheets, at, sheet) else {

@@ -1,0 +1,170 @@
+//! Finds the lines of figures that equal the sum of a run of others.
+//!
+//! A line is a row of a table, or a column of a grid. The sums are binary, since they only find totals,
+//! and give no value to a filing.
+
+/// How far back a run is looked for, unless it begins at the first line or after another total.
+const LONGEST_RUN: usize = 200;
+/// How many levels of subtotals a total can stand over.
+const LEVELS: usize = 8;
+
+/// One figure for each line. A cell with no number is 0.
+pub struct Series {
+    pub figures: Vec<f64>,
+    /// Whether it holds shares or factors, whose total may be an average.
+    pub is_ratio: bool,
+    /// The finest decimal place among its figures, such as 0.01.
+    pub unit: f64,
+}
+
+/// A line that equals the sum of a run of others.
+#[derive(Debug, Clone, Copy)]
+pub struct Sum {
+    pub line: usize,
+    /// How many lines of the run are not zero.
+    pub terms: usize,
+    /// Roughly, the chance that it adds up by accident is 1 in 10 to this power.
+    pub evidence: u32,
+    /// Whether its run is all the lines before it, apart from other totals.
+    pub is_of_all: bool,
+    /// Whether its run begins at the first line, or straight after another total.
+    pub is_anchored: bool,
+}
+
+/// The running sums of the lines that are no totals.
+struct Scan<'a> {
+    series: &'a [Series],
+    /// By series and then by the number of lines so far: their sum, and how many are not zero.
+    running: Vec<Vec<(f64, usize)>>,
+    /// The numbers of lines at which a run can begin without a search.
+    anchors: Vec<usize>,
+    /// A total may miss by the rounding of its terms, if it is this many times as large as that.
+    least_ratio: f64,
+}
+
+/// Goes through `lines` in their order, and gives each that `may_be` a total and has a sum to `accept`.
+/// Those lines are no terms of later sums. Lines that `are_marked` as totals are allowed more rounding.
+pub fn find(
+    series: &[Series],
+    lines: impl Iterator<Item = usize>,
+    are_marked: bool,
+    may_be: impl Fn(usize) -> bool,
+    accept: impl Fn(&Sum) -> bool,
+) -> Vec<Sum> {
+    let running = vec![vec![(0.0, 0)]; series.len()];
+    let mut scan = Scan {
+        series,
+        running,
+        anchors: vec![0],
+        least_ratio: if are_marked { 20.0 } else { 1e4 },
+    };
+    let mut sums = Vec::new();
+    let mut count = 0;
+    for line in lines {
+        if may_be(line)
+            && let Some(sum) = scan.sum_at(line, count, &accept)
+        {
+            sums.push(sum);
+            scan.anchors.push(count);
+            continue;
+        }
+        for (running, series) in scan.running.iter_mut().zip(series) {
+            let (sum, terms) = running[count];
+            let figure = series.figures[line];
+            running.push((sum + figure, terms + usize::from(figure != 0.0)));
+        }
+        count += 1;
+    }
+    sums
+}
+
+impl Scan<'_> {
+    /// The first sum that `accept` takes, of a run that ends with the `end` lines before `line`.
+    fn sum_at(&self, line: usize, end: usize, accept: impl Fn(&Sum) -> bool) -> Option<Sum> {
+        let lead = self.series.iter().position(|series| series.figures[line] != 0.0)?;
+        let running = &self.running[lead];
+        let size = self.series[lead].figures[line].abs() * (1.0 + 1.0 / self.least_ratio);
+        let nearby = (0..end)
+            .rev()
+            .take(LONGEST_RUN)
+            .take_while(|&start| (running[end].0 - running[start].0).abs() <= size);
+        let anchors = self.anchors.iter().rev().take(LEVELS).copied().chain([0]);
+        for start in anchors.chain(nearby) {
+            if self.adds_up(lead, line, start, end)
+                && let Some(sum) = self.weighed(lead, line, start, end)
+                && accept(&sum)
+            {
+                return Some(sum);
+            }
+        }
+        None
+    }
+
+    fn adds_up(&self, at: usize, line: usize, start: usize, end: usize) -> bool {
+        let [(before, earlier), (after, later)] = [start, end].map(|count| self.running[at][count]);
+        let stated = self.series[at].figures[line];
+        let noise = (after.abs() + stated.abs()) * 1e-13;
+        let rounding = ((later - earlier) / 2) as f64 * self.series[at].unit;
+        let slack = if stated.abs() >= rounding * self.least_ratio { rounding } else { 0.0 };
+        later > earlier && (after - before - stated).abs() <= noise + slack
+    }
+
+    /// The sum, unless most of the line's other figures speak against it.
+    fn weighed(&self, lead: usize, line: usize, start: usize, end: usize) -> Option<Sum> {
+        let mut agreeing = Vec::new();
+        let mut against = 0;
+        for (at, series) in self.series.iter().enumerate() {
+            let stated = series.figures[line];
+            if stated == 0.0 {
+                continue;
+            }
+            if !self.adds_up(at, line, start, end) {
+                against += usize::from(!series.is_ratio || self.series[lead].is_ratio);
+                continue;
+            }
+            agreeing.push((stated, significant_digits(stated)));
+        }
+        if agreeing.len() < against {
+            return None;
+        }
+        // A copy of a column adds nothing, and a further column may be in proportion to the first.
+        agreeing.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.total_cmp(&b.0)));
+        agreeing.dedup();
+        let further: u32 = agreeing[1..].iter().map(|(_, digits)| *digits.min(&2)).sum();
+        let terms = self.running[lead][end].1 - self.running[lead][start].1;
+        // Round figures seldom add up by accident in a long run.
+        let length = terms.clamp(2, 4) as u32 - 2;
+        Some(Sum {
+            line,
+            terms,
+            evidence: agreeing[0].1 + further + length,
+            is_of_all: start == 0,
+            is_anchored: self.anchors.binary_search(&start).is_ok(),
+        })
+    }
+}
+
+/// 2 for 1,200, and 4 for 12.34.
+fn significant_digits(figure: f64) -> u32 {
+    let text = format!("{:.9e}", figure.abs());
+    let digits = text.split('e').next().unwrap_or_default().replace('.', "");
+    digits.trim_end_matches('0').len() as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sums(figures: &[f64]) -> Vec<(usize, u32)> {
+        let series = [Series { figures: figures.into(), is_ratio: false, unit: 1.0 }];
+        let found = find(&series, 0..figures.len(), false, |_| true, |sum| sum.terms > 1);
+        found.iter().map(|sum| (sum.line, sum.evidence)).collect()
+    }
+
+    #[test]
+    fn subtotals_are_no_terms_of_the_total_over_them() {
+        assert_eq!(sums(&[100., 200., 300., 400., 500., 900., 1200.]), [(2, 1), (5, 1), (6, 4)]);
+        assert_eq!(sums(&[77., 1234., 5678., 6912., 15.]), [(3, 4)]);
+        assert_eq!(sums(&[500., 0., 500., 999.]), []);
+    }
+}
