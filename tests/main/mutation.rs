@@ -281,6 +281,16 @@ fn a_changed_number_changes_the_root_or_is_named() {
 }
 
 #[test]
+fn no_row_of_a_long_list_of_skewed_amounts_is_taken_for_a_total() {
+    for (seed, rows) in [(1, 30), (2, 300), (3, 3_000), (4, 30_000)] {
+        let mut random = Random(seed);
+        let line = |at| format!("c{at},{},1\n", (random.skewed(12) * 9_000.0).ceil());
+        // This asserts that nothing is said.
+        start(&format!("area,amount,factor\n{}", String::from_iter((0..rows).map(line))));
+    }
+}
+
+#[test]
 fn a_resubmitted_workbook_gives_the_same_root_or_says_why_not() {
     let mut unchanged = 0;
     for seed in seeds() {

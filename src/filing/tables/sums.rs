@@ -132,23 +132,32 @@ impl Scan<'_> {
         agreeing.dedup();
         let further: u32 = agreeing[1..].iter().map(|(_, digits)| *digits.min(&2)).sum();
         let terms = self.running[lead][end].1 - self.running[lead][start].1;
-        // Round figures seldom add up by accident in a long run.
-        let length = terms.clamp(2, 4) as u32 - 2;
-        Some(Sum {
-            line,
-            terms,
-            evidence: agreeing[0].1 + further + length,
-            is_of_all: start == 0,
-            is_anchored: self.anchors.binary_search(&start).is_ok(),
-        })
+        let is_anchored = self.anchors.binary_search(&start).is_ok();
+        let mut evidence = agreeing[0].1 + further;
+        if is_anchored {
+            // Even round figures seldom add up by accident over a whole run.
+            evidence = evidence.max((evidence + terms.clamp(2, 4) as u32 - 2).min(4));
+        } else {
+            // A search tries each shorter run on the way, and so has that many chances.
+            evidence = evidence.saturating_sub((terms * 3).ilog10());
+        }
+        let sum = self.running[lead][end].0 - self.running[lead][start].0;
+        if (sum - self.series[lead].figures[line]).abs() > self.series[lead].unit / 2.0 {
+            // Allowing for rounding gives it a chance for each term.
+            evidence = evidence.saturating_sub(1 + terms.ilog10());
+        }
+        Some(Sum { line, terms, evidence, is_of_all: start == 0, is_anchored })
     }
 }
 
-/// 2 for 1,200, and 4 for 12.34.
+/// 2 for 2,500, and 4 for 12.34. Figures such as 12 and 1,200 come up nearly as often as those of one digit, and count as that.
 fn significant_digits(figure: f64) -> u32 {
     let text = format!("{:.9e}", figure.abs());
     let digits = text.split('e').next().unwrap_or_default().replace('.', "");
-    digits.trim_end_matches('0').len() as u32
+    match digits.trim_end_matches('0').len() {
+        2 if digits.starts_with('1') => 1,
+        count => count as u32,
+    }
 }
 
 #[cfg(test)]
@@ -163,7 +172,7 @@ mod tests {
 
     #[test]
     fn subtotals_are_no_terms_of_the_total_over_them() {
-        assert_eq!(sums(&[100., 200., 300., 400., 500., 900., 1200.]), [(2, 1), (5, 1), (6, 4)]);
+        assert_eq!(sums(&[100., 200., 300., 400., 500., 900., 1200.]), [(2, 1), (5, 1), (6, 3)]);
         assert_eq!(sums(&[77., 1234., 5678., 6912., 15.]), [(3, 4)]);
         assert_eq!(sums(&[500., 0., 500., 999.]), []);
     }

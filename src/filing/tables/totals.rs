@@ -544,6 +544,7 @@ fn readings(
     // Any others. The more lines there are, the more chances they have to add up by accident.
     let needed = needed + 2 + lines.len().ilog10();
     let single = find(&|_| true, &|sum| sum.evidence >= needed);
-    add(single.clone(), evidence(&single), needed);
+    let strongest = single.iter().map(|sum| sum.evidence).max();
+    add(single, strongest.unwrap_or(0), needed);
     readings
 }
