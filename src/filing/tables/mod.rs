@@ -18,7 +18,6 @@ mod rows;
 pub(super) mod sheets;
 mod spellings;
 mod summary;
-mod sums;
 pub(super) mod totals;
 pub(super) mod triangle;
 mod units;
