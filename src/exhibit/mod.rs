@@ -17,6 +17,7 @@ mod replacement;
 mod rollover;
 mod rule;
 mod source;
+mod usage;
 mod uses;
 mod wordings;
 

@@ -121,6 +121,49 @@ fn ordinary_rows_are_left_alone() {
     let sandbox = by_area("North,1234;South,2345;Statewide,3579");
     sandbox.replace("f/x.exhibit.toml", "sum(amount of t)", "t['statewide'].amount");
     assert_eq!(total(&sandbox), silent("3579"));
+    sandbox.replace("f/x.exhibit.toml", "t['statewide']", "sum(amount of t) / t['statewide']");
+    assert_has(&total(&sandbox).unwrap().1, &["`Statewide` (line 4) equals the sum"]);
+    // Nothing can be counted twice in a table that no formula adds up.
+    let sandbox = by_area("Commission,520;General,610;Total expenses,1130;Profit,250");
+    sandbox.replace("f/x.exhibit.toml", "sum(", "highest(");
+    assert_eq!(total(&sandbox), silent("1130"));
+}
+
+#[test]
+fn a_total_is_found_though_it_is_rounded_or_stands_apart_from_its_rows() {
+    for (csv, name) in [
+        ("North,1234;South,2345;East,3111;Statewide,6691", "`Statewide`"),
+        (
+            "North,1234;City,4567;South,2345;Coast,4678;Upstate,3579;Downstate,9245",
+            "`Upstate` (line 6), `Downstate`",
+        ),
+    ] {
+        let said = total(&by_area(csv)).map_or_else(|refusal| refusal, |(_, notices)| notices);
+        assert_has(&said, &[name, "equals the sum"]);
+    }
+    // Naming one total leaves the others to be checked.
+    let sandbox = by_area("North,1234;South,2345;Upstate,3579;City,4567;Statewide,8146");
+    say(&sandbox, "t.csv", "total = [\"Upstate\"]");
+    assert_has(&total(&sandbox).unwrap_err(), &["total = [\"Upstate\", \"Statewide\"]"]);
+}
+
+#[test]
+fn a_block_of_a_list_can_be_a_total() {
+    let sandbox = by_area("");
+    sandbox.replace("f/x.exhibit.toml", "[\"area\"]", "[\"area\", \"year\"]");
+    let parts =
+        "area,year,amount\nNorth,2021,1234\nNorth,2022,1300\nSouth,2021,2345\nSouth,2022,2411\n";
+    sandbox.write("f/t.csv", format!("{parts}Total,2021,3579\nTotal,2022,3711\n"));
+    assert_eq!(total(&sandbox).unwrap().0, "7290");
+    sandbox.write("f/t.csv", format!("{parts}Both,2021,3579\nBoth,2022,3711\n"));
+    assert_has(&total(&sandbox).unwrap_err(), &["`Both` (line 6)"]);
+    say(&sandbox, "t.csv", "total = [\"Both\"]");
+    assert_eq!(total(&sandbox), silent("7290"));
+    // A column for two years together is none of the years.
+    sandbox
+        .write("f/t.csv", "area,2021,2022,2021-22\nNorth,1234,1300,2534\nSouth,2345,2411,4756\n");
+    say(&sandbox, "t.csv", "");
+    assert_eq!(total(&sandbox).unwrap().0, "7290");
 }
 
 #[test]
@@ -172,7 +215,8 @@ fn what_an_inserted_row_or_column_pushes_out_of_a_range_is_named() {
     say(&sandbox, "t.csv", "range = \"A1:B5\"");
     assert_eq!(total(&sandbox), silent("750"));
     sandbox.replace("f/t.csv", "South", "East,1\nWest,7\nSouth");
-    assert_has(&total(&sandbox).unwrap().1, &["stops short of `City` in A7"]);
+    sandbox.replace("f/t.csv", "City", "Urban areas,\nCity");
+    assert_has(&total(&sandbox).unwrap().1, &["stops short of `City` in A8"]);
 
     let sandbox = Sandbox::with_case("merged-value");
     say(&sandbox, "t.xlsx", "range = \"A1:C3\"");

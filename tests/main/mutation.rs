@@ -235,10 +235,10 @@ fn start(clean: &str) -> (Sandbox, Option<String>) {
     (sandbox, root)
 }
 
-/// Seed 99 has a note beside its total.
+/// Seed 99 has a note beside its total, and 358 has a total that also equals a run with a subtotal in it.
 fn seeds() -> impl Iterator<Item = u64> {
     (0..std::env::var("RATELEDGER_MUTATION_SEEDS").map_or(40, |seeds| seeds.parse().unwrap()))
-        .chain([99])
+        .chain([99, 358])
 }
 
 #[test]
@@ -249,7 +249,9 @@ fn a_changed_number_changes_the_root_or_is_named() {
         let (sandbox, clean_root) = start(&clean);
         sheet.write(&sandbox);
         let (root, said) = read(&sandbox);
-        let is_refused = root.is_none() && sheet.has_unmarked && said.contains("total");
+        // A total with no sign but its arithmetic is refused, or at the least is named.
+        let is_refused = sheet.has_unmarked
+            && said.contains(if root.is_none() { "total" } else { "equals the sum" });
         assert!(root == clean_root || is_refused, "seed {seed}\n{}\n{said}", sheet.drawing());
         let numbers = sheet.numbers();
         // Amounts and factors are most of a table, so the others are all tried.

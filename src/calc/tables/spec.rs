@@ -213,9 +213,19 @@ pub(crate) struct Spec {
     pub headers_go_to: Option<String>,
     /// Whether a file's order of rows is kept, in the column of its `row_order`.
     pub keeps_order: bool,
-    /// For a filing's own table, each text in that filing's formulas, in lower-case letters and digits alone.
-    /// A row with such a key is meant to be there, even if it is a total of others.
-    pub named_in_formulas: Arc<std::collections::BTreeSet<String>>,
+    /// For a filing's own table, what that filing's formulas do with its rows.
+    pub usage: Option<Arc<Usage>>,
+}
+
+/// What decides whether a row that is a total of others would do harm, or is meant to be there.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Usage {
+    /// Whether a formula adds up or counts some of its rows, or another table takes its rows from it.
+    pub is_aggregated: bool,
+    /// Whether a formula adds up all of them.
+    pub is_summed_whole: bool,
+    /// Each text in the formulas, in lower-case letters and digits alone.
+    pub names: Arc<std::collections::BTreeSet<String>>,
 }
 
 impl Spec {

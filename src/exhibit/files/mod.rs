@@ -68,7 +68,7 @@ impl Method {
         next_year::read(&mut method, &declared);
         readers.iter().for_each(|reader| charts::read(&mut method, reader));
         method.link_programs(problems);
-        method.note_named_keys();
+        method.note_usage();
         for (reader, exhibit) in readers.iter().zip(&mut method.exhibits) {
             problems.extend(reader.take_problems());
             for (table, formula, wording) in reader.wordings.take() {
@@ -170,30 +170,6 @@ impl Method {
     /// Where those differ from the method.
     pub fn departures(&self) -> &[Departure] {
         &self.departures
-    }
-
-    /// Tells each added table which keys the filing's formulas name.
-    fn note_named_keys(&mut self) {
-        let mut names = std::collections::BTreeSet::new();
-        for rule in self.rules.iter().filter(|rule| rule.is_custom) {
-            let formula =
-                if let Action::Formula(formula) = &rule.action { Some(formula) } else { None };
-            for formula in formula.into_iter().chain(&rule.guard.condition) {
-                formula.walk(&mut |part| {
-                    if let crate::calc::Expr::Constant(crate::calc::Value::Text(text)) = part {
-                        names.insert(
-                            text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""),
-                        );
-                    }
-                });
-            }
-        }
-        let names = Arc::new(names);
-        for table in 0..self.catalog.len() {
-            if self.catalog[table].presentation.is_added && !names.is_empty() {
-                self.catalog.spec_mut(table).named_in_formulas = names.clone();
-            }
-        }
     }
 
     /// Adds a check for each program that is one, and refuses files that lack what a program reads.

@@ -70,18 +70,23 @@ impl Declared {
     }
 }
 
-/// The cells that `formula` adds up, if it is one `SUM` or `SUBTOTAL` of others in the column or the line of `cell`.
+/// The cells that `formula` adds up, if it only adds others in the column or the line of `cell`. It can do so
+/// with `+`, `SUM` or `SUBTOTAL`, and can round the result.
 pub fn summed(formula: &str, cell: Position) -> Option<Area> {
-    let (function, arguments) = formula.trim_start_matches(['=', '+', ' ']).split_once('(')?;
-    // The first argument of SUBTOTAL says what kind of total it is.
-    let skipped = match function {
-        "SUM" => 0,
-        "SUBTOTAL" => 1,
+    let mut formula = formula.trim_start_matches(['=', '+', ' ']).trim_end();
+    if let Some(rounded) = formula.strip_prefix("ROUND(").filter(|rest| rest.ends_with(')')) {
+        formula = rounded.rsplit_once([',', ';'])?.0;
+    }
+    let (arguments, skipped) = match formula.split_once('(') {
+        Some(("SUM", rest)) => (rest.strip_suffix(')')?, 0),
+        // Its first argument says what kind of total it is.
+        Some(("SUBTOTAL", rest)) => (rest.strip_suffix(')')?, 1),
+        None if formula.contains('+') => (formula, 0),
         _ => return None,
     };
     let own = Area::between(cell, cell);
     let mut all = None::<Area>;
-    for argument in arguments.trim_end().strip_suffix(')')?.split([',', ';']).skip(skipped) {
+    for argument in arguments.split([',', ';', '+']).skip(skipped) {
         let area = Area::parse(argument, own)?;
         all = Some(all.map_or(area, |all| all.union(area)));
     }
@@ -102,6 +107,9 @@ mod tests {
         assert_eq!(of("SUM(B2:B4)").as_deref(), Some("B2:B4"));
         assert_eq!(of("+SUBTOTAL(109,$B$2:$B$4)").as_deref(), Some("B2:B4"));
         assert_eq!(of("SUM(B2,B4)").as_deref(), Some("B2:B4"));
+        assert_eq!(of("B2+B4").as_deref(), Some("B2:B4"));
+        assert_eq!(of("ROUND(SUM(B2:B4),0)").as_deref(), Some("B2:B4"));
+        assert_eq!(of("B4+1").or(of("B4+C5")).or(of("B3+B4*2")), None);
         assert_eq!(of("SUM(C5:F5)").as_deref(), Some("C5:F5"));
         for other in
             ["SUM(A$2:A5)", "SUM(B4)", "SUM(B2:B4)/SUM(C2:C4)", "SUM(Data!B2:B4)", "AVERAGE(B2:B4)"]

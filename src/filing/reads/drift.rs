@@ -16,7 +16,7 @@ use crate::filing::manifest::reads::ReadBlock;
 use crate::filing::tables::reader::ReadTable;
 use crate::filing::tables::request::{ColumnName, Request};
 use crate::filing::tables::words::Phrase;
-use crate::filing::tables::{Tables, footer, keys, totals, triangle};
+use crate::filing::tables::{Tables, blocks, footer, keys, totals, triangle};
 use crate::filing::values::numbers;
 use crate::filing::values::scale::Scale;
 
@@ -204,9 +204,11 @@ impl<'a> DriftCheck<'a> {
         let range = request.range?;
         let header = &table.header;
         let first_key = header.columns.iter().take(request.keys.len()).flatten().next();
-        let last_key = first_key.map_or("", |&column| grid.cell(grid.len() - 1, column).text);
-        let ends_otherwise = !last_key.is_empty()
-            && self.note(block, "(last row)", String::new(), last_key).is_some();
+        let mut keys = (header.first..grid.len())
+            .rev()
+            .filter_map(|row| Some(grid.cell(row, *first_key?).text));
+        let last_key = keys.find(|key| !key.is_empty() && !totals::is_called_total(key));
+        let was_last = last_key.and_then(|key| self.note(block, "(last row)", String::new(), key));
         let sheet = &window.sheet.grid;
         let text = |line: u32, column: usize| sheet.at(grid.frame.position(line, column)).text;
         let is_read = |line: u32, column: usize| {
@@ -219,7 +221,10 @@ impl<'a> DriftCheck<'a> {
         let is_row = |&line: &u32| {
             let has_keys = key_columns.iter().all(|&&(column, at, _)| {
                 let key = text(line, column);
-                let is_key = keys::could_be(request, at, key) && !footer::is_total_label(key);
+                let is_marked_year =
+                    request.field(at).name.ends_with("year") && blocks::origin_year(key).is_some();
+                let is_key = is_marked_year
+                    || (keys::could_be(request, at, key) && !footer::is_total_label(key));
                 is_key || (key.is_empty() && request.fills_down)
             });
             let has_value = values.iter().any(|&&(column, _, field)| {
@@ -235,10 +240,11 @@ impl<'a> DriftCheck<'a> {
         // Rows that are inserted in a range push its last ones out, and with them any empty lines and subtotals.
         // Past an empty line any words could pass for a name, so there must be some sign that the table goes on.
         let is_empty = |line: u32| (range.left..=range.right).all(|at| text(line, at).is_empty());
+        let is_subheading = |line: u32| values.iter().all(|value| text(line, value.0).is_empty());
         let has_years = key_columns.first().is_some_and(|key| key.2.name.ends_with("year"));
         let has_gap =
             grid.len() - header.first < range.bottom.saturating_sub(grid.line(header.row)) as usize;
-        let mut passes_gaps = has_years || has_gap || ends_otherwise;
+        let mut passes_gaps = has_years || has_gap;
         let mut below = None;
         for line in
             (range.bottom..=u32::MAX).skip(1).take(SEARCHED_BELOW).take_while(|_| !table.has_total)
@@ -246,14 +252,24 @@ impl<'a> DriftCheck<'a> {
             let mut keys = key_columns.iter().map(|key| text(line, key.0));
             if keys.any(|key| totals::is_called_total(key) && !footer::is_total_label(key)) {
                 passes_gaps = true;
-            } else if !is_empty(line) || !passes_gaps {
+            } else if !(passes_gaps && (is_empty(line) || (has_gap && is_subheading(line)))) {
                 below = Some(line);
                 break;
             }
         }
         let can_go_on_above = !request.has_header && !key_columns.is_empty() && range.top > 1;
         let above = can_go_on_above.then(|| range.top - 1);
-        let further_row = below.into_iter().chain(above).find(is_row);
+        let further_row = below.into_iter().chain(above).find(is_row).or_else(|| {
+            // Whatever stands between, the row that the previous version ended with belongs to the table.
+            let (wanted, column) = (folded(&was_last?.words), *first_key?);
+            let is_still_read =
+                (header.first..grid.len()).any(|row| folded(grid.cell(row, column).text) == wanted);
+            let lines = (range.bottom..=u32::MAX)
+                .skip(1)
+                .take(SEARCHED_LINES as usize)
+                .filter(|_| !is_still_read);
+            lines.filter(|&line| folded(text(line, column)) == wanted).find(is_row)
+        });
         let further_row = further_row.map(|line| Position { line, column: range.left });
 
         let further_column = header.across.as_ref().and_then(|across| {

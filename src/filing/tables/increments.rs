@@ -48,7 +48,8 @@ pub(crate) fn looks_incremental(
     }
     let below =
         |ratios: &[Number], limit: Number| ratios.iter().filter(|&&ratio| ratio < limit).count();
-    let always_falls = below(&links, Number::ONE) == links.len();
+    let always_falls =
+        below(&links, Number::ONE) == links.len() && below(&links, Number::scaled(95, 2)) > 0;
     let falls_steeply = below(&links, Number::scaled(67, 2)) * 2 >= links.len();
     let falls_later = later.len() > 1 && below(&later, Number::scaled(9, 1)) * 3 >= later.len() * 2;
     links.len() > 1 && (always_falls || falls_steeply || falls_later)

@@ -73,6 +73,7 @@ pub fn period(text: &str) -> Option<i32> {
     if let Some(year) = year(text) {
         return Some(year);
     }
+    let text = text.strip_prefix("FY").unwrap_or(text);
     let digits = text.find(|c: char| c.is_ascii_digit())?;
     let (first, rest) = text.split_at_checked(digits + 4)?;
     let first = year(first.trim_start_matches(['<', '=', '≤', ' ']))
@@ -287,6 +288,7 @@ mod tests {
             "2021/2022",
             "2021 \u{2013} 22",
             "PY 2021-22",
+            "FY2021-22",
             "2021 & Prior",
             "2021 and earlier",
             "<=2021",

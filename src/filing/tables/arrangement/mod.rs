@@ -220,9 +220,18 @@ impl Arranger<'_> {
             true => heading.whole.as_key(request.field(key)),
             false => heading.last.text.clone(),
         };
+        // Beside 2021 and 2022, a column headed 2021-22 is for both together.
+        let years = Vec::from_iter(
+            header.unread().filter_map(|heading| triangle::year(&heading.last.text)),
+        );
+        let is_span = |heading: &Heading| {
+            let text = &heading.last.text;
+            triangle::year(text).is_none()
+                && triangle::period(text).is_some_and(|first| years.contains(&first))
+        };
         let columns: Vec<_> = header
             .unread()
-            .filter(is_value)
+            .filter(|heading| is_value(heading) && !is_span(heading))
             .map(|heading| (text(heading), heading.column))
             .collect();
         let first = columns.first()?.1;

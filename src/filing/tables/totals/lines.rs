@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::blocks::Blocks;
 use super::sums::Series;
 use crate::calc::{Number, Style};
 use crate::error::{quoted, some_of};
@@ -15,6 +16,8 @@ use crate::filing::values::numbers::{self, Mark};
 
 /// A longer table is searched by its first columns of amounts alone.
 pub const MOST_FIGURES: usize = 10_000;
+
+const NO_NAME: &str = "a row with no name";
 
 /// What sets a line apart, before any arithmetic.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +45,8 @@ pub struct Lines<'a> {
     /// The columns of the rows' keys.
     pub keys: Vec<usize>,
     pub mark: Mark,
+    /// In a list with several keys, the rows that share one key can be taken as one line. `at` has the first of each.
+    pub blocks: Option<Blocks>,
 }
 
 /// Whether `name` has a word for a total. A total disability or a total loss is a kind of claim.
@@ -56,7 +61,16 @@ pub fn is_called_total(name: &str) -> bool {
     let words = words(name);
     let any = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
     any(&["total", "totals", "subtotal", "subtotals", "sum"])
-        && !any(&["permanent", "perm", "temporary", "temp", "disability", "lump", "insured"])
+        && !any(&[
+            "permanent",
+            "perm",
+            "temporary",
+            "temp",
+            "disability",
+            "lump",
+            "insured",
+            "loss",
+        ])
 }
 
 impl Lines<'_> {
@@ -76,11 +90,8 @@ impl Lines<'_> {
     /// What a message and the user's `total` call it.
     pub fn name(&self, line: usize) -> &str {
         let mut names = self.names(line).filter(|name| !name.is_empty());
-        let first_cell = || {
-            self.grid.filled(self.at[line]).next().filter(|_| self.are_rows).map(|(_, text)| text)
-        };
         let called = names.clone().find(|name| is_called_total(name));
-        called.or_else(|| names.by_ref().last()).or_else(first_cell).unwrap_or_default()
+        called.or_else(|| names.by_ref().last()).unwrap_or(NO_NAME)
     }
 
     pub fn place(&self, line: usize) -> String {
@@ -108,15 +119,24 @@ impl Lines<'_> {
 
     /// How to say that `lines` are totals, and how to say that they are not.
     pub fn settling(&self, lines: &[usize]) -> [String; 2] {
-        let names = indexmap::IndexSet::<_>::from_iter(
-            lines.iter().map(|&line| crate::filing::toml_string(self.name(line))),
-        );
+        let found = lines
+            .iter()
+            .map(|&line| if self.name(line) == NO_NAME { "Subtotal" } else { self.name(line) });
+        let names = self.request.totals.iter().map(String::as_str).chain(found);
+        let names = indexmap::IndexSet::<_>::from_iter(names.map(crate::filing::toml_string));
+        let naming = if lines.iter().any(|&line| self.name(line) == NO_NAME) {
+            "call it `Subtotal`, and "
+        } else {
+            ""
+        };
         let list = some_of(&Vec::from_iter(names));
         match self.request.syntax {
             Syntax::Options => ["remove it from the file".into(), "rename it".into()],
-            Syntax::Block => [format!("say total = [{list}]"), "say total = false".into()],
+            Syntax::Block => [format!("{naming}say total = [{list}]"), "say total = false".into()],
             Syntax::FileName => [
-                format!("take it out, or say total = [{list}] in a [[read]] block for this file"),
+                format!(
+                    "take it out, or {naming}say total = [{list}] in a [[read]] block for this file"
+                ),
                 "say total = false there".into(),
             ],
         }
@@ -132,8 +152,15 @@ impl Lines<'_> {
 
     /// Whether a formula of the filing's own names this line by its key, and so means it to be there.
     pub fn is_wanted(&self, line: usize) -> bool {
-        let wanted = &self.request.spec.named_in_formulas;
-        !wanted.is_empty() && self.names(line).any(|name| wanted.contains(&folded(name)))
+        let wanted = self.request.spec.usage.as_ref().map(|usage| &usage.names);
+        wanted.is_some_and(|wanted| self.names(line).any(|name| wanted.contains(&folded(name))))
+    }
+
+    /// Whether a total among them could be counted twice. The filer's results are only compared, and
+    /// a total there may be a row of ours.
+    pub fn could_count_twice(&self) -> bool {
+        !self.request.is_published
+            && self.request.spec.usage.as_ref().is_none_or(|usage| usage.is_aggregated)
     }
 
     /// The lines that the workbook declares to be totals of others among them.
@@ -172,7 +199,7 @@ impl Lines<'_> {
 
     pub fn signs(&self) -> BTreeMap<usize, Sign> {
         let named = BTreeSet::from_iter(self.request.totals.iter().map(|name| folded(name)));
-        let declared = self.declared();
+        let declared = if self.blocks.is_some() { BTreeSet::new() } else { self.declared() };
         let mut signs = BTreeMap::new();
         for line in 0..self.at.len() {
             let mut names = self.names(line);
@@ -191,32 +218,51 @@ impl Lines<'_> {
             } else {
                 continue;
             };
-            // Among the filer's results, a total may be a row of ours, and is then compared like any other.
-            if sign == Sign::Named || !(self.is_wanted(line) || self.request.is_published) {
+            if sign == Sign::Named || (self.could_count_twice() && !self.is_wanted(line)) {
                 signs.insert(line, sign);
             }
         }
         signs
     }
 
+    /// The rows or the column of the grid that `line` stands for.
+    pub fn members(&self, line: usize) -> &[usize] {
+        match &self.blocks {
+            Some(blocks) => &blocks.rows[line],
+            None => std::slice::from_ref(&self.at[line]),
+        }
+    }
+
     pub fn series(&self) -> Vec<Series> {
+        let most = (MOST_FIGURES / self.at.len()).max(1);
+        let Some(blocks) = &self.blocks else {
+            let crossing = self.crossing.iter().take(most);
+            return crossing
+                .map(|&(at, style)| self.one_series(style, |line| self.cell(line, at)))
+                .collect();
+        };
         let mut all = Vec::new();
-        for &(crossing, style) in self.crossing.iter().take((MOST_FIGURES / self.at.len()).max(1)) {
-            let mut places = 0;
-            let mut figure = |line: usize| {
-                let cell = self.cell(line, crossing);
-                let number = numbers::read(
-                    cell.text,
-                    if cell.style.is_number { Mark::Point } else { self.mark },
-                );
-                let number = number.unwrap_or(Number::ZERO);
-                places = places.max(number.places());
-                number.approximately()
-            };
-            let figures = (0..self.at.len()).map(&mut figure).collect();
-            let is_ratio = matches!(style, Style::Percent | Style::Factor);
-            all.push(Series { figures, is_ratio, unit: 0.1_f64.powi(places as i32) });
+        for &(column, style) in &self.crossing {
+            for rows in blocks.alike.iter().take(most - all.len()) {
+                let cell = |line| {
+                    rows.get(&line).map_or(Typed::default(), |&row| self.grid.cell(row, column))
+                };
+                all.push(self.one_series(style, cell));
+            }
         }
         all
+    }
+
+    fn one_series<'c>(&self, style: Style, cell: impl Fn(usize) -> Typed<'c>) -> Series {
+        let mut places = 0;
+        let mut figures = Vec::with_capacity(self.at.len());
+        for cell in (0..self.at.len()).map(cell) {
+            let mark = if cell.style.is_number { Mark::Point } else { self.mark };
+            let number = numbers::read(cell.text, mark).unwrap_or(Number::ZERO);
+            places = places.max(number.places());
+            figures.push(number.approximately());
+        }
+        let is_ratio = matches!(style, Style::Percent | Style::Factor);
+        Series { figures, is_ratio, unit: 0.1_f64.powi(places as i32) }
     }
 }

@@ -4,19 +4,21 @@
 //! is called one and adds up. It is then left out. A line that only adds up is never left out on a guess.
 //! It is refused if that can hardly be chance, gets a notice if it may be, and is otherwise passed.
 
+mod blocks;
 mod lines;
 mod sums;
 mod unmarked;
 
 use std::collections::BTreeMap;
 
+use self::blocks::Blocks;
 pub use self::lines::is_called_total;
-use self::lines::{Lines, Sign};
+use self::lines::{Lines, MOST_FIGURES, Sign};
 use self::sums::{Series, Sum};
 use super::footer::{Footer, is_total_label};
 use super::header::Header;
 use super::request::{KeySource, Request};
-use crate::calc::{Kind, Style};
+use crate::calc::{Field, Kind, Style};
 use crate::error::Problem;
 use crate::filing::grids::grid::Grid;
 use crate::filing::inputs::published;
@@ -29,6 +31,8 @@ pub struct Totals {
     pub left_out: Vec<usize>,
     /// Whether the footer's total is over some of the rows only.
     pub is_last_partial: bool,
+    /// Whether some lines have been named for their arithmetic alone, which need not be said twice.
+    has_doubts: bool,
     pub problems: Vec<Problem>,
     pub notices: Vec<Problem>,
 }
@@ -54,18 +58,38 @@ pub fn among_rows(
             crossing.push((column, field.unit.style));
         }
     }
-    let at = Vec::from_iter((header.first..footer.end).chain(footer.total));
-    let lines = Lines {
+    let crossing = addable(crossing);
+    let lines = |at, keys, blocks| Lines {
         request,
         grid,
         header,
         are_rows: true,
         at,
-        crossing: addable(crossing),
+        crossing: crossing.clone(),
         keys,
         mark,
+        blocks,
     };
-    lines.totals(footer.total.is_some())
+    let mut rows = Vec::from_iter((header.first..footer.end).chain(footer.total));
+    let mut totals = Totals::default();
+    let is_list = keys.len() > 1 && rows.len() <= MOST_FIGURES && !request.fills_down;
+    for (field, &column) in request.spec.keys.iter().zip(&header.columns) {
+        let Some(key) = column.filter(|_| is_list && parts_a_whole(field)) else { continue };
+        let Some(blocks) = Blocks::of(grid, &rows, &keys, key) else { continue };
+        let firsts = blocks.rows.iter().map(|block| block[0]).collect();
+        lines(firsts, vec![key], Some(blocks)).add_totals(false, &mut totals);
+        rows.retain(|row| totals.left_out.binary_search(row).is_err());
+    }
+    let has_last = footer.total.is_some_and(|total| rows.last() == Some(&total));
+    totals.is_last_partial = footer.total.is_some() && !has_last;
+    lines(rows, keys, None).add_totals(has_last, &mut totals);
+    totals
+}
+
+/// Whether the values of `key` name parts that could have a total. Measures are different things, such as
+/// paid, case and incurred, and one may well be the sum of others.
+fn parts_a_whole(key: &Field) -> bool {
+    key.unit.kind() == Kind::Text && key.name != "measure"
 }
 
 /// The totals among the columns of a grid, such as `Statewide` beside `North` and `South`.
@@ -77,17 +101,27 @@ pub fn among_columns(
     mark: Mark,
 ) -> Totals {
     let Some(across) = &header.across else { return Totals::default() };
-    let key = request.field(across.key);
-    // Measures are different things, such as paid, case and incurred, and one may well be the sum of others.
     let is_said = !request.columns.is_empty() || request.keys[across.key].is_series();
-    if key.unit.kind() != Kind::Text || key.name == "measure" || is_said {
+    if !parts_a_whole(request.field(across.key)) || is_said {
         return Totals::default();
     }
     let style = request.field(across.field).unit.style;
     let crossing = addable((header.first..footer.end).map(|row| (row, style)).collect());
     let at = across.columns.iter().map(|(_, column)| *column).collect();
-    Lines { request, grid, header, are_rows: false, at, crossing, keys: Vec::new(), mark }
-        .totals(false)
+    let lines = Lines {
+        request,
+        grid,
+        header,
+        are_rows: false,
+        at,
+        crossing,
+        keys: Vec::new(),
+        mark,
+        blocks: None,
+    };
+    let mut totals = Totals::default();
+    lines.add_totals(false, &mut totals);
+    totals
 }
 
 /// Nobody adds prices, and a factor is added only where there is nothing better to add.
@@ -107,13 +141,12 @@ fn addable(mut crossing: Vec<(usize, Style)>) -> Vec<(usize, Style)> {
 
 impl Lines<'_> {
     /// `has_last` says that the last line is the footer's total, which the footer leaves out and checks.
-    fn totals(&self, has_last: bool) -> Totals {
+    fn add_totals(&self, has_last: bool, totals: &mut Totals) {
         let request = self.request;
-        let mut totals = Totals::default();
         // An export has its one total, and a list of printed figures has totals on purpose.
         let is_exempt = self.header.marks.is_some() || request.spec.name == published::SPEC.name;
         if is_exempt || request.has_total == Some(false) || self.at.len() < 2 {
-            return totals;
+            return;
         }
         let last = has_last.then(|| self.at.len() - 1);
         let series = self.series();
@@ -128,36 +161,38 @@ impl Lines<'_> {
                 !(sum.is_of_all && line + 1 == self.at.len() && signs[&line] == Sign::Unnamed)
             });
         }
-        totals.is_last_partial = last
-            .and_then(|last| adding.get(&last))
-            .is_some_and(|sum| !sum.is_of_all && adding.len() > 1);
+        totals.is_last_partial |= last.is_some_and(|last| signs[&last] == Sign::Named)
+            || last
+                .and_then(|last| adding.get(&last))
+                .is_some_and(|sum| !sum.is_of_all && sum.is_anchored && adding.len() > 1);
         signs.retain(|line, _| Some(*line) != last);
 
         let is_total = |line: &usize| {
             matches!(signs[line], Sign::Named | Sign::Declared) || adding.contains_key(line)
         };
         let (found, unexplained): (Vec<_>, Vec<_>) = signs.keys().copied().partition(is_total);
-        self.leave_out(&found, &signs, &mut totals);
-        // The filer's results are only compared, so no total among them is ever added in.
-        if request.is_published {
-            return totals;
+        self.leave_out(&found, &signs, totals);
+        if !self.could_count_twice() {
+            return;
         }
         let called =
             Vec::from_iter(unexplained.into_iter().filter(|line| signs[line] == Sign::Called));
         let has_others = found.iter().any(|line| signs[line] == Sign::Called);
-        self.doubt_called(&called, &series, has_others, &mut totals);
-        let is_checked = last.is_some_and(|last| adding.contains_key(&last));
-        if request.totals.is_empty() && !is_checked {
+        // A block that is called a total and does not add up may be rows that each do.
+        if self.blocks.is_none() {
+            self.doubt_called(&called, &series, has_others, totals);
+        }
+        let is_checked = last.and_then(|last| adding.get(&last)).is_some_and(|sum| sum.is_of_all);
+        if !is_checked && !totals.has_doubts {
             let others = (0..self.at.len())
                 .filter(|line| found.binary_search(line).is_err() && Some(*line) != last);
-            self.doubt_unmarked(
+            totals.has_doubts = self.doubt_unmarked(
                 &Vec::from_iter(others),
                 &series,
                 &mut totals.problems,
                 &mut totals.notices,
             );
         }
-        totals
     }
 
     /// Those of the lines with `signs` that equal the sum of a run before them, or else of one after them.
@@ -181,7 +216,8 @@ impl Lines<'_> {
     }
 
     fn leave_out(&self, lines: &[usize], signs: &BTreeMap<usize, Sign>, totals: &mut Totals) {
-        totals.left_out.extend(lines.iter().map(|&line| self.at[line]));
+        totals.left_out.extend(lines.iter().flat_map(|&line| self.members(line)));
+        totals.left_out.sort_unstable();
         let is_counted = self.are_rows && !self.header.down.is_empty();
         if is_counted
             && let Some(&line) = lines.iter().find(|&&line| line + lines.len() < self.at.len())

@@ -56,7 +56,7 @@ pub fn find(
         series,
         running,
         anchors: vec![0],
-        least_ratio: if are_marked { 20.0 } else { 1e4 },
+        least_ratio: if are_marked { 20.0 } else { 500.0 },
     };
     let mut sums = Vec::new();
     let mut count = 0;
@@ -78,6 +78,30 @@ pub fn find(
     sums
 }
 
+/// The last few of `lines`, if in every series they add up to just what the others do.
+pub fn gathered(series: &[Series], lines: &[usize]) -> Vec<Sum> {
+    let sum = |series: &Series, lines: &[usize]| {
+        lines.iter().map(|&line| series.figures[line]).sum::<f64>()
+    };
+    let amounts = Vec::from_iter(series.iter().filter(|series| !series.is_ratio));
+    let wholes = Vec::from_iter(amounts.iter().map(|series| sum(series, lines)));
+    for count in 2..=LEVELS.min(lines.len() / 3) {
+        let last = &lines[lines.len() - count..];
+        let is_half = |(series, whole): (&&Series, &f64)| {
+            (sum(series, last) * 2.0 - whole).abs() < series.unit / 2.0
+        };
+        if let Some(whole) = wholes.first().filter(|_| amounts.iter().zip(&wholes).all(is_half)) {
+            let evidence = significant_digits(whole / 2.0);
+            let terms = lines.len() - count;
+            return last
+                .iter()
+                .map(|&line| Sum { line, terms, evidence, is_of_all: false, is_anchored: false })
+                .collect();
+        }
+    }
+    Vec::new()
+}
+
 impl Scan<'_> {
     /// The first sum that `accept` takes, of a run that ends with the `end` lines before `line`.
     fn sum_at(&self, line: usize, end: usize, accept: impl Fn(&Sum) -> bool) -> Option<Sum> {
@@ -90,7 +114,9 @@ impl Scan<'_> {
             .take_while(|&start| (running[end].0 - running[start].0).abs() <= size);
         let anchors = self.anchors.iter().rev().take(LEVELS).copied().chain([0]);
         for start in anchors.chain(nearby) {
-            if self.adds_up(lead, line, start, end)
+            // One figure of a total can be mistyped, while the next adds up.
+            let next = (lead + 1 < self.series.len()).then_some(lead + 1);
+            if [Some(lead), next].into_iter().flatten().any(|at| self.adds_up(at, line, start, end))
                 && let Some(sum) = self.weighed(lead, line, start, end)
                 && accept(&sum)
             {
@@ -124,14 +150,14 @@ impl Scan<'_> {
             }
             agreeing.push((stated, significant_digits(stated)));
         }
-        if agreeing.len() < against {
+        let terms = self.running[lead][end].1 - self.running[lead][start].1;
+        if agreeing.len() < against.max(1) || terms == 0 {
             return None;
         }
         // A copy of a column adds nothing, and a further column may be in proportion to the first.
         agreeing.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.total_cmp(&b.0)));
         agreeing.dedup();
         let further: u32 = agreeing[1..].iter().map(|(_, digits)| *digits.min(&2)).sum();
-        let terms = self.running[lead][end].1 - self.running[lead][start].1;
         let is_anchored = self.anchors.binary_search(&start).is_ok();
         let mut evidence = agreeing[0].1 + further;
         if is_anchored {
@@ -174,6 +200,6 @@ mod tests {
     fn subtotals_are_no_terms_of_the_total_over_them() {
         assert_eq!(sums(&[100., 200., 300., 400., 500., 900., 1200.]), [(2, 1), (5, 1), (6, 3)]);
         assert_eq!(sums(&[77., 1234., 5678., 6912., 15.]), [(3, 4)]);
-        assert_eq!(sums(&[500., 0., 500., 999.]), []);
+        assert_eq!(sums(&[500., 0., 500., 990.]), []);
     }
 }
