@@ -114,9 +114,23 @@ fn ordinary_rows_are_left_alone() {
         ("Fatal,100;Major,250;Permanent Total,350;Temporary Total,900", "1600"),
         ("North,500;Total Fitness,120;West,700", "1320"),
         ("North,500;South,0;West,500", "1000"),
+        ("North,1234;South,1234;West,2468", "4936"),
     ] {
         assert_eq!(total(&by_area(csv)), silent(expected), "{csv}");
     }
+    // Weights that add up say nothing while the amounts beside them do not.
+    let weighted = Sandbox::with_case("false-total");
+    weighted.replace(
+        "f/x.exhibit.toml",
+        "[t.column]",
+        "[t.column]\nweight = { label = \"Weight\", unit = \"percent\" }",
+    );
+    let lines = [5, 10, 15, 15, 15, 40]
+        .iter()
+        .zip(2019..)
+        .map(|(weight, year)| format!("{year},{year},{weight}%\n"));
+    weighted.write("f/t.csv", format!("year,amount,weight\n{}", String::from_iter(lines)));
+    assert_eq!(total(&weighted), silent("12129"));
     // A row that a formula names is meant to be there.
     let sandbox = by_area("North,1234;South,2345;Statewide,3579");
     sandbox.replace("f/x.exhibit.toml", "sum(amount of t)", "t['statewide'].amount");
@@ -175,6 +189,13 @@ fn a_formula_that_sums_the_rows_makes_a_total_of_any_name() {
     let (found, notices) = total(&sandbox).unwrap();
     assert_eq!(found, "1200");
     assert_has(&notices, &["`Upstate` (line 4) is taken for a total"]);
+
+    // A row with a year of its own is read, with a notice.
+    let years = Sandbox::with_case("dates-as-years");
+    years.write("f/t.xlsx", drawn("year|amount\n2021|100\n2022|230\n2023|=SUM(B2:B3)→330"));
+    let (found, notices) = total(&years).unwrap();
+    assert_eq!(found, "660");
+    assert_has(&notices, &["`2023` (line 4) has a formula that adds up other rows"]);
 
     // The same holds on its side.
     sandbox

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::blocks::Blocks;
 use super::sums::Series;
-use crate::calc::{Number, Style};
+use crate::calc::{Kind, Number, Style};
 use crate::error::{quoted, some_of};
 use crate::filing::folded;
 use crate::filing::grids::grid::{Grid, Typed};
 use crate::filing::tables::footer::is_totals_row;
 use crate::filing::tables::header::Header;
+use crate::filing::tables::keys::could_be;
 use crate::filing::tables::request::{Request, Syntax};
 use crate::filing::tables::words::words;
 use crate::filing::values::numbers::{self, Mark};
@@ -154,6 +155,16 @@ impl Lines<'_> {
     pub fn is_wanted(&self, line: usize) -> bool {
         let wanted = self.request.spec.usage.as_ref().map(|usage| &usage.names);
         wanted.is_some_and(|wanted| self.names(line).any(|name| wanted.contains(&folded(name))))
+    }
+
+    /// Whether the line is a row with a year or a date of its own for each of its keys.
+    pub fn is_dated(&self, line: usize) -> bool {
+        let request = self.request;
+        let is_date = |(at, column): (usize, &Option<usize>)| {
+            let text = column.map_or("", |column| self.cell(line, column).text);
+            request.field(at).unit.kind() != Kind::Text && could_be(request, at, text)
+        };
+        self.are_rows && self.header.columns[..request.keys.len()].iter().enumerate().all(is_date)
     }
 
     /// Whether a total among them could be counted twice. The filer's results are only compared, and

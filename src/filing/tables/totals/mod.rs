@@ -151,6 +151,11 @@ impl Lines<'_> {
         let last = has_last.then(|| self.at.len() - 1);
         let series = self.series();
         let mut signs = self.signs();
+        let is_own_row = |line: &usize, sign: &mut Sign| {
+            *sign == Sign::Declared && self.is_dated(*line) && Some(*line) != last
+        };
+        let dated = Vec::from_iter(signs.extract_if(.., is_own_row).map(|(line, _)| line));
+        self.doubt_dated(&dated, totals);
         if let Some(last) = last {
             signs.entry(last).or_insert(Sign::Called);
         }
@@ -243,6 +248,19 @@ impl Lines<'_> {
                     .at(self.place(first)),
             );
         }
+    }
+
+    /// Rows whose formulas sum others, but which have years of their own.
+    fn doubt_dated(&self, lines: &[usize], totals: &mut Totals) {
+        let Some(&first) = lines.first() else { return };
+        let [confirm, deny] = self.settling(lines);
+        let message = format!(
+            "{} has a formula that adds up other rows, and is read like them",
+            self.listed(lines)
+        );
+        let remedy = format!("if it is a total, {confirm}; if not, {deny}");
+        totals.notices.push(Problem::new(message, remedy).at(self.place(first)));
+        totals.has_doubts = true;
     }
 
     /// Lines that are called totals and do not add up. `has_others` says that other such lines do.

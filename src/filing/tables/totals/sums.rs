@@ -138,20 +138,24 @@ impl Scan<'_> {
     /// The sum, unless most of the line's other figures speak against it.
     fn weighed(&self, lead: usize, line: usize, start: usize, end: usize) -> Option<Sum> {
         let mut agreeing = Vec::new();
+        let mut in_favour = 0;
         let mut against = 0;
         for (at, series) in self.series.iter().enumerate() {
             let stated = series.figures[line];
             if stated == 0.0 {
                 continue;
             }
+            // Beside amounts, a share that adds up is further evidence, and decides nothing.
+            let has_a_say = !series.is_ratio || self.series[0].is_ratio;
             if !self.adds_up(at, line, start, end) {
-                against += usize::from(!series.is_ratio || self.series[lead].is_ratio);
+                against += usize::from(has_a_say);
                 continue;
             }
+            in_favour += usize::from(has_a_say);
             agreeing.push((stated, significant_digits(stated)));
         }
         let terms = self.running[lead][end].1 - self.running[lead][start].1;
-        if agreeing.len() < against.max(1) || terms == 0 {
+        if in_favour < against.max(1) || terms == 0 {
             return None;
         }
         // A copy of a column adds nothing, and a further column may be in proportion to the first.
@@ -171,6 +175,10 @@ impl Scan<'_> {
         if (sum - self.series[lead].figures[line]).abs() > self.series[lead].unit / 2.0 {
             // Allowing for rounding gives it a chance for each term.
             evidence = evidence.saturating_sub(1 + terms.ilog10());
+        }
+        // Two figures that are alike, and then one that is twice as large, are common among limits and weights.
+        if terms == 2 && (self.running[lead][end].0 - self.running[lead][end - 1].0) * 2.0 == sum {
+            evidence = evidence.min(1);
         }
         Some(Sum { line, terms, evidence, is_of_all: start == 0, is_anchored })
     }
