@@ -303,10 +303,11 @@ impl<'a> DriftCheck<'a> {
                 let mut lacking = request.sought().filter(|(at, _)| header.columns[*at].is_none());
                 !is_read(range.bottom, *column) && lacking.any(|(_, field)| phrase.names(field))
             };
-            let has_stranger = (range.left..=range.right).any(|column| !header.is_read(column));
+            let has_unread_column =
+                (range.left..=range.right).any(|column| !header.is_read(column));
             let mut beside = (range.right + 1..)
                 .take(3)
-                .filter(|_| request.has_header && header.across.is_none() && has_stranger);
+                .filter(|_| request.has_header && header.across.is_none() && has_unread_column);
             beside.find(is_lacking).map(|column| Position { line, column })
         };
 

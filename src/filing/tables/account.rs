@@ -69,7 +69,7 @@ pub(crate) struct Account {
 }
 
 /// Tells the fate of each cell.
-struct Sorter<'a> {
+struct Classifier<'a> {
     located: &'a LocatedTable<'a>,
     /// By column, whether it is read.
     is_read: Vec<bool>,
@@ -77,7 +77,7 @@ struct Sorter<'a> {
     valued: Option<&'a [usize]>,
 }
 
-impl Sorter<'_> {
+impl Classifier<'_> {
     fn fate(&self, row: usize, column: usize) -> Fate {
         let LocatedTable { header, footer, .. } = *self.located;
         if row < header.row {
@@ -124,7 +124,7 @@ impl Account {
         for column in header.read(request).iter().map(|(column, ..)| *column).chain(header.marks) {
             is_read[column] = true;
         }
-        let sorter = Sorter { located, is_read, valued };
+        let classifier = Classifier { located, is_read, valued };
         let mut account = Self::default();
         let mut groups = indexmap::IndexMap::<_, LeftOut, rustc_hash::FxBuildHasher>::default();
         let mut leave_out = |reason, group, cell: Position, is_figure: &dyn Fn() -> bool| {
@@ -139,7 +139,7 @@ impl Account {
         };
         for row in 0..grid.len() {
             for (column, text) in grid.filled(row) {
-                match sorter.fate(row, column) {
+                match classifier.fate(row, column) {
                     Fate::Header => account.headers += 1,
                     Fate::Read => account.read += 1,
                     Fate::LeftOut(reason, group) => {

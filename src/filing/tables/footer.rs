@@ -4,7 +4,7 @@ use super::header::Header;
 use super::request::Request;
 use crate::calc::{Kind, Number, Style};
 use crate::error::{Problem, quoted};
-use crate::filing::grids::grid::Grid;
+use crate::filing::grids::grid::{Grid, Typed};
 use crate::filing::grids::reference::Area;
 use crate::filing::values::numbers::{self, Mark, is_number};
 use crate::filing::{folded, limits};
@@ -25,6 +25,11 @@ pub fn is_totals_row(grid: &Grid, header: &Header, row: usize) -> bool {
         .totals_rows
         .iter()
         .any(|area| (area.top, area.bottom) == (grid.line(row), grid.line(row)) && is_read(area))
+}
+
+/// The number in `cell`. A workbook's own has a decimal point, whatever `mark` the typed ones have.
+pub fn number_in(cell: Typed<'_>, mark: Mark) -> Option<Number> {
+    numbers::read(cell.text, if cell.style.is_number { Mark::Point } else { mark }).ok()
 }
 
 fn is_average_label(text: &str) -> bool {
@@ -99,7 +104,7 @@ impl<'a> Footer<'a> {
     }
 
     /// Each column of numbers that is not a key, with its style.
-    fn numeric_columns(&self) -> impl Iterator<Item = (usize, Style)> {
+    pub fn numeric_columns(&self) -> impl Iterator<Item = (usize, Style)> {
         let read = self.header.read(self.request).into_iter();
         read.filter(|(_, at, field)| {
             *at >= self.request.keys.len() && field.unit.kind() == Kind::Number
@@ -165,10 +170,7 @@ impl<'a> Footer<'a> {
     /// Each number of `row`, against the rows above it.
     fn tallies(&self, row: usize, mark: Mark) -> Vec<Tally> {
         let tally = |(column, style): (usize, Style)| {
-            let number = |row| {
-                let cell = self.grid.cell(row, column);
-                numbers::read(cell.text, if cell.style.is_number { Mark::Point } else { mark }).ok()
-            };
+            let number = |row| number_in(self.grid.cell(row, column), mark);
             let stated = number(row)?;
             let mut sum = Number::ZERO;
             let mut has_lower = false;

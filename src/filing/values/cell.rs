@@ -141,7 +141,7 @@ pub fn is_raised(character: char) -> bool {
 }
 
 /// The signs that send a reader to a footnote.
-pub const FOOTNOTE_SIGNS: [char; 5] = ['*', '†', '‡', '#', '§'];
+const FOOTNOTE_SIGNS: [char; 5] = ['*', '†', '‡', '#', '§'];
 
 /// A class code as a manual prints it, without its footnote sign or the space before its letter.
 fn bare_code(cell: Typed<'_>) -> String {

@@ -14,7 +14,9 @@ use std::io::Cursor;
 use std::ops::Range;
 use std::thread::{Scope, ScopedJoinHandle};
 
-use calamine::{Data, Reader, Sheet, SheetType, SheetVisible, Xls, XlsOptions, Xlsb, Xlsx};
+use calamine::{
+    Data, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Xls, XlsOptions, Xlsb, Xlsx,
+};
 use rustc_hash::FxHashMap;
 
 use self::number_format::NumberFormat;
@@ -97,6 +99,17 @@ fn joined<T>(thread: ParserThread<'_, T>) -> Result<T, Problem> {
 fn unreadable(cause: impl std::fmt::Display) -> Problem {
     let remedy = "open it in Excel and save it again as .xlsx, with no password";
     Problem::new(format!("this workbook cannot be read: {cause}"), remedy)
+}
+
+/// The day of `moment`, as year-month-day.
+fn date_text(moment: &ExcelDateTime) -> String {
+    let (year, month, day, ..) = moment.to_ymd_hms_milli();
+    format!("{year:04}-{month:02}-{day:02}")
+}
+
+/// Strict Open XML writes a date out, often with a time.
+fn without_time(moment: &str) -> &str {
+    moment.split('T').next().unwrap_or_default()
 }
 
 /// One cell as a workbook holds it.
@@ -195,12 +208,8 @@ impl Sheets<'_> {
             Data::Float(number) => format.show(*number),
             Data::Int(whole) => format.show(*whole as f64),
             Data::Empty if formula.is_some() => plain(UNCALCULATED.into()),
-            Data::DateTime(moment) => {
-                let (year, month, day, ..) = moment.to_ymd_hms_milli();
-                dated(format!("{year:04}-{month:02}-{day:02}"))
-            }
-            // Strict Open XML writes a date out, often with a time.
-            Data::DateTimeIso(text) => dated(text.split('T').next().unwrap_or_default().into()),
+            Data::DateTime(moment) => dated(date_text(moment)),
+            Data::DateTimeIso(text) => dated(without_time(text).into()),
             Data::String(text) => match parsed_style {
                 Some(parsed_style) if !text.trim().is_empty() => {
                     plain(parsed_style.marked(text.replace("\r\n", "\n")))

@@ -10,7 +10,7 @@ use jiff::civil::Date;
 use super::package::{Node, Package};
 use super::shared_formulas::XlsxFormulas;
 use super::xlsx::Shared;
-use super::{Detail, joined, spawn_parser, unreadable};
+use super::{Detail, date_text, joined, spawn_parser, unreadable, without_time};
 use crate::error::Problem;
 use crate::filing::grids::reference::Partial;
 
@@ -61,19 +61,17 @@ fn cells(source: &mut Source<'_>, sheet: &str) -> Result<Vec<SavedCell>, Problem
     let mut cells = Vec::new();
     let mut formulas = XlsxFormulas::default();
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(unreadable)? {
-        let mut shown = None;
+        let mut shown = None::<String>;
         let value = match cell.value {
             DataRef::Empty | DataRef::SharedString("") => Saved::Empty,
             DataRef::Int(number) => Saved::Number(number as f64),
             DataRef::Float(number) => Saved::Number(number),
             DataRef::DateTime(date) if date.is_datetime() => {
-                let (year, month, day, ..) = date.to_ymd_hms_milli();
-                shown = Some(format!("{year:04}-{month:02}-{day:02}"));
+                shown = Some(date_text(&date));
                 Saved::Number(date.as_f64() + epoch)
             }
-            // Strict Open XML writes a date out, often with a time.
             DataRef::DateTimeIso(text) => {
-                shown = text.split('T').next().map(String::from);
+                shown = Some(without_time(&text).into());
                 let date = shown.as_ref().and_then(|date| date.parse::<Date>().ok());
                 date.map_or(Saved::Text(text), |date| {
                     Saved::Number((date - EPOCH).get_days().into())
@@ -101,7 +99,7 @@ fn cells(source: &mut Source<'_>, sheet: &str) -> Result<Vec<SavedCell>, Problem
 }
 
 /// `note` without the name and colon that Excel begins it with.
-fn unsigned<'n>(note: &'n str, authors: &[String]) -> &'n str {
+fn without_author<'n>(note: &'n str, authors: &[String]) -> &'n str {
     match note.split_once(':') {
         Some((name, rest))
             if authors.iter().take(1_000).any(|author| author.trim() == name.trim()) =>
@@ -170,7 +168,8 @@ fn notes(
                     }
                     Node::Close("comment" | "threadedComment") => {
                         let Some((cell, words)) = note.take() else { return Ok(()) };
-                        let words = Vec::from_iter(unsigned(&words, &authors).split_whitespace());
+                        let words =
+                            Vec::from_iter(without_author(&words, &authors).split_whitespace());
                         if !words.is_empty() {
                             notes.entry(cell).or_insert(words.join(" "));
                         }

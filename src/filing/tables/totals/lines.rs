@@ -8,12 +8,12 @@ use crate::calc::{Kind, Number, Style};
 use crate::error::{quoted, some_of};
 use crate::filing::folded;
 use crate::filing::grids::grid::{Grid, Typed};
-use crate::filing::tables::footer::is_totals_row;
+use crate::filing::tables::footer::{is_totals_row, number_in};
 use crate::filing::tables::header::Header;
 use crate::filing::tables::keys::could_be;
 use crate::filing::tables::request::{Request, Syntax};
 use crate::filing::tables::words::words;
-use crate::filing::values::numbers::{self, Mark};
+use crate::filing::values::numbers::Mark;
 
 /// A longer table is searched by its first columns of amounts alone.
 pub const MOST_FIGURES: usize = 10_000;
@@ -200,10 +200,10 @@ impl Lines<'_> {
                 lines.extend(line_of(cell.column));
             }
         }
-        if self.are_rows {
-            lines.extend((0..self.at.len()).filter(|&line| {
-                !declared.totals_rows.is_empty() && is_totals_row(grid, self.header, self.at[line])
-            }));
+        if self.are_rows && !declared.totals_rows.is_empty() {
+            lines.extend(
+                (0..self.at.len()).filter(|&line| is_totals_row(grid, self.header, self.at[line])),
+            );
         }
         lines
     }
@@ -268,8 +268,7 @@ impl Lines<'_> {
         let mut places = 0;
         let mut figures = Vec::with_capacity(self.at.len());
         for cell in (0..self.at.len()).map(cell) {
-            let mark = if cell.style.is_number { Mark::Point } else { self.mark };
-            let number = numbers::read(cell.text, mark).unwrap_or(Number::ZERO);
+            let number = number_in(cell, self.mark).unwrap_or(Number::ZERO);
             places = places.max(number.places());
             figures.push(number.approximately());
         }

@@ -29,7 +29,7 @@ use crate::filing::values::numbers::Mark;
 pub struct Totals {
     /// The rows or the columns of the grid that are left out, in order.
     pub left_out: Vec<usize>,
-    /// Whether the footer's total is over some of the rows only.
+    /// Whether the footer's total is over some of the rows only, or the user has named it. It is then not checked.
     pub is_last_partial: bool,
     /// Whether some lines have been named for their arithmetic alone, which need not be said twice.
     has_doubts: bool,
@@ -52,13 +52,7 @@ pub fn among_rows(
     if are_listed || (keys.is_empty() && header.down.is_empty()) {
         return Totals::default();
     }
-    let mut crossing = Vec::new();
-    for (column, at, field) in header.read(request) {
-        if at >= request.keys.len() && field.unit.kind() == Kind::Number {
-            crossing.push((column, field.unit.style));
-        }
-    }
-    let crossing = addable(crossing);
+    let crossing = addable(footer.numeric_columns().collect());
     let lines = |at, keys, blocks| Lines {
         request,
         grid,
@@ -74,7 +68,7 @@ pub fn among_rows(
     let mut totals = Totals::default();
     let is_list = keys.len() > 1 && rows.len() <= MOST_FIGURES && !request.fills_down;
     for (field, &column) in request.spec.keys.iter().zip(&header.columns) {
-        let Some(key) = column.filter(|_| is_list && parts_a_whole(field)) else { continue };
+        let Some(key) = column.filter(|_| is_list && can_have_total(field)) else { continue };
         let Some(blocks) = Blocks::of(grid, &rows, &keys, key) else { continue };
         let firsts = blocks.rows.iter().map(|block| block[0]).collect();
         lines(firsts, vec![key], Some(blocks)).add_totals(false, &mut totals);
@@ -88,7 +82,7 @@ pub fn among_rows(
 
 /// Whether the values of `key` name parts that could have a total. Measures are different things, such as
 /// paid, case and incurred, and one may well be the sum of others.
-fn parts_a_whole(key: &Field) -> bool {
+fn can_have_total(key: &Field) -> bool {
     key.unit.kind() == Kind::Text && key.name != "measure"
 }
 
@@ -102,7 +96,7 @@ pub fn among_columns(
 ) -> Totals {
     let Some(across) = &header.across else { return Totals::default() };
     let is_said = !request.columns.is_empty() || request.keys[across.key].is_series();
-    if !parts_a_whole(request.field(across.key)) || is_said {
+    if !can_have_total(request.field(across.key)) || is_said {
         return Totals::default();
     }
     let style = request.field(across.field).unit.style;
@@ -166,10 +160,11 @@ impl Lines<'_> {
                 !(sum.is_of_all && line + 1 == self.at.len() && signs[&line] == Sign::Unnamed)
             });
         }
-        totals.is_last_partial |= last.is_some_and(|last| signs[&last] == Sign::Named)
-            || last
-                .and_then(|last| adding.get(&last))
-                .is_some_and(|sum| !sum.is_of_all && sum.is_anchored && adding.len() > 1);
+        let last_sum = last.and_then(|last| adding.get(&last));
+        let is_last_named = last.is_some_and(|last| signs[&last] == Sign::Named);
+        let is_last_subtotal =
+            adding.len() > 1 && last_sum.is_some_and(|sum| !sum.is_of_all && sum.is_anchored);
+        totals.is_last_partial |= is_last_named || is_last_subtotal;
         signs.retain(|line, _| Some(*line) != last);
 
         let is_total = |line: &usize| {
@@ -187,7 +182,7 @@ impl Lines<'_> {
         if self.blocks.is_none() {
             self.doubt_called(&called, &series, has_others, totals);
         }
-        let is_checked = last.and_then(|last| adding.get(&last)).is_some_and(|sum| sum.is_of_all);
+        let is_checked = last_sum.is_some_and(|sum| sum.is_of_all);
         if !is_checked && !totals.has_doubts {
             let others = (0..self.at.len())
                 .filter(|line| found.binary_search(line).is_err() && Some(*line) != last);
