@@ -28,10 +28,12 @@ mod error;
 mod exhibit;
 mod filing;
 mod ledger;
+mod limits;
 mod output;
 mod parallel;
 mod ratemaking;
 mod screen;
+mod sheets;
 mod workspace;
 
 pub use audit::{

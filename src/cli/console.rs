@@ -18,7 +18,7 @@ impl Console {
         // The workbook reader turns its parser's panics into errors, so they need no report.
         let report = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            if thread::current().name() != Some(crate::filing::WORKBOOK_THREAD) {
+            if thread::current().name() != Some(crate::sheets::workbook::THREAD) {
                 report(panic);
             }
         }));

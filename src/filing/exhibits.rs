@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::manifest::Manifest;
 use super::manifest::provenance::Pattern;
-use super::{Folder, Inputs, decode};
+use super::{Folder, Inputs};
 use crate::error::{Problem, Topic, quoted, some_of};
 use crate::exhibit::{Chapter, ENDING, Method, Source, is_name, recorded_sources};
+use crate::sheets::text::decode;
 
 /// The name of the exhibit in the file `file`, if it is one. Notepad may have added `.txt`.
 pub(super) fn name_of(file: &str) -> Option<String> {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use super::limits;
 use crate::error::{Error, Problem, Result, quoted, suggest};
+use crate::limits;
 
 pub(crate) const MANIFEST: &str = "filing.toml";
 pub(crate) const LOCK: &str = "filing.lock";

@@ -7,10 +7,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::grids::reference::{Partial, Position, on_sheet};
 use super::inputs::statement::{GridPlaces, Places, Statement};
 use super::{LABEL, MANIFEST};
 use crate::calc::{Book, Cell, Table};
+use crate::sheets::reference::{Partial, Position, on_sheet};
 
 /// Where the inputs of a filing came from, by table.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

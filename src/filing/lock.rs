@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Folder, LOCK, decode};
+use super::{Folder, LOCK};
 use crate::error::{Problem, Result};
+use crate::sheets::text::decode;
 
 /// The hashes that a folder gave, and the method version that gave them.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

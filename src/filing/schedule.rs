@@ -5,7 +5,6 @@ use std::path::Path;
 
 use jiff::civil::Date;
 
-use super::grids::grid::Grid;
 use super::manifest::Manifest;
 use super::tables::arrangement;
 use super::tables::request::Request;
@@ -13,6 +12,7 @@ use super::values::dates::{effective_in, read_date};
 use super::{Folder, MANIFEST, ReadOptions, reads, refuse_bad_id};
 use crate::error::{Error, Problem, Result, quoted};
 use crate::exhibit::Method;
+use crate::sheets::grid::Grid;
 
 /// A folder of the file at `path`, untouched, and a `filing.toml` that gives it as `rates`.
 pub(crate) fn schedule_folder(

@@ -4,7 +4,8 @@ use super::block::{Block, Header};
 use super::log::Details;
 use super::store::Store;
 use crate::error::{Error, Result};
-use crate::filing::{Label, Layer, Locations, Partial};
+use crate::filing::{Label, Layer, Locations};
+use crate::sheets::reference::Partial;
 
 const LAYER_COLUMNS: [&str; 5] = ["filing", "file", "sheet", "columns", "rows"];
 

@@ -6,8 +6,9 @@ use super::Workspace;
 use crate::audit::{self, Check, Filing, Outcome, Reproduction, Revision, TieOut, Verification};
 use crate::calc::Graph;
 use crate::error::{Error, Result, quoted};
-use crate::filing::{Folder, Lock, Published, decode};
+use crate::filing::{Folder, Lock, Published};
 use crate::ledger::{Checked, Damage, Entry, Signers};
+use crate::sheets::text::decode;
 
 pub(super) fn read_signers(path: &Path) -> Result<Signers> {
     let text = decode(&Folder::read_file(path)?).map_err(|problem| problem.at(path.display()))?;

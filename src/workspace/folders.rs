@@ -135,7 +135,8 @@ impl Workspace {
         let Some(entry) = &filing.entry else { return Ok(String::new()) };
         let memo = self.original_files(entry, |name| name.eq_ignore_ascii_case("memo.md"))?;
         let bytes = memo.files.values().next().map_or(&[][..], |bytes| bytes);
-        Ok(crate::filing::decode(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes).into()))
+        Ok(crate::sheets::text::decode(bytes)
+            .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into()))
     }
 
     /// The original files of a filing, then of the one it amends, and so on.

@@ -3,10 +3,10 @@
 use super::resolve;
 use crate::calc::spec::Role;
 use crate::calc::{Book, Column, Field, Table};
-use crate::error::Topic;
-use crate::error::{Problem, nearest, quoted};
+use crate::error::{Problem, Topic, nearest, quoted};
 use crate::filing::values::cell;
-use crate::filing::{Catalog, Inputs, limits};
+use crate::filing::{Catalog, Inputs};
+use crate::limits;
 
 /// Every required cell that is empty, and every name that its table lacks.
 pub fn check(book: &Book, catalog: &Catalog, unread: &[String]) -> Vec<Problem> {

@@ -8,8 +8,8 @@ use super::statement::Statement;
 use crate::calc::spec::{FACTOR, Instead, Range, Role, TEXT, WHOLE};
 use crate::calc::{Address, Book, Field, Number, Spec, Value};
 use crate::error::{Error, Problem, some_of};
-use crate::filing::grids::reference::split_sheet;
-use crate::filing::limits;
+use crate::limits;
+use crate::sheets::reference::split_sheet;
 
 /// The most decimal places that a figure can be printed to.
 pub const MOST_PLACES: i32 = 18;

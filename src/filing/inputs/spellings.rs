@@ -10,7 +10,7 @@ use super::statement::{Spelling, Statement};
 use crate::calc::names::{signs, squeezed};
 use crate::calc::{Catalog, Field, Style, Value};
 use crate::error::{Problem, quoted, some_of};
-use crate::filing::limits;
+use crate::limits;
 
 const SPELLING_OUT: &str = "spell the sign out, as in `A plus`; or, in an exhibit of your own, give the column signs = true";
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::calc::{Marks, Spec, Table, Value};
-use crate::filing::grids::frame::Frame;
 use crate::filing::manifest::provenance::Declared;
+use crate::sheets::frame::Frame;
 
 /// Rows of one table, in key order, with the place that each came from.
 #[derive(Debug)]

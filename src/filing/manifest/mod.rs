@@ -16,8 +16,10 @@ use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::exhibit::{ENDING, Method};
 use crate::filing::inputs::statement::Statement;
 use crate::filing::tables::request::Syntax;
-use crate::filing::values::numbers::Mark;
-use crate::filing::{CARRIED, Catalog, Folder, MANIFEST, decode, limits};
+use crate::filing::{CARRIED, Catalog, Folder, MANIFEST};
+use crate::limits;
+use crate::sheets::numbers::Mark;
+use crate::sheets::text::decode;
 use toml::de::DeTable;
 
 const TOP_KEYS: [&str; 19] = [

@@ -7,8 +7,8 @@ use toml::de::DeTable;
 use super::Reader;
 use super::scales::ScaleEntry;
 use crate::document::{Item, in_order, scalar};
-use crate::filing::grids::reference::{Partial, column_named};
 use crate::filing::tables::request::{ColumnName, KeySource, NamedColumn, Syntax};
+use crate::sheets::reference::{Partial, column_named};
 
 const KEYS: [&str; 14] = [
     "into",

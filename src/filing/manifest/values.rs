@@ -11,9 +11,9 @@ use crate::calc::spec::Role;
 use crate::calc::{Selection, Spec, Table, Value};
 use crate::document::{Item, in_order, scalar};
 use crate::error::{quoted, suggest};
-use crate::filing::grids::grid::Typed;
 use crate::filing::inputs::statement::{self, Statement};
 use crate::filing::values::cell;
+use crate::sheets::grid::Typed;
 
 impl Reader<'_> {
     /// Reads `[table]` or `[table.key]`, one level for each key.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::calc::Value;
 use crate::error::Problem;
 use crate::filing::inputs::statement::Statement;
-use crate::filing::limits;
+use crate::limits;
 
 /// One row of one statement.
 #[derive(Clone, Copy)]

@@ -10,15 +10,15 @@ use super::window::Window;
 use crate::calc::Kind;
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
-use crate::filing::grids::grid::Grid;
-use crate::filing::grids::reference::{Area, Position};
 use crate::filing::manifest::reads::ReadBlock;
 use crate::filing::tables::reader::ReadTable;
 use crate::filing::tables::request::{ColumnName, Request};
 use crate::filing::tables::words::Phrase;
 use crate::filing::tables::{Tables, blocks, footer, keys, totals, triangle};
-use crate::filing::values::numbers;
 use crate::filing::values::scale::Scale;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers;
+use crate::sheets::reference::{Area, Position};
 
 /// How far from its old place a label is looked for.
 const SEARCHED_LINES: u32 = 200;

@@ -4,15 +4,16 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 
 use crate::error::{Problem, quoted, some_of, suggest};
-use crate::filing::grids::delimited;
-use crate::filing::grids::grid::{Grid, Taken};
-use crate::filing::grids::reference::{Area, split_sheet};
-use crate::filing::grids::workbook::{self, Detail, NamedRange};
+use crate::filing::Folder;
 use crate::filing::manifest::reads::ReadBlock;
 use crate::filing::tables::blocks::{self, Block};
 use crate::filing::tables::request::Request;
 use crate::filing::tables::{header_row, sheets};
-use crate::filing::{Folder, limits};
+use crate::limits;
+use crate::sheets::delimited;
+use crate::sheets::grid::{Grid, Taken};
+use crate::sheets::reference::{Area, split_sheet};
+use crate::sheets::workbook::{self, Detail, NamedRange};
 
 /// A workbook or a text file.
 pub struct File {

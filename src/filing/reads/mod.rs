@@ -17,7 +17,6 @@ pub(crate) use self::drift::Label;
 use self::files::{Files, Located};
 use self::window::Window;
 use crate::error::{Error, Problem, Result};
-use crate::filing::grids::grid::Grid;
 use crate::filing::inputs::published::Published;
 use crate::filing::manifest::Manifest;
 use crate::filing::manifest::reads::{HeaderAt, ReadBlock};
@@ -25,7 +24,9 @@ use crate::filing::manifest::scales::Scales;
 use crate::filing::tables::reader::ReadTable;
 use crate::filing::tables::request::Request;
 use crate::filing::tables::{Tables, sheets};
-use crate::filing::{Catalog, Folder, limits};
+use crate::filing::{Catalog, Folder};
+use crate::limits;
+use crate::sheets::grid::Grid;
 
 /// What the blocks give, beyond tables of inputs.
 #[derive(Default)]

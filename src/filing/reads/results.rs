@@ -2,14 +2,14 @@
 
 use crate::calc::{Field, Number, Value};
 use crate::error::{Problem, quoted, some_of};
-use crate::filing::grids::grid::{Grid, Typed};
-use crate::filing::grids::reference::{Area, Position, on_sheet};
-use crate::filing::grids::text::is_spreadsheet_error;
 use crate::filing::inputs::published::{Entry, FilersCell, MOST_PLACES, Published, names_cell};
 use crate::filing::inputs::statement::Places;
-use crate::filing::limits;
 use crate::filing::tables::reader::ReadTable;
 use crate::filing::tables::request::Request;
+use crate::limits;
+use crate::sheets::grid::{Grid, Typed};
+use crate::sheets::reference::{Area, Position, on_sheet};
+use crate::sheets::text::is_spreadsheet_error;
 
 /// Past this many significant digits, a typed number was pasted from a calculation and not rounded by anyone.
 const MOST_TYPED_DIGITS: usize = 12;
@@ -96,7 +96,7 @@ fn shown_places(cell: Typed<'_>, field: &Field, shift: i32) -> Option<i32> {
     if digits.bytes().filter(u8::is_ascii_digit).count() > MOST_TYPED_DIGITS {
         return None;
     }
-    let number = crate::filing::values::numbers::places_typed(cell.text)?;
+    let number = crate::sheets::numbers::places_typed(cell.text)?;
     // The General format rounds nothing, so a typed 1 is not 1.4.
     let least = if cell.style.is_number { field.unit.places as i32 } else { i32::MIN };
     Some((number - shift).max(least))

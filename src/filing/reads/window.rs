@@ -2,15 +2,15 @@
 
 use super::files::Sheet;
 use crate::error::{Problem, quoted};
-use crate::filing::grids::frame::Frame;
-use crate::filing::grids::grid::{Grid, Taken};
-use crate::filing::grids::reference::{Area, Position, split_sheet};
 use crate::filing::manifest::reads::{HeaderAt, ReadBlock};
 use crate::filing::tables::blocks::{self, Shape};
 use crate::filing::tables::header::Header;
 use crate::filing::tables::header_row;
 use crate::filing::tables::request::{Caption, ColumnName, Request};
-use crate::filing::values::numbers;
+use crate::sheets::frame::Frame;
+use crate::sheets::grid::{Grid, Taken};
+use crate::sheets::numbers;
+use crate::sheets::reference::{Area, Position, split_sheet};
 
 /// How many lines above a range are looked at for a scale.
 const LINES_ABOVE: u32 = 3;
@@ -113,7 +113,7 @@ impl<'f> Window<'f> {
         let first = cells.find(|(cell, _)| cell.column > self.range.left);
         let range = Area { top: first.map_or(self.range.top, |(cell, _)| cell.line), ..self.range };
         let count = |area: Area| {
-            let cells = self.sheet.grid.cells_in(area).take(crate::filing::limits::COLUMNS);
+            let cells = self.sheet.grid.cells_in(area).take(crate::limits::COLUMNS);
             let words = cells
                 .filter(|(cell, typed)| *cell != range.start() && !numbers::is_number(typed.text));
             words.filter(|(_, cell)| header_row::is_header(request, cell.text)).count()
@@ -233,9 +233,8 @@ impl<'f> Window<'f> {
         grid: &mut Grid,
         taken: &mut Taken,
     ) -> Result<(), Problem> {
-        if area.height() > crate::filing::limits::COLUMNS {
-            let message =
-                format!("a table on its side can have {} lines", crate::filing::limits::COLUMNS);
+        if area.height() > crate::limits::COLUMNS {
+            let message = format!("a table on its side can have {} lines", crate::limits::COLUMNS);
             return Err(Problem::new(message, "give the cells that the table fills"));
         }
         let cells = self.sheet.grid.cells_in(area).map(|(cell, typed)| (self.upright(cell), typed));

@@ -6,12 +6,12 @@ mod titles;
 use std::path::Path;
 
 use self::proposal::Proposer;
-use super::grids::reference::{Area, on_sheet, split_sheet};
-use super::grids::workbook::Detail;
 use super::reads::files::{File, Sheet};
 use super::tables::blocks::{Block, Shape};
 use super::{Catalog, Folder};
 use crate::error::Result;
+use crate::sheets::reference::{Area, on_sheet, split_sheet};
+use crate::sheets::workbook::Detail;
 
 /// What one file holds.
 pub(crate) struct Scan {

@@ -8,8 +8,6 @@ use super::titles::{self, SheetScale};
 use crate::calc::Spec;
 use crate::calc::spec::Role;
 use crate::error::Problem;
-use crate::filing::grids::grid::Taken;
-use crate::filing::grids::reference::{Area, letters};
 use crate::filing::manifest::Manifest;
 use crate::filing::manifest::scales::{ScaleEntry, Scales, reaches};
 use crate::filing::reads::files::Sheet;
@@ -21,6 +19,8 @@ use crate::filing::tables::triangle;
 use crate::filing::tables::words::{Phrase, words};
 use crate::filing::values::scale::Scale;
 use crate::filing::{Catalog, toml_string};
+use crate::sheets::grid::Taken;
+use crate::sheets::reference::{Area, letters};
 
 /// How many lines of a list are read on trial, and how many lists of one file are tried.
 const TRIAL_LINES: u32 = 500;

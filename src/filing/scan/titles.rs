@@ -1,10 +1,10 @@
 //! What the words around a block say of it: its measure, and the scale of its figures.
 
-use crate::filing::grids::reference::{Area, Position};
 use crate::filing::reads::files::Sheet;
 use crate::filing::tables::blocks::Block;
 use crate::filing::tables::words::words;
 use crate::filing::values::scale::Scale;
+use crate::sheets::reference::{Area, Position};
 
 /// The words in a title that say what a triangle holds, each with its part of a measure's name.
 const KINDS: [(&[&str], &str); 4] = [

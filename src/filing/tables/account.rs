@@ -6,9 +6,9 @@
 use super::triangle;
 use super::unread::LocatedTable;
 use crate::error::{Problem, quoted, some_of};
-use crate::filing::grids::reference::{Area, Position};
-use crate::filing::limits;
-use crate::filing::values::numbers::is_number;
+use crate::limits;
+use crate::sheets::numbers::is_number;
+use crate::sheets::reference::{Area, Position};
 
 /// Why some cells are not read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -10,10 +10,10 @@ use super::regions::{self, Claims};
 use super::request::Request;
 use super::{triangle, words};
 use crate::error::{Problem, Topic, some_of};
-use crate::filing::grids::grid::Grid;
-use crate::filing::grids::reference::{Area, Position};
 use crate::filing::values::dates::read_date;
-use crate::filing::values::numbers::{self, Mark};
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers::{self, Mark};
+use crate::sheets::reference::{Area, Position};
 
 /// How far above a block its title can be, and how far below a triangle a row of its factors.
 const TITLE_LINES: u32 = 4;
@@ -268,7 +268,7 @@ fn is_words(text: &str) -> bool {
 
 /// Whether `text` is a number, a date or an error.
 pub fn is_value(text: &str) -> bool {
-    let is_error = crate::filing::grids::text::is_spreadsheet_error(text);
+    let is_error = crate::sheets::text::is_spreadsheet_error(text);
     (numbers::is_number(text) && !words::is_column_number(text))
         || read_date(text).is_some()
         || is_error

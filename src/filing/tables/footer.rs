@@ -4,10 +4,11 @@ use super::header::Header;
 use super::request::Request;
 use crate::calc::{Kind, Number, Style};
 use crate::error::{Problem, quoted};
-use crate::filing::grids::grid::{Grid, Typed};
-use crate::filing::grids::reference::Area;
-use crate::filing::values::numbers::{self, Mark, is_number};
-use crate::filing::{folded, limits};
+use crate::filing::folded;
+use crate::limits;
+use crate::sheets::grid::{Grid, Typed};
+use crate::sheets::numbers::{self, Mark, is_number};
+use crate::sheets::reference::Area;
 
 const TOTAL_LABELS: [&str; 4] = ["total", "totals", "grandtotal", "sum"];
 

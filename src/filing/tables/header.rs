@@ -9,8 +9,8 @@ use crate::calc::spec::Role;
 use crate::calc::{Field, Kind};
 use crate::error::{Problem, quoted, some_of, suggest};
 use crate::filing::LABEL;
-use crate::filing::grids::grid::Grid;
-use crate::filing::values::numbers;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers;
 
 /// Where a table's fields are in a grid.
 #[derive(Debug)]

@@ -6,8 +6,8 @@ use super::triangle;
 use super::words::Phrase;
 use crate::calc::Field;
 use crate::error::{Problem, Topic};
-use crate::filing::grids::grid::Grid;
-use crate::filing::values::numbers;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers;
 
 /// How far down a header is looked for, under titles and notes.
 const SEARCHED_ROWS: usize = 50;

@@ -18,8 +18,8 @@ use super::request::{ColumnName, Request};
 use super::triangle;
 use super::words::{self, Phrase};
 use crate::calc::{Field, Kind};
-use crate::filing::grids::grid::Grid;
-use crate::filing::values::numbers;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers;
 
 /// The most rows that stand over a header's last as part of it.
 pub const STACKED_ROWS: usize = 3;

@@ -4,9 +4,9 @@ use super::request::Request;
 use super::triangle::{self, Age, Ages};
 use crate::calc::{Style, Value};
 use crate::error::{Problem, quoted};
-use crate::filing::grids::grid::Typed;
 use crate::filing::values::cell;
-use crate::filing::values::numbers::Mark;
+use crate::sheets::grid::Typed;
+use crate::sheets::numbers::Mark;
 
 /// The age or the year of valuation that `text` gives, if the key at `at` is the report.
 pub fn age(request: &Request, at: usize, text: &str) -> Option<Age> {

@@ -8,12 +8,12 @@ use super::{keys, triangle};
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind};
 use crate::error::{MOST_PROBLEMS, Problem, quoted, some_of};
-use crate::filing::grids::grid::Dialect;
-use crate::filing::grids::reference::Area;
 use crate::filing::toml_string;
 use crate::filing::values::cell;
 use crate::filing::values::dates::{could_be_day_first, read_date};
-use crate::filing::values::numbers::{self, Mark};
+use crate::sheets::grid::Dialect;
+use crate::sheets::numbers::{self, Mark};
+use crate::sheets::reference::Area;
 
 /// Whether `row` reads as a row of data.
 fn is_data(located: &LocatedTable<'_>, row: usize, mark: Mark) -> bool {

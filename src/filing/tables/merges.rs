@@ -6,9 +6,9 @@ use super::header::Header;
 use super::request::Request;
 use crate::calc::Style;
 use crate::error::{Problem, quoted};
-use crate::filing::grids::declared::Merge;
-use crate::filing::grids::grid::{Grid, Taken, Typed};
-use crate::filing::grids::reference::Position;
+use crate::sheets::declared::Merge;
+use crate::sheets::grid::{Grid, Taken, Typed};
+use crate::sheets::reference::Position;
 
 /// `grid` with each merged value in every row that it covers, and in every column of a key that runs across.
 /// It has the same rows. `None` if no merge reaches a second cell that is read.

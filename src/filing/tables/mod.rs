@@ -36,13 +36,14 @@ pub(crate) use self::summary::TableRead;
 use self::triangle::Ages;
 use crate::calc::{Spec, Value};
 use crate::error::{Problem, nearest, quoted, suggest};
-use crate::filing::grids::grid::Grid;
-use crate::filing::grids::{text, workbook};
 use crate::filing::inputs::published;
 use crate::filing::inputs::statement::Statement;
 use crate::filing::manifest::Manifest;
 use crate::filing::manifest::scales::Scales;
-use crate::filing::{Catalog, Folder, LOCK, LeftOut, MANIFEST, folded, limits};
+use crate::filing::{Catalog, Folder, LOCK, LeftOut, MANIFEST, folded};
+use crate::limits;
+use crate::sheets::grid::Grid;
+use crate::sheets::{text, workbook};
 
 const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "xlsx", "xlsm", "xls"];
 /// Workbooks that are read if they hold a table, and are otherwise only kept.

@@ -15,12 +15,12 @@ use super::{arrangement, increments, layout, merges, spellings, triangle, words}
 use crate::calc::{Kind, Marks, Value};
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
-use crate::filing::grids::grid::{self, Grid};
 use crate::filing::inputs::statement::{Found, Statement};
-use crate::filing::limits;
 use crate::filing::manifest::Manifest;
 use crate::filing::manifest::scales::Scales;
-use crate::filing::values::numbers::Mark;
+use crate::limits;
+use crate::sheets::grid::{self, Grid};
+use crate::sheets::numbers::Mark;
 
 /// Reads one table from one grid.
 pub struct TableReader<'a> {

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::filing::grids::grid::Grid;
-use crate::filing::grids::reference::{Area, Position};
-use crate::filing::values::numbers::is_number;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers::is_number;
+use crate::sheets::reference::{Area, Position};
 
 /// The cells that already belong to a block: on each line, some ranges of columns.
 #[derive(Default)]

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::triangle::Ages;
 use crate::calc::spec::Role;
 use crate::calc::{Field, Spec};
-use crate::filing::grids::reference::Area;
 use crate::filing::values::scale::Scale;
+use crate::sheets::reference::Area;
 
 /// One table to be read from one grid.
 #[derive(Debug, Clone)]

@@ -8,12 +8,13 @@ use super::unread::LocatedTable;
 use crate::calc::spec::{Instead, Role};
 use crate::calc::{Field, Kind, Style, Table, Value};
 use crate::error::{Problem, quoted};
-use crate::filing::grids::grid::Typed;
-use crate::filing::grids::text::{UNCALCULATED, is_spreadsheet_error};
 use crate::filing::inputs::statement::{GridPlaces, Places, RowPlace, Statement};
 use crate::filing::values::cell;
-use crate::filing::values::numbers::Mark;
-use crate::filing::{LABEL, folded, limits};
+use crate::filing::{LABEL, folded};
+use crate::limits;
+use crate::sheets::grid::Typed;
+use crate::sheets::numbers::Mark;
+use crate::sheets::text::{UNCALCULATED, is_spreadsheet_error};
 
 /// One value of the key that runs across, and its column.
 type Across<'a> = Option<&'a (String, usize)>;

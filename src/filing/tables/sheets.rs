@@ -7,9 +7,9 @@ use super::{arrangement, header_row};
 use crate::calc::spec::Role;
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
-use crate::filing::grids::grid::Grid;
-use crate::filing::grids::{delimited, workbook};
-use crate::filing::values::numbers::is_number;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers::is_number;
+use crate::sheets::{delimited, workbook};
 
 /// The keys of each row of `grid`, as typed, if it has a header with the table's main values.
 fn row_keys(request: &Request, grid: &Grid) -> Option<FxHashSet<String>> {

@@ -2,8 +2,8 @@
 
 use crate::calc::Value;
 use crate::error::Problem;
-use crate::filing::grids::grid::Grid;
 use crate::filing::values::dates::read_date;
+use crate::sheets::grid::Grid;
 
 const YEARS: std::ops::RangeInclusive<i32> = 1900..=2200;
 const OLDEST: i32 = 1200;

@@ -11,11 +11,11 @@ use super::words;
 use crate::calc::Style;
 use crate::error::{Problem, quoted, quoted_whole, some_of};
 use crate::filing::folded;
-use crate::filing::grids::grid::Grid;
-use crate::filing::grids::reference::Position;
-use crate::filing::grids::style::CellStyle;
-use crate::filing::values::numbers;
 use crate::filing::values::scale::Scale;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers;
+use crate::sheets::reference::Position;
+use crate::sheets::style::CellStyle;
 
 /// A table whose header and footer have been found in its grid.
 #[derive(Clone, Copy)]

@@ -1,20 +1,20 @@
 //! One typed cell to one checked value.
 
 use super::dates::read_date;
-use super::numbers::{self, Mark, NumberError};
 use super::scale::Scale;
 use crate::calc::spec::{Instead, Range};
 use crate::calc::{Field, Kind, Number, Style, Value, names};
 use crate::error::{Problem, quoted, suggest};
 use crate::filing::folded;
-use crate::filing::grids::grid::Typed;
-use crate::filing::grids::style::Literal;
-use crate::filing::grids::text::is_spreadsheet_error;
 use crate::filing::inputs::statement::Spelling;
+use crate::sheets::grid::Typed;
+use crate::sheets::numbers::{self, Mark, NumberError};
+use crate::sheets::style::Literal;
+use crate::sheets::text::is_spreadsheet_error;
 
 /// Reads a value typed in `filing.toml` or on the command line.
 pub(crate) fn read_typed(field: &Field, text: &str) -> Result<Value, Problem> {
-    read(field, Typed::of(crate::filing::grids::text::trim(text)), Mark::Point)
+    read(field, Typed::of(crate::sheets::text::trim(text)), Mark::Point)
 }
 
 /// How `text` spells a name of the field at `at`, unless it is stored as it is written. `cell` is its line and column.

@@ -2,6 +2,5 @@
 
 pub(super) mod cell;
 pub(super) mod dates;
-pub(super) mod numbers;
 pub(super) mod scale;
 mod scale_phrases;

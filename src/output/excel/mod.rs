@@ -25,7 +25,7 @@ use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 
 use crate::calc::{Marks, Number, Style, Unit, Value};
 use crate::error::{Error, Result};
-use crate::filing::EPOCH;
+use crate::sheets::workbook::saved::EPOCH;
 
 impl From<XlsxError> for Error {
     fn from(cause: XlsxError) -> Self {

@@ -15,14 +15,13 @@ mod given_keys;
 
 use super::header::{Across, Header};
 use super::headings::{Heading, sample};
-use super::keys;
 use super::request::{KeySource, Request};
-use super::triangle::{self};
+use super::{keys, triangle};
 use crate::calc::Kind;
 use crate::error::{Problem, Topic, quoted, some_of, suggest};
 use crate::filing::folded;
-use crate::filing::grids::grid::Grid;
-use crate::filing::values::numbers;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers;
 
 /// The header of the table in `grid`, with the place of every key and column that is read.
 pub fn find(request: &Request, grid: &Grid) -> Result<Header, Vec<Problem>> {

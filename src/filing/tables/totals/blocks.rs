@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use crate::filing::grids::grid::Grid;
+use crate::sheets::grid::Grid;
 
 /// The rows of a list, in a block for each value of one key.
 pub struct Blocks {

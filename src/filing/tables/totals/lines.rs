@@ -7,13 +7,13 @@ use super::sums::Series;
 use crate::calc::{Kind, Number, Style};
 use crate::error::{quoted, some_of};
 use crate::filing::folded;
-use crate::filing::grids::grid::{Grid, Typed};
 use crate::filing::tables::footer::{is_totals_row, number_in};
 use crate::filing::tables::header::Header;
 use crate::filing::tables::keys::could_be;
 use crate::filing::tables::request::{Request, Syntax};
 use crate::filing::tables::words::words;
-use crate::filing::values::numbers::Mark;
+use crate::sheets::grid::{Grid, Typed};
+use crate::sheets::numbers::Mark;
 
 /// A longer table is searched by its first columns of amounts alone.
 pub const MOST_FIGURES: usize = 10_000;

@@ -20,9 +20,9 @@ use super::header::Header;
 use super::request::{KeySource, Request};
 use crate::calc::{Field, Kind, Style};
 use crate::error::Problem;
-use crate::filing::grids::grid::Grid;
 use crate::filing::inputs::published;
-use crate::filing::values::numbers::Mark;
+use crate::sheets::grid::Grid;
+use crate::sheets::numbers::Mark;
 
 /// The totals that were found.
 #[derive(Default)]

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use super::formulas::{Moved, Shift};
 use super::values::{is_same, says, typed};
 use crate::calc::{Book, Cell, Table};
-use crate::filing::{Saved, SavedCell, SavedSheet};
 use crate::output::excel::filing::{MARK, Sheets, TOTAL};
 use crate::output::excel::places::HEADER_ROWS;
+use crate::sheets::workbook::saved::{Saved, SavedCell, SavedSheet};
 
 /// How far down the names of the columns are looked for.
 const SEARCHED_ROWS: usize = 20;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::filing::Partial;
+use crate::sheets::reference::Partial;
 
 /// What has become of the rows of a sheet, or of its columns.
 #[derive(Debug, Clone, PartialEq, Eq)]

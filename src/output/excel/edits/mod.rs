@@ -22,8 +22,8 @@ use super::filing::Sheets;
 use crate::audit::Filing;
 use crate::calc::{Address, Cell, CellSource, Expr, Kind};
 use crate::error::{Error, Problem, Result, some_of};
-use crate::filing::{Saved, SavedCell, SavedSheet, saved_sheets};
 use crate::parallel;
+use crate::sheets::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};
 
 /// A new value for an input, or a selection.
 pub(crate) struct Edit {

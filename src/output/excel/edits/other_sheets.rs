@@ -7,12 +7,12 @@ use super::values::{is_saved_as, says};
 use crate::audit::Filing;
 use crate::calc::Cell;
 use crate::error::{Problem, Result};
-use crate::filing::{Saved, SavedCell, SavedSheet, saved_sheets};
 use crate::output::excel::filing::Sheets;
 use crate::output::excel::mirror::{Content, Mirror};
 use crate::output::excel::{charts, contents, triangles};
 use crate::output::views::charts::plots;
 use crate::output::views::short;
+use crate::sheets::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};
 
 /// What the first sheet says of the workbook.
 pub struct Heading {

@@ -4,8 +4,8 @@ use super::{Edits, values};
 use crate::audit::Filing;
 use crate::calc::{Book, Cell, Value};
 use crate::error::{Problem, some_of};
-use crate::filing::Saved;
 use crate::screen::counted;
+use crate::sheets::workbook::saved::Saved;
 
 /// How many results that differ are given.
 const LISTED: usize = 3;

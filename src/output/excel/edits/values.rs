@@ -3,8 +3,9 @@
 use jiff::Span;
 
 use crate::calc::{Kind, Value};
-use crate::filing::{EPOCH, Saved, digits};
 use crate::output::excel::serial;
+use crate::sheets::workbook::number_format::digits;
+use crate::sheets::workbook::saved::{EPOCH, Saved};
 
 /// How far a constant strays when it is saved, and how far a result does, each as a share of its size.
 const SAVE_TOLERANCE: f64 = 6e-15;

@@ -1,8 +1,8 @@
 //! Numbers as people type them and as spreadsheets save them.
 
+use super::grid::Dialect;
 use crate::calc::Number;
-use crate::filing::grids::grid::Dialect;
-use crate::filing::limits::WHOLE_DIGITS;
+use crate::limits::WHOLE_DIGITS;
 
 /// The decimal mark of a table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use quick_xml::{Reader, XmlVersion};
 
 use super::unreadable;
 use crate::error::Problem;
-use crate::filing::limits;
+use crate::limits;
 
 pub struct Package<'a>(zip::ZipArchive<Cursor<&'a [u8]>>);
 

@@ -4,7 +4,7 @@
 //! positive numbers, negative numbers and zero. So under `\+0.0"%";\-0.0"%";"n/a"` a cell that holds
 //! 0.5 shows `+0.5%`, and one that holds 0 shows `n/a`.
 
-use crate::filing::grids::style::{CellStyle, Literal};
+use crate::sheets::style::{CellStyle, Literal};
 
 /// The codes of the formats that a workbook names by number alone.
 const BUILT_IN: [(&[u32], &str); 4] = [

@@ -12,7 +12,7 @@ use super::reference::{Area, Position};
 use super::style::CellStyle;
 use super::text::trim;
 use crate::error::Problem;
-use crate::filing::limits;
+use crate::limits;
 
 /// What kind of file a grid came from, which decides how `1,234` may be read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

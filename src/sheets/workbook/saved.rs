@@ -12,7 +12,7 @@ use super::shared_formulas::XlsxFormulas;
 use super::xlsx::Shared;
 use super::{Detail, date_text, joined, spawn_parser, unreadable, without_time};
 use crate::error::Problem;
-use crate::filing::grids::reference::Partial;
+use crate::sheets::reference::Partial;
 
 /// What a cell holds, or what its formula last gave.
 #[derive(Debug, Clone, PartialEq)]

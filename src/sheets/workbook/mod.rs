@@ -30,7 +30,7 @@ use super::reference::{Area, Position};
 use super::style::CellStyle;
 use super::text::UNCALCULATED;
 use crate::error::Problem;
-use crate::filing::limits;
+use crate::limits;
 
 /// The thread that parses workbooks. The parser can panic on a damaged file, and a thread of
 /// its own turns that into an error.

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use calamine::{XlsxFormulaMetadata, expand_shared_formula};
 use rustc_hash::FxHashMap;
 
-use crate::filing::grids::reference::Area;
+use crate::sheets::reference::Area;
 
 /// A row and a column, from 0.
 type Cell = (u32, u32);
@@ -37,7 +37,7 @@ impl XlsxFormulas {
             Some(XlsxFormulaMetadata::Normal { formula }) => {
                 if let Some(range) = self.array_ranges.get(&cell) {
                     let text = Rc::<str>::from(formula.as_str());
-                    for column in (range.left..=range.right).take(crate::filing::limits::COLUMNS) {
+                    for column in (range.left..=range.right).take(crate::limits::COLUMNS) {
                         self.arrays.insert(column as u32, (range.bottom, text.clone()));
                     }
                 }

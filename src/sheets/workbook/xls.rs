@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Detail;
 use super::number_format::NumberFormat;
 use super::styles::{Font, ParsedStyle, SheetStyles};
-use crate::filing::grids::reference::{Area, Position};
+use crate::sheets::reference::{Area, Position};
 
 const FORMULA: u16 = 0x06;
 const CALCULATION_MODE: u16 = 0x0D;

@@ -10,10 +10,10 @@ use super::package::{Node, Package, Tag};
 use super::styles::{Font, ParsedStyle};
 use super::{Detail, NamedRange, Sheets, Source};
 use crate::error::Problem;
-use crate::filing::grids::grid::passes_limit;
-use crate::filing::grids::reference::Area;
-use crate::filing::grids::text::is_spreadsheet_error;
-use crate::filing::limits;
+use crate::limits;
+use crate::sheets::grid::passes_limit;
+use crate::sheets::reference::Area;
+use crate::sheets::text::is_spreadsheet_error;
 
 /// Takes the properties that stand outside any style. No style has a space in its name.
 const UNNAMED: &str = " ";

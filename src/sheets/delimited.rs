@@ -7,10 +7,10 @@ use std::borrow::Cow;
 
 use super::frame::Frame;
 use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
+use super::numbers::is_number;
 use super::text::decode;
 use crate::error::{Problem, quoted};
-use crate::filing::limits;
-use crate::filing::values::numbers::is_number;
+use crate::limits;
 
 const DELIMITERS: [(u8, Dialect); 4] = [
     (b'|', Dialect::Tab),

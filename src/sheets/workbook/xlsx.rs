@@ -7,10 +7,10 @@ use super::package::{Node, Package, Tag};
 use super::styles::{Font, ParsedStyle, SheetStyles};
 use super::{Detail, NamedRange};
 use crate::error::Problem;
-use crate::filing::grids::declared::Calculation;
-use crate::filing::grids::grid::passes_limit;
-use crate::filing::grids::reference::{Area, Position, on_sheet};
-use crate::filing::limits;
+use crate::limits;
+use crate::sheets::declared::Calculation;
+use crate::sheets::grid::passes_limit;
+use crate::sheets::reference::{Area, Position, on_sheet};
 
 const YES: &[&str] = &["1", "true"];
 const NO: &[&str] = &["0", "false"];

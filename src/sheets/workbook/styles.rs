@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::Detail;
 use super::number_format::NumberFormat;
 use super::shared_formulas::XlsFormulas;
-use crate::filing::grids::declared::Calculation;
-use crate::filing::grids::reference::Area;
+use crate::sheets::declared::Calculation;
+use crate::sheets::reference::Area;
 
 /// The part of a font that carries meaning.
 #[derive(Debug, Clone, Copy, Default)]
