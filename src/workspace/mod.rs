@@ -235,7 +235,13 @@ fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
 
 /// The blocks of the file at `path`, or of one of its sheets.
 pub(crate) fn scan(path: &Path, sheet: Option<&str>) -> Result<crate::filing::Scan> {
-    crate::filing::scan(path, sheet, crate::ratemaking::method().catalog())
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    crate::filing::scan(
+        &name,
+        &crate::filing::Folder::read_file(path)?,
+        sheet,
+        crate::ratemaking::method().catalog(),
+    )
 }
 
 fn split_version(name: &str) -> (&str, Option<&str>) {

@@ -213,6 +213,8 @@ pub(crate) struct Spec {
     pub headers_go_to: Option<String>,
     /// Whether a file's order of rows is kept, in the column of its `row_order`.
     pub keeps_order: bool,
+    /// Whether rows that are totals of others are meant to be among its rows.
+    pub lists_totals: bool,
     /// For a filing's own table, what that filing's formulas do with its rows.
     pub usage: Option<Arc<Usage>>,
 }

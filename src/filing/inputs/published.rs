@@ -29,6 +29,7 @@ pub static SPEC: LazyLock<Arc<Spec>> = LazyLock::new(|| {
             },
             Field::new("note", "Note", TEXT, Role::Optional),
         ],
+        lists_totals: true,
         ..Spec::default()
     })
 });

@@ -31,6 +31,10 @@ struct Rule {
 pub struct Scales(Vec<Rule>);
 
 impl Scales {
+    pub fn declare(&mut self, table: &str, entry: ScaleEntry) {
+        self.0.push(Rule { table: table.into(), entry, is_used: false.into() });
+    }
+
     /// The scales of one `[[read]]` block.
     pub fn of_block(request: &Request, entries: &[ScaleEntry]) -> Self {
         // A scale for a block that gives one column or one measure is surely said of that.
@@ -94,10 +98,9 @@ impl Reader<'_> {
                 .refuse_found(item, "[scale], then lines such as triangles = \"thousands\"");
         };
         for (table, item) in tables {
-            let table = table.get_ref().to_string();
-            let rule = |entry| Rule { table: table.clone(), entry, is_used: false.into() };
-            let entries = self.scale_entries(item);
-            self.manifest.scales.0.extend(entries.into_iter().map(rule));
+            for entry in self.scale_entries(item) {
+                self.manifest.scales.declare(table.get_ref(), entry);
+            }
         }
     }
 

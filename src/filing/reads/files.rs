@@ -10,10 +10,9 @@ use crate::filing::tables::blocks::{self, Block};
 use crate::filing::tables::request::Request;
 use crate::filing::tables::{header_row, sheets};
 use crate::limits;
-use crate::sheets::delimited;
 use crate::sheets::grid::{Grid, Taken};
 use crate::sheets::reference::{Area, split_sheet};
-use crate::sheets::workbook::{self, Detail, NamedRange};
+use crate::sheets::{Detail, NamedRange, Opened};
 
 /// A workbook or a text file.
 pub struct File {
@@ -58,10 +57,7 @@ impl File {
         detail: Detail,
         is_header: impl Fn(&str) -> bool,
     ) -> Result<Self, Problem> {
-        let (grids, names) = match workbook::is_workbook(bytes) {
-            true => workbook::open(name, bytes, detail).map(|book| (book.sheets, book.names))?,
-            false => (vec![delimited::read(name, bytes, is_header)?], Vec::new()),
-        };
+        let Opened { sheets: grids, names } = crate::sheets::open(name, bytes, detail, is_header)?;
         let sheet = |grid| Sheet { grid, used: OnceCell::new(), blocks: OnceCell::new() };
         let sheets = grids.into_iter().map(sheet).collect();
         Ok(Self { name: name.into(), sheets, names, taken: RefCell::default() })

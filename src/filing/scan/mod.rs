@@ -3,15 +3,13 @@
 mod proposal;
 mod titles;
 
-use std::path::Path;
-
 use self::proposal::Proposer;
+use super::Catalog;
 use super::reads::files::{File, Sheet};
 use super::tables::blocks::{Block, Shape};
-use super::{Catalog, Folder};
 use crate::error::Result;
+use crate::sheets::Detail;
 use crate::sheets::reference::{Area, on_sheet, split_sheet};
-use crate::sheets::workbook::Detail;
 
 /// What one file holds.
 pub(crate) struct Scan {
@@ -40,15 +38,19 @@ pub(crate) struct Scanned {
     pub to_do: Option<String>,
 }
 
-/// Scans the file at `path`, or only one sheet of it. `catalog` has the tables that a block could fill.
-pub(crate) fn scan(path: &Path, only: Option<&str>, catalog: &Catalog) -> Result<Scan> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let file = File::parse(&name, &Folder::read_file(path)?, Detail::Values, |_| false)?;
+/// Scans the file `name`, or only one sheet of it. `catalog` has the tables that a block could fill.
+pub(crate) fn scan(
+    name: &str,
+    bytes: &[u8],
+    only: Option<&str>,
+    catalog: &Catalog,
+) -> Result<Scan> {
+    let file = File::parse(name, bytes, Detail::Values, |_| false)?;
     let sheets = match only {
         Some(sheet) => vec![file.sheet(sheet)?],
         None => file.sheets.iter().collect(),
     };
-    let mut proposer = Proposer::new(&name, catalog);
+    let mut proposer = Proposer::new(name, catalog);
     let mut blocks = Vec::new();
     let mut other_sheets = Vec::new();
     for sheet in sheets {
@@ -78,7 +80,7 @@ pub(crate) fn scan(path: &Path, only: Option<&str>, catalog: &Catalog) -> Result
             let area = Area::parse(cells, sheet.used()?)?;
             Some((named.name.clone(), on_sheet(&sheet.grid.frame.sheet, area)))
         });
-    Ok(Scan { names: named.collect(), file: name, blocks, other_sheets })
+    Ok(Scan { names: named.collect(), file: name.into(), blocks, other_sheets })
 }
 
 /// The words that name each column of `block`, or each line if they run down its side. Each has its column or line.

@@ -8,12 +8,11 @@ use super::titles::{self, SheetScale};
 use crate::calc::Spec;
 use crate::calc::spec::Role;
 use crate::error::Problem;
-use crate::filing::manifest::Manifest;
 use crate::filing::manifest::scales::{ScaleEntry, Scales, reaches};
 use crate::filing::reads::files::Sheet;
 use crate::filing::reads::window::Window;
 use crate::filing::tables::blocks::{Block, Shape, origin_year};
-use crate::filing::tables::reader::{ReadTable, TableReader};
+use crate::filing::tables::reader::{Conventions, ReadTable, TableReader};
 use crate::filing::tables::request::{KeySource, Request, Syntax};
 use crate::filing::tables::triangle;
 use crate::filing::tables::words::{Phrase, words};
@@ -310,7 +309,7 @@ fn read_on_trial(
         request: &request,
         grid: &grid,
         scales: &Scales::of_block(&request, &entries),
-        manifest: &Manifest::default(),
+        conventions: Conventions { mark: None, scales: &Scales::default(), is_partial: false },
         problems: &mut problems,
         notices: &mut notices,
     };

@@ -29,7 +29,7 @@ use std::sync::Arc;
 
 pub(crate) use self::account::Account;
 pub(crate) use self::increments::looks_incremental;
-use self::reader::{ReadTable, TableReader};
+use self::reader::{Conventions, ReadTable, TableReader};
 use self::request::Request;
 use self::sheets::only_grid;
 pub(crate) use self::summary::TableRead;
@@ -43,12 +43,7 @@ use crate::filing::manifest::scales::Scales;
 use crate::filing::{Catalog, Folder, LOCK, LeftOut, MANIFEST, folded};
 use crate::limits;
 use crate::sheets::grid::Grid;
-use crate::sheets::{text, workbook};
-
-const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "xlsx", "xlsm", "xls"];
-/// Workbooks that are read if they hold a table, and are otherwise only kept.
-const OTHER_WORKBOOKS: [&str; 2] = ["ods", "xlsb"];
-const DOCUMENT_ENDINGS: [&str; 4] = ["md", "pdf", "docx", "html"];
+use crate::sheets::{Detail, Ending, Format, text};
 
 /// The statements of a folder's table files.
 pub(super) struct Tables<'a> {
@@ -114,7 +109,7 @@ impl<'a> Tables<'a> {
                 .iter()
                 .any(|end| name.to_lowercase().ends_with(end))
                 || (name.to_lowercase().ends_with(".txt") && tables.is_read(name, &spoken_for));
-            if is_text && !workbook::is_workbook(bytes) {
+            if is_text && Format::of(bytes) == Format::Text {
                 tables
                     .notices
                     .extend(text::guess_notice(bytes).map(|notice| notice.at(folder.place(name))));
@@ -180,8 +175,10 @@ impl<'a> Tables<'a> {
             );
         }
         let otherwise = "rename it after a table in the input reference, move it out of the folder, or say what to read from it in [[read]] blocks, which `rateledger scan` can write";
-        let ending =
-            place.rsplit_once('.').map(|(_, ending)| ending).filter(|e| TABLE_ENDINGS.contains(e));
+        let ending = place
+            .rsplit_once('.')
+            .map(|(_, ending)| ending)
+            .filter(|ending| Ending::of(ending) == Ending::Table);
         let remedy = match (nearest(name, self.names()), ending) {
             (Some(table), Some(ending)) => format!("did you mean `{table}.{ending}`?"),
             _ => suggest(name, self.names(), otherwise),
@@ -197,7 +194,8 @@ impl<'a> Tables<'a> {
     fn read_file(&mut self, name: &str, place: &str, bytes: &[u8]) {
         let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
         let ending = ending.to_lowercase();
-        let is_table = TABLE_ENDINGS.contains(&ending.as_str());
+        let expected = Ending::of(&ending);
+        let is_table = expected == Ending::Table;
         // Notepad adds its own ending to the one that was typed.
         let stem = stem
             .rsplit_once('.')
@@ -209,8 +207,8 @@ impl<'a> Tables<'a> {
         );
         match self.named(stem) {
             named
-                if (is_table || OTHER_WORKBOOKS.contains(&ending.as_str()))
-                    && workbook::is_workbook(bytes) =>
+                if (is_table || expected == Ending::MaybeTable)
+                    && Format::of(bytes).has_sheets() =>
             {
                 match self.read_workbook(named, place, bytes) {
                     Ok(true) => {}
@@ -229,7 +227,7 @@ impl<'a> Tables<'a> {
             ),
             None if is_table => self.refuse_unknown(stem, place),
             // Notes and documents are kept with the filing, unread.
-            _ if DOCUMENT_ENDINGS.contains(&ending.as_str()) => {}
+            _ if expected == Ending::Document => {}
             Some((spec, _)) => {
                 let message = format!(
                     "this looks like the `{}` table, but is not a kind of file that is read",
@@ -257,8 +255,9 @@ impl<'a> Tables<'a> {
             })
         };
         let is_named = |grid: &Grid| self.named(&grid.frame.sheet).is_some() && !is_the_files(grid);
+        let opened = crate::sheets::open(place, bytes, Detail::Values, |_| false)?;
         let (by_name, mut rest): (Vec<_>, Vec<_>) =
-            workbook::read(place, bytes)?.into_iter().partition(is_named);
+            opened.into_filled().into_iter().partition(is_named);
         let mut read: Vec<_> = by_name
             .into_iter()
             .filter_map(|grid| Some((self.named(&grid.frame.sheet)?, grid)))
@@ -335,10 +334,14 @@ impl<'a> Tables<'a> {
     ) -> Option<ReadTable> {
         let known_problems = self.problems.len();
         let mut notices = Vec::new();
-        let manifest = self.manifest;
+        let conventions = Conventions {
+            mark: self.manifest.mark,
+            scales: &self.manifest.scales,
+            is_partial: self.manifest.heading.amends.is_some(),
+        };
         let problems = &mut *self.problems;
         let reader =
-            TableReader { request, grid, scales, manifest, problems, notices: &mut notices };
+            TableReader { request, grid, scales, conventions, problems, notices: &mut notices };
         let table = reader.read();
         // A table that has lost every row to its faults is not also reported as missing.
         let is_faultless = self.problems.len() == known_problems;

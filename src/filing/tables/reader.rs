@@ -16,7 +16,6 @@ use crate::calc::{Kind, Marks, Value};
 use crate::error::{Problem, quoted};
 use crate::filing::folded;
 use crate::filing::inputs::statement::{Found, Statement};
-use crate::filing::manifest::Manifest;
 use crate::filing::manifest::scales::Scales;
 use crate::limits;
 use crate::sheets::grid::{self, Grid};
@@ -28,9 +27,18 @@ pub struct TableReader<'a> {
     pub grid: &'a Grid,
     /// The scales that are declared for this grid alone.
     pub scales: &'a Scales,
-    pub manifest: &'a Manifest,
+    pub conventions: Conventions<'a>,
     pub problems: &'a mut Vec<Problem>,
     pub notices: &'a mut Vec<Problem>,
+}
+
+/// What a user has said of every table alike.
+#[derive(Clone, Copy)]
+pub struct Conventions<'a> {
+    pub mark: Option<Mark>,
+    pub scales: &'a Scales,
+    /// Whether a table only changes an earlier one, and so may lack a required column.
+    pub is_partial: bool,
 }
 
 /// A table as it was read.
@@ -57,7 +65,7 @@ impl TableReader<'_> {
 
         let footer = Footer::find(request, grid, &header);
         let located = LocatedTable { request, grid, header: &header, footer: &footer };
-        let mark = self.manifest.mark.unwrap_or_else(|| decimal_mark(&located));
+        let mark = self.conventions.mark.unwrap_or_else(|| decimal_mark(&located));
         let mut columns = totals::among_columns(request, grid, &header, &footer, mark);
         header.leave_out(self.take(&mut columns));
         let mut footer = Footer::find(request, grid, &header);
@@ -116,8 +124,8 @@ impl TableReader<'_> {
                 && (header.first..self.grid.len())
                     .all(|row| self.grid.cell(row, *column).text.is_empty())
         };
-        let is_lacking = header.columns[at].as_ref().is_none_or(is_empty)
-            && self.manifest.heading.amends.is_none();
+        let is_lacking =
+            header.columns[at].as_ref().is_none_or(is_empty) && !self.conventions.is_partial;
         header.columns[at].take_if(|_| is_lacking);
         is_lacking.then_some(other)
     }
@@ -138,7 +146,7 @@ impl TableReader<'_> {
             return Err(grid::passes_limit(limits::COLUMNS, "measures").at(&grid.frame.name));
         }
         let units =
-            Units::of(located, [self.scales, &self.manifest.scales], &Vec::from_iter(measures));
+            Units::of(located, [self.scales, self.conventions.scales], &Vec::from_iter(measures));
         let conversions = units.conversions();
         self.notices.extend(located.notices());
         self.notices.extend(account.notices(located));

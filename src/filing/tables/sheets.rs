@@ -9,7 +9,7 @@ use crate::error::{Problem, quoted};
 use crate::filing::folded;
 use crate::sheets::grid::Grid;
 use crate::sheets::numbers::is_number;
-use crate::sheets::{delimited, workbook};
+use crate::sheets::{self, Detail, Format};
 
 /// The keys of each row of `grid`, as typed, if it has a header with the table's main values.
 fn row_keys(request: &Request, grid: &Grid) -> Option<FxHashSet<String>> {
@@ -130,10 +130,12 @@ pub fn choose(request: &Request, file: &str, sheets: &[&Grid]) -> Result<usize, 
 
 /// The grid that holds the table, in a file given over to it.
 pub fn only_grid(request: &Request, file: &str, bytes: &[u8]) -> Result<Grid, Problem> {
-    if !workbook::is_workbook(bytes) {
-        return delimited::read(file, bytes, |text| header_row::is_header(request, text));
+    let mut opened =
+        sheets::open(file, bytes, Detail::Values, |text| header_row::is_header(request, text))?;
+    if !Format::of(bytes).has_sheets() {
+        return Ok(opened.sheets.remove(0));
     }
-    let mut sheets = workbook::read(file, bytes)?;
+    let mut sheets = opened.into_filled();
     let mut grid = take(request, file, &mut sheets)?;
     grid.remarks.extend(unread_notice(&sheets));
     Ok(grid)

@@ -29,6 +29,7 @@ use super::grid::{Dialect, Grid, Taken, Typed, passes_limit};
 use super::reference::{Area, Position};
 use super::style::CellStyle;
 use super::text::UNCALCULATED;
+use super::{Detail, NamedRange, Opened};
 use crate::error::Problem;
 use crate::limits;
 
@@ -39,47 +40,22 @@ pub(crate) const THREAD: &str = "workbook";
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 
-/// How much of a workbook is wanted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Detail {
-    Values,
-    /// Also the text of each formula, and the places that each number is shown to.
-    Working,
-}
-
 /// Whether `bytes` are a workbook, whatever the file is called.
-pub fn is_workbook(bytes: &[u8]) -> bool {
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 
-/// The sheets of one file, and the names that it gives to ranges.
-pub struct Workbook {
-    pub sheets: Vec<Grid>,
-    pub names: Vec<NamedRange>,
+pub(super) fn read(name: &str, bytes: &[u8], detail: Detail) -> Result<Opened, Problem> {
+    let parsed =
+        std::thread::scope(|scope| joined(spawn_parser(scope, || parse(name, bytes, detail))));
+    parsed.map_err(|problem| if problem.place.is_none() { problem.at(name) } else { problem })
 }
 
-/// A defined name or an Excel table.
-pub struct NamedRange {
-    pub name: String,
-    /// As Excel writes it: `Paid!$A$4:$F$9`.
-    pub reference: String,
-}
-
-/// The values of each sheet that is not empty.
-pub fn read(name: &str, bytes: &[u8]) -> Result<Vec<Grid>, Problem> {
-    let mut sheets = open(name, bytes, Detail::Values)?.sheets;
-    sheets.retain(|grid| grid.len() > 0);
-    Ok(sheets)
-}
-
-pub fn open(name: &str, bytes: &[u8], detail: Detail) -> Result<Workbook, Problem> {
-    let parse = || {
-        let (grids, names, taken) = Default::default();
-        let mut sheets = Sheets { file: name, detail, grids, names, taken };
-        sheets.read(bytes).map(|()| Workbook { sheets: sheets.grids, names: sheets.names })
-    };
-    let read = std::thread::scope(|scope| joined(spawn_parser(scope, parse)));
-    read.map_err(|problem| if problem.place.is_none() { problem.at(name) } else { problem })
+fn parse(file: &str, bytes: &[u8], detail: Detail) -> Result<Opened, Problem> {
+    let mut sheets =
+        Sheets { file, detail, grids: Vec::new(), names: Vec::new(), taken: Taken::default() };
+    sheets.read(bytes)?;
+    Ok(Opened { sheets: sheets.grids, names: sheets.names })
 }
 
 type ParserThread<'scope, T> = std::io::Result<ScopedJoinHandle<'scope, Result<T, Problem>>>;

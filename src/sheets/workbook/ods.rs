@@ -8,12 +8,13 @@ use super::number_format::NumberFormat;
 use super::ods_format::NumberStyles;
 use super::package::{Node, Package, Tag};
 use super::styles::{Font, ParsedStyle};
-use super::{Detail, NamedRange, Sheets, Source};
+use super::{Sheets, Source};
 use crate::error::Problem;
 use crate::limits;
 use crate::sheets::grid::passes_limit;
 use crate::sheets::reference::Area;
 use crate::sheets::text::is_spreadsheet_error;
+use crate::sheets::{Detail, NamedRange};
 
 /// Takes the properties that stand outside any style. No style has a space in its name.
 const UNNAMED: &str = " ";

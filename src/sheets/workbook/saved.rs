@@ -10,8 +10,9 @@ use jiff::civil::Date;
 use super::package::{Node, Package};
 use super::shared_formulas::XlsxFormulas;
 use super::xlsx::Shared;
-use super::{Detail, date_text, joined, spawn_parser, unreadable, without_time};
+use super::{date_text, joined, spawn_parser, unreadable, without_time};
 use crate::error::Problem;
+use crate::sheets::Detail;
 use crate::sheets::reference::Partial;
 
 /// What a cell holds, or what its formula last gave.

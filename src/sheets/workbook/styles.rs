@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Detail;
 use super::number_format::NumberFormat;
 use super::shared_formulas::XlsFormulas;
+use crate::sheets::Detail;
 use crate::sheets::declared::Calculation;
 use crate::sheets::reference::Area;
 

@@ -4,9 +4,9 @@ use std::io::{Cursor, Read};
 
 use rustc_hash::FxHashMap;
 
-use super::Detail;
 use super::number_format::NumberFormat;
 use super::styles::{Font, ParsedStyle, SheetStyles};
+use crate::sheets::Detail;
 use crate::sheets::reference::{Area, Position};
 
 const FORMULA: u16 = 0x06;

@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::number_format::NumberFormat;
 use super::package::{Node, Package, Tag};
 use super::styles::{Font, ParsedStyle, SheetStyles};
-use super::{Detail, NamedRange};
 use crate::error::Problem;
 use crate::limits;
 use crate::sheets::declared::Calculation;
 use crate::sheets::grid::passes_limit;
 use crate::sheets::reference::{Area, Position, on_sheet};
+use crate::sheets::{Detail, NamedRange};
 
 const YES: &[&str] = &["1", "true"];
 const NO: &[&str] = &["0", "false"];

@@ -20,7 +20,6 @@ use super::header::Header;
 use super::request::{KeySource, Request};
 use crate::calc::{Field, Kind, Style};
 use crate::error::Problem;
-use crate::filing::inputs::published;
 use crate::sheets::grid::Grid;
 use crate::sheets::numbers::Mark;
 
@@ -138,7 +137,7 @@ impl Lines<'_> {
     fn add_totals(&self, has_last: bool, totals: &mut Totals) {
         let request = self.request;
         // An export has its one total, and a list of printed figures has totals on purpose.
-        let is_exempt = self.header.marks.is_some() || request.spec.name == published::SPEC.name;
+        let is_exempt = self.header.marks.is_some() || request.spec.lists_totals;
         if is_exempt || request.has_total == Some(false) || self.at.len() < 2 {
             return;
         }
