@@ -10,6 +10,11 @@ pub(crate) type Item<'i> = Spanned<DeValue<'i>>;
 /// A key of a table, with its item.
 pub(crate) type Entry<'t, 'i> = (&'t Spanned<std::borrow::Cow<'i, str>>, &'t Item<'i>);
 
+/// `text` as a TOML string.
+pub(crate) fn toml_string(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
 /// A single value as it was typed.
 pub(crate) fn scalar(item: &Item<'_>) -> Option<String> {
     match item.get_ref() {

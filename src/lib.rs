@@ -32,6 +32,7 @@ mod limits;
 mod output;
 mod parallel;
 mod ratemaking;
+mod reader;
 mod screen;
 mod sheets;
 mod workspace;

@@ -34,6 +34,7 @@ pub(crate) use tables::spec::{self, Catalog, Field, Spec};
 pub(crate) use tables::table::{Row, Table};
 pub use values::address::Address;
 pub(crate) use values::arithmetic::Arithmetic;
+pub(crate) use values::declared::Declared;
 pub(crate) use values::names;
 pub use values::number::Number;
 pub use values::origin::{Marks, Origin};

@@ -77,7 +77,7 @@ impl Args {
             diff = diff.within(prefix)?;
         }
         if let Some(text) = &self.tolerance {
-            let tolerance = crate::filing::read_typed(
+            let tolerance = crate::reader::values::cell::read_typed(
                 &Field {
                     range: Range::NotNegative,
                     ..Field::new("--tolerance", "", FACTOR, Role::Optional)

@@ -140,7 +140,7 @@ impl Answer {
 }
 
 fn date(text: &str) -> Result<Date, &'static str> {
-    crate::filing::read_date(text).ok_or("write a date as 2025-12-01 or 12/1/2025")
+    crate::reader::values::dates::read_date(text).ok_or("write a date as 2025-12-01 or 12/1/2025")
 }
 
 /// Splits `ADDRESS=VALUE`.

@@ -24,9 +24,11 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let (target, goal) = assignment(&self.goal)?;
-        let goal =
-            crate::filing::read_typed(&Field::new("--for", "", FACTOR, Role::Optional), &goal)?
-                .number();
+        let goal = crate::reader::values::cell::read_typed(
+            &Field::new("--for", "", FACTOR, Role::Optional),
+            &goal,
+        )?
+        .number();
         let goal = goal.ok_or_else(|| Error::new("--for has no value", "write ADDRESS=VALUE"))?;
         let solution = workspace.filing(&self.id)?.solve(&target, goal, &self.by)?;
         Ok(Answer::of(&solution, self.printing).failing_if(!solution.is_within_rounding))

@@ -4,16 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::inputs::resolve;
-use super::values::cell;
-use super::{Catalog, Folder, MANIFEST};
+use super::{Folder, MANIFEST};
 use crate::calc::spec::Role;
-use crate::calc::{Address, Book, CellSource, Expr, Marks};
+use crate::calc::{Address, Book, Catalog, CellSource, Expr, Marks};
+use crate::document::toml_string;
 use crate::error::{Problem, Result};
-
-/// `text` as a TOML string.
-pub(crate) fn toml_string(text: &str) -> String {
-    toml::Value::from(text).to_string()
-}
+use crate::reader::values::cell;
 
 /// Changes to a computed filing. An input is given anew, and anything else is selected.
 pub(crate) struct Amendment<'a> {

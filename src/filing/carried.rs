@@ -14,8 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 
-use super::Catalog;
-use crate::calc::{Book, CellSource, Provenance, Table, Value};
+use crate::calc::{Book, Catalog, CellSource, Provenance, Table, Value};
 use crate::error::Problem;
 
 pub(crate) const CARRIED: &str = "filing.carried";

@@ -7,9 +7,9 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::inputs::statement::{GridPlaces, Places, Statement};
-use super::{LABEL, MANIFEST};
-use crate::calc::{Book, Cell, Table};
+use super::MANIFEST;
+use crate::calc::{Book, Cell, LABEL, Table};
+use crate::reader::statement::{GridPlaces, Places, Statement};
 use crate::sheets::reference::{Partial, Position, on_sheet};
 
 /// Where the inputs of a filing came from, by table.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::toml_string;
+use crate::document::toml_string;
 use crate::error::{Error, Result, quoted};
 
 /// How to read the file of `import` or `diff --payroll`.

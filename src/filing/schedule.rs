@@ -6,12 +6,12 @@ use std::path::Path;
 use jiff::civil::Date;
 
 use super::manifest::Manifest;
-use super::tables::arrangement;
-use super::tables::request::Request;
-use super::values::dates::{effective_in, read_date};
 use super::{Folder, MANIFEST, ReadOptions, reads, refuse_bad_id};
 use crate::error::{Error, Problem, Result, quoted};
 use crate::exhibit::Method;
+use crate::reader::request::Request;
+use crate::reader::tables::arrangement;
+use crate::reader::values::dates::{effective_in, read_date};
 use crate::sheets::grid::Grid;
 
 /// A folder of the file at `path`, untouched, and a `filing.toml` that gives it as `rates`.

@@ -10,10 +10,11 @@ use crate::audit::{Filing, stale_problems, to_do};
 use crate::calc::Book;
 use crate::error::{Error, Problem, Result, quoted};
 use crate::exhibit::{Computed, Method};
-use crate::filing::{self, Folder, Heading, Inputs, Label, Locations, Lock, PARENT, TableRead};
+use crate::filing::{self, Folder, Heading, Inputs, Label, Locations, Lock, PARENT};
 use crate::ledger::{Encoded, Entry, encode};
 use crate::limits;
 use crate::ratemaking::{self, Filed, METHOD, method};
+use crate::reader::tables::TableRead;
 
 pub(super) struct Draft {
     pub heading: Heading,

@@ -234,9 +234,9 @@ fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
 }
 
 /// The blocks of the file at `path`, or of one of its sheets.
-pub(crate) fn scan(path: &Path, sheet: Option<&str>) -> Result<crate::filing::Scan> {
+pub(crate) fn scan(path: &Path, sheet: Option<&str>) -> Result<crate::reader::scan::Scan> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    crate::filing::scan(
+    crate::reader::scan::scan(
         &name,
         &crate::filing::Folder::read_file(path)?,
         sheet,

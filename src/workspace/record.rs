@@ -5,17 +5,16 @@ use std::rc::Rc;
 
 use jiff::civil::Date;
 
-use super::Recorded;
 use super::draft::{Draft, Drafter, Parent};
 use super::protected_files::{read_folder, replace_file};
 use super::writer::Writer;
-use super::{Workspace, folders, split_version};
+use super::{Recorded, Workspace, folders, split_version};
 use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
-use crate::filing::{Folder, Heading, LOCK, Lock, ReadOptions, TableRead, schedule_folder};
+use crate::filing::{Folder, Heading, LOCK, Lock, ReadOptions, schedule_folder};
 use crate::ledger::Entry;
-use crate::ratemaking::method;
-use crate::ratemaking::{METHOD, RATES};
+use crate::ratemaking::{METHOD, RATES, method};
+use crate::reader::tables::TableRead;
 
 /// When and by whom an entry is made. Scripts and tests can fix both.
 pub(super) fn stamp() -> Result<(String, String)> {

@@ -4,8 +4,9 @@ use super::Workspace;
 use super::draft::{Draft, Inherited, read_checked};
 use crate::audit::{Filing, Solution};
 use crate::calc::{Address, MemoCache, Number};
+use crate::document::toml_string;
 use crate::error::{Error, Result};
-use crate::filing::{Amendment, Folder, Inputs, MANIFEST, toml_string};
+use crate::filing::{Amendment, Folder, Inputs, MANIFEST};
 use crate::ratemaking::METHOD;
 use crate::ratemaking::pages::{CarrierPage, carrier_inputs};
 

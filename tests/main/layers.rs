@@ -10,7 +10,7 @@ use crate::sandbox::project;
 
 /// In each list, a module may use only those before it.
 const LAYERS: [&str; 3] = [
-    "error limits parallel calc screen document sheets exhibit filing ratemaking ledger audit workspace output cli",
+    "error limits parallel calc screen document sheets reader exhibit filing ratemaking ledger audit workspace output cli",
     "calc::walks calc::values calc::syntax calc::tables calc::typed calc::eval calc::intervals",
     "exhibit::source exhibit::program exhibit::method exhibit::plan exhibit::executor",
 ];
@@ -195,14 +195,14 @@ fn no_stage_of_the_method_uses_another() {
 const MAY_NAME: [(&str, &str, &str); 14] = [
     ("output/records.rs", "*", "The order of CSV columns is released."),
     (
-        "filing/scan/proposal.rs",
+        "reader/scan/proposal.rs",
         "links development",
         "`scan` offers a filer's factors as results of the built-in development.",
     ),
-    ("filing/scan/titles.rs", "claims losses", "These are words of titles, and names of measures."),
-    ("filing/manifest/scales.rs", "claims", "This is a word in the name of a measure."),
-    ("filing/tables/triangle.rs", "development", "This is a word in a header."),
-    ("filing/values/scale.rs", "units", "This is the name of a scale."),
+    ("reader/scan/titles.rs", "claims losses", "These are words of titles, and names of measures."),
+    ("reader/scales.rs", "claims", "This is a word in the name of a measure."),
+    ("reader/tables/triangle.rs", "development", "This is a word in a header."),
+    ("reader/values/scale.rs", "units", "This is the name of a scale."),
     ("output/views/diff.rs", "classes", "This is a released JSON field."),
     ("output/views/class_moves.rs", "classes", "This is a released JSON field."),
     ("output/views/exhibits.rs", "classes groups", "These are released JSON fields."),

@@ -2,6 +2,7 @@
 
 pub(super) mod address;
 pub(super) mod arithmetic;
+pub(super) mod declared;
 pub(crate) mod names;
 pub(super) mod number;
 pub(super) mod origin;

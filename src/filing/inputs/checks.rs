@@ -2,11 +2,11 @@
 
 use super::resolve;
 use crate::calc::spec::Role;
-use crate::calc::{Book, Column, Field, Table};
+use crate::calc::{Book, Catalog, Column, Field, Table};
 use crate::error::{Problem, Topic, nearest, quoted};
-use crate::filing::values::cell;
-use crate::filing::{Catalog, Inputs};
+use crate::filing::Inputs;
 use crate::limits;
+use crate::reader::values::cell;
 
 /// Every required cell that is empty, and every name that its table lacks.
 pub fn check(book: &Book, catalog: &Catalog, unread: &[String]) -> Vec<Problem> {

@@ -4,16 +4,14 @@ mod checks;
 pub(super) mod published;
 mod reading;
 pub(super) mod spellings;
-pub(super) mod statement;
 
 use std::sync::Arc;
 
 pub(crate) use self::reading::{CONFIRMED, DOUBTED, Reading, read};
-use crate::calc::{Address, Book, CellSource, Field, Selections, Spec, Value};
+use crate::calc::{Address, Book, Catalog, CellSource, Field, Selections, Spec, Value};
 use crate::error::{Error, Problem, Result, suggest};
 use crate::exhibit::Method;
-use crate::filing::Catalog;
-use crate::filing::values::cell;
+use crate::reader::values::cell;
 
 /// Everything that the method starts from.
 #[derive(Debug, Clone)]

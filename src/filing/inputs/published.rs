@@ -4,11 +4,11 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashSet;
 
-use super::statement::Statement;
 use crate::calc::spec::{FACTOR, Instead, Range, Role, TEXT, WHOLE};
 use crate::calc::{Address, Book, Field, Number, Spec, Value};
 use crate::error::{Error, Problem, some_of};
 use crate::limits;
+use crate::reader::statement::Statement;
 use crate::sheets::reference::split_sheet;
 
 /// The most decimal places that a figure can be printed to.

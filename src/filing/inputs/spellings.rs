@@ -6,11 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use super::statement::{Spelling, Statement};
 use crate::calc::names::{signs, squeezed};
 use crate::calc::{Catalog, Field, Style, Value};
 use crate::error::{Problem, quoted, some_of};
 use crate::limits;
+use crate::reader::statement::{Spelling, Statement};
 
 const SPELLING_OUT: &str = "spell the sign out, as in `A plus`; or, in an exhibit of your own, give the column signs = true";
 

@@ -4,12 +4,12 @@ use toml::Spanned;
 use toml::de::DeTable;
 
 use super::Reader;
-use super::provenance::{Declared, Pattern};
+use super::provenance::Pattern;
 use crate::calc::spec::{NAME, Role};
-use crate::calc::{Address, Field, Origin, Places, Value};
+use crate::calc::{Address, Declared, Field, Origin, Places, Value};
 use crate::document::{Item, listed, scalar};
 use crate::error::{Error, Problem, Result};
-use crate::filing::values::cell;
+use crate::reader::values::cell;
 
 const PROVENANCE_KEYS: [&str; 4] = ["origin", "source", "places", "implied_from"];
 

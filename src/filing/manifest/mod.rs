@@ -4,20 +4,21 @@ mod formulas;
 mod items;
 pub(super) mod provenance;
 pub(super) mod reads;
-pub(super) mod scales;
+mod scales;
 mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use self::provenance::{Declarations, Pattern};
-use crate::calc::{Address, CustomFormula, CustomMethod, Selection, Wording};
+use crate::calc::{Address, Catalog, CustomFormula, CustomMethod, Selection, Wording};
 use crate::document::{Document, Item, in_order, listed, scalar};
 use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::exhibit::{ENDING, Method};
-use crate::filing::inputs::statement::Statement;
-use crate::filing::tables::request::Syntax;
-use crate::filing::{CARRIED, Catalog, Folder, MANIFEST};
+use crate::filing::{CARRIED, Folder, MANIFEST};
 use crate::limits;
+use crate::reader::request::Syntax;
+use crate::reader::scales::Scales;
+use crate::reader::statement::Statement;
 use crate::sheets::numbers::Mark;
 use crate::sheets::text::decode;
 use toml::de::DeTable;
@@ -92,7 +93,7 @@ pub(super) struct Manifest {
     pub uses: Option<(Vec<String>, String)>,
     pub line: Option<String>,
     pub mark: Option<Mark>,
-    pub scales: scales::Scales,
+    pub scales: Scales,
     pub remove: Vec<Pattern>,
     /// Tables kept in files with other names: the table, the file, and where that is written.
     pub files: Vec<(String, String, String)>,

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use toml::de::DeTable;
 
 use super::Reader;
-use super::scales::ScaleEntry;
 use crate::document::{Item, in_order, scalar};
-use crate::filing::tables::request::{ColumnName, KeySource, NamedColumn, Syntax};
+use crate::reader::request::{ColumnName, KeySource, NamedColumn, Syntax};
+use crate::reader::scales::ScaleEntry;
 use crate::sheets::reference::{Partial, column_named};
 
 const KEYS: [&str; 14] = [

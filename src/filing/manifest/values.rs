@@ -5,14 +5,13 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::DeTable;
 
-use super::provenance::Declared;
 use super::{Reader, TOP_KEYS};
 use crate::calc::spec::Role;
-use crate::calc::{Selection, Spec, Table, Value};
+use crate::calc::{Declared, Selection, Spec, Table, Value};
 use crate::document::{Item, in_order, scalar};
 use crate::error::{quoted, suggest};
-use crate::filing::inputs::statement::{self, Statement};
-use crate::filing::values::cell;
+use crate::reader::statement::{self, Statement};
+use crate::reader::values::cell;
 use crate::sheets::grid::Typed;
 
 impl Reader<'_> {

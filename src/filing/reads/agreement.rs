@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::calc::Value;
 use crate::error::Problem;
-use crate::filing::inputs::statement::Statement;
 use crate::limits;
+use crate::reader::statement::Statement;
 
 /// One row of one statement.
 #[derive(Clone, Copy)]

@@ -6,16 +6,17 @@
 use rustc_hash::FxHashMap;
 
 use super::files::Located;
-use super::window::Window;
 use crate::calc::Kind;
 use crate::error::{Problem, quoted};
-use crate::filing::folded;
 use crate::filing::manifest::reads::ReadBlock;
-use crate::filing::tables::reader::ReadTable;
-use crate::filing::tables::request::{ColumnName, Request};
-use crate::filing::tables::words::Phrase;
-use crate::filing::tables::{Tables, blocks, footer, keys, totals, triangle};
-use crate::filing::values::scale::Scale;
+use crate::filing::table_files::Tables;
+use crate::reader::folded;
+use crate::reader::request::{ColumnName, Request};
+use crate::reader::tables::reader::ReadTable;
+use crate::reader::tables::words::Phrase;
+use crate::reader::tables::{blocks, footer, keys, totals, triangle};
+use crate::reader::values::scale::Scale;
+use crate::reader::window::Window;
 use crate::sheets::grid::Grid;
 use crate::sheets::numbers;
 use crate::sheets::reference::{Area, Position};
@@ -96,7 +97,7 @@ impl<'a> DriftCheck<'a> {
             Problem::new(message, remedy).at(place).about(&block.into)
         };
         let accept =
-            format!("if {range} is right, say label = {}", crate::filing::toml_string(words));
+            format!("if {range} is right, say label = {}", crate::document::toml_string(words));
         let offer = |moved: Area| format!("did you mean {moved}? Or, {accept}");
         let changed = self.note(block, "", range.to_string(), words);
 

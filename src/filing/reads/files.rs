@@ -1,43 +1,17 @@
 //! The files that blocks name, each parsed once, and the sheet and range that a block means.
 
-use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 
 use crate::error::{Problem, quoted, some_of, suggest};
 use crate::filing::Folder;
 use crate::filing::manifest::reads::ReadBlock;
-use crate::filing::tables::blocks::{self, Block};
-use crate::filing::tables::request::Request;
-use crate::filing::tables::{header_row, sheets};
 use crate::limits;
-use crate::sheets::grid::{Grid, Taken};
+use crate::reader::file::{File, Sheet};
+use crate::reader::request::Request;
+use crate::reader::tables::{header_row, sheet_choice};
+use crate::sheets::Detail;
+use crate::sheets::grid::Grid;
 use crate::sheets::reference::{Area, split_sheet};
-use crate::sheets::{Detail, NamedRange, Opened};
-
-/// A workbook or a text file.
-pub struct File {
-    name: String,
-    pub sheets: Vec<Sheet>,
-    pub names: Vec<NamedRange>,
-    /// What its ranges have taken. The limits of a file hold for all of them together.
-    pub taken: RefCell<Taken>,
-}
-
-pub struct Sheet {
-    pub grid: Grid,
-    used: OnceCell<Option<Area>>,
-    blocks: OnceCell<Vec<Block>>,
-}
-
-impl Sheet {
-    pub fn used(&self) -> Option<Area> {
-        *self.used.get_or_init(|| self.grid.used_area())
-    }
-
-    pub fn blocks(&self) -> &[Block] {
-        self.blocks.get_or_init(|| blocks::find(&self.grid))
-    }
-}
 
 /// Where a block's table is.
 pub struct Located<'f> {
@@ -50,55 +24,6 @@ pub struct Located<'f> {
 }
 
 impl File {
-    /// `is_header` helps to find the delimiter of a text file.
-    pub fn parse(
-        name: &str,
-        bytes: &[u8],
-        detail: Detail,
-        is_header: impl Fn(&str) -> bool,
-    ) -> Result<Self, Problem> {
-        let Opened { sheets: grids, names } = crate::sheets::open(name, bytes, detail, is_header)?;
-        let sheet = |grid| Sheet { grid, used: OnceCell::new(), blocks: OnceCell::new() };
-        let sheets = grids.into_iter().map(sheet).collect();
-        Ok(Self { name: name.into(), sheets, names, taken: RefCell::default() })
-    }
-
-    fn filled_sheets(&self) -> impl Iterator<Item = &Sheet> {
-        self.sheets.iter().filter(|sheet| sheet.grid.len() > 0)
-    }
-
-    fn sheet_names(&self) -> Vec<&str> {
-        self.filled_sheets().map(|sheet| sheet.grid.frame.sheet.as_str()).collect()
-    }
-
-    fn listed_sheets(&self) -> String {
-        some_of(&Vec::from_iter(self.sheet_names().into_iter().map(quoted)))
-    }
-
-    /// The sheet called `name`. As in Excel, its case does not matter.
-    pub fn sheet(&self, name: &str) -> Result<&Sheet, Problem> {
-        let name_of = |sheet: &Sheet| sheet.grid.frame.sheet.clone();
-        let plain = |name: &str| name.trim().to_lowercase();
-        let found = self.sheets.iter().find(|sheet| name_of(sheet) == name);
-        let found = found
-            .or_else(|| self.sheets.iter().find(|sheet| plain(&name_of(sheet)) == plain(name)));
-        match found {
-            Some(sheet) => Ok(sheet),
-            None if self.sheets.iter().all(|sheet| name_of(sheet).is_empty()) => Err(Problem::new(
-                format!("{} is a text file, and has no sheets", self.name),
-                "leave the sheet out",
-            )),
-            None => Err(Problem::new(
-                format!("{} has no sheet {}", self.name, quoted(name)),
-                suggest(
-                    name,
-                    self.sheet_names(),
-                    format!("its sheets are {}", self.listed_sheets()),
-                ),
-            )),
-        }
-    }
-
     fn only_sheet(&self, block: &ReadBlock) -> Result<&Sheet, Problem> {
         let mut filled = self.filled_sheets();
         match (filled.next(), filled.next()) {
@@ -248,7 +173,7 @@ impl Files {
             (None, None) => {
                 let filled: Vec<_> = file.filled_sheets().collect();
                 passed_over.extend(filled.iter().map(|sheet| &sheet.grid));
-                let chosen = sheets::choose(request, &file.name, &passed_over)?;
+                let chosen = sheet_choice::choose(request, &file.name, &passed_over)?;
                 passed_over.remove(chosen);
                 (filled[chosen], None)
             }

@@ -6,26 +6,28 @@
 
 mod agreement;
 mod drift;
-pub(super) mod files;
+mod files;
 mod results;
 mod target;
-pub(super) mod window;
+mod window;
 
 pub(super) use self::agreement::reconcile;
 use self::drift::DriftCheck;
 pub(crate) use self::drift::Label;
 use self::files::{Files, Located};
-use self::window::Window;
+use super::table_files::Tables;
+use crate::calc::Catalog;
 use crate::error::{Error, Problem, Result};
+use crate::filing::Folder;
 use crate::filing::inputs::published::Published;
 use crate::filing::manifest::Manifest;
 use crate::filing::manifest::reads::{HeaderAt, ReadBlock};
-use crate::filing::manifest::scales::Scales;
-use crate::filing::tables::reader::ReadTable;
-use crate::filing::tables::request::Request;
-use crate::filing::tables::{Tables, sheets};
-use crate::filing::{Catalog, Folder};
 use crate::limits;
+use crate::reader::request::Request;
+use crate::reader::scales::Scales;
+use crate::reader::tables::reader::ReadTable;
+use crate::reader::tables::sheet_choice;
+use crate::reader::window::Window;
 use crate::sheets::grid::Grid;
 
 /// What the blocks give, beyond tables of inputs.
@@ -118,7 +120,9 @@ impl BlockReader<'_, '_> {
         request.triangle_ages = self.tables.ages_of(&request);
         let sheet = located.sheet;
         let Some(range) = located.range else {
-            self.tables.notices.extend(sheets::unread_notice(located.passed_over.iter().copied()));
+            self.tables
+                .notices
+                .extend(sheet_choice::unread_notice(located.passed_over.iter().copied()));
             let table = self.read_grid(block, &request, &sheet.grid);
             let Some(table) = table else { return false };
             self.drift.check_columns(block, &request, &sheet.grid, &table, self.tables);

@@ -3,10 +3,10 @@
 use crate::calc::{Field, Number, Value};
 use crate::error::{Problem, quoted, some_of};
 use crate::filing::inputs::published::{Entry, FilersCell, MOST_PLACES, Published, names_cell};
-use crate::filing::inputs::statement::Places;
-use crate::filing::tables::reader::ReadTable;
-use crate::filing::tables::request::Request;
 use crate::limits;
+use crate::reader::request::Request;
+use crate::reader::statement::Places;
+use crate::reader::tables::reader::ReadTable;
 use crate::sheets::grid::{Grid, Typed};
 use crate::sheets::reference::{Area, Position, on_sheet};
 use crate::sheets::text::is_spreadsheet_error;

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use crate::calc::spec::{Instead, Range, Role};
-use crate::calc::{Kind, Spec};
+use crate::calc::{Catalog, Kind, Spec};
 use crate::error::{Problem, quoted, suggest};
-use crate::filing::Catalog;
 use crate::filing::inputs::published;
 use crate::filing::manifest::reads::{HeaderAt, ReadBlock};
-use crate::filing::tables::request::{KeySource, NamedColumn, Request};
-use crate::filing::values::cell;
+use crate::reader::request::{KeySource, NamedColumn, Request};
+use crate::reader::values::cell;
 
 /// A table, some of its keys, and perhaps one of its columns.
 struct Target<'a> {

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde_json::{Value as Json, json};
 
 use super::counted;
-use crate::filing::{Scan, Scanned};
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
+use crate::reader::scan::{Scan, Scanned};
 use crate::screen::Shown;
 
 /// How many headings of a block are shown, and how many alike blocks of one sheet.

@@ -3,9 +3,9 @@
 use serde_json::{Value as Json, json};
 
 use super::counted;
-use crate::filing::{Account, TableRead};
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
+use crate::reader::tables::{Account, TableRead};
 use crate::screen::Shown;
 
 /// The tables of each filing, under its id.

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::settings::{first_age, setting};
 use crate::error::some_of;
-use crate::filing::looks_incremental;
 use crate::ratemaking::prelude::*;
+use crate::reader::tables::looks_incremental;
 
 /// The cells of one year, in order of report.
 type Year<'a> = &'a [Row<'a>];

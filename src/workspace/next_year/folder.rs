@@ -5,8 +5,9 @@ use std::fmt::Write;
 use super::roll::Roll;
 use crate::audit::Filing;
 use crate::calc::{Column, Row, Table, Value};
+use crate::document::toml_string;
 use crate::exhibit::DATES;
-use crate::filing::{CARRIED, Folder, MANIFEST, toml_string, write_carried};
+use crate::filing::{CARRIED, Folder, MANIFEST, write_carried};
 use crate::ratemaking;
 
 const HOW_TO_CONFIRM: &str = "

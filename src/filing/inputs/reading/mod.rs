@@ -8,16 +8,17 @@ use std::sync::Arc;
 
 use self::overlay::label_bare_rows;
 pub(crate) use self::staleness::{CONFIRMED, DOUBTED};
-use super::published::Published;
-use super::statement::{Places, Statement};
-use super::{Inputs, checks, published, spellings};
+use super::published::{self, Published};
+use super::{Inputs, checks, spellings};
 use crate::calc::typed::Ambiguity;
-use crate::calc::{Address, Book, Cell};
+use crate::calc::{Address, Book, Catalog, Cell};
 use crate::error::{Error, Problem, Result, Topic};
 use crate::exhibit::Method;
 use crate::filing::manifest::{Heading, Manifest};
-use crate::filing::tables::{TableRead, Tables};
-use crate::filing::{Catalog, Folder, Label, Locations, exhibits, near_misses, reads};
+use crate::filing::table_files::Tables;
+use crate::filing::{Folder, Label, Locations, exhibits, near_misses, reads};
+use crate::reader::statement::{Places, Statement};
+use crate::reader::tables::TableRead;
 
 /// A folder, read as far as it could be.
 #[derive(Debug)]

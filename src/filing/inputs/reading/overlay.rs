@@ -2,11 +2,10 @@
 
 use super::Reading;
 use crate::calc::spec::{Instead, Role};
-use crate::calc::{CellSource, Marks, Table, Value};
+use crate::calc::{Catalog, CellSource, LABEL, Marks, Table, Value};
 use crate::error::{Problem, quoted, suggest};
-use crate::filing::inputs::statement::{Places, Statement};
 use crate::filing::manifest::provenance::{Declarations, Pattern};
-use crate::filing::{Catalog, LABEL};
+use crate::reader::statement::{Places, Statement};
 
 impl Reading {
     pub(super) fn remove(&mut self, pattern: &Pattern) {

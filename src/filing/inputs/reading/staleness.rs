@@ -9,12 +9,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::Reading;
-use crate::calc::{Book, CellSource, Column, Provenance, Row, Style, Table, Value};
+use crate::calc::{Book, Catalog, CellSource, Column, Provenance, Row, Style, Table, Value};
 use crate::error::{Problem, quoted, suggest};
 use crate::exhibit::Renewal;
+use crate::filing::Folder;
 use crate::filing::carried::{CARRIED, read_carried};
 use crate::filing::manifest::provenance::{Declarations, Pattern};
-use crate::filing::{Catalog, Folder};
 
 /// What a confirmation adds to the source of a value, before its reason.
 pub(crate) const CONFIRMED: &str = "; unchanged from last year: ";

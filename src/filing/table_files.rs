@@ -1,0 +1,362 @@
+//! Works out which file or sheet holds which table, and reads each.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use crate::calc::{Catalog, Spec, Value};
+use crate::error::{Problem, nearest, quoted, suggest};
+use crate::filing::inputs::published;
+use crate::filing::manifest::Manifest;
+use crate::filing::{Folder, LOCK, LeftOut, MANIFEST};
+use crate::limits;
+use crate::reader::folded;
+use crate::reader::request::Request;
+use crate::reader::scales::Scales;
+use crate::reader::statement::Statement;
+use crate::reader::tables::reader::{Conventions, ReadTable, TableReader};
+use crate::reader::tables::sheet_choice::{self, only_grid};
+use crate::reader::tables::triangle::Ages;
+use crate::reader::tables::{TableRead, blocks, header_row};
+use crate::sheets::grid::Grid;
+use crate::sheets::{Detail, Ending, Format, text};
+
+/// The statements of a folder's table files.
+pub(super) struct Tables<'a> {
+    specs: Vec<&'a Arc<Spec>>,
+    catalog: &'a Catalog,
+    manifest: &'a Manifest,
+    /// The results that files seem to give: a table, and a column unless it is any.
+    pub results: Vec<(String, String)>,
+    pub statements: Vec<Statement>,
+    pub summaries: Vec<TableRead>,
+    /// Tables that are there but could not be read, so that nothing is checked against them.
+    pub unread: Vec<String>,
+    /// Each table found, with the key that its file's name gave, and where.
+    found: Vec<(&'a str, Option<String>, String)>,
+    /// How the triangle of each measure is headed.
+    ages: BTreeMap<Value, Ages>,
+    pub problems: &'a mut Vec<Problem>,
+    pub notices: &'a mut Vec<Problem>,
+}
+
+impl<'a> Tables<'a> {
+    pub fn read(
+        folder: &Folder,
+        catalog: &'a Catalog,
+        manifest: &'a Manifest,
+        problems: &'a mut Vec<Problem>,
+        notices: &'a mut Vec<Problem>,
+    ) -> Self {
+        let readable =
+            catalog.iter().filter(|spec| !spec.keys.is_empty() && spec.inputs().next().is_some());
+        let specs = readable.chain([&*published::SPEC]).collect();
+        let (results, statements, summaries, unread, found, ages) = Default::default();
+        let mut tables = Self {
+            specs,
+            catalog,
+            manifest,
+            results,
+            statements,
+            summaries,
+            unread,
+            found,
+            ages,
+            problems,
+            notices,
+        };
+        for (table, file, place) in &manifest.files {
+            match (tables.named(table), folder.file(file)) {
+                (Some((spec, _)), Some((name, bytes))) => {
+                    tables.add(
+                        spec,
+                        None,
+                        only_grid(&Request::of(spec), &folder.place(name), bytes),
+                    );
+                }
+                (None, _) => tables.refuse_unknown(table, place),
+                (_, None) => tables.problems.push(folder.no_such_file(file).at(place)),
+            }
+        }
+        let spoken_for = manifest.named_files().chain([MANIFEST, LOCK]).map(str::to_lowercase);
+        let spoken_for: BTreeSet<_> = spoken_for.collect();
+        for (name, bytes) in &folder.files {
+            let is_text = [".csv", ".tsv", ".toml", "memo.md"]
+                .iter()
+                .any(|end| name.to_lowercase().ends_with(end))
+                || (name.to_lowercase().ends_with(".txt") && tables.is_read(name, &spoken_for));
+            if is_text && Format::of(bytes) == Format::Text {
+                tables
+                    .notices
+                    .extend(text::guess_notice(bytes).map(|notice| notice.at(folder.place(name))));
+            }
+            if !spoken_for.contains(&name.to_lowercase())
+                && super::exhibits::name_of(name).is_none()
+            {
+                tables.read_file(name, &folder.place(name), bytes);
+            }
+        }
+        for (name, what) in &folder.left_out {
+            let notice = match what {
+                LeftOut::Folder => Problem::new(
+                    "a folder within a filing's is not read or kept",
+                    "move any table in it up, beside filing.toml",
+                ),
+                LeftOut::Key => Problem::new(
+                    "this is a private key, so it is not kept in the ledger",
+                    "move it out of the folder",
+                ),
+                LeftOut::Ledger => continue,
+            };
+            tables.notices.push(notice.at(folder.place(name)));
+        }
+        tables
+    }
+
+    /// The table that a file or sheet name stands for. `triangles paid` also gives a measure.
+    fn named(&self, name: &str) -> Option<(&'a Arc<Spec>, Option<String>)> {
+        if let Some(spec) = self.specs.iter().find(|spec| folded(&spec.name) == folded(name)) {
+            return Some((spec, None));
+        }
+        let (table, key) = name.split_once([' ', '-', '_'])?;
+        let by_measure =
+            |spec: &&&Arc<Spec>| spec.keys[0].name == "measure" && spec.name == folded(table);
+        Some((self.specs.iter().find(by_measure)?, Some(key.into())))
+    }
+
+    /// Whether a file that ends with `.txt` is a table or an exhibit, and not just a note.
+    fn is_read(&self, name: &str, spoken_for: &BTreeSet<String>) -> bool {
+        let stem = name.split('.').next().unwrap_or_default();
+        spoken_for.contains(&name.to_lowercase())
+            || self.named(stem).is_some()
+            || super::exhibits::name_of(name).is_some()
+    }
+
+    fn names(&self) -> impl Iterator<Item = &'a str> + use<'_, 'a> {
+        self.specs.iter().map(|spec| spec.name.as_str())
+    }
+
+    fn refuse_unknown(&mut self, name: &str, place: &str) {
+        if let Some(spec) = self
+            .catalog
+            .iter()
+            .find(|spec| !spec.keys.is_empty() && folded(&spec.name) == folded(name))
+        {
+            let message =
+                format!("the table `{}` is computed from the filing's other inputs", spec.name);
+            self.results.push((spec.name.clone(), String::new()));
+            return self.problems.push(
+                Problem::new(message, "remove this, or replace its values with [[selection]]s")
+                    .at(place),
+            );
+        }
+        let otherwise = "rename it after a table in the input reference, move it out of the folder, or say what to read from it in [[read]] blocks, which `rateledger scan` can write";
+        let ending = place
+            .rsplit_once('.')
+            .map(|(_, ending)| ending)
+            .filter(|ending| Ending::of(ending) == Ending::Table);
+        let remedy = match (nearest(name, self.names()), ending) {
+            (Some(table), Some(ending)) => format!("did you mean `{table}.{ending}`?"),
+            _ => suggest(name, self.names(), otherwise),
+        };
+        self.unread.extend(
+            nearest(name, self.names()).and_then(|near| Some(self.named(&near)?.0.name.clone())),
+        );
+        self.problems.push(
+            Problem::new(format!("{} is not the name of a table", quoted(name)), remedy).at(place),
+        );
+    }
+
+    fn read_file(&mut self, name: &str, place: &str, bytes: &[u8]) {
+        let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
+        let ending = ending.to_lowercase();
+        let expected = Ending::of(&ending);
+        let is_table = expected == Ending::Table;
+        // Notepad adds its own ending to the one that was typed.
+        let stem = stem
+            .rsplit_once('.')
+            .filter(|(_, typed)| typed.eq_ignore_ascii_case("csv"))
+            .map_or(stem, |(stem, _)| stem);
+        let kept = Problem::new(
+            "this file is kept, and not read",
+            "if it holds a table, save it as .csv or .xlsx under that table's name",
+        );
+        match self.named(stem) {
+            named
+                if (is_table || expected == Ending::MaybeTable)
+                    && Format::of(bytes).has_sheets() =>
+            {
+                match self.read_workbook(named, place, bytes) {
+                    Ok(true) => {}
+                    Ok(false) if is_table => self.refuse_unknown(stem, place),
+                    Err(problem) if is_table || self.named(stem).is_some() => {
+                        self.unread.extend(self.named(stem).map(|(spec, _)| spec.name.clone()));
+                        self.problems.push(problem);
+                    }
+                    _ => self.notices.push(kept.at(place)),
+                }
+            }
+            Some((spec, key)) if is_table || ending == "txt" => self.add(
+                spec,
+                key.clone(),
+                only_grid(&Request::named(spec, key.as_deref()), place, bytes),
+            ),
+            None if is_table => self.refuse_unknown(stem, place),
+            // Notes and documents are kept with the filing, unread.
+            _ if expected == Ending::Document => {}
+            Some((spec, _)) => {
+                let message = format!(
+                    "this looks like the `{}` table, but is not a kind of file that is read",
+                    spec.name
+                );
+                self.problems
+                    .push(Problem::new(message, "save it as .csv, .tsv, .xlsx or .xls").at(place));
+                self.unread.push(spec.name.clone());
+            }
+            None => self.notices.push(kept.at(place)),
+        }
+    }
+
+    /// Reads the sheets that are named after tables, and the table that the file is named after.
+    /// Gives whether there was any.
+    fn read_workbook(
+        &mut self,
+        named: Option<(&'a Arc<Spec>, Option<String>)>,
+        place: &str,
+        bytes: &[u8],
+    ) -> Result<bool, Problem> {
+        let is_the_files = |grid: &Grid| {
+            self.named(&grid.frame.sheet).is_some_and(|(spec, key)| {
+                key.is_none() && named.as_ref().is_some_and(|(other, _)| other.name == spec.name)
+            })
+        };
+        let is_named = |grid: &Grid| self.named(&grid.frame.sheet).is_some() && !is_the_files(grid);
+        let opened = crate::sheets::open(place, bytes, Detail::Values, |_| false)?;
+        let (by_name, mut rest): (Vec<_>, Vec<_>) =
+            opened.into_filled().into_iter().partition(is_named);
+        let mut read: Vec<_> = by_name
+            .into_iter()
+            .filter_map(|grid| Some((self.named(&grid.frame.sheet)?, grid)))
+            .collect();
+        let holds_table = |spec: &Arc<Spec>| {
+            let request = Request::of(spec);
+            rest.iter()
+                .filter_map(|grid| header_row::best_row(&request, grid))
+                .any(|(_, found)| found.known > 1)
+        };
+        if let Some(named) = named.filter(|(spec, _)| {
+            read.iter().all(|((other, _), _)| other.name != spec.name)
+                && (read.is_empty() || holds_table(spec))
+        }) {
+            let grid = sheet_choice::take(&Request::of(named.0), place, &mut rest)?;
+            read.push((named, grid));
+        }
+        if read.is_empty() {
+            return Ok(false);
+        }
+        let is_typo = |grid: &Grid, name: &str| {
+            read.len() > 1
+                && !grid.is_hidden
+                && strsim::normalized_damerau_levenshtein(&folded(&grid.frame.sheet), &folded(name))
+                    >= 0.75
+        };
+        for grid in &rest {
+            match read.iter().try_for_each(|((spec, _), chosen)| {
+                sheet_choice::refuse_more(&Request::of(spec), chosen, grid)
+            }) {
+                Err(problem) => self.problems.push(problem),
+                Ok(()) if self.names().any(|name| is_typo(grid, name)) => {
+                    self.refuse_unknown(&grid.frame.sheet, &grid.frame.name)
+                }
+                Ok(()) => {}
+            }
+        }
+        self.notices.extend(sheet_choice::unread_notice(&rest));
+        read.into_iter().for_each(|((spec, key), grid)| self.add(spec, key, Ok(grid)));
+        Ok(true)
+    }
+
+    fn add(&mut self, spec: &'a Arc<Spec>, key: Option<String>, grid: Result<Grid, Problem>) {
+        let request = Request::named(spec, key.as_deref());
+        let grid = grid.and_then(|grid| self.claim(spec, key, &grid).map(|()| grid));
+        let grid = grid.map_err(|problem| self.problems.push(problem)).ok();
+        match grid.and_then(|grid| self.read_grid(&request, &grid, &Scales::default())) {
+            Some(table) => self.keep(&request, table),
+            None => self.unread.push(spec.name.clone()),
+        }
+    }
+
+    /// Refuses a second file that is named for the same table.
+    fn claim(&mut self, spec: &'a Spec, key: Option<String>, grid: &Grid) -> Result<(), Problem> {
+        let key = key.as_deref().map(folded);
+        let overlaps = |other: &Option<String>| other.is_none() || key.is_none() || *other == key;
+        let mut found = self.found.iter();
+        if let Some((.., other)) =
+            found.find(|(table, other_key, _)| *table == spec.name && overlaps(other_key))
+        {
+            let message = format!("the `{}` table is also in {other}", spec.name);
+            return Err(Problem::new(message, "keep one of the two").at(&grid.frame.name));
+        }
+        self.found.push((&spec.name, key, grid.frame.name.clone()));
+        Ok(())
+    }
+
+    /// Reads one table from `grid`, with `scales` that are declared for that grid alone.
+    pub fn read_grid(
+        &mut self,
+        request: &Request,
+        grid: &Grid,
+        scales: &Scales,
+    ) -> Option<ReadTable> {
+        let known_problems = self.problems.len();
+        let mut notices = Vec::new();
+        let conventions = Conventions {
+            mark: self.manifest.mark,
+            scales: &self.manifest.scales,
+            is_partial: self.manifest.heading.amends.is_some(),
+        };
+        let problems = &mut *self.problems;
+        let reader =
+            TableReader { request, grid, scales, conventions, problems, notices: &mut notices };
+        let table = reader.read();
+        // A table that has lost every row to its faults is not also reported as missing.
+        let is_faultless = self.problems.len() == known_problems;
+        let table = table.filter(|table| is_faultless || table.statement.rows.len() > 0);
+        // Several blocks can meet the same thing in one sheet.
+        let recent = &self.notices[self.notices.len().saturating_sub(limits::PROBLEMS)..];
+        notices.retain(|notice| !recent.contains(notice));
+        self.notices.append(&mut notices);
+        if let Some(first) = self.problems.get_mut(known_problems) {
+            blocks::point_to_scan(request, grid, first);
+        }
+        if table.is_some() {
+            self.problems.extend(scales.unused(&[]));
+        }
+        table
+    }
+
+    /// Adds a table of inputs that has been read.
+    pub fn keep(&mut self, request: &Request, table: ReadTable) {
+        let ReadTable { statement, summary, header, .. } = table;
+        let spec = &request.spec;
+        // An export has every column, and is not meant to give results.
+        if header.marks.is_none() && request.columns.is_empty() {
+            let named = header.unread().filter_map(|heading| {
+                spec.columns.iter().find(|field| folded(&field.name) == folded(heading.text()))
+            });
+            self.results.extend(named.map(|field| (spec.name.clone(), field.name.clone())));
+        }
+        if request.is_triangles() {
+            for row in statement.rows.rows() {
+                self.ages.entry(row.get("measure").clone()).or_insert(header.ages);
+            }
+        }
+        self.statements.push(statement);
+        self.summaries.push(summary);
+    }
+
+    /// How the triangle is headed whose measure `request` is for, if that has been read.
+    pub fn ages_of(&self, request: &Request) -> Option<Ages> {
+        let at = request.key("measure")?;
+        self.ages.get(&request.field(at).unit.key(request.keys[at].constant()?)?).copied()
+    }
+}
