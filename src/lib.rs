@@ -24,6 +24,7 @@ mod calc;
 #[doc(hidden)]
 pub mod cli;
 mod document;
+mod edits;
 mod error;
 mod exhibit;
 mod filing;
@@ -43,5 +44,5 @@ pub use audit::{
 };
 pub use calc::{Address, Marks, Number, Origin, Value};
 pub use error::{Error, ErrorKind, Problem, Result};
-pub use ledger::{Approval, Entry, Hashes, Seal, SigningKey};
-pub use workspace::{Recorded, Workspace};
+pub use ledger::{Approval, Entry, Hashes, Recorded, Seal, SigningKey};
+pub use workspace::Workspace;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::files::Destination;
 use super::{Answer, Printing, assignment, halves};
+use crate::edits::{Edit, Edits};
 use crate::error::{Problem, some_of};
 use crate::filing::{Folder, is_id};
-use crate::output::excel::{Edit, Edits};
 use crate::output::views::{DiffView, Range};
 use crate::workspace::Sensitivity;
 use crate::{Address, Diff, Error, Filing, Result, Workspace};

@@ -74,3 +74,13 @@ impl Entry {
         hasher.finish()
     }
 }
+
+/// What recording one filing came to.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Recorded {
+    /// The entry that holds this version.
+    pub entry: Entry,
+    /// False if the ledger already had it, so that nothing was added.
+    pub is_new: bool,
+}

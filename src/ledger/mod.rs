@@ -24,7 +24,7 @@ pub(crate) use block::{Block, Listing, sha256};
 pub(crate) use check::{Checked, Damage};
 pub use encode::Hashes;
 pub(crate) use encode::{Encoded, encode};
-pub use entry::Entry;
+pub use entry::{Entry, Recorded};
 pub(crate) use file::Ledger;
 pub(crate) use log::{Details, NewEntry};
 pub(crate) use recognise::{belongs_to_a_ledger, owner};

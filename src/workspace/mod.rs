@@ -19,11 +19,9 @@ use std::path::Path;
 
 pub(crate) use lookup::ClassLookup;
 pub(crate) use new::Start;
-pub(crate) use next_year::NextYear;
 pub(crate) use protected_files::replace_file;
 pub(crate) use sensitivity::Sensitivity;
 pub(crate) use trials::carrier;
-pub use writer::Recorded;
 
 use crate::audit::{Figure, Filing};
 use crate::calc::Address;

@@ -8,11 +8,11 @@ use jiff::civil::Date;
 use super::draft::{Draft, Drafter, Parent};
 use super::protected_files::{read_folder, replace_file};
 use super::writer::Writer;
-use super::{Recorded, Workspace, folders, split_version};
+use super::{Workspace, folders, split_version};
 use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
 use crate::filing::{Folder, Heading, LOCK, Lock, ReadOptions, schedule_folder};
-use crate::ledger::Entry;
+use crate::ledger::{Entry, Recorded};
 use crate::ratemaking::{METHOD, RATES, method};
 use crate::reader::tables::TableRead;
 

@@ -7,18 +7,8 @@ use super::draft::{Draft, Parent};
 use super::folders;
 use crate::error::Result;
 use crate::filing::{Folder, LOCK, Lock};
-use crate::ledger::{Block, Details, Entry, NewEntry, Store};
+use crate::ledger::{Block, Details, NewEntry, Recorded, Store};
 use crate::ratemaking::METHOD;
-
-/// What recording one filing came to.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Recorded {
-    /// The entry that holds this version.
-    pub entry: Entry,
-    /// False if the ledger already had it, so that nothing was added.
-    pub is_new: bool,
-}
 
 /// The drafts of one transaction.
 pub(super) struct Writer {

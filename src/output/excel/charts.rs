@@ -13,13 +13,13 @@ use crate::output::inert;
 use crate::output::views::bracketed;
 use crate::output::views::charts::{Mark, Plot, Series};
 
-pub(super) const SHEET: &str = "chart data";
+pub(crate) const SHEET: &str = "chart data";
 /// The rows that a chart covers, and the column at which it begins.
 const HEIGHT: u32 = 17;
 const LEFT: u16 = 8;
 
 /// The values of each of `plots`, and the row of each one's header.
-pub(super) fn layout(book: &Book, plots: &[Plot<'_>]) -> (Mirror, Vec<u32>) {
+pub(crate) fn layout(book: &Book, plots: &[Plot<'_>]) -> (Mirror, Vec<u32>) {
     let mut sheet = Mirror::default();
     let mut headers = Vec::new();
     for plot in plots {

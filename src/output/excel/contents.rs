@@ -16,9 +16,9 @@ pub(super) fn coloured(format: Format, (font, fill): (u32, u32)) -> Format {
     format.set_font_color(Color::RGB(font)).set_background_color(Color::RGB(fill))
 }
 
-pub(super) const SHEET: &str = "contents";
+pub(crate) const SHEET: &str = "contents";
 /// What the sheet says of bringing edits back. A workbook without it is of an earlier release.
-pub(super) const COMING_BACK: &str =
+pub(crate) const COMING_BACK: &str =
     "Edits come back with `rateledger whatif ID --from FILE`. A cell's note is its reason.";
 
 pub(super) fn contents(filing: &Filing, places: &Places) -> Result<Worksheet> {

@@ -27,10 +27,10 @@ use crate::screen::Shown;
 const LONG_TABLE: usize = 2_000;
 
 /// The label and the name of a table's last column.
-pub(super) const MARK: [&str; 2] = ["Rests on", "mark"];
+pub(crate) const MARK: [&str; 2] = ["Rests on", "mark"];
 const MARK_WIDTH: usize = 20;
 /// What stands in place of the keys of a total row.
-pub(super) const TOTAL: &str = "Total";
+pub(crate) const TOTAL: &str = "Total";
 
 /// `result` as it is stored beside its formula.
 fn stored_result(result: &Value) -> String {
@@ -42,7 +42,7 @@ fn stored_result(result: &Value) -> String {
     }
 }
 
-pub(super) struct Sheets<'a> {
+pub(crate) struct Sheets<'a> {
     pub graph: Graph<'a>,
     pub places: Places,
     liveness: Liveness,

@@ -10,13 +10,13 @@ use crate::calc::{BoundExpr, Cell, Graph, Op, Precedence, Value, Written};
 const LONGEST_FORMULA: usize = 8_192;
 const LONGEST_TEXT: usize = 255;
 /// A blank, as a formula gives it.
-pub(super) const BLANK: &str = "\"\"";
+pub(crate) const BLANK: &str = "\"\"";
 
 /// Writes the formula of one cell.
-pub(super) struct Writer<'a> {
+pub(crate) struct Writer<'a> {
     pub graph: &'a Graph<'a>,
     pub places: &'a Places,
-    pub liveness: &'a Liveness,
+    pub(super) liveness: &'a Liveness,
     pub home: Cell,
     /// The table whose sheet the formula will stand on, if any.
     pub sheet: Option<usize>,
@@ -28,7 +28,7 @@ pub(super) struct Writer<'a> {
     pub is_too_long: bool,
 }
 
-pub(super) fn constant(value: &Value) -> String {
+pub(crate) fn constant(value: &Value) -> String {
     match (value, serial(value)) {
         (_, Some(number)) if number.is_negative() => format!("({number})"),
         (_, Some(number)) => number.to_string(),
@@ -50,7 +50,7 @@ fn text(words: &str) -> String {
 }
 
 /// `cells`, with a blank where Excel would read an empty one as 0.
-pub(super) fn blank_if_empty(cells: &str) -> String {
+pub(crate) fn blank_if_empty(cells: &str) -> String {
     format!("IF({cells}={BLANK},{BLANK},{cells})")
 }
 

@@ -3,7 +3,7 @@
 use crate::calc::Cell;
 
 /// What one cell of such a sheet holds.
-pub(super) enum Content {
+pub(crate) enum Content {
     Title(String),
     Heading(String),
     Name(String),
@@ -12,7 +12,7 @@ pub(super) enum Content {
 
 /// The cells of such a sheet, by row and column.
 #[derive(Default)]
-pub(super) struct Mirror {
+pub(crate) struct Mirror {
     pub cells: Vec<((u32, u16), Content)>,
     /// The row after each block.
     pub ends: Vec<u32>,

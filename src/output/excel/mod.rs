@@ -1,25 +1,23 @@
 //! Workbooks: a filing with live formulas, and a diff.
 
 mod aggregates;
-mod charts;
+pub(crate) mod charts;
 mod comparison;
-mod contents;
+pub(crate) mod contents;
 mod diff;
-mod edits;
-mod filing;
+pub(crate) mod filing;
 mod formula;
 mod limits;
 mod liveness;
-mod mirror;
+pub(crate) mod mirror;
 mod operands;
-mod places;
+pub(crate) mod places;
 mod printing;
-mod triangles;
+pub(crate) mod triangles;
 
 use std::io::{BufRead, BufReader, Cursor, Read, Write};
 
 pub(crate) use diff::diff_workbook;
-pub(crate) use edits::{Edit, Edits};
 pub(crate) use filing::filing_workbook;
 use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
 
@@ -80,7 +78,7 @@ fn number_format(unit: Unit) -> String {
 }
 
 /// A number or date as Excel counts it.
-fn serial(value: &Value) -> Option<Number> {
+pub(crate) fn serial(value: &Value) -> Option<Number> {
     let days = |date: jiff::civil::Date| Number::from((date - EPOCH).get_days());
     value.number().or_else(|| value.date().map(days))
 }

@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use crate::calc::{Aggregate, Book, Cell, Graph, Number, Table};
 
 /// Rows above a table's first: labels, then names.
-pub(super) const HEADER_ROWS: usize = 2;
+pub(crate) const HEADER_ROWS: usize = 2;
 /// A table stays in key order unless its sums would then span more cells than this.
 const MOST_SPANNED: usize = 1_000_000;
 
 /// Two rows of a table, and all that stand between them on its sheet.
-pub(super) type Span = (usize, usize);
+pub(crate) type Span = (usize, usize);
 
 struct Sheet {
     /// How a formula on another sheet names it; `None` if the table has no sheet.
@@ -27,7 +27,7 @@ struct Sheet {
 }
 
 /// Each table's sheet.
-pub(super) struct Places(Vec<Sheet>);
+pub(crate) struct Places(Vec<Sheet>);
 
 /// For each table, the columns to sort it by so that its heaviest sums are over neighbouring rows.
 /// Claims then stand by class, year and injury type, and each sum spans only its own.

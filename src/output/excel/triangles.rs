@@ -5,12 +5,12 @@ use crate::calc::{Book, Marks};
 use crate::output::views::bracketed;
 use crate::output::views::grids::{self, Triangle};
 
-pub(super) const SHEET: &str = "triangle layout";
+pub(crate) const SHEET: &str = "triangle layout";
 /// A triangle with more ages than this is no grid that anyone could read.
 const WIDEST: usize = 200;
 
 /// Every triangle of `book` as a grid.
-pub(super) fn layout(book: &Book) -> Mirror {
+pub(crate) fn layout(book: &Book) -> Mirror {
     let mut sheet = Mirror::default();
     // Triangles that are only read in are laid out again where they are developed.
     let is_shown = |table: &crate::calc::Table| {

@@ -4,11 +4,10 @@ use jiff::civil::Date;
 use serde_json::{Value as Json, json};
 
 use super::short;
-use crate::ledger::{Entry, Seal};
+use crate::ledger::{Entry, Recorded, Seal};
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
 use crate::screen::Shown;
-use crate::workspace::Recorded;
 
 impl View for Vec<Recorded> {
     fn screen(&self) -> Screen {

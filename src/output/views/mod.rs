@@ -38,7 +38,7 @@ pub(crate) use explain::{Bare, Names, write_working};
 pub(crate) use impact::Impact;
 pub(crate) use lookup::Lookup;
 pub(crate) use method::ExhibitList;
-pub(crate) use next_year::next_year_text;
+pub(crate) use next_year::{NextYear, next_year_text};
 pub(crate) use numbered::exhibit_tables;
 pub(crate) use overview::Overview;
 pub(crate) use reference::input_reference;
@@ -85,6 +85,6 @@ pub(super) fn step_text(step: Number, unit: Unit, extra_places: u32) -> String {
 }
 
 /// The start of a hash, which is enough to name a filing.
-pub(super) fn short(hash: &str) -> &str {
+pub(crate) fn short(hash: &str) -> &str {
     hash.get(..12).unwrap_or(hash)
 }

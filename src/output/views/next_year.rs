@@ -1,7 +1,23 @@
 //! What `new --from` did, and what it left to do.
 
+use crate::audit::ToDo;
+use crate::filing::Folder;
 use crate::output::{Screen, terminal};
-use crate::workspace::NextYear;
+use crate::screen::Shown;
+
+/// Next year's folder, and an account of it.
+pub(crate) struct NextYear {
+    pub folder: Folder,
+    /// The version that it follows.
+    pub last: String,
+    /// Each table that last year's results went into, with the columns or the row that they gave.
+    pub rolled: Vec<(String, Shown)>,
+    /// Last year's selections, and its inputs that belong to one filing.
+    pub left_out: Vec<String>,
+    /// The tables whose exhibits do not say what becomes of them, and which are copied as illustrative.
+    pub unclassified: Vec<String>,
+    pub to_do: Vec<ToDo>,
+}
 
 /// The account of `next`, whose folder is at `path`.
 pub(crate) fn next_year_text(next: &NextYear, path: &str) -> String {

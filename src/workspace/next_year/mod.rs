@@ -9,28 +9,14 @@ mod roll;
 use self::roll::Roll;
 use super::Workspace;
 use super::approve::described;
-use crate::audit::{Filing, ToDo, to_do};
+use crate::audit::{Filing, to_do};
 use crate::calc::Table;
 use crate::error::{Problem, Result};
 use crate::exhibit::ENDING;
-use crate::filing::{Folder, refuse_bad_id};
+use crate::filing::refuse_bad_id;
 use crate::ledger::Seal;
+use crate::output::views::NextYear;
 use crate::ratemaking;
-use crate::screen::Shown;
-
-/// Next year's folder, and an account of it.
-pub(crate) struct NextYear {
-    pub folder: Folder,
-    /// The version that it follows.
-    pub last: String,
-    /// Each table that last year's results went into, with the columns or the row that they gave.
-    pub rolled: Vec<(String, Shown)>,
-    /// Last year's selections, and its inputs that belong to one filing.
-    pub left_out: Vec<String>,
-    /// The tables whose exhibits do not say what becomes of them, and which are copied as illustrative.
-    pub unclassified: Vec<String>,
-    pub to_do: Vec<ToDo>,
-}
 
 impl Workspace {
     /// The filing `id`, a year after the filing `name`. `csv` writes a table.

@@ -18,10 +18,10 @@ use rust_xlsxwriter::utility::row_col_to_cell;
 use self::alignment::{Alignment, Matched};
 use self::formulas::{Movements, Shift};
 use self::other_sheets::Expected;
-use super::filing::Sheets;
 use crate::audit::Filing;
 use crate::calc::{Address, Cell, CellSource, Expr, Kind};
 use crate::error::{Error, Problem, Result, some_of};
+use crate::output::excel::filing::Sheets;
 use crate::parallel;
 use crate::sheets::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};
 
