@@ -20,6 +20,7 @@
 //! ```
 
 mod audit;
+mod bureau;
 mod calc;
 #[doc(hidden)]
 pub mod cli;
@@ -46,3 +47,11 @@ pub use calc::{Address, Marks, Number, Origin, Value};
 pub use error::{Error, ErrorKind, Problem, Result};
 pub use ledger::{Approval, Entry, Hashes, Recorded, Seal, SigningKey};
 pub use workspace::Workspace;
+
+impl Workspace {
+    /// Opens the ledger at `path`. The file is made when something is first written to it.
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        // This is the one place that chooses a method.
+        Self::of_bureau(&ratemaking::Delaware, path.as_ref())
+    }
+}

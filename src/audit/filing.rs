@@ -1,5 +1,6 @@
 //! One version of a filing, and its values.
 
+use crate::bureau::Bureau;
 use crate::calc::{Address, Book, Cell, CellSource, Marks, Origin, Unit, Value};
 use crate::error::{Error, Result};
 use crate::filing::Locations;
@@ -13,7 +14,9 @@ pub struct Filing {
     pub(crate) title: String,
     /// The version that it amends.
     pub(crate) amends: Option<String>,
+    /// The revision of the method that computed it.
     pub(crate) method: u32,
+    pub(crate) bureau: &'static dyn Bureau,
     pub(crate) stages: Vec<String>,
     pub(crate) hashes: Hashes,
     /// `None` for a what-if.
@@ -136,9 +139,14 @@ impl Filing {
         self.book.cells().map(|cell| Figure::of(&self.book, cell))
     }
 
+    /// Whether today's revision of the method computed it.
+    pub(crate) fn is_current(&self) -> bool {
+        self.method == self.bureau.revision()
+    }
+
     /// Today's method, with the filing's own exhibits.
     pub(crate) fn method_used(&self) -> Result<std::sync::Arc<crate::exhibit::Method>> {
-        crate::ratemaking::method().with_recorded(&self.book.custom)
+        self.bureau.method().with_recorded(&self.book.custom)
     }
 
     /// The file, sheet and cell that an input was read from, if the record has kept them.

@@ -5,7 +5,6 @@ use super::{Filing, Outcome};
 use crate::calc::typed::Wordings;
 use crate::calc::{Book, Presentation, Table};
 use crate::error::{quoted, some_of};
-use crate::ratemaking::METHOD;
 
 /// Each way in which `stored` is laid out unlike `today`, and whether it would mislead under any method.
 fn differences(stored: &Table, today: &Table, is_todays: bool) -> Vec<(String, bool)> {
@@ -76,28 +75,28 @@ fn false_wordings(book: &Book) -> Vec<String> {
 
 /// Compares the layout of `filing` with that of `today`, which is its rerun.
 pub(super) fn compare(filing: &Filing, today: &Book) -> (Outcome, String) {
-    let tables =
-        filing.book.tables.iter().filter_map(|table| Some((table, today.table(&table.name)?)));
-    let found =
-        tables.flat_map(|(stored, today)| differences(stored, today, filing.method == METHOD));
-    let found = found.chain(false_wordings(&filing.book).into_iter().map(|text| (text, true)));
-    let (wrong, reworded): (Vec<_>, Vec<_>) =
-        found.partition(|(_, misleads)| *misleads || filing.method == METHOD);
-    let listed = |found: Vec<(String, bool)>| {
-        some_of(&found.into_iter().map(|(text, _)| text).collect::<Vec<_>>())
-    };
-    match (wrong.is_empty(), reworded.is_empty()) {
-        (false, _) => (
-            Outcome::Failed,
-            format!("the record is not laid out as the method lays it out: {}", listed(wrong)),
-        ),
-        (true, false) => (
-            Outcome::Noted,
-            format!(
-                "method {METHOD} words some tables otherwise; in the record, {}",
-                listed(reworded)
-            ),
-        ),
-        (true, true) => (Outcome::Passed, "every title, label and unit is the method's".into()),
+    let mut wrong = Vec::new();
+    let mut reworded = Vec::new();
+    for stored in &filing.book.tables {
+        let Some(today) = today.table(&stored.name) else { continue };
+        for (text, misleads) in differences(stored, today, filing.is_current()) {
+            // A later method may word a table otherwise, so long as no reader is misled.
+            if misleads || filing.is_current() { wrong.push(text) } else { reworded.push(text) }
+        }
+    }
+    wrong.extend(false_wordings(&filing.book));
+    if !wrong.is_empty() {
+        let detail =
+            format!("the record is not laid out as the method lays it out: {}", some_of(&wrong));
+        (Outcome::Failed, detail)
+    } else if !reworded.is_empty() {
+        let revision = filing.bureau.revision();
+        let detail = format!(
+            "method {revision} words some tables otherwise; in the record, {}",
+            some_of(&reworded)
+        );
+        (Outcome::Noted, detail)
+    } else {
+        (Outcome::Passed, "every title, label and unit is the method's".into())
     }
 }

@@ -1,22 +1,24 @@
 //! Values that only pass an input on, so that their agreement with print proves nothing.
 
+use crate::bureau::Bureau;
 use crate::calc::{Aggregate, BoundExpr, Cell, CellSource, Graph, Number, Op};
-use crate::ratemaking::{is_forced, scaled_to};
 
 /// Whether the value is an input, a default or a selection, or is bound to come out as one.
-pub(super) fn is_given(graph: &Graph<'_>, mut cell: Cell) -> bool {
+pub(super) fn is_given(bureau: &dyn Bureau, graph: &Graph<'_>, mut cell: Cell) -> bool {
+    let book = graph.book;
+    // A forged record could have copies that run in a cycle.
     let mut seen = rustc_hash::FxHashSet::default();
-    while let (CellSource::Formula(_), Some(formula), true) =
-        (graph.book.source(cell), graph.formula(cell), seen.insert(cell))
+    while let (CellSource::Formula(_), Some(formula)) = (book.source(cell), graph.formula(cell))
+        && seen.insert(cell)
     {
-        match scaled_to(graph.book, cell).or_else(|| passed_on(graph, formula, cell.row)) {
+        match bureau.scaled_to(book, cell).or_else(|| passed_on(graph, formula, cell.row)) {
             Some(source) => cell = source,
             None => {
-                return matches!(formula, BoundExpr::Constant(_)) || is_forced(graph.book, cell);
+                return matches!(formula, BoundExpr::Constant(_)) || bureau.is_forced(book, cell);
             }
         }
     }
-    graph.book.source(cell).provenance().is_some()
+    book.source(cell).provenance().is_some()
 }
 
 /// The one value that `formula` gives unchanged: by a copy, a choice, a rounding that drops

@@ -6,8 +6,6 @@ use crate::calc::{Book, Graph};
 use crate::error::Result;
 use crate::filing::{Inputs, Lock};
 use crate::ledger::{Hashes, encode};
-use crate::ratemaking::method;
-use crate::ratemaking::{self, METHOD};
 
 /// The checks of one filing.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -79,17 +77,20 @@ fn differing(ours: &Hashes, theirs: [&str; 5]) -> Vec<&'static str> {
 }
 
 fn recompute(filing: &Filing) -> Result<Book> {
-    let inputs = Inputs::checked(&filing.book, method())?;
+    let inputs = Inputs::checked(&filing.book, filing.bureau.method())?;
     crate::error::Error::unless_empty(inputs.method.check(&inputs.book, &[]))?;
-    Ok(ratemaking::compute(&inputs.method, &inputs.book, &inputs.selections, &mut Vec::new())?.book)
+    Ok(filing
+        .bureau
+        .compute(&inputs.method, &inputs.book, &inputs.selections, &mut Vec::new())?
+        .book)
 }
 
 fn rerun(filing: &Filing, today: &Result<Book>) -> (Outcome, String) {
-    let (on_difference, method) = match filing.method == METHOD {
-        true => (Outcome::Failed, format!("method {METHOD}")),
-        false => {
-            (Outcome::Noted, format!("method {METHOD} (the record is by method {})", filing.method))
-        }
+    let revision = filing.bureau.revision();
+    let (on_difference, method) = if filing.is_current() {
+        (Outcome::Failed, format!("method {revision}"))
+    } else {
+        (Outcome::Noted, format!("method {revision} (the record is by method {})", filing.method))
     };
     let book = match today {
         Ok(book) => book,

@@ -8,7 +8,6 @@ use super::{Filing, first_causes};
 use crate::calc::{Address, Cell, Graph, Intervals, Marks, Number, Unit, Value, Witness};
 use crate::error::Result;
 use crate::filing::{FilersCell, Published};
-use crate::ratemaking;
 
 /// How a printed figure stands against its computed value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -135,12 +134,12 @@ impl TieOut {
             published.iter().map(compare).collect::<Result<_>>()?;
         figures.sort_by_key(|comparison| comparison.cell);
         let cells: Vec<_> = figures.iter().map(|comparison| comparison.cell).collect();
-        let interval_hints = ratemaking::interval_hints(book, filing.method_used()?.catalog());
+        let interval_hints = filing.bureau.interval_hints(book, filing.method_used()?.catalog());
         let mut judge = Judge::new(book, Intervals::of(&graph, &cells, interval_hints)?);
         let implying = filing.implying();
 
         let finding = |&comparison: &Comparison<'_>| {
-            let is_input = is_given(&graph, comparison.cell)
+            let is_input = is_given(filing.bureau, &graph, comparison.cell)
                 || (implying.contains(&comparison.cell) && is_source(comparison.figure)?);
             Ok(Finding::of(&graph, &mut judge, comparison, is_input))
         };

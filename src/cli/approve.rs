@@ -53,6 +53,6 @@ impl Args {
         };
         let seal = workspace.approve(&self.id, &approval, key.as_ref())?;
         let deadline = workspace.filing(&seal.entry.name())?.carrier_deadline(Some(&seal));
-        Ok(Answer::of(&Approved { seal, deadline }, self.printing))
+        Ok(Answer::of(&Approved { bureau: workspace.bureau(), seal, deadline }, self.printing))
     }
 }

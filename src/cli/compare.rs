@@ -23,7 +23,8 @@ pub(super) struct Args {
 impl Args {
     pub fn run(mut self, workspace: &mut Workspace) -> Result<Answer> {
         // As `diff` does, it takes a prefix last.
-        let is_prefix = |last: &mut String| last.contains('/') || last == crate::ratemaking::RATES;
+        let is_prefix =
+            |last: &mut String| last.contains('/') || last == workspace.bureau().schedule();
         let last = self.ids.pop_if(|last| self.only.is_none() && is_prefix(last));
         let prefix = last.map(|text| Address::prefix(&text)).transpose()?.or(self.only);
         let filings: Vec<_> =

@@ -48,7 +48,7 @@ impl Args {
         };
         let found = format!(
             "{}, effective {}",
-            counted(book.rows(crate::ratemaking::RATES).count(), "class", "classes"),
+            counted(book.rows(workspace.bureau().schedule()).count(), "class", "classes"),
             book.get("filing/effective")
         );
         Ok(answer.noting(found))

@@ -2,7 +2,6 @@
 
 use super::{Answer, Printing};
 use crate::output::views::Carrier;
-use crate::ratemaking::pages::interim_notice;
 use crate::{Result, Workspace};
 
 /// Work out a carrier's loss cost multiplier and rates, as Bulletin 14 asks
@@ -96,14 +95,15 @@ impl Args {
             return Err(crate::Error::new("there is nothing to make a multiplier from", remedy));
         }
         let adopted = self.id.map(|id| workspace.filing(&id)).transpose()?;
-        let worked = &crate::workspace::carrier(adopted.as_ref(), &given)?;
+        let worked = &workspace.carrier(adopted.as_ref(), &given)?;
         let mut deadline = None;
         if let Some(filing) = &adopted {
             deadline = filing.carrier_deadline(workspace.seal_of(filing)?.as_ref());
         }
         let carrier = Carrier { worked, adopted: adopted.as_ref(), deadline };
         let answer = Answer::of(&carrier, self.printing);
-        let notice = adopted.and_then(|filing| interim_notice(&filing.name, &filing.book));
+        let notice =
+            adopted.and_then(|filing| filing.bureau.adoption_notice(&filing.name, &filing.book));
         Ok(notice.into_iter().fold(answer, Answer::noting))
     }
 }

@@ -43,7 +43,12 @@ impl Args {
         let ClassLookup { periods, notices, is_complete } =
             line.look_up_classes(&self.class, on, self.signers.as_deref())?;
         let answer = Answer::of(
-            &Lookup { periods, is_history: self.history, is_other_line: !line.name.is_empty() },
+            &Lookup {
+                periods,
+                rating_values: workspace.bureau().rating_values(),
+                is_history: self.history,
+                is_other_line: !line.name.is_empty(),
+            },
             self.printing,
         );
         Ok(Answer { notices, ..answer }.failing_if(!is_complete))

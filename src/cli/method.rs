@@ -2,9 +2,8 @@
 
 use super::files::Saving;
 use super::{Answer, Printing};
-use crate::exhibit::{ENDING, Exhibit};
+use crate::exhibit::{ENDING, Exhibit, Method};
 use crate::output::views::ExhibitList;
-use crate::ratemaking::method;
 use crate::{Result, Workspace};
 
 /// List the method's exhibits, or print one as its file
@@ -24,16 +23,16 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, workspace: &Workspace) -> Result<Answer> {
-        self.saving.deliver(workspace, self.answer()?)
+        self.saving.deliver(workspace, self.answer(workspace.bureau().method())?)
     }
 
-    fn answer(&self) -> Result<Answer> {
+    fn answer(&self, method: &Method) -> Result<Answer> {
         let Some(name) =
             self.name.as_ref().map(|name| name.to_lowercase().trim_end_matches(ENDING).to_owned())
         else {
-            return Ok(Answer::of(&ExhibitList(method()), self.printing));
+            return Ok(Answer::of(&ExhibitList(method), self.printing));
         };
-        let (Exhibit { source, .. }, named) = method().exhibit_called(&name)?;
+        let (Exhibit { source, .. }, named) = method.exhibit_called(&name)?;
         let others = named.iter().map(|other| {
             format!(
                 "this is `{}`, and more of Exhibit {name} is in `{}`",

@@ -174,7 +174,7 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
         Command::Solve(args) => args.run(workspace),
         Command::Export(args) => args.run(workspace),
         Command::Report(args) => args.run(workspace),
-        Command::Scan(args) => args.run(),
+        Command::Scan(args) => args.run(workspace),
         Command::Import(args) => args.run(workspace),
         Command::Approve(args) => args.run(workspace),
         Command::Lookup(args) => args.run(workspace),
@@ -184,7 +184,7 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
         Command::Lcm(args) => args.run(workspace),
         Command::Method(args) => args.run(workspace),
         Command::Inputs(saving) => {
-            let text = crate::output::views::input_reference();
+            let text = crate::output::views::input_reference(workspace.bureau().method());
             saving.deliver(workspace, Answer { text, ..Answer::default() })
         }
         Command::Completions { shell } => {

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::Answer;
 use super::files::Destination;
-use crate::output::Records;
 use crate::output::views::next_year_text;
 use crate::workspace::Start;
 use crate::{Result, Workspace};
@@ -36,8 +35,7 @@ impl Args {
         let path = &self.to.unwrap_or_else(|| Path::new("filings").join(&self.id));
         let destination = Destination { path, force: self.force };
         if let Some(name) = &self.from {
-            let next =
-                workspace.year_after(name, &self.id, |table| Records::of_inputs(table).csv())?;
+            let next = workspace.year_after(name, &self.id)?;
             let answer =
                 destination.write_folders(workspace, std::slice::from_ref(&next.folder))?;
             return Ok(Answer {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Answer, Printing};
-use crate::Result;
+use crate::{Result, Workspace};
 
 /// List the blocks of a workbook, with a [[read]] block to paste for each
 #[derive(clap::Args)]
@@ -21,7 +21,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<Answer> {
-        Ok(Answer::of(&crate::workspace::scan(&self.file, self.sheet.as_deref())?, self.printing))
+    pub fn run(self, workspace: &Workspace) -> Result<Answer> {
+        Ok(Answer::of(&workspace.scan(&self.file, self.sheet.as_deref())?, self.printing))
     }
 }

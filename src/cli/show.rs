@@ -2,7 +2,6 @@
 
 use super::{Answer, Printing};
 use crate::output::views::{ExhibitView, Overview, Tables, WorksheetView, exhibit_tables};
-use crate::ratemaking::pages::{RateChanges, Worksheet};
 use crate::{Address, Result, Workspace};
 
 /// Show a filing's overview, its tables, a class's worksheet or an exhibit
@@ -34,11 +33,11 @@ impl Args {
         Ok(match (self.prefix, self.class, self.exhibit.map(|number| number.to_lowercase())) {
             (Some(prefix), ..) => Answer::of(&Tables::under(filing, &prefix)?, self.printing),
             (_, Some(class), _) => {
-                let worksheet = Worksheet::of(&filing.name, &filing.book, &class)?;
+                let worksheet = filing.bureau.worksheet(&filing.name, &filing.book, &class)?;
                 Answer::of(&WorksheetView { filing, worksheet }, self.printing)
             }
-            (.., Some(exhibit)) => match RateChanges::of(&filing.book, &exhibit) {
-                Some(changes) => Answer::of(&ExhibitView { filing, changes }, self.printing),
+            (.., Some(exhibit)) => match ExhibitView::of(filing, &exhibit) {
+                Some(changes) => Answer::of(&changes, self.printing),
                 None => Answer::of(
                     &exhibit_tables(filing, &*filing.method_used()?, &exhibit)?,
                     self.printing,

@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::bureau::Filed;
 use crate::calc::{Address, Book, Cell, CellSource, Column, Provenance, Selections, Table, Value};
 use crate::error::{Problem, some_of};
 use crate::exhibit::Method;
@@ -18,10 +19,10 @@ const LEVELS: [(&str, &str); 2] = [("indication", "indicated_factor"), ("groups"
 const AS_INDICATED: &str = ", as indicated";
 
 /// The changes in rates of a filing that is being amended.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Filed {
-    /// Those that it gives or selects. `None` if there is no such filing.
-    stated: Option<BTreeMap<Address, Value>>,
+#[derive(Debug)]
+pub(super) struct FiledChanges {
+    /// Those that it gives or selects.
+    stated: BTreeMap<Address, Value>,
     /// The key of each group that has expected loss rate factors, with its change.
     groups: Vec<(Vec<Value>, Value, Provenance)>,
 }
@@ -51,7 +52,7 @@ fn column_of(address: &Address) -> (&str, &str) {
     (parts[0], parts[parts.len() - 1])
 }
 
-impl Filed {
+impl FiledChanges {
     pub fn of(book: &Book) -> Self {
         let stated = stated_changes(book, &Selections::new());
         let mut groups = Vec::new();
@@ -67,12 +68,12 @@ impl Filed {
             let provenance = Provenance::of_copy(book.marks(cell), source);
             groups.push((group.keys(), book.value(cell).clone(), provenance));
         }
-        Self { stated: Some(stated), groups }
+        Self { stated, groups }
     }
 
     /// The columns in which an amendment with these inputs states other changes than were filed.
     fn reset_columns(&self, inputs: &Book, selections: &Selections) -> Vec<(&str, &str)> {
-        let Some(before) = &self.stated else { return Vec::new() };
+        let before = &self.stated;
         let now = stated_changes(inputs, selections);
         let is_reset = |column: &(&str, &str)| {
             let mut addresses = before.keys().chain(now.keys());
@@ -81,85 +82,6 @@ impl Filed {
             })
         };
         CHANGES.into_iter().filter(is_reset).collect()
-    }
-
-    /// Gives each group of such an amendment its filed change. One that has it from an earlier amendment keeps that.
-    pub fn supply(&self, inputs: &mut Book, selections: &Selections) {
-        if self.reset_columns(inputs, selections).is_empty() {
-            return;
-        }
-        let is_withdrawn = stated_changes(inputs, selections).is_empty();
-        let Some(at) = inputs.position("groups") else { return };
-        let table = &mut inputs.tables[at];
-        let Some(column) = table.position(FILED_CHANGE) else { return };
-        // With the negotiated change withdrawn, rates are as indicated again, and nothing is left to correct for.
-        let filed = &mut table.columns[column];
-        let mut sources = filed.sources().iter().filter_map(CellSource::provenance);
-        if is_withdrawn && sources.any(|provenance| provenance.source.ends_with(AS_INDICATED)) {
-            *filed = Column::new(&filed.name, &filed.label, filed.unit);
-            return;
-        }
-        for (keys, change, provenance) in &self.groups {
-            let lacking = table.find(keys).filter(|group| !group.has(FILED_CHANGE));
-            if let Some(row) = lacking.map(|group| group.index) {
-                table.columns[column].give(row, change.clone(), provenance);
-            }
-        }
-    }
-
-    /// Names the inherited values of the amendment `computed` that would have followed its change in rates,
-    /// had they not been given or selected. `is_own` says whether the amendment itself states a cell.
-    pub fn notices(
-        &self,
-        method: &Method,
-        computed: &Book,
-        is_own: impl Fn(Cell) -> bool,
-    ) -> Vec<Problem> {
-        let reset = self.reset_columns(computed, &Selections::new());
-        let mut notices =
-            Vec::from_iter(self.column_9_notice(computed, !reset.is_empty(), &is_own));
-        if reset.is_empty() {
-            return notices;
-        }
-        let mut dependents = BTreeSet::new();
-        for &(table, column) in &reset {
-            method.visit_dependents(table, column, |table, column| {
-                dependents.insert((Address::head_of(table).to_owned(), column.to_owned()));
-                false
-            });
-        }
-        let follows =
-            |(table, column): (&str, &str)| dependents.contains(&(table.into(), column.into()));
-
-        let mut held = Vec::new();
-        for (at, table) in computed.used_tables() {
-            for (position, column) in table.used_columns() {
-                let is_dependent = follows((table.head(), &column.name));
-                for row in 0..table.len() {
-                    let Some(provenance) = column.source(row).provenance() else { continue };
-                    let basis = provenance.implied_from.as_ref().filter(|basis| {
-                        follows(column_of(basis)) || reset.contains(&column_of(basis))
-                    });
-                    let cell = Cell { table: at, row, column: position };
-                    if (basis.is_none() && !is_dependent) || is_own(cell) {
-                        continue;
-                    }
-                    match basis {
-                        Some(basis) => {
-                            notices.push(worked_back(basis).about(computed.address(cell)))
-                        }
-                        None => held.push(computed.address(cell).to_string()),
-                    }
-                }
-            }
-        }
-        if !held.is_empty() {
-            notices.push(Problem::new(
-                format!("these are given or selected, so they stay as filed and do not follow the new change in rates: {}", some_of(&held)),
-                "state each in this amendment, or `remove` it so that it is computed",
-            ));
-        }
-        notices
     }
 
     /// Says so if the amendment `computed` moves rates in a way that column (9) does not see.
@@ -188,19 +110,115 @@ impl Filed {
         );
         Some(notice.about(computed.address(level)))
     }
+}
 
-    /// Whether `amendment` states a change in rates, and is of a `method` that did not keep the filed one.
-    pub fn is_lost(amendment: &Book, method: u32) -> bool {
-        method < 5 && !stated_changes(amendment, &Selections::new()).is_empty()
+impl Filed for FiledChanges {
+    /// Gives each group of such an amendment its filed change. One that has it from an earlier amendment keeps that.
+    fn supply(&self, inputs: &mut Book, selections: &Selections) {
+        if self.reset_columns(inputs, selections).is_empty() {
+            return;
+        }
+        let is_withdrawn = stated_changes(inputs, selections).is_empty();
+        let Some(at) = inputs.position("groups") else { return };
+        let table = &mut inputs.tables[at];
+        let Some(column) = table.position(FILED_CHANGE) else { return };
+        // With the negotiated change withdrawn, rates are as indicated again, and nothing is left to correct for.
+        let filed = &mut table.columns[column];
+        let mut sources = filed.sources().iter().filter_map(CellSource::provenance);
+        if is_withdrawn && sources.any(|provenance| provenance.source.ends_with(AS_INDICATED)) {
+            *filed = Column::new(&filed.name, &filed.label, filed.unit);
+            return;
+        }
+        for (keys, change, provenance) in &self.groups {
+            let lacking = table.find(keys).filter(|group| !group.has(FILED_CHANGE));
+            if let Some(row) = lacking.map(|group| group.index) {
+                table.columns[column].give(row, change.clone(), provenance);
+            }
+        }
     }
 
-    /// The notice for an `amendment` of such a one, which is called `name`.
-    pub fn doubt(name: &str, amendment: &Book) -> Option<Problem> {
-        amendment.has("groups", FILED_CHANGE).then(|| Problem::new(
-            format!("column (9) takes the change in {name} as the filed one, since an earlier release recorded that amendment"),
-            format!("record the folder of {name} again and amend the new version, or give each group's `{FILED_CHANGE}`"),
+    /// Names the inherited values of the amendment `computed` that would have followed its change in rates,
+    /// had they not been given or selected. `is_own` says whether the amendment itself states a cell.
+    fn notices(
+        &self,
+        method: &Method,
+        computed: &Book,
+        is_own: &dyn Fn(Cell) -> bool,
+    ) -> Vec<Problem> {
+        let reset = self.reset_columns(computed, &Selections::new());
+        let mut notices = Vec::from_iter(self.column_9_notice(computed, !reset.is_empty(), is_own));
+        if !reset.is_empty() {
+            notices.extend(held_values(method, computed, &reset, is_own));
+        }
+        notices
+    }
+
+    fn doubt(&self, name: &str, amendment: &Book) -> Option<Problem> {
+        if !amendment.has("groups", FILED_CHANGE) {
+            return None;
+        }
+        Some(Problem::new(
+            format!(
+                "column (9) takes the change in {name} as the filed one, since an earlier release recorded that amendment"
+            ),
+            format!(
+                "record the folder of {name} again and amend the new version, or give each group's `{FILED_CHANGE}`"
+            ),
         ))
     }
+}
+
+/// Whether `amendment` states a change in rates, and is of a `method` that did not keep the filed one.
+pub(super) fn is_lost(amendment: &Book, method: u32) -> bool {
+    method < 5 && !stated_changes(amendment, &Selections::new()).is_empty()
+}
+
+/// Notices of the values of `computed` that rest on the columns `reset`, and are held by being given or selected.
+fn held_values(
+    method: &Method,
+    computed: &Book,
+    reset: &[(&str, &str)],
+    is_own: &dyn Fn(Cell) -> bool,
+) -> Vec<Problem> {
+    let mut notices = Vec::new();
+    let mut dependents = BTreeSet::new();
+    for &(table, column) in reset {
+        method.visit_dependents(table, column, |table, column| {
+            dependents.insert((Address::head_of(table).to_owned(), column.to_owned()));
+            false
+        });
+    }
+    let follows =
+        |(table, column): (&str, &str)| dependents.contains(&(table.into(), column.into()));
+
+    let mut held = Vec::new();
+    for (at, table) in computed.used_tables() {
+        for (position, column) in table.used_columns() {
+            let is_dependent = follows((table.head(), &column.name));
+            for row in 0..table.len() {
+                let Some(provenance) = column.source(row).provenance() else { continue };
+                let basis = provenance
+                    .implied_from
+                    .as_ref()
+                    .filter(|basis| follows(column_of(basis)) || reset.contains(&column_of(basis)));
+                let cell = Cell { table: at, row, column: position };
+                if (basis.is_none() && !is_dependent) || is_own(cell) {
+                    continue;
+                }
+                match basis {
+                    Some(basis) => notices.push(worked_back(basis).about(computed.address(cell))),
+                    None => held.push(computed.address(cell).to_string()),
+                }
+            }
+        }
+    }
+    if !held.is_empty() {
+        notices.push(Problem::new(
+                format!("these are given or selected, so they stay as filed and do not follow the new change in rates: {}", some_of(&held)),
+                "state each in this amendment, or `remove` it so that it is computed",
+            ));
+    }
+    notices
 }
 
 fn worked_back(basis: &Address) -> Problem {

@@ -2,10 +2,11 @@
 
 use std::sync::{Arc, LazyLock};
 
-use include_dir::{Dir, File, include_dir};
+use include_dir::{Dir, include_dir};
 
 use super::{classes, experience, losses, values};
-use crate::exhibit::{Chapter, ENDING, Method, Program, Source};
+use crate::bureau::exhibit_sources;
+use crate::exhibit::{Method, Program};
 
 /// The chapters of a filing, in the order in which they are shown.
 static CHAPTERS: [Dir<'_>; 6] = [
@@ -22,38 +23,18 @@ static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
     [losses::PROGRAMS, experience::PROGRAMS, classes::PROGRAMS, values::PROGRAMS].concat()
 });
 
-/// `None` if `file` is not an exhibit.
-fn source(chapter: usize, file: &File<'_>) -> Option<Source> {
-    let file_name = file.path().to_str()?;
-    Some(Source {
-        name: file_name.strip_suffix(ENDING)?.into(),
-        file: file_name.into(),
-        text: file.contents_utf8()?.into(),
-        chapter: Chapter::BuiltIn(chapter),
-        is_custom: false,
-        is_recorded: false,
-    })
-}
-
-fn sources() -> Vec<Source> {
-    let mut sources = Vec::new();
-    for (chapter, folder) in CHAPTERS.iter().enumerate() {
-        sources.extend(folder.files().filter_map(|file| source(chapter, file)));
-    }
-    sources.sort_by(|a, b| (a.chapter, &a.file).cmp(&(b.chapter, &b.file)));
-    sources
-}
-
 /// The built-in exhibits, read when they are first needed. A test shows that they have no faults.
 pub(crate) fn method() -> &'static Arc<Method> {
-    static BUILT_IN: LazyLock<Arc<Method>> =
-        LazyLock::new(|| Method::read(&sources(), &PROGRAMS, &mut Vec::new()).into());
+    static BUILT_IN: LazyLock<Arc<Method>> = LazyLock::new(|| {
+        Method::read(&exhibit_sources(&CHAPTERS), &PROGRAMS, &mut Vec::new()).into()
+    });
     &BUILT_IN
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::exhibit::Source;
 
     fn assert_faultless(sources: &[Source]) {
         let mut problems = Vec::new();
@@ -64,13 +45,15 @@ mod tests {
 
     #[test]
     fn the_built_in_exhibits_have_no_faults() {
-        assert_faultless(&sources());
+        assert_faultless(&exhibit_sources(&CHAPTERS));
     }
 
     /// Only a filing's custom formulas are held to the ledger's limits as they are read.
     #[test]
     fn every_built_in_formula_fits_the_ledger() {
-        let as_custom = sources().into_iter().map(|source| Source { is_custom: true, ..source });
+        let as_custom = exhibit_sources(&CHAPTERS)
+            .into_iter()
+            .map(|source| Source { is_custom: true, ..source });
         assert_faultless(&Vec::from_iter(as_custom));
     }
 

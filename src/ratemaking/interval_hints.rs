@@ -1,32 +1,17 @@
 //! Hints for interval analysis: facts about the method that a tie-out cannot see in its formulas.
 
-use crate::calc::{Book, Catalog, Cell, Field, IntervalHints, Row, Search, Table};
+use crate::calc::{Book, Catalog, Cell, IntervalHints, Row, Search, Table};
 
-/// The settings of `book`, and each balancing with the flag that proves it.
+/// What the exhibits declare, and each balancing with the flag that proves it.
 pub(crate) fn interval_hints(book: &Book, catalog: &Catalog) -> IntervalHints {
-    let search = |group: Row<'_>| {
-        let at = |column| book.at(group.address(column).as_str());
-        Some(Search { root: at("rate_test")?, proof: at("balanced")? })
-    };
-    let columns = |is_wanted: fn(&Field) -> bool| {
-        let wanted = catalog.iter().flat_map(|spec| {
-            spec.fields().filter(move |field| is_wanted(field)).filter_map(|field| {
-                let table = book.position(&spec.name)?;
-                Some((table, book.tables[table].position(&field.name)?))
-            })
-        });
-        wanted.collect()
-    };
-    IntervalHints {
-        settings: columns(|field| field.is_setting),
-        signed: columns(|field| field.range.admits((-1).into())),
-        searches: book
-            .built_in("groups")
-            .into_iter()
-            .flat_map(Table::rows)
-            .filter_map(search)
-            .collect(),
-    }
+    let groups = book.built_in("groups").into_iter().flat_map(Table::rows);
+    let searches = groups.filter_map(|group| balancing(book, group)).collect();
+    IntervalHints { searches, ..IntervalHints::declared(book, catalog) }
+}
+
+fn balancing(book: &Book, group: Row<'_>) -> Option<Search> {
+    let root = book.at(group.address("rate_test").as_str())?;
+    Some(Search { root, proof: book.at(group.address("balanced").as_str())? })
 }
 
 /// The names of its table and column. A filing's own table has no name here.

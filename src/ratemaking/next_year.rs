@@ -1,7 +1,8 @@
 //! What next year's filing takes from this one, where a `next_year` in an exhibit file cannot say it.
 
 use super::RATES;
-use crate::calc::{Book, Cell, Table, Value};
+use crate::bureau::Carried;
+use crate::calc::{Book, Cell, Table};
 use crate::error::Problem;
 
 const RATE_HISTORY: &str = "rate_history";
@@ -9,13 +10,6 @@ const RATE_HISTORY: &str = "rate_history";
 /// Whether `table` is the one that gets each approved change in rates.
 pub(crate) fn is_rate_history(table: &str) -> bool {
     table == RATE_HISTORY
-}
-
-/// A value of last year's that is an input of next year's.
-pub(crate) struct Carried {
-    pub keys: Vec<Value>,
-    pub column: &'static str,
-    pub from: Cell,
 }
 
 /// Whether the rates are only a schedule, as an imported one is.

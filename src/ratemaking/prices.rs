@@ -4,30 +4,17 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::RATES;
+use crate::bureau::{Price, Prices};
 use crate::calc::{Book, Marks, Origin, Row, Table};
 use crate::error::{Error, Result};
 
 /// Delaware's, for a schedule that does not say which classes are rated by the person.
 const PER_CAPITA: [&str; 4] = ["908", "909", "912", "913"];
 
-/// Which of a class's values prices its exposure.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Price {
-    ManualRate,
-    LossCost,
-}
+const MINIMUM: &str = "minimum_premium";
 
-impl Price {
-    pub fn column(self) -> &'static str {
-        match self {
-            Self::ManualRate => "manual_rate",
-            Self::LossCost => "loss_cost",
-        }
-    }
-
-    fn is_in(self, rates: &Table) -> bool {
-        rates.column(self.column()).is_some_and(|column| column.is_used())
-    }
+fn has_price(rates: &Table, price: Price) -> bool {
+    rates.column(price.column()).is_some_and(|column| column.is_used())
 }
 
 /// What a rate is for.
@@ -66,77 +53,71 @@ fn exposure(book: &Book, rate: Row<'_>) -> Exposure {
     stated_exposure(rate.text("exposure_basis")).unwrap_or(usual)
 }
 
-/// The prices of the classes that two filings both rate.
-pub(crate) struct Prices {
-    pub price: Price,
-    /// The `class_prices` table.
-    pub csv: String,
-    /// The blocks of `filing.toml` that carry its marks over.
-    pub provenance: String,
+/// The first price that both schedules have. `names` are those of their filings.
+fn shared_price(names: [&str; 2], [before, after]: [&Table; 2]) -> Result<Price> {
+    for price in [Price::ManualRate, Price::LossCost] {
+        if has_price(before, price) && has_price(after, price) {
+            return Ok(price);
+        }
+    }
+    let [with_rates, with_costs] =
+        if has_price(before, Price::ManualRate) { names } else { [names[1], names[0]] };
+    Err(Error::new(
+        format!("{with_costs} has loss costs alone, and {with_rates} has manual rates alone"),
+        "name two filings that both have one or the other",
+    ))
 }
 
-impl Prices {
-    /// Each filing is its name and its book.
-    pub fn of(filings: [(&str, &Book); 2]) -> Result<Self> {
-        let rates = filings.map(|(_, book)| book.built_in(RATES));
-        let [Some(before), Some(after)] = rates else {
-            let name = filings[usize::from(rates[0].is_some())].0;
-            return Err(Error::new(
-                format!("{name} has no class rates"),
-                "name two filings that have",
-            ));
-        };
-        let shared = |price: &Price| price.is_in(before) && price.is_in(after);
-        let price =
-            [Price::ManualRate, Price::LossCost].into_iter().find(shared).ok_or_else(|| {
-                let with_costs = usize::from(Price::ManualRate.is_in(before));
-                let [costs, rates] = [with_costs, 1 - with_costs].map(|at| filings[at].0);
-                Error::new(
-                    format!("{costs} has loss costs alone, and {rates} has manual rates alone"),
-                    "name two filings that both have one or the other",
-                )
-            })?;
+/// The prices of the classes that both `filings` rate. Each filing is its name and its book.
+pub(super) fn prices(filings: [(&str, &Book); 2]) -> Result<Prices> {
+    let rates = filings.map(|(_, book)| book.built_in(RATES));
+    let [Some(before), Some(after)] = rates else {
+        let name = filings[usize::from(rates[0].is_some())].0;
+        return Err(Error::new(format!("{name} has no class rates"), "name two filings that have"));
+    };
+    let price = shared_price(filings.map(|(name, _)| name), [before, after])?;
+    // A minimum premium includes expenses, and so is no floor for a loss cost.
+    let has_minimum = price == Price::ManualRate;
 
-        let mut csv = String::from("class,per,before,after,minimum_before,minimum_after\n");
-        let mut marked = BTreeMap::<_, Vec<_>>::new();
-        for old in before.rows() {
-            let Some(new) = after.find(&old.keys()) else { continue };
-            let per = match [exposure(filings[0].1, old), exposure(filings[1].1, new)] {
-                [Exposure::Payroll, Exposure::Payroll] => 100,
-                [Exposure::Persons, Exposure::Persons] => 1,
-                // Rates on two bases cannot price one exposure.
-                _ => continue,
-            };
-            if !old.has(price.column()) || !new.has(price.column()) {
-                continue;
-            }
-            // A minimum premium includes expenses, and so is no floor for a loss cost.
-            let minimum = (price == Price::ManualRate).then_some("minimum_premium");
-            let columns = [Some(price.column()), minimum];
-            let cells = columns.into_iter().flat_map(|column| [(old, column), (new, column)]);
-            let value = |(row, column): (Row<'_>, Option<&str>)| {
-                column.map(|name| row.get(name).to_string())
-            };
-            let values: Vec<_> =
-                cells.clone().map(|cell| value(cell).unwrap_or_default()).collect();
-            _ = writeln!(csv, "{},{per},{}", old.key(), values.join(","));
-            let marks: Marks =
-                cells.filter_map(|(row, column)| Some(row.marks_of(column?))).collect();
-            if !marks.is_empty() {
-                marked.entry(marks).or_default().push(format!("\"class_prices/{}\"", old.key()));
-            }
-        }
-        if csv.lines().count() == 1 {
-            return Err(Error::new(
-                "no class has a rate in both filings",
-                "name two filings of one state",
-            ));
-        }
-        let block = |(marks, rows): (Marks, Vec<String>)| {
-            let origin = Origin::of_copy(marks).name();
-            let stale = if marks.is_stale() { "stale = true\n" } else { "" };
-            format!("[[provenance]]\nof = [{}]\norigin = \"{origin}\"\n{stale}", rows.join(", "))
+    let mut csv = String::from("class,per,before,after,minimum_before,minimum_after\n");
+    let mut marked = BTreeMap::<_, Vec<_>>::new();
+    for old in before.rows() {
+        let Some(new) = after.find(&old.keys()) else { continue };
+        let per = match [exposure(filings[0].1, old), exposure(filings[1].1, new)] {
+            [Exposure::Payroll, Exposure::Payroll] => 100,
+            [Exposure::Persons, Exposure::Persons] => 1,
+            // Rates on two bases cannot price one exposure.
+            _ => continue,
         };
-        Ok(Self { price, csv, provenance: marked.into_iter().map(block).collect() })
+        let column = price.column();
+        if !old.has(column) || !new.has(column) {
+            continue;
+        }
+        _ = write!(csv, "{},{per},{},{},", old.key(), old.get(column), new.get(column));
+        let mut marks = old.marks_of(column) | new.marks_of(column);
+        if has_minimum {
+            _ = writeln!(csv, "{},{}", old.get(MINIMUM), new.get(MINIMUM));
+            marks = marks | old.marks_of(MINIMUM) | new.marks_of(MINIMUM);
+        } else {
+            csv += ",\n";
+        }
+        if !marks.is_empty() {
+            marked.entry(marks).or_default().push(format!("\"class_prices/{}\"", old.key()));
+        }
     }
+    if csv.lines().count() == 1 {
+        return Err(Error::new(
+            "no class has a rate in both filings",
+            "name two filings of one state",
+        ));
+    }
+    let provenance =
+        marked.into_iter().map(|(marks, rows)| provenance_block(marks, &rows)).collect();
+    Ok(Prices { price, csv, provenance })
+}
+
+fn provenance_block(marks: Marks, rows: &[String]) -> String {
+    let origin = Origin::of_copy(marks).name();
+    let stale = if marks.is_stale() { "stale = true\n" } else { "" };
+    format!("[[provenance]]\nof = [{}]\norigin = \"{origin}\"\n{stale}", rows.join(", "))
 }

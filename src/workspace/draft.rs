@@ -7,16 +7,17 @@ use std::sync::Arc;
 use super::protected_files::read_folder;
 use super::{Workspace, folders, split_version};
 use crate::audit::{Filing, stale_problems, to_do};
+use crate::bureau::{Bureau, Filed};
 use crate::calc::Book;
 use crate::error::{Error, Problem, Result, quoted};
 use crate::exhibit::{Computed, Method};
 use crate::filing::{self, Folder, Heading, Inputs, Label, Locations, Lock, PARENT};
 use crate::ledger::{Encoded, Entry, encode};
 use crate::limits;
-use crate::ratemaking::{self, Filed, METHOD, method};
 use crate::reader::tables::TableRead;
 
 pub(super) struct Draft {
+    pub bureau: &'static dyn Bureau,
     pub heading: Heading,
     pub folder: Folder,
     pub parent: Option<Parent>,
@@ -38,22 +39,27 @@ pub(super) enum Parent {
     Draft(Rc<Draft>),
 }
 
-/// What a folder is read over.
+/// What a folder is read over: a bureau's method, and whatever the folder amends.
 #[derive(Clone)]
 pub(super) struct Inherited {
+    bureau: &'static dyn Bureau,
     inputs: Inputs,
-    filed: Filed,
+    filed: Option<Rc<dyn Filed>>,
 }
 
 impl Inherited {
     /// For a folder that amends no filing.
-    pub fn nothing() -> Self {
-        Self { inputs: Inputs::of(&Book::default(), method().clone()), filed: Filed::default() }
+    pub fn nothing(bureau: &'static dyn Bureau) -> Self {
+        Self { bureau, inputs: Inputs::of(&Book::default(), bureau.method().clone()), filed: None }
     }
 
     /// For one that amends the stored `book`.
-    pub fn of(book: &Book) -> Result<Self> {
-        Ok(Self { inputs: Inputs::checked(book, method())?, filed: Filed::of(book) })
+    pub fn of(bureau: &'static dyn Bureau, book: &Book) -> Result<Self> {
+        Ok(Self {
+            bureau,
+            inputs: Inputs::checked(book, bureau.method())?,
+            filed: bureau.filed(book),
+        })
     }
 }
 
@@ -64,8 +70,11 @@ pub(super) fn read_checked(
     earlier: &[Label],
     notices: &mut Vec<Problem>,
 ) -> Result<filing::Reading> {
-    let mut reading = filing::read(folder, method(), inherited.inputs, earlier, notices)?;
-    inherited.filed.supply(&mut reading.inputs.book, &reading.inputs.selections);
+    let mut reading =
+        filing::read(folder, inherited.bureau.method(), inherited.inputs, earlier, notices)?;
+    if let Some(filed) = inherited.filed {
+        filed.supply(&mut reading.inputs.book, &reading.inputs.selections);
+    }
     reading.report(reading.inputs.method.check(&reading.inputs.book, &reading.unread));
     if let Err(error) = Lock::of(folder) {
         reading.problems.extend_from_slice(error.problems());
@@ -89,10 +98,11 @@ impl Draft {
         inherited: Inherited,
         notices: &mut Vec<Problem>,
     ) -> Result<Self> {
+        let bureau = inherited.bureau;
         let filed = inherited.filed.clone();
         let mut reading = read_checked(&folder, inherited, earlier, notices)?;
         let mut remarks = Vec::new();
-        let computed = ratemaking::compute(
+        let computed = bureau.compute(
             &reading.inputs.method,
             &reading.inputs.book,
             &reading.inputs.selections,
@@ -116,12 +126,15 @@ impl Draft {
         notices.extend(reading.near_misses(&book));
         notices.extend(reading.ambiguous_names(&book));
         notices.extend(reading.displaced_notice(&book));
-        notices.extend(filed.notices(&method, &book, |cell| reading.states(&book, cell)));
+        if let Some(filed) = filed {
+            notices.extend(filed.notices(&method, &book, &|cell| reading.states(&book, cell)));
+        }
         drop(reading);
 
         let mut encoded = encode(&book);
         let published = encoded.add_published(&figures);
         Ok(Self {
+            bureau,
             heading,
             folder,
             parent: None,
@@ -140,7 +153,8 @@ impl Draft {
     fn inherited(&self) -> Inherited {
         Inherited {
             inputs: Inputs::of(&self.book, self.method.clone()),
-            filed: Filed::of(&self.book),
+            filed: self.bureau.filed(&self.book),
+            bureau: self.bureau,
         }
     }
 
@@ -153,7 +167,7 @@ impl Draft {
     pub fn lock(&self) -> Lock {
         let hashes = self.encoded.hashes.clone();
         let crate::Hashes { root, inputs, formulas, results, provenance } = hashes;
-        Lock { method: METHOD, root, inputs, formulas, results, provenance }
+        Lock { method: self.bureau.revision(), root, inputs, formulas, results, provenance }
     }
 
     /// The draft as a filing that is in no ledger.
@@ -162,7 +176,8 @@ impl Draft {
             name: self.heading.id,
             title: self.heading.title,
             amends: self.heading.amends.map(|(name, _)| name),
-            method: METHOD,
+            method: self.bureau.revision(),
+            bureau: self.bureau,
             stages: self.stages,
             hashes: self.encoded.hashes,
             entry: None,
@@ -173,27 +188,26 @@ impl Draft {
 }
 
 impl Workspace {
-    fn inherited_from(&self, entry: &Entry) -> Result<Inherited> {
-        Inherited::of(&self.load_whole(entry)?.book)
-    }
-
     /// Computes `folder` over the very version that `entry` amends.
     pub(super) fn redraft(&self, entry: &Entry, folder: Folder) -> Result<Draft> {
-        let inherited = self
-            .lineage(entry.clone())?
-            .get(1)
-            .map(|parent| self.inherited_from(parent))
-            .transpose()?;
-        Draft::compute(folder, inherited.unwrap_or_else(Inherited::nothing), &mut Vec::new())
+        let inherited = match self.lineage(entry.clone())?.get(1) {
+            Some(parent) => Inherited::of(self.bureau, &self.load_whole(parent)?.book)?,
+            None => Inherited::nothing(self.bureau),
+        };
+        Draft::compute(folder, inherited, &mut Vec::new())
     }
 
     /// Computes `entry` again from original files alone, trusting none of the stored tables.
     pub(super) fn rebuild(&self, entry: &Entry) -> Result<Option<Draft>> {
-        self.lineage(entry.clone())?.iter().rev().try_fold(None, |parent: Option<Draft>, entry| {
-            let inherited =
-                parent.map(|parent| parent.inherited()).unwrap_or_else(Inherited::nothing);
-            Draft::compute(self.original_folder(entry)?, inherited, &mut Vec::new()).map(Some)
-        })
+        let mut draft: Option<Draft> = None;
+        for entry in self.lineage(entry.clone())?.iter().rev() {
+            let inherited = match draft {
+                Some(parent) => parent.inherited(),
+                None => Inherited::nothing(self.bureau),
+            };
+            draft = Some(Draft::compute(self.original_folder(entry)?, inherited, &mut Vec::new())?);
+        }
+        Ok(draft)
     }
 }
 
@@ -214,35 +228,44 @@ impl Drafter<'_> {
         }
         let heading = Heading::of(&folder)?;
         let chain = [chain, std::slice::from_ref(&heading.id)].concat();
-        let parent = heading.amends.map(|(name, place)| {
-            let parent = self.pinned_parent(&folder, &name, heading.amends_root.as_deref(), &chain);
-            parent.map_err(|error| error.or_at(place))
-        });
-        let parent = parent.transpose()?;
+        let mut parent = None;
+        if let Some((name, place)) = heading.amends {
+            let found = self.pinned_parent(&folder, &name, heading.amends_root.as_deref(), &chain);
+            parent = Some(found.map_err(|error| error.or_at(place))?);
+        }
         let earlier = self.earlier_labels(&heading.id, parent.as_ref())?;
-        let compute = |inherited| Draft::compute_after(&earlier, folder, inherited, self.notices);
-        let inherit = |mut draft: Draft, locations: &Locations, book: &Book| {
-            draft.locations.inherit(locations, book, &draft.book);
-            draft
-        };
         let draft = match &parent {
-            Some(Parent::Draft(draft)) => {
-                inherit(compute(draft.inherited())?, &draft.locations, &draft.book)
-            }
-            Some(Parent::Recorded(entry)) => {
-                let Filing { book, locations, amends, method, name, .. } =
-                    self.workspace.load_located(entry)?;
-                let inputs = Inherited::of(&book)?;
-                let is_in_doubt = amends.is_some() && Filed::is_lost(&book, method);
-                let rows = locations.rows_in(book);
-                let draft = inherit(compute(inputs)?, &locations, &rows);
-                self.notices.extend(Filed::doubt(&name, &draft.book).filter(|_| is_in_doubt));
+            Some(Parent::Draft(parent)) => {
+                let mut draft =
+                    Draft::compute_after(&earlier, folder, parent.inherited(), self.notices)?;
+                draft.locations.inherit(&parent.locations, &parent.book, &draft.book);
                 draft
             }
-            None => compute(Inherited::nothing())?,
+            Some(Parent::Recorded(entry)) => self.amend_record(entry, &earlier, folder)?,
+            None => {
+                let nothing = Inherited::nothing(self.workspace.bureau);
+                Draft::compute_after(&earlier, folder, nothing, self.notices)?
+            }
         };
         let draft = Rc::new(Draft { parent, ..draft });
         self.done.push(draft.clone());
+        Ok(draft)
+    }
+
+    /// Computes `folder` over the filing that `entry` recorded.
+    fn amend_record(&mut self, entry: &Entry, earlier: &[Label], folder: Folder) -> Result<Draft> {
+        let Filing { bureau, book, locations, amends, method, name, .. } =
+            self.workspace.load_located(entry)?;
+        let inherited = Inherited::of(bureau, &book)?;
+        let is_in_doubt = amends.is_some() && bureau.has_lost_filed(&book, method);
+        let doubtful = inherited.filed.clone().filter(|_| is_in_doubt);
+        // Only the parent's rows are kept, so that two whole filings are not in memory at once.
+        let rows = locations.rows_in(book);
+        let mut draft = Draft::compute_after(earlier, folder, inherited, self.notices)?;
+        draft.locations.inherit(&locations, &rows, &draft.book);
+        if let Some(filed) = doubtful {
+            self.notices.extend(filed.doubt(&name, &draft.book));
+        }
         Ok(draft)
     }
 
@@ -337,10 +360,11 @@ impl Drafter<'_> {
             return Err(cycle());
         }
         let beside = match child.path.as_str() {
-            "" => folders::built_in(id),
+            "" => self.workspace.built_in(id),
             path => folders::on_disk(&Path::new(path).join(".."), id)?,
         };
-        let found = beside.map_or_else(|| folders::for_id(id), |folder| Ok(Some(folder)))?;
+        let found =
+            beside.map_or_else(|| self.workspace.folder_for(id), |folder| Ok(Some(folder)))?;
         // A folder that has not been recorded can only become version 1.
         let folder = if matches!(version, None | Some("1")) { found } else { None };
         self.parent_from(folder.ok_or_else(|| self.workspace.unknown(name))?, chain)

@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use include_dir::{Dir, include_dir};
+use include_dir::Dir;
 
 use super::Workspace;
 use super::protected_files::read_folder;
@@ -10,15 +10,7 @@ use crate::error::Result;
 use crate::filing::{Folder, Heading, LOCK, MANIFEST, is_id};
 use crate::ledger::{Block, Entry, Listing, sha256};
 
-static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/filings");
 pub(super) const FILINGS: &str = "filings";
-
-pub(super) fn built_in(id: &str) -> Option<Folder> {
-    if !is_id(id) {
-        return None;
-    }
-    BUILT_IN.get_dir(id).map(embedded)
-}
 
 /// A folder that is compiled into the binary.
 pub(super) fn embedded(folder: &Dir<'static>) -> Folder {
@@ -39,28 +31,41 @@ pub(super) fn on_disk(parent: &Path, id: &str) -> Result<Option<Folder>> {
     Ok((Heading::of(&folder)?.id == id).then_some(folder))
 }
 
-/// The folder for an id that the ledger lacks.
-pub(super) fn for_id(id: &str) -> Result<Option<Folder>> {
-    Ok(on_disk(Path::new(FILINGS), id)?.or_else(|| built_in(id)))
-}
-
-pub(super) fn known_ids() -> impl Iterator<Item = String> {
-    let on_disk =
-        std::fs::read_dir(FILINGS).into_iter().flatten().flatten().map(|entry| entry.path());
-    let on_disk = on_disk.filter(|path| path.join(MANIFEST).is_file());
-    on_disk.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned())).chain(built_in_ids())
-}
-
-pub(super) fn built_in_ids() -> impl Iterator<Item = String> {
-    BUILT_IN.dirs().map(|dir| dir.path().display().to_string())
-}
-
 /// Each file's name and hash.
 pub(super) fn listing(folder: &Folder) -> Listing {
     folder.files.iter().map(|(name, bytes)| (name.clone(), sha256(bytes))).collect()
 }
 
 impl Workspace {
+    /// The folder of a filing that is built into the program.
+    pub(super) fn built_in(&self, id: &str) -> Option<Folder> {
+        if !is_id(id) {
+            return None;
+        }
+        self.bureau.filings().get_dir(id).map(embedded)
+    }
+
+    pub(super) fn built_in_ids(&self) -> Vec<String> {
+        self.bureau.filings().dirs().map(|dir| dir.path().display().to_string()).collect()
+    }
+
+    /// The folder for an id that the ledger lacks.
+    pub(super) fn folder_for(&self, id: &str) -> Result<Option<Folder>> {
+        Ok(on_disk(Path::new(FILINGS), id)?.or_else(|| self.built_in(id)))
+    }
+
+    /// The ids of the folders in `./filings`, and of the built-in filings.
+    pub(super) fn known_ids(&self) -> Vec<String> {
+        let mut ids = Vec::new();
+        for entry in std::fs::read_dir(FILINGS).into_iter().flatten().flatten() {
+            if entry.path().join(MANIFEST).is_file() {
+                ids.extend(entry.file_name().into_string());
+            }
+        }
+        ids.extend(self.built_in_ids());
+        ids
+    }
+
     fn ledger_folder(&self) -> &Path {
         self.ledger.path.parent().unwrap_or(Path::new(""))
     }
@@ -182,7 +187,9 @@ impl Workspace {
 
     /// Whether `entry` came from the built-in filings, and today's gives another root hash.
     pub(super) fn is_old_built_in(&self, entry: &Entry) -> bool {
-        let lock = BUILT_IN
+        let lock = self
+            .bureau
+            .filings()
             .get_file(Path::new(&entry.filing).join(LOCK))
             .and_then(|file| file.contents_utf8());
         lock.is_some_and(|lock| !lock.contains(&entry.root))
@@ -203,9 +210,11 @@ impl Workspace {
         }
         // Files can be saved again without any value changing.
         let now = self.redraft(entry, folder)?;
-        let same = match details.get("method") == crate::ratemaking::METHOD.to_string() {
-            true => now.encoded.hashes.root == entry.root,
-            false => now.encoded.hashes.inputs == store.hashes(&entry.root)?.inputs,
+        let same = if details.get("method") == self.bureau.revision().to_string() {
+            now.encoded.hashes.root == entry.root
+        } else {
+            // Today's method may give other results from the same inputs.
+            now.encoded.hashes.inputs == store.hashes(&entry.root)?.inputs
         };
         let amends = now.heading.amends.as_ref().map(|(name, _)| super::split_version(name).0);
         let same_parent = amends.is_none_or(|id| {

@@ -5,9 +5,9 @@ use std::path::Path;
 use super::Workspace;
 use super::draft::{Draft, Inherited};
 use crate::audit::Filing;
+use crate::bureau::{Price, Prices};
 use crate::error::{Result, some_of};
 use crate::filing::{Folder, MANIFEST, ReadOptions};
-use crate::ratemaking::{Price, Prices};
 
 const EXHIBIT: &str = include_str!("impact.exhibit.toml");
 
@@ -21,7 +21,7 @@ impl Workspace {
     ) -> Result<(Filing, Price)> {
         let bytes = Folder::read_file(path)?;
         let Prices { price, csv, provenance } =
-            Prices::of(filings.map(|filing| (filing.name.as_str(), &filing.book)))?;
+            self.bureau.prices(filings.map(|filing| (filing.name.as_str(), &filing.book)))?;
         let exhibit = match price {
             Price::ManualRate => EXHIBIT.into(),
             Price::LossCost => EXHIBIT.replace("Manual premium", "Premium at loss costs"),
@@ -40,7 +40,8 @@ impl Workspace {
             [(MANIFEST, manifest), ("impact.exhibit.toml", exhibit), ("class_prices.csv", csv)];
         let files = texts.map(|(name, text)| (name.to_owned(), text.into_bytes()));
         let folder = Folder::of(files.into_iter().chain([(name, bytes)])).made_from_options();
-        let filing = Draft::compute(folder, Inherited::nothing(), &mut self.notices)?.into_filing();
+        let filing = Draft::compute(folder, Inherited::nothing(self.bureau), &mut self.notices)?
+            .into_filing();
 
         let book = &filing.book;
         let classes = |keep: &dyn Fn(crate::calc::Row<'_>) -> bool| {

@@ -14,7 +14,6 @@ use crate::calc::Row;
 use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::filing::line_key;
 use crate::ledger::{Approvals, Entry, Seal, overridden};
-use crate::ratemaking::LINE;
 
 /// The approved values of several classes.
 pub(crate) struct ClassLookup {
@@ -57,10 +56,11 @@ impl Workspace {
         let key = line_key(name).unwrap_or_default();
         let lines = self.other_lines()?;
         match key {
-            key if key == LINE => Ok(self.in_line("")),
+            key if key == self.bureau.line() => Ok(self.in_line("")),
             key if lines.contains(&key) => Ok(self.in_line(&key)),
             key => {
-                let all = Vec::from_iter(lines.iter().map(String::as_str).chain([LINE]));
+                let all =
+                    Vec::from_iter(lines.iter().map(String::as_str).chain([self.bureau.line()]));
                 let remedy = suggest(&key, &all, format!("its lines are {}", all.join(", ")));
                 Err(Error::new(
                     format!("no approval in this ledger is of the line {}", quoted(name)),

@@ -21,9 +21,9 @@ pub(crate) use lookup::ClassLookup;
 pub(crate) use new::Start;
 pub(crate) use protected_files::replace_file;
 pub(crate) use sensitivity::Sensitivity;
-pub(crate) use trials::carrier;
 
 use crate::audit::{Figure, Filing};
+use crate::bureau::Bureau;
 use crate::calc::Address;
 use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::ledger::{Entry, Ledger, Store};
@@ -35,14 +35,15 @@ use crate::ledger::{Entry, Ledger, Store};
 /// built into this crate, and is recorded with a notice.
 #[derive(Debug)]
 pub struct Workspace {
+    bureau: &'static dyn Bureau,
     ledger: Ledger,
     notices: Vec<Problem>,
 }
 
 impl Workspace {
-    /// Opens the ledger at `path`. The file is made when something is first written to it.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { ledger: Ledger::open(path.as_ref())?, notices: Vec::new() })
+    /// Opens the ledger at `path`, for filings by the method of `bureau`.
+    pub(crate) fn of_bureau(bureau: &'static dyn Bureau, path: &Path) -> Result<Self> {
+        Ok(Self { bureau, ledger: Ledger::open(path)?, notices: Vec::new() })
     }
 
     /// The warnings and remarks gathered since this was last called.
@@ -79,11 +80,33 @@ impl Workspace {
         let Some(reader) = self.ledger.second_reader() else {
             return Ok((self.load_whole(&first)?, self.load_whole(&second)?));
         };
+        let bureau = self.bureau;
         std::thread::scope(|scope| {
-            let first = scope.spawn(move || load_whole(&reader, &first));
+            let first = scope.spawn(move || load_whole(bureau, &reader, &first));
             let second = self.load_whole(&second);
             Ok((first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?, second?))
         })
+    }
+
+    /// The blocks of the file at `path`, or of one of its sheets.
+    pub(crate) fn scan(
+        &self,
+        path: &Path,
+        sheet: Option<&str>,
+    ) -> Result<crate::reader::scan::Scan> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let bytes = crate::filing::Folder::read_file(path)?;
+        crate::reader::scan::scan(
+            &name,
+            &bytes,
+            sheet,
+            self.bureau.method().catalog(),
+            self.bureau.triangle_names(),
+        )
+    }
+
+    pub(crate) fn bureau(&self) -> &'static dyn Bureau {
+        self.bureau
     }
 
     fn notice(&mut self, message: String, remedy: impl Into<String>) {
@@ -91,7 +114,7 @@ impl Workspace {
     }
 
     fn load(&self, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
-        load(&self.ledger.store, entry, wanted)
+        load(self.bureau, &self.ledger.store, entry, wanted)
     }
 
     /// The filing that `entry` recorded, with its schedules alone.
@@ -102,15 +125,15 @@ impl Workspace {
             Some(all) => {
                 all.iter().any(|(table, presentation)| table == name && presentation.is_schedule)
             }
-            None => crate::ratemaking::method()
-                .spec(name)
-                .is_some_and(|spec| spec.presentation.is_schedule),
+            None => {
+                self.bureau.method().spec(name).is_some_and(|spec| spec.presentation.is_schedule)
+            }
         };
-        load_presented(store, entry, is_schedule)
+        load_presented(self.bureau, store, entry, is_schedule)
     }
 
     fn load_whole(&self, entry: &Entry) -> Result<Filing> {
-        load_whole(&self.ledger.store, entry)
+        load_whole(self.bureau, &self.ledger.store, entry)
     }
 
     /// As [`Workspace::load_whole`], with where each input was read from.
@@ -168,7 +191,7 @@ impl Workspace {
             true => format!("that is a folder: run `rateledger record {name}`, then use its id"),
             false => suggest(
                 name,
-                recorded.chain(folders::known_ids()),
+                recorded.chain(self.known_ids()),
                 "`rateledger log` lists the ledger's filings",
             ),
         };
@@ -180,12 +203,17 @@ impl Workspace {
 }
 
 /// The filing that `entry` recorded, with the tables that `wanted` accepts by name.
-fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
+fn load(
+    bureau: &'static dyn Bureau,
+    store: &Store,
+    entry: &Entry,
+    wanted: impl Fn(&str) -> bool,
+) -> Result<Filing> {
     let details = store.details(entry)?;
     let hashes = store.hashes(&entry.root)?;
     let method = details.get("method").parse().unwrap_or_default();
     let mut book = store.book(&hashes, details.get("layout"), wanted)?;
-    book.arithmetic = crate::ratemaking::arithmetic_of(method);
+    book.arithmetic = bureau.arithmetic_of(method);
     // A seal takes its line from the entry, and the root hash covers the book's.
     if book.custom.line != details.get("line") {
         return Err(Error::damaged(format!(
@@ -198,6 +226,7 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
         title: details.get("title").into(),
         amends: details.0.get("amends").cloned(),
         method,
+        bureau,
         stages: details.get("stages").lines().map(String::from).collect(),
         book,
         hashes,
@@ -207,39 +236,30 @@ fn load(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<F
 }
 
 /// As [`load`]. A record from before format 3 does not say how it is shown, and takes that from the built-in method.
-fn load_presented(store: &Store, entry: &Entry, wanted: impl Fn(&str) -> bool) -> Result<Filing> {
-    let mut filing = load(store, entry, wanted)?;
+fn load_presented(
+    bureau: &'static dyn Bureau,
+    store: &Store,
+    entry: &Entry,
+    wanted: impl Fn(&str) -> bool,
+) -> Result<Filing> {
+    let mut filing = load(bureau, store, entry, wanted)?;
     if store.presentations(store.details(entry)?.get("layout"))?.is_none() {
-        crate::ratemaking::method().present(&mut filing.book);
+        bureau.method().present(&mut filing.book);
     }
     Ok(filing)
 }
 
 /// Every table. Those that the method knows must be keyed as it keys them, since views rely on that.
-fn load_whole(store: &Store, entry: &Entry) -> Result<Filing> {
-    let filing = load_presented(store, entry, |_| true)?;
-    let specs = crate::ratemaking::method().catalog().iter();
-    match specs
-        .filter_map(|spec| Some((filing.book.built_in(&spec.name)?, spec)))
-        .find(|(table, spec)| !table.fits(spec))
-    {
-        Some((table, _)) => Err(Error::damaged(format!(
-            "the stored table `{}` of {} is malformed",
-            table.name, filing.name
-        ))),
-        None => Ok(filing),
+fn load_whole(bureau: &'static dyn Bureau, store: &Store, entry: &Entry) -> Result<Filing> {
+    let filing = load_presented(bureau, store, entry, |_| true)?;
+    for spec in bureau.method().catalog().iter() {
+        if filing.book.built_in(&spec.name).is_some_and(|table| !table.fits(spec)) {
+            let message =
+                format!("the stored table `{}` of {} is malformed", spec.name, filing.name);
+            return Err(Error::damaged(message));
+        }
     }
-}
-
-/// The blocks of the file at `path`, or of one of its sheets.
-pub(crate) fn scan(path: &Path, sheet: Option<&str>) -> Result<crate::reader::scan::Scan> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    crate::reader::scan::scan(
-        &name,
-        &crate::filing::Folder::read_file(path)?,
-        sheet,
-        crate::ratemaking::method().catalog(),
-    )
+    Ok(filing)
 }
 
 fn split_version(name: &str) -> (&str, Option<&str>) {

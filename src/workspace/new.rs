@@ -21,7 +21,7 @@ impl Workspace {
         refuse_bad_id(id)?;
         let (old_id, mut folder) = match start {
             Start::Example => {
-                ("example", folders::built_in("example").ok_or_else(|| self.unknown("example"))?)
+                ("example", self.built_in("example").ok_or_else(|| self.unknown("example"))?)
             }
             Start::Blank => ("blank", folders::embedded(&BLANK)),
         };

@@ -8,12 +8,11 @@ use jiff::civil::Date;
 use super::draft::{Draft, Drafter, Parent};
 use super::protected_files::{read_folder, replace_file};
 use super::writer::Writer;
-use super::{Workspace, folders, split_version};
+use super::{Workspace, split_version};
 use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
 use crate::filing::{Folder, Heading, LOCK, Lock, ReadOptions, schedule_folder};
 use crate::ledger::{Entry, Recorded};
-use crate::ratemaking::{METHOD, RATES, method};
 use crate::reader::tables::TableRead;
 
 /// When and by whom an entry is made. Scripts and tests can fix both.
@@ -45,8 +44,8 @@ impl Workspace {
             let mut next = Some(id.clone());
             let place = wanted.len();
             while let Some(id) = next {
-                let folder = folders::built_in(&id).ok_or_else(|| {
-                    let ids: Vec<_> = folders::built_in_ids().collect();
+                let folder = self.built_in(&id).ok_or_else(|| {
+                    let ids = self.built_in_ids();
                     Error::new(
                         format!("there is no built-in filing {}", quoted(&id)),
                         format!("they are {}", ids.join(", ")),
@@ -117,9 +116,10 @@ impl Workspace {
         effective: Option<Date>,
         options: &ReadOptions,
     ) -> Result<Vec<Rc<Draft>>> {
-        let drafts =
-            self.draft_all(vec![schedule_folder(file, id, effective, options, method(), RATES)?])?;
-        if drafts.iter().any(|draft| draft.book.rows(RATES).next().is_none()) {
+        let table = self.bureau.schedule();
+        let folder = schedule_folder(file, id, effective, options, self.bureau.method(), table)?;
+        let drafts = self.draft_all(vec![folder])?;
+        if drafts.iter().any(|draft| draft.book.rows(table).next().is_none()) {
             let problem =
                 Problem::new("this schedule has no classes", "check that it is the right file");
             return Err(problem.at(file.display()).into());
@@ -143,7 +143,7 @@ impl Workspace {
             if lock {
                 replace_file(&path, draft.lock().text().as_bytes())?;
             } else if Lock::of(&draft.folder)?
-                .is_some_and(|lock| lock.method == METHOD && lock != draft.lock())
+                .is_some_and(|lock| lock.method == self.bureau.revision() && lock != draft.lock())
             {
                 let message = format!(
                     "{} pins other hashes than the folder gives, so `reproduce` will fail",
@@ -161,7 +161,7 @@ impl Workspace {
     /// Records the folder for an id that was named but is not in the ledger.
     pub(super) fn record_unasked(&mut self, name: &str) -> Result<Entry> {
         let (id, version) = split_version(name);
-        let found = folders::for_id(id)?;
+        let found = self.folder_for(id)?;
         let folder = if matches!(version, None | Some("1")) { found } else { None };
         let mut folder = folder.ok_or_else(|| self.unknown(name))?;
         // A built-in amendment's lock is for today's built-in parent, and cannot pin one of an earlier release.

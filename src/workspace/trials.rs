@@ -7,8 +7,6 @@ use crate::calc::{Address, MemoCache, Number};
 use crate::document::toml_string;
 use crate::error::{Error, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST};
-use crate::ratemaking::METHOD;
-use crate::ratemaking::pages::{CarrierPage, carrier_inputs};
 
 impl Filing {
     pub(crate) fn amendment(
@@ -33,7 +31,7 @@ impl Filing {
     ///
     /// The value that it gives passes every check that [`Workspace::what_if`] would make.
     pub fn solve(&self, target: &Address, goal: Number, by: &Address) -> Result<Solution> {
-        let inputs = Inherited::of(&self.book)?;
+        let inputs = Inherited::of(self.bureau, &self.book)?;
         let target = self.get(target)?.address;
         let cache = MemoCache::default();
         let inputs_with = |value: Number| {
@@ -78,14 +76,17 @@ impl Workspace {
     }
 
     pub(crate) fn try_folder(&mut self, filing: &Filing, folder: Folder) -> Result<Filing> {
-        if filing.method != METHOD {
+        if !filing.is_current() {
             let message = format!(
-                "{} was made by method {}, and this trial by {METHOD}; some changes may be the method's",
-                filing.name, filing.method
+                "{} was made by method {}, and this trial by {}; some changes may be the method's",
+                filing.name,
+                filing.method,
+                self.bureau.revision()
             );
             self.notice(message, "`rateledger reproduce` shows which");
         }
-        let draft = Draft::compute(folder, Inherited::of(&filing.book)?, &mut self.notices);
+        let draft =
+            Draft::compute(folder, Inherited::of(self.bureau, &filing.book)?, &mut self.notices);
         self.notices
             .iter_mut()
             .filter(|notice| notice.place.as_ref().is_some_and(|place| place.starts_with(MANIFEST)))
@@ -94,17 +95,21 @@ impl Workspace {
     }
 }
 
-/// Runs Bulletin 14 on the `[carrier]` values given, over the loss costs of `filing` as recorded.
-pub(crate) fn carrier(filing: Option<&Filing>, values: &[(&str, String)]) -> Result<Filing> {
-    let book = filing
-        .map(|filing| carrier_inputs(&filing.name, &filing.book))
-        .transpose()?
-        .unwrap_or_default();
-    let lines: Vec<_> =
-        values.iter().map(|(name, value)| format!("{name} = {}\n", toml_string(value))).collect();
-    let manifest = format!("id = \"multiplier\"\n[{}]\n{}", CarrierPage::SECTION, lines.concat());
-    let folder = Folder::of([(MANIFEST, manifest)]);
-    Ok(Draft::compute(folder, Inherited::of(&book)?, &mut Vec::new())
-        .map_err(unplaced)?
-        .into_filing())
+impl Workspace {
+    /// Works out a carrier's multiplier from the `values` given, over the loss costs of `filing` as recorded.
+    pub(crate) fn carrier(
+        &self,
+        filing: Option<&Filing>,
+        values: &[(&str, String)],
+    ) -> Result<Filing> {
+        let adopted = filing.map(|filing| (filing.name.as_str(), &filing.book));
+        let (section, book) = self.bureau.carrier_inputs(adopted)?;
+        let mut manifest = format!("id = \"multiplier\"\n[{section}]\n");
+        for (name, value) in values {
+            manifest += &format!("{name} = {}\n", toml_string(value));
+        }
+        let folder = Folder::of([(MANIFEST, manifest)]);
+        let draft = Draft::compute(folder, Inherited::of(self.bureau, &book)?, &mut Vec::new());
+        Ok(draft.map_err(unplaced)?.into_filing())
+    }
 }

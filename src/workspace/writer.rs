@@ -8,7 +8,6 @@ use super::folders;
 use crate::error::Result;
 use crate::filing::{Folder, LOCK, Lock};
 use crate::ledger::{Block, Details, NewEntry, Recorded, Store};
-use crate::ratemaking::METHOD;
 
 /// The drafts of one transaction.
 pub(super) struct Writer {
@@ -33,7 +32,8 @@ impl Writer {
         };
         let lock = self.locked.contains(&draft.folder.path).then(|| draft.lock());
         let lock_text = lock.as_ref().map(Lock::text);
-        let pinned = lock.or(Lock::of(&draft.folder)?).filter(|lock| lock.method == METHOD);
+        let pinned =
+            lock.or(Lock::of(&draft.folder)?).filter(|lock| lock.method == draft.bureau.revision());
         let root = &draft.encoded.hashes.root;
         // A lock that disagrees is part of the record, so that mending it makes a new version.
         let details = Details::default()
@@ -60,7 +60,7 @@ impl Writer {
                     .iter()
                     .try_for_each(|(hash, block)| store.put_block(hash, block))?;
                 let details = details
-                    .with("method", METHOD)
+                    .with("method", draft.bureau.revision())
                     .with("line", &draft.book.custom.line)
                     .with("stages", draft.stages.join("\n"))
                     .with("layout", &draft.encoded.layout)

@@ -10,7 +10,7 @@ use crate::sandbox::project;
 
 /// In each list, a module may use only those before it.
 const LAYERS: [&str; 3] = [
-    "error limits parallel calc screen document sheets reader exhibit filing ratemaking ledger audit output edits workspace cli",
+    "error limits parallel calc screen document sheets reader exhibit filing bureau ratemaking ledger audit output edits workspace cli",
     "calc::walks calc::values calc::syntax calc::tables calc::typed calc::eval calc::intervals",
     "exhibit::source exhibit::program exhibit::method exhibit::plan exhibit::executor",
 ];
@@ -147,11 +147,11 @@ fn no_module_uses_a_later_one() {
     let edges = Library::read().edges();
     for layers in LAYERS {
         let layer = |module: &str| layers.split(' ').position(|layer| is_within(module, layer));
-        assert!(
-            layers
-                .split(' ')
-                .all(|layer| edges.iter().any(|(_, to)| is_within(to, layer) || layer == "cli"))
-        );
+        assert!(layers.split(' ').all(|layer| {
+            edges
+                .iter()
+                .any(|(_, to)| is_within(to, layer) || ["cli", "ratemaking"].contains(&layer))
+        }));
         for (from, to) in &edges {
             assert!(
                 layer(from).zip(layer(to)).is_none_or(|(from, to)| to <= from),
@@ -178,6 +178,15 @@ fn no_imports_run_in_a_circle() {
     assert!(edges.is_empty(), "{edges:#?}");
 }
 
+/// All else is given the method, so that another bureau's could take its place.
+#[test]
+fn only_the_entry_point_names_the_built_in_method() {
+    for (from, to) in Library::read().edges() {
+        let is_allowed = from.is_empty() || is_within(&from, "ratemaking");
+        assert!(is_allowed || !is_within(&to, "ratemaking"), "{from} uses {to}");
+    }
+}
+
 #[test]
 fn no_stage_of_the_method_uses_another() {
     let stages =
@@ -192,14 +201,8 @@ fn no_stage_of_the_method_uses_another() {
 }
 
 /// Each file that may name a table of the built-in method, with those names and the reason.
-const MAY_NAME: [(&str, &str, &str); 14] = [
+const MAY_NAME: [(&str, &str, &str); 12] = [
     ("output/records.rs", "*", "The order of CSV columns is released."),
-    (
-        "reader/scan/proposal.rs",
-        "links development",
-        "`scan` offers a filer's factors as results of the built-in development.",
-    ),
-    ("reader/scan/titles.rs", "claims losses", "These are words of titles, and names of measures."),
     ("reader/scales.rs", "claims", "This is a word in the name of a measure."),
     ("reader/tables/triangle.rs", "development", "This is a word in a header."),
     ("reader/values/scale.rs", "units", "This is the name of a scale."),

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::parts::{Change, Part};
-use crate::audit::Pair;
-use crate::calc::{Book, Cell, CellSource, Marks, Table, Value};
+use crate::audit::{Filing, Pair};
+use crate::bureau::Bureau;
+use crate::calc::{Cell, CellSource, Marks, Table, Value};
 use crate::error::Result;
 use crate::filing::Inputs;
-use crate::ratemaking::method;
 
 /// The inputs of two filings.
 pub(super) struct Sides {
+    pub bureau: &'static dyn Bureau,
     pub before: Inputs,
     pub after: Inputs,
 }
@@ -32,7 +33,7 @@ fn copy_entry<K: Ord + Clone, V: Clone>(to: &mut BTreeMap<K, V>, from: &BTreeMap
 
 /// An exhibit that replaces nothing moves nothing until a formula reads it. So a side that lacks it
 /// is given it, with its inputs, and the formula gets the whole of the change.
-fn lend_exhibits(from: &Inputs, to: &mut Inputs) {
+fn lend_exhibits(bureau: &dyn Bureau, from: &Inputs, to: &mut Inputs) {
     let mut custom = to.book.custom.clone();
     for (name, text) in &from.book.custom.exhibits {
         custom.exhibits.entry(name.clone()).or_insert_with(|| text.clone());
@@ -40,7 +41,7 @@ fn lend_exhibits(from: &Inputs, to: &mut Inputs) {
     if custom == to.book.custom {
         return;
     }
-    let Ok(joined) = method().with_recorded(&custom) else { return };
+    let Ok(joined) = bureau.method().with_recorded(&custom) else { return };
     if joined.departures() != to.method.departures() || !joined.adds_no_case_to(&to.method) {
         return;
     }
@@ -50,10 +51,11 @@ fn lend_exhibits(from: &Inputs, to: &mut Inputs) {
     to.method = joined;
 }
 
-/// The inputs of `book`, with each selected number held as its gap from the indicated one.
+/// The inputs of `filing`, with each selected number held as its gap from the indicated one.
 /// So a change upstream of a selection passes through it, and is not credited to it.
-pub(super) fn inputs_with_gaps(book: &Book) -> Result<Inputs> {
-    let mut inputs = Inputs::checked(book, method())?;
+pub(super) fn inputs_with_gaps(filing: &Filing) -> Result<Inputs> {
+    let book = &filing.book;
+    let mut inputs = Inputs::checked(book, filing.bureau.method())?;
     for cell in book.selected() {
         if let CellSource::Selected { indicated, .. } = book.source(cell)
             && let (Some(selected), Some(indicated)) =
@@ -67,10 +69,10 @@ pub(super) fn inputs_with_gaps(book: &Book) -> Result<Inputs> {
 }
 
 impl Sides {
-    pub fn new(mut before: Inputs, mut after: Inputs) -> Self {
-        lend_exhibits(&after, &mut before);
-        lend_exhibits(&before, &mut after);
-        Self { before, after }
+    pub fn new(bureau: &'static dyn Bureau, mut before: Inputs, mut after: Inputs) -> Self {
+        lend_exhibits(bureau, &after, &mut before);
+        lend_exhibits(bureau, &before, &mut after);
+        Self { bureau, before, after }
     }
 
     pub fn has_exhibits(&self) -> bool {
@@ -116,7 +118,7 @@ impl Sides {
             |side: &&Inputs| side.book.custom.exhibits == mixed.book.custom.exhibits;
         mixed.method = match [&self.before, &self.after].into_iter().find(has_its_exhibits) {
             Some(side) => side.method.clone(),
-            None => method().with_recorded(&mixed.book.custom).ok()?,
+            None => self.bureau.method().with_recorded(&mixed.book.custom).ok()?,
         };
         Some(mixed)
     }
@@ -201,10 +203,10 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut workspace = crate::Workspace::open(folder.path().join("ledger.sqlite")).unwrap();
         for id in ["example", "2501-amended"] {
-            let book = workspace.filing(id).unwrap().book;
+            let Filing { book, bureau, .. } = workspace.filing(id).unwrap();
             let cache = MemoCache::default();
             let Inputs { method, book: given, selections } =
-                Inputs::checked(&book, method()).unwrap();
+                Inputs::checked(&book, bureau.method()).unwrap();
             let computed = book.cells().filter(|&cell| book.source(cell).formula().is_some());
             let last_of_each: BTreeMap<_, _> =
                 computed.map(|cell| ((cell.table, cell.column), cell)).collect();

@@ -26,7 +26,6 @@ use super::{Diff, Filing, Pair};
 use crate::calc::{Address, Book, Cell, Graph, Marks, Number, Table, Unit};
 use crate::error::{Error, Result};
 use crate::parallel;
-use crate::ratemaking::METHOD;
 
 /// The most rows of a schedule for which a summary reruns its procedure unasked.
 const QUICK_ROWS: usize = 150;
@@ -179,9 +178,9 @@ impl Diff<'_> {
         let recorded = Ends { before, after };
 
         let [earlier, later] =
-            parallel::both([self.before, self.after], |filing| inputs_with_gaps(&filing.book));
-        let sides = Sides::new(earlier?, later?);
-        let parts = parts::between(&sides.before, &sides.after);
+            parallel::both([self.before, self.after], |filing| inputs_with_gaps(filing));
+        let sides = Sides::new(self.after.bureau, earlier?, later?);
+        let parts = parts::between(sides.bureau, &sides.before, &sides.after);
         let precedents = Precedents::of([(self.before, old), (self.after, new)])?;
         let is_reaching =
             Vec::from_iter(parts.iter().map(|part| precedents.are_reached_by(part, &sides)));
@@ -193,7 +192,7 @@ impl Diff<'_> {
         let reruns = Reruns::new(&sides, &parts, &address);
         // A record of another method is split as today's gives it, and the method gets the rest.
         let today = |filing: &Filing, recorded: Number, changed: &[usize]| {
-            if filing.method == METHOD { Some(recorded) } else { reruns.value_with(changed) }
+            if filing.is_current() { Some(recorded) } else { reruns.value_with(changed) }
         };
         let (Some(before), Some(after)) =
             (today(self.before, before, &[]), today(self.after, after, &reruns.all()))

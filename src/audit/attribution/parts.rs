@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::audit::Pair;
+use crate::bureau::{Bureau, PartLabels};
 use crate::calc::{Address, Book, Cell, Selections};
 use crate::filing::Inputs;
-use crate::ratemaking::Parts;
 
 /// Inputs that change together.
 #[derive(Debug)]
@@ -27,8 +27,8 @@ pub(super) enum Change {
 }
 
 /// Every part that differs from `before` to `after`.
-pub(super) fn between(before: &Inputs, after: &Inputs) -> Vec<Part> {
-    let mut parts = changed_cells(&before.book, &after.book);
+pub(super) fn between(bureau: &dyn Bureau, before: &Inputs, after: &Inputs) -> Vec<Part> {
+    let mut parts = changed_cells(bureau, &before.book, &after.book);
     let [old, new] = [&before.book.custom, &after.book.custom];
     for name in differing_keys([&old.exhibits, &new.exhibits], |text| text) {
         parts.push(Part {
@@ -89,9 +89,9 @@ fn differing_keys<'m, K: Ord, V, T: PartialEq>(
     keys.filter(|key| maps[0].get(key).map(&value) != maps[1].get(key).map(&value)).collect()
 }
 
-fn changed_cells(before: &Book, after: &Book) -> Vec<Part> {
+fn changed_cells(bureau: &dyn Bureau, before: &Book, after: &Book) -> Vec<Part> {
     let pairs = Pair::differing(before, after);
-    let built_in = Parts::between(before, after);
+    let built_in = bureau.parts(before, after);
     // All the cells of one row belong to one part, except in a section.
     let in_one_row = |a: &Pair, b: &Pair| {
         let [a, b] = [a, b].map(|pair| {
@@ -122,10 +122,10 @@ fn changed_cells(before: &Book, after: &Book) -> Vec<Part> {
 }
 
 /// The part that `cell` belongs to. Each line of a filing's own section is one, and any other table goes whole.
-fn label<'b>(book: &'b Book, cell: Cell, built_in: &Parts<'b>) -> Cow<'b, str> {
+fn label<'b>(book: &'b Book, cell: Cell, built_in: &PartLabels<'b>) -> Cow<'b, str> {
     let table = &book.tables[cell.table];
     if table.keys > 0 || !table.presentation.is_added {
-        return built_in.label(book, cell).unwrap_or(Cow::from(&table.title));
+        return built_in(book, cell).unwrap_or(Cow::from(&table.title));
     }
     let label = &book.column(cell).label;
     let columns = book.tables.iter().flat_map(|other| other.used_columns());

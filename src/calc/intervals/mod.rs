@@ -24,6 +24,7 @@ use smallvec::SmallVec;
 pub(crate) use self::affine::Affine;
 use self::arithmetic::{Interval, Truth, arithmetic, compare, hull, numbers};
 pub(crate) use self::witness::{Goal, SearchBudget, Witness};
+use super::{Book, Catalog};
 use crate::calc::eval::graph::Columns;
 use crate::calc::{
     Arithmetic, At, BoundExpr, Cell, CellSource, Graph, Kind, Number, Op, Places, Precedence,
@@ -39,6 +40,26 @@ pub(crate) struct IntervalHints {
     /// Those of amounts that are declared to take either sign.
     pub signed: FxHashSet<(usize, usize)>,
     pub searches: Vec<Search>,
+}
+
+impl IntervalHints {
+    /// What the declarations in `catalog` say of the columns of `book`.
+    pub fn declared(book: &Book, catalog: &Catalog) -> Self {
+        let mut hints = Self::default();
+        for spec in catalog.iter() {
+            let Some(table) = book.position(&spec.name) else { continue };
+            for field in spec.fields() {
+                let Some(column) = book.tables[table].position(&field.name) else { continue };
+                if field.is_setting {
+                    hints.settings.insert((table, column));
+                }
+                if field.range.admits((-1).into()) {
+                    hints.signed.insert((table, column));
+                }
+            }
+        }
+        hints
+    }
 }
 
 /// A value that was found by a search, and the flag that any answer to that search must make yes.

@@ -3,12 +3,12 @@
 use serde::Serialize;
 
 use crate::audit::Attribution;
+use crate::bureau::{Histogram, Waterfall};
 use crate::calc::spec::CHANGE;
 use crate::calc::{Book, Marks, Number, Style, Unit, Value, capitalised};
 use crate::output::inert;
 use crate::output::views::charts::{Mark, Plot};
 use crate::output::views::{ClassMoves, bracketed, step_text};
-use crate::ratemaking::pages::{Histogram, Waterfall};
 
 const WIDTH: f64 = 520.0;
 const HEIGHT: f64 = 240.0;

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
+use crate::bureau::Bureau;
 use crate::calc::{Book, Table};
 use crate::exhibit::{Exhibit, Method, Placing, number_order};
 use crate::output::views::charts::{Plot, plots};
 use crate::output::views::grids;
-use crate::ratemaking::pages::{Losses, exhibit_title};
 
 /// Longer tables are left to the Excel export.
 const MOST_ROWS: usize = 300;
@@ -27,6 +27,8 @@ pub(super) struct Item {
 #[derive(Default)]
 pub(super) struct Heading<'b> {
     pub id: String,
+    /// That of its printing, which ends the anchors of its tables too.
+    pub suffix: &'static str,
     pub title: String,
     pub items: Vec<Item>,
     pub plots: Vec<Plot<'b>>,
@@ -48,7 +50,7 @@ struct Place {
     is_added: bool,
     /// An exhibit with no number comes after those that have one, in the method's order.
     unnumbered: Option<usize>,
-    is_unlimited: bool,
+    suffix: &'static str,
     order: (u32, String),
     number: String,
 }
@@ -74,10 +76,11 @@ fn home_of<'m>(method: &'m Method, table: &str) -> Option<(Option<&'m str>, &'m 
 
 /// Headings as they are gathered.
 struct Headings<'b, 'm> {
+    bureau: &'m dyn Bureau,
     book: &'b Book,
     method: &'m Method,
-    /// Whether limited and unlimited losses are printed apart.
-    has_limited: bool,
+    /// Whether some exhibits are printed more than once.
+    has_printings: bool,
     all: BTreeMap<Place, (Heading<'b>, IndexSet<String>)>,
 }
 
@@ -93,7 +96,11 @@ impl<'b> Headings<'b, '_> {
             .or(home.and_then(|(number, _)| number))
             .unwrap_or_default();
         let is_added = exhibit.is_none_or(|exhibit| exhibit.source.is_added());
-        let losses = Losses::of(number, table.row(row)).filter(|_| self.has_limited && !is_added);
+        let printing = self
+            .bureau
+            .printing(number, table.row(row))
+            .filter(|_| self.has_printings && !is_added);
+        let suffix = printing.map_or("", |printing| printing.suffix);
         let position = self
             .method
             .exhibits()
@@ -102,24 +109,26 @@ impl<'b> Headings<'b, '_> {
         let place = Place {
             is_added,
             unnumbered: number.is_empty().then_some(position.unwrap_or(usize::MAX)),
-            is_unlimited: losses == Some(Losses::Unlimited),
+            suffix,
             order: (digits, letters.into()),
             number: number.into(),
         };
         let (heading, titles) = self.all.entry(place).or_default();
         titles.insert(
-            exhibit_title(self.book, number)
+            self.bureau
+                .exhibit_title(self.book, number)
                 .filter(|_| !is_added)
                 .unwrap_or_else(|| exhibit.map_or("Other tables", |exhibit| &exhibit.title).into()),
         );
-        if let Some(losses) = losses {
-            heading.title = format!(" – {}", losses.name());
+        if let Some(printing) = printing {
+            heading.title = format!(" – {}", printing.title);
         }
         if heading.id.is_empty() {
             let name = exhibit.map_or("other", |exhibit| &exhibit.source.name);
             let name =
                 if number.is_empty() || is_added { name.replace(' ', "-") } else { number.into() };
-            heading.id = if losses == Some(Losses::Unlimited) { name + "-unlimited" } else { name };
+            heading.id = name + suffix;
+            heading.suffix = suffix;
         }
         heading
     }
@@ -150,19 +159,21 @@ impl<'b> Headings<'b, '_> {
 }
 
 impl<'b> Index<'b> {
-    pub fn of(book: &'b Book, method: &Method, has_appendix: bool) -> Self {
+    pub fn of(bureau: &dyn Bureau, book: &'b Book, method: &Method, has_appendix: bool) -> Self {
         let placing = |table: &Table| {
             let most = if grids::is_triangle(table) { MOST_IN_TRIANGLES } else { MOST_ROWS };
             let placing =
                 method.home_of(&table.name).map_or(Placing::Appendix, |(_, placing)| placing);
             if table.len() > most { Placing::Worksheet } else { placing }
         };
-        let is_limited =
-            |table: &Table| table.rows().any(|row| Losses::of("2", row) == Some(Losses::Limited));
-        let has_limited =
-            book.tables.iter().any(|table| table.presentation.is_triangle && is_limited(table));
-        let [mut exhibits, mut appendix] =
-            [(); 2].map(|()| Headings { book, method, has_limited, all: BTreeMap::new() });
+        let has_printings = bureau.has_printings(book);
+        let [mut exhibits, mut appendix] = [(); 2].map(|()| Headings {
+            bureau,
+            book,
+            method,
+            has_printings,
+            all: BTreeMap::new(),
+        });
         let mut left_out = Vec::new();
         // An exhibit's own tables come before those that it only computes in.
         let mut tables = Vec::from_iter(

@@ -16,7 +16,6 @@ use super::{Screen, View};
 use crate::audit::{Attribution, Filing, TieOut};
 use crate::calc::capitalised;
 use crate::error::Result;
-use crate::ratemaking::pages::{self, Histogram, Waterfall};
 use crate::screen::{Element, Shown};
 
 /// Changed inputs listed on the page of a diff.
@@ -32,11 +31,10 @@ pub(crate) fn filing_report(
     let filing = overview.filing;
     let book = &filing.book;
     let mut page = Page::new(&[filing])?;
-    let charts = Waterfall::of(book)
-        .and_then(charts::steps)
-        .into_iter()
-        .chain(charts::changes(Histogram::of(book)))
-        .collect();
+    let bureau = filing.bureau;
+    let mut charts = Vec::new();
+    charts.extend(bureau.waterfall(book).and_then(charts::steps));
+    charts.extend(bureau.histogram(book).and_then(charts::changes));
     let mut screen = Screen::default();
     for paragraph in memo.split("\n\n").filter(|text| !text.trim().is_empty()) {
         screen.text(paragraph.split_whitespace().collect::<Vec<_>>().join(" "));
@@ -44,15 +42,15 @@ pub(crate) fn filing_report(
     page.add(("memo", "Memorandum"), &screen, Vec::new(), Vec::new());
     let mut screen = summary::sentences(filing, tie_out);
     page.add(("summary", "Summary"), screen.append(overview.headlines()), charts, Vec::new());
-    let index = Index::of(book, &*filing.method_used()?, has_appendix);
+    let index = Index::of(bureau, book, &*filing.method_used()?, has_appendix);
     let mut exhibits = Exhibits::new(book, &index.labels);
     let mut screen = Screen::default();
     if !index.exhibits.is_empty() {
         screen.text("A footnote cites a column by its number, and one of another table by that table's label too. A name in a formula is defined once, under the first table that uses it.");
     }
     page.tables(("exhibits", "Exhibits"), &screen, (book, &mut exhibits), &index.exhibits);
-    page.add((page::CLASSES, "Classes"), &pages::class_table(book), Vec::new(), Vec::new());
-    page.worksheets(book);
+    page.add((page::CLASSES, "Classes"), &bureau.class_table(book), Vec::new(), Vec::new());
+    page.worksheets(bureau.worksheets(book));
     if !tie_out.findings.is_empty() {
         page.add(
             ("tie-out", "Tie-out"),

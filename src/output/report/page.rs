@@ -8,11 +8,11 @@ use super::exhibits::Exhibits;
 use super::figures::Figures;
 use super::index::Heading;
 use crate::audit::Filing;
+use crate::bureau::Worksheet;
 use crate::calc::{Book, Marks, capitalised};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
 use crate::output::{Screen, inert};
-use crate::ratemaking::pages::Worksheet;
 use crate::screen::{Element, Grid, Shown, legend};
 
 /// The ids of the sections that the script and the style sheet treat apart.
@@ -186,15 +186,15 @@ impl<'a> Page<'a> {
         headings: &[Heading<'_>],
     ) {
         let mut folds = Vec::new();
-        for Heading { id, title, items, plots } in headings {
+        for Heading { id, suffix, title, items, plots } in headings {
             let mut begins = Some((format!("{}-{id}", section.0), inert(title)));
             for item in items {
                 let (screen, footnotes) = exhibits.screen(item, section.0 == APPENDIX);
                 let name = &book.tables[item.table].name;
-                let id = match (item.is_working, id.ends_with("-unlimited")) {
-                    (false, false) => format!("table-{name}"),
-                    (true, _) => format!("working-{id}-{name}"),
-                    (false, true) => format!("table-{name}-unlimited"),
+                let id = if item.is_working {
+                    format!("working-{id}-{name}")
+                } else {
+                    format!("table-{name}{suffix}")
                 };
                 let fold = self.fold(id, &exhibits.title(item), &screen);
                 folds.push(Fold {
@@ -211,12 +211,15 @@ impl<'a> Page<'a> {
         self.add(section, opening, Vec::new(), folds);
     }
 
-    pub fn worksheets(&mut self, book: &Book) {
-        let fold = |worksheet: Worksheet<'_>| {
-            let title = format!("{} {}", worksheet.class, worksheet.description());
-            self.fold(format!("class-{}", worksheet.class), &title, &worksheet.screen())
-        };
-        let folds = Vec::from_iter(Worksheet::all(book).map(fold));
+    pub fn worksheets(&mut self, worksheets: Vec<Worksheet>) {
+        let mut folds = Vec::new();
+        for Worksheet { class, description, screen } in worksheets {
+            folds.push(self.fold(
+                format!("class-{class}"),
+                &format!("{class} {description}"),
+                &screen,
+            ));
+        }
         let mut screen = Screen::default();
         if !folds.is_empty() {
             screen.text(

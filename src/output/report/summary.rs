@@ -2,12 +2,11 @@
 
 use crate::audit::{Filing, TieOut};
 use crate::output::Screen;
-use crate::ratemaking::pages;
 use crate::screen::{Shown, signs};
 
 pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
     let book = &filing.book;
-    let mut screen = pages::sentences(book);
+    let mut screen = filing.bureau.opening(book);
     let headlines = book.headlines();
     if let (true, Some(&first)) = (screen.0.is_empty(), headlines.first()) {
         let effective = book

@@ -4,6 +4,7 @@ use jiff::civil::Date;
 use serde_json::{Value as Json, json};
 
 use super::short;
+use crate::bureau::Bureau;
 use crate::ledger::{Entry, Recorded, Seal};
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
@@ -123,16 +124,20 @@ pub(super) fn seal_fields(seal: &Seal) -> [String; 8] {
     ]
 }
 
-pub(super) fn seal_json(seal: &Seal) -> Json {
-    let mut json = seal.records().json()[0].clone();
+pub(super) fn seal_json(seal: &Seal, bureau: &'static dyn Bureau) -> Json {
+    let mut json = seal_records(seal).json()[0].clone();
     json["superseded_by"] = json!(seal.superseded_by);
     json["statement"] = json!(seal.statement);
     json["signature"] = json!(seal.signature);
-    json["line"] = json!(if seal.line.is_empty() { crate::ratemaking::LINE } else { &seal.line });
+    json["line"] = json!(bureau.line_called(&seal.line));
     json
 }
 
-fn seal_screen(seal: &Seal, deadline: Option<Date>) -> Screen {
+fn seal_records(seal: &Seal) -> Records {
+    Records::new(&SEAL_COLUMNS, [seal_fields(seal).map(Datum::from).into()])
+}
+
+pub(super) fn seal_screen(seal: &Seal, deadline: Option<Date>) -> Screen {
     let mut screen = Screen::default();
     screen
         .heading(format!("Seal of {}, in log entry {}", seal.entry.name(), seal.entry.number))
@@ -152,20 +157,6 @@ fn seal_screen(seal: &Seal, deadline: Option<Date>) -> Screen {
     screen
 }
 
-impl View for Seal {
-    fn screen(&self) -> Screen {
-        seal_screen(self, None)
-    }
-
-    fn records(&self) -> Records {
-        Records::new(&SEAL_COLUMNS, [seal_fields(self).map(Datum::from).into()])
-    }
-
-    fn json(&self) -> Json {
-        seal_json(self)
-    }
-}
-
 /// The carriers' deadline among a list of facts. It is left out if there is none.
 pub(super) fn deadline_fact(deadline: Option<Date>) -> (&'static str, Shown) {
     ("Carriers' deadline", deadline.map(|date| date.to_string()).unwrap_or_default().into())
@@ -177,6 +168,7 @@ pub(super) fn deadline_json(deadline: Option<Date>) -> Json {
 
 /// A seal that has just been made, and the carriers' deadline that runs from it.
 pub(crate) struct Approved {
+    pub bureau: &'static dyn Bureau,
     pub seal: Seal,
     pub deadline: Option<Date>,
 }
@@ -187,14 +179,14 @@ impl View for Approved {
     }
 
     fn records(&self) -> Records {
-        let mut records = self.seal.records();
+        let mut records = seal_records(&self.seal);
         records.columns.push("carrier_deadline".into());
         records.rows[0].push(Datum::from(deadline_fact(self.deadline).1.text));
         records
     }
 
     fn json(&self) -> Json {
-        let mut json = seal_json(&self.seal);
+        let mut json = seal_json(&self.seal, self.bureau);
         json["carrier_deadline"] = deadline_json(self.deadline);
         json
     }

@@ -6,9 +6,9 @@ use serde_json::{Value as Json, json};
 use super::archive::{deadline_fact, deadline_json};
 use super::figure_records;
 use crate::audit::{Figure, Filing};
+use crate::bureau::CarrierPage;
 use crate::calc::Part;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::pages::CarrierPage;
 
 pub(crate) struct Carrier<'a> {
     /// The carrier's own tables.
@@ -20,27 +20,29 @@ pub(crate) struct Carrier<'a> {
 }
 
 impl Carrier<'_> {
-    fn page(&self) -> CarrierPage<'_> {
-        CarrierPage { book: &self.worked.book }
+    fn page(&self) -> CarrierPage {
+        let adoption = self.adopted.map(|filing| {
+            [("Reference filing", filing.name.as_str().into()), deadline_fact(self.deadline)]
+        });
+        self.worked.bureau.carrier_page(&self.worked.book, adoption)
     }
 
     fn rates(&self) -> Option<Records> {
-        let at = self.page().rates()?;
+        let at = self.page().rates?;
         let table = &self.worked.book.tables[at];
         Some(Records::of_part(table, &Part::whole(at, table)))
     }
 
     fn summary_records(&self) -> Records {
-        figure_records(self.page().summary().map(|cell| Figure::of(&self.worked.book, cell)))
+        figure_records(
+            self.page().summary.into_iter().map(|cell| Figure::of(&self.worked.book, cell)),
+        )
     }
 }
 
 impl View for Carrier<'_> {
     fn screen(&self) -> Screen {
-        let adoption = self.adopted.map(|filing| {
-            [("Reference filing", filing.name.as_str().into()), deadline_fact(self.deadline)]
-        });
-        self.page().screen(adoption)
+        self.page().screen
     }
 
     fn records(&self) -> Records {

@@ -3,12 +3,12 @@
 use super::diff::LISTED;
 use super::{DiffView, counted};
 use crate::audit::{ChangeKind, Pair};
+use crate::bureau::ChangeListing;
 use crate::calc::spec::CHANGE;
 use crate::calc::{Cell, Marks, Number, Style, Table, Value, plural, tagged};
 use crate::error::some_of;
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::pages::{ChangeExhibit as Exhibit, change_bands};
 use crate::screen::Shown;
 
 /// The classes that two filings have in common and apart.
@@ -174,21 +174,27 @@ impl DiffView<'_> {
 /// Exhibit 30, 31a or 31b between any two sets of rates.
 pub(crate) struct ClassChanges<'a> {
     view: DiffView<'a>,
-    exhibit: Exhibit,
+    listing: ChangeListing,
     classes: ClassMoves,
 }
 
 impl<'a> ClassChanges<'a> {
     /// The exhibit of this number, if it is one of the three.
     pub fn of(view: DiffView<'a>, number: &str) -> Option<Self> {
-        Some(Self { exhibit: Exhibit::numbered(number)?, classes: view.class_moves(), view })
+        Some(Self {
+            listing: view.diff.after.bureau.change_listing(number)?,
+            classes: view.class_moves(),
+            view,
+        })
     }
 
     fn listed(&self) -> Vec<(Number, Pair)> {
         let mut moves = self.classes.moves.clone();
-        match self.exhibit {
-            Exhibit::ByCode => moves.sort_by_key(|(_, pair)| pair.after.map(|cell| cell.row)),
-            _ => moves.sort_by_key(|&(change, _)| std::cmp::Reverse(change)),
+        match self.listing {
+            ChangeListing::ByCode => moves.sort_by_key(|(_, pair)| pair.after.map(|cell| cell.row)),
+            ChangeListing::ByChange | ChangeListing::Bands(_) => {
+                moves.sort_by_key(|&(change, _)| std::cmp::Reverse(change))
+            }
         }
         moves
     }
@@ -203,9 +209,8 @@ impl View for ClassChanges<'_> {
             "{title}, from {} to {}",
             view.diff.before.name, view.diff.after.name
         ));
-        if self.exhibit == Exhibit::Distribution {
+        if let ChangeListing::Bands(ends) = &self.listing {
             // The band that a change is in, by its lower end.
-            let ends = change_bands();
             let band = |change: Number| ends.iter().copied().filter(|&from| from <= change).max();
             let line = |moves: &[(Number, Pair)]| {
                 vec![

@@ -1,8 +1,8 @@
 //! Where a filing does not follow the method. No view of a filing leaves these out.
 
+use crate::audit::Filing;
 use crate::calc::{Book, Clause, Departure, Expr};
 use crate::output::{Records, Screen};
-use crate::ratemaking::LINE;
 use crate::screen::Shown;
 
 pub(crate) const HEADING: &str = "Departures from the method";
@@ -41,8 +41,9 @@ pub(crate) fn records<'a>(departures: impl IntoIterator<Item = &'a Departure>) -
 }
 
 /// Its line, and the built-in exhibits that it uses, each with its name.
-pub(crate) fn scope(book: &Book) -> [(&'static str, String); 2] {
-    let line = if book.custom.line.is_empty() { LINE } else { &book.custom.line };
+pub(crate) fn scope(filing: &Filing) -> [(&'static str, String); 2] {
+    let book = &filing.book;
+    let line = filing.bureau.line_called(&book.custom.line);
     let uses = match book.custom.uses.as_deref() {
         None => "all".into(),
         Some([]) => "none".into(),

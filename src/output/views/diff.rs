@@ -106,7 +106,7 @@ impl<'a> DiffView<'a> {
             );
             departures::list(screen, &heading, book, listed);
         }
-        let scopes = [before.1, after.1].map(departures::scope);
+        let scopes = [self.diff.before, self.diff.after].map(departures::scope);
         let changed = scopes[0].iter().zip(&scopes[1]).filter(|(old, new)| old != new);
         screen.section(
             "What the filings are",

@@ -4,48 +4,52 @@ use serde_json::{Value as Json, json};
 
 use super::table_screen;
 use crate::audit::Filing;
+use crate::bureau::RateChanges;
 use crate::calc::Part;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::pages::RateChanges;
 
 pub(crate) struct ExhibitView<'a> {
-    pub filing: &'a Filing,
-    pub changes: RateChanges<'a>,
+    filing: &'a Filing,
+    changes: RateChanges,
 }
 
-impl ExhibitView<'_> {
-    fn whole(&self, table: usize) -> Part {
-        Part::whole(table, &self.filing.book.tables[table])
+impl<'a> ExhibitView<'a> {
+    /// Exhibit `number`, if it is one on the classes' changes and `filing` has those.
+    pub fn of(filing: &'a Filing, number: &str) -> Option<Self> {
+        let book = &filing.book;
+        let whole = |at: usize| table_screen(book, &Part::whole(at, &book.tables[at]));
+        Some(Self {
+            filing,
+            changes: filing.bureau.rate_changes(&filing.name, book, number, &whole)?,
+        })
     }
 
-    fn table(&self, table: Option<usize>) -> Records {
-        table
-            .map(|at| Records::of_part(&self.filing.book.tables[at], &self.whole(at)))
-            .unwrap_or_default()
+    fn table(&self, position: Option<usize>) -> Records {
+        let Some(at) = position else { return Records::default() };
+        let table = &self.filing.book.tables[at];
+        Records::of_part(table, &Part::whole(at, table))
     }
 }
 
 impl View for ExhibitView<'_> {
     fn screen(&self) -> Screen {
-        self.changes
-            .screen(&self.filing.name, |table| table_screen(&self.filing.book, &self.whole(table)))
+        self.changes.screen.clone()
     }
 
     fn records(&self) -> Records {
-        let all = self.table(self.changes.tables[0]);
+        let all = self.table(self.changes.by_class);
         Records {
-            rows: self.changes.classes.iter().map(|class| all.rows[class.index].clone()).collect(),
+            rows: self.changes.rows.iter().map(|&row| all.rows[row].clone()).collect(),
             columns: all.columns,
         }
     }
 
     fn json(&self) -> Json {
-        let [_, groups, distribution] = self.changes.tables;
         json!({
             "filing": self.filing.name,
-            "distribution": self.table(distribution).json(),
+            "distribution": self.table(self.changes.distribution).json(),
             "classes": self.records().json(),
-            "groups": self.table(groups).json(),
+            "groups": self.table(self.changes.by_group).json(),
         })
     }
 }

@@ -4,10 +4,10 @@ use serde_json::{Value as Json, json};
 
 use super::{figure_records, table_screen};
 use crate::audit::{Figure, Filing};
+use crate::bureau::Price;
 use crate::calc::{Part, Row};
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::Price;
 use crate::screen::Shown;
 
 pub(crate) struct Impact<'a> {

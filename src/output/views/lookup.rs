@@ -3,18 +3,19 @@
 use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 
-use super::archive::{SEAL_COLUMNS, seal_fields};
+use super::archive::{SEAL_COLUMNS, seal_fields, seal_screen};
 use crate::audit::{InForce, Standing};
 use crate::calc::spec::CHANGE;
 use crate::calc::{Kind, capitalised};
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::pages::RATING_VALUES;
 use crate::screen::Shown;
 
 /// One period of a class, or its whole history.
 pub(crate) struct Lookup {
     pub periods: Vec<InForce>,
+    /// The columns of the built-in schedule, each with its label.
+    pub rating_values: &'static [(&'static str, &'static str)],
     pub is_history: bool,
     /// Whether they are of a line that was named, and so have none of the built-in method's columns.
     pub is_other_line: bool,
@@ -57,20 +58,26 @@ impl Lookup {
             .filter_map(|figure| Some((*figure.address.parts().last()?, figure.label.as_str())));
         columns
             .filter(|(name, _)| {
-                self.is_other_line || RATING_VALUES.iter().all(|(known, _)| known != name)
+                self.is_other_line || self.rating_values.iter().all(|(known, _)| known != name)
             })
             .collect()
     }
 
     fn built_in_columns(&self) -> &'static [(&'static str, &'static str)] {
-        if self.is_other_line { &[] } else { &RATING_VALUES }
+        if self.is_other_line { &[] } else { self.rating_values }
     }
 
     /// The columns of a history, each with its heading.
     fn compared(&self) -> Vec<(&str, String)> {
         if !self.periods.iter().any(|period| period.schedule.is_added) && !self.is_other_line {
-            let headings = ["manual rate", "loss cost", "minimum"].map(String::from);
-            return RATING_VALUES.iter().map(|(column, _)| *column).zip(headings).collect();
+            // The first three fit on a line, if the minimum premium has a short heading.
+            let heading = |label: &str| label.to_lowercase().replace("minimum premium", "minimum");
+            return self
+                .rating_values
+                .iter()
+                .take(3)
+                .map(|(column, label)| (*column, heading(label)))
+                .collect();
         }
         let figures = self.periods.iter().filter_map(|period| {
             Some((&*period.schedule.price, period.value(&period.schedule.price)?))
@@ -144,7 +151,7 @@ impl View for Lookup {
         for period in &self.periods {
             let columns = self.built_in_columns().iter().copied().chain(self.own_columns());
             let known = columns.map(|(column, label)| (label, value(period, column)));
-            screen.heading(finding(period)).facts(known).append(period.seal.screen());
+            screen.heading(finding(period)).facts(known).append(seal_screen(&period.seal, None));
             period.signer.iter().for_each(|name| {
                 _ = screen.text(format!("That key is the allowed signer {name}."))
             });

@@ -9,7 +9,6 @@ use crate::audit::{DEADLINE, Figure, Filing};
 use crate::calc::{CellSource, Table};
 use crate::ledger::Seal;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::pages::{outside_band, reach_of_selection};
 use crate::screen::Shown;
 
 const DATES: [&str; 6] = [
@@ -61,7 +60,7 @@ impl Overview<'_> {
             .map(|cell| (book.column(cell).label.as_str(), Shown::of(book, cell)));
         let is_said = [!book.custom.line.is_empty(), book.custom.uses.is_some()];
         let scope =
-            departures::scope(book).into_iter().zip(is_said).filter(|(_, is_said)| *is_said);
+            departures::scope(filing).into_iter().zip(is_said).filter(|(_, is_said)| *is_said);
         let mut screen = Screen::default();
         screen.facts(
             [("Amends", filing.amends.clone().unwrap_or_default().into())]
@@ -156,7 +155,7 @@ impl View for Overview<'_> {
             .heading(format!("{}  {}", filing.name, filing.title))
             .append(self.particulars())
             .append(self.headlines());
-        for sentence in [reach_of_selection(book), outside_band(book)].into_iter().flatten() {
+        for sentence in filing.bureau.remarks(book) {
             screen.heading(sentence);
         }
         if !filing.stages.is_empty() {
@@ -187,14 +186,14 @@ impl View for Overview<'_> {
             "amends": filing.amends,
             "method": filing.method,
             "hashes": filing.hashes.named().into_iter().collect::<Json>(),
-            "seal": self.seal.as_ref().map(super::archive::seal_json),
+            "seal": self.seal.as_ref().map(|seal| super::archive::seal_json(seal, filing.bureau)),
             "figures": self.figures().json(),
             "selections": selection_records(filing).json(),
             "departures": departures::records(&filing.book.custom.departures).json(),
             "exhibits": filing.book.custom.exhibits.keys().collect::<Vec<_>>(),
             "stages": filing.stages,
             "tables": filing.book.used_tables().map(table).collect::<Json>(),
-            "line": departures::scope(&filing.book)[0].1,
+            "line": departures::scope(filing)[0].1,
             "uses": filing.book.custom.uses,
             "carrier_deadline": deadline_json(filing.carrier_deadline(self.seal.as_ref())),
         })

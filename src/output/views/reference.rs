@@ -4,13 +4,12 @@ use std::fmt::Write;
 
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind, Spec, Style};
-use crate::exhibit::Renewal;
-use crate::ratemaking::method;
+use crate::exhibit::{Method, Renewal};
 
-fn next_year(spec: &Spec, field: &Field) -> &'static str {
-    match method().renewal(&spec.name, &field.name) {
+fn next_year(method: &Method, spec: &Spec, field: &Field) -> &'static str {
+    match method.renewal(&spec.name, &field.name) {
         _ if spec.column(&field.name).is_none() => "",
-        _ if method().is_rolled(&spec.name, &field.name) => "rolled",
+        _ if method.is_rolled(&spec.name, &field.name) => "rolled",
         Some(Renewal::Standing) => "standing",
         Some(Renewal::NewValues) => "new values",
         Some(Renewal::NewRows | Renewal::NewRowsWithValue) => "new rows",
@@ -51,16 +50,16 @@ fn accepts(field: &Field) -> String {
 }
 
 /// Every stage and every input, as Markdown.
-pub(crate) fn input_reference() -> String {
+pub(crate) fn input_reference(method: &Method) -> String {
     let mut page = String::from(
         "# Input reference\n\n`rateledger inputs` prints this page from the tables' declarations. \
          [Filing folders](filing-folder.md) says how to write them.\n\n## Stages\n\n\
          A stage starts when the filing gives any input in its second column, or an earlier stage supplies it.\n\n\
          | Stage | Starts with | Then needs |\n|---|---|---|\n",
     );
-    for exhibit in method().exhibits() {
-        let starts = super::starts::ways_to_start(method(), &exhibit.source.name);
-        let needs = super::starts::needs(method(), &exhibit.source.name);
+    for exhibit in method.exhibits() {
+        let starts = super::starts::ways_to_start(method, &exhibit.source.name);
+        let needs = super::starts::needs(method, &exhibit.source.name);
         if !starts.is_empty() {
             _ = writeln!(
                 page,
@@ -75,9 +74,9 @@ pub(crate) fn input_reference() -> String {
     page += "\n## Tables\n\nA section goes in `filing.toml`. A table goes in a file of its name, or under `[table.key]`. \
              `rateledger method NAME` prints an exhibit's formulas and defaults. \
              [From one year to the next](next-year.md#what-becomes-of-each-input) explains the last column.\n";
-    for spec in method()
+    for spec in method
         .exhibits()
-        .flat_map(|exhibit| method().declared_by(exhibit))
+        .flat_map(|exhibit| method.declared_by(exhibit))
         .filter(|spec| spec.inputs().next().is_some())
     {
         let name = match (spec.name.as_str(), spec.keys.is_empty()) {
@@ -101,7 +100,7 @@ pub(crate) fn input_reference() -> String {
                 field.name,
                 field.label,
                 accepts(field),
-                next_year(spec, field)
+                next_year(method, spec, field)
             );
         }
     }

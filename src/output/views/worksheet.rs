@@ -4,13 +4,13 @@ use serde_json::{Value as Json, json};
 
 use super::figure_records;
 use crate::audit::{Figure, Filing};
+use crate::bureau::Worksheet;
 use crate::output::{Records, Screen, View};
-use crate::ratemaking::pages::Worksheet;
 use crate::screen::Element;
 
 pub(crate) struct WorksheetView<'a> {
     pub filing: &'a Filing,
-    pub worksheet: Worksheet<'a>,
+    pub worksheet: Worksheet,
 }
 
 impl View for WorksheetView<'_> {
@@ -20,11 +20,9 @@ impl View for WorksheetView<'_> {
         screen
             .heading(format!(
                 "{}: class {}  {}",
-                filing.name,
-                worksheet.class,
-                worksheet.description()
+                filing.name, worksheet.class, worksheet.description
             ))
-            .append(worksheet.screen());
+            .append(worksheet.screen.clone());
         screen
     }
 

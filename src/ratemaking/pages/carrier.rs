@@ -1,6 +1,7 @@
 //! A carrier's multiplier, laid out as the Bulletin 14 summary.
 
-use crate::calc::{Book, Cell, Column, Row, Value};
+use crate::bureau::CarrierPage;
+use crate::calc::{Book, Column, Row, Value};
 use crate::error::{Error, Result};
 use crate::ratemaking::RATES;
 use crate::screen::{Screen, Shown, bracketed, counted};
@@ -33,71 +34,57 @@ pub(crate) fn interim_notice(name: &str, adopted: &Book) -> Option<String> {
     ))
 }
 
-pub(crate) struct CarrierPage<'a> {
-    /// The carrier's own tables.
-    pub book: &'a Book,
+/// The section of the manifest that holds the carrier's inputs.
+pub(crate) const CARRIER: &str = "carrier";
+
+/// `book` has the carrier's own tables, and `adoption` the facts of the filing that it adopts.
+pub(crate) fn carrier_page(book: &Book, adoption: Option<[(&str, Shown); 2]>) -> CarrierPage {
+    let mut screen = Screen::default();
+    let rates = book
+        .rows("carrier_rates")
+        .map(|row| ["class", "loss_cost", "rate"].map(|name| in_full(book, row, name)).into());
+    screen.section("The carrier's rates", &["class", "loss cost", "rate"], rates);
+
+    screen.heading("Summary of supporting information: workers' compensation loss cost multiplier");
+    if let Some(facts) = adoption {
+        screen.facts(facts);
+    }
+    let summary: Vec<_> = book
+        .cells()
+        .filter(|&cell| book.tables[cell.table].name == CARRIER && !book.value(cell).is_blank())
+        .collect();
+    screen.grid(
+        &[],
+        summary
+            .iter()
+            .map(|&cell| vec![Shown::from(&book.column(cell).label), Shown::of(book, cell)]),
+    );
+    if let Value::Flag(is_abbreviated) = *book.get("carrier/abbreviated") {
+        screen.text(if is_abbreviated {
+            "The abbreviated filing applies, provided that no other pricing feature changes."
+        } else {
+            "The abbreviated filing does not apply: it needs the same multiplier, and last year's filing adopted. File the full adoption form."
+        });
+    }
+    list_rates_below_loss_cost(book, &mut screen);
+    CarrierPage { screen, summary, rates: book.position("carrier_rates") }
 }
 
-impl CarrierPage<'_> {
-    /// The section of the manifest that holds the carrier's inputs.
-    pub const SECTION: &'static str = "carrier";
+/// Each rate has been rounded to its own places, which may be more than its column's.
+fn in_full(book: &Book, row: Row<'_>, name: &str) -> Shown {
+    let text = row.table.column(name).map(|column| column.unit.show_all(row.get(name)));
+    Shown { text: text.unwrap_or_default(), ..Shown::in_row(book, row, name) }
+}
 
-    pub fn summary(&self) -> impl Iterator<Item = Cell> {
-        let book = self.book;
-        book.cells().filter(|&cell| {
-            book.tables[cell.table].name == Self::SECTION && !book.value(cell).is_blank()
-        })
-    }
-
-    /// The position of the carrier's rates, if it adopted a filing.
-    pub fn rates(&self) -> Option<usize> {
-        self.book.position("carrier_rates")
-    }
-
-    /// `adoption` has the facts of that filing.
-    pub fn screen(&self, adoption: Option<[(&str, Shown); 2]>) -> Screen {
-        let book = self.book;
-        let mut screen = Screen::default();
-        // Each has been rounded to its own places, which may be more than its column's.
-        let in_full = |row: Row<'_>, name: &str| {
-            let text = row.table.column(name).map(|column| column.unit.show_all(row.get(name)));
-            Shown { text: text.unwrap_or_default(), ..Shown::in_row(book, row, name) }
-        };
-        let rate = |row| ["class", "loss_cost", "rate"].map(|name| in_full(row, name)).into();
-        screen.section(
-            "The carrier's rates",
-            &["class", "loss cost", "rate"],
-            book.rows("carrier_rates").map(rate),
-        );
-
-        screen.heading(
-            "Summary of supporting information: workers' compensation loss cost multiplier",
-        );
-        if let Some(facts) = adoption {
-            screen.facts(facts);
-        }
-        screen.grid(
-            &[],
-            self.summary()
-                .map(|cell| vec![Shown::from(&book.column(cell).label), Shown::of(book, cell)]),
-        );
-        match book.get("carrier/abbreviated") {
-            Value::Flag(true) => screen.text("The abbreviated filing applies, provided that no other pricing feature changes."),
-            Value::Flag(false) => screen.text(
-                "The abbreviated filing does not apply: it needs the same multiplier, and last year's filing adopted. File the full adoption form.",
-            ),
-            _ => &mut screen,
-        };
-        let below: Vec<_> =
-            book.rows("carrier_rates").filter(|class| class.flag("below_loss_cost")).collect();
-        if !below.is_empty() {
-            let marks = bracketed(below.iter().map(|class| class.marks()).collect());
-            screen.heading(format!(
-                "{} below the loss cost, which forfeits immediate use under §2610(d){marks}:",
-                counted(below.len(), "rate is", "rates are")
-            ));
-            screen.text(below.iter().map(|class| class.key()).collect::<Vec<_>>().join(" "));
-        }
-        screen
+fn list_rates_below_loss_cost(book: &Book, screen: &mut Screen) {
+    let below: Vec<_> =
+        book.rows("carrier_rates").filter(|class| class.flag("below_loss_cost")).collect();
+    if !below.is_empty() {
+        let marks = bracketed(below.iter().map(|class| class.marks()).collect());
+        screen.heading(format!(
+            "{} below the loss cost, which forfeits immediate use under §2610(d){marks}:",
+            counted(below.len(), "rate is", "rates are")
+        ));
+        screen.text(below.iter().map(|class| class.key()).collect::<Vec<_>>().join(" "));
     }
 }

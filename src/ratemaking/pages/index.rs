@@ -1,6 +1,7 @@
 //! The index of exhibits that ends the Bureau's Actuarial Memorandum for Filing No. 2501.
 
-use crate::calc::{Book, Row};
+use crate::bureau::Printing;
+use crate::calc::{Book, Row, Table};
 
 const TITLES: [(&str, &str); 42] = [
     ("1", "Table I – Summary of Financial Call Data"),
@@ -62,31 +63,34 @@ pub(crate) fn exhibit_title(book: &Book, number: &str) -> Option<String> {
     })
 }
 
-/// Which printing of an exhibit a row goes in.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Losses {
-    Limited,
-    Unlimited,
+const LIMITED: Printing = Printing { title: "Limited Losses", suffix: "" };
+const UNLIMITED: Printing = Printing { title: "Unlimited Losses", suffix: "-unlimited" };
+
+/// That of `row` in Exhibit `number`, if its first key says.
+pub(crate) fn printing(number: &str, row: Row<'_>) -> Option<Printing> {
+    if !PRINTED_TWICE.contains(&number) {
+        return None;
+    }
+    let name = first_key(row)?;
+    if is_limited(name) {
+        Some(LIMITED)
+    } else if ["paid", "incurred", "unlimited"].iter().any(|start| name.starts_with(start)) {
+        Some(UNLIMITED)
+    } else {
+        None
+    }
 }
 
-impl Losses {
-    /// That of `row` in Exhibit `number`, if its first key says. Any other row goes with the limited losses.
-    pub fn of(number: &str, row: Row<'_>) -> Option<Self> {
-        let name = row.table.key_columns().first()?.value(row.index).text()?;
-        match name.split('_').next() {
-            _ if !PRINTED_TWICE.contains(&number) => None,
-            Some("limited") => Some(Self::Limited),
-            _ if ["paid", "incurred", "unlimited"].iter().any(|start| name.starts_with(start)) => {
-                Some(Self::Unlimited)
-            }
-            _ => None,
-        }
-    }
+/// Whether any triangle is of limited losses, so that those and the unlimited ones are printed apart.
+pub(crate) fn has_limited_losses(book: &Book) -> bool {
+    let triangles = book.tables.iter().filter(|table| table.presentation.is_triangle);
+    triangles.flat_map(Table::rows).filter_map(first_key).any(is_limited)
+}
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Limited => "Limited Losses",
-            Self::Unlimited => "Unlimited Losses",
-        }
-    }
+fn first_key(row: Row<'_>) -> Option<&str> {
+    row.table.key_columns().first()?.value(row.index).text()
+}
+
+fn is_limited(measure: &str) -> bool {
+    measure.split('_').next() == Some("limited")
 }

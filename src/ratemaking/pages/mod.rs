@@ -6,13 +6,11 @@ mod rate_changes;
 mod summary;
 mod worksheet;
 
-pub(crate) use carrier::{CarrierPage, carrier_inputs, interim_notice};
-pub(crate) use index::{Losses, exhibit_title};
-pub(crate) use rate_changes::{
-    ChangeExhibit, RateChanges, change_bands, class_table, outside_band,
-};
-pub(crate) use summary::{Histogram, Waterfall, reach_of_selection, sentences};
-pub(crate) use worksheet::Worksheet;
+pub(super) use carrier::{CARRIER, carrier_inputs, carrier_page, interim_notice};
+pub(super) use index::{exhibit_title, has_limited_losses, printing};
+pub(super) use rate_changes::{change_listing, class_table, outside_band, rate_changes};
+pub(super) use summary::{histogram, reach_of_selection, sentences, waterfall};
+pub(super) use worksheet::{worksheet, worksheets};
 
 /// The rating values that a look-up gives, each with its label. A first seal does not sign a record's
 /// own labels, so those are not used.

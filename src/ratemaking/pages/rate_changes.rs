@@ -1,6 +1,7 @@
 //! Exhibits 30, 31a and 31b, and the report's list of classes: how the class rates changed.
 
-use crate::calc::{Book, Number, Row, Value};
+use crate::bureau::{ChangeListing, RateChanges};
+use crate::calc::{Book, Row, Value};
 use crate::ratemaking::{RATES, method};
 use crate::screen::{Screen, Shown};
 
@@ -16,30 +17,16 @@ const COLUMNS: [&str; 7] = [
 const HEADER: [&str; 7] =
     ["class", "present", "indicated", "proposed", "change", "capped", "outside band through"];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ChangeExhibit {
-    /// The distribution of rate changes, and the capped classes
-    Distribution,
-    /// Indicated and proposed rates by class code
-    ByCode,
-    /// Indicated and proposed rates by change
-    ByChange,
-}
-
-impl ChangeExhibit {
-    pub fn numbered(number: &str) -> Option<Self> {
-        match number {
-            "30" => Some(Self::Distribution),
-            "31a" => Some(Self::ByCode),
-            "31b" => Some(Self::ByChange),
-            _ => None,
-        }
+/// How Exhibit `number` lists the classes, if it is one of the three.
+pub(crate) fn change_listing(number: &str) -> Option<ChangeListing> {
+    match number {
+        "30" => Some(ChangeListing::Bands(
+            method().listed_keys("change_distribution").filter_map(Value::number).collect(),
+        )),
+        "31a" => Some(ChangeListing::ByCode),
+        "31b" => Some(ChangeListing::ByChange),
+        _ => None,
     }
-}
-
-/// The lower end of each band of Exhibit 30.
-pub(crate) fn change_bands() -> Vec<Number> {
-    method().listed_keys("change_distribution").filter_map(Value::number).collect()
 }
 
 pub(super) fn changes(book: &Book) -> impl Iterator<Item = Row<'_>> + Clone {
@@ -52,68 +39,56 @@ pub(crate) fn outside_band(book: &Book) -> Option<String> {
     (count > 0).then(|| format!("Classes that end outside their group's band: {count}. `--exhibit 30` lists them with the cause."))
 }
 
-/// One of the three exhibits, for one filing.
-pub(crate) struct RateChanges<'a> {
-    book: &'a Book,
-    exhibit: ChangeExhibit,
-    /// The rows that it lists.
-    pub classes: Vec<Row<'a>>,
-    /// The positions of the table of those rows, of the changes by group, and of their distribution.
-    pub tables: [Option<usize>; 3],
-}
-
-impl<'a> RateChanges<'a> {
-    /// The exhibit of this number, if it is one of the three and the filing has rate changes.
-    pub fn of(book: &'a Book, number: &str) -> Option<Self> {
-        let exhibit = ChangeExhibit::numbered(number)?;
-        let mut classes: Vec<_> = changes(book).collect();
-        classes.first()?;
-        match exhibit {
-            ChangeExhibit::Distribution => classes.retain(|class| {
+/// Exhibit `number`, if it is one of the three and the filing has rate changes. `whole` lays out the table at a position.
+pub(crate) fn rate_changes(
+    name: &str,
+    book: &Book,
+    number: &str,
+    whole: &dyn Fn(usize) -> Screen,
+) -> Option<RateChanges> {
+    let listing = change_listing(number)?;
+    let mut classes: Vec<_> = changes(book).collect();
+    if classes.is_empty() {
+        return None;
+    }
+    let [by_class, by_group, distribution] =
+        ["rate_changes", "group_changes", "change_distribution"].map(|name| book.position(name));
+    let mut screen = Screen::default();
+    match listing {
+        ChangeListing::Bands(_) => {
+            classes.retain(|class| {
                 class.has("outside_band") || ["up", "down"].contains(&class.text("capped"))
-            }),
-            ChangeExhibit::ByCode => {}
-            ChangeExhibit::ByChange => {
-                classes.sort_by_key(|class| std::cmp::Reverse(class.number("change")))
+            });
+            screen.heading(format!("{name}: Exhibit 30, distribution of rate changes"));
+            for table in [by_group, distribution].into_iter().flatten() {
+                screen.heading(&book.tables[table].title).append(whole(table));
             }
+            screen.heading(format!(
+                "Classes whose unit is capped, or that end outside their group's band: {}",
+                classes.len()
+            ));
         }
-        let tables = ["rate_changes", "group_changes", "change_distribution"]
-            .map(|name| book.position(name));
-        Some(Self { book, exhibit, classes, tables })
-    }
-
-    /// `whole` lays out the table at a position.
-    pub fn screen(&self, name: &str, whole: impl Fn(usize) -> Screen) -> Screen {
-        let book = self.book;
-        let mut screen = Screen::default();
-        match self.exhibit {
-            ChangeExhibit::Distribution => {
-                screen.heading(format!("{name}: Exhibit 30, distribution of rate changes"));
-                for &table in self.tables[1..].iter().flatten() {
-                    screen.heading(&book.tables[table].title).append(whole(table));
-                }
-                screen.heading(format!(
-                    "Classes whose unit is capped, or that end outside their group's band: {}",
-                    self.classes.len()
-                ))
-            }
-            ChangeExhibit::ByCode => screen.heading(format!(
+        ChangeListing::ByCode => {
+            screen.heading(format!(
                 "{name}: Exhibit 31a, indicated and proposed rates by class code"
-            )),
-            ChangeExhibit::ByChange => screen
-                .heading(format!("{name}: Exhibit 31b, indicated and proposed rates by change")),
-        };
-        screen.grid(
-            &HEADER,
-            self.classes
-                .iter()
-                .map(|&class| COLUMNS.map(|column| Shown::in_row(book, class, column)).into()),
-        );
-        if book.table("base_rates").is_some_and(|base| base.column("unloaded").is_some()) {
-            screen.text("All rates here are before loadings.");
+            ));
         }
-        screen
+        ChangeListing::ByChange => {
+            classes.sort_by_key(|class| std::cmp::Reverse(class.number("change")));
+            screen.heading(format!("{name}: Exhibit 31b, indicated and proposed rates by change"));
+        }
     }
+    screen.grid(
+        &HEADER,
+        classes
+            .iter()
+            .map(|&class| COLUMNS.map(|column| Shown::in_row(book, class, column)).into()),
+    );
+    if book.table("base_rates").is_some_and(|base| base.column("unloaded").is_some()) {
+        screen.text("All rates here are before loadings.");
+    }
+    let rows = classes.iter().map(|class| class.index).collect();
+    Some(RateChanges { screen, by_class, rows, by_group, distribution })
 }
 
 /// Every class, from its present rate to its filed values.

@@ -1,7 +1,8 @@
 //! The first page of a report: its opening sentences, and the figures of its two charts.
 
 use super::rate_changes::changes;
-use crate::calc::{Book, Cell, CellSource, Graph, Marks, Number};
+use crate::bureau::{Histogram, Waterfall};
+use crate::calc::{Book, Cell, CellSource, Graph, Number};
 use crate::screen::{Screen, Shown, signs};
 
 fn filed_change(book: &Book) -> Option<Cell> {
@@ -73,69 +74,46 @@ pub(crate) fn reach_of_selection(book: &Book) -> Option<String> {
     ))
 }
 
-/// Steps that add up to a change.
-pub(crate) struct Waterfall {
-    pub title: &'static str,
-    pub note: &'static str,
-    pub steps: Vec<(String, Number)>,
-    /// What their sum is called.
-    pub total: &'static str,
-    pub marks: Marks,
-}
-
-impl Waterfall {
-    /// From no change to the filed one, through the indication's own factors.
-    pub fn of(book: &Book) -> Option<Self> {
-        let filed = filed_change(book)?;
-        let factors = [
-            ("Limited losses against permissible", "limited_factor"),
-            ("Excess loss load", "experience_factor"),
-            ("Benefit change", "indicated_factor"),
-        ];
-        let mut levels = vec![("", Number::ONE)];
-        for (name, column) in factors {
-            levels.push((name, book.get(&format!("indication/{column}")).number()?));
-        }
-        levels.push(("Selection", book.value(filed).number()?.plus(Number::ONE)?));
-        let steps = levels
-            .windows(2)
-            .filter_map(|pair| Some((pair[1].0.to_owned(), pair[1].1.minus(pair[0].1)?)));
-        let steps: Vec<_> = steps.filter(|(_, step)| !step.is_zero()).collect();
-        let marks = book.marks(filed) | book.marks(book.at("indication/indicated_factor")?);
-        Some(Self {
-            title: "The change in residual market rates",
-            note: "Each bar is the step from one factor of the indication to the next.",
-            steps,
-            total: if book.source(filed).is_selected() {
-                "Selected change"
-            } else {
-                "Indicated change"
-            },
-            marks,
-        })
+/// From no change to the filed one, through the indication's own factors.
+pub(crate) fn waterfall(book: &Book) -> Option<Waterfall> {
+    let filed = filed_change(book)?;
+    let factors = [
+        ("Limited losses against permissible", "limited_factor"),
+        ("Excess loss load", "experience_factor"),
+        ("Benefit change", "indicated_factor"),
+    ];
+    let mut levels = vec![("", Number::ONE)];
+    for (name, column) in factors {
+        levels.push((name, book.get(&format!("indication/{column}")).number()?));
     }
+    levels.push(("Selection", book.value(filed).number()?.plus(Number::ONE)?));
+    let steps = levels
+        .windows(2)
+        .filter_map(|pair| Some((pair[1].0.to_owned(), pair[1].1.minus(pair[0].1)?)));
+    let steps: Vec<_> = steps.filter(|(_, step)| !step.is_zero()).collect();
+    let marks = book.marks(filed) | book.marks(book.at("indication/indicated_factor")?);
+    Some(Waterfall {
+        title: "The change in residual market rates",
+        note: "Each bar is the step from one factor of the indication to the next.",
+        steps,
+        total: if book.source(filed).is_selected() {
+            "Selected change"
+        } else {
+            "Indicated change"
+        },
+        marks,
+    })
 }
 
-/// Changes to be counted in bands, and the limits to draw among them.
-pub(crate) struct Histogram {
-    pub title: &'static str,
-    pub note: &'static str,
-    pub changes: Vec<Number>,
-    pub limits: Vec<Number>,
-    pub marks: Marks,
-}
-
-impl Histogram {
-    pub fn of(book: &Book) -> Self {
-        let caps = book
-            .rows("groups")
-            .flat_map(|group| [group.number("lower_change"), group.number("upper_change")]);
-        Self {
-            title: "Classes by their change in rate",
-            note: "The dashed lines are the caps of the industry groups.",
-            changes: changes(book).filter_map(|class| class.number("change")).collect(),
-            limits: caps.flatten().collect(),
-            marks: changes(book).map(|class| class.marks_of("change")).collect(),
-        }
+pub(crate) fn histogram(book: &Book) -> Histogram {
+    let caps = book
+        .rows("groups")
+        .flat_map(|group| [group.number("lower_change"), group.number("upper_change")]);
+    Histogram {
+        title: "Classes by their change in rate",
+        note: "The dashed lines are the caps of the industry groups.",
+        changes: changes(book).filter_map(|class| class.number("change")).collect(),
+        limits: caps.flatten().collect(),
+        marks: changes(book).map(|class| class.marks_of("change")).collect(),
     }
 }

@@ -1,55 +1,54 @@
 //! One class's worksheet, on one screen.
 
+use crate::bureau::Worksheet;
 use crate::calc::{Book, Row};
 use crate::error::{Error, Result, quoted, suggest};
 use crate::ratemaking::{CATEGORIES, RATES};
 use crate::screen::{Screen, Shown};
 
-pub(crate) struct Worksheet<'a> {
-    book: &'a Book,
-    pub class: String,
+/// That of `class` in the filing called `name`.
+pub(crate) fn worksheet(name: &str, book: &Book, class: &str) -> Result<Worksheet> {
+    let rates = book.built_in(RATES);
+    if let Some(row) = rates.and_then(|rates| rates.find(&rates.parse_keys(&[class])?)) {
+        return Ok(Class { book, class: row.key() }.worksheet());
+    }
+    let remedy = match rates {
+        Some(rates) => suggest(
+            class,
+            rates.rows().map(Row::key),
+            format!("`rateledger show {name} rates` lists its classes"),
+        ),
+        None => format!("`rateledger show {name}` lists its tables"),
+    };
+    Err(Error::new(format!("{name} has no class {}", quoted(class)), remedy))
 }
 
-impl<'a> Worksheet<'a> {
-    /// That of `class` in the filing called `name`.
-    pub fn of(name: &str, book: &'a Book, class: &str) -> Result<Self> {
-        let rates = book.built_in(RATES);
-        let row = rates.and_then(|rates| rates.find(&rates.parse_keys(&[class])?));
-        let remedy = || match rates {
-            Some(rates) => suggest(
-                class,
-                rates.rows().map(Row::key),
-                format!("`rateledger show {name} rates` lists its classes"),
-            ),
-            None => format!("`rateledger show {name}` lists its tables"),
-        };
-        let row = row.ok_or_else(|| {
-            Error::new(format!("{name} has no class {}", quoted(class)), remedy())
-        })?;
-        Ok(Self { book, class: row.key() })
+/// One for each class, if the class procedure ran.
+pub(crate) fn worksheets(book: &Book) -> Vec<Worksheet> {
+    if book.built_in("units").is_none() {
+        return Vec::new();
     }
+    book.rows(RATES).map(|row| Class { book, class: row.key() }.worksheet()).collect()
+}
 
-    /// One for each class, if the class procedure ran.
-    pub fn all(book: &'a Book) -> impl Iterator<Item = Self> {
-        book.built_in("units")
-            .into_iter()
-            .flat_map(move |_| book.rows(RATES))
-            .map(move |class| Self { book, class: class.key() })
-    }
+struct Class<'a> {
+    book: &'a Book,
+    class: String,
+}
 
-    pub fn description(&self) -> String {
-        self.of_class(RATES, "description").text
-    }
-
-    /// All of it but its heading.
-    pub fn screen(&self) -> Screen {
+impl<'a> Class<'a> {
+    fn worksheet(self) -> Worksheet {
         let mut screen = Screen::default();
         let unit = self.of_class("classes", "unit").text;
         screen.text(self.describe());
         self.experience(&mut screen);
         self.pure_premiums(&unit, &mut screen);
         self.rates(&unit, &mut screen);
-        screen
+        Worksheet {
+            description: self.of_class(RATES, "description").text,
+            class: self.class,
+            screen,
+        }
     }
 
     /// The rows of `table` whose first key is this class.

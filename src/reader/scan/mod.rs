@@ -4,6 +4,7 @@ mod proposal;
 mod titles;
 
 use self::proposal::Proposer;
+pub(crate) use self::titles::TriangleNames;
 use super::file::{File, Sheet};
 use super::tables::blocks::{Block, Shape};
 use crate::calc::Catalog;
@@ -44,13 +45,14 @@ pub(crate) fn scan(
     bytes: &[u8],
     only: Option<&str>,
     catalog: &Catalog,
+    names: Option<&dyn TriangleNames>,
 ) -> Result<Scan> {
     let file = File::parse(name, bytes, Detail::Values, |_| false)?;
     let sheets = match only {
         Some(sheet) => vec![file.sheet(sheet)?],
         None => file.sheets.iter().collect(),
     };
-    let mut proposer = Proposer::new(name, catalog);
+    let mut proposer = Proposer::new(name, catalog, names);
     let mut blocks = Vec::new();
     let mut other_sheets = Vec::new();
     for sheet in sheets {

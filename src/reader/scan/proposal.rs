@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::titles::{self, SheetScale};
+use super::titles::{self, SheetScale, TriangleNames};
 use crate::calc::spec::Role;
 use crate::calc::{Catalog, Spec};
 use crate::document::toml_string;
@@ -37,6 +37,7 @@ pub struct Proposal {
 pub struct Proposer<'a> {
     file: &'a str,
     catalog: &'a Catalog,
+    names: Option<&'a dyn TriangleNames>,
     /// Every `into` that is ready so far, since two blocks for one would clash.
     taken: BTreeSet<String>,
     /// Each triangle of the sheet at hand, with its measure.
@@ -48,10 +49,11 @@ pub struct Proposer<'a> {
 }
 
 impl<'a> Proposer<'a> {
-    pub fn new(file: &'a str, catalog: &'a Catalog) -> Self {
+    pub fn new(file: &'a str, catalog: &'a Catalog, names: Option<&'a dyn TriangleNames>) -> Self {
         Self {
             file,
             catalog,
+            names,
             taken: BTreeSet::new(),
             triangles: Vec::new(),
             sheet: String::new(),
@@ -63,7 +65,7 @@ impl<'a> Proposer<'a> {
     /// Must be called before the blocks of each sheet.
     pub fn start_sheet(&mut self, sheet: &Sheet) {
         self.sheet.clone_from(&sheet.grid.frame.sheet);
-        self.sheet_scale = SheetScale::of(sheet);
+        self.sheet_scale = SheetScale::of(sheet, self.names);
         self.triangles.clear();
     }
 
@@ -80,10 +82,12 @@ impl<'a> Proposer<'a> {
         };
         match block.shape {
             Shape::Triangle => self.triangle(sheet, block),
-            Shape::LinkRatios => self.results(block, "links", "ratio", ""),
+            Shape::LinkRatios => {
+                self.results(block, "", |names, measure| names.link_ratios(measure))
+            }
             Shape::Factors { header } => {
-                let column = factor_column(&block.title);
-                self.results(block, "development", column, &format!("header = {header}\n"))
+                let more = format!("header = {header}\n");
+                self.results(block, &more, |names, measure| names.factors(measure, &block.title))
             }
             Shape::Values => self.values(sheet, block, header),
             Shape::List => self.known_list(sheet, block).unwrap_or_else(|| {
@@ -130,11 +134,12 @@ impl<'a> Proposer<'a> {
     }
 
     fn triangle(&mut self, sheet: &Sheet, block: &Block) -> Proposal {
-        let Some(spec) = self.catalog.iter().find(|spec| spec.headers_go_to.is_some()) else {
+        let spec = self.catalog.iter().find(|spec| spec.headers_go_to.is_some());
+        let (Some(spec), Some(names)) = (spec, self.names) else {
             return Proposal::default();
         };
         let corner = sheet.grid.at(block.area.start()).text;
-        let measure = titles::measure(&[&block.title, corner, &self.sheet]);
+        let measure = names.measure(&[&block.title, corner, &self.sheet]);
         let into = self.untaken(&format!("{}/{measure}", spec.name));
         let measure = into[spec.name.len() + 1..].to_owned();
         self.triangles.push((block.area, measure.clone()));
@@ -160,9 +165,12 @@ impl<'a> Proposer<'a> {
         more += &scale_line;
         let is_incremental =
             beside.iter().chain([&self.sheet]).any(|text| titles::says_incremental(text));
-        let doubt = is_incremental.then(|| format!(
-            "its title says incremental; if it is, put `incremental = true` under [development.{measure}]"
-        ));
+        let doubt = is_incremental.then(|| {
+            format!(
+                "its title says incremental; if it is, put `incremental = true` under [{}]",
+                names.settings(&measure)
+            )
+        });
         let refusal = read_on_trial(request, sheet, block.area, scale).err();
         let refusal = refusal.map(|problem| format!("{}; {}", problem.message, problem.remedy));
         Proposal { toml: self.toml(&into, block.area, &more), to_do: refusal.or(doubt) }
@@ -200,7 +208,13 @@ impl<'a> Proposer<'a> {
     }
 
     /// A block of the filer's results, which follow from the nearest triangle before it.
-    fn results(&self, block: &Block, table: &str, column: &str, more: &str) -> Proposal {
+    fn results(
+        &self,
+        block: &Block,
+        more: &str,
+        into: impl Fn(&dyn TriangleNames, &str) -> String,
+    ) -> Proposal {
+        let Some(names) = self.names else { return Proposal::default() };
         let above = self
             .triangles
             .iter()
@@ -209,7 +223,7 @@ impl<'a> Proposer<'a> {
             .find(|(area, _)| area.left.abs_diff(block.area.left) <= 1);
         let measure = above.or(self.triangles.last()).map_or("MEASURE", |(_, measure)| measure);
         let more = format!("{more}published = true\n");
-        let toml = self.toml(&format!("{table}/{measure}/{column}"), block.area, &more);
+        let toml = self.toml(&into(names, measure), block.area, &more);
         Proposal {
             toml,
             to_do: Some("use it to tie these results out, if they are worked as ours are".into()),
@@ -353,20 +367,6 @@ fn years_to_give(sheet: &Sheet, block: &Block) -> Result<Option<Vec<i32>>, ()> {
         return Ok(None);
     }
     labels.into_iter().map(origin_year).collect::<Option<_>>().map(Some).ok_or(())
-}
-
-/// The column of `development` that a row of factors with this label would be.
-fn factor_column(label: &str) -> &'static str {
-    let has = |starts: &[&str]| {
-        words(label).iter().any(|word| starts.iter().any(|start| word.starts_with(start)))
-    };
-    if has(&["ult", "cum", "cdf", "atu"]) {
-        "to_ultimate"
-    } else if has(&["sel"]) {
-        "factor"
-    } else {
-        "average"
-    }
 }
 
 /// A name that a column with this header could have.

@@ -1,4 +1,4 @@
-//! What the words around a block say of it: its measure, and the scale of its figures.
+//! What the words around a block say of it, such as the scale of its figures.
 
 use crate::reader::file::Sheet;
 use crate::reader::tables::blocks::Block;
@@ -6,67 +6,26 @@ use crate::reader::tables::words::words;
 use crate::reader::values::scale::Scale;
 use crate::sheets::reference::{Area, Position};
 
-/// The words in a title that say what a triangle holds, each with its part of a measure's name.
-const KINDS: [(&[&str], &str); 4] = [
-    (&["closed"], "closed_claims"),
-    (&["count", "counts", "number", "frequency"], "claims"),
-    (&["paid", "payments"], "paid"),
-    (&["incurred", "reported"], "incurred"),
-];
+/// What a method calls its triangles, and the results that are worked from them.
+pub(crate) trait TriangleNames {
+    /// The measure that the first of `titles` to say so is about.
+    fn measure(&self, titles: &[&str]) -> String;
 
-/// Words that make a triangle something other than the method's measure of that kind.
-const OTHER_MEASURES: &str = "case reserve reserves outstanding unpaid ibnr ultimate average avg \
-    severity per ratio alae ulae dcc dcce expense expenses excluding excl ex less only without";
+    /// Whether `caption` is of one measure, and so not of a whole sheet.
+    fn names_one_measure(&self, caption: &str) -> bool;
 
-/// The most words in the name of a measure.
-const LONGEST_NAME: usize = 6;
+    /// The `into` of a triangle of link ratios.
+    fn link_ratios(&self, measure: &str) -> String;
+
+    /// The `into` of a row of factors that has `label`.
+    fn factors(&self, measure: &str, label: &str) -> String;
+
+    /// The section of `filing.toml` that says how a measure is developed.
+    fn settings(&self, measure: &str) -> String;
+}
+
 /// How many blocks of a sheet have their captions looked at.
 const MOST_BLOCKS: usize = 200;
-
-fn kinds(words: &[String]) -> impl Iterator<Item = &'static str> {
-    let is_named = |signs: &[&str]| words.iter().any(|word| signs.contains(&word.as_str()));
-    KINDS.iter().filter(move |(signs, _)| is_named(signs)).map(|(_, kind)| *kind)
-}
-
-/// Whether `words` speak of both paid and incurred losses, as the title of a whole sheet may.
-fn are_mixed(words: &[String]) -> bool {
-    kinds(words).filter(|kind| ["paid", "incurred"].contains(kind)).count() == 2
-}
-
-/// The measure that the first of `texts` to say so is about, such as `paid_medical`.
-pub fn measure(texts: &[&str]) -> String {
-    let named = |text: &&str| {
-        // The lines of a title, from the nearest.
-        let mut lines = Vec::from_iter(text.rsplit(" / "));
-        lines.retain(|line| other_measure(line).is_some() || !are_mixed(&words(line)));
-        let nearest = lines.iter().find(|line| kinds(&words(line)).next().is_some())?;
-        other_measure(nearest).or_else(|| usual_measure(&lines.join(" ")))
-    };
-    texts.iter().find_map(named).unwrap_or_else(|| "losses".into())
-}
-
-/// The method gives some measures a role. One that only resembles those is named by its own words.
-fn other_measure(title: &str) -> Option<String> {
-    let mut words = words(title);
-    let is_other = |word: &String| OTHER_MEASURES.split_whitespace().any(|other| other == word);
-    if !words.iter().any(is_other) {
-        return None;
-    }
-    words.retain(|word| word.bytes().all(|byte| byte.is_ascii_lowercase()));
-    words.truncate(LONGEST_NAME);
-    Some(words.join("_"))
-}
-
-fn usual_measure(title: &str) -> Option<String> {
-    let words = words(title);
-    let kind = kinds(&words).next()?;
-    let has = |benefit: &str| !kind.contains("claims") && words.iter().any(|word| word == benefit);
-    Some(match (has("indemnity"), has("medical")) {
-        (true, false) => format!("{kind}_indemnity"),
-        (false, true) => format!("{kind}_medical"),
-        _ => kind.to_owned(),
-    })
-}
 
 pub fn says_incremental(title: &str) -> bool {
     words(title).iter().any(|word| word == "incremental")
@@ -84,7 +43,7 @@ pub struct SheetScale {
 
 impl SheetScale {
     /// The scale in the sheet's name, or in a caption that stands outside every block.
-    pub fn of(sheet: &Sheet) -> Option<Self> {
+    pub fn of(sheet: &Sheet, names: Option<&dyn TriangleNames>) -> Option<Self> {
         let name = Scale::stated_in(&sheet.grid.frame.sheet).map(|scale| Self {
             scale,
             place: "the sheet's name".into(),
@@ -92,8 +51,7 @@ impl SheetScale {
         });
         let caption = |(cell, text): (Position, &str)| {
             let scale = Scale::stated_in(text)?;
-            let words = words(text);
-            let names_measure = kinds(&words).next().is_some() && !are_mixed(&words);
+            let names_measure = names.is_some_and(|names| names.names_one_measure(text));
             let is_general = !names_measure && !heads_a_later_block(sheet, cell);
             Some(Self { scale, place: format!("cell {cell}"), is_general })
         };

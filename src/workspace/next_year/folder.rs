@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use super::roll::Roll;
 use crate::audit::Filing;
-use crate::calc::{Column, Row, Table, Value};
+use crate::calc::{Column, Row, Value};
 use crate::document::toml_string;
 use crate::exhibit::DATES;
 use crate::filing::{CARRIED, Folder, MANIFEST, write_carried};
-use crate::ratemaking;
+use crate::output::Records;
 
 const HOW_TO_CONFIRM: &str = "
 # A value that needs this year's figure is stale until you change it, and so is a table that needs new rows.
@@ -19,13 +19,8 @@ const HOW_TO_CONFIRM: &str = "
 #   reason = \"Why it is the same\"
 ";
 
-/// The folder of the filing `id`, without its exhibit files. `csv` writes a table.
-pub(super) fn write(
-    id: &str,
-    last: &Filing,
-    roll: &Roll,
-    csv: impl Fn(&Table) -> String,
-) -> Folder {
+/// The folder of the filing `id`, without its exhibit files.
+pub(super) fn write(id: &str, last: &Filing, roll: &Roll) -> Folder {
     let mut folder = Folder::default();
     let mut text = heading(id, last, roll);
     if roll.carried.used_tables().next().is_some() {
@@ -42,8 +37,11 @@ pub(super) fn write(
         text += HOW_TO_CONFIRM;
     }
     for (_, table) in roll.inputs.used_tables() {
-        if table.keys > 0 && !ratemaking::is_written_as_sections(table) {
-            folder.files.insert(format!("{}.csv", table.name), csv(table).into_bytes());
+        if table.keys > 0 && !last.bureau.is_written_as_sections(table) {
+            folder.files.insert(
+                format!("{}.csv", table.name),
+                Records::of_inputs(table).csv().into_bytes(),
+            );
         } else {
             table.rows().for_each(|row| text += &section(row, roll));
         }

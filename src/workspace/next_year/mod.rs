@@ -10,22 +10,15 @@ use self::roll::Roll;
 use super::Workspace;
 use super::approve::described;
 use crate::audit::{Filing, to_do};
-use crate::calc::Table;
 use crate::error::{Problem, Result};
 use crate::exhibit::ENDING;
 use crate::filing::refuse_bad_id;
 use crate::ledger::Seal;
 use crate::output::views::NextYear;
-use crate::ratemaking;
 
 impl Workspace {
-    /// The filing `id`, a year after the filing `name`. `csv` writes a table.
-    pub(crate) fn year_after(
-        &mut self,
-        name: &str,
-        id: &str,
-        csv: impl Fn(&Table) -> String,
-    ) -> Result<NextYear> {
+    /// The filing `id`, a year after the filing `name`.
+    pub(crate) fn year_after(&mut self, name: &str, id: &str) -> Result<NextYear> {
         refuse_bad_id(id)?;
         let last = self.filing(name)?;
         let seal = self.seal_of(&last)?;
@@ -45,12 +38,12 @@ impl Workspace {
                 "if other rates were approved, record that amendment and start from it",
             ));
         }
-        for (doubted, notice) in ratemaking::doubts(&last.book) {
+        for (doubted, notice) in self.bureau.doubts(&last.book) {
             roll.doubt(|table| doubted.contains(&table));
             self.notices.push(notice);
         }
         if let Some(earlier) = self.earlier_approval(&last, seal.as_ref())? {
-            roll.doubt(ratemaking::is_rate_history);
+            roll.doubt(|table| self.bureau.is_rate_history(table));
             self.notice(
                 format!("the approval of {}, was in force before {}, and only the later change is rolled forward", described(&earlier), last.name),
                 "give the history of rates a row for each, with the later one as a change from the earlier",
@@ -58,7 +51,7 @@ impl Workspace {
         }
         self.notices.append(&mut roll.failures);
 
-        let mut folder = folder::write(id, &last, &roll, csv);
+        let mut folder = folder::write(id, &last, &roll);
         let originals = self.original_folders(name)?;
         for file in last.book.custom.exhibits.keys().map(|name| format!("{name}{ENDING}")) {
             let original = originals.iter().find_map(|folder| folder.file(&file));

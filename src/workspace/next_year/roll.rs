@@ -7,6 +7,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use crate::audit::Filing;
+use crate::bureau::Carried;
 use crate::calc::{
     Book, Cell, CellSource, Column, Expr, Graph, Marks, Op, Provenance, Spec, Table, Value,
 };
@@ -14,7 +15,6 @@ use crate::error::{Problem, Result};
 use crate::exhibit::{DATES, Method, Renewal, Rolled, RolledRow};
 use crate::filing::{CONFIRMED, DOUBTED, Inputs};
 use crate::ledger::Seal;
-use crate::ratemaking::{self, Carried};
 use crate::screen::Shown;
 
 /// In a longer table, a source has `*` for the keys. Each value would otherwise have a source of its own to list.
@@ -82,7 +82,7 @@ impl Roll {
                 roll.add_row(spec, values);
             }
         }
-        roll.give_present_rates(&last.book);
+        roll.give_present_rates(last);
         roll.note_failures(&results);
         Ok(roll)
     }
@@ -210,8 +210,9 @@ impl Roll {
     }
 
     /// The present rates that no exhibit file can name, since last year's record lacks the exhibits' columns.
-    fn give_present_rates(&mut self, last: &Book) {
-        let (table, carried) = ratemaking::carried(last);
+    fn give_present_rates(&mut self, last: &Filing) {
+        let Some((table, carried)) = last.bureau.carried(&last.book) else { return };
+        let last = &last.book;
         let Some(spec) =
             self.method.spec(table).filter(|spec| !spec.presentation.is_added).cloned()
         else {
