@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::{Figure, Filing};
-use crate::calc::typed::symbol;
 use crate::calc::{Address, BoundExpr, Cell, Departure, Graph, Op, Value, Written};
 use crate::error::Result;
 
@@ -269,8 +268,8 @@ impl Writer<'_> {
                 let (names, numbers): (Vec<_>, Vec<_>) =
                     operands.iter().map(|operand| self.write(operand)).unzip();
                 (
-                    Written::call(*op, symbol(*op), &names, " "),
-                    Written::call(*op, symbol(*op), &numbers, " "),
+                    Written::call(*op, op.symbol(), &names, " "),
+                    Written::call(*op, op.symbol(), &numbers, " "),
                 )
             }
         }

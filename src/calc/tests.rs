@@ -143,9 +143,13 @@ fn replay_names_a_changed_result_and_refuses_a_cycle() {
 }
 
 #[test]
-fn operations_are_listed_in_their_own_order() {
-    assert!(Op::ALL.iter().enumerate().all(|(at, (op, ..))| *op as usize == at));
-    assert!(Aggregate::ALL.iter().enumerate().all(|(at, (op, _))| *op as usize == at));
+fn every_operation_is_found_by_its_name() {
+    assert!(Op::ALL.iter().all(|&op| Op::named(op.name()) == Some(op)));
+    assert!(
+        Aggregate::ALL
+            .iter()
+            .all(|&aggregate| Aggregate::named(aggregate.name()) == Some(aggregate))
+    );
 }
 
 fn any_formula() -> impl Strategy<Value = Expr> {
@@ -153,7 +157,7 @@ fn any_formula() -> impl Strategy<Value = Expr> {
     leaf.prop_recursive(4, 24, 3, |inner| {
         let call = (0..Op::ALL.len(), prop::collection::vec(inner, 3));
         call.prop_map(|(at, operands)| {
-            Expr::Call(Op::ALL[at].0, operands[..Op::ALL[at].2].to_vec())
+            Expr::Call(Op::ALL[at], operands[..Op::ALL[at].arity()].to_vec())
         })
     })
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::method::Method;
 use super::rule::Action;
 use crate::calc::spec::Usage;
-use crate::calc::{Aggregate, Expr, Value};
+use crate::calc::{Aggregate, Expr, Takes, Value};
 
 impl Method {
     /// Gives each added table its [`Usage`].
@@ -29,12 +29,7 @@ impl Method {
                 Expr::Constant(Value::Text(text)) => {
                     names.insert(text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""));
                 }
-                // These pick out one row.
-                Expr::Over(
-                    Aggregate::Lookup | Aggregate::Only | Aggregate::Lowest | Aggregate::Highest,
-                    ..,
-                ) => {}
-                Expr::Over(aggregate, _, rows) => {
+                Expr::Over(aggregate, _, rows) if aggregate.facts().takes != Takes::OneRow => {
                     let Some(table) = self.position(&rows.table) else { return };
                     let takes_all = rows.tests().next().is_none() && rows.filters.is_empty();
                     usages[table].is_aggregated = true;

@@ -6,7 +6,7 @@ use super::bound::Members;
 use super::error::EvalError;
 use super::evaluate::{Evaluator, Outcome};
 use super::statistics::median;
-use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Marks, Number, Value};
+use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Marks, Number, OfNoRows, Value};
 
 /// Fewer rows than this take less time to add up again than to look for in the cache.
 const CACHED_ROWS: usize = 16;
@@ -107,12 +107,22 @@ impl Evaluator<'_> {
                     [term] => self.operand(term, at)?.into_owned(),
                     _ => self.product(aggregate, terms, at)?.into(),
                 };
-                if !matches!(gathered, Gathered::Extreme(so_far) if (*so_far <= value) == (aggregate == Aggregate::Lowest))
-                {
+                let is_beaten = match gathered {
+                    Gathered::Extreme(so_far) if aggregate == Aggregate::Lowest => *so_far <= value,
+                    Gathered::Extreme(so_far) => *so_far > value,
+                    _ => false,
+                };
+                if !is_beaten {
                     *gathered = Gathered::Extreme(value);
                 }
             }
-            _ => {
+            Aggregate::Lookup
+            | Aggregate::Only
+            | Aggregate::Median
+            | Aggregate::Stdev
+            | Aggregate::Slope
+            | Aggregate::Intercept
+            | Aggregate::RSquared => {
                 let mut all = match std::mem::replace(gathered, Gathered::Nothing) {
                     Gathered::All(all) => all,
                     _ => vec![Vec::new(); aggregate.series(terms).len()],
@@ -232,12 +242,11 @@ impl Evaluator<'_> {
         };
         rows.tests().for_each(|(column, _)| mark(rows.table, column));
         terms.iter().for_each(|term| term.columns(&mut mark));
-        match aggregate {
-            Aggregate::Sum | Aggregate::Count => Ok(Number::ZERO.into()),
-            Aggregate::Product => Ok(Number::ONE.into()),
-            Aggregate::Lowest | Aggregate::Highest | Aggregate::Median => Ok(Value::Blank),
-            Aggregate::Only => Err(self.not_one_row(rows, 0)),
-            _ => Err(undefined(aggregate, 0)),
+        match aggregate.facts().of_no_rows {
+            OfNoRows::Number(number) => Ok(number.into()),
+            OfNoRows::Blank => Ok(Value::Blank),
+            OfNoRows::Error if aggregate == Aggregate::Only => Err(self.not_one_row(rows, 0)),
+            OfNoRows::Error => Err(undefined(aggregate, 0)),
         }
     }
 

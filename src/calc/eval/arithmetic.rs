@@ -1,10 +1,12 @@
 //! The operations on values that need all of their operands. What they give is part of the ledger format.
+#![warn(clippy::wildcard_enum_match_arm)]
 
 use jiff::Span;
 use jiff::civil::Date;
 
 use super::error::EvalError;
-use crate::calc::{Arithmetic, Number, Op, Precedence, Value, Written};
+use crate::calc::operations::Comparison;
+use crate::calc::{Arithmetic, Number, Op, Value, Written};
 
 impl Arithmetic {
     /// `number` as a rounding or a comparison sees it.
@@ -19,15 +21,12 @@ impl Arithmetic {
     /// Whether a comparison holds. Nothing is less or greater than a blank.
     #[inline]
     pub fn holds(self, comparison: Op, left: &Value, right: &Value) -> bool {
+        let Some(comparison) = comparison.comparison() else { return false };
         match (left, right) {
             (Value::Number(left), Value::Number(right)) => {
                 compare(comparison, &self.decisive(*left), &self.decisive(*right))
             }
-            (Value::Blank, _) | (_, Value::Blank)
-                if !matches!(comparison, Op::Equal | Op::Unequal) =>
-            {
-                false
-            }
+            (Value::Blank, _) | (_, Value::Blank) if !comparison.is_equality() => false,
             _ => compare(comparison, left, right),
         }
     }
@@ -41,55 +40,72 @@ impl Arithmetic {
         })
     }
 
+    /// `None` if it has none, or if the operands are of other kinds than it takes.
     fn result(self, op: Op, operands: &[&Value]) -> Option<Value> {
         use Value::{Date as D, Number as N};
-        let number = match (op, operands) {
-            (Op::Add, [N(a), N(b)]) => a.plus(*b)?,
-            (Op::Subtract, [N(a), N(b)]) => a.minus(*b)?,
-            (Op::Multiply, [N(a), N(b)]) => a.times(*b)?,
-            (Op::Divide, [N(a), N(b)]) => a.over(*b)?,
-            (Op::Power, [N(a), N(b)]) if a.is_negative() && self != Self::Original => {
-                let exponent = self.decisive(*b);
-                let size = a.abs().power(exponent)?;
-                if exponent.whole()? % 2 == 0 { size } else { -size }
+        let number = |at: usize| operands.get(at)?.number();
+        let whole = |at: usize| number(at)?.whole();
+        let date = |at: usize| operands.get(at)?.date();
+        Some(match op {
+            Op::Add => match operands {
+                [D(date), _] => D(days_later(*date, whole(1)?)?),
+                _ => N(number(0)?.plus(number(1)?)?),
+            },
+            Op::Subtract => match operands {
+                [D(later), D(earlier)] => (*later - *earlier).get_days().into(),
+                [D(date), N(days)] => D(days_later(*date, (-*days).whole()?)?),
+                _ => N(number(0)?.minus(number(1)?)?),
+            },
+            Op::Multiply => N(number(0)?.times(number(1)?)?),
+            Op::Divide => N(number(0)?.over(number(1)?)?),
+            Op::Less | Op::AtMost | Op::Greater | Op::AtLeast | Op::Equal | Op::Unequal => {
+                Value::Flag(self.holds(op, operands.first()?, operands.get(1)?))
             }
-            (Op::Power, [N(a), N(b)]) => a.power(*b)?,
-            (Op::Ln, [N(a)]) => a.ln()?,
-            (Op::Exp, [N(a)]) => a.exp()?,
-            (Op::NormalCdf, [N(a)]) => a.normal_cdf()?,
-            (Op::Round, [N(a), N(places)]) => self.decisive(*a).round(places.whole()?),
-            (Op::Ceiling, [N(a)]) => self.decisive(*a).ceiling(),
-            (Op::Floor, [N(a)]) => -(-self.decisive(*a)).ceiling(),
-            (Op::Abs, [N(a)]) => a.abs(),
-            (Op::Min, [N(a), N(b)]) => *a.min(b),
-            (Op::Max, [N(a), N(b)]) => *a.max(b),
-            (Op::Median, [N(a), N(b), N(c)]) => *a.min(b).max(a.max(b).min(c)),
-            (Op::Year, [D(date)]) => i32::from(date.year()).into(),
-            (Op::Month, [D(date)]) => i32::from(date.month()).into(),
-            (Op::Day, [D(date)]) => i32::from(date.day()).into(),
-            (Op::Add, [D(date), N(days)]) => return days_later(*date, days.whole()?).map(D),
-            (Op::Subtract, [D(date), N(days)]) => {
-                return days_later(*date, (-*days).whole()?).map(D);
+            Op::Round => N(self.decisive(number(0)?).round(whole(1)?)),
+            Op::Ceiling => N(self.decisive(number(0)?).ceiling()),
+            Op::Floor => N(-(-self.decisive(number(0)?)).ceiling()),
+            Op::Abs => N(number(0)?.abs()),
+            Op::Power => N(self.power(number(0)?, number(1)?)?),
+            Op::Ln => N(number(0)?.ln()?),
+            Op::Exp => N(number(0)?.exp()?),
+            Op::NormalCdf => N(number(0)?.normal_cdf()?),
+            Op::Min => match operands {
+                [D(a), D(b)] => D(*a.min(b)),
+                _ => N(number(0)?.min(number(1)?)),
+            },
+            Op::Max => match operands {
+                [D(a), D(b)] => D(*a.max(b)),
+                _ => N(number(0)?.max(number(1)?)),
+            },
+            Op::Median => {
+                let [a, b, c] = [number(0)?, number(1)?, number(2)?];
+                N(a.min(b).max(a.max(b).min(c)))
             }
-            (Op::Subtract, [D(later), D(earlier)]) => (*later - *earlier).get_days().into(),
-            (Op::Min, [D(a), D(b)]) => return Some(D(*a.min(b))),
-            (Op::Max, [D(a), D(b)]) => return Some(D(*a.max(b))),
-            (Op::Edate, [D(date), N(months)]) => {
-                // A day that the later month lacks becomes its last.
-                return date.checked_add(Span::new().try_months(months.whole()?).ok()?).ok().map(D);
+            Op::Year => i32::from(date(0)?.year()).into(),
+            Op::Month => i32::from(date(0)?.month()).into(),
+            Op::Day => i32::from(date(0)?.day()).into(),
+            Op::Date => D(self.date(whole(0)?, whole(1)?, whole(2)?)?),
+            // A day that the later month lacks becomes its last.
+            Op::Edate => D(date(0)?.checked_add(Span::new().try_months(whole(1)?).ok()?).ok()?),
+            Op::YearFraction => {
+                let [a, b] = [date(0)?, date(1)?];
+                N(Number::from(days_360(a.min(b), a.max(b))).over(360.into())?)
             }
-            (Op::YearFraction, [D(a), D(b)]) => {
-                Number::from(days_360(*a.min(b), *a.max(b))).over(360.into())?
+            // These may pass over an operand, so the evaluator takes them itself.
+            Op::If | Op::And | Op::Or | Op::Not | Op::Given | Op::Found | Op::Chosen => {
+                return None;
             }
-            (Op::Date, [N(year), N(month), N(day)]) => {
-                return self.date(year.whole()?, month.whole()?, day.whole()?).map(D);
-            }
-            (_, [a, b]) if op.precedence() == Precedence::Comparison => {
-                return Some(Value::Flag(self.holds(op, a, b)));
-            }
-            _ => return None,
-        };
-        Some(N(number))
+        })
+    }
+
+    /// A negative base has only whole powers.
+    fn power(self, base: Number, exponent: Number) -> Option<Number> {
+        if !base.is_negative() || self == Self::Original {
+            return base.power(exponent);
+        }
+        let exponent = self.decisive(exponent);
+        let size = base.abs().power(exponent)?;
+        Some(if exponent.whole()? % 2 == 0 { size } else { -size })
     }
 
     /// As in Excel, a day past the end of the month runs into the next, and a month into the next year.
@@ -104,14 +120,14 @@ impl Arithmetic {
 }
 
 #[inline]
-fn compare<T: PartialOrd>(comparison: Op, left: &T, right: &T) -> bool {
+fn compare<T: PartialOrd>(comparison: Comparison, left: &T, right: &T) -> bool {
     match comparison {
-        Op::Equal => left == right,
-        Op::Unequal => left != right,
-        Op::Less => left < right,
-        Op::AtMost => left <= right,
-        Op::Greater => left > right,
-        _ => left >= right,
+        Comparison::Equal => left == right,
+        Comparison::Unequal => left != right,
+        Comparison::Less => left < right,
+        Comparison::AtMost => left <= right,
+        Comparison::Greater => left > right,
+        Comparison::AtLeast => left >= right,
     }
 }
 

@@ -103,7 +103,7 @@ impl Budget {
 }
 
 fn is_slow(op: Op) -> bool {
-    matches!(op, Op::Power | Op::Ln | Op::Exp | Op::NormalCdf)
+    op.function().is_some_and(|function| function.is_slow)
 }
 
 /// The cost of evaluating a term or a filter once, apart from the rows of its sums.

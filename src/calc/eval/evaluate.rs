@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 
 use super::bound::{Earlier, Members};
 use super::error::{EvalError, NoRow};
+use crate::calc::operations::{Control, Form};
 use crate::calc::{
-    Address, At, Book, BoundExpr, BoundRows, Cell, Expr, Marks, Number, Op, Precedence, Table,
-    Value,
+    Address, At, Book, BoundExpr, BoundRows, Cell, Expr, Marks, Number, Op, Table, Value,
 };
 
 pub(super) type Outcome<T> = Result<T, EvalError>;
@@ -234,43 +234,62 @@ impl<'a> Evaluator<'a> {
     }
 
     fn call(&self, op: Op, operands: &[BoundExpr], row: At) -> Outcome<Value> {
+        match op.facts().form {
+            Form::Control(control) => self.control(control, operands, row),
+            // In an aggregate, a blank fails a comparison, and is no error.
+            Form::Comparison(comparison) if comparison.is_equality() || row.each().is_some() => {
+                let left = self.view(&operands[0], row)?;
+                let right = self.view(&operands[1], row)?;
+                Ok(Value::Flag(self.book.arithmetic.holds(op, &left, &right)))
+            }
+            Form::Comparison(_) | Form::Function(_) => self.function(op, operands, row),
+        }
+    }
+
+    #[inline]
+    fn control(&self, control: Control, operands: &[BoundExpr], row: At) -> Outcome<Value> {
         let value = |at: usize| self.view(&operands[at], row);
-        let operand = |at: usize| self.operand(&operands[at], row);
-        let holds = |at: usize| Ok(matches!(*operand(at)?, Value::Flag(true)));
-        let arithmetic = self.book.arithmetic;
-        // In an aggregate, a blank fails a comparison, and is no error.
-        let takes_blanks = || {
-            matches!(op, Op::Equal | Op::Unequal)
-                || (row.each().is_some() && op.precedence() == Precedence::Comparison)
-        };
-        Ok(match op {
-            Op::If => value(if holds(0)? { 1 } else { 2 })?.into_owned(),
-            Op::And => Value::Flag(holds(0)? && holds(1)?),
-            Op::Or => Value::Flag(holds(0)? || holds(1)?),
-            Op::Not => Value::Flag(!holds(0)?),
-            Op::Given => Value::Flag(!value(0)?.is_blank()),
-            Op::Found => value(1).and_then(|_| value(0))?.into_owned(),
-            Op::Chosen => {
+        let holds = |at: usize| Ok(matches!(*self.operand(&operands[at], row)?, Value::Flag(true)));
+        Ok(match control {
+            Control::If => value(if holds(0)? { 1 } else { 2 })?.into_owned(),
+            Control::And => Value::Flag(holds(0)? && holds(1)?),
+            Control::Or => Value::Flag(holds(0)? || holds(1)?),
+            Control::Not => Value::Flag(!holds(0)?),
+            Control::Given => Value::Flag(!value(0)?.is_blank()),
+            Control::Found => value(1).and_then(|_| value(0))?.into_owned(),
+            Control::Chosen => {
                 let chosen = value(0)?.into_owned();
                 // The choice has been made. Its basis is read for its marks.
                 value(1).ok();
                 chosen
             }
-            _ if takes_blanks() => Value::Flag(arithmetic.holds(op, &*value(0)?, &*value(1)?)),
-            _ if operands.len() == 2 => {
-                let left = self.operand(&operands[0], row)?;
-                let right = self.operand(&operands[1], row)?;
+        })
+    }
+
+    /// An operation that needs all of its operands. Most have one or two, which need no list on the heap.
+    #[inline]
+    fn function(&self, op: Op, operands: &[BoundExpr], row: At) -> Outcome<Value> {
+        let arithmetic = self.book.arithmetic;
+        match operands {
+            [only] => arithmetic.apply(op, &[&*self.operand(only, row)?]),
+            [first, second] => {
+                let left = self.operand(first, row)?;
+                let right = self.operand(second, row)?;
                 if op == Op::Divide && right.number().is_some_and(Number::is_zero) {
-                    let divisor = self.name(&operands[1], row)?;
+                    let divisor = self.name(second, row)?;
                     return Err(EvalError::Undefined(
                         format!("{left} / 0, where the divisor is `{divisor}`").into(),
                     ));
                 }
-                return arithmetic.apply(op, &[&left, &right]);
+                arithmetic.apply(op, &[&left, &right])
             }
-            _ if operands.len() == 1 => arithmetic.apply(op, &[&*operand(0)?])?,
-            _ => arithmetic.apply(op, &[&*operand(0)?, &*operand(1)?, &*operand(2)?])?,
-        })
+            _ => {
+                let values = operands.iter().map(|operand| self.operand(operand, row));
+                let values: SmallVec<[_; 3]> = values.collect::<Outcome<_>>()?;
+                arithmetic
+                    .apply(op, &values.iter().map(|value| &**value).collect::<SmallVec<[_; 3]>>())
+            }
+        }
     }
 
     /// Calls `visit` with every cell `among` some columns that `formula` could read, in any branch.

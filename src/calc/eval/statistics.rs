@@ -1,4 +1,5 @@
 //! Standard deviations and least-squares lines, written once for numbers, intervals and affine forms alike.
+#![warn(clippy::wildcard_enum_match_arm)]
 
 use crate::calc::{Aggregate, Arithmetic, Number, Op};
 
@@ -82,7 +83,16 @@ pub(in crate::calc) trait Algebra {
                 &self.binary(Op::Multiply, &slope, &together)?,
                 &self.spread(y, y)?,
             ),
-            _ => Some(slope),
+            Aggregate::Slope => Some(slope),
+            Aggregate::Sum
+            | Aggregate::Product
+            | Aggregate::Count
+            | Aggregate::Lowest
+            | Aggregate::Highest
+            | Aggregate::Lookup
+            | Aggregate::Only
+            | Aggregate::Median
+            | Aggregate::Stdev => None,
         }
     }
 }
@@ -118,7 +128,15 @@ impl Arithmetic {
             self.statistic(aggregate, &series?)?.shifted(match aggregate {
                 Aggregate::Slope => powers[0] - powers.get(1)?,
                 Aggregate::RSquared => 0,
-                _ => powers[0],
+                Aggregate::Stdev | Aggregate::Intercept => powers[0],
+                Aggregate::Sum
+                | Aggregate::Product
+                | Aggregate::Count
+                | Aggregate::Lowest
+                | Aggregate::Highest
+                | Aggregate::Lookup
+                | Aggregate::Only
+                | Aggregate::Median => return None,
             })
         };
         scaled().or(plain)

@@ -320,6 +320,7 @@ impl<'a> Affine<'a> {
             Op::Abs if ranges[0].1 <= 0.0 => Form::linear(0.0, [(-1.0, form(0))], 0.0),
             Op::Min | Op::Max if is_below(0, 1) => form(usize::from(op == Op::Max)).clone(),
             Op::Min | Op::Max if is_below(1, 0) => form(usize::from(op == Op::Min)).clone(),
+            // The interval alone is sound for any other function, though it may be wider than it need be.
             _ => return Bounded::plain(interval),
         };
         Bounded::narrowed(result, interval)

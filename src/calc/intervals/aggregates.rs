@@ -1,4 +1,5 @@
 //! Intervals of sums and their like, in which a row may or may not count.
+#![warn(clippy::wildcard_enum_match_arm)]
 
 use std::borrow::Cow;
 
@@ -8,7 +9,7 @@ use smallvec::SmallVec;
 use super::Intervals;
 use super::arithmetic::{Interval, Truth, arithmetic, compare, hull, numbers};
 use crate::calc::eval::statistics::{Algebra, median};
-use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Number, Op, Value};
+use crate::calc::{Aggregate, At, BoundExpr, BoundRows, Cell, Number, OfNoRows, Op, Value};
 use crate::error::Result;
 
 impl<'a> Intervals<'a> {
@@ -176,16 +177,25 @@ impl<'a> Intervals<'a> {
         rows: &BoundRows,
         row: At,
     ) -> Option<Interval> {
-        if aggregate.is_fit()
-            || matches!(aggregate, Aggregate::Median | Aggregate::Stdev | Aggregate::Only)
-        {
-            return self.statistic_of(aggregate, terms, rows, row);
-        }
-        let point = |n: i32| (Value::from(n), Value::from(n));
-        let mut result = match aggregate {
-            Aggregate::Sum | Aggregate::Count => Some(point(0)),
-            Aggregate::Product => Some(point(1)),
-            _ => None,
+        // The operation that takes in one more row. In a look-up, a later row takes the place of an earlier one.
+        let op = match aggregate {
+            Aggregate::Sum | Aggregate::Count => Some(Op::Add),
+            Aggregate::Product => Some(Op::Multiply),
+            Aggregate::Lowest => Some(Op::Min),
+            Aggregate::Highest => Some(Op::Max),
+            Aggregate::Lookup => None,
+            Aggregate::Only
+            | Aggregate::Median
+            | Aggregate::Stdev
+            | Aggregate::Slope
+            | Aggregate::Intercept
+            | Aggregate::RSquared => {
+                return self.statistic_of(aggregate, terms, rows, row);
+            }
+        };
+        let mut result = match aggregate.facts().of_no_rows {
+            OfNoRows::Number(start) => Some((start.into(), start.into())),
+            OfNoRows::Blank | OfNoRows::Error => None,
         };
         let mut chosen = self.chosen(rows, row)?;
         // Only from a row that is sure to count can the result be sure not to be blank.
@@ -196,21 +206,17 @@ impl<'a> Intervals<'a> {
             _ => {}
         }
         for (member, certain) in chosen {
-            let term = match aggregate {
-                Aggregate::Lookup => self.interval(&terms[0], row.testing(member))?,
-                _ => self.product(terms, row.testing(member))?,
+            let term = match op {
+                None => self.interval(&terms[0], row.testing(member))?,
+                Some(_) => self.product(terms, row.testing(member))?,
             };
             let Some(without) = result else {
                 result = Some(certain.then_some(term)?);
                 continue;
             };
-            let combine = |op| arithmetic(self.rules(), op, &[without.clone(), term.clone()]);
-            let with = match aggregate {
-                Aggregate::Sum | Aggregate::Count => combine(Op::Add)?,
-                Aggregate::Product => combine(Op::Multiply)?,
-                Aggregate::Lowest => combine(Op::Min)?,
-                Aggregate::Highest => combine(Op::Max)?,
-                _ => term,
+            let with = match op {
+                Some(op) => arithmetic(self.rules(), op, &[without.clone(), term])?,
+                None => term,
             };
             result = Some(if certain { with } else { hull(with, without)? });
         }

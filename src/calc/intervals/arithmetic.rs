@@ -1,7 +1,9 @@
 //! Interval arithmetic. Each result is rounded outward, so that it holds every true value.
+#![warn(clippy::wildcard_enum_match_arm)]
 
 use smallvec::SmallVec;
 
+use crate::calc::operations::{Bounds, Comparison};
 use crate::calc::values::number::{FUNCTION_DIGITS, Rounding};
 use crate::calc::{Arithmetic, Number, Op, Value};
 
@@ -56,16 +58,20 @@ pub(super) fn compare(
     let are_one_point = holds(Op::Equal, a_low, b_high) && holds(Op::Equal, a_high, b_low);
     let overlap =
         are_one_point || (holds(Op::AtMost, a_low, b_high) && holds(Op::AtMost, b_low, a_high));
-    match op {
-        Op::Equal => Truth { must: are_one_point, may: overlap },
-        Op::Unequal => Truth { must: !overlap, may: !are_one_point },
-        Op::Less | Op::AtMost => {
+    match op.comparison() {
+        Some(Comparison::Equal) => Truth { must: are_one_point, may: overlap },
+        Some(Comparison::Unequal) => Truth { must: !overlap, may: !are_one_point },
+        Some(Comparison::Less | Comparison::AtMost) => {
             Truth { must: holds(op, a_high, b_low), may: holds(op, a_low, b_high) }
         }
-        _ => Truth { must: holds(op, a_low, b_high), may: holds(op, a_high, b_low) },
+        Some(Comparison::Greater | Comparison::AtLeast) => {
+            Truth { must: holds(op, a_low, b_high), may: holds(op, a_high, b_low) }
+        }
+        None => Truth::UNKNOWN,
     }
 }
 
+/// The interval of a function of `operands`. `None` if it has no bounds, or may have no value.
 pub(super) fn arithmetic(rules: Arithmetic, op: Op, operands: &[Interval]) -> Option<Interval> {
     let (lows, highs): (SmallVec<[_; 3]>, SmallVec<[_; 3]>) =
         operands.iter().map(|(low, high)| (low, high)).unzip();
@@ -74,62 +80,91 @@ pub(super) fn arithmetic(rules: Arithmetic, op: Op, operands: &[Interval]) -> Op
         return Some((exact.clone(), exact));
     }
     let a = numbers(&operands[0])?;
-    let b = || numbers(operands.get(1)?);
-    // These operations take their extremes at the corners.
-    let corners = |b: (Number, Number),
-                   apply: &dyn Fn(Number, Number, Rounding) -> Option<Number>| {
-        let all = |rounding| -> Option<SmallVec<[Number; 4]>> {
-            let pairs = ends(a).flat_map(|x| ends(b).map(move |y| (x, y)));
-            pairs.map(|(x, y)| apply(x, y, rounding)).collect()
-        };
-        all(Rounding::Down)?.into_iter().min().zip(all(Rounding::Up)?.into_iter().max())
-    };
-    let is_positive = |(low, _): (Number, Number)| !low.is_negative();
-    let one_point = (Number::ZERO, Number::ZERO);
-    let spans_zero = |(low, high): (Number, Number)| low <= Number::ZERO && high >= Number::ZERO;
-    let (low, high) = match op {
-        Op::Add => rising(a, b()?, Number::add_rounded)?,
-        Op::Subtract => rising(a, (-b()?.1, -b()?.0), Number::add_rounded)?,
-        Op::Multiply if is_positive(a) && is_positive(b()?) => {
-            rising(a, b()?, Number::multiply_rounded)?
+    let b = operands.get(1).and_then(numbers);
+    let (low, high) = match op.function()?.bounds {
+        Bounds::Unknown => return None,
+        Bounds::Rounding if lows[1] != highs[1] => return None,
+        Bounds::Rising | Bounds::Rounding => {
+            return rules.apply(op, &lows).ok().zip(rules.apply(op, &highs).ok());
         }
-        Op::Multiply => corners(b()?, &Number::multiply_rounded)?,
-        Op::Divide if spans_zero(b()?) => return None,
-        Op::Divide if is_positive(a) && is_positive(b()?) => {
-            rising(a, (b()?.1, b()?.0), Number::divide_rounded)?
+        Bounds::RisingNearly => {
+            let at = |x: Number| rules.apply(op, &[&x.into()]).ok()?.number();
+            corners(a, NO_OPERAND, |x, _, rounding| outward(at(x)?, rounding))?
         }
-        Op::Divide => corners(b()?, &Number::divide_rounded)?,
-        // A negative base has only whole powers, and those can turn at zero.
-        Op::Power if !is_positive(a) && lows[1] != highs[1] => return None,
-        Op::Power => {
-            let power =
-                |x: Number, y: Number| rules.apply(op, &[&x.into(), &y.into()]).ok()?.number();
-            let (low, high) = corners(b()?, &|x, y, rounding| outward(power(x, y)?, rounding))?;
-            if spans_zero(a) { (low.min(power(Number::ZERO, b()?.0)?), high) } else { (low, high) }
+        Bounds::Sum => rising(a, b?, Number::add_rounded)?,
+        Bounds::Difference => rising(a, (-b?.1, -b?.0), Number::add_rounded)?,
+        Bounds::Product if is_positive(a) && is_positive(b?) => {
+            rising(a, b?, Number::multiply_rounded)?
         }
-        Op::Round if lows[1] != highs[1] => return None,
-        Op::Ln => corners(one_point, &|x, _, rounding| outward(x.ln()?, rounding))?,
-        Op::Exp => corners(one_point, &|x, _, rounding| outward(x.exp()?, rounding))?,
-        Op::NormalCdf => corners(one_point, &|x, _, rounding| outward(x.normal_cdf()?, rounding))?,
-        Op::Abs if spans_zero(a) => (Number::ZERO, a.0.abs().max(a.1)),
-        Op::Abs => corners(one_point, &|x, _, _| Some(x.abs()))?,
-        // The rest never fall as an operand rises.
-        _ => return rules.apply(op, &lows).ok().zip(rules.apply(op, &highs).ok()),
+        Bounds::Product => corners(a, b?, Number::multiply_rounded)?,
+        Bounds::Quotient if spans_zero(b?) => return None,
+        Bounds::Quotient if is_positive(a) && is_positive(b?) => {
+            rising(a, (b?.1, b?.0), Number::divide_rounded)?
+        }
+        Bounds::Quotient => corners(a, b?, Number::divide_rounded)?,
+        Bounds::Power => power(rules, a, b?)?,
+        Bounds::Size if spans_zero(a) => (Number::ZERO, a.0.abs().max(a.1)),
+        Bounds::Size => corners(a, NO_OPERAND, |x, _, _| Some(x.abs()))?,
     };
     Some((low.into(), high.into()))
 }
 
+/// An interval of numbers.
+type Span = (Number, Number);
+
+/// Stands for the second operand of a function that has only one.
+const NO_OPERAND: Span = (Number::ZERO, Number::ZERO);
+
+fn is_positive((low, _): Span) -> bool {
+    !low.is_negative()
+}
+
+fn spans_zero((low, high): Span) -> bool {
+    low <= Number::ZERO && high >= Number::ZERO
+}
+
+fn power(rules: Arithmetic, base: Span, exponent: Span) -> Option<Span> {
+    // A negative base has only whole powers, and those can turn at zero.
+    if !is_positive(base) && exponent.0 != exponent.1 {
+        return None;
+    }
+    let at = |x: Number, y: Number| rules.apply(Op::Power, &[&x.into(), &y.into()]).ok()?.number();
+    let (low, high) = corners(base, exponent, |x, y, rounding| outward(at(x, y)?, rounding))?;
+    if spans_zero(base) {
+        Some((low.min(at(Number::ZERO, exponent.0)?), high))
+    } else {
+        Some((low, high))
+    }
+}
+
+/// An operation that takes its extremes at the corners of two intervals.
+fn corners(
+    a: Span,
+    b: Span,
+    apply: impl Fn(Number, Number, Rounding) -> Option<Number>,
+) -> Option<Span> {
+    let mut extremes: Option<Span> = None;
+    for x in ends(a) {
+        for y in ends(b) {
+            let (low, high) = (apply(x, y, Rounding::Down)?, apply(x, y, Rounding::Up)?);
+            let (lowest, highest) = extremes.unwrap_or((low, high));
+            extremes = Some((lowest.min(low), highest.max(high)));
+        }
+    }
+    extremes
+}
+
 /// The ends of an interval, or its one point.
-fn ends((low, high): (Number, Number)) -> impl Iterator<Item = Number> {
+fn ends((low, high): Span) -> impl Iterator<Item = Number> {
     [Some(low), (high != low).then_some(high)].into_iter().flatten()
 }
 
 /// An operation that is least at the first end of both intervals, and greatest at the second.
 fn rising(
-    a: (Number, Number),
-    b: (Number, Number),
+    a: Span,
+    b: Span,
     apply: impl Fn(Number, Number, Rounding) -> Option<Number>,
-) -> Option<(Number, Number)> {
+) -> Option<Span> {
     apply(a.0, b.0, Rounding::Down).zip(apply(a.1, b.1, Rounding::Up))
 }
 

@@ -24,11 +24,11 @@ use smallvec::SmallVec;
 pub(crate) use self::affine::Affine;
 use self::arithmetic::{Interval, Truth, arithmetic, compare, hull, numbers};
 pub(crate) use self::witness::{Goal, SearchBudget, Witness};
+use super::operations::{Control, Form};
 use super::{Book, Catalog};
 use crate::calc::eval::graph::Columns;
 use crate::calc::{
-    Arithmetic, At, BoundExpr, Cell, CellSource, Graph, Kind, Number, Op, Places, Precedence,
-    Style, Value,
+    Arithmetic, At, BoundExpr, Cell, CellSource, Graph, Kind, Number, Op, Places, Style, Value,
 };
 use crate::error::Result;
 
@@ -329,39 +329,49 @@ impl<'a> Intervals<'a> {
     }
 
     fn call(&self, op: Op, operands: &[BoundExpr], row: At) -> Option<Interval> {
-        let interval = |at: usize| self.interval(&operands[at], row);
-        let number = |at: usize| self.unless_blank(&operands[at], row);
-        let choose = |then: &dyn Fn() -> Option<Interval>,
-                      otherwise: &dyn Fn() -> Option<Interval>| {
-            match interval(0).map_or(Truth::UNKNOWN, |condition| Truth::of(&condition)) {
-                Truth { must: true, .. } => then(),
-                Truth { may: false, .. } => otherwise(),
-                _ => hull(then()?, otherwise()?),
+        match op.facts().form {
+            Form::Control(control) => self.control(control, operands, row),
+            Form::Comparison(_) => {
+                let truth =
+                    match (self.interval(&operands[0], row), self.interval(&operands[1], row)) {
+                        (Some(left), Some(right)) => compare(self.rules(), op, &left, &right),
+                        _ => Truth::UNKNOWN,
+                    };
+                Some(truth.interval())
             }
-        };
-        let certainly = |holds| Some(Truth::known(holds).interval());
-        match op {
-            Op::If => choose(&|| interval(1), &|| interval(2)),
-            Op::And => choose(&|| interval(1), &|| certainly(false)),
-            Op::Or => choose(&|| certainly(true), &|| interval(1)),
-            Op::Not => choose(&|| certainly(false), &|| certainly(true)),
-            Op::Given => certainly(!interval(0)?.0.is_blank()),
-            // From other inputs, a search would have tried other values, and a choice may have gone otherwise.
-            Op::Found | Op::Chosen => self.certain(&operands[1], row).and_then(|_| interval(0)),
-            _ if op.precedence() == Precedence::Comparison => {
-                let sides = interval(0).zip(interval(1));
-                Some(
-                    sides
-                        .map_or(Truth::UNKNOWN, |(a, b)| compare(self.rules(), op, &a, &b))
-                        .interval(),
-                )
+            Form::Function(_) => {
+                let operands = operands.iter().map(|operand| self.unless_blank(operand, row));
+                arithmetic(self.rules(), op, &operands.collect::<Option<SmallVec<[_; 3]>>>()?)
             }
-            _ if operands.len() == 2 => arithmetic(self.rules(), op, &[number(0)?, number(1)?]),
-            _ => arithmetic(
-                self.rules(),
-                op,
-                &(0..operands.len()).map(number).collect::<Option<Vec<_>>>()?,
-            ),
         }
+    }
+
+    fn control(&self, control: Control, operands: &[BoundExpr], row: At) -> Option<Interval> {
+        let interval = |at: usize| self.interval(&operands[at], row);
+        let certainly = |holds| Some(Truth::known(holds).interval());
+        match control {
+            Control::If => either(interval(0), || interval(1), || interval(2)),
+            Control::And => either(interval(0), || interval(1), || certainly(false)),
+            Control::Or => either(interval(0), || certainly(true), || interval(1)),
+            Control::Not => either(interval(0), || certainly(false), || certainly(true)),
+            Control::Given => certainly(!interval(0)?.0.is_blank()),
+            // From other inputs, a search would have tried other values, and a choice may have gone otherwise.
+            Control::Found | Control::Chosen => {
+                self.certain(&operands[1], row).and_then(|_| interval(0))
+            }
+        }
+    }
+}
+
+/// The branch that `condition` takes, or the hull of both if it may go either way.
+fn either(
+    condition: Option<Interval>,
+    then: impl Fn() -> Option<Interval>,
+    otherwise: impl Fn() -> Option<Interval>,
+) -> Option<Interval> {
+    match condition.map_or(Truth::UNKNOWN, |condition| Truth::of(&condition)) {
+        Truth { must: true, .. } => then(),
+        Truth { may: false, .. } => otherwise(),
+        _ => hull(then()?, otherwise()?),
     }
 }

@@ -3,29 +3,7 @@
 use std::fmt;
 
 use super::expr::{Offset, Rows};
-use crate::calc::{Aggregate, Expr, Number, Op, Value};
-
-/// How tightly a piece of a formula binds, loosest first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Precedence {
-    Comparison,
-    Sum,
-    Product,
-    Atom,
-}
-
-impl Op {
-    /// [`Precedence::Atom`] for an operation written as a function.
-    pub fn precedence(self) -> Precedence {
-        use Op::*;
-        match self {
-            Less | AtMost | Greater | AtLeast | Equal | Unequal => Precedence::Comparison,
-            Add | Subtract => Precedence::Sum,
-            Multiply | Divide => Precedence::Product,
-            _ => Precedence::Atom,
-        }
-    }
-}
+use crate::calc::{Aggregate, Expr, Number, Op, Precedence, Value};
 
 /// Part of a formula as text. The ledger, `explain` and Excel all bracket by this one rule.
 #[derive(Debug, Clone)]
@@ -210,8 +188,9 @@ impl<'a> Parser<'a> {
     /// Takes the next infix operator, if it binds at least as tightly as `loosest`.
     fn infix(&mut self, loosest: Precedence) -> Option<Op> {
         let token = self.rest.split_whitespace().next()?;
-        let &(op, ..) = Op::ALL.iter().find(|(_, name, _)| *name == token)?;
-        (loosest..Precedence::Atom).contains(&op.precedence()).then(|| self.take(token))??;
+        let op =
+            Op::named(token).filter(|op| (loosest..Precedence::Atom).contains(&op.precedence()))?;
+        self.take(token)?;
         Some(op)
     }
 
@@ -311,12 +290,12 @@ impl<'a> Parser<'a> {
         if name == "previous" {
             return self.previous();
         }
-        match Op::ALL.iter().find(|op| op.1 == name) {
-            Some(&(op, _, arity)) if op != Op::Median || !self.is_over_rows() => {
+        match Op::named(name) {
+            Some(op) if op != Op::Median || !self.is_over_rows() => {
                 let operands = self.list(")")?;
-                (operands.len() == arity).then_some(Expr::Call(op, operands))
+                (operands.len() == op.arity()).then_some(Expr::Call(op, operands))
             }
-            _ => self.aggregate(Aggregate::ALL.iter().find(|aggregate| aggregate.1 == name)?.0),
+            _ => self.aggregate(Aggregate::named(name)?),
         }
     }
 

@@ -242,9 +242,7 @@ impl<'a> Parser<'a> {
 }
 
 fn comparison_at(cursor: &Cursor<'_>, offset: usize) -> Option<Op> {
-    let is_it =
-        |&&(op, sign, _): &&(Op, &str, usize)| is_comparison(op) && cursor.sees(offset, sign);
-    Op::ALL.iter().find(is_it).map(|&(op, ..)| op)
+    Op::ALL.iter().copied().find(|&op| is_comparison(op) && cursor.sees(offset, op.name()))
 }
 
 fn take_comparison(cursor: &mut Cursor<'_>) -> Option<Op> {

@@ -3,9 +3,12 @@
 use std::fmt::Display;
 use std::ops::Range;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::parser::Parser;
 use super::term::Term;
-use crate::calc::{Expr, Field, Kind, Op, Precedence, Style, Value};
+use crate::calc::operations::{Control, Form, Signature};
+use crate::calc::{Expr, Field, Kind, Op, Style, Value};
 use crate::error::{quoted, suggest};
 
 impl<'a> Parser<'a> {
@@ -56,7 +59,7 @@ impl<'a> Parser<'a> {
 
     /// Excel would order words otherwise than the ledger does.
     pub fn refuse_unordered(&mut self, op: Op, kind: Option<Kind>, span: &Range<usize>) {
-        if matches!(op, Op::Less | Op::AtMost | Op::Greater | Op::AtLeast)
+        if op.comparison().is_some_and(|comparison| !comparison.is_equality())
             && matches!(kind, Some(Kind::Text | Kind::Flag))
         {
             self.report(
@@ -69,43 +72,54 @@ impl<'a> Parser<'a> {
 
     /// `op` of `operands`, which are as many as it takes.
     pub fn call(&mut self, op: Op, operands: Vec<Term<'a>>, span: &Range<usize>) -> Term<'a> {
-        use Kind::{Date, Flag, Number};
-        let first = operands[0].kind;
-        let last = operands[operands.len() - 1].kind;
-        self.refuse_unordered(op, first.or(last), span);
-        let is_comparison = op.precedence() == Precedence::Comparison;
-        let (wanted, result): (&[Option<Kind>], _) = match op {
-            Op::Subtract if [first, last] == [Some(Date); 2] => (&[Some(Date); 2], Some(Number)),
-            Op::Add | Op::Subtract if first == Some(Date) => {
-                (&[Some(Date), Some(Number)], Some(Date))
-            }
-            Op::Min | Op::Max if first == Some(Date) => (&[Some(Date); 2], Some(Date)),
-            Op::Edate => (&[Some(Date), Some(Number)], Some(Date)),
-            Op::YearFraction => (&[Some(Date); 2], Some(Number)),
-            Op::Year | Op::Month | Op::Day => (&[Some(Date)], Some(Number)),
-            Op::Date => (&[Some(Number); 3], Some(Date)),
-            Op::And | Op::Or | Op::Not => (&[Some(Flag); 2], Some(Flag)),
-            Op::Given => (&[None], Some(Flag)),
-            Op::Found | Op::Chosen => (&[None; 2], first),
-            Op::If => (&[Some(Flag), None, operands[1].kind], operands[1].kind.or(last)),
-            _ if is_comparison => (&[None, first], Some(Flag)),
-            _ => (&[Some(Number); 3], Some(Number)),
-        };
+        let found: Kinds = operands.iter().map(|operand| operand.kind).collect();
+        self.refuse_unordered(op, found[0].or(found[found.len() - 1]), span);
+        let (wanted, result) = kinds_of(op, &found);
         // A constant that is set against a column is one of that column's values.
         let has_constant = operands.iter().any(|operand| matches!(operand.expr, Expr::Constant(_)));
-        let column = match is_comparison && has_constant {
-            true => operands.iter().find_map(|operand| operand.field),
-            false => None,
+        let column = if op.comparison().is_some() && has_constant {
+            operands.iter().find_map(|operand| operand.field)
+        } else {
+            None
         };
-        let checked = |(operand, kind): (Term<'_>, &Option<Kind>)| match (column, kind) {
-            (Some(column), _) => self.value_of(operand, column),
-            (_, Some(kind)) => self.of_kind(operand, *kind, format_args!("`{}` here", op.name())),
-            _ => operand.expr,
-        };
-        Term::new(
-            Expr::Call(op, operands.into_iter().zip(wanted).map(checked).collect()),
-            result,
-            span,
-        )
+        let mut checked = Vec::with_capacity(operands.len());
+        for (operand, kind) in operands.into_iter().zip(wanted) {
+            checked.push(match (column, kind) {
+                (Some(column), _) => self.value_of(operand, column),
+                (None, Some(kind)) => {
+                    self.of_kind(operand, kind, format_args!("`{}` here", op.name()))
+                }
+                (None, None) => operand.expr,
+            });
+        }
+        Term::new(Expr::Call(op, checked), result, span)
     }
+}
+
+/// The kind of each operand. `None` is any kind, or one that is not known.
+type Kinds = SmallVec<[Option<Kind>; 3]>;
+
+/// The kinds that `op` wants where it has `found` these, and the kind that it then gives.
+fn kinds_of(op: Op, found: &[Option<Kind>]) -> (Kinds, Option<Kind>) {
+    const FLAG: Option<Kind> = Some(Kind::Flag);
+    match op.facts().form {
+        Form::Function(function) => {
+            let (takes, gives) = best_signature(function.signatures, found);
+            (takes.iter().copied().map(Some).collect(), Some(gives))
+        }
+        Form::Comparison(_) => (smallvec![None, found[0]], FLAG),
+        Form::Control(Control::And | Control::Or | Control::Not) => (smallvec![FLAG, FLAG], FLAG),
+        Form::Control(Control::Given) => (smallvec![None], FLAG),
+        Form::Control(Control::Found | Control::Chosen) => (smallvec![None, None], found[0]),
+        Form::Control(Control::If) => (smallvec![FLAG, None, found[1]], found[1].or(found[2])),
+    }
+}
+
+/// The signature that fits. If none does, the first operand decides which the others are held to.
+fn best_signature(signatures: &[Signature], found: &[Option<Kind>]) -> Signature {
+    let fitting = signatures
+        .iter()
+        .find(|(takes, _)| takes.iter().zip(found).all(|(kind, found)| Some(*kind) == *found));
+    let by_first = signatures.iter().find(|(takes, _)| Some(takes[0]) == found[0]);
+    *fitting.or(by_first).unwrap_or(&signatures[0])
 }

@@ -22,7 +22,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use self::ambiguity::Ambiguity;
-pub(crate) use self::show::symbol;
+pub(crate) use self::functions::functions;
 use self::tokens::{Token, tokens};
 pub(crate) use self::wording::{Cite, Wordings};
 use crate::calc::syntax::stored::MOST_TERMS;

@@ -24,7 +24,7 @@ const PRODUCT: u8 = 4;
 
 /// The operation that `token` stands for between two values, and how tightly it binds.
 fn operator(token: &Token) -> Option<(Op, u8)> {
-    let &(op, ..) = Op::ALL.iter().find(|(_, name, _)| token.is(name))?;
+    let op = *Op::ALL.iter().find(|op| token.is(op.name()))?;
     let binding = match (op, op.precedence()) {
         (Op::Or, _) => OR,
         (Op::And, _) => AND,

@@ -169,10 +169,7 @@ impl<'a> Parser<'a> {
         let count = |rows: Rows| Expr::Over(Aggregate::Count, Vec::new(), rows);
         let is_threshold =
             rows.filters.is_empty() && matches!(rows.conditions[..], [(_, Op::AtMost, _)]);
-        let known = Aggregate::ALL
-            .iter()
-            .find(|(_, known)| *known == name)
-            .map(|&(aggregate, _)| aggregate);
+        let known = Aggregate::named(name);
         let formula = match (name, &values[..], weight) {
             ("mean", [value], None) => {
                 call(Op::Divide, [over(Aggregate::Sum, value), count(rows.clone())])

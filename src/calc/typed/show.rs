@@ -3,17 +3,6 @@
 use crate::calc::syntax::stored::written_terms;
 use crate::calc::{Book, Expr, Op, Table, Value, Written};
 
-pub(crate) fn symbol(op: Op) -> &'static str {
-    match op {
-        Op::Multiply => "×",
-        Op::Divide => "÷",
-        Op::AtMost => "≤",
-        Op::AtLeast => "≥",
-        Op::Unequal => "≠",
-        _ => op.name(),
-    }
-}
-
 /// What a part of a formula stands in, which decides whether a name needs `this.` before it.
 #[derive(Clone, Copy)]
 enum Within<'a> {
@@ -69,7 +58,7 @@ impl Expr {
             Self::Call(op, operands) => {
                 let operands: Vec<_> =
                     operands.iter().map(|operand| operand.typed_within(book, within)).collect();
-                return Written::call(*op, symbol(*op), &operands, " ");
+                return Written::call(*op, op.symbol(), &operands, " ");
             }
             Self::Over(aggregate, terms, rows) => {
                 let compared = book.table(&rows.table).map_or(Within::Nothing, Within::Comparison);
@@ -87,7 +76,7 @@ impl Expr {
                     rows.conditions.iter().map(|(column, op, value)| match (op, value) {
                         (Op::Equal, Self::Constant(Value::Flag(true))) => column.clone(),
                         (Op::Unequal, Self::Constant(Value::Blank)) => format!("given({column})"),
-                        _ => format!("{column} {} {}", symbol(*op), text(value)),
+                        _ => format!("{column} {} {}", op.symbol(), text(value)),
                     });
                 let clause = |keyword: &str, tests: Vec<String>| {
                     if tests.is_empty() {

@@ -6,7 +6,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::show::symbol;
 use super::tokens::{Piece, Token, tokens};
 use super::{Definition, Definitions, Reading, Scope, Wanted};
 use crate::calc::spec::Role;
@@ -33,9 +32,7 @@ fn printed(text: &str, replacements: &BTreeMap<usize, (usize, String)>) -> Strin
         }
         let word = match (replacements.get(&span.start), piece) {
             (Some((_, words)), _) => words,
-            (_, Piece::Sign(sign)) => {
-                Op::ALL.iter().find(|op| op.1 == sign).map_or(sign.as_str(), |op| symbol(op.0))
-            }
+            (_, Piece::Sign(sign)) => Op::named(&sign).map_or(sign.as_str(), |op| op.symbol()),
             _ => &text[span.clone()],
         };
         if end.is_some_and(|end| span.start > end) && !word.is_empty() {

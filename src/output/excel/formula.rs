@@ -4,7 +4,8 @@ use super::comparison::{compare, infix, keeps_case};
 use super::liveness::Liveness;
 use super::places::{Places, Span};
 use super::serial;
-use crate::calc::{BoundExpr, Cell, Graph, Op, Precedence, Value, Written};
+use crate::calc::operations::{Control, Excel, Form};
+use crate::calc::{BoundExpr, Cell, Graph, Op, Value, Written};
 
 /// Excel's limits.
 const LONGEST_FORMULA: usize = 8_192;
@@ -217,60 +218,87 @@ impl Writer<'_> {
     }
 
     fn call(&mut self, op: Op, operands: &[BoundExpr]) -> Written {
-        match (op, operands) {
-            (Op::Found | Op::Chosen, [value, _]) => return self.write(value),
-            (Op::Given, [value]) => return self.blank_test(Op::Unequal, value),
-            (Op::Equal | Op::Unequal, [value, BoundExpr::Constant(Value::Blank)]) => {
-                return self.blank_test(op, value);
+        match op.facts().form {
+            Form::Function(function) => self.function(op, function.excel, operands),
+            Form::Comparison(comparison) => {
+                if comparison.is_equality()
+                    && matches!(operands[1], BoundExpr::Constant(Value::Blank))
+                {
+                    return self.blank_test(op, &operands[0]);
+                }
+                let left = self.operand(&operands[0]);
+                let right = self.operand(&operands[1]);
+                compare(op, &left, &right, self.tested.is_some())
             }
-            (_, [left, right]) if op.precedence() == Precedence::Comparison => {
-                return compare(
-                    op,
-                    &self.operand(left),
-                    &self.operand(right),
-                    self.tested.is_some(),
-                );
+            Form::Control(Control::Found | Control::Chosen) => self.write(&operands[0]),
+            Form::Control(Control::Given) => self.blank_test(Op::Unequal, &operands[0]),
+            Form::Control(Control::If | Control::Not) => {
+                in_capitals(op, &self.write_each(operands))
             }
-            _ => {}
-        }
-        let parts: Vec<_> = operands.iter().map(|operand| self.write(operand)).collect();
-        let text = |at: usize| &parts[at].text;
-        // MIN and MAX would make one value of a whole range.
-        let pick = |op: Op, a: &Written, b: &Written| {
-            Written::atom(format!("IF({},{},{})", infix(op, a, b).text, a.text, b.text))
-        };
-        let is_by_row = operands.iter().any(BoundExpr::reads_each);
-        Written::atom(match op {
             // Excel's AND and OR evaluate both sides, even where the second would be an error.
-            Op::And => format!("IF({},{},FALSE)", text(0), text(1)),
-            Op::Or => format!("IF({},TRUE,{})", text(0), text(1)),
-            Op::Min if is_by_row => return pick(Op::Less, &parts[0], &parts[1]),
-            Op::Max if is_by_row => return pick(Op::Greater, &parts[0], &parts[1]),
-            Op::Median if is_by_row => {
-                let [low, high] = [Op::Less, Op::Greater].map(|op| pick(op, &parts[0], &parts[1]));
-                return pick(Op::Greater, &low, &pick(Op::Less, &high, &parts[2]));
+            Form::Control(Control::And) => {
+                let parts = self.write_each(operands);
+                Written::atom(format!("IF({},{},FALSE)", parts[0].text, parts[1].text))
             }
-            Op::Round => {
+            Form::Control(Control::Or) => {
+                let parts = self.write_each(operands);
+                Written::atom(format!("IF({},TRUE,{})", parts[0].text, parts[1].text))
+            }
+        }
+    }
+
+    fn write_each(&mut self, operands: &[BoundExpr]) -> Vec<Written> {
+        operands.iter().map(|operand| self.write(operand)).collect()
+    }
+
+    fn function(&mut self, op: Op, excel: Excel, operands: &[BoundExpr]) -> Written {
+        let parts = self.write_each(operands);
+        let first = &parts[0].text;
+        let is_by_row = operands.iter().any(BoundExpr::reads_each);
+        match excel {
+            // MIN and MAX would make one value of a whole range.
+            Excel::Least if is_by_row => pick(Op::Less, &parts[0], &parts[1]),
+            Excel::Greatest if is_by_row => pick(Op::Greater, &parts[0], &parts[1]),
+            Excel::Middle if is_by_row => {
+                let [low, high] = [Op::Less, Op::Greater].map(|op| pick(op, &parts[0], &parts[1]));
+                pick(Op::Greater, &low, &pick(Op::Less, &high, &parts[2]))
+            }
+            Excel::SameOnArrays if is_by_row => {
+                let arrays = parts.iter().map(|part| Written::atom(format!("({})+0", part.text)));
+                in_capitals(op, &arrays.collect::<Vec<_>>())
+            }
+            Excel::Same | Excel::SameOnArrays | Excel::Least | Excel::Greatest | Excel::Middle => {
+                in_capitals(op, &parts)
+            }
+            Excel::Named(name) => Written::call(op, name, &parts, ""),
+            // A rounding first drops the binary noise, which could tip a half or a whole number the wrong way.
+            Excel::Round => {
+                let places = &parts[1].text;
                 let finer = match &operands[1] {
                     BoundExpr::Constant(Value::Number(places)) => {
                         self.guard_places(&operands[0], places.whole().unwrap_or(0)).to_string()
                     }
-                    _ => format!("{}+{}", text(1), self.guard_places(&operands[0], 0)),
+                    _ => format!("{places}+{}", self.guard_places(&operands[0], 0)),
                 };
-                format!("ROUND(ROUND({},{finer}),{})", text(0), text(1))
+                Written::atom(format!("ROUND(ROUND({first},{finer}),{places})"))
             }
-            Op::Ceiling => {
-                format!("(-INT(-ROUND({},{})))", text(0), self.whole_guard_places(&operands[0]))
-            }
-            Op::Floor => {
-                format!("INT(ROUND({},{}))", text(0), self.whole_guard_places(&operands[0]))
-            }
-            // These two take an array, but no range.
-            Op::Edate | Op::YearFraction if is_by_row => {
-                format!("{}(({})+0,({})+0)", op.name().to_uppercase(), text(0), text(1))
-            }
-            Op::NormalCdf => format!("NORMSDIST({})", text(0)),
-            _ => return Written::call(op, &op.name().to_uppercase(), &parts, ""),
-        })
+            Excel::Ceiling => Written::atom(format!(
+                "(-INT(-ROUND({first},{})))",
+                self.whole_guard_places(&operands[0])
+            )),
+            Excel::Floor => Written::atom(format!(
+                "INT(ROUND({first},{}))",
+                self.whole_guard_places(&operands[0])
+            )),
+        }
     }
+}
+
+fn in_capitals(op: Op, operands: &[Written]) -> Written {
+    Written::call(op, &op.name().to_uppercase(), operands, "")
+}
+
+/// `a` if it stands to `b` as `comparison` says, and otherwise `b`.
+fn pick(comparison: Op, a: &Written, b: &Written) -> Written {
+    Written::atom(format!("IF({},{},{})", infix(comparison, a, b).text, a.text, b.text))
 }

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::calc::{
-    Aggregate, BoundExpr, BoundRows, CellSource, Column, Columns, Graph, Kind, Op, Style, Table,
+    BoundExpr, BoundRows, CellSource, Column, Columns, Graph, Kind, OfNoRows, Op, Style, Table,
     Value,
 };
 use crate::exhibit::Method;
@@ -54,12 +54,7 @@ pub(super) fn can_give_blank(formula: &BoundExpr) -> bool {
         BoundExpr::Call(Op::If, operands) => operands[1..].iter().any(can_give_blank),
         BoundExpr::Call(Op::Found | Op::Chosen, operands) => can_give_blank(&operands[0]),
         BoundExpr::Call(..) => false,
-        BoundExpr::Over(aggregate, ..) => {
-            matches!(
-                aggregate,
-                Aggregate::Lowest | Aggregate::Highest | Aggregate::Lookup | Aggregate::Median
-            )
-        }
+        BoundExpr::Over(aggregate, ..) => aggregate.facts().of_no_rows == OfNoRows::Blank,
     }
 }
 

@@ -3,7 +3,8 @@
 use super::comparison::{Operand, keeps_case, trusted_places};
 use super::formula::Writer;
 use super::liveness::{ColumnId, can_give_blank};
-use crate::calc::{Aggregate, BoundExpr, Kind, Op, Precedence, Style, Unit, Written};
+use crate::calc::operations::InBinary;
+use crate::calc::{Aggregate, BoundExpr, Kind, Op, Style, Unit, Written};
 
 /// Rounding first at this many more places keeps a decimal tie a tie.
 const GUARD_PLACES: i32 = 8;
@@ -12,6 +13,11 @@ const DEEPEST_CELL: usize = 3;
 
 fn has_fractions(unit: Unit) -> bool {
     unit.kind() == Kind::Number && unit.style != Style::Whole
+}
+
+/// `None` for an operation that is no function.
+fn in_binary(op: Op) -> Option<InBinary> {
+    op.function().map(|function| function.in_binary)
 }
 
 /// A value in binary arithmetic, and the size of the largest term behind it.
@@ -108,48 +114,45 @@ impl Writer<'_> {
     pub(super) fn is_noisy(&self, part: &BoundExpr) -> bool {
         let is_computed =
             |column| has_fractions(self.unit(column)) && self.liveness.contents(column).is_computed;
-        let other = |part: &BoundExpr| match part {
-            BoundExpr::Call(Op::Add | Op::Subtract | Op::Multiply, _) => !self.is_whole(part),
-            BoundExpr::Call(Op::Abs | Op::Min | Op::Max | Op::Median, operands) => {
-                operands.iter().any(|part| self.is_noisy(part))
-            }
-            BoundExpr::Call(op, _) => {
-                matches!(
-                    op,
-                    Op::Divide | Op::Power | Op::Ln | Op::Exp | Op::NormalCdf | Op::YearFraction
-                )
-            }
+        self.any_result(part, &is_computed, &|part| self.makes_noise(part))
+    }
+
+    /// As [`Writer::is_noisy`], for a part that computes its value and does not only pass one on.
+    fn makes_noise(&self, part: &BoundExpr) -> bool {
+        match part {
+            BoundExpr::Call(op, operands) => match in_binary(*op) {
+                Some(InBinary::ExactIfWhole) => !self.is_whole(part),
+                Some(InBinary::AnOperand) => operands.iter().any(|part| self.is_noisy(part)),
+                Some(InBinary::Noisy) => true,
+                Some(InBinary::Whole | InBinary::Nearest) | None => false,
+            },
             BoundExpr::Over(Aggregate::Count | Aggregate::Lookup, ..) => false,
             BoundExpr::Over(..) => !self.is_whole(part),
-            _ => false,
-        };
-        self.any_result(part, &is_computed, &other)
+            BoundExpr::Constant(_) | BoundExpr::Cell { .. } | BoundExpr::Each { .. } => false,
+        }
     }
 
     fn is_whole(&self, part: &BoundExpr) -> bool {
-        let is_fraction = |part: &BoundExpr| match part {
+        !self.any_result(part, &|column| has_fractions(self.unit(column)), &|part| {
+            self.makes_fraction(part)
+        })
+    }
+
+    fn makes_fraction(&self, part: &BoundExpr) -> bool {
+        let any_fraction = |parts: &[BoundExpr]| !parts.iter().all(|part| self.is_whole(part));
+        match part {
             BoundExpr::Constant(value) => value.number().is_some_and(|number| number.places() > 0),
-            BoundExpr::Call(Op::Add | Op::Subtract | Op::Multiply, operands) => {
-                !operands.iter().all(|part| self.is_whole(part))
+            BoundExpr::Call(op, operands) => match in_binary(*op) {
+                Some(InBinary::ExactIfWhole) => any_fraction(operands),
+                Some(InBinary::Whole) => false,
+                Some(InBinary::Nearest | InBinary::AnOperand | InBinary::Noisy) => true,
+                None => op.comparison().is_none(),
+            },
+            BoundExpr::Over(aggregate, terms, _) => {
+                !aggregate.facts().keeps_whole || any_fraction(terms)
             }
-            BoundExpr::Call(op, _) if op.precedence() == Precedence::Comparison => false,
-            BoundExpr::Call(op, _) => !matches!(
-                op,
-                Op::Ceiling | Op::Floor | Op::Year | Op::Month | Op::Day | Op::Date | Op::Edate
-            ),
-            BoundExpr::Over(
-                Aggregate::Sum
-                | Aggregate::Count
-                | Aggregate::Product
-                | Aggregate::Lowest
-                | Aggregate::Highest
-                | Aggregate::Lookup,
-                terms,
-                _,
-            ) => !terms.iter().all(|term| self.is_whole(term)),
-            _ => true,
-        };
-        !self.any_result(part, &|column| has_fractions(self.unit(column)), &is_fraction)
+            BoundExpr::Cell { .. } | BoundExpr::Each { .. } => true,
+        }
     }
 
     /// `depth` counts the cells that have been looked into.
@@ -180,7 +183,7 @@ impl Writer<'_> {
                 Estimate { value, size: size.max(value.abs()) }
             }
             BoundExpr::Call(Op::If, operands) => plain(largest(&operands[1..])),
-            BoundExpr::Call(Op::Abs | Op::Min | Op::Max | Op::Median, operands) => {
+            BoundExpr::Call(op, operands) if in_binary(*op) == Some(InBinary::AnOperand) => {
                 plain(largest(operands))
             }
             BoundExpr::Call(Op::Chosen, operands) => of(&operands[0]),
