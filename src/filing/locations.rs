@@ -115,8 +115,10 @@ impl Locations {
         };
         let (line, column) = places.cell(None, None);
         let header = places.frame.of_line(line).or(places.frame.of_column(column));
-        let measures =
-            statement.rows.rows().filter_map(|row| table.find(&row.values(&["measure"])));
+        let measures = statement
+            .rows
+            .rows()
+            .filter_map(|row| table.find(std::slice::from_ref(statement.measure(row.index))));
         let mut rows: Vec<_> = measures.map(|row| (row.index as u32, header)).collect();
         rows.dedup();
         let columns =

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::calc::{Catalog, Spec, Value};
+use crate::calc::{Catalog, KeyRole, Spec, Value};
 use crate::error::{Problem, nearest, quoted, suggest};
 use crate::filing::inputs::published;
 use crate::filing::manifest::Manifest;
@@ -119,7 +119,7 @@ impl<'a> Tables<'a> {
         }
         let (table, key) = name.split_once([' ', '-', '_'])?;
         let by_measure =
-            |spec: &&&Arc<Spec>| spec.keys[0].name == "measure" && spec.name == folded(table);
+            |spec: &&&Arc<Spec>| spec.keys[0].is(KeyRole::Measure) && spec.name == folded(table);
         Some((self.specs.iter().find(by_measure)?, Some(key.into())))
     }
 
@@ -347,7 +347,7 @@ impl<'a> Tables<'a> {
         }
         if request.is_triangles() {
             for row in statement.rows.rows() {
-                self.ages.entry(row.get("measure").clone()).or_insert(header.ages);
+                self.ages.entry(statement.measure(row.index).clone()).or_insert(header.ages);
             }
         }
         self.statements.push(statement);
@@ -356,7 +356,7 @@ impl<'a> Tables<'a> {
 
     /// How the triangle is headed whose measure `request` is for, if that has been read.
     pub fn ages_of(&self, request: &Request) -> Option<Ages> {
-        let at = request.key("measure")?;
+        let at = request.key(KeyRole::Measure)?;
         self.ages.get(&request.field(at).unit.key(request.keys[at].constant()?)?).copied()
     }
 }

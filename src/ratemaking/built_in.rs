@@ -57,6 +57,22 @@ mod tests {
         assert_faultless(&Vec::from_iter(as_custom));
     }
 
+    /// A filing's copy from an earlier release has no `role`, and must be read as the original is.
+    #[test]
+    fn a_copy_without_roles_has_the_same_ones() {
+        let mut copies = exhibit_sources(&CHAPTERS);
+        for copy in &mut copies {
+            copy.is_custom = true;
+            for role in ["origin", "year", "report", "measure"] {
+                copy.text = copy.text.replace(&format!(", role = \"{role}\""), "").into();
+            }
+        }
+        let copied = Method::read(&copies, &PROGRAMS, &mut Vec::new());
+        for (copy, original) in copied.catalog().iter().zip(method().catalog().iter()) {
+            assert_eq!(copy.keys, original.keys, "{}", original.name);
+        }
+    }
+
     #[test]
     fn every_input_says_what_becomes_of_it_next_year() {
         let mut silent = Vec::new();

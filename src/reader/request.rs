@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::tables::triangle::Ages;
 use super::values::scale::Scale;
 use crate::calc::spec::Role;
-use crate::calc::{Field, Spec};
+use crate::calc::{Field, KeyRole, Spec};
 use crate::sheets::reference::Area;
 
 /// One table to be read from one grid.
@@ -260,8 +260,12 @@ impl Request {
         })
     }
 
-    /// The position of the key with this name.
-    pub fn key(&self, name: &str) -> Option<usize> {
+    /// The position of the key that has `role`.
+    pub fn key(&self, role: KeyRole) -> Option<usize> {
+        self.spec.key_with(role)
+    }
+
+    pub fn key_named(&self, name: &str) -> Option<usize> {
         self.spec.keys.iter().position(|key| key.name == name)
     }
 
@@ -282,7 +286,7 @@ impl Request {
 
     /// Whether the key at `at` numbers reports from 1.
     pub fn is_report(&self, at: usize) -> bool {
-        self.field(at).name == "report" && !self.is_added_triangle()
+        self.field(at).is(KeyRole::Report) && !self.is_added_triangle()
     }
 
     pub fn report_key(&self) -> Option<usize> {

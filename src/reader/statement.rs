@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::calc::{Declared, Marks, Spec, Table, Value};
+use crate::calc::{Declared, KeyRole, Marks, Spec, Table, Value};
 use crate::sheets::frame::Frame;
 
 /// Rows of one table, in key order, with the place that each came from.
@@ -134,6 +134,12 @@ impl Statement {
         let keys = key.into_iter().flat_map(|key| (0..self.rows.len()).map(|row| key.value(row)));
         let values = self.values.iter().filter(move |(stated, _)| *stated == field);
         keys.chain(values.flat_map(|(_, values)| values))
+    }
+
+    /// The measure of one of its rows. It is blank if the table has no measures.
+    pub fn measure(&self, row: usize) -> &Value {
+        let key = self.spec.key_with(KeyRole::Measure);
+        key.map_or(&Value::Blank, |key| self.rows.key_columns()[key].value(row))
     }
 
     /// How the numbers of `field` were converted in `row`, if they were.

@@ -28,6 +28,7 @@ mod formula_faults;
 mod functions;
 mod generated;
 mod guesses;
+mod key_roles;
 mod large;
 mod layers;
 mod ledger;

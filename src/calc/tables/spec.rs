@@ -27,6 +27,21 @@ pub(crate) enum Role {
     Computed,
 }
 
+/// What the values of a key are, which decides how a file may write them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum KeyRole {
+    /// The year that a row's data come from, such as a policy year. It runs down the side of a triangle.
+    Origin,
+    /// Any other year.
+    Year,
+    /// The age of a valuation, as it is written.
+    Age,
+    /// The number of a valuation, counted from 1 however a file heads it.
+    Report,
+    /// What the numbers are of, such as paid losses. Each measure has its own scale, and none is a total of others.
+    Measure,
+}
+
 /// The numbers that a column accepts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Range {
@@ -88,6 +103,7 @@ pub(crate) struct Field {
     pub label: String,
     pub unit: Unit,
     pub role: Role,
+    pub key_role: Option<KeyRole>,
     pub range: Range,
     /// The words allowed, if only some are.
     pub choices: Vec<String>,
@@ -122,6 +138,7 @@ impl Field {
             label: label.into(),
             unit,
             role,
+            key_role: None,
             range: if unit.style == Style::Change { Range::Change } else { Range::Any },
             choices: Vec::new(),
             refers_to: None,
@@ -136,6 +153,15 @@ impl Field {
             if_absent: None,
             is_borrowed: false,
         }
+    }
+
+    pub fn is(&self, role: KeyRole) -> bool {
+        self.key_role == Some(role)
+    }
+
+    /// Whether its values are years, of origin or of any other kind.
+    pub fn holds_years(&self) -> bool {
+        self.is(KeyRole::Origin) || self.is(KeyRole::Year)
     }
 
     /// The key that `text` stands for in this column.
@@ -246,6 +272,11 @@ impl Spec {
     /// Keys, then columns.
     pub fn fields(&self) -> impl Iterator<Item = &Field> + Clone {
         self.keys.iter().chain(&self.columns)
+    }
+
+    /// The position of the key that has `role`.
+    pub fn key_with(&self, role: KeyRole) -> Option<usize> {
+        self.keys.iter().position(|key| key.is(role))
     }
 
     /// A key or a column.

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::reader::Block;
 use super::rule_parts::{CASE_KEYS, RULE_KEYS, SHOWING_KEYS};
-use super::{MOST_COLUMNS, is_name};
+use super::{MOST_COLUMNS, is_name, roles};
 use crate::calc::spec::{Instead, Range, Role};
 use crate::calc::{Field, Kind, Number, Spec, Style, Unit, capitalised};
 use crate::document::listed;
@@ -39,7 +39,7 @@ const RANGES: [(&str, Range); 7] = [
     ("multiplier", Range::Multiplier),
 ];
 /// The keys that declare a column. A block with none of the first three only adds formulas to one.
-const DECLARING: [&str; 17] = [
+const DECLARING: [&str; 18] = [
     "label",
     "unit",
     "like",
@@ -57,6 +57,7 @@ const DECLARING: [&str; 17] = [
     "unless",
     "optional",
     "if_absent",
+    "role",
 ];
 const RESERVED: [&str; 8] = ["blank", "yes", "no", "true", "false", "rows", "mark", "column"];
 
@@ -71,6 +72,7 @@ pub struct Declaring<'a> {
 /// The other columns and the table that a column names must be there, and be of a kind to serve.
 pub fn check_names(column: &Block<'_>, spec: &Spec, method: &Method) {
     let Some(field) = spec.field(column.name) else { return };
+    roles::check(column, spec);
     if field.if_absent.is_some() && spec.keys.first().is_none_or(|key| key.name != field.name) {
         column.refuse(
             "if_absent",
@@ -147,15 +149,12 @@ impl<'a> Declaring<'a> {
                     "rename yours, or leave out its label and unit to replace that one's formula",
                 );
             } else if spec.fields().count() == MOST_COLUMNS {
-                return (
-                    column.refuse(
-                        "",
-                        format!("the table passes the limit of {MOST_COLUMNS} columns"),
-                        "split it",
-                    ),
-                    spec,
-                )
-                    .1;
+                column.refuse(
+                    "",
+                    format!("the table passes the limit of {MOST_COLUMNS} columns"),
+                    "split it",
+                );
+                return spec;
             } else if !is_key {
                 spec.columns.push(self.field(column, !names.is_empty()));
             }
@@ -247,7 +246,7 @@ impl<'a> Declaring<'a> {
         let unit = if key.unit.style == Style::Code { Unit::new(Style::Id, 0) } else { key.unit };
         let plain =
             Field::new(&key.name, &capitalised(&key.name.replace('_', " ")), unit, key.role);
-        Field { aliases: key.aliases, ..plain }
+        Field { aliases: key.aliases, key_role: key.key_role, ..plain }
     }
 
     fn field(&self, column: &Block<'a>, has_keys: bool) -> Field {
@@ -306,6 +305,7 @@ impl<'a> Declaring<'a> {
             other_headers: with("other_headers").words("other_headers").unwrap_or_default(),
             keeps_signs: with("signs").flag("signs")
                 && matches!(plain.unit.style, Style::Name | Style::Id),
+            key_role: roles::role_of(column, like, plain.unit.style),
             divisor: column.word("divisor"),
             instead: with("or").word("or").map_or(Instead::Nothing, Instead::Word),
             is_setting: column.flag("setting"),
@@ -334,11 +334,8 @@ fn unit(column: &Block<'_>, placed: &Block<'_>) -> Unit {
     });
     let places = placed.word("places").map(|places| {
         places.parse().ok().filter(|places| *places <= 12).unwrap_or_else(|| {
-            (
-                placed.refuse("places", "these are not places", "give a whole number from 0 to 12"),
-                usual,
-            )
-                .1
+            placed.refuse("places", "these are not places", "give a whole number from 0 to 12");
+            usual
         })
     });
     Unit::new(style, places.unwrap_or(usual))

@@ -6,6 +6,7 @@ mod columns;
 mod next_year;
 mod presentation;
 mod reader;
+mod roles;
 mod rows;
 mod rule_parts;
 mod rules;

@@ -223,7 +223,7 @@ impl<'a> DriftCheck<'a> {
             let has_keys = key_columns.iter().all(|&&(column, at, _)| {
                 let key = text(line, column);
                 let is_marked_year =
-                    request.field(at).name.ends_with("year") && blocks::origin_year(key).is_some();
+                    request.field(at).holds_years() && blocks::origin_year(key).is_some();
                 let is_key = is_marked_year
                     || (keys::could_be(request, at, key) && !footer::is_total_label(key));
                 is_key || (key.is_empty() && request.fills_down)
@@ -242,7 +242,7 @@ impl<'a> DriftCheck<'a> {
         // Past an empty line any words could pass for a name, so there must be some sign that the table goes on.
         let is_empty = |line: u32| (range.left..=range.right).all(|at| text(line, at).is_empty());
         let is_subheading = |line: u32| values.iter().all(|value| text(line, value.0).is_empty());
-        let has_years = key_columns.first().is_some_and(|key| key.2.name.ends_with("year"));
+        let has_years = key_columns.first().is_some_and(|key| key.2.holds_years());
         let has_gap =
             grid.len() - header.first < range.bottom.saturating_sub(grid.line(header.row)) as usize;
         let mut passes_gaps = has_years || has_gap;

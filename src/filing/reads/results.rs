@@ -45,7 +45,7 @@ pub fn figures(
                 continue;
             }
             let row = statement.rows.row(row);
-            let measure = row.get("measure");
+            let measure = statement.measure(row.index);
             let shift = table.conversions.iter().find(|conversion| {
                 let key =
                     statement.spec.keys.first().and_then(|key| key.unit.key(&conversion.measure));

@@ -165,7 +165,7 @@ fn open_key(request: &Request, name: &str) -> Result<usize, Problem> {
     let keys = request.spec.keys.iter().zip(&request.keys);
     let open = keys.filter(|(_, source)| !matches!(source, KeySource::Fixed(_)));
     let names: Vec<_> = open.map(|(key, _)| key.name.as_str()).collect();
-    let key = if names.contains(&name) { request.key(name) } else { None };
+    let key = if names.contains(&name) { request.key_named(name) } else { None };
     key.ok_or_else(|| {
         let all = format!("the keys that `into` leaves open are: {}", names.join(", "));
         let message = format!("{} is not an open key of `{}`", quoted(name), request.spec.name);

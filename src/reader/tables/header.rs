@@ -292,7 +292,7 @@ impl Header {
             message += &format!("; it has {}", some_of(&unread));
         }
         let mut place = self.place(grid);
-        let is_lacking = |at: usize| match request.key(ours) {
+        let is_lacking = |at: usize| match request.key_named(ours) {
             Some(key) => at == key,
             None => at >= request.keys.len(),
         };

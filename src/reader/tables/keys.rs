@@ -1,7 +1,7 @@
 //! A row's keys, in the forms that head the sides of a grid.
 
 use super::triangle::{self, Age, Ages};
-use crate::calc::{Style, Value};
+use crate::calc::{KeyRole, Style, Value};
 use crate::error::{Problem, quoted};
 use crate::reader::request::Request;
 use crate::reader::values::cell;
@@ -16,7 +16,7 @@ pub fn age(request: &Request, at: usize, text: &str) -> Option<Age> {
     // A triangle of amounts that is headed 12-24 holds link ratios.
     let link = || if request.is_triangles() { None } else { triangle::link(text) };
     let valuation = || {
-        request.key("year")?;
+        request.key(KeyRole::Origin)?;
         let number = triangle::year(text)?;
         request.takes_triangle_keys().then_some(Age { number, says_months: false })
     };
@@ -26,23 +26,21 @@ pub fn age(request: &Request, at: usize, text: &str) -> Option<Age> {
 /// The number in a key that is written as people head a triangle, such as `AY2020` or `24 months`.
 pub fn in_words(request: &Request, at: usize, text: &str) -> Option<Value> {
     let key = request.field(at);
-    let is_year = key.name.ends_with("year");
-    // In any table a year can be written as a period. A plain number is left to the reader of numbers.
-    let is_period = is_year && !text.bytes().all(|byte| byte.is_ascii_digit());
-    if key.unit.style != Style::Whole || !(is_period || request.takes_triangle_keys()) {
+    // In any table a year can be written as a period, and an age in months. A plain number is left to the reader of numbers.
+    let is_worded = (key.holds_years() || key.is(KeyRole::Age))
+        && !text.bytes().all(|byte| byte.is_ascii_digit());
+    if key.unit.style != Style::Whole || !(is_worded || request.takes_triangle_keys()) {
         return None;
     }
-    let number = match is_year {
-        true => triangle::period(text),
+    let number = if key.holds_years() {
+        triangle::period(text)?
+    } else if request.is_added_triangle() && !request.is_published && request.range.is_none() {
         // A triangle of amounts that is headed 12-24 holds link ratios.
-        false
-            if request.is_added_triangle() && !request.is_published && request.range.is_none() =>
-        {
-            triangle::age(text).map(|age| age.number)
-        }
-        false => triangle::age(text).or_else(|| triangle::link(text)).map(|age| age.number),
+        triangle::age(text)?.number
+    } else {
+        triangle::age(text).or_else(|| triangle::link(text))?.number
     };
-    number.map(Value::from).filter(|number| key.admits(number))
+    Some(Value::from(number)).filter(|number| key.admits(number))
 }
 
 /// Whether `text` could be a value of the key at `at`.
@@ -69,7 +67,8 @@ pub fn report(
         let cause = match ages {
             Ages::Valuations => "is a valuation before its own year, or too long after".into(),
             _ => {
-                format!("is out of range: `report` must be {}", request.field(at).range.describe())
+                let key = request.field(at);
+                format!("is out of range: `{}` must be {}", key.name, key.range.describe())
             }
         };
         Problem::new(format!("{} {cause}", quoted(&age.number.to_string())), "correct the value")

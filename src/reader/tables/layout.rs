@@ -6,7 +6,7 @@ use super::headings::Heading;
 use super::unread::LocatedTable;
 use super::{keys, triangle};
 use crate::calc::spec::Role;
-use crate::calc::{Field, Kind};
+use crate::calc::{Field, KeyRole, Kind};
 use crate::document::toml_string;
 use crate::error::{MOST_PROBLEMS, Problem, quoted, some_of};
 use crate::reader::values::cell;
@@ -221,7 +221,8 @@ pub fn refuse_off_cycle(located: &LocatedTable<'_>) -> Result<(), Problem> {
 /// Origins that are counted from 0 or 1, where years are wanted. One refusal says how to give the years.
 pub fn refuse_counted_origins(located: &LocatedTable<'_>) -> Result<(), Problem> {
     let LocatedTable { request, grid, header, .. } = *located;
-    let Some((at, column)) = request.key("year").and_then(|at| Some((at, header.columns[at]?)))
+    let Some((at, column)) =
+        request.key(KeyRole::Origin).and_then(|at| Some((at, header.columns[at]?)))
     else {
         return Ok(());
     };
@@ -247,9 +248,10 @@ pub fn refuse_counted_origins(located: &LocatedTable<'_>) -> Result<(), Problem>
     // The year is only an example, which ends the triangle in a recent one.
     let first = 2024 - counts.iter().max().unwrap_or(&0);
     let remedy = format!(
-        "read it in a [[read]] block with into = \"{}{measure}\", file = {},{sheet} range = \"{range}\", and the year of the first origin as keys = {{ year = {first} }}",
+        "read it in a [[read]] block with into = \"{}{measure}\", file = {},{sheet} range = \"{range}\", and the year of the first origin as keys = {{ {} = {first} }}",
         request.spec.name,
-        toml_string(grid.frame.file_name())
+        toml_string(grid.frame.file_name()),
+        request.field(at).name
     );
     let message = "these origins are counted, and are not years";
     Err(Problem::new(message, remedy).at(grid.place(header.first, column)))
@@ -284,7 +286,7 @@ pub fn day_first(located: &LocatedTable<'_>) -> Option<Problem> {
 /// Years that the user gives must keep step with any that the sheet shows beside them, such as `2019-20`.
 pub fn given_years(located: &LocatedTable<'_>) -> Result<Option<Problem>, Problem> {
     let LocatedTable { request, grid, header, .. } = *located;
-    let given = header.down.iter().find(|(key, _)| request.field(*key).name.ends_with("year"));
+    let given = header.down.iter().find(|(key, _)| request.field(*key).holds_years());
     let labels = request.range.map(|range| range.left).filter(|&column| !header.is_read(column));
     let Some(((_, given), column)) = given.zip(labels) else { return Ok(None) };
     let pair = |(row, given): (usize, &String)| {

@@ -11,7 +11,7 @@ use super::totals::{self, Totals};
 use super::units::{Conversion, Units};
 use super::unread::LocatedTable;
 use super::{arrangement, increments, layout, merges, spellings, triangle, words};
-use crate::calc::{Kind, Marks, Value};
+use crate::calc::{KeyRole, Kind, Marks, Value};
 use crate::error::{Problem, quoted};
 use crate::limits;
 use crate::reader::folded;
@@ -186,7 +186,7 @@ impl TableReader<'_> {
             let words = words::words(&format!("{} {}", heading.banner, heading.text()));
             words.iter().any(|word| ["accident", "accidentyear", "ay"].contains(&word.as_str()))
         };
-        let year = self.request.key("year");
+        let year = self.request.key(KeyRole::Origin);
         match (year.and_then(|year| header.columns[year]), &header.across) {
             (Some(column), _) => {
                 let mut years =

@@ -6,7 +6,7 @@ use super::keys;
 use super::units::Conversion;
 use super::unread::LocatedTable;
 use crate::calc::spec::{Instead, Role};
-use crate::calc::{Field, Kind, LABEL, Style, Table, Value};
+use crate::calc::{Field, KeyRole, Kind, LABEL, Style, Table, Value};
 use crate::error::{Problem, quoted};
 use crate::limits;
 use crate::reader::folded;
@@ -228,7 +228,7 @@ impl<'a> RowReader<'a> {
         let is_across = header.across.as_ref().is_some_and(|across| across.key == at);
         let is_aged = is_across || request.takes_triangle_keys();
         if let Some(age) = is_aged.then(|| keys::age(request, at, text)).flatten() {
-            let year = request.key("year").and_then(|year| self.source(row, across, year));
+            let year = request.key(KeyRole::Origin).and_then(|year| self.source(row, across, year));
             let year = year.and_then(|year| super::triangle::period(year.typed.text));
             return keys::report(request, at, header.ages, age, year);
         }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{arrangement, header_row};
+use crate::calc::KeyRole;
 use crate::calc::spec::Role;
 use crate::error::{Problem, quoted};
 use crate::reader::folded;
@@ -15,7 +16,7 @@ use crate::sheets::{self, Detail, Format};
 fn row_keys(request: &Request, grid: &Grid) -> Option<FxHashSet<String>> {
     let mut request = request.clone();
     // A sheet's name could give the measure.
-    if request.key("measure") == Some(0) && request.keys[0] == KeySource::File {
+    if request.key(KeyRole::Measure) == Some(0) && request.keys[0] == KeySource::File {
         request.keys[0] = KeySource::FileOr(String::new());
     }
     let header = arrangement::find(&request, grid).ok()?;

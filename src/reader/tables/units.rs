@@ -4,7 +4,7 @@
 use super::unread::LocatedTable;
 use super::words;
 use crate::calc::spec::Role;
-use crate::calc::{Field, Kind, Number, Style, Value};
+use crate::calc::{Field, KeyRole, Kind, Number, Style, Value};
 use crate::error::{Problem, quoted_whole};
 use crate::reader::request::Caption;
 use crate::reader::scales::{Scales, reaches};
@@ -82,7 +82,7 @@ impl<'a> Units<'a> {
         let LocatedTable { request, header, .. } = *located;
         let across = header.across.as_ref();
         let is_by_measure =
-            across.is_some_and(|across| request.field(across.key).name == "measure");
+            across.is_some_and(|across| request.field(across.key).is(KeyRole::Measure));
         let mut series = Vec::new();
         for (column, at, field) in header.read(request) {
             if field.unit.kind() != Kind::Number || field.unit.style == Style::Whole {

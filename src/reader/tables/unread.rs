@@ -7,7 +7,7 @@ use super::footer::Footer;
 use super::header::Header;
 use super::headings::Heading;
 use super::words;
-use crate::calc::Style;
+use crate::calc::{KeyRole, Style};
 use crate::error::{Problem, quoted, quoted_whole, some_of};
 use crate::reader::folded;
 use crate::reader::request::{Caption, KeySource, Request};
@@ -45,7 +45,7 @@ impl<'a> LocatedTable<'a> {
 
     /// The measure of `row`, or of one of its cells if the measure runs across. Empty in a table that has none.
     pub fn measure(&self, row: usize, across: Option<&'a (String, usize)>) -> &'a str {
-        if self.request.key("measure") != Some(0) {
+        if self.request.key(KeyRole::Measure) != Some(0) {
             return "";
         }
         let is_across = self.header.across.as_ref().is_some_and(|across| across.key == 0);

@@ -1,6 +1,6 @@
 //! What the words of a title or a header mean. A word is a column's name, or changes the meaning, or is passed over.
 
-use crate::calc::{Field, Kind, Spec, Style};
+use crate::calc::{Field, KeyRole, Kind, Spec, Style};
 use crate::reader::request::Request;
 use crate::reader::values::cell::is_raised;
 use crate::reader::values::scale::Scale;
@@ -273,7 +273,7 @@ impl Phrase {
     pub fn as_key(&self, key: &Field) -> String {
         match Scale::stated_in_header(&self.text) {
             // The method spells its measures as `paid_medical`.
-            _ if key.name == "measure" => without_unit(&self.text).join("_"),
+            _ if key.is(KeyRole::Measure) => without_unit(&self.text).join("_"),
             Some(_) => without_unit(&self.text).join(" "),
             None => self.text.clone(),
         }

@@ -113,7 +113,8 @@ impl Reading {
             else {
                 continue;
             };
-            let measures = statement.rows.rows().map(|row| (row.values(&["measure"]), row));
+            let measures =
+                statement.rows.rows().map(|row| (vec![statement.measure(row.index).clone()], row));
             for (measure, row) in measures.collect::<std::collections::BTreeMap<_, _>>() {
                 let at = self.inputs.book.ensure(&spec.name, || Table::of(spec));
                 let table = &mut self.inputs.book.tables[at];

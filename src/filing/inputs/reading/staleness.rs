@@ -9,7 +9,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::Reading;
-use crate::calc::{Book, Catalog, CellSource, Column, Provenance, Row, Style, Table, Value};
+use crate::calc::{
+    Book, Catalog, CellSource, Column, KeyRole, Provenance, Row, Spec, Style, Table, Value,
+};
 use crate::error::{Problem, quoted, suggest};
 use crate::exhibit::Renewal;
 use crate::filing::Folder;
@@ -23,20 +25,22 @@ pub(crate) const CONFIRMED: &str = "; unchanged from last year: ";
 pub(crate) const DOUBTED: &str = "; to be checked";
 
 /// When a row's data is of: its date, or its year and report. Blank in a table that does not say.
-fn period(row: Row<'_>) -> Value {
-    let keys = row.table.key_columns();
-    if let Some(date) = keys.iter().find(|key| key.unit.style == Style::Date) {
+fn period(spec: &Spec, row: Row<'_>) -> Value {
+    if let Some(date) = row.table.key_columns().iter().find(|key| key.unit.style == Style::Date) {
         return date.value(row.index).clone();
     }
-    let Some(year) = row.number("year") else { return Value::Blank };
-    let report =
-        if keys.iter().any(|key| key.name == "report") { row.number("report") } else { None };
+    let origin = spec.fields().find(|field| field.is(KeyRole::Origin));
+    let Some(year) = origin.and_then(|origin| row.number(&origin.name)) else {
+        return Value::Blank;
+    };
+    let report = spec.key_with(KeyRole::Report).and_then(|at| row.number(&spec.keys[at].name));
     year.plus(report.unwrap_or_default()).map_or(Value::Blank, Value::from)
 }
 
 /// The series that have a row which `earlier` lacks, with a value in `column` if one is named.
 /// A row that only fills in the past, such as a claim that was reported late, does not count.
 fn grown_series(
+    spec: &Spec,
     table: &Table,
     earlier: &[Option<usize>],
     column: Option<&Column>,
@@ -44,12 +48,12 @@ fn grown_series(
     let mut latest = BTreeMap::<&Value, Value>::new();
     for row in table.rows().filter(|row| earlier[row.index].is_some()) {
         let known = latest.entry(row.series()).or_default();
-        if known.is_blank() || period(row) > *known {
-            *known = period(row);
+        if known.is_blank() || period(spec, row) > *known {
+            *known = period(spec, row);
         }
     }
     let is_later = |row: Row<'_>| match latest.get(row.series()) {
-        Some(last) if !last.is_blank() => period(row) > *last,
+        Some(last) if !last.is_blank() => period(spec, row) > *last,
         _ => true,
     };
     let is_new = |row: &Row<'_>| {
@@ -105,9 +109,14 @@ impl Reading {
             for at in table.keys..table.columns.len() {
                 let column = &table.columns[at];
                 let Some(old_column) = old.column(&column.name) else { continue };
-                let grown = match method.renewal(&table.name, &column.name) {
-                    Some(Renewal::NewRows) => grown_series(table, &old_rows, None),
-                    Some(Renewal::NewRowsWithValue) => grown_series(table, &old_rows, Some(column)),
+                let grown = match method
+                    .spec(&table.name)
+                    .zip(method.renewal(&table.name, &column.name))
+                {
+                    Some((spec, Renewal::NewRows)) => grown_series(spec, table, &old_rows, None),
+                    Some((spec, Renewal::NewRowsWithValue)) => {
+                        grown_series(spec, table, &old_rows, Some(column))
+                    }
                     _ => BTreeSet::new(),
                 };
                 let has_blocks =

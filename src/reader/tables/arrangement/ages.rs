@@ -1,6 +1,7 @@
 //! How the reports of a table are numbered, once it is known where they stand.
 
 use super::Arranger;
+use crate::calc::KeyRole;
 use crate::error::{Problem, quoted};
 use crate::reader::tables::keys;
 use crate::reader::tables::triangle::{self, Age, Ages};
@@ -10,7 +11,7 @@ impl Arranger<'_> {
         if !self.request.may_be_triangle() || self.request.is_added_triangle() {
             return Ok(());
         }
-        let Some(year) = self.request.key("year") else {
+        let Some(year) = self.request.key(KeyRole::Origin) else {
             return Ok(());
         };
         let column = self.header.columns[year].unwrap_or_else(|| self.leftmost());
@@ -61,7 +62,10 @@ impl Arranger<'_> {
         })?;
         let within = request.triangle_ages.and_then(|whole| ages.within(whole));
         if within.is_none() && matches!(ages, Ages::Months { .. }) && !request.is_triangles() {
-            let remedy = "number the reports 1, 2, 3, or give the first as keys = { report = 1 } in a [[read]] block";
+            let remedy = format!(
+                "number the reports 1, 2, 3, or give the first as keys = {{ {} = 1 }} in a [[read]] block",
+                request.field(key).name
+            );
             let problem = Problem::new("these headers look like months", remedy);
             return Err(problem.at(self.grid.place(row, column)));
         }

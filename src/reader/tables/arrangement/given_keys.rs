@@ -1,6 +1,7 @@
 //! The keys that a user gives for a table's rows, where its file has none.
 
 use super::{Arranger, counted};
+use crate::calc::KeyRole;
 use crate::error::Problem;
 use crate::reader::request::KeySource;
 use crate::reader::tables::triangle;
@@ -38,8 +39,10 @@ impl Arranger<'_> {
     /// How far each row's origin is from the first, in a list whose own column for `key` counts them.
     fn repeated_origins(&self, key: usize) -> Option<Vec<i32>> {
         let field = self.request.field(key);
-        let heading =
-            self.header.unread().find(|heading| field.name == "year" && heading.suggests(field))?;
+        let heading = self
+            .header
+            .unread()
+            .find(|heading| field.is(KeyRole::Origin) && heading.suggests(field))?;
         let rows = self.header.first..self.grid.len();
         let counts = triangle::counts(rows.map(|row| self.grid.cell(row, heading.column).text))?;
         (self.header.across.is_none() || counts.len() > 1 + *counts.iter().max()? as usize)

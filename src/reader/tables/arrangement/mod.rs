@@ -16,7 +16,7 @@ mod given_keys;
 use super::header::{Across, Header};
 use super::headings::{Heading, sample};
 use super::{keys, triangle};
-use crate::calc::Kind;
+use crate::calc::{KeyRole, Kind};
 use crate::error::{Problem, Topic, quoted, some_of, suggest};
 use crate::reader::folded;
 use crate::reader::request::{KeySource, Request};
@@ -236,13 +236,13 @@ impl Arranger<'_> {
         let first = columns.first()?.1;
 
         // Any words pass for a name, so a grid of names needs more to show for it.
-        let name = &request.field(key).name;
+        let field = request.field(key);
         let is_triangle =
             request.may_be_triangle() && triangle::reports_headed(self.grid, header.row) > 0;
         let is_sure = is_stated
             || request.is_report(key)
             || (request.is_added_triangle() && !self.is_text(key))
-            || (name == "measure" && !is_triangle);
+            || (field.is(KeyRole::Measure) && !is_triangle);
         if !is_sure && (columns.len() < 2 || (self.is_text(key) && is_triangle)) {
             return None;
         }
@@ -252,7 +252,11 @@ impl Arranger<'_> {
         }
         let corner = match others[..] {
             [] => None,
-            [other] if self.is_text(other) && name == "report" && request.is_triangles() => None,
+            [other]
+                if self.is_text(other) && field.is(KeyRole::Report) && request.is_triangles() =>
+            {
+                None
+            }
             [other] => {
                 let heads_rows = |&column: &usize| {
                     !header.is_read(column)
@@ -265,7 +269,7 @@ impl Arranger<'_> {
                 }
             }
             _ if self.are_ages(key, &columns) => {
-                let year = request.key("year").zip(first.checked_sub(1));
+                let year = request.key(KeyRole::Origin).zip(first.checked_sub(1));
                 year.filter(|&(key, column)| keys::could_be(request, key, self.first_cell(column)))
             }
             _ => return None,
@@ -345,7 +349,8 @@ impl Arranger<'_> {
         if let Some((other, column)) = corner {
             self.header.columns[other] = Some(column);
             // Anything may head a column that can only be the years of a triangle.
-            let is_year = self.request.field(other).name == "year" && self.request.range.is_some();
+            let is_year =
+                self.request.field(other).is(KeyRole::Origin) && self.request.range.is_some();
             if !is_year {
                 self.header.mark_loose(column);
             }

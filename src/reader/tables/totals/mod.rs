@@ -17,7 +17,7 @@ use self::lines::{Lines, MOST_FIGURES, Sign};
 use self::sums::{Series, Sum};
 use super::footer::{Footer, is_total_label};
 use super::header::Header;
-use crate::calc::{Field, Kind, Style};
+use crate::calc::{Field, KeyRole, Kind, Style};
 use crate::error::Problem;
 use crate::reader::request::{KeySource, Request};
 use crate::sheets::grid::Grid;
@@ -82,7 +82,7 @@ pub fn among_rows(
 /// Whether the values of `key` name parts that could have a total. Measures are different things, such as
 /// paid, case and incurred, and one may well be the sum of others.
 fn can_have_total(key: &Field) -> bool {
-    key.unit.kind() == Kind::Text && key.name != "measure"
+    key.unit.kind() == Kind::Text && !key.is(KeyRole::Measure)
 }
 
 /// The totals among the columns of a grid, such as `Statewide` beside `North` and `South`.
