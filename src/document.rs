@@ -5,6 +5,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::calc::typed::ParseError;
 use crate::error::{Error, MOST_PROBLEMS, Problem, Result, Topic, quoted, suggest};
+use crate::place::Place;
 
 pub(crate) type Item<'i> = Spanned<DeValue<'i>>;
 /// A key of a table, with its item.
@@ -40,15 +41,19 @@ pub(crate) fn in_order<'t, 'i>(table: &'t DeTable<'i>) -> Vec<Entry<'t, 'i>> {
 }
 
 pub(crate) struct Document<'a> {
-    file: &'a str,
+    file: Place,
     pub text: &'a str,
     line_starts: Vec<usize>,
 }
 
 impl<'a> Document<'a> {
-    pub fn new(file: &'a str, text: &'a str) -> Self {
+    pub fn new(file: &str, text: &'a str) -> Self {
         let later = text.match_indices('\n').map(|(at, _)| at + 1);
-        Self { file, text, line_starts: [0].into_iter().chain(later).collect() }
+        Self {
+            file: Place::of_file(file),
+            text,
+            line_starts: [0].into_iter().chain(later).collect(),
+        }
     }
 
     /// Fails only if the text is not TOML.
@@ -80,10 +85,10 @@ impl<'a> Document<'a> {
         self.line(offset).0 as u32
     }
 
-    pub fn place(&self, offset: usize) -> String {
+    pub fn place(&self, offset: usize) -> Place {
         let (line, start) = self.line(offset);
         let column = self.text.get(start..offset).map_or(0, |before| before.chars().count());
-        format!("{}:{line}:{}", self.file, column + 1)
+        self.file.at_character(line as u32, column as u32 + 1)
     }
 
     pub fn problem<T>(

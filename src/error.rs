@@ -5,6 +5,8 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
+use crate::place::Place;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -80,18 +82,18 @@ impl Error {
     }
 
     /// This error with the problems of each file together. The files stay in the order of their first problems.
-    pub(crate) fn grouped_by_file(mut self) -> Self {
-        let files =
-            IndexSet::<_>::from_iter(self.problems.iter().map(|problem| problem.file().to_owned()));
-        self.problems.sort_by_key(|problem| files.get_index_of(problem.file()));
-        self
+    pub(crate) fn grouped_by_file(self) -> Self {
+        let mut files = IndexSet::new();
+        let ranks: Vec<_> =
+            self.problems.iter().map(|problem| files.insert_full(problem.grid()).0).collect();
+        let mut ranked: Vec<_> = ranks.into_iter().zip(self.problems).collect();
+        ranked.sort_by_key(|(rank, _)| *rank);
+        Self { kind: self.kind, problems: ranked.into_iter().map(|(_, problem)| problem).collect() }
     }
 
     /// Gives `place` to each problem that has none.
-    pub(crate) fn or_at(self, place: impl fmt::Display) -> Self {
-        self.map_problems(
-            |problem| if problem.place.is_none() { problem.at(&place) } else { problem },
-        )
+    pub(crate) fn or_at(self, place: &Place) -> Self {
+        self.map_problems(|problem| problem.or_at(place))
     }
 
     pub(crate) fn map_problems(mut self, change: impl FnMut(Problem) -> Problem) -> Self {
@@ -119,7 +121,7 @@ impl std::error::Error for Error {}
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Problem {
-    /// The file, line and column, such as `classes.csv:7:4 (cell D7)`.
+    /// The file, line and column, such as `classes.csv:7:4 (cell D7)`. [`Problem::location`] has it in parts.
     pub place: Option<String>,
     /// The value concerned, such as `classes/0951/present_rate`.
     pub address: Option<String>,
@@ -127,6 +129,8 @@ pub struct Problem {
     pub message: String,
     /// What to do about it. It may be empty in a notice.
     pub remedy: String,
+    /// Only [`Problem::at`] and [`Problem::unplaced`] set this and `place`, so that the two agree.
+    pub(crate) location: Option<Box<Place>>,
     /// A line of a formula, and the marks that underline part of it.
     pub(crate) excerpt: Option<Box<[String; 2]>>,
     pub(crate) topic: Option<Topic>,
@@ -162,9 +166,15 @@ impl Topic {
 }
 
 impl Problem {
+    /// Where it is, as a file, a sheet, a line and a cell.
+    pub fn location(&self) -> Option<&Place> {
+        self.location.as_deref()
+    }
+
     pub(crate) fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self {
             place: None,
+            location: None,
             address: None,
             message: message.into(),
             remedy: remedy.into(),
@@ -196,18 +206,35 @@ impl Problem {
         .on(Topic::Cycle)
     }
 
-    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
-        self.place = Some(place.to_string());
-        self
+    pub(crate) fn at(self, place: impl Into<Place>) -> Self {
+        let place = place.into();
+        Self { place: Some(place.to_string()), location: Some(place.into()), ..self }
     }
 
-    /// Its place without the line and column. It is empty if it has no place.
-    pub(crate) fn file(&self) -> &str {
-        let place = self.place.as_deref().unwrap_or_default();
-        let is_before_line =
-            |&at: &usize| place[at + 1..].starts_with(|c: char| c.is_ascii_digit());
-        let end = place.match_indices(':').map(|(at, _)| at).find(is_before_line);
-        &place[..end.unwrap_or(place.len())]
+    pub(crate) fn in_file(self, file: impl fmt::Display) -> Self {
+        self.at(Place::of_file(file))
+    }
+
+    /// Gives it `place` if it has none.
+    pub(crate) fn or_at(self, place: &Place) -> Self {
+        if self.location.is_none() { self.at(place) } else { self }
+    }
+
+    /// Gives it `place` if that is known.
+    pub(crate) fn at_known(self, place: Option<impl Into<Place>>) -> Self {
+        match place {
+            Some(place) => self.at(place),
+            None => self,
+        }
+    }
+
+    pub(crate) fn unplaced(self) -> Self {
+        Self { place: None, location: None, ..self }
+    }
+
+    /// The file and the sheet that it is in, if it has a place.
+    pub(crate) fn grid(&self) -> Option<(&str, &str)> {
+        self.location().map(Place::grid)
     }
 
     pub(crate) fn on(mut self, topic: Topic) -> Self {

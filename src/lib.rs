@@ -33,6 +33,7 @@ mod ledger;
 mod limits;
 mod output;
 mod parallel;
+mod place;
 mod ratemaking;
 mod reader;
 mod screen;
@@ -46,6 +47,7 @@ pub use audit::{
 pub use calc::{Address, Marks, Number, Origin, Value};
 pub use error::{Error, ErrorKind, Problem, Result};
 pub use ledger::{Approval, Entry, Hashes, Recorded, Seal, SigningKey};
+pub use place::Place;
 pub use workspace::Workspace;
 
 impl Workspace {

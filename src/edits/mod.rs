@@ -23,6 +23,7 @@ use crate::calc::{Address, Cell, CellSource, Expr, Kind};
 use crate::error::{Error, Problem, Result, some_of};
 use crate::output::excel::filing::Sheets;
 use crate::parallel;
+use crate::place::Place;
 use crate::sheets::workbook::saved::{Saved, SavedCell, SavedSheet, saved_sheets};
 
 /// A new value for an input, or a selection.
@@ -32,6 +33,7 @@ pub(crate) struct Edit {
     pub value: String,
     /// Its sheet and cell, such as `indication!B5`.
     pub place: String,
+    sheet: String,
     pub note: Option<String>,
     pub is_selection: bool,
 }
@@ -198,6 +200,7 @@ impl Comparer<'_> {
                             _ => values::typed(value, kind),
                         },
                         place: place(sheet, position),
+                        sheet: sheet.name.clone(),
                         note: note.cloned(),
                         is_selection: source
                             .formula()
@@ -292,7 +295,7 @@ impl Edits {
                     format!("the sheet `{}` has lost the row that names its columns", sheet.name),
                     "put that row back as it was exported",
                 );
-                return Err(Error::from(problem.at(file)));
+                return Err(Error::from(problem.in_file(file)));
             };
             notices.extend(rearrangements(sheet, &alignment));
             notices.extend(stray_notes(sheet, &alignment.cells));
@@ -369,7 +372,7 @@ impl Edits {
             let (what, remedy) = remark.words();
             self.notices.extend(notice_of(what, &places, remedy));
         }
-        self.notices.iter_mut().for_each(|notice| notice.place = Some(self.file.clone()));
+        self.notices = self.notices.drain(..).map(|notice| notice.in_file(&self.file)).collect();
     }
 
     /// `problem` at the cell that it is about, if that is one of the edits.
@@ -379,7 +382,8 @@ impl Edits {
             .iter()
             .find(|edit| problem.address.as_deref() == Some(edit.address.as_str()))
         {
-            Some(edit) => problem.at(format!("{}, {}", self.file, edit.place)),
+            Some(edit) => problem
+                .at(Place::of_file(&self.file).on_sheet(&edit.sheet).at_exported(&edit.place)),
             None => problem,
         }
     }

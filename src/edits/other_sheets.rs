@@ -46,7 +46,7 @@ pub fn heading(file: &str, saved: &[SavedSheet], filing: &Filing) -> Result<Head
             "this workbook does not say which filing it was exported from",
             remedy,
         )
-        .at(file)
+        .in_file(file)
         .into());
     };
     let id = |name: &str| name.split('@').next().map(String::from);
@@ -62,7 +62,7 @@ pub fn heading(file: &str, saved: &[SavedSheet], filing: &Filing) -> Result<Head
             short(root),
             filing.name
         );
-        return Err(Problem::new(message, remedy).at(file).into());
+        return Err(Problem::new(message, remedy).in_file(file).into());
     }
     Ok(Heading {
         name: name.into(),

@@ -41,7 +41,7 @@ impl Edits {
         if self.results.iter().all(|(_, saved)| *saved == Saved::Empty) {
             let message = "this workbook holds no results of its formulas, so they are not compared with ours";
             return Some(
-                Problem::new(message, "open it in a spreadsheet and save it").at(&self.file),
+                Problem::new(message, "open it in a spreadsheet and save it").in_file(&self.file),
             );
         }
         let is_stale =
@@ -85,7 +85,7 @@ impl Edits {
                 message,
                 "the diff gives ours; export the amendment for a workbook that has them",
             )
-            .at(&self.file),
+            .in_file(&self.file),
         )
     }
 

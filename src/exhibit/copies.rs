@@ -37,8 +37,9 @@ impl Method {
                 original.source.name, original.title
             );
             let remedy = "rename the file, or say `uses = []` in filing.toml to do without the built-in exhibits";
-            is_other
-                .then(|| Problem::new(message, remedy).at(&copy.source.file).on(Topic::WrongMethod))
+            is_other.then(|| {
+                Problem::new(message, remedy).in_file(&copy.source.file).on(Topic::WrongMethod)
+            })
         };
         self.exhibits.iter().zip(&base.exhibits).filter_map(namesake).collect()
     }
@@ -70,7 +71,7 @@ impl Method {
                     copy.name
                 ),
             );
-            (!lost.is_empty()).then(|| problem.at(&copy.file))
+            (!lost.is_empty()).then(|| problem.in_file(&copy.file))
         };
         let is_edited =
             |&at: &usize| self.exhibits[at].source.text != base.exhibits[at].source.text;

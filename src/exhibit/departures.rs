@@ -159,9 +159,10 @@ impl Method {
         let now = self.behaviour(new);
         if let Err(problem) = self.refuse_unsafe(base, old, new, was != now) {
             let custom = rules().find(|rule| rule.is_custom);
-            problems.push(
-                problem.at(custom.map_or(&self.exhibits[exhibit].source.file, |rule| &rule.place)),
-            );
+            problems.push(match custom {
+                Some(rule) => problem.at(&rule.place),
+                None => problem.in_file(&self.exhibits[exhibit].source.file),
+            });
         }
         // A computed column that is left out is one departure, and not a second for what it took.
         let has_limits = new.is_some() || was.0.is_empty();

@@ -10,6 +10,7 @@ use super::{Program, Source};
 use crate::calc::typed::{Ambiguity, Definitions, Scope};
 use crate::calc::{Catalog, Expr, Field, Spec, Value, Wording};
 use crate::error::{Error, Result, quoted, suggest};
+use crate::place::Place;
 
 /// One exhibit file.
 #[derive(Debug, Clone)]
@@ -78,7 +79,7 @@ pub(crate) struct Method {
     /// Where the filing's own exhibits differ from the method's.
     pub(super) departures: Vec<crate::calc::Departure>,
     /// The names in added exhibits that could be read from either of two rows, each with its exhibit and place.
-    pub(super) ambiguities: Vec<(usize, Ambiguity, String)>,
+    pub(super) ambiguities: Vec<(usize, Ambiguity, Place)>,
     /// Whether its files were read with problems, so that some rules may be missing.
     pub(super) is_flawed: bool,
 }
@@ -146,7 +147,7 @@ impl Method {
     }
 
     /// The names in the exhibit `name` that could be read from either of two rows, each with its place.
-    pub fn ambiguities_in(&self, name: &str) -> impl Iterator<Item = (Ambiguity, String)> {
+    pub fn ambiguities_in(&self, name: &str) -> impl Iterator<Item = (Ambiguity, Place)> {
         let exhibit = self.exhibit(name);
         let here = self.ambiguities.iter().filter(move |(at, ..)| Some(*at) == exhibit);
         here.map(|(_, ambiguity, place)| (ambiguity.clone(), place.clone()))

@@ -8,6 +8,7 @@ use super::method::Method;
 use super::rule::{Action, Guard, Need, NodeId, Rule};
 use crate::calc::{Book, Expr, Op, Style, walks};
 use crate::error::Problem;
+use crate::place::Place;
 
 /// Adds the columns that a term or a filter reads from the rows of its aggregate.
 fn add_tested<'e>(filter: &'e Expr, columns: &mut Vec<&'e str>) {
@@ -153,7 +154,7 @@ impl Method {
 
     /// The cycles among `formulas` that hold in every row, so that they can be named with the other
     /// faults of a file. Any other is found when it is evaluated.
-    pub(super) fn sure_cycles(&self, formulas: &[(NodeId, &Expr, &str)]) -> Vec<Problem> {
+    pub(super) fn sure_cycles(&self, formulas: &[(NodeId, &Expr, &Place)]) -> Vec<Problem> {
         let is_same_row = |part: &Expr| match part {
             Expr::Cell { table, keys, .. } => self.spec(table).is_some_and(|spec| {
                 keys.iter()

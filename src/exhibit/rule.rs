@@ -1,6 +1,7 @@
 //! What a method is made of: the nodes of its dependency graph, and the rules and checks on them.
 
 use crate::calc::{Expr, Value};
+use crate::place::Place;
 
 /// A node of the method's dependency graph: one column of a table, or that table's rows.
 /// A key column has no node of its own, since it comes with the rows.
@@ -140,7 +141,7 @@ pub(super) struct Rule {
     pub needs: Vec<Need>,
     /// Every node that its guard or its action can read.
     pub reads: Vec<NodeId>,
-    pub place: String,
+    pub place: Place,
     pub authority: String,
     pub reason: String,
     /// Whether a filing wrote it, and the method has no such rule.

@@ -16,6 +16,7 @@ use indexmap::IndexMap;
 
 use crate::calc::{Book, Catalog, CellSource, Provenance, Table, Value};
 use crate::error::Problem;
+use crate::place::Place;
 
 pub(crate) const CARRIED: &str = "filing.carried";
 /// No key can be this.
@@ -106,7 +107,7 @@ pub(super) fn read_carried(bytes: &[u8], place: &str, catalog: &Catalog) -> Resu
     let damaged = |line: u64| {
         let remedy = "restore it from a copy, or from `rateledger new --from` into another folder";
         Problem::new("this file is not as `new --from` wrote it", remedy)
-            .at(format!("{place}:{line}"))
+            .at(Place::of_file(place).at_line(line as u32))
     };
     let mut tables = IndexMap::<String, (Table, Vec<Block>)>::new();
     // The table of the open block: `None` before the first, and `Some(None)` for one that is gone.

@@ -59,7 +59,7 @@ pub(super) fn lay_over(
                 is_custom: true,
                 is_recorded: false,
             }),
-            Err(problem) => problems.push(problem.at(file)),
+            Err(problem) => problems.push(problem.in_file(file)),
         }
     }
     let uses =
@@ -74,7 +74,7 @@ pub(super) fn lay_over(
         Ok(base) => base,
         Err(problem) => {
             let place = uses.map(|(_, place)| place.clone());
-            return problems.push(Problem { place, ..problem.on(Topic::WrongMethod) });
+            return problems.push(problem.on(Topic::WrongMethod).at_known(place));
         }
     };
     let kept: Vec<_> = recorded_sources(&inputs.book.custom)

@@ -67,7 +67,7 @@ impl Folder {
         if !Self::holds_filing(path) {
             let remedy = "name the folder that holds it, or start one with `rateledger new`";
             return Err(Problem::new(format!("this folder has no {MANIFEST}"), remedy)
-                .at(folder.path)
+                .in_file(folder.path)
                 .into());
         }
         names.retain(|name| !is_litter(&name.to_string_lossy()) && name != PARENT);
@@ -91,7 +91,7 @@ impl Folder {
                         message,
                         "move away those that are not tables, or sum the data first",
                     )
-                    .at(&folder.path)
+                    .in_file(&folder.path)
                 })?;
                 folder.files.insert(name, Self::read_file(&path)?);
             }
@@ -108,7 +108,7 @@ impl Folder {
                 limits::FILE_BYTES >> 20
             );
             return Err(Problem::new(message, "move it away, or sum its data first")
-                .at(path.display())
+                .in_file(path.display())
                 .into());
         }
         fs::read(path).map_err(unreadable)

@@ -23,11 +23,11 @@ impl Lock {
             return Ok(None);
         };
         let read =
-            toml::from_str(&decode(bytes).map_err(|problem| problem.at(folder.place(name)))?);
+            toml::from_str(&decode(bytes).map_err(|problem| problem.in_file(folder.place(name)))?);
         read.map_err(|error| {
             let message = format!("this cannot be read: {}", error.message());
             Problem::new(message, "write it again with `rateledger record --lock`")
-                .at(folder.place(name))
+                .in_file(folder.place(name))
                 .into()
         })
     }

@@ -63,7 +63,7 @@ fn stated_date(request: &Request, grid: &Grid, sheet: &Grid) -> Result<Date> {
             format!("the title gives both {first} and {second} as effective"),
             "give the right one with --effective",
         );
-        return Err(problem.at(&grid.frame.name).into());
+        return Err(problem.at(&grid.frame.whole).into());
     }
     let column = request.spec.position("effective").and_then(|at| header.columns[at]);
     let mut dates: Vec<_> = (header.first..grid.len())
@@ -81,7 +81,7 @@ fn stated_date(request: &Request, grid: &Grid, sheet: &Grid) -> Result<Date> {
             )
             .at(grid.place(header.first, column)),
             None => Problem::new("the file states no effective date", "give it with --effective")
-                .at(&grid.frame.name),
+                .at(&grid.frame.whole),
         }
         .into()
     })

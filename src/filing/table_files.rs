@@ -9,6 +9,7 @@ use crate::filing::inputs::published;
 use crate::filing::manifest::Manifest;
 use crate::filing::{Folder, LOCK, LeftOut, MANIFEST};
 use crate::limits;
+use crate::place::Place;
 use crate::reader::folded;
 use crate::reader::request::Request;
 use crate::reader::scales::Scales;
@@ -32,7 +33,7 @@ pub(super) struct Tables<'a> {
     /// Tables that are there but could not be read, so that nothing is checked against them.
     pub unread: Vec<String>,
     /// Each table found, with the key that its file's name gave, and where.
-    found: Vec<(&'a str, Option<String>, String)>,
+    found: Vec<(&'a str, Option<String>, Place)>,
     /// How the triangle of each measure is headed.
     ages: BTreeMap<Value, Ages>,
     pub problems: &'a mut Vec<Problem>,
@@ -85,9 +86,9 @@ impl<'a> Tables<'a> {
                 .any(|end| name.to_lowercase().ends_with(end))
                 || (name.to_lowercase().ends_with(".txt") && tables.is_read(name, &spoken_for));
             if is_text && Format::of(bytes) == Format::Text {
-                tables
-                    .notices
-                    .extend(text::guess_notice(bytes).map(|notice| notice.at(folder.place(name))));
+                tables.notices.extend(
+                    text::guess_notice(bytes).map(|notice| notice.in_file(folder.place(name))),
+                );
             }
             if !spoken_for.contains(&name.to_lowercase())
                 && super::exhibits::name_of(name).is_none()
@@ -107,7 +108,7 @@ impl<'a> Tables<'a> {
                 ),
                 LeftOut::Ledger => continue,
             };
-            tables.notices.push(notice.at(folder.place(name)));
+            tables.notices.push(notice.in_file(folder.place(name)));
         }
         tables
     }
@@ -135,7 +136,7 @@ impl<'a> Tables<'a> {
         self.specs.iter().map(|spec| spec.name.as_str())
     }
 
-    fn refuse_unknown(&mut self, name: &str, place: &str) {
+    fn refuse_unknown(&mut self, name: &str, place: &Place) {
         if let Some(spec) = self
             .catalog
             .iter()
@@ -150,9 +151,10 @@ impl<'a> Tables<'a> {
             );
         }
         let otherwise = "rename it after a table in the input reference, move it out of the folder, or say what to read from it in [[read]] blocks, which `rateledger scan` can write";
-        let ending = place
-            .rsplit_once('.')
-            .map(|(_, ending)| ending)
+        // Where the name is a whole file's, the remedy gives it with its ending.
+        let whole_file = place.file().filter(|_| place.sheet().is_none() && place.line().is_none());
+        let ending = whole_file
+            .and_then(|file| Some(file.rsplit_once('.')?.1))
             .filter(|ending| Ending::of(ending) == Ending::Table);
         let remedy = match (nearest(name, self.names()), ending) {
             (Some(table), Some(ending)) => format!("did you mean `{table}.{ending}`?"),
@@ -166,7 +168,8 @@ impl<'a> Tables<'a> {
         );
     }
 
-    fn read_file(&mut self, name: &str, place: &str, bytes: &[u8]) {
+    fn read_file(&mut self, name: &str, file: &str, bytes: &[u8]) {
+        let place = &Place::of_file(file);
         let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
         let ending = ending.to_lowercase();
         let expected = Ending::of(&ending);
@@ -185,7 +188,7 @@ impl<'a> Tables<'a> {
                 if (is_table || expected == Ending::MaybeTable)
                     && Format::of(bytes).has_sheets() =>
             {
-                match self.read_workbook(named, place, bytes) {
+                match self.read_workbook(named, file, bytes) {
                     Ok(true) => {}
                     Ok(false) if is_table => self.refuse_unknown(stem, place),
                     Err(problem) if is_table || self.named(stem).is_some() => {
@@ -198,7 +201,7 @@ impl<'a> Tables<'a> {
             Some((spec, key)) if is_table || ending == "txt" => self.add(
                 spec,
                 key.clone(),
-                only_grid(&Request::named(spec, key.as_deref()), place, bytes),
+                only_grid(&Request::named(spec, key.as_deref()), file, bytes),
             ),
             None if is_table => self.refuse_unknown(stem, place),
             // Notes and documents are kept with the filing, unread.
@@ -265,7 +268,7 @@ impl<'a> Tables<'a> {
             }) {
                 Err(problem) => self.problems.push(problem),
                 Ok(()) if self.names().any(|name| is_typo(grid, name)) => {
-                    self.refuse_unknown(&grid.frame.sheet, &grid.frame.name)
+                    self.refuse_unknown(&grid.frame.sheet, &grid.frame.whole)
                 }
                 Ok(()) => {}
             }
@@ -294,9 +297,9 @@ impl<'a> Tables<'a> {
             found.find(|(table, other_key, _)| *table == spec.name && overlaps(other_key))
         {
             let message = format!("the `{}` table is also in {other}", spec.name);
-            return Err(Problem::new(message, "keep one of the two").at(&grid.frame.name));
+            return Err(Problem::new(message, "keep one of the two").at(&grid.frame.whole));
         }
-        self.found.push((&spec.name, key, grid.frame.name.clone()));
+        self.found.push((&spec.name, key, grid.frame.whole.clone()));
         Ok(())
     }
 

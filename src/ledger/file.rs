@@ -12,6 +12,7 @@ use super::recognise::{Heading, companion};
 use super::schema;
 use super::store::Store;
 use crate::error::{Error, Result};
+use crate::place::Place;
 
 /// How long to wait for another writer.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -135,7 +136,7 @@ impl Ledger {
             }
             Ok(ledger)
         };
-        open().map_err(|error: Error| error.or_at(path.display()))
+        open().map_err(|error: Error| error.or_at(&Place::of_file(path.display())))
     }
 
     fn is_on_disk(&self) -> bool {
@@ -201,7 +202,8 @@ impl Ledger {
             }
             Ok((store, result))
         };
-        let (store, result) = write().map_err(|error: Error| error.or_at(self.path.display()))?;
+        let (store, result) =
+            write().map_err(|error: Error| error.or_at(&Place::of_file(self.path.display())))?;
         (self.store, self.exists) = (store, true);
         Ok(result)
     }

@@ -223,7 +223,7 @@ impl SigningKey {
     /// Reads an OpenSSH private key. `passphrase` is called only if the key has one.
     pub fn read(path: &Path, passphrase: impl FnOnce() -> std::io::Result<String>) -> Result<Self> {
         let refuse = |message: String, remedy: &str| {
-            Error::from(Problem::new(message, remedy).at(path.display()))
+            Error::from(Problem::new(message, remedy).in_file(path.display()))
         };
         let bytes = std::fs::read(path).map_err(|cause| Error::io("read", path, &cause))?;
         let key = PrivateKey::from_openssh(bytes).map_err(|_| {

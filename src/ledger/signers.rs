@@ -8,6 +8,7 @@ use ssh_key::PublicKey;
 
 use super::seal::{NAMESPACE, Seal};
 use crate::error::{Problem, Result, quoted};
+use crate::place::Place;
 
 /// An allowed-signers file.
 #[derive(Debug)]
@@ -34,7 +35,8 @@ impl Signers {
         let lines = text.lines().map(|line| line.trim_matches(BLANKS)).enumerate();
         let lines = lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
         let signer = |(at, line): (usize, &str)| {
-            Signer::parse(line).map_err(|problem| problem.at(format!("{file}:{}", at + 1)).into())
+            Signer::parse(line)
+                .map_err(|problem| problem.at(Place::of_file(file).at_line(at as u32 + 1)).into())
         };
         lines.map(signer).collect::<Result<_>>().map(Self)
     }

@@ -6,6 +6,7 @@ use super::tables::triangle::Ages;
 use super::values::scale::Scale;
 use crate::calc::spec::Role;
 use crate::calc::{Field, KeyRole, Spec};
+use crate::place::Place;
 use crate::sheets::reference::Area;
 
 /// One table to be read from one grid.
@@ -45,7 +46,7 @@ pub struct Request {
 #[derive(Debug, Clone)]
 pub struct Caption {
     pub text: String,
-    pub place: String,
+    pub place: Place,
 }
 
 /// Where the values of one key come from.
@@ -87,7 +88,7 @@ pub struct NamedColumn {
     /// One of the table's fields, or a value of the key that runs across, such as a measure.
     pub ours: String,
     pub theirs: ColumnName,
-    pub place: String,
+    pub place: Place,
 }
 
 /// How a user names a column of a file.

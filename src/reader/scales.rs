@@ -7,6 +7,7 @@ use super::request::Request;
 use super::values::scale::Scale;
 use crate::calc::{Field, Spec};
 use crate::error::{Problem, quoted};
+use crate::place::Place;
 
 /// One scale, as it is declared for some table.
 #[derive(Debug, Clone)]
@@ -14,7 +15,7 @@ pub struct ScaleEntry {
     /// A column, or a triangle's measure. Empty for the whole table.
     pub part: String,
     pub scale: Scale,
-    pub place: String,
+    pub place: Place,
 }
 
 #[derive(Debug)]

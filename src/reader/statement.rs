@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::calc::{Declared, KeyRole, Marks, Spec, Table, Value};
+use crate::place::Place;
 use crate::sheets::frame::Frame;
 
 /// Rows of one table, in key order, with the place that each came from.
@@ -44,7 +45,7 @@ pub struct Found {
 pub enum Places {
     /// One place for the whole statement.
     Line {
-        place: String,
+        place: Place,
         line: u32,
         column: usize,
     },
@@ -110,7 +111,7 @@ impl Statement {
     }
 
     /// The place of a cell, or of its row or header if the statement has no such column.
-    pub fn place(&self, row: Option<usize>, field: Option<usize>) -> String {
+    pub fn place(&self, row: Option<usize>, field: Option<usize>) -> Place {
         match &self.places {
             Places::Line { place, .. } => place.clone(),
             Places::Grid(places) => {
@@ -121,7 +122,7 @@ impl Statement {
     }
 
     /// The place of a cell of its grid.
-    pub fn place_at(&self, line: u32, column: usize) -> String {
+    pub fn place_at(&self, line: u32, column: usize) -> Place {
         match &self.places {
             Places::Line { place, .. } => place.clone(),
             Places::Grid(places) => places.frame.place(line, column),

@@ -121,8 +121,8 @@ fn swallowed(inside: &str, delimiter: char, fields: usize) -> Result<Option<Prob
 
 /// Reads a text table.
 pub fn read(name: &str, bytes: &[u8], is_header: impl Fn(&str) -> bool) -> Result<Grid, Problem> {
-    let text = decode(bytes).map_err(|problem| problem.at(name))?;
-    refuse_markup(&text).map_err(|problem| problem.at(name))?;
+    let text = decode(bytes).map_err(|problem| problem.in_file(name))?;
+    refuse_markup(&text).map_err(|problem| problem.in_file(name))?;
     let (delimiter, dialect) = delimiter_of(&text, is_header);
     let mut grid = Grid::new(Frame::new(name, ""), dialect);
     let mut taken = Taken::default();

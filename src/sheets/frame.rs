@@ -1,6 +1,7 @@
 //! Where the cells of a grid are in its file, and how a message names them.
 
 use super::reference::{Area, Partial, Position, letters};
+use crate::place::Place;
 
 /// The file and sheet of a grid, and which way up it lies.
 #[derive(Debug, Clone, Default)]
@@ -9,7 +10,7 @@ pub struct Frame {
     /// Empty for a text file.
     pub sheet: String,
     /// The file, and the sheet if there is one.
-    pub name: String,
+    pub whole: Place,
     /// For a transposed range, the line of the sheet that became the grid's column 0.
     pub transposed_from: Option<u32>,
     /// In a text file a quoted cell can take several lines. Each row after one is listed here, with
@@ -19,8 +20,8 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(file: &str, sheet: &str) -> Self {
-        let name = if sheet.is_empty() { file.into() } else { format!("{file}[{sheet}]") };
-        Self { file: file.into(), sheet: sheet.into(), name, ..Self::default() }
+        let whole = Place::of_file(file).on_sheet(sheet);
+        Self { file: file.into(), sheet: sheet.into(), whole, ..Self::default() }
     }
 
     /// The file's name, without its folder.
@@ -87,8 +88,8 @@ impl Frame {
     }
 
     /// A place as an editor and as Excel would name it: `classes.csv:7:4 (cell D7)`.
-    pub fn place(&self, line: u32, column: usize) -> String {
+    pub fn place(&self, line: u32, column: usize) -> Place {
         let cell = self.position(line, column);
-        format!("{}:{}:{} (cell {cell})", self.name, self.editor_line(cell.line), cell.column + 1)
+        self.whole.at_cell(self.editor_line(cell.line), cell.column as u32 + 1, cell)
     }
 }

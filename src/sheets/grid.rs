@@ -13,6 +13,7 @@ use super::style::CellStyle;
 use super::text::trim;
 use crate::error::Problem;
 use crate::limits;
+use crate::place::Place;
 
 /// What kind of file a grid came from, which decides how `1,234` may be read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -339,7 +340,7 @@ impl Grid {
         self.styles.iter().any(test)
     }
 
-    pub fn place(&self, row: usize, column: usize) -> String {
+    pub fn place(&self, row: usize, column: usize) -> Place {
         self.frame.place(self.line(row), column)
     }
 }

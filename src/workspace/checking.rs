@@ -11,7 +11,8 @@ use crate::ledger::{Checked, Damage, Entry, Signers};
 use crate::sheets::text::decode;
 
 pub(super) fn read_signers(path: &Path) -> Result<Signers> {
-    let text = decode(&Folder::read_file(path)?).map_err(|problem| problem.at(path.display()))?;
+    let text =
+        decode(&Folder::read_file(path)?).map_err(|problem| problem.in_file(path.display()))?;
     Signers::parse(&text, &path.display().to_string())
 }
 

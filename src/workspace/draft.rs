@@ -231,7 +231,7 @@ impl Drafter<'_> {
         let mut parent = None;
         if let Some((name, place)) = heading.amends {
             let found = self.pinned_parent(&folder, &name, heading.amends_root.as_deref(), &chain);
-            parent = Some(found.map_err(|error| error.or_at(place))?);
+            parent = Some(found.map_err(|error| error.or_at(&place))?);
         }
         let earlier = self.earlier_labels(&heading.id, parent.as_ref())?;
         let draft = match &parent {

@@ -122,7 +122,7 @@ impl Workspace {
         if drafts.iter().any(|draft| draft.book.rows(table).next().is_none()) {
             let problem =
                 Problem::new("this schedule has no classes", "check that it is the right file");
-            return Err(problem.at(file.display()).into());
+            return Err(problem.in_file(file.display()).into());
         }
         Ok(drafts)
     }

@@ -5,7 +5,7 @@ use super::draft::{Draft, Inherited, read_checked};
 use crate::audit::{Filing, Solution};
 use crate::calc::{Address, MemoCache, Number};
 use crate::document::toml_string;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::filing::{Amendment, Folder, Inputs, MANIFEST};
 
 impl Filing {
@@ -62,10 +62,7 @@ impl Filing {
 
 /// Problems in a folder that exists only in memory have no place worth naming.
 fn unplaced(error: Error) -> Error {
-    error.map_problems(|mut problem| {
-        problem.place = None;
-        problem
-    })
+    error.map_problems(Problem::unplaced)
 }
 
 impl Workspace {
@@ -87,10 +84,11 @@ impl Workspace {
         }
         let draft =
             Draft::compute(folder, Inherited::of(self.bureau, &filing.book)?, &mut self.notices);
-        self.notices
-            .iter_mut()
-            .filter(|notice| notice.place.as_ref().is_some_and(|place| place.starts_with(MANIFEST)))
-            .for_each(|notice| notice.place = None);
+        for notice in &mut self.notices {
+            if notice.grid().is_some_and(|(file, _)| file == MANIFEST) {
+                *notice = notice.clone().unplaced();
+            }
+        }
         Ok(draft.map_err(unplaced)?.into_filing())
     }
 }

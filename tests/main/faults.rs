@@ -43,6 +43,19 @@ fn flipped_bytes_and_truncation_give_an_error_or_change_nothing() {
 }
 
 #[test]
+fn a_problem_gives_its_place_in_parts() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f/filing.toml", "id = \"f\"\n");
+    sandbox.write("f/rates.xlsx", crate::sheet::drawn("class | manual rate\n0951 | many"));
+    let error = sandbox.record("f").unwrap_err();
+    let problem = &error.problems()[0];
+    let place = problem.location().unwrap();
+    assert!(place.file().unwrap().ends_with("rates.xlsx") && place.sheet().is_some());
+    assert_eq!((place.line(), place.cell()), (Some(2), Some("B2")));
+    assert_eq!(problem.place, Some(place.to_string()));
+}
+
+#[test]
 fn a_killed_record_leaves_all_of_it_or_none() {
     let sandbox = Sandbox::new();
     made_up::write(&made_up::classes::book("large", 60, 1), &sandbox.path("large"));

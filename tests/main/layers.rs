@@ -10,7 +10,7 @@ use crate::sandbox::project;
 
 /// In each list, a module may use only those before it.
 const LAYERS: [&str; 3] = [
-    "error limits parallel calc screen document sheets reader exhibit filing bureau ratemaking ledger audit output edits workspace cli",
+    "place error limits parallel calc screen document sheets reader exhibit filing bureau ratemaking ledger audit output edits workspace cli",
     "calc::walks calc::values calc::syntax calc::tables calc::typed calc::eval calc::intervals",
     "exhibit::source exhibit::program exhibit::method exhibit::plan exhibit::executor",
 ];

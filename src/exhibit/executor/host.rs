@@ -53,7 +53,7 @@ impl Host for Executor<'_> {
             let file = &method.exhibits[exhibit].source.file;
             let problems = errors.into_iter().map(|error| error.problem(text));
             Error::all(
-                problems.map(|problem| problem.at(file).about(method.pattern(node))).collect(),
+                problems.map(|problem| problem.in_file(file).about(method.pattern(node))).collect(),
             )
         })?;
         self.wordings.borrow_mut().push((node.table, reading.formula.clone(), reading.wording));

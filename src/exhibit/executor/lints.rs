@@ -35,7 +35,7 @@ impl Executor<'_> {
             {
                 let message = "something in `needs` is not given, but this exhibit has no `starts` and no inputs, so nothing requires it";
                 let problem = Problem::new(message, "say in `starts` when it is required");
-                lints.push(problem.at(&method.exhibits[stage.exhibit].source.file));
+                lints.push(problem.in_file(&method.exhibits[stage.exhibit].source.file));
             }
         }
         let tables = self.book.tables.iter().zip(&method.table_metadata);

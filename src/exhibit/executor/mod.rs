@@ -261,11 +261,9 @@ impl<'a> Executor<'a> {
         // The built-in method has no cycles, so the cause is something that the filing brought.
         let custom_rule = nodes().flat_map(|node| self.plan.live(node)).find(|rule| rule.is_custom);
         let replacement = nodes().flat_map(|node| self.plan.replacements_of(node)).next();
-        Error::from(Problem {
-            place: custom_rule.map(|rule| rule.place.clone()),
-            address: replacement.map(|replacement| replacement.target.of.clone()),
-            ..Problem::cycle(&Vec::from_iter(nodes().map(name)))
-        })
+        let mut problem = Problem::cycle(&Vec::from_iter(nodes().map(name)));
+        problem.address = replacement.map(|replacement| replacement.target.of.clone());
+        problem.at_known(custom_rule.map(|rule| &rule.place)).into()
     }
 
     /// Computes `node` now. It is an error if that leads back to a node which is waiting for it.

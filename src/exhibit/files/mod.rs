@@ -90,7 +90,7 @@ impl Method {
                 && method.rules(rule.target).count() == 1
         };
         let plain = method.rules.iter().filter(is_plain).filter_map(|rule| match &rule.action {
-            Action::Formula(formula) => Some((rule.target, formula, rule.place.as_str())),
+            Action::Formula(formula) => Some((rule.target, formula, &rule.place)),
             _ => None,
         });
         problems.extend(method.sure_cycles(&plain.collect::<Vec<_>>()));
@@ -113,7 +113,7 @@ impl Method {
             let message = format!(
                 "the filing's exhibits pass the limit of {MOST_EXHIBITS} files, or of 1 MB in all"
             );
-            problems.push(Problem::new(message, "move data to CSV files").at(&custom[0].file));
+            problems.push(Problem::new(message, "move data to CSV files").in_file(&custom[0].file));
         }
         if let Some(source) =
             custom.iter().find(|source| source.name == CONVENTIONS && !self.is_narrowed)
@@ -122,7 +122,7 @@ impl Method {
                 format!("`{CONVENTIONS}` cannot be replaced, since every exhibit rests on it"),
                 "put a [define] of the same name in the exhibit that is to differ",
             );
-            problems.push(problem.at(&source.file));
+            problems.push(problem.in_file(&source.file));
         }
         if custom.is_empty() || problems.len() > known {
             return self.clone();

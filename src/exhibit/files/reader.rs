@@ -10,10 +10,10 @@ use super::{Source, is_name};
 use crate::calc::typed::{Ambiguity, Definition, Definitions, Reading, Scope, Wanted};
 use crate::calc::{Expr, Wording};
 use crate::document::{Document, Entry, Item, in_order, listed, scalar};
-use crate::error::Topic;
-use crate::error::{Problem, quoted, suggest};
+use crate::error::{Problem, Topic, quoted, suggest};
 use crate::exhibit::method::{Exhibit, Method};
 use crate::exhibit::rule::{NodeId, Precondition, Requirement};
+use crate::place::Place;
 
 const TOP_KEYS: [&str; 9] =
     ["title", "number", "source", "note", "ours", "reason", "starts", "needs", "define"];
@@ -77,7 +77,7 @@ pub struct Reader<'a> {
     /// Each formula in the stored syntax, by where it starts in the file.
     pub stored: RefCell<BTreeMap<usize, String>>,
     /// Each with its place.
-    pub ambiguities: RefCell<Vec<(Ambiguity, String)>>,
+    pub ambiguities: RefCell<Vec<(Ambiguity, Place)>>,
     /// Each formula as it is written, with its table.
     pub wordings: RefCell<Vec<(usize, Expr, Wording)>>,
 }
@@ -137,7 +137,7 @@ impl<'a> Block<'a> {
         self.reader.refuse(self.table.get(key).unwrap_or(self.item), message, remedy);
     }
 
-    pub fn place(&self, key: &str) -> String {
+    pub fn place(&self, key: &str) -> Place {
         self.reader.document.place(self.table.get(key).unwrap_or(self.item).span().start)
     }
 

@@ -8,6 +8,7 @@ use crate::calc::spec::{FACTOR, Instead, Range, Role, TEXT, WHOLE};
 use crate::calc::{Address, Book, Field, Number, Spec, Value};
 use crate::error::{Error, Problem, some_of};
 use crate::limits;
+use crate::place::Place;
 use crate::reader::statement::Statement;
 use crate::sheets::reference::split_sheet;
 
@@ -102,7 +103,7 @@ impl Published {
 }
 
 /// The figures of `statement`, each with its place in the file.
-pub fn figures(statement: &Statement, problems: &mut Vec<Problem>) -> Vec<(Published, String)> {
+pub fn figures(statement: &Statement, problems: &mut Vec<Problem>) -> Vec<(Published, Place)> {
     let column = |at: usize| {
         statement.values.iter().find(|(field, _)| *field == at).map(|(_, values)| values)
     };
@@ -146,7 +147,7 @@ pub fn figures(statement: &Statement, problems: &mut Vec<Problem>) -> Vec<(Publi
 
 /// `figures` under the addresses that `computed` has for them. One that names no value there is refused.
 pub fn located(
-    figures: &[(Published, String)],
+    figures: &[(Published, Place)],
     computed: &Book,
     notices: &mut Vec<Problem>,
 ) -> Result<Vec<Published>, Error> {
@@ -190,7 +191,7 @@ pub fn located(
             "these results are zeros or errors where we have no value, and are not tied out: {}",
             some_of(&cells)
         );
-        Problem::new(message, "if they only fill the grid, leave them out of the range").at(place)
+        Problem::new(message, "if they only fill the grid, leave them out of the range").at(*place)
     }));
     Error::unless_empty(unknown).map(|()| located)
 }

@@ -10,6 +10,7 @@ use crate::calc::names::{signs, squeezed};
 use crate::calc::{Catalog, Field, Style, Value};
 use crate::error::{Problem, quoted, some_of};
 use crate::limits;
+use crate::place::Place;
 use crate::reader::statement::{Spelling, Statement};
 
 const SPELLING_OUT: &str = "spell the sign out, as in `A plus`; or, in an exhibit of your own, give the column signs = true";
@@ -25,7 +26,7 @@ struct Use<'a> {
 }
 
 impl Use<'_> {
-    fn place(self) -> String {
+    fn place(self) -> Place {
         match self.spelling.and_then(|spelling| spelling.cell) {
             Some((line, column)) => self.statement.place_at(line, column),
             None => {

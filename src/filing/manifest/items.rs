@@ -9,12 +9,13 @@ use crate::calc::spec::{NAME, Role};
 use crate::calc::{Address, Declared, Field, Origin, Places, Value};
 use crate::document::{Item, listed, scalar};
 use crate::error::{Error, Problem, Result};
+use crate::place::Place;
 use crate::reader::values::cell;
 
 const PROVENANCE_KEYS: [&str; 4] = ["origin", "source", "places", "implied_from"];
 
 impl Reader<'_> {
-    pub(super) fn place(&self, offset: usize) -> String {
+    pub(super) fn place(&self, offset: usize) -> Place {
         self.document.place(offset)
     }
 

@@ -16,6 +16,7 @@ use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::exhibit::{ENDING, Method};
 use crate::filing::{CARRIED, Folder, MANIFEST};
 use crate::limits;
+use crate::place::Place;
 use crate::reader::request::Syntax;
 use crate::reader::scales::Scales;
 use crate::reader::statement::Statement;
@@ -73,7 +74,7 @@ pub(crate) struct Heading {
     pub id: String,
     pub title: String,
     /// The filing amended, and where that is written.
-    pub amends: Option<(String, String)>,
+    pub amends: Option<(String, Place)>,
     /// The root hash that the amended filing must have.
     pub amends_root: Option<String>,
 }
@@ -90,29 +91,29 @@ impl Heading {
 pub(super) struct Manifest {
     pub heading: Heading,
     /// The built-in exhibits that it uses, in order of name, and where that is written.
-    pub uses: Option<(Vec<String>, String)>,
+    pub uses: Option<(Vec<String>, Place)>,
     pub line: Option<String>,
     pub mark: Option<Mark>,
     pub scales: Scales,
     pub remove: Vec<Pattern>,
     /// Tables kept in files with other names: the table, the file, and where that is written.
-    pub files: Vec<(String, String, String)>,
+    pub files: Vec<(String, String, Place)>,
     pub reads: Vec<reads::ReadBlock>,
     /// The blocks that have been refused, whose files and tables are not to be judged.
     pub faulty_reads: Vec<reads::ReadBlock>,
     pub declarations: Declarations,
     /// Where it says that `new --from` wrote the folder, if it does.
-    pub carried_from: Option<String>,
+    pub carried_from: Option<Place>,
     /// What is confirmed to be the same as last year, each with the reason.
     pub unchanged: Vec<(Pattern, String)>,
     pub statements: Vec<Statement>,
     /// Each with its place.
-    pub selections: BTreeMap<Address, (Selection, String)>,
-    pub formulas: BTreeMap<String, (CustomFormula, String)>,
+    pub selections: BTreeMap<Address, (Selection, Place)>,
+    pub formulas: BTreeMap<String, (CustomFormula, Place)>,
     /// How each of those was written, with its table and its stored form.
     pub wordings: Vec<(String, String, Wording)>,
     /// The names in those that could be read from either of two rows, each with its place.
-    pub ambiguities: Vec<(crate::calc::typed::Ambiguity, String)>,
+    pub ambiguities: Vec<(crate::calc::typed::Ambiguity, Place)>,
     /// The results that it seems to give: a table, and a column unless it is any.
     pub results: Vec<(String, String)>,
 }
@@ -153,10 +154,10 @@ impl Manifest {
                 "this passes the limit of 1 MB",
                 "move its tables to CSV files",
             )
-            .at(file)
+            .in_file(file)
             .into());
         }
-        let text = decode(bytes).map_err(|problem| problem.at(&file))?;
+        let text = decode(bytes).map_err(|problem| problem.in_file(&file))?;
         let document = &Document::new(&file, &text);
         let syntax = if folder.is_from_options { Syntax::Options } else { Syntax::Block };
         let mut reader =

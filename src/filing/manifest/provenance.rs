@@ -7,12 +7,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::calc::{Column, Declared, Row, Table, Value};
+use crate::place::Place;
 
 /// An address prefix in which `*` stands for any one part.
 #[derive(Debug, Clone)]
 pub struct Pattern {
     pub text: String,
-    pub place: String,
+    pub place: Place,
 }
 
 impl Pattern {

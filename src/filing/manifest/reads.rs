@@ -6,6 +6,7 @@ use toml::de::DeTable;
 
 use super::Reader;
 use crate::document::{Item, in_order, scalar};
+use crate::place::Place;
 use crate::reader::request::{ColumnName, KeySource, NamedColumn, Syntax};
 use crate::reader::scales::ScaleEntry;
 use crate::sheets::reference::{Partial, column_named};
@@ -50,7 +51,7 @@ pub struct ReadBlock {
     pub label: Option<String>,
     pub syntax: Syntax,
     /// The place of each of its keys, and under `""` its own.
-    places: BTreeMap<&'static str, String>,
+    places: BTreeMap<&'static str, Place>,
 }
 
 /// Where the header of a range is.
@@ -65,8 +66,8 @@ pub enum HeaderAt {
 
 impl ReadBlock {
     /// Where `key` is written, or else where the block is.
-    pub fn place(&self, key: &str) -> &str {
-        self.places.get(key).or(self.places.get("")).map_or("", String::as_str)
+    pub fn place(&self, key: &str) -> Place {
+        self.places.get(key).or(self.places.get("")).cloned().unwrap_or_default()
     }
 }
 
@@ -131,11 +132,11 @@ impl Reader<'_> {
     }
 
     /// A command's options have no `filing.toml` that their user could open.
-    pub(super) fn place_of(&self, key: &str, item: &Item<'_>, file: &str) -> String {
+    pub(super) fn place_of(&self, key: &str, item: &Item<'_>, file: &str) -> Place {
         match (self.syntax, key) {
-            (Syntax::Options, "sheet" | "range" | "scale") => format!("--{key}"),
-            (Syntax::Options, "columns") => "--column".into(),
-            (Syntax::Options, _) => file.into(),
+            (Syntax::Options, "sheet" | "range" | "scale") => Place::of_option(key),
+            (Syntax::Options, "columns") => Place::of_option("column"),
+            (Syntax::Options, _) => Place::of_file(file),
             _ => self.place(item.span().start),
         }
     }

@@ -10,6 +10,7 @@ use crate::calc::Kind;
 use crate::error::{Problem, quoted};
 use crate::filing::manifest::reads::ReadBlock;
 use crate::filing::table_files::Tables;
+use crate::place::Place;
 use crate::reader::folded;
 use crate::reader::request::{ColumnName, Request};
 use crate::reader::tables::reader::ReadTable;
@@ -41,7 +42,7 @@ pub(crate) struct Label {
 pub struct DriftCheck<'a> {
     earlier: FxHashMap<&'a str, &'a Label>,
     /// The ranges that are read, by the name of their sheet.
-    ranges: FxHashMap<String, Vec<Area>>,
+    ranges: FxHashMap<Place, Vec<Area>>,
     /// How many labels have had each name so far.
     counts: FxHashMap<String, usize>,
     pub labels: Vec<Label>,
@@ -51,7 +52,7 @@ impl<'a> DriftCheck<'a> {
     pub fn new<'l>(earlier: &'a [Label], located: impl Iterator<Item = &'l Located<'l>>) -> Self {
         let mut ranges = FxHashMap::<_, Vec<_>>::default();
         for block in located {
-            ranges.entry(block.sheet.grid.frame.name.clone()).or_default().extend(block.range);
+            ranges.entry(block.sheet.grid.frame.whole.clone()).or_default().extend(block.range);
         }
         let earlier = earlier.iter().map(|label| (label.name.as_str(), label)).collect();
         Self { earlier, ranges, counts: FxHashMap::default(), labels: Vec::new() }
@@ -213,7 +214,7 @@ impl<'a> DriftCheck<'a> {
         let sheet = &window.sheet.grid;
         let text = |line: u32, column: usize| sheet.at(grid.frame.position(line, column)).text;
         let is_read = |line: u32, column: usize| {
-            let ranges = self.ranges.get(&sheet.frame.name).into_iter().flatten();
+            let ranges = self.ranges.get(&sheet.frame.whole).into_iter().flatten();
             ranges.copied().any(|area| area.holds(grid.frame.position(line, column)))
         };
         let read = header.read(request);

@@ -23,6 +23,7 @@ use crate::filing::inputs::published::Published;
 use crate::filing::manifest::Manifest;
 use crate::filing::manifest::reads::{HeaderAt, ReadBlock};
 use crate::limits;
+use crate::place::Place;
 use crate::reader::request::Request;
 use crate::reader::scales::Scales;
 use crate::reader::tables::reader::ReadTable;
@@ -34,7 +35,7 @@ use crate::sheets::grid::Grid;
 #[derive(Default)]
 pub(super) struct Findings {
     /// The filer's results, each with its place.
-    pub published: Vec<(Published, String)>,
+    pub published: Vec<(Published, Place)>,
     pub labels: Vec<Label>,
 }
 
@@ -105,7 +106,7 @@ pub(super) fn inspect<T>(
 struct BlockReader<'r, 'a> {
     tables: &'r mut Tables<'a>,
     drift: DriftCheck<'r>,
-    published: Vec<(Published, String)>,
+    published: Vec<(Published, Place)>,
 }
 
 impl BlockReader<'_, '_> {

@@ -4,6 +4,7 @@ use crate::calc::{Field, Number, Value};
 use crate::error::{Problem, quoted, some_of};
 use crate::filing::inputs::published::{Entry, FilersCell, MOST_PLACES, Published, names_cell};
 use crate::limits;
+use crate::place::Place;
 use crate::reader::request::Request;
 use crate::reader::statement::Places;
 use crate::reader::tables::reader::ReadTable;
@@ -19,7 +20,7 @@ pub fn figures(
     table: &ReadTable,
     sheet: &Grid,
     notices: &mut Vec<Problem>,
-) -> Vec<(Published, String)> {
+) -> Vec<(Published, Place)> {
     let statement = &table.statement;
     let Places::Grid(places) = &statement.places else { return Vec::new() };
     let file = places.frame.file_name();

@@ -7,6 +7,7 @@ use crate::calc::{Catalog, Kind, Spec};
 use crate::error::{Problem, quoted, suggest};
 use crate::filing::inputs::published;
 use crate::filing::manifest::reads::{HeaderAt, ReadBlock};
+use crate::place::Place;
 use crate::reader::request::{KeySource, NamedColumn, Request};
 use crate::reader::values::cell;
 
@@ -180,10 +181,12 @@ fn check_columns(
     results: &mut Vec<(String, String)>,
 ) -> Result<(), Problem> {
     let spec = &request.spec;
-    let named =
-        block.columns.iter().filter_map(|named| Some((spec.position(&named.ours)?, &*named.place)));
+    let named = block
+        .columns
+        .iter()
+        .filter_map(|named| Some((spec.position(&named.ours)?, named.place.clone())));
     let wanted: Vec<_> = named.chain(request.column.map(|at| (at, block.place("into")))).collect();
-    let computed = |&&(at, _): &&(usize, &str)| request.field(at).role == Role::Computed;
+    let computed = |&&(at, _): &&(usize, Place)| request.field(at).role == Role::Computed;
     if !block.is_published {
         let columns = wanted.iter().filter(computed).map(|&(at, _)| request.field(at).name.clone());
         let mut columns: Vec<_> = columns.collect();
@@ -191,7 +194,7 @@ fn check_columns(
         results.extend(columns.into_iter().map(|column| (spec.name.clone(), column)));
     }
     let as_results = "add published = true if these are the filer's results";
-    for &(at, place) in &wanted {
+    for &(at, ref place) in &wanted {
         let field = request.field(at);
         let head = spec.head();
         let (cause, remedy) = match field.role {

@@ -9,6 +9,7 @@ use crate::calc::spec::Role;
 use crate::calc::{Catalog, Spec};
 use crate::document::toml_string;
 use crate::error::Problem;
+use crate::place::Place;
 use crate::reader::file::Sheet;
 use crate::reader::request::{KeySource, Request, Syntax};
 use crate::reader::scales::{ScaleEntry, Scales, reaches};
@@ -315,7 +316,7 @@ fn read_on_trial(
     let entries = Vec::from_iter(scale.map(|scale| ScaleEntry {
         part: String::new(),
         scale,
-        place: String::new(),
+        place: Place::default(),
     }));
     let mut problems = Vec::new();
     let mut notices = Vec::new();

@@ -7,6 +7,7 @@ use super::words::{self, Phrase};
 use crate::calc::spec::Role;
 use crate::calc::{Field, Kind, LABEL};
 use crate::error::{Problem, quoted, some_of, suggest};
+use crate::place::Place;
 use crate::reader::request::{ColumnName, KeySource, NamedColumn, Request};
 use crate::sheets::grid::Grid;
 use crate::sheets::numbers;
@@ -310,7 +311,7 @@ impl Header {
         request: &Request,
         grid: &Grid,
         among: impl Fn(usize) -> bool,
-    ) -> Option<(String, String)> {
+    ) -> Option<(Place, String)> {
         let mut absent =
             request.sought().filter(|(at, _)| among(*at) && self.columns[*at].is_none());
         absent.find_map(|(_, field)| {
@@ -333,7 +334,7 @@ impl Header {
     }
 
     /// Where the header begins.
-    pub fn place(&self, grid: &Grid) -> String {
+    pub fn place(&self, grid: &Grid) -> Place {
         grid.place(self.row, grid.filled(self.row).next().map_or(0, |(column, _)| column))
     }
 

@@ -186,7 +186,7 @@ pub fn stale_results(located: &LocatedTable<'_>) -> Option<Problem> {
     let message = "this workbook was saved with calculation set to manual or unfinished, so the results of its formulas may be stale";
     Some(
         Problem::new(message, "open it in Excel, set calculation to automatic, and save it again")
-            .at(&grid.frame.file),
+            .in_file(&grid.frame.file),
     )
 }
 

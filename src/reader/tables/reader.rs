@@ -143,7 +143,7 @@ impl TableReader<'_> {
         layout::refuse_off_cycle(located)?;
         let measures: BTreeSet<_> = located.body().map(|row| located.measure(row, None)).collect();
         if measures.len() > limits::COLUMNS {
-            return Err(grid::passes_limit(limits::COLUMNS, "measures").at(&grid.frame.name));
+            return Err(grid::passes_limit(limits::COLUMNS, "measures").at(&grid.frame.whole));
         }
         let units =
             Units::of(located, [self.scales, self.conventions.scales], &Vec::from_iter(measures));

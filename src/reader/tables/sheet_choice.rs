@@ -62,7 +62,7 @@ pub fn refuse_more(request: &Request, read: &Grid, other: &Grid) -> Result<(), P
     );
     let choosing = request.syntax.choosing_sheet();
     let remedy = format!("put all the rows in one sheet, hide or remove this one, or {choosing}");
-    Err(Problem::new(message, remedy).at(&other.frame.name))
+    Err(Problem::new(message, remedy).at(&other.frame.whole))
 }
 
 /// One notice that names every sheet in `unread` that has a number. A sheet of notes needs none.
@@ -78,7 +78,7 @@ pub fn unread_notice<'g>(unread: impl IntoIterator<Item = &'g Grid>) -> Option<P
     } else {
         format!("the sheets {names} are not read")
     };
-    Some(Problem::new(message, "check that the table is on the sheet that is read, and name that sheet or remove the others").at(&unread.first()?.frame.file))
+    Some(Problem::new(message, "check that the table is on the sheet that is read, and name that sheet or remove the others").in_file(&unread.first()?.frame.file))
 }
 
 /// Takes from `sheets` the one that holds the table.
@@ -103,7 +103,7 @@ pub fn choose(request: &Request, file: &str, sheets: &[&Grid]) -> Result<usize, 
     let ranks: Vec<_> = sheets.iter().map(rank).collect();
     let best = (0..sheets.len()).rev().max_by_key(|&at| ranks[at]);
     let best = best.ok_or_else(|| {
-        Problem::new("this workbook is empty", "fill it in, or remove it").at(file)
+        Problem::new("this workbook is empty", "fill it in, or remove it").in_file(file)
     })?;
     let (_, _, is_seen, is_named, _) = ranks[best];
     let is_rival = |&at: &usize| at != best && ranks[at].1 && ranks[at].2 == is_seen;
@@ -119,7 +119,7 @@ pub fn choose(request: &Request, file: &str, sheets: &[&Grid]) -> Result<usize, 
             format!("the sheets {first} and {second} both look like `{}`", request.spec.name),
             remedy,
         )
-        .at(file));
+        .in_file(file));
     }
     let read = sheets[best];
     // An export has a sheet for every table, and some have the same columns.

@@ -114,7 +114,7 @@ impl<'a> LocatedTable<'a> {
     /// The name of the sheet, unless only a range of it is read.
     fn sheet_name(&self) -> Option<Caption> {
         let frame = &self.grid.frame;
-        let name = Caption { text: frame.sheet.clone(), place: frame.name.clone() };
+        let name = Caption { text: frame.sheet.clone(), place: frame.whole.clone() };
         self.request.range.is_none().then_some(name)
     }
 
@@ -311,7 +311,7 @@ impl<'a> LocatedTable<'a> {
             format!("these are read like any other: {}", parts.join("; ")),
             "delete whatever is not meant to count",
         );
-        (!parts.is_empty()).then(|| notice.at(&grid.frame.name))
+        (!parts.is_empty()).then(|| notice.at(&grid.frame.whole))
     }
 
     /// The first cell that its number format scales unannounced, or gives words that we do not know.

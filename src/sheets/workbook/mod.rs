@@ -32,6 +32,7 @@ use super::text::UNCALCULATED;
 use super::{Detail, NamedRange, Opened};
 use crate::error::Problem;
 use crate::limits;
+use crate::place::Place;
 
 /// The thread that parses workbooks. The parser can panic on a damaged file, and a thread of
 /// its own turns that into an error.
@@ -48,7 +49,7 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 pub(super) fn read(name: &str, bytes: &[u8], detail: Detail) -> Result<Opened, Problem> {
     let parsed =
         std::thread::scope(|scope| joined(spawn_parser(scope, || parse(name, bytes, detail))));
-    parsed.map_err(|problem| if problem.place.is_none() { problem.at(name) } else { problem })
+    parsed.map_err(|problem| problem.or_at(&Place::of_file(name)))
 }
 
 fn parse(file: &str, bytes: &[u8], detail: Detail) -> Result<Opened, Problem> {
@@ -142,7 +143,7 @@ impl Sheets<'_> {
         } else if let Some(grid) = self.grids.last_mut() {
             let message = "only values are read from this kind of workbook, and not hidden rows, merges, struck-out or raised text, or units in number formats";
             grid.remarks.push(
-                Problem::new(message, "if it has any, save it as .xlsx").at(&grid.frame.name),
+                Problem::new(message, "if it has any, save it as .xlsx").at(&grid.frame.whole),
             );
         }
         Ok(())

@@ -187,7 +187,7 @@ fn notes(
 
 /// Every sheet of the `.xlsx` file `name`, in order.
 pub(crate) fn saved_sheets(name: &str, bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {
-    read(bytes).map_err(|problem| problem.at(name))
+    read(bytes).map_err(|problem| problem.in_file(name))
 }
 
 fn read(bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {

@@ -17,6 +17,7 @@ use crate::exhibit::Method;
 use crate::filing::manifest::{Heading, Manifest};
 use crate::filing::table_files::Tables;
 use crate::filing::{Folder, Label, Locations, exhibits, near_misses, reads};
+use crate::place::Place;
 use crate::reader::statement::{Places, Statement};
 use crate::reader::tables::TableRead;
 
@@ -26,7 +27,7 @@ pub(crate) struct Reading {
     pub heading: Heading,
     pub inputs: Inputs,
     /// Each printed figure, with its place.
-    published: Vec<(Published, String)>,
+    published: Vec<(Published, Place)>,
     pub summaries: Vec<TableRead>,
     pub labels: Vec<Label>,
     pub problems: Vec<Problem>,
@@ -34,14 +35,14 @@ pub(crate) struct Reading {
     pub unread: Vec<String>,
     /// The results that it seems to give, and that were not read.
     results: Vec<(String, String)>,
-    manifest_place: String,
+    manifest_place: Place,
     statements: Vec<Statement>,
     /// The place of each value that a line of `filing.toml` gives.
-    lines: BTreeMap<Address, String>,
+    lines: BTreeMap<Address, Place>,
     /// The place of each selection and formula, by its address.
-    places: BTreeMap<String, String>,
+    places: BTreeMap<String, Place>,
     /// The names in this folder's formulas that could be read from either of two rows, each with its place.
-    ambiguities: Vec<(Ambiguity, String)>,
+    ambiguities: Vec<(Ambiguity, Place)>,
 }
 
 /// Reads `folder` over the inputs of the filing that it amends. `base` is the method without any filing's exhibits.
@@ -122,7 +123,7 @@ fn read_tables(
         summaries,
         problems,
         unread,
-        manifest_place: folder.place(crate::filing::MANIFEST),
+        manifest_place: Place::of_file(folder.place(crate::filing::MANIFEST)),
         results: [results, manifest.results].concat(),
         published: findings.published,
         labels: findings.labels,
@@ -222,8 +223,8 @@ impl Reading {
                 .iter()
                 .filter(|statement| matches!(statement.places, Places::Grid(_)))
             {
-                let in_its_file = Problem::new("", "").at(statement.place(None, None));
-                if self.problems.iter().any(|problem| problem.file() == in_its_file.file()) {
+                let header = statement.place(None, None);
+                if self.problems.iter().any(|problem| problem.grid() == Some(header.grid())) {
                     in_doubt.push(statement.spec.name.clone());
                 }
             }
@@ -272,7 +273,7 @@ impl Reading {
         let place = places.reduce(|best, next| if next.0 && !best.0 { next } else { best });
         let section = || (parts.len() == 2).then(|| self.manifest_place.clone());
         let place = selected.cloned().or(place.map(|(_, place)| place)).or_else(section);
-        Problem { place, ..problem }
+        problem.at_known(place)
     }
 
     /// Where the inputs that this folder gives were read from, among the rows of `computed`.

@@ -17,6 +17,7 @@ use crate::exhibit::Renewal;
 use crate::filing::Folder;
 use crate::filing::carried::{CARRIED, read_carried};
 use crate::filing::manifest::provenance::{Declarations, Pattern};
+use crate::place::Place;
 
 /// What a confirmation adds to the source of a value, before its reason.
 pub(crate) const CONFIRMED: &str = "; unchanged from last year: ";
@@ -69,7 +70,7 @@ impl Reading {
     pub(super) fn compare_with_carried(
         &mut self,
         folder: &Folder,
-        place: &str,
+        place: &Place,
         catalog: &Catalog,
         declarations: &Declarations,
     ) {
@@ -91,7 +92,7 @@ impl Reading {
                 "this lists last year's values, and filing.toml has no `carried_from`",
                 "put that line back, or remove this file if every value is this year's",
             );
-            self.problems.push(problem.at(folder.place(name)));
+            self.problems.push(problem.in_file(folder.place(name)));
         }
     }
 

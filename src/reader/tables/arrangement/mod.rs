@@ -18,6 +18,7 @@ use super::headings::{Heading, sample};
 use super::{keys, triangle};
 use crate::calc::{KeyRole, Kind};
 use crate::error::{Problem, Topic, quoted, some_of, suggest};
+use crate::place::Place;
 use crate::reader::folded;
 use crate::reader::request::{KeySource, Request};
 use crate::sheets::grid::Grid;
@@ -72,7 +73,7 @@ impl Arranger<'_> {
         if values.all(Option::is_none) { self.request.grid_column } else { None }
     }
 
-    fn place(&self, column: usize) -> String {
+    fn place(&self, column: usize) -> Place {
         self.grid.place(self.header.row, column)
     }
 

@@ -6,6 +6,7 @@ use super::blocks::Blocks;
 use super::sums::Series;
 use crate::calc::{Kind, Number, Style};
 use crate::error::{quoted, some_of};
+use crate::place::Place;
 use crate::reader::folded;
 use crate::reader::request::{Request, Syntax};
 use crate::reader::tables::footer::{is_totals_row, number_in};
@@ -95,7 +96,7 @@ impl Lines<'_> {
         called.or_else(|| names.by_ref().last()).unwrap_or(NO_NAME)
     }
 
-    pub fn place(&self, line: usize) -> String {
+    pub fn place(&self, line: usize) -> Place {
         match self.are_rows {
             true => self.grid.place(self.at[line], self.keys.first().copied().unwrap_or_default()),
             false => self.grid.place(self.header.row, self.at[line]),
