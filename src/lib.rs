@@ -2,7 +2,8 @@
 //!
 //! A filing is computed from a folder of inputs by the Delaware Compensation Rating Bureau's
 //! method, and every input, formula and result is kept in one SQLite file, the ledger.
-//! Start from a [`Workspace`].
+//! Start from a [`Workspace`], which can do all that the commands do. Where a command only prints, its function takes a
+//! [`Format`] and gives the same text, whose CSV and JSON fields are as stable as the command's.
 //!
 //! ```
 //! use rateledger::{Diff, Workspace};
@@ -46,9 +47,13 @@ pub use audit::{
 };
 pub use calc::{Address, Marks, Number, Origin, Value};
 pub use error::{Error, ErrorKind, Problem, Result};
+pub use filing::ReadOptions;
 pub use ledger::{Approval, Entry, Hashes, Recorded, Seal, SigningKey};
+pub use output::Format;
 pub use place::Place;
-pub use workspace::Workspace;
+pub use workspace::{
+    ClassLookup, Destination, Export, Line, Show, Start, Trial, WhatIf, Workspace,
+};
 
 impl Workspace {
     /// Opens the ledger at `path`. The file is made when something is first written to it.

@@ -11,8 +11,8 @@ use crate::ledger::Seal;
 pub(crate) const DEADLINE: &str = "approval/carrier_deadline";
 
 impl Filing {
-    /// The deadline that the filing would have with the date of `seal` in its `[approval]`. With no seal, its own.
-    pub(crate) fn carrier_deadline(&self, seal: Option<&Seal>) -> Option<Date> {
+    /// The last day on which carriers may adopt it, counted from the approval in `seal`, or with no seal from its own `[approval]`.
+    pub fn carrier_deadline(&self, seal: Option<&Seal>) -> Option<Date> {
         let own_date = self.book.get("approval/date").date();
         match seal {
             Some(seal) if own_date != Some(seal.approved) => self.deadline_after(seal.approved),

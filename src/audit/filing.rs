@@ -51,6 +51,31 @@ pub struct Figure {
 }
 
 impl Figure {
+    /// The `unit` of its column, as an exhibit file names it, such as `factor` or `change`.
+    ///
+    /// ```
+    /// # use rateledger::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let mut workspace = Workspace::open(folder.path().join("ledger.sqlite"))?;
+    /// let change = workspace.get("2501", &"summary/residual_change".parse()?)?;
+    /// assert_eq!((change.unit(), change.places()), ("change", 4));
+    /// assert_eq!(change.shown(), "-5.71%");
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn unit(&self) -> &'static str {
+        self.unit.style.name()
+    }
+
+    /// The decimal places that its column is shown to, counted in the plain number and not in a percentage.
+    pub fn places(&self) -> u32 {
+        self.unit.places
+    }
+
+    /// Its value as an exhibit shows it, without the signs of its [`marks`](Figure::marks).
+    pub fn shown(&self) -> String {
+        self.unit.show(&self.value, 0)
+    }
+
     pub(crate) fn of(book: &Book, cell: Cell) -> Self {
         let column = book.column(cell);
         let cell_source = book.source(cell);

@@ -1,8 +1,7 @@
 //! `rateledger compare`
 
 use super::{Answer, Printing};
-use crate::output::views::Comparison;
-use crate::{Address, Result, Workspace};
+use crate::{Address, Filing, Result, Workspace};
 
 /// Show any number of filings side by side: their headlines, and what differs
 #[derive(clap::Args)]
@@ -29,6 +28,6 @@ impl Args {
         let prefix = last.map(|text| Address::prefix(&text)).transpose()?.or(self.only);
         let filings: Vec<_> =
             self.ids.iter().map(|id| workspace.filing(id)).collect::<Result<_>>()?;
-        Ok(Answer::of(&Comparison::of(&filings, prefix.as_ref())?, self.printing))
+        Filing::compare(&filings, prefix.as_ref(), self.printing.format()).map(Answer::text)
     }
 }

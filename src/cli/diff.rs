@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::files::Destination;
 use super::reading::Reading;
 use super::{Answer, Printing};
 use crate::calc::spec::{FACTOR, Field, Range, Role};
 use crate::output::Format;
 use crate::output::excel::diff_workbook;
-use crate::output::views::{ClassChanges, DiffView, Impact};
+use crate::output::views::DiffView;
+use crate::workspace::Destination;
 use crate::{Address, Diff, Result, Workspace};
 
 /// Compare two filings: what changed, what moved, and why
@@ -60,18 +60,18 @@ impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let (before, after) = workspace.pair(&self.a, &self.b)?;
         if let Some(path) = &self.payroll {
-            let (priced, price) =
-                &workspace.impact([&before, &after], path, &self.reading.into())?;
-            return Ok(Answer::of(
-                &Impact { names: [&before.name, &after.name], priced, price: *price },
-                self.printing,
-            ));
+            return workspace
+                .price_payroll(
+                    [&before, &after],
+                    path,
+                    &self.reading.into(),
+                    self.printing.format(),
+                )
+                .map(Answer::text);
         }
         let mut diff = Diff::between(&before, &after);
-        if let Some(changes) =
-            self.exhibit.and_then(|number| ClassChanges::of(DiffView::summary(&diff), &number))
-        {
-            return Ok(Answer::of(&changes, self.printing));
+        if let Some(number) = &self.exhibit {
+            return diff.class_changes(number, self.printing.format()).map(Answer::text);
         }
         if let Some(prefix) = &self.prefix {
             diff = diff.within(prefix)?;
@@ -90,7 +90,7 @@ impl Args {
         let plain = DiffView { in_full: self.prefix.is_some(), ..DiffView::summary(&diff) };
         let mut view = match &self.why {
             Some(address) => DiffView { attribution: Some(diff.why(address)?), ..plain },
-            None if plain.in_full || self.printing.format == Format::Csv => plain,
+            None if plain.in_full || self.printing.format() == Format::Csv => plain,
             None => DiffView::explained(&diff),
         };
         if !view.in_full {
@@ -104,8 +104,12 @@ impl Args {
             view.hints.insert(0, hint);
         }
         let answer = match (&self.to, &view.attribution) {
-            (Some(path), _) => Destination { path, force: self.force }
-                .write_file(workspace, &diff_workbook(&view)?)?,
+            (Some(path), _) => {
+                Destination::new(path)
+                    .overwriting(self.force)
+                    .write_file(workspace, &diff_workbook(&view)?)?;
+                Answer::default()
+            }
             (None, Some(why)) if self.why.is_some() => Answer::of(why, self.printing),
             _ => Answer::of(&view, self.printing),
         };

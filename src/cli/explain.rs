@@ -38,7 +38,7 @@ impl Args {
         let filing = workspace.filing(&self.id)?;
         let print = move || {
             let (explainer, top) = Explainer::of(&filing, &self.address, self.depth.0)?;
-            console::print(|out| write_working(explainer, top, self.printing.format, out))
+            console::print(|out| write_working(explainer, top, self.printing.format(), out))
         };
         Ok(Answer { rest: Some(Box::new(print)), ..Answer::default() })
     }

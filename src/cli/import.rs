@@ -6,7 +6,6 @@ use jiff::civil::Date;
 
 use super::reading::Reading;
 use super::{Answer, Printing, date};
-use crate::output::views::{TablesRead, counted};
 use crate::{Result, Workspace};
 
 /// Archive a published rate schedule as a filing
@@ -34,23 +33,15 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
-        let options = &self.reading.into();
-        let (book, answer) = if self.dry_run {
-            let (book, tables) =
-                workspace.try_import(&self.file, &self.id, self.effective, options)?;
-            (book, Answer::of(&TablesRead(vec![(self.id, tables)]), self.printing))
-        } else {
-            let recorded = workspace.import_with(&self.file, &self.id, self.effective, options)?;
-            (
-                workspace.filing(&recorded.entry.name())?.book,
-                Answer::of(&vec![recorded], self.printing),
-            )
-        };
-        let found = format!(
-            "{}, effective {}",
-            counted(book.rows(workspace.bureau().schedule()).count(), "class", "classes"),
-            book.get("filing/effective")
-        );
-        Ok(answer.noting(found))
+        let Self { file, id, effective, dry_run, printing, reading } = self;
+        if dry_run {
+            return workspace
+                .dry_run_import(&file, &id, effective, &reading.into(), printing.format())
+                .map(Answer::text);
+        }
+        let recorded = workspace.import_with(&file, &id, effective, &reading.into())?;
+        let schedule = workspace.filing(&recorded.entry.name())?;
+        workspace.note_schedule(&schedule.book);
+        Ok(Answer::of(&vec![recorded], printing))
     }
 }

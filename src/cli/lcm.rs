@@ -1,7 +1,6 @@
 //! `rateledger lcm`
 
 use super::{Answer, Printing};
-use crate::output::views::Carrier;
 use crate::{Result, Workspace};
 
 /// Work out a carrier's loss cost multiplier and rates, as Bulletin 14 asks
@@ -95,15 +94,6 @@ impl Args {
             return Err(crate::Error::new("there is nothing to make a multiplier from", remedy));
         }
         let adopted = self.id.map(|id| workspace.filing(&id)).transpose()?;
-        let worked = &workspace.carrier(adopted.as_ref(), &given)?;
-        let mut deadline = None;
-        if let Some(filing) = &adopted {
-            deadline = filing.carrier_deadline(workspace.seal_of(filing)?.as_ref());
-        }
-        let carrier = Carrier { worked, adopted: adopted.as_ref(), deadline };
-        let answer = Answer::of(&carrier, self.printing);
-        let notice =
-            adopted.and_then(|filing| filing.bureau.adoption_notice(&filing.name, &filing.book));
-        Ok(notice.into_iter().fold(answer, Answer::noting))
+        workspace.multiplier(adopted.as_ref(), &given, self.printing.format()).map(Answer::text)
     }
 }

@@ -1,9 +1,7 @@
 //! `rateledger method`
 
-use super::files::Saving;
+use super::saving::Saving;
 use super::{Answer, Printing};
-use crate::exhibit::{ENDING, Exhibit, Method};
-use crate::output::views::ExhibitList;
 use crate::{Result, Workspace};
 
 /// List the method's exhibits, or print one as its file
@@ -22,24 +20,11 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(self, workspace: &Workspace) -> Result<Answer> {
-        self.saving.deliver(workspace, self.answer(workspace.bureau().method())?)
-    }
-
-    fn answer(&self, method: &Method) -> Result<Answer> {
-        let Some(name) =
-            self.name.as_ref().map(|name| name.to_lowercase().trim_end_matches(ENDING).to_owned())
-        else {
-            return Ok(Answer::of(&ExhibitList(method), self.printing));
+    pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        let text = match &self.name {
+            None => workspace.exhibits(self.printing.format()),
+            Some(name) => workspace.exhibit_file(name)?,
         };
-        let (Exhibit { source, .. }, named) = method.exhibit_called(&name)?;
-        let others = named.iter().map(|other| {
-            format!(
-                "this is `{}`, and more of Exhibit {name} is in `{}`",
-                source.name, other.source.name
-            )
-        });
-        Ok(others
-            .fold(Answer { text: source.text.to_string(), ..Answer::default() }, Answer::noting))
+        self.saving.deliver(workspace, text)
     }
 }

@@ -6,7 +6,6 @@ mod console;
 mod diff;
 mod explain;
 mod export;
-mod files;
 mod get;
 mod import;
 mod lcm;
@@ -16,8 +15,10 @@ mod method;
 mod new;
 mod reading;
 mod record;
+mod reference;
 mod report;
 mod reproduce;
+mod saving;
 mod scan;
 mod show;
 mod solve;
@@ -90,7 +91,8 @@ enum Command {
     Method(method::Args),
     /// List every stage and input that a filing folder can hold
     #[command(after_help = "Example:\n  rateledger inputs --to inputs.md")]
-    Inputs(files::Saving),
+    Inputs(saving::Saving),
+    Reference(reference::Args),
     /// Print shell completions
     #[command(after_help = "Example:\n  source <(rateledger completions bash)")]
     Completions {
@@ -103,7 +105,29 @@ enum Command {
 struct Printing {
     /// How to print the answer
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: FormatName,
+}
+
+/// [`Format`] as an option takes it. It is apart so that the library's API does not include the parser's.
+#[derive(Debug, Clone, Copy, Default, clap::ValueEnum)]
+enum FormatName {
+    /// For people
+    #[default]
+    Table,
+    /// One row per item, with a header
+    Csv,
+    /// One object. Numbers are strings, so that no digit is lost
+    Json,
+}
+
+impl Printing {
+    fn format(self) -> Format {
+        match self.format {
+            FormatName::Table => Format::Table,
+            FormatName::Csv => Format::Csv,
+            FormatName::Json => Format::Json,
+        }
+    }
 }
 
 /// What a command has to print, and whether its checks held.
@@ -119,7 +143,11 @@ struct Answer {
 
 impl Answer {
     fn of(view: &impl View, printing: Printing) -> Self {
-        Self { text: view.render(printing.format), ..Self::default() }
+        Self::text(view.render(printing.format()))
+    }
+
+    fn text(text: String) -> Self {
+        Self { text, ..Self::default() }
     }
 
     /// Gives whether a check failed.
@@ -183,14 +211,12 @@ fn run(command: Command, workspace: &mut Workspace) -> Result<Answer> {
         Command::New(args) => args.run(workspace),
         Command::Lcm(args) => args.run(workspace),
         Command::Method(args) => args.run(workspace),
-        Command::Inputs(saving) => {
-            let text = crate::output::views::input_reference(workspace.bureau().method());
-            saving.deliver(workspace, Answer { text, ..Answer::default() })
-        }
+        Command::Inputs(saving) => saving.deliver(workspace, workspace.input_reference()),
+        Command::Reference(args) => args.run(workspace),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "rateledger", &mut script);
-            Ok(Answer { text: String::from_utf8_lossy(&script).into(), ..Answer::default() })
+            Ok(Answer::text(String::from_utf8_lossy(&script).into()))
         }
     }
 }

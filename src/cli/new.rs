@@ -3,10 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Answer;
-use super::files::Destination;
-use crate::output::views::next_year_text;
-use crate::workspace::Start;
-use crate::{Result, Workspace};
+use crate::{Destination, Result, Start, Workspace};
 
 /// Start a filing folder, from the example, from last year's filing, or for a method of your own
 #[derive(clap::Args)]
@@ -32,23 +29,14 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
-        let path = &self.to.unwrap_or_else(|| Path::new("filings").join(&self.id));
-        let destination = Destination { path, force: self.force };
-        if let Some(name) = &self.from {
-            let next = workspace.year_after(name, &self.id)?;
-            let answer =
-                destination.write_folders(workspace, std::slice::from_ref(&next.folder))?;
-            return Ok(Answer {
-                text: next_year_text(&next, &path.display().to_string()),
-                ..answer
-            });
-        }
-        let start = if self.blank { Start::Blank } else { Start::Example };
-        let folder = workspace.starting_point(&self.id, start)?;
-        let answer = destination.write_folders(workspace, &[folder])?;
-        Ok(answer.noting(format!(
-            "put your own data in place of what is illustrative, then run `rateledger record {}`",
-            path.display()
-        )))
+        let path = self.to.unwrap_or_else(|| Path::new("filings").join(&self.id));
+        let start = match &self.from {
+            Some(name) => Start::After(name),
+            None if self.blank => Start::Blank,
+            None => Start::Example,
+        };
+        workspace
+            .start(&self.id, start, &Destination::new(path).overwriting(self.force))
+            .map(Answer::text)
     }
 }

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use super::{Answer, Printing};
-use crate::output::views::TablesRead;
 use crate::{Result, Workspace};
 
 /// Compute filing folders and store them in the ledger
@@ -31,10 +30,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         if self.dry_run {
-            return Ok(Answer::of(
-                &TablesRead(workspace.try_record(&self.folders)?),
-                self.printing,
-            ));
+            return workspace.dry_run(&self.folders, self.printing.format()).map(Answer::text);
         }
         let recorded = if self.built_in {
             let ids: Vec<_> = self.folders.iter().map(|id| id.display().to_string()).collect();

@@ -3,10 +3,7 @@
 use std::path::PathBuf;
 
 use super::Answer;
-use super::files::Destination;
-use crate::output::report::{diff_report, filing_report};
-use crate::output::views::{DiffView, Overview};
-use crate::{Diff, Result, Workspace};
+use crate::{Destination, Diff, Result, Workspace};
 
 /// Write one self-contained page on a filing, or on the diff of two
 #[derive(clap::Args)]
@@ -31,25 +28,17 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
-        let to = Destination { path: &self.to, force: self.force };
+        let to = Destination::new(self.to).overwriting(self.force);
+        // A destination that will be refused is no reason to record a filing on the way.
         to.check(workspace)?;
-        let filing = &workspace.filing(&self.id)?;
-        let first = Overview { filing, seal: workspace.seal_of(filing)? };
-        let page = match self.later.map(|later| workspace.filing(&later)).transpose()? {
-            None => filing_report(
-                &first,
-                &workspace.tie_out_filing(filing)?,
-                &workspace.memo(filing)?,
-                !self.no_appendix,
-            )?,
+        let filing = workspace.filing(&self.id)?;
+        match &self.later {
+            None => workspace.report(&filing, !self.no_appendix, &to)?,
             Some(later) => {
-                let second = Overview { filing: &later, seal: workspace.seal_of(&later)? };
-                diff_report(
-                    &DiffView::explained(&Diff::between(filing, &later)),
-                    [&first, &second],
-                )?
+                let later = workspace.filing(later)?;
+                workspace.report_diff(&Diff::between(&filing, &later), &to)?;
             }
-        };
-        to.write_file(workspace, page.as_bytes())
+        }
+        Ok(Answer::default())
     }
 }

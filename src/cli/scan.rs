@@ -21,7 +21,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(self, workspace: &Workspace) -> Result<Answer> {
-        Ok(Answer::of(&workspace.scan(&self.file, self.sheet.as_deref())?, self.printing))
+    pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
+        workspace.scan(&self.file, self.sheet.as_deref(), self.printing.format()).map(Answer::text)
     }
 }

@@ -1,8 +1,7 @@
 //! `rateledger show`
 
 use super::{Answer, Printing};
-use crate::output::views::{ExhibitView, Overview, Tables, WorksheetView, exhibit_tables};
-use crate::{Address, Result, Workspace};
+use crate::{Address, Result, Show, Workspace};
 
 /// Show a filing's overview, its tables, a class's worksheet or an exhibit
 #[derive(clap::Args)]
@@ -29,21 +28,13 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
-        let filing = &workspace.filing(&self.id)?;
-        Ok(match (self.prefix, self.class, self.exhibit.map(|number| number.to_lowercase())) {
-            (Some(prefix), ..) => Answer::of(&Tables::under(filing, &prefix)?, self.printing),
-            (_, Some(class), _) => {
-                let worksheet = filing.bureau.worksheet(&filing.name, &filing.book, &class)?;
-                Answer::of(&WorksheetView { filing, worksheet }, self.printing)
-            }
-            (.., Some(exhibit)) => match ExhibitView::of(filing, &exhibit) {
-                Some(changes) => Answer::of(&changes, self.printing),
-                None => Answer::of(
-                    &exhibit_tables(filing, &*filing.method_used()?, &exhibit)?,
-                    self.printing,
-                ),
-            },
-            _ => Answer::of(&Overview { filing, seal: workspace.seal_of(filing)? }, self.printing),
-        })
+        let filing = workspace.filing(&self.id)?;
+        let part = match (&self.prefix, &self.class, &self.exhibit) {
+            (Some(prefix), ..) => Show::Tables(prefix),
+            (_, Some(class), _) => Show::Class(class),
+            (.., Some(exhibit)) => Show::Exhibit(exhibit),
+            _ => Show::Overview,
+        };
+        workspace.show(&filing, part, self.printing.format()).map(Answer::text)
     }
 }

@@ -25,6 +25,6 @@ pub(crate) use inputs::{CONFIRMED, DOUBTED, Inputs, Reading, read};
 pub(crate) use locations::{Layer, Locations};
 pub(crate) use lock::Lock;
 pub(crate) use manifest::{Heading, is_id, line_key, refuse_bad_id};
-pub(crate) use options::ReadOptions;
+pub use options::ReadOptions;
 pub(crate) use reads::Label;
 pub(crate) use schedule::schedule_folder;

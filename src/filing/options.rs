@@ -5,15 +5,19 @@ use std::fmt::Write;
 use crate::document::toml_string;
 use crate::error::{Error, Result, quoted};
 
-/// How to read the file of `import` or `diff --payroll`.
+/// How to read the file of `import` or `diff --payroll`. Each field is the option of that name.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct ReadOptions {
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The sheet that holds the table.
     pub sheet: Option<String>,
+    /// Its cells with their header, as `A4:F9`, or a name that the workbook defines.
     pub range: Option<String>,
-    /// Each is `OURS=THEIRS`.
+    /// Each is our column and its header or letter in the file, as `loss_cost=$C`.
     pub columns: Vec<String>,
-    /// Each is `SCALE` or `COLUMN=SCALE`.
+    /// Each is what figures are in, as `thousands` or `loss_cost=cents`.
     pub scales: Vec<String>,
+    /// `.` or `,`, if the file's numbers do not show which.
     pub decimal_mark: Option<String>,
 }
 
@@ -44,13 +48,13 @@ fn key(name: &str) -> String {
 
 impl ReadOptions {
     /// The lines that go at the top of `filing.toml`.
-    pub fn top_lines(&self) -> String {
+    pub(crate) fn top_lines(&self) -> String {
         let line = |mark: &String| format!("decimal_mark = {}\n", toml_string(mark));
         self.decimal_mark.as_ref().map(line).unwrap_or_default()
     }
 
     /// The block that reads `file` into the table `into`.
-    pub fn block(&self, into: &str, file: &str) -> Result<String> {
+    pub(crate) fn block(&self, into: &str, file: &str) -> Result<String> {
         let mut text =
             format!("[[read]]\ninto = {}\nfile = {}\n", toml_string(into), toml_string(file));
         for (name, value) in [("sheet", &self.sheet), ("range", &self.range)] {

@@ -14,8 +14,9 @@ pub(crate) use records::Records;
 pub(crate) use terminal::inert;
 
 /// The ways to print an answer.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Format {
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
     /// For people
     #[default]
     Table,

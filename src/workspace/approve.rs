@@ -84,7 +84,7 @@ impl Workspace {
     }
 
     /// The latest seal of this version, if it has one.
-    pub(crate) fn seal_of(&self, filing: &Filing) -> Result<Option<Seal>> {
+    pub fn seal_of(&self, filing: &Filing) -> Result<Option<Seal>> {
         let Some(entry) = &filing.entry else { return Ok(None) };
         Ok(self.seals()?.into_iter().rfind(|seal| seal.entry.name() == entry.name()))
     }

@@ -8,17 +8,32 @@ use crate::audit::Filing;
 use crate::bureau::{Price, Prices};
 use crate::error::{Result, some_of};
 use crate::filing::{Folder, MANIFEST, ReadOptions};
+use crate::output::views::Impact;
+use crate::output::{Format, View};
 
 const EXHIBIT: &str = include_str!("impact.exhibit.toml");
 
 impl Workspace {
-    /// Prices the payroll in the file at `path` under both `filings`. Nothing is recorded.
-    pub(crate) fn impact(
+    /// Prices a table of `employer`, `class` and `payroll`, in the file at `path`, under both `filings`. Nothing is recorded.
+    ///
+    /// ```
+    /// # use rateledger::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let mut workspace = Workspace::open(folder.path().join("ledger.sqlite"))?;
+    /// let (filed, approved) = (workspace.filing("2501")?, workspace.filing("2501-amended")?);
+    /// let file = folder.path().join("book.csv");
+    /// std::fs::write(&file, "employer,class,payroll\nAcme,0951,1000000\n").unwrap();
+    /// let priced = workspace.price_payroll([&filed, &approved], &file, &ReadOptions::default(), Format::Csv)?;
+    /// assert!(priced.contains("employer,before,after"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn price_payroll(
         &mut self,
         filings: [&Filing; 2],
         path: &Path,
         options: &ReadOptions,
-    ) -> Result<(Filing, Price)> {
+        format: Format,
+    ) -> Result<String> {
         let bytes = Folder::read_file(path)?;
         let Prices { price, csv, provenance } =
             self.bureau.prices(filings.map(|filing| (filing.name.as_str(), &filing.book)))?;
@@ -73,6 +88,7 @@ impl Workspace {
             let message = "the two do not both have manual rates, so the payroll is priced at their loss costs";
             self.notice(message.into(), "");
         }
-        Ok((filing, price))
+        let names = filings.map(|filing| filing.name.as_str());
+        Ok(Impact { names, priced: &filing, price }.render(format))
     }
 }

@@ -16,8 +16,12 @@ use crate::filing::line_key;
 use crate::ledger::{Approvals, Entry, Seal, overridden};
 
 /// The approved values of several classes.
-pub(crate) struct ClassLookup {
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ClassLookup {
+    /// Those of each class in turn, oldest first.
     pub periods: Vec<InForce>,
+    /// Why a class has no values, and each seal that is in doubt.
     pub notices: Vec<Problem>,
     /// Whether each class has approved values that can be trusted.
     pub is_complete: bool,
@@ -51,7 +55,18 @@ impl Workspace {
     }
 
     /// The approvals of the line that a user has named, or of the built-in method's.
-    pub(crate) fn line(&self, name: Option<&str>) -> Result<Line<'_>> {
+    ///
+    /// ```
+    /// # use rateledger::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let mut workspace = Workspace::open(folder.path().join("ledger.sqlite"))?;
+    /// workspace.approve("2501-amended", &Approval::default(), None)?;
+    /// let found = workspace.line(None)?.look_up_classes(&["0951".into()], None, None)?;
+    /// assert_eq!(found.periods[0].from.to_string(), "2025-12-01");
+    /// assert!(workspace.line(Some("homeowners")).is_err());
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn line(&self, name: Option<&str>) -> Result<Line<'_>> {
         let Some(name) = name else { return Ok(self.in_line("")) };
         let key = line_key(name).unwrap_or_default();
         let lines = self.other_lines()?;
@@ -80,10 +95,11 @@ impl Workspace {
 }
 
 /// The approvals of one line of insurance.
-pub(crate) struct Line<'w> {
+#[derive(Debug)]
+pub struct Line<'w> {
     workspace: &'w Workspace,
     /// It is empty for that of the built-in method.
-    pub name: String,
+    pub(crate) name: String,
 }
 
 impl Line<'_> {
@@ -134,7 +150,7 @@ impl Line<'_> {
     }
 
     /// As [`Workspace::checked_lookup`], for several class codes or for words of a description.
-    pub(crate) fn look_up_classes(
+    pub fn look_up_classes(
         &self,
         words: &[String],
         on: Option<Date>,

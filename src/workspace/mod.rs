@@ -3,25 +3,30 @@
 
 mod approve;
 mod checking;
+mod destination;
 mod draft;
+mod export;
 mod folders;
 mod impact;
 mod lookup;
 mod new;
 mod next_year;
+mod printouts;
 mod protected_files;
 mod record;
 mod sensitivity;
 mod trials;
+mod what_if;
 mod writer;
 
 use std::path::Path;
 
-pub(crate) use lookup::ClassLookup;
-pub(crate) use new::Start;
-pub(crate) use protected_files::replace_file;
-pub(crate) use sensitivity::Sensitivity;
-
+pub use self::destination::Destination;
+pub use self::export::Export;
+pub use self::lookup::{ClassLookup, Line};
+pub use self::new::Start;
+pub use self::printouts::Show;
+pub use self::what_if::{Trial, WhatIf};
 use crate::audit::{Figure, Filing};
 use crate::bureau::Bureau;
 use crate::calc::Address;
@@ -86,23 +91,6 @@ impl Workspace {
             let second = self.load_whole(&second);
             Ok((first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?, second?))
         })
-    }
-
-    /// The blocks of the file at `path`, or of one of its sheets.
-    pub(crate) fn scan(
-        &self,
-        path: &Path,
-        sheet: Option<&str>,
-    ) -> Result<crate::reader::scan::Scan> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let bytes = crate::filing::Folder::read_file(path)?;
-        crate::reader::scan::scan(
-            &name,
-            &bytes,
-            sheet,
-            self.bureau.method().catalog(),
-            self.bureau.triangle_names(),
-        )
     }
 
     pub(crate) fn bureau(&self) -> &'static dyn Bureau {

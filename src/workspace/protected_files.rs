@@ -73,7 +73,7 @@ impl Workspace {
 }
 
 /// Puts a file at `path` whole. A link there is replaced, and not followed.
-pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
+pub(super) fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || {
         let staging = tempfile::Builder::new()
             .prefix(".rateledger")

@@ -1,6 +1,6 @@
 //! Recording folders and importing schedules.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
 use jiff::civil::Date;
@@ -13,7 +13,9 @@ use crate::calc::Book;
 use crate::error::{Error, ErrorKind, Problem, Result, quoted};
 use crate::filing::{Folder, Heading, LOCK, Lock, ReadOptions, schedule_folder};
 use crate::ledger::{Entry, Recorded};
-use crate::reader::tables::TableRead;
+use crate::output::views::TablesRead;
+use crate::output::{Format, View};
+use crate::screen::counted;
 
 /// When and by whom an entry is made. Scripts and tests can fix both.
 pub(super) fn stamp() -> Result<(String, String)> {
@@ -38,7 +40,15 @@ impl Workspace {
     }
 
     /// Records filings that are built into this release, each with any that it amends.
-    pub(crate) fn record_built_in(&mut self, ids: &[String]) -> Result<Vec<Recorded>> {
+    ///
+    /// ```
+    /// # use rateledger::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let mut workspace = Workspace::open(folder.path().join("ledger.sqlite"))?;
+    /// assert_eq!(workspace.record_built_in(&["2501-amended".into()])?.len(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn record_built_in(&mut self, ids: &[String]) -> Result<Vec<Recorded>> {
         let mut wanted: Vec<Folder> = Vec::new();
         for id in ids {
             let mut next = Some(id.clone());
@@ -73,7 +83,21 @@ impl Workspace {
     }
 
     /// As [`Workspace::import`], for a file that is to be read as `options` say.
-    pub(crate) fn import_with(
+    ///
+    /// ```
+    /// # use rateledger::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let mut workspace = Workspace::open(folder.path().join("ledger.sqlite"))?;
+    /// let file = folder.path().join("rates.csv");
+    /// std::fs::write(&file, "Code,Ours\n0951,1.25\n").unwrap();
+    /// let mut options = ReadOptions::default();
+    /// options.columns = vec!["class=Code".into(), "loss_cost=Ours".into()];
+    /// let effective = "2025-12-01".parse().ok();
+    /// assert!(workspace.dry_run_import(&file, "ny", effective, &options, Format::Table)?.contains("loss_cost"));
+    /// assert!(workspace.import_with(&file, "ny", effective, &options)?.is_new);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn import_with(
         &mut self,
         file: &Path,
         id: &str,
@@ -84,29 +108,45 @@ impl Workspace {
         Ok(self.commit(&drafts, "import", false)?.remove(0))
     }
 
-    /// Reads and computes as [`Workspace::import`] does, and stores nothing.
-    pub(crate) fn try_import(
+    /// Reads and computes as [`Workspace::import_with`] does, and stores nothing. Gives what was read from the file.
+    pub fn dry_run_import(
         &mut self,
         file: &Path,
         id: &str,
         effective: Option<Date>,
         options: &ReadOptions,
-    ) -> Result<(Book, Vec<TableRead>)> {
+        format: Format,
+    ) -> Result<String> {
         let draft = self.draft_schedule(file, id, effective, options)?.remove(0);
-        Ok((draft.book.clone(), draft.tables_read.clone()))
+        self.note_schedule(&draft.book);
+        Ok(TablesRead(vec![(id.into(), draft.tables_read.clone())]).render(format))
     }
 
-    /// Reads and computes as [`Workspace::record`] does, and stores nothing. Gives each id with its tables.
-    pub(crate) fn try_record(
-        &mut self,
-        paths: &[PathBuf],
-    ) -> Result<Vec<(String, Vec<TableRead>)>> {
-        let drafts = self.draft_all(all_or_errors(paths.iter().map(|path| read_folder(path)))?)?;
-        self.notices.extend(drafts.iter().flat_map(|draft| draft.stale_notices()));
-        Ok(drafts
-            .iter()
-            .map(|draft| (draft.heading.id.clone(), draft.tables_read.clone()))
-            .collect())
+    /// Says how many classes a schedule has and when it takes effect, so that a misreading of either is seen.
+    pub(crate) fn note_schedule(&mut self, book: &Book) {
+        let classes = counted(book.rows(self.bureau.schedule()).count(), "class", "classes");
+        self.notice(format!("{classes}, effective {}", book.get("filing/effective")), "");
+    }
+
+    /// Reads and computes as [`Workspace::record`] does, and stores nothing. Gives what was read from each file.
+    ///
+    /// ```
+    /// # use rateledger::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let mut workspace = Workspace::open(folder.path().join("ledger.sqlite"))?;
+    /// # workspace.start("home", Start::Blank, &Destination::new(folder.path().join("home")))?;
+    /// workspace.dry_run(&[folder.path().join("home")], Format::Json)?;
+    /// assert!(workspace.log()?.is_empty());
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn dry_run<P: AsRef<Path>>(&mut self, folders: &[P], format: Format) -> Result<String> {
+        let folders = all_or_errors(folders.iter().map(|path| read_folder(path.as_ref())))?;
+        let mut read = Vec::new();
+        for draft in self.draft_all(folders)? {
+            self.notices.extend(draft.stale_notices());
+            read.push((draft.heading.id.clone(), draft.tables_read.clone()));
+        }
+        Ok(TablesRead(read).render(format))
     }
 
     fn draft_schedule(

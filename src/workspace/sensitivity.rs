@@ -1,21 +1,17 @@
 //! How the headline figures respond to changes: over a grid of values, or not at all.
 
-use super::Workspace;
+use super::what_if::{NO_ID, NO_REASON};
+use super::{WhatIf, Workspace};
 use crate::audit::{Filing, headline_addresses};
 use crate::calc::{Address, Cell, Graph};
 use crate::error::{Error, Problem, Result, some_of};
+use crate::output::views::Range;
+use crate::output::{Format, View};
 
 const MOST_TRIALS: usize = 400;
 
 /// An address, and its new value as one would type it.
 type Setting = (Address, String);
-
-/// The outcome of trying each combination of some values.
-pub(crate) struct Sensitivity {
-    /// The last address varies fastest. Each has only the tables of the headlines and of its changes.
-    pub trials: Vec<Filing>,
-    pub notices: Vec<Problem>,
-}
 
 /// `fixed` with each combination of the `varied` values.
 fn combinations(fixed: &[Setting], varied: &[(Address, Vec<String>)]) -> Vec<Vec<Setting>> {
@@ -33,24 +29,44 @@ fn combinations(fixed: &[Setting], varied: &[(Address, Vec<String>)]) -> Vec<Vec
 }
 
 impl Workspace {
-    /// Tries `filing` with the changes `fixed` and `formulas`, and each combination of the `varied` values.
-    pub(crate) fn sensitivity(
+    /// The headlines of `filing` for each combination of the `varied` values, with the typed changes of `what_if` made too.
+    ///
+    /// ```
+    /// # use rateledger::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let mut workspace = Workspace::open(folder.path().join("ledger.sqlite"))?;
+    /// let filed = workspace.filing("2501")?;
+    /// let varied = [("indication/medical_loss_ratio".parse()?, vec!["0.26".into(), "0.28".into()])];
+    /// let grid = workspace.vary(&filed, &WhatIf::default(), &varied, Format::Csv)?;
+    /// assert!(grid.contains("0.26") && grid.contains("0.28"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn vary(
         &mut self,
         filing: &Filing,
-        fixed: &[Setting],
+        what_if: &WhatIf,
         varied: &[(Address, Vec<String>)],
-        formulas: &[(String, String)],
-    ) -> Result<Sensitivity> {
+        format: Format,
+    ) -> Result<String> {
+        if what_if.workbook.is_some()
+            || varied.is_empty()
+            || varied.iter().any(|(_, values)| values.is_empty())
+        {
+            return Err(Error::new(
+                "a grid needs values to vary, and takes no workbook",
+                "give each address a value or more",
+            ));
+        }
         let count = || varied.iter().map(|(_, values)| values.len()).product::<usize>();
         if varied.len() > 2 || count() > MOST_TRIALS {
             let message =
                 format!("--vary takes one or two addresses, and up to {MOST_TRIALS} trials");
             return Err(Error::new(message, "vary fewer"));
         }
-        let combinations = combinations(fixed, varied);
+        let combinations = combinations(&what_if.set, varied);
         let mut trials = Vec::new();
         for changes in &combinations {
-            let folder = filing.amendment("what-if", &["A what-if"], changes, formulas)?;
+            let folder = filing.amendment(NO_ID, &[NO_REASON], changes, &what_if.formulas)?;
             let mut trial = self.try_folder(filing, folder)?;
             // A hundred whole books would not fit where one does.
             let heads = Vec::from_iter(changes.iter().map(|(address, _)| address.parts()[0]));
@@ -75,7 +91,8 @@ impl Workspace {
                 notices.push(notice);
             }
         }
-        Ok(Sensitivity { trials, notices })
+        self.notices = notices;
+        Ok(Range { varied, trials: &trials }.render(format))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Workspace;
 use super::draft::{Draft, Inherited, read_checked};
+use super::what_if::{NO_ID, NO_REASON};
 use crate::audit::{Filing, Solution};
 use crate::calc::{Address, MemoCache, Number};
 use crate::document::toml_string;
@@ -69,7 +70,7 @@ impl Workspace {
     /// The filing that `changes` would make of `filing`. Each is an address and a value as one
     /// would type it. An input takes the value, and a computed value is selected. Nothing is recorded.
     pub fn what_if(&mut self, filing: &Filing, changes: &[(Address, String)]) -> Result<Filing> {
-        self.try_folder(filing, filing.amendment("what-if", &["A what-if"], changes, &[])?)
+        self.try_folder(filing, filing.amendment(NO_ID, &[NO_REASON], changes, &[])?)
     }
 
     pub(crate) fn try_folder(&mut self, filing: &Filing, folder: Folder) -> Result<Filing> {
@@ -95,7 +96,7 @@ impl Workspace {
 
 impl Workspace {
     /// Works out a carrier's multiplier from the `values` given, over the loss costs of `filing` as recorded.
-    pub(crate) fn carrier(
+    pub(super) fn carrier(
         &self,
         filing: Option<&Filing>,
         values: &[(&str, String)],

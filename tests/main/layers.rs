@@ -187,6 +187,16 @@ fn only_the_entry_point_names_the_built_in_method() {
     }
 }
 
+/// A command that reached below the workspace would do something that a user of the library could not.
+#[test]
+fn commands_leave_the_work_to_the_library() {
+    let below = ["exhibit", "filing", "bureau", "edits", "reader::scan", "output::report"];
+    for (from, to) in Library::read().edges() {
+        let is_below = below.iter().any(|module| is_within(&to, module)) && to != "filing::options";
+        assert!(!is_within(&from, "cli") || !is_below, "{from} uses {to}");
+    }
+}
+
 #[test]
 fn no_stage_of_the_method_uses_another() {
     let stages =
@@ -213,7 +223,7 @@ const MAY_NAME: [(&str, &str, &str); 12] = [
     ("output/report/", "summary classes", "These are the anchors of a report's sections."),
     ("audit/lookup.rs", "discontinued", "This is a released status of a look-up."),
     ("output/views/tables_read.rs", "conversion", "This is a released CSV column."),
-    ("cli/import.rs", "classes", "This is a word in a message."),
+    ("workspace/record.rs", "classes", "This is a word in a message."),
 ];
 
 /// The names of the tables in the built-in exhibit files.

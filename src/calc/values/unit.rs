@@ -57,6 +57,28 @@ pub(crate) enum Style {
     Date,
 }
 
+impl Style {
+    /// As an exhibit file names it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Factor => "factor",
+            Self::Amount => "amount",
+            Self::Percent => "percent",
+            Self::Change => "change",
+            Self::Whole => "whole",
+            Self::Rate => "rate",
+            Self::FiledRate => "filed_rate",
+            Self::PurePremium => "pure_premium",
+            Self::Code => "code",
+            Self::Id => "id",
+            Self::Name => "name",
+            Self::Text => "text",
+            Self::Flag => "flag",
+            Self::Date => "date",
+        }
+    }
+}
+
 /// A style and the decimal places that people see.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Unit {

@@ -13,21 +13,21 @@ use crate::error::{quoted, suggest};
 use crate::exhibit::method::Method;
 
 /// Each unit with the places that it is shown to, unless a column gives its own.
-const UNITS: [(&str, Style, u32); 14] = [
-    ("factor", Style::Factor, 4),
-    ("amount", Style::Amount, 0),
-    ("percent", Style::Percent, 4),
-    ("change", Style::Change, 4),
-    ("whole", Style::Whole, 0),
-    ("rate", Style::Rate, 2),
-    ("filed_rate", Style::FiledRate, 2),
-    ("pure_premium", Style::PurePremium, 3),
-    ("code", Style::Code, 0),
-    ("id", Style::Id, 0),
-    ("name", Style::Name, 0),
-    ("text", Style::Text, 0),
-    ("flag", Style::Flag, 0),
-    ("date", Style::Date, 0),
+const UNITS: [(Style, u32); 14] = [
+    (Style::Factor, 4),
+    (Style::Amount, 0),
+    (Style::Percent, 4),
+    (Style::Change, 4),
+    (Style::Whole, 0),
+    (Style::Rate, 2),
+    (Style::FiledRate, 2),
+    (Style::PurePremium, 3),
+    (Style::Code, 0),
+    (Style::Id, 0),
+    (Style::Name, 0),
+    (Style::Text, 0),
+    (Style::Flag, 0),
+    (Style::Date, 0),
 ];
 const RANGES: [(&str, Range); 7] = [
     ("any", Range::Any),
@@ -318,20 +318,22 @@ impl<'a> Declaring<'a> {
 }
 
 fn unit(column: &Block<'_>, placed: &Block<'_>) -> Unit {
-    let (name, names) = (column.word("unit").unwrap_or_default(), UNITS.map(|(name, ..)| name));
-    let &(_, style, usual) = UNITS.iter().find(|(known, ..)| *known == name).unwrap_or_else(|| {
-        let message = if name.is_empty() {
-            "this column has no unit".into()
-        } else {
-            format!("{} is not a unit", quoted(&name))
-        };
-        column.refuse(
-            "unit",
-            message,
-            suggest(&name, names, format!("the units are {}", names.join(", "))),
-        );
-        &UNITS[0]
-    });
+    let (name, names) =
+        (column.word("unit").unwrap_or_default(), UNITS.map(|(style, _)| style.name()));
+    let &(style, usual) =
+        UNITS.iter().find(|(style, _)| style.name() == name).unwrap_or_else(|| {
+            let message = if name.is_empty() {
+                "this column has no unit".into()
+            } else {
+                format!("{} is not a unit", quoted(&name))
+            };
+            column.refuse(
+                "unit",
+                message,
+                suggest(&name, names, format!("the units are {}", names.join(", "))),
+            );
+            &UNITS[0]
+        });
     let places = placed.word("places").map(|places| {
         places.parse().ok().filter(|places| *places <= 12).unwrap_or_else(|| {
             placed.refuse("places", "these are not places", "give a whole number from 0 to 12");

@@ -12,14 +12,12 @@ use super::approve::described;
 use crate::audit::{Filing, to_do};
 use crate::error::{Problem, Result};
 use crate::exhibit::ENDING;
-use crate::filing::refuse_bad_id;
 use crate::ledger::Seal;
 use crate::output::views::NextYear;
 
 impl Workspace {
     /// The filing `id`, a year after the filing `name`.
-    pub(crate) fn year_after(&mut self, name: &str, id: &str) -> Result<NextYear> {
-        refuse_bad_id(id)?;
+    pub(super) fn year_after(&mut self, name: &str, id: &str) -> Result<NextYear> {
         let last = self.filing(name)?;
         let seal = self.seal_of(&last)?;
         let mut roll = Roll::of(&last, seal.as_ref())?;

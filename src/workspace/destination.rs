@@ -1,13 +1,13 @@
-//! Writing files and folders whole or not at all, and never over another without `--force`.
+//! Writing files and folders whole or not at all, and never over another unless that is asked for.
 
 use std::fs;
 
 use std::path::{Path, PathBuf};
 
-use super::Answer;
+use super::Workspace;
+use super::protected_files::replace_file;
 use crate::error::{Error, Result, some_of};
 use crate::filing::{Folder, PARENT};
-use crate::workspace::{Workspace, replace_file};
 
 /// `top`, the folder in it for the filing that it amends, and so on.
 fn nested(top: &Path) -> impl Iterator<Item = PathBuf> + use<> {
@@ -48,40 +48,32 @@ fn move_all(moves: &[(PathBuf, PathBuf)], aside: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The options of a command that prints a file to keep. PowerShell's `>` would change its encoding.
-#[derive(clap::Args)]
-pub(super) struct Saving {
-    /// Write it to this file, in UTF-8, and do not print it
-    #[arg(long, value_name = "PATH")]
-    to: Option<PathBuf>,
-    /// Overwrite what is there
-    #[arg(long, requires = "to")]
+/// A file or folder to write. It is written whole or not at all, and never over a ledger or a key.
+#[derive(Debug, Clone)]
+pub struct Destination {
+    path: PathBuf,
     force: bool,
 }
 
-impl Saving {
-    /// `answer`, with its text put in the file if one is named.
-    pub fn deliver(&self, workspace: &Workspace, mut answer: Answer) -> Result<Answer> {
-        if let Some(path) = &self.to {
-            let text = std::mem::take(&mut answer.text);
-            let written =
-                Destination { path, force: self.force }.write_file(workspace, text.as_bytes())?;
-            answer.notices.extend(written.notices);
-        }
-        Ok(answer)
+impl Destination {
+    /// It is refused if something is there already, unless that is an empty folder.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), force: false }
     }
-}
 
-/// Where an export goes.
-pub(super) struct Destination<'a> {
-    pub path: &'a Path,
-    pub force: bool,
-}
+    /// Says whether it may replace what is there. Other files in a folder stay.
+    #[must_use]
+    pub fn overwriting(self, force: bool) -> Self {
+        Self { force, ..self }
+    }
 
-impl Destination<'_> {
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Refuses early, before any long work. Gives the folder that the destination is in.
-    pub fn check(&self, workspace: &Workspace) -> Result<PathBuf> {
-        let path = self.path;
+    pub(crate) fn check(&self, workspace: &Workspace) -> Result<PathBuf> {
+        let path = &self.path;
         workspace.refuse_to_overwrite(path)?;
         let is_empty_folder = fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
         if path.symlink_metadata().is_ok() && !is_empty_folder && !self.force {
@@ -97,14 +89,14 @@ impl Destination<'_> {
     /// Checks the destination, and makes the folder that it is in.
     fn prepare(&self, workspace: &Workspace) -> Result<PathBuf> {
         let parent = self.check(workspace)?;
-        fs::create_dir_all(&parent).map_err(|cause| Error::io("write", self.path, &cause))?;
+        fs::create_dir_all(&parent).map_err(|cause| Error::io("write", &self.path, &cause))?;
         // Only now can a path through a new folder, such as `new/../ledger.sqlite`, be followed.
         self.check(workspace)
     }
 
     /// Refuses, before anything is moved, whatever would lose a file or leave the folder half written.
     fn check_within(&self, workspace: &Workspace, folders: &[Folder]) -> Result<()> {
-        for (folder, path) in folders.iter().zip(nested(self.path)) {
+        for (folder, path) in folders.iter().zip(nested(&self.path)) {
             if path != self.path && path.symlink_metadata().is_ok_and(|about| !about.is_dir()) {
                 let message =
                     format!("{} is a link or a file, where a folder has to go", path.display());
@@ -122,38 +114,43 @@ impl Destination<'_> {
         Ok(())
     }
 
-    fn done(&self) -> Answer {
-        Answer::default().noting(format!("wrote {}", self.path.display()))
+    fn done(&self, workspace: &mut Workspace) {
+        workspace.notice(format!("wrote {}", self.path.display()), "");
     }
 
-    pub fn write_file(&self, workspace: &Workspace, bytes: &[u8]) -> Result<Answer> {
+    pub(crate) fn write_file(&self, workspace: &mut Workspace, bytes: &[u8]) -> Result<()> {
         self.prepare(workspace)?;
-        replace_file(self.path, bytes)?;
-        Ok(self.done())
+        replace_file(&self.path, bytes)?;
+        self.done(workspace);
+        Ok(())
     }
 
     /// Writes the first folder here, and each later one inside the one before, as its parent.
-    pub fn write_folders(&self, workspace: &Workspace, folders: &[Folder]) -> Result<Answer> {
+    pub(crate) fn write_folders(
+        &self,
+        workspace: &mut Workspace,
+        folders: &[Folder],
+    ) -> Result<()> {
         let staging =
             tempfile::Builder::new().prefix(".rateledger").tempdir_in(self.prepare(workspace)?);
-        let staging = staging.map_err(|cause| Error::io("write", self.path, &cause))?;
+        let staging = staging.map_err(|cause| Error::io("write", &self.path, &cause))?;
         let draft = staging.path().join("folder");
         self.check_within(workspace, folders)?;
         folders.iter().zip(nested(&draft)).try_for_each(|(folder, path)| folder.write(&path))?;
-        let failed = |cause| Error::io("write", self.path, &cause);
+        let failed = |cause| Error::io("write", &self.path, &cause);
         if self.path.is_dir() {
             // Other files in the folder are the user's own, and stay.
             let mut moves = Vec::new();
-            for (folder, (from, to)) in folders.iter().zip(nested(&draft).zip(nested(self.path))) {
+            for (folder, (from, to)) in folders.iter().zip(nested(&draft).zip(nested(&self.path))) {
                 fs::create_dir_all(&to).map_err(failed)?;
                 moves.extend(folder.files.keys().map(|name| (from.join(name), to.join(name))));
             }
             move_all(&moves, staging.path())?;
         } else {
-            fs::rename(&draft, self.path).map_err(failed)?;
+            fs::rename(&draft, &self.path).map_err(failed)?;
         }
 
-        let present = fs::read_dir(self.path).into_iter().flatten().flatten();
+        let present = fs::read_dir(&self.path).into_iter().flatten().flatten();
         let mut others: Vec<_> =
             present.map(|entry| entry.file_name().display().to_string()).collect();
         let is_ours = |name: &str| {
@@ -161,8 +158,12 @@ impl Destination<'_> {
         };
         others.retain(|name| !is_ours(name));
         others.sort();
-        let left = format!("the folder still holds other files: {}", some_of(&others));
-        Ok(if others.is_empty() { self.done() } else { self.done().noting(left) })
+        self.done(workspace);
+        if !others.is_empty() {
+            workspace
+                .notice(format!("the folder still holds other files: {}", some_of(&others)), "");
+        }
+        Ok(())
     }
 }
 
