@@ -259,7 +259,7 @@ impl Bench {
             .map(|line| format!("rates/{}/manual_rate,99.99,2,Class Book\n", &line[..4]));
         fs::write(
             filed.join("published.csv"),
-            format!("address,value,places,source\n{}", String::from_iter(printed)),
+            format!("address,value,places,source\n{}", printed.collect::<String>()),
         )
         .unwrap();
         self.run(ledger, "record filed amended");

@@ -65,9 +65,10 @@ impl Error {
     pub(crate) fn io(doing: &str, path: &Path, cause: &std::io::Error) -> Self {
         // Windows has these two codes for a file that another program holds.
         let is_held = cfg!(windows) && matches!(cause.raw_os_error(), Some(32 | 33));
-        let remedy = match is_held {
-            true => "it is open in Excel or another program: close it there, and run again",
-            false => "check the path, its permissions and the space on its disk",
+        let remedy = if is_held {
+            "it is open in Excel or another program: close it there, and run again"
+        } else {
+            "check the path, its permissions and the space on its disk"
         };
         Self::new(format!("cannot {doing} {}: {cause}", path.display()), remedy)
     }

@@ -59,6 +59,9 @@ mod tests {
     fn results_keep_the_order_of_their_items_even_in_nested_work() {
         let sums =
             super::map(0..200, |end| super::map(0..end, |item| item * 2).iter().sum::<usize>());
-        assert_eq!(sums, Vec::from_iter((0..200).map(|end: usize| end * end.saturating_sub(1))));
+        assert_eq!(
+            sums,
+            (0..200).map(|end: usize| end * end.saturating_sub(1)).collect::<Vec<_>>()
+        );
     }
 }

@@ -46,9 +46,10 @@ impl<'a> Comparison<'a> {
     /// Whether some value from `low` to `high` would be printed as the figure.
     pub fn allows(self, (low, high): (Number, Number)) -> bool {
         let Some(printed) = self.figure.value.number() else { return false };
-        match self.figure.is_unrounded() {
-            true => self.is_near(printed, (low, high)),
-            false => (self.as_printed(low)..=self.as_printed(high)).contains(&printed),
+        if self.figure.is_unrounded() {
+            self.is_near(printed, (low, high))
+        } else {
+            (self.as_printed(low)..=self.as_printed(high)).contains(&printed)
         }
     }
 

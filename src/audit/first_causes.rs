@@ -85,7 +85,9 @@ pub(super) fn find(
     let mut given: Vec<_> =
         figures.iter().map(|comparison| comparison.cell).filter(|&cell| is_given(cell)).collect();
     given.dedup();
-    given.into_iter().for_each(|cell| search.visit(cell, None));
+    for cell in given {
+        search.visit(cell, None);
+    }
 
     let wrong = figures.iter().zip(is_wrong).filter(|(_, is_wrong)| **is_wrong);
     for cell in graph.order(wrong.map(|(comparison, _)| comparison.cell), &reached, is_given)? {

@@ -70,7 +70,8 @@ impl Schedule {
                 is_added: false,
             };
         };
-        let key = Vec::from_iter(table.key_columns().iter().map(|key| key.name.as_str())).join("/");
+        let key =
+            table.key_columns().iter().map(|key| key.name.as_str()).collect::<Vec<_>>().join("/");
         let [noun, _] = table.nouns();
         let price = table.price().map(|at| table.columns[at].name.clone()).unwrap_or_default();
         Self { key, noun, price, is_added: table.presentation.is_added }
@@ -140,16 +141,16 @@ impl Schedules<'_> {
     /// What one schedule says of the class, oldest first. It says at least one thing.
     fn periods(&self, approval: &Entry) -> Result<Vec<InForce>> {
         let (seal, Filing { book, .. }) = (self.load)(approval)?;
-        let parts = Vec::from_iter(self.class.split('/'));
+        let parts: Vec<_> = self.class.split('/').collect();
         let find = |table: &Table| table.parse_keys(&parts).filter(|keys| keys.len() == table.keys);
-        let mut schedules = Vec::from_iter(book.schedules());
+        let mut schedules: Vec<_> = book.schedules().collect();
         let holder = schedules
             .iter()
             .find(|(_, table)| find(table).is_some_and(|keys| table.find(&keys).is_some()));
         let main = holder.or(schedules.first()).map(|(_, table)| *table);
         let class = main
             .and_then(find)
-            .map(|keys| Vec::from_iter(keys.iter().map(ToString::to_string)).join("/"));
+            .map(|keys| keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("/"));
         let period = |from, standing, values| InForce {
             class: class.clone().unwrap_or_else(|| self.class.clone()),
             from,

@@ -26,7 +26,8 @@ type Sides<'a> = [Vec<&'a Published>; 2];
 
 /// Drops the figures that both sides have. They are matched by value, since a cell may have moved.
 fn drop_unchanged(sides: &mut Sides<'_>) {
-    let values = |side: usize| FxHashSet::from_iter(sides[side].iter().map(|figure| &figure.value));
+    let values =
+        |side: usize| sides[side].iter().map(|figure| &figure.value).collect::<FxHashSet<_>>();
     let [before, after] = [values(0), values(1)];
     sides[0].retain(|figure| !after.contains(&figure.value));
     sides[1].retain(|figure| !before.contains(&figure.value));

@@ -35,7 +35,8 @@ pub(crate) fn to_do(book: &Book, method: &Method) -> Vec<ToDo> {
             if !column.sources().iter().any(is_stale) {
                 continue;
             }
-            let rows = Vec::from_iter((0..table.len()).filter(|&row| is_stale(column.source(row))));
+            let rows: Vec<_> =
+                (0..table.len()).filter(|&row| is_stale(column.source(row))).collect();
             let (in_doubt, rows): (Vec<_>, Vec<_>) =
                 rows.into_iter().partition(|&row| is_doubted(column.source(row)));
             doubted.add(&column.name, in_doubt);
@@ -44,15 +45,14 @@ pub(crate) fn to_do(book: &Book, method: &Method) -> Vec<ToDo> {
             let stale = if wants_rows { &mut growing } else { &mut renewed };
             stale.add(&column.name, rows);
         }
-        let tasks = Vec::from_iter(
-            [
-                growing.rows_task(table),
-                renewed.values_task(table, "give this year's"),
-                doubted.values_task(table, "correct or confirm the rolled"),
-            ]
-            .into_iter()
-            .flatten(),
-        );
+        let tasks: Vec<_> = [
+            growing.rows_task(table),
+            renewed.values_task(table, "give this year's"),
+            doubted.values_task(table, "correct or confirm the rolled"),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
         if !tasks.is_empty() {
             all.push(ToDo { table: table.head().into(), task: tasks.join("; ") });
         }
@@ -96,8 +96,8 @@ impl Stale {
     fn rows_task(&self, table: &Table) -> Option<String> {
         self.rows.first()?;
         let mut task = String::from("add the new rows");
-        let series =
-            BTreeSet::from_iter(self.rows.iter().map(|&row| table.row(row).series().to_string()));
+        let series: BTreeSet<_> =
+            self.rows.iter().map(|&row| table.row(row).series().to_string()).collect();
         if series.iter().any(|name| !name.is_empty()) {
             task += &format!(" for {}", some_of(&Vec::from_iter(series)));
         }
@@ -116,7 +116,7 @@ impl Stale {
             0 => None,
             _ if table.keys == 0 => Some(task),
             1..=MOST_ROWS_NAMED => {
-                let keys = Vec::from_iter(self.rows.iter().map(|&row| table.row(row).key()));
+                let keys: Vec<_> = self.rows.iter().map(|&row| table.row(row).key()).collect();
                 Some(format!("{task} for {}", keys.join(", ")))
             }
             _ => Some(format!("{task} ({} values)", self.values)),

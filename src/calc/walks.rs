@@ -112,7 +112,7 @@ pub(crate) fn on_demand<N: Copy + Eq + Hash, E>(
 ) -> Result<(), Halt<N, E>> {
     let mut pending: FxHashMap<N, Visit> = nodes.iter().map(|&node| (node, Visit::New)).collect();
     let mut path = Vec::new();
-    let mut stack = Vec::from_iter(nodes.iter().rev().copied());
+    let mut stack: Vec<_> = nodes.iter().rev().copied().collect();
     while let Some(&node) = stack.last() {
         let Some(&visit) = pending.get(&node) else {
             stack.pop();
@@ -157,9 +157,9 @@ mod tests {
 
     fn demanded(graph: &[&[usize]]) -> Result<Vec<usize>, Vec<usize>> {
         let mut order = Vec::new();
-        let outcome = on_demand(&Vec::from_iter(0..graph.len()), |node, is_pending| {
-            let awaited =
-                Vec::from_iter(graph[node].iter().copied().filter(|&next| is_pending(next)));
+        let outcome = on_demand(&(0..graph.len()).collect::<Vec<_>>(), |node, is_pending| {
+            let awaited: Vec<_> =
+                graph[node].iter().copied().filter(|&next| is_pending(next)).collect();
             order.extend(awaited.is_empty().then_some(node));
             Ok::<_, ()>(awaited)
         });

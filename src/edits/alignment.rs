@@ -49,7 +49,7 @@ impl<'s> Alignment<'s> {
     pub fn of(sheets: &Sheets<'_>, position: usize, sheet: &'s SavedSheet) -> Option<Self> {
         let book = sheets.graph.book;
         let table = &book.tables[position];
-        let lines = Vec::from_iter(sheet.cells.chunk_by(|a, b| a.row == b.row));
+        let lines: Vec<_> = sheet.cells.chunk_by(|a, b| a.row == b.row).collect();
         let needed = match table.keys {
             0 => vec!["name", "value"],
             _ => table.key_columns().iter().map(|key| key.name.as_str()).collect(),
@@ -90,7 +90,7 @@ impl<'s> Alignment<'s> {
             }
             aligned.expect(lines[labels], marks, MARK[0]);
         }
-        let mut is_read = Vec::from_iter(columns.values().copied().chain(marks));
+        let mut is_read: Vec<_> = columns.values().copied().chain(marks).collect();
         is_read.sort_unstable();
         aligned.others.extend(
             lines[labels..]
@@ -114,13 +114,15 @@ impl<'s> Alignment<'s> {
         let keys = (0..).zip(table.key_columns()).map(|(at, key)| (at, columns[key.name.as_str()]));
         let values = places.clone().map(|(exported, saved)| (exported.1.into(), saved.1));
         aligned.moved = Moved {
-            rows: match aligned.is_sorted || !aligned.missing_rows.is_empty() {
-                true => Shift::Unknown,
-                false => Shift::of(places.map(|(exported, saved)| (exported.0, saved.0))),
+            rows: if aligned.is_sorted || !aligned.missing_rows.is_empty() {
+                Shift::Unknown
+            } else {
+                Shift::of(places.map(|(exported, saved)| (exported.0, saved.0)))
             },
-            columns: match aligned.missing_columns.is_empty() {
-                true => Shift::of(keys.chain(values)),
-                false => Shift::Unknown,
+            columns: if aligned.missing_columns.is_empty() {
+                Shift::of(keys.chain(values))
+            } else {
+                Shift::Unknown
             },
         };
         Some(aligned)
@@ -142,7 +144,7 @@ impl<'s> Alignment<'s> {
         body: impl Iterator<Item = &'s [SavedCell]>,
     ) {
         let table = &sheets.graph.book.tables[position];
-        let mut unseen = Vec::from_iter(table.used_columns());
+        let mut unseen: Vec<_> = table.used_columns().collect();
         for line in body {
             let name = at(line, columns["name"]).map_or("", text);
             match unseen.iter().position(|(_, column)| column.name == name) {
@@ -175,14 +177,14 @@ impl<'s> Alignment<'s> {
         let book: &Book = sheets.graph.book;
         let table = &book.tables[position];
         let placed = |table: &Table| {
-            Vec::from_iter(
-                table
-                    .used_columns()
-                    .filter_map(|(at, column)| Some((at, *columns.get(column.name.as_str())?))),
-            )
+            table
+                .used_columns()
+                .filter_map(|(at, column)| Some((at, *columns.get(column.name.as_str())?)))
+                .collect::<Vec<_>>()
         };
         let values = placed(table);
-        let keys = Vec::from_iter(table.key_columns().iter().map(|key| columns[key.name.as_str()]));
+        let keys: Vec<_> =
+            table.key_columns().iter().map(|key| columns[key.name.as_str()]).collect();
         self.missing_columns.extend(
             table
                 .used_columns()
@@ -202,19 +204,19 @@ impl<'s> Alignment<'s> {
             let in_place = exported.copied().filter(|&row| {
                 (0..table.keys).all(|key| is_same(saved_key(key), table.columns[key].value(row)))
             });
-            let row = in_place.or_else(|| {
-                let texts = Vec::from_iter(
-                    (0..table.keys)
-                        .map(|key| typed(saved_key(key), table.columns[key].unit.kind())),
-                );
-                Some(
-                    table
-                        .find(
-                            &table.parse_keys(&Vec::from_iter(texts.iter().map(String::as_str)))?,
-                        )?
-                        .index,
-                )
-            });
+            let row =
+                in_place.or_else(|| {
+                    let texts: Vec<_> = (0..table.keys)
+                        .map(|key| typed(saved_key(key), table.columns[key].unit.kind()))
+                        .collect();
+                    Some(
+                        table
+                            .find(&table.parse_keys(
+                                &texts.iter().map(String::as_str).collect::<Vec<_>>(),
+                            )?)?
+                            .index,
+                    )
+                });
             let mut add = |table: usize, row: usize, values: &[(usize, u32)]| {
                 self.cells.extend(values.iter().map(|&(column, place)| {
                     (Cell { table, row, column }, (line[0].row, place), at(line, place))

@@ -151,9 +151,10 @@ impl Comparer<'_> {
             };
             let is_changed = match (source, formula) {
                 (CellSource::Formula(_), Some(formula)) => {
-                    match self.is_exported_formula(cell, sheet, formula) {
-                        true => found.results.push((cell, value.clone())),
-                        false => remark(Remark::EditedFormula),
+                    if self.is_exported_formula(cell, sheet, formula) {
+                        found.results.push((cell, value.clone()))
+                    } else {
+                        remark(Remark::EditedFormula)
                     }
                     false
                 }
@@ -217,7 +218,7 @@ impl Comparer<'_> {
 fn rearrangements(sheet: &SavedSheet, aligned: &Alignment<'_>) -> Vec<Problem> {
     let name = &sheet.name;
     let places = |cells: &[&SavedCell]| {
-        Vec::from_iter(cells.iter().map(|cell| place(sheet, (cell.row, cell.column))))
+        cells.iter().map(|cell| place(sheet, (cell.row, cell.column))).collect::<Vec<_>>()
     };
     let found = [
         (
@@ -238,9 +239,12 @@ fn rearrangements(sheet: &SavedSheet, aligned: &Alignment<'_>) -> Vec<Problem> {
             "to give a new value a source or a reason, put a note on its cell",
         ),
     ];
-    let mut notices = Vec::from_iter(found.into_iter().filter_map(|(items, what, remedy)| {
-        notice_of(&format!("the sheet `{name}` {what}"), &items, remedy)
-    }));
+    let mut notices: Vec<_> = found
+        .into_iter()
+        .filter_map(|(items, what, remedy)| {
+            notice_of(&format!("the sheet `{name}` {what}"), &items, remedy)
+        })
+        .collect();
     if aligned.is_sorted {
         let message = format!(
             "the sheet `{name}` has been sorted; its values are read by their keys, but the workbook's formulas may now point at other rows, so a formula that was edited to do so is not found"
@@ -252,9 +256,11 @@ fn rearrangements(sheet: &SavedSheet, aligned: &Alignment<'_>) -> Vec<Problem> {
 
 /// A notice of the notes of `sheet` that are on none of its `values`.
 fn stray_notes(sheet: &SavedSheet, values: &[Matched<'_>]) -> Option<Problem> {
-    let mut stray = BTreeSet::from_iter(sheet.notes.keys());
-    values.iter().for_each(|(_, position, _)| _ = stray.remove(position));
-    let places = Vec::from_iter(stray.into_iter().map(|&position| place(sheet, position)));
+    let mut stray: BTreeSet<_> = sheet.notes.keys().collect();
+    for (_, position, _) in values.iter() {
+        _ = stray.remove(position)
+    }
+    let places: Vec<_> = stray.into_iter().map(|&position| place(sheet, position)).collect();
     let remedy = "put each on the cell that it gives the reason for";
     notice_of("these notes are not on a value, and are not kept", &places, remedy)
 }
@@ -280,8 +286,8 @@ impl Edits {
             notices.push(Problem::new(message, "export the filing again for the next round"));
         }
 
-        let mut unread =
-            IndexMap::<_, _>::from_iter(saved.iter().map(|sheet| (sheet.name.as_str(), sheet)));
+        let mut unread: IndexMap<_, _> =
+            saved.iter().map(|sheet| (sheet.name.as_str(), sheet)).collect();
         let mut missing = Vec::new();
         let mut aligned = Vec::new();
         for (at, table) in sheets.places.tables(&filing.book) {
@@ -332,7 +338,7 @@ impl Edits {
             notices.extend(stray_notes(edited.0, &[]));
             notices.extend(unread_edits(sheets, edited));
         }
-        let new = Vec::from_iter(unread.keys().map(|name| format!("`{name}`")));
+        let new: Vec<_> = unread.keys().map(|name| format!("`{name}`")).collect();
         notices.extend(notice_of("these sheets are new or renamed, and are not read", &new, ""));
         notices.extend(notice_of(
             "these sheets are gone, and their values stay as they are",
@@ -400,7 +406,7 @@ fn unread_edits(
             .map(|own| format!(" (which shows {})", own.replace('\'', "")));
         place(sheet, (saved.row, saved.column)) + &own.unwrap_or_default()
     };
-    let places = Vec::from_iter(edited.iter().map(named));
+    let places: Vec<_> = edited.iter().map(named).collect();
     let name = &sheet.name;
     let what =
         format!("the sheet `{name}` only shows other sheets' values, so its edits are not applied");

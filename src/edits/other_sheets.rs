@@ -101,9 +101,11 @@ pub fn edited_pointers<'s>(
     sheet: &'s SavedSheet,
     movements: &Movements,
 ) -> Vec<(&'s SavedCell, Option<Cell>)> {
-    let exported = FxHashMap::from_iter(
-        layout.cells.iter().map(|((row, column), content)| ((*row, u32::from(*column)), content)),
-    );
+    let exported: FxHashMap<_, _> = layout
+        .cells
+        .iter()
+        .map(|((row, column), content)| ((*row, u32::from(*column)), content))
+        .collect();
     let edited =
         |saved: &'s SavedCell| match (exported.get(&(saved.row, saved.column)), &saved.formula) {
             (Some(&&Content::Value(cell)), Some(formula)) => {
@@ -133,8 +135,8 @@ pub fn edited_in_list<'s>(
 ) -> Vec<(&'s SavedCell, Option<Cell>)> {
     let selected =
         if sheet.name == "selections" { sheets.graph.book.selected() } else { Vec::new() };
-    let exported =
-        FxHashMap::from_iter(exported.cells.iter().map(|cell| ((cell.row, cell.column), cell)));
+    let exported: FxHashMap<_, _> =
+        exported.cells.iter().map(|cell| ((cell.row, cell.column), cell)).collect();
     let is_untouched = |saved: &SavedCell| {
         let Some(exported) = exported.get(&(saved.row, saved.column)) else { return false };
         match (&exported.formula, &saved.formula) {

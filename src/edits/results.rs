@@ -26,7 +26,8 @@ impl Edits {
     /// A notice of the workbook's results that are not those of `tried`, which is `filing` with the edits.
     pub fn disagreement(&self, filing: &Filing, tried: &Filing) -> Option<Problem> {
         let (before, after) = (&filing.book, &tried.book);
-        let tables = Vec::from_iter(before.tables.iter().map(|table| after.position(&table.name)));
+        let tables: Vec<_> =
+            before.tables.iter().map(|table| after.position(&table.name)).collect();
         let mut differing = Vec::new();
         for (cell, saved) in &self.results {
             // A search can take fewer passes, and those that it did not take have no result here.
@@ -69,7 +70,7 @@ impl Edits {
                 shown(after.value(ours))
             )
         };
-        let listed = Vec::from_iter(differing.iter().take(LISTED).map(described));
+        let listed: Vec<_> = differing.iter().take(LISTED).map(described).collect();
         let count = counted(
             differing.len(),
             "result of the workbook differs",
@@ -90,7 +91,7 @@ impl Edits {
     }
 
     fn cause(&self, before: &Book, is_stale: bool) -> String {
-        let flags = Vec::from_iter(before.tables.iter().flat_map(|table| before.validity(table)));
+        let flags: Vec<_> = before.tables.iter().flat_map(|table| before.validity(table)).collect();
         let is_unbalanced = self.results.iter().any(|(cell, saved)| {
             flags.contains(cell) && values::agrees(saved, &Value::Flag(false))
         });

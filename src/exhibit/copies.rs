@@ -51,12 +51,12 @@ impl Method {
             Some(Topic::BuiltInExhibit(at)) => Some(usize::from(at)),
             _ => None,
         };
-        let broken = BTreeSet::from_iter(problems.iter().filter_map(built_in_exhibit));
+        let broken: BTreeSet<_> = problems.iter().filter_map(built_in_exhibit).collect();
         if broken.is_empty() {
             return;
         }
-        let names =
-            Vec::from_iter(broken.iter().map(|&at| format!("`{}`", self.exhibits[at].source.name)));
+        let names: Vec<_> =
+            broken.iter().map(|&at| format!("`{}`", self.exhibits[at].source.name)).collect();
         let cause = |exhibit: usize| {
             let copy = &self.exhibits[exhibit].source;
             let lost = self.left_out(base, exhibit);
@@ -75,7 +75,7 @@ impl Method {
         };
         let is_edited =
             |&at: &usize| self.exhibits[at].source.text != base.exhibits[at].source.text;
-        let causes = Vec::from_iter((0..base.exhibits.len()).filter(is_edited).filter_map(cause));
+        let causes: Vec<_> = (0..base.exhibits.len()).filter(is_edited).filter_map(cause).collect();
         if !causes.is_empty() {
             problems.retain(|problem| built_in_exhibit(problem).is_none());
             problems.extend(causes);

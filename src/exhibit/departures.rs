@@ -26,8 +26,8 @@ impl Method {
             Requirement::Present(node) => self.qualified_name(node),
             Requirement::NotGiven(node) => format!("not {}", self.qualified_name(node)),
         };
-        let way = |all: &Vec<Requirement>| Vec::from_iter(all.iter().map(word)).join(" and ");
-        Vec::from_iter(precondition.any_of.iter().map(way)).join(" or ")
+        let way = |all: &Vec<Requirement>| all.iter().map(word).collect::<Vec<_>>().join(" and ");
+        precondition.any_of.iter().map(way).collect::<Vec<_>>().join(" or ")
     }
 
     fn guard(&self, guard: &Guard) -> Vec<String> {
@@ -235,9 +235,12 @@ impl Method {
         let stated = [&reason, &copy.reason].into_iter().find(|reason| !reason.trim().is_empty());
         let unstated = || format!("{}{ENDING} gives no reason", copy.source.name);
         // The stored text has no space or empty line at its end.
-        let stored = |side: Behaviour| match side.0.is_empty() {
-            true => Clause::always(NOTHING).into(),
-            false => Behaviour::parse(side.to_string().trim_end()),
+        let stored = |side: Behaviour| {
+            if side.0.is_empty() {
+                Clause::always(NOTHING).into()
+            } else {
+                Behaviour::parse(side.to_string().trim_end())
+            }
         };
         Departure {
             of,

@@ -103,7 +103,7 @@ impl Method {
         let is_called = |exhibit: &&Exhibit| {
             exhibit.source.name == name || exhibit.numbers.iter().any(|number| number == name)
         };
-        let mut called = Vec::from_iter(self.exhibits().filter(is_called));
+        let mut called: Vec<_> = self.exhibits().filter(is_called).collect();
         // Of several with one number, the longest has the steps.
         called.sort_by_key(|exhibit| exhibit.source.text.len());
         if let Some(longest) = called.pop() {

@@ -43,7 +43,9 @@ impl Method {
             Expr::Over(_, terms, rows) => {
                 let Some(table) = self.position(&rows.table) else { return };
                 let mut columns = Vec::new();
-                terms.iter().for_each(|term| add_tested(term, &mut columns));
+                for term in terms.iter() {
+                    add_tested(term, &mut columns);
+                }
                 columns.extend(rows.tests().map(|(column, ..)| column));
                 rows.filters.iter().for_each(|filter| add_tested(filter, &mut columns));
                 names.push(NodeId::rows_of(table));
@@ -180,8 +182,8 @@ impl Method {
             let cycle = walks::cycle_from(path, start);
             if cycle.iter().all(|at| !reported.contains(at)) {
                 reported.extend(cycle.iter().copied());
-                let names =
-                    Vec::from_iter(cycle.iter().map(|&at| self.qualified_name(formulas[at].0)));
+                let names: Vec<_> =
+                    cycle.iter().map(|&at| self.qualified_name(formulas[at].0)).collect();
                 problems.push(Problem::cycle(&names).at(formulas[start].2));
             }
             Ok(())

@@ -74,11 +74,13 @@ impl Method {
         let mut read = self.read_by(exhibit);
         read.extend(own.columns.iter().chain(&own.models).filter_map(|name| self.node_named(name)));
         let specs = own.tables.iter().filter_map(|table| self.spec(table));
-        let mut tables = Vec::from_iter(specs.flat_map(|spec| {
-            spec.fields()
-                .filter_map(|field| field.refers_to.as_deref())
-                .chain(spec.headers_go_to.as_deref())
-        }));
+        let mut tables: Vec<_> = specs
+            .flat_map(|spec| {
+                spec.fields()
+                    .filter_map(|field| field.refers_to.as_deref())
+                    .chain(spec.headers_go_to.as_deref())
+            })
+            .collect();
         tables.extend(own.tables.iter().map(String::as_str));
         read.extend(tables.into_iter().filter_map(|table| self.node_named(table)));
 

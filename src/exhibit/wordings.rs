@@ -58,7 +58,7 @@ impl Method {
             });
             kept
         };
-        let all = Vec::from_iter(book.tables.iter().enumerate().map(wordings_of));
+        let all: Vec<_> = book.tables.iter().enumerate().map(wordings_of).collect();
         for (table, wordings) in
             book.tables.iter_mut().zip(all).filter(|(_, wordings)| !wordings.is_empty())
         {
@@ -101,7 +101,7 @@ pub(super) fn find_stand_ins(book: &mut Book, read: &FxHashSet<(usize, usize)>) 
                     && is_result(contents)
                     && !presentation.is_working(&contents.name)
             });
-            let names = Vec::from_iter(unread.map(|(_, column)| column.name.clone()));
+            let names: Vec<_> = unread.map(|(_, column)| column.name.clone()).collect();
             let room = (MOST_STAND_INS - count) / table.len().max(1);
             let names = names[names.len().saturating_sub(room)..].to_vec();
             if !names.is_empty() {

@@ -121,7 +121,7 @@ impl Folder {
             format!("\n# Of the workbook: {}\n", notice.message.replace(char::is_control, " "))
         };
         if let Some(manifest) = self.files.get_mut(MANIFEST) {
-            manifest.extend(String::from_iter(notices.iter().map(comment)).bytes());
+            manifest.extend(notices.iter().map(comment).collect::<String>().bytes());
         }
     }
 }

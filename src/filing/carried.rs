@@ -36,14 +36,14 @@ pub(crate) fn write_carried(book: &Book) -> Vec<u8> {
             }
         }
         for (provenance, rows) in blocks {
-            let columns = BTreeSet::from_iter(rows.values().flatten().copied());
+            let columns: BTreeSet<_> = rows.values().flatten().copied().collect();
             let mut head = vec![BLOCK.into(), table.name.clone()];
             head.extend(provenance.words());
             head.extend(columns.iter().map(|&at| table.columns[at].name.clone()));
             // Memory takes all that is written to it.
             _ = writer.write_record(head);
             for (row, own) in rows {
-                let mut line = Vec::from_iter(table.row(row).keys().iter().map(Value::to_string));
+                let mut line: Vec<_> = table.row(row).keys().iter().map(Value::to_string).collect();
                 for at in &columns {
                     let value = own.contains(at).then(|| table.columns[*at].value(row).to_string());
                     line.push(value.unwrap_or_default());
@@ -117,7 +117,7 @@ pub(super) fn read_carried(bytes: &[u8], place: &str, catalog: &Catalog) -> Resu
         let record =
             record.map_err(|error| damaged(error.position().map_or(1, csv::Position::line)))?;
         let number = record.position().map_or(1, csv::Position::line);
-        let line = Vec::from_iter(record.iter().map(String::from));
+        let line: Vec<_> = record.iter().map(String::from).collect();
         match (&line[..], open) {
             ([first, name, words @ ..], _)
                 if first == BLOCK && words.len() > Provenance::WORDS.len() =>
@@ -144,7 +144,9 @@ pub(super) fn read_carried(bytes: &[u8], place: &str, catalog: &Catalog) -> Resu
     let mut book = Book::default();
     for (mut table, blocks) in tables.into_values() {
         table.add_rows(blocks.iter().flat_map(|block| &block.rows).map(|(keys, _)| keys.clone()));
-        blocks.into_iter().for_each(|block| block.fill(&mut table));
+        for block in blocks {
+            block.fill(&mut table);
+        }
         book.tables.push(table);
     }
     Ok(book)

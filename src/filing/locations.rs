@@ -202,8 +202,9 @@ fn grid_layers(
             ..Layer::on(id, places)
         }
     };
-    match statement.yielding.is_empty() {
-        true => vec![layer(&statement.fields)],
-        false => statement.fields.chunks(1).map(layer).collect(),
+    if statement.yielding.is_empty() {
+        vec![layer(&statement.fields)]
+    } else {
+        statement.fields.chunks(1).map(layer).collect()
     }
 }

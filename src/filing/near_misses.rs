@@ -185,7 +185,7 @@ impl<'b> Findings<'b> {
         let listed = pairs.iter().map(|(_, a, b)| format!("{} and {}", quoted(a), quoted(b)));
         let message = format!(
             "these differ only in case, spacing or leading zeros, and {outcome}: {}",
-            some_of(&Vec::from_iter(listed))
+            some_of(&listed.collect::<Vec<_>>())
         );
         self.add(column, row, Problem::new(message, "if they are the same, write them alike"));
     }

@@ -38,7 +38,7 @@ fn inline_table(option: &str, entries: &[String], form: &str) -> Result<String> 
         }
     }
     let pairs = pairs.iter().map(|(name, value)| format!("{} = {}", key(name), toml_string(value)));
-    Ok(format!("{{ {} }}", Vec::from_iter(pairs).join(", ")))
+    Ok(format!("{{ {} }}", pairs.collect::<Vec<_>>().join(", ")))
 }
 
 /// `name` as a TOML key, which cannot take several lines.

@@ -56,7 +56,7 @@ fn stated_date(request: &Request, grid: &Grid, sheet: &Grid) -> Result<Date> {
     let corner = grid.frame.position(grid.line(header.row), 0);
     let titles = sheet.rows_on(1, corner.line - 1).rev().take(50);
     let titles =
-        titles.map(|row| Vec::from_iter(sheet.filled(row).map(|(_, text)| text)).join(" "));
+        titles.map(|row| sheet.filled(row).map(|(_, text)| text).collect::<Vec<_>>().join(" "));
     let titled: BTreeSet<_> = titles.flat_map(|line| effective_in(&line)).collect();
     if let [first, second, ..] = Vec::from_iter(&titled)[..] {
         let problem = Problem::new(

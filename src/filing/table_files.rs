@@ -274,7 +274,9 @@ impl<'a> Tables<'a> {
             }
         }
         self.notices.extend(sheet_choice::unread_notice(&rest));
-        read.into_iter().for_each(|((spec, key), grid)| self.add(spec, key, Ok(grid)));
+        for ((spec, key), grid) in read {
+            self.add(spec, key, Ok(grid));
+        }
         Ok(true)
     }
 

@@ -90,7 +90,9 @@ impl Store {
                 Some(_) => {}
             }
         }
-        actual.keys().for_each(|name| checked.found(format!("the {name} has been added")));
+        for name in actual.keys() {
+            checked.found(format!("the {name} has been added"));
+        }
         if self.strings(&format!("SELECT name FROM pragma_table_info('{HISTORY}')"))?.len() != 4 {
             checked.found(format!("the table {HISTORY} has been changed"));
         }
@@ -127,10 +129,10 @@ impl Store {
                     checked,
                 )? {
                     let damage = checked.damage.last_mut();
-                    damage.into_iter().for_each(|damage| {
+                    for damage in damage {
                         damage.table =
                             Some((entry.clone(), part.clone(), table.clone(), hash.clone()))
-                    });
+                    }
                 }
             }
         }

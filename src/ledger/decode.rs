@@ -363,7 +363,9 @@ impl TableBlocks {
             if parts.next().is_some() {
                 return None;
             }
-            same.iter().for_each(|&(at, _)| distinct_of[at] = distinct);
+            for &(at, _) in same.iter() {
+                distinct_of[at] = distinct;
+            }
             distinct += 1;
         }
         let mut order: Vec<_> = (0..distinct).collect();

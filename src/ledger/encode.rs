@@ -184,13 +184,14 @@ impl<'a> Side<'a> {
 
     /// Its blocks, each with its part, its name there and its hash.
     fn blocks(&self) -> Vec<(&'static str, String, (String, Block))> {
-        let blocks = match self.computed {
-            false => vec![("inputs", "", self.values()), ("provenance", "", self.provenance())],
-            true => vec![
+        let blocks = if !self.computed {
+            vec![("inputs", "", self.values()), ("provenance", "", self.provenance())]
+        } else {
+            vec![
                 ("results", "", self.values()),
                 ("formulas", "", self.formulas()),
                 ("provenance", MARKS, self.marks()),
-            ],
+            ]
         };
         blocks
             .into_iter()
@@ -266,9 +267,9 @@ impl<'a> Side<'a> {
                 if rows.is_empty() {
                     block.push_raw(&column.name, &cells);
                 }
-                rows.iter().for_each(|row| {
+                for row in rows.iter() {
                     block.push_raw(&format!("{}/{}", row.key(), column.name), &cells)
-                });
+                }
             }
         }
         block

@@ -119,9 +119,10 @@ impl Ledger {
     fn open_as(path: &Path, migrations: Vec<Migration>) -> Result<Self> {
         let open = || {
             // Opened for writing where it can be, so that SQLite can roll back a killed record.
-            let connection = match look_at(path)? {
-                true => connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?,
-                false => Connection::open_in_memory()?,
+            let connection = if look_at(path)? {
+                connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?
+            } else {
+                Connection::open_in_memory()?
             };
             let format = schema::format(&connection, &migrations)?;
 

@@ -49,7 +49,7 @@ fn layers_block(layers: &[Layer]) -> Block {
             reference.write(&mut text);
             text
         };
-        let columns = Vec::from_iter(layer.columns.iter().map(column)).join(" ");
+        let columns = layer.columns.iter().map(column).collect::<Vec<_>>().join(" ");
         let cells = [&layer.filing, &layer.file, &layer.sheet, &columns, &write_rows(&layer.rows)];
         block.push(&format!("{number:07}"), &cells.map(String::as_str));
     }

@@ -72,7 +72,7 @@ impl Encoded {
             let texts = [figure.address.as_str(), &value, &places, &figure.source, &figure.note];
             let cell = figure.cell.as_ref().map(cell_texts).unwrap_or_default();
             let cells = texts.into_iter().chain(cell.iter().map(String::as_str));
-            block.push(&format!("{number:07}"), &Vec::from_iter(cells.take(columns.len())));
+            block.push(&format!("{number:07}"), &cells.take(columns.len()).collect::<Vec<_>>());
         }
         if block.is_empty() { String::new() } else { self.add(block) }
     }

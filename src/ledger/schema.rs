@@ -19,7 +19,7 @@ pub(super) fn migrations() -> Vec<Migration> {
     let read = |file: &File<'_>| {
         Migration::unapplied(file.path().file_stem()?.to_str()?, file.contents_utf8()?).ok()
     };
-    let mut migrations = Vec::from_iter(MIGRATIONS.files().filter_map(read));
+    let mut migrations: Vec<_> = MIGRATIONS.files().filter_map(read).collect();
     migrations.sort();
     migrations
 }

@@ -139,13 +139,13 @@ impl Records {
     fn of_triangle(table: &Table, column: &Column) -> Self {
         let across = table.keys - 1;
         let (stubs, key) = (&table.key_columns()[..across], &table.columns[across]);
-        let ages = BTreeSet::from_iter((0..table.len()).map(|row| key.value(row)));
-        let rows = Vec::from_iter(0..table.len());
+        let ages: BTreeSet<_> = (0..table.len()).map(|row| key.value(row)).collect();
+        let rows: Vec<_> = (0..table.len()).collect();
         let is_one_line =
             |&a: &usize, &b: &usize| stubs.iter().all(|stub| stub.value(a) == stub.value(b));
         let line = |rows: &[usize]| {
-            let values =
-                BTreeMap::from_iter(rows.iter().map(|&row| (key.value(row), column.value(row))));
+            let values: BTreeMap<_, _> =
+                rows.iter().map(|&row| (key.value(row), column.value(row))).collect();
             let cell =
                 |age| Datum::of(values.get(age).copied().unwrap_or(&Value::Blank), column.unit);
             let names = stubs.iter().map(|stub| Datum::of(stub.value(rows[0]), stub.unit));
@@ -230,9 +230,10 @@ impl Write for Escaping<'_> {
             return self.0.write(bytes);
         }
         String::from_utf8_lossy(bytes).chars().try_for_each(|character| {
-            match is_unsafe(character) {
-                true => write!(self.0, "\\u{:04x}", character as u32),
-                false => write!(self.0, "{character}"),
+            if is_unsafe(character) {
+                write!(self.0, "\\u{:04x}", character as u32)
+            } else {
+                write!(self.0, "{character}")
             }
         })?;
         Ok(bytes.len())

@@ -54,7 +54,7 @@ mod tests {
         let as_custom = exhibit_sources(&CHAPTERS)
             .into_iter()
             .map(|source| Source { is_custom: true, ..source });
-        assert_faultless(&Vec::from_iter(as_custom));
+        assert_faultless(&as_custom.collect::<Vec<_>>());
     }
 
     /// A filing's copy from an earlier release has no `role`, and must be read as the original is.

@@ -21,9 +21,11 @@ impl<'b> Parts<'b> {
     pub fn between(before: &'b Book, after: &'b Book) -> Self {
         let [before, after] = [before, after].map(|book| {
             let classes = book.built_in("classes").or_else(|| book.built_in(RATES));
-            FxHashSet::from_iter(
-                classes.into_iter().flat_map(Table::rows).map(|class| class.get("class")),
-            )
+            classes
+                .into_iter()
+                .flat_map(Table::rows)
+                .map(|class| class.get("class"))
+                .collect::<FxHashSet<_>>()
         });
         Self { unshared: before.symmetric_difference(&after).copied().collect() }
     }

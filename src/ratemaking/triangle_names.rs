@@ -58,7 +58,7 @@ fn are_mixed(words: &[String]) -> bool {
 fn measure(texts: &[&str]) -> String {
     let named = |text: &&str| {
         // The lines of a title, from the nearest.
-        let mut lines = Vec::from_iter(text.rsplit(" / "));
+        let mut lines: Vec<_> = text.rsplit(" / ").collect();
         lines.retain(|line| other_measure(line).is_some() || !are_mixed(&words(line)));
         let nearest = lines.iter().find(|line| kinds(&words(line)).next().is_some())?;
         other_measure(nearest).or_else(|| usual_measure(&lines.join(" ")))

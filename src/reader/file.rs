@@ -56,7 +56,7 @@ impl File {
     }
 
     pub fn listed_sheets(&self) -> String {
-        some_of(&Vec::from_iter(self.sheet_names().into_iter().map(quoted)))
+        some_of(&self.sheet_names().into_iter().map(quoted).collect::<Vec<_>>())
     }
 
     /// The sheet called `name`. As in Excel, its case does not matter.

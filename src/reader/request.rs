@@ -153,7 +153,8 @@ impl Syntax {
     /// How to declare `scale` for some `columns` of `table`.
     pub fn scaling(self, table: &str, columns: &[&str], scale: Scale) -> String {
         let name = scale.name();
-        let each = |form: &dyn Fn(&str) -> String| Vec::from_iter(columns.iter().map(|c| form(c)));
+        let each =
+            |form: &dyn Fn(&str) -> String| columns.iter().map(|c| form(c)).collect::<Vec<_>>();
         match self {
             Self::FileName => format!(
                 "under [scale.{table}] in filing.toml, set {}{} to \"{name}\", or to \"units\"",

@@ -100,12 +100,10 @@ impl<'f> Window<'f> {
 
     /// A cell of the sheet, as a cell of the cut grid.
     pub fn upright(&self, cell: Position) -> Position {
-        match self.is_transposed {
-            false => cell,
-            true => Position {
-                line: cell.column as u32 + 1,
-                column: (cell.line - self.range.top) as usize,
-            },
+        if !self.is_transposed {
+            cell
+        } else {
+            Position { line: cell.column as u32 + 1, column: (cell.line - self.range.top) as usize }
         }
     }
 
@@ -158,9 +156,10 @@ impl<'f> Window<'f> {
         grid.declared = sheet.declared.within(self.range, |cell| self.upright(cell));
         grid.remarks.clone_from(&sheet.remarks);
         for area in [self.header, Some(self.range)].into_iter().flatten() {
-            match self.is_transposed {
-                false => self.copy(area, &mut grid, taken)?,
-                true => self.copy_transposed(area, &mut grid, taken)?,
+            if !self.is_transposed {
+                self.copy(area, &mut grid, taken)?
+            } else {
+                self.copy_transposed(area, &mut grid, taken)?
             }
         }
         if self.is_transposed {

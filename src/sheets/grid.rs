@@ -231,7 +231,7 @@ impl Grid {
             }
         }
         if !covered.is_empty() {
-            let hidden = FxHashSet::from_iter(covered.iter().map(|covered| covered.cell));
+            let hidden: FxHashSet<_> = covered.iter().map(|covered| covered.cell).collect();
             *self = self.changed(|cell| !hidden.contains(&cell), BTreeMap::new())?;
         }
         self.declared.merges = merges;

@@ -183,9 +183,10 @@ impl Area {
 
 impl fmt::Display for Area {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.is_cell() {
-            true => write!(f, "{}", self.start()),
-            false => write!(f, "{}:{}", self.start(), self.end()),
+        if self.is_cell() {
+            write!(f, "{}", self.start())
+        } else {
+            write!(f, "{}:{}", self.start(), self.end())
         }
     }
 }

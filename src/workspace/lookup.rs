@@ -74,8 +74,8 @@ impl Workspace {
             key if key == self.bureau.line() => Ok(self.in_line("")),
             key if lines.contains(&key) => Ok(self.in_line(&key)),
             key => {
-                let all =
-                    Vec::from_iter(lines.iter().map(String::as_str).chain([self.bureau.line()]));
+                let all: Vec<_> =
+                    lines.iter().map(String::as_str).chain([self.bureau.line()]).collect();
                 let remedy = suggest(&key, &all, format!("its lines are {}", all.join(", ")));
                 Err(Error::new(
                     format!("no approval in this ledger is of the line {}", quoted(name)),
@@ -200,7 +200,7 @@ impl Line<'_> {
         if lines.contains(&self.name) {
             lines.clear();
         }
-        let others = Vec::from_iter(lines.iter().map(|line| format!("--line {line}")));
+        let others: Vec<_> = lines.iter().map(|line| format!("--line {line}")).collect();
         let hint = hint
             .or((!others.is_empty())
                 .then(|| format!("for another line, give {}", others.join(" or "))));

@@ -175,13 +175,14 @@ impl Workspace {
 
     fn unknown(&self, name: &str) -> Error {
         let recorded = self.log().unwrap_or_default().into_iter().map(|entry| entry.filing);
-        let remedy = match Path::new(name).join(crate::filing::MANIFEST).is_file() {
-            true => format!("that is a folder: run `rateledger record {name}`, then use its id"),
-            false => suggest(
+        let remedy = if Path::new(name).join(crate::filing::MANIFEST).is_file() {
+            format!("that is a folder: run `rateledger record {name}`, then use its id")
+        } else {
+            suggest(
                 name,
                 recorded.chain(self.known_ids()),
                 "`rateledger log` lists the ledger's filings",
-            ),
+            )
         };
         Error::new(
             format!("there is no filing {} in the ledger, in ./filings or built in", quoted(name)),

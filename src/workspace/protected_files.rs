@@ -37,9 +37,10 @@ pub(super) fn read_folder(path: &Path) -> Result<Folder> {
             file.extension().is_some_and(|ending| ending == "sqlite")
                 && file.metadata().is_ok_and(|about| about.len() == 0)
         };
-        match belongs_to_a_ledger(file) || is_empty_ledger() {
-            true => Some(LeftOut::Ledger),
-            false => is_private_key(file).then_some(LeftOut::Key),
+        if belongs_to_a_ledger(file) || is_empty_ledger() {
+            Some(LeftOut::Ledger)
+        } else {
+            is_private_key(file).then_some(LeftOut::Key)
         }
     })
 }

@@ -276,9 +276,10 @@ impl Workspace {
         let routes = lineage
             .map(|draft| (draft.folder.path.clone(), self.route_to(&draft.folder)))
             .collect();
-        let locked = match lock {
-            true => drafts.iter().map(|draft| draft.folder.path.clone()).collect(),
-            false => Default::default(),
+        let locked = if lock {
+            drafts.iter().map(|draft| draft.folder.path.clone()).collect()
+        } else {
+            Default::default()
         };
         Ok(Writer { stamp: stamp()?, action, routes, locked, written: Vec::new() })
     }

@@ -69,7 +69,7 @@ impl Workspace {
             let folder = filing.amendment(NO_ID, &[NO_REASON], changes, &what_if.formulas)?;
             let mut trial = self.try_folder(filing, folder)?;
             // A hundred whole books would not fit where one does.
-            let heads = Vec::from_iter(changes.iter().map(|(address, _)| address.parts()[0]));
+            let heads: Vec<_> = changes.iter().map(|(address, _)| address.parts()[0]).collect();
             trial.book.tables.retain(|table| {
                 heads.contains(&table.head()) || !table.presentation.headlines.is_empty()
             });
@@ -113,7 +113,7 @@ impl Filing {
             return Ok(Vec::new());
         }
         let notice = |(address, _): &Setting| {
-            let blocking = Vec::from_iter(self.blocking(address)?.iter().map(Address::to_string));
+            let blocking: Vec<_> = self.blocking(address)?.iter().map(Address::to_string).collect();
             if blocking.is_empty() {
                 return Ok(Problem::new("this change moves no headline", "").about(address));
             }

@@ -230,7 +230,9 @@ fn triangles(files: &mut Files, random: &mut Random) {
         }
     }
     rows.sort();
-    rows.into_iter().for_each(|row| line(files, "triangles.csv", &header, row));
+    for row in rows {
+        line(files, "triangles.csv", &header, row);
+    }
     for measure in ["incurred_indemnity", "incurred_medical"] {
         for year in 2015..=2024 {
             let row = format!(

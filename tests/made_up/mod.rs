@@ -13,7 +13,9 @@ pub type Files = BTreeMap<&'static str, String>;
 
 pub fn write(files: &Files, folder: &Path) {
     std::fs::create_dir_all(folder).unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.join(name), text).unwrap());
+    for (name, text) in files.iter() {
+        std::fs::write(folder.join(name), text).unwrap();
+    }
 }
 
 /// Adds a line to a file, after `header` if the file is new.

@@ -31,17 +31,17 @@ fn renamed(names: &str, name: &str) -> String {
 fn grid(list: &str) -> String {
     let mut lines = BTreeMap::<_, BTreeMap<u32, &str>>::new();
     for line in list.lines().skip(1) {
-        let [amount, age, stub] = Vec::from_iter(line.rsplitn(3, ',')).try_into().unwrap();
+        let [amount, age, stub] = line.rsplitn(3, ',').collect::<Vec<_>>().try_into().unwrap();
         lines.entry(stub).or_default().insert(age.parse().unwrap(), amount);
     }
-    let ages = BTreeSet::from_iter(lines.values().flat_map(|line| line.keys().copied()));
+    let ages: BTreeSet<_> = lines.values().flat_map(|line| line.keys().copied()).collect();
     let line = |stub: &str, cell: &dyn Fn(&u32) -> String| {
-        format!("{stub},{}\n", Vec::from_iter(ages.iter().map(cell)).join(","))
+        format!("{stub},{}\n", ages.iter().map(cell).collect::<Vec<_>>().join(","))
     };
     let body = lines
         .iter()
         .map(|(stub, amounts)| line(stub, &|age| amounts.get(age).unwrap_or(&"").to_string()));
-    line(list.split(",age").next().unwrap(), &u32::to_string) + &String::from_iter(body)
+    line(list.split(",age").next().unwrap(), &u32::to_string) + &body.collect::<String>()
 }
 
 /// The folder `f`, with the book's figures for `appendix` and the exhibit files of `example`.
@@ -71,7 +71,7 @@ fn folder(appendix: &str, example: &str, names: &str) -> Sandbox {
     let mut levels = "level,effective,change\n".to_owned();
     let mut dates = Vec::new();
     for level in rows_of(data.join("rate_levels.csv")) {
-        dates.push(match Vec::from_iter(level["effective"].split('/'))[..] {
+        dates.push(match level["effective"].split('/').collect::<Vec<_>>()[..] {
             [month, day, year] => format!("20{}-{month}-{day}", &year[year.len() - 2..]),
             // The first level's date stands for "long ago", and Excel's calendar is a day out before March 1900.
             _ => level["effective"].replace("1900", "1990"),
@@ -82,8 +82,8 @@ fn folder(appendix: &str, example: &str, names: &str) -> Sandbox {
 
     let mut published = BTreeMap::new();
     for row in rows_of(data.join("published.csv")) {
-        let mut parts =
-            Vec::from_iter(renamed(names, &row["address"]).split('/').map(String::from));
+        let mut parts: Vec<_> =
+            renamed(names, &row["address"]).split('/').map(String::from).collect();
         let level = parts.len() - 2;
         match parts[0].as_str() {
             "portions" | "rate_levels" => {
@@ -102,7 +102,7 @@ fn folder(appendix: &str, example: &str, names: &str) -> Sandbox {
         .map(|(address, (value, places))| format!("{address},{value},{places},The book\n"));
     sandbox.write(
         "f/published.csv",
-        "address,value,places,source\n".to_owned() + &String::from_iter(lines),
+        "address,value,places,source\n".to_owned() + &lines.collect::<String>(),
     );
 
     let manifest =
@@ -113,7 +113,7 @@ fn folder(appendix: &str, example: &str, names: &str) -> Sandbox {
     };
     sandbox.write(
         "f/filing.toml",
-        "uses = []\n".to_owned() + &String::from_iter(manifest.lines().map(section)),
+        "uses = []\n".to_owned() + &manifest.lines().map(section).collect::<String>(),
     );
     sandbox
 }

@@ -22,7 +22,7 @@ fn with_columns(columns: &[(&str, &str)]) -> Sandbox {
     sandbox.write(
         "f/x.exhibit.toml",
         exhibit.split("y = {").next().unwrap().to_owned()
-            + &String::from_iter(columns.iter().map(line)),
+            + &columns.iter().map(line).collect::<String>(),
     );
     sandbox.write("f/t.csv", "n,x,o\n1,1,\n2,2,3\n3,-3,1\n");
     sandbox
@@ -86,9 +86,10 @@ fn what_chose_a_case_or_a_row_passes_on_its_mark() {
 
 #[test]
 fn cases_too_many_or_too_tangled_for_one_formula_still_record_what_chose_them() {
-    let bands = String::from_iter(
-        (0..120).rev().map(|band| format!("{{ where = \"x >= {band}\", is = \"{band} * 10\" }}, ")),
-    );
+    let bands: String = (0..120)
+        .rev()
+        .map(|band| format!("{{ where = \"x >= {band}\", is = \"{band} * 10\" }}, "))
+        .collect();
     let sandbox = with_columns(&[
         ("band", &format!("cases = [{bands}{{ is = \"0 - 1\" }}]")),
         ("p", "cases = [{ where = \"x > 0\", is = \"q\" }, { is = \"7 * 1\" }]"),
@@ -250,7 +251,7 @@ fn a_long_sum_counts_against_only_the_rows_that_take_its_case() {
     )]);
     sandbox.write(
         "f/t.csv",
-        format!("n,x\n0,2\n{}", String::from_iter((1..12_000).map(|n| format!("{n},1\n")))),
+        format!("n,x\n0,2\n{}", (1..12_000).map(|n| format!("{n},1\n")).collect::<String>()),
     );
     assert_values(&sandbox.record("f").unwrap(), &[("t/0/y", "12001"), ("t/1/y", "1")]);
 }

@@ -268,7 +268,7 @@ impl Dresser {
             }
             return sandbox.write(&format!("f/{}.csv", clean.name), csv.into_inner().unwrap());
         }
-        let drawing = Vec::from_iter(lines.map(|line| line.join("|"))).join("\n");
+        let drawing = lines.map(|line| line.join("|")).collect::<Vec<_>>().join("\n");
         let mut sheets = vec![sheet(self.pick(&["Sheet1", "Data", "2026"]), &drawing)];
         let key = clean.rows[0].split('|').next().unwrap();
         let other = self.phrase();
@@ -292,7 +292,7 @@ fn record(sandbox: &Sandbox) -> (Option<String>, String) {
     let notices = workspace.take_notices().into_iter();
     let problems = recorded.as_ref().err().into_iter().flat_map(|error| error.problems().to_vec());
     let said =
-        Vec::from_iter(notices.chain(problems).map(|problem| problem.to_string())).join("\n");
+        notices.chain(problems).map(|problem| problem.to_string()).collect::<Vec<_>>().join("\n");
     (recorded.ok().map(|recorded| recorded[0].entry.root.clone()), said)
 }
 
@@ -333,7 +333,8 @@ fn faults(
             let (found, said) = record(&sandbox);
             if !check(&dressed, &root, found.as_deref(), &said) {
                 let lines = [&dressed.above[..], &dressed.table, &dressed.below].concat();
-                let drawing = Vec::from_iter(lines.iter().map(|line| line.join("|"))).join("\n");
+                let drawing =
+                    lines.iter().map(|line| line.join("|")).collect::<Vec<_>>().join("\n");
                 faults.push(format!("{kind}-{table}-{seed}\n{drawing}\n{said}\n"));
             }
         }

@@ -129,7 +129,7 @@ fn ordinary_rows_are_left_alone() {
         .iter()
         .zip(2019..)
         .map(|(weight, year)| format!("{year},{year},{weight}%\n"));
-    weighted.write("f/t.csv", format!("year,amount,weight\n{}", String::from_iter(lines)));
+    weighted.write("f/t.csv", format!("year,amount,weight\n{}", lines.collect::<String>()));
     assert_eq!(total(&weighted), silent("12129"));
     // A row that a formula names is meant to be there.
     let sandbox = by_area("North,1234;South,2345;Statewide,3579");
@@ -261,7 +261,9 @@ fn counted_origins_get_one_refusal_whose_block_works() {
     for csv in [None, Some("Origin,Lag,Amount\n0,1,1500\n0,2,1800\n1,1,1600\n1,2,2000\n2,1,1700\n")]
     {
         let sandbox = Sandbox::with_case("counted-origins");
-        csv.into_iter().for_each(|csv| sandbox.write("f/triangles paid.csv", csv));
+        for csv in csv {
+            sandbox.write("f/triangles paid.csv", csv);
+        }
         let error = sandbox.record("f").map(drop).unwrap_err();
         let [problem] = error.problems() else { panic!("{error}") };
         let said = problem.to_string();

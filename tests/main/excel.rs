@@ -22,10 +22,13 @@ pub struct Placed {
 /// Every cell of a filing's workbook, by address.
 pub fn cells(path: &Path, filing: &Filing) -> HashMap<String, Placed> {
     let mut workbook: Xlsx<_> = open_workbook(path).unwrap();
-    let keys = HashMap::<_, _>::from_iter(filing.figures().map(|figure| {
-        let parts = Vec::from_iter(figure.address.as_str().split('/'));
-        ((parts[0].to_owned(), parts[parts.len() - 1].to_owned()), parts.len() - 2)
-    }));
+    let keys: HashMap<_, _> = filing
+        .figures()
+        .map(|figure| {
+            let parts: Vec<_> = figure.address.as_str().split('/').collect();
+            ((parts[0].to_owned(), parts[parts.len() - 1].to_owned()), parts.len() - 2)
+        })
+        .collect();
     let text = |data: &Data| match data {
         Data::DateTime(moment) => {
             let (year, month, day, ..) = moment.to_ymd_hms_milli();
@@ -56,11 +59,10 @@ pub fn cells(path: &Path, filing: &Filing) -> HashMap<String, Placed> {
             continue;
         };
         for (row, line) in rows.iter().enumerate().skip(2) {
-            let start = match row + 1 == rows.len() && line[0] == "Total" {
-                true => format!("{head}_total"),
-                false => {
-                    format!("{head}/{}", Vec::from_iter(line[..count].iter().map(text)).join("/"))
-                }
+            let start = if row + 1 == rows.len() && line[0] == "Total" {
+                format!("{head}_total")
+            } else {
+                format!("{head}/{}", line[..count].iter().map(text).collect::<Vec<_>>().join("/"))
             };
             names
                 .iter()

@@ -123,7 +123,9 @@ fn a_full_disk_leaves_the_ledger_as_it_was() {
 fn eight_writers_at_once_all_land_in_one_chain() {
     let sandbox = Sandbox::new();
     let ids = ["a", "b", "c", "d", "e", "f", "g", "h"];
-    ids.iter().for_each(|id| small_filing(&sandbox, id));
+    for id in ids.iter() {
+        small_filing(&sandbox, id);
+    }
     let writers = ids.map(|id| {
         sandbox.command(PROGRAM).args(["record", id]).stdout(Stdio::null()).spawn().unwrap()
     });
@@ -182,7 +184,9 @@ fn readers_work_on_a_read_only_file_in_a_read_only_folder() {
 
 fn with_two_filings() -> Sandbox {
     let sandbox = Sandbox::new();
-    ["first", "second"].iter().for_each(|id| small_filing(&sandbox, id));
+    for id in ["first", "second"].iter() {
+        small_filing(&sandbox, id);
+    }
     sandbox.ok("record first");
     sandbox
 }

@@ -209,7 +209,7 @@ fn a_whole_real_indication_is_recomputed_and_its_gaps_are_found() {
         "auto_weights/2013/3/weight",
     ];
     assert_eq!(
-        (Vec::from_iter(causes), differing.len()),
+        (causes.collect::<Vec<_>>(), differing.len()),
         (Vec::from_iter(&expected.map(String::from)), 8)
     );
 }

@@ -108,14 +108,15 @@ fn the_first_causes_of_a_generated_working_are_exactly_its_slips() {
                 printed.push((step, format!("c{step} {}.000000", theirs[step])));
             }
         }
-        let figures = Vec::from_iter(printed.iter().map(|(_, figure)| figure.as_str())).join("; ");
+        let figures =
+            printed.iter().map(|(_, figure)| figure.as_str()).collect::<Vec<_>>().join("; ");
         let found = causes(&Sandbox::new(), &columns.join("; "), &figures);
         assert_eq!(
             found.len(),
             printed.iter().filter(|(step, _)| ours[*step] != theirs[*step]).count()
         );
         let first = found.iter().filter_map(|line| line.strip_suffix(':'));
-        assert_eq!(BTreeSet::from_iter(first.map(String::from)), slips, "seed {seed}");
+        assert_eq!(first.map(String::from).collect::<BTreeSet<_>>(), slips, "seed {seed}");
         checked += found.len() - slips.len();
     }
     assert!(checked > 20, "{checked} figures followed");

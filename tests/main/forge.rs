@@ -58,7 +58,9 @@ impl Forgery {
         let rows = self.blocks.values_mut().flat_map(|(_, rows)| rows.values_mut());
         let holding: Vec<_> = rows.filter(|cells| cells.contains(old)).collect();
         assert!(!holding.is_empty(), "no `{old}` in the ledger");
-        holding.into_iter().for_each(|cells| *cells = cells.replace(old, new));
+        for cells in holding {
+            *cells = cells.replace(old, new);
+        }
         self
     }
 

@@ -106,8 +106,8 @@ fn a_sum_of_the_formulas_own_value_is_that_value_for_each_row() {
 #[test]
 fn a_fit_that_every_row_shares_is_right_in_each_group_and_keeps_its_marks() {
     // The first 20 rows lie on a = 2k, and the others on a = 3k.
-    let csv =
-        String::from_iter((1..=40).map(|k| format!("{k},{}\n", k * if k <= 20 { 2 } else { 3 })));
+    let csv: String =
+        (1..=40).map(|k| format!("{k},{}\n", k * if k <= 20 { 2 } else { 3 })).collect();
     let columns = format!(
         "g = {{ label = \"G\", unit = \"whole\", is = \"ceiling(k / 20)\" }}\n{}",
         is("slope(a, k of t for g)")
@@ -172,7 +172,7 @@ fn a_schedule_that_keeps_its_files_order_is_looked_up_in_it() {
     sandbox.ok("approve f --approved 2025-10-01 --authority A --reference B");
     let csv = sandbox.ok("lookup high low middle --line home --on 2027-06-01 --format csv");
     assert_eq!(
-        Vec::from_iter(rows(&csv).iter().map(|row| row["tier"].clone())),
+        rows(&csv).iter().map(|row| row["tier"].clone()).collect::<Vec<_>>(),
         ["low", "middle", "high"],
         "{csv}"
     );

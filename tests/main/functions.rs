@@ -164,7 +164,7 @@ fn a_table_can_keep_the_order_of_its_file() {
 
     // What `show` writes is in the table's order, so it comes back as no change.
     let shown = sandbox.ok("show previous-row lv --format csv");
-    assert_eq!(Vec::from_iter(rows(&shown).iter().map(|row| &row["level"])), ["Z", "A", "M"]);
+    assert_eq!(rows(&shown).iter().map(|row| &row["level"]).collect::<Vec<_>>(), ["Z", "A", "M"]);
     sandbox.write("g/lv.csv", "level,seq,index\nZ,1,1\nB,4,1\nA,2,1.1\nM,3,1.05\n");
     assert!(!sandbox.notices("record g").contains("order"));
     assert_values(&sandbox.record("g").unwrap(), &[("lv/M/run", "1423")]);

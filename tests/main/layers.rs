@@ -31,7 +31,7 @@ pub fn files(path: &Path, ending: &str) -> Vec<(String, String)> {
 /// `text` without its comments and its unit tests.
 pub fn code(text: &str) -> String {
     let text = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
-    Vec::from_iter(text.lines().filter(|line| !line.trim().starts_with("//"))).join("\n")
+    text.lines().filter(|line| !line.trim().starts_with("//")).collect::<Vec<_>>().join("\n")
 }
 
 /// The paths of one `use`: `a::{b, c::d}` gives `a::b` and `a::c::d`.
@@ -241,7 +241,7 @@ fn built_in_tables() -> BTreeSet<String> {
 #[test]
 fn the_method_takes_no_name_that_a_release_left_free() {
     let released = std::fs::read_to_string(project("tests/fixtures/released-tables.txt")).unwrap();
-    let released = BTreeSet::from_iter(released.split_whitespace().map(String::from));
+    let released: BTreeSet<_> = released.split_whitespace().map(String::from).collect();
     assert_eq!(built_in_tables(), released, "see \"Changing the method\" in the code map");
 }
 
@@ -261,7 +261,7 @@ fn only_the_method_names_its_tables() {
             .iter()
             .filter(|(file, ..)| path.contains(file))
             .flat_map(|(_, names, _)| names.split(' '));
-        let allowed = Vec::from_iter(allowed);
+        let allowed: Vec<_> = allowed.collect();
         // The examples in a command's help are of the built-in filings.
         let code = code(&text);
         let lines = code.lines().filter(|line| !line.starts_with("  rateledger "));

@@ -127,7 +127,9 @@ fn any_edit_to_any_table_is_refused_or_found() {
         let key = primary_key(&sandbox, &table);
         for order in ["ASC", "DESC"] {
             let one = format!("({key}) IN (SELECT {key} FROM {table} ORDER BY 1 {order} LIMIT 1)");
-            single_edits(&sandbox, &table, &one).iter().for_each(|sql| check(sql, &table));
+            for sql in single_edits(&sandbox, &table, &one).iter() {
+                check(sql, &table);
+            }
         }
         check(&format!("ALTER TABLE {table} ADD COLUMN extra TEXT"), &table);
     }

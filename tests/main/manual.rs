@@ -19,7 +19,7 @@ fn run(sandbox: &Sandbox, command: &str) -> Ran {
 
 /// Each line that the manual shows must be in what was `printed`, apart from spacing and anything after a `…`.
 fn assert_shown<'a>(lines: impl Iterator<Item = &'a str>, printed: &str) {
-    let squeezed = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    let squeezed = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     for line in lines {
         let shown = squeezed(line.split('…').next().unwrap());
         assert!(squeezed(printed).contains(&shown), "the manual shows\n{line}\nfor\n{printed}");

@@ -153,9 +153,9 @@ impl Sheet {
                 _ => String::new(),
             };
             let line = |cells: &Vec<Cell>| {
-                Vec::from_iter((0..5).map(|at| text(cells.get(at)))).join(",") + "\n"
+                (0..5).map(|at| text(cells.get(at))).collect::<Vec<_>>().join(",") + "\n"
             };
-            return sandbox.write("f/t.csv", String::from_iter(self.lines.iter().map(line)));
+            return sandbox.write("f/t.csv", self.lines.iter().map(line).collect::<String>());
         }
         let mut sheet = Worksheet::new();
         for (row, line) in (0..).zip(&self.lines) {
@@ -210,7 +210,7 @@ impl Sheet {
     }
 
     fn drawing(&self) -> String {
-        Vec::from_iter(self.lines.iter().map(|line| format!("{line:?}"))).join("\n")
+        self.lines.iter().map(|line| format!("{line:?}")).collect::<Vec<_>>().join("\n")
     }
 }
 
@@ -219,7 +219,7 @@ fn read(sandbox: &Sandbox) -> (Option<String>, String) {
     _ = std::fs::remove_file(sandbox.path("ledger.sqlite"));
     let mut workspace = sandbox.workspace();
     let recorded = workspace.record(&[sandbox.path("f")]);
-    let mut said = Vec::from_iter(workspace.take_notices().iter().map(ToString::to_string));
+    let mut said: Vec<_> = workspace.take_notices().iter().map(ToString::to_string).collect();
     said.extend(recorded.as_ref().err().map(ToString::to_string));
     (recorded.ok().map(|recorded| recorded[0].entry.root.clone()), said.join("\n"))
 }
@@ -258,7 +258,7 @@ fn a_changed_number_changes_the_root_or_is_named() {
         let is_rare = |&(line, column): &(usize, usize)| {
             column > FACTOR || sheet.lines[line].get(FACTOR).is_none_or(|cell| *cell == Cell::Empty)
         };
-        let mut tried = Vec::from_iter(numbers.iter().copied().filter(is_rare));
+        let mut tried: Vec<_> = numbers.iter().copied().filter(is_rare).collect();
         tried.extend((0..2).map(|_| numbers[generator.below(numbers.len())]));
         for (line, column) in tried.into_iter().filter(|_| !is_refused) {
             sheet.changed((line, column)).write(&sandbox);
@@ -288,7 +288,7 @@ fn no_row_of_a_long_list_of_skewed_amounts_is_taken_for_a_total() {
         let mut random = Random(seed);
         let line = |at| format!("c{at},{},1\n", (random.skewed(12) * 9_000.0).ceil());
         // This asserts that nothing is said.
-        start(&format!("area,amount,factor\n{}", String::from_iter((0..rows).map(line))));
+        start(&format!("area,amount,factor\n{}", (0..rows).map(line).collect::<String>()));
     }
 }
 

@@ -13,7 +13,7 @@ fn example() -> Sandbox {
 fn drop_lines(sandbox: &Sandbox, file: &str, is_dropped: impl Fn(&str) -> bool) {
     let text = sandbox.read(file);
     let kept = text.lines().filter(|line| !is_dropped(line));
-    sandbox.write(file, String::from_iter(kept.map(|line| format!("{line}\n"))));
+    sandbox.write(file, kept.map(|line| format!("{line}\n")).collect::<String>());
 }
 
 #[test]
@@ -69,14 +69,16 @@ fn faults_that_do_not_follow_from_each_other_come_in_one_run_and_file_by_file() 
             expected.push(*address);
         }
         let error = sandbox.record("f").map(drop).unwrap_err();
-        let mut found = Vec::from_iter(
-            error.problems().iter().map(|problem| problem.address.as_deref().unwrap_or_default()),
-        );
+        let mut found: Vec<_> = error
+            .problems()
+            .iter()
+            .map(|problem| problem.address.as_deref().unwrap_or_default())
+            .collect();
         let files = error
             .problems()
             .iter()
             .filter_map(|problem| problem.place.as_deref()?.split(':').next());
-        let mut files = Vec::from_iter(files);
+        let mut files: Vec<_> = files.collect();
         files.dedup();
         assert_eq!(files.len(), std::collections::BTreeSet::from_iter(&files).len(), "{error}");
         found.sort_unstable();

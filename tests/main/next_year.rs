@@ -125,8 +125,10 @@ fn a_value_is_stale_until_it_is_changed_or_confirmed_and_cannot_be_approved() {
     }
 
     let left = stale_tables(&sandbox, "next");
-    sandbox
-        .append("next/filing.toml", &unchanged(&Vec::from_iter(left.iter().map(String::as_str))));
+    sandbox.append(
+        "next/filing.toml",
+        &unchanged(&left.iter().map(String::as_str).collect::<Vec<_>>()),
+    );
     assert_eq!(sandbox.notices("record next"), "");
     assert!(sandbox.record("next").unwrap().marks().is_empty());
     sandbox.ok(&format!("approve next {APPROVE} 2026-10-20"));

@@ -104,7 +104,7 @@ fn results_that_nothing_reads_stand_in_for_headlines() {
     sandbox.ok("record f");
     let trials = rows(&sandbox.ok("whatif no-headline --vary lr/losses=35%,70%,77% --format csv"));
     assert_eq!(
-        Vec::from_iter(trials.iter().map(|trial| &*trial["lr/change"])),
+        trials.iter().map(|trial| &*trial["lr/change"]).collect::<Vec<_>>(),
         ["-0.5000", "0.0000", "0.1000"]
     );
     assert_has(&sandbox.ok("show no-headline"), &["Headline figures", "Indicated change"]);
@@ -112,7 +112,7 @@ fn results_that_nothing_reads_stand_in_for_headlines() {
     sandbox.replace("f/mine.exhibit.toml", "\"Loss ratio\",", "\"Loss ratio\", headline = true,");
     sandbox.ok("record f");
     let figures = rows(&sandbox.ok("show no-headline --format csv"));
-    assert_eq!(Vec::from_iter(figures.iter().map(|figure| &*figure["address"])), ["lr/losses"]);
+    assert_eq!(figures.iter().map(|figure| &*figure["address"]).collect::<Vec<_>>(), ["lr/losses"]);
 
     let sandbox = case("category-key");
     say(&sandbox, "uses = []");

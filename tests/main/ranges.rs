@@ -35,7 +35,7 @@ const COSTS: &str = "area,year,cost\neast,2023,1\neast,2024,2\nwest,2023,5\nwest
 /// An exhibit with those of the tables that `text` names.
 fn exhibit(text: &str) -> String {
     let tables = TABLES.split("\n\n").filter(|table| text.contains(&table[1..6]));
-    format!("title = 'Made up'\n{}", Vec::from_iter(tables).join("\n"))
+    format!("title = 'Made up'\n{}", tables.collect::<Vec<_>>().join("\n"))
 }
 
 /// A folder whose blocks read `book.xlsx`. Blocks are split by `;;`, and their lines by `;`.

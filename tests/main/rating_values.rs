@@ -311,7 +311,7 @@ fn with_rules(rows: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.ok("new f --to f");
     let old = sandbox.read("f/rules.csv");
-    let old = String::from_iter(old.lines().skip(1).map(|line| format!("{line},\n")));
+    let old: String = old.lines().skip(1).map(|line| format!("{line},\n")).collect();
     sandbox.write("f/rules.csv", format!("class,rule,of,value,not_experience_rated\n{rows}{old}"));
     sandbox
 }
@@ -324,7 +324,7 @@ fn a_class_that_is_not_experience_rated_keeps_its_rate_and_has_no_expected_loss_
     sandbox.replace("f/rules.csv", "0103,pool,0103,,", "0103,pool,0103,,no");
     let filing = sandbox.record("f").unwrap();
     for figure in plain.figures().filter(|figure| figure.address.as_str().contains("rates/")) {
-        let parts = Vec::from_iter(figure.address.as_str().split('/'));
+        let parts: Vec<_> = figure.address.as_str().split('/').collect();
         let is_unrated = ["0102", "0202", "0104"].contains(&parts[1]);
         let expected = match parts[..] {
             [_, _, "a1" | "a2" | "a3"] if is_unrated => String::new(),

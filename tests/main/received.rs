@@ -86,7 +86,9 @@ fn small_ledger() -> Sandbox {
     sandbox.write("g/filing.toml", "id = \"g\"\namends = \"f\"\ngroups.g.manual_change = 0.05\n");
     sandbox.ok("record f g");
     sandbox.ok("approve f --date 2025-10-20 --authority A --reference R");
-    ["f", "g"].iter().for_each(|id| std::fs::remove_dir_all(sandbox.path(id)).unwrap());
+    for id in ["f", "g"].iter() {
+        std::fs::remove_dir_all(sandbox.path(id)).unwrap();
+    }
     sandbox
 }
 
@@ -229,7 +231,9 @@ fn a_formula_that_would_read_too_much_is_refused_before_it_is_worked() {
         .values_mut()
         .filter(|(header, rows)| header.contains("formula") && rows.contains_key("serious/0"))
     {
-        rows.values_mut().for_each(|cells| *cells = format!("[\"{wide}\",\"\"]"));
+        for cells in rows.values_mut() {
+            *cells = format!("[\"{wide}\",\"\"]");
+        }
     }
     let more = (101..2000).map(|row| (row.to_string(), "[\"1\",\"1\",\"1\",\"1\"]".to_owned()));
     forgery

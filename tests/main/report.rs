@@ -72,9 +72,9 @@ fn exhibits_read_as_a_filings_do() {
         .split("class=\"notes\"")
         .skip(1)
         .flat_map(|notes| texts(notes.split("</div>").next().unwrap(), "<p>"));
-    let formulas = Vec::from_iter(notes.filter(|note| !note.starts_with("Source")));
+    let formulas: Vec<_> = notes.filter(|note| !note.starts_with("Source")).collect();
     let length = |note: &str| note.replace("&#x27;", "'").replace("&#x2f;", "/").chars().count();
-    let long = Vec::from_iter(formulas.iter().filter(|note| length(note) > 160));
+    let long: Vec<_> = formulas.iter().filter(|note| length(note) > 160).collect();
     // The minimum premium's is put together for each class, from names that released copies of its exhibit define.
     assert!(
         formulas.len() > 400 && long.iter().all(|note| note.contains("with_companion(")),

@@ -69,7 +69,9 @@ fn a_change_that_reaches_no_headline_names_what_stands_in_its_way() {
 fn a_saved_what_if_attaches_only_to_the_filing_that_it_was_made_on() {
     let [ours, theirs] = [Sandbox::with_book(), Sandbox::with_book()];
     theirs.replace("book/filing.toml", "0.0106", "0.02");
-    [&ours, &theirs].iter().for_each(|sandbox| _ = sandbox.ok("record book"));
+    for sandbox in [&ours, &theirs].iter() {
+        _ = sandbox.ok("record book")
+    }
     ours.ok("whatif small-book --set class_rates/swing=20% --save w");
     theirs.copy(&ours.path("w"), "w");
     assert_has(&theirs.exits(2, "record w"), &["is another filing"]);

@@ -150,7 +150,7 @@ impl Sandbox {
     pub fn what_if(&self, filing: &Filing, changes: &[(&str, &str)]) -> Filing {
         let changes =
             changes.iter().map(|(address, value)| (address.parse().unwrap(), value.to_string()));
-        self.workspace().what_if(filing, &Vec::from_iter(changes)).unwrap()
+        self.workspace().what_if(filing, &changes.collect::<Vec<_>>()).unwrap()
     }
 
     pub fn command(&self, program: &str) -> Command {

@@ -15,7 +15,7 @@ fn blocks(sandbox: &Sandbox, drawing: &str) -> Vec<String> {
 fn record_ready(sandbox: &Sandbox) -> rateledger::Filing {
     let found = rows(&sandbox.ok("scan f/book.xlsx --format csv"));
     let ready = found.iter().filter(|row| row["to_do"].is_empty()).map(|row| row["read"].as_str());
-    sandbox.write("f/filing.toml", format!("id = 'f'\n{}", String::from_iter(ready)));
+    sandbox.write("f/filing.toml", format!("id = 'f'\n{}", ready.collect::<String>()));
     sandbox.record("f").unwrap()
 }
 
@@ -119,7 +119,7 @@ fn generated_sheets_of_triangles_record_as_scan_offers_them() {
                 (bottom + 2 + pick(2), left)
             };
         }
-        let drawing = Vec::from_iter(cells.iter().map(|line| line.join("|"))).join("\n");
+        let drawing = cells.iter().map(|line| line.join("|")).collect::<Vec<_>>().join("\n");
         let found = blocks(&sandbox, &drawing);
         assert_eq!(
             found.iter().filter(|own| own.ends_with("a triangle")).count(),
@@ -160,7 +160,7 @@ fn a_scale_that_is_stated_for_a_sheet_reaches_each_triangle_of_amounts() {
         let describe = |(read, to_do): (String, String)| {
             (read.contains("\nscale = "), to_do.is_empty() && !read.contains("# "))
         };
-        Vec::from_iter(offers(&drawing).into_iter().map(describe))
+        offers(&drawing).into_iter().map(describe).collect::<Vec<_>>()
     };
     let two = |top: &str, second: &str| format!("{top}\n\nPaid\n{ROWS}\n\n\n{second}\n{ROWS}");
     let ready_scaled = (true, true);

@@ -5,7 +5,9 @@ use crate::sandbox::{Sandbox, assert_has, assert_values, float, project, rows_of
 fn folder(manifest: &str, tables: &[(&str, &str)]) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("f/filing.toml", format!("id = \"f\"\neffective = 2026-12-01\n{manifest}"));
-    tables.iter().for_each(|(name, text)| sandbox.write(&format!("f/{name}.csv"), text));
+    for (name, text) in tables.iter() {
+        sandbox.write(&format!("f/{name}.csv"), text);
+    }
     sandbox
 }
 

@@ -130,7 +130,7 @@ fn looks_are_read_from_xls_and_ods_too() {
         .unwrap();
     for kind in ["xls", "ods"] {
         let files = cases.into_iter().chain(["rate_history"]).map(|name| format!("{name}.xlsx"));
-        sandbox.convert(&Vec::from_iter(files), kind);
+        sandbox.convert(&files.collect::<Vec<_>>(), kind);
         let [hidden, struck, raised] = cases.map(|case| sandbox.import(&format!("{case}.{kind}")));
         assert!(hidden.unwrap().0.contains("0005,1.11\n"), "{kind}");
         assert_has(&struck.unwrap().1, &["hidden row 3 (class 6); the struck-out row 4 (class 7)"]);

@@ -175,7 +175,7 @@ fn edited(start: Option<&Table>, donor: Option<&Table>, edits: Vec<Edit>) -> Opt
             table.columns[cell.column].fill([(cell.row, Value::Blank, 0, Marks::NONE)]);
         }
     }
-    let wanted = Vec::from_iter(edits.iter().filter_map(|edit| edit.wanted));
+    let wanted: Vec<_> = edits.iter().filter_map(|edit| edit.wanted).collect();
     let rows = wanted.chunk_by(|a, b| a.row == b.row);
     table.add_rows(rows.clone().map(|cells| donor.row(cells[0].row).keys()));
     for cells in rows {

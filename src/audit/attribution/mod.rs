@@ -177,13 +177,12 @@ impl Diff<'_> {
         };
         let recorded = Ends { before, after };
 
-        let [earlier, later] =
-            parallel::both([self.before, self.after], |filing| inputs_with_gaps(filing));
+        let [earlier, later] = parallel::both([self.before, self.after], inputs_with_gaps);
         let sides = Sides::new(self.after.bureau, earlier?, later?);
         let parts = parts::between(sides.bureau, &sides.before, &sides.after);
         let precedents = Precedents::of([(self.before, old), (self.after, new)])?;
-        let is_reaching =
-            Vec::from_iter(parts.iter().map(|part| precedents.are_reached_by(part, &sides)));
+        let is_reaching: Vec<_> =
+            parts.iter().map(|part| precedents.are_reached_by(part, &sides)).collect();
         if patience == Patience::OnePart && is_reaching.iter().filter(|&&is| is).count() > 1 {
             let message = format!("splitting the change in `{address}` takes many reruns");
             return Err(Error::new(message, format!("ask for it with `diff --why {address}`")));

@@ -53,7 +53,7 @@ impl<'a> Reruns<'a> {
     }
 
     pub fn all(&self) -> Vec<usize> {
-        Vec::from_iter(0..self.parts.len())
+        (0..self.parts.len()).collect::<Vec<_>>()
     }
 
     /// The value with the parts `changed`; `None` if the method refuses that mixture.
@@ -107,7 +107,7 @@ impl<'a> Reruns<'a> {
         {
             return Some(Split { shares, rule: EVERY_ORDER });
         }
-        let reversed = Vec::from_iter(parts.iter().rev().copied());
+        let reversed: Vec<_> = parts.iter().rev().copied().collect();
         let mut forward = self.in_order(parts, ends)?;
         let backward = self.in_order(&reversed, ends)?;
         if forward.len() < parts.len() || backward.len() < parts.len() {
@@ -129,7 +129,7 @@ impl<'a> Reruns<'a> {
             _ if subset == full => Some(ends.after),
             _ => {
                 let members = (0..parts.len()).filter(|&at| holds(subset, at));
-                self.value_with(&Vec::from_iter(members.map(|at| parts[at])))
+                self.value_with(&members.map(|at| parts[at]).collect::<Vec<_>>())
             }
         };
         let values: Vec<_> =

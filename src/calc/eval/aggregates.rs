@@ -241,7 +241,9 @@ impl Evaluator<'_> {
             }
         };
         rows.tests().for_each(|(column, _)| mark(rows.table, column));
-        terms.iter().for_each(|term| term.columns(&mut mark));
+        for term in terms.iter() {
+            term.columns(&mut mark);
+        }
         match aggregate.facts().of_no_rows {
             OfNoRows::Number(number) => Ok(number.into()),
             OfNoRows::Blank => Ok(Value::Blank),

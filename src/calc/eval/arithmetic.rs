@@ -35,7 +35,7 @@ impl Arithmetic {
     pub(in crate::calc) fn apply(self, op: Op, operands: &[&Value]) -> Result<Value, EvalError> {
         self.result(op, operands).ok_or_else(|| {
             let shown = operands.iter().map(|value| Written::atom(value.to_string()));
-            let working = Written::call(op, op.name(), &Vec::from_iter(shown), " ");
+            let working = Written::call(op, op.name(), &shown.collect::<Vec<_>>(), " ");
             EvalError::Undefined(working.text.into())
         })
     }

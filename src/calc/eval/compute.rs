@@ -82,15 +82,16 @@ impl Prepared<'_> {
 
 /// Says that the `threshold` of `row` does not rise from that of `before`.
 fn unordered(before: Row<'_>, row: Row<'_>, threshold: &str) -> Problem {
-    let message = match before.has(threshold) && row.has(threshold) {
-        true => format!(
+    let message = if before.has(threshold) && row.has(threshold) {
+        format!(
             "this threshold is lower than {}, which is the one before it",
             before.address(threshold)
-        ),
-        false => format!(
+        )
+    } else {
+        format!(
             "of this threshold and {}, which is the one before it, one is empty",
             before.address(threshold)
-        ),
+        )
     };
     let mut remedy = "a look-up needs thresholds that rise in the order of the keys".to_owned();
     let as_number = |row: Row<'_>, key: &Column| Number::parse(key.value(row.index).text()?);
@@ -179,7 +180,7 @@ impl Book {
 
     /// What `formula` gives in each row of `table`, with its marks, where it has a result. Nothing is recorded.
     pub fn results(&self, table: usize, formula: &Expr) -> Vec<Option<(Value, Marks)>> {
-        let rows = Vec::from_iter(0..self.tables[table].len());
+        let rows: Vec<_> = (0..self.tables[table].len()).collect();
         let results = self.each_row((table, formula), &rows, |evaluator, bound, row| {
             Ok(evaluator.evaluate(bound, row).ok())
         });
@@ -269,9 +270,8 @@ impl Book {
             let Some(threshold) = threshold.map(|at| &table.columns[at]) else { return };
             let mut last = FxHashMap::default();
             let out_of_order = |row: usize| {
-                let group = Vec::from_iter(
-                    rows.matches.iter().map(|(at, _)| table.columns[*at].value(row)),
-                );
+                let group: Vec<_> =
+                    rows.matches.iter().map(|(at, _)| table.columns[*at].value(row)).collect();
                 let before = last.insert(group, row)?;
                 let [earlier, later] = [before, row].map(|row| threshold.value(row));
                 (later < earlier || later.is_blank() != earlier.is_blank()).then_some((before, row))
@@ -347,8 +347,8 @@ impl Book {
             Halt::Failed(error) => error,
             Halt::Cycle(cells) => {
                 let job = cells.last().map_or(0, |cell| job_of[cell]);
-                let names =
-                    Vec::from_iter(cells.iter().map(|&cell| self.address(cell).to_string()));
+                let names: Vec<_> =
+                    cells.iter().map(|&cell| self.address(cell).to_string()).collect();
                 JobError { job, problem: Problem::cycle(&names) }
             }
         })

@@ -228,7 +228,7 @@ impl<'a> Evaluator<'a> {
         };
         let table = &self.book.tables[*table];
         let keys = self.with_keys(keys.parts.iter(), row, |keys| {
-            Vec::from_iter(keys.iter().map(ToString::to_string)).join("/")
+            keys.iter().map(ToString::to_string).collect::<Vec<_>>().join("/")
         })?;
         Ok(Some((table, keys, *column)))
     }
@@ -322,13 +322,15 @@ impl<'a> Evaluator<'a> {
         for (_, value) in rows.tests() {
             is_waiting |= self.reach(value, row, among, visit);
         }
-        let tested = SmallVec::<[_; 4]>::from_iter(
-            rows.tests().map(|(column, _)| column).filter(|&column| among(rows.table, column)),
-        );
+        let tested: SmallVec<[_; 4]> = rows
+            .tests()
+            .map(|(column, _)| column)
+            .filter(|&column| among(rows.table, column))
+            .collect();
         let mut has_terms = false;
-        terms
-            .iter()
-            .for_each(|term| term.columns(&mut |table, column| has_terms |= among(table, column)));
+        for term in terms.iter() {
+            term.columns(&mut |table, column| has_terms |= among(table, column));
+        }
         if is_waiting || (tested.is_empty() && !has_terms && rows.filters.is_empty()) {
             return is_waiting;
         }

@@ -58,7 +58,7 @@ impl Key {
     /// A hash of the formulas alone, since hashing the operands would cost as much as evaluating them.
     fn bucket(&self) -> u64 {
         let formulas = self.jobs.iter().map(|job| (job.table, job.column, &job.formula));
-        FxBuildHasher.hash_one(Vec::from_iter(formulas))
+        FxBuildHasher.hash_one(formulas.collect::<Vec<_>>())
     }
 }
 

@@ -115,8 +115,8 @@ impl Arithmetic {
         if self != Self::Scaled {
             return plain;
         }
-        let powers =
-            Vec::from_iter(series.iter().map(|values| power_of_range(values).unwrap_or(0)));
+        let powers: Vec<_> =
+            series.iter().map(|values| power_of_range(values).unwrap_or(0)).collect();
         if plain.is_some() && powers.iter().all(|&power| power >= SMALL) {
             return plain;
         }

@@ -284,7 +284,7 @@ impl<'a> Affine<'a> {
     }
 
     fn apply(&self, op: Op, operands: &[Bounded]) -> Option<Bounded> {
-        let intervals = Vec::from_iter(operands.iter().map(|operand| operand.interval.clone()));
+        let intervals: Vec<_> = operands.iter().map(|operand| operand.interval.clone()).collect();
         let interval = arithmetic(self.intervals.rules(), op, &intervals)?;
         if interval.0 == interval.1 {
             return Bounded::plain(interval);

@@ -63,13 +63,12 @@ pub(in crate::calc) fn written_terms(
     write: impl Fn(&Expr) -> Written,
 ) -> String {
     let terms = terms.iter().map(write);
-    match aggregate.is_fit() {
-        true => Vec::from_iter(terms.map(|term| term.text)).join(", "),
-        false => {
-            let product =
-                terms.reduce(|all, term| Written::call(Op::Multiply, times, &[all, term], " "));
-            product.map_or("rows".into(), |product| product.text)
-        }
+    if aggregate.is_fit() {
+        terms.map(|term| term.text).collect::<Vec<_>>().join(", ")
+    } else {
+        let product =
+            terms.reduce(|all, term| Written::call(Op::Multiply, times, &[all, term], " "));
+        product.map_or("rows".into(), |product| product.text)
     }
 }
 

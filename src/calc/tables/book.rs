@@ -172,7 +172,7 @@ impl Book {
             "{}: {}{}",
             self.tables[cell.table].title,
             self.column(cell).label,
-            String::from_iter(keys)
+            keys.collect::<String>()
         )
     }
 

@@ -209,7 +209,7 @@ impl Column {
             .sources
             .iter()
             .map(|source| source.is_input().then(|| kept.intern(source.clone())));
-        let sources = Vec::from_iter(sources);
+        let sources: Vec<_> = sources.collect();
         let cell = |(row, slot): (usize, &Slot)| {
             Some((row, slot.value.clone(), sources[slot.source as usize]?, slot.marks))
         };

@@ -49,7 +49,7 @@ impl Book {
         let label = &self.column(cell).label;
         let label = tagged(label).map_or(label.as_str(), |(_, words)| words).to_owned();
         let keys = (row.table.keys > 0).then(|| self.row_label(row));
-        Vec::from_iter([label].into_iter().chain(keys).chain(total)).join(", ")
+        [label].into_iter().chain(keys).chain(total).collect::<Vec<_>>().join(", ")
     }
 
     /// The value of `row` in the column at `at`, in words: `non_serious` is `Non-serious` if an exhibit says so.
@@ -87,7 +87,7 @@ impl Book {
 
     /// The keys of `row` in words.
     pub fn row_label(&self, row: Row<'_>) -> String {
-        Vec::from_iter((0..row.table.keys).map(|key| self.label(row, key))).join(", ")
+        (0..row.table.keys).map(|key| self.label(row, key)).collect::<Vec<_>>().join(", ")
     }
 
     /// The table `name`, unless that name is one that the filing has taken for its own.
@@ -115,11 +115,11 @@ impl Book {
             let (name, column) = table.presentation.valid_if.as_ref()?.split_once('.')?;
             let table = self.position(name)?;
             let column = self.tables[table].position(column)?;
-            Some(Vec::from_iter((0..self.tables[table].len()).map(|row| Cell {
-                table,
-                row,
-                column,
-            })))
+            Some(
+                (0..self.tables[table].len())
+                    .map(|row| Cell { table, row, column })
+                    .collect::<Vec<_>>(),
+            )
         };
         flags().into_iter().flatten().filter(|&cell| !self.value(cell).is_blank()).collect()
     }
@@ -135,7 +135,7 @@ impl Table {
     pub fn shown_rows(&self) -> Vec<usize> {
         match self.presentation.row_order.as_ref().and_then(|name| self.position(name)) {
             Some(order) => self.rows_by(order),
-            None => Vec::from_iter(0..self.len()),
+            None => (0..self.len()).collect::<Vec<_>>(),
         }
     }
 

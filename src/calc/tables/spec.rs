@@ -166,9 +166,10 @@ impl Field {
 
     /// The key that `text` stands for in this column.
     pub fn key(&self, text: &str) -> Option<Value> {
-        match self.keeps_signs {
-            true => self.unit.key(&crate::calc::values::names::with_signs_spelt(text)),
-            false => self.unit.key(text),
+        if self.keeps_signs {
+            self.unit.key(&crate::calc::values::names::with_signs_spelt(text))
+        } else {
+            self.unit.key(text)
         }
     }
 

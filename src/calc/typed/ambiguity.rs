@@ -18,7 +18,7 @@ impl Ambiguity {
     pub fn notice(&self, book: &Book) -> Option<Problem> {
         let Self { home, tested, name, readings } = self;
         let table = book.position(home)?;
-        let rows = Vec::from_iter(0..book.tables[table].len());
+        let rows: Vec<_> = (0..book.tables[table].len()).collect();
         let [this, each] =
             readings.each_ref().map(|formula| book.try_formula(table, formula, &rows));
         let (this, each) =

@@ -141,9 +141,10 @@ impl<'a> Parser<'a> {
         let outer = self.testing;
         self.testing =
             table.map(|table| Testing { table, is_term: false, is_right: false, left: None });
-        let test = match begins_with_column(cursor) {
-            true => self.column_test(cursor, table),
-            false => self.comparison(cursor).map(|term| self.of_kind(term, Kind::Flag, "`where`")),
+        let test = if begins_with_column(cursor) {
+            self.column_test(cursor, table)
+        } else {
+            self.comparison(cursor).map(|term| self.of_kind(term, Kind::Flag, "`where`"))
         };
         self.testing = outer;
         test
@@ -165,9 +166,12 @@ impl<'a> Parser<'a> {
     /// Reads the right side of a comparison. `left` is the tested column that is its left side, if one is.
     pub fn right_side<T>(&mut self, left: Option<&'a str>, read: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.testing;
-        self.testing = outer.map(|testing| match testing.is_right || testing.is_term {
-            true => testing,
-            false => Testing { is_right: true, left, ..testing },
+        self.testing = outer.map(|testing| {
+            if testing.is_right || testing.is_term {
+                testing
+            } else {
+                Testing { is_right: true, left, ..testing }
+            }
         });
         let side = read(self);
         self.testing = outer;

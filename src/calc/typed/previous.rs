@@ -19,9 +19,10 @@ impl<'a> Parser<'a> {
             Some(_) => Expr::Each(name.into()),
             None => Expr::Column(name.into()),
         };
-        let order = match cursor.take("by") {
-            true => self.order_column(table, cursor)?,
-            false => table.presentation.row_order.clone(),
+        let order = if cursor.take("by") {
+            self.order_column(table, cursor)?
+        } else {
+            table.presentation.row_order.clone()
         };
         let mut groups = Vec::new();
         while cursor.take(if groups.is_empty() { "for" } else { "and" }) {
@@ -29,25 +30,27 @@ impl<'a> Parser<'a> {
             self.column(table, name, &span);
             groups.push(in_row(name));
         }
-        let rows = match cursor.take(",") {
-            true => match self.expression(cursor)?.expr {
+        let rows = if cursor.take(",") {
+            match self.expression(cursor)?.expr {
                 Expr::Constant(rows) => {
                     rows.number().and_then(|rows| rows.whole()?.try_into().ok())
                 }
                 _ => None,
-            },
-            false => Some(1),
+            }
+        } else {
+            Some(1)
         };
         cursor.expect(")")?;
         let span = cursor.since(first);
         let (Some(rows @ 1..), Some(key)) = (rows, table.keys.first()) else {
-            return Ok(match table.keys.is_empty() {
-                true => self.report(
+            return Ok(if table.keys.is_empty() {
+                self.report(
                     &span,
                     format!("`{}` has one row, and so none before it", table.name),
                     "use `previous` in a table with keys",
-                ),
-                false => self.misused("previous", first),
+                )
+            } else {
+                self.misused("previous", first)
             });
         };
         if !can_move(&value.expr, tested.is_some()) {

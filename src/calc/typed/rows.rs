@@ -76,9 +76,10 @@ impl<'a> Parser<'a> {
             Some(table) => {
                 let own = self.own_value(name, &mut before)?;
                 self.testing = Some(Testing { table, is_term: true, is_right: false, left: None });
-                let terms = match name == "count" && length == 1 && before.sees(0, "rows") {
-                    true => Terms { values: Vec::new(), weight: None },
-                    false => self.whole(before, Self::terms)?,
+                let terms = if name == "count" && length == 1 && before.sees(0, "rows") {
+                    Terms { values: Vec::new(), weight: None }
+                } else {
+                    self.whole(before, Self::terms)?
                 };
                 let term = self.combined(name, own, terms, rows, &span);
                 if let Some(term) = term.as_ref().filter(|_| name != "lookup") {
@@ -160,7 +161,7 @@ impl<'a> Parser<'a> {
             Some(kind) => self.of_kind(term, kind, format_args!("`{name}`")),
             None => term.expr,
         };
-        let values = Vec::from_iter(values.into_iter().map(&mut checked));
+        let values: Vec<_> = values.into_iter().map(&mut checked).collect();
         let own = own.map(&mut checked);
         let weight = weight.map(&mut checked);
         let over = |aggregate, term: &Expr| {

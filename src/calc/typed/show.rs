@@ -67,11 +67,13 @@ impl Expr {
                     .filters
                     .iter()
                     .map(|filter| filter.typed_within(book, Within::Filter).text);
-                let matches =
-                    rows.matches.iter().map(|(column, value)| match is_column(value, column) {
-                        true => column.clone(),
-                        false => format!("{column} = {}", text(value)),
-                    });
+                let matches = rows.matches.iter().map(|(column, value)| {
+                    if is_column(value, column) {
+                        column.clone()
+                    } else {
+                        format!("{column} = {}", text(value))
+                    }
+                });
                 let conditions =
                     rows.conditions.iter().map(|(column, op, value)| match (op, value) {
                         (Op::Equal, Self::Constant(Value::Flag(true))) => column.clone(),

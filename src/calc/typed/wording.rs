@@ -16,7 +16,9 @@ impl Expr {
     pub fn each_written<'e>(&'e self, visit: &mut impl FnMut(&'e Self)) {
         visit(self);
         if let Self::Call(Op::If | Op::Chosen | Op::And, operands) = self {
-            operands.iter().for_each(|operand| operand.each_written(visit));
+            for operand in operands.iter() {
+                operand.each_written(visit);
+            }
         }
     }
 }
@@ -32,7 +34,7 @@ fn printed(text: &str, replacements: &BTreeMap<usize, (usize, String)>) -> Strin
         }
         let word = match (replacements.get(&span.start), piece) {
             (Some((_, words)), _) => words,
-            (_, Piece::Sign(sign)) => Op::named(&sign).map_or(sign.as_str(), |op| op.symbol()),
+            (_, Piece::Sign(sign)) => Op::named(sign).map_or(sign.as_str(), |op| op.symbol()),
             _ => &text[span.clone()],
         };
         if end.is_some_and(|end| span.start > end) && !word.is_empty() {
@@ -48,7 +50,7 @@ impl Wording {
     /// Whether it says more than `formula` does when that is printed.
     pub fn differs_from(&self, formula: &Expr, book: &Book) -> bool {
         let pieces = |text: &str| {
-            Vec::from_iter(tokens(text).into_iter().flatten().map(|token| token.piece))
+            tokens(text).into_iter().flatten().map(|token| token.piece).collect::<Vec<_>>()
         };
         !matches!(formula, Expr::Constant(_))
             && (!self.definitions.is_empty()
@@ -104,7 +106,7 @@ impl<'b> Wordings<'b> {
     }
 
     fn read(&self, table: usize, wording: &Wording) -> Option<Reading> {
-        let definitions = Definitions::from_iter(wording.parsed_definitions());
+        let definitions: Definitions = wording.parsed_definitions().collect();
         let scope = Scope {
             catalog: &self.catalog,
             home: &self.catalog[table],
@@ -139,9 +141,8 @@ impl<'b> Wordings<'b> {
                     .iter()
                     .enumerate()
                     .filter(|(at, operand)| *at < 2 || **operand != Expr::BLANK);
-                let parts = Vec::from_iter(
-                    given.map(|(_, operand)| self.cited(table, operand, cite, used)),
-                );
+                let parts: Vec<_> =
+                    given.map(|(_, operand)| self.cited(table, operand, cite, used)).collect();
                 format!("{}({})", op.name(), parts.join(", "))
             }
             _ => self.cited_text(

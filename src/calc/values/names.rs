@@ -36,7 +36,7 @@ pub fn with_signs_spelt(text: &str) -> String {
     let text = [minus(leads), inner, minus(trails)].concat();
     let spelt =
         SIGNS.iter().fold(text, |text, (sign, word)| text.replace(sign, &format!(" {word} ")));
-    Vec::from_iter(spelt.split_whitespace()).join(" ")
+    spelt.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// `text` without its case and spacing. A dash or `_` beside a letter is spacing, and one between digits is not.

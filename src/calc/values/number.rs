@@ -337,9 +337,10 @@ impl Ord for Number {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         // Keys are whole, and are compared far more often than other numbers.
-        match self.places() == other.places() {
-            true => self.0.mantissa().cmp(&other.0.mantissa()),
-            false => self.0.cmp(&other.0),
+        if self.places() == other.places() {
+            self.0.mantissa().cmp(&other.0.mantissa())
+        } else {
+            self.0.cmp(&other.0)
         }
     }
 }

@@ -63,7 +63,7 @@ impl<'a> Case<'a> {
                     .parts
                     .iter()
                     .filter_map(|&(test, has_value)| Some((test?, result(has_value))));
-                nested(&Vec::from_iter(branches), result(last).clone())
+                nested(&branches.collect::<Vec<_>>(), result(last).clone())
             }
             _ => formula.clone(),
         }
@@ -254,10 +254,9 @@ impl<'a> Executor<'a> {
         for (at, rule) in plan.live(node).enumerate() {
             let contents = &self.book.tables[node.table].columns[column];
             let is_input = |row: &usize| contents.source(*row).is_input();
-            let mut open = Vec::from_iter(
-                (0..is_taken.len())
-                    .filter(|row| !(is_taken[*row] || rule.is_default && is_input(row))),
-            );
+            let mut open: Vec<_> = (0..is_taken.len())
+                .filter(|row| !(is_taken[*row] || rule.is_default && is_input(row)))
+                .collect();
             if self.method.branch(rule).is_some() {
                 // A given value stays only if no case is for its row, so that must be found out now.
                 let (given, others) = open.into_iter().partition(is_input);
@@ -271,7 +270,9 @@ impl<'a> Executor<'a> {
             for (formula, rows) in
                 self.formulas(rule, rows)?.into_iter().filter(|(_, rows)| !rows.is_empty())
             {
-                rows.iter().for_each(|&row| is_taken[row] = true);
+                for &row in rows.iter() {
+                    is_taken[row] = true;
+                }
                 cases.push(Case::new(formula, rows, Author::Exhibit(rule)));
             }
         }
@@ -303,7 +304,7 @@ impl<'a> Executor<'a> {
         branches: &[Vec<usize>],
         otherwise: Vec<Case<'a>>,
     ) -> Result<Vec<Case<'a>>> {
-        let rules = Vec::from_iter(self.plan.live(node));
+        let rules: Vec<_> = self.plan.live(node).collect();
         let mut last_case = vec![None; branches.len()];
         for (at, case) in otherwise.iter().enumerate() {
             case.rows.iter().for_each(|&row| last_case[row] = Some(at));
@@ -322,8 +323,8 @@ impl<'a> Executor<'a> {
             let author = Author::Exhibit(rules[first]);
             let ends_in_value = last.is_some_and(|last| !last.is_for_no_value());
             let last = last.map_or(Expr::BLANK, |last| last.formula.clone());
-            let branches =
-                Vec::from_iter(tested.iter().filter_map(|&at| self.method.branch(rules[at])));
+            let branches: Vec<_> =
+                tested.iter().filter_map(|&at| self.method.branch(rules[at])).collect();
             if let Some(formula) = self.nested_if_possible(node, &branches, &last) {
                 let part = |(&at, &(condition, formula)): (&usize, &(_, &Expr))| {
                     (Some(condition), !(rules[at].has_since && *formula == Expr::BLANK))
@@ -367,7 +368,7 @@ impl<'a> Executor<'a> {
             .program_reads(program)
             .into_iter()
             .filter(|&read| read != node && self.plan.is_computed(read));
-        self.force_all(Vec::from_iter(reads))?;
+        self.force_all(reads.collect::<Vec<_>>())?;
         let chosen = choose(
             &self.book,
             &self.book.tables[node.table],

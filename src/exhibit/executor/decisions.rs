@@ -119,7 +119,7 @@ impl Method {
         for (at, (table, keys)) in source.tables.iter().enumerate() {
             let condition = if at == 0 { rule.guard.condition.as_ref() } else { None };
             let keys = keys.iter().map(|(_, key)| key).filter(|key| self.reads_values(*table, key));
-            let keys = Vec::from_iter(keys.cloned());
+            let keys: Vec<_> = keys.cloned().collect();
             if keys.is_empty() && !condition.is_some_and(|test| self.reads_values(*table, test)) {
                 continue;
             }
@@ -161,7 +161,7 @@ impl RowChoices {
                 row_rules(table).flat_map(|(rule, source)| method.qualifying(rule, source));
             Some((table, counts.reduce(|sum, count| Expr::Call(Op::Add, vec![sum, count]))?))
         };
-        let counts = Vec::from_iter(tables.clone().filter_map(count));
+        let counts: Vec<_> = tables.clone().filter_map(count).collect();
         if counts.is_empty() {
             return Self::default();
         }
@@ -173,7 +173,7 @@ impl RowChoices {
                         .map(|(table, _)| *table),
                 );
             });
-            Vec::from_iter((0..counts.len()).filter(|&at| reached.contains(&counts[at].0)))
+            (0..counts.len()).filter(|&at| reached.contains(&counts[at].0)).collect::<Vec<_>>()
         };
         Self { sources: tables.map(sources).collect(), counts }
     }
@@ -189,7 +189,7 @@ impl RowChoices {
             )
         };
         let name = method.row_choices();
-        let columns = Vec::from_iter(self.counts.iter().map(column));
+        let columns: Vec<_> = self.counts.iter().map(column).collect();
         (!columns.is_empty()).then(|| Table::new(&name, "Rows chosen by their values", 0, columns))
     }
 }

@@ -70,12 +70,13 @@ impl Executor<'_> {
                 || displaced.contains(table.head())
                 || (table.presentation.is_added && is_for_showing(&table.presentation));
             if !is_used && !table.is_computed() {
-                let (message, remedy) = match table.presentation.is_added {
-                    true => ("no formula reads this table", "use it in one, or take it out"),
-                    false => (
+                let (message, remedy) = if table.presentation.is_added {
+                    ("no formula reads this table", "use it in one, or take it out")
+                } else {
+                    (
                         "no stage that ran uses this",
                         "see the input reference for the input that starts its stage",
-                    ),
+                    )
                 };
                 notices.push(Problem::new(message, remedy).about(table.head()));
             }

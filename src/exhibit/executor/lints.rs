@@ -68,7 +68,7 @@ impl Executor<'_> {
                     self.book.rows(&rows.table).map(|row| row.get(column)).collect();
                 if !values.contains(sought) {
                     let sought = sought.to_string();
-                    let known = Vec::from_iter(values.iter().map(ToString::to_string));
+                    let known: Vec<_> = values.iter().map(ToString::to_string).collect();
                     lints.push(Problem::new(
                         format!(
                             "no row of `{}` has {} as its `{column}`, so this formula finds none",

@@ -229,14 +229,14 @@ impl<'a> Executor<'a> {
         // A constant default is otherwise computed only when something reads it.
         let is_kept =
             |rule: &Rule| rule.is_kept && plan.activations[rule.stage] > Activation::Inactive;
-        let mut nodes = Vec::from_iter(method.nodes());
+        let mut nodes: Vec<_> = method.nodes().collect();
         nodes.retain(|&node| plan.is_computed(node) || plan.live(node).any(is_kept));
         // In the order of the exhibits, so that notices come in that order too.
         nodes.sort_by_key(|node| method.display_position(node.table));
         self.force_all(nodes)?;
 
         let unchecked = self.checks.iter().flat_map(|&check| &method.checks[check].reads);
-        self.force_all(Vec::from_iter(unchecked.copied()))?;
+        self.force_all(unchecked.copied().collect::<Vec<_>>())?;
         self.run_checks()
     }
 
@@ -254,14 +254,17 @@ impl<'a> Executor<'a> {
 
     fn cycle_error(&self) -> Error {
         let nodes = || self.last_cycle.iter().copied();
-        let name = |node: NodeId| match node.is_rows() {
-            true => format!("the rows of {}", self.method.qualified_name(node)),
-            false => self.method.qualified_name(node),
+        let name = |node: NodeId| {
+            if node.is_rows() {
+                format!("the rows of {}", self.method.qualified_name(node))
+            } else {
+                self.method.qualified_name(node)
+            }
         };
         // The built-in method has no cycles, so the cause is something that the filing brought.
         let custom_rule = nodes().flat_map(|node| self.plan.live(node)).find(|rule| rule.is_custom);
         let replacement = nodes().flat_map(|node| self.plan.replacements_of(node)).next();
-        let mut problem = Problem::cycle(&Vec::from_iter(nodes().map(name)));
+        let mut problem = Problem::cycle(&nodes().map(name).collect::<Vec<_>>());
         problem.address = replacement.map(|replacement| replacement.target.of.clone());
         problem.at_known(custom_rule.map(|rule| &rule.place)).into()
     }
@@ -308,7 +311,7 @@ impl<'a> Executor<'a> {
         self.refuse_absent_tables(node)?;
         let cases = self.cases(node)?;
         let reads = cases.iter().flat_map(|case| self.method.reads(node.table, &case.formula));
-        let reads = Vec::from_iter(reads);
+        let reads: Vec<_> = reads.collect();
         let position = self.stack.len();
         self.set_state(node, State::OnStack(position));
         self.stack.push((node, cases));
@@ -347,7 +350,7 @@ impl<'a> Executor<'a> {
             return Ok(Visited::Done);
         };
         let is_filled = |node: &NodeId| tables.contains(&method.catalog[node.table].name.as_str());
-        let filled = Vec::from_iter(method.nodes().filter(is_filled));
+        let filled: Vec<_> = method.nodes().filter(is_filled).collect();
         for &node in &filled {
             self.set_state(node, State::Choosing);
         }

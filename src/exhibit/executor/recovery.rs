@@ -33,7 +33,7 @@ impl Method {
         let Some(plan) = Plan::new(self, inputs).ok().filter(|_| !self.is_flawed) else {
             return found;
         };
-        let mut faulty = Vec::from_iter(tables_named(known));
+        let mut faulty: Vec<_> = tables_named(known).collect();
         faulty.extend(unread.iter().map(|table| Address::head_of(table).to_owned()));
         // A program that could not check its tables leaves them all in doubt.
         for program in &self.programs {
@@ -51,7 +51,7 @@ impl Method {
             }) else {
                 break;
             };
-            let mut named = Vec::from_iter(tables_named(error.problems()));
+            let mut named: Vec<_> = tables_named(error.problems()).collect();
             named.retain(|table| !faulty.contains(table));
             if named.is_empty() {
                 break;
@@ -70,7 +70,7 @@ impl Executor<'_> {
         let is_sound = |node| !is_set_aside[method.index(node)];
         self.checks.retain(|&check| method.checks[check].reads.iter().copied().all(is_sound));
         self.run_checks()?;
-        let mut nodes = Vec::from_iter(method.nodes());
+        let mut nodes: Vec<_> = method.nodes().collect();
         nodes.retain(|&node| self.plan.is_computed(node) && is_sound(node));
         nodes.extend(self.checks.iter().flat_map(|&check| &method.checks[check].reads));
         self.force_all(nodes)

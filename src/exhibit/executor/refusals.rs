@@ -26,7 +26,7 @@ impl Executor<'_> {
                 .find(is_absent)
                 .filter(|_| !is_guarded)
         };
-        let rules = Vec::from_iter(method.rules(node).map(|(_, rule)| rule));
+        let rules: Vec<_> = method.rules(node).map(|(_, rule)| rule).collect();
         let lacks = |rule: &&Rule| {
             rule.is_custom && in_formula(rule).or_else(|| in_condition(rule)).is_some()
         };
@@ -40,7 +40,7 @@ impl Executor<'_> {
 
         let contents = &self.book.tables[node.table].columns[node.column.unwrap_or_default()];
         let rows = 0..self.book.tables[node.table].len();
-        let mut open = Vec::from_iter(rows.filter(|&row| !contents.source(row).is_input()));
+        let mut open: Vec<_> = rows.filter(|&row| !contents.source(row).is_input()).collect();
         for rule in &rules[..=last] {
             let is_tested = !self.eligible(&rule.guard, node, open.clone())?.is_empty();
             let taken = self.guarded(&rule.guard, node, open.clone(), rule.is_custom)?;

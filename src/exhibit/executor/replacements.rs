@@ -108,7 +108,9 @@ impl<'a> Executor<'a> {
                 custom_cases.push(Case::new(formula, rows, Author::Filing));
             }
         }
-        cases.iter_mut().for_each(|case| case.rows.retain(|&row| taken_by[row].is_none()));
+        for case in cases.iter_mut() {
+            case.rows.retain(|&row| taken_by[row].is_none());
+        }
         cases.retain(|case| !case.rows.is_empty());
         self.book.custom.displaced.extend(displaced);
         Ok(cases.into_iter().chain(custom_cases).collect())

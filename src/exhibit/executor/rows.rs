@@ -87,7 +87,7 @@ impl Executor<'_> {
         for (at, (table, keys)) in source.tables.iter().enumerate() {
             let node = NodeId::rows_of(*table);
             self.force(node)?;
-            let mut rows = Vec::from_iter(0..self.book.tables[*table].len());
+            let mut rows: Vec<_> = (0..self.book.tables[*table].len()).collect();
             // A `where` speaks of the first source.
             if at == 0 {
                 rows = self.chosen_by(rule, node, rows)?;
@@ -119,7 +119,7 @@ impl Executor<'_> {
             columns.push(self.values(table, formula, rows, rule.is_custom)?);
         }
         let tuple =
-            |row: usize| SmallVec::<[_; 4]>::from_iter(columns.iter().map(|values| &values[row]));
+            |row: usize| columns.iter().map(|values| &values[row]).collect::<SmallVec<[_; 4]>>();
         let complete = (0..rows.len()).map(tuple).filter(|tuple| !tuple.contains(&&Value::Blank));
         // This keeps the order of the source, which is nearly always sorted already.
         let distinct: IndexSet<_, FxBuildHasher> = complete.collect();
@@ -161,15 +161,18 @@ impl Executor<'_> {
         let spec = &self.method.catalog[rule.target.table];
         let Relation { keys, tuples } = relation;
         let is_shared = |&at: &usize| rows.first().is_some_and(|row| !row[keys[at]].is_blank());
-        let shared = Vec::from_iter((0..keys.len()).filter(is_shared));
+        let shared: Vec<_> = (0..keys.len()).filter(is_shared).collect();
         let mut by_shared = FxHashMap::<Vec<&Value>, Vec<&Vec<Value>>>::default();
         for tuple in tuples {
             by_shared.entry(shared.iter().map(|&at| &tuple[at]).collect()).or_default().push(tuple);
         }
-        let matches = Vec::from_iter(rows.iter().map(|row| {
-            let wanted = Vec::from_iter(shared.iter().map(|&at| &row[keys[at]]));
-            by_shared.get(&wanted).map_or(&[][..], Vec::as_slice)
-        }));
+        let matches: Vec<_> = rows
+            .iter()
+            .map(|row| {
+                let wanted: Vec<_> = shared.iter().map(|&at| &row[keys[at]]).collect();
+                by_shared.get(&wanted).map_or(&[][..], Vec::as_slice)
+            })
+            .collect();
         if rule.is_custom {
             let count: usize = matches.iter().map(|tuples| tuples.len()).sum();
             if count > MOST_ROWS {

@@ -67,7 +67,9 @@ impl Method {
         totals::read(&mut method, &declared);
         presentation::read_references(&mut method, &declared);
         next_year::read(&mut method, &declared);
-        readers.iter().for_each(|reader| charts::read(&mut method, reader));
+        for reader in readers.iter() {
+            charts::read(&mut method, reader);
+        }
         method.link_programs(problems);
         method.note_usage();
         for (reader, exhibit) in readers.iter().zip(&mut method.exhibits) {
@@ -140,9 +142,10 @@ impl Method {
         };
         let mut method = start.read_into(&sources, problems);
         method.fill_copies(self);
-        match method.is_flawed {
-            true => method.blame_copies(self, problems),
-            false => method.depart_from(self, problems),
+        if method.is_flawed {
+            method.blame_copies(self, problems)
+        } else {
+            method.depart_from(self, problems)
         }
         method.is_flawed = problems.len() > known;
         if method.is_flawed

@@ -27,7 +27,7 @@ pub fn declare(spec: &mut Spec, blocks: &[Block<'_>], shared: &[Block<'_>]) {
             "give it `keys`, such as [\"territory\"]",
         );
     }
-    let columns = Vec::from_iter(blocks.iter().flat_map(Block::columns));
+    let columns: Vec<_> = blocks.iter().flat_map(Block::columns).collect();
     // A shared key or column is shown in one way wherever it is used.
     for field in spec.fields().filter(|field| !field.choices.is_empty() || !presentation.is_added) {
         let own = columns
@@ -156,7 +156,7 @@ pub fn presentation_of(method: &mut Method, table: usize) -> &mut Presentation {
 /// The columns that stand under the triangle of `column`. Their tables have its keys, less the one down its side.
 fn beneath(method: &Method, table: usize, column: &Block<'_>) -> Vec<String> {
     let spec = &method.catalog[table];
-    let mut keys = Vec::from_iter(spec.keys.iter().map(|key| key.name.as_str()));
+    let mut keys: Vec<_> = spec.keys.iter().map(|key| key.name.as_str()).collect();
     if keys.len() >= 2 {
         keys.remove(keys.len() - 2);
     }

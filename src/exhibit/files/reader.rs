@@ -328,9 +328,9 @@ impl<'a> Reader<'a> {
         wanted: Wanted<'_>,
     ) -> Option<Expr> {
         let errors = |errors: Vec<_>| {
-            errors
-                .into_iter()
-                .for_each(|error| self.report(item, self.document.parse_error(item, text, error)))
+            for error in errors {
+                self.report(item, self.document.parse_error(item, text, error));
+            }
         };
         let scope = Scope { is_built_in: !self.source.is_custom, ..scope };
         let Reading { formula, ambiguities, wording, .. } =

@@ -38,13 +38,13 @@ pub fn read(method: &Method, block: &Block<'_>, table: usize, stage: usize) -> V
             &["of", "where", "when", "program", "note"],
             &spec.keys.iter().map(|key| key.name.as_str()).collect::<Vec<_>>(),
         ]);
-        let (home, action) =
-            match entry.has_any(&["program"]) {
-                true => (None, Action::Program(program(method, entry, target)?)),
-                false => source(method, entry, entry.table.get("of"), Some(entry), target).map(
-                    |source| (source.tables.first().map(|(table, _)| *table), Action::Rows(source)),
-                )?,
-            };
+        let (home, action) = if entry.has_any(&["program"]) {
+            (None, Action::Program(program(method, entry, target)?))
+        } else {
+            source(method, entry, entry.table.get("of"), Some(entry), target).map(|source| {
+                (source.tables.first().map(|(table, _)| *table), Action::Rows(source))
+            })?
+        };
         if home.is_none() && entry.has_any(&["where"]) {
             entry.refuse(
                 "where",

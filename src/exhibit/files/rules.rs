@@ -74,8 +74,8 @@ pub fn add(method: &mut Method, rule: Rule) {
 
 /// A filing's default that no formula reads would otherwise never be seen.
 fn keep_unread_custom_rules(method: &mut Method) {
-    let read =
-        rustc_hash::FxHashSet::from_iter(method.rules.iter().flat_map(|rule| rule.reads.clone()));
+    let read: rustc_hash::FxHashSet<_> =
+        method.rules.iter().flat_map(|rule| rule.reads.clone()).collect();
     for rule in &mut method.rules {
         rule.is_kept |= rule.is_custom && !read.contains(&rule.target);
     }
@@ -165,7 +165,9 @@ impl Reading<'_, '_> {
     fn cases(&self) -> Vec<Rule> {
         let column = self.column;
         let listed = self.column.list("cases");
-        listed.iter().for_each(|case| case.allow(&[&CASE_KEYS]));
+        for case in listed.iter() {
+            case.allow(&[&CASE_KEYS]);
+        }
         let has_formula = |case: &Block<'_>| case.has_any(&CASE_KEYS[..3]);
         if let Some(case) = listed
             .iter()

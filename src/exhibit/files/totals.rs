@@ -27,17 +27,18 @@ pub fn declare(method: &Method, table: usize, blocks: &[Block<'_>]) -> Option<(S
     let name = section_name(&spec.name);
     let first = totalled(blocks).next()?;
     if spec.keys.is_empty() || method.spec(&name).is_some() {
-        match spec.keys.is_empty() {
-            true => first.refuse(
+        if spec.keys.is_empty() {
+            first.refuse(
                 "total",
                 "a table without keys has one row, and so no total",
                 "take `total` out",
-            ),
-            false => first.refuse(
+            )
+        } else {
+            first.refuse(
                 "total",
                 format!("the totals go in `{name}`, and another table has that name"),
                 "rename that table",
-            ),
+            )
         }
         return None;
     }

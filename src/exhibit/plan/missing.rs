@@ -61,7 +61,7 @@ impl Plan<'_> {
         let usual = if node.is_rows() { rules.next() } else { rules.last() };
         let Some((_, rule)) = usual else { return vec![node] };
 
-        let mut wanted = Vec::from_iter(rule.guard.when.iter().flat_map(Precondition::first_way));
+        let mut wanted: Vec<_> = rule.guard.when.iter().flat_map(Precondition::first_way).collect();
         if self.activations[rule.stage] == Activation::Inactive {
             wanted.extend(method.stages[rule.stage].starts.first_way());
         } else {
@@ -223,7 +223,7 @@ impl Plan<'_> {
         let method = self.method;
         let source = &method.exhibits[exhibit].source;
         let is_here = |rule: &&Rule| method.exhibit_of(rule) == exhibit && !rule.target.is_rows();
-        let rules = Vec::from_iter(method.rules.iter().filter(is_here));
+        let rules: Vec<_> = method.rules.iter().filter(is_here).collect();
 
         // Whoever gives a result of a built-in exhibit expects only what follows from that result.
         let targets = rules.iter().map(|rule| rule.target);
@@ -240,8 +240,8 @@ impl Plan<'_> {
                 && rule.guard.when.is_none()
                 && !rule.is_constant_default()
         };
-        let mut uncomputed =
-            Vec::from_iter(rules.iter().filter(is_expected).map(|rule| rule.target));
+        let mut uncomputed: Vec<_> =
+            rules.iter().filter(is_expected).map(|rule| rule.target).collect();
         uncomputed.retain(|&node| !self.is_available(node));
         uncomputed.dedup();
         if uncomputed.is_empty() {
@@ -249,11 +249,11 @@ impl Plan<'_> {
         }
 
         let mut seen = FxHashSet::default();
-        let mut causes =
-            Vec::from_iter(uncomputed.iter().flat_map(|&node| self.root_causes(node, &mut seen)));
+        let mut causes: Vec<_> =
+            uncomputed.iter().flat_map(|&node| self.root_causes(node, &mut seen)).collect();
         causes.retain(|cause| !uncomputed.contains(cause));
         let names = |nodes: &[NodeId]| {
-            some_of(&Vec::from_iter(nodes.iter().map(|&node| method.qualified_name(node))))
+            some_of(&nodes.iter().map(|&node| method.qualified_name(node)).collect::<Vec<_>>())
         };
         let mut message =
             format!("the exhibit `{}` does not compute {}", source.name, names(&uncomputed));

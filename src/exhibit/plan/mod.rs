@@ -206,10 +206,8 @@ impl<'m> Plan<'m> {
         }
         // A started stage keeps a rule that lacks an input, so that the lack is reported as an error.
         // It need not, if the filing gives the result instead or the rows can come from elsewhere.
-        let is_required = match target.is_rows() {
-            true => !self.has_sibling_source(rule),
-            false => !self.is_given(target),
-        };
+        let is_required =
+            if target.is_rows() { !self.has_sibling_source(rule) } else { !self.is_given(target) };
         (is_started && is_required) || rule.needs.iter().all(|need| self.is_available(need.node))
     }
 

@@ -25,9 +25,12 @@ impl Method {
     /// The ways to start `exhibit`. Any one will do, if all its parts hold.
     pub fn ways_to_start(&self, exhibit: &str) -> Vec<Vec<StartsWith>> {
         let Some(stage) = self.main_stage(exhibit) else { return Vec::new() };
-        let address = |node: NodeId| match self.is_section(node.table) {
-            true => self.address_of(node),
-            false => self.address_of(self.table_if_required(node)),
+        let address = |node: NodeId| {
+            if self.is_section(node.table) {
+                self.address_of(node)
+            } else {
+                self.address_of(self.table_if_required(node))
+            }
         };
         let part = |requirement: &Requirement| match *requirement {
             Requirement::Present(node) => StartsWith::Given(address(node)),
@@ -49,7 +52,7 @@ impl Method {
         }
         let plan = Plan::of(self, has_input, Vec::new());
         let exhibit = self.stages[main].exhibit;
-        let stages = Vec::from_iter(self.stages.iter().map(|stage| stage.exhibit == exhibit));
+        let stages: Vec<_> = self.stages.iter().map(|stage| stage.exhibit == exhibit).collect();
         let lacking = plan.inputs_to_check(&stages, |_| true).into_iter().map(|lack| lack.node);
         let lacking = lacking.filter(|&node| !plan.is_given(node));
         lacking.map(|node| self.address_of(self.table_if_required(node))).collect()

@@ -285,9 +285,8 @@ impl Reader<'_> {
 
     fn uses(&mut self, item: &Item<'_>) {
         let names = listed(item).iter().filter_map(|item| self.word(item));
-        let names = BTreeSet::from_iter(
-            names.map(|name| name.to_lowercase().trim_end_matches(ENDING).to_owned()),
-        );
+        let names: BTreeSet<_> =
+            names.map(|name| name.to_lowercase().trim_end_matches(ENDING).to_owned()).collect();
         self.manifest.uses = Some((names.into_iter().collect(), self.place(item.span().start)));
     }
 

@@ -42,7 +42,7 @@ impl Pattern {
     /// The rows of `table` that it covers.
     pub fn rows<'t>(&self, table: &'t Table) -> impl Iterator<Item = Row<'t>> + use<'t> {
         let keys = self.keys(table);
-        table.rows_under(&Vec::from_iter(keys.iter().cloned().map_while(|key| key))).filter(
+        table.rows_under(&keys.iter().cloned().map_while(|key| key).collect::<Vec<_>>()).filter(
             move |row| {
                 let mut pairs = keys.iter().zip(row.table.key_columns());
                 pairs.all(|(key, column)| {

@@ -124,9 +124,10 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        match self.problems.len() == known_problems {
-            true => self.manifest.reads.push(block),
-            false => self.manifest.faulty_reads.push(block),
+        if self.problems.len() == known_problems {
+            self.manifest.reads.push(block)
+        } else {
+            self.manifest.faulty_reads.push(block)
         }
         Some(())
     }

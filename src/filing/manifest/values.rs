@@ -61,9 +61,10 @@ impl Reader<'_> {
         let address = spec.address(keys, column);
         let Some(field) = spec.column(column) else {
             let inputs: Vec<_> = spec.inputs().map(|field| field.name.as_str()).collect();
-            let remedy = match TOP_KEYS.contains(&column) || column == "effective" {
-                true => "move it to the top of the file, above every [section]".into(),
-                false => suggest(column, &inputs, format!("its keys are {}", inputs.join(", "))),
+            let remedy = if TOP_KEYS.contains(&column) || column == "effective" {
+                "move it to the top of the file, above every [section]".into()
+            } else {
+                suggest(column, &inputs, format!("its keys are {}", inputs.join(", ")))
             };
             return self.refuse(
                 name,

@@ -104,9 +104,10 @@ impl<'a> DriftCheck<'a> {
 
         if let Some(wanted) = &block.label {
             let remedy = || labelled(window, wanted).map_or(accept.clone(), offer);
-            return match folded(wanted) == folded(words) {
-                true => Ok(()),
-                false => Err(problem(format!("and its block says {}", quoted(wanted)), remedy())),
+            return if folded(wanted) == folded(words) {
+                Ok(())
+            } else {
+                Err(problem(format!("and its block says {}", quoted(wanted)), remedy()))
             };
         }
         if let Some(earlier) = changed.filter(|earlier| !earlier.words.is_empty()) {

@@ -105,7 +105,7 @@ impl File {
         if !names.is_empty() {
             otherwise += &format!(
                 ", or name one of {}",
-                some_of(&Vec::from_iter(names.iter().map(|known| quoted(known))))
+                some_of(&names.iter().map(|known| quoted(known)).collect::<Vec<_>>())
             );
         }
         let message = format!("{} is not a range, or a name in {}", quoted(name), self.name);

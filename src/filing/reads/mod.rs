@@ -149,7 +149,9 @@ impl BlockReader<'_, '_> {
         let known_problems = self.tables.problems.len();
         let Some(table) = self.read_grid(block, &request, &grid) else {
             let first = self.tables.problems.get_mut(known_problems);
-            first.into_iter().for_each(|problem| window.add_nearest(problem));
+            for problem in first {
+                window.add_nearest(problem);
+            }
             return false;
         };
         if block.header == HeaderAt::Start

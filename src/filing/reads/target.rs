@@ -66,10 +66,8 @@ impl<'a> Target<'a> {
             let columns = specs.iter().flat_map(|spec| &spec.columns).map(|field| &field.name);
             let keys: String = first.keys.iter().map(|key| format!("<{}>/", key.name)).collect();
             let form = format!("write it as {}/{keys}<column>, or leave out the end", first.head());
-            let remedy = match rest.len() > first.keys.len() + 1 {
-                true => form,
-                false => suggest(last, columns, form),
-            };
+            let remedy =
+                if rest.len() > first.keys.len() + 1 { form } else { suggest(last, columns, form) };
             Problem::new(format!("{} names no table or value", quoted(&parts.join("/"))), remedy)
         })
     }

@@ -49,9 +49,10 @@ impl Writer<'_> {
         }
         let is_recursive = self.liveness.is_recursive((self.home.table, self.home.column), part);
         let is_narrowed = is_recursive && rows.has_settled_tests();
-        let mut members = match is_narrowed {
-            true => self.graph.settled_members(rows, self.home.row),
-            false => self.graph.members(rows, self.home.row),
+        let mut members = if is_narrowed {
+            self.graph.settled_members(rows, self.home.row)
+        } else {
+            self.graph.members(rows, self.home.row)
         };
         let (span, is_scattered) = self.span_of(rows.table, members.iter().copied())?;
         let line = |row: usize| self.places.line(rows.table, row);
@@ -108,9 +109,10 @@ impl Writer<'_> {
         };
         let references: Vec<_> = rows.iter().map(|&row| in_row(row)).collect::<Option<_>>()?;
         let outer = self.tested.take();
-        let values = Vec::from_iter(references.iter().map(|reference| self.write(reference).text));
+        let values: Vec<_> =
+            references.iter().map(|reference| self.write(reference).text).collect();
         self.tested = outer;
-        let positions = Vec::from_iter((1..=values.len()).map(|position| position.to_string()));
+        let positions: Vec<_> = (1..=values.len()).map(|position| position.to_string()).collect();
         Some(format!("CHOOSE({{{}}},{})", positions.join(";"), values.join(",")))
     }
 
@@ -284,9 +286,10 @@ impl Writer<'_> {
                 let otherwise = if pieces.len() == 1 { "" } else { neutral };
                 let extreme =
                     format!("{function}({})", each(&|piece| chosen(piece, otherwise))?.join(","));
-                match pieces.iter().any(|piece| piece.test.is_none()) {
-                    true => extreme,
-                    false => format!("IF({}=0,{BLANK},{extreme})", added(each(&count)?)),
+                if pieces.iter().any(|piece| piece.test.is_none()) {
+                    extreme
+                } else {
+                    format!("IF({}=0,{BLANK},{extreme})", added(each(&count)?))
                 }
             }
             // It divides by zero unless one row qualifies.
@@ -303,11 +306,11 @@ impl Writer<'_> {
                         false => chosen(piece, ",\"\""),
                     })?;
                 let result = format!("{}({})", aggregate.name().to_uppercase(), values.join(","));
-                match aggregate == Aggregate::Stdev
-                    || pieces.iter().any(|piece| piece.test.is_none())
+                if aggregate == Aggregate::Stdev || pieces.iter().any(|piece| piece.test.is_none())
                 {
-                    true => result,
-                    false => format!("IF({}=0,{BLANK},{result})", added(each(&count)?)),
+                    result
+                } else {
+                    format!("IF({}=0,{BLANK},{result})", added(each(&count)?))
                 }
             }
             Aggregate::Slope | Aggregate::Intercept | Aggregate::RSquared => {
@@ -315,7 +318,11 @@ impl Writer<'_> {
                     Some(test) => format!("IF({test},{range},{BLANK})"),
                     None => range.clone(),
                 });
-                format!("{}({})", aggregate.name().to_uppercase(), Vec::from_iter(series).join(","))
+                format!(
+                    "{}({})",
+                    aggregate.name().to_uppercase(),
+                    series.collect::<Vec<_>>().join(",")
+                )
             }
             // The last row that passes, in the last piece that has one.
             Aggregate::Lookup => pieces.iter().try_fold(BLANK.to_owned(), |earlier, piece| {
@@ -345,11 +352,10 @@ impl Writer<'_> {
             "IF({sought}<{first},{BLANK},{})",
             self.index(rows.table, column, span, &position)?
         );
-        Some(match volume.may_be_blank {
-            true => {
-                format!("IF(ISNUMBER({}),{found},{BLANK})", volume.written.text)
-            }
-            false => found,
+        Some(if volume.may_be_blank {
+            format!("IF(ISNUMBER({}),{found},{BLANK})", volume.written.text)
+        } else {
+            found
         })
     }
 }

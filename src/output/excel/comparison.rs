@@ -59,7 +59,7 @@ pub(super) fn compare(op: Op, left: &Operand, right: &Operand, takes_blanks: boo
         (Some(margin), _) => infix(op, a, &infix(Op::Add, b, margin)),
     };
     let doubtful = [left, right].into_iter().filter(|side| side.may_be_blank);
-    let tests = Vec::from_iter(doubtful.map(|side| format!("ISNUMBER({})", side.written.text)));
+    let tests: Vec<_> = doubtful.map(|side| format!("ISNUMBER({})", side.written.text)).collect();
     let otherwise = match is_equality {
         true if margin.is_some() && !tests.is_empty() => infix(op, a, b).text,
         false if takes_blanks && !tests.is_empty() => "FALSE".into(),

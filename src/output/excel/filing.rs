@@ -115,9 +115,10 @@ impl<'a> Sheets<'a> {
 
     /// Whether every formula that reads `cell` follows a number that is typed over it.
     pub fn is_followed(&self, cell: Cell) -> bool {
-        match self.graph.book.source(cell).is_input() {
-            true => self.is_editable(cell),
-            false => self.liveness.is_followed((cell.table, cell.column)),
+        if self.graph.book.source(cell).is_input() {
+            self.is_editable(cell)
+        } else {
+            self.liveness.is_followed((cell.table, cell.column))
         }
     }
 
@@ -235,11 +236,12 @@ impl<'a> Sheets<'a> {
             ));
         }
         let formula = Formula::new(text).set_result(stored_result(result));
-        match writer.needs_array {
-            true => sheet.write_array_formula_with_format(
+        if writer.needs_array {
+            sheet.write_array_formula_with_format(
                 place.0, place.1, place.0, place.1, formula, format,
-            ),
-            false => sheet.write_formula_with_format(place.0, place.1, formula, format),
+            )
+        } else {
+            sheet.write_formula_with_format(place.0, place.1, formula, format)
         }?;
         Ok(())
     }
@@ -354,7 +356,7 @@ impl<'a> Sheets<'a> {
     /// The workbook cannot add a balancing pass, so its rates must show when they need one.
     fn flag_invalid(&self, workbook: &mut Workbook, table: &Table) -> Result<()> {
         let flags = self.graph.book.validity(table);
-        let places = Vec::from_iter(flags.iter().filter_map(|&cell| self.places.cell(cell)));
+        let places: Vec<_> = flags.iter().filter_map(|&cell| self.places.cell(cell)).collect();
         let Some(((first, column), (last, _))) = places.iter().min().zip(places.iter().max())
         else {
             return Ok(());

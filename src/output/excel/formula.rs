@@ -45,9 +45,9 @@ fn text(words: &str) -> String {
         return quoted(words);
     }
     // A character can count as two.
-    let characters = Vec::from_iter(words.chars());
+    let characters: Vec<_> = words.chars().collect();
     let pieces = characters.chunks(LONGEST_TEXT / 2).map(|piece| quoted(&String::from_iter(piece)));
-    format!("({})", Vec::from_iter(pieces).join("&"))
+    format!("({})", pieces.collect::<Vec<_>>().join("&"))
 }
 
 /// `cells`, with a blank where Excel would read an empty one as 0.
@@ -152,9 +152,8 @@ impl Writer<'_> {
     fn look_up(&mut self, table: usize, keys: &[BoundExpr], column: usize) -> Option<String> {
         let contents = &self.graph.book.tables[table];
         let fixed = keys.iter().take_while(|key| !self.liveness.moves(key));
-        let prefix = Vec::from_iter(
-            fixed.map(|key| self.graph.value(key, self.home.row).unwrap_or_default()),
-        );
+        let prefix: Vec<_> =
+            fixed.map(|key| self.graph.value(key, self.home.row).unwrap_or_default()).collect();
         let (span, is_scattered) = self.span_of(table, contents.range(&prefix))?;
         let mut tests = Vec::new();
         for (at, key) in keys.iter().enumerate().skip(if is_scattered { 0 } else { prefix.len() }) {
@@ -171,7 +170,7 @@ impl Writer<'_> {
                     true => format!("EXACT({range},{key})"),
                     false => format!("({range}={key})"),
                 };
-                let all = Vec::from_iter(tests.iter().map(test)).join("*");
+                let all = tests.iter().map(test).collect::<Vec<_>>().join("*");
                 if span.0 == span.1 {
                     let value = blank_if_empty(&self.range(table, column, span)?);
                     return Some(format!("IF({all},{value},{BLANK})"));

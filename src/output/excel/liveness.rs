@@ -208,7 +208,7 @@ fn searched(part: &BoundExpr) -> Vec<ColumnId> {
     match part {
         &BoundExpr::Cell { table, column, .. } => vec![(table, column)],
         BoundExpr::Over(_, terms, rows) => {
-            let mut all = Vec::from_iter(rows.tests().map(|(column, _)| (rows.table, column)));
+            let mut all: Vec<_> = rows.tests().map(|(column, _)| (rows.table, column)).collect();
             for part in terms.iter().chain(&rows.filters) {
                 part.columns(&mut |table, column| {
                     all.extend((table == rows.table).then_some((table, column)))

@@ -234,9 +234,10 @@ impl Writer<'_> {
         let finest = places.saturating_add(GUARD_PLACES);
         let Estimate { value, size } = self.estimate(part, self.home.row, 0);
         // Excel's ROUND itself allows for noise in the last digits, but not for what a difference leaves.
-        match size > 10.0 * value.abs() {
-            true => trusted_places(size).clamp(places.saturating_add(2), finest),
-            false => finest,
+        if size > 10.0 * value.abs() {
+            trusted_places(size).clamp(places.saturating_add(2), finest)
+        } else {
+            finest
         }
     }
 

@@ -70,7 +70,7 @@ impl Sheet {
         };
         let values = |row: usize| sorted_by.iter().map(move |&at| table.columns[at].value(row));
         let mut rows =
-            if is_looked_up { Vec::from_iter(0..table.len()) } else { table.shown_rows() };
+            if is_looked_up { (0..table.len()).collect::<Vec<_>>() } else { table.shown_rows() };
         let mut lines = vec![0; table.len()];
         rows.sort_by(|&a, &b| values(a).cmp(values(b)));
         rows.iter().enumerate().for_each(|(line, &row)| lines[row] = line);
@@ -90,9 +90,8 @@ impl Places {
             });
         }
         let tables = book.tables.iter().zip(sorting_columns(graph)).zip(is_looked_up);
-        let mut sheets = Vec::from_iter(
-            tables.map(|((table, by), is_looked_up)| Sheet::of(table, &by, is_looked_up)),
-        );
+        let mut sheets: Vec<_> =
+            tables.map(|((table, by), is_looked_up)| Sheet::of(table, &by, is_looked_up)).collect();
         for (at, table) in book.used_tables().filter(|(_, table)| table.keys > 0) {
             let Some(totals) =
                 book.totals_of(table).filter(|&totals| book.tables[totals].keys == 0)
@@ -102,7 +101,7 @@ impl Places {
             let place = |column: &crate::calc::Column| {
                 sheets[at].columns[table.position(&column.name)?].clone()
             };
-            let columns = Vec::from_iter(book.tables[totals].columns.iter().map(place));
+            let columns: Vec<_> = book.tables[totals].columns.iter().map(place).collect();
             // A total of a column that has no values has nothing to stand under.
             if book.tables[totals].used_columns().all(|(column, _)| columns[column].is_some()) {
                 let beneath = Some((at, (HEADER_ROWS + table.len()) as u32));

@@ -17,9 +17,10 @@ pub(crate) fn layout(book: &Book) -> Mirror {
         grids::is_triangle(table) && (table.presentation.is_added || !table.has_inputs())
     };
     for (at, table) in book.used_tables().filter(|(_, table)| is_shown(table)) {
-        let triangles = grids::triangles(book, at, &Vec::from_iter(0..table.len()), |column| {
-            table.columns[column].label.clone()
-        });
+        let triangles =
+            grids::triangles(book, at, &(0..table.len()).collect::<Vec<_>>(), |column| {
+                table.columns[column].label.clone()
+            });
         for Triangle { title, header, lines, .. } in
             triangles.into_iter().filter(|triangle| triangle.header.len() <= WIDEST)
         {

@@ -85,9 +85,10 @@ fn trimmed(value: f64) -> String {
 
 /// `text` in at most `most` characters.
 fn shortened(text: &str, most: usize) -> String {
-    match text.chars().count() > most {
-        true => text.chars().take(most - 1).chain(['…']).collect(),
-        false => text.into(),
+    if text.chars().count() > most {
+        text.chars().take(most - 1).chain(['…']).collect()
+    } else {
+        text.into()
     }
 }
 
@@ -213,9 +214,9 @@ fn histogram(mut chart: Chart, changes: &[f64], caps: &[f64]) -> Option<Chart> {
         .find(|width| (spread.1 - spread.0) / width <= 45.0)
         .unwrap_or(0.05);
     let mut bins = std::collections::BTreeMap::<i64, f64>::new();
-    changes
-        .iter()
-        .for_each(|change| *bins.entry((change / width + 1e-9).floor() as i64).or_default() += 1.0);
+    for change in changes.iter() {
+        *bins.entry((change / width + 1e-9).floor() as i64).or_default() += 1.0;
+    }
     let edges = |bin: i64| (bin as f64 * width, (bin + 1) as f64 * width);
     let xs = [edges(*bins.keys().next()?).0, edges(*bins.keys().last()?).1]
         .into_iter()
@@ -233,8 +234,9 @@ fn histogram(mut chart: Chart, changes: &[f64], caps: &[f64]) -> Option<Chart> {
             "total",
         );
     }
-    caps.iter()
-        .for_each(|&cap| chart.line("cap", [(x.at(cap), y.at(0.0)), (x.at(cap), y.pixels.1)]));
+    for &cap in caps.iter() {
+        chart.line("cap", [(x.at(cap), y.at(0.0)), (x.at(cap), y.pixels.1)]);
+    }
     Some(chart)
 }
 
@@ -242,7 +244,7 @@ pub(super) fn changes(
     Histogram { title, note, changes, limits, marks }: Histogram,
 ) -> Option<Chart> {
     let [changes, limits] =
-        [changes, limits].map(|numbers| Vec::from_iter(numbers.into_iter().map(float)));
+        [changes, limits].map(|numbers| numbers.into_iter().map(float).collect::<Vec<_>>());
     histogram(Chart::new(title, marks, note, HEIGHT), &changes, &limits)
 }
 
@@ -269,7 +271,7 @@ fn position(value: &Value) -> Option<f64> {
 
 /// The charts of one exhibit. A note that they share stands under the first alone.
 pub(super) fn plots(book: &Book, plots: &[Plot<'_>]) -> Vec<Chart> {
-    let mut charts = Vec::from_iter(plots.iter().map(|declared| plot(book, declared)));
+    let mut charts: Vec<_> = plots.iter().map(|declared| plot(book, declared)).collect();
     for (pair, chart) in plots.windows(2).zip(charts.iter_mut().skip(1)) {
         if pair[0].chart.note == pair[1].chart.note {
             chart.note.clear();
@@ -284,11 +286,14 @@ fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
     let mut chart = Chart::new(&plot.title, plot.marks(book), &plot.chart.note, PLOT_HEIGHT);
     chart.width = PLOT_WIDTH;
     let has_categories = plot.has_categories(book);
-    let x_of = |(place, &row): (usize, &usize)| match has_categories {
-        true => place as f64,
-        false => position(table.columns[plot.against].value(row)).unwrap_or_default(),
+    let x_of = |(place, &row): (usize, &usize)| {
+        if has_categories {
+            place as f64
+        } else {
+            position(table.columns[plot.against].value(row)).unwrap_or_default()
+        }
     };
-    let xs = Vec::from_iter(plot.rows.iter().enumerate().map(x_of));
+    let xs: Vec<_> = plot.rows.iter().enumerate().map(x_of).collect();
     let points = |column: usize| {
         let values = plot
             .rows

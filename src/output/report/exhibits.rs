@@ -92,8 +92,12 @@ impl<'b> Exhibits<'b> {
         } else if let Some(crosstab) = self.crosstab(&listing) {
             crosstab.add(&mut screen, (book, item.table), &columns, head);
         } else {
-            let keys =
-                Vec::from_iter(table.key_columns().iter().map(|key| key.label.as_str())).join(", ");
+            let keys = table
+                .key_columns()
+                .iter()
+                .map(|key| key.label.as_str())
+                .collect::<Vec<_>>()
+                .join(", ");
             listing.add(&mut screen, head, (&[&keys], |at| vec![head(at).into()]));
         }
         (screen, self.footnotes(item, &columns))
@@ -155,12 +159,11 @@ impl<'b> Exhibits<'b> {
         let mut sources = IndexMap::<_, Vec<_>>::new();
         let mut add = |name: &str, home: usize, formulas: &IndexSet<&Expr>| {
             let cite: Cite<'_> = &|table, column| self.cite(home, table, column);
-            let cases = IndexSet::<_>::from_iter(
-                formulas
-                    .iter()
-                    .take(MOST_CASES)
-                    .map(|formula| self.wordings.cited(home, formula, cite, &mut used)),
-            );
+            let cases: IndexSet<_> = formulas
+                .iter()
+                .take(MOST_CASES)
+                .map(|formula| self.wordings.cited(home, formula, cite, &mut used))
+                .collect();
             for (at, case) in cases.iter().enumerate() {
                 notes.push(if at == 0 {
                     format!("{name} = {case}")
@@ -196,8 +199,8 @@ impl<'b> Exhibits<'b> {
                 add(&format!("Total {}", heads.mention(at)), section, &IndexSet::from([formula]));
             }
         }
-        let definitions =
-            IndexSet::<_>::from_iter(used.iter().flat_map(|wording| &wording.definitions));
+        let definitions: IndexSet<_> =
+            used.iter().flat_map(|wording| &wording.definitions).collect();
         let mut names = std::mem::take(&mut self.names);
         for (heading, body) in definitions {
             // A body is cited in full, since the next table to use it will not give it again.

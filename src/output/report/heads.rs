@@ -20,12 +20,12 @@ impl Heads {
     pub fn of(table: &Table) -> Self {
         let mut heads: Vec<_> =
             table.columns.iter().map(|column| (None, column.label.clone())).collect();
-        let shown = Vec::from_iter(
-            table.used_columns().filter(|(_, column)| !table.presentation.is_working(&column.name)),
-        );
-        let tags = Vec::from_iter(
-            shown.iter().map(|(_, column)| tagged(&column.label).map(|(tag, _)| tag)),
-        );
+        let shown: Vec<_> = table
+            .used_columns()
+            .filter(|(_, column)| !table.presentation.is_working(&column.name))
+            .collect();
+        let tags: Vec<_> =
+            shown.iter().map(|(_, column)| tagged(&column.label).map(|(tag, _)| tag)).collect();
         let is_taken = |name: &String| tags.contains(&Some(name.as_str()));
         let has_tags = tags.iter().any(Option::is_some);
         let mut free = (0..)

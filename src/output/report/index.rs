@@ -176,18 +176,16 @@ impl<'b> Index<'b> {
         });
         let mut left_out = Vec::new();
         // An exhibit's own tables come before those that it only computes in.
-        let mut tables = Vec::from_iter(
-            book.used_tables().filter(|(_, table)| table.presentation.total_of.is_none()),
-        );
+        let mut tables: Vec<_> =
+            book.used_tables().filter(|(_, table)| table.presentation.total_of.is_none()).collect();
         tables.sort_by_key(|(_, table)| {
             method.home_of(&table.name).is_none_or(|(home, _)| home.indexed.is_empty())
         });
         for (at, table) in tables {
-            let is_working = Vec::from_iter(
-                table
-                    .shown_columns()
-                    .map(|(_, column)| table.presentation.is_working(&column.name)),
-            );
+            let is_working: Vec<_> = table
+                .shown_columns()
+                .map(|(_, column)| table.presentation.is_working(&column.name))
+                .collect();
             match placing(table) {
                 Placing::Worksheet => left_out.push(table.title.as_str()),
                 Placing::Appendix => appendix.add(at, false),
@@ -205,9 +203,12 @@ impl<'b> Index<'b> {
             exhibits.heading(plot.table, plot.rows[0], &plot.chart.number).plots.push(plot);
         }
         let exhibits = exhibits.finish();
-        let appendix = Vec::from_iter(
-            appendix.finish().into_iter().filter(|_| has_appendix).map(|(_, heading)| heading),
-        );
+        let appendix: Vec<_> = appendix
+            .finish()
+            .into_iter()
+            .filter(|_| has_appendix)
+            .map(|(_, heading)| heading)
+            .collect();
         let labels = labels(book, &exhibits, &appendix);
         Self {
             exhibits: exhibits.into_iter().map(|(_, heading)| heading).collect(),

@@ -131,7 +131,7 @@ pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) ->
 
     let prices = view.prices();
     let moves = view.class_moves();
-    let columns = Vec::from_iter(prices.iter().map(|(name, _)| view.classes(name)));
+    let columns: Vec<_> = prices.iter().map(|(name, _)| view.classes(name)).collect();
     let mut header = vec![moves.nouns[0].clone(), "description".into()];
     for (at, (_, label)) in prices.iter().enumerate() {
         header.extend([format!("{label} before"), format!("{label} after")]);

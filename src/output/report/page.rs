@@ -248,7 +248,7 @@ impl<'a> Page<'a> {
             implied => self.marks.is_implied(),
             stale => self.marks.is_stale(),
             is_bureaus => self.is_bureaus,
-            legend => Vec::from_iter(legend(self.marks)).join(". "),
+            legend => legend(self.marks).collect::<Vec<_>>().join(". "),
             sections => minijinja::Value::from(Serde(&self.sections)),
             // Within a script element, only `<` could end the data early.
             figures => self.figures.json().to_string().replace('<', "\\u003c"),

@@ -66,10 +66,10 @@ pub(crate) fn plots(book: &Book) -> Vec<Plot<'_>> {
 fn plots_of<'b>(book: &Book, at: usize, chart: &'b Chart) -> Vec<Plot<'b>> {
     let table = &book.tables[at];
     let Some(against) = table.position(&chart.against) else { return Vec::new() };
-    let others =
-        Vec::from_iter((0..table.keys).filter(|&key| against < table.keys && key != against));
+    let others: Vec<_> =
+        (0..table.keys).filter(|&key| against < table.keys && key != against).collect();
     let group =
-        |row: usize| Vec::from_iter(others.iter().map(|&key| table.columns[key].value(row)));
+        |row: usize| others.iter().map(|&key| table.columns[key].value(row)).collect::<Vec<_>>();
     let mut rows = table.shown_rows();
     rows.retain(|&row| table.row(row).has(&chart.against));
     if table.columns[against].unit.kind() != Kind::Text {
@@ -94,8 +94,11 @@ fn plots_of<'b>(book: &Book, at: usize, chart: &'b Chart) -> Vec<Plot<'b>> {
                     label: tagged(label).map_or(label.as_str(), |(_, words)| words).into(),
                 })
             });
-        let series = Vec::from_iter(series);
-        let name = Vec::from_iter(others.iter().map(|&key| book.label(table.row(rows[0]), key)))
+        let series: Vec<_> = series.collect();
+        let name = others
+            .iter()
+            .map(|&key| book.label(table.row(rows[0]), key))
+            .collect::<Vec<_>>()
             .join(", ");
         let title =
             if name.is_empty() { chart.title.clone() } else { format!("{}: {name}", chart.title) };

@@ -77,7 +77,7 @@ impl DiffView<'_> {
                     column: contents.position(column)?,
                 })
             });
-            let key = Vec::from_iter(keys.iter().map(Value::to_string)).join("/");
+            let key = keys.iter().map(Value::to_string).collect::<Vec<_>>().join("/");
             (before.is_some() || after.is_some()).then_some((key, Pair { before, after }))
         };
         keys.into_iter().filter_map(pair).collect()

@@ -70,6 +70,6 @@ impl Departure {
             }
         };
         [&self.formula, &self.method]
-            .map(|side| Vec::from_iter(side.0.iter().map(typed)).join("; "))
+            .map(|side| side.0.iter().map(typed).collect::<Vec<_>>().join("; "))
     }
 }

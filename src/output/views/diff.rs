@@ -134,9 +134,10 @@ impl<'a> DiffView<'a> {
         let diff = self.diff;
         self.departures(screen);
         if diff.before.method != diff.after.method {
-            let share = match diff.before.hashes.inputs == diff.after.hashes.inputs {
-                true => "The inputs are the same, so every move is the method's.",
-                false => "`diff --why` gives the method's part of a move.",
+            let share = if diff.before.hashes.inputs == diff.after.hashes.inputs {
+                "The inputs are the same, so every move is the method's."
+            } else {
+                "`diff --why` gives the method's part of a move."
             };
             screen.heading("The method changed").text(format!(
                 "{} was made by method {}, and {} by method {}. {share}",
@@ -167,11 +168,10 @@ impl<'a> DiffView<'a> {
         // A few from each table, so that one large table does not crowd out the rest.
         let by_table = diff.by_table(&inputs);
         let each = (most / by_table.clone().count().max(1)).max(2);
-        let listed: Vec<_> = match inputs.len() <= most {
-            true => inputs.clone(),
-            false => {
-                by_table.flat_map(|pairs| pairs.iter().take(each)).copied().take(most * 2).collect()
-            }
+        let listed: Vec<_> = if inputs.len() <= most {
+            inputs.clone()
+        } else {
+            by_table.flat_map(|pairs| pairs.iter().take(each)).copied().take(most * 2).collect()
         };
         screen.section(
             "Inputs that changed",
@@ -206,7 +206,9 @@ impl<'a> DiffView<'a> {
                 marks == possible
             });
             let mut counts = [0; 3];
-            pairs.iter().for_each(|pair| counts[pair.kind() as usize] += 1);
+            for pair in pairs.iter() {
+                counts[pair.kind() as usize] += 1;
+            }
             let count = |kind: ChangeKind| Shown::count(counts[kind as usize]);
             let (book, cell) = diff.either(pairs[0]);
             let name = Shown { marks, ..Shown::from(&book.tables[cell.table].name) };
@@ -270,9 +272,10 @@ impl View for DiffView<'_> {
                 .map(|(side, filing)| (side, format!("{}  {}", filing.name, filing.title).into())),
         );
         if diff.before.hashes.root == diff.after.hashes.root {
-            screen.heading(match self.revisions.is_empty() {
-                true => "No differences: the two have the same root hash.",
-                false => "No input or computed value differs: the two have the same root hash.",
+            screen.heading(if self.revisions.is_empty() {
+                "No differences: the two have the same root hash."
+            } else {
+                "No input or computed value differs: the two have the same root hash."
             });
             revisions::list(&mut screen, &self.revisions);
             return screen;

@@ -296,7 +296,7 @@ impl Serialize for Node<'_, '_> {
         map.serialize_entry("repeated", &node.repeated)?;
         map.serialize_entry(
             "operands",
-            &Vec::from_iter(operands.into_iter().map(|operand| Self(explainer, operand))),
+            &operands.into_iter().map(|operand| Self(explainer, operand)).collect::<Vec<_>>(),
         )?;
         map.serialize_entry("location", &node.location)?;
         if branch.level == 0 {

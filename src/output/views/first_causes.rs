@@ -55,9 +55,10 @@ impl<'a> FirstCauses<'a> {
         ));
         let mut lone = BTreeMap::<_, Vec<_>>::new();
         for (cause, followers) in &self.causes {
-            match followers.is_empty() && !is_typed_over(cause) {
-                true => lone.entry(cause.exhibit()).or_default().push(*cause),
-                false => self.add_cause(screen, cause, followers),
+            if followers.is_empty() && !is_typed_over(cause) {
+                lone.entry(cause.exhibit()).or_default().push(*cause)
+            } else {
+                self.add_cause(screen, cause, followers)
             }
         }
         for (exhibit, findings) in lone {

@@ -46,19 +46,25 @@ pub(crate) fn triangles(
     for group in rows.chunk_by(|&a, &b| first_keys(a) == first_keys(b)) {
         let first = first_keys(group[0]);
         let values = |key: usize| {
-            IndexMap::<_, _>::from_iter(
-                BTreeSet::from_iter(group.iter().map(|&row| (table.columns[key].value(row), row)))
-                    .into_iter()
-                    .map(|(value, row)| (value, book.label(table.row(row), key))),
-            )
+            group
+                .iter()
+                .map(|&row| (table.columns[key].value(row), row))
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .map(|(value, row)| (value, book.label(table.row(row), key)))
+                .collect::<IndexMap<_, _>>()
         };
         let [years, ages] = [down, across].map(values);
-        let name =
-            Vec::from_iter((0..down).map(|key| book.label(table.row(group[0]), key))).join(", ");
+        let name = (0..down)
+            .map(|key| book.label(table.row(group[0]), key))
+            .collect::<Vec<_>>()
+            .join(", ");
         let line = |table: usize, keys: &[Value], column: usize| {
-            Vec::from_iter(ages.keys().map(|&age| {
-                filled(book, table, &[keys, std::slice::from_ref(age)].concat(), column)
-            }))
+            ages.keys()
+                .map(|&age| {
+                    filled(book, table, &[keys, std::slice::from_ref(age)].concat(), column)
+                })
+                .collect::<Vec<_>>()
         };
         for (column, contents) in
             table.used_columns().filter(|(_, column)| !table.presentation.is_working(&column.name))
@@ -84,8 +90,8 @@ pub(crate) fn triangles(
                         ))
                     },
                 );
-            let mut lines =
-                Vec::from_iter(by_year.filter(|(_, cells)| cells.iter().any(Option::is_some)));
+            let mut lines: Vec<_> =
+                by_year.filter(|(_, cells)| cells.iter().any(Option::is_some)).collect();
             if lines.is_empty() {
                 continue;
             }
@@ -130,7 +136,7 @@ pub(crate) fn triangles_screen(book: &Book, triangles: Vec<Triangle>) -> Screen 
 /// `part` as triangles, if it is whole ones. A single year is better read with all its columns.
 pub(crate) fn screen(book: &Book, part: &Part) -> Option<Screen> {
     let table = &book.tables[part.table];
-    let rows = Vec::from_iter(part.each_row());
+    let rows: Vec<_> = part.each_row().collect();
     let line = |row: usize| table.row(row).keys()[..table.keys - 1].to_vec();
     let is_whole = part.column.is_none() && rows.len() == part.rows.len();
     if !is_triangle(table) || !is_whole || line(*rows.first()?) == line(*rows.last()?) {
@@ -181,10 +187,9 @@ impl<'b> Crosstab<'b> {
         head: impl Fn(usize) -> String,
     ) {
         let table = self.table;
-        let others = Vec::from_iter((0..table.keys).filter(|&key| key != self.across));
-        let values = IndexSet::<_>::from_iter(
-            self.heads.iter().map(|&row| table.columns[self.across].value(row)),
-        );
+        let others: Vec<_> = (0..table.keys).filter(|&key| key != self.across).collect();
+        let values: IndexSet<_> =
+            self.heads.iter().map(|&row| table.columns[self.across].value(row)).collect();
         let mut lines = Vec::new();
         for &column in columns {
             let mut above: Vec<String> = Vec::new();
@@ -200,11 +205,10 @@ impl<'b> Crosstab<'b> {
                 if cells.iter().all(Option::is_none) {
                     continue;
                 }
-                let names = Vec::from_iter(
-                    [head(column)]
-                        .into_iter()
-                        .chain(others.iter().map(|&key| book.label(table.row(rows[0]), key))),
-                );
+                let names: Vec<_> = [head(column)]
+                    .into_iter()
+                    .chain(others.iter().map(|&key| book.label(table.row(rows[0]), key)))
+                    .collect();
                 // A name is not repeated down its block.
                 let same =
                     names.iter().zip(&above).take_while(|(name, above)| name == above).count();

@@ -83,11 +83,11 @@ impl Lookup {
             Some((&*period.schedule.price, period.value(&period.schedule.price)?))
         });
         let prices = figures.filter(|(_, figure)| figure.unit.kind() == Kind::Number);
-        IndexMap::<_, _>::from_iter(
-            prices.map(|(name, figure)| (name, figure.label.to_lowercase())),
-        )
-        .into_iter()
-        .collect()
+        prices
+            .map(|(name, figure)| (name, figure.label.to_lowercase()))
+            .collect::<IndexMap<_, _>>()
+            .into_iter()
+            .collect()
     }
 
     /// Each period with the change in its rate, or else its loss cost, from the class's period before.
@@ -132,7 +132,7 @@ impl View for Lookup {
                 ]
                 .concat()
             };
-            let headings = Vec::from_iter(compared.iter().map(|(_, heading)| heading.as_str()));
+            let headings: Vec<_> = compared.iter().map(|(_, heading)| heading.as_str()).collect();
             let header = [
                 &["from", "standing"][..],
                 &headings,
@@ -176,14 +176,14 @@ impl View for Lookup {
             let marks: crate::Marks = period.values.iter().map(|figure| figure.marks).collect();
             [
                 &names[..],
-                &Vec::from_iter(first.iter().map(datum)),
+                &first.iter().map(datum).collect::<Vec<_>>(),
                 &[marks.name().into()],
                 &seal_fields(&period.seal).map(Datum::from),
                 &[
                     period.signer.clone().unwrap_or_default().into(),
                     Datum::of(&change.map(Into::into).unwrap_or_default(), CHANGE),
                 ],
-                &Vec::from_iter(last.iter().map(datum)),
+                &last.iter().map(datum).collect::<Vec<_>>(),
             ]
             .concat()
         };

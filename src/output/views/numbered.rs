@@ -12,14 +12,15 @@ pub(crate) fn exhibit_tables<'a>(
     wanted: &str,
 ) -> Result<Tables<'a>> {
     let tables_of = |exhibit: &Exhibit| -> Vec<String> {
-        match exhibit.source.name == wanted {
-            true => method.declared_by(exhibit).map(|spec| spec.name.clone()).collect(),
-            false => exhibit
+        if exhibit.source.name == wanted {
+            method.declared_by(exhibit).map(|spec| spec.name.clone()).collect()
+        } else {
+            exhibit
                 .indexed
                 .iter()
                 .filter(|(number, _)| number == wanted)
                 .map(|(_, table)| table.clone())
-                .collect(),
+                .collect()
         }
     };
     let exhibits: Vec<_> =

@@ -65,7 +65,7 @@ impl Scan {
                 screen.heading("These need something from you first, so each line begins with #:");
             }
             let lines = block.read.lines().map(|line| format!("# {line}\n"));
-            screen.code(format!("## {}: {to_do}\n{}", place(block), String::from_iter(lines)));
+            screen.code(format!("## {}: {to_do}\n{}", place(block), lines.collect::<String>()));
         }
     }
 }

@@ -137,7 +137,7 @@ impl View for Comparison<'_> {
             .iter()
             .filter(|address| !headlines.clone().any(|headline| headline == *address));
         Records::new(
-            &Vec::from_iter(["address"].into_iter().chain(names).chain(["mark"])),
+            &["address"].into_iter().chain(names).chain(["mark"]).collect::<Vec<_>>(),
             headlines.clone().chain(others).map(row),
         )
     }
@@ -158,8 +158,9 @@ impl View for Range<'_> {
         let mut screen = Screen::default();
         let headlines = headlines(self.trials.iter());
         let (across, values) = &self.varied[self.varied.len() - 1];
-        let header =
-            |corner| Vec::from_iter([corner].into_iter().chain(values.iter().map(String::as_str)));
+        let header = |corner| {
+            [corner].into_iter().chain(values.iter().map(String::as_str)).collect::<Vec<_>>()
+        };
         let line = |name: &str, trials: &[Filing], address| {
             [name.into()]
                 .into_iter()
@@ -211,7 +212,7 @@ impl View for Range<'_> {
                 .collect()
         };
         Records::new(
-            &Vec::from_iter(addresses.iter().map(Address::as_str).chain(["mark"])),
+            &addresses.iter().map(Address::as_str).chain(["mark"]).collect::<Vec<_>>(),
             self.trials.iter().map(row),
         )
     }

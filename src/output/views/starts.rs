@@ -11,10 +11,13 @@ pub(super) fn ways_to_start(method: &Method, exhibit: &str) -> Vec<String> {
         StartsWith::NotGiven(address) => format!("no `{address}`"),
     };
     let ways = method.ways_to_start(exhibit);
-    let whole_tables = BTreeSet::from_iter(ways.iter().filter_map(|way| match &way[..] {
-        [StartsWith::Given(address)] => Some(address.as_str()),
-        _ => None,
-    }));
+    let whole_tables: BTreeSet<_> = ways
+        .iter()
+        .filter_map(|way| match &way[..] {
+            [StartsWith::Given(address)] => Some(address.as_str()),
+            _ => None,
+        })
+        .collect();
     // A column says nothing more, where its table alone starts the exhibit.
     let is_implied = |way: &[StartsWith]| match way.first() {
         Some(StartsWith::Given(address)) => {
@@ -23,8 +26,8 @@ pub(super) fn ways_to_start(method: &Method, exhibit: &str) -> Vec<String> {
         _ => false,
     };
     let listed = ways.iter().filter(|way| !is_implied(way));
-    let mut texts =
-        Vec::from_iter(listed.map(|way| Vec::from_iter(way.iter().map(word)).join(" with ")));
+    let mut texts: Vec<_> =
+        listed.map(|way| way.iter().map(word).collect::<Vec<_>>().join(" with ")).collect();
     texts.dedup();
     texts
 }
@@ -33,5 +36,5 @@ pub(super) fn ways_to_start(method: &Method, exhibit: &str) -> Vec<String> {
 pub(super) fn needs(method: &Method, exhibit: &str) -> Vec<String> {
     let needs =
         method.needs_once_started(exhibit).into_iter().map(|address| format!("`{address}`"));
-    Vec::from_iter(BTreeSet::from_iter(needs))
+    Vec::from_iter(needs.collect::<BTreeSet<_>>())
 }

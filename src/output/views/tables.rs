@@ -67,17 +67,18 @@ impl Listing<'_> {
     fn shown(&self, row: usize, column: usize) -> Shown {
         let table = &self.book.tables[self.table];
         let shown = Shown::of(self.book, Cell { table: self.table, row, column });
-        match self.is_worded && table.columns[column].unit.style == Style::Name {
-            true => Shown { text: self.book.label(table.row(row), column), ..shown },
-            false => shown,
+        if self.is_worded && table.columns[column].unit.style == Style::Name {
+            Shown { text: self.book.label(table.row(row), column), ..shown }
+        } else {
+            shown
         }
     }
 
     /// The total of each column, if all the rows are listed and any has one.
     pub fn totals(&self) -> Option<Vec<Shown>> {
         let table = &self.book.tables[self.table];
-        let totals =
-            Vec::from_iter(self.columns.iter().map(|&column| self.book.total(table, column)));
+        let totals: Vec<_> =
+            self.columns.iter().map(|&column| self.book.total(table, column)).collect();
         let shown = totals
             .iter()
             .map(|total| total.map(|cell| Shown::of(self.book, cell)).unwrap_or_default());
@@ -131,7 +132,7 @@ impl Listing<'_> {
             });
             screen.keyed_grid(
                 table.keys,
-                &Vec::from_iter(all.iter().map(|&column| head(column))),
+                &all.iter().map(|&column| head(column)).collect::<Vec<_>>(),
                 rows.iter().map(line).chain(total_line),
             );
         }

@@ -46,7 +46,7 @@ fn add_account(screen: &mut Screen, account: &Account) {
 fn left_out(account: &Account) -> String {
     let groups =
         account.left_out.iter().map(|group| format!("{} ({})", group.range, group.reason.words()));
-    Vec::from_iter(groups).join("; ")
+    groups.collect::<Vec<_>>().join("; ")
 }
 
 impl View for TablesRead {
@@ -139,7 +139,7 @@ impl View for TablesRead {
             });
             accounts.push(json!({
                 "filing": id, "table": read.table, "file": read.file, "sheet": read.sheet,
-                "read": cells, "headers": headers, "left_out": Vec::from_iter(groups),
+                "read": cells, "headers": headers, "left_out": groups.collect::<Vec<_>>(),
             }));
         }
         json!({ "columns": self.records().json(), "accounts": accounts })

@@ -56,9 +56,9 @@ impl View for TieOutView<'_> {
             })
             .collect();
         let mut exhibits = BTreeMap::<_, Vec<_>>::new();
-        findings
-            .iter()
-            .for_each(|finding| exhibits.entry(finding.exhibit()).or_default().push(finding));
+        for finding in findings.iter() {
+            exhibits.entry(finding.exhibit()).or_default().push(finding);
+        }
         let counts = |(name, findings): (&str, Vec<&Finding>)| {
             let count = |&verdict: &Verdict| {
                 Shown::count(findings.iter().filter(|finding| finding.verdict == verdict).count())
@@ -142,13 +142,15 @@ impl View for TieOutView<'_> {
                 Datum::from(&finding.source),
                 Datum::from(&finding.note),
                 Datum::from(
-                    Vec::from_iter(finding.follows_from.iter().map(Address::as_str)).join(" "),
+                    finding.follows_from.iter().map(Address::as_str).collect::<Vec<_>>().join(" "),
                 ),
                 Datum::from(
-                    Vec::from_iter(
-                        finding.witness.iter().map(|(address, value)| format!("{address}={value}")),
-                    )
-                    .join(" "),
+                    finding
+                        .witness
+                        .iter()
+                        .map(|(address, value)| format!("{address}={value}"))
+                        .collect::<Vec<_>>()
+                        .join(" "),
                 ),
             ]
         };

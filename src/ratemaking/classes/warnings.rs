@@ -21,8 +21,8 @@ fn without_newest_year(book: &Book) -> Option<Problem> {
             && row.number("exposure").is_some_and(|exposure| !exposure.is_zero())
             && row.table.find(&[row.get("class").clone(), newest.clone()]).is_none()
     };
-    let lacking = Vec::from_iter(book.rows("experience").filter(is_lacking));
-    let classes = Vec::from_iter(lacking.iter().map(|row| row.get("class").to_string()));
+    let lacking: Vec<_> = book.rows("experience").filter(is_lacking).collect();
+    let classes: Vec<_> = lacking.iter().map(|row| row.get("class").to_string()).collect();
     let message = format!(
         "{} experience in {before} and none in {newest}, the newest year: {}",
         counted(classes.len(), "class has", "classes have"),

@@ -107,9 +107,10 @@ fn refusal(book: &Book, row: Row<'_>) -> Problem {
     let cause = culprit.map_or("no year has both this report and the next".into(), |link| {
         format!("{address} goes from {} to {}", link.get("amount"), link.get("next"))
     });
-    let message = match row.has("average") {
-        true => format!("the average link ratio is {}: {cause}", row.shown("average")),
-        false => format!("there is no link ratio to average: {cause}"),
+    let message = if row.has("average") {
+        format!("the average link ratio is {}: {cause}", row.shown("average"))
+    } else {
+        format!("there is no link ratio to average: {cause}")
     };
     let remedy = format!(
         "correct the triangle, select {}, or put `without_ratios = {{ value = 1, reason = \"...\" }}` under [development.{}]",

@@ -34,7 +34,7 @@ pub(super) fn later_years(host: &dyn Host) -> Result<Vec<Problem>> {
     if later.is_empty() {
         return Ok(Vec::new());
     }
-    let years = some_of(&Vec::from_iter(later.iter().map(ToString::to_string)));
+    let years = some_of(&later.iter().map(ToString::to_string).collect::<Vec<_>>());
     let message = format!(
         "the triangles have {years}, but `policy_years` ends at {}, so the trend and the indication leave out the newest losses",
         last.get("year")

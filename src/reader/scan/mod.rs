@@ -89,7 +89,7 @@ pub(crate) fn scan(
 fn header(sheet: &Sheet, block: &Block) -> Vec<(usize, String)> {
     let grid = &sheet.grid;
     let area = block.area;
-    let one_line = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     let lines = match block.shape {
         Shape::Figures => return Vec::new(),
         Shape::Values | Shape::Sideways => {
@@ -109,7 +109,7 @@ fn header(sheet: &Sheet, block: &Block) -> Vec<(usize, String)> {
     };
     let heading = |column: usize| {
         let cells = grid.cells_in(Area { left: column, right: column, ..lines });
-        let text = one_line(&Vec::from_iter(cells.map(|(_, cell)| cell.text)).join(" "));
+        let text = one_line(&cells.map(|(_, cell)| cell.text).collect::<Vec<_>>().join(" "));
         (!text.is_empty()).then_some((column, text))
     };
     (area.left..=area.right).filter_map(heading).collect()

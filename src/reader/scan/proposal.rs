@@ -154,7 +154,7 @@ impl<'a> Proposer<'a> {
             return Proposal { toml, to_do };
         };
         if let Some(years) = years {
-            let years = Vec::from_iter(years.iter().map(i32::to_string));
+            let years: Vec<_> = years.iter().map(i32::to_string).collect();
             more += &format!("keys = {{ year = [{}] }}\n", years.join(", "));
             request.keys[1] = KeySource::Listed(years);
         }
@@ -252,7 +252,7 @@ impl<'a> Proposer<'a> {
                 &format!("label = {}\n", toml_string(label)),
             ))
         };
-        let toml = Vec::from_iter(labels.iter().filter_map(value)).join("\n");
+        let toml = labels.iter().filter_map(value).collect::<Vec<_>>().join("\n");
         Proposal { toml, to_do }
     }
 
@@ -360,7 +360,7 @@ fn scale_in(texts: &[String]) -> Option<Scale> {
 /// An error if they are not years at all.
 fn years_to_give(sheet: &Sheet, block: &Block) -> Result<Option<Vec<i32>>, ()> {
     let side = Area { top: block.first, right: block.area.left, ..block.area };
-    let labels = Vec::from_iter(sheet.grid.cells_in(side).map(|(_, cell)| cell.text));
+    let labels: Vec<_> = sheet.grid.cells_in(side).map(|(_, cell)| cell.text).collect();
     let mut header = sheet.grid.cells_in(Area { bottom: block.area.top, ..block.area });
     let is_year_across = header.any(|(_, cell)| triangle::year(cell.text).is_some());
     let first = labels.first().copied().unwrap_or_default();
@@ -378,7 +378,7 @@ fn name_for(header: &str) -> String {
         .iter()
         .filter(|word| word.is_ascii())
         .skip_while(|word| !word.starts_with(char::is_alphabetic));
-    let name = Vec::from_iter(words.take(4).map(String::as_str)).join("_");
+    let name = words.take(4).map(String::as_str).collect::<Vec<_>>().join("_");
     if name.is_empty() { "column".into() } else { name }
 }
 
@@ -393,8 +393,9 @@ fn columns_line(columns: impl Iterator<Item = (String, String)>) -> String {
     };
     let entries: Vec<_> = columns.map(entry).collect();
     let line = format!("columns = {{ {} }}\n", entries.join(", "));
-    match line.len() <= LONGEST_LINE {
-        true => line,
-        false => entries.iter().map(|entry| format!("columns.{entry}\n")).collect(),
+    if line.len() <= LONGEST_LINE {
+        line
+    } else {
+        entries.iter().map(|entry| format!("columns.{entry}\n")).collect()
     }
 }

@@ -55,8 +55,8 @@ impl SheetScale {
             let is_general = !names_measure && !heads_a_later_block(sheet, cell);
             Some(Self { scale, place: format!("cell {cell}"), is_general })
         };
-        let mut stated =
-            Vec::from_iter(name.into_iter().chain(captions(sheet).filter_map(caption)));
+        let mut stated: Vec<_> =
+            name.into_iter().chain(captions(sheet).filter_map(caption)).collect();
         stated.retain(|stated| stated.scale.power() > 0);
         let first = stated.iter().find(|stated| stated.is_general).or(stated.first())?;
         let is_only = stated.iter().all(|other| other.scale == first.scale);

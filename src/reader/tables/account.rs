@@ -81,9 +81,10 @@ impl Classifier<'_> {
     fn fate(&self, row: usize, column: usize) -> Fate {
         let LocatedTable { header, footer, .. } = *self.located;
         if row < header.row {
-            return match self.located.heads_column(row, column) {
-                true => Fate::Header,
-                false => Fate::LeftOut(Reason::Title, 0),
+            return if self.located.heads_column(row, column) {
+                Fate::Header
+            } else {
+                Fate::LeftOut(Reason::Title, 0)
             };
         }
         let is_total = footer.total == Some(row) || footer.subtotals.binary_search(&row).is_ok();
@@ -169,7 +170,7 @@ impl Account {
         for group in &self.left_out {
             let Some(&first) = group.numbers.first() else { continue };
             let text = |cell: Position| quoted(grid.at(cell).text);
-            let listed = some_of(&Vec::from_iter(group.numbers.iter().map(|&cell| text(cell))));
+            let listed = some_of(&group.numbers.iter().map(|&cell| text(cell)).collect::<Vec<_>>());
             let (message, remedy) = match group.reason {
                 // Whoever names the columns of a range has seen what heads them.
                 Reason::Title if request.range.is_some() && !request.columns.is_empty() => continue,

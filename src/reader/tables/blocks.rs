@@ -97,9 +97,10 @@ pub fn point_to_scan(request: &Request, grid: &Grid, problem: &mut Problem) {
     let areas: Vec<_> = find(grid).iter().map(|block| block.area.to_string()).collect();
     if areas.len() > 1 {
         let ranging = request.syntax.ranging();
-        let advice = match problem.topic == Some(Topic::NeedsRange) {
-            true => String::new(),
-            false => format!(", so you may need to {ranging}"),
+        let advice = if problem.topic == Some(Topic::NeedsRange) {
+            String::new()
+        } else {
+            format!(", so you may need to {ranging}")
         };
         problem.remedy += &format!(
             ". This sheet has several blocks ({}){advice}; `rateledger scan` lists them",

@@ -63,9 +63,10 @@ impl Header {
         let marks = headings.iter().find(|heading| heading.last.is("mark"));
         let mut header = Self {
             row,
-            first: match request.has_header {
-                true => row + 1 + usize::from(header_row::numbers_the_columns(grid, row + 1)),
-                false => 0,
+            first: if request.has_header {
+                row + 1 + usize::from(header_row::numbers_the_columns(grid, row + 1))
+            } else {
+                0
             },
             marks: marks.map(|heading| heading.column),
             headings,
@@ -156,7 +157,7 @@ impl Header {
             }
             [] => {
                 let texts: Vec<_> = self.headings.iter().map(Heading::text).collect();
-                let all = some_of(&Vec::from_iter(texts.iter().map(|text| quoted(text))));
+                let all = some_of(&texts.iter().map(|text| quoted(text)).collect::<Vec<_>>());
                 let remedy =
                     suggest(words, texts, format!("it has {all}; a letter is written as $B"));
                 let message = format!("the header has no column {}", quoted(words));
@@ -318,7 +319,7 @@ impl Header {
             self.unread().find_map(|heading| {
                 let word = words::qualifier_of(field, heading.text())?;
                 let rest = words::words(heading.text()).into_iter().filter(|other| *other != word);
-                let rest = Phrase::of(&Vec::from_iter(rest).join(" "));
+                let rest = Phrase::of(&rest.collect::<Vec<_>>().join(" "));
                 let is_cause =
                     |row: &&usize| words::qualifies(field, grid.cell(**row, heading.column).text);
                 let row = heading.upper_rows.iter().find(is_cause).unwrap_or(&self.row);

@@ -58,9 +58,10 @@ impl Heading {
 
     /// Whether it holds a name of `field` among other words, and reaches into the last row.
     pub fn resembles(&self, field: &Field) -> bool {
-        match self.is_completed {
-            true => self.whole.resembles(field),
-            false => self.stands_alone(field) && self.last.resembles(field),
+        if self.is_completed {
+            self.whole.resembles(field)
+        } else {
+            self.stands_alone(field) && self.last.resembles(field)
         }
     }
 
@@ -133,7 +134,7 @@ struct Stack<'a> {
 }
 
 fn joined<'a>(above: &[(usize, &'a str)], last: &'a str) -> String {
-    Vec::from_iter(above.iter().map(|(_, text)| *text).chain([last])).join(" ")
+    above.iter().map(|(_, text)| *text).chain([last]).collect::<Vec<_>>().join(" ")
 }
 
 impl<'a> Stack<'a> {

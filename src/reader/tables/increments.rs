@@ -87,7 +87,7 @@ pub fn settle(
         let part = |origin: &Range<usize>| {
             let mut keys = statement.rows.row(origin.start).keys();
             keys.truncate(keys.len().saturating_sub(2));
-            Vec::from_iter(keys.iter().map(Value::to_string)).join(" ")
+            keys.iter().map(Value::to_string).collect::<Vec<_>>().join(" ")
         };
         for triangle in origins.chunk_by(|a, b| part(a) == part(b)) {
             let name = [&spec.name, &spec.title, &field.name, &field.label, &part(&triangle[0])]
@@ -132,7 +132,7 @@ fn origins(statement: &Statement) -> Vec<Range<usize>> {
 /// An amount that is missing would be taken for 0 in every sum after it.
 fn refuse_gaps(statement: &Statement, origins: &[Range<usize>]) -> Result<(), Problem> {
     let Some(age) = statement.rows.key_columns().last() else { return Ok(()) };
-    let ages = BTreeSet::from_iter((0..statement.rows.len()).map(|row| age.value(row)));
+    let ages: BTreeSet<_> = (0..statement.rows.len()).map(|row| age.value(row)).collect();
     for origin in origins {
         if let Some((row, lacking)) =
             origin.clone().zip(&ages).find(|(row, wanted)| age.value(*row) != **wanted)

@@ -45,12 +45,11 @@ pub fn in_words(request: &Request, at: usize, text: &str) -> Option<Value> {
 
 /// Whether `text` could be a value of the key at `at`.
 pub fn could_be(request: &Request, at: usize, text: &str) -> bool {
-    match request.is_report(at) {
-        true => age(request, at, text).is_some(),
-        false => {
-            let read = || cell::read(request.field(at), Typed::of(text), Mark::Point);
-            in_words(request, at, text).is_some() || read().is_ok_and(|key| !key.is_blank())
-        }
+    if request.is_report(at) {
+        age(request, at, text).is_some()
+    } else {
+        let read = || cell::read(request.field(at), Typed::of(text), Mark::Point);
+        in_words(request, at, text).is_some() || read().is_ok_and(|key| !key.is_blank())
     }
 }
 

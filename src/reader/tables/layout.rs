@@ -169,9 +169,11 @@ pub fn uncalculated(located: &LocatedTable<'_>) -> Result<Option<Problem>, Probl
     }
     let Some(place) = columns.filter_map(placeholder).next() else { return Ok(None) };
     let remedy = "open the workbook in Excel, recalculate it, and save it again";
-    match grid.declared.calculation.is_awaited {
-        true => Err(Problem::new("the formulas of this column were never calculated, and store 0", remedy).at(place)),
-        false => Ok(Some(Problem::new("every formula of this column stores 0, as it would if it had never been calculated", format!("if that is not right, {remedy}")).at(place))),
+    if grid.declared.calculation.is_awaited {
+        Err(Problem::new("the formulas of this column were never calculated, and store 0", remedy)
+            .at(place))
+    } else {
+        Ok(Some(Problem::new("every formula of this column stores 0, as it would if it had never been calculated", format!("if that is not right, {remedy}")).at(place)))
     }
 }
 

@@ -225,7 +225,7 @@ fn unmatched_totals(located: &LocatedTable<'_>) -> Option<Problem> {
     let rows = footer.subtotals.iter().copied().chain(footer.total);
     let of_rows = rows.flat_map(|row| grid.filled(row)).map(|(_, text)| text);
     let of_columns = header.unread().map(|heading| heading.last.text.as_str());
-    let found = BTreeSet::from_iter(of_rows.chain(of_columns).map(folded));
+    let found: BTreeSet<_> = of_rows.chain(of_columns).map(folded).collect();
     let name = request.totals.iter().find(|name| !found.contains(&folded(name)))?;
     let message = format!("`total` names {}, and no row or column is called so", quoted(name));
     Some(

@@ -184,9 +184,10 @@ impl<'a> RowReader<'a> {
                 .find(|conversion| conversion.field == at && conversion.measure == measure());
             source.typed.shift = conversion.map_or(0, |conversion| conversion.shift);
             let (typed, below) = cell::fraction(field, source.typed);
-            let read = match at < keys {
-                true => self.read_key(row, across, at, source),
-                false => self.read_value(at, field, Source { typed, ..source }),
+            let read = if at < keys {
+                self.read_key(row, across, at, source)
+            } else {
+                self.read_value(at, field, Source { typed, ..source })
             };
             let divisor = field.divisor.as_ref().and_then(|name| spec.position(name));
             let divisor = divisor.map(|at| (at, cell::read(request.field(at), below, self.mark)));
@@ -202,7 +203,8 @@ impl<'a> RowReader<'a> {
         let is_named =
             values[..keys].iter().all(|key| key.as_ref().is_some_and(|key| !key.is_blank()));
         for (field, source, problem) in flaws {
-            let keys = is_named.then(|| Vec::from_iter(values[..keys].iter().flatten().cloned()));
+            let keys =
+                is_named.then(|| values[..keys].iter().flatten().cloned().collect::<Vec<_>>());
             self.report(field, source, keys, problem);
         }
         if is_named {

@@ -69,7 +69,7 @@ pub fn refuse_more(request: &Request, read: &Grid, other: &Grid) -> Result<(), P
 pub fn unread_notice<'g>(unread: impl IntoIterator<Item = &'g Grid>) -> Option<Problem> {
     let has_number =
         |grid: &&Grid| (0..grid.len()).any(|row| grid.filled(row).any(|(_, text)| is_number(text)));
-    let unread = Vec::from_iter(unread.into_iter().filter(has_number));
+    let unread: Vec<_> = unread.into_iter().filter(has_number).collect();
     let name =
         |grid: &&Grid| quoted(&grid.frame.sheet) + if grid.is_hidden { " (hidden)" } else { "" };
     let names = unread.iter().map(name).collect::<Vec<_>>().join(", ");
@@ -83,7 +83,7 @@ pub fn unread_notice<'g>(unread: impl IntoIterator<Item = &'g Grid>) -> Option<P
 
 /// Takes from `sheets` the one that holds the table.
 pub fn take(request: &Request, file: &str, sheets: &mut Vec<Grid>) -> Result<Grid, Problem> {
-    let chosen = choose(request, file, &Vec::from_iter(sheets.iter()))?;
+    let chosen = choose(request, file, &sheets.iter().collect::<Vec<_>>())?;
     Ok(sheets.remove(chosen))
 }
 

@@ -82,9 +82,10 @@ pub fn period(text: &str) -> Option<i32> {
     let is_span = rest.strip_prefix(['-', '/', '\u{2013}']).map(str::trim).is_some_and(|next| {
         next == (first + 1).to_string() || next == format!("{:02}", (first + 1) % 100)
     });
-    let words = Vec::from_iter(
-        rest.split(|c: char| !c.is_alphanumeric()).filter(|word| !["", "and", "or"].contains(word)),
-    );
+    let words: Vec<_> = rest
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !["", "and", "or"].contains(word))
+        .collect();
     let is_all_before =
         matches!(words[..], ["prior" | "earlier" | "before"] | ["prior" | "earlier", "years"]);
     (is_span || is_all_before || rest.is_empty()).then_some(first)
@@ -265,13 +266,13 @@ mod tests {
 
     fn ages(numbers: &[i32]) -> Result<Ages, i32> {
         let ages = numbers.iter().map(|&number| Age { number, says_months: false });
-        Ages::of(&Vec::from_iter(ages), true).map_err(|unusable| unusable.age)
+        Ages::of(&ages.collect::<Vec<_>>(), true).map_err(|unusable| unusable.age)
     }
 
     #[test]
     fn ages_are_told_from_reports() {
         assert_eq!(ages(&[1, 2, 3]), Ok(Ages::Reports));
-        assert_eq!(ages(&Vec::from_iter(1..=40)), Ok(Ages::Reports));
+        assert_eq!(ages(&(1..=40).collect::<Vec<_>>()), Ok(Ages::Reports));
         assert_eq!(ages(&[0, 1, 2]), Ok(Ages::FromZero));
         assert_eq!(ages(&[15, 27, 39]), Ok(Ages::Months { first: 15 }));
         assert_eq!(ages(&[2020, 2021]), Ok(Ages::Valuations));

@@ -347,8 +347,8 @@ impl<'a> LocatedTable<'a> {
         let is_row_like = |&row: &usize| {
             let mut cells = grid.filled(row);
             let (Some((_, text)), None) = (cells.next(), cells.next()) else { return false };
-            let words =
-                Vec::from_iter(text.split([' ', '\t', ';', '|']).filter(|word| !word.is_empty()));
+            let words: Vec<_> =
+                text.split([' ', '\t', ';', '|']).filter(|word| !word.is_empty()).collect();
             let figures = words.iter().filter(|word| numbers::is_number(word)).count();
             let adjoins =
                 row == self.footer.end && row > 0 && grid.line(row) == grid.line(row - 1) + 1;
@@ -358,8 +358,8 @@ impl<'a> LocatedTable<'a> {
             (adjoins && is_phrase) || (figures > 1 && figures * 2 >= words.len())
         };
         let rows = (self.footer.end..grid.len()).filter(|&row| self.footer.total != Some(row));
-        let footnotes =
-            Vec::from_iter(rows.filter(is_row_like).filter_map(|row| self.caption(row, |_| true)));
+        let footnotes: Vec<_> =
+            rows.filter(is_row_like).filter_map(|row| self.caption(row, |_| true)).collect();
         let texts: Vec<_> = footnotes.iter().map(|footnote| quoted_whole(&footnote.text)).collect();
         let verbs = if texts.len() == 1 {
             "is taken for a footnote, and is"

@@ -144,7 +144,7 @@ fn without_remarks(text: &str) -> String {
         is_date_form || is_column_number(word)
     };
     let spaced = name.replace('(', " (").replace(')', ") ");
-    Vec::from_iter(spaced.split_whitespace().filter(|word| !is_remark(word))).join(" ")
+    spaced.split_whitespace().filter(|word| !is_remark(word)).collect::<Vec<_>>().join(" ")
 }
 
 /// The words of a header, less any at either end that only give its unit.
@@ -181,9 +181,10 @@ impl Phrase {
         }
         let words = words(&text);
         let without_unit = without_unit(&text).concat();
-        let bare = match text.contains(['(', '=', '/', '-']) {
-            true => self::without_unit(&without_remarks(&text)).concat(),
-            false => without_unit.clone(),
+        let bare = if text.contains(['(', '=', '/', '-']) {
+            self::without_unit(&without_remarks(&text)).concat()
+        } else {
+            without_unit.clone()
         };
         Self { folded: words.concat(), without_unit, bare, words, text }
     }

@@ -116,9 +116,10 @@ impl Sheets<'_> {
             ods::read(&mut package, self)
         } else if package.has("xl/workbook.bin") {
             // The shortest text takes seven bytes, and the crate holds them all.
-            match package.size("xl/sharedStrings.bin") / 7 > limits::WORKBOOK_ITEMS as u64 {
-                true => Err(passes_limit(limits::WORKBOOK_ITEMS, "texts")),
-                false => self.read_xlsb(bytes),
+            if package.size("xl/sharedStrings.bin") / 7 > limits::WORKBOOK_ITEMS as u64 {
+                Err(passes_limit(limits::WORKBOOK_ITEMS, "texts"))
+            } else {
+                self.read_xlsb(bytes)
             }
         } else {
             self.read_xlsx(&mut package, bytes)

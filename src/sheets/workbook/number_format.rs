@@ -59,11 +59,11 @@ impl Section {
         while let Some(character) = code.next() {
             match character {
                 ';' => return Self { is_followed: true, ..section },
-                '"' => section.add_literal(&String::from_iter(code.take_while(|&c| c != '"'))),
+                '"' => section.add_literal(&code.take_while(|&c| c != '"').collect::<String>()),
                 '\\' => section.add_literal(&String::from_iter(code.next())),
                 // Padding and fill, each with the character to pad by.
                 '_' | '*' => _ = code.next(),
-                '[' => section.add_bracket(&String::from_iter(code.take_while(|&c| c != ']'))),
+                '[' => section.add_bracket(&code.take_while(|&c| c != ']').collect::<String>()),
                 '0' | '#' | '?' => section.add_digit(character, is_past_point),
                 '.' => is_past_point = true,
                 ',' if section.has_digits => {

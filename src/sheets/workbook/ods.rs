@@ -129,7 +129,7 @@ fn reference_in_excel(reference: &str) -> String {
     let corners =
         reference.split(':').map(|corner| corner.rsplit_once('.').unwrap_or(("", corner)));
     let sheet = corners.clone().next().map_or("", |(sheet, _)| sheet.trim_start_matches('$'));
-    let cells = Vec::from_iter(corners.map(|(_, cell)| cell)).join(":");
+    let cells = corners.map(|(_, cell)| cell).collect::<Vec<_>>().join(":");
     if sheet.is_empty() { cells } else { format!("{sheet}!{cells}") }
 }
 

@@ -73,6 +73,6 @@ impl NumberStyles {
             let section = &self.styles.get(style)?.0;
             Some(if at < 2 { format!("[{condition}]{section};") } else { format!("{section};") })
         });
-        Some(NumberFormat::parse(&(String::from_iter(conditional) + code)))
+        Some(NumberFormat::parse(&(conditional.collect::<String>() + code)))
     }
 }

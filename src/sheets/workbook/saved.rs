@@ -165,12 +165,14 @@ fn notes(
                         is_text = name == if kind == "/comments" { "t" } else { "text" }
                     }
                     Node::Text(text) if is_text => {
-                        note.iter_mut().for_each(|(_, words)| *words += text)
+                        for (_, words) in note.iter_mut() {
+                            *words += text;
+                        }
                     }
                     Node::Close("comment" | "threadedComment") => {
                         let Some((cell, words)) = note.take() else { return Ok(()) };
-                        let words =
-                            Vec::from_iter(without_author(&words, &authors).split_whitespace());
+                        let words: Vec<_> =
+                            without_author(&words, &authors).split_whitespace().collect();
                         if !words.is_empty() {
                             notes.entry(cell).or_insert(words.join(" "));
                         }
@@ -215,7 +217,7 @@ fn read(bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {
         let threads = [(); 2].map(|()| spawn_parser(scope, read_some));
         threads.map(joined).into_iter().collect::<Result<Vec<_>, _>>()
     })?;
-    let mut sheets = Vec::from_iter(halves.into_iter().flatten());
+    let mut sheets: Vec<_> = halves.into_iter().flatten().collect();
     sheets.sort_by_key(|(at, ..)| *at);
     let with_notes = |(_, name, mut cells): (usize, String, Vec<_>)| {
         apply_formats(&mut package, &shared, &name, &mut cells)?;

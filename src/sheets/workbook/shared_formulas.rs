@@ -129,8 +129,8 @@ mod tests {
         };
         let read = ["A1*B1", "A2*B2", "A3*B3", "A4*B4", "A5+$B$1"];
         let corrected = shared.corrections(|(row, _)| read.get(row as usize).copied());
-        let mut corrected =
-            Vec::from_iter(corrected.iter().map(|(cell, text)| (cell.0, text.as_str())));
+        let mut corrected: Vec<_> =
+            corrected.iter().map(|(cell, text)| (cell.0, text.as_str())).collect();
         corrected.sort();
         assert_eq!(corrected, [(2, "A3+$B$1"), (3, "A4*B4"), (5, UNKNOWN)]);
     }

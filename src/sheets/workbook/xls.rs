@@ -131,7 +131,7 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
                     [low, high] => u16::from_le_bytes([low, high]),
                     _ => unit[0].into(),
                 });
-                let code = String::from_utf16_lossy(&Vec::from_iter(units));
+                let code = String::from_utf16_lossy(&units.collect::<Vec<_>>());
                 formats.insert(word(data, 0)?, code);
             }
             (STYLE, None) => {

@@ -63,7 +63,7 @@ fn heading(id: &str, last: &Filing, roll: &Roll) -> String {
     }
     let custom = &last.book.custom;
     if let Some(uses) = &custom.uses {
-        let names = Vec::from_iter(uses.iter().map(|name| toml_string(name)));
+        let names: Vec<_> = uses.iter().map(|name| toml_string(name)).collect();
         _ = writeln!(text, "uses = [{}]", names.join(", "));
     }
     if !custom.line.is_empty() {
@@ -111,9 +111,8 @@ fn section(row: Row<'_>, roll: &Roll) -> String {
     if lines.is_empty() {
         return lines;
     }
-    let keys = String::from_iter(
-        row.keys().iter().map(|key| format!(".{}", toml_string(&key.to_string()))),
-    );
+    let keys: String =
+        row.keys().iter().map(|key| format!(".{}", toml_string(&key.to_string()))).collect();
     format!("\n[{}{keys}]\n{lines}", table.head())
 }
 

@@ -147,7 +147,13 @@ impl Roll {
     fn column_values(&self, results: &Book, at: usize, rolled: &Rolled) -> Vec<Moved> {
         let table = &results.tables[at];
         let mut read = vec![Vec::new(); table.len()];
-        add_cells_read(results, at, &rolled.formula, &Vec::from_iter(0..table.len()), &mut read);
+        add_cells_read(
+            results,
+            at,
+            &rolled.formula,
+            &(0..table.len()).collect::<Vec<_>>(),
+            &mut read,
+        );
         let mut moved = Vec::new();
         for (row, result) in table.rows().zip(results.results(at, &rolled.formula)) {
             let Some((value, marks)) = result.filter(|(value, _)| !value.is_blank()) else {
@@ -196,14 +202,10 @@ impl Roll {
         let mut parts = IndexSet::from([format!("Filing {}", self.last)]);
         for &cell in cells {
             let table = &results.tables[cell.table];
-            parts.insert(match is_exact {
-                true => results.address(cell).to_string(),
-                false => format!(
-                    "{}/{}{}",
-                    table.head(),
-                    "*/".repeat(table.keys),
-                    results.column(cell).name
-                ),
+            parts.insert(if is_exact {
+                results.address(cell).to_string()
+            } else {
+                format!("{}/{}{}", table.head(), "*/".repeat(table.keys), results.column(cell).name)
             });
         }
         Vec::from_iter(parts).join(", ")
@@ -286,20 +288,20 @@ impl Roll {
         let mut summary = Vec::new();
         for (name, values) in &self.rolled {
             let Some(table) = self.carried.table(name) else { continue };
-            let names = BTreeSet::from_iter(values.iter().map(|(_, column)| column));
+            let names: BTreeSet<_> = values.iter().map(|(_, column)| column).collect();
             let columns = table.columns.iter().filter(|column| names.contains(&column.name));
             let keys = &values[0].0;
             let Some(row) =
                 table.find(keys).filter(|_| values.iter().all(|(other, _)| other == keys))
             else {
-                let names = Vec::from_iter(columns.map(|column| column.name.as_str()));
+                let names: Vec<_> = columns.map(|column| column.name.as_str()).collect();
                 summary.push((table.head().into(), names.join(", ").into()));
                 continue;
             };
             let marks = columns.clone().map(|column| column.marks(row.index)).collect();
             let shown =
                 columns.map(|column| format!("{} {}", column.name, column.shown(row.index)));
-            let mut words = Vec::from_iter(shown).join(", ");
+            let mut words = shown.collect::<Vec<_>>().join(", ");
             if table.keys > 0 {
                 words = format!("{}: {words}", row.key());
             }
@@ -322,8 +324,8 @@ fn copied(column: &Column, rows: usize, renewal: Renewal, last: &str) -> Column 
             ..old.clone()
         }
     };
-    let provenances =
-        Vec::from_iter(column.sources().iter().map(|source| source.provenance().map(next_years)));
+    let provenances: Vec<_> =
+        column.sources().iter().map(|source| source.provenance().map(next_years)).collect();
     for row in 0..rows {
         if let Some(provenance) = &provenances[column.source_index(row)] {
             copy.give(row, column.value(row).clone(), provenance);
@@ -354,7 +356,7 @@ fn put_in_doubt(column: &mut Column, rows: Range<usize>) {
 
 /// A notice if `formula` cannot be worked out in `table`, for another cause than a value that is not there.
 fn failure(results: &Book, table: usize, formula: &Expr, of: &str) -> Option<Problem> {
-    let rows = Vec::from_iter(0..results.tables[table].len());
+    let rows: Vec<_> = (0..results.tables[table].len()).collect();
     let problem = results.try_formula(table, formula, &rows).err()?;
     let message = format!("this is not rolled forward: {}", problem.message);
     Some(Problem::new(message, "correct its `next_year`, or give the value yourself").about(of))
@@ -408,7 +410,9 @@ fn add_cells_read(
         }
         Expr::Call(Op::Round, operands) => add_cells_read(book, table, &operands[0], rows, read),
         Expr::Call(_, operands) => {
-            operands.iter().for_each(|operand| add_cells_read(book, table, operand, rows, read));
+            for operand in operands.iter() {
+                add_cells_read(book, table, operand, rows, read);
+            }
         }
         _ => {}
     }

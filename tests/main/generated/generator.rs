@@ -78,7 +78,7 @@ impl Generator {
 
     /// A value for the input at `address`. Thresholds stay in their order.
     pub fn input(&mut self, address: &str) -> Datum {
-        let parts = Vec::from_iter(address.split('/'));
+        let parts: Vec<_> = address.split('/').collect();
         Datum::Number(match parts[parts.len() - 1] {
             "q" | "a" if self.below(2) == 0 => 1e6 + self.pick(&[0.0, 0.1, 0.3, 0.5]),
             "q" | "a" => self.cents(-2e3, 9e4),
@@ -135,7 +135,7 @@ impl Generator {
             .map(|(name, _)| name.to_string());
         let computed =
             self.computed.iter().filter(|(home, _)| *home == table).map(|(_, name)| name.clone());
-        let all = Vec::from_iter(given.chain(computed.clone()).chain(computed));
+        let all: Vec<_> = given.chain(computed.clone()).chain(computed).collect();
         (!all.is_empty()).then(|| self.pick(&all))
     }
 

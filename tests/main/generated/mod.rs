@@ -32,8 +32,8 @@ fn is_same(a: &Datum, b: &Datum) -> bool {
 /// The addresses whose values differ. A blank is the same as no value.
 fn differing(a: &Values, b: &Values) -> Vec<String> {
     let get = |values: &Values, address| values.get(address).cloned().unwrap_or(Datum::Blank);
-    let mut addresses =
-        Vec::from_iter(a.keys().chain(b.keys().filter(|address| !a.contains_key(*address))));
+    let mut addresses: Vec<_> =
+        a.keys().chain(b.keys().filter(|address| !a.contains_key(*address))).collect();
     addresses.retain(|address| !is_same(&get(a, *address), &get(b, *address)));
     addresses.into_iter().cloned().collect()
 }
@@ -80,7 +80,7 @@ impl Trial {
         let shown = addresses
             .iter()
             .map(|at| format!("{at}: {:?}, expected {:?}", found.get(at), expected.get(at)));
-        assert!(addresses.is_empty(), "{}", self.describe(&Vec::from_iter(shown)));
+        assert!(addresses.is_empty(), "{}", self.describe(&shown.collect::<Vec<_>>()));
     }
 
     fn given(&self) -> Vec<String> {
@@ -111,9 +111,8 @@ fn values_agree_through_trials_amendments_and_an_exported_folder() {
         let mut id = "f".to_owned();
         for amendment in ["f1", "f2"] {
             let (model, changes) = trial.changed(&trial.given(), 4);
-            let parsed = Vec::from_iter(
-                changes.iter().map(|(at, value)| (at.parse().unwrap(), value.clone())),
-            );
+            let parsed: Vec<_> =
+                changes.iter().map(|(at, value)| (at.parse().unwrap(), value.clone())).collect();
             let tried = trial.sandbox.workspace().what_if(&filing, &parsed);
             let expected = match evaluate(&model) {
                 Ok(expected) => expected,
@@ -133,7 +132,7 @@ fn values_agree_through_trials_amendments_and_an_exported_folder() {
             let line = |(address, value): &(String, String)| {
                 format!("{} = \"{value}\"\n", address.replace('/', "."))
             };
-            let lines = String::from_iter(changes.iter().map(line));
+            let lines: String = changes.iter().map(line).collect();
             trial.sandbox.write(
                 &format!("{amendment}/filing.toml"),
                 format!("id = \"{amendment}\"\namends = \"{id}\"\n{lines}"),

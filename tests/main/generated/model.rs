@@ -57,7 +57,8 @@ pub struct Over {
 impl Formula {
     /// In a `where`, a name says which row it is from.
     pub fn typed(&self, is_test: bool) -> String {
-        let list = |parts: &[Self]| Vec::from_iter(parts.iter().map(|part| part.typed(is_test)));
+        let list =
+            |parts: &[Self]| parts.iter().map(|part| part.typed(is_test)).collect::<Vec<_>>();
         match self {
             Self::Constant(Datum::Blank) => "blank".into(),
             Self::Constant(Datum::Text(text)) => format!("'{text}'"),
@@ -96,9 +97,10 @@ impl Over {
             _ => term.typed(true),
         });
         let has_arguments = ["slope", "intercept", "rsq", "interpolate"].contains(&self.function);
-        let what = match self.terms.is_empty() {
-            true => "rows".into(),
-            false => Vec::from_iter(terms).join(if has_arguments { ", " } else { " * " }),
+        let what = if self.terms.is_empty() {
+            "rows".into()
+        } else {
+            terms.collect::<Vec<_>>().join(if has_arguments { ", " } else { " * " })
         };
         let mut text = format!("{}({what} of {}", self.function, self.table);
         for (column, value) in &self.matches {
@@ -185,7 +187,7 @@ pub fn layout(table: &str) -> &'static Layout {
 }
 
 pub fn address(table: &str, keys: &[Datum], column: &str) -> String {
-    let keys = String::from_iter(keys.iter().map(|key| format!("{key}/")));
+    let keys: String = keys.iter().map(|key| format!("{key}/")).collect();
     format!("{table}/{keys}{column}")
 }
 
@@ -206,7 +208,7 @@ impl Model {
         for Layout { name, keys, inputs } in &TABLES {
             write!(text, "\n[{name}]\ntitle = \"Table {name}\"\n").unwrap();
             if !keys.is_empty() {
-                writeln!(text, "keys = {:?}", Vec::from_iter(keys.iter().map(|(key, _)| key)))
+                writeln!(text, "keys = {:?}", keys.iter().map(|(key, _)| key).collect::<Vec<_>>())
                     .unwrap();
             }
             match *name {
@@ -241,11 +243,11 @@ impl Model {
                         .map(|(word, test)| format!("{word} = \"{}\", ", test.typed(false)));
                     format!(
                         "{{ {}is = \"{}\" }}",
-                        String::from_iter(condition),
+                        condition.collect::<String>(),
                         case.formula.typed(false)
                     )
                 };
-                let cases = Vec::from_iter(cases.iter().map(case)).join(", ");
+                let cases = cases.iter().map(case).collect::<Vec<_>>().join(", ");
                 writeln!(
                     text,
                     "{name} = {{ label = \"{name}\", unit = \"factor\", cases = [{cases}] }}"
@@ -270,14 +272,15 @@ impl Model {
         for table in ["t", "b"] {
             let Layout { keys, inputs, .. } = layout(table);
             let mut csv =
-                Vec::from_iter(keys.iter().chain(*inputs).map(|(name, _)| *name)).join(",") + "\n";
+                keys.iter().chain(*inputs).map(|(name, _)| *name).collect::<Vec<_>>().join(",")
+                    + "\n";
             for row in &self.rows[table] {
                 let values =
                     inputs.iter().map(|(name, _)| &self.inputs[&address(table, row, name)]);
                 writeln!(
                     csv,
                     "{}",
-                    Vec::from_iter(row.iter().chain(values).map(Datum::to_string)).join(",")
+                    row.iter().chain(values).map(Datum::to_string).collect::<Vec<_>>().join(",")
                 )
                 .unwrap();
             }

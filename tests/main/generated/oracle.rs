@@ -255,8 +255,8 @@ impl Oracle {
         if over.test.as_ref().is_some_and(|test| !self.has_limits(test, this)) {
             return Err(Failure::Imprecise);
         }
-        let mut rows =
-            Vec::from_iter(self.rows[over.table].iter().map(|keys| (over.table, &keys[..])));
+        let mut rows: Vec<_> =
+            self.rows[over.table].iter().map(|keys| (over.table, &keys[..])).collect();
         for (column, wanted) in &over.matches {
             let wanted = self.value(wanted, this, None)?;
             rows.retain(|&row| holds("=", &self.read(row, column), &wanted));
@@ -301,7 +301,7 @@ impl Oracle {
                     .ok_or(Failure::Undefined)?;
                 let y_at = |end: f64| {
                     let found = xs.iter().zip(&ys).filter(|(x, _)| clean(**x - end) == 0.0);
-                    match Vec::from_iter(found)[..] {
+                    match found.collect::<Vec<_>>()[..] {
                         [(_, y)] => Ok(*y),
                         _ => Err(Failure::Undefined),
                     }

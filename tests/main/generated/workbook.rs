@@ -36,7 +36,7 @@ fn cells(path: &Path) -> BTreeMap<String, (Datum, Place)> {
         if TABLES.iter().all(|layout| layout.name != table) {
             continue;
         }
-        let rows = Vec::from_iter(range.rows());
+        let rows: Vec<_> = range.rows().collect();
         let keys = layout(&table).keys.len();
         let mut add = |address: String, row: usize, column: usize| {
             let reference = format!("{}{}", char::from(b'A' + column as u8), row + 1);
@@ -52,7 +52,7 @@ fn cells(path: &Path) -> BTreeMap<String, (Datum, Place)> {
             if keys == 0 {
                 add(address(&table, &[], &rows[row][0].to_string()), row, 1);
             } else if row > 1 {
-                let key = Vec::from_iter(rows[row][..keys].iter().map(datum));
+                let key: Vec<_> = rows[row][..keys].iter().map(datum).collect();
                 (keys..rows[1].len() - 1).for_each(|column| {
                     add(address(&table, &key, &rows[1][column].to_string()), row, column)
                 });
@@ -127,9 +127,9 @@ fn workbooks(trial: &mut Trial, office: &Sandbox) -> Vec<(String, Values)> {
         let Ok(expected) = evaluate(&model) else { continue };
         let file = format!("{}-{edits}.xlsx", trial.seed);
         std::fs::copy(&path, office.path(&file)).unwrap();
-        changes.iter().for_each(|(address, _)| {
+        for (address, _) in changes.iter() {
             set(&office.path(&file), &cells[address].1, &model.inputs[address])
-        });
+        }
         files.push((file, expected));
     }
     files
@@ -139,13 +139,13 @@ fn workbooks(trial: &mut Trial, office: &Sandbox) -> Vec<(String, Values)> {
 #[ignore = "needs LibreOffice"]
 fn libreoffice_agrees_before_and_after_edits_to_yellow_cells() {
     let mut count = 0;
-    for batch in Vec::from_iter(seeds(BATCH as u64)).chunks(BATCH) {
+    for batch in seeds(BATCH as u64).collect::<Vec<_>>().chunks(BATCH) {
         let office = Sandbox::new();
-        let mut trials = Vec::from_iter(batch.iter().map(|&seed| Trial::new(seed)));
-        let files = Vec::from_iter(trials.iter_mut().map(|trial| workbooks(trial, &office)));
+        let mut trials: Vec<_> = batch.iter().map(|&seed| Trial::new(seed)).collect();
+        let files: Vec<_> = trials.iter_mut().map(|trial| workbooks(trial, &office)).collect();
         let names = files.iter().flatten().map(|(name, _)| name.clone());
         let arguments = ["--outdir".into(), "recalculated".into()].into_iter().chain(names);
-        office.convert(&Vec::from_iter(arguments), "xlsx");
+        office.convert(&arguments.collect::<Vec<_>>(), "xlsx");
         for (trial, files) in trials.iter().zip(files) {
             for (name, expected) in files {
                 let found = cells(&office.path(&format!("recalculated/{name}")));

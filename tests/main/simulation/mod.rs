@@ -64,7 +64,7 @@ fn write_first_filing(sandbox: &Sandbox, state: &State, settings: &str) {
     );
     let wages = String::from_iter(WAGES.map(|(ratio, share)| format!("{ratio},{share}\n")));
     let groups = String::from_iter(GROUPS.map(|group| format!("{group},1,1\n")));
-    let experience = String::from_iter((year - 7..=year - 3).map(|year| state.experience(year)));
+    let experience: String = (year - 7..=year - 3).map(|year| state.experience(year)).collect();
     for (name, text) in [
         ("filing.toml", manifest),
         ("triangles.csv", format!("measure,year,report,amount\n{}", state.diagonal(year))),
@@ -144,9 +144,10 @@ fn simulate(
 
         let in_force = sandbox.workspace().filing(&approved).unwrap();
         let codes = state.classes.iter().map(|class| &class.code);
-        let rates = Vec::from_iter(
-            codes.clone().map(|code| float(&in_force, &format!("rates/{code}/manual_rate"))),
-        );
+        let rates: Vec<_> = codes
+            .clone()
+            .map(|code| float(&in_force, &format!("rates/{code}/manual_rate")))
+            .collect();
         let mut pure_premiums = Vec::new();
         for code in codes {
             for category in ["serious", "non_serious", "medical_only"] {
@@ -188,7 +189,7 @@ fn last_move(years: &[Year]) -> f64 {
 
 /// Prints the largest and the mean of indicated less true, and gives the largest.
 fn worst_error(name: &str, seed: u64, years: &[Year]) -> f64 {
-    let errors = Vec::from_iter(years.iter().map(|year| year.indicated - year.true_gap));
+    let errors: Vec<_> = years.iter().map(|year| year.indicated - year.true_gap).collect();
     let worst = errors.iter().fold(0.0, |worst, error| error.abs().max(worst));
     let mean = errors.iter().sum::<f64>() / errors.len() as f64;
     println!("{name}, seed {seed}: worst {worst:.5}, mean {mean:+.5}");

@@ -100,9 +100,10 @@ impl Index {
         let order =
             |run: usize| self.hashes[run].cmp(&hash).then_with(|| values(run).cmp(wanted()));
         let run = partition(0..self.hashes.len(), |run| order(run).is_lt());
-        match run < self.hashes.len() && order(run).is_eq() {
-            true => &self.rows[self.starts[run]..self.starts[run + 1]],
-            false => &[],
+        if run < self.hashes.len() && order(run).is_eq() {
+            &self.rows[self.starts[run]..self.starts[run + 1]]
+        } else {
+            &[]
         }
     }
 }

@@ -152,7 +152,7 @@ impl Table {
 
     /// The rows in the order of the column at `order`, and of their keys where that has ties.
     pub fn rows_by(&self, order: usize) -> Vec<usize> {
-        let mut rows = Vec::from_iter(0..self.len);
+        let mut rows: Vec<_> = (0..self.len).collect();
         rows.sort_by_key(|&row| self.columns[order].value(row));
         rows
     }

@@ -269,7 +269,7 @@ fn keep_order(table: &Table, statement: &mut Statement, targets: &[usize]) -> Op
     let mut positions =
         stated.map_or(vec![Value::Blank; targets.len()], |at| statement.values.remove(at).1);
     let known = |row: usize| table.columns[order].value(row).number()?.whole();
-    let mut rows = Vec::from_iter(0..targets.len());
+    let mut rows: Vec<_> = (0..targets.len()).collect();
     let mut is_whole = false;
     if let Places::Grid(places) = &statement.places {
         rows.sort_by_key(|&row| places.rows.get(row).map(|place| (place.line, place.column)));

@@ -105,8 +105,8 @@ impl Reading {
             let Some(old) = earlier.table(&table.name).filter(|old| old.keys == table.keys) else {
                 continue;
             };
-            let old_rows =
-                Vec::from_iter(table.rows().map(|row| Some(old.find(&row.keys())?.index)));
+            let old_rows: Vec<_> =
+                table.rows().map(|row| Some(old.find(&row.keys())?.index)).collect();
             for at in table.keys..table.columns.len() {
                 let column = &table.columns[at];
                 let Some(old_column) = old.column(&column.name) else { continue };
@@ -166,7 +166,7 @@ impl Reading {
         let mut covers_any = self.unread.iter().any(|table| pattern.text.starts_with(table));
         for table in self.inputs.book.tables.iter_mut().filter(|table| pattern.covers_table(table))
         {
-            let rows = Vec::from_iter(pattern.rows(table).map(|row| row.index));
+            let rows: Vec<_> = pattern.rows(table).map(|row| row.index).collect();
             let only = pattern.column(table);
             for column in table
                 .columns

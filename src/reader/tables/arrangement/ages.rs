@@ -55,7 +55,7 @@ impl Arranger<'_> {
             .collect();
         let Some(&(_, row, column)) = cells.first() else { return Ok(()) };
         let is_across = self.header.across.as_ref().is_some_and(|across| across.key == key);
-        let ages = Ages::of(&Vec::from_iter(cells.iter().map(|cell| cell.0)), is_across);
+        let ages = Ages::of(&cells.iter().map(|cell| cell.0).collect::<Vec<_>>(), is_across);
         let ages = ages.map_err(|unusable| {
             let cell = cells.iter().find(|cell| cell.0.number == unusable.age).unwrap_or(&cells[0]);
             unusable.problem.at(self.grid.place(cell.1, cell.2))

@@ -216,14 +216,16 @@ impl Arranger<'_> {
                 && keys::could_be(request, key, &heading.last.text)
                 && (!self.is_text(key) || (holds_values() && !is_total))
         };
-        let text = |heading: &Heading| match self.is_text(key) {
-            true => heading.whole.as_key(request.field(key)),
-            false => heading.last.text.clone(),
+        let text = |heading: &Heading| {
+            if self.is_text(key) {
+                heading.whole.as_key(request.field(key))
+            } else {
+                heading.last.text.clone()
+            }
         };
         // Beside 2021 and 2022, a column headed 2021-22 is for both together.
-        let years = Vec::from_iter(
-            header.unread().filter_map(|heading| triangle::year(&heading.last.text)),
-        );
+        let years: Vec<_> =
+            header.unread().filter_map(|heading| triangle::year(&heading.last.text)).collect();
         let is_span = |heading: &Heading| {
             let text = &heading.last.text;
             triangle::year(text).is_none()
@@ -366,9 +368,10 @@ impl Arranger<'_> {
             format!("each column is read as one `{}`: {}", request.field(key).name, some_of(&texts))
         });
         self.header.across = Some(Across { key, field, columns, remark });
-        match self.values_named().next().is_some() || self.is_text(key) {
-            true => Ok(()),
-            false => self.refuse_misnumbered(key),
+        if self.values_named().next().is_some() || self.is_text(key) {
+            Ok(())
+        } else {
+            self.refuse_misnumbered(key)
         }
     }
 
@@ -427,9 +430,10 @@ impl Arranger<'_> {
     fn take_by_position(&mut self, field: usize) {
         let missing = self.header.missing_keys(self.request);
         let open = self.open_columns();
-        let is_clear = match self.request.has_header {
-            true => missing.is_empty() && self.request.column.is_some(),
-            false => missing.len() <= 1,
+        let is_clear = if self.request.has_header {
+            missing.is_empty() && self.request.column.is_some()
+        } else {
+            missing.len() <= 1
         };
         if is_clear && open.len() == missing.len() + 1 {
             for (at, column) in missing.into_iter().chain([field]).zip(open) {

@@ -77,9 +77,10 @@ pub fn is_called_total(name: &str) -> bool {
 
 impl Lines<'_> {
     fn cell(&self, line: usize, crossing: usize) -> Typed<'_> {
-        match self.are_rows {
-            true => self.grid.cell(self.at[line], crossing),
-            false => self.grid.cell(crossing, self.at[line]),
+        if self.are_rows {
+            self.grid.cell(self.at[line], crossing)
+        } else {
+            self.grid.cell(crossing, self.at[line])
         }
     }
 
@@ -97,26 +98,28 @@ impl Lines<'_> {
     }
 
     pub fn place(&self, line: usize) -> Place {
-        match self.are_rows {
-            true => self.grid.place(self.at[line], self.keys.first().copied().unwrap_or_default()),
-            false => self.grid.place(self.header.row, self.at[line]),
+        if self.are_rows {
+            self.grid.place(self.at[line], self.keys.first().copied().unwrap_or_default())
+        } else {
+            self.grid.place(self.header.row, self.at[line])
         }
     }
 
     /// Such as `` `Upstate` (line 4), `Downstate` (line 7) ``.
     pub fn listed(&self, lines: &[usize]) -> String {
         let frame = &self.grid.frame;
-        let named = |&line: &usize| match self.are_rows {
-            true => format!(
-                "{} ({})",
-                quoted(self.name(line)),
-                frame.line_name(self.grid.line(self.at[line]))
-            ),
-            false => {
+        let named = |&line: &usize| {
+            if self.are_rows {
+                format!(
+                    "{} ({})",
+                    quoted(self.name(line)),
+                    frame.line_name(self.grid.line(self.at[line]))
+                )
+            } else {
                 format!("{} (column {})", quoted(self.name(line)), frame.column_name(self.at[line]))
             }
         };
-        some_of(&Vec::from_iter(lines.iter().map(named)))
+        some_of(&lines.iter().map(named).collect::<Vec<_>>())
     }
 
     /// How to say that `lines` are totals, and how to say that they are not.
@@ -125,7 +128,7 @@ impl Lines<'_> {
             .iter()
             .map(|&line| if self.name(line) == NO_NAME { "Subtotal" } else { self.name(line) });
         let names = self.request.totals.iter().map(String::as_str).chain(found);
-        let names = indexmap::IndexSet::<_>::from_iter(names.map(crate::document::toml_string));
+        let names: indexmap::IndexSet<_> = names.map(crate::document::toml_string).collect();
         let naming = if lines.iter().any(|&line| self.name(line) == NO_NAME) {
             "call it `Subtotal`, and "
         } else {
@@ -210,14 +213,17 @@ impl Lines<'_> {
     }
 
     pub fn signs(&self) -> BTreeMap<usize, Sign> {
-        let named = BTreeSet::from_iter(self.request.totals.iter().map(|name| folded(name)));
+        let named: BTreeSet<_> = self.request.totals.iter().map(|name| folded(name)).collect();
         let declared = if self.blocks.is_some() { BTreeSet::new() } else { self.declared() };
         let mut signs = BTreeMap::new();
         for line in 0..self.at.len() {
             let mut names = self.names(line);
-            let is_unnamed = || match self.request.fills_down {
-                true => self.names(line).all(str::is_empty),
-                false => self.names(line).any(str::is_empty),
+            let is_unnamed = || {
+                if self.request.fills_down {
+                    self.names(line).all(str::is_empty)
+                } else {
+                    self.names(line).any(str::is_empty)
+                }
             };
             let sign = if !named.is_empty() && named.contains(&folded(self.name(line))) {
                 Sign::Named

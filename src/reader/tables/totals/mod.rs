@@ -46,7 +46,7 @@ pub fn among_rows(
 ) -> Totals {
     let are_listed =
         header.down.iter().any(|(key, _)| matches!(request.keys[*key], KeySource::Listed(_)));
-    let keys = Vec::from_iter(header.columns[..request.keys.len()].iter().flatten().copied());
+    let keys: Vec<_> = header.columns[..request.keys.len()].iter().flatten().copied().collect();
     // A user who gives each row its key has said that it is one.
     if are_listed || (keys.is_empty() && header.down.is_empty()) {
         return Totals::default();
@@ -63,7 +63,7 @@ pub fn among_rows(
         mark,
         blocks,
     };
-    let mut rows = Vec::from_iter((header.first..footer.end).chain(footer.total));
+    let mut rows: Vec<_> = (header.first..footer.end).chain(footer.total).collect();
     let mut totals = Totals::default();
     let is_list = keys.len() > 1 && rows.len() <= MOST_FIGURES && !request.fills_down;
     for (field, &column) in request.spec.keys.iter().zip(&header.columns) {
@@ -147,7 +147,7 @@ impl Lines<'_> {
         let is_own_row = |line: &usize, sign: &mut Sign| {
             *sign == Sign::Declared && self.is_dated(*line) && Some(*line) != last
         };
-        let dated = Vec::from_iter(signs.extract_if(.., is_own_row).map(|(line, _)| line));
+        let dated: Vec<_> = signs.extract_if(.., is_own_row).map(|(line, _)| line).collect();
         self.doubt_dated(&dated, totals);
         if let Some(last) = last {
             signs.entry(last).or_insert(Sign::Called);
@@ -174,8 +174,8 @@ impl Lines<'_> {
         if !self.could_count_twice() {
             return;
         }
-        let called =
-            Vec::from_iter(unexplained.into_iter().filter(|line| signs[line] == Sign::Called));
+        let called: Vec<_> =
+            unexplained.into_iter().filter(|line| signs[line] == Sign::Called).collect();
         let has_others = found.iter().any(|line| signs[line] == Sign::Called);
         // A block that is called a total and does not add up may be rows that each do.
         if self.blocks.is_none() {
@@ -186,7 +186,7 @@ impl Lines<'_> {
             let others = (0..self.at.len())
                 .filter(|line| found.binary_search(line).is_err() && Some(*line) != last);
             totals.has_doubts = self.doubt_unmarked(
-                &Vec::from_iter(others),
+                &others.collect::<Vec<_>>(),
                 &series,
                 &mut totals.problems,
                 &mut totals.notices,
@@ -227,8 +227,8 @@ impl Lines<'_> {
                     .at(self.place(line)),
             );
         }
-        let unsaid =
-            Vec::from_iter(lines.iter().copied().filter(|line| signs[line] != Sign::Named));
+        let unsaid: Vec<_> =
+            lines.iter().copied().filter(|line| signs[line] != Sign::Named).collect();
         if let Some(&first) = unsaid.first() {
             let [confirm, deny] = self.settling(&unsaid);
             let verbs = if unsaid.len() == 1 {
@@ -284,7 +284,7 @@ impl Lines<'_> {
                 || is_total_label(self.name(line))
                 || series.first().is_some_and(|first| !first.is_ratio && is_larger(&first.figures))
         };
-        let lines = Vec::from_iter(lines.iter().copied().filter(could_be));
+        let lines: Vec<_> = lines.iter().copied().filter(could_be).collect();
         let Some(&first) = lines.first() else { return };
         let [confirm, deny] = self.settling(&lines);
         let what = if self.are_rows { "rows" } else { "columns" };
@@ -295,11 +295,12 @@ impl Lines<'_> {
         let remedy = format!(
             "look for a missing or changed figure; if it is a total, {confirm}; if not, {deny}"
         );
-        match is_refused {
-            true => totals.problems.push(Problem::new(message, remedy).at(self.place(first))),
-            false => totals.notices.push(
+        if is_refused {
+            totals.problems.push(Problem::new(message, remedy).at(self.place(first)))
+        } else {
+            totals.notices.push(
                 Problem::new(message + ", so it is read like them", remedy).at(self.place(first)),
-            ),
+            )
         }
     }
 }

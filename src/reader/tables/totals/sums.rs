@@ -83,8 +83,8 @@ pub fn gathered(series: &[Series], lines: &[usize]) -> Vec<Sum> {
     let sum = |series: &Series, lines: &[usize]| {
         lines.iter().map(|&line| series.figures[line]).sum::<f64>()
     };
-    let amounts = Vec::from_iter(series.iter().filter(|series| !series.is_ratio));
-    let wholes = Vec::from_iter(amounts.iter().map(|series| sum(series, lines)));
+    let amounts: Vec<_> = series.iter().filter(|series| !series.is_ratio).collect();
+    let wholes: Vec<_> = amounts.iter().map(|series| sum(series, lines)).collect();
     for count in 2..=LEVELS.min(lines.len() / 3) {
         let last = &lines[lines.len() - count..];
         let is_half = |(series, whole): (&&Series, &f64)| {

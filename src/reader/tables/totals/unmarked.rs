@@ -27,7 +27,7 @@ impl Lines<'_> {
             && (self.keys.is_empty()
                 || keys.any(|(key, column)| column.is_some() && key.unit.kind() != Kind::Text));
         let needed = LIKELY + if is_dated { 3 } else { 0 };
-        let reversed = Vec::from_iter(lines.iter().rev().copied());
+        let reversed: Vec<_> = lines.iter().rev().copied().collect();
         let mut best = (Vec::new(), 0);
         for order in [lines, &reversed] {
             for (found, excess) in readings(order, series, needed, |line| self.is_called_all(line))
