@@ -196,34 +196,23 @@ impl<'s> Alignment<'s> {
         let mut is_seen = vec![false; table.len()];
         let mut last_line = None;
         for line in body {
-            let saved_key =
-                |key: usize| at(line, keys[key]).map_or(&Saved::Empty, |cell| &cell.value);
+            let saved_keys: Vec<_> = keys
+                .iter()
+                .map(|&place| at(line, place).map_or(&Saved::Empty, |cell| &cell.value))
+                .collect();
+            // Most rows are where the export put them, which spares looking them up by their keys.
             let exported = (line[0].row as usize)
                 .checked_sub(HEADER_ROWS)
                 .and_then(|place| sheets.places.rows(position).get(place));
-            let in_place = exported.copied().filter(|&row| {
-                (0..table.keys).all(|key| is_same(saved_key(key), table.columns[key].value(row)))
-            });
-            let row =
-                in_place.or_else(|| {
-                    let texts: Vec<_> = (0..table.keys)
-                        .map(|key| typed(saved_key(key), table.columns[key].unit.kind()))
-                        .collect();
-                    Some(
-                        table
-                            .find(&table.parse_keys(
-                                &texts.iter().map(String::as_str).collect::<Vec<_>>(),
-                            )?)?
-                            .index,
-                    )
-                });
+            let in_place = exported.copied().filter(|&row| has_keys(table, row, &saved_keys));
+            let row = in_place.or_else(|| row_with(table, &saved_keys));
             let mut add = |table: usize, row: usize, values: &[(usize, u32)]| {
                 self.cells.extend(values.iter().map(|&(column, place)| {
                     (Cell { table, row, column }, (line[0].row, place), at(line, place))
                 }));
             };
-            if let Some(section) =
-                totals.take_if(|_| *saved_key(0) == Saved::Text(TOTAL.into()) && in_place.is_none())
+            if let Some(section) = totals
+                .take_if(|_| *saved_keys[0] == Saved::Text(TOTAL.into()) && in_place.is_none())
             {
                 let totalled = placed(&book.tables[section]);
                 add(section, 0, &totalled);
@@ -246,4 +235,19 @@ impl<'s> Alignment<'s> {
             .extend(table.rows().filter(|row| !is_seen[row.index]).map(|row| row.key()));
         self.missing_rows.extend(totals.map(|_| TOTAL.into()));
     }
+}
+
+fn has_keys(table: &Table, row: usize, keys: &[&Saved]) -> bool {
+    keys.iter().zip(table.key_columns()).all(|(saved, key)| is_same(saved, key.value(row)))
+}
+
+/// The row of `table` that has these `keys`, read as if they had been typed.
+fn row_with(table: &Table, keys: &[&Saved]) -> Option<usize> {
+    let texts: Vec<_> = keys
+        .iter()
+        .zip(table.key_columns())
+        .map(|(saved, key)| typed(saved, key.unit.kind()))
+        .collect();
+    let texts: Vec<_> = texts.iter().map(String::as_str).collect();
+    Some(table.find(&table.parse_keys(&texts)?)?.index)
 }

@@ -47,35 +47,32 @@ impl Method {
     /// The method's own files have no faults. So where some of `problems` are in them, this puts
     /// in their place what the filing's copies leave out of `base`.
     pub(super) fn blame_copies(&self, base: &Self, problems: &mut Vec<Problem>) {
-        let built_in_exhibit = |problem: &Problem| match problem.topic {
-            Some(Topic::BuiltInExhibit(at)) => Some(usize::from(at)),
-            _ => None,
-        };
         let broken: BTreeSet<_> = problems.iter().filter_map(built_in_exhibit).collect();
         if broken.is_empty() {
             return;
         }
         let names: Vec<_> =
             broken.iter().map(|&at| format!("`{}`", self.exhibits[at].source.name)).collect();
-        let cause = |exhibit: usize| {
-            let copy = &self.exhibits[exhibit].source;
-            let lost = self.left_out(base, exhibit);
-            let problem = Problem::new(
-                format!(
+        let mut causes = Vec::new();
+        for (at, (exhibit, original)) in self.exhibits.iter().zip(&base.exhibits).enumerate() {
+            let copy = &exhibit.source;
+            if copy.text == original.source.text {
+                continue;
+            }
+            let lost = self.left_out(base, at);
+            if !lost.is_empty() {
+                let message = format!(
                     "this copy leaves out {}, and other exhibits can no longer be read: {}",
                     some_of(&lost),
                     some_of(&names)
-                ),
-                format!(
+                );
+                let remedy = format!(
                     "keep what they use as `rateledger method {}` has it, or replace them too",
                     copy.name
-                ),
-            );
-            (!lost.is_empty()).then(|| problem.in_file(&copy.file))
-        };
-        let is_edited =
-            |&at: &usize| self.exhibits[at].source.text != base.exhibits[at].source.text;
-        let causes: Vec<_> = (0..base.exhibits.len()).filter(is_edited).filter_map(cause).collect();
+                );
+                causes.push(Problem::new(message, remedy).in_file(&copy.file));
+            }
+        }
         if !causes.is_empty() {
             problems.retain(|problem| built_in_exhibit(problem).is_none());
             problems.extend(causes);
@@ -99,4 +96,9 @@ impl Method {
         }
         lost
     }
+}
+
+/// The position of the built-in exhibit that `problem` is in, if it is in one.
+fn built_in_exhibit(problem: &Problem) -> Option<usize> {
+    if let Some(Topic::BuiltInExhibit(at)) = problem.topic { Some(at.into()) } else { None }
 }

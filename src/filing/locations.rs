@@ -179,32 +179,46 @@ fn grid_layers(
     places: &GridPlaces,
     rows: &[Option<u32>],
 ) -> Vec<Layer> {
-    let spec = &statement.spec;
-    let frame = &places.frame;
-    let column = |&at: &usize| {
-        let name = &statement.rows.columns[at].name;
-        // The 3 of 1/3, and the spelling of a name, are in another field's cell.
-        let fraction = || spec.fields().position(|field| field.divisor.as_ref() == Some(name));
-        let host = fraction().or((name == LABEL).then_some(0));
-        let in_file = places.columns[at].or_else(|| places.columns[host?]);
-        (name.clone(), in_file.map(|column| frame.of_column(column)).unwrap_or_default())
-    };
-    let layer = |fields: &[usize]| {
-        let yields = |row: usize| fields.iter().any(|&at| statement.yielding.contains(&(row, at)));
-        let kept = places.rows.iter().zip(rows).enumerate().filter(|(row, _)| !yields(*row));
-        let rows = kept.filter_map(|(_, (place, row))| {
-            let across = place.column.map(|column| frame.of_column(column.into()));
-            Some(((*row)?, frame.of_line(place.line).or(across.unwrap_or_default())))
-        });
-        Layer {
-            columns: fields.iter().map(column).collect(),
-            rows: rows.collect(),
-            ..Layer::on(id, places)
-        }
-    };
     if statement.yielding.is_empty() {
-        vec![layer(&statement.fields)]
-    } else {
-        statement.fields.chunks(1).map(layer).collect()
+        return vec![grid_layer(id, statement, places, rows, &statement.fields)];
     }
+    // Where some cells yield to another file's, each column has other rows.
+    statement
+        .fields
+        .chunks(1)
+        .map(|fields| grid_layer(id, statement, places, rows, fields))
+        .collect()
+}
+
+fn grid_layer(
+    id: &str,
+    statement: &Statement,
+    places: &GridPlaces,
+    rows: &[Option<u32>],
+    fields: &[usize],
+) -> Layer {
+    let frame = &places.frame;
+    let mut layer = Layer::on(id, places);
+    for &at in fields {
+        let name = &statement.rows.columns[at].name;
+        let in_file = places.columns[at].or_else(|| places.columns[host_field(statement, name)?]);
+        layer.columns.push((
+            name.clone(),
+            in_file.map(|column| frame.of_column(column)).unwrap_or_default(),
+        ));
+    }
+    for (at, (place, row)) in places.rows.iter().zip(rows).enumerate() {
+        let Some(row) = *row else { continue };
+        if !fields.iter().any(|&field| statement.yielding.contains(&(at, field))) {
+            let across = place.column.map(|column| frame.of_column(column.into()));
+            layer.rows.push((row, frame.of_line(place.line).or(across.unwrap_or_default())));
+        }
+    }
+    layer
+}
+
+/// The 3 of 1/3, and the spelling of a name, are in another field's cell.
+fn host_field(statement: &Statement, name: &str) -> Option<usize> {
+    let fraction = statement.spec.fields().position(|field| field.divisor.as_deref() == Some(name));
+    if fraction.is_none() && name == LABEL { Some(0) } else { fraction }
 }

@@ -19,7 +19,10 @@ use crate::reader::tables::sheet_choice::{self, only_grid};
 use crate::reader::tables::triangle::Ages;
 use crate::reader::tables::{TableRead, blocks, header_row};
 use crate::sheets::grid::Grid;
-use crate::sheets::{Detail, Ending, Format, text};
+use crate::sheets::{self, Detail, Ending, Format, text};
+
+/// The table that a file or a sheet is named for, and any measure that its name gives.
+type Named<'a> = (&'a Arc<Spec>, Option<String>);
 
 /// The statements of a folder's table files.
 pub(super) struct Tables<'a> {
@@ -114,7 +117,7 @@ impl<'a> Tables<'a> {
     }
 
     /// The table that a file or sheet name stands for. `triangles paid` also gives a measure.
-    fn named(&self, name: &str) -> Option<(&'a Arc<Spec>, Option<String>)> {
+    fn named(&self, name: &str) -> Option<Named<'a>> {
         if let Some(spec) = self.specs.iter().find(|spec| folded(&spec.name) == folded(name)) {
             return Some((spec, None));
         }
@@ -223,61 +226,58 @@ impl<'a> Tables<'a> {
     /// Gives whether there was any.
     fn read_workbook(
         &mut self,
-        named: Option<(&'a Arc<Spec>, Option<String>)>,
-        place: &str,
+        of_file: Option<Named<'a>>,
+        file: &str,
         bytes: &[u8],
     ) -> Result<bool, Problem> {
-        let is_the_files = |grid: &Grid| {
-            self.named(&grid.frame.sheet).is_some_and(|(spec, key)| {
-                key.is_none() && named.as_ref().is_some_and(|(other, _)| other.name == spec.name)
-            })
-        };
-        let is_named = |grid: &Grid| self.named(&grid.frame.sheet).is_some() && !is_the_files(grid);
-        let opened = crate::sheets::open(place, bytes, Detail::Values, |_| false)?;
-        let (by_name, mut rest): (Vec<_>, Vec<_>) =
-            opened.into_filled().into_iter().partition(is_named);
-        let mut read: Vec<_> = by_name
-            .into_iter()
-            .filter_map(|grid| Some((self.named(&grid.frame.sheet)?, grid)))
-            .collect();
-        let holds_table = |spec: &Arc<Spec>| {
+        let files_table = of_file.as_ref().map(|(spec, _)| &spec.name);
+        let mut read = Vec::new();
+        let mut rest = Vec::new();
+        for grid in sheets::open(file, bytes, Detail::Values, |_| false)?.into_filled() {
+            match self.named(&grid.frame.sheet) {
+                // A sheet with the file's own name is only one of those that may hold its table.
+                Some((spec, None)) if Some(&spec.name) == files_table => rest.push(grid),
+                Some(named) => read.push((named, grid)),
+                None => rest.push(grid),
+            }
+        }
+        if let Some((spec, key)) = of_file {
+            let is_read = read.iter().any(|((other, _), _)| other.name == spec.name);
             let request = Request::of(spec);
-            rest.iter()
-                .filter_map(|grid| header_row::best_row(&request, grid))
-                .any(|(_, found)| found.known > 1)
-        };
-        if let Some(named) = named.filter(|(spec, _)| {
-            read.iter().all(|((other, _), _)| other.name != spec.name)
-                && (read.is_empty() || holds_table(spec))
-        }) {
-            let grid = sheet_choice::take(&Request::of(named.0), place, &mut rest)?;
-            read.push((named, grid));
+            if !is_read && (read.is_empty() || has_header_of(&request, &rest)) {
+                read.push(((spec, key), sheet_choice::take(&request, file, &mut rest)?));
+            }
         }
         if read.is_empty() {
             return Ok(false);
         }
-        let is_typo = |grid: &Grid, name: &str| {
-            read.len() > 1
-                && !grid.is_hidden
-                && strsim::normalized_damerau_levenshtein(&folded(&grid.frame.sheet), &folded(name))
-                    >= 0.75
-        };
         for grid in &rest {
-            match read.iter().try_for_each(|((spec, _), chosen)| {
-                sheet_choice::refuse_more(&Request::of(spec), chosen, grid)
-            }) {
-                Err(problem) => self.problems.push(problem),
-                Ok(()) if self.names().any(|name| is_typo(grid, name)) => {
-                    self.refuse_unknown(&grid.frame.sheet, &grid.frame.whole)
-                }
-                Ok(()) => {}
-            }
+            self.check_unread_sheet(grid, &read);
         }
         self.notices.extend(sheet_choice::unread_notice(&rest));
         for ((spec, key), grid) in read {
             self.add(spec, key, Ok(grid));
         }
         Ok(true)
+    }
+
+    /// Refuses `grid` if it goes on with one of the tables that are `read`, or is a table under a misspelt name.
+    fn check_unread_sheet(&mut self, grid: &Grid, read: &[(Named<'a>, Grid)]) {
+        for ((spec, _), chosen) in read {
+            if let Err(problem) = sheet_choice::refuse_more(&Request::of(spec), chosen, grid) {
+                return self.problems.push(problem);
+            }
+        }
+        // Only a workbook of several tables goes by the names of its sheets.
+        let sheet = folded(&grid.frame.sheet);
+        if read.len() > 1
+            && !grid.is_hidden
+            && self
+                .names()
+                .any(|name| strsim::normalized_damerau_levenshtein(&sheet, &folded(name)) >= 0.75)
+        {
+            self.refuse_unknown(&grid.frame.sheet, &grid.frame.whole);
+        }
     }
 
     fn add(&mut self, spec: &'a Arc<Spec>, key: Option<String>, grid: Result<Grid, Problem>) {
@@ -364,4 +364,12 @@ impl<'a> Tables<'a> {
         let at = request.key(KeyRole::Measure)?;
         self.ages.get(&request.field(at).unit.key(request.keys[at].constant()?)?).copied()
     }
+}
+
+/// Whether any of `grids` has two or more headers of the table.
+fn has_header_of(request: &Request, grids: &[Grid]) -> bool {
+    grids
+        .iter()
+        .filter_map(|grid| header_row::best_row(request, grid))
+        .any(|(_, found)| found.known > 1)
 }

@@ -129,7 +129,7 @@ impl Store {
                     checked,
                 )? {
                     let damage = checked.damage.last_mut();
-                    for damage in damage {
+                    if let Some(damage) = damage {
                         damage.table =
                             Some((entry.clone(), part.clone(), table.clone(), hash.clone()))
                     }

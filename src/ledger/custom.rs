@@ -52,55 +52,60 @@ pub(super) fn encode(custom: &CustomMethod) -> [Block; 8] {
 }
 
 pub(super) fn decode(blocks: &[Block]) -> Option<CustomMethod> {
-    let joined = |at: usize| {
-        let pairs = blocks[at].text_rows().zip(blocks[at + 1].text_rows());
-        blocks[at]
-            .keys()
-            .eq(blocks[at + 1].keys())
-            .then(|| pairs.map(|((key, first), (_, second))| (key, [first, second].concat())))
+    let [
+        exhibits,
+        formulas,
+        formula_notes,
+        departures,
+        departure_notes,
+        displaced,
+        displaced_notes,
+        scope,
+    ] = blocks
+    else {
+        return None;
     };
-    let exhibit = |(name, mut cells): (&str, Vec<String>)| Some((name.to_owned(), cells.pop()?));
-    let formula = |(of, cells): (&str, Vec<String>)| {
-        cells
-            .try_into()
-            .ok()
-            .map(|[formula, reason]: [_; 2]| (of.to_owned(), CustomFormula { formula, reason }))
-    };
-    let departure = |(_, cells): (_, Vec<String>)| {
-        cells.try_into().ok().map(|[of, formula, method, reason]: [_; 4]| Departure {
-            of,
-            formula: Behaviour::parse(&formula),
-            method: Behaviour::parse(&method),
-            reason,
-        })
-    };
-    let displaced = |(address, cells): (&str, Vec<String>)| {
-        Some((
-            address.parse().ok()?,
-            (cells.first()?.clone(), Provenance::from_words(&cells[1..])?),
-        ))
-    };
-    let mut scope = blocks[7].listing();
-    let custom = CustomMethod {
-        uses: scope
-            .remove("uses")
-            .map(|names| names.split_whitespace().map(String::from).collect()),
-        line: scope.remove("line").unwrap_or_default(),
-        wordings: Default::default(),
-        exhibits: blocks[0].text_rows().map(exhibit).collect::<Option<_>>()?,
-        formulas: joined(1)?.map(formula).collect::<Option<_>>()?,
-        departures: joined(3)?.map(departure).collect::<Option<_>>()?,
-        displaced: joined(5)?.map(displaced).collect::<Option<_>>()?,
-    };
-    // A formula that was not listed as a departure would be a quiet one.
+    let mut custom = CustomMethod::default();
+    let mut scope = scope.listing();
+    custom.uses =
+        scope.remove("uses").map(|names| names.split_whitespace().map(String::from).collect());
+    custom.line = scope.remove("line").unwrap_or_default();
+    for (name, mut cells) in exhibits.text_rows() {
+        custom.exhibits.insert(name.into(), cells.pop()?);
+    }
+    for (of, cells) in joined(formulas, formula_notes)? {
+        let [formula, reason] = cells.try_into().ok()?;
+        custom.formulas.insert(of.into(), CustomFormula { formula, reason });
+    }
+    for (_, cells) in joined(departures, departure_notes)? {
+        let [of, formula, method, reason] = cells.try_into().ok()?;
+        let (formula, method) = (Behaviour::parse(&formula), Behaviour::parse(&method));
+        custom.departures.push(Departure { of, formula, method, reason });
+    }
+    for (address, cells) in joined(displaced, displaced_notes)? {
+        let (value, provenance) = cells.split_first()?;
+        custom
+            .displaced
+            .insert(address.parse().ok()?, (value.clone(), Provenance::from_words(provenance)?));
+    }
+    if lists_every_formula(&custom) { Some(custom) } else { None }
+}
+
+/// The rows of two blocks, side by side. `None` if they have different keys.
+fn joined<'b>(first: &'b Block, second: &'b Block) -> Option<Vec<(&'b str, Vec<String>)>> {
+    if !first.keys().eq(second.keys()) {
+        return None;
+    }
+    let pairs = first.text_rows().zip(second.text_rows());
+    Some(pairs.map(|((key, left), (_, right))| (key, [left, right].concat())).collect())
+}
+
+/// A formula that was not listed as a departure would be a quiet one.
+fn lists_every_formula(custom: &CustomMethod) -> bool {
     let listed: std::collections::BTreeSet<_> = custom
         .departures
         .iter()
         .map(|departure| (&departure.of, departure.formula.to_string()))
         .collect();
-    custom
-        .formulas
-        .iter()
-        .all(|(of, custom)| listed.contains(&(of, custom.formula.clone())))
-        .then_some(custom)
+    custom.formulas.iter().all(|(of, own)| listed.contains(&(of, own.formula.clone())))
 }

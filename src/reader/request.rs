@@ -192,18 +192,15 @@ impl Syntax {
 
 /// The column that a grid of `spec` would give: its only input, or else its only required one.
 fn grid_column(spec: &Spec) -> Option<usize> {
-    let only = |role: Option<Role>| {
-        let is_position = |field: &&Field| {
-            spec.keeps_order && spec.presentation.row_order.as_ref() == Some(&field.name)
-        };
-        let mut inputs = spec
-            .inputs()
-            .filter(|field| !is_position(field))
-            .filter(|field| role.is_none_or(|role| role == field.role));
-        let first = inputs.next()?;
-        inputs.next().is_none().then_some(first)
-    };
-    spec.position(&only(None).or_else(|| only(Some(Role::Required)))?.name)
+    let mut inputs: Vec<_> = spec.inputs().collect();
+    // The position of a row in its file is no cell of that file.
+    if spec.keeps_order {
+        inputs.retain(|field| spec.presentation.row_order.as_ref() != Some(&field.name));
+    }
+    if inputs.len() > 1 {
+        inputs.retain(|field| field.role == Role::Required);
+    }
+    if let [only] = inputs[..] { spec.position(&only.name) } else { None }
 }
 
 impl Request {

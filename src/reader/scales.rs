@@ -55,32 +55,44 @@ impl Scales {
 
     /// The scale declared for `field`, in the rows of `measure` if the table has measures.
     pub fn of(&self, spec: &Spec, field: &Field, measure: &str) -> Option<Scale> {
-        let rules = || self.0.iter().filter(|rule| rule.table == spec.name);
-        let named = |name: &str| {
-            rules().find(|rule| !name.is_empty() && folded(&rule.entry.part) == folded(name))
-        };
-        let whole = || {
-            rules().find(|rule| {
-                rule.entry.part.is_empty() && reaches(rule.entry.scale, field, measure)
-            })
-        };
-        let rule = named(measure).or_else(|| named(&field.name)).or_else(whole)?;
+        // The most particular word wins.
+        let rule =
+            self.named(spec, measure).or_else(|| self.named(spec, &field.name)).or_else(|| {
+                self.rules_of(spec).find(|rule| {
+                    rule.entry.part.is_empty() && reaches(rule.entry.scale, field, measure)
+                })
+            })?;
         rule.is_used.set(true);
         Some(rule.entry.scale)
     }
 
+    fn rules_of(&self, spec: &Spec) -> impl Iterator<Item = &Rule> {
+        self.0.iter().filter(|rule| rule.table == spec.name)
+    }
+
+    /// The rule for one column or measure of `spec`.
+    fn named(&self, spec: &Spec, part: &str) -> Option<&Rule> {
+        if part.is_empty() {
+            return None;
+        }
+        self.rules_of(spec).find(|rule| folded(&rule.entry.part) == folded(part))
+    }
+
     /// A scale that reached no number would leave its table a thousand times too small.
     pub fn unused(&self, unread: &[String]) -> Vec<Problem> {
-        let idle =
-            self.0.iter().filter(|rule| !rule.is_used.get() && !unread.contains(&rule.table));
-        let problem = |rule: &Rule| {
-            let name =
-                quoted([rule.table.as_str(), &rule.entry.part].join(".").trim_end_matches('.'));
+        let mut problems = Vec::new();
+        for Rule { table, entry, is_used } in &self.0 {
+            if is_used.get() || unread.contains(table) {
+                continue;
+            }
+            let name = quoted(format!("{table}.{}", entry.part).trim_end_matches('.'));
             let remedy = "name a table that is read from a file, or one of its columns of numbers or its measures";
-            Problem::new(format!("the scale of {name} reaches no number"), remedy)
-                .at(&rule.entry.place)
-        };
-        idle.map(problem).collect()
+            problems.push(
+                Problem::new(format!("the scale of {name} reaches no number"), remedy)
+                    .at(&entry.place),
+            );
+        }
+        problems
     }
 }
 

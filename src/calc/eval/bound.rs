@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::error::EvalError;
-use crate::calc::expr::Offset;
+use crate::calc::expr::{Offset, Rows};
 use crate::calc::tables::table::index::{Index, RowCursor};
 use crate::calc::tables::table::partition;
 use crate::calc::{Aggregate, Book, Expr, Marks, Op, Table, Value};
@@ -187,12 +187,7 @@ impl BoundExpr {
         expr: &Expr,
     ) -> Result<Self, EvalError> {
         let table = |name: &str| book.position(name).ok_or_else(|| EvalError::Missing(name.into()));
-        let column = |table: usize, name: &str| {
-            let table = &book.tables[table];
-            table
-                .position(name)
-                .ok_or_else(|| EvalError::Missing(format!("{}/{name}", table.head()).into()))
-        };
+        let column = |table: usize, name: &str| column_of(book, table, name);
         let bind = |expr: &Expr| Self::bind(book, home, tested, expr);
         Ok(match expr {
             Expr::Constant(value) => Self::Constant(value.clone()),
@@ -240,40 +235,58 @@ impl BoundExpr {
             }
             Expr::Over(aggregate, terms, rows) => {
                 let table = table(&rows.table)?;
+                let mut rows = Self::bind_rows(book, (home, tested), table, rows)?;
                 let terms = terms.iter().map(|term| Self::bind(book, home, Some(table), term));
-                let matches =
-                    rows.matches.iter().map(|(name, e)| Ok((column(table, name)?, bind(e)?)));
-                let conditions = rows.conditions.iter();
-                let conditions =
-                    conditions.map(|(name, op, e)| Ok((column(table, name)?, *op, bind(e)?)));
-                let filters =
-                    rows.filters.iter().map(|filter| Self::bind(book, home, Some(table), filter));
-                let mut rows = BoundRows {
-                    is_settled: Vec::new(),
-                    shared: None,
-                    table,
-                    filters: filters.collect::<Result<_, _>>()?,
-                    matches: matches.collect::<Result<_, EvalError>>()?,
-                    conditions: conditions.collect::<Result<_, EvalError>>()?,
-                    cursor: RowCursor::default(),
-                    index: OnceLock::new(),
-                };
-                let conditions = rows.conditions.iter().map(|(column, _, limit)| {
-                    book.tables[table].is_settled(*column)
-                        && limit.is_settled(book)
-                        && !limit.reads_each()
-                });
-                rows.is_settled = conditions
-                    .chain(rows.filters.iter().map(|filter| filter.is_settled(book)))
-                    .collect();
                 let terms: Vec<_> = terms.collect::<Result<_, _>>()?;
+                // One that reads nothing of its own row, apart from what it matches by, has one result for many rows.
                 let mut limits = rows.conditions.iter().map(|(.., limit)| limit);
                 let varies = limits.any(|limit| limit.reads_own_row() || limit.reads_each())
                     || terms.iter().chain(&rows.filters).any(Self::reads_own_row);
-                rows.shared = (!varies).then(|| AGGREGATES.fetch_add(1, Ordering::Relaxed));
+                if !varies {
+                    rows.shared = Some(AGGREGATES.fetch_add(1, Ordering::Relaxed));
+                }
                 Self::Over(*aggregate, terms, rows)
             }
         })
+    }
+
+    /// The `rows` of an aggregate over `table`. What they are compared with is read from outside that aggregate.
+    fn bind_rows(
+        book: &Book,
+        (home, tested): (usize, Option<usize>),
+        table: usize,
+        rows: &Rows,
+    ) -> Result<BoundRows, EvalError> {
+        let mut bound = BoundRows {
+            table,
+            matches: Vec::new(),
+            conditions: Vec::new(),
+            filters: Vec::new(),
+            is_settled: Vec::new(),
+            shared: None,
+            cursor: RowCursor::default(),
+            index: OnceLock::new(),
+        };
+        for filter in &rows.filters {
+            bound.filters.push(Self::bind(book, home, Some(table), filter)?);
+        }
+        for (name, value) in &rows.matches {
+            bound
+                .matches
+                .push((column_of(book, table, name)?, Self::bind(book, home, tested, value)?));
+        }
+        for (name, op, limit) in &rows.conditions {
+            let column = column_of(book, table, name)?;
+            let limit = Self::bind(book, home, tested, limit)?;
+            bound.is_settled.push(
+                book.tables[table].is_settled(column)
+                    && limit.is_settled(book)
+                    && !limit.reads_each(),
+            );
+            bound.conditions.push((column, *op, limit));
+        }
+        bound.is_settled.extend(bound.filters.iter().map(|filter| filter.is_settled(book)));
+        Ok(bound)
     }
 
     pub fn has_aggregate(&self) -> bool {
@@ -416,4 +429,11 @@ impl BoundRows {
         let matches = self.matches.iter().map(|(column, value)| (*column, value));
         matches.chain(self.conditions.iter().map(|(column, _, value)| (*column, value)))
     }
+}
+
+fn column_of(book: &Book, table: usize, name: &str) -> Result<usize, EvalError> {
+    let table = &book.tables[table];
+    table
+        .position(name)
+        .ok_or_else(|| EvalError::Missing(format!("{}/{name}", table.head()).into()))
 }

@@ -26,6 +26,11 @@ pub(crate) fn tagged(label: &str) -> Option<(&str, &str)> {
     label.strip_prefix('(')?.split_once(") ").filter(|(tag, _)| tag.len() <= 4)
 }
 
+/// `label` without its own number.
+pub(crate) fn untagged(label: &str) -> &str {
+    tagged(label).map_or(label, |(_, words)| words)
+}
+
 impl Book {
     /// The values that the filing is known by, most important first.
     pub fn headlines(&self) -> Vec<Cell> {

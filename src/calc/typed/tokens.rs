@@ -108,65 +108,75 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, ParseError> {
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
-        let error = |length: usize, message: String, remedy| {
+        let (piece, length) = next_piece(first, rest).map_err(|(length, message, remedy)| {
             ParseError::new(&(start..start + length), message, remedy)
-        };
-        let (piece, length) = if first.is_ascii_alphabetic() || first == '_' {
-            let length = run(rest, |c| c.is_ascii_alphanumeric() || c == '_');
-            (Piece::Word(rest[..length].to_ascii_lowercase()), length)
-        } else if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
-            if rest.get(..10).is_some_and(|start| {
-                start.matches('-').count() == 2 && start.parse::<jiff::civil::Date>().is_ok()
-            }) {
-                return Err(error(
-                    10,
-                    "this could be a date or a subtraction".into(),
-                    "write date(2025, 12, 1), or put spaces around each minus",
-                ));
-            }
-            let (number, length) = number(rest);
-            let unusable = || {
-                error(
-                    length,
-                    format!("{} is not a usable number", quoted(&rest[..length])),
-                    "keep to 20 digits and one decimal point",
-                )
-            };
-            (Piece::Number(number.ok_or_else(unusable)?), length)
-        } else if let Some(quotes) =
-            ["'‘’", "\"“”"].into_iter().find(|quotes| quotes.contains(first))
-        {
-            let inside = &rest[first.len_utf8()..];
-            let (words, after) = inside
-                .split_once(|c| quotes.contains(c))
-                .ok_or_else(|| error(rest.len(), "this quote never closes".into(), "close it"))?;
-            let length = rest.len() - after.len();
-            if words.is_empty() || words.contains(|c: char| c == '\'' || c.is_control()) {
-                return Err(error(
-                    length,
-                    "text cannot be empty, or hold an apostrophe or a line break".into(),
-                    "write `blank` for no value",
-                ));
-            }
-            (Piece::Text(words.into()), length)
-        } else if let Some(&(typed, sign)) = SIGNS.iter().find(|(typed, _)| rest.starts_with(typed))
-        {
-            (Piece::Sign(sign.into()), typed.len())
-        } else {
-            let remedy = match first {
-                ';' => "put commas between operands",
-                '%' => "put `%` straight after a number, or divide by 100",
-                '&' | '|' | '!' => "write `and`, `or` and `not(…)`",
-                _ => "remove it; text goes in quotes",
-            };
-            return Err(error(
-                first.len_utf8(),
-                format!("{} cannot stand in a formula", quoted(&first.to_string())),
-                remedy,
-            ));
-        };
+        })?;
         tokens.push(Token { piece, span: start..start + length });
         rest = rest[length..].trim_start();
     }
     Ok(tokens)
+}
+
+/// A piece and its length, or else the length of what is wrong, a message and a remedy.
+type Scanned = Result<(Piece, usize), (usize, String, &'static str)>;
+
+/// The piece that `rest` begins with. `first` is its first character.
+fn next_piece(first: char, rest: &str) -> Scanned {
+    if first.is_ascii_alphabetic() || first == '_' {
+        let length = run(rest, |c| c.is_ascii_alphanumeric() || c == '_');
+        return Ok((Piece::Word(rest[..length].to_ascii_lowercase()), length));
+    }
+    if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
+        return number_piece(rest);
+    }
+    // Word and Outlook curl quotes, and a formula may have been pasted from either.
+    if let Some(quotes) = ["'‘’", "\"“”"].into_iter().find(|quotes| quotes.contains(first))
+    {
+        return text_piece(rest, first.len_utf8(), quotes);
+    }
+    if let Some(&(typed, sign)) = SIGNS.iter().find(|(typed, _)| rest.starts_with(typed)) {
+        return Ok((Piece::Sign(sign.into()), typed.len()));
+    }
+    let remedy = match first {
+        ';' => "put commas between operands",
+        '%' => "put `%` straight after a number, or divide by 100",
+        '&' | '|' | '!' => "write `and`, `or` and `not(…)`",
+        _ => "remove it; text goes in quotes",
+    };
+    Err((
+        first.len_utf8(),
+        format!("{} cannot stand in a formula", quoted(&first.to_string())),
+        remedy,
+    ))
+}
+
+fn number_piece(rest: &str) -> Scanned {
+    if let Some(start) = rest.get(..10)
+        && start.matches('-').count() == 2
+        && start.parse::<jiff::civil::Date>().is_ok()
+    {
+        let remedy = "write date(2025, 12, 1), or put spaces around each minus";
+        return Err((10, "this could be a date or a subtraction".into(), remedy));
+    }
+    match number(rest) {
+        (Some(number), length) => Ok((Piece::Number(number), length)),
+        (None, length) => {
+            let message = format!("{} is not a usable number", quoted(&rest[..length]));
+            Err((length, message, "keep to 20 digits and one decimal point"))
+        }
+    }
+}
+
+/// Text whose opening quote takes `opening` bytes, and that any of `quotes` closes.
+fn text_piece(rest: &str, opening: usize, quotes: &str) -> Scanned {
+    let Some((words, after)) = rest[opening..].split_once(|c| quotes.contains(c)) else {
+        return Err((rest.len(), "this quote never closes".into(), "close it"));
+    };
+    let length = rest.len() - after.len();
+    // The ledger stores text between apostrophes, on one line.
+    if words.is_empty() || words.contains(|c: char| c == '\'' || c.is_control()) {
+        let message = "text cannot be empty, or hold an apostrophe or a line break";
+        return Err((length, message.into(), "write `blank` for no value"));
+    }
+    Ok((Piece::Text(words.into()), length))
 }

@@ -10,59 +10,69 @@ impl Executor<'_> {
     /// Refuses a sum over a table that the filing does not have, in a case that some row comes to.
     /// The plan refuses one outside a case, but cannot tell which cases are taken.
     pub(super) fn refuse_absent_tables(&mut self, node: NodeId) -> Result<()> {
-        let (method, plan) = (self.method, self.plan);
-        let is_absent = |table: &NodeId| table.is_rows() && !plan.is_available(*table);
-        let in_formula = |rule: &Rule| rule.needs.iter().map(|need| need.node).find(is_absent);
-        // Counting its rows is how a condition asks whether a table is there.
-        let in_condition = |rule: &Rule| {
-            let uncounted = rule.guard.condition.as_ref()?.rewritten(&|part| {
-                matches!(part, Expr::Over(Aggregate::Count, ..)).then_some(Expr::BLANK)
-            });
-            let is_guarded = Some(&uncounted) != rule.guard.condition.as_ref();
-            method
-                .needs(node.table, &uncounted)
-                .iter()
-                .map(|need| need.node)
-                .find(is_absent)
-                .filter(|_| !is_guarded)
-        };
-        let rules: Vec<_> = method.rules(node).map(|(_, rule)| rule).collect();
-        let lacks = |rule: &&Rule| {
-            rule.is_custom && in_formula(rule).or_else(|| in_condition(rule)).is_some()
-        };
-        let Some(last) = rules
-            .iter()
-            .rposition(lacks)
-            .filter(|_| rules.len() > 1 || rules[0].guard.picks_rows())
-        else {
+        let rules: Vec<_> = self.method.rules(node).map(|(_, rule)| rule).collect();
+        let has_cases =
+            rules.len() > 1 || rules.first().is_some_and(|rule| rule.guard.picks_rows());
+        if !has_cases {
+            return Ok(());
+        }
+        let absent: Vec<_> = rules.iter().map(|rule| self.absent_tables(node, rule)).collect();
+        let Some(last) = absent.iter().rposition(|tables| *tables != (None, None)) else {
             return Ok(());
         };
 
-        let contents = &self.book.tables[node.table].columns[node.column.unwrap_or_default()];
-        let rows = 0..self.book.tables[node.table].len();
-        let mut open: Vec<_> = rows.filter(|&row| !contents.source(row).is_input()).collect();
-        for rule in &rules[..=last] {
+        let table = &self.book.tables[node.table];
+        let contents = &table.columns[node.column.unwrap_or_default()];
+        // The rows that no earlier case has taken.
+        let mut open: Vec<_> =
+            (0..table.len()).filter(|&row| !contents.source(row).is_input()).collect();
+        for (rule, (in_condition, in_formula)) in rules[..=last].iter().zip(absent) {
             let is_tested = !self.eligible(&rule.guard, node, open.clone())?.is_empty();
             let taken = self.guarded(&rule.guard, node, open.clone(), rule.is_custom)?;
-            let absent = in_condition(rule)
-                .filter(|_| is_tested)
-                .or(in_formula(rule).filter(|_| !taken.is_empty()));
-            if let Some(table) = absent.filter(|_| rule.is_custom) {
-                let spec = &method.catalog[table.table];
-                let message = format!(
-                    "this table is not given, and a case of `{}` needs it",
-                    method.qualified_name(node)
-                );
-                let problem = Problem::new(message, format!("add {}.csv", spec.name));
-                return Err(problem
-                    .about(spec.head())
-                    .on(Topic::missing_table(table.table))
-                    .at(&rule.place)
-                    .into());
+            match (in_condition, in_formula) {
+                (Some(table), _) if is_tested => {
+                    return Err(self.absence(table, node, rule).into());
+                }
+                (_, Some(table)) if !taken.is_empty() => {
+                    return Err(self.absence(table, node, rule).into());
+                }
+                _ => open.retain(|row| taken.binary_search(row).is_err()),
             }
-            open.retain(|row| taken.binary_search(row).is_err());
         }
         Ok(())
+    }
+
+    /// A table that the filing lacks and that the condition of a custom `rule` needs, and one that its formula needs.
+    fn absent_tables(&self, node: NodeId, rule: &Rule) -> (Option<usize>, Option<usize>) {
+        if !rule.is_custom {
+            return (None, None);
+        }
+        let mut in_condition = None;
+        // Counting its rows is how a condition asks whether a table is there.
+        if let Some(condition) = &rule.guard.condition
+            && !counts_rows(condition)
+        {
+            in_condition = self.first_absent(
+                self.method.needs(node.table, condition).iter().map(|need| need.node),
+            );
+        }
+        (in_condition, self.first_absent(rule.needs.iter().map(|need| need.node)))
+    }
+
+    fn first_absent(&self, mut needed: impl Iterator<Item = NodeId>) -> Option<usize> {
+        needed.find(|&node| node.is_rows() && !self.plan.is_available(node)).map(|node| node.table)
+    }
+
+    fn absence(&self, table: usize, node: NodeId, rule: &Rule) -> Problem {
+        let spec = &self.method.catalog[table];
+        let message = format!(
+            "this table is not given, and a case of `{}` needs it",
+            self.method.qualified_name(node)
+        );
+        Problem::new(message, format!("add {}.csv", spec.name))
+            .about(spec.head())
+            .on(Topic::missing_table(table))
+            .at(&rule.place)
     }
 
     /// Refuses a `floor` or a `ceiling` that a negative step has turned the wrong way.
@@ -102,4 +112,10 @@ fn with_size_of_step(part: &Expr) -> Option<Expr> {
     let steps =
         Expr::Call(Op::Divide, vec![quotient[0].rewritten(&with_size_of_step), size.clone()]);
     Some(Expr::Call(Op::Multiply, vec![Expr::Call(*op, vec![steps]), size]))
+}
+
+fn counts_rows(condition: &Expr) -> bool {
+    let mut counts = false;
+    condition.walk(&mut |part| counts |= matches!(part, Expr::Over(Aggregate::Count, ..)));
+    counts
 }

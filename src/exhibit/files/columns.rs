@@ -201,37 +201,51 @@ impl<'a> Declaring<'a> {
 
     /// A key as its table declares it, or else as a source of its rows does, or else the shared one.
     fn key(&self, table: &str, name: &str, depth: usize) -> Option<Field> {
+        // Tables can take their rows from each other in a cycle, which is refused later.
         if depth >= 20 {
             return None;
         }
         let block = self.tables.get(table)?[0];
-        let from_source = || {
-            let rows = block.table.get("rows").into_iter().flat_map(listed);
-            let sources = rows
-                .flat_map(|item| {
-                    item.get_ref().as_table().map_or(Some(item), |table| table.get("of"))
-                })
-                .flat_map(listed);
-            let has_it = |source: &&str| {
-                let keys = self.tables.get(source).and_then(|blocks| blocks[0].words("keys"));
-                *source != table
-                    && (keys.is_some_and(|keys| keys.iter().any(|key| key == name))
-                        || self.declared(source, name).is_some())
-            };
-            self.key(
-                sources.filter_map(|item| item.get_ref().as_str()).find(has_it)?,
-                name,
-                depth + 1,
-            )
-        };
-        let shared = || {
-            let key = self.field(self.shared.iter().find(|shared| shared.name == name)?, true);
-            Some(if block.reader.source.is_added() { self.borrowed(key) } else { key })
-        };
-        self.declared(table, name)
-            .map(|column| self.field(&column, true))
-            .or_else(from_source)
-            .or_else(shared)
+        if let Some(column) = self.declared(table, name) {
+            return Some(self.field(&column, true));
+        }
+        let source = row_sources(&block)
+            .into_iter()
+            .find(|source| *source != table && self.has_field(source, name));
+        if let Some(key) = source.and_then(|source| self.key(source, name, depth + 1)) {
+            return Some(key);
+        }
+        let key = self.field(self.shared.iter().find(|shared| shared.name == name)?, true);
+        Some(if block.reader.source.is_added() { self.borrowed(key) } else { key })
+    }
+
+    fn has_field(&self, table: &str, name: &str) -> bool {
+        let keys = self.tables.get(table).and_then(|blocks| blocks[0].words("keys"));
+        keys.is_some_and(|keys| keys.iter().any(|key| key == name))
+            || self.declared(table, name).is_some()
+    }
+
+    /// The column or the shared key that `column` says it is `like`.
+    fn model_of(&self, column: &Block<'a>) -> Option<Block<'a>> {
+        let name = column.word("like")?;
+        if let Some((table, other)) = name.split_once('.')
+            && let Some(model) = self.declared(table, other)
+            && !model.has_any(&["like"])
+        {
+            return Some(model);
+        }
+        let shared = self.shared.iter().find(|shared| shared.name == name).copied();
+        if shared.is_none() {
+            let otherwise =
+                "name a shared key, or a column that is declared in full, as table.column";
+            let remedy = suggest(&name, self.shared.iter().map(|shared| shared.name), otherwise);
+            column.refuse(
+                "like",
+                format!("there is no column {} to be like", quoted(&name)),
+                remedy,
+            );
+        }
+        shared
     }
 
     /// A shared key in a table of the filing's own. If no built-in table has it, it keeps only its kind.
@@ -250,27 +264,8 @@ impl<'a> Declaring<'a> {
     }
 
     fn field(&self, column: &Block<'a>, has_keys: bool) -> Field {
-        let like = column.word("like").and_then(|name| {
-            let declared = name
-                .split_once('.')
-                .and_then(|(table, name)| self.declared(table, name))
-                .filter(|other| !other.has_any(&["like"]));
-            declared
-                .or_else(|| self.shared.iter().find(|shared| shared.name == name).copied())
-                .or_else(|| {
-                    let remedy = suggest(
-                        &name,
-                        self.shared.iter().map(|shared| shared.name),
-                        "name a shared key, or a column that is declared in full, as table.column",
-                    );
-                    column.refuse(
-                        "like",
-                        format!("there is no column {} to be like", quoted(&name)),
-                        remedy,
-                    );
-                    None
-                })
-        });
+        let like = self.model_of(column);
+        // The block that says `key`: the column's own, or else its model's.
         let with = |key: &str| {
             like.filter(|like| !column.has_any(&[key]) && like.has_any(&[key])).unwrap_or(*column)
         };
@@ -315,6 +310,19 @@ impl<'a> Declaring<'a> {
             ..plain
         }
     }
+}
+
+/// The names of the tables that the `rows` of `block` come from.
+fn row_sources<'a>(block: &Block<'a>) -> Vec<&'a str> {
+    let mut names = Vec::new();
+    for item in block.table.get("rows").into_iter().flat_map(listed) {
+        let named = match item.get_ref().as_table() {
+            Some(table) => table.get("of"),
+            None => Some(item),
+        };
+        names.extend(named.into_iter().flat_map(listed).filter_map(|name| name.get_ref().as_str()));
+    }
+    names
 }
 
 fn unit(column: &Block<'_>, placed: &Block<'_>) -> Unit {

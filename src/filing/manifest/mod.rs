@@ -8,10 +8,11 @@ mod scales;
 mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use self::provenance::{Declarations, Pattern};
-use crate::calc::{Address, Catalog, CustomFormula, CustomMethod, Selection, Wording};
-use crate::document::{Document, Item, in_order, listed, scalar};
+use crate::calc::{Address, Catalog, CustomFormula, CustomMethod, Selection, Spec, Wording};
+use crate::document::{Document, Entry, Item, in_order, listed, scalar};
 use crate::error::{Error, Problem, Result, quoted, suggest};
 use crate::exhibit::{ENDING, Method};
 use crate::filing::{CARRIED, Folder, MANIFEST};
@@ -167,7 +168,7 @@ impl Manifest {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     fn read(&mut self, document: &DeTable<'_>) {
         self.manifest.declarations.default = self.declared(document);
         if !document.contains_key("id") {
@@ -175,14 +176,12 @@ impl Reader<'_> {
                 Problem::new("the filing has no id", "put a line such as id = \"2601\" at the top");
             self.problems.push(problem.at(self.place(0)));
         }
-        let catalog = self.catalog;
-        let filing_spec = catalog.spec("filing");
-        let is_taken = |name: &str| {
-            catalog.spec(name).is_some()
-                || filing_spec.is_some_and(|spec| spec.column(name).is_some())
-        };
         for (key, item) in in_order(document) {
-            match key.get_ref().as_ref() {
+            let name: &str = key.get_ref();
+            let is_list = item.get_ref().is_array();
+            // Some keys came after a filing could have a section or a date by that name, which it keeps.
+            let is_taken = self.catalog.spec(name).is_some() || self.top_column(name).is_some();
+            match name {
                 "id" => match scalar(item).filter(|id| is_id(id)) {
                     Some(id) => self.manifest.heading.id = id,
                     None => self.refuse_found(item, "an id of letters, digits, `_`, `-` and `.`"),
@@ -192,95 +191,80 @@ impl Reader<'_> {
                     self.manifest.heading.amends =
                         self.word(item).map(|id| (id, self.place(item.span().start)))
                 }
-                "amends_root" => {
-                    let root =
-                        scalar(item).map(|root| root.trim_start_matches("sha256:").to_lowercase());
-                    let is_hash = |root: &String| {
-                        root.len() == 64 && root.bytes().all(|byte| byte.is_ascii_hexdigit())
-                    };
-                    match root.filter(|root| is_hash(root) && document.contains_key("amends")) {
-                        Some(root) => self.manifest.heading.amends_root = Some(root),
-                        None => self.refuse_found(item, "a whole root hash, beside `amends`"),
+                "amends_root" => match root_hash(item) {
+                    Some(root) if document.contains_key("amends") => {
+                        self.manifest.heading.amends_root = Some(root)
                     }
-                }
+                    _ => self.refuse_found(item, "a whole root hash, beside `amends`"),
+                },
                 "remove" => self.manifest.remove = self.patterns(item),
                 "decimal_mark" => match scalar(item).as_deref() {
                     Some(".") => self.manifest.mark = Some(Mark::Point),
                     Some(",") => self.manifest.mark = Some(Mark::Comma),
                     _ => self.refuse_found(item, "\".\" or \",\""),
                 },
-                // A filing may have a section or a date of its own by either name.
-                "uses" if item.get_ref().is_array() => self.uses(item),
-                "uses" | "line" if self.method.is_some() && !is_taken(key.get_ref()) => {
-                    match key.get_ref().as_ref() {
-                        "line" => self.line(item),
-                        _ => self.refuse_found(
-                            item,
-                            "a list of the built-in exhibits, such as [] or [\"development\"]",
-                        ),
-                    }
+                "uses" if is_list => self.uses(item),
+                "uses" if self.method.is_some() && !is_taken => {
+                    let wanted = "a list of the built-in exhibits, such as [] or [\"development\"]";
+                    self.refuse_found(item, wanted);
                 }
+                "line" if self.method.is_some() && !is_taken => self.line(item),
                 "files" => self.files(item),
                 "scale" => self.scales(item),
-                // A filing may have a section of its own by this name.
-                "read" if item.get_ref().is_array() || self.catalog.spec("read").is_none() => self
-                    .blocks("read", item)
-                    .into_iter()
-                    .for_each(|(at, block)| _ = self.read_block(at, block)),
-                "selection" => self
-                    .blocks("selection", item)
-                    .into_iter()
-                    .for_each(|(at, block)| _ = self.selection(at, block)),
-                "formula" => self
-                    .blocks("formula", item)
-                    .into_iter()
-                    .for_each(|(at, block)| _ = self.formula(at, block)),
-                "provenance" => self
-                    .blocks("provenance", item)
-                    .into_iter()
-                    .for_each(|(at, block)| self.provenance(at, block)),
-                // A filing may have a section of its own by either name.
-                "carried_from" if !is_taken("carried_from") => {
-                    self.manifest.carried_from = Some(self.place(item.span().start));
+                "read" if is_list || self.catalog.spec(name).is_none() => {
+                    self.read_blocks(name, item)
                 }
-                "unchanged" if item.get_ref().is_array() || !is_taken("unchanged") => self
-                    .blocks("unchanged", item)
-                    .into_iter()
-                    .for_each(|(at, block)| _ = self.unchanged(at, block)),
+                "unchanged" if is_list || !is_taken => self.read_blocks(name, item),
+                "selection" | "formula" | "provenance" => self.read_blocks(name, item),
+                "carried_from" if !is_taken => {
+                    self.manifest.carried_from = Some(self.place(item.span().start))
+                }
                 "origin" | "source" | "places" => {}
                 _ if self.method.is_none() || self.problems.len() > limits::PROBLEMS => {}
-                name => {
-                    let givable = self.catalog.iter().filter(|spec| spec.inputs().next().is_some());
-                    if let Some(spec) = filing_spec.filter(|spec| spec.column(name).is_some()) {
-                        self.value(spec, &[], key, item);
-                    } else if let Some(spec) = givable.clone().find(|spec| spec.head() == name) {
-                        self.section(spec, Vec::new(), item);
-                    } else if let Some(spec) = self.catalog.iter().find(|spec| spec.head() == name)
-                    {
-                        self.section(spec, Vec::new(), item);
-                    } else {
-                        let columns = filing_spec
-                            .into_iter()
-                            .flat_map(|spec| &spec.columns)
-                            .map(|field| field.name.as_str());
-                        let known = TOP_KEYS
-                            .into_iter()
-                            .chain(columns)
-                            .chain(givable.map(|spec| spec.head()));
-                        let remedy = suggest(
-                            name,
-                            known,
-                            "see the input reference for the keys and sections",
-                        );
-                        self.refuse(
-                            key,
-                            format!("{} is not a key or section of {MANIFEST}", quoted(name)),
-                            remedy,
-                        );
-                    }
-                }
+                _ => self.input((key, item)),
             }
         }
+    }
+
+    /// The table whose columns stand at the top of the file, if it has one called `name`.
+    fn top_column(&self, name: &str) -> Option<&'a Arc<Spec>> {
+        self.catalog.spec("filing").filter(|spec| spec.column(name).is_some())
+    }
+
+    /// Reads each `[[name]]` block. One with a problem is left out, and the problem is kept.
+    fn read_blocks(&mut self, name: &str, item: &Item<'_>) {
+        for (at, block) in self.blocks(name, item) {
+            match name {
+                "read" => _ = self.read_block(at, block),
+                "selection" => _ = self.selection(at, block),
+                "formula" => _ = self.formula(at, block),
+                "unchanged" => _ = self.unchanged(at, block),
+                _ => self.provenance(at, block),
+            }
+        }
+    }
+
+    /// A value at the top of the file, or a section of inputs.
+    fn input(&mut self, (key, item): Entry<'_, '_>) {
+        let catalog = self.catalog;
+        let name: &str = key.get_ref();
+        if let Some(spec) = self.top_column(name) {
+            self.value(spec, &[], key, item);
+            return;
+        }
+        // Two tables can share a head, and then the one with inputs is meant.
+        let givable = catalog.iter().filter(|spec| spec.inputs().next().is_some());
+        if let Some(spec) = givable.clone().chain(catalog.iter()).find(|spec| spec.head() == name) {
+            self.section(spec, Vec::new(), item);
+            return;
+        }
+        let mut known = TOP_KEYS.to_vec();
+        if let Some(top) = catalog.spec("filing") {
+            known.extend(top.columns.iter().map(|field| field.name.as_str()));
+        }
+        known.extend(givable.map(|spec| spec.head()));
+        let remedy = suggest(name, known, "see the input reference for the keys and sections");
+        self.refuse(key, format!("{} is not a key or section of {MANIFEST}", quoted(name)), remedy);
     }
 
     fn uses(&mut self, item: &Item<'_>) {
@@ -347,4 +331,10 @@ impl Reader<'_> {
         self.manifest.unchanged.extend(patterns.map(|pattern| (pattern, reason.clone())));
         Some(())
     }
+}
+
+fn root_hash(item: &Item<'_>) -> Option<String> {
+    let root = scalar(item)?.trim_start_matches("sha256:").to_lowercase();
+    let is_hash = root.len() == 64 && root.bytes().all(|byte| byte.is_ascii_hexdigit());
+    if is_hash { Some(root) } else { None }
 }

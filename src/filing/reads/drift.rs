@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::edges::{Edges, SEARCHED_COLUMNS, SEARCHED_LINES, last_key};
 use super::files::Located;
-use crate::calc::Kind;
 use crate::error::{Problem, quoted};
 use crate::filing::manifest::reads::ReadBlock;
 use crate::filing::table_files::Tables;
@@ -14,19 +14,10 @@ use crate::place::Place;
 use crate::reader::folded;
 use crate::reader::request::{ColumnName, Request};
 use crate::reader::tables::reader::ReadTable;
-use crate::reader::tables::words::Phrase;
-use crate::reader::tables::{blocks, footer, keys, totals, triangle};
 use crate::reader::values::scale::Scale;
 use crate::reader::window::Window;
 use crate::sheets::grid::Grid;
-use crate::sheets::numbers;
-use crate::sheets::reference::{Area, Position};
-
-/// How far from its old place a label is looked for.
-const SEARCHED_LINES: u32 = 200;
-const SEARCHED_COLUMNS: usize = 10;
-/// How far below a range a further row of its table is looked for.
-const SEARCHED_BELOW: usize = 20;
+use crate::sheets::reference::Area;
 
 /// The words that stood beside a cell or over a column when it was read.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -158,39 +149,43 @@ impl<'a> DriftCheck<'a> {
         table: &ReadTable,
         tables: &mut Tables<'_>,
     ) {
+        if !request.has_header {
+            return;
+        }
         let header = &table.header;
-        let lettered =
-            request.columns.iter().filter(|named| !matches!(named.theirs, ColumnName::Header(_)));
-        if request.has_header {
-            for named in lettered {
-                let Ok(column) = header.named_column(request, grid, named) else { continue };
-                let words = header.heading(column).map_or("", |heading| heading.text());
-                let letter = format!("${}", grid.frame.column_name(column));
-                let Some(earlier) = self.note(block, &named.ours, letter.clone(), words) else {
-                    continue;
-                };
-                let message = format!(
-                    "`{}` is read from {letter}, which is headed {}, and the previous version had {}",
-                    named.ours,
-                    quoted(words),
-                    quoted(&earlier.words)
-                );
-                let problem = |remedy: String| {
-                    Problem::new(message, remedy).at(grid.place(header.row, column))
-                };
-                let moved = header
-                    .headings
-                    .iter()
-                    .find(|heading| folded(heading.text()) == folded(&earlier.words));
-                match moved {
-                Some(moved) if earlier.from == letter => tables.problems.push(problem(format!(
-                    "did you mean ${}? Or, if {letter} is right, name it by its header's words",
-                    grid.frame.column_name(moved.column)
-                ))),
-                _ => {
-                    tables.notices.push(problem("check that it is still the same column".into()))
-                }
+        for named in &request.columns {
+            if matches!(named.theirs, ColumnName::Header(_)) {
+                continue;
             }
+            let Ok(column) = header.named_column(request, grid, named) else { continue };
+            let words = header.heading(column).map_or("", |heading| heading.text());
+            let letter = format!("${}", grid.frame.column_name(column));
+            let Some(earlier) = self.note(block, &named.ours, letter.clone(), words) else {
+                continue;
+            };
+            let message = format!(
+                "`{}` is read from {letter}, which is headed {}, and the previous version had {}",
+                named.ours,
+                quoted(words),
+                quoted(&earlier.words)
+            );
+            let place = grid.place(header.row, column);
+            let moved = header
+                .headings
+                .iter()
+                .find(|heading| folded(heading.text()) == folded(&earlier.words));
+            // If the user has changed the letter too, they have looked at the sheet.
+            if let Some(moved) = moved
+                && earlier.from == letter
+            {
+                let now = grid.frame.column_name(moved.column);
+                let remedy = format!(
+                    "did you mean ${now}? Or, if {letter} is right, name it by its header's words"
+                );
+                tables.problems.push(Problem::new(message, remedy).at(place));
+            } else {
+                let remedy = "check that it is still the same column";
+                tables.notices.push(Problem::new(message, remedy).at(place));
             }
         }
     }
@@ -204,117 +199,14 @@ impl<'a> DriftCheck<'a> {
         grid: &Grid,
         table: &ReadTable,
     ) -> Option<Problem> {
-        let range = request.range?;
-        let header = &table.header;
-        let first_key = header.columns.iter().take(request.keys.len()).flatten().next();
-        let mut keys = (header.first..grid.len())
-            .rev()
-            .filter_map(|row| Some(grid.cell(row, *first_key?).text));
-        let last_key = keys.find(|key| !key.is_empty() && !totals::is_called_total(key));
-        let was_last = last_key.and_then(|key| self.note(block, "(last row)", String::new(), key));
         let sheet = &window.sheet.grid;
-        let text = |line: u32, column: usize| sheet.at(grid.frame.position(line, column)).text;
-        let is_read = |line: u32, column: usize| {
-            let ranges = self.ranges.get(&sheet.frame.whole).into_iter().flatten();
-            ranges.copied().any(|area| area.holds(grid.frame.position(line, column)))
-        };
-        let read = header.read(request);
-        let (key_columns, values): (Vec<_>, Vec<_>) =
-            read.iter().partition(|column| column.1 < request.keys.len());
-        let is_row = |&line: &u32| {
-            let has_keys = key_columns.iter().all(|&&(column, at, _)| {
-                let key = text(line, column);
-                let is_marked_year =
-                    request.field(at).holds_years() && blocks::origin_year(key).is_some();
-                let is_key = is_marked_year
-                    || (keys::could_be(request, at, key) && !footer::is_total_label(key));
-                is_key || (key.is_empty() && request.fills_down)
-            });
-            let has_value = values.iter().any(|&&(column, _, field)| {
-                let cell_text = text(line, column);
-                !cell_text.is_empty()
-                    && (field.unit.kind() != Kind::Number || numbers::is_number(cell_text))
-            });
-            let has_first_key =
-                key_columns.iter().any(|key_column| !text(line, key_column.0).is_empty());
-            let is_counted = !header.down.is_empty();
-            has_keys && has_value && (has_first_key || is_counted) && !is_read(line, range.left)
-        };
-        // Rows that are inserted in a range push its last ones out, and with them any empty lines and subtotals.
-        // Past an empty line any words could pass for a name, so there must be some sign that the table goes on.
-        let is_empty = |line: u32| (range.left..=range.right).all(|at| text(line, at).is_empty());
-        let is_subheading = |line: u32| values.iter().all(|value| text(line, value.0).is_empty());
-        let has_years = key_columns.first().is_some_and(|key| key.2.holds_years());
-        let has_gap =
-            grid.len() - header.first < range.bottom.saturating_sub(grid.line(header.row)) as usize;
-        let mut passes_gaps = has_years || has_gap;
-        let mut below = None;
-        for line in
-            (range.bottom..=u32::MAX).skip(1).take(SEARCHED_BELOW).take_while(|_| !table.has_total)
-        {
-            let mut keys = key_columns.iter().map(|key| text(line, key.0));
-            if keys.any(|key| totals::is_called_total(key) && !footer::is_total_label(key)) {
-                passes_gaps = true;
-            } else if !(passes_gaps && (is_empty(line) || (has_gap && is_subheading(line)))) {
-                below = Some(line);
-                break;
-            }
-        }
-        let can_go_on_above = !request.has_header && !key_columns.is_empty() && range.top > 1;
-        let above = can_go_on_above.then(|| range.top - 1);
-        let further_row = below.into_iter().chain(above).find(is_row).or_else(|| {
-            // Whatever stands between, the row that the previous version ended with belongs to the table.
-            let (wanted, column) = (folded(&was_last?.words), *first_key?);
-            let is_still_read =
-                (header.first..grid.len()).any(|row| folded(grid.cell(row, column).text) == wanted);
-            let lines = (range.bottom..=u32::MAX)
-                .skip(1)
-                .take(SEARCHED_LINES as usize)
-                .filter(|_| !is_still_read);
-            lines.filter(|&line| folded(text(line, column)) == wanted).find(is_row)
-        });
-        let further_row = further_row.map(|line| Position { line, column: range.left });
+        let range = request.range?;
+        let was_last = last_key(request, grid, table)
+            .and_then(|key| self.note(block, "(last row)", String::new(), key));
+        let ranges = self.ranges.get(&sheet.frame.whole).map_or(&[][..], Vec::as_slice);
+        let edges = Edges::new(request, range, (sheet, grid), table, ranges);
+        let beyond = edges.more_of_table(was_last.map(|label| label.words.as_str()))?;
 
-        let further_column = header.across.as_ref().and_then(|across| {
-            let line = grid.line(header.row);
-            let age = |column: usize| Some(triangle::age(text(line, column))?.number);
-            let last = across.columns.last()?.1;
-            let mut beyond = range.right + 1..=range.right + SEARCHED_COLUMNS;
-            let column = beyond.find(|&column| !text(line, column).is_empty())?;
-            // Past an empty column another table may begin, unless the ages go on or the range ends in a gap.
-            let follows = column == range.right + 1
-                || last < range.right
-                || (age(last).is_some() && age(column) > age(last));
-            let is_last = (last + 1..=range.right)
-                .all(|at| text(line, at).is_empty() || header.totals.contains(&at));
-            let mut body = (header.first..grid.len()).map(|row| text(grid.line(row), column));
-            let goes_on = follows
-                && is_last
-                && request.has_header
-                && keys::could_be(request, across.key, text(line, column))
-                && body.any(numbers::is_number)
-                && !is_read(range.bottom, column)
-                && request.columns.iter().all(|named| request.spec.field(&named.ours).is_some());
-            goes_on.then_some(Position { line, column })
-        });
-
-        // A column that is inserted in a range pushes out its last, which the table may be able to do without.
-        let pushed_out = || {
-            let line = grid.line(header.row);
-            let is_lacking = |column: &usize| {
-                let phrase = Phrase::of(text(line, *column));
-                let mut lacking = request.sought().filter(|(at, _)| header.columns[*at].is_none());
-                !is_read(range.bottom, *column) && lacking.any(|(_, field)| phrase.names(field))
-            };
-            let has_unread_column =
-                (range.left..=range.right).any(|column| !header.is_read(column));
-            let mut beside = (range.right + 1..)
-                .take(3)
-                .filter(|_| request.has_header && header.across.is_none() && has_unread_column);
-            beside.find(is_lacking).map(|column| Position { line, column })
-        };
-
-        let beyond = further_row.or(further_column).or_else(pushed_out)?;
         let cell = grid.frame.position(beyond.line, beyond.column);
         let message = format!(
             "the range {} stops short of {} in {cell}, which looks like more of `{}`",

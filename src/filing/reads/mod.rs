@@ -6,6 +6,7 @@
 
 mod agreement;
 mod drift;
+mod edges;
 mod files;
 mod results;
 mod target;
@@ -149,7 +150,7 @@ impl BlockReader<'_, '_> {
         let known_problems = self.tables.problems.len();
         let Some(table) = self.read_grid(block, &request, &grid) else {
             let first = self.tables.problems.get_mut(known_problems);
-            for problem in first {
+            if let Some(problem) = first {
                 window.add_nearest(problem);
             }
             return false;

@@ -19,6 +19,50 @@ struct Piece {
     are_columns: bool,
 }
 
+impl Piece {
+    /// The product of its terms in each row that counts. `otherwise` is a comma and what any other row gives, or is empty.
+    fn chosen(&self, otherwise: &str) -> String {
+        let product = self.ranges.join("*");
+        match &self.test {
+            None => product,
+            Some(test) => format!("IF({test},{product}{otherwise})"),
+        }
+    }
+
+    fn sum(&self) -> String {
+        let values = self.ranges.join(",");
+        match &self.test {
+            None if self.ranges.len() == 1 => format!("SUM({values})"),
+            None => format!("SUMPRODUCT({values})"),
+            Some(_) if !self.are_columns => format!("SUM({})", self.chosen(",0")),
+            // SUMPRODUCT takes no lone cell that is empty.
+            Some(_) if self.span.0 == self.span.1 => self.chosen(",0"),
+            Some(test) => format!("SUMPRODUCT({test}*1,{values})"),
+        }
+    }
+}
+
+fn added(mut terms: Vec<String>) -> String {
+    if terms.len() == 1 { terms.remove(0) } else { format!("({})", terms.join("+")) }
+}
+
+/// [`Piece::chosen`] of each, as a list of arguments.
+fn chosen_of(pieces: &[Piece], otherwise: &str) -> String {
+    pieces.iter().map(|piece| piece.chosen(otherwise)).collect::<Vec<_>>().join(",")
+}
+
+/// Likewise, with text for the rows that do not count, which MEDIAN and STDEV pass over in an array.
+fn chosen_or_text(pieces: &[Piece]) -> String {
+    let mut arguments = Vec::new();
+    for piece in pieces {
+        let values = piece.chosen(",\"\"");
+        // Text that stands alone would be an error, so one cell is made an array.
+        let is_alone = piece.span.0 == piece.span.1 && pieces.len() > 1;
+        arguments.push(if is_alone { format!("IF({{1}},{values})") } else { values });
+    }
+    arguments.join(",")
+}
+
 /// Whether each row that `filter` tests finds other rows.
 fn finds_other_rows(filter: &BoundExpr) -> bool {
     match filter {
@@ -245,93 +289,83 @@ impl Writer<'_> {
         (table, column): (usize, usize),
         pieces: &[Piece],
     ) -> Option<String> {
-        let is_plain =
-            |piece: &Piece| piece.test.is_none() && (piece.ranges.len() == 1 || aggregate.is_fit());
-        self.needs_array |=
-            !matches!(aggregate, Aggregate::Sum | Aggregate::Count) && !pieces.iter().all(is_plain);
+        let are_plain = pieces
+            .iter()
+            .all(|piece| piece.test.is_none() && (piece.ranges.len() == 1 || aggregate.is_fit()));
+        self.needs_array |= !matches!(aggregate, Aggregate::Sum | Aggregate::Count) && !are_plain;
         self.is_too_long |= aggregate.is_fit() && pieces.len() > 1;
-        let each = |write: &dyn Fn(&Piece) -> Option<String>| {
-            pieces.iter().map(write).collect::<Option<Vec<_>>>()
-        };
-        let added = |terms: Vec<String>| match &terms[..] {
-            [only] => only.clone(),
-            _ => format!("({})", terms.join("+")),
-        };
-        let count = |piece: &Piece| match &piece.test {
-            None => Some(format!("ROWS({})", self.range(table, 0, piece.span)?)),
-            Some(test) => Some(format!("SUMPRODUCT({test}*1)")),
-        };
-        let chosen = |piece: &Piece, otherwise: &str| match &piece.test {
-            None => Some(piece.ranges.join("*")),
-            Some(test) => Some(format!("IF({test},{}{otherwise})", piece.ranges.join("*"))),
-        };
-        let sum = |piece: &Piece| match (&piece.test, piece.ranges.join(",")) {
-            (None, values) if piece.ranges.len() == 1 => Some(format!("SUM({values})")),
-            (None, values) => Some(format!("SUMPRODUCT({values})")),
-            (Some(_), _) if !piece.are_columns => Some(format!("SUM({})", chosen(piece, ",0")?)),
-            // SUMPRODUCT takes no lone cell that is empty.
-            (Some(_), _) if piece.span.0 == piece.span.1 => chosen(piece, ",0"),
-            (Some(test), values) => Some(format!("SUMPRODUCT({test}*1,{values})")),
-        };
+        let name = aggregate.name().to_uppercase();
         Some(match aggregate {
-            Aggregate::Count => added(each(&count)?),
-            Aggregate::Sum => added(each(&sum)?),
-            Aggregate::Product => {
-                format!("PRODUCT({})", each(&|piece| chosen(piece, ",1"))?.join(","))
-            }
+            Aggregate::Count => self.count(table, pieces)?,
+            Aggregate::Sum => added(pieces.iter().map(Piece::sum).collect()),
+            Aggregate::Product => format!("PRODUCT({})", chosen_of(pieces, ",1")),
             Aggregate::Lowest | Aggregate::Highest => {
-                let function = if aggregate == Aggregate::Lowest { "MIN" } else { "MAX" };
-                // MIN passes over FALSE in an array, but takes it for 0 if it stands alone.
-                let neutral = if aggregate == Aggregate::Lowest { ",1E+99" } else { ",-1E+99" };
-                let otherwise = if pieces.len() == 1 { "" } else { neutral };
-                let extreme =
-                    format!("{function}({})", each(&|piece| chosen(piece, otherwise))?.join(","));
-                if pieces.iter().any(|piece| piece.test.is_none()) {
-                    extreme
+                let (function, neutral) = if aggregate == Aggregate::Lowest {
+                    ("MIN", ",1E+99")
                 } else {
-                    format!("IF({}=0,{BLANK},{extreme})", added(each(&count)?))
-                }
+                    ("MAX", ",-1E+99")
+                };
+                // MIN passes over FALSE in an array, but takes it for 0 if it stands alone.
+                let otherwise = if pieces.len() == 1 { "" } else { neutral };
+                self.blank_if_no_row(
+                    table,
+                    pieces,
+                    format!("{function}({})", chosen_of(pieces, otherwise)),
+                )?
             }
             // It divides by zero unless one row qualifies.
             Aggregate::Only => {
-                let values = each(&|piece| chosen(piece, ",0"))?.join(",");
-                format!("(SUM({values})/({}=1))", added(each(&count)?))
+                format!("(SUM({})/({}=1))", chosen_of(pieces, ",0"), self.count(table, pieces)?)
             }
-            // These pass over text in an array.
-            Aggregate::Median | Aggregate::Stdev => {
-                let values =
-                    each(&|piece| match piece.span.0 == piece.span.1 && pieces.len() > 1 {
-                        // Text that stands alone would be an error.
-                        true => Some(format!("IF({{1}},{})", chosen(piece, ",\"\"")?)),
-                        false => chosen(piece, ",\"\""),
-                    })?;
-                let result = format!("{}({})", aggregate.name().to_uppercase(), values.join(","));
-                if aggregate == Aggregate::Stdev || pieces.iter().any(|piece| piece.test.is_none())
-                {
-                    result
-                } else {
-                    format!("IF({}=0,{BLANK},{result})", added(each(&count)?))
-                }
+            Aggregate::Median => {
+                self.blank_if_no_row(table, pieces, format!("{name}({})", chosen_or_text(pieces)))?
             }
+            Aggregate::Stdev => format!("{name}({})", chosen_or_text(pieces)),
             Aggregate::Slope | Aggregate::Intercept | Aggregate::RSquared => {
-                let series = pieces[0].ranges.iter().map(|range| match &pieces[0].test {
-                    Some(test) => format!("IF({test},{range},{BLANK})"),
-                    None => range.clone(),
-                });
-                format!(
-                    "{}({})",
-                    aggregate.name().to_uppercase(),
-                    series.collect::<Vec<_>>().join(",")
-                )
+                let mut series = pieces[0].ranges.clone();
+                if let Some(test) = &pieces[0].test {
+                    series =
+                        series.iter().map(|range| format!("IF({test},{range},{BLANK})")).collect();
+                }
+                format!("{name}({})", series.join(","))
             }
-            // The last row that passes, in the last piece that has one.
-            Aggregate::Lookup => pieces.iter().try_fold(BLANK.to_owned(), |earlier, piece| {
-                let lines = format!("ROW({})", piece.ranges[0]);
-                let position = format!("MAX({}*{lines})-MIN({lines})+1", piece.test.as_ref()?);
-                let found = self.index(table, column, piece.span, &position)?;
-                Some(format!("IF({}=0,{earlier},{found})", count(piece)?))
-            })?,
+            Aggregate::Lookup => self.last_passing((table, column), pieces)?,
         })
+    }
+
+    /// How many rows of `pieces` qualify.
+    fn count(&self, table: usize, pieces: &[Piece]) -> Option<String> {
+        let mut counts = Vec::new();
+        for piece in pieces {
+            counts.push(match &piece.test {
+                None => format!("ROWS({})", self.range(table, 0, piece.span)?),
+                Some(test) => format!("SUMPRODUCT({test}*1)"),
+            });
+        }
+        Some(added(counts))
+    }
+
+    /// `result`, or a blank if no row qualifies. A piece with no test is sure to have one that does.
+    fn blank_if_no_row(&self, table: usize, pieces: &[Piece], result: String) -> Option<String> {
+        if pieces.iter().any(|piece| piece.test.is_none()) {
+            return Some(result);
+        }
+        Some(format!("IF({}=0,{BLANK},{result})", self.count(table, pieces)?))
+    }
+
+    /// `column` in the last row that passes, in the last piece that has one.
+    fn last_passing(&self, (table, column): (usize, usize), pieces: &[Piece]) -> Option<String> {
+        let mut result = BLANK.to_owned();
+        for piece in pieces {
+            let lines = format!("ROW({})", piece.ranges[0]);
+            let position = format!("MAX({}*{lines})-MIN({lines})+1", piece.test.as_ref()?);
+            let found = self.index(table, column, piece.span, &position)?;
+            result = format!(
+                "IF({}=0,{result},{found})",
+                self.count(table, std::slice::from_ref(piece))?
+            );
+        }
+        Some(result)
     }
 
     /// A look-up by `MATCH`, which needs thresholds that stand together and are all there.

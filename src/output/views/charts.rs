@@ -1,6 +1,6 @@
 //! The charts that exhibits declare, each with the cells that it draws. The report and the workbook both draw these.
 
-use crate::calc::{Book, Cell, Chart, Kind, Marks, tagged};
+use crate::calc::{Book, Cell, Chart, Kind, Marks, Table, untagged};
 
 /// A chart has no more points than this, and a table no more charts of one kind.
 const MOST_POINTS: usize = 1_000;
@@ -77,39 +77,41 @@ fn plots_of<'b>(book: &Book, at: usize, chart: &'b Chart) -> Vec<Plot<'b>> {
     }
     rows.sort_by_key(|&row| group(row));
 
-    let plot = |rows: &[usize]| {
-        let named =
-            [(Mark::Bars, &chart.bars), (Mark::Line, &chart.lines), (Mark::Points, &chart.points)];
-        let series = named
-            .into_iter()
-            .flat_map(|(mark, names)| names.iter().map(move |name| (mark, name)))
-            .filter_map(|(mark, name)| {
-                let column = table
-                    .position(name)
-                    .filter(|_| rows.iter().any(|&row| table.row(row).number(name).is_some()))?;
-                let label = &table.columns[column].label;
-                Some(Series {
-                    mark,
-                    column,
-                    label: tagged(label).map_or(label.as_str(), |(_, words)| words).into(),
-                })
-            });
-        let series: Vec<_> = series.collect();
-        let name = others
-            .iter()
-            .map(|&key| book.label(table.row(rows[0]), key))
-            .collect::<Vec<_>>()
-            .join(", ");
+    let mut plots = Vec::new();
+    for rows in rows.chunk_by(|&a, &b| group(a) == group(b)) {
+        let series = series_of(table, chart, rows);
+        if series.is_empty() || rows.len() > MOST_POINTS {
+            continue;
+        }
+        let names: Vec<_> = others.iter().map(|&key| book.label(table.row(rows[0]), key)).collect();
+        let name = names.join(", ");
         let title =
             if name.is_empty() { chart.title.clone() } else { format!("{}: {name}", chart.title) };
-        (!series.is_empty() && rows.len() <= MOST_POINTS).then(|| Plot {
-            chart,
-            title,
-            table: at,
-            against,
-            rows: rows.into(),
-            series,
-        })
-    };
-    rows.chunk_by(|&a, &b| group(a) == group(b)).filter_map(plot).take(MOST_PLOTS).collect()
+        plots.push(Plot { chart, title, table: at, against, rows: rows.into(), series });
+        if plots.len() == MOST_PLOTS {
+            break;
+        }
+    }
+    plots
+}
+
+/// Each column that `chart` draws and that has a number in some of `rows`. Bars come first, so that they hide nothing.
+fn series_of(table: &Table, chart: &Chart, rows: &[usize]) -> Vec<Series> {
+    let mut series = Vec::new();
+    for (mark, names) in
+        [(Mark::Bars, &chart.bars), (Mark::Line, &chart.lines), (Mark::Points, &chart.points)]
+    {
+        for name in names {
+            if let Some(column) = table.position(name)
+                && rows.iter().any(|&row| table.row(row).number(name).is_some())
+            {
+                series.push(Series {
+                    mark,
+                    column,
+                    label: untagged(&table.columns[column].label).into(),
+                });
+            }
+        }
+    }
+    series
 }

@@ -5,7 +5,7 @@ use super::{DiffView, counted};
 use crate::audit::{ChangeKind, Pair};
 use crate::bureau::ChangeListing;
 use crate::calc::spec::CHANGE;
-use crate::calc::{Cell, Marks, Number, Style, Table, Value, plural, tagged};
+use crate::calc::{Cell, Marks, Number, Style, Table, Value, plural, untagged};
 use crate::error::some_of;
 use crate::output::records::Datum;
 use crate::output::{Records, Screen, View};
@@ -52,11 +52,7 @@ impl DiffView<'_> {
         let columns = table.used_columns().filter(|(at, column)| {
             *at == price || (*at > price && column.unit.style == Style::FiledRate)
         });
-        columns
-            .map(|(_, column)| {
-                (&*column.name, tagged(&column.label).map_or(&*column.label, |(_, words)| words))
-            })
-            .collect()
+        columns.map(|(_, column)| (&*column.name, untagged(&column.label))).collect()
     }
 
     /// Each row of either schedule, as the pair of its `column`.

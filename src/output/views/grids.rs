@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::calc::{Book, Cell, Part, Style, Table, Value, tagged};
+use crate::calc::{Book, Cell, Part, Style, Table, Value, untagged};
 use crate::output::Screen;
 use crate::screen::Shown;
 
@@ -42,77 +42,78 @@ pub(crate) fn triangles(
     let table = &book.tables[at];
     let (down, across) = (table.keys - 2, table.keys - 1);
     let first_keys = |row: usize| table.row(row).keys()[..down].to_vec();
+    let corner =
+        format!("{} / {}", table.columns[down].label, table.columns[across].label.to_lowercase());
     let mut triangles = Vec::new();
     for group in rows.chunk_by(|&a, &b| first_keys(a) == first_keys(b)) {
         let first = first_keys(group[0]);
-        let values = |key: usize| {
-            group
-                .iter()
-                .map(|&row| (table.columns[key].value(row), row))
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .map(|(value, row)| (value, book.label(table.row(row), key)))
-                .collect::<IndexMap<_, _>>()
-        };
-        let [years, ages] = [down, across].map(values);
-        let name = (0..down)
-            .map(|key| book.label(table.row(group[0]), key))
-            .collect::<Vec<_>>()
-            .join(", ");
-        let line = |table: usize, keys: &[Value], column: usize| {
-            ages.keys()
-                .map(|&age| {
-                    filled(book, table, &[keys, std::slice::from_ref(age)].concat(), column)
-                })
-                .collect::<Vec<_>>()
-        };
-        for (column, contents) in
-            table.used_columns().filter(|(_, column)| !table.presentation.is_working(&column.name))
-        {
-            let by_year = years.iter().map(|(&year, label)| {
-                (
-                    label.clone(),
-                    line(at, &[&first[..], std::slice::from_ref(year)].concat(), column),
-                )
-            });
-            let beneath =
-                table.presentation.beneath.get(&contents.name).into_iter().flatten().filter_map(
-                    |name| {
-                        let (other, column) = name.split_once('.')?;
-                        let other = book
-                            .position(other)
-                            .filter(|&other| book.tables[other].keys == across)?;
-                        let column = book.tables[other].position(column)?;
-                        let label = &book.tables[other].columns[column].label;
-                        Some((
-                            tagged(label).map_or(label.as_str(), |(_, words)| words).to_owned(),
-                            line(other, &first, column),
-                        ))
-                    },
-                );
-            let mut lines: Vec<_> =
-                by_year.filter(|(_, cells)| cells.iter().any(Option::is_some)).collect();
-            if lines.is_empty() {
+        let [years, ages] = [down, across].map(|key| labelled_values(book, table, group, key));
+        let names: Vec<_> = (0..down).map(|key| book.label(table.row(group[0]), key)).collect();
+        let name = names.join(", ");
+        for (column, contents) in table.used_columns() {
+            if table.presentation.is_working(&contents.name) {
                 continue;
             }
+            let mut lines = Vec::new();
+            for (&year, label) in &years {
+                let keys = [&first[..], std::slice::from_ref(year)].concat();
+                lines.extend(
+                    line_across(book, (at, column), &keys, &ages)
+                        .map(|cells| (label.clone(), cells)),
+                );
+            }
             let own_lines = lines.len();
-            lines.extend(beneath.filter(|(_, cells)| cells.iter().any(Option::is_some)));
-            let corner = format!(
-                "{} / {}",
-                table.columns[down].label,
-                table.columns[across].label.to_lowercase()
-            );
+            if own_lines == 0 {
+                continue;
+            }
+            for name in table.presentation.beneath.get(&contents.name).into_iter().flatten() {
+                let Some((other, column)) = column_beneath(book, name, across) else { continue };
+                let label = untagged(&book.tables[other].columns[column].label);
+                lines.extend(
+                    line_across(book, (other, column), &first, &ages)
+                        .map(|cells| (label.into(), cells)),
+                );
+            }
             let title =
                 if name.is_empty() { head(column) } else { format!("{name}: {}", head(column)) };
-            triangles.push(Triangle {
-                title,
-                header: [corner].into_iter().chain(ages.values().cloned()).collect(),
-                lines,
-                own_lines,
-            });
+            let header = [&corner].into_iter().chain(ages.values()).cloned().collect();
+            triangles.push(Triangle { title, header, lines, own_lines });
         }
     }
     triangles
+}
+
+/// The values of `key` in `rows`, in order, each with its label.
+fn labelled_values<'t>(
+    book: &Book,
+    table: &'t Table,
+    rows: &[usize],
+    key: usize,
+) -> IndexMap<&'t Value, String> {
+    let sorted: BTreeSet<_> =
+        rows.iter().map(|&row| (table.columns[key].value(row), row)).collect();
+    sorted.into_iter().map(|(value, row)| (value, book.label(table.row(row), key))).collect()
+}
+
+/// The cell of a column at each of `ages`, in the rows that begin with `keys`. `None` if all are blank.
+fn line_across(
+    book: &Book,
+    (table, column): (usize, usize),
+    keys: &[Value],
+    ages: &IndexMap<&Value, String>,
+) -> Option<Vec<Option<Cell>>> {
+    let mut cells = Vec::new();
+    for &age in ages.keys() {
+        cells.push(filled(book, table, &[keys, std::slice::from_ref(age)].concat(), column));
+    }
+    if cells.iter().any(Option::is_some) { Some(cells) } else { None }
+}
+
+/// The positions of `name`, which is `table.column`, if that table has this many `keys`.
+fn column_beneath(book: &Book, name: &str, keys: usize) -> Option<(usize, usize)> {
+    let (table, column) = name.split_once('.')?;
+    let table = book.position(table).filter(|&table| book.tables[table].keys == keys)?;
+    Some((table, book.tables[table].position(column)?))
 }
 
 fn shown(book: &Book, cell: Option<Cell>) -> Shown {

@@ -32,6 +32,31 @@ fn value(period: &InForce, column: &str) -> Shown {
         .unwrap_or_default()
 }
 
+/// One row for programs. The `first` of the schedule's columns stand before the seal's, and the `last` after them.
+fn record(
+    period: &InForce,
+    change: Option<crate::Number>,
+    [first, last]: [&[(&str, &str)]; 2],
+) -> Vec<Datum> {
+    let marks: crate::Marks = period.values.iter().map(|figure| figure.marks).collect();
+    let mut row: Vec<Datum> = vec![
+        period.class.clone().into(),
+        period.from.to_string().into(),
+        period.standing.name().into(),
+    ];
+    row.extend(first.iter().map(|(column, _)| datum(period, column)));
+    row.push(marks.name().into());
+    row.extend(seal_fields(&period.seal).map(Datum::from));
+    row.push(period.signer.clone().unwrap_or_default().into());
+    row.push(Datum::of(&change.map(Into::into).unwrap_or_default(), CHANGE));
+    row.extend(last.iter().map(|(column, _)| datum(period, column)));
+    row
+}
+
+fn datum(period: &InForce, column: &str) -> Datum {
+    period.value(column).map_or(Datum::Blank, |figure| Datum::of(&figure.value, figure.unit))
+}
+
 fn finding(period: &InForce) -> String {
     let class = &period.class;
     let noun = &period.schedule.noun;
@@ -164,29 +189,6 @@ impl View for Lookup {
             [self.built_in_columns().to_vec(), Vec::from_iter(self.own_columns())];
         // Columns that the built-in line lacks follow its released ones.
         let [first, last] = if self.is_other_line { [own, Vec::new()] } else { [built_in, own] };
-        let row = |(period, change): (&InForce, Option<crate::Number>)| {
-            let names =
-                [period.class.clone(), period.from.to_string(), period.standing.name().into()]
-                    .map(Datum::from);
-            let datum = |(column, _): &(&str, &str)| {
-                period
-                    .value(column)
-                    .map_or(Datum::Blank, |figure| Datum::of(&figure.value, figure.unit))
-            };
-            let marks: crate::Marks = period.values.iter().map(|figure| figure.marks).collect();
-            [
-                &names[..],
-                &first.iter().map(datum).collect::<Vec<_>>(),
-                &[marks.name().into()],
-                &seal_fields(&period.seal).map(Datum::from),
-                &[
-                    period.signer.clone().unwrap_or_default().into(),
-                    Datum::of(&change.map(Into::into).unwrap_or_default(), CHANGE),
-                ],
-                &last.iter().map(datum).collect::<Vec<_>>(),
-            ]
-            .concat()
-        };
         let key = self
             .periods
             .first()
@@ -198,7 +200,12 @@ impl View for Lookup {
         let name = |(column, _): &(&str, &str)| {
             if fixed.contains(column) { format!("schedule_{column}") } else { (*column).into() }
         };
-        let mut records = Records::new(&fixed, self.with_changes().into_iter().map(row));
+        let mut records = Records::new(
+            &fixed,
+            self.with_changes()
+                .into_iter()
+                .map(|(period, change)| record(period, change, [&first, &last])),
+        );
         records.columns.splice(3..3, first.iter().map(name));
         records.columns.extend(last.iter().map(name));
         records

@@ -48,25 +48,6 @@ impl View for TieOutView<'_> {
             ));
             return screen;
         }
-        let verdicts: Vec<_> = Verdict::ALL
-            .into_iter()
-            .filter(|&v| {
-                !matches!(v, Verdict::Illustrative | Verdict::Undecided)
-                    || self.tie_out.count(v) > 0
-            })
-            .collect();
-        let mut exhibits = BTreeMap::<_, Vec<_>>::new();
-        for finding in findings.iter() {
-            exhibits.entry(finding.exhibit()).or_default().push(finding);
-        }
-        let counts = |(name, findings): (&str, Vec<&Finding>)| {
-            let count = |&verdict: &Verdict| {
-                Shown::count(findings.iter().filter(|finding| finding.verdict == verdict).count())
-            };
-            [Shown::from(name)].into_iter().chain(verdicts.iter().map(count)).collect()
-        };
-        let header: Vec<_> =
-            ["exhibit"].into_iter().chain(verdicts.iter().map(|verdict| verdict.name())).collect();
         screen.heading(format!(
             "{filing}: {}",
             counted(findings.len(), "printed figure", "printed figures")
@@ -75,49 +56,20 @@ impl View for TieOutView<'_> {
         if causes.lead(&mut screen) {
             screen.heading("Verdicts");
         }
-        screen.grid(
-            &header,
-            exhibits.into_iter().chain([("All", findings.iter().collect())]).map(counts),
-        );
-
+        add_counts(&mut screen, self.tie_out);
         if self.in_full {
             screen.section("Every figure", &HEADER, findings.iter().map(line));
         }
-        // Figures that share a note are one finding.
-        let mut noted: Vec<(&str, Vec<&Finding>)> = Vec::new();
-        for finding in findings
-            .iter()
-            .filter(|finding| !finding.note.is_empty() || finding.verdict == Verdict::Undecided)
-        {
-            let note = match finding.note.as_str() {
-                "" => UNDECIDED,
-                note => note,
-            };
-            match noted.iter_mut().find(|(known, findings)| {
-                *known == note && findings[0].exhibit() == finding.exhibit()
-            }) {
-                Some((_, findings)) => findings.push(finding),
-                None => noted.push((note, vec![finding])),
-            }
-        }
-        noted.sort_by_key(|(_, findings)| (!findings[0].note.is_empty(), findings[0].exhibit()));
-        for (note, findings) in noted {
-            screen.heading(findings[0].exhibit()).text(note);
-            if findings.iter().any(|finding| finding.verdict == Verdict::Undecided) {
-                screen.grid(
-                    &[&HEADER[..], &["low", "high"]].concat(),
-                    findings.into_iter().map(line_with_bounds),
-                );
-            } else {
-                screen.grid(&HEADER, findings.into_iter().map(line));
-            }
-        }
+        add_notes(&mut screen, findings);
         causes.add_typed_that_agree(&mut screen);
         if self.with_witnesses {
-            let witnessed = findings.iter().filter(|finding| !finding.witness.is_empty());
-            witnessed.clone().for_each(|finding| add_witness(&mut screen, finding));
-            if witnessed.count() == 0 {
+            let witnessed: Vec<_> =
+                findings.iter().filter(|finding| !finding.witness.is_empty()).collect();
+            if witnessed.is_empty() {
                 screen.heading("No figure has a witness.");
+            }
+            for finding in witnessed {
+                add_witness(&mut screen, finding);
             }
         }
         screen
@@ -190,5 +142,63 @@ impl View for TieOutView<'_> {
             });
         }
         json!({ "filing": self.tie_out.filing, "counts": counts, "figures": figures })
+    }
+}
+
+/// How many figures of each exhibit have each verdict.
+fn add_counts(screen: &mut Screen, tie_out: &TieOut) {
+    let mut verdicts = Verdict::ALL.to_vec();
+    // These two are rare, and a column of zeros would only raise a question.
+    verdicts.retain(|&verdict| {
+        !matches!(verdict, Verdict::Illustrative | Verdict::Undecided) || tie_out.count(verdict) > 0
+    });
+    let mut exhibits = BTreeMap::<_, Vec<_>>::new();
+    for finding in &tie_out.findings {
+        exhibits.entry(finding.exhibit()).or_default().push(finding);
+    }
+    let mut rows = Vec::new();
+    for (name, findings) in exhibits.into_iter().chain([("All", tie_out.findings.iter().collect())])
+    {
+        let mut row = vec![Shown::from(name)];
+        for &verdict in &verdicts {
+            row.push(Shown::count(
+                findings.iter().filter(|finding| finding.verdict == verdict).count(),
+            ));
+        }
+        rows.push(row);
+    }
+    let mut header = vec!["exhibit"];
+    header.extend(verdicts.iter().map(|verdict| verdict.name()));
+    screen.grid(&header, rows);
+}
+
+/// Each note with its figures. Figures of one exhibit that share a note are one finding.
+fn add_notes(screen: &mut Screen, findings: &[Finding]) {
+    let mut noted: Vec<(&str, Vec<&Finding>)> = Vec::new();
+    for finding in findings {
+        let note = match finding.note.as_str() {
+            "" if finding.verdict == Verdict::Undecided => UNDECIDED,
+            "" => continue,
+            note => note,
+        };
+        match noted
+            .iter_mut()
+            .find(|(known, sharing)| *known == note && sharing[0].exhibit() == finding.exhibit())
+        {
+            Some((_, sharing)) => sharing.push(finding),
+            None => noted.push((note, vec![finding])),
+        }
+    }
+    noted.sort_by_key(|(_, sharing)| (!sharing[0].note.is_empty(), sharing[0].exhibit()));
+    for (note, sharing) in noted {
+        screen.heading(sharing[0].exhibit()).text(note);
+        if sharing.iter().any(|finding| finding.verdict == Verdict::Undecided) {
+            screen.grid(
+                &[&HEADER[..], &["low", "high"]].concat(),
+                sharing.into_iter().map(line_with_bounds),
+            );
+        } else {
+            screen.grid(&HEADER, sharing.into_iter().map(line));
+        }
     }
 }

@@ -58,29 +58,18 @@ fn stray_year(book: &Book) -> Option<Problem> {
 
 /// Payroll typed in thousands makes losses look a thousand times too large beside it.
 fn payroll_in_thousands(book: &Book) -> Option<Problem> {
-    let is_payroll = |row: &Row<'_>| {
-        let class = book.find("classes", &row.values(&["class"]));
-        class.is_some_and(|class| class.text("basis") == "payroll")
-    };
-    let is_slight = |row: &Row<'_>| {
-        let mut losses = CATEGORIES.iter().filter_map(|category| row.number(category));
-        let losses = losses.try_fold(Number::ZERO, Number::plus);
-        row.number("exposure").is_some_and(|payroll| !payroll.is_zero() && Some(payroll) < losses)
-    };
-    // One bad claim can pass a small payroll, but not in most years, or where another dwarfs it.
-    let is_unlikely = |row: &Row<'_>| {
-        let years = row.table.rows_under(&row.values(&["class"]));
-        let largest = years.clone().map(|year| year.number("exposure")).max().flatten();
-        years.clone().filter(is_slight).count() * 2 > years.count()
-            || largest > row.number("exposure").and_then(|payroll| payroll.times(200.into()))
-    };
-    let mut suspects: Vec<_> =
-        book.rows("experience").filter(is_slight).filter(is_payroll).collect();
-    if !suspects.is_empty()
-        && suspects.len() * 5 <= book.rows("experience").filter(is_payroll).count()
-    {
-        suspects.retain(is_unlikely);
+    let mut suspects: Vec<_> = book
+        .rows("experience")
+        .filter(|&row| is_below_losses(row) && is_payroll(book, row))
+        .collect();
+    if suspects.is_empty() {
+        return None;
     }
+    // In more than a fifth of the rows it is no accident. In fewer, each class is judged by itself.
+    if suspects.len() * 5 <= book.rows("experience").filter(|&row| is_payroll(book, row)).count() {
+        suspects.retain(|&row| is_unlikely(row));
+    }
+    let first = suspects.first()?;
     let keys: Vec<_> = suspects.iter().map(|row| row.key()).collect();
     let message = format!(
         "payroll looks as if it were typed in thousands: losses exceed it in {}",
@@ -88,6 +77,29 @@ fn payroll_in_thousands(book: &Book) -> Option<Problem> {
     );
     Some(
         Problem::new(message, "type payroll in dollars, or declare its unit under [scale]")
-            .about(suspects.first()?.address("exposure")),
+            .about(first.address("exposure")),
     )
+}
+
+fn is_payroll(book: &Book, experience: Row<'_>) -> bool {
+    book.find("classes", &experience.values(&["class"]))
+        .is_some_and(|class| class.text("basis") == "payroll")
+}
+
+fn is_below_losses(experience: Row<'_>) -> bool {
+    let losses = CATEGORIES
+        .iter()
+        .filter_map(|category| experience.number(category))
+        .try_fold(Number::ZERO, Number::plus);
+    experience
+        .number("exposure")
+        .is_some_and(|payroll| !payroll.is_zero() && Some(payroll) < losses)
+}
+
+/// One bad claim can pass a small payroll, but not in most years, or where another year's dwarfs it.
+fn is_unlikely(experience: Row<'_>) -> bool {
+    let years = experience.table.rows_under(&experience.values(&["class"]));
+    let largest = years.clone().map(|year| year.number("exposure")).max().flatten();
+    years.clone().filter(|&year| is_below_losses(year)).count() * 2 > years.count()
+        || largest > experience.number("exposure").and_then(|payroll| payroll.times(200.into()))
 }

@@ -268,39 +268,52 @@ impl<'a> Proposer<'a> {
         };
         let header = sheet.grid.cells_in(Area { bottom: block.first - 1, ..block.area });
         let phrases: Vec<_> = header.take(100).map(|(_, cell)| Phrase::of(cell.text)).collect();
-        let could_be = |spec: &&Arc<Spec>| {
-            let named = |key| phrases.iter().any(|phrase| phrase.names(key));
-            spec.keys.last().is_some_and(named) && spec.inputs().next().is_some()
-        };
-        let fit = |spec: &'a Arc<Spec>| {
-            let request = Request::of(spec);
-            let beside = words_beside(&request, sheet, sample);
-            let is_reached = |scale: Scale| spec.inputs().any(|field| scale.reaches(field));
-            let (scale, scale_line) = self.scale_of(sheet, sample, &beside[1..], is_reached);
-            let table = read_on_trial(request.clone(), sheet, sample, scale).ok()?;
-            let is_given = |at: usize| table.statement.fields.contains(&at);
-            let mut fields = spec.fields().enumerate().skip(spec.keys.len());
-            let is_whole = fields.all(|(at, field)| {
-                let other = field.unless.as_ref().and_then(|other| spec.position(other));
-                field.role != Role::Required || is_given(at) || other.is_some_and(is_given)
-            });
-            let is_guess = table.header.across.is_some() && spec.headers_go_to.is_none();
-            let read = table.header.read(&request).len();
-            (is_whole && !is_guess && read > spec.keys.len().min(2))
-                .then_some((read, spec, scale_line))
-        };
-        let specs = self.catalog.iter().filter(could_be);
-        let (read, spec, more) = specs.filter_map(fit).rev().max_by_key(|(read, ..)| *read)?;
-        let to_do = match self.taken.insert(spec.name.clone()) {
-            false => {
-                Some(format!("an earlier block fills `{}` too, so the two must agree", spec.name))
+        // The table that reads the most columns wins, and the first of equals.
+        let mut best: Option<(usize, &Arc<Spec>, String)> = None;
+        for spec in self.catalog.iter() {
+            let has_last_key =
+                spec.keys.last().is_some_and(|key| phrases.iter().any(|phrase| phrase.names(key)));
+            if has_last_key
+                && spec.inputs().next().is_some()
+                && let Some((read, scale_line)) = self.fit(spec, sheet, sample)
+                && best.as_ref().is_none_or(|(most, ..)| read > *most)
+            {
+                best = Some((read, spec, scale_line));
             }
-            true if read * 2 <= block.area.width() => {
-                Some(format!("check that this is `{}`", spec.name))
-            }
-            true => None,
+        }
+        let (read, spec, more) = best?;
+        let to_do = if !self.taken.insert(spec.name.clone()) {
+            Some(format!("an earlier block fills `{}` too, so the two must agree", spec.name))
+        } else if read * 2 <= block.area.width() {
+            Some(format!("check that this is `{}`", spec.name))
+        } else {
+            None
         };
         Some(Proposal { toml: self.toml(&spec.name, block.area, &more), to_do })
+    }
+
+    /// How many columns of `sample` read as `spec`, and the line for their scale. `None` if it cannot be that table.
+    fn fit(&self, spec: &Arc<Spec>, sheet: &Sheet, sample: Area) -> Option<(usize, String)> {
+        let request = Request::of(spec);
+        let beside = words_beside(&request, sheet, sample);
+        let (scale, scale_line) = self.scale_of(sheet, sample, &beside[1..], |scale| {
+            spec.inputs().any(|field| scale.reaches(field))
+        });
+        let table = read_on_trial(request.clone(), sheet, sample, scale).ok()?;
+        let given = &table.statement.fields;
+        for (at, field) in spec.fields().enumerate().skip(spec.keys.len()) {
+            let stand_in = field.unless.as_ref().and_then(|other| spec.position(other));
+            if field.role == Role::Required
+                && !given.contains(&at)
+                && !stand_in.is_some_and(|other| given.contains(&other))
+            {
+                return None;
+            }
+        }
+        // Almost any list can be taken for a grid of names, so only a triangle's grid is believed.
+        let is_guess = table.header.across.is_some() && spec.headers_go_to.is_none();
+        let read = table.header.read(&request).len();
+        if is_guess || read <= spec.keys.len().min(2) { None } else { Some((read, scale_line)) }
     }
 }
 

@@ -322,70 +322,70 @@ fn split(grid: &Grid, region: Area) -> Vec<Area> {
 /// The blocks of one region: none if it is only words, and one for each row if they are factors.
 fn classify(grid: &Grid, region: Area, triangles: &[Block]) -> Vec<Block> {
     let all = lines(grid, region);
+    // Captions above and below are no part of a block.
     let start = all.iter().position(|line| !line.is_caption());
     let end = all.iter().rposition(|line| !line.is_caption());
-    let Some(mut lines) = start.zip(end).map(|(start, end)| &all[start..=end]) else {
-        return Vec::new();
-    };
-    let area_of = |lines: &[Line<'_>]| {
-        let rows = Area { top: lines[0].number, bottom: lines[lines.len() - 1].number, ..region };
-        let cells = grid.cells_in(rows).map(|(cell, _)| Area::between(cell, cell));
-        cells.reduce(Area::union).unwrap_or(rows)
-    };
-    let block = |lines: &[Line<'_>], shape, first| Block {
-        area: area_of(lines),
-        shape,
-        first,
-        title: String::new(),
-    };
+    let (Some(start), Some(end)) = (start, end) else { return Vec::new() };
+    let mut lines = &all[start..=end];
 
-    let is_labelled = |line: &Line<'_>| is_words(line.first);
     let headers = lines.iter().take_while(|line| line.values == 0).count();
+    let are_labelled = lines.iter().all(|line| is_words(line.first));
+    let are_pairs = are_labelled && lines.iter().all(|line| line.values <= 1 && line.cells <= 3);
     let has_colons =
         lines.iter().filter(|line| line.first.ends_with(':')).count() * 2 > lines.len();
-    let are_pairs =
-        lines.iter().all(|line| is_labelled(line) && line.values <= 1 && line.cells <= 3);
-    if are_pairs && (headers == 0 || has_colons) {
-        return vec![block(lines, Shape::Values, lines[0].number)];
-    }
-    if headers == 0 {
-        let header = if lines.iter().all(is_labelled) {
-            triangle_over(area_of(lines), triangles)
-        } else {
-            None
-        };
-        let Some(triangle) = header else {
-            let is_lone = lines.len() == 1 && lines[0].cells == 1;
-            return Vec::from_iter(
-                (!is_lone).then(|| block(lines, Shape::Figures, lines[0].number)),
-            );
-        };
-        let factors = |line: &Line<'_>| Block {
-            area: Area {
-                top: line.number,
-                bottom: line.number,
-                left: triangle.area.left + 1,
-                right: triangle.area.right,
-            },
-            shape: Shape::Factors { header: triangle.area.top },
-            first: line.number,
-            title: line.first.into(),
-        };
-        return lines.iter().filter(|line| line.values > 0).map(factors).collect();
-    }
-    if lines.len() < 2 {
+    let mut first = lines[0].number;
+    let shape = if are_pairs && (headers == 0 || has_colons) {
+        Shape::Values
+    } else if headers == 0 {
+        if are_labelled
+            && let Some(triangle) = triangle_over(area_of(grid, region, lines), triangles)
+        {
+            return lines
+                .iter()
+                .filter(|line| line.values > 0)
+                .map(|line| factors_under(triangle, line))
+                .collect();
+        }
+        if lines.len() == 1 && lines[0].cells == 1 {
+            return Vec::new();
+        }
+        Shape::Figures
+    } else if lines.len() > 1 {
+        // In a list of words alone, only the first line is taken for a header.
+        first = lines[if headers == lines.len() { 1 } else { headers }].number;
+        if let [rest @ .., last] = lines
+            && is_total_label(last.first.split(' ').next().unwrap_or_default())
+            && last.number > first
+        {
+            lines = rest;
+        }
+        Shape::List
+    } else {
         return Vec::new();
+    };
+    vec![Block { area: area_of(grid, region, lines), shape, first, title: String::new() }]
+}
+
+/// The smallest area that holds what `region` has on `lines`.
+fn area_of(grid: &Grid, region: Area, lines: &[Line<'_>]) -> Area {
+    let rows = Area { top: lines[0].number, bottom: lines[lines.len() - 1].number, ..region };
+    let cells = grid.cells_in(rows).map(|(cell, _)| Area::between(cell, cell));
+    cells.reduce(Area::union).unwrap_or(rows)
+}
+
+/// A line of factors, which takes its ages from the header of the `triangle` above it.
+fn factors_under(triangle: &Block, line: &Line<'_>) -> Block {
+    Block {
+        area: Area {
+            top: line.number,
+            bottom: line.number,
+            left: triangle.area.left + 1,
+            right: triangle.area.right,
+        },
+        shape: Shape::Factors { header: triangle.area.top },
+        first: line.number,
+        title: line.first.into(),
     }
-    let first = lines[if headers == lines.len() { 1 } else { headers }].number;
-    let is_total =
-        |line: &Line<'_>| is_total_label(line.first.split(' ').next().unwrap_or_default());
-    if let [rest @ .., last] = lines
-        && is_total(last)
-        && last.number > first
-    {
-        lines = rest;
-    }
-    vec![block(lines, Shape::List, first)]
 }
 
 /// The nearest triangle above `area` that has the same columns.

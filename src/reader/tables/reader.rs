@@ -68,6 +68,7 @@ impl TableReader<'_> {
         let mark = self.conventions.mark.unwrap_or_else(|| decimal_mark(&located));
         let mut columns = totals::among_columns(request, grid, &header, &footer, mark);
         header.leave_out(self.take(&mut columns));
+        // The footer depends on which columns are read, so it is found again without the totals.
         let mut footer = Footer::find(request, grid, &header);
         let mut rows = totals::among_rows(request, grid, &header, &footer, mark);
         footer.subtotals = self.take(&mut rows);

@@ -89,44 +89,62 @@ pub fn take(request: &Request, file: &str, sheets: &mut Vec<Grid>) -> Result<Gri
 
 /// Which of `sheets` holds the table. A sheet that can be seen comes before a hidden one.
 pub fn choose(request: &Request, file: &str, sheets: &[&Grid]) -> Result<usize, Problem> {
-    let rank = |grid: &&Grid| {
-        let known = header_row::best_row(request, grid).map_or(0, |(_, likeness)| likeness.known);
-        let is_table = known > 0 && row_keys(request, grid).is_some();
-        (
-            known > 1 && !grid.is_hidden,
-            is_table,
-            !grid.is_hidden,
-            folded(&grid.frame.sheet) == folded(&request.spec.name),
-            known,
-        )
+    let ranks: Vec<_> = sheets.iter().map(|grid| Rank::of(request, grid)).collect();
+    // The first of equals is taken.
+    let Some(best) = (0..sheets.len()).rev().max_by_key(|&at| ranks[at]) else {
+        return Err(
+            Problem::new("this workbook is empty", "fill it in, or remove it").in_file(file)
+        );
     };
-    let ranks: Vec<_> = sheets.iter().map(rank).collect();
-    let best = (0..sheets.len()).rev().max_by_key(|&at| ranks[at]);
-    let best = best.ok_or_else(|| {
-        Problem::new("this workbook is empty", "fill it in, or remove it").in_file(file)
-    })?;
-    let (_, _, is_seen, is_named, _) = ranks[best];
-    let is_rival = |&at: &usize| at != best && ranks[at].1 && ranks[at].2 == is_seen;
-    if !is_named && let Some(rival) = (0..sheets.len()).find(is_rival) {
+    let others = (0..sheets.len()).filter(|&at| at != best);
+    let rival =
+        others.clone().find(|&at| ranks[at].is_table && ranks[at].is_seen == ranks[best].is_seen);
+    if let Some(rival) = rival
+        && !ranks[best].is_named
+    {
+        let table = &request.spec.name;
         let [first, second] =
             [best.min(rival), best.max(rival)].map(|at| quoted(&sheets[at].frame.sheet));
+        let message = format!("the sheets {first} and {second} both look like `{table}`");
         let remedy = format!(
-            "{}, or put all the rows in one sheet and name it `{}`",
-            request.syntax.choosing_sheet(),
-            request.spec.name
+            "{}, or put all the rows in one sheet and name it `{table}`",
+            request.syntax.choosing_sheet()
         );
-        return Err(Problem::new(
-            format!("the sheets {first} and {second} both look like `{}`", request.spec.name),
-            remedy,
-        )
-        .in_file(file));
+        return Err(Problem::new(message, remedy).in_file(file));
     }
-    let read = sheets[best];
     // An export has a sheet for every table, and some have the same columns.
-    let is_export = arrangement::find(request, read).is_ok_and(|header| header.marks.is_some());
-    let mut others = (0..sheets.len()).filter(|&at| at != best && !is_export);
-    others.try_for_each(|other| refuse_more(request, read, sheets[other]))?;
+    let is_export =
+        arrangement::find(request, sheets[best]).is_ok_and(|header| header.marks.is_some());
+    if !is_export {
+        for other in others {
+            refuse_more(request, sheets[best], sheets[other])?;
+        }
+    }
     Ok(best)
+}
+
+/// How likely a sheet is to hold a table. An earlier field outweighs all the later ones.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    shows_a_header: bool,
+    /// Whether it has the table's keys and its main values.
+    is_table: bool,
+    is_seen: bool,
+    is_named: bool,
+    known_headers: usize,
+}
+
+impl Rank {
+    fn of(request: &Request, grid: &Grid) -> Self {
+        let known = header_row::best_row(request, grid).map_or(0, |(_, likeness)| likeness.known);
+        Self {
+            shows_a_header: known > 1 && !grid.is_hidden,
+            is_table: known > 0 && row_keys(request, grid).is_some(),
+            is_seen: !grid.is_hidden,
+            is_named: folded(&grid.frame.sheet) == folded(&request.spec.name),
+            known_headers: known,
+        }
+    }
 }
 
 /// The grid that holds the table, in a file given over to it.

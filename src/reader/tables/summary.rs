@@ -52,28 +52,6 @@ impl TableRead {
         let mut columns: Vec<_> = headed.chain(read.iter().map(|(column, ..)| *column)).collect();
         columns.sort_unstable();
         columns.dedup();
-        let column = |column: usize| {
-            let field = read.iter().find(|(read_column, ..)| *read_column == column);
-            let name = match field {
-                Some((.., field)) => field.name.clone() + &key_across(located, column),
-                None if header.marks == Some(column) => "mark".into(),
-                None => String::new(),
-            };
-            let of_field = conversions
-                .iter()
-                .filter(|conversion| field.is_some_and(|(_, at, _)| *at == conversion.field));
-            let described = of_field.map(|conversion| {
-                format!("{} {}", conversion.measure, conversion.describe()).trim().to_owned()
-            });
-            ColumnRead {
-                header: header.heading(column).map_or("", |heading| heading.text()).into(),
-                column: name,
-                conversion: described.collect::<Vec<_>>().join("; "),
-                ends: ends
-                    .map(|rows| rows.map(|row| grid.cell(row, column).text.into()))
-                    .unwrap_or_default(),
-            }
-        };
         let has_header_line = request.has_header && frame.transposed_from.is_none();
         Self {
             table: request.spec.name.clone(),
@@ -85,7 +63,45 @@ impl TableRead {
             rows: body.count(),
             account,
             ends: ends.map(|rows| rows.map(|row| frame.line_name(grid.line(row)))),
-            columns: columns.into_iter().map(column).collect(),
+            columns: columns
+                .into_iter()
+                .map(|column| {
+                    let field =
+                        read.iter().find(|(read, ..)| *read == column).map(|&(_, at, _)| at);
+                    ColumnRead::of(located, conversions, (column, field), ends)
+                })
+                .collect(),
+        }
+    }
+}
+
+impl ColumnRead {
+    /// `field` is the position of the one that `column` became. `ends` are the table's first row and its last.
+    fn of(
+        located: &LocatedTable<'_>,
+        conversions: &[Conversion],
+        (column, field): (usize, Option<usize>),
+        ends: Option<[usize; 2]>,
+    ) -> Self {
+        let LocatedTable { request, grid, header, .. } = *located;
+        let name = match field {
+            Some(at) => request.field(at).name.clone() + &key_across(located, column),
+            None if header.marks == Some(column) => "mark".into(),
+            None => String::new(),
+        };
+        let mut described = Vec::new();
+        for conversion in conversions.iter().filter(|conversion| Some(conversion.field) == field) {
+            described.push(
+                format!("{} {}", conversion.measure, conversion.describe()).trim().to_owned(),
+            );
+        }
+        Self {
+            header: header.heading(column).map_or("", |heading| heading.text()).into(),
+            column: name,
+            conversion: described.join("; "),
+            ends: ends
+                .map(|rows| rows.map(|row| grid.cell(row, column).text.into()))
+                .unwrap_or_default(),
         }
     }
 }

@@ -7,7 +7,7 @@ use super::footer::Footer;
 use super::header::Header;
 use super::headings::Heading;
 use super::words;
-use crate::calc::{KeyRole, Style};
+use crate::calc::{Field, KeyRole, Style};
 use crate::error::{Problem, quoted, quoted_whole, some_of};
 use crate::reader::folded;
 use crate::reader::request::{Caption, KeySource, Request};
@@ -231,26 +231,37 @@ impl<'a> LocatedTable<'a> {
         }
         named.sort();
         let texts: Vec<_> = named.iter().map(|(_, text)| text.clone()).collect();
-        let verb = if texts.len() == 1 { "is" } else { "are" };
-        let extra = (!texts.is_empty()).then(|| {
-            format!("{} {verb} not read", listed("the extra column", "the extra columns", &texts))
-        });
-        let first_cell = |cell: &Position| {
-            format!(
-                "{} from {}",
-                grid.frame.column_name(cell.column),
-                grid.frame.line_name(cell.line)
-            )
-        };
-        let cells: Vec<_> = bare.iter().map(first_cell).collect();
-        let unlabelled = (!cells.is_empty())
-            .then(|| format!("columns with data and no header are not read: {}", cells.join(", ")));
+        let mut parts = Vec::new();
+        if !texts.is_empty() {
+            let verb = if texts.len() == 1 { "is" } else { "are" };
+            parts.push(format!(
+                "{} {verb} not read",
+                listed("the extra column", "the extra columns", &texts)
+            ));
+        }
+        if !bare.is_empty() {
+            let frame = &grid.frame;
+            let cells: Vec<_> = bare
+                .iter()
+                .map(|cell| {
+                    format!(
+                        "{} from {}",
+                        frame.column_name(cell.column),
+                        frame.line_name(cell.line)
+                    )
+                })
+                .collect();
+            parts.push(format!(
+                "columns with data and no header are not read: {}",
+                cells.join(", ")
+            ));
+        }
         let first = named
             .iter()
             .map(|(column, _)| column)
             .chain(bare.iter().map(|cell| &cell.column))
             .min()?;
-        let message = [extra, unlabelled].into_iter().flatten().collect::<Vec<_>>().join("; ");
+        let message = parts.join("; ");
         let (place, remedy) = match header.disqualified(request, grid, |_| true) {
             Some((place, reason)) => (place, reason),
             None => (
@@ -272,46 +283,53 @@ impl<'a> LocatedTable<'a> {
         let mut columns = grid.hidden_columns.clone();
         lines.sort_by_key(|range| range.end);
         columns.sort_by_key(|range| range.end);
-        let named = |row: usize| {
-            let key = read.first().map_or("", |(column, ..)| grid.cell(row, *column).text);
-            format!(
-                "{} ({} {key})",
-                grid.frame.line_number(grid.line(row)),
-                read.first().map_or("", |(.., field)| &field.name)
-            )
-        };
-        let is_struck = |&row: &usize| {
-            grid.cells(row)
+
+        let mut hidden_rows = Vec::new();
+        let mut struck_rows = Vec::new();
+        for row in self.body() {
+            if is_within(&lines, grid.line(row)) {
+                hidden_rows.push(row_name(grid, row, read.first()));
+            }
+            if grid
+                .cells(row)
                 .any(|(column, cell)| cell.style.is_struck && self.header.is_read(column))
-        };
-        let hidden_rows =
-            self.body().filter(|&row| is_within(&lines, grid.line(row))).map(named).collect();
-        let struck_rows = self.body().filter(is_struck).map(named).collect();
-        let hidden_columns = read.iter().filter(|(column, ..)| is_within(&columns, *column as u32));
-        let kinds: [(_, _, Vec<_>); 3] = [
-            ("the hidden row", "the hidden rows", hidden_rows),
-            ("the struck-out row", "the struck-out rows", struck_rows),
-            (
-                "the hidden column",
-                "the hidden columns",
-                hidden_columns
-                    .map(|(column, _, field)| {
-                        format!("{} ({})", grid.frame.column_name(*column), field.name)
-                    })
-                    .collect(),
-            ),
-        ];
-        let kinds = kinds.iter().filter(|(.., items)| !items.is_empty());
-        let parts = kinds.map(|(one, many, items)| {
-            format!("{} {}", if items.len() == 1 { one } else { many }, some_of(items))
-        });
-        let parts: Vec<_> =
-            grid.is_hidden.then(|| "this hidden sheet".into()).into_iter().chain(parts).collect();
-        let notice = Problem::new(
-            format!("these are read like any other: {}", parts.join("; ")),
-            "delete whatever is not meant to count",
-        );
-        (!parts.is_empty()).then(|| notice.at(&grid.frame.whole))
+            {
+                struck_rows.push(row_name(grid, row, read.first()));
+            }
+        }
+        let mut hidden_columns = Vec::new();
+        for (column, _, field) in &read {
+            if is_within(&columns, *column as u32) {
+                hidden_columns.push(format!(
+                    "{} ({})",
+                    grid.frame.column_name(*column),
+                    field.name
+                ));
+            }
+        }
+
+        let mut parts = Vec::new();
+        if grid.is_hidden {
+            parts.push("this hidden sheet".to_owned());
+        }
+        for (kind, items) in [
+            ("hidden row", hidden_rows),
+            ("struck-out row", struck_rows),
+            ("hidden column", hidden_columns),
+        ] {
+            if !items.is_empty() {
+                parts.push(format!(
+                    "the {kind}{} {}",
+                    if items.len() == 1 { "" } else { "s" },
+                    some_of(&items)
+                ));
+            }
+        }
+        if parts.is_empty() {
+            return None;
+        }
+        let message = format!("these are read like any other: {}", parts.join("; "));
+        Some(Problem::new(message, "delete whatever is not meant to count").at(&grid.frame.whole))
     }
 
     /// The first cell that its number format scales unannounced, or gives words that we do not know.
@@ -373,4 +391,11 @@ impl<'a> LocatedTable<'a> {
                 .at(&footnotes.first()?.place),
         )
     }
+}
+
+/// A row by its line and by the first column that is read, such as `7 (class 0951)`.
+fn row_name(grid: &Grid, row: usize, first: Option<&(usize, usize, &Field)>) -> String {
+    let (name, key) =
+        first.map_or(("", ""), |(column, _, field)| (&field.name, grid.cell(row, *column).text));
+    format!("{} ({name} {key})", grid.frame.line_number(grid.line(row)))
 }

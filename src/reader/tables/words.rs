@@ -73,25 +73,25 @@ fn is_word_of_table(spec: &Spec, word: &str) -> bool {
 
 /// The first words of a title that could change what the table `spec` means.
 pub fn telling_word(spec: &Spec, title: &str) -> Option<String> {
-    let scale = Scale::stated_in(title);
+    let stated = Scale::stated_in(title);
     let words = words(title);
-    // A scale that is stated is dealt with. One that is only mentioned must be looked at.
-    let is_mentioned_scale = |word: &str| {
-        word.len() > 4
-            && Scale::parse(word).is_some_and(|named| named != Scale::Units && Some(named) != scale)
-    };
-    let is_telling = |word: &&String| {
-        is_mentioned_scale(word) || (is_qualifier(word) && !is_word_of_table(spec, word))
-    };
+    for word in &words {
+        // A scale that is stated is dealt with. One that is only mentioned must be looked at.
+        let is_mentioned_scale = word.len() > 4
+            && Scale::parse(word)
+                .is_some_and(|named| named != Scale::Units && Some(named) != stated);
+        if is_mentioned_scale || (is_qualifier(word) && !is_word_of_table(spec, word)) {
+            return Some(word.clone());
+        }
+    }
     // A rate is for $100 of payroll, so "per $1,000" is no mere number.
-    let is_other_base = |pair: &[String]| {
-        pair[0] == "per" && pair[1] != "100" && pair[1].starts_with(|c: char| c.is_ascii_digit())
-    };
-    words
-        .iter()
-        .find(is_telling)
-        .cloned()
-        .or_else(|| words.windows(2).any(is_other_base).then(|| "per".into()))
+    for pair in words.windows(2) {
+        if pair[0] == "per" && pair[1] != "100" && pair[1].starts_with(|c: char| c.is_ascii_digit())
+        {
+            return Some("per".into());
+        }
+    }
+    None
 }
 
 /// The word of `text` that makes a figure something other than `field`: a qualifier, or a unit that it cannot have.

@@ -50,7 +50,7 @@ pub(crate) fn read_date(text: &str) -> Option<Date> {
 
 /// The dates that a title gives as effective, as in "Filed August 4, 2025, effective December 1, 2025".
 pub fn effective_in(line: &str) -> Vec<Date> {
-    const BETWEEN: [&str; 9] = ["date", "dates", "on", "or", "and", "after", "as", "of", "from"];
+    // After one of these, "effective" is said of another schedule.
     const OTHERS: [&str; 9] =
         ["supersed", "replac", "prior", "previous", "expir", "last", "former", "current", "old"];
     let line = line.to_lowercase();
@@ -58,34 +58,42 @@ pub fn effective_in(line: &str) -> Vec<Date> {
         .split([' ', '\n', ':', ';', '(', ')'])
         .filter(|word| word.contains(char::is_alphanumeric))
         .collect();
-    let date_at = |at: usize| {
-        read_date(words.get(at)?.trim_end_matches('.'))
-            .or_else(|| read_date(&words.get(at..at + 3)?.join(" ")))
-    };
     let mut dates = Vec::new();
     let mut is_anothers = false;
     for (at, word) in words.iter().enumerate() {
         is_anothers |= OTHERS.iter().any(|other| word.starts_with(other));
         if word.starts_with("effective") && !std::mem::take(&mut is_anothers) {
-            let after =
-                at + 1 + words[at + 1..].iter().take_while(|word| BETWEEN.contains(word)).count();
-            // "December 1, 2025 effective date" has it before, and a longer sentence has it later.
-            let is_before = words.get(at + 1).is_some_and(|word| word.starts_with("date"));
-            let before = || {
-                let backs: &[usize] = if is_before { &[1, 3] } else { &[] };
-                backs.iter().find_map(|back| date_at(at.checked_sub(*back)?))
-            };
-            let is_other_event = |at: &usize| {
-                ["filed", "printed", "issued", "approv", "revised", "dated"]
-                    .iter()
-                    .any(|event| words[*at].starts_with(event))
-            };
-            let later =
-                || (after..words.len()).take_while(|at| !is_other_event(at)).find_map(date_at);
-            dates.extend(date_at(after).or_else(before).or_else(later));
+            dates.extend(date_of_word(&words, at));
         }
     }
     dates
+}
+
+/// The date that goes with the word "effective", which is at `at`.
+fn date_of_word(words: &[&str], at: usize) -> Option<Date> {
+    const BETWEEN: [&str; 9] = ["date", "dates", "on", "or", "and", "after", "as", "of", "from"];
+    const OTHER_EVENTS: [&str; 6] = ["filed", "printed", "issued", "approv", "revised", "dated"];
+    let after = at + 1 + words[at + 1..].iter().take_while(|word| BETWEEN.contains(word)).count();
+    if let Some(date) = date_at(words, after) {
+        return Some(date);
+    }
+    // "December 1, 2025 effective date" has it before.
+    if words.get(at + 1).is_some_and(|word| word.starts_with("date"))
+        && let Some(date) =
+            [1, 3].into_iter().find_map(|back| date_at(words, at.checked_sub(back)?))
+    {
+        return Some(date);
+    }
+    // A longer sentence has it later, but not past the word for another event.
+    let mut later = (after..words.len())
+        .take_while(|&at| !OTHER_EVENTS.iter().any(|event| words[at].starts_with(event)));
+    later.find_map(|at| date_at(words, at))
+}
+
+/// A date of one word or of three that starts at `at`.
+fn date_at(words: &[&str], at: usize) -> Option<Date> {
+    read_date(words.get(at)?.trim_end_matches('.'))
+        .or_else(|| read_date(&words.get(at..at + 3)?.join(" ")))
 }
 
 /// Whether a date such as `01/07/2022` would be another with its day first.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::Cursor;
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use calamine::{DataRef, Reader, Xlsx};
 use jiff::civil::Date;
@@ -201,27 +201,34 @@ fn read(bytes: &[u8]) -> Result<Vec<SavedSheet>, Problem> {
         return Err(unreadable("it is not an .xlsx file"));
     }
     let shared = Shared::of(&mut package, Detail::Values)?;
-    let next = Mutex::new(0..);
-    let read_some = || {
-        let mut source: Source<'_> = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
-        let names = source.sheet_names();
-        let mut sheets = Vec::new();
-        while let Some(at) =
-            next.lock().ok().and_then(|mut next| next.next()).filter(|&at| at < names.len())
-        {
-            sheets.push((at, names[at].clone(), cells(&mut source, &names[at])?));
-        }
-        Ok::<_, Problem>(sheets)
-    };
+    let next = AtomicUsize::new(0);
+    // Two threads take the sheets in turn.
     let halves = std::thread::scope(|scope| {
-        let threads = [(); 2].map(|()| spawn_parser(scope, read_some));
-        threads.map(joined).into_iter().collect::<Result<Vec<_>, _>>()
-    })?;
-    let mut sheets: Vec<_> = halves.into_iter().flatten().collect();
-    sheets.sort_by_key(|(at, ..)| *at);
-    let with_notes = |(_, name, mut cells): (usize, String, Vec<_>)| {
-        apply_formats(&mut package, &shared, &name, &mut cells)?;
-        Ok(SavedSheet { notes: notes(&mut package, &shared, &name)?, name, cells })
-    };
-    sheets.into_iter().map(with_notes).collect()
+        [(); 2].map(|()| spawn_parser(scope, || read_in_turn(bytes, &next))).map(joined)
+    });
+    let mut numbered = Vec::new();
+    for half in halves {
+        numbered.extend(half?);
+    }
+    numbered.sort_by_key(|(at, _)| *at);
+    let mut sheets = Vec::new();
+    for (_, mut sheet) in numbered {
+        apply_formats(&mut package, &shared, &sheet.name, &mut sheet.cells)?;
+        sheet.notes = notes(&mut package, &shared, &sheet.name)?;
+        sheets.push(sheet);
+    }
+    Ok(sheets)
+}
+
+/// Reads the sheet at `next`, and so on until none is left. Gives each with its position, and without its notes.
+fn read_in_turn(bytes: &[u8], next: &AtomicUsize) -> Result<Vec<(usize, SavedSheet)>, Problem> {
+    let mut source: Source<'_> = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let names = source.sheet_names();
+    let mut sheets = Vec::new();
+    loop {
+        let at = next.fetch_add(1, Ordering::Relaxed);
+        let Some(name) = names.get(at) else { return Ok(sheets) };
+        let cells = cells(&mut source, name)?;
+        sheets.push((at, SavedSheet { name: name.clone(), cells, notes: BTreeMap::new() }));
+    }
 }

@@ -118,9 +118,6 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
         let font = |number: usize| {
             fonts.get(number - usize::from(number > 4)).copied().unwrap_or_default()
         };
-        let style =
-            |at: usize| Some(styles.get(usize::from(word(data, at)?)).cloned().unwrap_or_default());
-        let cell = || Some((u32::from(word(data, 0)?), u32::from(word(data, 2)?)));
         current = starts.get(&at).copied().or(current);
         match (kind, current.and_then(|at| sheets.get_mut(at))) {
             (FONT, None) => fonts
@@ -156,44 +153,8 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
                     styles.filter(|(_, parsed_style)| *parsed_style != ParsedStyle::default()),
                 );
             }
-            (ROW, Some(sheet)) if word(data, 12)? & 0x20 != 0 => {
-                sheet.hidden_rows.push(cell()?.0..cell()?.0 + 1)
-            }
-            (COLUMNS, Some(sheet)) if word(data, 8)? & 1 != 0 => {
-                sheet.hidden_columns.push(cell()?.0..cell()?.1 + 1)
-            }
             (PRECISION, None) => is_as_shown = word(data, 0)? == 0,
-            (CALCULATION_MODE, Some(sheet)) => sheet.calculation.may_be_stale = word(data, 0)? == 0,
-            (MERGES, Some(sheet)) => {
-                for merge in data.get(2..)?.chunks_exact(8) {
-                    sheet.merges.push(area([0, 2, 4, 6].map(|at| word(merge, at).unwrap_or(0))));
-                }
-            }
-            (SHARED_FORMULA | ARRAY, Some(sheet)) => {
-                let [left, right] = [*data.get(4)?, *data.get(5)?].map(u16::from);
-                sheet.shared_formulas.ranges.push(area([
-                    word(data, 0)?,
-                    word(data, 2)?,
-                    left,
-                    right,
-                ]));
-            }
-            (FORMULA, Some(sheet)) => {
-                sheet.set(cell()?, style(4)?);
-                if data.get(22) == Some(&SHARED_TOKEN) {
-                    let master = (word(data, 23)?.into(), word(data, 25)?.into());
-                    sheet.shared_formulas.masters.insert(cell()?, master);
-                }
-            }
-            (NUMBER | SHORT_NUMBER | TEXT, Some(sheet)) => sheet.set(cell()?, style(4)?),
-            (SHARED_TEXT, Some(sheet)) => {
-                sheet.set(cell()?, style(4)?.and(texts.get(&long(data, 6)?)))
-            }
-            (NUMBERS, Some(sheet)) => {
-                for step in 0..data.len().saturating_sub(6) / 6 {
-                    sheet.set((cell()?.0, cell()?.1 + step as u32), style(4 + step * 6)?);
-                }
-            }
+            (_, Some(sheet)) => take_record(sheet, (kind, data), &styles, &texts)?,
             _ => {}
         }
     }
@@ -201,4 +162,46 @@ pub fn styles(bytes: &[u8], detail: Detail) -> Option<Vec<SheetStyles>> {
         sheet.calculation.is_as_shown = is_as_shown;
     }
     Some(sheets)
+}
+
+/// Takes in one record of a sheet. `texts` has the styles of the shared texts that have any. `None` if it is cut short.
+fn take_record(
+    sheet: &mut SheetStyles,
+    (kind, data): (u16, &[u8]),
+    styles: &[ParsedStyle],
+    texts: &FxHashMap<u32, ParsedStyle>,
+) -> Option<()> {
+    let style =
+        |at: usize| Some(styles.get(usize::from(word(data, at)?)).cloned().unwrap_or_default());
+    let cell = || Some((u32::from(word(data, 0)?), u32::from(word(data, 2)?)));
+    match kind {
+        ROW if word(data, 12)? & 0x20 != 0 => sheet.hidden_rows.push(cell()?.0..cell()?.0 + 1),
+        COLUMNS if word(data, 8)? & 1 != 0 => sheet.hidden_columns.push(cell()?.0..cell()?.1 + 1),
+        CALCULATION_MODE => sheet.calculation.may_be_stale = word(data, 0)? == 0,
+        MERGES => {
+            for merge in data.get(2..)?.chunks_exact(8) {
+                sheet.merges.push(area([0, 2, 4, 6].map(|at| word(merge, at).unwrap_or(0))));
+            }
+        }
+        SHARED_FORMULA | ARRAY => {
+            let [left, right] = [*data.get(4)?, *data.get(5)?].map(u16::from);
+            sheet.shared_formulas.ranges.push(area([word(data, 0)?, word(data, 2)?, left, right]));
+        }
+        FORMULA => {
+            sheet.set(cell()?, style(4)?);
+            if data.get(22) == Some(&SHARED_TOKEN) {
+                let master = (word(data, 23)?.into(), word(data, 25)?.into());
+                sheet.shared_formulas.masters.insert(cell()?, master);
+            }
+        }
+        NUMBER | SHORT_NUMBER | TEXT => sheet.set(cell()?, style(4)?),
+        SHARED_TEXT => sheet.set(cell()?, style(4)?.and(texts.get(&long(data, 6)?))),
+        NUMBERS => {
+            for step in 0..data.len().saturating_sub(6) / 6 {
+                sheet.set((cell()?.0, cell()?.1 + step as u32), style(4 + step * 6)?);
+            }
+        }
+        _ => {}
+    }
+    Some(())
 }

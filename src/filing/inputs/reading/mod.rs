@@ -250,30 +250,51 @@ impl Reading {
 
     /// `problem` with the file, line and column of its address.
     pub fn placed(&self, problem: Problem) -> Problem {
-        let (None, Some(address)) = (&problem.place, &problem.address) else {
-            return problem;
-        };
-        let covering = || {
-            let address = address.parse::<Address>().ok()?;
-            self.places.get(self.inputs.book.custom.formulas.keys().find(|of| address.matches(of))?)
-        };
-        let selected = self.places.get(address).or_else(covering);
+        let (None, Some(address)) = (problem.location(), &problem.address) else { return problem };
         let parts: Vec<_> = address.split('/').collect();
-        let in_table = self.statements.iter().filter(|statement| statement.spec.head() == parts[0]);
-        let places = in_table.filter_map(|statement| {
-            let keys = statement.rows.keys.min(parts.len() - 1);
-            let field = parts.get(keys + 1).and_then(|column| statement.rows.position(column));
-            let rows = statement.rows.range(&statement.rows.parse_keys(&parts[1..=keys])?);
-            let row = (parts.len() > 1).then_some(rows.start);
-            let exact = field.is_some_and(|field| statement.states(field));
-            let elsewhere =
-                matches!(statement.places, Places::Line { .. }) && field.is_some() && !exact;
-            (!rows.is_empty() && !elsewhere).then(|| (exact, statement.place(row, field)))
-        });
-        let place = places.reduce(|best, next| if next.0 && !best.0 { next } else { best });
-        let section = || (parts.len() == 2).then(|| self.manifest_place.clone());
-        let place = selected.cloned().or(place.map(|(_, place)| place)).or_else(section);
+        let mut place = self.place_of_block(address).or_else(|| self.place_in_table(&parts));
+        // A value of a section that nobody gave would go in `filing.toml`.
+        if place.is_none() && parts.len() == 2 {
+            place = Some(self.manifest_place.clone());
+        }
         problem.at_known(place)
+    }
+
+    /// The place of the selection or the `[[formula]]` that gives `address`.
+    fn place_of_block(&self, address: &str) -> Option<Place> {
+        if let Some(place) = self.places.get(address) {
+            return Some(place.clone());
+        }
+        let address: Address = address.parse().ok()?;
+        let covering = self.inputs.book.custom.formulas.keys().find(|of| address.matches(of))?;
+        self.places.get(covering).cloned()
+    }
+
+    /// The cell that gives the address with these `parts`, or else the first row or header that is nearly it.
+    fn place_in_table(&self, parts: &[&str]) -> Option<Place> {
+        let mut nearest = None;
+        for statement in
+            self.statements.iter().filter(|statement| statement.spec.head() == parts[0])
+        {
+            let table = &statement.rows;
+            let keys = table.keys.min(parts.len() - 1);
+            let Some(prefix) = table.parse_keys(&parts[1..=keys]) else { continue };
+            let rows = table.range(&prefix);
+            if rows.is_empty() {
+                continue;
+            }
+            let row = if parts.len() > 1 { Some(rows.start) } else { None };
+            let field = parts.get(keys + 1).and_then(|column| table.position(column));
+            if field.is_some_and(|field| statement.states(field)) {
+                return Some(statement.place(row, field));
+            }
+            // A line of `filing.toml` that gives another column is no place for this one.
+            let is_other_line = matches!(statement.places, Places::Line { .. }) && field.is_some();
+            if nearest.is_none() && !is_other_line {
+                nearest = Some(statement.place(row, field));
+            }
+        }
+        nearest
     }
 
     /// Where the inputs that this folder gives were read from, among the rows of `computed`.

@@ -14,7 +14,7 @@ mod ages;
 mod given_keys;
 
 use super::header::{Across, Header};
-use super::headings::{Heading, sample};
+use super::headings::sample;
 use super::{keys, triangle};
 use crate::calc::{KeyRole, Kind};
 use crate::error::{Problem, Topic, quoted, some_of, suggest};
@@ -203,39 +203,8 @@ impl Arranger<'_> {
         let leftmost = request.range.map_or_else(|| self.leftmost(), |range| range.left);
         let gives_keys = request.keys.iter().any(KeySource::is_series);
         let has_corner = !others.is_empty() || gives_keys;
-        let is_value = |heading: &&Heading| {
-            let is_corner = has_corner && heading.column == leftmost && others.len() == 1;
-            let holds_values = || {
-                let field = request.field(request.grid_column.unwrap_or_default());
-                let mut cells = sample(self.grid, header.first, heading.column);
-                field.unit.kind() != Kind::Number || cells.any(numbers::is_number)
-            };
-            let is_total =
-                ["total", "totals", "all"].contains(&folded(&heading.last.text).as_str());
-            !is_corner
-                && keys::could_be(request, key, &heading.last.text)
-                && (!self.is_text(key) || (holds_values() && !is_total))
-        };
-        let text = |heading: &Heading| {
-            if self.is_text(key) {
-                heading.whole.as_key(request.field(key))
-            } else {
-                heading.last.text.clone()
-            }
-        };
-        // Beside 2021 and 2022, a column headed 2021-22 is for both together.
-        let years: Vec<_> =
-            header.unread().filter_map(|heading| triangle::year(&heading.last.text)).collect();
-        let is_span = |heading: &Heading| {
-            let text = &heading.last.text;
-            triangle::year(text).is_none()
-                && triangle::period(text).is_some_and(|first| years.contains(&first))
-        };
-        let columns: Vec<_> = header
-            .unread()
-            .filter(|heading| is_value(heading) && !is_span(heading))
-            .map(|heading| (text(heading), heading.column))
-            .collect();
+        let corner_column = if has_corner && others.len() == 1 { Some(leftmost) } else { None };
+        let columns = self.values_across(key, corner_column);
         let first = columns.first()?.1;
 
         // Any words pass for a name, so a grid of names needs more to show for it.
@@ -278,6 +247,38 @@ impl Arranger<'_> {
             _ => return None,
         };
         Some(Candidate { key, columns, corner })
+    }
+
+    /// Each unread heading that could be a value of `key`, with its column. The `corner` heads another key.
+    fn values_across(&self, key: usize, corner: Option<usize>) -> Vec<(String, usize)> {
+        let years: Vec<_> =
+            self.header.unread().filter_map(|heading| triangle::year(&heading.last.text)).collect();
+        let mut columns = Vec::new();
+        for heading in self.header.unread() {
+            let text = &heading.last.text;
+            // Beside 2021 and 2022, a column headed 2021-22 is for both together.
+            let is_span = triangle::year(text).is_none()
+                && triangle::period(text).is_some_and(|first| years.contains(&first));
+            if is_span || corner == Some(heading.column) || !keys::could_be(self.request, key, text)
+            {
+                continue;
+            }
+            if !self.is_text(key) {
+                columns.push((text.clone(), heading.column));
+            } else if self.holds_values(heading.column)
+                && !["total", "totals", "all"].contains(&folded(text).as_str())
+            {
+                columns.push((heading.whole.as_key(self.request.field(key)), heading.column));
+            }
+        }
+        columns
+    }
+
+    /// Whether `column` could hold what the cells of the grid give. A column of notes could not hold amounts.
+    fn holds_values(&self, column: usize) -> bool {
+        let field = self.request.field(self.request.grid_column.unwrap_or_default());
+        field.unit.kind() != Kind::Number
+            || sample(self.grid, self.header.first, column).any(numbers::is_number)
     }
 
     /// Whether these are surely a triangle's ages, whatever stands beside them.
