@@ -206,6 +206,30 @@ impl Bench {
         );
     }
 
+    /// A block of `filing.toml` for every class must not make the time grow with the square of the classes.
+    fn blocks_by_class(&mut self) {
+        let classes = CLASSES * 5;
+        self.book("plain", classes, 1);
+        self.book("blocks", classes, 1);
+        edit(&self.path("blocks/filing.toml"), |mut text| {
+            for class in 1..=classes {
+                text += &format!(
+                    "[[provenance]]\nof = [\"classes/{class:05}\"]\nsource = \"Page {class}\"\n"
+                );
+                text += &format!(
+                    "[[selection]]\naddress = \"rates/{class:05}/loss_cost\"\nvalue = 1\nreason = \"{class}\"\n"
+                );
+            }
+            text
+        });
+        let times = fastest(3, [&|| self.record("blocks"), &|| self.record("plain")]);
+        self.report_ratio(
+            &format!("`record`, {classes} classes with two blocks each ÷ none"),
+            times,
+            3.0,
+        );
+    }
+
     fn many_filings(&mut self) {
         for number in 0..100 {
             let id = format!("f{number}");
@@ -328,9 +352,10 @@ fn main() -> ExitCode {
     println!("| Work | From | Measured | At most | |\n|---|---|---|---|---|");
     // A word after `--` runs only the parts whose names hold it.
     let only = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
-    let parts: [(_, fn(&mut Bench)); 6] = [
+    let parts: [(_, fn(&mut Bench)); 7] = [
         ("filing", Bench::one_filing),
         ("filing amendment", Bench::an_amendment),
+        ("filing blocks", Bench::blocks_by_class),
         ("archive", Bench::many_filings),
         ("review small", |bench| bench.a_review(1)),
         ("review large", |bench| bench.a_review(10)),

@@ -6,6 +6,7 @@ use super::{Answer, Printing};
 use crate::{Result, Workspace};
 
 /// List the blocks of a workbook, with a [[read]] block to paste for each
+#[allow(rustdoc::broken_intra_doc_links, reason = "this is the command's help")]
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  rateledger scan \"Indication 2026.xlsx\"\n  rateledger scan triangles.xlsx --sheet Paid"

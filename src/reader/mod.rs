@@ -1,7 +1,7 @@
 //! From a grid and a [`Request`](request::Request) to the rows of a table, with an account of every cell.
 //! Nothing here knows of a filing's folder, or of any method's tables.
 //!
-//! A [`file`] has sheets, and a [`window`] cuts a range out of one. The [`tables`] module finds the header, the rows
+//! A [`file`](mod@file) has sheets, and a [`window`] cuts a range out of one. The [`tables`] module finds the header, the rows
 //! and the totals, reads each cell as one of its [`values`], and gives a [`statement`]. [`scan`] finds a sheet's blocks
 //! by their shape, and tries each on that same reader.
 

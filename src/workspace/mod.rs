@@ -15,6 +15,8 @@ mod printouts;
 mod protected_files;
 mod record;
 mod sensitivity;
+#[cfg(test)]
+mod tests;
 mod trials;
 mod what_if;
 mod writer;

@@ -6,6 +6,7 @@ use rateledger::{Figure, Filing, Origin, Verdict};
 
 use crate::made_up::{self, Random};
 use crate::sandbox::{Sandbox, assert_has, project, rows};
+use crate::seeds::seeds;
 
 /// The inputs to take as printed, each as a table, a column and its places.
 type Printed<'a> = &'a [(&'a str, &'a str, i32)];
@@ -101,7 +102,7 @@ fn no_class_figure_from_within_the_inputs_rounding_differs() {
     ];
     let mut unequal = 0;
     let mut unbounded = 0;
-    for seed in 0..4 {
+    for seed in seeds(4) {
         let sandbox = Sandbox::new();
         made_up::write(&made_up::classes::book("book", 15, seed), &sandbox.path("book"));
         sandbox.append("book/filing.toml", "[class_rates]\nrate_places = 3\n");

@@ -1,13 +1,14 @@
 //! Clean tables in generated dress: titles, banners, notes, extra columns and extra sheets.
 //!
 //! Harmless dress must give the clean root hash. Dress that changes the meaning must be refused at a
-//! cell, or be named in a notice. Set `RATELEDGER_DRESS_SEEDS` to try more, and `RATELEDGER_DRESS_TO`
+//! cell, or be named in a notice. Set `RATELEDGER_DRESS_TO`
 //! to keep each folder, so that another release can be tried on it.
 
 use std::path::Path;
 
 use crate::made_up::Random;
 use crate::sandbox::Sandbox;
+use crate::seeds::seeds;
 use crate::sheet::{sheet, workbook};
 
 /// A table, and how many of its first columns are keys. Its last column holds amounts.
@@ -310,7 +311,6 @@ fn faults(
     is_harmless: bool,
     check: impl Fn(&Dressed, &str, Option<&str>, &str) -> bool,
 ) -> Vec<String> {
-    let seeds = std::env::var("RATELEDGER_DRESS_SEEDS").map_or(40, |seeds| seeds.parse().unwrap());
     let sandbox = Sandbox::new();
     let mut faults = Vec::new();
     let kind = if is_harmless { "harmless" } else { "misleading" };
@@ -324,7 +324,7 @@ fn faults(
         let (root, said) = record(&sandbox);
         let root = root.expect(&said);
         keep(&sandbox, &format!("clean-{table}-0"));
-        for seed in 0..seeds {
+        for seed in seeds(40) {
             let mut dresser = Dresser(Random(seed * 10 + table as u64));
             let dressed =
                 if is_harmless { dresser.harmless(clean) } else { dresser.misleading(clean) };

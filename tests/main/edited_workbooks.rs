@@ -9,6 +9,7 @@ use crate::excel::{Placed, cells};
 use crate::libreoffice::{edit_parts, recalculate, strip_results};
 use crate::made_up::Random;
 use crate::sandbox::{Sandbox, assert_has, number, rows};
+use crate::seeds::seeds;
 
 const EXHIBIT: &str = r#"title = "An indication"
 
@@ -390,7 +391,7 @@ fn a_workbook_that_libreoffice_has_only_saved_is_no_change() {
 #[ignore = "needs LibreOffice"]
 fn generated_edits_give_the_values_that_set_gives() {
     let mut compared = 0;
-    for seed in 0..4 {
+    for seed in seeds(4) {
         let mut random = Random(seed);
         let book = Exported::of(Sandbox::new(), ["2501", "2501-amended"][seed as usize % 2]);
         let fractions = book.filing.figures().filter(|figure| {

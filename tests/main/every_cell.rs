@@ -261,7 +261,7 @@ fn counted_origins_get_one_refusal_whose_block_works() {
     for csv in [None, Some("Origin,Lag,Amount\n0,1,1500\n0,2,1800\n1,1,1600\n1,2,2000\n2,1,1700\n")]
     {
         let sandbox = Sandbox::with_case("counted-origins");
-        for csv in csv {
+        if let Some(csv) = csv {
             sandbox.write("f/triangles paid.csv", csv);
         }
         let error = sandbox.record("f").map(drop).unwrap_err();

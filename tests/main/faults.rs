@@ -1,7 +1,7 @@
 //! Damaged files, killed and crowded writers, full disks and read-only ones.
 
 use std::process::Stdio;
-use std::time::Instant;
+use std::time::Duration;
 
 use crate::made_up::{self, Random};
 use crate::sandbox::{PROGRAM, Ran, Sandbox, assert_has};
@@ -62,13 +62,13 @@ fn a_killed_record_leaves_all_of_it_or_none() {
     small_filing(&sandbox, "first");
     sandbox.ok("record first");
     let before = sandbox.ledger_bytes();
-    let started = Instant::now();
-    sandbox.ok("record large");
-    let whole = started.elapsed();
-
-    let mut caught_writing = 0;
     for trial in 0..16_u32 {
         sandbox.write("ledger.sqlite", &before);
+        // A reader keeps the first trial from committing, so that one is sure to be caught as it writes.
+        let reader = rusqlite::Connection::open(sandbox.path("ledger.sqlite")).unwrap();
+        if trial == 0 {
+            reader.execute_batch("BEGIN; SELECT count(*) FROM log").unwrap();
+        }
         let mut child = sandbox
             .command(PROGRAM)
             .args(["record", "large"])
@@ -78,13 +78,15 @@ fn a_killed_record_leaves_all_of_it_or_none() {
             .unwrap();
         // Half the kills are spread over the run, and half over its transaction.
         let journal = sandbox.path("ledger.sqlite-journal");
-        while trial % 2 == 1 && !journal.exists() && child.try_wait().unwrap().is_none() {
+        let is_in_transaction = trial % 2 == 0;
+        while is_in_transaction && !journal.exists() && child.try_wait().unwrap().is_none() {
             std::thread::yield_now();
         }
-        std::thread::sleep(whole * trial / if trial % 2 == 1 { 80 } else { 14 });
+        std::thread::sleep(Duration::from_millis(if is_in_transaction { 3 } else { 25 }) * trial);
         child.kill().unwrap();
         child.wait().unwrap();
-        caught_writing += usize::from(journal.exists());
+        assert!(trial > 0 || journal.exists());
+        drop(reader);
 
         let mut workspace = sandbox.workspace();
         assert!(workspace.verify(None, None).unwrap().is_sound());
@@ -94,7 +96,6 @@ fn a_killed_record_leaves_all_of_it_or_none() {
         }
         _ = std::fs::remove_file(journal);
     }
-    assert!(caught_writing > 0);
 }
 
 /// A limit on file size fails a write just as a full disk does, and needs no privileges.

@@ -6,6 +6,7 @@ use rateledger::Verdict;
 
 use crate::made_up::Random;
 use crate::sandbox::{Sandbox, assert_has};
+use crate::seeds::seeds;
 
 /// Records an exhibit of one section, and gives each figure that is wrong with what it follows from.
 fn causes(sandbox: &Sandbox, columns: &str, printed: &str) -> Vec<String> {
@@ -88,7 +89,7 @@ fn the_screen_leads_with_the_cause_and_counts_the_rest() {
 fn the_first_causes_of_a_generated_working_are_exactly_its_slips() {
     const STEPS: usize = 12;
     let mut checked = 0;
-    for seed in 0..25 {
+    for seed in seeds(25) {
         let mut random = Random(seed);
         let mut ours = vec![2_i64];
         let mut theirs = vec![2_i64];

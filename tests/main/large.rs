@@ -1,7 +1,5 @@
 //! The short cuts that keep a large filing quick must give what the long way gives.
 
-use std::time::{Duration, Instant};
-
 use rateledger::{Diff, Filing, Origin};
 
 use crate::excel::assert_agrees;
@@ -121,39 +119,4 @@ fn the_later_provenance_block_wins_whatever_keys_each_names() {
         assert_eq!(figure(address).source, format!("experience/{source}"));
     }
     assert_eq!(figure("00002/2019/exposure").origin, Some(Origin::Illustrative));
-}
-
-/// The limit is loose enough for a busy machine, and far below a time that grows with the square.
-#[test]
-fn a_block_for_every_class_takes_no_longer_than_the_classes() {
-    const CLASSES: usize = 1_500;
-    type Block = fn(String) -> String;
-    let blocks: [(i32, Block); 3] = [
-        (0, |class| {
-            format!("[[provenance]]\nof = [\"classes/{class}\"]\nsource = \"Page {class}\"\n")
-        }),
-        (0, |class| {
-            format!(
-                "[[selection]]\naddress = \"rates/{class}/loss_cost\"\nvalue = 1\nreason = \"{class}\"\n"
-            )
-        }),
-        (2, |class| {
-            format!(
-                "[[selection]]\naddress = \"rates/9{class}/loss_cost\"\nvalue = 1\nreason = \"{class}\"\n"
-            )
-        }),
-    ];
-    let time = |status: i32, more: String| {
-        let sandbox = Sandbox::new();
-        let start = Instant::now();
-        made_up::write(&book("f", CLASSES, 1), &sandbox.path("f"));
-        sandbox.append("f/filing.toml", &more);
-        sandbox.exits(status, "record f");
-        start.elapsed()
-    };
-    let plain = time(0, String::new());
-    for (status, block) in blocks {
-        let taken = time(status, (1..=CLASSES).map(|class| block(format!("{class:05}"))).collect());
-        assert!(taken < plain * 8 + Duration::from_secs(10), "{taken:?} against {plain:?}");
-    }
 }

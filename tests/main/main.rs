@@ -60,6 +60,7 @@ mod reviewing;
 mod sandbox;
 mod saved_files;
 mod scan;
+mod seeds;
 mod sheet;
 mod simulation;
 mod slips;

@@ -1,6 +1,4 @@
 //! Generated tables with totals, merges, spacers and side notes. No number in them can change unseen.
-//!
-//! `RATELEDGER_MUTATION_SEEDS=2000` runs that many tables of each test.
 
 use rust_xlsxwriter::{Format, Formula, Worksheet};
 
@@ -236,9 +234,8 @@ fn start(clean: &str) -> (Sandbox, Option<String>) {
 }
 
 /// Seed 99 has a note beside its total, and 358 has a total that also equals a run with a subtotal in it.
-fn seeds() -> impl Iterator<Item = u64> {
-    (0..std::env::var("RATELEDGER_MUTATION_SEEDS").map_or(40, |seeds| seeds.parse().unwrap()))
-        .chain([99, 358])
+fn seeds() -> Vec<u64> {
+    [crate::seeds::seeds(40), vec![99, 358]].concat()
 }
 
 #[test]

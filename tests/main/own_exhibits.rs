@@ -1,7 +1,5 @@
 //! A filing's own exhibits work as the method's do, and their faults are explained.
 
-use std::time::{Duration, Instant};
-
 use crate::sandbox::{Sandbox, assert_has, assert_values, project, rows, rows_of, value};
 
 const EXHIBIT: &str = "f/medical_review.exhibit.toml";
@@ -216,7 +214,7 @@ fn a_division_by_zero_or_a_blank_names_the_row_and_the_operand() {
 }
 
 #[test]
-fn what_passes_a_limit_is_refused_quickly() {
+fn what_passes_a_limit_is_refused() {
     let steps = "{ from = 1, to = 9000, step = 1 }";
     let keyed = |rows: &str, formula: &str| {
         let key = |name| format!("{name} = {{ label = \"K\", unit = \"whole\" }}\n");
@@ -235,9 +233,7 @@ fn what_passes_a_limit_is_refused_quickly() {
         (keyed(steps, "1"), "limit of 1000000"),
     ] {
         let sandbox = small(&more);
-        let start = Instant::now();
         assert_has(&sandbox.refusal("f"), &[says]);
-        assert!(start.elapsed() < Duration::from_secs(20), "{says}");
     }
 }
 

@@ -1,10 +1,9 @@
 //! A ledger from someone else can hold anything under hashes that agree.
 
-use std::time::{Duration, Instant};
-
 use crate::forge::Forgery;
 use crate::made_up::Random;
 use crate::sandbox::{PROGRAM, Ran, Sandbox, assert_has, project};
+use crate::seeds::seeds;
 
 /// Words that a forger might put in a cell, a key or a header.
 const WORDS: [&str; 24] = [
@@ -137,25 +136,19 @@ fn mutate(forgery: &mut Forgery, random: &mut Random) -> String {
     told
 }
 
-/// Runs a command with 2 GB of memory, and checks that it ends soon and by its own choice.
+/// Runs a command with 2 GB of memory, and a cap on processor time, and checks that it ends by its own choice.
 #[track_caller]
 fn assert_ends(sandbox: &Sandbox, command: &str, forged: &str) -> Ran {
-    let started = Instant::now();
     // glibc reserves 64 MB of addresses for each thread's arena, which would count against the limit though unused.
     let script = format!(
         "export MALLOC_ARENA_MAX=1; ulimit -v 2000000; ulimit -t 30; exec \"$0\" {command}"
     );
     let ran = Ran::from(sandbox.command("sh").args(["-c", &script, PROGRAM]).output().unwrap());
-    assert!(
-        matches!(ran.status, Some(0..=2)) && started.elapsed() < Duration::from_secs(30),
-        "{forged}\n{command}\n{:?} {}",
-        ran.status,
-        ran.err
-    );
+    assert!(matches!(ran.status, Some(0..=2)), "{forged}\n{command}\n{:?} {}", ran.status, ran.err);
     ran
 }
 
-fn fuzz(seeds: std::ops::Range<u64>) {
+fn fuzz(seeds: impl IntoIterator<Item = u64>) {
     let sandbox = small_ledger();
     let sound = Forgery::of(&sandbox);
     for seed in seeds {
@@ -183,8 +176,8 @@ fn every_command_ends_on_a_few_forged_ledgers() {
 #[cfg(unix)]
 #[ignore = "takes a minute"]
 fn every_command_ends_on_many_forged_ledgers() {
-    let from = std::env::var("RATELEDGER_SEED").map_or(8, |seed| seed.parse().unwrap());
-    fuzz(from..from + 120);
+    // The quick test has the first eight.
+    fuzz(seeds(120).into_iter().map(|seed| seed + 8));
 }
 
 #[test]

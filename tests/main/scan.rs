@@ -2,6 +2,7 @@
 
 use crate::made_up::Random;
 use crate::sandbox::{Sandbox, assert_has, assert_values, project, rows};
+use crate::seeds::seeds;
 use crate::sheet::drawn;
 
 /// Each block of a drawing, as its range and what it looks like.
@@ -74,7 +75,7 @@ fn a_list_that_the_method_knows_is_offered_as_that_table() {
 #[test]
 fn generated_sheets_of_triangles_record_as_scan_offers_them() {
     let sandbox = Sandbox::new();
-    for seed in 0..30 {
+    for seed in seeds(30) {
         let mut random = Random(seed);
         let mut pick = |count: usize| (random.unit() * count as f64) as usize;
         let mut cells = vec![vec![String::new(); 40]; 60];

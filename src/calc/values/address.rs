@@ -25,7 +25,7 @@ impl Address {
     }
 
     /// Reads a prefix in which `*` can stand for any key.
-    pub(crate) fn prefix(text: &str) -> Result<Self, Error> {
+    pub fn prefix(text: &str) -> Result<Self, Error> {
         let parts = text.trim().trim_end_matches('/').split('/');
         let plain: Vec<_> = parts
             .clone()

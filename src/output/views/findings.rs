@@ -16,7 +16,7 @@ pub(super) fn line(finding: &Finding) -> Vec<Shown> {
     ]
 }
 
-/// As [`line`], with the lowest and highest that rounding allows.
+/// As [`line()`], with the lowest and highest that rounding allows.
 pub(super) fn line_with_bounds(finding: &Finding) -> Vec<Shown> {
     let ends = match finding.bounds {
         Some((low, high)) => [low, high].map(|end| finding.unit.show(&end.into(), 0)),

@@ -1,13 +1,9 @@
 //! Generated exhibits, each run by the product and by a second evaluator.
-//!
-//! `RATELEDGER_SEEDS=0..5000` runs those seeds in place of the usual few.
 
 mod generator;
 mod model;
 mod oracle;
 mod workbook;
-
-use std::ops::Range;
 
 use rateledger::{Filing, Value, Verdict};
 
@@ -15,12 +11,7 @@ use self::generator::Generator;
 use self::model::{Datum, Model, Values};
 use self::oracle::{Failure, evaluate};
 use crate::sandbox::Sandbox;
-
-fn seeds(usual: u64) -> Range<u64> {
-    let Ok(range) = std::env::var("RATELEDGER_SEEDS") else { return 0..usual };
-    let (first, end) = range.split_once("..").expect("write it as 0..5000");
-    first.parse().unwrap()..end.parse().unwrap()
-}
+use crate::seeds::seeds;
 
 fn is_same(a: &Datum, b: &Datum) -> bool {
     match (a, b) {

@@ -139,7 +139,7 @@ fn workbooks(trial: &mut Trial, office: &Sandbox) -> Vec<(String, Values)> {
 #[ignore = "needs LibreOffice"]
 fn libreoffice_agrees_before_and_after_edits_to_yellow_cells() {
     let mut count = 0;
-    for batch in seeds(BATCH as u64).collect::<Vec<_>>().chunks(BATCH) {
+    for batch in seeds(BATCH as u64).chunks(BATCH) {
         let office = Sandbox::new();
         let mut trials: Vec<_> = batch.iter().map(|&seed| Trial::new(seed)).collect();
         let files: Vec<_> = trials.iter_mut().map(|trial| workbooks(trial, &office)).collect();
