@@ -29,3 +29,4 @@ pub(crate) use rollover::{DATES, Renewal, Rolled, RolledRow};
 pub(crate) use source::{
     Chapter, ENDING, Source, is_name, number_order, recorded_sources, source_in_own_exhibit,
 };
+pub(crate) use usage::with_usage_of;

@@ -181,6 +181,34 @@ fn a_block_of_a_list_can_be_a_total() {
 }
 
 #[test]
+fn a_table_that_only_a_formula_block_adds_up_loses_its_subtotals() {
+    let sandbox = Sandbox::new();
+    let exhibit = r#"title = "Areas"
+        [t]
+        title = "Areas"
+        keys = ["area"]
+        [t.column]
+        area = { label = "Area", unit = "name" }
+        amount = { label = "Amount", unit = "amount" }
+        [s]
+        title = "Sum"
+        [s.column]
+        total = { label = "Total", unit = "amount", is = "highest(amount of t)" }"#;
+    sandbox.write("f/t.exhibit.toml", exhibit);
+    sandbox.write("f/t.csv", "area,amount\nNorth,110\nSouth,230\nUpstate Total,340\nCity,70\n");
+    sandbox.write("f/filing.toml", "id = 'f'\nuses = []\norigin = 'illustrative'\n");
+    assert_eq!(total(&sandbox), silent("340"));
+
+    sandbox.append(
+        "f/filing.toml",
+        "[[formula]]\nof = 's/total'\nis = 'sum(amount of t)'\nreason = 'All'\n",
+    );
+    let (found, notices) = total(&sandbox).unwrap();
+    assert_eq!(found, "410");
+    assert_has(&notices, &["`Upstate Total` (line 4) is taken for a total"]);
+}
+
+#[test]
 fn a_formula_that_sums_the_rows_makes_a_total_of_any_name() {
     let sandbox = by_area("");
     sandbox.remove("f/t.csv");

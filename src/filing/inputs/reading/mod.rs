@@ -13,7 +13,7 @@ use super::{Inputs, checks, spellings};
 use crate::calc::typed::Ambiguity;
 use crate::calc::{Address, Book, Catalog, Cell};
 use crate::error::{Error, Problem, Result, Topic};
-use crate::exhibit::Method;
+use crate::exhibit::{Method, with_usage_of};
 use crate::filing::manifest::{Heading, Manifest};
 use crate::filing::table_files::Tables;
 use crate::filing::{Folder, Label, Locations, exhibits, near_misses, reads};
@@ -108,6 +108,9 @@ fn read_tables(
         &mut problems,
     )?;
     let lines = std::mem::take(&mut manifest.statements);
+    // A table that only a `[[formula]]` adds up could count a subtotal twice, like any other.
+    let blocks = manifest.formulas.values().map(|(block, _)| block);
+    let catalog = &*with_usage_of(catalog, blocks.chain(inherited.book.custom.formulas.values()));
     let mut tables = Tables::read(folder, catalog, &manifest, &mut problems, notices);
     let findings = reads::read_blocks(folder, catalog, &manifest, earlier, &mut tables);
     let Tables { mut statements, summaries, unread, results, .. } = tables;
