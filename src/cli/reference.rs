@@ -41,11 +41,8 @@ fn command_reference() -> String {
     let program = Cli::command();
     let mut page = String::from(
         "# Commands\n\n`rateledger reference commands` prints this page, and `rateledger COMMAND --help` prints one part of it. \
-         [Names and output](output.md) has what all the commands share.\n\n",
+         [Names and output](output.md) has what all the commands share, such as `--ledger` and `--format`.\n",
     );
-    for command in program.get_subcommands() {
-        _ = writeln!(page, "- [`{0}`](#{0})", command.get_name());
-    }
     for command in program.get_subcommands() {
         write_command(&mut page, command);
     }
@@ -54,13 +51,13 @@ fn command_reference() -> String {
 
 fn write_command(page: &mut String, command: &Command) {
     let about = command.get_about().map(ToString::to_string).unwrap_or_default();
-    _ = write!(
-        page,
-        "\n## {}\n\n{about}.\n\n| Argument | Meaning |\n|---|---|\n",
-        command.get_name()
-    );
+    _ = write!(page, "\n## {}\n\n{about}.\n\n", command.get_name());
     for argument in command.get_arguments() {
-        _ = writeln!(page, "| `{}` | {} |", written(argument), meaning(argument));
+        // `export` has a `--format` of its own, with no default.
+        let is_shared = argument.get_id() == "format" && !argument.get_default_values().is_empty();
+        if !is_shared {
+            _ = writeln!(page, "- `{}`: {}", written(argument), meaning(argument));
+        }
     }
     let closing = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     let (remark, examples) = closing.split_once("Example").unwrap_or((&closing, ""));
@@ -98,7 +95,7 @@ fn meaning(argument: &Arg) -> String {
         .map(|value| format!("`{}`", value.get_name()))
         .collect();
     if !choices.is_empty() {
-        _ = write!(text, ": {}", choices.join(", "));
+        _ = write!(text, " [one of {}]", choices.join(", "));
     }
     if let Some(default) = argument.get_default_values().first() {
         _ = write!(text, " [default: {}]", default.display());

@@ -94,11 +94,7 @@ fn another_bureaus_filing_is_recorded_tried_written_and_approved() -> crate::Res
     let tried = workspace.what_if(&filing, &[("level/change".parse()?, "20%".into())])?;
     assert_eq!(Diff::between(&filing, &tried).why(&rate)?.shares[0].amount.to_string(), "0.2");
 
-    workspace.export(
-        "farm",
-        Export::Workbook,
-        &Destination::new(folder.path().join("a.xlsx")),
-    )?;
+    workspace.export("farm", Export::Workbook, &Destination::new(folder.path().join("a.xlsx")))?;
     workspace.report(&filing, true, &Destination::new(folder.path().join("a.html")))?;
     let approval = Approval {
         approved: "2029-10-01".parse().ok(),

@@ -111,7 +111,7 @@ fn the_guide_leads_from_an_empty_folder_to_an_approved_filing() {
 #[test]
 #[cfg(unix)]
 fn the_page_on_formulas_leads_from_a_verdict_to_an_exhibit() {
-    assert!(follow("docs/formulas.md") > 10);
+    assert!(follow("docs/own-formulas.md") > 10);
 }
 
 #[test]
@@ -133,21 +133,82 @@ fn the_page_on_next_year_goes_round_the_loop() {
 }
 
 #[test]
-fn the_input_reference_is_current() {
-    let page = std::fs::read_to_string(project("docs/inputs.md")).unwrap();
-    assert!(Sandbox::new().ok("inputs") == page, "run `rateledger inputs > docs/inputs.md`");
+#[cfg(unix)]
+fn the_commands_of_the_short_guides_run() {
+    for page in ["trying-changes", "excel", "report"] {
+        assert!(follow(&format!("docs/{page}.md")) > 0);
+    }
+}
+
+/// The parser's own lists of keys are the source, so that a new key cannot go undescribed.
+#[test]
+fn every_key_of_an_exhibit_file_is_described() {
+    let page = std::fs::read_to_string(project("docs/exhibit-files.md")).unwrap();
+    let mut count = 0;
+    for (_, code) in crate::layers::files(&project("src/exhibit/files"), ".rs") {
+        for list in code.split("const ").skip(1) {
+            let Some((name, keys)) = list.split_once(": [&str; ") else { continue };
+            if !name.ends_with("KEYS") && name != "DECLARING" {
+                continue;
+            }
+            let keys = keys.split_once('=').unwrap().1.split_once(';').unwrap().0;
+            for key in keys.split('"').skip(1).step_by(2) {
+                let forms = [format!("`{key}`"), format!("`{key} ="), format!("{key}]`")];
+                assert!(forms.iter().any(|form| page.contains(form)), "{key}");
+                count += 1;
+            }
+        }
+    }
+    assert!(count > 70);
 }
 
 #[test]
-fn every_link_leads_to_a_file() {
-    let docs = std::fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
-    for page in docs
-        .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
-        .chain([project("README.md")])
-    {
-        for rest in std::fs::read_to_string(&page).unwrap().split("](").skip(1) {
-            let target = rest.split([')', '#']).next().unwrap();
-            assert!(page.with_file_name(target).exists(), "{}: {target}", page.display());
+fn the_generated_pages_are_current() {
+    for (page, command) in [
+        ("inputs", "inputs"),
+        ("commands", "reference commands"),
+        ("functions", "reference functions"),
+    ] {
+        let path = format!("docs/{page}.md");
+        let text = std::fs::read_to_string(project(&path)).unwrap();
+        assert!(
+            Sandbox::new().ok(command) == text,
+            "run `rateledger {command} --to {path} --force`"
+        );
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_to_a_heading_in_it() {
+    let mut pages = crate::layers::files(&project("docs"), ".md");
+    pages.extend(crate::layers::files(&project("README.md"), ".md"));
+    for (page, text) in &pages {
+        for rest in text.split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target =
+                if file.is_empty() { page.into() } else { Path::new(page).with_file_name(file) };
+            assert!(target.exists(), "{page}: {link}");
+            if !heading.is_empty() {
+                let text = std::fs::read_to_string(target).unwrap();
+                let mut headings = text.lines().filter(|line| line.starts_with('#'));
+                assert!(headings.any(|line| anchor(line) == heading), "{page}: {link}");
+            }
         }
+    }
+}
+
+/// The name by which a link finds a heading.
+fn anchor(heading: &str) -> String {
+    let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+    words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+}
+
+#[test]
+fn the_readme_lists_every_page() {
+    let readme = std::fs::read_to_string(project("README.md")).unwrap();
+    for (page, _) in crate::layers::files(&project("docs"), ".md") {
+        let name = Path::new(&page).file_name().unwrap().display();
+        assert!(readme.contains(&format!("(docs/{name})")), "{name}");
     }
 }

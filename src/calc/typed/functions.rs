@@ -216,7 +216,7 @@ impl<'a> Parser<'a> {
         let names = functions.iter().map(|help| help.name).chain(defined);
         let remedy = match EXCEL.iter().find(|(known, _)| *known == name) {
             Some((_, instead)) => format!("write {instead}"),
-            None => suggest(name, names, "the manual's page on formulas lists the functions"),
+            None => suggest(name, names, "`rateledger reference functions` lists them"),
         };
         self.report(span, format!("there is no function {}", quoted(name)), remedy)
     }

@@ -24,12 +24,9 @@ pub(crate) fn function_reference() -> String {
         ),
     ];
     for (is_aggregate, heading, opening) in sections {
-        _ = write!(
-            page,
-            "\n## {heading}\n\n{opening}\n\n| Function | Written as | Gives |\n|---|---|---|\n"
-        );
+        _ = write!(page, "\n## {heading}\n\n{opening}\n\n| Function | Gives |\n|---|---|\n");
         for help in functions().iter().filter(|help| help.is_aggregate == is_aggregate) {
-            _ = writeln!(page, "| `{}` | {} | {} |", help.name, in_code(help.usage), help.meaning);
+            _ = writeln!(page, "| {} | {} |", in_code(help.usage), help.meaning);
         }
     }
     page
