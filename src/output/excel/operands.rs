@@ -191,28 +191,23 @@ impl Writer<'_> {
                 let largest = self.liveness.contents((table, column)).largest;
                 Estimate { value: largest, size: largest }
             }
-            BoundExpr::Over(Aggregate::Sum, terms, _) => {
-                let may_cancel = terms.iter().any(|term| match *term {
-                    BoundExpr::Each { table, column } => {
-                        self.liveness.contents((table, column)).has_negative
-                    }
-                    _ => true,
-                });
-                plain(if may_cancel {
-                    terms.iter().map(|term| of(term).size).product()
-                } else {
-                    0.0
-                })
-            }
-            BoundExpr::Over(
+            BoundExpr::Over(aggregate, terms, _) => match aggregate {
                 Aggregate::Stdev
                 | Aggregate::Median
                 | Aggregate::Only
                 | Aggregate::Slope
-                | Aggregate::Intercept,
-                terms,
-                _,
-            ) => plain(largest(&terms[..1])),
+                | Aggregate::Intercept => plain(largest(&terms[..1])),
+                Aggregate::Sum if self.may_cancel(terms) => {
+                    plain(terms.iter().map(|term| of(term).size).product())
+                }
+                Aggregate::Sum
+                | Aggregate::Product
+                | Aggregate::Count
+                | Aggregate::Lowest
+                | Aggregate::Highest
+                | Aggregate::Lookup
+                | Aggregate::RSquared => plain(0.0),
+            },
             BoundExpr::Cell { .. } if depth < DEEPEST_CELL => {
                 let cell = self.graph.cell(part, row);
                 match cell.and_then(|cell| Some((cell.row, self.graph.formula(cell)?))) {
@@ -227,6 +222,16 @@ impl Writer<'_> {
             }
             _ => plain(0.0),
         }
+    }
+
+    /// Whether the rows of a sum of `terms` can have both signs, and so come to far less than the largest of them.
+    fn may_cancel(&self, terms: &[BoundExpr]) -> bool {
+        terms.iter().any(|term| match *term {
+            BoundExpr::Each { table, column } => {
+                self.liveness.contents((table, column)).has_negative
+            }
+            _ => true,
+        })
     }
 
     /// The places at which to round `part` first, so that rounding it to `places` goes the right way.
