@@ -74,7 +74,7 @@ impl Taken {
         self.bytes += bytes;
         check_limit(self.rows, limits::ROWS, "rows")?;
         check_limit(self.cells, limits::CELLS, "cells")?;
-        check_limit(self.bytes, limits::FILE_BYTES as usize, "characters")
+        check_limit(self.bytes, limits::FILE_BYTES as usize, "bytes of text")
     }
 }
 
@@ -156,7 +156,7 @@ impl Grid {
             .zip(self.cells.last())
             .map(|(row, cell)| (row.0, usize::from(cell.column)));
         let is_new_row = last.is_none_or(|(last, _)| last != line);
-        check_limit(cell.text.len(), limits::CELL_BYTES, "characters in a cell")?;
+        check_limit(cell.text.len(), limits::CELL_BYTES, "bytes in a cell")?;
         check_limit(column + 1, limits::COLUMNS, "columns")?;
         taken.add(is_new_row.into(), 1, cell.text.len())?;
         if last.is_some_and(|last| last >= (line, column)) {

@@ -316,3 +316,11 @@ fn needs_that_nothing_starts_get_a_notice() {
     sandbox.write("f/mine.exhibit.toml", format!("needs = \"triangles\"\n{exhibit}"));
     assert_has(&sandbox.notices("record f"), &["mine.exhibit.toml", "has no `starts`"]);
 }
+
+#[test]
+fn each_number_that_the_method_lists_leads_to_a_file() {
+    let sandbox = Sandbox::new();
+    for (number, table) in [("21", "[table_b]"), ("2b", "[ultimates]"), ("12", "[indication]")] {
+        assert!(sandbox.ok(&format!("method {number}")).contains(table), "{number}");
+    }
+}
