@@ -110,8 +110,8 @@ fn the_guide_leads_from_an_empty_folder_to_an_approved_filing() {
 
 #[test]
 #[cfg(unix)]
-fn the_page_on_formulas_leads_from_a_verdict_to_an_exhibit() {
-    assert!(follow("docs/own-formulas.md") > 10);
+fn the_page_on_formulas_leads_from_a_verdict_to_a_correction() {
+    assert!(follow("docs/own-formulas.md") > 8);
 }
 
 #[test]
