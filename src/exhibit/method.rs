@@ -106,7 +106,8 @@ impl Method {
         let mut called: Vec<_> = self.exhibits().filter(is_called).collect();
         if called.is_empty() {
             // A table can have a number that the rest of its file has not.
-            let has_table = |exhibit: &&Exhibit| exhibit.indexed.iter().any(|(number, _)| number == name);
+            let has_table =
+                |exhibit: &&Exhibit| exhibit.indexed.iter().any(|(number, _)| number == name);
             called.extend(self.exhibits().filter(has_table));
         }
         // Of several with one number, the longest has the steps.

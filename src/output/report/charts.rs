@@ -5,23 +5,18 @@ use serde::Serialize;
 use crate::audit::Attribution;
 use crate::bureau::{Histogram, Waterfall};
 use crate::calc::spec::CHANGE;
-use crate::calc::{Book, Marks, Number, Style, Unit, Value, capitalised};
+use crate::calc::{Marks, Number, Style, Unit, capitalised};
 use crate::output::inert;
-use crate::output::views::charts::{Mark, Plot};
 use crate::output::views::{ClassMoves, bracketed, step_text};
 
 const WIDTH: f64 = 520.0;
 const HEIGHT: f64 = 240.0;
-/// An exhibit's charts stand three abreast, so they are drawn narrower and their words keep their size.
-const PLOT_WIDTH: f64 = 350.0;
-const PLOT_HEIGHT: f64 = 170.0;
-/// The width of a character, and the height of a line of the legend.
-const CHARACTER: f64 = 6.8;
-const LEGEND_LINE: f64 = 18.0;
+/// The width of a character.
+pub(super) const CHARACTER: f64 = 6.8;
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-enum Shape {
+pub(super) enum Shape {
     Bar { x: f64, y: f64, width: f64, height: f64, class: &'static str },
     Line { points: String, class: &'static str },
     Dot { x: f64, y: f64, class: &'static str },
@@ -31,21 +26,21 @@ enum Shape {
 #[derive(Serialize)]
 pub(super) struct Chart {
     title: String,
-    note: String,
-    width: f64,
-    height: f64,
-    shapes: Vec<Shape>,
+    pub note: String,
+    pub width: f64,
+    pub height: f64,
+    pub shapes: Vec<Shape>,
 }
 
-fn float(number: Number) -> f64 {
+pub(super) fn float(number: Number) -> f64 {
     number.to_string().parse().unwrap_or_default()
 }
 
 /// From values to pixels.
 #[derive(Clone, Copy)]
-struct Axis {
+pub(super) struct Axis {
     values: (f64, f64),
-    pixels: (f64, f64),
+    pub pixels: (f64, f64),
 }
 
 impl Axis {
@@ -57,7 +52,7 @@ impl Axis {
         Self { values: (low - margin, high + margin), pixels }
     }
 
-    fn at(self, value: f64) -> f64 {
+    pub fn at(self, value: f64) -> f64 {
         let share = (value - self.values.0) / (self.values.1 - self.values.0);
         ((self.pixels.0 + share * (self.pixels.1 - self.pixels.0)) * 10.0).round() / 10.0
     }
@@ -93,7 +88,7 @@ fn shortened(text: &str, most: usize) -> String {
 }
 
 impl Chart {
-    fn new(title: &str, marks: Marks, note: &str, height: f64) -> Self {
+    pub fn new(title: &str, marks: Marks, note: &str, height: f64) -> Self {
         Self {
             title: inert(title) + &bracketed(marks),
             note: inert(note),
@@ -103,23 +98,23 @@ impl Chart {
         }
     }
 
-    fn line(&mut self, class: &'static str, points: impl IntoIterator<Item = (f64, f64)>) {
+    pub fn line(&mut self, class: &'static str, points: impl IntoIterator<Item = (f64, f64)>) {
         let points: Vec<_> = points.into_iter().map(|(x, y)| format!("{x},{y}")).collect();
         self.shapes.push(Shape::Line { points: points.join(" "), class });
     }
 
-    fn label(&mut self, (x, y): (f64, f64), text: String, anchor: &'static str) {
+    pub fn label(&mut self, (x, y): (f64, f64), text: String, anchor: &'static str) {
         self.shapes.push(Shape::Label { x, y, text, anchor });
     }
 
-    fn bar(&mut self, xs: (f64, f64), ys: (f64, f64), class: &'static str) {
+    pub fn bar(&mut self, xs: (f64, f64), ys: (f64, f64), class: &'static str) {
         let width = (xs.0 - xs.1).abs().max(1.0);
         let height = (ys.0 - ys.1).abs();
         self.shapes.push(Shape::Bar { x: xs.0.min(xs.1), y: ys.0.min(ys.1), width, height, class });
     }
 
     /// Axes over these values, with grid lines and labels.
-    fn frame(
+    pub fn frame(
         &mut self,
         xs: Vec<f64>,
         ys: Vec<f64>,
@@ -138,7 +133,7 @@ impl Chart {
     }
 
     /// Writes `names` along `x`, on two lines if they are crowded. Gives the height that a second line adds.
-    fn categories(&mut self, x: Axis, names: Vec<String>) -> f64 {
+    pub fn categories(&mut self, x: Axis, names: Vec<String>) -> f64 {
         const LONGEST: usize = 14;
         const LINE: f64 = 14.0;
         let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(LONGEST);
@@ -258,119 +253,8 @@ pub(super) fn class_moves(moves: &ClassMoves) -> Option<Chart> {
     histogram(Chart::new(&title, moves.marks, "", HEIGHT), &changes, &[])
 }
 
-/// The classes of the style sheet, one for each series of a chart.
-const COLOURS: [&str; 6] = ["s1", "s2", "s3", "s4", "s5", "s6"];
-
-/// A value along an axis. A date is counted in years.
-fn position(value: &Value) -> Option<f64> {
-    let date = value
-        .date()
-        .map(|date| f64::from(date.year()) + f64::from(date.day_of_year() - 1) / 365.25);
-    value.number().map(float).or(date)
-}
-
-/// The charts of one exhibit. A note that they share stands under the first alone.
-pub(super) fn plots(book: &Book, plots: &[Plot<'_>]) -> Vec<Chart> {
-    let mut charts: Vec<_> = plots.iter().map(|declared| plot(book, declared)).collect();
-    for (pair, chart) in plots.windows(2).zip(charts.iter_mut().skip(1)) {
-        if pair[0].chart.note == pair[1].chart.note {
-            chart.note.clear();
-        }
-    }
-    charts
-}
-
-/// A chart that an exhibit declares.
-fn plot(book: &Book, plot: &Plot<'_>) -> Chart {
-    let table = &book.tables[plot.table];
-    let mut chart = Chart::new(&plot.title, plot.marks(book), &plot.chart.note, PLOT_HEIGHT);
-    chart.width = PLOT_WIDTH;
-    let has_categories = plot.has_categories(book);
-    let x_of = |(place, &row): (usize, &usize)| {
-        if has_categories {
-            place as f64
-        } else {
-            position(table.columns[plot.against].value(row)).unwrap_or_default()
-        }
-    };
-    let xs: Vec<_> = plot.rows.iter().enumerate().map(x_of).collect();
-    let points = |column: usize| {
-        let values = plot
-            .rows
-            .iter()
-            .map(move |&row| Some((position(table.columns[column].value(row))?, row)));
-        xs.iter().zip(values).filter_map(|(&x, value)| value.map(|(y, row)| (x, y, row)))
-    };
-    let bars = plot.series.iter().filter(|series| series.mark == Mark::Bars).count();
-    let ys = plot
-        .series
-        .iter()
-        .flat_map(|series| points(series.column))
-        .map(|(_, y, _)| y)
-        .chain((bars > 0).then_some(0.0));
-    let ends = if has_categories { vec![-0.5, xs.len() as f64 - 0.5] } else { xs.clone() };
-    let unit = table.columns[plot.series[0].column].unit;
-    let along = &table.columns[plot.against];
-    let name_x =
-        |tick: f64| if has_categories { String::new() } else { tick_text(tick, along.unit) };
-    let is_whole = xs.iter().all(|x| x.fract() == 0.0);
-    let least_x = match along.unit.style {
-        // A date is counted in years, and is ticked by the year or the quarter.
-        Style::Date if !has_categories && xs[xs.len() - 1] - xs[0] < 2.0 => 0.25,
-        Style::Date => 1.0,
-        _ => f64::from(u8::from(is_whole)),
-    };
-    let least = (least_x, 10_f64.powi(-(unit.places as i32)));
-    let (x, y) = chart.frame(ends, ys.collect(), least, (name_x, |tick| tick_text(tick, unit)));
-    let mut bottom = PLOT_HEIGHT + 7.0;
-    if has_categories {
-        let names = plot.rows.iter().map(|&row| inert(&book.label(table.row(row), plot.against)));
-        bottom += chart.categories(x, names.collect());
-    }
-    chart.label((x.pixels.0.midpoint(x.pixels.1), bottom), inert(&along.label), "middle");
-    let mut legend = (4.0, bottom + 11.0);
-    for ((place, series), colour) in plot.series.iter().enumerate().zip(COLOURS) {
-        let drawn = points(series.column);
-        let width = 30.0 + CHARACTER * series.label.chars().count() as f64;
-        if place > 0 && legend.0 + width > PLOT_WIDTH {
-            legend = (4.0, legend.1 + LEGEND_LINE);
-        }
-        let key = (legend.0 + 6.0, legend.1);
-        match series.mark {
-            Mark::Bars => {
-                let edge = |at: f64, side: usize| {
-                    x.at(at - 0.4 + 0.8 * (place + side) as f64 / bars as f64)
-                };
-                drawn.for_each(|(at, value, _)| {
-                    chart.bar((edge(at, 0), edge(at, 1)), (y.at(0.0), y.at(value)), colour)
-                });
-                chart.bar((key.0 - 5.0, key.0 + 5.0), (key.1 - 5.0, key.1 + 5.0), colour);
-            }
-            Mark::Line => {
-                chart.line(colour, drawn.map(|(at, value, _)| (x.at(at), y.at(value))));
-                chart.line(colour, [(key.0 - 6.0, key.1), (key.0 + 6.0, key.1)]);
-            }
-            Mark::Points => {
-                for (at, value, row) in drawn {
-                    let is_hollow = *table.row(row).get(&plot.chart.filled) == Value::Flag(false);
-                    chart.shapes.push(Shape::Dot {
-                        x: x.at(at),
-                        y: y.at(value),
-                        class: if is_hollow { "dropped" } else { colour },
-                    });
-                }
-                chart.shapes.push(Shape::Dot { x: key.0, y: key.1, class: colour });
-            }
-        }
-        chart.label((legend.0 + 16.0, key.1 + 4.0), inert(&series.label), "start");
-        legend.0 += width;
-    }
-    chart.height = legend.1 + 10.0;
-    chart
-}
-
 /// A round value on an axis, in `unit` and with no needless zeros.
-fn tick_text(tick: f64, unit: Unit) -> String {
+pub(super) fn tick_text(tick: f64, unit: Unit) -> String {
     match (unit.is_percentage(), unit.style) {
         (true, _) => format!("{}%", trimmed(tick * 100.0)),
         (_, Style::Date) if tick.fract() != 0.0 => {

@@ -6,6 +6,7 @@ mod figures;
 mod heads;
 mod index;
 mod page;
+mod plots;
 mod summary;
 
 use self::exhibits::Exhibits;

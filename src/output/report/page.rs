@@ -3,7 +3,7 @@
 use minijinja::value::Serde;
 use serde::Serialize;
 
-use super::charts::{self, Chart};
+use super::charts::Chart;
 use super::exhibits::Exhibits;
 use super::figures::Figures;
 use super::index::Heading;
@@ -204,7 +204,7 @@ impl<'a> Page<'a> {
                 });
             }
             if !plots.is_empty() {
-                let charts = charts::plots(book, plots);
+                let charts = super::plots::plots(book, plots);
                 folds.push(Fold { id: format!("charts-{id}"), begins, charts, ..Fold::default() });
             }
         }
