@@ -145,7 +145,8 @@ pub fn numbers_the_columns(grid: &Grid, row: usize) -> bool {
     if row >= grid.len() || grid.filled(row).count() < 2 {
         return false;
     }
-    let number = |(_, text): (_, &str)| text.strip_prefix('(')?.split_once(')')?.0.parse().ok();
+    let number =
+        |(_, text): (_, &str)| text.strip_prefix('(')?.split_once(')')?.0.parse::<u8>().ok();
     let numbers: Option<Vec<u8>> = grid.filled(row).map(number).collect();
     numbers.is_some_and(|all| all.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1])))
 }
