@@ -11,6 +11,7 @@ mod import;
 mod lcm;
 mod log;
 mod lookup;
+mod manual_page;
 mod method;
 mod new;
 mod reading;

@@ -25,6 +25,8 @@ enum Page {
     Commands,
     /// Every function of a formula
     Functions,
+    /// The commands, as a page for `man`
+    Man,
 }
 
 impl Args {
@@ -32,6 +34,7 @@ impl Args {
         let text = match self.page {
             Page::Commands => command_reference(),
             Page::Functions => function_reference(),
+            Page::Man => super::manual_page::manual_page(),
         };
         self.saving.deliver(workspace, text)
     }

@@ -128,3 +128,14 @@ fn data_goes_to_standard_output_and_marks_go_with_it() {
     assert_has(&sandbox.ok("show small-book rates/62"), &["0062 A A"]);
     assert_has(&sandbox.ok("show small-book rates --format csv"), &["0062,,,"]);
 }
+
+#[test]
+fn the_page_for_man_has_every_command_and_its_options() {
+    let sandbox = Sandbox::new();
+    let page = sandbox.ok("reference man");
+    let commands = sandbox.ok("reference commands");
+    for command in commands.lines().filter_map(|line| line.strip_prefix("## ")) {
+        assert!(page.contains(&format!("\n.SS {command}\n")), "{command}");
+    }
+    assert!(page.contains(".TH rateledger 1") && page.contains(r"\-\-no\-appendix"));
+}
