@@ -105,9 +105,10 @@ impl Args {
         }
         let answer = match (&self.to, &view.attribution) {
             (Some(path), _) => {
-                Destination::new(path)
-                    .overwriting(self.force)
-                    .write_file(workspace, &diff_workbook(&view)?)?;
+                let to = Destination::new(path).overwriting(self.force);
+                let remedy = "`export` writes a diff as CSV or JSON, and `report` as a page";
+                to.check_ending("xlsx", "--to writes a workbook", remedy)?;
+                to.write_file(workspace, &diff_workbook(&view)?)?;
                 Answer::default()
             }
             (None, Some(why)) if self.why.is_some() => Answer::of(why, self.printing),

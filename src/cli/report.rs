@@ -30,7 +30,7 @@ impl Args {
     pub fn run(self, workspace: &mut Workspace) -> Result<Answer> {
         let to = Destination::new(self.to).overwriting(self.force);
         // A destination that will be refused is no reason to record a filing on the way.
-        to.check(workspace)?;
+        workspace.check_report(&to)?;
         let filing = workspace.filing(&self.id)?;
         match &self.later {
             None => workspace.report(&filing, !self.no_appendix, &to)?,

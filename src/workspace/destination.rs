@@ -71,6 +71,20 @@ impl Destination {
         &self.path
     }
 
+    /// Refuses a name whose ending would have another program open a file of the kind that `ending` stands for.
+    /// An ending that says nothing of the kind, such as `.tmp` or `.txt`, is the caller's own affair.
+    pub(crate) fn check_ending(&self, ending: &str, what: &str, remedy: &str) -> Result<()> {
+        const ANY_KIND: [&str; 2] = ["text/plain", "application/octet-stream"];
+        let Some(named) = mime_guess::from_path(&self.path).first_raw() else { return Ok(()) };
+        if ANY_KIND.contains(&named) || mime_guess::from_ext(ending).first_raw() == Some(named) {
+            return Ok(());
+        }
+        Err(Error::new(
+            format!("{what}, and {} names another kind of file", self.path.display()),
+            format!("end the name with .{ending}; {remedy}"),
+        ))
+    }
+
     /// Refuses early, before any long work. Gives the folder that the destination is in.
     pub(crate) fn check(&self, workspace: &Workspace) -> Result<PathBuf> {
         let path = &self.path;

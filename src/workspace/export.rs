@@ -106,7 +106,7 @@ impl Workspace {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn report(&mut self, filing: &Filing, has_appendix: bool, to: &Destination) -> Result<()> {
-        to.check(self)?;
+        self.check_report(to)?;
         let overview = self.overview(filing)?;
         let page = filing_report(
             &overview,
@@ -129,10 +129,18 @@ impl Workspace {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn report_diff(&mut self, diff: &Diff<'_>, to: &Destination) -> Result<()> {
-        to.check(self)?;
+        self.check_report(to)?;
         let overviews = [self.overview(diff.before)?, self.overview(diff.after)?];
         let page = diff_report(&DiffView::explained(diff), overviews.each_ref())?;
         to.write_file(self, page.as_bytes())
+    }
+
+    /// Refuses a destination that cannot take a report.
+    pub(crate) fn check_report(&self, to: &Destination) -> Result<()> {
+        let remedy = "for a PDF, open that page in a browser, print it, and choose \"Save as PDF\"";
+        to.check_ending("html", "a report is a web page", remedy)?;
+        to.check(self)?;
+        Ok(())
     }
 
     pub(super) fn overview<'f>(&self, filing: &'f Filing) -> Result<Overview<'f>> {
