@@ -36,6 +36,10 @@ pub(super) fn listing(folder: &Folder) -> Listing {
     folder.files.iter().map(|(name, bytes)| (name.clone(), sha256(bytes))).collect()
 }
 
+pub(super) fn is_memo(name: &str) -> bool {
+    name.eq_ignore_ascii_case("memo.md")
+}
+
 impl Workspace {
     /// The folder of a filing that is built into the program.
     pub(super) fn built_in(&self, id: &str) -> Option<Folder> {
@@ -138,7 +142,7 @@ impl Workspace {
     /// The text of the `memo.md` that `filing` was recorded with; empty if it had none.
     pub(crate) fn memo(&self, filing: &crate::Filing) -> Result<String> {
         let Some(entry) = &filing.entry else { return Ok(String::new()) };
-        let memo = self.original_files(entry, |name| name.eq_ignore_ascii_case("memo.md"))?;
+        let memo = self.original_files(entry, is_memo)?;
         let bytes = memo.files.values().next().map_or(&[][..], |bytes| bytes);
         Ok(crate::sheets::text::decode(bytes)
             .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into()))

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::draft::{Draft, Parent};
-use super::folders;
+use super::folders::{self, is_memo};
 use crate::error::Result;
 use crate::filing::{Folder, LOCK, Lock};
-use crate::ledger::{Block, Details, NewEntry, Recorded, Store};
+use crate::ledger::{Block, Details, Entry, NewEntry, Recorded, Store, sha256};
 
 /// The drafts of one transaction.
 pub(super) struct Writer {
@@ -48,7 +48,9 @@ impl Writer {
         let latest = store.versions(&draft.heading.id)?.pop();
         let recorded = match &latest {
             Some(entry)
-                if entry.root == *root && says_the_same(&store.details(entry)?, &details) =>
+                if entry.root == *root
+                    && says_the_same(&store.details(entry)?, &details)
+                    && has_same_memo(store, entry, &draft.folder)? =>
             {
                 Recorded { entry: entry.clone(), is_new: false }
             }
@@ -91,6 +93,14 @@ impl Writer {
 fn says_the_same(old: &Details, new: &Details) -> bool {
     let mended = !old.get("disagreeing_lock").is_empty() && new.get("disagreeing_lock").is_empty();
     !mended && ["title", "amends", "published"].iter().all(|name| old.get(name) == new.get(name))
+}
+
+/// No value rests on a memorandum, but a report opens with it, and it is often written last.
+fn has_same_memo(store: &Store, entry: &Entry, folder: &Folder) -> Result<bool> {
+    let recorded = store.block(store.details(entry)?.get("files"))?.listing();
+    let old = recorded.into_iter().find(|(name, _)| is_memo(name)).map(|(_, hash)| hash);
+    let new = folder.files.iter().find(|(name, _)| is_memo(name)).map(|(_, bytes)| sha256(bytes));
+    Ok(old == new)
 }
 
 /// Stores a folder's files and any new lock, and gives the hash of their list.
