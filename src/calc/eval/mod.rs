@@ -7,6 +7,7 @@ pub(super) mod budget;
 pub(super) mod compute;
 pub(super) mod error;
 pub(super) mod evaluate;
+mod given;
 pub(super) mod graph;
 pub(super) mod memo;
 pub(super) mod statistics;

@@ -153,6 +153,12 @@ impl Unit {
         }
     }
 
+    /// This unit, with more places if `value` needs them.
+    pub fn holding(self, value: &Value) -> Self {
+        let places = value.number().map_or(0, Number::places);
+        Self { places: self.places.max(places), ..self }
+    }
+
     /// The value for people, with every digit.
     pub fn show_all(self, value: &Value) -> String {
         self.show(value, super::number::DIGITS)

@@ -16,7 +16,7 @@ use super::{
 };
 use super::{charts, limits, triangles};
 use crate::audit::{Figure, Filing};
-use crate::calc::{Cell, CellSource, Graph, Kind, Marks, Table, Value};
+use crate::calc::{Cell, CellSource, Graph, Kind, Marks, Table, Unit, Value};
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
 use crate::output::views::charts::plots;
@@ -169,10 +169,15 @@ impl<'a> Sheets<'a> {
                     let Some(pointer) = self.pointer(cell) else { continue };
                     marks |= book.marks(cell);
                     // It is not coloured as an input, since an edit here would flow nowhere.
-                    let format =
-                        Format::new().set_num_format(number_format(book.column(cell).unit));
+                    let format = Format::new().set_num_format(number_format(self.unit(cell)));
                     let format =
                         if book.marks(cell).is_empty() { format } else { format.set_italic() };
+                    // Under a label such as "Average", a selection would pass for the computed value.
+                    let format = if book.source(cell).is_selected() {
+                        coloured(format, SELECTED)
+                    } else {
+                        format
+                    };
                     sheet.write_formula_with_format(
                         row,
                         column,
@@ -191,9 +196,16 @@ impl<'a> Sheets<'a> {
         Ok((!layout.cells.is_empty()).then_some(sheet))
     }
 
-    pub fn format(&self, cell: Cell) -> Format {
+    /// The unit of `cell`, with every place of a number that was given.
+    fn unit(&self, cell: Cell) -> Unit {
         let book = self.graph.book;
         let unit = book.column(cell).unit;
+        if book.source(cell).provenance().is_some() { unit.holding(book.value(cell)) } else { unit }
+    }
+
+    pub fn format(&self, cell: Cell) -> Format {
+        let book = self.graph.book;
+        let unit = self.unit(cell);
         // A cell that is typed as text keeps its leading zeros when someone edits it.
         let typed_as_text = unit.kind() == Kind::Text && book.source(cell).formula().is_none();
         let format = Format::new().set_num_format(if typed_as_text {
@@ -325,7 +337,12 @@ impl<'a> Sheets<'a> {
         for (line, &row) in (HEADER_ROWS as u32..).zip(self.places.rows(at)) {
             for &(column, contents) in &columns {
                 let cell = Cell { table: at, row, column };
-                let style = (column, contents.source_index(row), contents.marks(row));
+                let style = (
+                    column,
+                    contents.source_index(row),
+                    contents.marks(row),
+                    self.unit(cell).places,
+                );
                 self.write_cell(
                     &mut sheet,
                     cell,
