@@ -1,6 +1,8 @@
 //! What people are shown, before it is laid out for a terminal or a page.
 
-use crate::calc::{Book, Cell, Kind, Marks, Row, Style};
+use std::collections::BTreeSet;
+
+use crate::calc::{Book, Cell, CellSource, Kind, Marks, Row, Style};
 
 /// One cell of a grid.
 #[derive(Debug, Clone, Default)]
@@ -12,6 +14,10 @@ pub(crate) struct Shown {
     pub source: Option<(usize, Cell)>,
     /// What a page says in place of a text that is for typing, such as an address.
     pub wording: Option<String>,
+    /// The value that it names, to which a page links it.
+    pub names: Option<Cell>,
+    /// Whether the screen itself gives the indicated value and the reason, if this is a selection.
+    pub is_explained: bool,
     /// On the first cell of a row, whether a page rules that row off from those above, as it does a total.
     pub is_under_rule: bool,
 }
@@ -21,7 +27,7 @@ impl Shown {
         let column = book.column(cell);
         let filled = column.is_filled(cell.row) || book.is_key(cell);
         Self {
-            text: if filled { column.shown(cell.row) } else { String::new() },
+            text: if filled { book.shown(cell) } else { String::new() },
             is_number: column.unit.kind() == Kind::Number,
             marks: if book.value(cell).is_blank() { Marks::NONE } else { book.marks(cell) },
             source: column.is_filled(cell.row).then_some((identity(book), cell)),
@@ -33,12 +39,30 @@ impl Shown {
         Self { wording: Some(wording.into()), ..text.into() }
     }
 
+    /// The computed value that a selection replaced in `cell`, or an empty cell.
+    pub fn indicated(book: &Book, cell: Cell) -> Self {
+        match book.source(cell) {
+            CellSource::Selected { indicated, marks, .. } => {
+                Self::number(book.unit_to_show(cell, indicated).show(indicated, 0), *marks)
+            }
+            _ => Self::default(),
+        }
+    }
+
+    pub fn naming(self, cell: Cell) -> Self {
+        Self { names: Some(cell), ..self }
+    }
+
+    pub fn explained(self) -> Self {
+        Self { is_explained: true, ..self }
+    }
+
     pub fn under_rule(self) -> Self {
         Self { is_under_rule: true, ..self }
     }
 
     pub fn address(book: &Book, cell: Cell) -> Self {
-        Self::worded(book.address(cell).as_str(), book.wording(cell))
+        Self::worded(book.address(cell).as_str(), book.wording(cell)).naming(cell)
     }
 
     /// The value at `address`, or an empty cell.
@@ -76,6 +100,24 @@ impl Shown {
     pub fn signs(&self) -> String {
         signs(self.marks)
     }
+}
+
+/// What a page says of `cell`, if it is a selection.
+pub(crate) fn selection_note(book: &Book, cell: Cell) -> Option<String> {
+    let CellSource::Selected { selection, .. } = book.source(cell) else { return None };
+    let indicated = Shown::indicated(book, cell);
+    let replaced = if indicated.text.is_empty() {
+        "where the formula gives no value".into()
+    } else {
+        format!("in place of the indicated {}{}", indicated.text, indicated.signs())
+    };
+    Some(format!(
+        "{}: {}{} is selected, {replaced}. Reason: {}",
+        book.wording_in_table(cell),
+        book.shown(cell),
+        signs(book.marks(cell)),
+        selection.reason
+    ))
 }
 
 /// Tells one book from another while both are in use.
@@ -206,6 +248,33 @@ impl Screen {
     pub fn append(&mut self, other: Self) -> &mut Self {
         self.0.extend(other.0);
         self
+    }
+
+    /// The recorded value in each cell of its grids.
+    pub fn cells(&self) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        for element in &self.0 {
+            if let Element::Grid(grid) = element {
+                cells.extend(grid.rows.iter().flatten().filter_map(|shown| Some(shown.source?.1)));
+            }
+        }
+        cells
+    }
+
+    /// Says what each selection among `cells` replaced, and why.
+    pub fn note_selections(&mut self, book: &Book, cells: impl IntoIterator<Item = Cell>) {
+        for cell in cells.into_iter().collect::<BTreeSet<_>>() {
+            if let CellSource::Selected { selection, .. } = book.source(cell) {
+                let indicated = Shown::indicated(book, cell);
+                self.text(format!(
+                    "{} is selected in place of {}{}: {}",
+                    book.address(cell),
+                    indicated.text,
+                    bracketed(indicated.marks),
+                    selection.reason
+                ));
+            }
+        }
     }
 
     pub fn marks(&self) -> Marks {

@@ -5,7 +5,6 @@ use crate::calc::{Address, Book, Cell, CellSource, Marks, Origin, Unit, Value};
 use crate::error::{Error, Result};
 use crate::filing::Locations;
 use crate::ledger::{Entry, Hashes};
-use crate::screen::Shown;
 
 /// One version of a filing: every input, formula and result.
 #[derive(Debug, Clone)]
@@ -73,7 +72,11 @@ impl Figure {
 
     /// Its value as an exhibit shows it, without the signs of its [`marks`](Figure::marks).
     pub fn shown(&self) -> String {
-        self.unit.show(&self.value, 0)
+        if self.origin.is_some() {
+            self.unit.show_all(&self.value)
+        } else {
+            self.unit.show(&self.value, 0)
+        }
     }
 
     pub(crate) fn of(book: &Book, cell: Cell) -> Self {
@@ -109,12 +112,6 @@ impl Figure {
             (None, Some(_)) => "input",
             (None, None) => "computed",
         }
-    }
-
-    /// The computed value that a selection replaced.
-    pub(crate) fn shown_indicated(&self) -> Shown {
-        let value = self.indicated.as_ref().unwrap_or(&Value::Blank);
-        Shown::number(self.unit.show(value, 0), self.indicated_marks)
     }
 
     pub(crate) fn plain(&self) -> String {

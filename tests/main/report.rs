@@ -1,6 +1,6 @@
 //! The HTML report, as a file and in a browser.
 
-use crate::sandbox::{Sandbox, assert_has};
+use crate::sandbox::{Ran, Sandbox, assert_has, project};
 
 #[test]
 fn a_report_is_small_and_needs_no_network() {
@@ -33,6 +33,14 @@ fn a_report_is_small_and_needs_no_network() {
     );
 }
 
+/// `html` without its links, whose words stay.
+fn unlinked(html: &str) -> String {
+    let mut parts = html.split("<a href=");
+    let first = parts.next().unwrap().to_owned();
+    (first + &parts.map(|part| part.split_once('>').unwrap().1).collect::<String>())
+        .replace("</a>", "")
+}
+
 /// The text of each element of `page` that `start` opens.
 fn texts<'p>(page: &'p str, start: &str) -> Vec<&'p str> {
     page.split(start).skip(1).map(|rest| rest.split('<').next().unwrap().trim()).collect()
@@ -43,7 +51,7 @@ fn exhibits_read_as_a_filings_do() {
     let sandbox = Sandbox::new();
     sandbox.ok("report example --to short.html --no-appendix");
     sandbox.ok("report example --to whole.html");
-    let (short, whole) = (sandbox.read("short.html"), sandbox.read("whole.html"));
+    let (short, whole) = (sandbox.read("short.html"), unlinked(&sandbox.read("whole.html")));
     assert!(whole.contains("id=\"appendix\"") && !short.contains("id=\"appendix\""));
     let (exhibits, appendix) =
         whole.split_once("id=\"exhibits\"").unwrap().1.split_once("id=\"appendix\"").unwrap();
@@ -125,69 +133,134 @@ fn the_untouched_example_records_quietly() {
     assert_eq!(sandbox.notices("record filings/2601"), "");
 }
 
-/// Runs `script` in the page, and gives what it returns.
-fn in_browser(sandbox: &Sandbox, script: &str) -> String {
-    let probe = format!(
-        "<script>document.body.textContent = 'RESULT ' + (() => {{ {script} }})();</script></body>"
-    );
-    sandbox.write("probe.html", sandbox.read("page.html").replace("</body>", &probe));
-    let mut browser = sandbox.command("chromium");
-    browser.args([
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-    ]);
-    browser.args([
-        "--disable-component-update",
-        "--disable-sync",
-        "--user-data-dir=profile",
-        "--dump-dom",
-    ]);
-    #[cfg(unix)]
-    if std::os::unix::fs::MetadataExt::uid(&sandbox.path("").metadata().unwrap()) == 0 {
-        browser.arg("--no-sandbox"); // Chromium will not start as root without it.
+#[test]
+fn a_report_is_refused_under_the_name_of_another_kind_of_file() {
+    let sandbox = Sandbox::new();
+    for name in ["x.pdf", "x.PDF", "x.docx", "x.xlsx", "x.png"] {
+        for filings in ["2304", "2304 2304-amended"] {
+            let refusal = sandbox.exits(2, &format!("report {filings} --to {name}"));
+            assert_has(&refusal, &["a report is a web page", "print it", "Save as PDF"]);
+        }
+        assert!(!sandbox.path(name).exists() && sandbox.ledger_bytes().is_empty());
     }
-    let output = browser.arg(sandbox.path("probe.html")).output().expect("Chromium is needed");
-    let page = String::from_utf8(output.stdout).unwrap();
-    page.split_once("<body>RESULT ").expect("the probe did not finish").1.into()
+    for name in ["x.htm", "x.HTML", "x", "x.tmp", "report.2304"] {
+        sandbox.ok(&format!("report 2304 --to {name}"));
+    }
+    assert_has(&sandbox.exits(2, "diff 2304 2304-amended --to x.csv"), &["--to writes a workbook"]);
+    sandbox.ok("diff 2304 2304-amended --to x.xlsx");
 }
 
 #[test]
-#[ignore = "needs Chromium"]
-fn a_reader_can_search_sort_and_click_through_the_working() {
+fn a_memorandum_that_is_written_last_is_recorded_and_rendered() {
     let sandbox = Sandbox::with_book();
     sandbox.ok("record book");
+    sandbox.write("book/memo.md", "# Purpose\n\nRates **fall**. <b>Raw</b> [a](javascript:b)\n");
+    assert_has(&sandbox.ok("record book"), &["small-book@2 recorded"]);
+    assert_has(&sandbox.ok("record book"), &["small-book@2", "unchanged"]);
     sandbox.ok("report small-book --to page.html");
-    let result = in_browser(&sandbox, "
-        const shown = () => [...document.querySelectorAll('#classes tbody tr')].filter((row) => !row.hidden);
-        const heading = [...document.querySelectorAll('#classes th')].find((th) => th.textContent === 'Manual rate');
-        heading.click(); heading.click();
-        const sorted = shown()[0].cells[0].textContent + '..' + shown().at(-1).cells[0].textContent;
-        search.value = '0011'; search.dispatchEvent(new Event('input'));
-        shown()[0].cells[heading.cellIndex].click();
-        const first = working.innerText;
-        working.querySelector('tr').click();
-        return [sorted, shown().length + ' found', first, working.innerText].join(' | ');");
     assert_has(
-        &result,
-        &[
-            "0068..0062 | 1 found",
-            "rates/0011/manual_rate = 3.14 [illustrative]",
-            "round(3.14 × 1.0000, 2)",
-            "Back base_rates/0011/rate = 3.14",
-        ],
+        &sandbox.read("page.html"),
+        &["<h3>Purpose</h3>", "<strong>fall</strong>. &lt;b&gt;Raw&lt;/b&gt; [a](javascript:b)"],
     );
 }
 
+/// The element of `page` with this id, up to the first `end`.
+fn element<'p>(page: &'p str, id: &str, end: &str) -> &'p str {
+    page.split_once(&format!("id=\"{id}\"")).unwrap().1.split(end).next().unwrap()
+}
+
 #[test]
-#[ignore = "needs Chromium"]
-fn users_text_does_not_run() {
+fn a_selection_is_shown_as_one_wherever_it_appears() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("report example --to page.html --no-appendix");
+    let page = sandbox.read("page.html");
+    let note =
+        "1.2500* is selected, in place of the indicated 1.2408*. Reason: To show a selection";
+    let triangles = element(&page, "table-links", "</details>");
+    assert_has(triangles, &[">1.2500<i>§</i>", note]);
+    let charts = element(&page, "charts-2b", "</div>");
+    assert_has(charts, &["class=\"diamond\"", "Selected §", note]);
+    assert_eq!(triangles.matches("is selected").count() + charts.matches("is selected").count(), 2);
+    assert_has(&sandbox.ok("show example links"), &["average is selected in place of 1.2408"]);
+
+    sandbox.ok("whatif 2501 --set rates/0951/manual_rate=0.77 --reason Agreed --save agreed");
+    sandbox.ok("record agreed");
+    sandbox.ok("report agreed --to agreed.html");
+    sandbox.ok("report 2501 agreed --to diff.html");
+    let [page, diff] = ["agreed.html", "diff.html"].map(|name| sandbox.read(name));
+    for part in [
+        element(&page, "classes", "</section>"),
+        element(&page, "class-0951", "</details>"),
+        element(&diff, "classes", "</section>"),
+    ] {
+        assert_has(part, &["Manual rate, class 0951: 0.77", "Reason: Agreed"]);
+    }
+    assert_has(&sandbox.ok("show agreed --class 0951"), &["is selected in place of", "Agreed"]);
+}
+
+#[test]
+fn a_label_names_one_table_and_each_triangle_has_its_footnotes() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("report example --to page.html");
+    let page = sandbox.read("page.html");
+    let mut labels: Vec<_> = texts(&page, "<summary>")
+        .into_iter()
+        .filter_map(|title| Some(title.split_once("  ")?.0))
+        .collect();
+    let count = labels.len();
+    labels.sort_unstable();
+    labels.dedup();
+    assert!(count > 100 && labels.len() == count);
+
+    // Each printing of the ultimates cites the link ratios of its own losses.
+    assert!(
+        element(&page, "table-ultimates", "</details>")
+            .contains("href=\"#table-links\">Ex. 2a-1 (1)")
+    );
+    let unlimited = element(&page, "table-ultimates-unlimited", "</details>");
+    assert!(
+        unlimited.contains("href=\"#table-links-unlimited\">Ex. 2a-2 (1)")
+            && !unlimited.contains("2a-1")
+    );
+    for triangle in element(&page, "table-links", "</details>").split("<h4>").skip(1) {
+        assert!(triangle.contains("class=\"notes\""), "{triangle}");
+    }
+}
+
+/// This writes the pages, and the tests themselves are in `tests/browser/`.
+#[test]
+#[ignore = "needs Chromium, Node.js, and `npm ci` in tests/browser"]
+fn a_reader_can_use_the_page_in_a_browser() {
     let sandbox = crate::review::hostile();
-    sandbox.ok("report small-book --to page.html");
-    let result = in_browser(&sandbox, "
-        document.querySelectorAll('#classes [data-f]').forEach((cell) => cell.click());
-        return document.title + ' | ' + document.images.length + ' images | ' + document.scripts.length + ' scripts';");
-    assert_has(&result, &["Filing small-book@1 | 0 images | 3 scripts"]);
+    sandbox.write(
+        "book/memo.md",
+        "# Purpose\n\n### Rates\n\n| Group | Change |\n|---|--:|\n| All | -5% |\n\n<img src=x onerror=\"document.title='ran'\">\n\n[a](javascript:document.title='ran')\n",
+    );
+    sandbox.ok("record book");
+    sandbox.copy(&project("tests/fixtures/small-book"), "plain");
+    sandbox.replace("plain/filing.toml", "\"small-book\"", "\"plain\"");
+    sandbox.copy(&project("examples/filers-workbook"), "filer");
+    sandbox.write("bare/filing.toml", "id = \"bare\"\nuses = []\neffective = 2026-01-01\n");
+    sandbox.ok("record plain filer bare");
+    for (page, filings) in [
+        ("hostile", "small-book"),
+        ("book", "plain"),
+        ("example", "example"),
+        ("short", "example --no-appendix"),
+        ("2403", "2403"),
+        ("2501-amended", "2501-amended"),
+        ("diff", "2501 2501-amended"),
+        ("filer", "filers-workbook"),
+        ("bare", "bare"),
+    ] {
+        sandbox.ok(&format!("report {filings} --to {page}.html"));
+    }
+    let ran = Ran::from(
+        sandbox
+            .command("node")
+            .arg(project("tests/browser/report.test.mjs"))
+            .output()
+            .expect("Node.js is needed"),
+    );
+    assert_eq!(ran.status, Some(0), "{}{}", ran.out, ran.err);
 }

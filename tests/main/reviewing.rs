@@ -187,8 +187,8 @@ fn a_report_opens_with_its_memo_and_plain_sentences() {
             "Selected change",
             "Exhibit 12: Indicated Residual Market Rate Change",
             "<p>(3) = (1) + (2)</p>",
-            "<td>Reference loss limit: Limit for the rating period<",
-            "<td>Reference loss limit; Trend periods of the loss limit<",
+            ">Reference loss limit: Limit for the rating period<",
+            ">Reference loss limit; Trend periods of the loss limit<",
         ],
     );
 }

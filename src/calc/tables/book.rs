@@ -163,17 +163,7 @@ impl Book {
 
     /// A value's name in words, for a reader who knows no addresses.
     pub fn wording(&self, cell: Cell) -> String {
-        let keys = self
-            .row(cell)
-            .keys()
-            .into_iter()
-            .map(|key| format!(", {}", key.to_string().replace('_', " ")));
-        format!(
-            "{}: {}{}",
-            self.tables[cell.table].title,
-            self.column(cell).label,
-            keys.collect::<String>()
-        )
+        format!("{}: {}", self.tables[cell.table].title, self.wording_in_table(cell))
     }
 
     /// Every input and computed value: by table, then row, then column.

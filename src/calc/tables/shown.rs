@@ -95,6 +95,30 @@ impl Book {
         (0..row.table.keys).map(|key| self.label(row, key)).collect::<Vec<_>>().join(", ")
     }
 
+    /// The keys of `row` in words that need no heading: `Paid medical, year 2020, report 1`.
+    pub fn row_wording(&self, row: Row<'_>) -> String {
+        let mut words = Vec::new();
+        for (at, key) in row.table.key_columns().iter().enumerate() {
+            let label = self.label(row, at);
+            // A name speaks for itself, unless it is only a letter or two.
+            if key.unit.style == Style::Name && label.len() > 2 {
+                words.push(label);
+            } else {
+                words.push(format!("{} {label}", key.label.to_lowercase()));
+            }
+        }
+        words.join(", ")
+    }
+
+    /// The column and the row of `cell`, in words.
+    pub fn wording_in_table(&self, cell: Cell) -> String {
+        let label = &self.column(cell).label;
+        match self.row_wording(self.row(cell)) {
+            keys if keys.is_empty() => label.clone(),
+            keys => format!("{label}, {keys}"),
+        }
+    }
+
     /// The table `name`, unless that name is one that the filing has taken for its own.
     pub fn built_in(&self, name: &str) -> Option<&Table> {
         self.table(name).filter(|table| !table.presentation.is_added)

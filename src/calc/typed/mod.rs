@@ -24,7 +24,7 @@ use std::sync::Arc;
 pub(crate) use self::ambiguity::Ambiguity;
 pub(crate) use self::functions::functions;
 use self::tokens::{Token, tokens};
-pub(crate) use self::wording::{Cite, Wordings};
+pub(crate) use self::wording::Wordings;
 use crate::calc::syntax::stored::MOST_TERMS;
 use crate::calc::{Catalog, Expr, Field, Kind, Spec, Wording};
 use crate::error::Problem;

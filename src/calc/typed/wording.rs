@@ -78,7 +78,7 @@ impl Wording {
 }
 
 /// What a report calls a table, or one of its columns, each by position. `None` keeps its name.
-pub(crate) type Cite<'c> = &'c dyn Fn(usize, Option<usize>) -> Option<String>;
+type Cite<'c> = &'c dyn Fn(usize, Option<usize>) -> Option<String>;
 
 /// Reads the wordings of a book by that book's own tables, so no method is needed.
 pub(crate) struct Wordings<'b> {

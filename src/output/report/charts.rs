@@ -17,16 +17,41 @@ pub(super) const CHARACTER: f64 = 6.8;
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(super) enum Shape {
-    Bar { x: f64, y: f64, width: f64, height: f64, class: &'static str },
-    Line { points: String, class: &'static str },
-    Dot { x: f64, y: f64, class: &'static str },
-    Label { x: f64, y: f64, text: String, anchor: &'static str },
+    Bar {
+        x: f64,
+        y: f64,
+        width: f64,
+        height: f64,
+        class: &'static str,
+    },
+    Line {
+        points: String,
+        class: &'static str,
+    },
+    Dot {
+        x: f64,
+        y: f64,
+        class: &'static str,
+    },
+    /// A selection.
+    Diamond {
+        x: f64,
+        y: f64,
+    },
+    Label {
+        x: f64,
+        y: f64,
+        text: String,
+        anchor: &'static str,
+    },
 }
 
 #[derive(Serialize)]
 pub(super) struct Chart {
     title: String,
     pub note: String,
+    /// What each selection in it replaced, and why.
+    pub selections: Vec<String>,
     pub width: f64,
     pub height: f64,
     pub shapes: Vec<Shape>,
@@ -92,6 +117,7 @@ impl Chart {
         Self {
             title: inert(title) + &bracketed(marks),
             note: inert(note),
+            selections: Vec::new(),
             width: WIDTH,
             height,
             shapes: Vec::new(),

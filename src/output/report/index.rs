@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 
 use crate::bureau::Bureau;
-use crate::calc::{Book, Table};
+use crate::calc::{Book, Column, Table};
 use crate::exhibit::{Exhibit, Method, Placing, number_order};
 use crate::output::views::charts::{Plot, plots};
 use crate::output::views::grids;
@@ -21,14 +21,22 @@ pub(super) struct Item {
     pub rows: Vec<usize>,
     /// Whether it shows the table's working columns, and not the others.
     pub is_working: bool,
+    /// By key, the order of its names, if its exhibit lists them: death before permanent total.
+    pub key_orders: Vec<Vec<String>>,
+    /// That of its printing.
+    pub suffix: &'static str,
+    /// What links to it go to.
+    pub id: String,
+    /// What a footnote calls it, such as `Ex. 12` or `Ex. 2c-1`. Working columns have that of the others.
+    pub label: Option<String>,
 }
 
 /// One heading of the report.
 #[derive(Default)]
 pub(super) struct Heading<'b> {
     pub id: String,
-    /// That of its printing, which ends the anchors of its tables too.
-    pub suffix: &'static str,
+    /// That of its printing, which ends the ids of its tables too.
+    suffix: &'static str,
     pub title: String,
     pub items: Vec<Item>,
     pub plots: Vec<Plot<'b>>,
@@ -40,8 +48,6 @@ pub(super) struct Index<'b> {
     pub appendix: Vec<Heading<'b>>,
     /// The titles of those that are too long, or are met class by class.
     pub left_out: Vec<&'b str>,
-    /// By table, what a footnote calls it, such as `Ex. 12` or `Ex. 2c-1`.
-    pub labels: Vec<Option<String>>,
 }
 
 /// Where something stands. Places sort in the order of the report.
@@ -125,20 +131,46 @@ impl<'b> Headings<'b, '_> {
         }
         if heading.id.is_empty() {
             let name = exhibit.map_or("other", |exhibit| &exhibit.source.name);
-            let name =
-                if number.is_empty() || is_added { name.replace(' ', "-") } else { number.into() };
-            heading.id = name + suffix;
+            // One file of a filing's own can have several numbers, and can take one that the method has.
+            heading.id = match (number, is_added) {
+                ("", _) => format!("{name}{suffix}"),
+                (_, true) => format!("{name}-{number}"),
+                (_, false) => format!("{number}{suffix}"),
+            }
+            .replace(' ', "-");
             heading.suffix = suffix;
         }
         heading
     }
 
     fn add(&mut self, table: usize, is_working: bool) {
-        for row in self.book.tables[table].shown_rows() {
-            let items = &mut self.heading(table, row, "").items;
+        let contents = &self.book.tables[table];
+        let spec = self.method.spec(&contents.name);
+        let choices = |key: &Column| Some(spec?.field(&key.name)?.choices.clone());
+        let key_orders: Vec<_> =
+            contents.key_columns().iter().map(|key| choices(key).unwrap_or_default()).collect();
+        let mut rows = contents.shown_rows();
+        if contents.presentation.row_order.is_none() {
+            rows.sort_by_cached_key(|&row| grids::sort_keys(contents, row, &key_orders));
+        }
+        for row in rows {
+            let name = &contents.name;
+            let Heading { items, suffix, .. } = self.heading(table, row, "");
             match items.last_mut() {
                 Some(item) if item.table == table => item.rows.push(row),
-                _ => items.push(Item { table, rows: vec![row], is_working }),
+                _ => {
+                    let id =
+                        format!("{}-{name}{suffix}", if is_working { "working" } else { "table" });
+                    items.push(Item {
+                        table,
+                        rows: vec![row],
+                        is_working,
+                        key_orders: key_orders.clone(),
+                        suffix,
+                        id,
+                        label: None,
+                    });
+                }
             }
         }
     }
@@ -202,51 +234,49 @@ impl<'b> Index<'b> {
         for plot in plots(book) {
             exhibits.heading(plot.table, plot.rows[0], &plot.chart.number).plots.push(plot);
         }
-        let exhibits = exhibits.finish();
-        let appendix: Vec<_> = appendix
-            .finish()
-            .into_iter()
-            .filter(|_| has_appendix)
-            .map(|(_, heading)| heading)
-            .collect();
-        let labels = labels(book, &exhibits, &appendix);
-        Self {
-            exhibits: exhibits.into_iter().map(|(_, heading)| heading).collect(),
-            appendix,
-            left_out,
-            labels,
-        }
+        let mut exhibits = exhibits.finish();
+        let mut appendix = if has_appendix { appendix.finish() } else { Vec::new() };
+        label(&mut exhibits, &mut appendix);
+        let [exhibits, appendix] =
+            [exhibits, appendix].map(|all| all.into_iter().map(|(_, heading)| heading).collect());
+        Self { exhibits, appendix, left_out }
+    }
+
+    /// Every table that is printed.
+    pub fn items(&self) -> impl Iterator<Item = &Item> {
+        self.exhibits.iter().chain(&self.appendix).flat_map(|heading| &heading.items)
     }
 }
 
-/// A table takes the number of its exhibit, and then its place there if it is one of several.
-/// Those with no such number are counted as T1, T2 and so on, and those of the appendix as A1, A2 and so on.
-fn labels(
-    book: &Book,
-    exhibits: &[(String, Heading<'_>)],
-    appendix: &[Heading<'_>],
-) -> Vec<Option<String>> {
-    let mut groups = BTreeMap::<&str, IndexSet<usize>>::new();
+/// A table takes the number of its exhibit, and then its place there if it is one of several. One that is printed twice
+/// counts twice. Those with no such number are T1, T2 and so on, and those of the appendix A1, A2 and so on.
+fn label(exhibits: &mut [(String, Heading<'_>)], appendix: &mut [(String, Heading<'_>)]) {
+    let mut series = BTreeMap::<&str, Vec<&mut Item>>::new();
     for (number, heading) in exhibits {
-        groups
+        series
             .entry(if number.is_empty() { "T" } else { number })
             .or_default()
-            .extend(heading.items.iter().map(|item| item.table));
+            .extend(&mut heading.items);
     }
-    let items = appendix.iter().flat_map(|heading| &heading.items);
-    groups
-        .entry("A")
-        .or_default()
-        .extend(items.filter(|item| !item.is_working).map(|item| item.table));
-    let mut labels = vec![None; book.tables.len()];
-    for (name, tables) in groups {
-        for (place, &table) in (1..).zip(&tables) {
-            labels[table] = Some(match name {
+    let (working, others): (Vec<_>, Vec<_>) = appendix
+        .iter_mut()
+        .flat_map(|(_, heading)| &mut heading.items)
+        .partition(|item| item.is_working);
+    series.entry("A").or_default().extend(others);
+
+    let mut labels = BTreeMap::new();
+    for (name, items) in series {
+        let is_alone = items.len() == 1;
+        for (place, item) in (1..).zip(items) {
+            item.label = Some(match name {
                 "A" | "T" => format!("Table {name}{place}"),
-                _ if tables.len() == 1 => format!("Ex. {name}"),
+                _ if is_alone => format!("Ex. {name}"),
                 _ => format!("Ex. {name}-{place}"),
             });
+            labels.insert((item.table, item.suffix), item.label.clone());
         }
     }
-    labels
+    for item in working {
+        item.label = labels.remove(&(item.table, item.suffix)).flatten();
+    }
 }

@@ -1,28 +1,35 @@
 //! One self-contained page for a filing, or for two.
 
+mod blocks;
 mod charts;
+mod citations;
 mod exhibits;
-mod figures;
+mod footnotes;
 mod heads;
 mod index;
+mod memo;
 mod page;
 mod plots;
 mod summary;
+mod tie_out;
+mod working;
 
+use self::blocks::Filter;
+use self::citations::Citations;
 use self::exhibits::Exhibits;
 use self::index::Index;
 use self::page::Page;
-use super::views::{DiffView, Overview, TieOutView};
-use super::{Screen, View};
+use super::views::{DiffView, Overview};
+use super::{Screen, View, inert};
 use crate::audit::{Attribution, Filing, TieOut};
-use crate::calc::capitalised;
+use crate::calc::{Graph, capitalised};
 use crate::error::Result;
 use crate::screen::{Element, Shown};
 
 /// Changed inputs listed on the page of a diff.
 const MOST_INPUTS: usize = 20;
 
-/// `memo` is the folder's own opening text, which is shown as it was typed.
+/// `memo` is the folder's own opening text, in Markdown.
 pub(crate) fn filing_report(
     overview: &Overview<'_>,
     tie_out: &TieOut,
@@ -36,29 +43,25 @@ pub(crate) fn filing_report(
     let mut charts = Vec::new();
     charts.extend(bureau.waterfall(book).and_then(charts::steps));
     charts.extend(bureau.histogram(book).and_then(charts::changes));
-    let mut screen = Screen::default();
-    for paragraph in memo.split("\n\n").filter(|text| !text.trim().is_empty()) {
-        screen.text(paragraph.split_whitespace().collect::<Vec<_>>().join(" "));
-    }
-    page.add(("memo", "Memorandum"), &screen, Vec::new(), Vec::new());
+    page.memo(memo);
     let mut screen = summary::sentences(filing, tie_out);
-    page.add(("summary", "Summary"), screen.append(overview.headlines()), charts, Vec::new());
+    page.add((page::SUMMARY, "Summary"), screen.append(overview.headlines())).charts = charts;
+
     let index = Index::of(bureau, book, &*filing.method_used()?, has_appendix);
-    let mut exhibits = Exhibits::new(book, &index.labels);
+    let graph = Graph::new(book)?;
+    let citations = Citations::new(&graph, &index);
+    let mut exhibits = Exhibits::new(book, &citations);
     let mut screen = Screen::default();
     if !index.exhibits.is_empty() {
         screen.text("A footnote cites a column by its number, and one of another table by that table's label too. A name in a formula is defined once, under the first table that uses it.");
     }
-    page.tables(("exhibits", "Exhibits"), &screen, (book, &mut exhibits), &index.exhibits);
-    page.add((page::CLASSES, "Classes"), &bureau.class_table(book), Vec::new(), Vec::new());
+    page.tables(("exhibits", "Exhibits"), &screen, &mut exhibits, &index.exhibits);
+    page.add((page::CLASSES, "Classes"), &bureau.class_table(book))
+        .filter(Some(Filter { noun: "classes".into(), ..Filter::default() }));
     page.worksheets(bureau.worksheets(book));
     if !tie_out.findings.is_empty() {
-        page.add(
-            ("tie-out", "Tie-out"),
-            &TieOutView { tie_out, in_full: false, with_witnesses: false }.screen(),
-            Vec::new(),
-            Vec::new(),
-        );
+        let (screen, filter) = tie_out::section(book, tie_out);
+        page.add((page::TIE_OUT, "Tie-out"), &screen).filter(filter);
     }
     page.provenance(&[overview]);
     let mut screen = Screen::default();
@@ -72,12 +75,12 @@ pub(crate) fn filing_report(
         page.tables(
             (page::APPENDIX, "Appendix: working tables"),
             &screen,
-            (book, &mut exhibits),
+            &mut exhibits,
             &index.appendix,
         );
     } else {
         screen.text("The appendix of working tables is left out. A footnote cites one of those by its title, in quotation marks.");
-        page.add(("omitted", "Tables that are not printed"), &screen, Vec::new(), Vec::new());
+        page.add(("omitted", "Tables that are not printed"), &screen);
     }
     page.render(&format!("Filing {}", filing.name), &filing.title)
 }
@@ -124,11 +127,11 @@ pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) ->
         .iter()
         .filter_map(|(title, why)| charts::attribution(title, why))
         .chain(charts::class_moves(&view.class_moves()));
-    page.add(("summary", "What changed, and why"), &screen, charts.collect(), Vec::new());
+    page.add((page::SUMMARY, "What changed, and why"), &screen).charts = charts.collect();
 
     let mut screen = Screen::default();
     view.tables(&mut screen);
-    page.add(("moves", "What moved"), &screen, Vec::new(), Vec::new());
+    page.add(("moves", "What moved"), &screen);
 
     let prices = view.prices();
     let moves = view.class_moves();
@@ -153,7 +156,8 @@ pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) ->
     };
     let mut screen = Screen::default();
     screen.keyed_grid(0, &header, columns.first().into_iter().flatten().enumerate().map(line));
-    page.add((page::CLASSES, &capitalised(&moves.nouns[1])), &screen, Vec::new(), Vec::new());
+    page.add((page::CLASSES, &capitalised(&moves.nouns[1])), &screen)
+        .filter(Some(Filter { noun: inert(&moves.nouns[1]), ..Filter::default() }));
     page.provenance(&overviews);
     page.render(&format!("{} against {}", before.name, after.name), &after.title)
 }

@@ -1,224 +1,157 @@
-//! The sections of a report as its template takes them, and the page that it makes of those.
+//! The sections of a report, and the page that its template makes of them.
 
 use minijinja::value::Serde;
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
+use super::blocks::{Block, Blocks, Cell, Filter, SELECTED};
 use super::charts::Chart;
-use super::exhibits::Exhibits;
-use super::figures::Figures;
+use super::exhibits::{Exhibits, Part};
 use super::index::Heading;
+use super::working::Workings;
+use super::{memo, plots};
 use crate::audit::Filing;
 use crate::bureau::Worksheet;
-use crate::calc::{Book, Marks, capitalised};
+use crate::calc::Marks;
 use crate::error::{Error, Result};
 use crate::output::views::Overview;
 use crate::output::{Screen, inert};
-use crate::screen::{Element, Grid, Shown, legend};
+use crate::screen::legend;
 
 /// The ids of the sections that the script and the style sheet treat apart.
+const MEMO: &str = "memo";
+pub const SUMMARY: &str = "summary";
 pub const CLASSES: &str = "classes";
+pub const TIE_OUT: &str = "tie-out";
 pub const APPENDIX: &str = "appendix";
-/// The characters across a printed page, and the rows down half of it.
-const PAGE: (usize, usize) = (150, 30);
-
-#[derive(Serialize)]
-struct Cell {
-    text: String,
-    number: bool,
-    signs: String,
-    ruled: bool,
-    /// Its place among the figures that a click explains.
-    figure: Option<usize>,
-}
-
-#[derive(Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-enum Block {
-    Heading {
-        text: String,
-    },
-    Text {
-        text: String,
-    },
-    /// A long, narrow grid stands in `panels` side by side, each of `length` rows.
-    Grid {
-        header: Vec<Cell>,
-        rows: Vec<Vec<Cell>>,
-        panels: usize,
-        length: usize,
-        /// What its head says of illustrative figures, in place of their signs.
-        illustrative: Option<&'static str>,
-    },
-}
 
 /// Something that opens on a click.
 #[derive(Default, Serialize)]
-pub struct Fold {
+struct Fold {
     id: String,
     /// The id and title of the exhibit that it begins, if any.
     begins: Option<(String, String)>,
     title: String,
     blocks: Vec<Block>,
-    footnotes: Vec<String>,
     charts: Vec<Chart>,
-}
-
-/// How many panels of `grid` go across a page, and the rows of each.
-fn panels(grid: &Grid) -> (usize, usize) {
-    let width = |at: usize| {
-        let cells = grid.rows.iter().filter_map(|row| row.get(at)).map(|shown| shown.text.len());
-        cells.chain(grid.header[at].split(' ').map(str::len)).max().unwrap_or(0).max(8) + 3
-    };
-    let fitting = PAGE.0 / ((0..grid.header.len()).map(width).sum::<usize>() + 4);
-    let panels = fitting.min(grid.rows.len() / 12).clamp(1, 4);
-    let pages = if panels == 1 { 1 } else { grid.rows.len().div_ceil(panels * PAGE.1) };
-    (panels, grid.rows.len().div_ceil(panels * pages))
 }
 
 #[derive(Default, Serialize)]
-struct Section {
+pub struct Section {
     id: &'static str,
     title: String,
     blocks: Vec<Block>,
-    charts: Vec<Chart>,
+    pub charts: Vec<Chart>,
     folds: Vec<Fold>,
 }
 
+impl Section {
+    /// Lets a reader narrow and sort its last table.
+    pub fn filter(&mut self, filter: Option<Filter>) {
+        if let Some(Block::Table(table)) =
+            self.blocks.iter_mut().rfind(|block| matches!(block, Block::Table(_)))
+        {
+            table.filter = filter;
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.blocks.is_empty() && self.charts.is_empty() && self.folds.is_empty()
+    }
+
+    fn for_each_cell(&mut self, mut visit: impl FnMut(&mut Cell)) {
+        let in_folds = self.folds.iter_mut().flat_map(|fold| &mut fold.blocks);
+        for block in self.blocks.iter_mut().chain(in_folds) {
+            if let Block::Table(table) = block {
+                for cell in table.rows.iter_mut().flatten() {
+                    visit(cell);
+                }
+            }
+        }
+    }
+}
+
 pub struct Page<'a> {
-    figures: Figures<'a>,
+    blocks: Blocks<'a>,
     sections: Vec<Section>,
     marks: Marks,
     /// Whether a reader could take its figures for the Bureau's.
     is_bureaus: bool,
-    /// Whether every input is illustrative.
-    is_made_up: bool,
+    has_selections: bool,
 }
 
 impl<'a> Page<'a> {
     pub fn new(filings: &[&'a Filing]) -> Result<Self> {
+        let is_made_up = filings.iter().all(|filing| filing.is_made_up());
         Ok(Self {
-            figures: Figures::new(filings)?,
+            blocks: Blocks { workings: Workings::new(filings)?, is_made_up },
             sections: Vec::new(),
-            is_bureaus: filings.iter().any(|filing| filing.book.custom.uses.is_none()),
-            is_made_up: filings.iter().all(|filing| filing.is_made_up()),
             marks: filings.iter().map(|filing| filing.marks()).collect(),
+            is_bureaus: filings.iter().any(|filing| filing.book.custom.uses.is_none()),
+            has_selections: filings.iter().any(|filing| !filing.book.selected().is_empty()),
         })
     }
 
-    /// What the head of `grid` can say in place of a sign on each illustrative figure.
-    fn illustrative(&self, grid: &Grid) -> Option<&'static str> {
-        let values = || grid.rows.iter().flatten().filter(|shown| shown.source.is_some());
-        let is_figure =
-            |shown: &Shown| shown.is_number && shown.text.contains(|c: char| c.is_ascii_digit());
-        // In a table without numbers, its words are its figures.
-        let has_figures = values().any(is_figure);
-        let (marked, others): (Vec<_>, Vec<_>) = values()
-            .filter(|shown| if has_figures { is_figure(shown) } else { !shown.text.is_empty() })
-            .partition(|shown| shown.marks.is_illustrative());
-        match others.is_empty() {
-            _ if marked.is_empty() || grid.header.is_empty() => None,
-            true => Some("Every figure is illustrative"),
-            false => self.is_made_up.then_some("Every figure that rests on data is illustrative"),
+    /// Adds a section, which is left out if it ends with nothing in it.
+    pub fn add(&mut self, (id, title): (&'static str, &str), screen: &Screen) -> &mut Section {
+        let blocks = self.blocks.of(screen);
+        self.sections.push(Section { id, title: inert(title), blocks, ..Section::default() });
+        let last = self.sections.len() - 1;
+        &mut self.sections[last]
+    }
+
+    pub fn memo(&mut self, markdown: &str) {
+        if !markdown.trim().is_empty() {
+            self.add((MEMO, "Memorandum"), &Screen::default())
+                .blocks
+                .push(Block::Html { html: memo::html(markdown) });
         }
-    }
-
-    fn grid(&mut self, grid: &Grid) -> Block {
-        let illustrative = self.illustrative(grid);
-        let is_numeric = |at: usize| {
-            grid.rows.iter().any(|row| row.get(at).is_some_and(|shown| shown.is_number))
-        };
-        let numeric: Vec<_> =
-            (0..grid.rows.iter().map(Vec::len).max().unwrap_or(0)).map(is_numeric).collect();
-        let mut cell = |(at, shown): (usize, &Shown)| Cell {
-            text: inert(shown.wording.as_ref().unwrap_or(&shown.text)),
-            number: numeric.get(at) == Some(&true) && shown.text.len() < 30,
-            signs: if illustrative.is_some() {
-                shown.signs().replace('*', "")
-            } else {
-                shown.signs()
-            },
-            ruled: shown.is_under_rule,
-            figure: shown.source.and_then(|(book, cell)| self.figures.index(book, cell)),
-        };
-        let head = |(at, name): (usize, &String)| Cell {
-            text: inert(&capitalised(if name == "address" { "figure" } else { name })),
-            ..cell((at, &Shown::default()))
-        };
-        let header = grid.header.iter().enumerate().map(head).collect();
-        let (panels, length) = if grid.keys > 0 { panels(grid) } else { (1, grid.rows.len()) };
-        let rows = grid.rows.iter().map(|row| row.iter().enumerate().map(&mut cell).collect());
-        Block::Grid { header, rows: rows.collect(), panels, length, illustrative }
-    }
-
-    fn blocks(&mut self, screen: &Screen) -> Vec<Block> {
-        let block = |element: &Element| match element {
-            Element::Heading(text) => Some(Block::Heading { text: inert(text) }),
-            Element::Text(text) => Some(Block::Text { text: inert(text) }),
-            Element::Grid(grid) => Some(self.grid(grid)),
-            Element::Hint(_) | Element::Code(_) => None,
-        };
-        screen.0.iter().filter_map(block).collect()
-    }
-
-    pub fn add(
-        &mut self,
-        (id, title): (&'static str, &str),
-        screen: &Screen,
-        charts: Vec<Chart>,
-        folds: Vec<Fold>,
-    ) {
-        let section =
-            Section { id, title: inert(title), blocks: self.blocks(screen), charts, folds };
-        if !(section.blocks.is_empty() && section.charts.is_empty() && section.folds.is_empty()) {
-            self.sections.push(section);
-        }
-    }
-
-    fn fold(&mut self, id: String, title: &str, screen: &Screen) -> Fold {
-        Fold { id, title: inert(title), blocks: self.blocks(screen), ..Fold::default() }
     }
 
     pub fn tables(
         &mut self,
-        section: (&'static str, &'static str),
+        section: (&'static str, &str),
         opening: &Screen,
-        (book, exhibits): (&Book, &mut Exhibits<'_>),
+        exhibits: &mut Exhibits<'_>,
         headings: &[Heading<'_>],
     ) {
         let mut folds = Vec::new();
-        for Heading { id, suffix, title, items, plots } in headings {
+        for Heading { id, title, items, plots, .. } in headings {
             let mut begins = Some((format!("{}-{id}", section.0), inert(title)));
             for item in items {
-                let (screen, footnotes) = exhibits.screen(item, section.0 == APPENDIX);
-                let name = &book.tables[item.table].name;
-                let id = if item.is_working {
-                    format!("working-{id}-{name}")
-                } else {
-                    format!("table-{name}{suffix}")
-                };
-                let fold = self.fold(id, &exhibits.title(item), &screen);
+                let mut blocks = Vec::new();
+                for Part { screen, notes } in exhibits.parts(item, section.0 == APPENDIX) {
+                    blocks.extend(self.blocks.of(&screen));
+                    if !notes.is_empty() {
+                        blocks.push(Block::Notes { notes });
+                    }
+                }
+                let title = inert(&exhibits.title(item));
                 folds.push(Fold {
+                    id: item.id.clone(),
                     begins: begins.take(),
-                    footnotes: footnotes.iter().map(|note| inert(note)).collect(),
-                    ..fold
+                    title,
+                    blocks,
+                    ..Fold::default()
                 });
             }
             if !plots.is_empty() {
-                let charts = super::plots::plots(book, plots);
+                let charts = plots::plots(exhibits.book, plots);
                 folds.push(Fold { id: format!("charts-{id}"), begins, charts, ..Fold::default() });
             }
         }
-        self.add(section, opening, Vec::new(), folds);
+        self.add(section, opening).folds = folds;
     }
 
     pub fn worksheets(&mut self, worksheets: Vec<Worksheet>) {
         let mut folds = Vec::new();
         for Worksheet { class, description, screen } in worksheets {
-            folds.push(self.fold(
-                format!("class-{class}"),
-                &format!("{class} {description}"),
-                &screen,
-            ));
+            folds.push(Fold {
+                id: format!("class-{class}"),
+                title: inert(&format!("{class} {description}")),
+                blocks: self.blocks.of(&screen),
+                ..Fold::default()
+            });
         }
         let mut screen = Screen::default();
         if !folds.is_empty() {
@@ -226,7 +159,7 @@ impl<'a> Page<'a> {
                 "Each class has a worksheet. Only those that are open on the page are printed.",
             );
         }
-        self.add(("worksheets", "Class worksheets"), &screen, Vec::new(), folds);
+        self.add(("worksheets", "Class worksheets"), &screen).folds = folds;
     }
 
     pub fn provenance(&mut self, overviews: &[&Overview<'_>]) {
@@ -237,23 +170,55 @@ impl<'a> Page<'a> {
                 .append(overview.particulars())
                 .grid(&["origin", "source", "tables"], overview.sources());
         }
-        self.add(("provenance", "Provenance and seal"), &screen, Vec::new(), Vec::new());
+        self.add(("provenance", "Provenance and seal"), &screen);
     }
 
-    pub fn render(self, title: &str, subtitle: &str) -> Result<String> {
+    /// Gives each link to a figure its target: the first cell that shows the figure in its own table. Where none
+    /// does, the link is its own target, and only opens the working.
+    fn place_targets(&mut self) {
+        let mut unplaced = FxHashSet::default();
+        for section in &mut self.sections {
+            section.for_each_cell(|cell| unplaced.extend(cell.link));
+        }
+        for section in
+            self.sections.iter_mut().filter(|section| ![SUMMARY, TIE_OUT].contains(&section.id))
+        {
+            section.for_each_cell(|cell| {
+                cell.target = cell.figure.filter(|figure| unplaced.remove(figure))
+            });
+        }
+        for section in &mut self.sections {
+            section.for_each_cell(|cell| {
+                if cell.link.is_some_and(|figure| unplaced.remove(&figure)) {
+                    cell.target = cell.link;
+                }
+            });
+        }
+    }
+
+    pub fn render(mut self, title: &str, subtitle: &str) -> Result<String> {
+        self.sections.retain(|section| !section.is_empty());
+        self.place_targets();
+        let after_contents =
+            self.sections.iter().map(|section| section.id).find(|id| ![MEMO, SUMMARY].contains(id));
+        let mut signs: Vec<_> = legend(self.marks).map(String::from).collect();
+        if self.has_selections {
+            signs.push(format!("{SELECTED} selected in place of the indicated value"));
+        }
         let context = minijinja::context! {
             title => inert(title),
             subtitle => inert(subtitle),
             illustrative => self.marks.is_illustrative(),
             implied => self.marks.is_implied(),
             stale => self.marks.is_stale(),
+            has_selections => self.has_selections,
             is_bureaus => self.is_bureaus,
-            legend => legend(self.marks).collect::<Vec<_>>().join(". "),
-            sections => minijinja::Value::from(Serde(&self.sections)),
-            // Within a script element, only `<` could end the data early.
-            figures => self.figures.json().to_string().replace('<', "\\u003c"),
+            after_contents => after_contents,
+            legend => signs.join(". "),
+            sections => minijinja::Value::from(Serde(std::mem::take(&mut self.sections))),
+            workings => self.blocks.workings.json(),
             style => include_str!("report.css"),
-            script => include_str!("report.js"),
+            script => concat!(include_str!("working.js"), include_str!("tables.js")),
         };
         // The name's ending turns escaping on.
         let page = minijinja::Environment::new().render_named_str(

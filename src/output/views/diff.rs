@@ -149,16 +149,20 @@ impl<'a> DiffView<'a> {
             screen.heading("Selections that changed");
         }
         for pair in selections {
-            let mut selected = pair
-                .sides(&diff.before.book, &diff.after.book)
-                .map(|(book, cell)| Figure::of(book, cell));
-            let Some(figure) = selected.find(|figure| figure.reason.is_some()) else { continue };
+            let mut sides = pair.sides(&diff.before.book, &diff.after.book);
+            let Some((book, cell)) = sides.find(|(book, cell)| book.source(*cell).is_selected())
+            else {
+                continue;
+            };
+            let figure = Figure::of(book, cell);
             let stands = pair.after.is_some_and(|cell| diff.after.book.source(cell).is_selected());
-            let indicated = figure.shown_indicated();
-            screen.grid(
-                &["address", "before", "after", "change", "indicated"],
-                [[self.addressed(pair), vec![indicated]].concat()],
-            );
+            let mut line = self.addressed(pair);
+            // Where both sides are selections, the reason that follows is only one side's.
+            if sides.all(|(book, cell)| !book.source(cell).is_selected()) {
+                line = line.into_iter().map(Shown::explained).collect();
+            }
+            line.push(Shown::indicated(book, cell));
+            screen.grid(&["address", "before", "after", "change", "indicated"], [line]);
             let lead = if stands { "Reason" } else { "Withdrawn. Its reason was" };
             screen
                 .grid(&[], [vec![format!("{lead}: {}", figure.reason.unwrap_or_default()).into()]]);

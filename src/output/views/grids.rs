@@ -1,12 +1,15 @@
 //! Tables laid out with one key across the top: triangles, and other tables that read better so.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
 
 use crate::calc::{Book, Cell, Part, Style, Table, Value, untagged};
 use crate::output::Screen;
 use crate::screen::Shown;
+
+/// A block of a crosstab with more lines than this is a grid of its own.
+const LONGEST_BLOCK: usize = 15;
 
 /// The values of one column, with the last key across the top and the one before it down the side.
 pub(crate) struct Triangle {
@@ -15,7 +18,7 @@ pub(crate) struct Triangle {
     /// Each line's name and cells.
     pub lines: Vec<(String, Vec<Option<Cell>>)>,
     /// How many of the lines are its own, before those that stand beneath it.
-    own_lines: usize,
+    pub own_lines: usize,
 }
 
 /// Whether `table` is laid out as triangles. A filing's own is if it can be nothing else.
@@ -148,30 +151,46 @@ pub(crate) fn screen(book: &Book, part: &Part) -> Option<Screen> {
     Some(triangles_screen(book, triangles)).filter(|screen| !screen.0.is_empty())
 }
 
+/// The keys of `row`, each after its place in `orders`, which has a list of names for each key. A list can be empty.
+pub(crate) fn sort_keys<'t>(
+    table: &'t Table,
+    row: usize,
+    orders: &[Vec<String>],
+) -> Vec<(Option<usize>, &'t Value)> {
+    let mut keys = Vec::new();
+    for (key, order) in table.key_columns().iter().zip(orders) {
+        let value = key.value(row);
+        keys.push((order.iter().position(|name| value.text() == Some(name)), value));
+    }
+    keys
+}
+
 /// Some columns of a table with one of its keys across the top, and a block of lines for each column.
 pub(crate) struct Crosstab<'b> {
     table: &'b Table,
     across: usize,
     /// A row that has each value of that key, in order.
     heads: Vec<usize>,
-    /// By the other keys, the rows that have them.
-    lines: IndexMap<Vec<&'b Value>, Vec<usize>>,
+    /// For each value of the other keys, the rows that have it.
+    lines: Vec<Vec<usize>>,
 }
 
 impl<'b> Crosstab<'b> {
-    pub fn new(table: &'b Table, rows: &[usize], across: usize) -> Self {
-        let mut heads = rows.to_vec();
-        heads.sort_by_key(|&row| table.columns[across].value(row));
-        heads.dedup_by_key(|row| table.columns[across].value(*row));
-        let mut lines = IndexMap::<_, Vec<_>>::new();
+    /// `orders` is as [`sort_keys`] takes it.
+    pub fn new(table: &'b Table, rows: &[usize], across: usize, orders: &[Vec<String>]) -> Self {
+        let mut heads = BTreeMap::new();
+        let mut lines = BTreeMap::<_, Vec<_>>::new();
         for &row in rows {
-            let others = (0..table.keys)
-                .filter(|&key| key != across)
-                .map(|key| table.columns[key].value(row));
-            lines.entry(others.collect()).or_default().push(row);
+            let mut keys = sort_keys(table, row, orders);
+            heads.entry(keys.remove(across)).or_insert(row);
+            lines.entry(keys).or_default().push(row);
         }
-        lines.sort_keys();
-        Self { table, across, heads, lines }
+        Self {
+            table,
+            across,
+            heads: heads.into_values().collect(),
+            lines: lines.into_values().collect(),
+        }
     }
 
     /// How many values its key across has, and how many lines each block has.
@@ -189,38 +208,6 @@ impl<'b> Crosstab<'b> {
     ) {
         let table = self.table;
         let others: Vec<_> = (0..table.keys).filter(|&key| key != self.across).collect();
-        let values: IndexSet<_> =
-            self.heads.iter().map(|&row| table.columns[self.across].value(row)).collect();
-        let mut lines = Vec::new();
-        for &column in columns {
-            let mut above: Vec<String> = Vec::new();
-            for rows in self.lines.values() {
-                let mut cells = vec![None; values.len()];
-                for &row in rows {
-                    if let Some(place) = values.get_index_of(table.columns[self.across].value(row))
-                    {
-                        cells[place] = Some(Cell { table: at, row, column })
-                            .filter(|&cell| !book.value(cell).is_blank());
-                    }
-                }
-                if cells.iter().all(Option::is_none) {
-                    continue;
-                }
-                let names: Vec<_> = [head(column)]
-                    .into_iter()
-                    .chain(others.iter().map(|&key| book.label(table.row(rows[0]), key)))
-                    .collect();
-                // A name is not repeated down its block.
-                let same =
-                    names.iter().zip(&above).take_while(|(name, above)| name == above).count();
-                let stub = names
-                    .iter()
-                    .enumerate()
-                    .map(|(place, name)| Shown::from(if place < same { "" } else { name }));
-                lines.push(stub.chain(cells.into_iter().map(|cell| shown(book, cell))).collect());
-                above = names;
-            }
-        }
         let mut header = vec![String::new()];
         header.extend(others.iter().map(|&key| table.columns[key].label.clone()));
         header.extend(self.heads.iter().map(|&row| book.label(table.row(row), self.across)));
@@ -228,6 +215,58 @@ impl<'b> Crosstab<'b> {
         if across.unit.style != Style::Name && across.name != "year" {
             header[0] = format!("Across: {}", across.label.to_lowercase());
         }
+
+        // A long block runs over a page, where only its head would say which column it is.
+        let is_long = self.lines.len() > LONGEST_BLOCK;
+        let mut lines = Vec::new();
+        for &column in columns {
+            let mut block = Vec::new();
+            let mut above: Vec<String> = Vec::new();
+            for (rows, cells) in self.block(book, (at, column)) {
+                let mut names = vec![head(column)];
+                names.extend(others.iter().map(|&key| book.label(table.row(rows[0]), key)));
+                // A name is not repeated down a short block.
+                let same =
+                    names.iter().zip(&above).take_while(|(name, above)| name == above).count();
+                let mut line: Vec<_> = names.iter().map(Shown::from).collect();
+                line[..if is_long { 1 } else { same }].fill(Shown::default());
+                line[0].is_under_rule = above.is_empty() && !lines.is_empty();
+                line.extend(cells.into_iter().map(|cell| shown(book, cell)));
+                block.push(line);
+                above = names;
+            }
+            if is_long {
+                let corner = [head(column), header[0].clone()].join(". ");
+                let header = [&[corner.trim_end_matches(". ").into()], &header[1..]].concat();
+                screen.keyed_grid(0, &header, block);
+            } else {
+                lines.extend(block);
+            }
+        }
         screen.keyed_grid(0, &header, lines);
+    }
+
+    /// The rows of each line that has a value in `column`, and its cell under each head.
+    fn block(
+        &self,
+        book: &Book,
+        (table, column): (usize, usize),
+    ) -> Vec<(&[usize], Vec<Option<Cell>>)> {
+        let key = &self.table.columns[self.across];
+        let heads: IndexSet<_> = self.heads.iter().map(|&row| key.value(row)).collect();
+        let mut block = Vec::new();
+        for rows in &self.lines {
+            let mut cells = vec![None; heads.len()];
+            for &row in rows {
+                if let Some(place) = heads.get_index_of(key.value(row)) {
+                    cells[place] = Some(Cell { table, row, column })
+                        .filter(|&cell| !book.value(cell).is_blank());
+                }
+            }
+            if cells.iter().any(Option::is_some) {
+                block.push((&rows[..], cells));
+            }
+        }
+        block
     }
 }

@@ -83,11 +83,10 @@ impl Overview<'_> {
         let row = |cell| vec![Shown::from(book.headline_label(cell)), Shown::of(book, cell)];
         let selection = |cell| {
             let figure = Figure::of(book, cell);
-            let indicated = figure.shown_indicated();
             vec![
                 Shown::address(book, cell),
-                indicated,
-                Shown::of(book, cell),
+                Shown::indicated(book, cell),
+                Shown::of(book, cell).explained(),
                 figure.reason.unwrap_or_default().into(),
             ]
         };

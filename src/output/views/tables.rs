@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::{figure_records, overview};
 use crate::audit::{Figure, Filing};
-use crate::calc::{Address, Book, Cell, CellSource, Part, Style};
+use crate::calc::{Address, Book, Cell, Part, Style};
 use crate::error::Result;
 use crate::output::{Records, Screen, View};
 use crate::screen::Shown;
@@ -172,16 +172,9 @@ pub(crate) fn table_screen(book: &Book, part: &Part) -> Screen {
     }
     let totals = book.totals_of(table).filter(|_| listing.totals().is_some());
     let is_shown = |cell: &Cell| part.holds(*cell) || Some(cell.table) == totals;
-    for cell in book.selected().into_iter().filter(is_shown) {
-        if let CellSource::Selected { indicated, marks, selection, .. } = book.source(cell) {
-            let indicated = book.column(cell).unit.show(indicated, 0) + &super::bracketed(*marks);
-            screen.text(format!(
-                "{} is selected in place of {indicated}: {}",
-                book.address(cell),
-                selection.reason
-            ));
-        }
-    }
+    // A triangle also shows rows of other tables beneath it.
+    let shown = book.selected().into_iter().filter(is_shown).chain(screen.cells());
+    screen.note_selections(book, shown);
     screen
 }
 

@@ -6,7 +6,6 @@ use super::figure_records;
 use crate::audit::{Figure, Filing};
 use crate::bureau::Worksheet;
 use crate::output::{Records, Screen, View};
-use crate::screen::Element;
 
 pub(crate) struct WorksheetView<'a> {
     pub filing: &'a Filing,
@@ -22,21 +21,14 @@ impl View for WorksheetView<'_> {
                 "{}: class {}  {}",
                 filing.name, worksheet.class, worksheet.description
             ))
-            .append(worksheet.screen.clone());
+            .append(worksheet.screen.clone())
+            .note_selections(&filing.book, worksheet.screen.cells());
         screen
     }
 
     fn records(&self) -> Records {
-        let screen = self.screen();
-        let grids = screen.0.iter().filter_map(|element| {
-            if let Element::Grid(grid) = element { Some(&grid.rows) } else { None }
-        });
-        figure_records(
-            grids
-                .flatten()
-                .flatten()
-                .filter_map(|shown| Some(Figure::of(&self.filing.book, shown.source?.1))),
-        )
+        let cells = self.worksheet.screen.cells().into_iter();
+        figure_records(cells.map(|cell| Figure::of(&self.filing.book, cell)))
     }
 
     fn json(&self) -> Json {

@@ -2,8 +2,8 @@
 
 use super::rate_changes::changes;
 use crate::bureau::{Histogram, Waterfall};
-use crate::calc::{Book, Cell, CellSource, Graph, Number};
-use crate::screen::{Screen, Shown, signs};
+use crate::calc::{Book, Cell, Graph, Number};
+use crate::screen::{Screen, Shown};
 
 fn filed_change(book: &Book) -> Option<Cell> {
     book.built_in("summary").and_then(|_| book.at("summary/residual_change"))
@@ -46,12 +46,11 @@ pub(crate) fn sentences(book: &Book) -> Screen {
         screen.text(format!("Losses and adjustment expense are projected at {projected} of present premium, against the {permissible} that the proposed expenses allow."));
     }
     if let Some(cell) = filed_change(book)
-        && let CellSource::Selected { indicated, marks, .. } = book.source(cell)
+        && book.source(cell).is_selected()
     {
-        let indicated = book.column(cell).unit.show(indicated, 0);
+        let indicated = Shown::indicated(book, cell);
         screen.text(format!(
-            "The change in rates is a selection. The method indicates {indicated}{}, and the exhibits that lead to that figure are as filed.",
-            signs(*marks)
+            "The change in rates is a selection. The method indicates {}{}, and the exhibits that lead to that figure are as filed.", indicated.text, indicated.signs()
         ));
     }
     screen
@@ -82,14 +81,15 @@ pub(crate) fn waterfall(book: &Book) -> Option<Waterfall> {
         ("Excess loss load", "experience_factor"),
         ("Benefit change", "indicated_factor"),
     ];
-    let mut levels = vec![("", Number::ONE)];
+    let mut levels = vec![(String::new(), Number::ONE)];
     for (name, column) in factors {
-        levels.push((name, book.get(&format!("indication/{column}")).number()?));
+        let cell = book.at(&format!("indication/{column}"))?;
+        let remark = if book.source(cell).is_selected() { ", as selected" } else { "" };
+        levels.push((format!("{name}{remark}"), book.value(cell).number()?));
     }
-    levels.push(("Selection", book.value(filed).number()?.plus(Number::ONE)?));
-    let steps = levels
-        .windows(2)
-        .filter_map(|pair| Some((pair[1].0.to_owned(), pair[1].1.minus(pair[0].1)?)));
+    levels.push(("Selection".into(), book.value(filed).number()?.plus(Number::ONE)?));
+    let steps =
+        levels.windows(2).filter_map(|pair| Some((pair[1].0.clone(), pair[1].1.minus(pair[0].1)?)));
     let steps: Vec<_> = steps.filter(|(_, step)| !step.is_zero()).collect();
     let marks = book.marks(filed) | book.marks(book.at("indication/indicated_factor")?);
     Some(Waterfall {

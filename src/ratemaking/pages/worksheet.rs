@@ -63,23 +63,22 @@ impl<'a> Class<'a> {
     }
 
     fn describe(&self) -> String {
-        let rule = ["rule", "of"].map(|column| self.of_class("rules", column).text);
+        let worded = |table: &str, column: &str| {
+            let shown = Shown::worded_at(self.book, &format!("{table}/{}/{column}", self.class));
+            shown.wording.unwrap_or(shown.text)
+        };
         let value = ["value", "divisor"]
             .map(|column| self.book.get(&format!("rules/{}/{column}", self.class)).to_string());
         let facts = [
-            ("group", self.of_class("classes", "group").text),
-            ("basis", self.of_class("classes", "basis").text),
-            ("hazard group", self.of_class("rates", "hazard_group").text),
-            ("rule", rule[0].clone()),
-            ("of", rule[1].clone()),
-            ("value", value.join("/").trim_end_matches('/').into()),
+            ("Group", worded("classes", "group")),
+            ("Basis", worded("classes", "basis")),
+            ("Hazard group", worded("rates", "hazard_group")),
+            ("Rule", worded("rules", "rule")),
+            ("Of class", worded("rules", "of")),
+            ("Value", value.join("/").trim_end_matches('/').into()),
         ];
-        facts
-            .iter()
-            .filter(|(_, value)| !value.is_empty())
-            .map(|(name, value)| format!("{name} {value}"))
-            .collect::<Vec<_>>()
-            .join(", ")
+        let known = facts.iter().filter(|(_, value)| !value.is_empty());
+        known.map(|(name, value)| format!("{name}: {value}.")).collect::<Vec<_>>().join(" ")
     }
 
     fn experience(&self, screen: &mut Screen) {
