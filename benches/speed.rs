@@ -1,6 +1,6 @@
 //! Measures the program against its speed targets, side by side in one run. Fails if one is missed.
 //!
-//! It needs LibreOffice and GNU time. docs/speed.md has the method and the figures.
+//! It needs LibreOffice, GNU time, and the tools of the browser tests. docs/speed.md has the method and the figures.
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/made_up/mod.rs"]
@@ -335,6 +335,31 @@ impl Bench {
         }
     }
 
+    /// How long a reader waits for the report of a whole state, and then for the working of a figure.
+    fn a_page(&mut self) {
+        self.state("paged", CLASSES, 50_000, 2);
+        self.run("page.sqlite", "record paged");
+        let written = self.run("page.sqlite", "report paged --to page.html");
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/browser/timing.mjs");
+        let output = Command::new("node").arg(script).arg(self.path("page.html")).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        let [opening, working]: [f64; 2] = serde_json::from_slice(&output.stdout).unwrap();
+        let size = fs::metadata(self.path("page.html")).unwrap().len() / 1_000_000;
+        self.report(
+            "`report`, 604 classes, seconds to write",
+            format!("{size} MB"),
+            written,
+            NO_TARGET,
+        );
+        self.report("That page, seconds to open", String::new(), opening, 2.0);
+        self.report(
+            "That page, seconds to show the first working",
+            String::new(),
+            working,
+            NO_TARGET,
+        );
+    }
+
     fn a_million_claims(&mut self) {
         let folder = self.state("state", CLASSES, 1_000_000, 2);
         let claims = fs::read_to_string(folder.join("claims.csv")).unwrap().lines().count() - 1;
@@ -352,13 +377,14 @@ fn main() -> ExitCode {
     println!("| Work | From | Measured | At most | |\n|---|---|---|---|---|");
     // A word after `--` runs only the parts whose names hold it.
     let only = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
-    let parts: [(_, fn(&mut Bench)); 7] = [
+    let parts: [(_, fn(&mut Bench)); 8] = [
         ("filing", Bench::one_filing),
         ("filing amendment", Bench::an_amendment),
         ("filing blocks", Bench::blocks_by_class),
         ("archive", Bench::many_filings),
         ("review small", |bench| bench.a_review(1)),
         ("review large", |bench| bench.a_review(10)),
+        ("page", Bench::a_page),
         ("claims", Bench::a_million_claims),
     ];
     parts.iter().filter(|(name, _)| name.contains(&only)).for_each(|(_, part)| part(&mut bench));
