@@ -4,6 +4,9 @@ use std::collections::BTreeSet;
 
 use crate::calc::{Book, Cell, CellSource, Kind, Marks, Row, Style};
 
+/// The places beyond its own to which an indicated value can be shown.
+const MOST_EXTRA_PLACES: u32 = 8;
+
 /// One cell of a grid.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Shown {
@@ -43,7 +46,15 @@ impl Shown {
     pub fn indicated(book: &Book, cell: Cell) -> Self {
         match book.source(cell) {
             CellSource::Selected { indicated, marks, .. } => {
-                Self::number(book.unit_to_show(cell, indicated).show(indicated, 0), *marks)
+                let unit = book.unit_to_show(cell, indicated);
+                // Rounded until it is the selection, it would leave a reader asking what was changed.
+                let is_apart = |&extra: &u32| {
+                    let rounded =
+                        indicated.number().map(|number| number.round((unit.places + extra) as i32));
+                    rounded != book.value(cell).number()
+                };
+                let extra = (0..MOST_EXTRA_PLACES).find(is_apart).unwrap_or(0);
+                Self::number(unit.show(indicated, extra), *marks)
             }
             _ => Self::default(),
         }

@@ -16,6 +16,8 @@ title = "Load"
 copy     = { label = "Copy", unit = "factor", places = 1, is = "loads[2024].typed" }
 again    = { label = "Copy of a copy", unit = "factor", places = 1, is = "if(copy > 1, max(copy, 0), 0)" }
 highest  = { label = "Highest", unit = "factor", places = 1, is = "highest(typed of loads)" }
+chosen   = { label = "Chosen", unit = "factor", places = 1, is = "if(copy > 1, only(earlier of loads where year = 2025), 0)" }
+near     = { label = "Near", unit = "factor", places = 1, is = "copy * 1.001" }
 usual    = { label = "Default", unit = "factor", places = 1, default = 1.37 }
 selected = { label = "Selected", unit = "factor", places = 1, is = "copy" }
 product  = { label = "Product", unit = "factor", places = 1, is = "copy * 3" }
@@ -27,7 +29,7 @@ fn recorded() -> Sandbox {
     sandbox.write("f/loads.csv", "year,typed\n2024,1.14\n2025,1.26\n");
     sandbox.write(
         "f/filing.toml",
-        "id = \"f\"\nuses = []\n[[selection]]\naddress = \"load/selected\"\nvalue = 1.55\nreason = \"Judged\"\n",
+        "id = \"f\"\nuses = []\n[[selection]]\naddress = \"load/selected\"\nvalue = 1.55\nreason = \"Judged\"\n[[selection]]\naddress = \"load/near\"\nvalue = 1.1\nreason = \"Round\"\n",
     );
     sandbox.ok("record f");
     sandbox
@@ -43,6 +45,8 @@ fn a_copy_of_an_input_keeps_its_digits_and_a_result_is_rounded() {
             "again 1.14",
             "highest 1.26",
             "usual 1.37",
+            "chosen 1.14",
+            "near is selected in place of 1.14:",
             "product 3.4 ",
             "in place of 1.14",
         ],
@@ -51,7 +55,9 @@ fn a_copy_of_an_input_keeps_its_digits_and_a_result_is_rounded() {
 
     sandbox.ok("report f --to page.html");
     let page = sandbox.read("page.html");
-    assert!(page.contains(">1.14<") && page.contains(">3.4<") && !page.contains(">1.1<"));
+    assert!(page.contains(">1.14<") && page.contains(">3.4<"));
+    // The one that is left is the selection of 1.1.
+    assert_eq!(page.matches(">1.1<").count(), page.matches(">1.1<i>§").count());
 
     let typed = sandbox.workspace().get("f", &"loads/2024/typed".parse().unwrap()).unwrap();
     assert_eq!(typed.shown(), "1.14");

@@ -177,7 +177,9 @@ fn a_selection_is_shown_as_one_wherever_it_appears() {
     let note =
         "1.2500* is selected, in place of the indicated 1.2408*. Reason: To show a selection";
     let triangles = element(&page, "table-links", "</details>");
-    assert_has(triangles, &[">1.2500<i>§</i>", note]);
+    assert_has(triangles, &[note]);
+    // The average, and the factor used, which copies it.
+    assert_eq!(triangles.matches(">1.2500<i>§</i>").count(), 2);
     let charts = element(&page, "charts-2b", "</div>");
     assert_has(charts, &["class=\"diamond\"", "Selected §", note]);
     assert_eq!(triangles.matches("is selected").count() + charts.matches("is selected").count(), 2);
@@ -225,6 +227,48 @@ fn a_label_names_one_table_and_each_triangle_has_its_footnotes() {
     for triangle in element(&page, "table-links", "</details>").split("<h4>").skip(1) {
         assert!(triangle.contains("class=\"notes\""), "{triangle}");
     }
+}
+
+#[test]
+fn a_filings_own_exhibit_has_true_numbers_axes_and_opening() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f/filing.toml", "id = \"f\"\nuses = []\n[[selection]]\naddress = \"result/change\"\nvalue = 0.05\nreason = \"Agreed\"\n");
+    sandbox.write("f/published.csv", "address,value,places,source\nresult/change,0.06,2,Letter\n");
+    sandbox.write("f/t.csv", "year,x,w,z\n2023,0.00003,1,1\n2024,0.00012,1,1\n");
+    sandbox.write(
+        "f/own.exhibit.toml",
+        r#"title = "Own"
+[t]
+title = "T"
+keys = ["year"]
+[t.column]
+x = { label = "(1) X", unit = "factor", places = 6 }
+w = { label = "(1) W", unit = "factor" }
+z = { label = "(1a) Z", unit = "factor" }
+y = { label = "Y", unit = "factor", is = "x + w + z" }
+[result]
+title = "Result"
+[result.column]
+change = { label = "Indicated change", unit = "change", headline = true, is = "round(sum(w of t) / 10, 4)" }
+[[chart]]
+table = "t"
+title = "Small"
+points = "x"
+"#,
+    );
+    sandbox.ok("record f");
+    sandbox.ok("report f --to page.html");
+    let page = sandbox.read("page.html");
+    assert_has(
+        &page,
+        &[
+            "(a) = (1b) + (1c) + (1a)",
+            ">0.00004</text>",
+            "That figure is a selection.",
+            "the figure selected here",
+        ],
+    );
+    assert_eq!(element(&page, "tie-out", "</section>").matches("+5%<i>§").count(), 2);
 }
 
 /// This writes the pages, and the tests themselves are in `tests/browser/`.

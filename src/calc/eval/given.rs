@@ -1,9 +1,12 @@
-//! The digits of a number that someone gave. It is never shown with fewer, even in a cell that only copies it.
+//! Values that someone gave, and the cells that only copy them. A copy keeps every digit, and a copy of a selection is shown as one.
 
 use rustc_hash::FxHashSet;
 
 use super::evaluate::Evaluator;
-use crate::calc::{Book, BoundExpr, Cell, Expr, Op, Takes, Unit, Value};
+use crate::calc::{Book, BoundExpr, Cell, CellSource, Expr, Op, Takes, Unit, Value};
+
+/// The rows that are searched for a value. A longer column is taken to hold given values if it has any inputs.
+const MOST_SEARCHED: usize = 3_000;
 
 impl Book {
     /// The value of `cell` for people.
@@ -24,51 +27,62 @@ impl Book {
         let mut pending = vec![cell];
         // A forged record could have copies that run in a cycle.
         let mut seen = FxHashSet::default();
+        let mut searched = FxHashSet::default();
         while let Some(cell) = pending.pop() {
             let source = self.source(cell);
             if source.provenance().is_some() && self.value(cell) == value {
                 return true;
             }
             let Some(formula) = source.formula() else { continue };
-            if self.picks_an_input(cell, formula) {
-                return true;
-            }
             for term in terms(formula) {
-                if let Expr::Constant(constant) = term
-                    && constant == value
-                {
+                if matches!(term, Expr::Constant(constant) if constant == value) {
                     return true;
                 }
-                if let Some(read) = self.cell_named(cell, term)
-                    && self.value(read) == value
-                    && seen.insert(read)
-                {
-                    pending.push(read);
+                let mut read: Vec<_> = self.cell_named(cell, term).into_iter().collect();
+                if let Some((table, column)) = self.column_picked_from(cell, term) {
+                    let rows = self.tables[table].len();
+                    if rows > MOST_SEARCHED {
+                        let sources = self.tables[table].columns[column].sources();
+                        if results(formula) == [term] && sources.iter().any(CellSource::is_input) {
+                            return true;
+                        }
+                    } else if searched.insert((table, column)) {
+                        read.extend((0..rows).map(|row| Cell { table, row, column }));
+                    }
                 }
+                pending.extend(
+                    read.into_iter().filter(|&read| self.value(read) == value && seen.insert(read)),
+                );
             }
         }
         false
     }
 
-    /// Whether all that `formula` does is to take one row's value from a column of inputs, as `only` and `previous` do.
-    /// Finding which row would need an index of the whole table.
-    fn picks_an_input(&self, home: Cell, formula: &Expr) -> bool {
-        let column = match formula {
-            Expr::Call(Op::Chosen, operands) => return self.picks_an_input(home, &operands[0]),
-            Expr::Previous(earlier, _) => match &**earlier {
-                Expr::Column(name) => self.tables[home.table].column(name),
-                _ => None,
-            },
+    /// The selection that `cell` is, or that it only copies.
+    pub fn selection_behind(&self, mut cell: Cell) -> Option<Cell> {
+        let value = self.value(cell);
+        let mut seen = FxHashSet::default();
+        while !self.source(cell).is_selected() {
+            let copied = results(self.source(cell).formula()?)
+                .into_iter()
+                .filter_map(|result| self.cell_named(cell, result))
+                .find(|&read| self.value(read) == value);
+            cell = copied.filter(|&read| seen.insert(read))?;
+        }
+        Some(cell)
+    }
+
+    /// The table and the column of which `term` takes one row's value, as `only` and `previous` do.
+    fn column_picked_from(&self, home: Cell, term: &Expr) -> Option<(usize, usize)> {
+        let (table, picked) = match term {
+            Expr::Previous(earlier, _) => (home.table, &**earlier),
             Expr::Over(aggregate, terms, rows) if aggregate.facts().takes == Takes::OneRow => {
-                match (&terms[..], self.table(&rows.table)) {
-                    ([Expr::Each(name)], Some(table)) => table.column(name),
-                    _ => None,
-                }
+                (self.position(&rows.table)?, terms.first()?)
             }
-            _ => None,
+            _ => return None,
         };
-        column
-            .is_some_and(|column| column.sources().iter().all(|source| source.formula().is_none()))
+        let (Expr::Column(name) | Expr::Each(name)) = picked else { return None };
+        Some((table, self.tables[table].position(name)?))
     }
 
     /// The cell that `term` names in the row of `home`, if it is a plain reference.
@@ -88,5 +102,14 @@ fn terms(formula: &Expr) -> Vec<&Expr> {
     match formula {
         Expr::Call(_, operands) => operands.iter().flat_map(terms).collect(),
         term => vec![term],
+    }
+}
+
+/// The parts of `formula` of which it gives one as it stands.
+fn results(formula: &Expr) -> Vec<&Expr> {
+    match formula {
+        Expr::Call(Op::Chosen, operands) => results(&operands[0]),
+        Expr::Call(Op::If, operands) => operands[1..].iter().flat_map(results).collect(),
+        result => vec![result],
     }
 }

@@ -1,11 +1,13 @@
 //! Headings, text and tables, as the template of a report takes them.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::citations::Note;
 use super::working::{FigureId, Workings};
-use crate::calc::capitalised;
+use crate::calc::{Value, capitalised};
 use crate::output::{Screen, inert};
 use crate::screen::{Element, Grid, Shown, selection_note};
 
@@ -107,6 +109,8 @@ pub(super) struct Blocks<'a> {
     pub workings: Workings<'a>,
     /// Whether every input is illustrative.
     pub is_made_up: bool,
+    /// Only a cell with one of these can be a selection, or a copy of one.
+    pub selected_values: BTreeSet<Value>,
 }
 
 impl Blocks<'_> {
@@ -187,7 +191,11 @@ impl Blocks<'_> {
             && let Some(book) = self.workings.book(book)
         {
             cell.figure = self.workings.include(book, source);
-            if let Some(note) = selection_note(book, source) {
+            if self.selected_values.contains(book.value(source))
+                && let Some(note) = book
+                    .selection_behind(source)
+                    .and_then(|selection| selection_note(book, selection))
+            {
                 cell.is_selected = true;
                 cell.signs += SELECTED;
                 if !shown.is_explained {

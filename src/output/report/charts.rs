@@ -100,7 +100,7 @@ impl Axis {
 }
 
 fn trimmed(value: f64) -> String {
-    format!("{value:.4}").trim_end_matches('0').trim_end_matches('.').into()
+    format!("{value:.9}").trim_end_matches('0').trim_end_matches('.').into()
 }
 
 /// `text` in at most `most` characters.

@@ -119,10 +119,12 @@ impl Citer<'_> {
             self.link(&words, target);
             cited.push(words);
         }
-        Some(match (cited.is_empty(), column) {
-            (false, _) => cited.join(" or "),
-            (true, Some(column)) => format!("“{}: {}”", contents.title, heads.words(column)),
-            (true, None) => format!("“{}”", contents.title),
+        Some(match (cited.len(), column) {
+            (0, Some(column)) => format!("“{}: {}”", contents.title, heads.words(column)),
+            (0, None) => format!("“{}”", contents.title),
+            (1, _) => cited.remove(0),
+            // The braces keep this `or` apart from the formula's own, and any keys after it apply to both.
+            _ => format!("{{{}}}", cited.join(" or ")),
         })
     }
 

@@ -1,8 +1,10 @@
 //! The numbers of an exhibit's columns, by which its footnotes cite them.
 
+use std::collections::BTreeSet;
+
 use rust_xlsxwriter::utility::column_number_to_name;
 
-use crate::calc::{Table, tagged};
+use crate::calc::{Table, tagged, untagged};
 
 /// How an exhibit heads each column of a table.
 pub(super) struct Heads {
@@ -12,6 +14,11 @@ pub(super) struct Heads {
 
 fn letter(place: usize) -> String {
     column_number_to_name(place as u16).to_lowercase()
+}
+
+/// The first of a series of names that is not `taken`, which it then is.
+fn take_first_free(taken: &mut BTreeSet<String>, name: impl Fn(usize) -> String) -> String {
+    (0..).map(name).find(|name| taken.insert(name.clone())).unwrap_or_default()
 }
 
 impl Heads {
@@ -26,28 +33,18 @@ impl Heads {
             .collect();
         let tags: Vec<_> =
             shown.iter().map(|(_, column)| tagged(&column.label).map(|(tag, _)| tag)).collect();
-        let is_taken = |name: &String| tags.contains(&Some(name.as_str()));
-        let has_tags = tags.iter().any(Option::is_some);
-        let mut free = (0..)
-            .map(|place| if has_tags { letter(place) } else { (place + 1).to_string() })
-            .filter(|name| !is_taken(name));
-        for (place, &(at, column)) in shown.iter().enumerate() {
-            let (tag, words) = match tagged(&column.label) {
-                Some((tag, words))
-                    if tags.iter().filter(|other| **other == Some(tag)).count() == 1 =>
-                {
-                    (tag.into(), words)
+        let mut taken: BTreeSet<String> = tags.iter().flatten().map(|&tag| tag.into()).collect();
+        let has_tags = !taken.is_empty();
+        for (&(at, column), &tag) in shown.iter().zip(&tags) {
+            let number = match tag {
+                Some(tag) if tags.iter().filter(|other| **other == Some(tag)).count() == 1 => {
+                    tag.into()
                 }
-                Some((tag, words)) => (
-                    format!(
-                        "{tag}{}",
-                        letter(tags[..place].iter().filter(|other| **other == Some(tag)).count())
-                    ),
-                    words,
-                ),
-                None => (free.next().unwrap_or_default(), column.label.as_str()),
+                Some(tag) => take_first_free(&mut taken, |place| format!("{tag}{}", letter(place))),
+                None if has_tags => take_first_free(&mut taken, letter),
+                None => take_first_free(&mut taken, |place| (place + 1).to_string()),
             };
-            heads[at] = (Some(format!("({tag})")), words.into());
+            heads[at] = (Some(format!("({number})")), untagged(&column.label).into());
         }
         Self { heads }
     }

@@ -28,6 +28,8 @@ use crate::screen::{Element, Shown};
 
 /// Changed inputs listed on the page of a diff.
 const MOST_INPUTS: usize = 20;
+/// What begins the label of a selection among the causes of a move.
+const SELECTION: &str = "Selected: ";
 
 /// `memo` is the folder's own opening text, in Markdown.
 pub(crate) fn filing_report(
@@ -88,19 +90,14 @@ pub(crate) fn filing_report(
 /// A title for `why`, and its parts with labels in place of addresses.
 fn worded(why: &Attribution, filings: [&Filing; 2]) -> (String, Attribution) {
     let label = |address: &str| {
-        filings.iter().find_map(|Filing { book, .. }| {
-            let cell = book.at(address)?;
-            Some(
-                format!("{} {}", book.column(cell).label, book.row(cell).key())
-                    .trim_end()
-                    .to_owned(),
-            )
-        })
+        filings
+            .iter()
+            .find_map(|Filing { book, .. }| Some(book.wording_in_table(book.at(address)?)))
     };
     let mut why = why.clone();
     for share in &mut why.shares {
         if let Some(label) = share.label.strip_prefix("Selection of ").and_then(label) {
-            share.label = format!("Selected: {label}");
+            share.label = format!("{SELECTION}{label}");
         }
     }
     (format!("{}: why it moved", label(why.address.as_str()).unwrap_or_default()), why)
@@ -118,6 +115,9 @@ pub(crate) fn diff_report(view: &DiffView<'_>, overviews: [&Overview<'_>; 2]) ->
         let mut parts = why.screen();
         parts.0[0] = Element::Heading(title.clone());
         screen.append(parts);
+        if why.shares.iter().any(|share| share.label.starts_with(SELECTION)) {
+            screen.text("A selection's part is the change in the gap between it and the indicated value. So one that has not changed can have a part, where it holds back what the other changes would have done.");
+        }
     }
     view.class_summary(&mut screen);
     if view.diff.is_empty() {

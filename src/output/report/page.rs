@@ -1,5 +1,7 @@
 //! The sections of a report, and the page that its template makes of them.
 
+use std::collections::BTreeSet;
+
 use minijinja::value::Serde;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
@@ -77,18 +79,21 @@ pub struct Page<'a> {
     marks: Marks,
     /// Whether a reader could take its figures for the Bureau's.
     is_bureaus: bool,
-    has_selections: bool,
 }
 
 impl<'a> Page<'a> {
     pub fn new(filings: &[&'a Filing]) -> Result<Self> {
         let is_made_up = filings.iter().all(|filing| filing.is_made_up());
+        let mut selected_values = BTreeSet::new();
+        for Filing { book, .. } in filings {
+            selected_values
+                .extend(book.selected().into_iter().map(|cell| book.value(cell).clone()));
+        }
         Ok(Self {
-            blocks: Blocks { workings: Workings::new(filings)?, is_made_up },
+            blocks: Blocks { workings: Workings::new(filings)?, is_made_up, selected_values },
             sections: Vec::new(),
             marks: filings.iter().map(|filing| filing.marks()).collect(),
             is_bureaus: filings.iter().any(|filing| filing.book.custom.uses.is_none()),
-            has_selections: filings.iter().any(|filing| !filing.book.selected().is_empty()),
         })
     }
 
@@ -202,7 +207,8 @@ impl<'a> Page<'a> {
         let after_contents =
             self.sections.iter().map(|section| section.id).find(|id| ![MEMO, SUMMARY].contains(id));
         let mut signs: Vec<_> = legend(self.marks).map(String::from).collect();
-        if self.has_selections {
+        let has_selections = !self.blocks.selected_values.is_empty();
+        if has_selections {
             signs.push(format!("{SELECTED} selected in place of the indicated value"));
         }
         let context = minijinja::context! {
@@ -211,7 +217,7 @@ impl<'a> Page<'a> {
             illustrative => self.marks.is_illustrative(),
             implied => self.marks.is_implied(),
             stale => self.marks.is_stale(),
-            has_selections => self.has_selections,
+            has_selections => has_selections,
             is_bureaus => self.is_bureaus,
             after_contents => after_contents,
             legend => signs.join(". "),

@@ -2,7 +2,7 @@
 
 use crate::audit::{Filing, TieOut};
 use crate::output::Screen;
-use crate::screen::{Shown, signs};
+use crate::screen::{Shown, selection_note, signs};
 
 pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
     let book = &filing.book;
@@ -22,6 +22,10 @@ pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
             shown.text,
             shown.signs()
         ));
+        if let Some(note) = book.selection_behind(first).and_then(|cell| selection_note(book, cell))
+        {
+            screen.text(format!("That figure is a selection. {note}"));
+        }
     }
     if !book.custom.departures.is_empty() {
         screen.text("This filing departs from the method, as is listed below.");
@@ -31,8 +35,10 @@ pub(super) fn sentences(filing: &Filing, tie_out: &TieOut) -> Screen {
             let [printed, computed] =
                 [&finding.published, &finding.computed].map(|value| finding.unit.show(value, 0));
             let label = &book.column(finding.cell).label;
+            let how =
+                if book.selection_behind(finding.cell).is_some() { "selected" } else { "computed" };
             screen.text(format!(
-                "{label}: the source ({}) prints {printed}, and the figure computed here is {computed}{}.",
+                "{label}: the source ({}) prints {printed}, and the figure {how} here is {computed}{}.",
                 finding.exhibit(),
                 signs(finding.marks)
             ));

@@ -5,7 +5,7 @@ use crate::audit::{Finding, TieOut, Verdict};
 use crate::calc::{Book, Marks};
 use crate::output::views::TieOutView;
 use crate::output::{Screen, View};
-use crate::screen::Shown;
+use crate::screen::{Element, Grid, Shown};
 
 /// From the one that most needs a reader's attention.
 const BY_CONCERN: [Verdict; 7] = [
@@ -46,7 +46,13 @@ pub(super) fn section(book: &Book, tie_out: &TieOut) -> (Screen, Option<Filter>)
         vec![verdict.name().into(), Shown::count(tie_out.count(verdict)), meaning(verdict).into()]
     };
     screen.grid(&["verdict", "figures", "meaning"], BY_CONCERN.iter().map(defined));
-    screen.append(TieOutView { tie_out, in_full: false, with_witnesses: false }.screen());
+    let mut findings = TieOutView { tie_out, in_full: false, with_witnesses: false }.screen();
+    for element in &mut findings.0 {
+        if let Element::Grid(grid) = element {
+            link_computed(book, grid);
+        }
+    }
+    screen.append(findings);
 
     let mut lines = Vec::new();
     let mut choices = Vec::new();
@@ -72,6 +78,16 @@ pub(super) fn section(book: &Book, tie_out: &TieOut) -> (Screen, Option<Filter>)
         lines,
     );
     (screen, Some(Filter { noun: "figures that are not exact".into(), choice: "verdict", choices }))
+}
+
+/// Ties each computed value to the figure that its row names, so that it opens the working and shows a selection.
+fn link_computed(book: &Book, grid: &mut Grid) {
+    let Some(computed) = grid.header.iter().position(|name| name == "computed") else { return };
+    for row in &mut grid.rows {
+        if let Some(cell) = row.iter().find_map(|shown| shown.names) {
+            row[computed].source = Shown::of(book, cell).source;
+        }
+    }
 }
 
 fn line(book: &Book, finding: &Finding) -> Vec<Shown> {
