@@ -220,7 +220,7 @@ impl<'b> Crosstab<'b> {
         let is_long = self.lines.len() > LONGEST_BLOCK;
         let mut lines = Vec::new();
         for &column in columns {
-            let mut block = Vec::new();
+            let mut block: Vec<Vec<Shown>> = Vec::new();
             let mut above: Vec<String> = Vec::new();
             for (rows, cells) in self.block(book, (at, column)) {
                 let mut names = vec![head(column)];
@@ -229,16 +229,22 @@ impl<'b> Crosstab<'b> {
                 let same =
                     names.iter().zip(&above).take_while(|(name, above)| name == above).count();
                 let mut line: Vec<_> = names.iter().map(Shown::from).collect();
-                line[..if is_long { 1 } else { same }].fill(Shown::default());
+                if !is_long {
+                    line[..same].fill(Shown::default());
+                }
                 line[0].is_under_rule = above.is_empty() && !lines.is_empty();
                 line.extend(cells.into_iter().map(|cell| shown(book, cell)));
                 block.push(line);
                 above = names;
             }
             if is_long {
-                let corner = [head(column), header[0].clone()].join(". ");
-                let header = [&[corner.trim_end_matches(". ").into()], &header[1..]].concat();
-                screen.keyed_grid(0, &header, block);
+                let title = [head(column), header[0].clone()].join(". ");
+                let mut own_header = header[1..].to_vec();
+                own_header[0] = format!("{}, by {}", head(column), header[1].to_lowercase());
+                if !block.is_empty() {
+                    screen.heading(title.trim_end_matches(". "));
+                }
+                screen.keyed_grid(0, &own_header, block.into_iter().map(|line| line[1..].to_vec()));
             } else {
                 lines.extend(block);
             }
