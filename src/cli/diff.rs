@@ -107,6 +107,7 @@ impl Args {
             (Some(path), _) => {
                 let to = Destination::new(path).overwriting(self.force);
                 let remedy = "`export` writes a diff as CSV or JSON, and `report` as a page";
+                to.check(workspace)?;
                 to.check_ending("xlsx", "--to writes a workbook", remedy)?;
                 to.write_file(workspace, &diff_workbook(&view)?)?;
                 Answer::default()

@@ -138,9 +138,8 @@ impl Workspace {
     /// Refuses a destination that cannot take a report.
     pub(crate) fn check_report(&self, to: &Destination) -> Result<()> {
         let remedy = "for a PDF, open that page in a browser, print it, and choose \"Save as PDF\"";
-        to.check_ending("html", "a report is a web page", remedy)?;
         to.check(self)?;
-        Ok(())
+        to.check_ending("html", "a report is a web page", remedy)
     }
 
     pub(super) fn overview<'f>(&self, filing: &'f Filing) -> Result<Overview<'f>> {
