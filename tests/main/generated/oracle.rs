@@ -27,6 +27,18 @@ fn number(datum: Datum) -> Outcome<f64> {
     if let Datum::Number(number) = datum { Ok(number) } else { Err(Failure::Undefined) }
 }
 
+/// A product can pass the ledger's 20 digits on the way, even if a later factor is 0.
+fn product(factors: &[f64]) -> Outcome {
+    let mut product = 1.0;
+    for factor in factors {
+        product *= factor;
+        if product.abs() > 1e19 {
+            return Err(Failure::Imprecise);
+        }
+    }
+    checked(product)
+}
+
 fn checked(number: f64) -> Outcome {
     match number.abs() {
         size if !size.is_finite() => Err(Failure::Undefined),
@@ -321,7 +333,7 @@ impl Oracle {
             "median" => median(terms.clone()).map_or(Ok(Datum::Blank), checked),
             "only" if terms.len() == 1 => checked(terms[0]),
             "only" => Err(Failure::Undefined),
-            "product" => checked(terms.iter().product()),
+            "product" => product(&terms),
             "lowest" => extreme(f64::min as fn(f64, f64) -> f64),
             _ => extreme(f64::max),
         }
