@@ -18,7 +18,7 @@ pub(crate) struct Shown {
     /// What a page says in place of a text that is for typing, such as an address.
     pub wording: Option<String>,
     /// The value that it names, to which a page links it.
-    pub names: Option<Cell>,
+    pub refers_to: Option<Cell>,
     /// Whether the screen itself gives the indicated value and the reason, if this is a selection.
     pub is_explained: bool,
     /// On the first cell of a row, whether a page rules that row off from those above, as it does a total.
@@ -60,8 +60,8 @@ impl Shown {
         }
     }
 
-    pub fn naming(self, cell: Cell) -> Self {
-        Self { names: Some(cell), ..self }
+    pub fn referring_to(self, cell: Cell) -> Self {
+        Self { refers_to: Some(cell), ..self }
     }
 
     pub fn explained(self) -> Self {
@@ -73,7 +73,7 @@ impl Shown {
     }
 
     pub fn address(book: &Book, cell: Cell) -> Self {
-        Self::worded(book.address(cell).as_str(), book.wording(cell)).naming(cell)
+        Self::worded(book.address(cell).as_str(), book.wording(cell)).referring_to(cell)
     }
 
     /// The value at `address`, or an empty cell.

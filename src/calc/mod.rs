@@ -30,7 +30,7 @@ pub(crate) use tables::book::{Book, Cell, Part, Selections};
 pub(crate) use tables::column::{CellSource, Column};
 pub(crate) use tables::custom::{CustomFormula, CustomMethod};
 pub(crate) use tables::departure::{Behaviour, Clause, Departure};
-pub(crate) use tables::presentation::{Chart, POSITION, Presentation, Wording};
+pub(crate) use tables::presentation::{Chart, POSITION, Presentation, Wording, is_default};
 pub(crate) use tables::shown::{LABEL, capitalised, plural, tagged, untagged};
 pub(crate) use tables::spec::{self, Catalog, Field, KeyRole, Spec};
 pub(crate) use tables::table::{Row, Table};

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 /// The column in which a table keeps the order of its file.
 pub(crate) const POSITION: &str = "position";
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+/// Whether a field can be left out when it is serialised.
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 

@@ -51,8 +51,7 @@ impl Book {
     pub fn headline_label(&self, cell: Cell) -> String {
         let row = self.row(cell);
         let total = row.table.presentation.total_of.as_ref().map(|_| "total".to_owned());
-        let label = &self.column(cell).label;
-        let label = tagged(label).map_or(label.as_str(), |(_, words)| words).to_owned();
+        let label = untagged(&self.column(cell).label).to_owned();
         let keys = (row.table.keys > 0).then(|| self.row_label(row));
         [label].into_iter().chain(keys).chain(total).collect::<Vec<_>>().join(", ")
     }

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::citations::Note;
 use super::working::{FigureId, Workings};
-use crate::calc::{Value, capitalised};
+use crate::calc::{Value, capitalised, is_default};
 use crate::output::{Screen, inert};
 use crate::screen::{Element, Grid, Shown, selection_note};
 
@@ -15,10 +15,6 @@ use crate::screen::{Element, Grid, Shown, selection_note};
 const PAGE: (usize, usize) = (150, 30);
 /// The sign on a selection.
 pub(super) const SELECTED: &str = "§";
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
 
 /// A page can have a million of these, so what is usual is left out of the template's copy.
 #[derive(Default, Serialize)]
@@ -184,7 +180,7 @@ impl Blocks<'_> {
             is_under_rule: shown.is_under_rule,
             ..Cell::default()
         };
-        if let (Some(named), Some(book)) = (shown.names, self.workings.only_book()) {
+        if let (Some(named), Some(book)) = (shown.refers_to, self.workings.only_book()) {
             cell.link = self.workings.include(book, named);
         }
         if let Some((book, source)) = shown.source

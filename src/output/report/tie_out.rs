@@ -84,7 +84,7 @@ pub(super) fn section(book: &Book, tie_out: &TieOut) -> (Screen, Option<Filter>)
 fn link_computed(book: &Book, grid: &mut Grid) {
     let Some(computed) = grid.header.iter().position(|name| name == "computed") else { return };
     for row in &mut grid.rows {
-        if let Some(cell) = row.iter().find_map(|shown| shown.names) {
+        if let Some(cell) = row.iter().find_map(|shown| shown.refers_to) {
             row[computed].source = Shown::of(book, cell).source;
         }
     }
@@ -93,7 +93,7 @@ fn link_computed(book: &Book, grid: &mut Grid) {
 fn line(book: &Book, finding: &Finding) -> Vec<Shown> {
     let place = finding.filers.as_ref().map_or(finding.exhibit(), |cell| &cell.reference);
     vec![
-        Shown::from(&finding.wording).naming(finding.cell),
+        Shown::from(&finding.wording).referring_to(finding.cell),
         place.into(),
         Shown::number(finding.unit.show(&finding.published, 0), Marks::NONE),
         Shown { text: finding.unit.show(&finding.computed, 0), ..Shown::of(book, finding.cell) },

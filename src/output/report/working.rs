@@ -39,6 +39,11 @@ struct Side<'a> {
 }
 
 impl Side<'_> {
+    /// The one of `sides` that has `book`.
+    fn of<'s>(sides: &'s [Self], book: &Book) -> Option<&'s Self> {
+        sides.iter().find(|side| std::ptr::eq(&side.filing.book, book))
+    }
+
     fn id(&self, cell: Cell) -> FigureId {
         let width = self.filing.book.tables[cell.table].columns.len();
         FigureId(self.starts[cell.table] + cell.row * width + cell.column)
@@ -105,19 +110,15 @@ impl<'a> Workings<'a> {
 
     /// What tells a note on `book` from one on the page's other filing.
     pub fn prefix(&self, book: &Book) -> String {
-        match self.side(book) {
+        match Side::of(&self.sides, book) {
             Some(side) if self.sides.len() > 1 => format!("In {}: ", inert(&side.filing.name)),
             _ => String::new(),
         }
     }
 
-    fn side(&self, book: &Book) -> Option<&Side<'a>> {
-        self.sides.iter().find(|side| std::ptr::eq(&side.filing.book, book))
-    }
-
     /// Includes `cell` of `book`, and all that it is worked from.
     pub fn include(&mut self, book: &Book, cell: Cell) -> Option<FigureId> {
-        let side = self.sides.iter().find(|side| std::ptr::eq(&side.filing.book, book))?;
+        let side = Side::of(&self.sides, book)?;
         let mut pending = vec![cell];
         while let Some(cell) = pending.pop() {
             if !std::mem::replace(&mut self.is_included[side.id(cell).0], true) {

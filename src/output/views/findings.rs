@@ -9,7 +9,7 @@ pub(super) const HEADER: [&str; 4] = ["address", "printed", "computed", "verdict
 pub(super) fn line(finding: &Finding) -> Vec<Shown> {
     let number = |value, marks| Shown::number(finding.unit.show(value, 0), marks);
     vec![
-        Shown::worded(finding.address.as_str(), &finding.wording).naming(finding.cell),
+        Shown::worded(finding.address.as_str(), &finding.wording).referring_to(finding.cell),
         number(&finding.published, Marks::NONE),
         number(&finding.computed, finding.marks),
         finding.verdict.name().into(),

@@ -220,44 +220,18 @@ impl<'b> Crosstab<'b> {
         let is_long = self.lines.len() > LONGEST_BLOCK;
         let mut lines = Vec::new();
         for &column in columns {
-            let mut block: Vec<Vec<Shown>> = Vec::new();
-            let mut above: Vec<String> = Vec::new();
-            for (rows, cells) in self.block(book, (at, column)) {
-                let mut names = vec![head(column)];
-                names.extend(others.iter().map(|&key| book.label(table.row(rows[0]), key)));
-                // A name is not repeated down a short block.
-                let same =
-                    names.iter().zip(&above).take_while(|(name, above)| name == above).count();
-                let mut line: Vec<_> = names.iter().map(Shown::from).collect();
-                if !is_long {
-                    line[..same].fill(Shown::default());
-                }
-                line[0].is_under_rule = above.is_empty() && !lines.is_empty();
-                line.extend(cells.into_iter().map(|cell| shown(book, cell)));
-                block.push(line);
-                above = names;
-            }
+            let block = self.block(book, (at, column));
             if is_long {
-                let title = [head(column), header[0].clone()].join(". ");
-                let mut own_header = header[1..].to_vec();
-                own_header[0] = format!("{}, by {}", head(column), header[1].to_lowercase());
-                if !block.is_empty() {
-                    screen.heading(title.trim_end_matches(". "));
-                }
-                screen.keyed_grid(0, &own_header, block.into_iter().map(|line| line[1..].to_vec()));
+                add_long_block(screen, &header, &head(column), block);
             } else {
-                lines.extend(block);
+                add_short_block(&mut lines, &head(column), block);
             }
         }
         screen.keyed_grid(0, &header, lines);
     }
 
-    /// The rows of each line that has a value in `column`, and its cell under each head.
-    fn block(
-        &self,
-        book: &Book,
-        (table, column): (usize, usize),
-    ) -> Vec<(&[usize], Vec<Option<Cell>>)> {
+    /// Each line that has a value in `column`.
+    fn block(&self, book: &Book, (table, column): (usize, usize)) -> Vec<Line> {
         let key = &self.table.columns[self.across];
         let heads: IndexSet<_> = self.heads.iter().map(|&row| key.value(row)).collect();
         let mut block = Vec::new();
@@ -270,9 +244,45 @@ impl<'b> Crosstab<'b> {
                 }
             }
             if cells.iter().any(Option::is_some) {
-                block.push((&rows[..], cells));
+                let others = (0..self.table.keys).filter(|&key| key != self.across);
+                block.push(Line {
+                    names: others.map(|key| book.label(self.table.row(rows[0]), key)).collect(),
+                    values: cells.into_iter().map(|cell| shown(book, cell)).collect(),
+                });
             }
         }
         block
+    }
+}
+
+/// One line of a crosstab: the keys that are not across, in words, and its value under each head.
+struct Line {
+    names: Vec<String>,
+    values: Vec<Shown>,
+}
+
+/// Adds the block of the column called `head` as a grid of its own. `header` is that of the whole crosstab.
+fn add_long_block(screen: &mut Screen, header: &[String], head: &str, block: Vec<Line>) {
+    if block.is_empty() {
+        return;
+    }
+    screen.heading([head, &header[0]].join(". ").trim_end_matches(". "));
+    let mut own_header = header[1..].to_vec();
+    own_header[0] = format!("{head}, by {}", header[1].to_lowercase());
+    let line = |Line { names, values }| names.iter().map(Shown::from).chain(values).collect();
+    screen.keyed_grid(0, &own_header, block.into_iter().map(line));
+}
+
+/// Adds the block of the column called `head` under `lines`. A name is not repeated down it.
+fn add_short_block(lines: &mut Vec<Vec<Shown>>, head: &str, block: Vec<Line>) {
+    let mut above = Vec::new();
+    for Line { mut names, values } in block {
+        names.insert(0, head.into());
+        let same = names.iter().zip(&above).take_while(|(name, above)| name == above).count();
+        let mut line: Vec<_> = names.iter().map(Shown::from).chain(values).collect();
+        line[..same].fill(Shown::default());
+        line[0].is_under_rule = above.is_empty() && !lines.is_empty();
+        lines.push(line);
+        above = names;
     }
 }
